@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -path '*/src/*.rs')
+
+.PHONY: setup demo test lint format bench-setup clean
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml $(RUST_SOURCES)
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+demo: setup
+	$(BIN)/hallband demo
+
+test: lint
+	cargo test --locked --package hallband-core
+	$(BIN)/pytest
+
+lint: setup
+	cargo fmt --all --check
+	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --locked --workspace --all-targets -- --deny warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest hallband._core
+
+format: setup
+	cargo fmt --all
+	$(BIN)/ruff check --fix --quiet --exit-zero
+	$(BIN)/ruff format
+
+bench-setup: setup
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+
+clean:
+	rm -rf .venv target dist python/hallband/_core*.so

@@ -1,0 +1,66 @@
+"""Checks on scalar arguments and orderings."""
+
+from __future__ import annotations
+
+import numbers
+import operator
+import sys
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hallband import _core
+
+MAX_THREADS = 1024
+
+Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
+
+
+def integer(name: str, value: Any, least: int, most: int | None = None) -> int:
+    if type(value) is not int:
+        if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral):
+            raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+        value = operator.index(value)
+    if value < least or (most is not None and value > most):
+        accepted = f"at least {least}" if most is None else f"from {least} to {most}"
+        raise ValueError(f"{name} must be {accepted}, not {value}")
+    return int(value)
+
+
+def non_negative(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+        raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
+    if not value >= 0:
+        raise ValueError(f"{name} must be 0 or more, not {value}")
+    return float(min(value, sys.float_info.max) if isinstance(value, int) else value)
+
+
+def choice(name: str, value: Any, choices: list[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    error = ValueError if isinstance(value, str) else TypeError
+    raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def limits(
+    time_limit: float | None, threads: int | None, memory_limit: int | None
+) -> tuple[float | None, int | None, int]:
+    return (
+        None if time_limit is None else non_negative("time_limit", time_limit),
+        None if threads is None else integer("threads", threads, 1, MAX_THREADS),
+        _core.DEFAULT_MEMORY_LIMIT
+        if memory_limit is None
+        else min(integer("memory_limit", memory_limit, 1), sys.maxsize),
+    )
+
+
+def ordering(name: str, value: ArrayLike) -> NDArray[np.int64]:
+    """An integer vector for the core, which checks that it is a permutation."""
+    array = np.asarray(value)
+    if array.size and array.dtype.kind not in "iu":
+        raise TypeError(f"{name} must be a sequence of integers, not of {array.dtype}")
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
+    return np.require(array, np.int64, "CA")

@@ -1,0 +1,38 @@
+"""The `hallband` command."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from hallband._cli.parser import UsageError, build_parser
+
+_ERROR = 2
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    try:
+        options = build_parser().parse_args(arguments)
+        report = options.command(options)
+        print(json.dumps(report.fields) if options.json else report.text, flush=True)
+    except KeyboardInterrupt:
+        print("hallband: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left; this keeps Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _ERROR
+    except (UsageError, OSError, ValueError, TypeError, MemoryError, RuntimeError) as error:
+        print(f"hallband: error: {_describe(error)}", file=sys.stderr)
+        return _ERROR
+    return int(report.status)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.filename}: {error.strerror}"
+    return str(error) or ("out of memory" if isinstance(error, MemoryError) else repr(error))

@@ -1,0 +1,86 @@
+"""The command line's arguments and help."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from hallband import _core
+from hallband._cli import commands
+
+
+class UsageError(Exception):
+    """The arguments do not parse."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a later flag shares its prefix.
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}\nSee '{self.prog} --help'.")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="hallband", description="Bandwidth of graphs and sparse matrices.")
+    parser.add_argument("--version", action="version", version=f"hallband {_core.__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(
+        command: Callable[[argparse.Namespace], commands.Report], summary: str, more: str = ""
+    ) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(
+            command.__name__, help=summary, description=f"{summary.capitalize()}.", epilog=more
+        )
+        sub.add_argument("--json", action="store_true", help="print one JSON object instead")
+        sub.set_defaults(command=command)
+        return sub
+
+    add(commands.demo, "run built-in generated examples")
+
+    recognize = add(
+        commands.recognize,
+        "decide whether the matrix can be reordered to bandwidth at most k",
+        "exit status: 0 yes, 1 no, 2 error, 3 undecided, 130 interrupted\n\n"
+        "examples:\n"
+        "  hallband recognize matrix.mtx 64\n"
+        "  hallband recognize matrix.mtx.gz 179 --time-limit 60 --json",
+    )
+    _add_input(recognize)
+    recognize.add_argument("k", type=int, metavar="K", help="the bandwidth to reach")
+    _add_search(recognize, _core.METHODS)
+    return parser
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a Matrix Market file; - is standard input")
+    parser.add_argument(
+        "--tol", type=float, default=0, help="ignore entries of at most this magnitude"
+    )
+    parser.add_argument(
+        "--keep-zeros", action="store_true", help="make every stored entry an edge, zeros too"
+    )
+
+
+def _add_search(parser: argparse.ArgumentParser, methods: list[str]) -> None:
+    parser.add_argument(
+        "--method",
+        choices=methods,
+        default="auto",
+        metavar="NAME",
+        help=f"one of {', '.join(methods)} (default: auto)",
+    )
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: one per core")
+    parser.add_argument(
+        "--memory-limit", type=int, metavar="BYTES", help="for an engine's tables (default: 1 GiB)"
+    )
+    parser.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show a bar on standard error (default: on a terminal)",
+    )

@@ -1,0 +1,43 @@
+from collections.abc import Callable
+from typing import Any, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = [
+    "DEFAULT_MEMORY_LIMIT",
+    "KERNELS",
+    "MAX_VERTICES",
+    "METHODS",
+    "Graph",
+    "__version__",
+    "kernel",
+]
+
+_Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
+_Permutation: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp]]
+
+DEFAULT_MEMORY_LIMIT: int
+KERNELS: list[str]
+MAX_VERTICES: int
+METHODS: list[str]
+__version__: str
+
+@final
+class Graph:
+    @staticmethod
+    def from_csr(
+        n: int, indptr: NDArray[Any], indices: NDArray[Any], keep: NDArray[np.bool_] | None
+    ) -> Graph | None: ...
+    @property
+    def n(self) -> int: ...
+    @property
+    def edges(self) -> int: ...
+    def components(self) -> int: ...
+    def width(self, perm: NDArray[np.int64] | None) -> int: ...
+    def bounds(self, options: _Options) -> tuple[int, int, int]: ...
+    def recognize(
+        self, k: int, method: str, options: _Options
+    ) -> tuple[bool | None, _Permutation | None, str, int]: ...
+
+def kernel() -> str: ...

@@ -1,0 +1,139 @@
+"""From whatever the user calls a matrix to the core's graph. Nothing here changes its input."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from hallband import _arguments, _core
+
+MatrixLike: TypeAlias = Any
+"""A square SciPy sparse array or matrix, NumPy array, nested list, networkx graph, or path."""
+
+_ACCEPTED = "a SciPy sparse array or matrix, a NumPy array, a nested list, a graph or a path"
+_NUMERIC_KINDS = "biufc"
+
+
+def to_graph(matrix: MatrixLike, tol: float, keep_zeros: bool) -> _core.Graph:
+    """Sums duplicates, drops small entries and the diagonal, then makes the pattern symmetric."""
+    if type(tol) is not int or tol != 0:
+        tol = _arguments.non_negative("tol", tol)
+    if type(matrix) is not sp.csr_array:
+        matrix = to_compressed(matrix, keep_zeros)
+    n = _size(matrix.shape)
+    keep = None if keep_zeros else _significant(matrix.data, tol)
+    try:
+        graph = _core.Graph.from_csr(n, matrix.indptr, matrix.indices, keep)
+    except (TypeError, ValueError):
+        # Either the arrays have an unusual layout, or they are invalid and fail again.
+        graph = _core.Graph.from_csr(n, *_plain_indices(matrix), keep)
+    return to_graph(_summed(matrix), tol, keep_zeros) if graph is None else graph
+
+
+def to_compressed(matrix: MatrixLike, keep_zeros: bool = False) -> Any:
+    """The matrix in CSR or CSC format, which may be the input itself."""
+    if sp.issparse(matrix):
+        _size(matrix.shape)
+        return _compress(matrix, keep_zeros)
+    if isinstance(matrix, str | os.PathLike):
+        from hallband._files import read_matrix
+
+        return to_compressed(read_matrix(matrix))
+    networkx = sys.modules.get("networkx")
+    if networkx is not None and isinstance(matrix, networkx.Graph):
+        return _from_networkx(matrix)
+    return _from_dense(matrix)
+
+
+def _size(shape: tuple[int, ...]) -> int:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"the matrix must be square, but has shape {shape}")
+    if shape[0] > _core.MAX_VERTICES:
+        raise ValueError(f"the matrix has {shape[0]} rows; the limit is {_core.MAX_VERTICES}")
+    return shape[0]
+
+
+def _significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
+    if values.dtype.kind not in _NUMERIC_KINDS or values.ndim != 1:
+        raise TypeError(f"the stored values must be a vector of numbers, not of {values.dtype}")
+    if not tol:
+        return values.astype(np.bool_)
+    # Widened first: the most negative integer has no absolute value, and tol must not be rounded.
+    wide = values.astype(np.promote_types(values.dtype, np.float64), copy=False)
+    return ~(np.abs(wide) <= tol)
+
+
+def _plain_indices(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    indptr = _arguments.ordering("indptr", matrix.indptr)
+    return indptr, _arguments.ordering("indices", matrix.indices)
+
+
+def _summed(matrix: Any) -> Any:
+    """A copy without duplicates. The core has validated the arrays, so SciPy may trust them."""
+    indptr, indices = _plain_indices(matrix)
+    values = _supported(matrix.data[: indptr[-1]])
+    summed = sp.csr_array((values, indices[: indptr[-1]], indptr), shape=matrix.shape, copy=True)
+    summed.sum_duplicates()
+    return summed
+
+
+def _supported(values: NDArray[Any]) -> NDArray[Any]:
+    """The values in a dtype that SciPy's sparse routines take."""
+    dtype = np.float32 if values.dtype.type is np.float16 else values.dtype.newbyteorder("=")
+    return values.astype(dtype, copy=False)
+
+
+def _compress(matrix: Any, keep_zeros: bool) -> Any:
+    if matrix.format in ("csr", "csc"):
+        return matrix
+    if matrix.format == "coo":
+        # SciPy's conversion trusts the coordinates; its constructor checks them.
+        entries = (_supported(matrix.data), (matrix.row, matrix.col))
+        matrix = sp.coo_array(entries, shape=matrix.shape)
+    elif matrix.format == "bsr":
+        matrix = matrix.copy()
+        matrix.check_format(full_check=True)
+    elif matrix.format == "dia" and keep_zeros:
+        # Converting DIA drops stored zeros.
+        stored = np.ones(matrix.data.shape, dtype=np.bool_)
+        matrix = sp.dia_array((stored, matrix.offsets), shape=matrix.shape)
+    return matrix.tocsr()
+
+
+def _from_dense(matrix: MatrixLike) -> Any:
+    try:
+        array = np.asarray(np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else matrix)
+    except ValueError as error:
+        raise ValueError("the matrix must be square, but its rows differ in length") from error
+    if array.ndim == 0:
+        raise TypeError(f"the matrix must be {_ACCEPTED}, not {type(matrix).__name__}")
+    if array.shape == (0,):
+        array = array.reshape(0, 0)
+    _size(array.shape)
+    return sp.csr_array(_numeric(array, "the matrix's entries"))
+
+
+def _numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
+    if array.dtype.kind == "O" and all(hasattr(value, "__abs__") for value in array.flat):
+        try:
+            array = array.astype(np.complex128)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise TypeError(f"{what} must be numbers that fit a float: {error}") from error
+    if array.dtype.kind not in _NUMERIC_KINDS:
+        raise TypeError(f"{what} must be numbers, not {array.dtype}")
+    return _supported(array)
+
+
+def _from_networkx(graph: Any) -> Any:
+    number = {node: index for index, node in enumerate(graph)}
+    edges = list(graph.edges(data="weight", default=1))
+    rows = np.array([number[edge[0]] for edge in edges], dtype=np.int64)
+    columns = np.array([number[edge[1]] for edge in edges], dtype=np.int64)
+    weights = _numeric(np.array([edge[2] for edge in edges]), "the edge weights")
+    matrix = sp.coo_array((weights, (rows, columns)), shape=(len(number), len(number)))
+    return matrix.tocsr()

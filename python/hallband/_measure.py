@@ -1,0 +1,39 @@
+"""Figures that need no search."""
+
+from __future__ import annotations
+
+from numpy.typing import ArrayLike
+
+from hallband import _arguments
+from hallband._matrix import MatrixLike, to_graph
+from hallband._results import Bounds
+
+
+def bandwidth(
+    A: MatrixLike, perm: ArrayLike | None = None, *, tol: float = 0, keep_zeros: bool = False
+) -> int:
+    """The largest `|i - j|` over the off-diagonal nonzeros of `A`, or of `A[perm][:, perm]`.
+
+    Args:
+        A: A square matrix, graph or path.
+        perm: The vertex at each position. By default the matrix is measured as numbered.
+        tol: Entries with `|value| <= tol` are no edges.
+        keep_zeros: Make every stored entry an edge, whatever its value.
+    """
+    order = None if perm is None else _arguments.ordering("perm", perm)
+    return to_graph(A, tol, keep_zeros).width(order)
+
+
+def bounds(
+    A: MatrixLike, *, threads: int | None = None, tol: float = 0, keep_zeros: bool = False
+) -> Bounds:
+    """Lower bounds on the bandwidth of every ordering of `A`. Takes up to O(nm) time.
+
+    Args:
+        A: A square matrix, graph or path.
+        threads: How many threads may work; by default one per core.
+        tol: Entries with `|value| <= tol` are no edges.
+        keep_zeros: Make every stored entry an edge, whatever its value.
+    """
+    limits = _arguments.limits(None, threads, None)
+    return Bounds(*to_graph(A, tol, keep_zeros).bounds((*limits, None)))

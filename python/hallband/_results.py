@@ -1,0 +1,81 @@
+"""What the functions return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Lower bounds on the bandwidth.
+
+    Attributes:
+        alpha, gamma: Proposition 3.4 of Varona's paper, taken per connected component and
+            maximised.
+        lower: The best of these and the other cheap bounds.
+    """
+
+    alpha: int
+    gamma: int
+    lower: int
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What a call cost: search `nodes` over all engines and threads, and wall-clock `seconds`."""
+
+    nodes: int
+    seconds: float
+
+    def __repr__(self) -> str:
+        return f"Stats(nodes={self.nodes}, seconds={self.seconds:.3g})"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running call, as a `progress` callable receives it.
+
+    Attributes:
+        seconds: Time since the search began.
+        nodes: Search nodes so far.
+        fraction: A rough estimate, from 0 to 1, of the share of the search that is finished.
+    """
+
+    seconds: float
+    nodes: int
+    fraction: float
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Recognition:
+    """Whether a matrix can be reordered to bandwidth at most `k`.
+
+    Attributes:
+        feasible: True, False, or None when a limit ran out. `bool(result)` is the same, except
+            that it raises ValueError for None.
+        perm: On a yes, the vertex at each position, so that `A[perm][:, perm]` is narrow enough.
+        inverse: On a yes, the position of each vertex.
+        k: The bandwidth that was asked about.
+        method: The method that was asked for.
+        reason: What decided it, in words.
+        stats: What it cost.
+    """
+
+    feasible: bool | None
+    perm: NDArray[np.intp] | None
+    inverse: NDArray[np.intp] | None
+    k: int
+    method: str
+    reason: str
+    stats: Stats
+
+    def __bool__(self) -> bool:
+        if self.feasible is None:
+            raise ValueError(f"the result is undecided ({self.reason}); test .feasible for None")
+        return self.feasible
+
+    def __repr__(self) -> str:
+        return f"Recognition(feasible={self.feasible}, k={self.k}, reason={self.reason!r})"

@@ -1,0 +1,83 @@
+//! NumPy arrays and Python exceptions to and from the core's types.
+
+use hallband_core::Error;
+use hallband_core::control::Halt;
+use hallband_core::graph::{Pattern, Vertex};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::{
+    PyKeyboardInterrupt, PyMemoryError, PyRuntimeError, PyTimeoutError, PyTypeError, PyValueError,
+};
+use pyo3::prelude::*;
+
+/// An index array of either width that SciPy uses.
+pub enum Indices<'py> {
+    Narrow(PyReadonlyArray1<'py, i32>),
+    Wide(PyReadonlyArray1<'py, i64>),
+}
+
+// Not derived: that builds an exception for each variant that fails, which small calls would feel.
+impl<'a, 'py> FromPyObject<'a, 'py> for Indices<'py> {
+    type Error = PyErr;
+
+    fn extract(array: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
+        if let Ok(narrow) = array.cast::<PyArray1<i32>>() {
+            return Ok(Self::Narrow(numpy::PyArrayMethods::try_readonly(&*narrow)?));
+        }
+        array
+            .extract()
+            .map(Self::Wide)
+            .map_err(|_| PyTypeError::new_err("expected a vector of int32 or int64"))
+    }
+}
+
+pub fn pattern(n: usize, indptr: &Indices, indices: &Indices, keep: Option<&[bool]>) -> PyResult<Pattern> {
+    use Indices::{Narrow, Wide};
+    match (indptr, indices) {
+        (Narrow(indptr), Narrow(indices)) => {
+            Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep)
+        }
+        (Narrow(indptr), Wide(indices)) => {
+            Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep)
+        }
+        (Wide(indptr), Narrow(indices)) => {
+            Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep)
+        }
+        (Wide(indptr), Wide(indices)) => Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep),
+    }
+    .map_err(to_python_error)
+}
+
+/// Copies an ordering. The core checks that it is a permutation.
+pub fn order(perm: &PyReadonlyArray1<'_, i64>, n: usize) -> PyResult<Vec<Vertex>> {
+    let out_of_range = |v| {
+        PyValueError::new_err(format!("the ordering holds {v}, but there are {n} vertices, counted from 0"))
+    };
+    perm.as_slice()?.iter().map(|&v| Vertex::try_from(v).map_err(|_| out_of_range(v))).collect()
+}
+
+/// `perm` and `inverse`.
+pub type Permutation<'py> = (Bound<'py, PyArray1<isize>>, Bound<'py, PyArray1<isize>>);
+
+pub fn permutation<'py>(py: Python<'py>, order: &[Vertex]) -> Permutation<'py> {
+    let mut inverse = vec![0; order.len()];
+    for (position, &v) in (0..).zip(order) {
+        inverse[v as usize] = position;
+    }
+    (PyArray1::from_vec(py, order.iter().map(|&v| v as isize).collect()), PyArray1::from_vec(py, inverse))
+}
+
+pub fn to_python_error(error: Error) -> PyErr {
+    match error {
+        Error::Invalid(_) => PyValueError::new_err(error.to_string()),
+        Error::Unverified(_) => PyRuntimeError::new_err(error.to_string()),
+    }
+}
+
+/// For calls that have no "undecided" result.
+pub fn halt_to_python_error(halt: Halt) -> PyErr {
+    match halt {
+        Halt::TimeLimit => PyTimeoutError::new_err("the time limit ran out"),
+        Halt::Interrupted => PyKeyboardInterrupt::new_err(()),
+        Halt::MemoryLimit => PyMemoryError::new_err("the memory limit ran out"),
+    }
+}

@@ -1,0 +1,272 @@
+//! What every computation shares: stop flag, deadline, counted work, threads and progress.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// Work between two looks at the clock. One unit of work takes roughly a nanosecond.
+const POLL_WORK: u64 = 100_000;
+/// Work below which starting threads costs more than it saves.
+const SOLO_WORK: u64 = 1_000_000;
+const REPORT_INTERVAL: Duration = Duration::from_millis(50);
+pub const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
+
+/// Why a computation ended without an answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Halt {
+    TimeLimit,
+    Interrupted,
+    MemoryLimit,
+}
+
+/// A snapshot of a running call.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Progress {
+    pub seconds: f64,
+    pub nodes: u64,
+    /// A rough estimate of the share of the search that is finished.
+    pub fraction: f64,
+}
+
+/// Called on the thread that made the [`Control`]; returns whether to go on.
+pub type Observer<'a> = &'a (dyn Fn(Progress) -> bool + Sync);
+
+/// The resources a call may use.
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    pub time: Option<Duration>,
+    /// `None` means every core.
+    pub threads: Option<usize>,
+    /// Bytes for the tables of one engine.
+    pub memory: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time: None, threads: None, memory: DEFAULT_MEMORY_LIMIT }
+    }
+}
+
+pub struct Control<'a> {
+    limits: Limits,
+    started: Instant,
+    halt: OnceLock<Halt>,
+    nodes: AtomicU64,
+    progress: Mutex<Progress>,
+    observer: Option<(Observer<'a>, ThreadId)>,
+    // One pool per call: nothing survives into a forked child, and calls never queue behind
+    // each other.
+    pool: OnceLock<Option<ThreadPool>>,
+    eager: bool,
+}
+
+impl<'a> Control<'a> {
+    pub fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            started: Instant::now(),
+            halt: OnceLock::new(),
+            nodes: AtomicU64::new(0),
+            progress: Mutex::default(),
+            observer: None,
+            pool: OnceLock::new(),
+            eager: false,
+        }
+    }
+
+    pub fn observed_by(mut self, observer: Observer<'a>) -> Self {
+        self.observer = Some((observer, thread::current().id()));
+        self
+    }
+
+    /// Removes every warm-up, so that tests reach threads, tables and polls on tiny graphs.
+    pub fn eager(mut self) -> Self {
+        self.eager = true;
+        self
+    }
+
+    /// How long to put off something that only pays in a long search.
+    pub fn warm_up(&self, amount: u64) -> u64 {
+        if self.eager { 1 } else { amount }
+    }
+
+    pub fn solo_work(&self) -> u64 {
+        self.warm_up(SOLO_WORK)
+    }
+
+    pub fn memory_limit(&self) -> usize {
+        self.limits.memory
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    /// Search nodes of all meters, as of their last poll or drop.
+    pub fn nodes(&self) -> u64 {
+        self.nodes.load(Relaxed)
+    }
+
+    pub fn meter(&self) -> Meter<'_> {
+        Meter { control: self, work: 0, next_poll: self.warm_up(POLL_WORK), nodes: 0 }
+    }
+
+    pub fn publish(&self, update: impl FnOnce(&mut Progress)) {
+        update(&mut lock(&self.progress));
+    }
+
+    /// How many jobs [`Meter::fan_out`] runs at once. The first call starts the threads.
+    pub fn threads(&self) -> usize {
+        self.pool().map_or(1, |pool| pool.current_num_threads() + 1)
+    }
+
+    fn pool(&self) -> Option<&ThreadPool> {
+        let start = || {
+            let cores = || thread::available_parallelism().map_or(1, usize::from);
+            let helpers = self.limits.threads.unwrap_or_else(cores).saturating_sub(1);
+            // Where the system refuses threads, the caller does all the work.
+            (helpers > 0).then(|| ThreadPoolBuilder::new().num_threads(helpers).build().ok())?
+        };
+        self.pool.get_or_init(start).as_ref()
+    }
+
+    /// Checks the deadline and, when it is due, calls the observer.
+    pub fn poll(&self) -> Result<(), Halt> {
+        if let Some(&halt) = self.halt.get() {
+            return Err(halt);
+        }
+        let elapsed = self.started.elapsed();
+        if self.limits.time.is_some_and(|limit| elapsed >= limit) {
+            return Err(*self.halt.get_or_init(|| Halt::TimeLimit));
+        }
+        if let Some((observer, owner)) = self.observer
+            && owner == thread::current().id()
+            && let Some(progress) = self.due_report(elapsed.as_secs_f64())
+            && !observer(progress)
+        {
+            return Err(*self.halt.get_or_init(|| Halt::Interrupted));
+        }
+        Ok(())
+    }
+
+    fn due_report(&self, seconds: f64) -> Option<Progress> {
+        let mut progress = lock(&self.progress);
+        let due = self.eager || seconds - progress.seconds >= REPORT_INTERVAL.as_secs_f64();
+        due.then(|| {
+            (progress.seconds, progress.nodes) = (seconds, self.nodes());
+            *progress
+        })
+    }
+}
+
+/// One thread's count of work. Budgets are in work, not time, so that runs repeat exactly.
+pub struct Meter<'a> {
+    pub control: &'a Control<'a>,
+    work: u64,
+    next_poll: u64,
+    nodes: u64,
+}
+
+impl Meter<'_> {
+    #[inline(always)]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    #[inline(always)]
+    pub fn count_node(&mut self) {
+        self.nodes += 1;
+    }
+
+    #[inline(always)]
+    pub fn spend(&mut self, work: usize) -> Result<(), Halt> {
+        self.work += work as u64;
+        if self.work < self.next_poll { Ok(()) } else { self.poll() }
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Result<(), Halt> {
+        self.next_poll = self.work + self.control.warm_up(POLL_WORK);
+        self.control.nodes.fetch_add(std::mem::take(&mut self.nodes), Relaxed);
+        self.control.poll()
+    }
+
+    /// Runs `run` on every job, on all threads, and adds their work to this meter.
+    ///
+    /// The caller takes jobs too and keeps polling while it waits, because Python delivers
+    /// signals to the calling thread only.
+    pub fn fan_out<Job: Send>(
+        &mut self,
+        jobs: &mut [Job],
+        run: impl Fn(&mut Job, &mut Meter) -> Result<(), Halt> + Sync,
+    ) -> Result<(), Halt> {
+        let control = self.control;
+        let Some(pool) = (jobs.len() > 1).then(|| control.pool()).flatten() else {
+            return jobs.iter_mut().try_for_each(|job| run(job, self));
+        };
+        let helpers = pool.current_num_threads().min(jobs.len() - 1);
+        let waiting = Mutex::new(jobs.iter_mut());
+        let (failure, work) = (OnceLock::new(), AtomicU64::new(0));
+        let take_jobs = || {
+            let mut meter = control.meter();
+            let next = || lock(&waiting).next();
+            if let Err(halt) = std::iter::from_fn(next).try_for_each(|job| run(job, &mut meter)) {
+                failure.get_or_init(|| halt);
+            }
+            work.fetch_add(meter.work, Relaxed);
+        };
+        let (running, caller) = (AtomicUsize::new(helpers), thread::current());
+        pool.in_place_scope(|scope| {
+            for _ in 0..helpers {
+                scope.spawn(|_| {
+                    let _done = OnDrop(|| {
+                        running.fetch_sub(1, Relaxed);
+                        caller.unpark();
+                    });
+                    take_jobs();
+                });
+            }
+            take_jobs();
+            while running.load(Relaxed) > 0 && control.poll().is_ok() {
+                thread::park_timeout(REPORT_INTERVAL / 5);
+            }
+        });
+        self.work += work.into_inner();
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+}
+
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        self.control.nodes.fetch_add(self.nodes, Relaxed);
+    }
+}
+
+/// Runs a closure when dropped, so that a panicking worker cannot leave the others waiting.
+pub(crate) struct OnDrop<F: FnMut()>(pub F);
+
+impl<F: FnMut()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        (self.0)();
+    }
+}
+
+/// Locks without adding a second panic to the one that poisoned the mutex.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Grows `table` to `len` entries, unless it would exceed `limit` bytes or the system refuses.
+pub(crate) fn grow<T: Default>(table: &mut Vec<T>, len: usize, limit: usize) -> Result<(), Halt> {
+    if len > table.len() {
+        if len.saturating_mul(size_of::<T>()) > limit {
+            return Err(Halt::MemoryLimit);
+        }
+        table.try_reserve(len - table.len()).map_err(|_| Halt::MemoryLimit)?;
+        table.resize_with(len, T::default);
+    }
+    Ok(())
+}

@@ -1,0 +1,348 @@
+//! The pruned Hall search: builds the left end depth-first, testing Hall's conditions as it goes.
+//!
+//! With `d = n - k - 1`, *condition s* says that the first `s` vertices of the left end have at
+//! least `d - s + 1` common non-neighbours outside the whole left end. `docs/algorithms.md` gives
+//! the reason each rule is sound.
+
+mod expand;
+mod nogoods;
+mod prefix;
+
+use std::sync::{Arc, OnceLock};
+
+use self::nogoods::Nogoods;
+use self::prefix::Prefix;
+use super::{Piece, Search, Turn, right_end};
+use crate::control::{Halt, Meter};
+use crate::graph::{Graph, Vertex, previous_twins};
+use crate::kernel::{Backend, BitRows, Job, Kernel, LANES};
+
+/// Nodes after which twins and nogoods are worth setting up.
+const WARM_UP_NODES: u64 = 24;
+/// Nodes that one trial may take.
+const TRIAL_NODES: u64 = 256;
+/// Trials go on while the failed ones have cost less than one in this many nodes.
+const TRIAL_WASTE_RATIO: u64 = 8;
+
+/// The shallowest condition whose slack a refutation relied on.
+///
+/// Condition `s` depends on the set of the first `s` vertices, not on their order. So a
+/// refutation with lean `l` holds for every order of a prefix of `l` or fewer vertices.
+type Lean = u32;
+const NOT_REFUTED: Lean = 0;
+const NO_LEAN: Lean = Lean::MAX;
+
+struct Problem {
+    graph: Arc<Graph>,
+    rows: BitRows,
+    backend: Backend,
+    /// The length `d` of the left end.
+    length: usize,
+    memory_limit: usize,
+    warmed_up: OnceLock<Tables>,
+}
+
+struct Tables {
+    previous_twin: Vec<Vertex>,
+    nogoods: Nogoods,
+}
+
+/// A vertex and its non-neighbours among the allowed ones; greater is more promising.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate(u64);
+
+impl Candidate {
+    #[inline(always)]
+    fn new(v: Vertex, count: u32) -> Self {
+        Self(u64::from(count) << 32 | u64::from(!v))
+    }
+
+    #[inline(always)]
+    fn vertex(self) -> Vertex {
+        !(self.0 as u32)
+    }
+
+    #[inline(always)]
+    fn count(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+}
+
+/// The choice of the vertex after one prefix. Its candidates are consecutive in one stack:
+/// sleepers, tried children, untried children, then vertices that could only come second.
+#[derive(Debug, Clone, Copy)]
+struct Frame {
+    first_child: usize,
+    awake: usize,
+    next_child: usize,
+    children_end: usize,
+    end: usize,
+    lean: Lean,
+    /// The least lean among the sleepers.
+    sleep_lean: Lean,
+    /// Other workers hold some of the subtree, so exhausting the frame refutes nothing.
+    shared: bool,
+    nodes_at_entry: u64,
+}
+
+/// A child that overdraws some slack, searched anyway: if it fails regardless, it fails for every
+/// order of its vertices, which is worth far more than the few nodes it costs.
+#[derive(Debug, Clone, Copy)]
+struct Trial {
+    depth: usize,
+    overdrawn: Lean,
+    nodes_at_entry: u64,
+}
+
+pub struct HallSearch {
+    problem: Arc<Problem>,
+    piece: Piece,
+    prefix: Prefix,
+    frames: Vec<Frame>,
+    candidates: Vec<Candidate>,
+    /// For each frame, `n` entries: how each of its candidates was refuted.
+    verdicts: Vec<Lean>,
+    counts: Vec<[u32; LANES]>,
+    trial: Option<Trial>,
+    nodes: u64,
+    wasted_nodes: u64,
+}
+
+impl HallSearch {
+    /// Needs `smallest_high_k(n) <= k < n - 1`.
+    pub fn new(graph: &Arc<Graph>, k: usize, backend: Backend, meter: &mut Meter) -> Result<Self, Halt> {
+        Ok(Self::on(Arc::new(Problem {
+            graph: graph.clone(),
+            rows: BitRows::non_neighbours(graph, meter)?,
+            backend,
+            length: graph.n() - k - 1,
+            memory_limit: meter.control.memory_limit(),
+            warmed_up: OnceLock::new(),
+        })))
+    }
+
+    fn on(problem: Arc<Problem>) -> Self {
+        let n = problem.graph.n();
+        Self {
+            piece: Piece { path: Vec::new(), share: 0.0 },
+            prefix: Prefix::new(n, problem.length),
+            frames: Vec::with_capacity(problem.length),
+            candidates: Vec::new(),
+            verdicts: Vec::new(),
+            counts: vec![[0; LANES]; n.div_ceil(LANES)],
+            trial: None,
+            nodes: 0,
+            wasted_nodes: 0,
+            problem,
+        }
+    }
+
+    /// `WORDS` is the length of a row, or 0 where that is only known at run time.
+    #[inline(always)]
+    fn search<K: Kernel, const WORDS: usize>(
+        &mut self,
+        kernel: K,
+        until: u64,
+        meter: &mut Meter,
+    ) -> Result<Turn, Halt> {
+        let problem = &*self.problem.clone();
+        let words = if WORDS == 0 { problem.rows.words() } else { WORDS };
+        while meter.work() < until {
+            let depth = self.prefix.len();
+            if self.frames.len() == depth {
+                self.expand(problem, kernel, words, meter)?;
+            }
+            let Some(child) = self.next_child() else {
+                if depth == 0 {
+                    return Ok(Turn::No);
+                }
+                self.leave(problem, words);
+                continue;
+            };
+            self.prefix.preview(&problem.rows, child.vertex(), words);
+            let is_last = depth + 1 == problem.length;
+            if !is_last && !self.has_successor(problem, words, meter)? {
+                self.settle(self.frames[depth].sleep_lean);
+            } else if self.enter(problem, child, words, meter) && is_last {
+                return Ok(Turn::Yes(right_end::complete(&problem.graph, self.prefix.vertices())));
+            }
+        }
+        Ok(Turn::Paused)
+    }
+
+    /// The most promising untried child. It stays untried until [`Self::settle`].
+    #[inline(always)]
+    fn next_child(&mut self) -> Option<Candidate> {
+        let frame = self.frames.last()?;
+        let untried = &mut self.candidates[frame.next_child..frame.children_end];
+        // The first child often leads to a "yes", so the full sort waits for the second.
+        if frame.next_child == frame.first_child {
+            let best = (0..untried.len()).max_by_key(|&at| untried[at])?;
+            untried.swap(0, best);
+        } else if frame.next_child == frame.first_child + 1 {
+            untried.sort_unstable_by(|a, b| b.cmp(a));
+        }
+        untried.first().copied()
+    }
+
+    /// Places `child`, unless slack or a nogood refutes it; returns whether it was placed.
+    #[inline(always)]
+    fn enter(&mut self, problem: &Problem, child: Candidate, words: usize, meter: &Meter) -> bool {
+        let depth = self.prefix.len() + 1;
+        let is_last = depth == problem.length;
+        if self.trial.is_some_and(|trial| is_last || self.nodes - trial.nodes_at_entry > TRIAL_NODES) {
+            self.abandon_trial(words);
+            return false;
+        }
+        if let Some(tables) = problem.warmed_up.get()
+            && let Some(lean) = self.prefix.with(child.vertex(), |key| tables.nogoods.get(&key[..words]))
+        {
+            self.settle(lean);
+            return false;
+        }
+        let overdrawn = self.prefix.push(child.vertex(), child.count(), words);
+        if let (Some(overdrawn), None) = (overdrawn, self.trial) {
+            let debt = self.wasted_nodes + meter.control.warm_up(WARM_UP_NODES) - 1;
+            if is_last || debt * TRIAL_WASTE_RATIO > self.nodes {
+                self.prefix.pop(words);
+                self.settle(overdrawn);
+                return false;
+            }
+            self.trial = Some(Trial { depth, overdrawn, nodes_at_entry: self.nodes });
+        }
+        true
+    }
+
+    #[cold]
+    fn abandon_trial(&mut self, words: usize) {
+        let Some(trial) = self.trial.take() else { return };
+        self.wasted_nodes += self.nodes - trial.nodes_at_entry;
+        self.frames.truncate(trial.depth);
+        while self.prefix.len() >= trial.depth {
+            self.prefix.pop(words);
+        }
+        self.settle(trial.overdrawn);
+    }
+
+    /// Backs out of an exhausted frame, recording its set where every order of it fails.
+    #[inline(always)]
+    fn leave(&mut self, problem: &Problem, words: usize) {
+        let depth = self.prefix.len();
+        let frame = self.frames[depth];
+        self.frames.truncate(depth);
+        let verdict = if frame.shared { NOT_REFUTED } else { frame.lean };
+        let worth_recording = self.nodes > frame.nodes_at_entry || self.frames[depth - 1].shared;
+        if worth_recording
+            && verdict as usize >= depth
+            && let Some(tables) = problem.warmed_up.get()
+        {
+            tables.nogoods.insert(&self.prefix.unplaced()[..words], verdict);
+        }
+        self.trial.take_if(|trial| trial.depth == depth);
+        self.prefix.pop(words);
+        self.settle(verdict);
+    }
+
+    /// Closes the current child of the deepest frame.
+    #[inline(always)]
+    fn settle(&mut self, verdict: Lean) {
+        let depth = self.prefix.len();
+        let frame = &mut self.frames[depth];
+        let child = self.candidates[frame.next_child].vertex();
+        self.verdicts[depth * self.prefix.n() + child as usize] = verdict;
+        frame.lean = frame.lean.min(verdict);
+        if sleeps_below(verdict, depth) {
+            self.candidates.swap(frame.awake, frame.next_child);
+            frame.awake += 1;
+            frame.sleep_lean = frame.sleep_lean.min(verdict);
+        }
+        frame.next_child += 1;
+    }
+
+    /// For each frame, the estimated share of the whole tree under each of its children.
+    fn shares(&self) -> impl Iterator<Item = f64> {
+        self.frames.iter().scan(self.piece.share, |share, frame| {
+            *share /= (frame.children_end - frame.first_child).max(1) as f64;
+            Some(*share)
+        })
+    }
+}
+
+/// Whether refuting a child of a prefix of `depth` vertices also refutes it after any sibling.
+#[inline(always)]
+fn sleeps_below(verdict: Lean, depth: usize) -> bool {
+    verdict as usize >= depth + 2
+}
+
+impl Problem {
+    #[cold]
+    fn warm_up(&self) {
+        // The rows take what they need, the stacks up to a quarter, and the nogoods the rest.
+        let spare = self.memory_limit / 4 * 3 - BitRows::bytes_for(self.graph.n());
+        self.warmed_up.get_or_init(|| Tables {
+            previous_twin: previous_twins(&self.graph),
+            nogoods: Nogoods::new(self.rows.words(), spare),
+        });
+    }
+}
+
+struct Advance<'a, 'b>(&'a mut HallSearch, u64, &'a mut Meter<'b>);
+
+impl Job for Advance<'_, '_> {
+    type Output = Result<Turn, Halt>;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let Self(search, until, meter) = self;
+        match search.problem.rows.words() {
+            1 => search.search::<K, 1>(kernel, until, meter),
+            2 => search.search::<K, 2>(kernel, until, meter),
+            3 => search.search::<K, 3>(kernel, until, meter),
+            4 => search.search::<K, 4>(kernel, until, meter),
+            _ => search.search::<K, 0>(kernel, until, meter),
+        }
+    }
+}
+
+/// A path is a prefix of the left end.
+impl Search for HallSearch {
+    fn helper(&self) -> Self {
+        Self { nodes: self.nodes, wasted_nodes: self.wasted_nodes, ..Self::on(self.problem.clone()) }
+    }
+
+    fn start(&mut self, piece: Piece) {
+        while self.prefix.len() > 0 {
+            self.prefix.pop(self.problem.rows.words());
+        }
+        self.frames.clear();
+        (self.piece, self.trial) = (piece, None);
+    }
+
+    fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        self.problem.backend.run(Advance(self, until, meter))
+    }
+
+    fn split(&mut self) -> Vec<Piece> {
+        // Below a trial's start the prefix is not a legal one to hand over.
+        let legal = self.trial.map_or(self.frames.len(), |trial| trial.depth);
+        let has_spare = |frame: &Frame| frame.next_child + 1 < frame.children_end;
+        let Some((depth, share)) =
+            self.shares().enumerate().take(legal).find(|&(at, _)| has_spare(&self.frames[at]))
+        else {
+            return Vec::new();
+        };
+        self.frames[..=depth].iter_mut().for_each(|frame| frame.shared = true);
+        let frame = &mut self.frames[depth];
+        let given = &mut self.candidates[frame.next_child + 1..frame.children_end];
+        given.sort_unstable_by(|a, b| b.cmp(a));
+        self.piece.share *= 1.0 - given.len() as f64 / (frame.children_end - frame.first_child) as f64;
+        frame.children_end = frame.next_child + 1;
+        let path_to = |child: &Candidate| [&self.prefix.vertices()[..depth], &[child.vertex()]].concat();
+        given.iter().map(|child| Piece { path: path_to(child), share }).collect()
+    }
+
+    fn remaining(&self) -> f64 {
+        let after_current = |frame: &Frame| (frame.children_end - frame.next_child).saturating_sub(1) as f64;
+        self.shares().zip(&self.frames).map(|(share, frame)| share * after_current(frame)).sum()
+    }
+}

@@ -1,0 +1,138 @@
+//! Undirected graphs without loops, stored as sorted adjacency lists.
+
+mod components;
+mod levels;
+mod pattern;
+mod twins;
+
+pub use components::Components;
+pub use levels::Levels;
+pub use pattern::Pattern;
+pub use twins::previous_twins;
+
+use crate::error::{Error, invalid};
+
+pub type Vertex = u32;
+
+/// Stands for "no vertex" and "no position".
+pub const NONE: u32 = u32::MAX;
+/// Small enough that sums of a few positions fit in 32 signed bits.
+pub const MAX_VERTICES: usize = 1 << 28;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Graph {
+    offsets: Vec<usize>,
+    targets: Vec<Vertex>,
+}
+
+impl Graph {
+    /// Builds a graph from edges in either direction. Loops and repeats are ignored.
+    pub fn from_edges(n: usize, edges: &[(Vertex, Vertex)]) -> Result<Self, Error> {
+        let mut edges = edges.to_vec();
+        edges.sort_unstable();
+        let indptr: Vec<i64> =
+            (0..=n).map(|row| edges.partition_point(|edge| (edge.0 as usize) < row) as i64).collect();
+        if indptr[n] as usize != edges.len() {
+            return Err(invalid!("an edge has an end outside 0..{n}"));
+        }
+        let indices: Vec<i64> = edges.iter().map(|edge| edge.1.into()).collect();
+        Ok(Pattern::from_csr(n, &indptr, &indices, None)?.into_graph())
+    }
+
+    #[inline]
+    pub fn n(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of directed edges: twice the number of edges.
+    #[inline]
+    pub fn arcs(&self) -> usize {
+        self.targets.len()
+    }
+
+    /// The work of one pass over the graph.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.n() + self.arcs()
+    }
+
+    #[inline]
+    pub fn vertices(&self) -> std::ops::Range<Vertex> {
+        0..self.n() as Vertex
+    }
+
+    /// Where the arcs leaving `v` stand among all arcs.
+    #[inline]
+    pub fn arc_range(&self, v: Vertex) -> std::ops::Range<usize> {
+        self.offsets[v as usize]..self.offsets[v as usize + 1]
+    }
+
+    #[inline]
+    pub fn neighbours(&self, v: Vertex) -> &[Vertex] {
+        &self.targets[self.arc_range(v)]
+    }
+
+    #[inline]
+    pub fn degree(&self, v: Vertex) -> usize {
+        self.arc_range(v).len()
+    }
+
+    pub fn has_edge(&self, u: Vertex, v: Vertex) -> bool {
+        self.neighbours(u).binary_search(&v).is_ok()
+    }
+
+    /// The bandwidth of the order 0, 1, 2, ...
+    pub fn width_as_numbered(&self) -> usize {
+        let reach = |v| self.neighbours(v).last().map_or(0, |last| last.saturating_sub(v));
+        self.vertices().map(reach).max().unwrap_or(0) as usize
+    }
+
+    /// The bandwidth of `order`, which is first checked to be a permutation.
+    pub fn width(&self, order: &[Vertex]) -> Result<usize, Error> {
+        let positions = checked_positions(order, self.n())?;
+        let reach = |v| {
+            let last = self.neighbours(v).iter().fold(0, |last, &u| positions[u as usize].max(last));
+            last.saturating_sub(positions[v as usize])
+        };
+        Ok(self.vertices().map(reach).max().unwrap_or(0) as usize)
+    }
+
+    /// The subgraph on `vertices`, in which `vertices[i]` becomes vertex `i`.
+    ///
+    /// `scratch` has an entry for every vertex, all [`NONE`] before and after the call.
+    pub fn induced(&self, vertices: &[Vertex], scratch: &mut [Vertex]) -> Self {
+        for (local, &v) in vertices.iter().enumerate() {
+            scratch[v as usize] = local as Vertex;
+        }
+        let mut offsets = Vec::with_capacity(vertices.len() + 1);
+        let mut targets = Vec::with_capacity(vertices.iter().map(|&v| self.degree(v)).sum());
+        offsets.push(0);
+        for &v in vertices {
+            let start = targets.len();
+            let renamed = self.neighbours(v).iter().map(|&u| scratch[u as usize]);
+            targets.extend(renamed.filter(|&u| u != NONE));
+            targets[start..].sort_unstable();
+            offsets.push(targets.len());
+        }
+        for &v in vertices {
+            scratch[v as usize] = NONE;
+        }
+        Self { offsets, targets }
+    }
+}
+
+/// The inverse of `order`, or an error unless it is a permutation of `0..n`.
+pub fn checked_positions(order: &[Vertex], n: usize) -> Result<Vec<u32>, Error> {
+    if order.len() != n {
+        return Err(invalid!("the ordering has {} entries, but there are {n} vertices", order.len()));
+    }
+    let mut positions = vec![NONE; n];
+    for (position, &v) in order.iter().enumerate() {
+        match positions.get_mut(v as usize) {
+            Some(slot @ &mut NONE) => *slot = position as u32,
+            Some(_) => return Err(invalid!("the ordering is no permutation: it holds {v} twice")),
+            None => return Err(invalid!("the ordering holds {v}, but the vertices are 0 to {}", n - 1)),
+        }
+    }
+    Ok(positions)
+}

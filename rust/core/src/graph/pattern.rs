@@ -1,0 +1,177 @@
+//! The boundary: untrusted CSR arrays become a validated copy, then a symmetric graph.
+
+use super::{Graph, MAX_VERTICES, NONE, Vertex};
+use crate::error::{Error, invalid};
+
+/// The off-diagonal entries of a square matrix, each once, in any order within a row.
+#[derive(Debug)]
+pub struct Pattern {
+    rows: Graph,
+    sorted: bool,
+    had_duplicates: bool,
+}
+
+impl Pattern {
+    /// Copies and validates CSR arrays. `keep` marks the stored entries that count.
+    pub fn from_csr<P: Copy + Into<i64>, I: Copy + Into<i64>>(
+        n: usize,
+        indptr: &[P],
+        indices: &[I],
+        keep: Option<&[bool]>,
+    ) -> Result<Self, Error> {
+        let mut offsets = checked_offsets(n, indptr, indices.len())?;
+        let stored = offsets[n];
+        if keep.is_some_and(|keep| keep.len() < stored) {
+            return Err(invalid!("indptr promises {stored} entries, but data holds fewer"));
+        }
+        let mut targets = checked_columns(n, &indices[..stored])?;
+        let keep = keep.map(|keep| &keep[..stored]).filter(|keep| !all(keep.iter().copied()));
+
+        let (mut sorted, mut had_duplicates) = (true, false);
+        let mut last_row_with = Vec::new();
+        let (mut start, mut kept) = (0, 0);
+        for row in 0..n as Vertex {
+            let end = offsets[row as usize + 1];
+            let columns = &mut targets[start..end];
+            let ascending = all(columns.iter().zip(columns.iter().skip(1)).map(|(a, b)| a < b));
+            let mut repeats = false;
+            if !ascending {
+                last_row_with.resize(n, NONE);
+                for &column in columns.iter() {
+                    repeats |= std::mem::replace(&mut last_row_with[column as usize], row) == row;
+                }
+            }
+            // An entry that does not count is moved to the diagonal, and dropped with it below.
+            for (column, &counts) in columns.iter_mut().zip(keep.map_or(&[][..], |keep| &keep[start..])) {
+                *column = if counts { *column } else { row };
+            }
+            if repeats {
+                columns.sort_unstable();
+                for at in (1..columns.len()).rev() {
+                    if columns[at] == columns[at - 1] {
+                        columns[at] = row;
+                    }
+                }
+            }
+            if all(columns.iter().map(|&column| column != row)) {
+                targets.copy_within(start..end, kept);
+                kept += end - start;
+            } else {
+                for at in start..end {
+                    targets[kept] = targets[at];
+                    kept += usize::from(targets[at] != row);
+                }
+            }
+            sorted &= ascending;
+            had_duplicates |= repeats;
+            (start, offsets[row as usize + 1]) = (end, kept);
+        }
+        targets.truncate(kept);
+        Ok(Self { rows: Graph { offsets, targets }, sorted, had_duplicates })
+    }
+
+    /// Whether some position was stored twice. If so, `keep` was taken from unsummed values.
+    pub fn had_duplicates(&self) -> bool {
+        self.had_duplicates
+    }
+
+    /// Joins the pattern with its transpose.
+    pub fn into_graph(self) -> Graph {
+        let Self { mut rows, sorted, .. } = self;
+        let columns = transposed(&rows);
+        if !sorted {
+            if same_rows(&rows, &columns) {
+                return columns;
+            }
+            drop(rows);
+            rows = transposed(&columns);
+        }
+        if rows == columns { rows } else { merged(&rows, &columns) }
+    }
+}
+
+/// `Iterator::all` without the early exit, which would prevent vectorisation.
+#[inline]
+fn all(tests: impl Iterator<Item = bool>) -> bool {
+    tests.fold(true, |all, test| all & test)
+}
+
+fn checked_offsets<P: Copy + Into<i64>>(n: usize, indptr: &[P], stored: usize) -> Result<Vec<usize>, Error> {
+    if n > MAX_VERTICES {
+        return Err(invalid!("the matrix has {n} rows; at most {MAX_VERTICES} are supported"));
+    }
+    if indptr.len() != n + 1 {
+        return Err(invalid!("indptr has {} entries, but {n} rows need {}", indptr.len(), n + 1));
+    }
+    let offsets: Vec<usize> =
+        indptr.iter().map(|&offset| usize::try_from(offset.into()).unwrap_or(usize::MAX)).collect();
+    if offsets[0] != 0 || !offsets.is_sorted() || offsets[n] > stored {
+        return Err(invalid!(
+            "indptr must start at 0, never decrease, and end within the {stored} stored indices"
+        ));
+    }
+    Ok(offsets)
+}
+
+fn checked_columns<I: Copy + Into<i64>>(n: usize, indices: &[I]) -> Result<Vec<Vertex>, Error> {
+    // The copy is what gets checked: the caller's buffer could change in between.
+    let columns: Vec<Vertex> =
+        indices.iter().map(|&index| Vertex::try_from(index.into()).unwrap_or(NONE)).collect();
+    let in_range = |column: &Vertex| *column < n as Vertex;
+    if all(columns.iter().map(in_range)) {
+        return Ok(columns);
+    }
+    let at = columns.iter().take_while(|column| in_range(column)).count();
+    Err(invalid!("indices[{at}] is {}, outside a matrix of size {n}", indices[at].into()))
+}
+
+/// The transpose, whose rows come out sorted.
+fn transposed(rows: &Graph) -> Graph {
+    // Entry `v + 1` is the write cursor of row `v`, and ends as that row's end.
+    let mut offsets = vec![0; rows.n() + 2];
+    for &column in &rows.targets {
+        offsets[column as usize + 2] += 1;
+    }
+    for at in 2..offsets.len() {
+        offsets[at] += offsets[at - 1];
+    }
+    let mut targets = vec![0; rows.arcs()];
+    for row in rows.vertices() {
+        for &column in rows.neighbours(row) {
+            let cursor = &mut offsets[column as usize + 1];
+            targets[*cursor] = row;
+            *cursor += 1;
+        }
+    }
+    offsets.pop();
+    Graph { offsets, targets }
+}
+
+fn same_rows(left: &Graph, right: &Graph) -> bool {
+    if left.offsets != right.offsets {
+        return false;
+    }
+    let mut last_row_with = vec![NONE; left.n()];
+    left.vertices().all(|row| {
+        left.neighbours(row).iter().for_each(|&column| last_row_with[column as usize] = row);
+        all(right.neighbours(row).iter().map(|&column| last_row_with[column as usize] == row))
+    })
+}
+
+fn merged(left: &Graph, right: &Graph) -> Graph {
+    let mut offsets = Vec::with_capacity(left.n() + 1);
+    let mut targets = Vec::with_capacity(left.arcs() + right.arcs());
+    offsets.push(0);
+    for row in left.vertices() {
+        let (mut ours, mut theirs) = (left.neighbours(row), right.neighbours(row));
+        while let (Some(&a), Some(&b)) = (ours.first(), theirs.first()) {
+            targets.push(a.min(b));
+            (ours, theirs) = (&ours[usize::from(a <= b)..], &theirs[usize::from(b <= a)..]);
+        }
+        targets.extend_from_slice(ours);
+        targets.extend_from_slice(theirs);
+        offsets.push(targets.len());
+    }
+    targets.shrink_to_fit();
+    Graph { offsets, targets }
+}

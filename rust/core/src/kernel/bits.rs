@@ -1,0 +1,43 @@
+//! Sets of vertices as slices of 64-bit words.
+
+use crate::graph::Vertex;
+
+#[inline(always)]
+pub fn words_for(n: usize) -> usize {
+    n.div_ceil(64)
+}
+
+/// The set `0..n`.
+pub fn full(n: usize) -> Vec<u64> {
+    (0..words_for(n)).map(|word| u64::MAX >> (64 * (word + 1)).saturating_sub(n)).collect()
+}
+
+#[inline(always)]
+pub fn contains(set: &[u64], v: Vertex) -> bool {
+    set[v as usize / 64] >> (v % 64) & 1 == 1
+}
+
+#[inline(always)]
+pub fn toggle(set: &mut [u64], v: Vertex) {
+    set[v as usize / 64] ^= 1 << (v % 64);
+}
+
+#[inline(always)]
+pub fn count(set: &[u64]) -> usize {
+    set.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+/// The members of the set that has `bits` as word number `word`, ascending.
+#[inline(always)]
+pub fn members_of_word(word: usize, mut bits: u64) -> impl Iterator<Item = Vertex> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| 64 * word as Vertex + bits.trailing_zeros());
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+#[inline(always)]
+pub fn members(set: &[u64]) -> impl Iterator<Item = Vertex> {
+    set.iter().enumerate().flat_map(|(word, &bits)| members_of_word(word, bits))
+}

@@ -1,0 +1,102 @@
+//! Bit kernels, chosen at run time. The only module that may use `unsafe`.
+#![allow(unsafe_code)]
+
+pub mod bits;
+mod rows;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::sync::OnceLock;
+
+pub use rows::{BitRows, LANES, Lanes};
+
+use crate::error::{Error, invalid};
+
+/// The environment variable that forces a kernel.
+pub const KERNEL_VARIABLE: &str = "HALLBAND_KERNEL";
+
+pub trait Kernel: Copy {
+    /// Counts the bits that each of the [`LANES`] rows in `block` shares with `set`.
+    /// Also returns a mask of the rows whose count is at least `threshold`, which is below 2³¹.
+    fn count_block(self, block: &[Lanes], set: &[u64], threshold: u32) -> ([u32; LANES], u8);
+}
+
+/// A computation compiled once per kernel. Mark `run` and its hot callees `#[inline(always)]`,
+/// so that they are compiled with the kernel's CPU features, scalar popcount included.
+pub trait Job {
+    type Output;
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output;
+}
+
+/// Plain Rust. The lane loop vectorises on aarch64, where popcount is a baseline instruction.
+#[derive(Clone, Copy)]
+struct Portable;
+
+impl Kernel for Portable {
+    #[inline(always)]
+    fn count_block(self, block: &[Lanes], set: &[u64], threshold: u32) -> ([u32; LANES], u8) {
+        let mut counts = [0; LANES];
+        for (lanes, word) in block.iter().zip(set) {
+            for (count, lane) in counts.iter_mut().zip(lanes.0) {
+                *count += (lane & word).count_ones();
+            }
+        }
+        let reached = counts.iter().rev().fold(0, |mask, &count| mask << 1 | u8::from(count >= threshold));
+        (counts, reached)
+    }
+}
+
+/// A kernel that this CPU is known to support.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Backend {
+    #[cfg(target_arch = "x86_64")]
+    X86(x86::Supported),
+    Portable,
+}
+
+impl Backend {
+    /// The kernels of this CPU, fastest first.
+    pub fn available() -> Vec<Self> {
+        let mut backends = Vec::new();
+        #[cfg(target_arch = "x86_64")]
+        backends.extend(x86::Supported::detect().map(Self::X86));
+        backends.push(Self::Portable);
+        backends
+    }
+
+    /// The kernel named by [`KERNEL_VARIABLE`] at the first call, or else the fastest.
+    pub fn selected() -> Result<Self, Error> {
+        static SELECTED: OnceLock<Result<Backend, Error>> = OnceLock::new();
+        let select = || match std::env::var_os(KERNEL_VARIABLE).filter(|name| !name.is_empty()) {
+            Some(name) => Self::named(&name.to_string_lossy()),
+            None => Ok(Self::available()[0]),
+        };
+        SELECTED.get_or_init(select).clone()
+    }
+
+    fn named(name: &str) -> Result<Self, Error> {
+        let available = Self::available();
+        available.iter().copied().find(|backend| backend.name() == name).ok_or_else(|| {
+            let names: Vec<_> = available.iter().map(|backend| backend.name()).collect();
+            invalid!("{KERNEL_VARIABLE} is {name:?}, but this CPU offers: {}", names.join(", "))
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::X86(supported) => supported.name(),
+            Self::Portable => "portable",
+        }
+    }
+
+    pub fn run<J: Job>(self, job: J) -> J::Output {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::X86(supported) => supported.run(job),
+            Self::Portable => job.run(Portable),
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The non-neighbours of every vertex, as a bit matrix laid out for the kernels.
+
+use super::bits;
+use crate::control::{Halt, Meter, grow};
+use crate::graph::{Graph, Vertex};
+
+/// Rows per block.
+pub const LANES: usize = 8;
+
+/// The same word of [`LANES`] consecutive rows: one cache line, one AVX-512 register.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct Lanes(pub [u64; LANES]);
+
+/// Row `v` holds the vertices other than `v` that are not adjacent to `v`.
+pub struct BitRows {
+    words: usize,
+    blocks: Vec<Lanes>,
+}
+
+impl BitRows {
+    pub fn bytes_for(n: usize) -> usize {
+        n.div_ceil(LANES).saturating_mul(bits::words_for(n) * size_of::<Lanes>())
+    }
+
+    /// Takes at most half of the memory limit, to leave room for the search.
+    pub fn non_neighbours(graph: &Graph, meter: &mut Meter) -> Result<Self, Halt> {
+        let (everyone, mut blocks) = (bits::full(graph.n()), Vec::<Lanes>::new());
+        let words = everyone.len();
+        grow(&mut blocks, graph.n().div_ceil(LANES) * words, meter.control.memory_limit() / 2)?;
+        for v in graph.vertices() {
+            let mut neighbours = graph.neighbours(v);
+            meter.spend(4 * words + neighbours.len())?;
+            let block = &mut blocks[v as usize / LANES * words..][..words];
+            for (word, lanes) in block.iter_mut().enumerate() {
+                let in_word = if word + 1 == words {
+                    neighbours.len()
+                } else {
+                    neighbours.partition_point(|&u| u as usize / 64 == word)
+                };
+                let adjacent = neighbours[..in_word].iter().fold(0, |set, u| set | 1 << (u % 64));
+                lanes.0[v as usize % LANES] = everyone[word] ^ adjacent;
+                neighbours = &neighbours[in_word..];
+            }
+            block[v as usize / 64].0[v as usize % LANES] ^= 1 << (v % 64);
+        }
+        Ok(Self { words, blocks })
+    }
+
+    /// Words per row.
+    #[inline(always)]
+    pub fn words(&self) -> usize {
+        self.words
+    }
+
+    /// All blocks, each of [`Self::words`] entries. Rows past the last vertex are empty.
+    #[inline(always)]
+    pub fn blocks(&self) -> &[Lanes] {
+        &self.blocks
+    }
+
+    /// The words of row `v`. Callers pass `words` so that it can be a constant.
+    #[inline(always)]
+    pub fn row(&self, v: Vertex, words: usize) -> impl Iterator<Item = u64> {
+        let block = &self.blocks[v as usize / LANES * words..][..words];
+        block.iter().map(move |lanes| lanes.0[v as usize % LANES])
+    }
+}

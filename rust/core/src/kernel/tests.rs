@@ -1,0 +1,54 @@
+use super::*;
+use crate::control::{Control, Limits};
+use crate::graph::Graph;
+
+struct CountAll<'a>(&'a BitRows, &'a [u64], u32);
+
+impl Job for CountAll<'_> {
+    type Output = Vec<([u32; LANES], u8)>;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let Self(rows, set, threshold) = self;
+        rows.blocks().chunks(rows.words()).map(|block| kernel.count_block(block, set, threshold)).collect()
+    }
+}
+
+#[test]
+fn every_kernel_matches_the_portable_one_and_plain_counting() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    // 2,100 vertices are past the point where a sum of bytes would overflow.
+    for n in [1, 7, 8, 9, 63, 64, 65, 127, 128, 129, 300, 2100] {
+        for density in [0.0, 0.5, 1.0] {
+            let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
+            let edges: Vec<_> = pairs.filter(|_| rng.f64() < density).collect();
+            let graph = Graph::from_edges(n as usize, &edges).unwrap();
+            let rows = BitRows::non_neighbours(&graph, &mut Control::new(Limits::default()).meter()).unwrap();
+            let everyone = bits::full(graph.n());
+            let some: Vec<u64> = everyone.iter().map(|word| word & rng.u64(..)).collect();
+            for (set, threshold) in [(&everyone, n / 2), (&some, n / 4), (&some, 0)] {
+                let portable = Backend::Portable.run(CountAll(&rows, set, threshold));
+                for v in graph.vertices() {
+                    let expected =
+                        bits::members(set).filter(|&u| u != v && !graph.has_edge(u, v)).count() as u32;
+                    let (counts, reached) = portable[v as usize / LANES];
+                    assert_eq!(counts[v as usize % LANES], expected);
+                    assert_eq!(reached >> (v as usize % LANES) & 1 == 1, expected >= threshold);
+                }
+                for backend in Backend::available() {
+                    assert_eq!(
+                        backend.run(CountAll(&rows, set, threshold)),
+                        portable,
+                        "{backend:?}, n = {n}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn an_unknown_kernel_is_refused_with_the_choices() {
+    assert!(Backend::named("sse9").unwrap_err().to_string().contains("portable"));
+    assert_eq!(Backend::named("portable"), Ok(Backend::Portable));
+}

@@ -1,0 +1,14 @@
+//! Graph bandwidth: exact recognition, lower bounds and narrow orderings.
+//!
+//! An *order* lists the vertex at each position. Its inverse, *positions*, lists the position
+//! of each vertex.
+
+pub mod bounds;
+pub mod control;
+pub mod engines;
+mod error;
+pub mod graph;
+pub mod kernel;
+pub mod schedule;
+
+pub use error::Error;
