@@ -18,7 +18,7 @@ MAX_THREADS = 1024
 Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
 
 
-def integer(name: str, value: Any, least: int, most: int | None = None) -> int:
+def integer(name: str, value: int, least: int, most: int | None = None) -> int:
     if type(value) is not int:
         if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Integral):
             raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
@@ -26,7 +26,7 @@ def integer(name: str, value: Any, least: int, most: int | None = None) -> int:
     if value < least or (most is not None and value > most):
         accepted = f"at least {least}" if most is None else f"from {least} to {most}"
         raise ValueError(f"{name} must be {accepted}, not {value}")
-    return int(value)
+    return value
 
 
 def non_negative(name: str, value: Any) -> float:

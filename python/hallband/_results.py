@@ -23,7 +23,7 @@ class Bounds:
     lower: int
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Stats:
     """What a call cost: search `nodes` over all engines and threads, and wall-clock `seconds`."""
 

@@ -260,6 +260,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Grows `table` to `len` entries, unless it would exceed `limit` bytes or the system refuses.
+#[inline(always)]
 pub(crate) fn grow<T: Default>(table: &mut Vec<T>, len: usize, limit: usize) -> Result<(), Halt> {
     if len > table.len() {
         if len.saturating_mul(size_of::<T>()) > limit {

@@ -150,16 +150,16 @@ impl Shared {
                 let rows = rows.as_ref().expect("a bit grower is made only with rows");
                 let words = rows.words();
                 if radius == 2 {
-                    outside.iter_mut().zip(rows.row(centre, words)).for_each(|(word, row)| *word = row);
+                    (0..words).for_each(|at| outside[at] = rows.row(centre, words).word(at));
                     frontier.fill(0);
                     self.graph.neighbours(centre).iter().for_each(|&v| bits::toggle(frontier, v));
                 }
                 before.clone_from(outside);
                 for v in bits::members(frontier) {
                     meter.spend(4 + words)?;
-                    let left = outside.iter_mut().zip(rows.row(v, words)).fold(0, |left, (word, row)| {
-                        *word &= row;
-                        left | *word
+                    let left = (0..words).fold(0, |left, at| {
+                        outside[at] &= rows.row(v, words).word(at);
+                        left | outside[at]
                     });
                     if left == 0 {
                         break;

@@ -129,11 +129,11 @@ impl Algorithm1 {
 /// Theorem 3.2: `|A_j| >= d - j` for every `j`, with `A_j` kept in `allowed`.
 #[inline(always)]
 fn halls_conditions_hold(rows: &BitRows, left: &[Vertex], unplaced: &[u64], allowed: &mut [u64]) -> bool {
-    for (j, &v) in left.iter().enumerate() {
-        let mut size = 0;
-        for ((word, &unplaced), row) in allowed.iter_mut().zip(unplaced).zip(rows.row(v, rows.words())) {
-            *word = row & if j == 0 { unplaced } else { *word };
-            size += word.count_ones() as usize;
+    for j in 0..left.len() {
+        let (row, mut size) = (rows.row(left[j], allowed.len()), 0);
+        for at in 0..allowed.len() {
+            allowed[at] = row.word(at) & if j == 0 { unplaced[at] } else { allowed[at] };
+            size += allowed[at].count_ones() as usize;
         }
         if size < left.len() - j {
             return false;

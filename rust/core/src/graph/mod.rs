@@ -8,7 +8,7 @@ mod twins;
 pub use components::Components;
 pub use levels::Levels;
 pub use pattern::Pattern;
-pub use twins::previous_twins;
+pub use twins::twin_classes;
 
 use crate::error::{Error, invalid};
 

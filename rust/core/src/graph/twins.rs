@@ -1,25 +1,21 @@
 //! Twins: vertices with equal open or closed neighbourhoods, which any ordering may exchange.
 
-use super::{Graph, NONE, Vertex};
+use super::{Graph, Vertex};
 
-/// For each vertex, its nearest twin with a smaller number, or [`NONE`].
-pub fn previous_twins(graph: &Graph) -> Vec<Vertex> {
+/// The classes of two or more twins, each ascending. No vertex is in two.
+pub fn twin_classes(graph: &Graph) -> Vec<Vec<Vertex>> {
     let mut rng = fastrand::Rng::with_seed(0);
     let token: Vec<u64> = graph.vertices().map(|_| rng.u64(..)).collect();
     let open_hash = |v| graph.neighbours(v).iter().fold(0, |hash, &u| hash ^ token[u as usize]);
     let mut hashed: Vec<(u64, Vertex)> = graph.vertices().map(|v| (open_hash(v), v)).collect();
-    let mut previous = vec![NONE; graph.n()];
+    let mut classes = Vec::new();
     for _open_then_closed in 0..2 {
         hashed.sort_unstable();
-        for pair in hashed.windows(2) {
-            let [(earlier_hash, earlier), (hash, v)] = [pair[0], pair[1]];
-            if earlier_hash == hash && are_twins(graph, earlier, v) {
-                previous[v as usize] = earlier;
-            }
-        }
+        let runs = hashed.chunk_by(|a, b| a.0 == b.0 && are_twins(graph, a.1, b.1));
+        classes.extend(runs.filter(|run| run.len() > 1).map(|run| run.iter().map(|&(_, v)| v).collect()));
         hashed.iter_mut().for_each(|(hash, v)| *hash ^= token[*v as usize]);
     }
-    previous
+    classes
 }
 
 fn are_twins(graph: &Graph, u: Vertex, v: Vertex) -> bool {

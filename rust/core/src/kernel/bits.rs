@@ -27,17 +27,13 @@ pub fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
-/// The members of the set that has `bits` as word number `word`, ascending.
-#[inline(always)]
-pub fn members_of_word(word: usize, mut bits: u64) -> impl Iterator<Item = Vertex> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| 64 * word as Vertex + bits.trailing_zeros());
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
-}
-
-#[inline(always)]
+/// The members, ascending.
 pub fn members(set: &[u64]) -> impl Iterator<Item = Vertex> {
-    set.iter().enumerate().flat_map(|(word, &bits)| members_of_word(word, bits))
+    (0..).zip(set).flat_map(|(word, &(mut bits))| {
+        std::iter::from_fn(move || {
+            let lowest = (bits != 0).then(|| 64 * word + bits.trailing_zeros());
+            bits &= bits.wrapping_sub(1);
+            lowest
+        })
+    })
 }

@@ -19,12 +19,15 @@ pub const KERNEL_VARIABLE: &str = "HALLBAND_KERNEL";
 
 pub trait Kernel: Copy {
     /// Counts the bits that each of the [`LANES`] rows in `block` shares with `set`.
-    /// Also returns a mask of the rows whose count is at least `threshold`, which is below 2³¹.
-    fn count_block(self, block: &[Lanes], set: &[u64], threshold: u32) -> ([u32; LANES], u8);
+    fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES];
+
+    /// A mask of the counts that are at least `threshold`. All are below 2³¹.
+    fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8;
 }
 
 /// A computation compiled once per kernel. Mark `run` and its hot callees `#[inline(always)]`,
-/// so that they are compiled with the kernel's CPU features, scalar popcount included.
+/// so that they are compiled with the kernel's CPU features, scalar popcount included. Use
+/// index loops there: LLVM does not reliably inline iterator adapters across that boundary.
 pub trait Job {
     type Output;
     fn run<K: Kernel>(self, kernel: K) -> Self::Output;
@@ -36,15 +39,19 @@ struct Portable;
 
 impl Kernel for Portable {
     #[inline(always)]
-    fn count_block(self, block: &[Lanes], set: &[u64], threshold: u32) -> ([u32; LANES], u8) {
+    fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES] {
         let mut counts = [0; LANES];
-        for (lanes, word) in block.iter().zip(set) {
-            for (count, lane) in counts.iter_mut().zip(lanes.0) {
-                *count += (lane & word).count_ones();
+        for at in 0..set.len() {
+            for lane in 0..LANES {
+                counts[lane] += (block[at].0[lane] & set[at]).count_ones();
             }
         }
-        let reached = counts.iter().rev().fold(0, |mask, &count| mask << 1 | u8::from(count >= threshold));
-        (counts, reached)
+        counts
+    }
+
+    #[inline(always)]
+    fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8 {
+        (0..LANES).fold(0, |mask, lane| mask | u8::from(counts[lane] >= threshold) << lane)
     }
 }
 

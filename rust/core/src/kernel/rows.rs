@@ -53,16 +53,28 @@ impl BitRows {
         self.words
     }
 
-    /// All blocks, each of [`Self::words`] entries. Rows past the last vertex are empty.
+    /// The block of the [`LANES`] rows that include `v`; rows past the last vertex are empty.
+    /// Callers pass `words` so that it can be a constant.
     #[inline(always)]
-    pub fn blocks(&self) -> &[Lanes] {
-        &self.blocks
+    pub fn block_of(&self, v: Vertex, words: usize) -> &[Lanes] {
+        &self.blocks[v as usize / LANES * words..][..words]
     }
 
-    /// The words of row `v`. Callers pass `words` so that it can be a constant.
     #[inline(always)]
-    pub fn row(&self, v: Vertex, words: usize) -> impl Iterator<Item = u64> {
-        let block = &self.blocks[v as usize / LANES * words..][..words];
-        block.iter().map(move |lanes| lanes.0[v as usize % LANES])
+    pub fn row(&self, v: Vertex, words: usize) -> Row<'_> {
+        Row { block: self.block_of(v, words), lane: v as usize % LANES }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    block: &'a [Lanes],
+    lane: usize,
+}
+
+impl Row<'_> {
+    #[inline(always)]
+    pub fn word(self, at: usize) -> u64 {
+        self.block[at].0[self.lane]
     }
 }

@@ -2,15 +2,17 @@ use super::*;
 use crate::control::{Control, Limits};
 use crate::graph::Graph;
 
-struct CountAll<'a>(&'a BitRows, &'a [u64], u32);
+struct CountAll<'a>(&'a BitRows, u32, &'a [u64], u32);
 
 impl Job for CountAll<'_> {
     type Output = Vec<([u32; LANES], u8)>;
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let Self(rows, set, threshold) = self;
-        rows.blocks().chunks(rows.words()).map(|block| kernel.count_block(block, set, threshold)).collect()
+        let Self(rows, n, set, threshold) = self;
+        let blocks = (0..n).step_by(LANES).map(|v| rows.block_of(v, rows.words()));
+        let counts = blocks.map(|block| kernel.count_block(block, set));
+        counts.map(|counts| (counts, kernel.at_least(counts, threshold))).collect()
     }
 }
 
@@ -27,7 +29,7 @@ fn every_kernel_matches_the_portable_one_and_plain_counting() {
             let everyone = bits::full(graph.n());
             let some: Vec<u64> = everyone.iter().map(|word| word & rng.u64(..)).collect();
             for (set, threshold) in [(&everyone, n / 2), (&some, n / 4), (&some, 0)] {
-                let portable = Backend::Portable.run(CountAll(&rows, set, threshold));
+                let portable = Backend::Portable.run(CountAll(&rows, n, set, threshold));
                 for v in graph.vertices() {
                     let expected =
                         bits::members(set).filter(|&u| u != v && !graph.has_edge(u, v)).count() as u32;
@@ -37,7 +39,7 @@ fn every_kernel_matches_the_portable_one_and_plain_counting() {
                 }
                 for backend in Backend::available() {
                     assert_eq!(
-                        backend.run(CountAll(&rows, set, threshold)),
+                        backend.run(CountAll(&rows, n, set, threshold)),
                         portable,
                         "{backend:?}, n = {n}"
                     );

@@ -8,8 +8,6 @@ use std::mem::transmute;
 
 use super::{Job, Kernel, LANES, Lanes};
 
-/// A byte gains at most 8 per word, so this many words can be summed before it overflows.
-const WORDS_PER_BYTE_SUM: usize = 31;
 const LOW_NIBBLES: u64 = 0x0f0f_0f0f_0f0f_0f0f;
 const NIBBLE_POPCOUNTS: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
 
@@ -32,7 +30,8 @@ impl Supported {
             && is_x86_feature_detected!("bmi2");
         let avx512 = avx2 && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
         let vpopcntdq = avx512 && is_x86_feature_detected!("avx512vpopcntdq");
-        [(vpopcntdq, Extension::Vpopcntdq), (avx512, Extension::Avx512Bw), (avx2, Extension::Avx2)]
+        // Without VPOPCNTDQ the wide registers gain less than their lower clock rate costs.
+        [(vpopcntdq, Extension::Vpopcntdq), (avx2, Extension::Avx2), (avx512, Extension::Avx512Bw)]
             .into_iter()
             .filter_map(|(detected, extension)| detected.then_some(Self(extension)))
     }
@@ -73,39 +72,47 @@ fn run_avx2<J: Job>(job: J) -> J::Output {
     job.run(Avx2)
 }
 
+/// A byte gains up to 8 per word, so its sum must be widened before the 32nd.
+#[inline(always)]
+fn ends_byte_sum(word: usize, words: usize) -> bool {
+    word % 16 == 15 || word + 1 == words
+}
+
 #[derive(Clone, Copy)]
 struct Avx512<const VPOPCNTDQ: bool>;
 
 impl<const VPOPCNTDQ: bool> Kernel for Avx512<VPOPCNTDQ> {
     #[inline(always)]
-    fn count_block(self, block: &[Lanes], set: &[u64], threshold: u32) -> ([u32; LANES], u8) {
+    fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES] {
         // SAFETY: `self` proves the features (see the module's comment). The transmutes are
         // between integer arrays and vectors of equal size, where every bit pattern is valid.
         unsafe {
             let table = transmute::<[[u8; 16]; 4], __m512i>([NIBBLE_POPCOUNTS; 4]);
-            let mut counts = _mm512_setzero_si512();
-            for (block, set) in block.chunks(WORDS_PER_BYTE_SUM).zip(set.chunks(WORDS_PER_BYTE_SUM)) {
-                let mut bytes = _mm512_setzero_si512();
-                for (lanes, &word) in block.iter().zip(set) {
-                    let rows = transmute::<[u64; LANES], __m512i>(lanes.0);
-                    if VPOPCNTDQ {
-                        let shared = _mm512_and_si512(rows, _mm512_set1_epi64(word as i64));
-                        counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(shared));
-                    } else {
-                        for (rows, word) in [(rows, word), (_mm512_srli_epi64::<4>(rows), word >> 4)] {
-                            let nibbles =
-                                _mm512_and_si512(rows, _mm512_set1_epi64((word & LOW_NIBBLES) as i64));
-                            bytes = _mm512_add_epi8(bytes, _mm512_shuffle_epi8(table, nibbles));
-                        }
-                    }
+            let zero = _mm512_setzero_si512();
+            let (mut counts, mut bytes) = (zero, zero);
+            for at in 0..set.len() {
+                let (rows, word) = (transmute::<[u64; LANES], __m512i>(block[at].0), set[at]);
+                if VPOPCNTDQ {
+                    let shared = _mm512_and_si512(rows, _mm512_set1_epi64(word as i64));
+                    counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(shared));
+                    continue;
                 }
-                if !VPOPCNTDQ {
-                    counts = _mm512_add_epi64(counts, _mm512_sad_epu8(bytes, _mm512_setzero_si512()));
+                let low = _mm512_and_si512(rows, _mm512_set1_epi64((word & LOW_NIBBLES) as i64));
+                let high = _mm512_set1_epi64((word >> 4 & LOW_NIBBLES) as i64);
+                let high = _mm512_and_si512(_mm512_srli_epi64::<4>(rows), high);
+                bytes = _mm512_add_epi8(bytes, _mm512_shuffle_epi8(table, low));
+                bytes = _mm512_add_epi8(bytes, _mm512_shuffle_epi8(table, high));
+                if ends_byte_sum(at, set.len()) {
+                    (counts, bytes) = (_mm512_add_epi64(counts, _mm512_sad_epu8(bytes, zero)), zero);
                 }
             }
-            let reached = _mm512_cmpge_epu64_mask(counts, _mm512_set1_epi64(threshold.into()));
-            (transmute::<__m256i, [u32; LANES]>(_mm512_cvtepi64_epi32(counts)), reached)
+            transmute::<__m256i, [u32; LANES]>(_mm512_cvtepi64_epi32(counts))
         }
+    }
+
+    #[inline(always)]
+    fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8 {
+        Avx2.at_least(counts, threshold)
     }
 }
 
@@ -114,35 +121,40 @@ struct Avx2;
 
 impl Kernel for Avx2 {
     #[inline(always)]
-    fn count_block(self, block: &[Lanes], set: &[u64], threshold: u32) -> ([u32; LANES], u8) {
+    fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES] {
         // SAFETY: as for `Avx512`.
         unsafe {
             let table = transmute::<[[u8; 16]; 2], __m256i>([NIBBLE_POPCOUNTS; 2]);
             let zero = _mm256_setzero_si256();
-            let mut interleaved = zero;
-            for (block, set) in block.chunks(WORDS_PER_BYTE_SUM).zip(set.chunks(WORDS_PER_BYTE_SUM)) {
-                let mut halves = [zero; 2];
-                for (lanes, &word) in block.iter().zip(set) {
-                    for (bytes, rows) in
-                        halves.iter_mut().zip(transmute::<[u64; LANES], [__m256i; 2]>(lanes.0))
-                    {
-                        for (rows, word) in [(rows, word), (_mm256_srli_epi64::<4>(rows), word >> 4)] {
-                            let nibbles =
-                                _mm256_and_si256(rows, _mm256_set1_epi64x((word & LOW_NIBBLES) as i64));
-                            *bytes = _mm256_add_epi8(*bytes, _mm256_shuffle_epi8(table, nibbles));
-                        }
-                    }
+            let (mut interleaved, mut bytes) = (zero, [zero; 2]);
+            for at in 0..set.len() {
+                let (rows, word) = (transmute::<[u64; LANES], [__m256i; 2]>(block[at].0), set[at]);
+                let low_mask = _mm256_set1_epi64x((word & LOW_NIBBLES) as i64);
+                let high_mask = _mm256_set1_epi64x((word >> 4 & LOW_NIBBLES) as i64);
+                for half in 0..2 {
+                    let low = _mm256_and_si256(rows[half], low_mask);
+                    let high = _mm256_and_si256(_mm256_srli_epi64::<4>(rows[half]), high_mask);
+                    bytes[half] = _mm256_add_epi8(bytes[half], _mm256_shuffle_epi8(table, low));
+                    bytes[half] = _mm256_add_epi8(bytes[half], _mm256_shuffle_epi8(table, high));
                 }
-                let (low, high) = (_mm256_sad_epu8(halves[0], zero), _mm256_sad_epu8(halves[1], zero));
-                interleaved =
-                    _mm256_add_epi32(interleaved, _mm256_or_si256(low, _mm256_slli_epi64::<32>(high)));
+                if ends_byte_sum(at, set.len()) {
+                    let second = _mm256_slli_epi64::<32>(_mm256_sad_epu8(bytes[1], zero));
+                    let both = _mm256_or_si256(_mm256_sad_epu8(bytes[0], zero), second);
+                    (interleaved, bytes) = (_mm256_add_epi32(interleaved, both), [zero; 2]);
+                }
             }
             let counts = _mm256_permutevar8x32_epi32(interleaved, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
+            transmute::<__m256i, [u32; LANES]>(counts)
+        }
+    }
+
+    #[inline(always)]
+    fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8 {
+        // SAFETY: as for `Avx512`.
+        unsafe {
+            let counts = transmute::<[u32; LANES], __m256i>(counts);
             let reached = _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(threshold as i32 - 1));
-            (
-                transmute::<__m256i, [u32; LANES]>(counts),
-                _mm256_movemask_ps(_mm256_castsi256_ps(reached)) as u8,
-            )
+            _mm256_movemask_ps(_mm256_castsi256_ps(reached)) as u8
         }
     }
 }

@@ -6,7 +6,7 @@ use super::Method;
 use crate::bounds::BallBounds;
 use crate::control::{Halt, Meter};
 use crate::engines::algorithm1::{Algorithm1, Enumeration};
-use crate::engines::hall::HallSearch;
+use crate::engines::hall::{HallProbes, HallSearch};
 use crate::engines::{Engine, Team, Turn, smallest_high_k};
 use crate::graph::Graph;
 use crate::kernel::{Backend, BitRows};
@@ -23,6 +23,7 @@ pub struct Question {
 pub enum Tactic {
     Balls,
     Hall,
+    HallProbes,
     Algorithm1(Enumeration),
 }
 
@@ -49,9 +50,11 @@ pub fn line_up(question: &Question, method: Method) -> Vec<Entry> {
         }
         Method::Auto | Method::Hall => {
             if question.k >= smallest_high_k(n) {
-                entries.push(entry(Tactic::Hall, BitRows::bytes_for(n) as u64, 8));
+                let rows = BitRows::bytes_for(n) as u64;
+                entries
+                    .extend([entry(Tactic::Hall, rows, 32), entry(Tactic::HallProbes, 2 * rows + 50_000, 1)]);
             }
-            entries.push(entry(Tactic::Balls, 4 * graph.size() as u64, 1));
+            entries.push(entry(Tactic::Balls, graph.size() as u64, 8));
         }
     }
     entries
@@ -63,6 +66,7 @@ impl Tactic {
         Ok(match self {
             Self::Balls => Box::new(Balls(BallBounds::new(graph), k)),
             Self::Hall => Box::new(Team::new(HallSearch::new(graph, k, backend, meter)?)),
+            Self::HallProbes => Box::new(HallProbes::new(HallSearch::new(graph, k, backend, meter)?)),
             Self::Algorithm1(enumeration) => {
                 Box::new(Team::new(Algorithm1::new(graph, k, enumeration, backend, meter)?))
             }
@@ -72,7 +76,7 @@ impl Tactic {
     pub fn name(self) -> &'static str {
         match self {
             Self::Balls => "the lower bound alpha or gamma",
-            Self::Hall => "the pruned Hall search",
+            Self::Hall | Self::HallProbes => "the pruned Hall search",
             Self::Algorithm1(Enumeration::Lexicographic) => "Algorithm 1 in lexicographic order",
             Self::Algorithm1(Enumeration::Heap) => "Algorithm 1 in Heap's order",
         }

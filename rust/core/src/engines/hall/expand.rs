@@ -1,9 +1,18 @@
 //! Which vertices may follow a prefix: the prefix test, both look-aheads, twins and sleepers.
 
-use super::{Candidate, Frame, HallSearch, NO_LEAN, NOT_REFUTED, Problem, WARM_UP_NODES, sleeps_below};
+use std::ops::Range;
+
+use super::{Candidate, Frame, HallSearch, NO_LEAN, Problem, Tables, sleeps_below};
 use crate::control::{Halt, Meter, grow};
-use crate::graph::{NONE, Vertex};
-use crate::kernel::{Kernel, LANES, bits};
+use crate::graph::Vertex;
+use crate::kernel::{Kernel, LANES, Lanes, bits};
+
+/// One word of the vertices that may come next, and of those that may come next or second next.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Sieve {
+    children: u64,
+    awake: u64,
+}
 
 impl HallSearch {
     /// Pushes the frame of the current prefix.
@@ -17,56 +26,55 @@ impl HallSearch {
     ) -> Result<(), Halt> {
         let (n, depth) = (self.prefix.n(), self.prefix.len());
         let start = self.frames.last().map_or(0, |parent| parent.end);
-        if self.candidates.len() < start + n || self.verdicts.len() < (depth + 1) * n {
-            grow(&mut self.candidates, start + n, problem.memory_limit / 8)?;
-            grow(&mut self.verdicts, (depth + 1) * n, problem.memory_limit / 8)?;
-        }
+        grow(&mut self.candidates, start + n, problem.memory_limit / 4)?;
         meter.count_node();
         self.nodes += 1;
-        if self.nodes == meter.control.warm_up(WARM_UP_NODES) {
-            problem.warm_up();
-        }
-        let end = self.shortlist(problem, kernel, words, start);
-        meter.spend(60 + 3 * words * self.counts.len() + 8 * (end - start))?;
         let mut frame = Frame {
             first_child: start,
             awake: start,
             next_child: start,
             children_end: start,
-            end,
+            end: start,
             lean: NO_LEAN,
             sleep_lean: NO_LEAN,
+            sorted: false,
             shared: depth < self.piece.path.len(),
             nodes_at_entry: self.nodes,
         };
-        if self.counts_can_last(end - start) {
-            self.classify(problem, &mut frame, words);
+        let shortlisted = self.count_all(problem, kernel, words);
+        if self.counts_can_last(shortlisted) {
+            self.inherit_sleepers(&mut frame, words);
+            self.narrow_children(problem, &mut frame, words);
+            frame.children_end = self.list(start, words, |sieve| sieve.children);
+            frame.end = self.list(frame.children_end, words, |sieve| sieve.awake & !sieve.children);
         }
+        let blocks = (frame.end - start).div_ceil(LANES) * words;
+        grow(&mut self.packed.blocks, blocks, problem.memory_limit / 2)?;
+        self.packed.forget();
         self.frames.push(frame);
-        Ok(())
+        meter.spend(150 + 5 * words * self.counts.len() + 12 * (frame.end - start))
     }
 
-    /// Lists, from `start` on, the unplaced vertices that could come next or second next.
+    /// The prefix test. Fills the counts and the sieve; returns how many vertices are in it.
     #[inline(always)]
-    fn shortlist<K: Kernel>(&mut self, problem: &Problem, kernel: K, words: usize, start: usize) -> usize {
+    fn count_all<K: Kernel>(&mut self, problem: &Problem, kernel: K, words: usize) -> usize {
         let allowed = self.prefix.allowed(self.prefix.len(), words);
-        let threshold = (self.prefix.needed() - 1).max(1);
-        let blocks_per_word = 64 / LANES;
-        let row_groups = problem.rows.blocks().chunks(blocks_per_word * words);
-        let mut end = start;
-        for (word, (rows, counts)) in row_groups.zip(self.counts.chunks_mut(blocks_per_word)).enumerate() {
-            let mut reached = 0;
-            for (at, (block, counts)) in rows.chunks_exact(words).zip(counts.iter_mut()).enumerate() {
-                let mask;
-                (*counts, mask) = kernel.count_block(block, allowed, threshold);
-                reached |= u64::from(mask) << (LANES * at);
+        let (n, needed) = (self.prefix.n(), self.prefix.needed());
+        let mut shortlisted = 0;
+        for word in 0..words {
+            let (mut first, mut second) = (0, 0);
+            for block in 64 / LANES * word..n.min(64 * word + 64).div_ceil(LANES) {
+                let counts =
+                    kernel.count_block(problem.rows.block_of((block * LANES) as Vertex, words), allowed);
+                self.counts[block] = counts;
+                first |= u64::from(kernel.at_least(counts, needed)) << (block * LANES % 64);
+                second |= u64::from(kernel.at_least(counts, (needed - 1).max(1))) << (block * LANES % 64);
             }
-            for v in bits::members_of_word(word, reached & self.prefix.unplaced()[word]) {
-                self.candidates[end] = Candidate::new(v, counts.as_flattened()[v as usize % 64]);
-                end += 1;
-            }
+            let unplaced = self.prefix.unplaced()[word];
+            self.sieve[word] = Sieve { children: first & unplaced, awake: second & unplaced };
+            shortlisted += (second & unplaced).count_ones() as usize;
         }
-        end
+        shortlisted
     }
 
     /// The count look-ahead: `t` unplaced vertices need a count of `needed - t + 1`, for every `t`.
@@ -76,8 +84,10 @@ impl HallSearch {
         let mut covered = shortlisted;
         while covered < needed {
             let threshold = (needed - covered) as u32;
-            let enough: u32 =
-                self.counts.as_flattened().iter().map(|&count| u32::from(count >= threshold)).sum();
+            let mut enough = 0;
+            for &count in self.counts.as_flattened() {
+                enough += u32::from(count >= threshold);
+            }
             // A placed vertex is adjacent to nothing allowed, so it has the highest count.
             let unplaced = enough as usize - self.prefix.len();
             if unplaced <= covered {
@@ -88,79 +98,134 @@ impl HallSearch {
         true
     }
 
-    /// Drops the sleepers from the shortlist and moves the children to its front.
+    /// A vertex refuted right after the parent's prefix is refuted here too.
     #[inline(always)]
-    fn classify(&mut self, problem: &Problem, frame: &mut Frame, words: usize) {
-        let (n, depth, needed) = (self.prefix.n(), self.prefix.len(), self.prefix.needed());
-        let tables = problem.warmed_up.get();
-        let forced = self.piece.path.get(depth).copied();
-        let (ancestors, verdicts) = self.verdicts.split_at_mut(depth * n);
-        let inherited = &ancestors[depth.saturating_sub(1) * n..];
-        let mut kept = frame.first_child;
-        for at in frame.first_child..frame.end {
-            let candidate = self.candidates[at];
-            let v = candidate.vertex();
-            let fits = candidate.count() >= needed;
-            let mut verdict = inherited.get(v as usize).copied().unwrap_or(NOT_REFUTED);
-            if !(fits & (verdict as usize > depth)) {
-                verdict = NOT_REFUTED;
-            }
-            let mut is_child = fits & (verdict == NOT_REFUTED);
-            if let Some(tables) = tables {
-                if forced.is_some() && is_child {
-                    // Siblings that other workers have refuted can sleep here too.
-                    verdict =
-                        self.prefix.with(v, |key| tables.nogoods.get(&key[..words])).unwrap_or(NOT_REFUTED);
-                    is_child = verdict == NOT_REFUTED;
+    fn inherit_sleepers(&mut self, frame: &mut Frame, words: usize) {
+        let depth = self.prefix.len();
+        let (ancestors, sleepers) = self.sleepers.split_at_mut(depth * words);
+        sleepers[..words].fill(0);
+        let Some(parent) = self.frames.last() else { return };
+        let stay_asleep = sleeps_below(parent.sleep_lean, depth);
+        for word in 0..words {
+            let sieve = &mut self.sieve[word];
+            let refuted = ancestors[(depth - 1) * words + word] & sieve.children;
+            sieve.children ^= refuted;
+            if refuted != 0 {
+                frame.lean = parent.sleep_lean;
+                if stay_asleep {
+                    sieve.awake ^= refuted;
+                    (sleepers[word], frame.sleep_lean) = (refuted, parent.sleep_lean);
                 }
-                is_child &= forced.is_some()
-                    || !is_unplaced(self.prefix.unplaced(), tables.previous_twin[v as usize]);
             }
-            is_child &= forced.is_none_or(|forced| forced == v);
-            verdicts[v as usize] = verdict;
-            let asleep = sleeps_below(verdict, depth);
-            frame.lean = frame.lean.min(if verdict == NOT_REFUTED { NO_LEAN } else { verdict });
-            frame.sleep_lean = frame.sleep_lean.min(if asleep { verdict } else { NO_LEAN });
-            let slot = if is_child { frame.children_end } else { kept };
-            self.candidates[kept] = self.candidates[slot];
-            self.candidates[slot] = candidate;
-            frame.children_end += usize::from(is_child);
-            kept += usize::from(!asleep);
         }
-        frame.end = kept;
+    }
+
+    /// Keeps only the child on the piece's path, or else only the first unplaced one of twins.
+    #[inline(always)]
+    fn narrow_children(&mut self, problem: &Problem, frame: &mut Frame, words: usize) {
+        let tables = problem.warmed_up.get();
+        if let Some(&forced) = self.piece.path.get(self.prefix.len()) {
+            self.follow_path(forced, tables, frame, words);
+        } else if let Some(tables) = tables {
+            for class in &tables.twins {
+                for &v in class.iter().filter(|&&v| bits::contains(self.prefix.unplaced(), v)).skip(1) {
+                    self.sieve[v as usize / 64].children &= !(1 << (v % 64));
+                }
+            }
+        }
+    }
+
+    /// Siblings that other workers have refuted can sleep here too.
+    #[cold]
+    fn follow_path(&mut self, forced: Vertex, tables: Option<&Tables>, frame: &mut Frame, words: usize) {
+        let depth = self.prefix.len();
+        let children: Vec<u64> = self.sieve.iter().map(|sieve| sieve.children).collect();
+        for v in bits::members(&children).filter(|&v| v != forced) {
+            let (sieve, bit) = (&mut self.sieve[v as usize / 64], 1 << (v % 64));
+            sieve.children ^= bit;
+            let verdict = tables.and_then(|tables| self.prefix.with(v, |key| tables.nogoods.get(key)));
+            if let Some(verdict) = verdict.filter(|&verdict| sleeps_below(verdict, depth)) {
+                sieve.awake ^= bit;
+                bits::toggle(&mut self.sleepers[depth * words..], v);
+                frame.sleep_lean = frame.sleep_lean.min(verdict);
+            }
+        }
+    }
+
+    /// Writes part of the sieve to the candidates from `start` on; returns where it ends.
+    #[inline(always)]
+    fn list(&mut self, start: usize, words: usize, part: impl Fn(Sieve) -> u64) -> usize {
+        let (counts, mut end) = (self.counts.as_flattened(), start);
+        for word in 0..words {
+            let mut members = part(self.sieve[word]);
+            while members != 0 {
+                let v = 64 * word + members.trailing_zeros() as usize;
+                self.candidates[end] = Candidate::new(v as Vertex, counts[v]);
+                (end, members) = (end + 1, members & (members - 1));
+            }
+        }
+        end
     }
 
     /// The pair look-ahead: whether any waking candidate passes the prefix test after the
     /// previewed child. Most children fail here, for a fraction of the cost of a frame.
     #[inline(always)]
-    pub(super) fn has_successor(
-        &self,
+    pub(super) fn has_successor<K: Kernel>(
+        &mut self,
         problem: &Problem,
+        kernel: K,
         words: usize,
         meter: &mut Meter,
     ) -> Result<bool, Halt> {
         let depth = self.prefix.len();
         let frame = &self.frames[depth];
         let (allowed, needed) = (self.prefix.allowed(depth + 1, words), self.prefix.needed() - 1);
-        let mut tested = 0;
-        for others in [frame.awake..frame.next_child, frame.next_child + 1..frame.end] {
-            for other in &self.candidates[others] {
-                let row = problem.rows.row(other.vertex(), words);
-                let mut count = 0;
-                for (row, allowed) in row.zip(allowed) {
-                    count += (row & allowed).count_ones();
-                }
-                tested += 1;
-                if count >= needed {
-                    return meter.spend(30 + (2 + words) * tested).map(|()| true);
-                }
-            }
+        let packed = &mut self.packed;
+        if packed.candidates.is_empty() {
+            packed.candidates = frame.awake..frame.awake;
         }
-        meter.spend(30 + (2 + words) * tested).map(|()| false)
+        let (base, mut work) = (packed.candidates.start, 20);
+        let mut first = base + (frame.awake - base) / LANES * LANES;
+        let mut waking = u8::MAX << (frame.awake - first);
+        while first < frame.end {
+            let block = &mut packed.blocks[(first - base) / LANES * words..][..words];
+            if first >= packed.candidates.end {
+                let candidates = &self.candidates[first..frame.end.min(first + LANES)];
+                block.fill(Lanes::default());
+                for lane in 0..candidates.len() {
+                    let row = problem.rows.row(candidates[lane].vertex(), words);
+                    for at in 0..words {
+                        block[at].0[lane] = row.word(at);
+                    }
+                }
+                packed.candidates.end = first + LANES;
+                work += 8 * words;
+            }
+            let itself = 1_u32 << frame.next_child.wrapping_sub(first).min(LANES);
+            if kernel.at_least(kernel.count_block(block, allowed), needed) & waking & !itself as u8 != 0 {
+                break;
+            }
+            (first, waking, work) = (first + LANES, u8::MAX, work + 3 * words);
+        }
+        meter.spend(work)?;
+        Ok(first < frame.end)
     }
 }
 
-#[inline(always)]
-fn is_unplaced(unplaced: &[u64], v: Vertex) -> bool {
-    v != NONE && bits::contains(unplaced, v)
+/// The rows of the deepest frame's candidates, copied side by side for the kernel as needed.
+pub(super) struct PackedRows {
+    blocks: Vec<Lanes>,
+    candidates: Range<usize>,
+}
+
+impl PackedRows {
+    pub fn new() -> Self {
+        Self { blocks: Vec::new(), candidates: 0..0 }
+    }
+
+    /// To be called when the deepest frame changes or its candidates move.
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.candidates = 0..0;
+    }
 }

@@ -7,15 +7,18 @@
 mod expand;
 mod nogoods;
 mod prefix;
+mod probes;
 
 use std::sync::{Arc, OnceLock};
 
+use self::expand::{PackedRows, Sieve};
 use self::nogoods::Nogoods;
 use self::prefix::Prefix;
+pub use self::probes::HallProbes;
 use super::{Piece, Search, Turn, right_end};
 use crate::control::{Halt, Meter};
-use crate::graph::{Graph, Vertex, previous_twins};
-use crate::kernel::{Backend, BitRows, Job, Kernel, LANES};
+use crate::graph::{Graph, Vertex, twin_classes};
+use crate::kernel::{Backend, BitRows, Job, Kernel, LANES, bits};
 
 /// Nodes after which twins and nogoods are worth setting up.
 const WARM_UP_NODES: u64 = 24;
@@ -43,7 +46,7 @@ struct Problem {
 }
 
 struct Tables {
-    previous_twin: Vec<Vertex>,
+    twins: Vec<Vec<Vertex>>,
     nogoods: Nogoods,
 }
 
@@ -80,6 +83,7 @@ struct Frame {
     lean: Lean,
     /// The least lean among the sleepers.
     sleep_lean: Lean,
+    sorted: bool,
     /// Other workers hold some of the subtree, so exhausting the frame refutes nothing.
     shared: bool,
     nodes_at_entry: u64,
@@ -100,9 +104,11 @@ pub struct HallSearch {
     prefix: Prefix,
     frames: Vec<Frame>,
     candidates: Vec<Candidate>,
-    /// For each frame, `n` entries: how each of its candidates was refuted.
-    verdicts: Vec<Lean>,
+    /// For each frame, the set of vertices that need not come right after any of its children.
+    sleepers: Vec<u64>,
+    sieve: Vec<Sieve>,
     counts: Vec<[u32; LANES]>,
+    packed: PackedRows,
     trial: Option<Trial>,
     nodes: u64,
     wasted_nodes: u64,
@@ -128,8 +134,10 @@ impl HallSearch {
             prefix: Prefix::new(n, problem.length),
             frames: Vec::with_capacity(problem.length),
             candidates: Vec::new(),
-            verdicts: Vec::new(),
+            sleepers: vec![0; problem.length * problem.rows.words()],
+            sieve: vec![Sieve::default(); problem.rows.words()],
             counts: vec![[0; LANES]; n.div_ceil(LANES)],
+            packed: PackedRows::new(),
             trial: None,
             nodes: 0,
             wasted_nodes: 0,
@@ -148,10 +156,13 @@ impl HallSearch {
         let problem = &*self.problem.clone();
         let words = if WORDS == 0 { problem.rows.words() } else { WORDS };
         while meter.work() < until {
-            let depth = self.prefix.len();
-            if self.frames.len() == depth {
+            if self.frames.len() == self.prefix.len() {
+                if self.nodes + 1 == meter.control.warm_up(WARM_UP_NODES) {
+                    self.warm_up(problem);
+                }
                 self.expand(problem, kernel, words, meter)?;
             }
+            let depth = self.prefix.len();
             let Some(child) = self.next_child() else {
                 if depth == 0 {
                     return Ok(Turn::No);
@@ -161,7 +172,7 @@ impl HallSearch {
             };
             self.prefix.preview(&problem.rows, child.vertex(), words);
             let is_last = depth + 1 == problem.length;
-            if !is_last && !self.has_successor(problem, words, meter)? {
+            if !is_last && !self.has_successor(problem, kernel, words, meter)? {
                 self.settle(self.frames[depth].sleep_lean);
             } else if self.enter(problem, child, words, meter) && is_last {
                 return Ok(Turn::Yes(right_end::complete(&problem.graph, self.prefix.vertices())));
@@ -170,17 +181,35 @@ impl HallSearch {
         Ok(Turn::Paused)
     }
 
+    #[cold]
+    fn warm_up(&mut self, problem: &Problem) {
+        // The rows take what they need, the stacks up to a quarter, and the nogoods the rest.
+        let spare = problem.memory_limit / 4 * 3 - BitRows::bytes_for(problem.graph.n());
+        let tables = problem.warmed_up.get_or_init(|| Tables {
+            twins: twin_classes(&problem.graph),
+            nogoods: Nogoods::new(problem.rows.words(), spare),
+        });
+        // The frames so far list every twin as a child.
+        if !tables.twins.is_empty() && self.frames.iter().all(|frame| !frame.shared) {
+            self.start(self.piece.clone());
+        }
+    }
+
     /// The most promising untried child. It stays untried until [`Self::settle`].
     #[inline(always)]
     fn next_child(&mut self) -> Option<Candidate> {
-        let frame = self.frames.last()?;
+        let frame = self.frames.last_mut()?;
         let untried = &mut self.candidates[frame.next_child..frame.children_end];
-        // The first child often leads to a "yes", so the full sort waits for the second.
-        if frame.next_child == frame.first_child {
-            let best = (0..untried.len()).max_by_key(|&at| untried[at])?;
-            untried.swap(0, best);
-        } else if frame.next_child == frame.first_child + 1 {
-            untried.sort_unstable_by(|a, b| b.cmp(a));
+        if !frame.sorted {
+            // The first dive often ends in a "yes", and needs only the best child of each frame.
+            if frame.next_child == frame.first_child && self.nodes == self.prefix.len() as u64 + 1 {
+                let best = (0..untried.len()).max_by_key(|&at| untried[at])?;
+                untried.swap(0, best);
+            } else {
+                untried.sort_unstable_by(|a, b| b.cmp(a));
+                frame.sorted = true;
+            }
+            self.packed.forget();
         }
         untried.first().copied()
     }
@@ -218,6 +247,7 @@ impl HallSearch {
         let Some(trial) = self.trial.take() else { return };
         self.wasted_nodes += self.nodes - trial.nodes_at_entry;
         self.frames.truncate(trial.depth);
+        self.packed.forget();
         while self.prefix.len() >= trial.depth {
             self.prefix.pop(words);
         }
@@ -230,6 +260,7 @@ impl HallSearch {
         let depth = self.prefix.len();
         let frame = self.frames[depth];
         self.frames.truncate(depth);
+        self.packed.forget();
         let verdict = if frame.shared { NOT_REFUTED } else { frame.lean };
         let worth_recording = self.nodes > frame.nodes_at_entry || self.frames[depth - 1].shared;
         if worth_recording
@@ -248,11 +279,14 @@ impl HallSearch {
     fn settle(&mut self, verdict: Lean) {
         let depth = self.prefix.len();
         let frame = &mut self.frames[depth];
-        let child = self.candidates[frame.next_child].vertex();
-        self.verdicts[depth * self.prefix.n() + child as usize] = verdict;
         frame.lean = frame.lean.min(verdict);
         if sleeps_below(verdict, depth) {
-            self.candidates.swap(frame.awake, frame.next_child);
+            let child = self.candidates[frame.next_child].vertex();
+            bits::toggle(&mut self.sleepers[depth * self.sieve.len()..], child);
+            if frame.awake != frame.next_child {
+                self.candidates.swap(frame.awake, frame.next_child);
+                self.packed.forget();
+            }
             frame.awake += 1;
             frame.sleep_lean = frame.sleep_lean.min(verdict);
         }
@@ -272,18 +306,6 @@ impl HallSearch {
 #[inline(always)]
 fn sleeps_below(verdict: Lean, depth: usize) -> bool {
     verdict as usize >= depth + 2
-}
-
-impl Problem {
-    #[cold]
-    fn warm_up(&self) {
-        // The rows take what they need, the stacks up to a quarter, and the nogoods the rest.
-        let spare = self.memory_limit / 4 * 3 - BitRows::bytes_for(self.graph.n());
-        self.warmed_up.get_or_init(|| Tables {
-            previous_twin: previous_twins(&self.graph),
-            nogoods: Nogoods::new(self.rows.words(), spare),
-        });
-    }
 }
 
 struct Advance<'a, 'b>(&'a mut HallSearch, u64, &'a mut Meter<'b>);
@@ -335,6 +357,7 @@ impl Search for HallSearch {
         let frame = &mut self.frames[depth];
         let given = &mut self.candidates[frame.next_child + 1..frame.children_end];
         given.sort_unstable_by(|a, b| b.cmp(a));
+        self.packed.forget();
         self.piece.share *= 1.0 - given.len() as f64 / (frame.children_end - frame.first_child) as f64;
         frame.children_end = frame.next_child + 1;
         let path_to = |child: &Candidate| [&self.prefix.vertices()[..depth], &[child.vertex()]].concat();

@@ -66,8 +66,9 @@ impl Prefix {
     #[inline(always)]
     pub fn preview(&mut self, rows: &BitRows, v: Vertex, words: usize) {
         let (current, next) = self.allowed[self.vertices.len() * words..][..2 * words].split_at_mut(words);
-        for ((next, current), row) in next.iter_mut().zip(current).zip(rows.row(v, words)) {
-            *next = *current & row;
+        let row = rows.row(v, words);
+        for at in 0..words {
+            next[at] = current[at] & row.word(at);
         }
     }
 
@@ -103,13 +104,13 @@ impl Prefix {
     #[inline(always)]
     fn change_slack(&mut self, v: Vertex, change: i32, words: usize) -> Option<Lean> {
         let mut overdrawn = None;
-        for (size, slack) in (1..).zip(&mut self.slack) {
+        for size in 1..self.slack.len() + 1 {
             // The sets are nested.
             if !bits::contains(&self.allowed[size * words..], v) {
                 break;
             }
-            *slack += change;
-            if *slack < 0 {
+            self.slack[size - 1] += change;
+            if self.slack[size - 1] < 0 {
                 overdrawn = Some(size as Lean);
             }
         }

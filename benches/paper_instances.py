@@ -1,0 +1,53 @@
+"""The 200 instances of Section 5.1 of Varona's paper, regenerated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import hallband as hb
+import numpy as np
+import scipy.sparse as sp
+from harness import shuffled
+
+INSTANCES_PER_CLASS = 5
+_SMALL, _LARGE = (12, 14, 16, 18), (40, 45, 50, 55)
+
+
+class InstanceClass(NamedTuple):
+    table: int
+    n: int
+    k: int
+    feasible: bool
+    matrices: list[sp.csr_array]
+
+
+def classes(seed: int) -> Iterator[InstanceClass]:
+    rng = np.random.default_rng(seed)
+    tables = [(_SMALL, True), (_SMALL, False), (_LARGE, True), (_LARGE, False)]
+    for table, (sizes, feasible) in enumerate(tables, 1):
+        draw = _affirmative if feasible else _negative
+        for n in sizes:
+            for k in (n - 6, n - 4, n - 2) if feasible else (n - 6, n - 4):
+                matrices = [draw(n, k, rng) for _ in range(INSTANCES_PER_CLASS)]
+                yield InstanceClass(table, n, k, feasible, matrices)
+
+
+def _affirmative(n: int, k: int, rng: np.random.Generator) -> sp.csr_array:
+    band = hb.generate.random_banded(n, k - int(rng.integers(3)), rng.uniform(0.3, 0.6), rng)
+    while hb.bandwidth(band) <= k:
+        band = shuffled(band, rng)
+    return band
+
+
+def _negative(n: int, k: int, rng: np.random.Generator) -> sp.csr_array:
+    """As in the paper, these keep the generator's labels."""
+    while True:
+        band = hb.generate.random_banded(
+            n, k + int(rng.integers(1, 4)), rng.uniform(0.85, 0.95), rng
+        )
+        bounds = hb.bounds(band)
+        if max(bounds.alpha, bounds.gamma) <= k and not hb.recognize(
+            band, k, method="left-to-right" if "left-to-right" in hb._core.METHODS else "hall"
+        ):
+            return band

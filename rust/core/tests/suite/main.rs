@@ -1,0 +1,7 @@
+//! Every engine, pruning rule and bound against oracles that share no code with them.
+
+mod bounds;
+mod graphs;
+mod oracle;
+mod pattern;
+mod recognize;

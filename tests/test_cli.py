@@ -1,0 +1,85 @@
+import io
+import json
+import signal
+import subprocess
+import sys
+
+import networkx as nx
+import pytest
+import scipy.io
+from hallband._cli import main
+from helpers import shuffled, width
+
+MATRIX = shuffled(nx.complete_bipartite_graph(7, 4))
+
+
+@pytest.fixture
+def file(tmp_path):
+    scipy.io.mmwrite(tmp_path / "k74.mtx", MATRIX)
+    return str(tmp_path / "k74.mtx")
+
+
+@pytest.fixture
+def hard_file(tmp_path, hard):
+    scipy.io.mmwrite(tmp_path / "hard.mtx", hard[0].astype(float))
+    return str(tmp_path / "hard.mtx"), str(hard[1])
+
+
+def test_exit_status_tells_the_answer(file, hard_file, capsys):
+    for arguments, status, answer in [
+        ([file, "7"], 0, "yes"),
+        ([file, "6"], 1, "no"),
+        ([*hard_file, "--time-limit", "0.05"], 3, "undecided"),
+    ]:
+        assert main(["recognize", *arguments]) == status
+        out, err = capsys.readouterr()
+        assert out.startswith(f"{answer}: ")
+        assert not err
+
+
+def test_json_from_standard_input(file, capsys, monkeypatch):
+    with open(file, "rb") as content:
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(content))
+        assert main(["recognize", "-", "7", "--json"]) == 0
+    fields = json.loads(capsys.readouterr().out)
+    assert set(fields) >= {"feasible", "perm", "inverse", "k", "method", "reason", "stats"}
+    assert width(MATRIX, fields["perm"]) == 7
+
+
+def test_demo(capsys):
+    assert main(["demo"]) == 0
+    assert "yes: " in capsys.readouterr().out
+    assert main(["demo", "--json"]) == 0
+    for example in json.loads(capsys.readouterr().out)["examples"]:
+        assert [result["feasible"] for result in example["recognize"]] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "",
+        "recognize",
+        "recognize missing.mtx 3",
+        "recognize . 3",
+        "recognize FILE three",
+        "recognize FILE -1",
+        "recognize FILE 2 --method hall",
+        "recognize FILE 7 --threads 0",
+    ],
+)
+def test_errors_are_short(arguments, file, capsys):
+    assert main([file if word == "FILE" else word for word in arguments.split()]) == 2
+    out, err = capsys.readouterr()
+    assert not out
+    assert err.startswith("hallband: error: ")
+    assert len(err.splitlines()) <= 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+def test_ctrl_c_ends_cleanly(hard_file):
+    command = [sys.executable, "-m", "hallband", "recognize", *hard_file, "--progress"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        process.stderr.read(1)
+        process.send_signal(signal.SIGINT)
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == 130

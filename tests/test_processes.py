@@ -1,0 +1,85 @@
+"""Signals, threads, forks, pickles and progress."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+import time
+
+import hallband as hb
+import numpy as np
+import pytest
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and kill")
+
+
+@posix_only
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("method", hb._core.METHODS)
+def test_ctrl_c_stops_the_workers_and_the_next_call_works(hard, method, threads):
+    threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        hb.recognize(*hard, method=method, threads=threads)
+    busy = time.process_time()
+    time.sleep(0.1)
+    assert time.process_time() - busy < 0.05
+    assert hb.recognize(np.ones((3, 3)), 2)
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_can_search_in_parallel(hard):
+    keywords = {"threads": 2, "time_limit": 0.2}
+    hb.recognize(*hard, **keywords)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(hb.recognize, hard, keywords).get(60).stats.nodes > 0
+
+
+def test_other_threads_run_during_a_search(hard):
+    searching, seen = threading.Event(), []
+
+    def stop_once_seen(_):
+        searching.set()
+        if seen:
+            raise TimeoutError
+
+    thread = threading.Thread(target=lambda: searching.wait() and seen.append(sum(range(10**6))))
+    thread.start()
+    with pytest.raises(TimeoutError):
+        hb.recognize(*hard, progress=stop_once_seen, time_limit=60)
+    thread.join()
+
+
+def test_the_gil_is_released(hard):
+    thread = threading.Thread(target=hb.recognize, args=hard, kwargs={"time_limit": 0.5})
+    thread.start()
+    turns = 0
+    while thread.is_alive():
+        time.sleep(0.001)
+        turns += 1
+    assert turns > 20
+
+
+def test_results_pickle_and_print():
+    matrix = hb.generate.random_banded(9, 5, rng=0)
+    result = pickle.loads(pickle.dumps(hb.recognize(matrix, 5)))
+    assert hb.bandwidth(matrix, result.perm) <= 5
+    assert repr(result).startswith("Recognition(feasible=True, k=5")
+    assert pickle.loads(pickle.dumps(hb.bounds(matrix))) == hb.bounds(matrix)
+
+
+def test_progress_reaches_a_callable(hard):
+    states = []
+    hb.recognize(*hard, time_limit=0.7, progress=states.append)
+    assert 2 <= len(states) <= 5
+    assert states[0].seconds < states[-1].seconds
+    assert states[0].nodes < states[-1].nodes
+    assert 0 <= states[-1].fraction <= 1
+
+
+def test_the_bar_goes_to_standard_error(hard, capsys):
+    hb.recognize(*hard, time_limit=0.3, progress=True)
+    out, err = capsys.readouterr()
+    assert not out
+    assert "nodes" in err
