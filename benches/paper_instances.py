@@ -47,7 +47,6 @@ def _negative(n: int, k: int, rng: np.random.Generator) -> sp.csr_array:
             n, k + int(rng.integers(1, 4)), rng.uniform(0.85, 0.95), rng
         )
         bounds = hb.bounds(band)
-        if max(bounds.alpha, bounds.gamma) <= k and not hb.recognize(
-            band, k, method="left-to-right" if "left-to-right" in hb._core.METHODS else "hall"
-        ):
+        is_open = max(bounds.alpha, bounds.gamma) <= k
+        if is_open and not hb.recognize(band, k, method="left-to-right"):
             return band

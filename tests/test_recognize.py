@@ -121,3 +121,64 @@ def test_the_environment_forces_a_kernel(kernel):
         assert b"ValueError: HALLBAND_KERNEL" in done.stderr
     else:
         assert done.stdout.decode().strip() == kernel
+
+
+def closed_forms():
+    yield nx.petersen_graph(), 5
+    yield nx.chvatal_graph(), 6
+    for m, n in [(4, 4), (7, 3), (12, 5)]:
+        yield nx.complete_bipartite_graph(m, n), (m - 1) // 2 + n
+    for d in [2, 3, 4]:
+        yield nx.hypercube_graph(d), sum(math.comb(i, i // 2) for i in range(d))
+    for m, n in [(2, 9), (3, 5), (4, 4)]:
+        yield nx.grid_2d_graph(m, n), min(m, n)
+
+
+@pytest.mark.parametrize("method", sorted(set(_core.METHODS) - set(HIGH_K_METHODS)))
+def test_closed_forms(method):
+    for graph, bandwidth in closed_forms():
+        if len(graph) < 17 or method not in ("gurari-sudborough", "mb-id", "mb-ps"):
+            assert_bandwidth(shuffled(graph), bandwidth, method=method)
+
+
+@pytest.mark.parametrize("method", ["auto", "windows"])
+def test_larger_closed_forms(method):
+    assert_bandwidth(shuffled(nx.hypercube_graph(5)), 13, method=method)
+    assert_bandwidth(shuffled(nx.grid_2d_graph(8, 15)), 8, method=method)
+
+
+@pytest.mark.parametrize(
+    ("graph", "bandwidth"),
+    [
+        (nx.path_graph(5000), 1),
+        (nx.cycle_graph(5000), 2),
+        (nx.ladder_graph(2500), 2),
+        (nx.circular_ladder_graph(2500), 4),
+        (hb.generate.random_banded(5000, 3, 0.75, rng=0), 3),
+    ],
+)
+def test_long_narrow_graphs(graph, bandwidth):
+    assert_bandwidth(shuffled(graph), bandwidth, time_limit=100)
+
+
+def test_a_caterpillar_that_is_too_dense_only_over_a_long_stretch():
+    graph = nx.path_graph(2000)
+    graph.add_edges_from((v, -1 - v) for v in range(2000))
+    graph.add_edge(500, "extra")
+    assert_bandwidth(shuffled(graph), 2, time_limit=100)
+    graph.add_edge(1500, "one too many")
+    assert_bandwidth(shuffled(graph), 3, time_limit=100)
+
+
+@pytest.mark.parametrize("depth", [1, 3, 100])
+def test_the_depth_of_mb_ps(depth):
+    assert_bandwidth(shuffled(nx.grid_2d_graph(3, 3)), 3, method="mb-ps", depth=depth)
+    with pytest.raises(ValueError, match="mb-ps"):
+        hb.recognize(np.eye(3), 1, depth=depth)
+
+
+@pytest.mark.parametrize("method", ["gurari-sudborough", "mb-ps"])
+def test_a_rival_out_of_memory_says_so(method, hard):
+    result = hb.recognize(*hard, method=method, memory_limit=10**6)
+    assert result.feasible is None
+    assert "memory" in result.reason

@@ -29,8 +29,12 @@ def integer(name: str, value: int, least: int, most: int | None = None) -> int:
     return value
 
 
+def _is_real(value: object) -> bool:
+    return isinstance(value, numbers.Real)
+
+
 def non_negative(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+    if type(value) is not float and (type(value) is bool or not _is_real(value)):
         raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
     if not value >= 0:
         raise ValueError(f"{name} must be 0 or more, not {value}")
@@ -63,4 +67,4 @@ def ordering(name: str, value: ArrayLike) -> NDArray[np.int64]:
         raise TypeError(f"{name} must be a sequence of integers, not of {array.dtype}")
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
-    return np.require(array, np.int64, "CA")
+    return np.require(array, np.int64, ["C", "A"])

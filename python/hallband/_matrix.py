@@ -65,7 +65,8 @@ def _significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
         return values.astype(np.bool_)
     # Widened first: the most negative integer has no absolute value, and tol must not be rounded.
     wide = values.astype(np.promote_types(values.dtype, np.float64), copy=False)
-    return ~(np.abs(wide) <= tol)
+    small: NDArray[np.bool_] = np.abs(wide) <= tol
+    return ~small
 
 
 def _plain_indices(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

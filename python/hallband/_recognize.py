@@ -18,6 +18,7 @@ def recognize(
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressArgument = None,
+    depth: int | None = None,
     memory_limit: int | None = None,
     tol: float = 0,
     keep_zeros: bool = False,
@@ -32,6 +33,7 @@ def recognize(
         threads: How many threads may work; by default one per core. With 1, runs repeat exactly.
         progress: True for a bar on standard error, or a callable that receives a `Progress` a
             few times a second. An exception from it stops the search and reaches the caller.
+        depth: For "mb-ps": how many last positions to enumerate; 2 by default.
         memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
@@ -39,12 +41,14 @@ def recognize(
     started = perf_counter()
     k = _arguments.integer("k", k, 0)
     method = _arguments.choice("method", method, _core.METHODS)
+    if depth is not None:
+        depth = _arguments.integer("depth", depth, 1, _core.MAX_VERTICES)
     limits = _arguments.limits(time_limit, threads, memory_limit)
     reporter = None if progress is None or progress is False else Reporter(progress, f"k = {k}")
     graph = to_graph(A, tol, keep_zeros)
     try:
         feasible, witness, reason, nodes = graph.recognize(
-            min(k, _core.MAX_VERTICES), method, (*limits, reporter)
+            min(k, _core.MAX_VERTICES), method, depth, (*limits, reporter)
         )
     finally:
         if reporter is not None:

@@ -24,7 +24,7 @@ class Report(NamedTuple):
 
 def recognize(options: Namespace) -> Report:
     matrix = _read(options)
-    result = hb.recognize(matrix, options.k, **_search_keywords(options))
+    result = hb.recognize(matrix, options.k, depth=options.depth, **_search_keywords(options))
     answer, status = _ANSWERS[result.feasible]
     lines = [f"{answer}: {result.reason}", _cost(result.stats)]
     if result.perm is not None:

@@ -53,6 +53,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add_input(recognize)
     recognize.add_argument("k", type=int, metavar="K", help="the bandwidth to reach")
     _add_search(recognize, _core.METHODS)
+    recognize.add_argument(
+        "--depth", type=int, help="for mb-ps: how many last positions to enumerate (default: 2)"
+    )
     return parser
 
 

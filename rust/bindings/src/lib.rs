@@ -73,9 +73,11 @@ impl PyGraph {
         py: Python<'py>,
         k: usize,
         method: &str,
+        depth: Option<usize>,
         options: Options,
     ) -> PyResult<Recognition<'py>> {
         let method: Method = method.parse().map_err(to_python_error)?;
+        let method = depth.map_or(Ok(method), |depth| method.with_depth(depth)).map_err(to_python_error)?;
         let backend = Backend::selected().map_err(to_python_error)?;
         let (found, nodes) =
             supervise(py, options, |control| schedule::recognize(&self.0, k, method, backend, control))?;

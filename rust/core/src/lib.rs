@@ -8,7 +8,9 @@ pub mod control;
 pub mod engines;
 mod error;
 pub mod graph;
+pub mod heuristics;
 pub mod kernel;
+mod matching;
 pub mod schedule;
 
 pub use error::Error;

@@ -1,7 +1,7 @@
 //! α and γ of Proposition 3.4: a ball of radius r around a vertex must fit within r·k of it,
 //! on both sides (α) or, for the first vertex of the order, on one (γ).
 
-use std::cmp::Reverse;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -9,8 +9,16 @@ use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Levels, Vertex};
 use crate::kernel::{BitRows, bits};
 
+const CENTRE_SEARCH_WORK: usize = 1_000_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ball {
+    Alpha,
+    Gamma,
+}
+
 /// Grows a ball around every vertex of a connected graph, a few at a time.
-pub struct BallBounds {
+pub struct BallScan {
     shared: Shared,
     growers: Vec<Grower>,
     spent: u64,
@@ -18,13 +26,14 @@ pub struct BallBounds {
 
 struct Shared {
     graph: Arc<Graph>,
+    ball: Ball,
     rows: Option<BitRows>,
-    /// High degrees first, since they tend to give α.
+    /// Those likeliest to decide the bound come first.
     centres: Vec<Vertex>,
     next_centre: AtomicUsize,
-    alpha: AtomicUsize,
-    /// The minimum over the centres so far, which is no lower bound until all are done.
-    gamma_ceiling: AtomicUsize,
+    interest: RangeInclusive<usize>,
+    /// The maximum (α) or minimum (γ) over the centres so far.
+    best: AtomicUsize,
 }
 
 enum Grower {
@@ -37,18 +46,17 @@ enum Grower {
     },
 }
 
-impl BallBounds {
-    pub fn new(graph: &Arc<Graph>) -> Self {
+impl BallScan {
+    /// Finds the bound clamped to `interest`. A narrow interest ends most balls early.
+    pub fn new(graph: &Arc<Graph>, ball: Ball, interest: RangeInclusive<usize>) -> Self {
         let mut centres: Vec<Vertex> = graph.vertices().collect();
-        centres.sort_by_key(|&v| Reverse(graph.degree(v)));
-        let shared = Shared {
-            graph: graph.clone(),
-            rows: None,
-            centres,
-            next_centre: AtomicUsize::new(0),
-            alpha: AtomicUsize::new(0),
-            gamma_ceiling: AtomicUsize::new(graph.n().saturating_sub(1)),
-        };
+        centres.sort_by_key(|&v| graph.degree(v));
+        if ball == Ball::Alpha {
+            centres.reverse();
+        }
+        let best = AtomicUsize::new(if ball == Ball::Alpha { *interest.start() } else { *interest.end() });
+        let next_centre = AtomicUsize::new(0);
+        let shared = Shared { graph: graph.clone(), ball, rows: None, centres, next_centre, interest, best };
         Self { shared, growers: Vec::new(), spent: 0 }
     }
 
@@ -73,30 +81,36 @@ impl BallBounds {
             .fan_out(&mut self.growers, |grower, meter| {
                 let until = meter.work().saturating_add((budget / threads as u64).max(1));
                 while meter.work() < until
+                    && !shared.is_settled()
                     && let Some(&centre) = shared.centres.get(shared.next_centre.fetch_add(1, Relaxed))
                 {
                     shared.measure(centre, grower, meter)?;
                 }
                 Ok(())
             })
-            // A halt leaves a centre half measured, so γ must never count as complete.
-            .inspect_err(|_| shared.gamma_ceiling.store(0, Relaxed))?;
+            // A halt leaves a centre half measured, so the minimum proves nothing.
+            .inspect_err(|_| {
+                if shared.ball == Ball::Gamma {
+                    shared.best.store(*shared.interest.start(), Relaxed);
+                }
+            })?;
         self.spent += meter.work() - before;
         Ok(self.is_complete())
     }
 
     fn is_complete(&self) -> bool {
-        self.shared.next_centre.load(Relaxed) >= self.shared.centres.len()
+        self.shared.is_settled() || self.shared.next_centre.load(Relaxed) >= self.shared.centres.len()
     }
 
-    /// A lower bound at any time, and α once complete.
-    pub fn alpha(&self) -> usize {
-        self.shared.alpha.load(Relaxed)
-    }
-
-    /// 0 until complete, then γ.
-    pub fn gamma(&self) -> usize {
-        if self.is_complete() { self.shared.gamma_ceiling.load(Relaxed) } else { 0 }
+    /// What is proved so far, or the start of the interest. A minimum over only some of the
+    /// vertices is no bound, so γ appears at the very end.
+    pub fn bound(&self) -> usize {
+        let Shared { ball, interest, best, .. } = &self.shared;
+        if *ball == Ball::Alpha || self.is_complete() {
+            best.load(Relaxed).clamp(*interest.start(), *interest.end())
+        } else {
+            *interest.start()
+        }
     }
 }
 
@@ -111,21 +125,32 @@ impl Shared {
         }
     }
 
+    fn is_settled(&self) -> bool {
+        match self.ball {
+            Ball::Alpha => self.best.load(Relaxed) >= *self.interest.end(),
+            Ball::Gamma => self.best.load(Relaxed) <= *self.interest.start(),
+        }
+    }
+
     fn measure(&self, centre: Vertex, grower: &mut Grower, meter: &mut Meter) -> Result<(), Halt> {
-        let others = self.graph.n() - 1;
-        let (alpha, ceiling) = (self.alpha.load(Relaxed), self.gamma_ceiling.load(Relaxed));
+        let (others, best) = (self.graph.n() - 1, self.best.load(Relaxed));
         let mut one_sided = self.graph.degree(centre);
         for radius in 2.. {
-            // Stop once even a ball holding everything would change neither bound.
+            // Stop once even a ball holding everything would not change the bound.
             let most = others.div_ceil(radius);
-            if most <= one_sided || (most <= 2 * alpha && one_sided >= ceiling) {
+            let is_irrelevant = match self.ball {
+                Ball::Alpha => most <= 2 * best,
+                Ball::Gamma => one_sided >= best || most <= *self.interest.start(),
+            };
+            if most <= one_sided || is_irrelevant {
                 break;
             }
-            let reached = self.grow(grower, centre, radius, meter)?;
-            one_sided = one_sided.max(reached.div_ceil(radius));
+            one_sided = one_sided.max(self.grow(grower, centre, radius, meter)?.div_ceil(radius));
         }
-        self.alpha.fetch_max(one_sided.div_ceil(2), Relaxed);
-        self.gamma_ceiling.fetch_min(one_sided, Relaxed);
+        match self.ball {
+            Ball::Alpha => self.best.fetch_max(one_sided.div_ceil(2), Relaxed),
+            Ball::Gamma => self.best.fetch_min(one_sided, Relaxed),
+        };
         meter.spend(20)
     }
 
@@ -172,4 +197,22 @@ impl Shared {
             }
         }
     }
+}
+
+/// Of a few vertices of high degree, the one whose balls are densest.
+pub fn densest_centre(graph: &Graph, meter: &mut Meter) -> Result<Vertex, Halt> {
+    let mut centres: Vec<Vertex> = graph.vertices().collect();
+    centres.sort_by_key(|&v| std::cmp::Reverse(graph.degree(v)));
+    let (mut levels, mut best) = (Levels::new(graph.n()), (0.0, 0));
+    for &centre in centres.iter().take((CENTRE_SEARCH_WORK / graph.size()).clamp(1, graph.n() / 4 + 1)) {
+        levels.restart(&[centre]);
+        while let Some(work) = levels.deepen(graph) {
+            meter.spend(work)?;
+            let density = (levels.visited().len() - 1) as f64 / (levels.depth() - 1) as f64;
+            if density > best.0 {
+                best = (density, centre);
+            }
+        }
+    }
+    Ok(best.1)
 }

@@ -1,10 +1,12 @@
 //! Lower bounds on the bandwidth.
 
 mod balls;
+mod spine;
 
 use std::sync::Arc;
 
-pub use balls::BallBounds;
+pub use balls::{Ball, BallScan, densest_centre};
+pub use spine::Spine;
 
 use crate::control::{Control, Halt};
 use crate::graph::{Components, Graph};
@@ -25,12 +27,15 @@ pub fn bounds(graph: &Arc<Graph>, control: &Control) -> Result<Bounds, Halt> {
     for component in 0..components.count() {
         // No bound exceeds the number of other vertices.
         if components.span(component).len() - 1 > best.alpha.min(best.gamma) {
-            let mut balls = BallBounds::new(&components.subgraph(component));
-            while !balls.advance(u64::MAX, &mut meter)? {}
-            best.alpha = best.alpha.max(balls.alpha());
-            best.gamma = best.gamma.max(balls.gamma());
+            let graph = components.subgraph(component);
+            for (ball, best) in [(Ball::Alpha, &mut best.alpha), (Ball::Gamma, &mut best.gamma)] {
+                let mut scan = BallScan::new(&graph, ball, *best..=graph.n().max(*best));
+                while !scan.advance(u64::MAX, &mut meter)? {}
+                *best = scan.bound();
+            }
+            let known = best.lower.max(best.alpha).max(best.gamma);
+            best.lower = Spine::of(&graph, &mut meter)?.lower_bound(known, &mut meter)?;
         }
     }
-    best.lower = best.alpha.max(best.gamma);
     Ok(best)
 }

@@ -1,9 +1,12 @@
 //! Engines decide whether a connected graph has bandwidth at most k. They do not know each other.
 
 pub mod algorithm1;
+pub mod classic;
 pub mod hall;
 mod right_end;
+pub mod sweep;
 mod team;
+pub mod windows;
 
 pub use team::{Piece, Search, Team};
 

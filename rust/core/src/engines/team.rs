@@ -22,6 +22,9 @@ pub struct Piece {
 
 /// One thread's depth-first search, which can pause and give work away.
 pub trait Search: Send + Sized {
+    /// Whether other threads can help.
+    const SPLITS: bool = true;
+
     /// Another worker on the same problem.
     fn helper(&self) -> Self;
 
@@ -87,7 +90,7 @@ impl<S: Search> Team<S> {
 impl<S: Search> Engine for Team<S> {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let control = meter.control;
-        if self.workers.len() == 1 && self.spent >= control.solo_work() {
+        if S::SPLITS && self.workers.len() == 1 && self.spent >= control.solo_work() {
             for _ in 1..control.threads() {
                 self.workers.push(Worker { search: self.workers[0].search.helper(), busy: false });
             }

@@ -1,7 +1,12 @@
 //! Breadth-first level structures, reusable without clearing a whole graph's worth of marks.
 
 use super::{Graph, NONE, Vertex};
+use crate::control::{Halt, Meter};
 
+/// The search for a longer diameter nearly always ends sooner.
+const MOST_PERIPHERY_ROUNDS: usize = 5;
+
+#[derive(Clone)]
 pub struct Levels {
     distance: Vec<u32>,
     visited: Vec<Vertex>,
@@ -49,6 +54,48 @@ impl Levels {
             self.starts.push(end);
             work
         })
+    }
+
+    /// Builds all levels from `roots`.
+    pub fn explore(&mut self, graph: &Graph, roots: &[Vertex], meter: &mut Meter) -> Result<(), Halt> {
+        self.restart(roots);
+        while let Some(work) = self.deepen(graph) {
+            meter.spend(work)?;
+        }
+        Ok(())
+    }
+
+    /// Builds all levels from one end of a pseudo-diameter of a connected graph (George and Liu).
+    pub fn explore_from_periphery(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Halt> {
+        let mut root = graph.vertices().min_by_key(|&v| graph.degree(v));
+        for round in 0..MOST_PERIPHERY_ROUNDS {
+            let depth = self.depth();
+            self.explore(graph, root.as_slice(), meter)?;
+            if round > 0 && self.depth() == depth {
+                break;
+            }
+            root = self.last_level().iter().copied().min_by_key(|&v| graph.degree(v));
+        }
+        Ok(())
+    }
+
+    /// The number of levels.
+    pub fn depth(&self) -> usize {
+        self.starts.len()
+    }
+
+    pub fn last_level(&self) -> &[Vertex] {
+        &self.visited[self.starts.last().copied().unwrap_or(0)..]
+    }
+
+    /// The level of each vertex, or [`NONE`].
+    pub fn distances(&self) -> &[u32] {
+        &self.distance
+    }
+
+    /// A neighbour of `v` in the level before its own.
+    pub fn parent(&self, graph: &Graph, v: Vertex) -> Option<Vertex> {
+        graph.neighbours(v).iter().copied().find(|&u| self.distance[u as usize] < self.distance[v as usize])
     }
 
     /// The vertices reached so far, nearest first.

@@ -10,6 +10,7 @@ pub use levels::Levels;
 pub use pattern::Pattern;
 pub use twins::twin_classes;
 
+use crate::control::{Halt, Meter};
 use crate::error::{Error, invalid};
 
 pub type Vertex = u32;
@@ -95,6 +96,20 @@ impl Graph {
             last.saturating_sub(positions[v as usize])
         };
         Ok(self.vertices().map(reach).max().unwrap_or(0) as usize)
+    }
+
+    /// The graph that joins all vertices at most `radius` apart.
+    pub fn power(&self, radius: usize, meter: &mut Meter) -> Result<Self, Halt> {
+        let (mut offsets, mut targets) = (vec![0], Vec::new());
+        let mut levels = Levels::new(self.n());
+        for v in self.vertices() {
+            levels.restart(&[v]);
+            let work: usize = (0..radius).map_while(|_| levels.deepen(self)).sum();
+            meter.spend(work + 3 * self.n())?;
+            targets.extend(self.vertices().filter(|&u| u != v && levels.distances()[u as usize] != NONE));
+            offsets.push(targets.len());
+        }
+        Ok(Self { offsets, targets })
     }
 
     /// The subgraph on `vertices`, in which `vertices[i]` becomes vertex `i`.

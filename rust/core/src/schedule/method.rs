@@ -10,15 +10,44 @@ pub enum Method {
     Auto,
     Hall,
     Algorithm1(Enumeration),
+    Windows,
+    Classic(Classic),
+}
+
+/// The earlier published algorithms.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Classic {
+    GurariSudborough,
+    MbId,
+    /// `depth` is the number of last positions whose arrangements are enumerated.
+    MbPs {
+        depth: usize,
+    },
+    LeftToRight,
+    BothWays,
 }
 
 impl Method {
-    pub const ALL: [(&str, Self); 4] = [
+    pub const ALL: [(&str, Self); 10] = [
         ("auto", Self::Auto),
         ("hall", Self::Hall),
         ("hall-lex", Self::Algorithm1(Enumeration::Lexicographic)),
         ("hall-heap", Self::Algorithm1(Enumeration::Heap)),
+        ("windows", Self::Windows),
+        ("gurari-sudborough", Self::Classic(Classic::GurariSudborough)),
+        ("mb-id", Self::Classic(Classic::MbId)),
+        ("mb-ps", Self::Classic(Classic::MbPs { depth: 2 })),
+        ("left-to-right", Self::Classic(Classic::LeftToRight)),
+        ("both-ways", Self::Classic(Classic::BothWays)),
     ];
+
+    /// Sets the perimeter of MB-PS.
+    pub fn with_depth(self, depth: usize) -> Result<Self, Error> {
+        match self {
+            Self::Classic(Classic::MbPs { .. }) if depth > 0 => Ok(Self::Classic(Classic::MbPs { depth })),
+            _ => Err(invalid!("depth must be at least 1, and is only for the method \"mb-ps\"")),
+        }
+    }
 
     /// Whether the method works only where the two ends of an order do not overlap.
     pub fn needs_high_k(self) -> bool {

@@ -1,7 +1,8 @@
 //! Runs several tactics on one question in turns of counted work, so that a bad guess costs
 //! only a constant factor.
 
-use super::tactic::{Entry, Question, Tactic};
+use super::line_up::Entry;
+use super::tactic::{Question, Tactic};
 use crate::control::{Halt, Meter};
 use crate::engines::{Engine, Turn};
 use crate::graph::Vertex;
@@ -9,6 +10,9 @@ use crate::graph::Vertex;
 const SHORTEST_TURN: u64 = 10_000;
 /// Long enough to hide the cost of waking the threads, short enough for a lively progress bar.
 const LONGEST_TURN: u64 = 30_000_000;
+
+/// Work that a search needs before its estimate of its own progress means anything.
+const WORK_TO_LEAD: u64 = 2_000_000;
 
 pub enum Outcome {
     Yes(Vec<Vertex>, Tactic),
@@ -22,24 +26,42 @@ struct Runner {
     entry: Entry,
     engine: Option<Box<dyn Engine>>,
     spent: u64,
+    /// The part of `spent` that came from turns in the regular rotation.
+    charged: u64,
 }
 
 pub struct Portfolio {
     question: Question,
     runners: Vec<Runner>,
+    /// Work that the rotation has earned for the leader.
+    bonus: i64,
 }
 
 impl Portfolio {
     pub fn new(question: Question, entries: Vec<Entry>) -> Self {
-        let runners = entries.into_iter().map(|entry| Runner { entry, engine: None, spent: 0 }).collect();
-        Self { question, runners }
+        let runners =
+            entries.into_iter().map(|entry| Runner { entry, engine: None, spent: 0, charged: 0 }).collect();
+        Self { question, runners, bonus: 0 }
     }
 
-    /// Gives one turn to the tactic that is furthest behind.
+    /// The search that expects to finish first.
+    fn leader(&self) -> Option<usize> {
+        let pace = |at: usize| {
+            let runner = &self.runners[at];
+            let done = runner.engine.as_ref().filter(|_| runner.spent >= WORK_TO_LEAD)?.fraction_done();
+            (done > 0.0).then_some((at, done / (1.0 - done).max(1e-3) / runner.spent as f64))
+        };
+        (0..self.runners.len()).filter_map(pace).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(at, _)| at)
+    }
+
+    /// Gives one turn to the tactic that is furthest behind its share, or to the leader, which
+    /// gets half of all work on top of its share.
     pub fn take_turn(&mut self, meter: &mut Meter) -> Result<Outcome, Halt> {
         let control = meter.control;
-        let clock = |runner: &Runner| runner.entry.delay + runner.spent / runner.entry.weight;
-        let Some(next) = (0..self.runners.len()).min_by_key(|&at| clock(&self.runners[at])) else {
+        meter.spend(1000)?;
+        let clock = |runner: &Runner| runner.entry.delay + runner.charged / runner.entry.weight;
+        let leader = if self.bonus > 0 { self.leader() } else { None };
+        let Some(next) = leader.or((0..self.runners.len()).min_by_key(|&at| clock(&self.runners[at]))) else {
             return Ok(Outcome::Stuck);
         };
         let runner = &mut self.runners[next];
@@ -49,7 +71,14 @@ impl Portfolio {
             (runner.spent / 2).clamp(control.warm_up(SHORTEST_TURN), LONGEST_TURN),
             meter,
         );
-        runner.spent += (meter.work() - before).max(1);
+        let work = (meter.work() - before).max(1);
+        runner.spent += work;
+        if leader.is_some() {
+            self.bonus -= work as i64;
+        } else {
+            runner.charged += work;
+            self.bonus = self.bonus.min(0) + work as i64;
+        }
         match turn {
             Ok(Turn::Yes(order)) => return Ok(Outcome::Yes(order, tactic)),
             Ok(Turn::No) => return Ok(Outcome::No(tactic)),

@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::Method;
+use super::line_up::line_up;
 use super::portfolio::{Outcome, Portfolio};
-use super::tactic::{Question, line_up};
+use super::tactic::Question;
 use crate::control::{Control, Halt};
 use crate::engines::smallest_high_k;
 use crate::error::{Error, invalid};
@@ -63,9 +64,13 @@ pub fn recognize(
         (0..components.count()).map(|component| components.span(component).len()).max().unwrap_or(0);
     if method.needs_high_k() && k < smallest_high_k(largest) {
         return Err(invalid!(
-            "this method needs k >= {} on a connected component of {largest} vertices, but k is {k}",
+            "this method needs k >= {} on a connected component of {largest} vertices, but k is {k}; \
+             the method \"auto\" takes any k",
             smallest_high_k(largest)
         ));
+    }
+    if k == 0 && largest > 1 {
+        return Ok(Recognition::without_order(Some(false), "any edge rules out bandwidth 0".into()));
     }
     if method == Method::Auto && graph.width_as_numbered() <= k {
         return Recognition::verified(
@@ -99,7 +104,7 @@ pub fn recognize(
         };
         let until = meter.work() + control.warm_up(COMPONENT_TURN);
         loop {
-            match meter.spend(1000).and_then(|()| portfolio.take_turn(&mut meter)) {
+            match portfolio.take_turn(&mut meter) {
                 Ok(Outcome::Yes(found, tactic)) => {
                     components.embed(component, &found, &mut order);
                     finder = Some(tactic);
@@ -118,12 +123,6 @@ pub fn recognize(
             }
             break;
         }
-    }
-    if stuck && k < smallest_high_k(largest) {
-        return Err(invalid!(
-            "no bound settles k = {k}, and the search needs k >= {}",
-            smallest_high_k(largest)
-        ));
     }
     if stuck {
         return Ok(Recognition::halted(Halt::MemoryLimit, control));

@@ -1,17 +1,22 @@
-//! Everything that can settle a component, and when each is worth trying.
+//! Everything that can settle a component, behind the one [`Engine`] interface.
 
 use std::sync::Arc;
 
-use super::Method;
-use crate::bounds::BallBounds;
+use super::Classic;
+use super::neighbourhoods::Neighbourhoods;
+use crate::bounds::{Ball, BallScan, Spine, densest_centre};
 use crate::control::{Halt, Meter};
 use crate::engines::algorithm1::{Algorithm1, Enumeration};
+use crate::engines::classic::{Backtracking, GurariSudborough, Layered, MbId, MbPs, Rule};
 use crate::engines::hall::{HallProbes, HallSearch};
-use crate::engines::{Engine, Team, Turn, smallest_high_k};
-use crate::graph::Graph;
-use crate::kernel::{Backend, BitRows};
+use crate::engines::sweep::Sweep;
+use crate::engines::windows::{Reach, Strategy, WindowSearch};
+use crate::engines::{Engine, Team, Turn};
+use crate::graph::{Graph, Vertex};
+use crate::heuristics::cuthill_mckee;
+use crate::kernel::Backend;
 
-/// Does this connected graph have bandwidth at most `k`? Here `k < n - 1`.
+/// Does this connected graph have bandwidth at most `k`? Here `0 < k < n - 1`.
 #[derive(Clone)]
 pub struct Question {
     pub graph: Arc<Graph>,
@@ -21,78 +26,129 @@ pub struct Question {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tactic {
-    Balls,
+    Ball(Ball),
+    Spine,
+    CuthillMcKee,
+    Sweep,
     Hall,
     HallProbes,
+    /// An order of width k gives the graph's r-th power width r·k, which may be high.
+    HallOnPower(usize),
+    Halving,
+    Anchored,
+    EndFilling(u32),
+    Neighbourhoods,
     Algorithm1(Enumeration),
-}
-
-/// A tactic's place in the queue.
-#[derive(Debug, Clone, Copy)]
-pub struct Entry {
-    pub tactic: Tactic,
-    /// The tactic starts when the others have each done about this much work.
-    pub delay: u64,
-    /// Its share of the work, relative to the others.
-    pub weight: u64,
-}
-
-/// A delay that ends only when every earlier tactic has given up.
-const LAST: u64 = u64::MAX / 4;
-
-pub fn line_up(question: &Question, method: Method) -> Vec<Entry> {
-    let entry = |tactic, delay, weight| Entry { tactic, delay, weight };
-    let (graph, n) = (&question.graph, question.graph.n());
-    let mut entries = Vec::with_capacity(8);
-    match method {
-        Method::Algorithm1(enumeration) => {
-            entries.extend([entry(Tactic::Balls, 0, 1), entry(Tactic::Algorithm1(enumeration), LAST, 1)]);
-        }
-        Method::Auto | Method::Hall => {
-            if question.k >= smallest_high_k(n) {
-                let rows = BitRows::bytes_for(n) as u64;
-                entries
-                    .extend([entry(Tactic::Hall, rows, 32), entry(Tactic::HallProbes, 2 * rows + 50_000, 1)]);
-            }
-            entries.push(entry(Tactic::Balls, graph.size() as u64, 8));
-        }
-    }
-    entries
+    Classic(Classic),
 }
 
 impl Tactic {
     pub fn build(self, question: &Question, meter: &mut Meter) -> Result<Box<dyn Engine>, Halt> {
         let &Question { ref graph, k, backend } = question;
+        let windows = |strategy, meter: &mut Meter| -> Result<Box<dyn Engine>, Halt> {
+            meter.spend(60 * graph.n() + 10 * graph.arcs())?;
+            Ok(Box::new(Team::new(WindowSearch::new(graph, Reach::Uniform(k), strategy))))
+        };
         Ok(match self {
-            Self::Balls => Box::new(Balls(BallBounds::new(graph), k)),
+            Self::Ball(ball) => Box::new(BallTest(BallScan::new(graph, ball, k..=k + 1), k)),
+            Self::Spine => match Spine::of(graph, meter)?.order(k, meter)? {
+                Some(order) => question.guess(order),
+                None => Box::new(Settled(Turn::No)),
+            },
+            Self::CuthillMcKee => question.guess(cuthill_mckee::from_periphery(graph, meter)?),
+            Self::Sweep => Box::new(Sweep::new(graph, k, meter)?),
             Self::Hall => Box::new(Team::new(HallSearch::new(graph, k, backend, meter)?)),
             Self::HallProbes => Box::new(HallProbes::new(HallSearch::new(graph, k, backend, meter)?)),
+            Self::HallOnPower(radius) => {
+                if graph.n() * graph.n() * size_of::<Vertex>() > meter.control.memory_limit() / 2 {
+                    return Err(Halt::MemoryLimit);
+                }
+                let power = Arc::new(graph.power(radius, meter)?);
+                Box::new(Relaxation(Team::new(HallSearch::new(&power, radius * k, backend, meter)?)))
+            }
+            Self::Halving => windows(Strategy::Halving, meter)?,
+            Self::Anchored => windows(Strategy::Anchored(densest_centre(graph, meter)?), meter)?,
+            Self::EndFilling(block) => windows(Strategy::EndFilling(block), meter)?,
+            Self::Neighbourhoods => Box::new(Neighbourhoods::new(question)),
             Self::Algorithm1(enumeration) => {
                 Box::new(Team::new(Algorithm1::new(graph, k, enumeration, backend, meter)?))
             }
+            Self::Classic(Classic::GurariSudborough) => question.backtrack(GurariSudborough::new(graph)),
+            Self::Classic(Classic::MbId) => question.backtrack(MbId::new(graph)),
+            Self::Classic(Classic::MbPs { depth }) => question.backtrack(MbPs::new(graph, k, depth, meter)?),
+            Self::Classic(Classic::LeftToRight) => question.backtrack(Layered::new(graph, false)),
+            Self::Classic(Classic::BothWays) => question.backtrack(Layered::new(graph, true)),
         })
     }
 
     pub fn name(self) -> &'static str {
         match self {
-            Self::Balls => "the lower bound alpha or gamma",
+            Self::Ball(Ball::Alpha) => "the lower bound alpha",
+            Self::Ball(Ball::Gamma) => "the lower bound gamma",
+            Self::Spine => "packing along a long path",
+            Self::CuthillMcKee => "Cuthill-McKee",
+            Self::Sweep => "the narrow sweep",
             Self::Hall | Self::HallProbes => "the pruned Hall search",
+            Self::HallOnPower(_) => "the pruned Hall search on a power of the graph",
+            Self::Halving | Self::Anchored | Self::EndFilling(_) => "the position-window search",
+            Self::Neighbourhoods => "a search of a small subgraph",
             Self::Algorithm1(Enumeration::Lexicographic) => "Algorithm 1 in lexicographic order",
             Self::Algorithm1(Enumeration::Heap) => "Algorithm 1 in Heap's order",
+            Self::Classic(Classic::GurariSudborough) => "the Gurari-Sudborough dynamic programme",
+            Self::Classic(Classic::MbId) => "MB-ID",
+            Self::Classic(Classic::MbPs { .. }) => "MB-PS",
+            Self::Classic(Classic::LeftToRight) => "the left-to-right search",
+            Self::Classic(Classic::BothWays) => "the both-ways search",
         }
     }
 }
 
-struct Balls(BallBounds, usize);
+impl Question {
+    fn guess(&self, order: Vec<Vertex>) -> Box<dyn Engine> {
+        let fits = self.graph.width(&order).is_ok_and(|width| width <= self.k);
+        Box::new(Settled(if fits { Turn::Yes(order) } else { Turn::GaveUp }))
+    }
 
-impl Engine for Balls {
+    fn backtrack(&self, rule: impl Rule + 'static) -> Box<dyn Engine> {
+        Box::new(Team::new(Backtracking::new(&self.graph, self.k, rule)))
+    }
+}
+
+/// A tactic that did all its work while it was built.
+struct Settled(Turn);
+
+impl Engine for Settled {
+    fn run(&mut self, _: u64, _: &mut Meter) -> Result<Turn, Halt> {
+        Ok(std::mem::replace(&mut self.0, Turn::GaveUp))
+    }
+}
+
+struct BallTest(BallScan, usize);
+
+impl Engine for BallTest {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        let Self(balls, k) = self;
-        let complete = balls.advance(budget, meter)?;
-        Ok(match balls.alpha().max(balls.gamma()) > *k {
+        let Self(scan, k) = self;
+        let complete = scan.advance(budget, meter)?;
+        Ok(match scan.bound() > *k {
             true => Turn::No,
             false if complete => Turn::GaveUp,
             false => Turn::Paused,
         })
+    }
+}
+
+/// An engine on an easier question: its "no" carries over, its "yes" does not.
+struct Relaxation<E>(E);
+
+impl<E: Engine> Engine for Relaxation<E> {
+    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        Ok(match self.0.run(budget, meter)? {
+            Turn::Yes(_) => Turn::GaveUp,
+            turn => turn,
+        })
+    }
+
+    fn fraction_done(&self) -> f64 {
+        self.0.fraction_done()
     }
 }

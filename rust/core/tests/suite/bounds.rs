@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use hallband_core::bounds::{BallBounds, Bounds, bounds};
+use hallband_core::bounds::{Ball, BallScan, Bounds, bounds};
 use hallband_core::control::{Control, Limits};
 use hallband_core::graph::Graph;
 
@@ -60,12 +60,14 @@ fn no_bound_exceeds_the_bandwidth() {
 #[test]
 fn gamma_is_withheld_until_every_vertex_is_measured() {
     let lollipop = graphs::from_rule(20, |u, v| v < 10 || u + 1 == v);
-    let (control, mut balls) =
-        (Control::new(Limits { threads: Some(1), ..Limits::default() }), BallBounds::new(&lollipop));
+    let (control, mut balls) = (
+        Control::new(Limits { threads: Some(1), ..Limits::default() }),
+        BallScan::new(&lollipop, Ball::Gamma, 0..=20),
+    );
     let mut turns = 0;
     while !balls.advance(1, &mut control.meter()).unwrap() {
-        assert_eq!(balls.gamma(), 0);
+        assert_eq!(balls.bound(), 0);
         turns += 1;
     }
-    assert!(turns > 10 && balls.gamma() == 2);
+    assert!(turns > 10 && balls.bound() == 2);
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use hallband_core::graph::Graph;
+use hallband_core::graph::{Components, Graph};
 
 pub fn from_rule(n: usize, mut adjacent: impl FnMut(usize, usize) -> bool) -> Arc<Graph> {
     let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
@@ -93,4 +93,20 @@ fn canonical(code: u64, n: usize) -> u64 {
     let colour: Vec<usize> =
         (0..n).map(|v| neighbours(v).map(|u| 1 << (3 * neighbours(u).count())).sum()).collect();
     least(code, &colour, &mut Vec::new(), 0)
+}
+
+/// The largest component of a random graph, if it is no clique.
+pub fn connected(n: usize, rng: &mut Rng) -> Arc<Graph> {
+    loop {
+        let graph = largest_component(&random(n, rng));
+        if graph.n() + 2 >= n && graph.arcs() < graph.n() * (graph.n() - 1) {
+            return graph;
+        }
+    }
+}
+
+pub fn largest_component(graph: &Arc<Graph>) -> Arc<Graph> {
+    let mut components = Components::of(graph);
+    let largest = (0..components.count()).max_by_key(|&component| components.span(component).len());
+    components.subgraph(largest.unwrap())
 }

@@ -5,3 +5,4 @@ mod graphs;
 mod oracle;
 mod pattern;
 mod recognize;
+mod tactics;

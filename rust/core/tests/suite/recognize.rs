@@ -141,3 +141,26 @@ fn a_memory_limit_gives_the_right_answer_or_none() {
     }
     assert!(undecided > 0);
 }
+
+/// OEIS A294223 (Weisstein): graphs by bandwidth 1, 2, ..., the edgeless one in the first column.
+#[test]
+fn the_published_counts_of_graphs_by_bandwidth() {
+    let published: [&[usize]; 5] = [
+        &[5, 5, 1],
+        &[7, 18, 8, 1],
+        &[11, 60, 70, 14, 1],
+        &[15, 195, 580, 233, 20, 1],
+        &[22, 623, 4942, 5902, 826, 30, 1],
+    ];
+    for (n, expected) in (4..).zip(published) {
+        let all = graphs::all(n);
+        for (name, method) in Method::ALL.into_iter().filter(|&(_, method)| n < 8 || method == Method::Auto) {
+            let first_k = if method.needs_high_k() { smallest_high_k(n) } else { 1 };
+            for k in first_k..n {
+                let within =
+                    all.iter().filter(|graph| decide(graph, k, method, &with_threads(1)) == Some(true));
+                assert_eq!(within.count(), expected[..k].iter().sum::<usize>(), "{name}, n = {n}, k = {k}");
+            }
+        }
+    }
+}
