@@ -2,12 +2,15 @@
 
 from hallband import generate
 from hallband._core import __version__
-from hallband._measure import bandwidth, bounds
+from hallband._measure import bandwidth, bounds, profile
+from hallband._minimize import minimize, reverse_cuthill_mckee
 from hallband._recognize import recognize
-from hallband._results import Bounds, Progress, Recognition, Stats
+from hallband._results import Bounds, Interrupted, Ordering, Progress, Recognition, Stats
 
 __all__ = [
     "Bounds",
+    "Interrupted",
+    "Ordering",
     "Progress",
     "Recognition",
     "Stats",
@@ -15,5 +18,8 @@ __all__ = [
     "bandwidth",
     "bounds",
     "generate",
+    "minimize",
+    "profile",
     "recognize",
+    "reverse_cuthill_mckee",
 ]

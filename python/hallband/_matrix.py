@@ -50,6 +50,23 @@ def to_compressed(matrix: MatrixLike, keep_zeros: bool = False) -> Any:
     return _from_dense(matrix)
 
 
+def permuted(matrix: MatrixLike, perm: NDArray[np.intp]) -> Any:
+    """`matrix[perm][:, perm]`, for every kind of input."""
+    is_dense = isinstance(matrix, np.ndarray | list | tuple)
+    source = np.asanyarray(matrix) if is_dense else to_compressed(matrix)
+    if len(perm) == 0 and source.shape == (0,):
+        source = source.reshape(0, 0)
+    if _size(source.shape) != len(perm):
+        raise ValueError(f"the ordering is for {len(perm)} rows, not for {source.shape[0]}")
+    if is_dense:
+        return source[np.ix_(perm, perm)]
+    # SciPy's indexing trusts the index arrays.
+    to_graph(source, 0, keep_zeros=True)
+    result = source[perm][:, perm]
+    result.sort_indices()
+    return result
+
+
 def _size(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(f"the matrix must be square, but has shape {shape}")
@@ -136,5 +153,9 @@ def _from_networkx(graph: Any) -> Any:
     rows = np.array([number[edge[0]] for edge in edges], dtype=np.int64)
     columns = np.array([number[edge[1]] for edge in edges], dtype=np.int64)
     weights = _numeric(np.array([edge[2] for edge in edges]), "the edge weights")
+    if not graph.is_directed():
+        off = rows != columns
+        rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
+        weights = np.r_[weights, weights[off]]
     matrix = sp.coo_array((weights, (rows, columns)), shape=(len(number), len(number)))
     return matrix.tocsr()

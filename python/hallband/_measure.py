@@ -24,6 +24,18 @@ def bandwidth(
     return to_graph(A, tol, keep_zeros).width(order)
 
 
+def profile(
+    A: MatrixLike, perm: ArrayLike | None = None, *, tol: float = 0, keep_zeros: bool = False
+) -> int:
+    """The envelope size of the symmetric pattern of `A`, or of `A[perm][:, perm]`.
+
+    That is the sum over the rows of the distance from the first nonzero to the diagonal. The
+    arguments are those of `bandwidth`.
+    """
+    order = None if perm is None else _arguments.ordering("perm", perm)
+    return to_graph(A, tol, keep_zeros).profile(order)
+
+
 def bounds(
     A: MatrixLike, *, threads: int | None = None, tol: float = 0, keep_zeros: bool = False
 ) -> Bounds:

@@ -35,7 +35,10 @@ class Reporter:
         if self._bar is None:
             self._bar = _open_bar(self._title)
         self._bar.n = max(self._bar.n, state.fraction)
-        self._bar.set_postfix_str(f"{state.nodes:,} nodes")
+        if state.bandwidth is None:
+            self._bar.set_postfix_str(f"{state.nodes:,} nodes")
+        else:
+            self._bar.set_postfix_str(f"bandwidth {state.bandwidth}, at least {state.lower_bound}")
 
     def close(self) -> None:
         if self._bar is not None:

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
+
+from hallband._matrix import MatrixLike, permuted
 
 
 @dataclass(frozen=True)
@@ -42,11 +46,15 @@ class Progress:
         seconds: Time since the search began.
         nodes: Search nodes so far.
         fraction: A rough estimate, from 0 to 1, of the share of the search that is finished.
+            In `minimize` it is the share of the gap between the bounds that has closed.
+        lower_bound, bandwidth: In `minimize`, the best so far; otherwise None.
     """
 
     seconds: float
     nodes: int
     fraction: float
+    lower_bound: int | None = None
+    bandwidth: int | None = None
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -79,3 +87,44 @@ class Recognition:
 
     def __repr__(self) -> str:
         return f"Recognition(feasible={self.feasible}, k={self.k}, reason={self.reason!r})"
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Ordering:
+    """A narrow ordering, with a proved limit on how much narrower any other can be.
+
+    Attributes:
+        perm: The vertex at each position, so that `A[perm][:, perm]` is the reordered matrix.
+        inverse: The position of each vertex.
+        bandwidth: The bandwidth under `perm`.
+        lower_bound: No ordering is narrower than this.
+        optimal: Whether the two are equal.
+        initial_bandwidth: The bandwidth of `initial` if that was given, else as numbered.
+        stats: What it cost.
+        history: `(seconds, lower_bound, bandwidth)` whenever one of the two moved.
+    """
+
+    perm: NDArray[np.intp]
+    inverse: NDArray[np.intp]
+    bandwidth: int
+    lower_bound: int
+    optimal: bool
+    initial_bandwidth: int
+    stats: Stats
+    history: list[tuple[float, int, int]]
+
+    def apply(self, A: MatrixLike) -> Any:
+        """A reordered copy of `A`: dense for a dense input, otherwise sparse."""
+        return permuted(A, self.perm)
+
+    def __repr__(self) -> str:
+        names = ("bandwidth", "lower_bound", "optimal", "initial_bandwidth")
+        return f"Ordering({', '.join(f'{name}={getattr(self, name)}' for name in names)})"
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `minimize`. `result` is the best `Ordering` until then."""
+
+    def __init__(self, result: Ordering) -> None:
+        super().__init__(result)
+        self.result = result

@@ -7,10 +7,10 @@ import os
 import sys
 from collections.abc import Sequence
 
+from hallband._cli.commands import INTERRUPTED
 from hallband._cli.parser import UsageError, build_parser
 
 _ERROR = 2
-_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(json.dumps(report.fields) if options.json else report.text, flush=True)
     except KeyboardInterrupt:
         print("hallband: interrupted", file=sys.stderr)
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
         # The reader has left; this keeps Python from complaining at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 import hallband as hb
 from hallband._files import parse_matrix, read_matrix
 
+INTERRUPTED = 130
 _ANSWERS = {True: ("yes", 0), False: ("no", 1), None: ("undecided", 3)}
 
 
@@ -30,14 +31,27 @@ def recognize(options: Namespace) -> Report:
     if result.perm is not None:
         width = hb.bandwidth(matrix, result.perm, tol=options.tol, keep_zeros=options.keep_zeros)
         lines.append(f"checked bandwidth: {width}")
-        lines.append(f"ordering (rows counted from 0): {_abridged(result.perm.tolist())}")
+        lines.append(_ordering(result.perm.tolist()))
+    return Report("\n".join(lines), _fields(result), status)
+
+
+def minimize(options: Namespace) -> Report:
+    matrix, status = _read(options), 0
+    try:
+        result = hb.minimize(
+            matrix, effort=options.effort, seed=options.seed, **_search_keywords(options)
+        )
+    except hb.Interrupted as interrupted:
+        result, status = interrupted.result, INTERRUPTED
+    lines = ["interrupted; the best so far:"] if status else []
+    lines += [_gap(result), _cost(result.stats), _ordering(result.perm.tolist())]
     return Report("\n".join(lines), _fields(result), status)
 
 
 def demo(options: Namespace) -> Report:
     rng = np.random.default_rng(0)
     lines, examples = [], []
-    for n, k, p in [(55, 49, 0.9), (120, 80, 0.5)]:
+    for n, k, p in [(55, 49, 0.9), (120, 80, 0.5), (2000, 12, 0.8)]:
         shuffle = rng.permutation(n)
         matrix = hb.generate.random_banded(n, k, p, rng)[shuffle][:, shuffle]
         name = f"a shuffled random band of width {k}"
@@ -46,7 +60,10 @@ def demo(options: Namespace) -> Report:
         for result in results:
             answer = _ANSWERS[result.feasible][0]
             lines.append(f"  at most {result.k}? {answer}: {result.reason} ({_cost(result.stats)})")
-        examples.append({"name": name, "n": n, "recognize": [_fields(one) for one in results]})
+        best = hb.minimize(matrix)
+        lines.append(f"  minimised: {_gap(best)} ({_cost(best.stats)})")
+        decisions = [_fields(result) for result in results]
+        examples.append({"name": name, "n": n, "recognize": decisions, "minimize": _fields(best)})
     return Report("\n".join(lines), {"examples": examples})
 
 
@@ -73,6 +90,11 @@ def _cost(stats: hb.Stats) -> str:
     return f"{stats.nodes:,} nodes in {stats.seconds:.3g} s"
 
 
-def _abridged(perm: list[int], shown: int = 12) -> str:
+def _gap(result: hb.Ordering) -> str:
+    proof = "proved optimal" if result.optimal else f"no ordering is below {result.lower_bound}"
+    return f"bandwidth {result.bandwidth}, from {result.initial_bandwidth}: {proof}"
+
+
+def _ordering(perm: list[int], shown: int = 12) -> str:
     rest = " ... (--json prints all)" if len(perm) > shown else ""
-    return " ".join(map(str, perm[:shown])) + rest
+    return f"ordering (rows counted from 0): {' '.join(map(str, perm[:shown]))}{rest}"

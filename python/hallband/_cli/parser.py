@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from hallband import _core
 from hallband._cli import commands
+from hallband._minimize import EFFORTS, MINIMIZE_METHODS
 
 
 class UsageError(Exception):
@@ -56,6 +57,21 @@ def build_parser() -> argparse.ArgumentParser:
     recognize.add_argument(
         "--depth", type=int, help="for mb-ps: how many last positions to enumerate (default: 2)"
     )
+
+    minimize = add(
+        commands.minimize,
+        "find a narrow ordering and a lower bound",
+        "Ctrl-C ends the search and reports the best ordering so far, with exit status 130.\n\n"
+        "examples:\n"
+        "  hallband minimize matrix.mtx\n"
+        "  hallband minimize matrix.mtx --time-limit 10 --json",
+    )
+    _add_input(minimize)
+    _add_search(minimize, MINIMIZE_METHODS)
+    minimize.add_argument(
+        "--effort", choices=EFFORTS, help="default: balanced, or exact with a time limit"
+    )
+    minimize.add_argument("--seed", type=int, default=0, help="for the heuristics (default: 0)")
     return parser
 
 

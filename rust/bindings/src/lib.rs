@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use hallband_core::graph::{Components, Graph, MAX_VERTICES};
 use hallband_core::kernel::Backend;
-use hallband_core::schedule::{self, Method};
+use hallband_core::schedule::{self, Method, Minimized, Request};
 use hallband_core::{bounds, control};
-use numpy::PyReadonlyArray1;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use convert::{Indices, Permutation, to_python_error};
@@ -21,6 +21,9 @@ struct PyGraph(Arc<Graph>);
 
 /// Feasibility, witness, reason and nodes.
 type Recognition<'py> = (Option<bool>, Option<Permutation<'py>>, String, u64);
+
+/// The permutation, its width, the lower bound, the initial width, the history and nodes.
+type Ordering<'py> = (Permutation<'py>, usize, usize, usize, Vec<(f64, usize, usize)>, u64);
 
 #[pymethods]
 impl PyGraph {
@@ -62,8 +65,14 @@ impl PyGraph {
         py.detach(|| self.0.width(&order)).map_err(to_python_error)
     }
 
+    fn profile(&self, py: Python<'_>, perm: Option<PyReadonlyArray1<'_, i64>>) -> PyResult<u64> {
+        let order = perm.map(|perm| convert::order(&perm, self.0.n())).transpose()?;
+        py.detach(|| self.0.profile(order.as_deref())).map_err(to_python_error)
+    }
+
     fn bounds(&self, py: Python<'_>, options: Options) -> PyResult<(usize, usize, usize)> {
-        let (found, _) = supervise(py, options, |control| bounds::bounds(&self.0, control))?;
+        let (found, _) =
+            supervise(py, options, |control| bounds::bounds(&self.0, control)).unless_raised()?;
         let found = found.map_err(convert::halt_to_python_error)?;
         Ok((found.alpha, found.gamma, found.lower))
     }
@@ -80,10 +89,46 @@ impl PyGraph {
         let method = depth.map_or(Ok(method), |depth| method.with_depth(depth)).map_err(to_python_error)?;
         let backend = Backend::selected().map_err(to_python_error)?;
         let (found, nodes) =
-            supervise(py, options, |control| schedule::recognize(&self.0, k, method, backend, control))?;
+            supervise(py, options, |control| schedule::recognize(&self.0, k, method, backend, control))
+                .unless_raised()?;
         let found = found.map_err(to_python_error)?;
         let witness = found.order.map(|order| convert::permutation(py, &order));
         Ok((found.feasible, witness, found.reason, nodes))
+    }
+
+    /// Also returns the exception that stopped the search, so that its result is not lost.
+    fn minimize<'py>(
+        &self,
+        py: Python<'py>,
+        effort: &str,
+        method: &str,
+        initial: Option<PyReadonlyArray1<'_, i64>>,
+        seed: u64,
+        options: Options,
+    ) -> PyResult<(Ordering<'py>, Option<PyErr>)> {
+        let initial = initial.map(|initial| convert::order(&initial, self.0.n())).transpose()?;
+        let request = Request {
+            effort: effort.parse().map_err(to_python_error)?,
+            approach: method.parse().map_err(to_python_error)?,
+            initial: initial.as_deref(),
+            seed,
+            backend: Backend::selected().map_err(to_python_error)?,
+        };
+        let run = supervise(py, options, |control| schedule::minimize(&self.0, &request, control));
+        let Minimized { layout, lower, initial_width, history } = run.result.map_err(to_python_error)?;
+        let permutation = convert::permutation(py, &layout.order);
+        Ok(((permutation, layout.width, lower, initial_width, history, run.nodes), run.raised))
+    }
+
+    fn reverse_cuthill_mckee<'py>(
+        &self,
+        py: Python<'py>,
+        options: Options,
+    ) -> PyResult<Bound<'py, PyArray1<i32>>> {
+        let (order, _) = supervise(py, options, |control| schedule::reverse_cuthill_mckee(&self.0, control))
+            .unless_raised()?;
+        let order = order.map_err(to_python_error)?.map_err(convert::halt_to_python_error)?;
+        Ok(PyArray1::from_vec(py, order.into_iter().map(|v| v as i32).collect()))
     }
 }
 

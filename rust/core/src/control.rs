@@ -29,6 +29,8 @@ pub struct Progress {
     pub nodes: u64,
     /// A rough estimate of the share of the search that is finished.
     pub fraction: f64,
+    /// The lower bound and the best width, while minimising.
+    pub bounds: Option<(usize, usize)>,
 }
 
 /// Called on the thread that made the [`Control`]; returns whether to go on.
@@ -101,6 +103,10 @@ impl<'a> Control<'a> {
         self.limits.memory
     }
 
+    pub fn has_deadline(&self) -> bool {
+        self.limits.time.is_some()
+    }
+
     pub fn seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }
@@ -111,16 +117,11 @@ impl<'a> Control<'a> {
     }
 
     pub fn meter(&self) -> Meter<'_> {
-        Meter { control: self, work: 0, next_poll: self.warm_up(POLL_WORK), nodes: 0 }
+        Meter { control: self, work: 0, next_poll: self.warm_up(POLL_WORK), nodes: 0, is_alone: false }
     }
 
     pub fn publish(&self, update: impl FnOnce(&mut Progress)) {
         update(&mut lock(&self.progress));
-    }
-
-    /// How many jobs [`Meter::fan_out`] runs at once. The first call starts the threads.
-    pub fn threads(&self) -> usize {
-        self.pool().map_or(1, |pool| pool.current_num_threads() + 1)
     }
 
     fn pool(&self) -> Option<&ThreadPool> {
@@ -168,6 +169,7 @@ pub struct Meter<'a> {
     work: u64,
     next_poll: u64,
     nodes: u64,
+    is_alone: bool,
 }
 
 impl Meter<'_> {
@@ -194,6 +196,23 @@ impl Meter<'_> {
         self.control.poll()
     }
 
+    /// How many jobs [`Self::fan_out`] runs at once. The first call may start the threads.
+    pub fn threads(&self) -> usize {
+        (!self.is_alone)
+            .then(|| self.control.pool())
+            .flatten()
+            .map_or(1, |pool| pool.current_num_threads() + 1)
+    }
+
+    /// Runs `work`, confined to this thread if `condition` holds.
+    pub fn alone_if<T>(&mut self, condition: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let was_alone = self.is_alone;
+        self.is_alone |= condition;
+        let result = work(self);
+        self.is_alone = was_alone;
+        result
+    }
+
     /// Runs `run` on every job, on all threads, and adds their work to this meter.
     ///
     /// The caller takes jobs too and keeps polling while it waits, because Python delivers
@@ -204,7 +223,7 @@ impl Meter<'_> {
         run: impl Fn(&mut Job, &mut Meter) -> Result<(), Halt> + Sync,
     ) -> Result<(), Halt> {
         let control = self.control;
-        let Some(pool) = (jobs.len() > 1).then(|| control.pool()).flatten() else {
+        let Some(pool) = (jobs.len() > 1 && !self.is_alone).then(|| control.pool()).flatten() else {
             return jobs.iter_mut().try_for_each(|job| run(job, self));
         };
         let helpers = pool.current_num_threads().min(jobs.len() - 1);
@@ -212,6 +231,7 @@ impl Meter<'_> {
         let (failure, work) = (OnceLock::new(), AtomicU64::new(0));
         let take_jobs = || {
             let mut meter = control.meter();
+            meter.is_alone = true;
             let next = || lock(&waiting).next();
             if let Err(halt) = std::iter::from_fn(next).try_for_each(|job| run(job, &mut meter)) {
                 failure.get_or_init(|| halt);

@@ -53,6 +53,12 @@ impl BallScan {
         centres.sort_by_key(|&v| graph.degree(v));
         if ball == Ball::Alpha {
             centres.reverse();
+            // In a mesh degrees say little, so every other early centre is a random one.
+            let mut rng = fastrand::Rng::with_seed(0);
+            for at in (1..centres.len().min(2000)).step_by(2) {
+                let other = rng.usize(at..centres.len());
+                centres.swap(at, other);
+            }
         }
         let best = AtomicUsize::new(if ball == Ball::Alpha { *interest.start() } else { *interest.end() });
         let next_centre = AtomicUsize::new(0);
@@ -73,7 +79,7 @@ impl BallScan {
         let (threads, budget) = if self.spent < control.solo_work() {
             (1, budget.min(control.solo_work()))
         } else {
-            (control.threads(), budget)
+            (meter.threads(), budget)
         };
         self.growers.resize_with(threads, || self.shared.grower());
         let (before, shared) = (meter.work(), &self.shared);
@@ -100,6 +106,15 @@ impl BallScan {
 
     fn is_complete(&self) -> bool {
         self.shared.is_settled() || self.shared.next_centre.load(Relaxed) >= self.shared.centres.len()
+    }
+
+    /// The bound will turn out to be no more than this.
+    pub fn ceiling(&self) -> usize {
+        if self.shared.ball == Ball::Gamma {
+            self.shared.best.load(Relaxed)
+        } else {
+            *self.shared.interest.end()
+        }
     }
 
     /// What is proved so far, or the start of the interest. A minimum over only some of the
@@ -203,16 +218,32 @@ impl Shared {
 pub fn densest_centre(graph: &Graph, meter: &mut Meter) -> Result<Vertex, Halt> {
     let mut centres: Vec<Vertex> = graph.vertices().collect();
     centres.sort_by_key(|&v| std::cmp::Reverse(graph.degree(v)));
-    let (mut levels, mut best) = (Levels::new(graph.n()), (0.0, 0));
+    let (mut levels, mut best) = (Levels::new(graph.n()), (0, 0));
     for &centre in centres.iter().take((CENTRE_SEARCH_WORK / graph.size()).clamp(1, graph.n() / 4 + 1)) {
-        levels.restart(&[centre]);
-        while let Some(work) = levels.deepen(graph) {
-            meter.spend(work)?;
-            let density = (levels.visited().len() - 1) as f64 / (levels.depth() - 1) as f64;
-            if density > best.0 {
-                best = (density, centre);
-            }
-        }
+        best = best.max((density_around(graph, centre, &mut levels, meter)?, centre));
     }
     Ok(best.1)
+}
+
+/// What the degrees and the balls around `centre` prove about a connected graph.
+pub fn quick_bound(graph: &Graph, centre: Vertex, meter: &mut Meter) -> Result<usize, Halt> {
+    let degrees = || graph.vertices().map(|v| graph.degree(v));
+    let densest = density_around(graph, centre, &mut Levels::new(graph.n()), meter)?;
+    Ok(degrees().fold(densest, usize::max).div_ceil(2).max(degrees().min().unwrap_or(0)))
+}
+
+/// The most vertices per unit of radius in a ball around `centre`, rounded up.
+fn density_around(
+    graph: &Graph,
+    centre: Vertex,
+    levels: &mut Levels,
+    meter: &mut Meter,
+) -> Result<usize, Halt> {
+    let mut densest = 0;
+    levels.restart(&[centre]);
+    while let Some(work) = levels.deepen(graph) {
+        meter.spend(work)?;
+        densest = densest.max((levels.visited().len() - 1).div_ceil(levels.depth() - 1));
+    }
+    Ok(densest)
 }

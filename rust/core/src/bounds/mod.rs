@@ -5,7 +5,7 @@ mod spine;
 
 use std::sync::Arc;
 
-pub use balls::{Ball, BallScan, densest_centre};
+pub use balls::{Ball, BallScan, densest_centre, quick_bound};
 pub use spine::Spine;
 
 use crate::control::{Control, Halt};
@@ -27,7 +27,7 @@ pub fn bounds(graph: &Arc<Graph>, control: &Control) -> Result<Bounds, Halt> {
     for component in 0..components.count() {
         // No bound exceeds the number of other vertices.
         if components.span(component).len() - 1 > best.alpha.min(best.gamma) {
-            let graph = components.subgraph(component);
+            let graph = components.subgraph(component, &mut meter)?;
             for (ball, best) in [(Ball::Alpha, &mut best.alpha), (Ball::Gamma, &mut best.gamma)] {
                 let mut scan = BallScan::new(&graph, ball, *best..=graph.n().max(*best));
                 while !scan.advance(u64::MAX, &mut meter)? {}

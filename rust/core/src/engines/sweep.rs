@@ -18,7 +18,7 @@ pub const LARGEST_K: usize = 8;
 const RADII: [usize; 10] = [1, 1, 2, 2, 4, 4, 8, 8, 16, 16];
 const MOST_CANDIDATES: usize = 64;
 /// Steps without a new furthest position after which an attempt ends, per unit of radius.
-const PATIENCE: usize = 20_000;
+const PATIENCE: usize = 2_000;
 
 pub struct Sweep {
     graph: Arc<Graph>,

@@ -91,7 +91,7 @@ impl<S: Search> Engine for Team<S> {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let control = meter.control;
         if S::SPLITS && self.workers.len() == 1 && self.spent >= control.solo_work() {
-            for _ in 1..control.threads() {
+            for _ in 1..meter.threads() {
                 self.workers.push(Worker { search: self.workers[0].search.helper(), busy: false });
             }
         }

@@ -4,12 +4,16 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Graph, NONE, Vertex};
+use crate::control::{Halt, Meter};
 
 /// The vertices grouped by component, ascending within each.
 pub struct Components {
     graph: Arc<Graph>,
     members: Vec<Vertex>,
+    /// The same groups, each in breadth-first order.
+    discovered: Vec<Vertex>,
     starts: Vec<usize>,
+    component_of: Vec<u32>,
     scratch: Vec<Vertex>,
 }
 
@@ -39,13 +43,30 @@ impl Components {
             }
             starts.push(members.len());
         }
-        let mut cursors = starts.clone();
-        for (v, &component) in component_of.iter().enumerate() {
-            members[cursors[component as usize]] = v as Vertex;
-            cursors[component as usize] += 1;
+        let mut components = Self {
+            graph: graph.clone(),
+            members: Vec::new(),
+            discovered: members,
+            starts,
+            component_of,
+            scratch: Vec::new(),
+        };
+        components.members = graph.vertices().collect();
+        if components.count() > 1 {
+            components.members = components.regroup(&components.members);
         }
-        component_of.fill(NONE);
-        Self { graph: graph.clone(), members, starts, scratch: component_of }
+        components
+    }
+
+    /// The permutation `order` with one component after another, which is never wider.
+    pub fn regroup(&self, order: &[Vertex]) -> Vec<Vertex> {
+        let (mut grouped, mut cursors) = (vec![0; order.len()], self.starts.clone());
+        for &v in order {
+            let cursor = &mut cursors[self.component_of[v as usize] as usize];
+            grouped[*cursor] = v;
+            *cursor += 1;
+        }
+        grouped
     }
 
     pub fn count(&self) -> usize {
@@ -57,17 +78,33 @@ impl Components {
         self.starts[component]..self.starts[component + 1]
     }
 
-    /// One component after another. It is never wider than the given order.
+    /// The given order, regrouped.
     pub fn order(&self) -> &[Vertex] {
         &self.members
     }
 
     /// A component as a graph of its own, with its vertices numbered in their given order.
-    pub fn subgraph(&mut self, component: usize) -> Arc<Graph> {
+    pub fn subgraph(&mut self, component: usize, meter: &mut Meter) -> Result<Arc<Graph>, Halt> {
         if self.count() == 1 {
-            return self.graph.clone();
+            return Ok(self.graph.clone());
         }
-        Arc::new(self.graph.induced(&self.members[self.span(component)], &mut self.scratch))
+        self.scratch.resize(self.graph.n(), NONE);
+        self.graph.induced(&self.members[self.span(component)], &mut self.scratch, meter).map(Arc::new)
+    }
+
+    /// A component numbered breadth-first, the vertex that each number stands for, and `order`
+    /// of the component in those numbers.
+    pub fn localised(
+        &mut self,
+        component: usize,
+        order: &[Vertex],
+        meter: &mut Meter,
+    ) -> Result<(Graph, Vec<Vertex>, Vec<Vertex>), Halt> {
+        let vertices = self.discovered[self.span(component)].to_vec();
+        self.scratch.resize(self.graph.n(), NONE);
+        (0..).zip(&vertices).for_each(|(local, &v)| self.scratch[v as usize] = local);
+        let order = order.iter().map(|&v| self.scratch[v as usize]).collect();
+        Ok((self.graph.induced(&vertices, &mut self.scratch, meter)?, vertices, order))
     }
 
     /// Writes an order of [`Self::subgraph`] into the component's span of `whole`.

@@ -1,6 +1,7 @@
 //! Undirected graphs without loops, stored as sorted adjacency lists.
 
 mod components;
+mod derived;
 mod levels;
 mod pattern;
 mod twins;
@@ -10,7 +11,6 @@ pub use levels::Levels;
 pub use pattern::Pattern;
 pub use twins::twin_classes;
 
-use crate::control::{Halt, Meter};
 use crate::error::{Error, invalid};
 
 pub type Vertex = u32;
@@ -82,57 +82,47 @@ impl Graph {
         self.neighbours(u).binary_search(&v).is_ok()
     }
 
+    /// The far ends of all arcs.
+    #[inline]
+    pub fn targets(&self) -> &[Vertex] {
+        &self.targets
+    }
+
+    /// The length of the longest edge from `v` to a later vertex.
+    #[inline]
+    pub fn reach(&self, v: Vertex, positions: &[u32]) -> usize {
+        let last = self.neighbours(v).iter().fold(0, |last, &u| positions[u as usize].max(last));
+        last.saturating_sub(positions[v as usize]) as usize
+    }
+
+    #[inline]
+    pub fn reach_as_numbered(&self, v: Vertex) -> usize {
+        self.neighbours(v).last().map_or(0, |last| last.saturating_sub(v)) as usize
+    }
+
     /// The bandwidth of the order 0, 1, 2, ...
     pub fn width_as_numbered(&self) -> usize {
-        let reach = |v| self.neighbours(v).last().map_or(0, |last| last.saturating_sub(v));
-        self.vertices().map(reach).max().unwrap_or(0) as usize
+        self.vertices().map(|v| self.reach_as_numbered(v)).max().unwrap_or(0)
     }
 
     /// The bandwidth of `order`, which is first checked to be a permutation.
     pub fn width(&self, order: &[Vertex]) -> Result<usize, Error> {
         let positions = checked_positions(order, self.n())?;
-        let reach = |v| {
-            let last = self.neighbours(v).iter().fold(0, |last, &u| positions[u as usize].max(last));
-            last.saturating_sub(positions[v as usize])
+        Ok(self.vertices().map(|v| self.reach(v, &positions)).max().unwrap_or(0))
+    }
+
+    /// The size of the envelope: the sum over the rows of the distance from the first entry to
+    /// the diagonal. `None` means the order 0, 1, 2, ...
+    pub fn profile(&self, order: Option<&[Vertex]>) -> Result<u64, Error> {
+        let positions = order
+            .map_or_else(|| Ok(self.vertices().collect()), |order| checked_positions(order, self.n()))?;
+        let row = |v: Vertex| {
+            let here = positions[v as usize];
+            u64::from(
+                here - self.neighbours(v).iter().fold(here, |first, &u| positions[u as usize].min(first)),
+            )
         };
-        Ok(self.vertices().map(reach).max().unwrap_or(0) as usize)
-    }
-
-    /// The graph that joins all vertices at most `radius` apart.
-    pub fn power(&self, radius: usize, meter: &mut Meter) -> Result<Self, Halt> {
-        let (mut offsets, mut targets) = (vec![0], Vec::new());
-        let mut levels = Levels::new(self.n());
-        for v in self.vertices() {
-            levels.restart(&[v]);
-            let work: usize = (0..radius).map_while(|_| levels.deepen(self)).sum();
-            meter.spend(work + 3 * self.n())?;
-            targets.extend(self.vertices().filter(|&u| u != v && levels.distances()[u as usize] != NONE));
-            offsets.push(targets.len());
-        }
-        Ok(Self { offsets, targets })
-    }
-
-    /// The subgraph on `vertices`, in which `vertices[i]` becomes vertex `i`.
-    ///
-    /// `scratch` has an entry for every vertex, all [`NONE`] before and after the call.
-    pub fn induced(&self, vertices: &[Vertex], scratch: &mut [Vertex]) -> Self {
-        for (local, &v) in vertices.iter().enumerate() {
-            scratch[v as usize] = local as Vertex;
-        }
-        let mut offsets = Vec::with_capacity(vertices.len() + 1);
-        let mut targets = Vec::with_capacity(vertices.iter().map(|&v| self.degree(v)).sum());
-        offsets.push(0);
-        for &v in vertices {
-            let start = targets.len();
-            let renamed = self.neighbours(v).iter().map(|&u| scratch[u as usize]);
-            targets.extend(renamed.filter(|&u| u != NONE));
-            targets[start..].sort_unstable();
-            offsets.push(targets.len());
-        }
-        for &v in vertices {
-            scratch[v as usize] = NONE;
-        }
-        Self { offsets, targets }
+        Ok(self.vertices().map(row).sum())
     }
 }
 

@@ -1,20 +1,113 @@
 //! Cuthill–McKee: breadth-first order, with each vertex's new neighbours by ascending degree.
 
+use fastrand::Rng;
+
+use super::Layout;
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Levels, Vertex};
 
+/// Orders one component after another.
+struct Sweeper {
+    /// The sweep that last listed each vertex.
+    listed_in: Vec<u8>,
+    sweep: u8,
+    /// One entry longer than the graph, so that appending needs no branch.
+    queue: Vec<Vertex>,
+    len: usize,
+}
+
+impl Sweeper {
+    fn new(n: usize) -> Self {
+        Self { listed_in: vec![0; n], sweep: 0, queue: vec![0; n + 1], len: 0 }
+    }
+
+    /// Lists the component of `roots`, which are distinct, with `arrange` ordering each vertex's
+    /// new neighbours. Returns the width, apart from edges among the roots.
+    fn sweep(
+        &mut self,
+        graph: &Graph,
+        roots: &[Vertex],
+        mut arrange: impl FnMut(&mut [Vertex]),
+        meter: &mut Meter,
+    ) -> Result<usize, Halt> {
+        let (sweep, mut len, mut width, mut at) = (self.sweep + 1, roots.len(), 0, 0);
+        self.queue[..len].copy_from_slice(roots);
+        roots.iter().for_each(|&root| self.listed_in[root as usize] = sweep);
+        while at < len && len < graph.n() {
+            let (neighbours, start) = (graph.neighbours(self.queue[at]), len);
+            meter.spend(15 + 2 * neighbours.len())?;
+            for &u in neighbours {
+                self.queue[len] = u;
+                len += usize::from(std::mem::replace(&mut self.listed_in[u as usize], sweep) != sweep);
+            }
+            if len > start + 1 {
+                arrange(&mut self.queue[start..len]);
+            }
+            // A vertex's longest edge back leads to the neighbour that listed it.
+            width = width.max(if len > start { len - 1 - at } else { 0 });
+            at += 1;
+        }
+        (self.sweep, self.len) = (sweep, len);
+        Ok(width)
+    }
+
+    fn by_degree(&mut self, graph: &Graph, roots: &[Vertex], meter: &mut Meter) -> Result<usize, Halt> {
+        self.sweep(graph, roots, |new| new.sort_by_key(|&u| graph.degree(u)), meter)
+    }
+
+    fn last(&self) -> Vertex {
+        self.queue[self.len - 1]
+    }
+}
+
+/// The order of a connected graph from the distinct `roots`; with `rng`, ties fall at random.
+pub fn from_roots(
+    graph: &Graph,
+    roots: &[Vertex],
+    rng: Option<&mut Rng>,
+    meter: &mut Meter,
+) -> Result<Layout, Halt> {
+    let mut sweeper = Sweeper::new(graph.n());
+    let width = match rng {
+        Some(rng) => sweeper.sweep(graph, roots, |new| rng.shuffle(new), meter)?,
+        None => sweeper.by_degree(graph, roots, meter)?,
+    };
+    let mut order = sweeper.queue;
+    order.pop();
+    if roots.len() - 1 > width { Layout::measured(graph, order, meter) } else { Ok(Layout { order, width }) }
+}
+
 /// The order from one end of a pseudo-diameter of a connected graph.
-pub fn from_periphery(graph: &Graph, meter: &mut Meter) -> Result<Vec<Vertex>, Halt> {
+pub fn from_periphery(graph: &Graph, meter: &mut Meter) -> Result<Layout, Halt> {
     let mut levels = Levels::new(graph.n());
     levels.explore_from_periphery(graph, meter)?;
-    let mut order = vec![levels.visited()[0]];
-    let mut listed = vec![false; graph.n()];
-    listed[order[0] as usize] = true;
-    for at in 0..graph.n() {
-        let (neighbours, start) = (graph.neighbours(order[at]), order.len());
-        meter.spend(20 + 3 * neighbours.len())?;
-        order.extend(neighbours.iter().filter(|&&u| !std::mem::replace(&mut listed[u as usize], true)));
-        order[start..].sort_unstable_by_key(|&u| (graph.degree(u), u));
+    from_roots(graph, &levels.visited()[..1], None, meter)
+}
+
+/// Reverse Cuthill–McKee on any graph: for each component, the narrowest of the orders from the
+/// two ends of a long path, from a vertex of least degree, and from the far end of that order.
+pub fn reversed(graph: &Graph, meter: &mut Meter) -> Result<Layout, Halt> {
+    let mut sweeper = Sweeper::new(graph.n());
+    let mut whole = Layout { order: Vec::with_capacity(graph.n()), width: 0 };
+    for root in graph.vertices() {
+        if sweeper.listed_in[root as usize] != 0 {
+            continue;
+        }
+        sweeper.sweep = 0;
+        sweeper.sweep(graph, &[root], |_| {}, meter)?;
+        let (start, mut narrowest) = (whole.order.len(), usize::MAX);
+        let members = sweeper.queue[..sweeper.len].iter().copied();
+        let least_degree = members.min_by_key(|&v| (graph.degree(v), v));
+        for root in [None, None, least_degree, None] {
+            let width = sweeper.by_degree(graph, &[root.unwrap_or(sweeper.last())], meter)?;
+            if width < narrowest {
+                narrowest = width;
+                whole.order.truncate(start);
+                whole.order.extend(&sweeper.queue[..sweeper.len]);
+            }
+        }
+        whole.width = whole.width.max(narrowest);
     }
-    Ok(order)
+    whole.order.reverse();
+    Ok(whole)
 }

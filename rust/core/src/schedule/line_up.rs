@@ -4,6 +4,7 @@ use super::Method;
 use super::tactic::{Question, Tactic};
 use crate::bounds::Ball;
 use crate::engines::{smallest_high_k, sweep};
+use crate::graph::Graph;
 use crate::kernel::{BitRows, bits};
 
 /// A tactic's place in the queue.
@@ -52,6 +53,20 @@ pub fn line_up_for_part(question: &Question) -> Vec<Entry> {
     entries
 }
 
+/// The tactics of `method` that a minimisation does not run by itself.
+pub fn line_up_for_proof(question: &Question, method: Method) -> Vec<Entry> {
+    let mut entries = line_up(question, method);
+    entries.retain(|entry| {
+        !matches!(entry.tactic, Tactic::Ball(_) | Tactic::Spine | Tactic::CuthillMcKee | Tactic::Explore)
+    });
+    entries
+}
+
+/// Whether the graph is so dense, and k so high, that the Hall search is by far the best engine.
+pub fn is_hall_country(graph: &Graph, k: usize) -> bool {
+    k >= smallest_high_k(graph.n()) && graph.arcs() > graph.n() * graph.n() / 5
+}
+
 impl LineUp<'_> {
     fn add(&mut self, tactic: Tactic, delay: u64, weight: u64) {
         self.entries.push(Entry { tactic, delay, weight });
@@ -77,9 +92,10 @@ impl LineUp<'_> {
         if k <= sweep::LARGEST_K {
             self.add(Tactic::Sweep, cheap + self.passes(2), if n > 100 * k { 32 } else { 2 });
         }
-        let is_hall_country = is_high && self.question.graph.arcs() > n * n / 5;
+        let is_hall_country = is_hall_country(&self.question.graph, k);
         let searches = 4 * cheap + self.passes(4);
         self.windows(searches, if is_hall_country { 1 } else { 4 });
+        self.add(Tactic::Explore, searches + 10_000, if is_hall_country { 6 } else { 10 });
         if n >= FEWEST_VERTICES_FOR_NEIGHBOURHOODS && n > 32 * k {
             self.add(Tactic::Neighbourhoods, searches, if k <= sweep::LARGEST_K { 32 } else { 4 });
         }
@@ -93,8 +109,9 @@ impl LineUp<'_> {
     }
 
     fn hall(&mut self) {
-        let (n, arcs) = (self.question.graph.n(), self.question.graph.arcs());
-        let (rows, weight) = (BitRows::bytes_for(n) as u64, if arcs > n * n / 5 { 64 } else { 8 });
+        let Question { graph, k, .. } = self.question;
+        let (rows, weight) =
+            (BitRows::bytes_for(graph.n()) as u64, if is_hall_country(graph, *k) { 64 } else { 8 });
         self.add(Tactic::Hall, rows / 2, weight);
         self.add(Tactic::HallProbes, rows + 10_000, 1 + weight / 32);
     }

@@ -72,8 +72,10 @@ impl Neighbourhoods {
         }
         let members = &self.levels.visited()[..self.size];
         members[..self.size / 2].iter().for_each(|&v| self.covered[v as usize] = true);
-        let part =
-            Question { graph: Arc::new(graph.induced(members, &mut self.scratch)), ..self.whole.clone() };
+        let part = Question {
+            graph: Arc::new(graph.induced(members, &mut self.scratch, meter)?),
+            ..self.whole.clone()
+        };
         let entries = line_up_for_part(&part);
         Ok(Some(Portfolio::new(part, entries)))
     }

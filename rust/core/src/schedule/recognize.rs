@@ -91,7 +91,10 @@ pub fn recognize(
             if components.span(component).len() - 1 <= k {
                 continue;
             }
-            let question = Question { graph: components.subgraph(component), k, backend };
+            let question = match components.subgraph(component, &mut meter) {
+                Ok(graph) => Question { graph, k, backend },
+                Err(halt) => return Ok(Recognition::halted(halt, control)),
+            };
             if method == Method::Auto && question.graph.width_as_numbered() <= k {
                 continue;
             }

@@ -12,8 +12,8 @@ use crate::engines::hall::{HallProbes, HallSearch};
 use crate::engines::sweep::Sweep;
 use crate::engines::windows::{Reach, Strategy, WindowSearch};
 use crate::engines::{Engine, Team, Turn};
-use crate::graph::{Graph, Vertex};
-use crate::heuristics::cuthill_mckee;
+use crate::graph::{Graph, NONE, Vertex};
+use crate::heuristics::{Explorers, Layout, cuthill_mckee};
 use crate::kernel::Backend;
 
 /// Does this connected graph have bandwidth at most `k`? Here `0 < k < n - 1`.
@@ -30,6 +30,7 @@ pub enum Tactic {
     Spine,
     CuthillMcKee,
     Sweep,
+    Explore,
     Hall,
     HallProbes,
     /// An order of width k gives the graph's r-th power width r·k, which may be high.
@@ -55,7 +56,8 @@ impl Tactic {
                 Some(order) => question.guess(order),
                 None => Box::new(Settled(Turn::No)),
             },
-            Self::CuthillMcKee => question.guess(cuthill_mckee::from_periphery(graph, meter)?),
+            Self::CuthillMcKee => question.guess(cuthill_mckee::from_periphery(graph, meter)?.order),
+            Self::Explore => Box::new(Explore::new(question, meter)?),
             Self::Sweep => Box::new(Sweep::new(graph, k, meter)?),
             Self::Hall => Box::new(Team::new(HallSearch::new(graph, k, backend, meter)?)),
             Self::HallProbes => Box::new(HallProbes::new(HallSearch::new(graph, k, backend, meter)?)),
@@ -87,6 +89,7 @@ impl Tactic {
             Self::Ball(Ball::Gamma) => "the lower bound gamma",
             Self::Spine => "packing along a long path",
             Self::CuthillMcKee => "Cuthill-McKee",
+            Self::Explore => "the heuristic search",
             Self::Sweep => "the narrow sweep",
             Self::Hall | Self::HallProbes => "the pruned Hall search",
             Self::HallOnPower(_) => "the pruned Hall search on a power of the graph",
@@ -134,6 +137,32 @@ impl Engine for BallTest {
             false if complete => Turn::GaveUp,
             false => Turn::Paused,
         })
+    }
+}
+
+/// The heuristics, on a copy of the graph in which neighbours are close in memory.
+struct Explore {
+    explorers: Explorers,
+    vertices: Vec<Vertex>,
+    k: usize,
+}
+
+impl Explore {
+    fn new(question: &Question, meter: &mut Meter) -> Result<Self, Halt> {
+        let Layout { order: vertices, width } = cuthill_mckee::from_periphery(&question.graph, meter)?;
+        let graph = Arc::new(question.graph.induced(&vertices, &mut vec![NONE; vertices.len()], meter)?);
+        let start = Layout { order: graph.vertices().collect(), width };
+        Ok(Self { explorers: Explorers::new(&graph, start, 0), vertices, k: question.k })
+    }
+}
+
+impl Engine for Explore {
+    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        let count = if budget < meter.control.solo_work() { 1 } else { self.explorers.affordable(meter) };
+        self.explorers.run(count, budget, self.k, meter)?;
+        let best = self.explorers.best();
+        let order = best.order.iter().map(|&v| self.vertices[v as usize]);
+        Ok(if best.width <= self.k { Turn::Yes(order.collect()) } else { Turn::Paused })
     }
 }
 

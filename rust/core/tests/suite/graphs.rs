@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use fastrand::Rng;
+use hallband_core::control::{Control, Limits};
 use hallband_core::graph::{Components, Graph};
 
 pub fn from_rule(n: usize, mut adjacent: impl FnMut(usize, usize) -> bool) -> Arc<Graph> {
@@ -15,7 +16,7 @@ pub fn from_rule(n: usize, mut adjacent: impl FnMut(usize, usize) -> bool) -> Ar
 pub fn shuffled(graph: &Graph, rng: &mut Rng) -> Arc<Graph> {
     let mut order: Vec<u32> = graph.vertices().collect();
     rng.shuffle(&mut order);
-    Arc::new(graph.induced(&order, &mut vec![u32::MAX; graph.n()]))
+    from_rule(graph.n(), |u, v| graph.has_edge(order[u], order[v]))
 }
 
 /// A shuffled random subgraph of the band of width `k`.
@@ -108,5 +109,5 @@ pub fn connected(n: usize, rng: &mut Rng) -> Arc<Graph> {
 pub fn largest_component(graph: &Arc<Graph>) -> Arc<Graph> {
     let mut components = Components::of(graph);
     let largest = (0..components.count()).max_by_key(|&component| components.span(component).len());
-    components.subgraph(largest.unwrap())
+    components.subgraph(largest.unwrap(), &mut Control::new(Limits::default()).meter()).unwrap()
 }

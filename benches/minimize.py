@@ -1,0 +1,182 @@
+"""`minimize` against published records and SciPy. Every width is recomputed independently."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from harness import (
+    best_times,
+    geometric_mean,
+    load,
+    print_header,
+    print_row,
+    records,
+    run_sections,
+    shuffled,
+    width,
+)
+from scipy.sparse.csgraph import reverse_cuthill_mckee as scipy_rcm
+from scipy.spatial import KDTree
+
+import hallband as hb
+
+LARGE_SECONDS = 5
+
+
+def checked(matrix: Any, **keywords: Any) -> hb.Ordering:
+    result = hb.minimize(matrix, **keywords)
+    if not result.lower_bound <= result.bandwidth == width(matrix, result.perm):
+        raise AssertionError(f"{result} is wrong")
+    return result
+
+
+def harwell_boeing(options: Namespace) -> None:
+    folder, rows = options.data / "harwell-boeing", []
+    limits = [f"{title}, {limit:g} s" for limit in options.seconds for title in ("lower", "width")]
+    print_header("graph", "n", "published lower", "published width", *limits)
+    for record in records(folder / "records.csv"):
+        matrix = load(folder, record["name"], options.seed)
+        row = [int(record["lower"]), int(record["upper"])]
+        for limit in options.seconds:
+            result = checked(matrix, time_limit=limit, seed=options.seed)
+            if result.lower_bound > row[1]:
+                raise AssertionError(f"{result} contradicts a published ordering")
+            row += [result.lower_bound, result.bandwidth]
+        print_row(record["name"], matrix.shape[0], *row)
+        rows.append(row)
+    table = np.array(rows)
+    print_row("mean", "", *(f"{mean:.2f}" for mean in table.mean(axis=0)))
+    optima = (table[:, ::2] == table[:, 1::2]).sum(axis=0).tolist()
+    print_row("proved optimal", "", *(cell for count in optima for cell in ("", count)))
+
+
+def _large(options: Namespace) -> list[tuple[str, sp.csr_array]]:
+    names = sorted(path.name.split(".")[0] for path in (options.data / "large").iterdir())
+    return [(name, load(options.data / "large", name, options.seed)) for name in names]
+
+
+def large_widths(options: Namespace) -> None:
+    ratios = []
+    titles = ("our RCM", "gps", "fast", "balanced", f"{LARGE_SECONDS} s")
+    print_header("matrix", "n", "SciPy RCM", *titles, "lower bound", "balanced takes, s")
+    for name, matrix in _large(options):
+        theirs = width(matrix, scipy_rcm(matrix))
+        settings = [{"method": "gps"}, {"effort": "fast"}, {}, {"time_limit": LARGE_SECONDS}]
+        results = [checked(matrix, **keywords) for keywords in settings]  # type: ignore[arg-type]
+        widths = [width(matrix, hb.reverse_cuthill_mckee(matrix))]
+        widths += [result.bandwidth for result in results]
+        extra = (results[-1].lower_bound, results[-2].stats.seconds)
+        print_row(name, matrix.shape[0], theirs, *widths, *extra)
+        ratios.append([ours / theirs for ours in widths])
+    columns = list(zip(*ratios, strict=True))
+    print_row("over SciPy, geometric mean", "", 1, *map(geometric_mean, columns), "", "")
+    print_row("over SciPy, worst", "", 1, *map(max, columns), "", "")
+
+
+def large_times(options: Namespace) -> None:
+    calls = (scipy_rcm, hb.reverse_cuthill_mckee, partial(hb.minimize, effort="fast"))
+    times = [
+        best_times([partial(call, matrix) for call in calls], 0.3, 5)
+        for _, matrix in _large(options)
+    ]
+    totals = np.sum(times, axis=0)
+    print_header("call", "total, ms", "over SciPy")
+    for name, total in zip(("SciPy RCM", "our RCM", "fast"), totals, strict=True):
+        print_row(name, 1e3 * total, total / totals[0])
+
+
+def dense(options: Namespace) -> None:
+    ratios = []
+    print_header("graph", "minimize, ms", "two recognize calls, ms", "ratio")
+    for record in records(options.data / "dense/values.csv"):
+        matrix = load(options.data / "dense", record["name"], options.seed)
+        k = int(record["bandwidth"])
+        result = checked(matrix, time_limit=120)
+        if not (result.optimal and result.bandwidth == k):
+            raise AssertionError(f"{record['name']}: {result}")
+        calls = [partial(hb.recognize, matrix, k - less) for less in (0, 1)]
+        ours, *pins = best_times([partial(hb.minimize, matrix, effort="exact"), *calls], 0.5)
+        ratios.append(ours / sum(pins))
+        print_row(record["name"], 1e3 * ours, 1e3 * sum(pins), ratios[-1])
+    print(f"\nRatio: median {statistics.median(ratios):.2f}, worst {max(ratios):.2f}")
+
+
+def _mesh(n: int, dimensions: int) -> Any:
+    side = round(n ** (1 / dimensions))
+    line = mesh = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    for _ in range(dimensions - 1):
+        mesh = sp.kronsum(mesh, line)
+    return mesh
+
+
+def _geometric(n: int) -> Any:
+    """Random points in a square, with eight neighbours on average."""
+    points = np.random.default_rng(0).random((n, 2))
+    pairs = KDTree(points).query_pairs((8 / np.pi / n) ** 0.5, output_type="ndarray")
+    upper = sp.csr_array((np.ones(len(pairs)), pairs.T.astype(np.int32)), shape=(n, n))
+    return upper + upper.T
+
+
+def scaling(options: Namespace) -> None:
+    """Each call runs in a fresh process, whose peak memory Linux reports."""
+    families: dict[str, Callable[[int], Any]] = {
+        "2-D mesh": partial(_mesh, dimensions=2),
+        "3-D mesh": partial(_mesh, dimensions=3),
+        "geometric": _geometric,
+    }
+    titles = ("100,000, s", "1,000,000, s", "time ratio", "memory ratio", "peak over CSR")
+    print_header("graph", "effort", *titles, "width over SciPy's")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, build in families.items():
+            paths = [f"{folder}/{n}.npz" for n in (10**5, 10**6)]
+            for n, path in zip((10**5, 10**6), paths, strict=True):
+                matrix = shuffled(build(n), np.random.default_rng(options.seed))
+                sp.save_npz(path, matrix, compressed=False)
+            theirs = width(matrix, scipy_rcm(matrix))
+            for effort in ("fast", "balanced"):
+                small, large = (_measure_apart(path, effort) for path in paths)
+                growth = [large[key] / small[key] for key in ("seconds", "bytes")]
+                peak = max(run["bytes"] / run["input"] for run in (small, large))
+                seconds = (small["seconds"], large["seconds"])
+                print_row(name, effort, *seconds, *growth, peak, large["width"] / theirs)
+
+
+def _measure_apart(path: str, effort: str) -> Any:
+    code = f"import minimize; minimize.measure({path!r}, {effort!r})"
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent)
+    return json.loads(output)
+
+
+def measure(path: str, effort: str) -> None:
+    def status(field: str) -> int:
+        return 1024 * int(Path("/proc/self/status").read_text().split(field)[1].split()[0])
+
+    matrix = sp.load_npz(path)
+    Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
+    before = status("VmRSS:")
+    result = hb.minimize(matrix, effort=effort)
+    extra = status("VmHWM:") - before
+    again = best_times([partial(hb.minimize, matrix, effort=effort)], float(effort == "fast"), 0)
+    stored = matrix.data.nbytes + matrix.indices.nbytes + matrix.indptr.nbytes
+    figures = {"seconds": min(result.stats.seconds, *again), "bytes": extra, "input": stored}
+    print(json.dumps(figures | {"width": width(matrix, result.perm)}))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument(
+        "--seconds", type=float, nargs="+", default=[1, 10], help="limits for Harwell-Boeing"
+    )
+    run_sections(__doc__, [harwell_boeing, large_widths, large_times, dense, scaling], parser)

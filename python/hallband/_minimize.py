@@ -1,0 +1,104 @@
+"""Finding narrow orderings."""
+
+from __future__ import annotations
+
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hallband import _arguments, _core
+from hallband._matrix import MatrixLike, to_graph
+from hallband._progress import ProgressArgument, Reporter
+from hallband._results import Interrupted, Ordering, Stats
+
+EFFORTS = ["fast", "balanced", "exact"]
+MINIMIZE_METHODS = [*_core.METHODS, "rcm", "gps"]
+
+
+def minimize(
+    A: MatrixLike,
+    *,
+    effort: str | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    initial: ArrayLike | Ordering | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: ProgressArgument = None,
+    memory_limit: int | None = None,
+    tol: float = 0,
+    keep_zeros: bool = False,
+) -> Ordering:
+    """Find a narrow ordering of `A`, and prove a lower bound on all orderings.
+
+    The result is never wider than `A` as numbered or than `initial`. The call returns as soon as
+    the two bounds meet.
+
+    Args:
+        A: A square matrix, graph or path.
+        effort: "fast" for a few breadth-first sweeps, "balanced" for a fixed amount of work,
+            "exact" to go on until the ordering is proved optimal or `time_limit` runs out. The
+            default is "balanced", or "exact" when a time limit or an exact engine is named.
+        method: "auto", one exact engine by name, or the classic heuristic "rcm" or "gps".
+        time_limit: Seconds after which the best ordering so far is returned.
+        initial: A permutation or an earlier result to start from.
+        seed: With the same seed and no time limit, "fast" and "balanced" return the same
+            ordering on any number of threads.
+        threads: How many threads may work; by default one per core.
+        progress: True for a bar on standard error, or a callable that receives a `Progress` a
+            few times a second. An exception from it stops the search and reaches the caller.
+        memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
+        tol: Entries with `|value| <= tol` are no edges.
+        keep_zeros: Make every stored entry an edge, whatever its value.
+
+    Raises:
+        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
+    """
+    started = perf_counter()
+    method = _arguments.choice("method", method, MINIMIZE_METHODS)
+    if effort is None:
+        effort = "balanced" if time_limit is None and method == "auto" else "exact"
+    effort = _arguments.choice("effort", effort, EFFORTS)
+    seed = _arguments.integer("seed", seed, 0, 2**64 - 1)
+    if isinstance(initial, Ordering):
+        initial = initial.perm
+    start = None if initial is None else _arguments.ordering("initial", initial)
+    limits = _arguments.limits(time_limit, threads, memory_limit)
+    reporter = None if progress is None or progress is False else Reporter(progress, "minimising")
+    graph = to_graph(A, tol, keep_zeros)
+    try:
+        found, raised = graph.minimize(effort, method, start, seed, (*limits, reporter))
+    finally:
+        if reporter is not None:
+            reporter.close()
+    (perm, inverse), width, lower, initial_width, history, nodes = found
+    stats = Stats(nodes, perf_counter() - started)
+    result = Ordering(perm, inverse, width, lower, width == lower, initial_width, stats, history)
+    if isinstance(raised, KeyboardInterrupt):
+        raise Interrupted(result) from None
+    if raised is not None:
+        raise raised
+    return result
+
+
+def reverse_cuthill_mckee(
+    graph: MatrixLike, symmetric_mode: bool = False, *, tol: float = 0, keep_zeros: bool = False
+) -> NDArray[np.signedinteger[Any]]:
+    """A drop-in for SciPy's function: `perm` such that `graph[perm][:, perm]` is narrow.
+
+    Each component starts from the best of four vertices. If the matrix is narrower as
+    numbered, the identity is returned.
+
+    Args:
+        graph: A square matrix, graph or path.
+        symmetric_mode: Accepted for compatibility. The pattern is always made symmetric, so a
+            single stored triangle gives the right result either way.
+        tol: Entries with `|value| <= tol` are no edges.
+        keep_zeros: Make every stored entry an edge, whatever its value.
+    """
+    limits = _arguments.limits(None, 1, None)
+    perm = to_graph(graph, tol, keep_zeros).reverse_cuthill_mckee((*limits, None))
+    is_wide = getattr(getattr(graph, "indices", None), "dtype", None) == np.int64
+    return perm.astype(np.int64) if is_wide else perm

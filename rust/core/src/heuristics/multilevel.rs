@@ -1,0 +1,98 @@
+//! Multilevel starts: order a much smaller graph of clusters, then refine level by level.
+//!
+//! Many starts are affordable on the smallest graph, and they choose the direction in which the
+//! order crosses the whole. No refinement of the full graph could turn it.
+
+use fastrand::Rng;
+
+use super::envelope::Envelope;
+use super::layout::{Ranker, width_at};
+use super::relax::{Relaxation, Schedule};
+use super::{Layout, Refiner, cuthill_mckee};
+use crate::control::{Halt, Meter};
+use crate::graph::{Graph, NONE, Vertex};
+
+/// A graph this small is ordered directly.
+pub const COARSEST: usize = 500;
+const SMOOTHING_SWEEPS: usize = 3;
+
+/// An order with the right overall shape, to be refined. `passes` over the graph may be spent on
+/// each of the coarser levels' starts and refinements.
+pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> Result<Layout, Halt> {
+    let (clusters, cluster_of) = coarsen(graph, rng, meter)?;
+    // As many rounds as that work allows on the smaller graph.
+    let rounds = passes * graph.size() / clusters.size();
+    let mut coarse = Layout::NONE;
+    if clusters.n() < 3 {
+        return random_start(graph, rng, meter);
+    } else if clusters.n() <= COARSEST {
+        for _ in 0..(rounds / 200).clamp(1, 8) {
+            let schedule = Schedule { rounds: rounds.clamp(20, 200), step: 0.95, heat: 0.55, pin: None };
+            let first = random_start(&clusters, rng, meter)?;
+            Relaxation::new(&clusters, &first, schedule).finish(&clusters, &mut coarse, rng, meter)?;
+        }
+    } else {
+        // Every level costs half as much as the one before, however little it shrinks.
+        coarse = start(&clusters, (rounds / 2).max(1), rng, meter)?;
+        Envelope::new(&coarse, (rounds / 2).clamp(1, 20), 0.6..0.95).finish(
+            &clusters,
+            &mut coarse,
+            rng,
+            meter,
+        )?;
+        let schedule = Schedule { rounds: (rounds / 2).clamp(1, 200), step: 0.5, heat: 0.0, pin: None };
+        Relaxation::new(&clusters, &coarse, schedule).finish(&clusters, &mut coarse, rng, meter)?;
+    }
+    interpolate(graph, &cluster_of, &coarse, meter)
+}
+
+/// Cuthill–McKee from a random vertex or from one far from it, with random ties or by degree.
+pub fn random_start(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<Layout, Halt> {
+    let mut root = rng.u32(graph.vertices());
+    if rng.bool() {
+        root = cuthill_mckee::from_roots(graph, &[root], Some(rng), meter)?.order[graph.n() - 1];
+    }
+    cuthill_mckee::from_roots(graph, &[root], rng.bool().then_some(rng), meter)
+}
+
+/// Clusters are disjoint closed neighbourhoods, and the other vertices join an adjacent one. So
+/// all have about the same diameter, and distances between them stay proportional.
+fn coarsen(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<(Graph, Vec<Vertex>), Halt> {
+    let (mut core_of, mut count) = (vec![NONE; graph.n()], 0);
+    let first = rng.u32(graph.vertices());
+    for v in (first..graph.n() as Vertex).chain((0..first).rev()) {
+        meter.spend(10 + graph.degree(v))?;
+        let closed = || graph.neighbours(v).iter().chain([&v]).map(|&u| u as usize);
+        if core_of[v as usize] == NONE && closed().all(|u| core_of[u] == NONE) {
+            closed().for_each(|u| core_of[u] = count);
+            count += 1;
+        }
+    }
+    let nearest = |v: Vertex| {
+        let cores = [&v].into_iter().chain(graph.neighbours(v)).map(|&u| core_of[u as usize]);
+        cores.into_iter().find(|&core| core != NONE).unwrap_or(0)
+    };
+    let cluster_of: Vec<Vertex> = graph.vertices().map(nearest).collect();
+    Ok((graph.quotient(&cluster_of, count as usize, meter)?, cluster_of))
+}
+
+fn interpolate(
+    graph: &Graph,
+    cluster_of: &[Vertex],
+    coarse: &Layout,
+    meter: &mut Meter,
+) -> Result<Layout, Halt> {
+    let cluster_positions = coarse.positions();
+    let mut coordinates: Vec<f32> =
+        cluster_of.iter().map(|&cluster| cluster_positions[cluster as usize] as f32).collect();
+    for _ in 0..SMOOTHING_SWEEPS {
+        for v in graph.vertices() {
+            let around: f32 = graph.neighbours(v).iter().map(|&u| coordinates[u as usize]).sum();
+            coordinates[v as usize] = (coordinates[v as usize] + around) / (graph.degree(v) + 1) as f32;
+        }
+        meter.spend(12 * graph.n() + 2 * graph.arcs())?;
+    }
+    let (mut order, mut positions) = (vec![0; graph.n()], vec![0; graph.n()]);
+    Ranker::default().rank(&coordinates, &mut order, &mut positions, meter)?;
+    Ok(Layout { order, width: width_at(graph, &positions, meter)? })
+}

@@ -1,0 +1,135 @@
+//! Reweighted relaxation: every vertex moves towards a weighted mean of its neighbours, and the
+//! vertices are ranked again. Edges that stay long gather weight.
+
+use fastrand::Rng;
+
+use super::layout::Ranker;
+use super::{Layout, Refiner};
+use crate::control::{Halt, Meter};
+use crate::graph::{Graph, Vertex};
+
+const FIRST_WEIGHT: f32 = 0.4;
+const WEIGHT_DECAY: f32 = 0.963;
+/// Lengths count relative to the narrowest width so far, times this, and up to the cap.
+const STRAIN_SCALE: f32 = 1.05;
+const STRAIN_CAP: f32 = 1.07;
+/// The share of the first step that is left in the last round.
+const LAST_STEP: f32 = 0.07;
+const LEAST_JITTER: f32 = 0.55;
+/// The share of the rounds after which a pinned vertex is let go.
+const PINNED_UNTIL: f32 = 0.95;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Schedule {
+    pub rounds: usize,
+    /// How far towards the mean a vertex moves in the first round.
+    pub step: f32,
+    /// The jitter in the first round, as a share of the width.
+    pub heat: f32,
+    /// A vertex and the position that it is held at. On its own a hub drifts to the middle, which
+    /// is often not its best place.
+    pub pin: Option<(Vertex, i32)>,
+}
+
+pub struct Relaxation {
+    schedule: Schedule,
+    round: usize,
+    layout: Layout,
+    narrowest: usize,
+    positions: Vec<i32>,
+    coordinates: Vec<f32>,
+    weights: Vec<f32>,
+    /// Per arc: its length between rounds, its pull during one.
+    pulls: Vec<f32>,
+    /// The mean total pull on a vertex. It holds back those that have only slack edges.
+    inertia: f32,
+    ranker: Ranker,
+}
+
+impl Relaxation {
+    pub fn new(graph: &Graph, start: &Layout, schedule: Schedule) -> Self {
+        Self {
+            schedule,
+            round: 0,
+            layout: start.clone(),
+            narrowest: start.width,
+            positions: start.positions(),
+            coordinates: vec![0.0; graph.n()],
+            weights: vec![FIRST_WEIGHT; graph.arcs()],
+            pulls: vec![0.0; graph.arcs()],
+            inertia: FIRST_WEIGHT,
+            ranker: Ranker::default(),
+        }
+    }
+
+    fn done(&self) -> f32 {
+        self.round as f32 / self.schedule.rounds as f32
+    }
+
+    fn pin(&self) -> Option<(Vertex, i32)> {
+        self.schedule.pin.filter(|_| self.done() < PINNED_UNTIL)
+    }
+
+    fn measure(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Halt> {
+        self.pin().inspect(|&(hub, position)| self.positions[hub as usize] = position);
+        let mut width = 0;
+        for v in graph.vertices() {
+            let here = self.positions[v as usize];
+            self.coordinates[v as usize] = here as f32;
+            for (pull, &u) in self.pulls[graph.arc_range(v)].iter_mut().zip(graph.neighbours(v)) {
+                let length = self.positions[u as usize] - here;
+                width = width.max(length);
+                *pull = length as f32;
+            }
+        }
+        self.layout.width = width as usize;
+        self.narrowest = self.narrowest.min(self.layout.width).max(1);
+        meter.spend(8 * graph.n() + 3 * graph.arcs() / 2)
+    }
+
+    fn reweigh(&mut self) {
+        let scale = (STRAIN_SCALE / self.narrowest as f32).powi(2);
+        for (weight, pull) in self.weights.iter_mut().zip(&mut self.pulls) {
+            let square = *pull * *pull * scale;
+            let square = if square < STRAIN_CAP * STRAIN_CAP { square } else { STRAIN_CAP * STRAIN_CAP };
+            // The small term keeps the powers away from subnormal numbers, which are very slow.
+            let eighth = square * square * (square * square) + 1e-4;
+            *weight = WEIGHT_DECAY * *weight + eighth * eighth * (eighth * eighth);
+            *pull = *weight * square;
+        }
+    }
+}
+
+impl Refiner for Relaxation {
+    fn step(&mut self, graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<f32, Halt> {
+        if self.round == 0 {
+            self.measure(graph, meter)?;
+        }
+        self.reweigh();
+        let left = 1.0 - self.done();
+        let step = self.schedule.step * (LAST_STEP + (1.0 - LAST_STEP) * left);
+        let jitter = LEAST_JITTER + self.schedule.heat * self.narrowest as f32 * left * left;
+        let (pinned, mut total_pull) = (self.pin().map(|(hub, _)| hub), 0.0);
+        for v in graph.vertices().filter(|&v| Some(v) != pinned) {
+            let here = self.coordinates[v as usize];
+            let (mut force, mut total) = (0.0, 0.0);
+            for (pull, &u) in self.pulls[graph.arc_range(v)].iter().zip(graph.neighbours(v)) {
+                force += pull * (self.coordinates[u as usize] - here);
+                total += pull;
+            }
+            total_pull += f64::from(total);
+            let noise = rng.i32(..) as f32 / u32::MAX as f32;
+            self.coordinates[v as usize] = here + step * force / (total + self.inertia) + jitter * noise;
+        }
+        self.inertia = (total_pull / graph.n() as f64) as f32 + f32::MIN_POSITIVE;
+        meter.spend(15 * graph.n() + 3 * graph.arcs())?;
+        self.ranker.rank(&self.coordinates, &mut self.layout.order, &mut self.positions, meter)?;
+        self.round += 1;
+        self.measure(graph, meter)?;
+        Ok(self.done())
+    }
+
+    fn layout(&self) -> Option<&Layout> {
+        self.pin().is_none().then_some(&self.layout)
+    }
+}
