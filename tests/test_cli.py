@@ -46,6 +46,14 @@ def test_json_from_standard_input(file, capsys, monkeypatch):
     assert width(MATRIX, fields["perm"]) == 7
 
 
+def test_minimize(file, capsys):
+    assert main(["minimize", file]) == 0
+    assert "bandwidth 7, from" in capsys.readouterr().out
+    assert main(["minimize", file, "--json", "--effort", "exact", "--time-limit", "60"]) == 0
+    fields = json.loads(capsys.readouterr().out)
+    assert width(MATRIX, fields["perm"]) == fields["bandwidth"] == fields["lower_bound"] == 7
+
+
 def test_demo(capsys):
     assert main(["demo"]) == 0
     assert "yes: " in capsys.readouterr().out
@@ -83,3 +91,15 @@ def test_ctrl_c_ends_cleanly(hard_file):
         process.send_signal(signal.SIGINT)
         assert b"Traceback" not in process.stderr.read()
     assert process.returncode == 130
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+def test_ctrl_c_writes_the_best_ordering(hard, hard_file):
+    flags = ["--effort", "exact", "--progress", "--json"]
+    command = [sys.executable, "-m", "hallband", "minimize", hard_file[0], *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stderr.read(1)
+        process.send_signal(signal.SIGINT)
+        fields = json.loads(process.communicate()[0])
+    assert process.returncode == 130
+    assert width(hard[0], fields["perm"]) == fields["bandwidth"]

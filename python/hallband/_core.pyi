@@ -42,7 +42,12 @@ class Graph:
         self, k: int, method: str, depth: int | None, options: _Options
     ) -> tuple[bool | None, _Permutation | None, str, int]: ...
     def minimize(
-        self, effort: str, method: str, initial: NDArray[np.int64] | None, seed: int, options: _Options
+        self,
+        effort: str,
+        method: str,
+        initial: NDArray[np.int64] | None,
+        seed: int,
+        options: _Options,
     ) -> tuple[_Ordering, BaseException | None]: ...
     def reverse_cuthill_mckee(self, options: _Options) -> NDArray[np.int32]: ...
 

@@ -7,6 +7,8 @@ mod explorer;
 mod gps;
 mod layout;
 mod multilevel;
+mod planner;
+mod pool;
 mod relax;
 mod swaps;
 

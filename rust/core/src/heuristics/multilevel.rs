@@ -13,7 +13,7 @@ use crate::control::{Halt, Meter};
 use crate::graph::{Graph, NONE, Vertex};
 
 /// A graph this small is ordered directly.
-pub const COARSEST: usize = 500;
+const COARSEST: usize = 500;
 const SMOOTHING_SWEEPS: usize = 3;
 
 /// An order with the right overall shape, to be refined. `passes` over the graph may be spent on

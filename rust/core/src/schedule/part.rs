@@ -136,7 +136,7 @@ impl Part {
             return [8, 1];
         }
         let is_stale = self.explored > 8 * self.explored_at_last_gain + 50_000 * self.graph.size() as u64;
-        [if is_stale { 1 } else { 3 }, if prover.is_hopeful() { 2 } else { 1 }]
+        [if is_stale { 2 } else { 6 }, if prover.is_hopeful() { 4 } else { 1 }]
     }
 
     fn prove(&mut self, lower: &mut usize, meter: &mut Meter) -> Result<(), Halt> {

@@ -143,9 +143,11 @@ impl Prover {
         {
             let (behind, stride) = (usize::from(closing.spent < climbing.spent), Some(1));
             (self.fronts[behind].attempt, self.fronts[behind].stride) = (None, stride);
-            if open.len() == 1 {
-                self.fronts[1 - behind].attempt.as_mut().map(|attempt| attempt.allowance = u64::MAX);
-            }
+        }
+        // There is no shorter stride to fall back on.
+        for front in self.fronts.iter_mut().filter(|_| open.len() == 1) {
+            front.stride = Some(1);
+            front.attempt.iter_mut().for_each(|attempt| attempt.allowance = u64::MAX);
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod graphs;
+mod minimize;
 mod oracle;
 mod pattern;
 mod recognize;

@@ -60,7 +60,7 @@ fn incomplete_tactics(n: usize, k: usize) -> impl Iterator<Item = Tactic> {
         (2..=(n - 2) / k).filter(move |radius| radius * k >= smallest_high_k(n)).map(Tactic::HallOnPower);
     [Tactic::Ball(Ball::Alpha), Tactic::Ball(Ball::Gamma), Tactic::Spine, Tactic::CuthillMcKee, Tactic::Sweep]
         .into_iter()
-        .chain([Tactic::Neighbourhoods])
+        .chain([Tactic::Neighbourhoods, Tactic::Explore])
         .chain(on_powers)
         .chain((k >= smallest_high_k(n)).then_some(Tactic::HallProbes))
 }
