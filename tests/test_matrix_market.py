@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hallband._files import parse_matrix
+from hallband._files import parse
 
 TIDY = "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 3 1.5\n2 1 -2\n"
 EXPECTED = [[0, 0, 1.5], [-2, 0, 0], [0, 0, 0]]
 
 
 def dense(content):
-    return parse_matrix(content if isinstance(content, bytes) else content.encode(), "f").toarray()
+    return parse(content if isinstance(content, bytes) else content.encode(), "f").matrix.toarray()
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_what_scipy_writes(tmp_path, container, symmetry):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "not a Matrix Market file"),
+        ("", "empty"),
         (TIDY.replace("real", "rational"), "'rational'"),
         (TIDY.replace("2 1 -2\n", ""), "promises 2 entries, but 1"),
         (TIDY + "3 3 1\n", "promises 2 entries, but 3"),

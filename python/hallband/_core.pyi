@@ -12,6 +12,7 @@ __all__ = [
     "Graph",
     "__version__",
     "kernel",
+    "read_table",
 ]
 
 _Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
@@ -52,3 +53,6 @@ class Graph:
     def reverse_cuthill_mckee(self, options: _Options) -> NDArray[np.int32]: ...
 
 def kernel() -> str: ...
+def read_table(
+    text: bytes, start: int, comment_marks: bytes, fields: list[str], n: int, options: _Options
+) -> list[NDArray[Any]]: ...

@@ -1,94 +1,66 @@
-"""The Matrix Market format."""
+"""The Matrix Market format.
+
+`scipy.io.mmread` is not used: it reads "1.5D+02" as 1.5 without a word, and refuses comments
+between entries.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-
 import numpy as np
-import scipy.sparse as sp
 
-from hallband import _core
+from hallband._files import entries
+from hallband._files.entries import Line, Parsed
 
-_VALUES_PER_ENTRY = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
+_VALUE_FIELDS = {
+    "real": ["real"],
+    "double": ["real"],
+    "integer": ["integer"],
+    "unsigned-integer": ["integer"],
+    "complex": ["real", "real"],
+    "pattern": [],
+}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
-_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]))")
 
 
-def parse(text: bytes) -> sp.csr_array:
-    lines = text.decode(errors="replace").split("\n")
-    layout, field, symmetry = _banner(next((line for line in lines if line.strip()), ""))
-    records = _records(lines)
-    n, promised = _size(records, layout, symmetry)
-    indices = 2 if layout == "coordinate" else 0
-    width = indices + _VALUES_PER_ENTRY[field]
-    positions, values = [], []
-    for number, fields in records:
-        if len(fields) != width:
-            raise ValueError(f"line {number}: expected {width} numbers, found {len(fields)}")
-        positions.append([_index(token, number, n) for token in fields[:indices]])
-        parts = [_real(token, number) for token in fields[indices:]] or [1.0]
-        values.append(complex(*parts) if field == "complex" else parts[0])
-    if len(values) != promised:
-        raise ValueError(f"the size line promises {promised} entries, but {len(values)} follow")
-    if layout == "coordinate":
-        rows, columns = np.array(positions, dtype=np.int64).reshape(-1, 2).T
-    else:
-        first_diagonal = {"general": -n, "skew-symmetric": 1}.get(symmetry, 0)
-        columns, rows = np.triu_indices(n, first_diagonal)
-    data = np.array(values)
-    if symmetry != "general":
-        off = rows != columns
-        mirror = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
-        data = np.concatenate([data, mirror[symmetry](data[off])])
-        rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
-    matrix = sp.csr_array((data, (rows, columns)), shape=(n, n))
-    if layout == "array":
-        matrix.eliminate_zeros()
-    return matrix
+def has_banner(line: Line) -> bool:
+    return line.text.lower().lstrip(" \t%").startswith("matrixmarket")
 
 
-def _banner(line: str) -> tuple[str, str, str]:
-    words = line.lower().strip().lstrip("%").split()
-    if words[:1] != ["matrixmarket"]:
-        raise ValueError("not a Matrix Market file: it does not begin with %%MatrixMarket")
-    expected = (("matrix",), ("coordinate", "array"), tuple(_VALUES_PER_ENTRY), _SYMMETRIES)
-    for word, accepted in zip([*words[1:], "", "", "", ""], expected, strict=False):
-        if word not in accepted:
-            raise ValueError(f"the banner has {word!r} where {' or '.join(accepted)} belongs")
-    return words[2], words[3], words[4]
-
-
-def _records(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(lines, 1):
-        if fields := line.partition("%")[0].split():
-            yield number, fields
-
-
-def _size(records: Iterator[tuple[int, list[str]]], layout: str, symmetry: str) -> tuple[int, int]:
-    number, fields = next(records, (0, []))
-    if not fields:
+def parse(text: bytes) -> Parsed:
+    layout, field, symmetry = _banner(text)
+    size_line = next((line for line in entries.lines(text, "%") if not has_banner(line)), None)
+    if size_line is None:
         raise ValueError("the file ends before its size line")
-    expected = 3 if layout == "coordinate" else 2
-    if len(fields) != expected or not all(field.isdecimal() for field in fields):
-        raise ValueError(f"line {number}: the size line must hold {expected} whole numbers")
-    n, columns, *entries = map(int, fields)
-    if n != columns:
-        raise ValueError(f"line {number}: the matrix must be square, but is {n} by {columns}")
-    if n > _core.MAX_VERTICES:
-        raise ValueError(f"line {number}: {n} rows are more than the limit, {_core.MAX_VERTICES}")
-    stored = {"general": n * n, "skew-symmetric": n * (n - 1) // 2}.get(symmetry, n * (n + 1) // 2)
-    return n, entries[0] if entries else stored
+    is_array = layout == "array"
+    sizes = entries.counts(
+        size_line, size_line.text.partition("%")[0].split(), 2 if is_array else 3
+    )
+    n = entries.square_size(size_line, *sizes[:2])
+    indices = [] if is_array else ["index", "index"]
+    table = entries.read_table(text, indices + _VALUE_FIELDS[field], n, size_line.end, "%")
+    values = entries.complex_from(*table[-2:]) if field == "complex" else table[-1]
+    if field == "pattern":
+        values = np.ones(len(values))
+    if not is_array:
+        entries.check_count(size_line, sizes[2], len(values))
+        return Parsed(entries.matrix_from(n, table[0], table[1], values, symmetry))
+
+    triangle = n * (n - 1) // 2 + (0 if symmetry == "skew-symmetric" else n)
+    entries.check_count(size_line, n * n if symmetry == "general" else triangle, len(values))
+    columns, rows = np.triu_indices(n, {"general": -n, "skew-symmetric": 1}.get(symmetry, 0))
+    stored = values != 0
+    return Parsed(entries.matrix_from(n, rows[stored], columns[stored], values[stored], symmetry))
 
 
-def _index(token: str, line: int, n: int) -> int:
-    if not (token.removeprefix("+").isdecimal() and 1 <= int(token) <= n):
-        raise ValueError(f"line {line}: {token!r} is not an index from 1 to {n}")
-    return int(token) - 1
-
-
-def _real(token: str, line: int) -> float:
-    try:
-        return float(_FORTRAN_EXPONENT.sub("e", token))
-    except ValueError:
-        raise ValueError(f"line {line}: {token!r} is not a number") from None
+def _banner(text: bytes) -> tuple[str, str, str]:
+    banner = next(filter(has_banner, entries.first_lines(text, 20)), None)
+    if banner is None:
+        raise ValueError("not a Matrix Market file: it does not begin with %%MatrixMarket")
+    words = banner.text.lower().lstrip(" \t%").split()[1:]
+    expected = (("matrix",), ("coordinate", "array"), tuple(_VALUE_FIELDS), _SYMMETRIES)
+    for word, accepted in zip([*words, "", "", "", ""], expected, strict=False):
+        if word not in accepted:
+            raise banner.error(f"the banner has {word!r} where {' or '.join(accepted)} belongs")
+    if words[1:3] == ["array", "pattern"]:
+        raise banner.error("an array has values, so it cannot be a pattern")
+    return words[1], words[2], words[3]

@@ -2,6 +2,7 @@
 
 mod convert;
 mod supervise;
+mod table;
 
 use std::sync::Arc;
 
@@ -142,6 +143,7 @@ fn kernel() -> PyResult<&'static str> {
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<PyGraph>()?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
+    module.add_function(wrap_pyfunction!(table::read_table, module)?)?;
     module.add("KERNELS", Backend::available().into_iter().map(Backend::name).collect::<Vec<_>>())?;
     module.add("METHODS", Method::ALL.map(|(name, _)| name))?;
     module.add("MAX_VERTICES", MAX_VERTICES)?;

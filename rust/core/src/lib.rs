@@ -12,5 +12,6 @@ pub mod heuristics;
 pub mod kernel;
 mod matching;
 pub mod schedule;
+pub mod table;
 
 pub use error::Error;

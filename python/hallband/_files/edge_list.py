@@ -1,0 +1,119 @@
+"""Edge lists: two labels and perhaps a weight on each line."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from hallband._files import entries, sheet
+from hallband._files.entries import Parsed
+from hallband._files.sheet import Row, Sheet
+
+_THING = r"(?:node|vertex|id|name|label)"
+_TAIL = re.compile(rf"(?:source|src|from|tail|start|origin|row){_THING}*|{_THING}+[1a]")
+_HEAD = re.compile(
+    rf"(?:target|dst|dest(?:ination)?|to|head|end|col(?:umn)?){_THING}*|{_THING}+[2b]"
+)
+_WEIGHT = re.compile(r"weights?|value|val|w")
+_WHOLE = re.compile(r"[-+]?\d{1,100}", re.ASCII)
+_LEADING_ZERO = re.compile(rb"(?:^|\s)[-+]?0\d")
+# Below this size the general reader is quick enough.
+_LARGE_BYTES = 1 << 16
+
+
+def parse(text: bytes) -> Parsed:
+    if len(text) > _LARGE_BYTES and (parsed := _parse_numbers(text)):
+        return parsed
+    table = sheet.read(text)
+    rows, (tail, head, weight) = _columns(table)
+    for row in rows:
+        if len(row.cells) <= max(tail, head) or not (row.cells[tail] and row.cells[head]):
+            raise row.line.error("an edge needs two labels")
+        if len(row.cells) > len(table.rows[0].cells) and table.delimiter == " ":
+            raise row.line.error(f"expected {len(table.rows[0].cells)} fields, found more")
+    names = [row.cells[column] for column in (tail, head) for row in rows]
+    label_of = _labels(set(names))
+    labels = sorted(set(label_of.values()), key=_numeric_order)
+    number = {label: at for at, label in enumerate(labels)}
+    ends = np.array([number[label_of[name]] for name in names], dtype=np.int64).reshape(2, -1)
+    weights = None
+    if weight is not None:
+        cells = ((row.line, "".join(row.cells[weight : weight + 1])) for row in rows)
+        weights = sheet.numbers(cells, table.delimiter)
+    return Parsed(entries.graph_from(len(labels), ends[0], ends[1], weights), labels)
+
+
+def named_ends(header: Row) -> tuple[int, int] | None:
+    tail, head = _column_named(_TAIL, header), _column_named(_HEAD, header)
+    return None if tail is None or head is None else (tail, head)
+
+
+def _column_named(pattern: re.Pattern[str], header: Row) -> int | None:
+    names = (re.sub(r"[\W_]", "", cell.lower()) for cell in header.cells)
+    return next((at for at, name in enumerate(names) if pattern.fullmatch(name)), None)
+
+
+def _columns(table: Sheet) -> tuple[list[Row], tuple[int, int, int | None]]:
+    """The rows below any header, and the columns of the two ends and of the weight."""
+    first, *rest = table.rows
+
+    def is_numeric(column: int, rows: list[Row]) -> bool:
+        cells = ["".join(row.cells[column : column + 1]) for row in rows[:1000]]
+        return 2 * sum(map(sheet.is_number, cells)) > len(cells)
+
+    ends, weight = named_ends(first), None
+    words_above_numbers = [
+        is_numeric(column, rest) and not sheet.is_number(cell)
+        for column, cell in enumerate(first.cells)
+    ]
+    is_reused = any(cell in row.cells[:2] for row in rest for cell in first.cells[:2])
+    has_header = bool(ends) or any(words_above_numbers[2:])
+    has_header |= words_above_numbers[:2] == [True, True] and not is_reused
+    rows = rest if has_header else table.rows
+    if has_header:
+        weight = _column_named(_WEIGHT, first)
+    if ends is None:
+        # An unnamed first column is the row index that pandas and R write.
+        ends = (1, 2) if has_header and not first.cells[0] else (0, 1)
+    if weight is None and is_numeric(max(ends) + 1, rows):
+        weight = max(ends) + 1
+    return rows, (*ends, weight)
+
+
+def _labels(names: set[str]) -> dict[str, Any]:
+    """Whole numbers if all names are, unless that would lose something, as of "007"."""
+    if all(_WHOLE.fullmatch(name) for name in names):
+        if all(str(int(name)) == name.removeprefix("+") for name in names):
+            return {name: int(name) for name in names}
+    elif all(re.fullmatch(r"-?\d+(\.\d+e[-+]\d+|\.0+)?", name, re.ASCII) for name in names):
+        values = {name: float(name) for name in names}
+        if all(value.is_integer() and abs(value) < 2**53 for value in values.values()):
+            return {name: int(value) for name, value in values.items()}
+    return {name: name for name in names}
+
+
+def _numeric_order(label: Any) -> tuple[bool, int, str]:
+    is_whole = bool(_WHOLE.fullmatch(str(label)))
+    return not is_whole, int(label) if is_whole else 0, str(label)
+
+
+def _parse_numbers(text: bytes) -> Parsed | None:
+    """The quick way for plain whole-number labels; None if the general reader must decide."""
+    sample = sheet.read(text, 1000)
+    rows, columns = _columns(sample)
+    fields = ["integer", "integer", "real"][: sample.width]
+    if not rows or columns != (0, 1, 2 if sample.width == 3 else None):
+        return None
+    start = text.rfind(b"\n", 0, rows[0].line.end - 1) + 1
+    body = text[start:].replace(sample.delimiter.encode(), b" ")
+    if b"," in body or _LEADING_ZERO.search(body):
+        return None
+    try:
+        tails, heads, *weights = entries.read_table(body, fields, comment_marks="#%")
+    except ValueError:
+        return None
+    labels, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
+    graph = entries.graph_from(len(labels), ends[: len(tails)], ends[len(tails) :], *weights)
+    return Parsed(graph, labels.tolist())

@@ -1,0 +1,109 @@
+"""The Harwell-Boeing and Rutherford-Boeing formats, assembled or elemental."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hallband._files import entries
+from hallband._files.entries import Line, Parsed
+
+_TYPE_LINE = re.compile(r"\s*([rcipq][suhzr][ae])((?:\s+\d+){3,4})\s*$", re.IGNORECASE)
+_FIELD_WIDTH = re.compile(r"(?:[iedfg]|es|en)(\d+)")
+_SCALE = re.compile(r"(-?\d+)p")
+_SYMMETRIES = {"s": "symmetric", "h": "hermitian", "z": "skew-symmetric"}
+
+
+def type_line_at(head: list[Line]) -> int | None:
+    """Which of the first non-blank lines names the type. The title before it may be blank."""
+    for at in range(1, min(len(head) - 1, 4)):
+        if _TYPE_LINE.match(head[at].text) and head[at + 1].text.lstrip().startswith("("):
+            return at
+    return None
+
+
+def parse(text: bytes) -> Parsed:
+    head = entries.first_lines(text, 5)
+    at = type_line_at(head)
+    if at is None:
+        raise ValueError("not a Harwell-Boeing file: line 3 has no matrix type such as RSA")
+    card_line, type_line, format_line = head[at - 1 : at + 2]
+    cards = entries.counts(card_line, card_line.text.split(), 4, 5)
+    code, *sizes = type_line.text.lower().split()
+    rows, columns, stored, element_values = [*map(int, sizes), 0][:4]
+    is_elemental, symmetry = code[2] == "e", _SYMMETRIES.get(code[1], "general")
+    if is_elemental and code[1] == "r":
+        raise type_line.error("rectangular elements are not supported")
+    n = entries.square_size(type_line, rows, rows if is_elemental else columns)
+    formats = [*re.findall(r"\((?:[^()]|\([^()]*\))*\)", format_line.text.lower()), "", "", ""]
+    has_right_hand_sides = len(cards) == 5 and cards[4] > 0
+    body = itertools.islice(entries.lines(text), at + 2 + has_right_hand_sides, None)
+
+    starts = _section(body, cards[1], formats[0], columns + 1, "pointers", "integer") - 1
+    if starts[0] != 0 or starts[-1] != stored or (np.diff(starts) < 0).any():
+        raise type_line.error(f"the pointers must rise from 1 to {stored + 1}")
+    indices = _section(body, cards[2], formats[1], stored, "indices", "index", n)
+    if is_elemental:
+        coordinates = _element_entries(starts, indices, symmetry)
+    else:
+        coordinates = indices, np.repeat(np.arange(n), np.diff(starts))
+    count = len(coordinates[0])
+    if code[0] in "pq":
+        matrix = entries.matrix_from(n, *coordinates, np.ones(count), symmetry)
+        matrix.data = np.sign(matrix.data)
+        return Parsed(matrix)
+    if is_elemental:
+        entries.check_count(type_line, element_values, count, "element values")
+    kind, parts = "integer" if code[0] == "i" else "real", 2 if code[0] == "c" else 1
+    values = _section(body, cards[3], formats[2], parts * count, "values", kind)
+    if parts == 2:
+        values = entries.complex_from(values[::2], values[1::2])
+    return Parsed(entries.matrix_from(n, *coordinates, values, symmetry))
+
+
+def _section(
+    body: Iterator[Line], cards: int, form: str, count: int, what: str, kind: str, n: int = 0
+) -> NDArray[Any]:
+    """Fields are split at blanks where that gives enough of them, and else by their width."""
+    section = list(itertools.islice(body, min(cards, count)))
+    fields = [line.text.split() for line in section]
+    if sum(map(len, fields)) != count and (match := _FIELD_WIDTH.search(form)) and int(match[1]):
+        fields = [_cut(line.text, int(match[1])) for line in section]
+    words = list(itertools.chain.from_iterable(fields))
+    if len(words) != count:
+        problem = f"the header promises {count} {what}, but {len(words)} follow"
+        raise section[-1].error(problem) if section else ValueError(problem)
+    try:
+        [values] = entries.read_table("\n".join(words).encode(), [kind], n)
+    except ValueError as error:
+        place, _, problem = str(error).removeprefix("line ").partition(": ")
+        line = np.searchsorted(np.cumsum(list(map(len, fields))), int(place))
+        raise section[line].error(problem) from None
+    if kind == "real" and (scale := _SCALE.search(form)):
+        # Fortran applies a scale factor only to fields that have no exponent.
+        plain = [re.search(r".[-+]|[edED]", word) is None for word in words]
+        values[plain] /= 10.0 ** int(scale[1])
+    return values
+
+
+def _cut(line: str, width: int) -> list[str]:
+    fields = (line[at : at + width].replace(" ", "") for at in range(0, len(line), width))
+    return [field for field in fields if field]
+
+
+def _element_entries(
+    starts: NDArray[Any], variables: NDArray[Any], symmetry: str
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each element is a dense block, stored by columns; a symmetric one as its lower triangle."""
+    rows, columns = [variables[:0]], [variables[:0]]
+    for element in np.split(variables, starts[1:-1]):
+        first_diagonal = {"general": -len(element), "skew-symmetric": 1}.get(symmetry, 0)
+        across, down = np.triu_indices(len(element), first_diagonal)
+        rows.append(element[down])
+        columns.append(element[across])
+    return np.concatenate(rows), np.concatenate(columns)

@@ -1,0 +1,42 @@
+//! The number reader behind the text formats.
+
+use hallband_core::table::{self, Column};
+use numpy::PyArray1;
+use pyo3::prelude::*;
+
+use crate::convert::{halt_to_python_error, to_python_error};
+use crate::supervise::{Options, supervise};
+
+/// Reads `text[start:]`. Each of `fields` is "index" (up to `n`), "integer", "real" or a keyword;
+/// all but the keywords come back as arrays.
+#[pyfunction]
+pub fn read_table<'py>(
+    py: Python<'py>,
+    text: &[u8],
+    start: usize,
+    comment_marks: &[u8],
+    fields: Vec<String>,
+    n: i32,
+    options: Options,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    let column = |field: String| match field.as_str() {
+        "index" => Column::Index(n, Vec::new()),
+        "integer" => Column::Integer(Vec::new()),
+        "real" => Column::Real(Vec::new()),
+        _ => Column::Keyword(field),
+    };
+    let columns = fields.into_iter().map(column).collect();
+    let (head, body) = text.split_at(start.min(text.len()));
+    let first_line = 1 + head.iter().filter(|&&byte| byte == b'\n').count();
+    let read = supervise(py, options, |control| {
+        table::read(body, first_line, comment_marks, columns, &mut control.meter())
+    });
+    let columns = read.unless_raised()?.0.map_err(halt_to_python_error)?.map_err(to_python_error)?;
+    let array = |column| match column {
+        Column::Keyword(_) => None,
+        Column::Index(_, values) => Some(PyArray1::from_vec(py, values).into_any()),
+        Column::Integer(values) => Some(PyArray1::from_vec(py, values).into_any()),
+        Column::Real(values) => Some(PyArray1::from_vec(py, values).into_any()),
+    };
+    Ok(columns.into_iter().filter_map(array).collect())
+}

@@ -1,0 +1,201 @@
+//! Reads lines of whitespace-separated numbers, in parallel and strictly: a field is either
+//! understood in full or reported with its line.
+
+use crate::control::{Halt, Meter};
+use crate::error::{Error, invalid};
+
+const CHUNK_BYTES: usize = 1 << 20;
+
+/// What one field of each line is, and the values read so far.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Column {
+    /// This word, which is not kept.
+    Keyword(String),
+    /// A number from 1 to the limit, kept counted from 0.
+    Index(i32, Vec<i32>),
+    Integer(Vec<i64>),
+    /// Fortran's exponents and a decimal comma are understood too.
+    Real(Vec<f64>),
+}
+
+impl Column {
+    #[inline]
+    fn push(&mut self, field: &[u8]) -> Option<()> {
+        match self {
+            Self::Keyword(word) => word.as_bytes().eq_ignore_ascii_case(field).then_some(()),
+            Self::Index(limit, values) => integer(field)
+                .filter(|index| (1..=i64::from(*limit)).contains(index))
+                .map(|index| values.push(index as i32 - 1)),
+            Self::Integer(values) => integer(field).map(|value| values.push(value)),
+            Self::Real(values) => real(field).map(|value| values.push(value)),
+        }
+    }
+
+    fn append(&mut self, other: Self) {
+        match (self, other) {
+            (Self::Index(_, values), Self::Index(_, more)) => values.extend(more),
+            (Self::Integer(values), Self::Integer(more)) => values.extend(more),
+            (Self::Real(values), Self::Real(more)) => values.extend(more),
+            _ => {}
+        }
+    }
+
+    fn expectation(&self) -> String {
+        match self {
+            Self::Keyword(word) => format!("'{word}'"),
+            Self::Index(limit, _) => format!("an index from 1 to {limit}"),
+            Self::Integer(_) => "a whole number of at most 64 bits".into(),
+            Self::Real(_) => "a number".into(),
+        }
+    }
+}
+
+#[inline]
+fn integer(field: &[u8]) -> Option<i64> {
+    if field.len() <= 18 && field.iter().all(u8::is_ascii_digit) {
+        return Some(field.iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0')));
+    }
+    let is_exactly_whole = |value: &f64| value.fract() == 0.0 && value.abs() < 2_f64.powi(53);
+    let spelled_as_real = || real(field).filter(is_exactly_whole).map(|value| value as i64);
+    str::from_utf8(field).ok()?.parse().ok().or_else(spelled_as_real)
+}
+
+#[inline]
+fn real(field: &[u8]) -> Option<f64> {
+    let text = str::from_utf8(field).ok()?;
+    text.parse().ok().or_else(|| {
+        let mut plain = text.replace(['d', 'D'], "e").replace(',', ".");
+        // Fortran drops the letter before a three-digit exponent.
+        if let Some(sign) = plain.rfind(['+', '-']).filter(|&sign| sign > 0 && !plain.contains(['e', 'E'])) {
+            plain.insert(sign, 'e');
+        }
+        plain.parse().ok()
+    })
+}
+
+struct Chunk<'a> {
+    text: &'a [u8],
+    columns: Vec<Column>,
+    /// The lines before the first bad one, or all.
+    good_lines: usize,
+    complaint: Option<String>,
+}
+
+impl Chunk<'_> {
+    fn read(&mut self, comment_marks: &[u8]) {
+        let mut at = 0;
+        while at < self.text.len() && self.complaint.is_none() {
+            self.complaint = self.read_line(&mut at, comment_marks).err();
+            self.good_lines += usize::from(self.complaint.is_none());
+        }
+    }
+
+    #[inline]
+    fn read_line(&mut self, at: &mut usize, comment_marks: &[u8]) -> Result<(), String> {
+        let (text, mut found) = (self.text, 0);
+        let run = |from: usize, goes_on: fn(u8) -> bool| {
+            from + text[from..].iter().take_while(|&&byte| goes_on(byte)).count()
+        };
+        loop {
+            *at = run(*at, |byte| byte != b'\n' && byte.is_ascii_whitespace());
+            let Some(&first) = text.get(*at).filter(|&&byte| byte != b'\n') else { break };
+            if !first.is_ascii_digit() && comment_marks.contains(&first) {
+                *at = run(*at, |byte| byte != b'\n');
+                break;
+            }
+            let start = std::mem::replace(at, run(*at + 1, |byte| byte > b' '));
+            if let Some(column) = self.columns.get_mut(found)
+                && column.push(&text[start..*at]).is_none()
+            {
+                let shown = String::from_utf8_lossy(&text[start..(*at).min(start + 40)]);
+                return Err(format!("'{}' is not {}", shown.escape_debug(), column.expectation()));
+            }
+            found += 1;
+        }
+        *at += 1;
+        match found {
+            0 => Ok(()),
+            found if found == self.columns.len() => Ok(()),
+            found => Err(format!("expected {} fields, found {found}", self.columns.len())),
+        }
+    }
+}
+
+/// Fills `columns` from `text`, whose first line has the number `first_line`. Blank lines are
+/// skipped, and so is the rest of a line from a field that starts with one of `comment_marks`.
+pub fn read(
+    text: &[u8],
+    first_line: usize,
+    comment_marks: &[u8],
+    mut columns: Vec<Column>,
+    meter: &mut Meter,
+) -> Result<Result<Vec<Column>, Error>, Halt> {
+    let (mut chunks, mut rest) = (Vec::new(), text);
+    while !rest.is_empty() {
+        let least = CHUNK_BYTES.min(rest.len());
+        let line_end =
+            rest[least..].iter().position(|&byte| byte == b'\n').map_or(rest.len(), |at| least + at + 1);
+        chunks.push(Chunk {
+            text: &rest[..line_end],
+            columns: columns.clone(),
+            good_lines: 0,
+            complaint: None,
+        });
+        rest = &rest[line_end..];
+    }
+    meter.fan_out(&mut chunks, |chunk, meter| {
+        chunk.read(comment_marks);
+        meter.spend(2 * chunk.text.len())
+    })?;
+    let mut line = first_line;
+    for chunk in chunks {
+        line += chunk.good_lines;
+        if let Some(complaint) = chunk.complaint {
+            return Ok(Err(invalid!("line {line}: {complaint}")));
+        }
+        columns.iter_mut().zip(chunk.columns).for_each(|(column, more)| column.append(more));
+    }
+    Ok(Ok(columns))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::{Control, Limits};
+
+    fn entries(text: &str) -> Result<Vec<Column>, Error> {
+        let columns = vec![Column::Index(9, Vec::new()), Column::Real(Vec::new())];
+        read(text.as_bytes(), 1, b"%", columns, &mut Control::new(Limits::default()).meter()).unwrap()
+    }
+
+    #[test]
+    fn numbers_are_understood_in_full_or_not_at_all() {
+        let spellings =
+            [("1.5D+02", 150.0), ("3.0-114", 3e-114), ("+1.0", 1.0), ("-.5d1", -5.0), ("0,25", 0.25)];
+        for (text, value) in spellings {
+            assert_eq!(real(text.as_bytes()), Some(value));
+        }
+        for text in ["1.5x", "1..5", "1,234.5", "--1", "1e", "1-", "0x10", "é"] {
+            assert_eq!(real(text.as_bytes()), None, "{text}");
+        }
+        assert_eq!(integer(b"9007199254740993"), Some(9_007_199_254_740_993));
+        assert_eq!(
+            [integer(b"2.0"), integer(b"2.5"), integer(b"9223372036854775808")],
+            [Some(2), None, None]
+        );
+    }
+
+    #[test]
+    fn lines_are_counted_across_chunks() {
+        let good = "1 2.5 % note\n\n  9\t-1\n".repeat(200_000);
+        let [Column::Index(_, indices), Column::Real(values)] = &entries(&good).unwrap()[..] else {
+            panic!()
+        };
+        assert_eq!(
+            (indices.len(), &indices[399_998..], &values[399_998..]),
+            (400_000, &[0, 8][..], &[2.5, -1.0][..])
+        );
+        assert_eq!(entries(&(good + "10 1")), Err(invalid!("line 600001: '10' is not an index from 1 to 9")));
+        assert_eq!(entries("1 1\n1 1 1"), Err(invalid!("line 2: expected 2 fields, found 3")));
+    }
+}

@@ -1,0 +1,198 @@
+"""Every format but Matrix Market, and how they are told apart."""
+
+import io
+
+import hallband as hb
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse as sp
+from hallband._files import parse
+
+PAW = [[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]]
+PAW_FILES = [
+    ("metis", "% paw\n4 4\n2 3\n1 3\n1 2 4\n3\n"),
+    ("metis", "4 4 111 2\n9 5 5 2 1 3 1\n9 5 5 1 1 3 1\n9 5 5 1 1 2 1 4 1\n9 5 5 3 1"),
+    ("dimacs", "c paw\np edge 4 4\nn 1 7\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n"),
+    ("dimacs", "p col 4 4\ne 1 2\ne 2 1\ne 1 3\ne 3 1\ne 2 3\ne 3 2\ne 3 4\ne 4 3\n"),
+    ("pace", "c paw\np tw 4 4\n1 2\n1 3\nc more\n2 3\n3 4\n"),
+    ("optsicom", "Nombre del problema: paw\n4 2 4\n1 2\n1 3\n2 3\n3 4\n"),
+    ("graph6", ">>graph6<<Cx\nC~\n"),
+    ("sparse6", ":CcM\n"),
+    ("edgelist", "# paw\n10 20\n10 30\n30 20\n20 30\n30 9000000000\n"),
+    ("edgelist", "My network, drawn in May\nfrom;to\na;b\na;c\n;\nb;c\nc;d;\n"),
+    ("edgelist", 'sep=,\n,source,target\n0,"a, Jr.",b b\n1,"a, Jr.",c\n2,b b,c\n3,c,d\n'),
+    ("edgelist", "x\ty\tlength\n1\t2\t1,0\n1\t3\t1,0\n2\t3\t1,0\n3\t4\t1,0\n"),
+    ("edgelist", "a b {}\na c {'weight': 1.0}\nb c {'colour': 'red'}\nc d {}\n"),
+    ("edgelist", "1.0e+00 2.0e+00\n1.0e+00 3.0e+00\n2.0e+00 3.0e+00\n3.0e+00 4.0e+00\n"),
+    ("dense", "0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n"),
+    ("dense", "Paw;;;;\n;a;b;c;d\na;;1,0;1;\nb;1;;1;\nc;1;1;;1\nd;;;1;\n;;;;\n"),
+    ("dense", "0,1,2,3\n0,1,1,0\n1,0,1,0\n1,1,0,1\n0,0,1,0\n"),
+    ("dense", '"a" "b" "d" "c"\n"a" 0 1 0 1\n"b" 1 0 0 1\n"c" 1 1 1 0\n"d" 0 0 0 1\n'),
+    ("harwell-boeing", "\n2 1 1 0\npsa 4 4 4\n(5I1) (4I1)\n13455\n2334\n"),
+    ("harwell-boeing", "paw\n2 1 1 0 0\nPSA 4 4 4 0\n(5I9) (4I9)\n1 3 4 5 5\n2 3 3 4\n"),
+]
+
+
+def read(content, name="file", **keywords):
+    return parse(content.encode() if isinstance(content, str) else content, name, **keywords)
+
+
+def dense(content, **keywords):
+    return read(content, **keywords).matrix.toarray().tolist()
+
+
+@pytest.mark.parametrize(("format", "text"), PAW_FILES, ids=[format for format, _ in PAW_FILES])
+def test_one_graph_in_every_format(format, text):
+    for content in (text, text.replace("\n", "\r\n").encode("utf-16")):
+        assert read(content).format == format
+        assert dense(content) == dense(content, format=format) == PAW
+
+
+def test_metis_weights_and_isolated_vertices():
+    assert dense("3 1 10\n7 3\n7\n7 1\n") == [[0, 0, 1], [0, 0, 0], [1, 0, 0]]
+    assert dense("4 1\n3\n\n1\n") == [[0, 0, 1, 0], [0] * 4, [1, 0, 0, 0], [0] * 4]
+
+
+def test_one_extension_for_two_formats():
+    assert read("p tw 2 1\n1 2\n", "g.gr").format == "pace"
+    assert read("p sp 2 1\na 1 2 5\n", "g.gr").format == "dimacs"
+    assert dense("p sp 2 1\na 1 2 5\n") == [[0, 5], [5, 0]]
+
+
+@pytest.mark.parametrize("n", [0, 1, 2, 4, 5, 8, 16, 62, 63, 64, 130])
+def test_graph6_and_sparse6_as_networkx_writes_them(n):
+    for seed, density in enumerate([0, 0.1, 0.3, 0.6, 1] * 3):
+        graph = nx.gnp_random_graph(n, density, seed=seed)
+        for write in (nx.to_graph6_bytes, nx.to_sparse6_bytes):
+            assert dense(write(graph, header=seed % 2)) == nx.to_numpy_array(graph).tolist()
+
+
+def test_harwell_boeing_as_scipy_writes_it(tmp_path):
+    matrix = sp.csc_matrix(np.random.default_rng(0).normal(size=(7, 7)) * np.tri(7, k=2))
+    scipy.io.hb_write(tmp_path / "m.rua", matrix)
+    assert np.array_equal(hb.read(tmp_path / "m.rua").matrix.toarray(), matrix.toarray())
+
+
+def test_harwell_boeing_values():
+    head = "title\n4 1 1 1 1\n{} 2 2 {} 0\n(3I2) (3I2) ({})\nF 1 0\n"
+    hermitian = head.format("CHA", 2, "4D7.1") + " 1 3 3\n 1 2\n 1.0D+0 0.0D+0-2.0D+0-3.0D+0\n9 9\n"
+    assert dense(hermitian) == [[1, -2 + 3j], [-2 - 3j, 0]]
+    skew = head.format("RZA", 1, "1P,2F8.2") + " 1 2 2\n 2\n   25.00\n9 9\n"
+    assert dense(skew) == [[0, -2.5], [2.5, 0]]
+    elements = (
+        "two bars\n3 1 1 1\nrse 3 2 4 6\n(3I2) (4I2) (6F4.0)\n1 3 5\n1 2 2 3\n1 -1 1 2 -2 2\n"
+    )
+    assert dense(elements) == [[1, -1, 0], [-1, 3, -2], [0, -2, 2]]
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("10 9\n9 -1\n-1 100\n", [-1, 9, 10, 100]),
+        ("007 7\n7 10\n10 8\n", ["007", "7", "8", "10"]),
+        ("Köln,Genève\nGenève,€\n".encode("cp1252"), ["Genève", "Köln", "€"]),
+        ("a b\nb 1\n1 2\n2 3\n", ["1", "2", "3", "a", "b"]),
+        ("New York\tSan Juan\nSan Juan\tLima\n", ["Lima", "New York", "San Juan"]),
+        (",x,y\nx,1,2\ny,3,4\n", ["x", "y"]),
+    ],
+)
+def test_labels(text, labels):
+    assert read(text).labels == labels
+
+
+def test_another_code_page():
+    assert read("Łódź,Brno\n".encode("cp1250"), encoding="cp1250").labels == ["Brno", "Łódź"]
+
+
+def test_a_weight_counts_for_both_directions_unless_both_are_listed():
+    assert dense("a b 2\nb c 3\nc b 4\nc c 5\n") == [[0, 2, 0], [2, 0, 3], [0, 4, 5]]
+
+
+@pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
+@pytest.mark.parametrize("weights", ["", "D0.5"])
+def test_large_edge_lists_read_as_small_ones_do(delimiter, weights):
+    lines = [f"{3 * v}D{3 * v + 3}{weights}\n" for v in range(9000)]
+    file = read(
+        "".join(["fromDto" + "Dweight" * bool(weights) + "\n", *lines]).replace("D", delimiter)
+    )
+    assert file.labels == list(range(0, 27001, 3))
+    assert (hb.bandwidth(file), file.matrix.sum()) == (1, 9000 if weights else 18000)
+
+
+def test_complex_tables(tmp_path):
+    matrix = np.arange(16).reshape(4, 4) * (0.5 - 1j)
+    np.savetxt(tmp_path / "m.txt", matrix)
+    assert np.array_equal(hb.read(tmp_path / "m.txt").matrix.toarray(), matrix)
+
+
+def saved(save, *arrays):
+    content = io.BytesIO()
+    save(content, *arrays)
+    return content.getvalue()
+
+
+def test_numpy_files():
+    for content in (
+        saved(np.save, np.array(PAW)),
+        saved(np.savez_compressed, np.array(PAW)),
+        saved(sp.save_npz, sp.csc_array(PAW)),
+        saved(sp.save_npz, sp.coo_matrix(PAW)),
+    ):
+        assert dense(content) == PAW
+
+
+CYCLE = "4 4\n2 4\n1 3\n2 4\n1 3\n"
+
+
+def test_the_format_or_the_extension_settles_a_tie():
+    assert read(CYCLE, format="metis").matrix.nnz == read(CYCLE, "c.graph.gz").matrix.nnz == 8
+    assert read(CYCLE, "c.edges").labels == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (CYCLE, "'metis' or 'edgelist'"),
+        ("1 2 5\n2 3 1\n3 1 2\n", "'dense' or 'edgelist'"),
+        ("3 2\n1 2\n2 3\n", "line 1: .*numbers of vertices"),
+        ("1 2 3 4 5\n6 7 8 9 0.5\n", "no known format"),
+        ("a b 1,234\nb c 5\n", "line 1: '1,234' could be 1234 or 1.234"),
+        ("a,b,1\nb,c,2\nc,d,heavy\nd,e,3\n", "line 3: 'heavy'"),
+        ("1 2\n2 3\n3\n4 5\n", "line 3: an edge needs two"),
+        ("0.5 1 1 0\n1 0 1 0\n1 1 0\n0 0 1 0\n", "line 3: expected 4"),
+        ("4 4\n2 3\n1 3\n1 2 5\n3\n", "line 4: .*1 to 4"),
+        ("4 4\n2 3\n1 3\n1 2 4\n2\n", "3 does not list|4 does not list"),
+        ("p edge 4 2\ne 1 2\n", "promises 2 edges, but 1"),
+        ("p tw 2 1\n1 3\n", "line 2: '3'"),
+        ("t\n2 1 1 0\npsa 4 4 4\n(5I1) (4I1)\n13455\n233\n", "line 6: .*4 indices, but 3"),
+        ("t\n2 1 1 0\npsa 4 4 4\n(5I1) (4I1)\n13455\n2335\n", "line 6: '5'"),
+        ("t\n2 1 1 0\npra 4 3 4\n(5I1) (4I1)\n1345\n2334\n", "square"),
+        ("Fx\n", "graph6 characters"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\r", "neither text"),
+        (saved(np.save, np.array([[{}]], dtype=object)), "pickle"),
+        (saved(np.savez, np.eye(2), np.eye(2)), "arr_0, arr_1"),
+        (saved(np.savez, np.eye(2))[:-30], "readable"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
+)
+def test_errors_name_the_file_and_the_cause(content, message):
+    with pytest.raises(ValueError, match=f"^file: .*({message})"):
+        read(content)
+
+
+def test_damaged_files_are_read_or_refused_but_never_crash():
+    rng, refused = np.random.default_rng(0), 0
+    for _, text in PAW_FILES * 60:
+        content = bytearray(text.encode())
+        at = rng.integers(len(content))
+        content[at : at + rng.integers(4)] = rng.choice(
+            list(b'09-.,; \n"e\xff'), rng.integers(3)
+        ).tolist()
+        try:
+            rows, columns = read(bytes(content)).matrix.shape
+            assert rows == columns
+        except ValueError:
+            refused += 1
+    assert refused > 200
