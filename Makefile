@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -path '*/src/*.rs')
 
-.PHONY: setup demo test lint format bench-setup clean
+.PHONY: setup demo test lint format dist bench-setup clean
 
 setup: .venv/installed
 
@@ -30,6 +30,13 @@ format: setup
 	cargo fmt --all
 	$(BIN)/ruff check --fix --quiet --exit-zero
 	$(BIN)/ruff format
+
+# Zig links against an old C library, so the wheel runs on any Linux since about 2014.
+dist: setup
+	$(BIN)/python -m pip install --quiet "maturin[zig]"
+	rm -rf dist
+	PATH="$(abspath $(BIN)):$$PATH" maturin build --release --locked --zig --compatibility manylinux2014 --out dist
+	$(BIN)/maturin sdist --out dist
 
 bench-setup: setup
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"

@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import hallband as hb
 import networkx as nx
 import numpy as np
 import scipy.sparse as sp
@@ -22,8 +23,6 @@ from harness import (
 )
 from numpy.typing import ArrayLike
 from sage_peer import Sage
-
-import hallband as hb
 
 SECONDS_PER_CALL = 10
 SAGE_SECONDS = 2

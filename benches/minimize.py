@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import hallband as hb
 import numpy as np
 import scipy.sparse as sp
 from harness import (
@@ -29,8 +30,6 @@ from harness import (
 )
 from scipy.sparse.csgraph import reverse_cuthill_mckee as scipy_rcm
 from scipy.spatial import KDTree
-
-import hallband as hb
 
 LARGE_SECONDS = 5
 

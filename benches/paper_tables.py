@@ -12,12 +12,11 @@ from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
+import hallband as hb
 import paper_instances
 import scipy.sparse as sp
 from harness import best_times, check, markdown_header, markdown_row
 from sage_peer import Sage
-
-import hallband as hb
 
 METHODS = ["auto", "hall-lex", "gurari-sudborough", "mb-id", "left-to-right"]
 COLUMNS = [*METHODS, "sage"]

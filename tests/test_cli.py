@@ -1,10 +1,13 @@
 import io
 import json
+import os
 import signal
 import subprocess
 import sys
 
+import hallband as hb
 import networkx as nx
+import numpy as np
 import pytest
 import scipy.io
 from hallband._cli import main
@@ -52,6 +55,69 @@ def test_minimize(file, capsys):
     assert main(["minimize", file, "--json", "--effort", "exact", "--time-limit", "60"]) == 0
     fields = json.loads(capsys.readouterr().out)
     assert width(MATRIX, fields["perm"]) == fields["bandwidth"] == fields["lower_bound"] == 7
+
+
+def test_info(file, capsys):
+    assert main(["info", file, "--json"]) == 0
+    expected = {"n": 11, "edges": 28, "components": 1, "bandwidth": hb.bandwidth(MATRIX)}
+    expected |= vars(hb.bounds(MATRIX)) | {"format": "matrix-market"}
+    assert json.loads(capsys.readouterr().out) == expected
+
+
+def test_info_without_time_for_the_bounds(hard_file, capsys):
+    assert main(["info", hard_file[0], "--time-limit", "0"]) == 0
+    assert "alpha: not found in time" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", "c16", "i8"])
+def test_output_files_hold_exact_values(tmp_path, monkeypatch, dtype):
+    monkeypatch.chdir(tmp_path)
+    matrix = (MATRIX.toarray() * np.random.default_rng(0).random((11, 11)) * 2.0**62).astype(dtype)
+    np.save("in.npy", matrix + (matrix > 0))
+    flags = ["--perm", "perm.txt", "--output", "out.mtx.gz", "--plot", "out.png"]
+    assert main(["minimize", "in.npy", *flags]) == 0
+    perm = np.loadtxt("perm.txt", dtype=int)
+    assert np.array_equal(hb.read("out.mtx.gz").matrix.toarray(), np.load("in.npy")[perm][:, perm])
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG")
+    assert len(os.listdir()) == 4
+
+
+def test_labels_stay_text(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in.csv").write_text('=1+1,007\n007,"a, b"\n')
+    for name, expected in [("out.txt", "=1+1|007|a, b"), ("out.csv", '"\'=1+1"|"007"|"a, b"')]:
+        assert main(["recognize", "in.csv", "1", "--perm", name]) == 0
+        lines = (tmp_path / name).read_text().splitlines()
+        assert expected in ("|".join(lines), "|".join(lines[::-1]))
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--perm no/such/folder",
+        "--perm .",
+        "--output hard.mtx",
+        "--output x.csv",
+        "--plot x.doc",
+        "--perm x.mtx --output x.mtx",
+        "--perm -",
+    ],
+)
+def test_bad_output_paths_are_refused_before_the_search(hard_file, tmp_path, monkeypatch, flags):
+    monkeypatch.chdir(tmp_path)
+    assert main(["minimize", hard_file[0], "--effort", "exact", *flags.split()]) == 2
+    assert os.listdir() == ["hard.mtx"]
+
+
+def test_a_failed_write_leaves_the_old_file(file, tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", disk_full)
+    (tmp_path / "perm.txt").write_text("old")
+    assert main(["minimize", file, "--perm", str(tmp_path / "perm.txt")]) == 2
+    assert (tmp_path / "perm.txt").read_text() == "old"
+    assert len(os.listdir(tmp_path)) == 2
 
 
 def test_demo(capsys):

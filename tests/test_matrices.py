@@ -47,6 +47,7 @@ def test_other_containers(tmp_path):
         [[Fraction(int(value), 3) for value in row] for row in dense],
         np.ma.masked_equal(dense + 7 * (dense == 0), 7),
         graph,
+        hb.read(tmp_path / "path.mtx"),
         nx.MultiDiGraph(graph),
         tmp_path / "path.mtx",
         str(tmp_path / "path.mtx"),

@@ -4,14 +4,13 @@ import pickle
 import signal
 import threading
 
+import hallband as hb
 import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
 from helpers import ZIGZAG, brute_force_bandwidth, from_edges, shuffled, width
 from scipy.sparse.csgraph import reverse_cuthill_mckee as scipy_rcm
-
-import hallband as hb
 
 PATH = from_edges(5, ZIGZAG)
 UPPER = sp.triu(PATH).tocsr()

@@ -2,14 +2,19 @@
 
 from hallband import generate
 from hallband._core import __version__
+from hallband._files import MatrixFile, read
 from hallband._measure import bandwidth, bounds, profile
 from hallband._minimize import minimize, reverse_cuthill_mckee
+from hallband._plot import plot
 from hallband._recognize import recognize
 from hallband._results import Bounds, Interrupted, Ordering, Progress, Recognition, Stats
+from hallband._solver import Factorization, factorize, solve, to_banded
 
 __all__ = [
     "Bounds",
+    "Factorization",
     "Interrupted",
+    "MatrixFile",
     "Ordering",
     "Progress",
     "Recognition",
@@ -17,9 +22,14 @@ __all__ = [
     "__version__",
     "bandwidth",
     "bounds",
+    "factorize",
     "generate",
     "minimize",
+    "plot",
     "profile",
+    "read",
     "recognize",
     "reverse_cuthill_mckee",
+    "solve",
+    "to_banded",
 ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,12 +10,28 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
+from hallband._graphs import EdgeList, edges_of
 
 MatrixLike: TypeAlias = Any
-"""A square SciPy sparse array or matrix, NumPy array, nested list, networkx graph, or path."""
+"""A square SciPy sparse array or matrix, NumPy array, nested list, graph, path or MatrixFile."""
 
 _ACCEPTED = "a SciPy sparse array or matrix, a NumPy array, a nested list, a graph or a path"
 _NUMERIC_KINDS = "biufc"
+
+
+def labelled(matrix: MatrixLike) -> tuple[MatrixLike, list[Any] | None]:
+    """Reads a path and converts a graph; returns an array and the names of its vertices."""
+    if type(matrix) is sp.csr_array or sp.issparse(matrix) or isinstance(matrix, np.ndarray):
+        return matrix, None
+    # Imported late, because the readers use this module.
+    from hallband._files import MatrixFile, read
+
+    if isinstance(matrix, str | os.PathLike):
+        matrix = read(matrix)
+    if isinstance(matrix, MatrixFile):
+        return matrix.matrix, matrix.labels
+    edges = edges_of(matrix)
+    return (matrix, None) if edges is None else (_from_edges(edges), edges.labels)
 
 
 def to_graph(matrix: MatrixLike, tol: float, keep_zeros: bool) -> _core.Graph:
@@ -24,47 +39,52 @@ def to_graph(matrix: MatrixLike, tol: float, keep_zeros: bool) -> _core.Graph:
     if type(tol) is not int or tol != 0:
         tol = _arguments.non_negative("tol", tol)
     if type(matrix) is not sp.csr_array:
-        matrix = to_compressed(matrix, keep_zeros)
+        matrix = _to_compressed(matrix, keep_zeros)
     n = _size(matrix.shape)
-    keep = None if keep_zeros else _significant(matrix.data, tol)
+    keep = None if keep_zeros else significant(matrix.data, tol)
     try:
         graph = _core.Graph.from_csr(n, matrix.indptr, matrix.indices, keep)
     except (TypeError, ValueError):
         # Either the arrays have an unusual layout, or they are invalid and fail again.
         graph = _core.Graph.from_csr(n, *_plain_indices(matrix), keep)
-    return to_graph(_summed(matrix), tol, keep_zeros) if graph is None else graph
+    return to_graph(canonical(matrix), tol, keep_zeros) if graph is None else graph
 
 
-def to_compressed(matrix: MatrixLike, keep_zeros: bool = False) -> Any:
+def canonical(matrix: MatrixLike, keep_zeros: bool = False) -> sp.csr_array:
+    """Valid CSR with sorted indices and no duplicates. It may share its arrays with the input."""
+    source = _to_compressed(matrix, keep_zeros)
+    container = sp.csr_array if source.format == "csr" else sp.csc_array
+    values = numeric(source.data, "the stored values")
+    # A new object, because checking may change it, and SciPy's routines trust what they get.
+    result = container((values, source.indices, source.indptr), shape=source.shape)
+    result.check_format(full_check=True)
+    if not result.has_canonical_format:
+        result = result.copy()
+        result.sum_duplicates()
+    return result.tocsr()
+
+
+def _to_compressed(matrix: MatrixLike, keep_zeros: bool = False) -> Any:
     """The matrix in CSR or CSC format, which may be the input itself."""
-    if sp.issparse(matrix):
-        _size(matrix.shape)
-        return _compress(matrix, keep_zeros)
-    if isinstance(matrix, str | os.PathLike):
-        from hallband._files import read_matrix
-
-        return to_compressed(read_matrix(matrix))
-    networkx = sys.modules.get("networkx")
-    if networkx is not None and isinstance(matrix, networkx.Graph):
-        return _from_networkx(matrix)
-    return _from_dense(matrix)
+    matrix, _ = labelled(matrix)
+    if not sp.issparse(matrix):
+        return _from_dense(matrix)
+    _size(matrix.shape)
+    return _compress(matrix, keep_zeros)
 
 
 def permuted(matrix: MatrixLike, perm: NDArray[np.intp]) -> Any:
     """`matrix[perm][:, perm]`, for every kind of input."""
     is_dense = isinstance(matrix, np.ndarray | list | tuple)
-    source = np.asanyarray(matrix) if is_dense else to_compressed(matrix)
-    if len(perm) == 0 and source.shape == (0,):
+    source = np.asanyarray(matrix) if is_dense else canonical(matrix)
+    if source.shape == (0,):
         source = source.reshape(0, 0)
     if _size(source.shape) != len(perm):
         raise ValueError(f"the ordering is for {len(perm)} rows, not for {source.shape[0]}")
     if is_dense:
         return source[np.ix_(perm, perm)]
-    # SciPy's indexing trusts the index arrays.
-    to_graph(source, 0, keep_zeros=True)
-    result = source[perm][:, perm]
-    result.sort_indices()
-    return result
+    result = source[perm][:, perm].sorted_indices()
+    return sp.csr_matrix(result) if isinstance(matrix, sp.spmatrix) else result
 
 
 def _size(shape: tuple[int, ...]) -> int:
@@ -75,7 +95,7 @@ def _size(shape: tuple[int, ...]) -> int:
     return shape[0]
 
 
-def _significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
+def significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
     if values.dtype.kind not in _NUMERIC_KINDS or values.ndim != 1:
         raise TypeError(f"the stored values must be a vector of numbers, not of {values.dtype}")
     if not tol:
@@ -89,15 +109,6 @@ def _significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
 def _plain_indices(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     indptr = _arguments.ordering("indptr", matrix.indptr)
     return indptr, _arguments.ordering("indices", matrix.indices)
-
-
-def _summed(matrix: Any) -> Any:
-    """A copy without duplicates. The core has validated the arrays, so SciPy may trust them."""
-    indptr, indices = _plain_indices(matrix)
-    values = _supported(matrix.data[: indptr[-1]])
-    summed = sp.csr_array((values, indices[: indptr[-1]], indptr), shape=matrix.shape, copy=True)
-    summed.sum_duplicates()
-    return summed
 
 
 def _supported(values: NDArray[Any]) -> NDArray[Any]:
@@ -133,10 +144,10 @@ def _from_dense(matrix: MatrixLike) -> Any:
     if array.shape == (0,):
         array = array.reshape(0, 0)
     _size(array.shape)
-    return sp.csr_array(_numeric(array, "the matrix's entries"))
+    return sp.csr_array(numeric(array, "the matrix's entries"))
 
 
-def _numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
+def numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
     if array.dtype.kind == "O" and all(hasattr(value, "__abs__") for value in array.flat):
         try:
             array = array.astype(np.complex128)
@@ -147,15 +158,11 @@ def _numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
     return _supported(array)
 
 
-def _from_networkx(graph: Any) -> Any:
-    number = {node: index for index, node in enumerate(graph)}
-    edges = list(graph.edges(data="weight", default=1))
-    rows = np.array([number[edge[0]] for edge in edges], dtype=np.int64)
-    columns = np.array([number[edge[1]] for edge in edges], dtype=np.int64)
-    weights = _numeric(np.array([edge[2] for edge in edges]), "the edge weights")
-    if not graph.is_directed():
+def _from_edges(edges: EdgeList) -> Any:
+    rows, columns = np.array(edges.ends, dtype=np.int64).reshape(-1, 2).T
+    weights = numeric(np.array(edges.weights), "the edge weights")
+    if not edges.is_directed:
         off = rows != columns
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         weights = np.r_[weights, weights[off]]
-    matrix = sp.coo_array((weights, (rows, columns)), shape=(len(number), len(number)))
-    return matrix.tocsr()
+    return sp.csr_array((weights, (rows, columns)), shape=(edges.n, edges.n))

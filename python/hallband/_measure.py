@@ -37,15 +37,21 @@ def profile(
 
 
 def bounds(
-    A: MatrixLike, *, threads: int | None = None, tol: float = 0, keep_zeros: bool = False
+    A: MatrixLike,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    tol: float = 0,
+    keep_zeros: bool = False,
 ) -> Bounds:
     """Lower bounds on the bandwidth of every ordering of `A`. Takes up to O(nm) time.
 
     Args:
         A: A square matrix, graph or path.
+        time_limit: Seconds after which TimeoutError is raised.
         threads: How many threads may work; by default one per core.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
     """
-    limits = _arguments.limits(None, threads, None)
+    limits = _arguments.limits(time_limit, threads, None)
     return Bounds(*to_graph(A, tol, keep_zeros).bounds((*limits, None)))

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments, _core
-from hallband._matrix import MatrixLike, to_graph
+from hallband._matrix import MatrixLike, labelled, to_graph
 from hallband._progress import ProgressArgument, Reporter
-from hallband._results import Interrupted, Ordering, Stats
+from hallband._results import Interrupted, Ordering, Stats, labels_in_order
 
 EFFORTS = ["fast", "balanced", "exact"]
 MINIMIZE_METHODS = [*_core.METHODS, "rcm", "gps"]
@@ -67,7 +67,8 @@ def minimize(
     start = None if initial is None else _arguments.ordering("initial", initial)
     limits = _arguments.limits(time_limit, threads, memory_limit)
     reporter = None if progress is None or progress is False else Reporter(progress, "minimising")
-    graph = to_graph(A, tol, keep_zeros)
+    matrix, labels = labelled(A)
+    graph = to_graph(matrix, tol, keep_zeros)
     try:
         found, raised = graph.minimize(effort, method, start, seed, (*limits, reporter))
     finally:
@@ -76,6 +77,7 @@ def minimize(
     (perm, inverse), width, lower, initial_width, history, nodes = found
     stats = Stats(nodes, perf_counter() - started)
     result = Ordering(perm, inverse, width, lower, width == lower, initial_width, stats, history)
+    result.labels = labels_in_order(labels, perm)
     if isinstance(raised, KeyboardInterrupt):
         raise Interrupted(result) from None
     if raised is not None:

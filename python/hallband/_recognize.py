@@ -5,9 +5,9 @@ from __future__ import annotations
 from time import perf_counter
 
 from hallband import _arguments, _core
-from hallband._matrix import MatrixLike, to_graph
+from hallband._matrix import MatrixLike, labelled, to_graph
 from hallband._progress import ProgressArgument, Reporter
-from hallband._results import Recognition, Stats
+from hallband._results import Recognition, Stats, labels_in_order
 
 
 def recognize(
@@ -45,7 +45,8 @@ def recognize(
         depth = _arguments.integer("depth", depth, 1, _core.MAX_VERTICES)
     limits = _arguments.limits(time_limit, threads, memory_limit)
     reporter = None if progress is None or progress is False else Reporter(progress, f"k = {k}")
-    graph = to_graph(A, tol, keep_zeros)
+    matrix, labels = labelled(A)
+    graph = to_graph(matrix, tol, keep_zeros)
     try:
         feasible, witness, reason, nodes = graph.recognize(
             min(k, _core.MAX_VERTICES), method, depth, (*limits, reporter)
@@ -55,4 +56,6 @@ def recognize(
             reporter.close()
     perm, inverse = witness or (None, None)
     stats = Stats(nodes, perf_counter() - started)
-    return Recognition(feasible, perm, inverse, k, method, reason, stats)
+    return Recognition(
+        feasible, perm, inverse, k, method, reason, stats, labels_in_order(labels, perm)
+    )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-
 from typing import Any
 
 import numpy as np
@@ -70,6 +69,7 @@ class Recognition:
         method: The method that was asked for.
         reason: What decided it, in words.
         stats: What it cost.
+        labels: For a graph or file that names its vertices, the name at each position.
     """
 
     feasible: bool | None
@@ -79,6 +79,7 @@ class Recognition:
     method: str
     reason: str
     stats: Stats
+    labels: list[Any] | None = None
 
     def __bool__(self) -> bool:
         if self.feasible is None:
@@ -102,6 +103,7 @@ class Ordering:
         initial_bandwidth: The bandwidth of `initial` if that was given, else as numbered.
         stats: What it cost.
         history: `(seconds, lower_bound, bandwidth)` whenever one of the two moved.
+        labels: For a graph or file that names its vertices, the name at each position.
     """
 
     perm: NDArray[np.intp]
@@ -112,9 +114,10 @@ class Ordering:
     initial_bandwidth: int
     stats: Stats
     history: list[tuple[float, int, int]]
+    labels: list[Any] | None = None
 
     def apply(self, A: MatrixLike) -> Any:
-        """A reordered copy of `A`: dense for a dense input, otherwise sparse."""
+        """A reordered copy of `A`: dense for a dense input, otherwise CSR."""
         return permuted(A, self.perm)
 
     def __repr__(self) -> str:
@@ -128,3 +131,7 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Ordering) -> None:
         super().__init__(result)
         self.result = result
+
+
+def labels_in_order(labels: list[Any] | None, perm: NDArray[np.intp] | None) -> list[Any] | None:
+    return None if labels is None or perm is None else [labels[v] for v in perm.tolist()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import sys
@@ -15,6 +16,9 @@ _ERROR = 2
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal's code page lacks must not lose the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         options = build_parser().parse_args(arguments)
         report = options.command(options)
@@ -26,7 +30,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader has left; this keeps Python from complaining at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _ERROR
-    except (UsageError, OSError, ValueError, TypeError, MemoryError, RuntimeError) as error:
+    except (
+        UsageError,
+        OSError,
+        ValueError,
+        TypeError,
+        MemoryError,
+        RuntimeError,
+        ImportError,
+    ) as error:
         print(f"hallband: error: {_describe(error)}", file=sys.stderr)
         return _ERROR
     return int(report.status)
@@ -35,4 +47,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename is not None:
         return f"{error.filename}: {error.strerror}"
-    return str(error) or ("out of memory" if isinstance(error, MemoryError) else repr(error))
+    return "\n".join(str(error).splitlines()[:2]) or (
+        "out of memory" if isinstance(error, MemoryError) else repr(error)
+    )

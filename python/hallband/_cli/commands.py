@@ -8,10 +8,11 @@ from argparse import Namespace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 import hallband as hb
-from hallband._files import parse_matrix, read_matrix
+from hallband._cli import outputs
+from hallband._files import parse
+from hallband._matrix import to_graph
 
 INTERRUPTED = 130
 _ANSWERS = {True: ("yes", 0), False: ("no", 1), None: ("undecided", 3)}
@@ -23,28 +24,51 @@ class Report(NamedTuple):
     status: int = 0
 
 
+def info(options: Namespace) -> Report:
+    file = _read(options)
+    graph = to_graph(file, options.tol, options.keep_zeros)
+    fields: dict[str, Any] = {"n": graph.n, "edges": graph.edges, "components": graph.components()}
+    fields["bandwidth"] = graph.width(None)
+    try:
+        found = hb.bounds(file, time_limit=options.time_limit, **_graph_keywords(options))
+        fields |= _fields(found)
+    except TimeoutError:
+        lower = hb.minimize(file, effort="fast", **_graph_keywords(options)).lower_bound
+        fields |= {"alpha": None, "gamma": None, "lower": lower}
+    fields["format"] = file.format
+    titles = {"bandwidth": "bandwidth as numbered", "lower": "lower bound"}
+    lines = [
+        f"{titles.get(name, name)}: {'not found in time' if value is None else value}"
+        for name, value in fields.items()
+    ]
+    return Report("\n".join(lines), fields)
+
+
 def recognize(options: Namespace) -> Report:
-    matrix = _read(options)
-    result = hb.recognize(matrix, options.k, depth=options.depth, **_search_keywords(options))
+    outputs.check(options)
+    file = _read(options)
+    result = hb.recognize(file, options.k, depth=options.depth, **_search_keywords(options))
     answer, status = _ANSWERS[result.feasible]
     lines = [f"{answer}: {result.reason}", _cost(result.stats)]
     if result.perm is not None:
-        width = hb.bandwidth(matrix, result.perm, tol=options.tol, keep_zeros=options.keep_zeros)
-        lines.append(f"checked bandwidth: {width}")
-        lines.append(_ordering(result.perm.tolist()))
+        width = hb.bandwidth(file, result.perm, **_graph_keywords(options))
+        lines += [f"checked bandwidth: {width}", _ordering(result.perm.tolist(), result.labels)]
+    lines += outputs.write(options, file, result)
     return Report("\n".join(lines), _fields(result), status)
 
 
 def minimize(options: Namespace) -> Report:
-    matrix, status = _read(options), 0
+    outputs.check(options)
+    file, status = _read(options), 0
     try:
         result = hb.minimize(
-            matrix, effort=options.effort, seed=options.seed, **_search_keywords(options)
+            file, effort=options.effort, seed=options.seed, **_search_keywords(options)
         )
     except hb.Interrupted as interrupted:
         result, status = interrupted.result, INTERRUPTED
     lines = ["interrupted; the best so far:"] if status else []
-    lines += [_gap(result), _cost(result.stats), _ordering(result.perm.tolist())]
+    lines += [_gap(result), _cost(result.stats), _ordering(result.perm.tolist(), result.labels)]
+    lines += outputs.write(options, file, result)
     return Report("\n".join(lines), _fields(result), status)
 
 
@@ -67,23 +91,28 @@ def demo(options: Namespace) -> Report:
     return Report("\n".join(lines), {"examples": examples})
 
 
-def _read(options: Namespace) -> sp.csr_array:
+def _read(options: Namespace) -> hb.MatrixFile:
     if options.file == "-":
-        return parse_matrix(sys.stdin.buffer.read(), "standard input")
-    return read_matrix(options.file)
+        return parse(sys.stdin.buffer.read(), "standard input", options.format, options.encoding)
+    return hb.read(options.file, options.format, encoding=options.encoding)
+
+
+def _graph_keywords(options: Namespace) -> dict[str, Any]:
+    return {"tol": options.tol, "keep_zeros": options.keep_zeros}
 
 
 def _search_keywords(options: Namespace) -> dict[str, Any]:
-    names = ("method", "time_limit", "threads", "memory_limit", "tol", "keep_zeros")
+    names = ("method", "time_limit", "threads", "memory_limit")
     progress = sys.stderr.isatty() if options.progress is None else options.progress
-    return {name: getattr(options, name) for name in names} | {"progress": progress}
+    limits = {name: getattr(options, name) for name in names}
+    return limits | _graph_keywords(options) | {"progress": progress}
 
 
-def _fields(result: Any) -> dict[str, Any]:
-    return {
-        name: value.tolist() if isinstance(value, np.ndarray) else value
-        for name, value in dataclasses.asdict(result).items()
-    }
+def _fields(result: Any) -> Any:
+    if dataclasses.is_dataclass(result):
+        names = (field.name for field in dataclasses.fields(result))
+        return {name: _fields(getattr(result, name)) for name in names}
+    return result.tolist() if isinstance(result, np.ndarray) else result
 
 
 def _cost(stats: hb.Stats) -> str:
@@ -95,6 +124,8 @@ def _gap(result: hb.Ordering) -> str:
     return f"bandwidth {result.bandwidth}, from {result.initial_bandwidth}: {proof}"
 
 
-def _ordering(perm: list[int], shown: int = 12) -> str:
-    rest = " ... (--json prints all)" if len(perm) > shown else ""
-    return f"ordering (rows counted from 0): {' '.join(map(str, perm[:shown]))}{rest}"
+def _ordering(perm: list[int], labels: list[Any] | None, shown: int = 12) -> str:
+    title = "ordering (rows counted from 0)" if labels is None else "ordering"
+    rest = " ... (--perm writes all)" if len(perm) > shown else ""
+    # As repr, a label cannot pass control characters to the terminal.
+    return f"{title}: {' '.join(map(repr, (labels or perm)[:shown]))}{rest}"

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from hallband import _core
 from hallband._cli import commands
+from hallband._files import FORMATS
 from hallband._minimize import EFFORTS, MINIMIZE_METHODS
 
 
@@ -27,7 +28,12 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="hallband", description="Bandwidth of graphs and sparse matrices.")
+    parser = _Parser(
+        prog="hallband",
+        description="Bandwidth of graphs and sparse matrices.",
+        epilog="examples:\n  hallband demo\n  hallband info matrix.mtx\n"
+        "  hallband recognize matrix.mtx 64\n  hallband minimize matrix.mtx --output narrow.mtx",
+    )
     parser.add_argument("--version", action="version", version=f"hallband {_core.__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -43,6 +49,21 @@ def build_parser() -> argparse.ArgumentParser:
 
     add(commands.demo, "run built-in generated examples")
 
+    info = add(
+        commands.info,
+        "show the size, bandwidth and lower bounds of a matrix",
+        "examples:\n  hallband info matrix.mtx\n"
+        "  hallband info - --format edgelist --json < edges.csv",
+    )
+    _add_input(info)
+    info.add_argument(
+        "--time-limit",
+        type=float,
+        default=10,
+        metavar="SECONDS",
+        help="for alpha and gamma, which are left out after that (default: 10)",
+    )
+
     recognize = add(
         commands.recognize,
         "decide whether the matrix can be reordered to bandwidth at most k",
@@ -54,6 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_input(recognize)
     recognize.add_argument("k", type=int, metavar="K", help="the bandwidth to reach")
     _add_search(recognize, _core.METHODS)
+    _add_outputs(recognize)
     recognize.add_argument(
         "--depth", type=int, help="for mb-ps: how many last positions to enumerate (default: 2)"
     )
@@ -64,10 +86,12 @@ def build_parser() -> argparse.ArgumentParser:
         "Ctrl-C ends the search and reports the best ordering so far, with exit status 130.\n\n"
         "examples:\n"
         "  hallband minimize matrix.mtx\n"
-        "  hallband minimize matrix.mtx --time-limit 10 --json",
+        "  hallband minimize matrix.mtx --time-limit 10 --output narrow.mtx --plot narrow.png\n"
+        "  hallband minimize edges.csv --effort fast --perm order.txt",
     )
     _add_input(minimize)
     _add_search(minimize, MINIMIZE_METHODS)
+    _add_outputs(minimize)
     minimize.add_argument(
         "--effort", choices=EFFORTS, help="default: balanced, or exact with a time limit"
     )
@@ -76,7 +100,16 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a Matrix Market file; - is standard input")
+    parser.add_argument("file", metavar="FILE", help="a matrix or graph; - is standard input")
+    parser.add_argument(
+        "--format",
+        choices=FORMATS,
+        metavar="NAME",
+        help=f"one of {', '.join(FORMATS)} (default: detected from the content)",
+    )
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="the labels' code page (default: UTF-8, else cp1252)"
+    )
     parser.add_argument(
         "--tol", type=float, default=0, help="ignore entries of at most this magnitude"
     )
@@ -102,4 +135,19 @@ def _add_search(parser: argparse.ArgumentParser, methods: list[str]) -> None:
         "--progress",
         action=argparse.BooleanOptionalAction,
         help="show a bar on standard error (default: on a terminal)",
+    )
+
+
+def _add_outputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--perm",
+        metavar="OUT",
+        help="write the ordering, one vertex a line from the first position on: the file's labels "
+        "if it has any (edge lists, named tables), otherwise row numbers counted from 0",
+    )
+    parser.add_argument(
+        "--output", metavar="OUT.mtx", help="write the reordered matrix, with exact values"
+    )
+    parser.add_argument(
+        "--plot", metavar="OUT.png", help="draw the pattern before and after (needs matplotlib)"
     )

@@ -1,0 +1,116 @@
+"""Pictures of a matrix and of what an ordering does to it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hallband import _arguments
+from hallband._matrix import MatrixLike, canonical, significant
+from hallband._results import Ordering, Recognition
+from hallband._solver.band import inverse_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Entries are counted into at most this many cells a side, so any number of them draws quickly.
+_CELLS = 300
+_INK, _BAND, _BOUND = "#1f3a5f", "#d1495b", "#2a9d8f"
+
+
+def require_matplotlib() -> None:
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as error:
+        raise ImportError("plots need matplotlib: install hallband's 'plot' extra") from error
+
+
+def plot(
+    A: MatrixLike,
+    result: Ordering | Recognition | ArrayLike | None = None,
+    *,
+    figure: Figure | None = None,
+    tol: float = 0,
+    keep_zeros: bool = False,
+) -> Figure:
+    """Draw the pattern of `A` with its band outlined, as numbered and under `result`.
+
+    Args:
+        A: A square matrix, graph or path.
+        result: A result of `minimize`, which also gets a panel of its two bounds over time; a
+            yes from `recognize`; or a permutation. Without it only `A` as numbered is drawn.
+        figure: Where to draw, such as `matplotlib.pyplot.figure()` for a window. By default a
+            new figure that pyplot does not manage.
+        tol: Entries with `|value| <= tol` are not drawn.
+        keep_zeros: Draw every stored entry, whatever its value.
+    """
+    require_matplotlib()
+    from matplotlib.figure import Figure
+
+    tol = _arguments.non_negative("tol", tol)
+    entries = canonical(A, keep_zeros).tocoo()
+    shown = significant(entries.data, tol) | keep_zeros
+    n, rows, columns = entries.shape[0], entries.row[shown], entries.col[shown]
+    if isinstance(result, Recognition):
+        if result.perm is None:
+            raise ValueError(f"the result has no ordering to draw: {result.reason}")
+        result = result.perm
+    inverse = None if result is None else inverse_of("result", result, n)
+    history = result.history if isinstance(result, Ordering) else []
+
+    panels = 1 + (inverse is not None) + bool(history)
+    if figure is None:
+        figure = Figure(figsize=(4.2 * panels, 4.3), dpi=120, layout="constrained")
+    axes = figure.subplots(1, panels, squeeze=False)[0]
+    _draw_pattern(axes[0], "As numbered", n, rows, columns)
+    if inverse is not None:
+        _draw_pattern(axes[1], "Reordered", n, inverse[rows], inverse[columns])
+    if history:
+        _draw_history(axes[2], history)
+    return figure
+
+
+def _draw_pattern(
+    axes: Axes, title: str, n: int, rows: NDArray[Any], columns: NDArray[Any]
+) -> None:
+    from matplotlib.colors import LinearSegmentedColormap, LogNorm
+    from matplotlib.ticker import MaxNLocator
+
+    width = int(np.abs(rows - columns).max(initial=0))
+    n = max(n, 1)
+    cells = min(n, _CELLS)
+    down, across = (each.astype(np.int64) * cells // n for each in (rows, columns))
+    counts = np.bincount(down * cells + across, minlength=cells**2).reshape(cells, cells)
+    most = max(int(counts.max()), 1)
+    axes.imshow(
+        np.ma.masked_equal(counts, 0),
+        cmap=LinearSegmentedColormap.from_list("ink", ["#b8c9e0", _INK]),
+        norm=LogNorm(0.5, most),
+        extent=(-0.5, n - 0.5, n - 0.5, -0.5),
+        interpolation="nearest",
+    )
+    near, far = [-0.5, n - width - 1.5], [width + 0.5, n - 0.5]
+    axes.plot(near, far, far, near, color=_BAND, linewidth=0.8, scalex=False, scaley=False)
+    axes.set_title(f"{title}: bandwidth {width:,}")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(4, integer=True))
+
+
+def _draw_history(axes: Axes, history: list[tuple[float, int, int]]) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    seconds, lower, upper = np.array(history).T
+    seconds = np.maximum(seconds, 1e-6)
+    axes.fill_between(seconds, lower, upper, step="post", color="#eceff3")
+    axes.step(seconds, upper, where="post", color=_BAND, label=f"best ordering: {upper[-1]:,.0f}")
+    axes.step(seconds, lower, where="post", color=_BOUND, label=f"lower bound: {lower[-1]:,.0f}")
+    # A shuffled start is so wide that it would flatten everything after it.
+    top = min(upper[0], 2.5 * upper[-1])
+    axes.set(xscale="log", xlabel="seconds", ylabel="bandwidth", ylim=(0, 1.05 * top + 1))
+    axes.set_title("Proved optimal" if lower[-1] == upper[-1] else "Bounds over time")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_box_aspect(1)
+    axes.legend(loc="lower right", frameon=False)

@@ -1,0 +1,98 @@
+"""Band Cholesky and band LU, in the reordered numbering."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.linalg import LinAlgError
+from numpy.typing import NDArray
+from scipy.linalg import get_lapack_funcs
+
+from hallband._solver.band import Packing
+
+
+class Factors(NamedTuple):
+    band: NDArray[Any]
+    extent: tuple[int, int]
+    pivots: NDArray[Any] | None
+    """None for a Cholesky factor."""
+
+    def solve(self, columns: NDArray[Any]) -> NDArray[Any]:
+        """`columns` has the band's dtype, and may be overwritten."""
+        if columns.size == 0:
+            return columns
+        if self.pivots is None:
+            pbtrs = get_lapack_funcs("pbtrs", dtype=self.band.dtype)
+            return np.asarray(pbtrs(self.band, columns, lower=1, overwrite_b=1)[0])
+        gbtrs = get_lapack_funcs("gbtrs", dtype=self.band.dtype)
+        return np.asarray(gbtrs(self.band, *self.extent, columns, self.pivots, overwrite_b=1)[0])
+
+
+def factor(
+    packing: Packing, values: NDArray[Any], extent: tuple[int, int], memory_limit: int | None
+) -> Factors:
+    if packing.n == 0:
+        return Factors(np.zeros((1, 0), values.dtype), extent, None)
+    diagonal = np.zeros(packing.n, values.real.dtype)
+    diagonal[packing.rows[packing.diagonal]] = values[packing.diagonal].real
+    factors = None
+    if (diagonal > 0).all() and _is_hermitian(packing, values, diagonal):
+        factors = _cholesky(packing, values, extent, memory_limit)
+    if factors is not None:
+        relative_pivots = factors.band[0].real ** 2 / diagonal
+    else:
+        factors = _lu(packing, values, extent, memory_limit)
+        relative_pivots = np.abs(factors.band[sum(extent)]) / np.abs(values).max()
+    # Rounding seldom leaves a singular matrix with a pivot of exactly zero.
+    precision = float(np.finfo(values.dtype).eps)
+    is_safe = relative_pivots.min() > precision**0.5
+    if not (is_safe or _condition(packing, values, factors) < 0.25 / precision):
+        raise LinAlgError(f"the matrix is singular to the precision of {values.dtype}")
+    return factors
+
+
+def _is_hermitian(packing: Packing, values: NDArray[Any], diagonal: NDArray[Any]) -> bool:
+    """Up to the rounding of an assembly, which is below Cholesky's own backward error."""
+    mirrored = np.append(values, values.dtype.type(0))[packing.mirror].conj()
+    unequal = np.flatnonzero(values != mirrored)
+    scale = np.sqrt(diagonal[packing.rows[unequal]]) * np.sqrt(diagonal[packing.columns[unequal]])
+    gaps = np.abs(values[unequal] - mirrored[unequal])
+    return bool((gaps <= 2 * np.finfo(values.dtype).eps * scale).all())
+
+
+def _cholesky(
+    packing: Packing, values: NDArray[Any], extent: tuple[int, int], memory_limit: int | None
+) -> Factors | None:
+    pbtrf = get_lapack_funcs("pbtrf", dtype=values.dtype)
+    band, failed_at = pbtrf(packing.pack(values, extent[0], 0, 0, memory_limit), 1, overwrite_ab=1)
+    return None if failed_at else Factors(band, extent, None)
+
+
+def _lu(
+    packing: Packing, values: NDArray[Any], extent: tuple[int, int], memory_limit: int | None
+) -> Factors:
+    gbtrf = get_lapack_funcs("gbtrf", dtype=values.dtype)
+    # Row exchanges fill as many extra diagonals above as there are below.
+    band = packing.pack(values, *extent, extent[0], memory_limit)
+    band, pivots, failed_at = gbtrf(band, *extent, overwrite_ab=1)
+    if failed_at:
+        raise LinAlgError("the matrix is singular")
+    return Factors(band, extent, pivots)
+
+
+def _condition(packing: Packing, values: NDArray[Any], factors: Factors) -> float:
+    """The spectral radius of |A⁻¹||A|, roughly and from below, by inverse iteration.
+
+    No scaling of rows or columns changes it, so a matrix in mixed units does not look singular.
+    """
+    magnitudes = sp.coo_array((np.abs(values), (packing.rows, packing.columns)), (packing.n,) * 2)
+    vector = np.random.default_rng(0).uniform(-1, 1, packing.n)
+    with np.errstate(all="ignore"):
+        for _ in range(4):
+            vector = vector / np.abs(vector).max()
+            phases = np.where(vector == 0, 1, vector / np.abs(vector))
+            load = (phases * (magnitudes @ np.abs(vector))).astype(values.dtype)
+            vector = factors.solve(load[:, None])[:, 0]
+    return float(np.abs(vector).max())
