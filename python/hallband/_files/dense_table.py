@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import scipy.sparse as sp
 
-from hallband._files import sheet
+from hallband._files import entries, sheet
 from hallband._files.entries import Parsed
 from hallband._files.sheet import Row, Sheet
 
@@ -25,8 +25,7 @@ class Table(NamedTuple):
 def split_names(table: Sheet) -> Table:
     first, *rest = table.rows
     counting = [[str(at + base) for at in range(len(first.cells))] for base in (0, 1)]
-    down = [row.cells[0] for row in rest]
-    has_corner = bool(rest) and first.cells[1:] == down and not sheet.is_number(first.cells[0])
+    has_corner = _has_corner(first, rest)
     has_header = (
         has_corner
         or not all(sheet.is_number(cell) for cell in first.cells[1:] if cell)
@@ -43,6 +42,17 @@ def split_names(table: Sheet) -> Table:
         column_names = column_names[1:]
     unnamed = [Row(row.line, row.cells[1:]) for row in rows]
     return Table(unnamed, [row.cells[0] for row in rows], column_names)
+
+
+def _has_corner(first: Row, rest: list[Row]) -> bool:
+    """Whether the same names run along both edges, as a symmetric matrix's numbers also do."""
+    corner, *names = first.cells
+    if not rest or sheet.is_number(corner) or names != [row.cells[0] for row in rest]:
+        return False
+    is_blank_diagonal = rest[0].cells[1:2] == [""] and not corner
+    are_whole = all(map(entries.is_count, names)) and len(set(names)) == len(names)
+    is_counting = are_whole and list(map(int, names)) == sorted(map(int, names))
+    return not all(map(sheet.is_number, names)) or (is_counting and not is_blank_diagonal)
 
 
 def parse(text: bytes) -> Parsed:

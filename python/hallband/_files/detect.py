@@ -86,7 +86,7 @@ def _headless_format(text: bytes, hint: str | None) -> str:
         raise ValueError(f"it could be read as {' or '.join(map(repr, choices))}; give the format")
     raise ValueError(
         f"it is in no known format: rows of {sample.width} columns are neither a square table nor "
-        "plain edges; if they are edges with more columns, give the format 'edgelist'"
+        "plain edges; if they are edges after all, give the format 'edgelist'"
     )
 
 
@@ -107,9 +107,17 @@ def _sheet_formats(sample: Sheet) -> list[str]:
         return (
             ["dense", "edgelist"] if could_be_edges and not _repeats_an_edge(sample) else ["dense"]
         )
-    if 2 <= sample.width <= 3 or (sample.width > 3 and not is_numeric):
+    has_fraction = any(_is_fraction(cell) for row in sample.rows for cell in row.cells[:2])
+    if sample.width > 1 and not (is_numeric and (sample.width > 3 or has_fraction)):
         return ["edgelist"]
     return []
+
+
+def _is_fraction(cell: str) -> bool:
+    return (
+        bool(re.fullmatch(r"[-+]?\d*[.,]\d+(e[-+]?\d+)?", cell))
+        and float(cell.replace(",", ".")) % 1 != 0
+    )
 
 
 def _repeats_an_edge(sample: Sheet) -> bool:

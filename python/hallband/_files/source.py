@@ -60,12 +60,15 @@ def to_utf8(content: bytes, encoding: str | None = None) -> bytes:
 
 
 def _decode(content: bytes, encoding: str | None) -> str:
-    try:
-        return content.decode(encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"{encoding!r} is not a known text encoding") from None
-    except UnicodeDecodeError:
-        if encoding is not None:
-            raise
+    if encoding is not None:
+        try:
+            return content.decode(encoding)
+        except LookupError:
+            raise ValueError(f"{encoding!r} is not a known text encoding") from None
+    # Byte by byte, so that one pasted character does not garble a file that is otherwise UTF-8.
+    return re.sub("[\udc80-\udcff]", _from_cp1252, content.decode(errors="surrogateescape"))
+
+
+def _from_cp1252(escaped: re.Match[str]) -> str:
     # Its five unassigned bytes stay distinct, so that two labels never become one.
-    return content.decode("cp1252", errors="backslashreplace")
+    return escaped[0].encode(errors="surrogateescape").decode("cp1252", errors="backslashreplace")

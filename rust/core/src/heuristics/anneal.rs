@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 
-use super::layout::width_at;
+use super::layout::{visiting_sequence, width_at};
 use super::{Layout, Refiner};
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Vertex};
@@ -17,6 +17,8 @@ const TRIES_PER_VERTEX: usize = 2;
 
 pub struct Annealing {
     layout: Layout,
+    /// Every vertex but the frozen one.
+    sequence: Vec<Vertex>,
     positions: Vec<i32>,
     target: i32,
     first_temperature: f32,
@@ -31,9 +33,16 @@ pub struct Annealing {
 }
 
 impl Annealing {
-    pub fn new(start: &Layout, sweeps: usize, temperature: f32, frozen: Option<Vertex>) -> Self {
+    pub fn new(
+        graph: &Graph,
+        start: &Layout,
+        sweeps: usize,
+        temperature: f32,
+        frozen: Option<Vertex>,
+    ) -> Self {
         Self {
             layout: start.clone(),
+            sequence: visiting_sequence(graph).into_iter().filter(|&v| Some(v) != frozen).collect(),
             positions: start.positions(),
             target: start.width as i32,
             first_temperature: temperature,
@@ -61,7 +70,8 @@ impl Annealing {
             let [uniform, dice] = [rng.u32(..), rng.u32(..)];
             let anywhere = lowest + ((u64::from(uniform) * (highest - lowest + 1) as u64) >> 32) as i32;
             // Half of the moves are shortened, by up to a factor of eight.
-            let to = from + (anywhere - from) / (1 << ((dice & 3) * (dice >> 2 & 1)));
+            let to = from
+                + (anywhere - from).signum() * ((anywhere - from).abs() >> ((dice & 3) * (dice >> 2 & 1)));
             let partner = self.layout.order[to as usize];
             if to == from || Some(partner) == self.frozen {
                 continue;
@@ -95,10 +105,9 @@ impl Refiner for Annealing {
         for (length, cost) in (-(graph.n() as i32)..).zip(&mut self.costs) {
             *cost = ((length.abs() - self.target) as f32 + margin).max(0.0).powi(2) * scale;
         }
-        let frozen = self.frozen;
         for _ in 0..SWEEPS_PER_STEP {
-            for v in graph.vertices().filter(|&v| Some(v) != frozen) {
-                meter.spend(self.visit(graph, v, rng))?;
+            for at in 0..self.sequence.len() {
+                meter.spend(self.visit(graph, self.sequence[at], rng))?;
             }
         }
         self.layout.width = width_at(graph, &self.positions, meter)?;

@@ -1,6 +1,7 @@
 //! The search for narrow orders: attempt after attempt, each a start and a few refiners in turn.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use fastrand::Rng;
 
@@ -16,19 +17,28 @@ use crate::graph::Graph;
 /// What an explorer holds at most, per vertex and per arc.
 const BYTES_PER_ENTRY: usize = 32;
 
-/// Independent searches that exchange their best order between turns. The result depends on the
-/// seed, their number and the budgets, but not on the threads.
+/// Independent searches that exchange their best order between turns.
+///
+/// Repeatable ones each get an equal part of a budget, so their result does not depend on the
+/// threads. Otherwise they draw on it together, so that no thread waits for a slower one.
 pub struct Explorers {
     explorers: Vec<Explorer>,
     best: Arc<Layout>,
     rng: Rng,
     graph: Arc<Graph>,
+    is_repeatable: bool,
 }
 
 impl Explorers {
     /// Needs a connected graph of at least three vertices.
-    pub fn new(graph: &Arc<Graph>, start: Layout, seed: u64) -> Self {
-        Self { explorers: Vec::new(), best: Arc::new(start), rng: Rng::with_seed(seed), graph: graph.clone() }
+    pub fn new(graph: &Arc<Graph>, start: Layout, seed: u64, is_repeatable: bool) -> Self {
+        Self {
+            explorers: Vec::new(),
+            best: Arc::new(start),
+            rng: Rng::with_seed(seed),
+            graph: graph.clone(),
+            is_repeatable,
+        }
     }
 
     /// How many explorers the threads and the memory limit allow.
@@ -53,11 +63,16 @@ impl Explorers {
         while self.explorers.len() < count {
             self.explorers.push(Explorer::new(&self.graph, self.explorers.len(), self.rng.fork()));
         }
-        let (graph, best) = (&self.graph, &self.best);
+        let (graph, best, spent_by_all) = (&self.graph, &self.best, AtomicU64::new(0));
         let ran = meter.fan_out(&mut self.explorers[..count], |explorer, meter| {
-            let until = meter.work().saturating_add(budget.div_ceil(count as u64));
-            while meter.work() < until && explorer.record.width.min(best.width) > enough {
+            let (start, mut spent) = (meter.work(), 0);
+            while spent < budget && explorer.record.width.min(best.width) > enough {
+                let before = meter.work();
                 explorer.step(graph, best, meter)?;
+                spent = match self.is_repeatable {
+                    true => (meter.work() - start) * count as u64,
+                    false => spent_by_all.fetch_add(meter.work() - before, Relaxed) + meter.work() - before,
+                };
             }
             Ok(())
         });
@@ -129,7 +144,7 @@ impl Explorer {
                 }
                 Stage::Relax(schedule) => Box::new(Relaxation::new(graph, start, schedule)),
                 Stage::Anneal { sweeps, temperature, frozen } => {
-                    Box::new(Annealing::new(start, sweeps, temperature, frozen))
+                    Box::new(Annealing::new(graph, start, sweeps, temperature, frozen))
                 }
                 Stage::Swaps { patience } => {
                     let is_close = start.width <= best.width + 1 + best.width / 40;

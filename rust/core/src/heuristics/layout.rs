@@ -43,6 +43,14 @@ pub fn width_at(graph: &Graph, positions: &[i32], meter: &mut Meter) -> Result<u
     Ok(width as usize)
 }
 
+/// The vertices by degree within blocks. Runs of equal degree keep the loops over neighbours
+/// predictable, and the blocks keep them in the cache.
+pub fn visiting_sequence(graph: &Graph) -> Vec<Vertex> {
+    let mut sequence: Vec<Vertex> = graph.vertices().collect();
+    sequence.chunks_mut(1024).for_each(|block| block.sort_by_key(|&v| graph.degree(v)));
+    sequence
+}
+
 /// Sorts vertices by coordinates that are spread roughly evenly, in about linear time.
 #[derive(Default)]
 pub struct Ranker {

@@ -68,6 +68,10 @@ pub fn level_structures(
     };
     let last = graph.n() - 1;
     let forwards = sweep(&[last as Vertex], best)?;
+    // On a dense random graph every level structure is as shallow and wide as this one.
+    if graph.arcs() > graph.n().pow(2) / 5 && forwards.width > graph.n() / 4 * 3 {
+        return Ok(());
+    }
     let backwards = sweep(&[forwards.order[last]], best)?;
     // The longest direction need not be the narrowest, so a path across it is tried too.
     let across = sweep(&[backwards.order[last / 2]], best)?;
@@ -78,8 +82,7 @@ pub fn level_structures(
         let end: Vec<Vertex> = from.order.iter().rev().take(from.width.div_ceil(2)).copied().collect();
         from = sweep(&end, best)?;
     }
-    // On a dense graph every level structure is shallow, and there is nothing to pull at.
-    if best.width <= enough || best.width > graph.n() / 4 * 3 {
+    if best.width <= enough {
         return Ok(());
     }
     Envelope::new(best, 4, 0.55..1.0).finish(graph, best, &mut Rng::with_seed(0), meter)

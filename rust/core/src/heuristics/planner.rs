@@ -151,7 +151,8 @@ impl Planner {
         pinned: Option<Vertex>,
         meter: &mut Meter,
     ) -> Result<Plan, Halt> {
-        if self.chance(0.2) {
+        // Annealing is slow, and pays only once the quicker refiners have had their chance.
+        if self.chance(0.25 * (self.attempts as f32 / 80.0).min(1.0).powi(2)) {
             let (temperature, frozen) = (self.around(0.4, 2.7), pinned.map(|_| self.hubs[0]));
             return Ok((parent, vec![Stage::Anneal { sweeps: rounds * 3 / 2, temperature, frozen }]));
         }

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use super::layout::Ranker;
+use super::layout::{Ranker, visiting_sequence};
 use super::{Layout, Refiner};
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Vertex};
@@ -36,6 +36,7 @@ pub struct Relaxation {
     round: usize,
     layout: Layout,
     narrowest: usize,
+    sequence: Vec<Vertex>,
     positions: Vec<i32>,
     coordinates: Vec<f32>,
     weights: Vec<f32>,
@@ -53,6 +54,7 @@ impl Relaxation {
             round: 0,
             layout: start.clone(),
             narrowest: start.width,
+            sequence: visiting_sequence(graph),
             positions: start.positions(),
             coordinates: vec![0.0; graph.n()],
             weights: vec![FIRST_WEIGHT; graph.arcs()],
@@ -73,7 +75,7 @@ impl Relaxation {
     fn measure(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Halt> {
         self.pin().inspect(|&(hub, position)| self.positions[hub as usize] = position);
         let mut width = 0;
-        for v in graph.vertices() {
+        for &v in &self.sequence {
             let here = self.positions[v as usize];
             self.coordinates[v as usize] = here as f32;
             for (pull, &u) in self.pulls[graph.arc_range(v)].iter_mut().zip(graph.neighbours(v)) {
@@ -110,7 +112,7 @@ impl Refiner for Relaxation {
         let step = self.schedule.step * (LAST_STEP + (1.0 - LAST_STEP) * left);
         let jitter = LEAST_JITTER + self.schedule.heat * self.narrowest as f32 * left * left;
         let (pinned, mut total_pull) = (self.pin().map(|(hub, _)| hub), 0.0);
-        for v in graph.vertices().filter(|&v| Some(v) != pinned) {
+        for &v in self.sequence.iter().filter(|&&v| Some(v) != pinned) {
             let here = self.coordinates[v as usize];
             let (mut force, mut total) = (0.0, 0.0);
             for (pull, &u) in self.pulls[graph.arc_range(v)].iter().zip(graph.neighbours(v)) {

@@ -53,12 +53,16 @@ pub fn line_up_for_part(question: &Question) -> Vec<Entry> {
     entries
 }
 
-/// The tactics of `method` that a minimisation does not run by itself.
-pub fn line_up_for_proof(question: &Question, method: Method) -> Vec<Entry> {
+/// The tactics of `method` that a minimisation does not run by itself. The one that settled the
+/// last k is likely to settle this one too, so it starts at once and gets the most work.
+pub fn line_up_for_proof(question: &Question, method: Method, last_winner: Option<Tactic>) -> Vec<Entry> {
     let mut entries = line_up(question, method);
     entries.retain(|entry| {
         !matches!(entry.tactic, Tactic::Ball(_) | Tactic::Spine | Tactic::CuthillMcKee | Tactic::Explore)
     });
+    for entry in entries.iter_mut().filter(|entry| Some(entry.tactic) == last_winner) {
+        (entry.delay, entry.weight) = (0, entry.weight.max(24));
+    }
     entries
 }
 
@@ -103,7 +107,8 @@ impl LineUp<'_> {
             // The largest radii that leave the two ends anything to avoid are the strongest.
             let radii = (2..=(n - 2) / k).rev().take(2).filter(|radius| radius * k >= smallest_high_k(n));
             for radius in radii {
-                self.add(Tactic::HallOnPower(radius), searches + self.passes(n as u64) / 4, 3);
+                let building = if self.question.has_power(radius) { 0 } else { self.passes(n as u64) / 8 };
+                self.add(Tactic::HallOnPower(radius), searches + building, 3);
             }
         }
     }

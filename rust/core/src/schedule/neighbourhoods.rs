@@ -72,10 +72,8 @@ impl Neighbourhoods {
         }
         let members = &self.levels.visited()[..self.size];
         members[..self.size / 2].iter().for_each(|&v| self.covered[v as usize] = true);
-        let part = Question {
-            graph: Arc::new(graph.induced(members, &mut self.scratch, meter)?),
-            ..self.whole.clone()
-        };
+        let part = Arc::new(graph.induced(members, &mut self.scratch, meter)?);
+        let part = Question::new(part, self.whole.k, self.whole.backend);
         let entries = line_up_for_part(&part);
         Ok(Some(Portfolio::new(part, entries)))
     }

@@ -47,7 +47,7 @@ impl Part {
         };
         Self {
             component,
-            explorers: Explorers::new(&graph, start, request.seed),
+            explorers: Explorers::new(&graph, start, request.seed, request.effort == Effort::Balanced),
             graph,
             vertices,
             prover,
@@ -136,7 +136,11 @@ impl Part {
             return [8, 1];
         }
         let is_stale = self.explored > 8 * self.explored_at_last_gain + 50_000 * self.graph.size() as u64;
-        [if is_stale { 2 } else { 6 }, if prover.is_hopeful() { 4 } else { 1 }]
+        match (is_stale, prover.is_hopeful()) {
+            (false, false) => [6, 1],
+            (false, true) | (true, false) => [3, 1],
+            (true, true) => [1, 2],
+        }
     }
 
     fn prove(&mut self, lower: &mut usize, meter: &mut Meter) -> Result<(), Halt> {

@@ -89,6 +89,18 @@ impl Portfolio {
         Ok(Outcome::Open)
     }
 
+    /// How far `tactic` has come, if it is running.
+    pub fn fraction_done_by(&self, tactic: Tactic) -> Option<f64> {
+        Some(
+            self.runners
+                .iter()
+                .find(|runner| runner.entry.tactic == tactic)?
+                .engine
+                .as_ref()?
+                .fraction_done(),
+        )
+    }
+
     /// How far the most advanced tactic has come.
     pub fn fraction_done(&self) -> f64 {
         self.runners

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Method;
 use super::line_up::{is_hall_country, line_up_for_proof};
 use super::portfolio::{Outcome, Portfolio};
-use super::tactic::Question;
+use super::tactic::{Question, Tactic};
 use crate::bounds::{Ball, BallScan, Spine};
 use crate::control::{Halt, Meter};
 use crate::engines::smallest_high_k;
@@ -16,6 +16,8 @@ use crate::kernel::Backend;
 
 /// A search that expects to need more work than this, about a quarter of an hour, is hopeless.
 const HOPELESS_WORK: f64 = 1e12;
+/// One that expects less, about a minute, is worth nearly all of the threads.
+const WORK_WITHIN_SIGHT: f64 = 6e10;
 /// Until a search has done this much, its expectation says little.
 const WORK_TO_JUDGE: u64 = 20_000_000;
 
@@ -31,7 +33,8 @@ pub enum Finding {
 pub struct Prover {
     graph: Arc<Graph>,
     method: Method,
-    backend: Backend,
+    /// Asked again with each k.
+    question: Question,
     spine_done: bool,
     /// The ball bounds still to finish, each with its work so far.
     balls: Vec<(Ball, Option<BallScan>, u64)>,
@@ -49,6 +52,9 @@ struct Front {
     attempt: Option<Attempt>,
     spent: u64,
     is_stuck: bool,
+    /// What the latest attempt that ran long enough to tell expected to need in all.
+    expected_work: f64,
+    last_winner: Option<Tactic>,
 }
 
 struct Attempt {
@@ -62,17 +68,24 @@ struct Attempt {
 impl Prover {
     pub fn new(graph: &Arc<Graph>, method: Method, backend: Backend) -> Self {
         let balls = vec![(Ball::Alpha, None, 0), (Ball::Gamma, None, 0)];
-        Self { graph: graph.clone(), method, backend, spine_done: false, balls, fronts: Default::default() }
+        Self {
+            graph: graph.clone(),
+            method,
+            question: Question::new(graph.clone(), 1, backend),
+            spine_done: false,
+            balls,
+            fronts: Default::default(),
+        }
     }
 
     /// Whether some search may well finish.
     pub fn is_hopeful(&self) -> bool {
-        self.fronts.iter().any(Front::is_hopeful)
+        self.fronts.iter().any(|front| front.expects_less_than(HOPELESS_WORK))
     }
 
     /// Whether the Hall search is likely to find the narrowest order as well as prove it.
     pub fn expects_to_close(&self, upper: usize) -> bool {
-        is_hall_country(&self.graph, upper - 1) && self.fronts[CLOSER].is_hopeful()
+        is_hall_country(&self.graph, upper - 1) && self.fronts[CLOSER].expects_less_than(WORK_WITHIN_SIGHT)
     }
 
     /// Works a little on the widths in `open`, which are neither ruled out nor reached.
@@ -94,7 +107,7 @@ impl Prover {
         }
         let weights = match (expects_to_close, self.method) {
             (true, _) => [1, 16],
-            (false, Method::Auto) => [8, 1],
+            (false, Method::Auto) if !is_hall_country(&self.graph, open.end - 1) => [8, 1],
             (false, _) => [1, 1],
         };
         self.discard_outdated(&open);
@@ -161,15 +174,15 @@ impl Prover {
         if self.method.needs_high_k() {
             k = k.max(smallest_high_k(self.graph.n()));
         }
-        let size = self.graph.size() as u64;
+        let (size, last_winner) = (self.graph.size() as u64, front.last_winner);
         let allowance = match (stride, at) {
             (1, _) => u64::MAX,
-            (_, CLIMBER) => 300 * size + front.spent / 4,
+            (_, CLIMBER) => size * (300 + 2 * self.graph.n().min(2000) as u64) + front.spent / 4,
             _ => 10 * size + front.spent / 4,
         };
         open.contains(&k).then(|| {
-            let question = Question { graph: self.graph.clone(), k, backend: self.backend };
-            let entries = line_up_for_proof(&question, self.method);
+            let question = self.question.with_k(k);
+            let entries = line_up_for_proof(&question, self.method, last_winner);
             Attempt { k, portfolio: Portfolio::new(question, entries), spent: 0, allowance }
         })
     }
@@ -185,10 +198,22 @@ impl Prover {
         let outcome = attempt.portfolio.take_turn(meter)?;
         attempt.spent += meter.work() - before;
         front.spent += meter.work() - before;
+        if attempt.spent >= WORK_TO_JUDGE {
+            // On a dense graph the other engines' estimates are far too rosy.
+            let by_hall = attempt
+                .portfolio
+                .fraction_done_by(Tactic::Hall)
+                .filter(|_| is_hall_country(&self.graph, attempt.k));
+            let done = by_hall.unwrap_or_else(|| attempt.portfolio.fraction_done());
+            front.expected_work = attempt.spent as f64 / if let Outcome::Open = outcome { done } else { 1.0 };
+        }
         // An answer that cost little beside all earlier ones suggests that the next is cheap too.
         let was_cheap =
             attempt.spent < (front.spent / 8).max(attempt.allowance.min(100 * self.graph.size() as u64) / 3);
         let onward = if was_cheap { 2 * stride } else { stride };
+        if let Outcome::No(tactic) = outcome {
+            front.last_winner = Some(tactic);
+        }
         let (stride, finding) = match outcome {
             Outcome::Open if attempt.spent < attempt.allowance => {
                 front.attempt = Some(attempt);
@@ -212,11 +237,7 @@ impl Prover {
 }
 
 impl Front {
-    fn is_hopeful(&self) -> bool {
-        let may_finish = |attempt: &Attempt| {
-            attempt.spent < WORK_TO_JUDGE
-                || attempt.spent as f64 <= HOPELESS_WORK * attempt.portfolio.fraction_done()
-        };
-        !self.is_stuck && self.attempt.as_ref().is_none_or(may_finish)
+    fn expects_less_than(&self, work: f64) -> bool {
+        !self.is_stuck && self.expected_work < work
     }
 }

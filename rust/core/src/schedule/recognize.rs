@@ -92,7 +92,7 @@ pub fn recognize(
                 continue;
             }
             let question = match components.subgraph(component, &mut meter) {
-                Ok(graph) => Question { graph, k, backend },
+                Ok(graph) => Question::new(graph, k, backend),
                 Err(halt) => return Ok(Recognition::halted(halt, control)),
             };
             if method == Method::Auto && question.graph.width_as_numbered() <= k {

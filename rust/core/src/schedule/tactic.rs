@@ -1,11 +1,12 @@
 //! Everything that can settle a component, behind the one [`Engine`] interface.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
 
 use super::Classic;
 use super::neighbourhoods::Neighbourhoods;
 use crate::bounds::{Ball, BallScan, Spine, densest_centre};
-use crate::control::{Halt, Meter};
+use crate::control::{Halt, Meter, lock};
 use crate::engines::algorithm1::{Algorithm1, Enumeration};
 use crate::engines::classic::{Backtracking, GurariSudborough, Layered, MbId, MbPs, Rule};
 use crate::engines::hall::{HallProbes, HallSearch};
@@ -22,6 +23,8 @@ pub struct Question {
     pub graph: Arc<Graph>,
     pub k: usize,
     pub backend: Backend,
+    /// The powers of the graph built so far, by radius. Clones for another k share them.
+    powers: Arc<Mutex<BTreeMap<usize, Arc<Graph>>>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,7 +48,7 @@ pub enum Tactic {
 
 impl Tactic {
     pub fn build(self, question: &Question, meter: &mut Meter) -> Result<Box<dyn Engine>, Halt> {
-        let &Question { ref graph, k, backend } = question;
+        let &Question { ref graph, k, backend, .. } = question;
         let windows = |strategy, meter: &mut Meter| -> Result<Box<dyn Engine>, Halt> {
             meter.spend(60 * graph.n() + 10 * graph.arcs())?;
             Ok(Box::new(Team::new(WindowSearch::new(graph, Reach::Uniform(k), strategy))))
@@ -62,10 +65,7 @@ impl Tactic {
             Self::Hall => Box::new(Team::new(HallSearch::new(graph, k, backend, meter)?)),
             Self::HallProbes => Box::new(HallProbes::new(HallSearch::new(graph, k, backend, meter)?)),
             Self::HallOnPower(radius) => {
-                if graph.n() * graph.n() * size_of::<Vertex>() > meter.control.memory_limit() / 2 {
-                    return Err(Halt::MemoryLimit);
-                }
-                let power = Arc::new(graph.power(radius, meter)?);
+                let power = question.power(radius, meter)?;
                 Box::new(Relaxation(Team::new(HallSearch::new(&power, radius * k, backend, meter)?)))
             }
             Self::Halving => windows(Strategy::Halving, meter)?,
@@ -107,6 +107,30 @@ impl Tactic {
 }
 
 impl Question {
+    pub fn new(graph: Arc<Graph>, k: usize, backend: Backend) -> Self {
+        Self { graph, k, backend, powers: Arc::default() }
+    }
+
+    pub fn with_k(&self, k: usize) -> Self {
+        Self { k, ..self.clone() }
+    }
+
+    pub fn has_power(&self, radius: usize) -> bool {
+        lock(&self.powers).contains_key(&radius)
+    }
+
+    fn power(&self, radius: usize, meter: &mut Meter) -> Result<Arc<Graph>, Halt> {
+        let mut powers = lock(&self.powers);
+        if !powers.contains_key(&radius) {
+            if self.graph.n().pow(2) * size_of::<Vertex>() > meter.control.memory_limit() / 8 {
+                return Err(Halt::MemoryLimit);
+            }
+            powers.retain(|built, _| built.abs_diff(radius) <= 2);
+            powers.insert(radius, Arc::new(self.graph.power(radius, meter)?));
+        }
+        Ok(powers[&radius].clone())
+    }
+
     fn guess(&self, order: Vec<Vertex>) -> Box<dyn Engine> {
         let fits = self.graph.width(&order).is_ok_and(|width| width <= self.k);
         Box::new(Settled(if fits { Turn::Yes(order) } else { Turn::GaveUp }))
@@ -152,7 +176,7 @@ impl Explore {
         let Layout { order: vertices, width } = cuthill_mckee::from_periphery(&question.graph, meter)?;
         let graph = Arc::new(question.graph.induced(&vertices, &mut vec![NONE; vertices.len()], meter)?);
         let start = Layout { order: graph.vertices().collect(), width };
-        Ok(Self { explorers: Explorers::new(&graph, start, 0), vertices, k: question.k })
+        Ok(Self { explorers: Explorers::new(&graph, start, 0, false), vertices, k: question.k })
     }
 }
 

@@ -122,7 +122,8 @@ fn every_heuristic_reports_the_true_width() {
             cuthill_mckee::reversed(&graph, meter).unwrap(),
             gibbs_poole_stockmeyer(&graph, meter).unwrap(),
         ];
-        let mut explorers = Explorers::new(&graph, Layout::measured(&graph, order, meter).unwrap(), round);
+        let mut explorers =
+            Explorers::new(&graph, Layout::measured(&graph, order, meter).unwrap(), round, true);
         for _ in 0..20 {
             explorers.run(2, 4000 * graph.n() as u64, 1, meter).unwrap();
             layouts.push(explorers.best().clone());

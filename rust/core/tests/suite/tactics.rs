@@ -41,7 +41,7 @@ fn finish(engine: &mut dyn Engine, most_work: u64, control: &Control) -> Turn {
 /// `None` if the tactic gives up or needs more than `most_work`.
 fn ask(tactic: Tactic, graph: &Arc<Graph>, k: usize, most_work: u64, control: &Control) -> Option<bool> {
     let backends = Backend::available();
-    let question = Question { graph: graph.clone(), k, backend: backends[graph.arcs() / 2 % backends.len()] };
+    let question = Question::new(graph.clone(), k, backends[graph.arcs() / 2 % backends.len()]);
     match finish(&mut *tactic.build(&question, &mut control.meter()).unwrap(), most_work, control) {
         Turn::Yes(order) => {
             Some(oracle::width(graph, &order) <= k).inspect(|&fits| assert!(fits, "{tactic:?}, {graph:?}"))
