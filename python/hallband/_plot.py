@@ -63,7 +63,7 @@ def plot(
 
     panels = 1 + (inverse is not None) + bool(history)
     if figure is None:
-        figure = Figure(figsize=(4.2 * panels, 4.3), dpi=120, layout="constrained")
+        figure = Figure(figsize=(4.2 * panels, 4.7), dpi=120, layout="constrained")
     axes = figure.subplots(1, panels, squeeze=False)[0]
     _draw_pattern(axes[0], "As numbered", n, rows, columns)
     if inverse is not None:

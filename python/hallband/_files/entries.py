@@ -88,8 +88,19 @@ def matrix_from(
         off = rows != columns
         values = np.concatenate([values, _MIRRORS[symmetry](values[off])])
         rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
-    coordinates = (rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False))
-    return sp.csr_array((values, coordinates), shape=(n, n))
+    if len(rows) >= 2**31:
+        return sp.csr_array((values, (rows, columns)), shape=(n, n))
+    # Sorting packed keys is several times quicker on a large file than SciPy's scattered writes.
+    keys = np.empty((len(rows), 2), dtype="<i4")
+    keys[:, 0], keys[:, 1] = np.arange(len(rows), dtype=np.int32), rows
+    packed = keys.view("<i8").ravel()
+    packed.sort()
+    starts = np.searchsorted(packed, np.arange(n + 1, dtype=np.int64) << 32).astype(np.int32)
+    order = packed & 0xFFFFFFFF
+    indices = columns.astype(np.int32, copy=False).take(order)
+    matrix = sp.csr_array((values.take(order), indices, starts), shape=(n, n))
+    matrix.sum_duplicates()
+    return matrix
 
 
 def graph_from(

@@ -19,7 +19,30 @@ pub enum Column {
 }
 
 impl Column {
-    #[inline]
+    /// Reads a plainly written field at the start of `text` in one pass; returns its length.
+    #[inline(always)]
+    fn push_plain(&mut self, text: &[u8]) -> Option<usize> {
+        let ends_field = |len: usize| len > 0 && text.get(len).is_none_or(u8::is_ascii_whitespace);
+        match self {
+            Self::Index(limit, values) => {
+                let (mut len, mut index) = (0, 0);
+                while let Some(digit @ 0..=9) = text.get(len).map(|byte| byte.wrapping_sub(b'0'))
+                    && len < 9
+                {
+                    (len, index) = (len + 1, 10 * index + i32::from(digit));
+                }
+                (ends_field(len) && (1..=*limit).contains(&index))
+                    .then(|| values.push(index - 1))
+                    .and(Some(len))
+            }
+            Self::Real(values) => {
+                let (value, len) = fast_float2::parse_partial(text).ok()?;
+                ends_field(len).then(|| values.push(value)).and(Some(len))
+            }
+            _ => None,
+        }
+    }
+
     fn push(&mut self, field: &[u8]) -> Option<()> {
         match self {
             Self::Keyword(word) => word.as_bytes().eq_ignore_ascii_case(field).then_some(()),
@@ -60,7 +83,6 @@ fn integer(field: &[u8]) -> Option<i64> {
     str::from_utf8(field).ok()?.parse().ok().or_else(spelled_as_real)
 }
 
-#[inline]
 fn real(field: &[u8]) -> Option<f64> {
     let text = str::from_utf8(field).ok()?;
     text.parse().ok().or_else(|| {
@@ -102,6 +124,11 @@ impl Chunk<'_> {
             if !first.is_ascii_digit() && comment_marks.contains(&first) {
                 *at = run(*at, |byte| byte != b'\n');
                 break;
+            }
+            if let Some(len) = self.columns.get_mut(found).and_then(|column| column.push_plain(&text[*at..]))
+            {
+                (*at, found) = (*at + len, found + 1);
+                continue;
             }
             let start = std::mem::replace(at, run(*at + 1, |byte| byte > b' '));
             if let Some(column) = self.columns.get_mut(found)

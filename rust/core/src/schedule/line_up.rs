@@ -66,9 +66,11 @@ pub fn line_up_for_proof(question: &Question, method: Method, last_winner: Optio
     entries
 }
 
-/// Whether the graph is so dense, and k so high, that the Hall search is by far the best engine.
+/// Whether k is so high, and the graph so evenly dense, that the Hall search is by far the best
+/// engine. Vertices of low degree give it too many ways to begin.
 pub fn is_hall_country(graph: &Graph, k: usize) -> bool {
-    k >= smallest_high_k(graph.n()) && graph.arcs() > graph.n() * graph.n() / 5
+    let (n, arcs) = (graph.n(), graph.arcs());
+    k >= smallest_high_k(n) && arcs > n * n / 5 && graph.vertices().all(|v| 8 * n * graph.degree(v) >= arcs)
 }
 
 impl LineUp<'_> {
