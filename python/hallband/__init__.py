@@ -3,6 +3,7 @@
 from hallband import generate
 from hallband._core import __version__
 from hallband._files import MatrixFile, read
+from hallband._many import minimize_many, recognize_many
 from hallband._measure import bandwidth, bounds, profile
 from hallband._minimize import minimize, reverse_cuthill_mckee
 from hallband._plot import plot
@@ -25,10 +26,12 @@ __all__ = [
     "factorize",
     "generate",
     "minimize",
+    "minimize_many",
     "plot",
     "profile",
     "read",
     "recognize",
+    "recognize_many",
     "reverse_cuthill_mckee",
     "solve",
     "to_banded",

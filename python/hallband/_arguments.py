@@ -15,6 +15,7 @@ from hallband import _core
 
 MAX_THREADS = 1024
 
+Limits: TypeAlias = tuple[float | None, int | None, int]
 Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
 
 
@@ -48,9 +49,7 @@ def choice(name: str, value: Any, choices: list[str]) -> str:
     raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
-def limits(
-    time_limit: float | None, threads: int | None, memory_limit: int | None
-) -> tuple[float | None, int | None, int]:
+def limits(time_limit: float | None, threads: int | None, memory_limit: int | None) -> Limits:
     return (
         None if time_limit is None else non_negative("time_limit", time_limit),
         None if threads is None else integer("threads", threads, 1, MAX_THREADS),

@@ -9,50 +9,90 @@ __all__ = [
     "KERNELS",
     "MAX_VERTICES",
     "METHODS",
+    "MOST_UNBACKED_VERTICES",
+    "Campaign",
     "Graph",
     "__version__",
+    "census",
     "kernel",
+    "minimize",
+    "minimize_each",
+    "read_graph6",
     "read_table",
+    "recognize",
+    "recognize_each",
+    "run_task",
 ]
 
 _Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
 _Permutation: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp]]
-_Ordering: TypeAlias = tuple[_Permutation, int, int, int, list[tuple[float, int, int]], int]
+_Answer: TypeAlias = tuple[bool | None, _Permutation | None, str]
+_Ordering: TypeAlias = tuple[_Permutation, float, float, float, list[tuple[float, float, float]]]
 
 DEFAULT_MEMORY_LIMIT: int
 KERNELS: list[str]
 MAX_VERTICES: int
 METHODS: list[str]
+MOST_UNBACKED_VERTICES: int
 __version__: str
 
 @final
 class Graph:
+    def __new__(cls, pickled: bytes) -> Graph: ...
     @staticmethod
     def from_csr(
         n: int, indptr: NDArray[Any], indices: NDArray[Any], keep: NDArray[np.bool_] | None
     ) -> Graph | None: ...
+    @staticmethod
+    def from_weighted_csr(
+        n: int,
+        indptr: NDArray[np.int64],
+        indices: NDArray[np.int64],
+        magnitudes: NDArray[np.float64],
+    ) -> Graph: ...
     @property
     def n(self) -> int: ...
     @property
     def edges(self) -> int: ...
     def components(self) -> int: ...
-    def width(self, perm: NDArray[np.int64] | None) -> int: ...
+    def width(self, perm: NDArray[np.int64] | None) -> float: ...
     def profile(self, perm: NDArray[np.int64] | None) -> int: ...
     def bounds(self, options: _Options) -> tuple[int, int, int]: ...
-    def recognize(
-        self, k: int, method: str, depth: int | None, options: _Options
-    ) -> tuple[bool | None, _Permutation | None, str, int]: ...
-    def minimize(
-        self,
-        effort: str,
-        method: str,
-        initial: NDArray[np.int64] | None,
-        seed: int,
-        options: _Options,
-    ) -> tuple[_Ordering, BaseException | None]: ...
     def reverse_cuthill_mckee(self, options: _Options) -> NDArray[np.int32]: ...
 
+@final
+class Campaign:
+    def __new__(
+        cls, graph: Graph, k: float, name: str, depth: int | None, task_work: int, options: _Options
+    ) -> Campaign: ...
+    def advance(self, work: int, options: _Options) -> tuple[_Answer | None, int]: ...
+    def next_task(self, idle: int) -> tuple[int, bytes] | None: ...
+    def take_back(self, number: int, report: bytes | None, options: _Options) -> int: ...
+    def fraction_done(self) -> float: ...
+
+def run_task(task: bytes, options: _Options) -> bytes: ...
+def recognize(
+    graph: Graph, k: float, name: str, depth: int | None, options: _Options
+) -> tuple[_Answer, int]: ...
+def recognize_each(
+    graphs: list[Graph], k: float, name: str, depth: int | None, options: _Options
+) -> tuple[list[tuple[_Answer, int, float]], Exception | None]: ...
+def minimize(
+    graph: Graph,
+    effort: str,
+    name: str,
+    initial: NDArray[np.int64] | None,
+    seed: int,
+    options: _Options,
+) -> tuple[_Ordering, int, BaseException | None]: ...
+def minimize_each(
+    graphs: list[Graph], effort: str, name: str, seed: int, options: _Options
+) -> tuple[list[tuple[_Ordering, int, float]], Exception | None]: ...
+def census(
+    text: bytes, first_line: int, name: str, options: _Options
+) -> tuple[dict[int, int], int, int]: ...
 def kernel() -> str: ...
+def read_graph6(line: bytes) -> tuple[int, NDArray[np.int32]]: ...
 def read_table(
     text: bytes, start: int, comment_marks: bytes, fields: list[str], n: int, options: _Options
 ) -> list[NDArray[Any]]: ...

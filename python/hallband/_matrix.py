@@ -34,10 +34,14 @@ def labelled(matrix: MatrixLike) -> tuple[MatrixLike, list[Any] | None]:
     return (matrix, None) if edges is None else (_from_edges(edges), edges.labels)
 
 
-def to_graph(matrix: MatrixLike, tol: float, keep_zeros: bool) -> _core.Graph:
+def to_graph(
+    matrix: MatrixLike, tol: float, keep_zeros: bool, weighted: bool = False
+) -> _core.Graph:
     """Sums duplicates, drops small entries and the diagonal, then makes the pattern symmetric."""
     if type(tol) is not int or tol != 0:
         tol = _arguments.non_negative("tol", tol)
+    if weighted:
+        return _to_weighted_graph(canonical(matrix), 0 if keep_zeros else tol)
     if type(matrix) is not sp.csr_array:
         matrix = _to_compressed(matrix, keep_zeros)
     n = _size(matrix.shape)
@@ -48,6 +52,16 @@ def to_graph(matrix: MatrixLike, tol: float, keep_zeros: bool) -> _core.Graph:
         # Either the arrays have an unusual layout, or they are invalid and fail again.
         graph = _core.Graph.from_csr(n, *_plain_indices(matrix), keep)
     return to_graph(canonical(matrix), tol, keep_zeros) if graph is None else graph
+
+
+def _to_weighted_graph(matrix: sp.csr_array, tol: float) -> _core.Graph:
+    # A magnitude that overflows is refused like an infinite one.
+    with np.errstate(over="ignore"):
+        values = matrix.data.astype(np.complex128 if matrix.dtype.kind == "c" else np.float64)
+        magnitudes = np.abs(values)
+    magnitudes[magnitudes <= tol] = 0
+    indptr, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+    return _core.Graph.from_weighted_csr(_size(matrix.shape), indptr, indices, magnitudes)
 
 
 def canonical(matrix: MatrixLike, keep_zeros: bool = False) -> sp.csr_array:

@@ -6,22 +6,28 @@ from numpy.typing import ArrayLike
 
 from hallband import _arguments
 from hallband._matrix import MatrixLike, to_graph
-from hallband._results import Bounds
+from hallband._results import Bounds, Width
 
 
 def bandwidth(
-    A: MatrixLike, perm: ArrayLike | None = None, *, tol: float = 0, keep_zeros: bool = False
-) -> int:
+    A: MatrixLike,
+    perm: ArrayLike | None = None,
+    *,
+    weighted: bool = False,
+    tol: float = 0,
+    keep_zeros: bool = False,
+) -> Width:
     """The largest `|i - j|` over the off-diagonal nonzeros of `A`, or of `A[perm][:, perm]`.
 
     Args:
         A: A square matrix, graph or path.
         perm: The vertex at each position. By default the matrix is measured as numbered.
+        weighted: Measure the largest `|a_ij| * |i - j|` instead, as a float.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
     """
     order = None if perm is None else _arguments.ordering("perm", perm)
-    return to_graph(A, tol, keep_zeros).width(order)
+    return to_graph(A, tol, keep_zeros, weighted).width(order)
 
 
 def profile(
@@ -30,7 +36,7 @@ def profile(
     """The envelope size of the symmetric pattern of `A`, or of `A[perm][:, perm]`.
 
     That is the sum over the rows of the distance from the first nonzero to the diagonal. The
-    arguments are those of `bandwidth`.
+    arguments mean what they do in `bandwidth`.
     """
     order = None if perm is None else _arguments.ordering("perm", perm)
     return to_graph(A, tol, keep_zeros).profile(order)

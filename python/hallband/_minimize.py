@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments, _core
 from hallband._matrix import MatrixLike, labelled, to_graph
-from hallband._progress import ProgressArgument, Reporter
+from hallband._progress import ProgressArgument, reporter_for
 from hallband._results import Interrupted, Ordering, Stats, labels_in_order
 
 EFFORTS = ["fast", "balanced", "exact"]
@@ -27,6 +27,7 @@ def minimize(
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressArgument = None,
+    weighted: bool = False,
     memory_limit: int | None = None,
     tol: float = 0,
     keep_zeros: bool = False,
@@ -49,40 +50,54 @@ def minimize(
         threads: How many threads may work; by default one per core.
         progress: True for a bar on standard error, or a callable that receives a `Progress` a
             few times a second. An exception from it stops the search and reaches the caller.
+        weighted: Minimise the largest `|a_ij| * |i - j|` instead. The widths are then floats.
         memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
 
     Raises:
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
+        MemoryError: If the search had begun, it has such a `result` too.
     """
     started = perf_counter()
-    method = _arguments.choice("method", method, MINIMIZE_METHODS)
     if effort is None:
         effort = "balanced" if time_limit is None and method == "auto" else "exact"
-    effort = _arguments.choice("effort", effort, EFFORTS)
-    seed = _arguments.integer("seed", seed, 0, 2**64 - 1)
+    effort, method, seed = checked_request(effort, method, seed)
     if isinstance(initial, Ordering):
         initial = initial.perm
     start = None if initial is None else _arguments.ordering("initial", initial)
     limits = _arguments.limits(time_limit, threads, memory_limit)
-    reporter = None if progress is None or progress is False else Reporter(progress, "minimising")
+    reporter = reporter_for(progress, "minimising", weighted)
     matrix, labels = labelled(A)
-    graph = to_graph(matrix, tol, keep_zeros)
+    graph = to_graph(matrix, tol, keep_zeros, weighted)
     try:
-        found, raised = graph.minimize(effort, method, start, seed, (*limits, reporter))
+        options = (*limits, reporter)
+        found, nodes, raised = _core.minimize(graph, effort, method, start, seed, options)
     finally:
         if reporter is not None:
             reporter.close()
-    (perm, inverse), width, lower, initial_width, history, nodes = found
-    stats = Stats(nodes, perf_counter() - started)
-    result = Ordering(perm, inverse, width, lower, width == lower, initial_width, stats, history)
-    result.labels = labels_in_order(labels, perm)
+    result = to_ordering(found, nodes, perf_counter() - started, labels)
     if isinstance(raised, KeyboardInterrupt):
         raise Interrupted(result) from None
+    if isinstance(raised, MemoryError):
+        raised.result = result  # type: ignore[attr-defined]
     if raised is not None:
         raise raised
     return result
+
+
+def checked_request(effort: str, method: str, seed: int) -> tuple[str, str, int]:
+    return (
+        _arguments.choice("effort", effort, EFFORTS),
+        _arguments.choice("method", method, MINIMIZE_METHODS),
+        _arguments.integer("seed", seed, 0, 2**64 - 1),
+    )
+
+
+def to_ordering(found: Any, nodes: int, seconds: float, labels: list[Any] | None) -> Ordering:
+    (perm, inverse), width, lower, initial, history = found
+    stats, names = Stats(nodes, seconds), labels_in_order(labels, perm)
+    return Ordering(perm, inverse, width, lower, width == lower, initial, stats, history, names)
 
 
 def reverse_cuthill_mckee(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments
 from hallband._matrix import MatrixLike, canonical, significant
-from hallband._results import Ordering, Recognition
+from hallband._results import Ordering, Recognition, Width, shown
 from hallband._solver.band import inverse_of
 
 if TYPE_CHECKING:
@@ -52,8 +52,8 @@ def plot(
 
     tol = _arguments.non_negative("tol", tol)
     entries = canonical(A, keep_zeros).tocoo()
-    shown = significant(entries.data, tol) | keep_zeros
-    n, rows, columns = entries.shape[0], entries.row[shown], entries.col[shown]
+    drawn = significant(entries.data, tol) | keep_zeros
+    n, rows, columns = entries.shape[0], entries.row[drawn], entries.col[drawn]
     if isinstance(result, Recognition):
         if result.perm is None:
             raise ValueError(f"the result has no ordering to draw: {result.reason}")
@@ -99,18 +99,20 @@ def _draw_pattern(
         axis.set_major_locator(MaxNLocator(4, integer=True))
 
 
-def _draw_history(axes: Axes, history: list[tuple[float, int, int]]) -> None:
+def _draw_history(axes: Axes, history: list[tuple[float, Width, Width]]) -> None:
     from matplotlib.ticker import MaxNLocator
 
     seconds, lower, upper = np.array(history).T
     seconds = np.maximum(seconds, 1e-6)
     axes.fill_between(seconds, lower, upper, step="post", color="#eceff3")
-    axes.step(seconds, upper, where="post", color=_BAND, label=f"best ordering: {upper[-1]:,.0f}")
-    axes.step(seconds, lower, where="post", color=_BOUND, label=f"lower bound: {lower[-1]:,.0f}")
+    _, proved, best = history[-1]
+    axes.step(seconds, upper, where="post", color=_BAND, label=f"best ordering: {shown(best)}")
+    axes.step(seconds, lower, where="post", color=_BOUND, label=f"lower bound: {shown(proved)}")
     # A shuffled start is so wide that it would flatten everything after it.
-    top = min(upper[0], 2.5 * upper[-1])
-    axes.set(xscale="log", xlabel="seconds", ylabel="bandwidth", ylim=(0, 1.05 * top + 1))
+    top, is_weighted = min(upper[0], 2.5 * upper[-1]), isinstance(best, float)
+    measure = "weighted bandwidth" if is_weighted else "bandwidth"
+    axes.set(xscale="log", xlabel="seconds", ylabel=measure, ylim=(0, 1.1 * top or 1))
     axes.set_title("Proved optimal" if lower[-1] == upper[-1] else "Bounds over time")
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=not is_weighted))
     axes.set_box_aspect(1)
     axes.legend(loc="lower right", frameon=False)

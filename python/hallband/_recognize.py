@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 from time import perf_counter
+from typing import Any
 
 from hallband import _arguments, _core
 from hallband._matrix import MatrixLike, labelled, to_graph
-from hallband._progress import ProgressArgument, Reporter
-from hallband._results import Recognition, Stats, labels_in_order
+from hallband._parallel.campaign import recognize_on
+from hallband._parallel.workers import ExecutorLike, check_executor
+from hallband._progress import ProgressArgument, reporter_for
+from hallband._results import Recognition, Stats, Width, labels_in_order
 
 
 def recognize(
     A: MatrixLike,
-    k: int,
+    k: float,
     *,
     method: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
     progress: ProgressArgument = None,
+    weighted: bool = False,
+    executor: ExecutorLike = None,
     depth: int | None = None,
     memory_limit: int | None = None,
     tol: float = 0,
@@ -27,35 +32,55 @@ def recognize(
 
     Args:
         A: A square matrix, graph or path.
-        k: The bandwidth to reach.
+        k: The bandwidth to reach: an integer, or with `weighted` a real number.
         method: "auto", or one engine by name.
         time_limit: Seconds after which the result is undecided. Running out is never a no.
         threads: How many threads may work; by default one per core. With 1, runs repeat exactly.
+            With an executor, how many tasks are out at once; by default one per worker.
         progress: True for a bar on standard error, or a callable that receives a `Progress` a
             few times a second. An exception from it stops the search and reaches the caller.
+        weighted: Ask for `|a_ij| * |i - j| <= k` on every edge instead.
+        executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
+            search in pieces. If its tasks keep failing, the result is undecided.
         depth: For "mb-ps": how many last positions to enumerate; 2 by default.
         memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
     """
     started = perf_counter()
-    k = _arguments.integer("k", k, 0)
-    method = _arguments.choice("method", method, _core.METHODS)
-    if depth is not None:
-        depth = _arguments.integer("depth", depth, 1, _core.MAX_VERTICES)
+    k, question = checked_question(k, method, depth, weighted)
     limits = _arguments.limits(time_limit, threads, memory_limit)
-    reporter = None if progress is None or progress is False else Reporter(progress, f"k = {k}")
+    if executor is not None:
+        check_executor(executor)
+    reporter = None if progress is None else reporter_for(progress, f"k = {k}")
     matrix, labels = labelled(A)
-    graph = to_graph(matrix, tol, keep_zeros)
+    graph = to_graph(matrix, tol, keep_zeros, weighted)
     try:
-        feasible, witness, reason, nodes = graph.recognize(
-            min(k, _core.MAX_VERTICES), method, depth, (*limits, reporter)
-        )
+        if executor is None:
+            answer, nodes = _core.recognize(graph, *question, (*limits, reporter))
+        else:
+            answer, nodes = recognize_on(executor, graph, question, limits, reporter)
     finally:
         if reporter is not None:
             reporter.close()
+    return to_recognition(answer, nodes, perf_counter() - started, labels, k, method)
+
+
+def checked_question(
+    k: Any, method: str, depth: int | None, weighted: bool
+) -> tuple[Width, tuple[float, str, int | None]]:
+    """`k` as results show it, and the arguments of the core."""
+    k = _arguments.non_negative("k", k) if weighted else _arguments.integer("k", k, 0)
+    method = _arguments.choice("method", method, _core.METHODS)
+    if depth is not None:
+        depth = _arguments.integer("depth", depth, 1, _core.MAX_VERTICES)
+    return k, (k if weighted else min(k, _core.MAX_VERTICES), method, depth)
+
+
+def to_recognition(
+    answer: Any, nodes: int, seconds: float, labels: list[Any] | None, k: Width, method: str
+) -> Recognition:
+    feasible, witness, reason = answer
     perm, inverse = witness or (None, None)
-    stats = Stats(nodes, perf_counter() - started)
-    return Recognition(
-        feasible, perm, inverse, k, method, reason, stats, labels_in_order(labels, perm)
-    )
+    names = labels_in_order(labels, perm)
+    return Recognition(feasible, perm, inverse, k, method, reason, Stats(nodes, seconds), names)

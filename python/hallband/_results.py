@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hallband._matrix import MatrixLike, permuted
+
+Width: TypeAlias = int | Any
+"""An int, or with `weighted=True` a float."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,8 @@ class Progress:
     seconds: float
     nodes: int
     fraction: float
-    lower_bound: int | None = None
-    bandwidth: int | None = None
+    lower_bound: Width | None = None
+    bandwidth: Width | None = None
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -75,7 +78,7 @@ class Recognition:
     feasible: bool | None
     perm: NDArray[np.intp] | None
     inverse: NDArray[np.intp] | None
-    k: int
+    k: Width
     method: str
     reason: str
     stats: Stats
@@ -108,12 +111,12 @@ class Ordering:
 
     perm: NDArray[np.intp]
     inverse: NDArray[np.intp]
-    bandwidth: int
-    lower_bound: int
+    bandwidth: Width
+    lower_bound: Width
     optimal: bool
-    initial_bandwidth: int
+    initial_bandwidth: Width
     stats: Stats
-    history: list[tuple[float, int, int]]
+    history: list[tuple[float, Width, Width]]
     labels: list[Any] | None = None
 
     def apply(self, A: MatrixLike) -> Any:
@@ -131,6 +134,10 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Ordering) -> None:
         super().__init__(result)
         self.result = result
+
+
+def shown(width: Width) -> str:
+    return str(width) if isinstance(width, int) else f"{width:.6g}"
 
 
 def labels_in_order(labels: list[Any] | None, perm: NDArray[np.intp] | None) -> list[Any] | None:

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import sys
 from argparse import Namespace
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import hallband as hb
+from hallband import _arguments, _census
 from hallband._cli import outputs
+from hallband._cli.cluster import connect
 from hallband._files import parse
 from hallband._matrix import to_graph
+from hallband._progress import open_bar
 
 INTERRUPTED = 130
 _ANSWERS = {True: ("yes", 0), False: ("no", 1), None: ("undecided", 3)}
@@ -46,12 +51,16 @@ def info(options: Namespace) -> Report:
 
 def recognize(options: Namespace) -> Report:
     outputs.check(options)
-    file = _read(options)
-    result = hb.recognize(file, options.k, depth=options.depth, **_search_keywords(options))
+    if not (options.weighted or isinstance(options.k, int)):
+        raise ValueError(f"K must be a whole number without --weighted, not {options.k}")
+    file, keywords = _read(options), _search_keywords(options)
+    with connect(options.scheduler) as client:
+        result = hb.recognize(file, options.k, depth=options.depth, executor=client, **keywords)
     answer, status = _ANSWERS[result.feasible]
     lines = [f"{answer}: {result.reason}", _cost(result.stats)]
     if result.perm is not None:
-        width = hb.bandwidth(file, result.perm, **_graph_keywords(options))
+        keywords = _graph_keywords(options)
+        width = hb.bandwidth(file, result.perm, weighted=options.weighted, **keywords)
         lines += [f"checked bandwidth: {width}", _ordering(result.perm.tolist(), result.labels)]
     lines += outputs.write(options, file, result)
     return Report("\n".join(lines), _fields(result), status)
@@ -70,6 +79,33 @@ def minimize(options: Namespace) -> Report:
     lines += [_gap(result), _cost(result.stats), _ordering(result.perm.tolist(), result.labels)]
     lines += outputs.write(options, file, result)
     return Report("\n".join(lines), _fields(result), status)
+
+
+def census(options: Namespace) -> Report:
+    limits = _arguments.limits(options.time_limit, options.threads, options.memory_limit)
+    tally: Counter[int | None] = Counter()
+    with contextlib.ExitStack() as stack:
+        is_piped = options.file == "-"
+        stream = sys.stdin.buffer if is_piped else stack.enter_context(open(options.file, "rb"))
+        client = stack.enter_context(connect(options.scheduler))
+        bar = stack.enter_context(open_bar(unit=" graphs")) if _shows_progress(options) else None
+        try:
+            for more in _census.tallies(stream, options.method, limits, client):
+                tally += more
+                if bar is not None:
+                    bar.update(more.total())
+            status = _ANSWERS[None][1] if tally[None] else 0
+        except KeyboardInterrupt:
+            status = INTERRUPTED
+        except ValueError as error:
+            raise ValueError(f"{'standard input' if is_piped else options.file}: {error}") from None
+    counts = dict(sorted((width, count) for width, count in tally.items() if width is not None))
+    lines = ["interrupted; the graphs so far:"] if status == INTERRUPTED else []
+    rows = [("bandwidth", "graphs"), *counts.items()]
+    rows += [("undecided", tally[None])] * bool(tally[None]) + [("all", tally.total())]
+    lines += [f"{title:>9} {count:>12}" for title, count in rows]
+    fields = {"counts": counts, "undecided": tally[None], "graphs": tally.total()}
+    return Report("\n".join(lines), fields, status)
 
 
 def demo(options: Namespace) -> Report:
@@ -102,10 +138,13 @@ def _graph_keywords(options: Namespace) -> dict[str, Any]:
 
 
 def _search_keywords(options: Namespace) -> dict[str, Any]:
-    names = ("method", "time_limit", "threads", "memory_limit")
-    progress = sys.stderr.isatty() if options.progress is None else options.progress
+    names = ("method", "time_limit", "threads", "memory_limit", "weighted")
     limits = {name: getattr(options, name) for name in names}
-    return limits | _graph_keywords(options) | {"progress": progress}
+    return limits | _graph_keywords(options) | {"progress": _shows_progress(options)}
+
+
+def _shows_progress(options: Namespace) -> bool:
+    return bool(sys.stderr.isatty() if options.progress is None else options.progress)
 
 
 def _fields(result: Any) -> Any:

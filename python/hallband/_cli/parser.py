@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -32,7 +33,8 @@ def build_parser() -> argparse.ArgumentParser:
         prog="hallband",
         description="Bandwidth of graphs and sparse matrices.",
         epilog="examples:\n  hallband demo\n  hallband info matrix.mtx\n"
-        "  hallband recognize matrix.mtx 64\n  hallband minimize matrix.mtx --output narrow.mtx",
+        "  hallband recognize matrix.mtx 64\n  hallband minimize matrix.mtx --output narrow.mtx\n"
+        "  nauty-geng -q 8 | hallband census -",
     )
     parser.add_argument("--version", action="version", version=f"hallband {_core.__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -73,8 +75,10 @@ def build_parser() -> argparse.ArgumentParser:
         "  hallband recognize matrix.mtx.gz 179 --time-limit 60 --json",
     )
     _add_input(recognize)
-    recognize.add_argument("k", type=int, metavar="K", help="the bandwidth to reach")
+    recognize.add_argument("k", type=number, metavar="K", help="the bandwidth to reach")
     _add_search(recognize, _core.METHODS)
+    _add_weighted(recognize)
+    _add_scheduler(recognize)
     _add_outputs(recognize)
     recognize.add_argument(
         "--depth", type=int, help="for mb-ps: how many last positions to enumerate (default: 2)"
@@ -91,12 +95,47 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_input(minimize)
     _add_search(minimize, MINIMIZE_METHODS)
+    _add_weighted(minimize)
     _add_outputs(minimize)
     minimize.add_argument(
         "--effort", choices=EFFORTS, help="default: balanced, or exact with a time limit"
     )
     minimize.add_argument("--seed", type=int, default=0, help="for the heuristics (default: 0)")
+
+    census = add(
+        commands.census,
+        "count the graphs of a graph6 or sparse6 stream by exact bandwidth",
+        "The limits hold for each graph. Exit status 3 means that some stayed undecided.\n\n"
+        "examples:\n"
+        "  nauty-geng -q 9 | hallband census -\n"
+        "  hallband census graphs.g6.gz --time-limit 5 --json",
+    )
+    census.add_argument("file", metavar="FILE", help="one graph a line; - is standard input")
+    _add_search(census, _core.METHODS)
+    _add_scheduler(census)
     return parser
+
+
+def number(text: str) -> float:
+    """An int if it is written as one. The name shows in argparse's error message."""
+    try:
+        return int(text)
+    except ValueError:
+        if not math.isfinite(float(text)):
+            raise
+        return float(text)
+
+
+def _add_weighted(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--weighted", action="store_true", help="measure the largest |entry| times distance"
+    )
+
+
+def _add_scheduler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="share the work out on this Dask cluster"
+    )
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:

@@ -75,7 +75,8 @@ def read(
             recognised, and anything else is read as Windows-1252.
 
     Raises:
-        ValueError: The file is damaged, not square, or could be read in more than one way.
+        ValueError: The file is damaged, not square, beyond a limit on size, or could be read in
+            more than one way.
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a string or a path, not {type(path).__name__}")
@@ -97,3 +98,5 @@ def parse(
         return MatrixFile(*_READERS[format](content), format)
     except (ValueError, OverflowError) as error:
         raise ValueError(f"{name}: {error}") from None
+    except MemoryError:
+        raise MemoryError(f"{name}: there is not enough memory to read it") from None

@@ -55,12 +55,18 @@ def counts(line: Line, words: list[str], *lengths: int) -> list[int]:
     return [int(word) for word in words]
 
 
-def square_size(line: Line, rows: int, columns: int) -> int:
+def square_size(line: Line, rows: int, columns: int, text: bytes) -> int:
     if rows != columns:
         raise line.error(f"the matrix must be square, but is {rows} by {columns}")
-    if rows > _core.MAX_VERTICES:
-        raise line.error(f"{rows} rows are more than the limit, {_core.MAX_VERTICES}")
+    if rows > most_rows(len(text)):
+        limit = most_rows(len(text))
+        raise line.error(f"{rows} rows are more than the limit for a file of its size, {limit}")
     return rows
+
+
+def most_rows(file_bytes: int) -> int:
+    """Even an empty row takes memory, so a few bytes must not claim very many."""
+    return min(_core.MAX_VERTICES, _core.MOST_UNBACKED_VERTICES + file_bytes)
 
 
 def read_table(

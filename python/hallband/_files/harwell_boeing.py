@@ -17,6 +17,7 @@ _TYPE_LINE = re.compile(r"\s*([rcipq][suhzr][ae])((?:\s+\d+){3,4})\s*$", re.IGNO
 _FIELD_WIDTH = re.compile(r"(?:[iedfg]|es|en)(\d+)")
 _SCALE = re.compile(r"(-?\d+)p")
 _SYMMETRIES = {"s": "symmetric", "h": "hermitian", "z": "skew-symmetric"}
+_MOST_ELEMENT_ENTRIES = 1 << 24
 
 
 def type_line_at(head: list[Line]) -> int | None:
@@ -39,7 +40,7 @@ def parse(text: bytes) -> Parsed:
     is_elemental, symmetry = code[2] == "e", _SYMMETRIES.get(code[1], "general")
     if is_elemental and code[1] == "r":
         raise type_line.error("rectangular elements are not supported")
-    n = entries.square_size(type_line, rows, rows if is_elemental else columns)
+    n = entries.square_size(type_line, rows, rows if is_elemental else columns, text)
     formats = [*re.findall(r"\((?:[^()]|\([^()]*\))*\)", format_line.text.lower()), "", "", ""]
     has_right_hand_sides = len(cards) == 5 and cards[4] > 0
     body = itertools.islice(entries.lines(text), at + 2 + has_right_hand_sides, None)
@@ -49,6 +50,8 @@ def parse(text: bytes) -> Parsed:
         raise type_line.error(f"the pointers must rise from 1 to {stored + 1}")
     indices = _section(body, cards[2], formats[1], stored, "indices", "index", n)
     if is_elemental:
+        if (np.diff(starts).astype(float) ** 2).sum() > _MOST_ELEMENT_ENTRIES + 100 * len(text):
+            raise type_line.error("its elements hold more entries than the limit for its size")
         coordinates = _element_entries(starts, indices, symmetry)
     else:
         coordinates = indices, np.repeat(np.arange(n), np.diff(starts))
@@ -87,7 +90,7 @@ def _section(
     if kind == "real" and (scale := _SCALE.search(form)):
         # Fortran applies a scale factor only to fields that have no exponent.
         plain = [re.search(r".[-+]|[edED]", word) is None for word in words]
-        values[plain] /= 10.0 ** int(scale[1])
+        values[plain] /= 10.0 ** max(-300, min(int(scale[1]), 300))
     return values
 
 

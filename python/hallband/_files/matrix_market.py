@@ -35,7 +35,7 @@ def parse(text: bytes) -> Parsed:
     sizes = entries.counts(
         size_line, size_line.text.partition("%")[0].split(), 2 if is_array else 3
     )
-    n = entries.square_size(size_line, *sizes[:2])
+    n = entries.square_size(size_line, sizes[0], sizes[1], text)
     indices = [] if is_array else ["index", "index"]
     table = entries.read_table(text, indices + _VALUE_FIELDS[field], n, size_line.end, "%")
     values = entries.complex_from(*table[-2:]) if field == "complex" else table[-1]

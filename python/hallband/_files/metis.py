@@ -17,7 +17,7 @@ def parse(text: bytes) -> Parsed:
         raise ValueError("the file has no header line")
     given = entries.counts(header, header.text.split(), 2, 3, 4)
     n, edges, code, constraints = given + [0, 1][len(given) - 2 :]
-    entries.square_size(header, n, n)
+    entries.square_size(header, n, n, text)
     if set(str(code)) - {"0", "1"} or code > 111:
         raise header.error(f"the format code must be up to three binary digits, not {code}")
     has_size, has_weights, has_edge_weights = (digit == "1" for digit in f"{code:03}")

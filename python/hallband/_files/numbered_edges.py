@@ -31,7 +31,7 @@ def _problem(text: bytes) -> tuple[Line, int, int]:
     if line is None:
         raise ValueError("there is no line 'p NAME VERTICES EDGES' before the edges")
     n, edges = entries.counts(line, line.text.split()[2:], 2)
-    return line, entries.square_size(line, n, n), edges
+    return line, entries.square_size(line, n, n, text), edges
 
 
 def parse_pace(text: bytes) -> Parsed:
@@ -72,7 +72,7 @@ def parse_optsicom(text: bytes) -> Parsed:
         raise ValueError("there is no line of three counts before the edges")
     # The middle number is not the number of columns in all published files.
     n, _, edges = entries.counts(line, line.text.split(), 3)
-    entries.square_size(line, n, n)
+    entries.square_size(line, n, n, text)
     tails, heads = entries.read_table(text, ["index", "index"], n, line.end, "%#")
     entries.check_count(line, edges, len(tails), "edges")
     return Parsed(entries.graph_from(n, tails, heads))

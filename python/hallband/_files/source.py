@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import bz2
 import codecs
+import contextlib
 import gzip
 import io
 import lzma
 import re
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-MAX_EXPANDED_BYTES = 16 << 30
+_ALWAYS_EXPANDS_TO, _HIGHEST_RATIO, _NEVER_EXPANDS_BEYOND = 256 << 20, 100, 64 << 30
+_BLOCK_BYTES, _LONGEST_LINE = 1 << 18, 256 << 20
 
-_OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+_OPENERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
@@ -29,26 +31,86 @@ _MARKS = {
 }
 
 
+def check_expansion(expanded: int, stored: int) -> None:
+    limit = min(max(_ALWAYS_EXPANDS_TO, _HIGHEST_RATIO * stored), _NEVER_EXPANDS_BEYOND)
+    if expanded > limit:
+        raise ValueError(
+            f"it expands to more than {limit >> 20:,} MiB, the limit for a compressed file of its "
+            "size; if that is intended, decompress it first"
+        )
+
+
+def _opener(head: bytes) -> Callable[[Any], Any] | None:
+    return next((opener for magic, opener in _OPENERS.items() if re.match(magic, head)), None)
+
+
+@contextlib.contextmanager
+def _reporting_damage() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise ValueError(f"the compressed file is damaged or cut off: {error}") from None
+
+
 def decompress(content: bytes) -> bytes:
-    opener = next((each for magic, each in _OPENERS.items() if re.match(magic, content)), None)
+    opener = _opener(content)
     if opener is None:
         return content
     expanded = io.BytesIO()
-    try:
-        with opener(io.BytesIO(content)) as stream:
-            while expanded.write(stream.read(1 << 24)):
-                if expanded.tell() > MAX_EXPANDED_BYTES:
-                    raise ValueError(f"it expands to more than {MAX_EXPANDED_BYTES >> 30} GiB")
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise ValueError(f"the compressed file is damaged or cut off: {error}") from None
+    with _reporting_damage(), opener(io.BytesIO(content)) as stream:
+        while expanded.write(stream.read(1 << 24)):
+            check_expansion(expanded.tell(), len(content))
     return expanded.getvalue()
+
+
+def _marked_encoding(head: bytes, default: str | None) -> str | None:
+    encoding = next((name for mark, name in _MARKS.items() if head.startswith(mark)), default)
+    if encoding is None and head[:2].count(0) == 1 and head[:80].count(0) > 1:
+        return "utf-16-be" if head[0] == 0 else "utf-16-le"
+    return encoding
+
+
+class Lines:
+    """The lines of a stream of any length, freed of compression, encoding and CR as a file is."""
+
+    def __init__(self, stream: Any) -> None:
+        opener = _opener(stream.peek(16))
+        self._stream = stream if opener is None else opener(stream)
+        self._guard = contextlib.nullcontext if opener is None else _reporting_damage
+        with self._guard():
+            encoding = _marked_encoding(self._stream.peek(80), None) or "utf-8"
+        decoder = codecs.getincrementaldecoder(encoding)("replace")
+        self._decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
+        self._ready: list[bytes] = []
+        self._next, self._unfinished = 0, b""
+
+    def take(self, count: int) -> list[bytes]:
+        """Up to `count` lines with their ends, and none only at the end of the stream."""
+        if self._next == len(self._ready):
+            self._ready, self._next = self._read_block(), 0
+        lines = self._ready[self._next : self._next + count]
+        self._next += len(lines)
+        return lines
+
+    def _read_block(self) -> list[bytes]:
+        text = bytearray(self._unfinished)
+        while True:
+            with self._guard():
+                block = self._stream.read(_BLOCK_BYTES)
+            added = self._decoder.decode(block, final=not block).encode()
+            text += added
+            if not block or b"\n" in added:
+                break
+            if len(text) > _LONGEST_LINE:
+                raise ValueError(f"a line is longer than the limit, {_LONGEST_LINE >> 20} MiB")
+        lines = bytes(text).splitlines(keepends=True)
+        self._unfinished = lines.pop() if block and not text.endswith(b"\n") else b""
+        return lines
 
 
 def to_utf8(content: bytes, encoding: str | None = None) -> bytes:
     """Text without a byte-order mark, with LF line ends and with plain spaces."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), encoding)
-    if encoding is None and content[:2].count(0) == 1 and content[:80].count(0) > 1:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    encoding = _marked_encoding(content, encoding)
     if encoding is not None or not content.isascii():
         text = _decode(content, encoding).lstrip("\ufeff")
         content = text.replace("\N{NO-BREAK SPACE}", " ").encode()

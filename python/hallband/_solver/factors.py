@@ -5,12 +5,17 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 import scipy.sparse as sp
 from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
-from scipy.linalg import get_lapack_funcs
 
 from hallband._solver.band import Packing
+
+
+def _lapack(name: str, dtype: np.dtype[Any]) -> Any:
+    # SciPy imports linalg at its first use, which spares everyone else a tenth of a second.
+    return scipy.linalg.get_lapack_funcs(name, dtype=dtype)
 
 
 class Factors(NamedTuple):
@@ -24,9 +29,9 @@ class Factors(NamedTuple):
         if columns.size == 0:
             return columns
         if self.pivots is None:
-            pbtrs = get_lapack_funcs("pbtrs", dtype=self.band.dtype)
+            pbtrs = _lapack("pbtrs", self.band.dtype)
             return np.asarray(pbtrs(self.band, columns, lower=1, overwrite_b=1)[0])
-        gbtrs = get_lapack_funcs("gbtrs", dtype=self.band.dtype)
+        gbtrs = _lapack("gbtrs", self.band.dtype)
         return np.asarray(gbtrs(self.band, *self.extent, columns, self.pivots, overwrite_b=1)[0])
 
 
@@ -65,7 +70,7 @@ def _is_hermitian(packing: Packing, values: NDArray[Any], diagonal: NDArray[Any]
 def _cholesky(
     packing: Packing, values: NDArray[Any], extent: tuple[int, int], memory_limit: int | None
 ) -> Factors | None:
-    pbtrf = get_lapack_funcs("pbtrf", dtype=values.dtype)
+    pbtrf = _lapack("pbtrf", values.dtype)
     band, failed_at = pbtrf(packing.pack(values, extent[0], 0, 0, memory_limit), 1, overwrite_ab=1)
     return None if failed_at else Factors(band, extent, None)
 
@@ -73,7 +78,7 @@ def _cholesky(
 def _lu(
     packing: Packing, values: NDArray[Any], extent: tuple[int, int], memory_limit: int | None
 ) -> Factors:
-    gbtrf = get_lapack_funcs("gbtrf", dtype=values.dtype)
+    gbtrf = _lapack("gbtrf", values.dtype)
     # Row exchanges fill as many extra diagonals above as there are below.
     band = packing.pack(values, *extent, extent[0], memory_limit)
     band, pivots, failed_at = gbtrf(band, *extent, overwrite_ab=1)

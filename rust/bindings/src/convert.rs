@@ -1,13 +1,17 @@
 //! NumPy arrays and Python exceptions to and from the core's types.
 
-use hallband_core::Error;
 use hallband_core::control::Halt;
 use hallband_core::graph::{Pattern, Vertex};
+use hallband_core::{Error, memory};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::{
     PyKeyboardInterrupt, PyMemoryError, PyRuntimeError, PyTimeoutError, PyTypeError, PyValueError,
 };
 use pyo3::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// An index array of either width that SciPy uses.
 pub enum Indices<'py> {
@@ -52,6 +56,7 @@ pub fn order(perm: &PyReadonlyArray1<'_, i64>, n: usize) -> PyResult<Vec<Vertex>
     let out_of_range = |v| {
         PyValueError::new_err(format!("the ordering holds {v}, but there are {n} vertices, counted from 0"))
     };
+    memory::require(16 * perm.as_slice()?.len()).map_err(to_python_error)?;
     perm.as_slice()?.iter().map(|&v| Vertex::try_from(v).map_err(|_| out_of_range(v))).collect()
 }
 
@@ -70,6 +75,7 @@ pub fn to_python_error(error: Error) -> PyErr {
     match error {
         Error::Invalid(_) => PyValueError::new_err(error.to_string()),
         Error::Unverified(_) => PyRuntimeError::new_err(error.to_string()),
+        Error::OutOfMemory => PyMemoryError::new_err(error.to_string()),
     }
 }
 
@@ -79,5 +85,22 @@ pub fn halt_to_python_error(halt: Halt) -> PyErr {
         Halt::TimeLimit => PyTimeoutError::new_err("the time limit ran out"),
         Halt::Interrupted => PyKeyboardInterrupt::new_err(()),
         Halt::MemoryLimit => PyMemoryError::new_err("the memory limit ran out"),
+        Halt::OutOfMemory => to_python_error(Error::OutOfMemory),
     }
+}
+
+/// For another process, which must run the same version: nothing else checks the content.
+pub fn to_bytes(value: &impl Serialize) -> PyResult<Vec<u8>> {
+    postcard::to_stdvec(&(VERSION, value)).map_err(|error| PyRuntimeError::new_err(error.to_string()))
+}
+
+pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> PyResult<T> {
+    let damaged = |error: postcard::Error| PyRuntimeError::new_err(format!("a damaged message: {error}"));
+    let (version, rest): (&str, _) = postcard::take_from_bytes(bytes).map_err(damaged)?;
+    if version != VERSION {
+        let problem = format!("one process runs hallband {version} and another {VERSION}; they must match");
+        return Err(PyRuntimeError::new_err(problem));
+    }
+    memory::require(16 * rest.len()).map_err(to_python_error)?;
+    postcard::from_bytes(rest).map_err(damaged)
 }

@@ -1,10 +1,15 @@
 //! Runs core code without the GIL while still serving signals and progress callbacks.
 
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use hallband_core::control::{Control, Limits, Progress};
+use hallband_core::control::{Control, Halt, Limits, Observer, Progress};
 use pyo3::prelude::*;
+
+use crate::convert::halt_to_python_error;
+
+/// A batch begins no further graph after this long, so that the rest can be shared out again.
+const LONGEST_BATCH: Duration = Duration::from_millis(250);
 
 /// Seconds, threads, bytes of memory and the progress callback, all validated in Python.
 #[derive(FromPyObject)]
@@ -14,7 +19,8 @@ pub struct Options(Option<f64>, Option<usize>, usize, Option<Py<PyAny>>);
 pub struct Supervised<T> {
     pub result: T,
     pub nodes: u64,
-    /// The exception from a signal handler or from the callback that stopped the work.
+    /// What stopped the work: an exception from a signal handler or the callback, or a lack of
+    /// memory.
     pub raised: Option<PyErr>,
 }
 
@@ -29,6 +35,47 @@ pub fn supervise<T: Send>(
     options: Options,
     work: impl FnOnce(&Control) -> T + Send,
 ) -> Supervised<T> {
+    let ((result, nodes, halt), raised) = observe(py, options, |limits, observer, _| {
+        let control = Control::new(limits).observed_by(observer);
+        (work(&control), control.nodes(), control.halted())
+    });
+    let out_of_memory = || halt.filter(|&halt| halt == Halt::OutOfMemory).map(halt_to_python_error);
+    Supervised { result, nodes, raised: raised.or_else(out_of_memory) }
+}
+
+/// Gives each graph of a batch its own control, until the batch should end.
+pub struct Batch<'a> {
+    limits: Limits,
+    observer: Observer<'a>,
+    raised: &'a OnceLock<PyErr>,
+    started: Option<Instant>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn next_control(&mut self) -> Option<Control<'a>> {
+        let is_over = self.started.is_some_and(|started| started.elapsed() > LONGEST_BATCH);
+        self.started.get_or_insert_with(Instant::now);
+        (!is_over && self.raised.get().is_none())
+            .then(|| Control::new(self.limits).observed_by(self.observer))
+    }
+}
+
+pub fn supervise_batch<T: Send>(
+    py: Python<'_>,
+    options: Options,
+    work: impl FnOnce(Batch) -> T + Send,
+) -> PyResult<T> {
+    let (result, raised) = observe(py, options, |limits, observer, raised| {
+        work(Batch { limits, observer, raised, started: None })
+    });
+    raised.map_or(Ok(result), Err)
+}
+
+fn observe<T: Send>(
+    py: Python<'_>,
+    options: Options,
+    work: impl FnOnce(Limits, Observer, &OnceLock<PyErr>) -> T + Send,
+) -> (T, Option<PyErr>) {
     let Options(seconds, threads, memory, callback) = options;
     // A limit too long to represent is no limit.
     let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
@@ -44,9 +91,6 @@ pub fn supervise<T: Send>(
         Python::try_attach(|py| report(py, progress).map_err(|error| raised.set(error)).is_ok())
             .unwrap_or(false)
     };
-    let (result, nodes) = py.detach(|| {
-        let control = Control::new(Limits { time, threads, memory }).observed_by(&observer);
-        (work(&control), control.nodes())
-    });
-    Supervised { result, nodes, raised: raised.into_inner() }
+    let result = py.detach(|| work(Limits { time, threads, memory }, &observer, &raised));
+    (result, raised.into_inner())
 }

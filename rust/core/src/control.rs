@@ -7,11 +7,17 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::memory;
+
 /// Work between two looks at the clock. One unit of work takes roughly a nanosecond.
 const POLL_WORK: u64 = 100_000;
 /// Work below which starting threads costs more than it saves.
 const SOLO_WORK: u64 = 1_000_000;
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
+/// Short enough that only a few megabytes can be filled between two checks.
+const MICROSECONDS_BETWEEN_MEMORY_CHECKS: u64 = 4000;
+/// The address space of a thread: its stack, and the arena that the allocator may give it.
+const BYTES_PER_THREAD: usize = 66 << 20;
 pub const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 
 /// Why a computation ended without an answer.
@@ -19,7 +25,10 @@ pub const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 pub enum Halt {
     TimeLimit,
     Interrupted,
+    /// One engine reached its limit; others may go on.
     MemoryLimit,
+    /// The system has too little memory left for any.
+    OutOfMemory,
 }
 
 /// A snapshot of a running call.
@@ -30,7 +39,7 @@ pub struct Progress {
     /// A rough estimate of the share of the search that is finished.
     pub fraction: f64,
     /// The lower bound and the best width, while minimising.
-    pub bounds: Option<(usize, usize)>,
+    pub bounds: Option<(f64, f64)>,
 }
 
 /// Called on the thread that made the [`Control`]; returns whether to go on.
@@ -63,6 +72,10 @@ pub struct Control<'a> {
     // each other.
     pool: OnceLock<Option<ThreadPool>>,
     eager: bool,
+    report_scale: OnceLock<f64>,
+    /// Bytes that must stay available, and when that was last checked.
+    headroom: AtomicUsize,
+    memory_checked_at: AtomicU64,
 }
 
 impl<'a> Control<'a> {
@@ -76,6 +89,9 @@ impl<'a> Control<'a> {
             observer: None,
             pool: OnceLock::new(),
             eager: false,
+            report_scale: OnceLock::new(),
+            headroom: AtomicUsize::new(0),
+            memory_checked_at: AtomicU64::new(0),
         }
     }
 
@@ -103,6 +119,17 @@ impl<'a> Control<'a> {
         self.limits.memory
     }
 
+    /// Checks that `bytes` are available, now and at polls from now on.
+    pub fn keep_room_for(&self, bytes: usize) -> Result<(), Halt> {
+        self.headroom.fetch_max(bytes, Relaxed);
+        if memory::has_room(bytes) { Ok(()) } else { Err(*self.halt.get_or_init(|| Halt::OutOfMemory)) }
+    }
+
+    /// Whether `bytes` can be taken without using up the room that is being kept.
+    pub fn can_spare(&self, bytes: usize) -> bool {
+        memory::has_room(self.headroom.load(Relaxed).saturating_add(bytes))
+    }
+
     pub fn has_deadline(&self) -> bool {
         self.limits.time.is_some()
     }
@@ -120,6 +147,16 @@ impl<'a> Control<'a> {
         Meter { control: self, work: 0, next_poll: self.warm_up(POLL_WORK), nodes: 0, is_alone: false }
     }
 
+    /// Why the call has been stopped, if it has.
+    pub fn halted(&self) -> Option<Halt> {
+        self.halt.get().copied()
+    }
+
+    /// Makes the observer see every bound multiplied by `weight`.
+    pub fn scale_reports(&self, weight: f64) {
+        self.report_scale.get_or_init(|| weight);
+    }
+
     pub fn publish(&self, update: impl FnOnce(&mut Progress)) {
         update(&mut lock(&self.progress));
     }
@@ -127,14 +164,17 @@ impl<'a> Control<'a> {
     fn pool(&self) -> Option<&ThreadPool> {
         let start = || {
             let cores = || thread::available_parallelism().map_or(1, usize::from);
-            let helpers = self.limits.threads.unwrap_or_else(cores).saturating_sub(1);
+            let mut helpers = self.limits.threads.unwrap_or_else(cores).saturating_sub(1);
+            while helpers > 0 && !self.can_spare(helpers * BYTES_PER_THREAD) {
+                helpers /= 2;
+            }
             // Where the system refuses threads, the caller does all the work.
             (helpers > 0).then(|| ThreadPoolBuilder::new().num_threads(helpers).build().ok())?
         };
         self.pool.get_or_init(start).as_ref()
     }
 
-    /// Checks the deadline and, when it is due, calls the observer.
+    /// Checks the deadline and, when they are due, the memory and the observer.
     pub fn poll(&self) -> Result<(), Halt> {
         if let Some(&halt) = self.halt.get() {
             return Err(halt);
@@ -142,6 +182,13 @@ impl<'a> Control<'a> {
         let elapsed = self.started.elapsed();
         if self.limits.time.is_some_and(|limit| elapsed >= limit) {
             return Err(*self.halt.get_or_init(|| Halt::TimeLimit));
+        }
+        let now = elapsed.as_micros() as u64;
+        if now >= self.memory_checked_at.load(Relaxed) + MICROSECONDS_BETWEEN_MEMORY_CHECKS {
+            self.memory_checked_at.store(now, Relaxed);
+            if !memory::is_granted(self.headroom.load(Relaxed)) {
+                return Err(*self.halt.get_or_init(|| Halt::OutOfMemory));
+            }
         }
         if let Some((observer, owner)) = self.observer
             && owner == thread::current().id()
@@ -158,7 +205,11 @@ impl<'a> Control<'a> {
         let due = self.eager || seconds - progress.seconds >= REPORT_INTERVAL.as_secs_f64();
         due.then(|| {
             (progress.seconds, progress.nodes) = (seconds, self.nodes());
-            *progress
+            let scale = self.report_scale.get().unwrap_or(&1.0);
+            Progress {
+                bounds: progress.bounds.map(|(lower, width)| (scale * lower, scale * width)),
+                ..*progress
+            }
         })
     }
 }
@@ -202,6 +253,15 @@ impl Meter<'_> {
             .then(|| self.control.pool())
             .flatten()
             .map_or(1, |pool| pool.current_num_threads() + 1)
+    }
+
+    /// As many of the threads as can have `bytes` each.
+    pub fn threads_for(&self, bytes: usize) -> usize {
+        let mut threads = self.threads();
+        while threads > 1 && !self.control.can_spare(bytes.saturating_mul(threads)) {
+            threads /= 2;
+        }
+        threads
     }
 
     /// Runs `work`, confined to this thread if `condition` holds.
@@ -277,17 +337,4 @@ impl<F: FnMut()> Drop for OnDrop<F> {
 /// Locks without adding a second panic to the one that poisoned the mutex.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Grows `table` to `len` entries, unless it would exceed `limit` bytes or the system refuses.
-#[inline(always)]
-pub(crate) fn grow<T: Default>(table: &mut Vec<T>, len: usize, limit: usize) -> Result<(), Halt> {
-    if len > table.len() {
-        if len.saturating_mul(size_of::<T>()) > limit {
-            return Err(Halt::MemoryLimit);
-        }
-        table.try_reserve(len - table.len()).map_err(|_| Halt::MemoryLimit)?;
-        table.resize_with(len, T::default);
-    }
-    Ok(())
 }

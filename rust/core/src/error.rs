@@ -9,6 +9,8 @@ pub enum Error {
     /// A result failed the check that precedes returning it.
     #[error("{0}; this is a bug in hallband, please report it")]
     Unverified(String),
+    #[error("there is not enough memory for a matrix of this size")]
+    OutOfMemory,
 }
 
 macro_rules! invalid {

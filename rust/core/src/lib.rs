@@ -11,6 +11,7 @@ pub mod graph;
 pub mod heuristics;
 pub mod kernel;
 mod matching;
+pub mod memory;
 pub mod schedule;
 pub mod table;
 

@@ -1,8 +1,11 @@
 //! Reads lines of whitespace-separated numbers, in parallel and strictly: a field is either
 //! understood in full or reported with its line.
 
+use std::collections::TryReserveError;
+
 use crate::control::{Halt, Meter};
 use crate::error::{Error, invalid};
+use crate::memory;
 
 const CHUNK_BYTES: usize = 1 << 20;
 
@@ -40,6 +43,15 @@ impl Column {
                 ends_field(len).then(|| values.push(value)).and(Some(len))
             }
             _ => None,
+        }
+    }
+
+    fn reserve(&mut self, rows: usize) -> Result<(), TryReserveError> {
+        match self {
+            Self::Keyword(_) => Ok(()),
+            Self::Index(_, values) => values.try_reserve_exact(rows),
+            Self::Integer(values) => values.try_reserve_exact(rows),
+            Self::Real(values) => values.try_reserve_exact(rows),
         }
     }
 
@@ -171,9 +183,15 @@ pub fn read(
         rest = &rest[line_end..];
     }
     meter.fan_out(&mut chunks, |chunk, meter| {
+        // Two bytes of text can become eight, in a vector that is half empty.
+        if !memory::has_room(8 * chunk.text.len()) {
+            return Err(Halt::OutOfMemory);
+        }
         chunk.read(comment_marks);
         meter.spend(2 * chunk.text.len())
     })?;
+    let rows = chunks.iter().map(|chunk| chunk.good_lines).sum();
+    columns.iter_mut().try_for_each(|column| column.reserve(rows)).map_err(|_| Halt::OutOfMemory)?;
     let mut line = first_line;
     for chunk in chunks {
         line += chunk.good_lines;

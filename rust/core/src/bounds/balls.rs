@@ -5,13 +5,15 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use serde::{Deserialize, Serialize};
+
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Levels, Vertex};
 use crate::kernel::{BitRows, bits};
 
 const CENTRE_SEARCH_WORK: usize = 1_000_000;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Ball {
     Alpha,
     Gamma,
@@ -79,7 +81,7 @@ impl BallScan {
         let (threads, budget) = if self.spent < control.solo_work() {
             (1, budget.min(control.solo_work()))
         } else {
-            (meter.threads(), budget)
+            (meter.threads_for(8 * graph.n()), budget)
         };
         self.growers.resize_with(threads, || self.shared.grower());
         let (before, shared) = (meter.work(), &self.shared);

@@ -2,11 +2,13 @@
 
 mod balls;
 mod spine;
+mod weighted;
 
 use std::sync::Arc;
 
 pub use balls::{Ball, BallScan, densest_centre, quick_bound};
 pub use spine::Spine;
+pub use weighted::{ReachBalls, star_bound};
 
 use crate::control::{Control, Halt};
 use crate::graph::{Components, Graph};
@@ -21,6 +23,7 @@ pub struct Bounds {
 
 /// Every bound in full, each taken per connected component and maximised.
 pub fn bounds(graph: &Arc<Graph>, control: &Control) -> Result<Bounds, Halt> {
+    control.keep_room_for(graph.working_bytes())?;
     let mut meter = control.meter();
     let mut components = Components::of(graph);
     let mut best = Bounds::default();

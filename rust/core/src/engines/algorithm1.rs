@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Piece, Search, Turn, right_end};
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Vertex};
 use crate::kernel::{Backend, BitRows, Job, Kernel, bits};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Enumeration {
     /// Partial permutations in lexicographic order.
     Lexicographic,

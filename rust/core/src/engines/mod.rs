@@ -4,17 +4,22 @@ pub mod algorithm1;
 pub mod classic;
 pub mod hall;
 mod right_end;
+mod search;
 pub mod sweep;
 mod team;
+pub mod tiny;
 pub mod windows;
 
-pub use team::{Piece, Search, Team};
+pub use search::{Lesson, Path, Piece, Portion, Search};
+pub use team::Team;
+
+use serde::{Deserialize, Serialize};
 
 use crate::control::{Halt, Meter};
 use crate::graph::Vertex;
 
 /// How a turn of work ended.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Turn {
     /// An order of width at most k.
     Yes(Vec<Vertex>),
@@ -30,6 +35,11 @@ pub trait Engine: Send {
     /// Continues for about `budget` units of work. After anything but [`Turn::Paused`],
     /// a halt included, the engine is finished and must not be run again.
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt>;
+
+    /// Instead of [`Self::run`], for an engine that is a [`Search`]: see [`Search::work_on`].
+    fn work_on(&mut self, _portion: &mut Portion, _budget: u64, _meter: &mut Meter) -> Result<Turn, Halt> {
+        Ok(Turn::GaveUp)
+    }
 
     /// A rough estimate of the share of the work that is finished.
     fn fraction_done(&self) -> f64 {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use super::{Engine, Turn};
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Levels, NONE, Vertex};
+use crate::memory;
 
 /// Beyond this k the states per position are too many.
 pub const LARGEST_K: usize = 8;
@@ -144,7 +145,9 @@ impl Engine for Sweep {
                     (self.furthest, self.fruitless) = (placed, 0);
                 }
             } else {
-                if 32 * self.dead_ends.len() > meter.control.memory_limit() {
+                let is_full = self.dead_ends.len() == self.dead_ends.capacity();
+                if is_full && memory::admit(32 * self.dead_ends.len(), meter.control.memory_limit()).is_err()
+                {
                     self.dead_ends.clear();
                 }
                 self.dead_ends.insert(state);

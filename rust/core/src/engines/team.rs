@@ -4,42 +4,12 @@ use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::{Engine, Turn};
+use super::{Engine, Piece, Portion, Search, Turn};
 use crate::control::{Halt, Meter, OnDrop, lock};
 
 /// Work between two visits to the shared state.
 const SLICE_WORK: u64 = 100_000;
 const IDLE_POLL: Duration = Duration::from_millis(5);
-
-/// A subtree of a search.
-#[derive(Debug, Clone)]
-pub struct Piece {
-    /// The decisions that lead to it, in the search's own code. Empty for the whole tree.
-    pub path: Vec<u32>,
-    /// Its estimated share of the whole tree.
-    pub share: f64,
-}
-
-/// One thread's depth-first search, which can pause and give work away.
-pub trait Search: Send + Sized {
-    /// Whether other threads can help.
-    const SPLITS: bool = true;
-
-    /// Another worker on the same problem.
-    fn helper(&self) -> Self;
-
-    /// Drops the present piece, if any, and stands at the top of `piece`.
-    fn start(&mut self, piece: Piece);
-
-    /// Searches until the meter reads `until`. [`Turn::No`] refutes what is left of the piece.
-    fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt>;
-
-    /// Gives up unexplored subtrees near the top of the piece, if there are any.
-    fn split(&mut self) -> Vec<Piece>;
-
-    /// The estimated share of the whole tree that this worker still holds.
-    fn remaining(&self) -> f64;
-}
 
 struct Worker<S> {
     search: S,
@@ -67,7 +37,7 @@ pub struct Team<S> {
 
 impl<S: Search> Team<S> {
     pub fn new(mut search: S) -> Self {
-        search.start(Piece { path: Vec::new(), share: 1.0 });
+        search.start(Piece::WHOLE);
         let board = Mutex::new(Board { busy: 1, ..Board::default() });
         Self { workers: vec![Worker { search, busy: true }], board, changed: Condvar::new(), spent: 0 }
     }
@@ -91,7 +61,7 @@ impl<S: Search> Engine for Team<S> {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let control = meter.control;
         if S::SPLITS && self.workers.len() == 1 && self.spent >= control.solo_work() {
-            for _ in 1..meter.threads() {
+            for _ in (1..meter.threads()).take_while(|_| control.can_spare(0)) {
                 self.workers.push(Worker { search: self.workers[0].search.helper(), busy: false });
             }
         }
@@ -105,6 +75,10 @@ impl<S: Search> Engine for Team<S> {
         };
         self.spent += meter.work() - before;
         turn
+    }
+
+    fn work_on(&mut self, portion: &mut Portion, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        self.workers[0].search.work_on(portion, budget, meter)
     }
 
     fn fraction_done(&self) -> f64 {

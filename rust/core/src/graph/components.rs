@@ -83,6 +83,11 @@ impl Components {
         &self.members
     }
 
+    /// The vertices of a component, in their given order.
+    pub fn members(&self, component: usize) -> &[Vertex] {
+        &self.members[self.span(component)]
+    }
+
     /// A component as a graph of its own, with its vertices numbered in their given order.
     pub fn subgraph(&mut self, component: usize, meter: &mut Meter) -> Result<Arc<Graph>, Halt> {
         if self.count() == 1 {
@@ -109,7 +114,7 @@ impl Components {
 
     /// Writes an order of [`Self::subgraph`] into the component's span of `whole`.
     pub fn embed(&self, component: usize, order: &[Vertex], whole: &mut [Vertex]) {
-        let members = &self.members[self.span(component)];
+        let members = self.members(component);
         for (slot, &local) in whole[self.span(component)].iter_mut().zip(order) {
             *slot = members[local as usize];
         }

@@ -2,16 +2,24 @@
 
 mod components;
 mod derived;
+mod distances;
+pub mod graph6;
 mod levels;
 mod pattern;
 mod twins;
+mod weighted;
 
 pub use components::Components;
+pub use distances::Distances;
 pub use levels::Levels;
 pub use pattern::Pattern;
 pub use twins::twin_classes;
+pub use weighted::{Weighted, stretch};
+
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, invalid};
+use crate::memory;
 
 pub type Vertex = u32;
 
@@ -19,8 +27,10 @@ pub type Vertex = u32;
 pub const NONE: u32 = u32::MAX;
 /// Small enough that sums of a few positions fit in 32 signed bits.
 pub const MAX_VERTICES: usize = 1 << 28;
+/// A file may claim this many vertices more than it has bytes.
+pub const MOST_UNBACKED_VERTICES: usize = 1 << 24;
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Graph {
     offsets: Vec<usize>,
     targets: Vec<Vertex>,
@@ -29,6 +39,7 @@ pub struct Graph {
 impl Graph {
     /// Builds a graph from edges in either direction. Loops and repeats are ignored.
     pub fn from_edges(n: usize, edges: &[(Vertex, Vertex)]) -> Result<Self, Error> {
+        memory::require(48 * n + 32 * edges.len())?;
         let mut edges = edges.to_vec();
         edges.sort_unstable();
         let indptr: Vec<i64> =
@@ -78,8 +89,18 @@ impl Graph {
         self.arc_range(v).len()
     }
 
+    /// Where the arc from `u` to `v` stands among all arcs, if there is one.
+    pub fn arc(&self, u: Vertex, v: Vertex) -> Option<usize> {
+        self.neighbours(u).binary_search(&v).ok().map(|at| self.offsets[u as usize] + at)
+    }
+
     pub fn has_edge(&self, u: Vertex, v: Vertex) -> bool {
-        self.neighbours(u).binary_search(&v).is_ok()
+        self.arc(u, v).is_some()
+    }
+
+    /// A generous estimate of the bytes that one step of a search may allocate.
+    pub fn working_bytes(&self) -> usize {
+        self.n().saturating_mul(200).saturating_add(self.arcs().saturating_mul(32))
     }
 
     /// The far ends of all arcs.
@@ -123,6 +144,12 @@ impl Graph {
             )
         };
         Ok(self.vertices().map(row).sum())
+    }
+}
+
+impl AsRef<Self> for Graph {
+    fn as_ref(&self) -> &Self {
+        self
     }
 }
 

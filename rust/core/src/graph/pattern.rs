@@ -2,6 +2,7 @@
 
 use super::{Graph, MAX_VERTICES, NONE, Vertex};
 use crate::error::{Error, invalid};
+use crate::memory;
 
 /// The off-diagonal entries of a square matrix, each once, in any order within a row.
 #[derive(Debug)]
@@ -19,6 +20,8 @@ impl Pattern {
         indices: &[I],
         keep: Option<&[bool]>,
     ) -> Result<Self, Error> {
+        // Enough to make the pattern symmetric and to measure an order of it, too.
+        memory::require(40 * indptr.len() + 16 * indices.len())?;
         let mut offsets = checked_offsets(n, indptr, indices.len())?;
         let stored = offsets[n];
         if keep.is_some_and(|keep| keep.len() < stored) {

@@ -1,23 +1,58 @@
 //! An order with its width, and the step from coordinates back to an order.
 
 use crate::control::{Halt, Meter};
-use crate::graph::{Graph, Vertex};
+use crate::graph::{Graph, Vertex, Weighted};
+
+/// A count of positions, or with weights a real number.
+pub trait Width: Copy + PartialOrd + Send + Sync {
+    const WORST: Self;
+
+    fn real(self) -> f64;
+}
+
+impl Width for usize {
+    const WORST: Self = Self::MAX;
+
+    fn real(self) -> f64 {
+        self as f64
+    }
+}
+
+impl Width for f64 {
+    const WORST: Self = Self::INFINITY;
+
+    fn real(self) -> f64 {
+        self
+    }
+}
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Layout {
+pub struct Layout<W = usize> {
     pub order: Vec<Vertex>,
-    pub width: usize,
+    pub width: W,
 }
 
 impl Layout {
-    /// Worse than every order.
-    pub const NONE: Self = Self { order: Vec::new(), width: usize::MAX };
-
     pub fn measured(graph: &Graph, order: Vec<Vertex>, meter: &mut Meter) -> Result<Self, Halt> {
         let mut layout = Self { order, width: 0 };
         layout.width = width_at(graph, &layout.positions(), meter)?;
         Ok(layout)
     }
+}
+
+impl Layout<f64> {
+    pub fn weighed(weighted: &Weighted, order: Vec<Vertex>, meter: &mut Meter) -> Result<Self, Halt> {
+        meter.spend(100 + 6 * order.len() + 2 * weighted.graph.arcs())?;
+        let mut layout = Self { order, width: 0.0 };
+        let positions = layout.positions();
+        layout.width = weighted.width_at(weighted.graph.vertices(), |v| positions[v as usize] as u32);
+        Ok(layout)
+    }
+}
+
+impl<W: Width> Layout<W> {
+    /// Worse than every order.
+    pub const NONE: Self = Self { order: Vec::new(), width: W::WORST };
 
     pub fn improve(&mut self, other: &Self) {
         if other.width < self.width {

@@ -3,18 +3,23 @@
 mod anneal;
 pub mod cuthill_mckee;
 mod envelope;
-mod explorer;
+mod explorers;
 mod gps;
 mod layout;
 mod multilevel;
+mod plain;
 mod planner;
 mod pool;
 mod relax;
+mod repair;
 mod swaps;
+mod weighted;
 
-pub use explorer::Explorers;
+pub use explorers::{Explorer, Explorers};
 pub use gps::gibbs_poole_stockmeyer;
-pub use layout::Layout;
+pub use layout::{Layout, Width};
+pub use plain::PlainExplorer;
+pub use weighted::{WeightedExplorer, by_thresholds};
 
 use fastrand::Rng;
 

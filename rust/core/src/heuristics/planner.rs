@@ -5,15 +5,13 @@ use fastrand::Rng;
 use super::multilevel::{self, random_start};
 use super::pool::{self, Pool};
 use super::relax::Schedule;
-use super::{Layout, cuthill_mckee};
+use super::{Layout, cuthill_mckee, repair};
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Vertex};
 
 /// Up to this size, attempts are many and the order is searched vertex by vertex.
 const SMALL_VERTICES: usize = 1500;
 const SMALL_ARCS: usize = 400_000;
-/// Swaps repair one edge at a time, which is too slow beyond this size.
-const MOST_ARCS_FOR_SWAPS: usize = 1_000_000;
 /// Rounds of relaxation in the first and in the longest attempts on a small graph.
 const ROUNDS: (f32, f32) = (65.0, 600.0);
 
@@ -41,7 +39,7 @@ pub struct Planner {
     attempts: usize,
     /// The vertices of highest degree; empty on a large graph.
     hubs: Vec<Vertex>,
-    pool: Pool,
+    pool: Pool<usize>,
 }
 
 type Plan = (Layout, Vec<Stage>);
@@ -69,7 +67,8 @@ impl Planner {
             return self.plan_large(graph, best, meter);
         }
         if !last.order.is_empty() {
-            self.pool.add(last);
+            let long_edge = last.width as f32;
+            self.pool.add(last, long_edge);
         }
         meter.spend(60 * graph.n())?;
         self.plan_small(graph, best, meter)
@@ -185,7 +184,7 @@ impl Planner {
             Stage::Envelope { rounds: (20 * length).min(60), first_reach },
             Stage::Relax(Schedule { rounds: (50 * length).min(400), step: 0.5, heat, pin: None }),
         ];
-        if graph.arcs() <= MOST_ARCS_FOR_SWAPS {
+        if graph.arcs() <= repair::MOST_ARCS {
             stages.push(Stage::Swaps { patience: 10 * length.min(10) as u64 });
         }
         Ok((start, stages))

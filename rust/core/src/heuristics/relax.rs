@@ -1,6 +1,8 @@
 //! Reweighted relaxation: every vertex moves towards a weighted mean of its neighbours, and the
 //! vertices are ranked again. Edges that stay long gather weight.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 
 use super::layout::{Ranker, visiting_sequence};
@@ -35,7 +37,11 @@ pub struct Relaxation {
     schedule: Schedule,
     round: usize,
     layout: Layout,
-    narrowest: usize,
+    /// The longest edge now and the least that it has been, both under the scales.
+    longest: f32,
+    narrowest: f32,
+    /// Per arc, what its length is multiplied by.
+    scales: Option<Arc<[f32]>>,
     sequence: Vec<Vertex>,
     positions: Vec<i32>,
     coordinates: Vec<f32>,
@@ -53,7 +59,9 @@ impl Relaxation {
             schedule,
             round: 0,
             layout: start.clone(),
-            narrowest: start.width,
+            longest: start.width as f32,
+            narrowest: start.width as f32,
+            scales: None,
             sequence: visiting_sequence(graph),
             positions: start.positions(),
             coordinates: vec![0.0; graph.n()],
@@ -62,6 +70,15 @@ impl Relaxation {
             inertia: FIRST_WEIGHT,
             ranker: Ranker::default(),
         }
+    }
+
+    /// Balances the edges' lengths times `scales`, which should be near 1 for the heavy ones.
+    pub fn scaled(self, scales: &Arc<[f32]>) -> Self {
+        Self { scales: Some(scales.clone()), narrowest: f32::MAX, ..self }
+    }
+
+    pub fn longest(&self) -> f32 {
+        self.longest
     }
 
     fn done(&self) -> f32 {
@@ -85,12 +102,19 @@ impl Relaxation {
             }
         }
         self.layout.width = width as usize;
-        self.narrowest = self.narrowest.min(self.layout.width).max(1);
+        self.longest = width as f32;
+        if let Some(scales) = &self.scales {
+            self.pulls.iter_mut().zip(&**scales).for_each(|(pull, scale)| *pull *= scale);
+            // Positive floats compare as their bits do, and that vectorises.
+            let longest = self.pulls.iter().fold(0, |longest, pull| longest.max(pull.to_bits() as i32));
+            self.longest = f32::from_bits(longest as u32);
+        }
+        self.narrowest = self.narrowest.min(self.longest).max(1.0);
         meter.spend(8 * graph.n() + 3 * graph.arcs() / 2)
     }
 
     fn reweigh(&mut self) {
-        let scale = (STRAIN_SCALE / self.narrowest as f32).powi(2);
+        let scale = (STRAIN_SCALE / self.narrowest).powi(2);
         for (weight, pull) in self.weights.iter_mut().zip(&mut self.pulls) {
             let square = *pull * *pull * scale;
             let square = if square < STRAIN_CAP * STRAIN_CAP { square } else { STRAIN_CAP * STRAIN_CAP };
@@ -98,6 +122,9 @@ impl Relaxation {
             let eighth = square * square * (square * square) + 1e-4;
             *weight = WEIGHT_DECAY * *weight + eighth * eighth * (eighth * eighth);
             *pull = *weight * square;
+        }
+        if let Some(scales) = &self.scales {
+            self.pulls.iter_mut().zip(&**scales).for_each(|(pull, scale)| *pull *= scale * scale);
         }
     }
 }
@@ -110,7 +137,7 @@ impl Refiner for Relaxation {
         self.reweigh();
         let left = 1.0 - self.done();
         let step = self.schedule.step * (LAST_STEP + (1.0 - LAST_STEP) * left);
-        let jitter = LEAST_JITTER + self.schedule.heat * self.narrowest as f32 * left * left;
+        let jitter = LEAST_JITTER + self.schedule.heat * self.narrowest * left * left;
         let (pinned, mut total_pull) = (self.pin().map(|(hub, _)| hub), 0.0);
         for &v in self.sequence.iter().filter(|&&v| Some(v) != pinned) {
             let here = self.coordinates[v as usize];

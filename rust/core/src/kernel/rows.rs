@@ -1,8 +1,9 @@
 //! The non-neighbours of every vertex, as a bit matrix laid out for the kernels.
 
 use super::bits;
-use crate::control::{Halt, Meter, grow};
+use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Vertex};
+use crate::memory::grow;
 
 /// Rows per block.
 pub const LANES: usize = 8;

@@ -1,7 +1,8 @@
 //! Which tactics a method runs on a question, when each starts, and with what share of the work.
 
 use super::Method;
-use super::tactic::{Question, Tactic};
+use super::question::Question;
+use super::tactic::Tactic;
 use crate::bounds::Ball;
 use crate::engines::{smallest_high_k, sweep};
 use crate::graph::Graph;
@@ -31,6 +32,7 @@ struct LineUp<'a> {
 pub fn line_up(question: &Question, method: Method) -> Vec<Entry> {
     let mut line_up = LineUp { question, entries: Vec::with_capacity(16) };
     match method {
+        _ if question.reaches.is_some() => line_up.with_reaches(method),
         Method::Auto => line_up.auto(),
         Method::Hall => {
             line_up.hall();
@@ -49,7 +51,7 @@ pub fn line_up(question: &Question, method: Method) -> Vec<Entry> {
 /// What [`Method::Auto`] runs on a part of a larger graph.
 pub fn line_up_for_part(question: &Question) -> Vec<Entry> {
     let mut entries = line_up(question, Method::Auto);
-    entries.retain(|entry| !matches!(entry.tactic, Tactic::Neighbourhoods | Tactic::HallOnPower(_)));
+    entries.retain(|entry| !matches!(entry.tactic, Tactic::Neighbourhoods | Tactic::HallOnClosure(_)));
     entries
 }
 
@@ -110,7 +112,21 @@ impl LineUp<'_> {
             let radii = (2..=(n - 2) / k).rev().take(2).filter(|radius| radius * k >= smallest_high_k(n));
             for radius in radii {
                 let building = if self.question.has_power(radius) { 0 } else { self.passes(n as u64) / 8 };
-                self.add(Tactic::HallOnPower(radius), searches + building, 3);
+                self.add(Tactic::HallOnClosure(radius * k), searches + building, 3);
+            }
+        }
+    }
+
+    fn with_reaches(&mut self, method: Method) {
+        let (n, searches) = (self.question.graph.n(), self.passes(4));
+        self.add(Tactic::ReachBalls, 0, 4);
+        self.windows(searches, 4);
+        if method == Method::Auto {
+            self.add(Tactic::CuthillMcKee, 0, 1);
+            self.add(Tactic::Explore, searches, 16);
+            let distances = [n / 2, 2 * n / 3, 5 * n / 6].into_iter().filter(|&distance| distance + 1 < n);
+            for distance in distances.filter(|_| n <= MOST_VERTICES_FOR_POWERS) {
+                self.add(Tactic::HallOnClosure(distance), searches + self.passes(n as u64), 2);
             }
         }
     }

@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use crate::engines::algorithm1::Enumeration;
 use crate::error::{Error, invalid};
 
@@ -15,7 +17,7 @@ pub enum Method {
 }
 
 /// The earlier published algorithms.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Classic {
     GurariSudborough,
     MbId,
@@ -46,6 +48,13 @@ impl Method {
         match self {
             Self::Classic(Classic::MbPs { .. }) if depth > 0 => Ok(Self::Classic(Classic::MbPs { depth })),
             _ => Err(invalid!("depth must be at least 1, and is only for the method \"mb-ps\"")),
+        }
+    }
+
+    pub fn check_takes_weights(self) -> Result<(), Error> {
+        match self {
+            Self::Auto | Self::Windows => Ok(()),
+            _ => Err(invalid!("with weights, the method must be \"auto\" or \"windows\"")),
         }
     }
 

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::Method;
+use super::history::History;
 use super::part::Part;
 use crate::control::{Control, Halt, Meter};
 use crate::error::{Error, invalid};
@@ -66,42 +67,68 @@ pub struct Request<'a> {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Minimized {
+pub struct Minimized<W = usize> {
     /// Verified, and no wider than the given order or the initial one.
-    pub layout: Layout,
-    pub lower: usize,
+    pub layout: Layout<W>,
+    pub lower: W,
     /// The width of the initial order if there is one, else of the given order.
-    pub initial_width: usize,
+    pub initial_width: W,
     /// Seconds, lower bound and width, whenever one of the two moved.
-    pub history: Vec<(f64, usize, usize)>,
+    pub history: Vec<(f64, W, W)>,
 }
 
-/// The work of the balanced effort: a fixed part, which is less for a tiny graph, and a linear one.
-fn balanced_work(graph: &Graph) -> u64 {
-    let (n, arcs) = (graph.n() as u64, graph.arcs() as u64);
-    (2_000_000 * n).min(350_000_000) + 4500 * n + 350 * arcs
+impl<W> Minimized<W> {
+    /// The same with every width converted.
+    pub fn map<V>(self, convert: impl Fn(W) -> V) -> Minimized<V> {
+        let history = self.history.into_iter().map(|(at, lower, width)| (at, convert(lower), convert(width)));
+        Minimized {
+            layout: Layout { order: self.layout.order, width: convert(self.layout.width) },
+            lower: convert(self.lower),
+            initial_width: convert(self.initial_width),
+            history: history.collect(),
+        }
+    }
+}
+
+impl Effort {
+    /// The balanced effort has a fixed part, which is less for a tiny graph, and a linear one.
+    pub(super) fn budget(self, graph: &Graph) -> u64 {
+        let (n, arcs) = (graph.n() as u64, graph.arcs() as u64);
+        match self {
+            Self::Fast => 0,
+            Self::Balanced => (2_000_000 * n).min(350_000_000) + 4500 * n + 350 * arcs,
+            Self::Exact => u64::MAX,
+        }
+    }
 }
 
 /// The narrowest order that the effort and the limits allow. A halt ends it early with what it has.
 pub fn minimize(graph: &Arc<Graph>, request: &Request, control: &Control) -> Result<Minimized, Error> {
+    let room = graph.working_bytes() / if request.effort == Effort::Fast { 2 } else { 1 };
+    control.keep_room_for(room).map_err(|_| Error::OutOfMemory)?;
     let given_width = graph.width_as_numbered();
     let initial_width = request.initial.map_or(Ok(given_width), |initial| graph.width(initial))?;
     let mut whole = Whole::new(graph, request.initial.filter(|_| initial_width <= given_width))?;
-    whole.record(given_width.min(initial_width), control);
+    whole.history.record(whole.lower, given_width.min(initial_width), control);
     // Every halt leaves the parts consistent.
     let _ = whole.narrow(request, &mut control.meter());
 
-    let Whole { components, parts, mut order, lower, mut history, .. } = whole;
+    let Whole { components, parts, mut order, lower, history, .. } = whole;
     parts.iter().flatten().for_each(|part| store(part, &components, &mut order));
     let width =
         graph.width(&order).ok().filter(|width| (lower..=given_width.min(initial_width)).contains(width));
     let width = width.ok_or_else(|| Error::Unverified("the ordering and its bounds disagree".into()))?;
-    history.push((control.seconds(), lower, width));
-    Ok(Minimized { layout: Layout { order, width }, lower, initial_width, history })
+    Ok(Minimized {
+        layout: Layout { order, width },
+        lower,
+        initial_width,
+        history: history.end(lower, width, control),
+    })
 }
 
 /// Reverse Cuthill–McKee, or the given order if that is narrower.
 pub fn reverse_cuthill_mckee(graph: &Graph, control: &Control) -> Result<Result<Vec<Vertex>, Halt>, Error> {
+    control.keep_room_for(graph.n() * 24).map_err(|_| Error::OutOfMemory)?;
     let layout = match cuthill_mckee::reversed(graph, &mut control.meter()) {
         Ok(layout) => layout,
         Err(halt) => return Ok(Err(halt)),
@@ -124,7 +151,7 @@ struct Whole<'a> {
     /// `None` for a part that is within the lower bound, and so is finished.
     parts: Vec<Option<Part>>,
     lower: usize,
-    history: Vec<(f64, usize, usize)>,
+    history: History<usize>,
 }
 
 impl<'a> Whole<'a> {
@@ -145,36 +172,23 @@ impl<'a> Whole<'a> {
             (0..components.count()).map(estimate).filter(|&(width, _)| width > 1).collect();
         unopened.sort_unstable();
         let lower = usize::from(graph.arcs() > 0);
-        Ok(Self { graph, components, order, unopened, parts: Vec::new(), lower, history: Vec::new() })
-    }
-
-    fn record(&mut self, width: usize, control: &Control) {
-        if self.history.last().is_none_or(|&(_, lower, upper)| (lower, upper) != (self.lower, width)) {
-            self.history.push((control.seconds(), self.lower, width));
-            let closed = |(_, lower, upper): (f64, usize, usize)| {
-                1.0 - (width - self.lower) as f64 / (upper - lower).max(1) as f64
-            };
-            let fraction = closed(self.history[self.history.len().min(2) - 1]);
-            control.publish(|progress| {
-                (progress.bounds, progress.fraction) = (Some((self.lower, width)), fraction)
-            });
-        }
+        Ok(Self { graph, components, order, unopened, parts: Vec::new(), lower, history: History::default() })
     }
 
     fn narrow(&mut self, request: &Request, meter: &mut Meter) -> Result<(), Halt> {
-        let budget = if request.effort == Effort::Balanced { balanced_work(self.graph) } else { u64::MAX };
+        let budget = request.effort.budget(self.graph);
         // Among equally wide parts the least worked goes first: any of them may prove the bound.
         let mut open = BinaryHeap::new();
         loop {
             let widest_open = open.peek().map_or(0, |&(width, _, _)| width);
             let width = self.unopened.last().map_or(0, |&(width, _)| width).max(widest_open).max(self.lower);
-            self.record(width, meter.control);
+            self.history.record(self.lower, width, meter.control);
             if width == self.lower {
                 return Ok(());
             }
             let (at, is_new) = match self.unopened.pop_if(|(width, _)| *width > widest_open) {
                 Some((_, component)) => (self.open(component, request, meter)?, true),
-                None if request.effort == Effort::Fast || meter.work() >= budget => return Ok(()),
+                None if meter.work() >= budget => return Ok(()),
                 None => (open.pop().map_or(0, |(_, _, at)| at), false),
             };
             let Some(part) = &mut self.parts[at] else { continue };

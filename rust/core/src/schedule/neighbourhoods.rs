@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::line_up::line_up_for_part;
 use super::portfolio::{Outcome, Portfolio};
-use super::tactic::Question;
+use super::question::Question;
 use crate::control::{Halt, Meter};
 use crate::engines::{Engine, Turn};
 use crate::graph::{Levels, NONE, Vertex};
@@ -73,7 +73,7 @@ impl Neighbourhoods {
         let members = &self.levels.visited()[..self.size];
         members[..self.size / 2].iter().for_each(|&v| self.covered[v as usize] = true);
         let part = Arc::new(graph.induced(members, &mut self.scratch, meter)?);
-        let part = Question::new(part, self.whole.k, self.whole.backend);
+        let part = Question::plain(&part, self.whole.k, self.whole.backend);
         let entries = line_up_for_part(&part);
         Ok(Some(Portfolio::new(part, entries)))
     }

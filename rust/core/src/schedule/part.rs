@@ -8,12 +8,15 @@ use super::prover::{Finding, Prover};
 use crate::bounds::quick_bound;
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Vertex};
-use crate::heuristics::{self, Explorers, Layout};
+use crate::heuristics::{self, Explorers, Layout, PlainExplorer};
 
 const SHORTEST_TURN: u64 = 20_000;
 const LONGEST_TURN: u64 = 20_000_000;
-/// Fixed, so that the balanced effort gives the same order on any number of threads.
-const BALANCED_EXPLORERS: usize = 2;
+
+/// The explorers' next budget on a graph that has had `spent` work.
+pub fn exploring_turn(graph: &Graph, spent: u64) -> u64 {
+    (spent / 8).clamp(SHORTEST_TURN, LONGEST_TURN.max(100 * graph.size() as u64))
+}
 
 pub struct Part {
     pub component: usize,
@@ -21,7 +24,7 @@ pub struct Part {
     graph: Arc<Graph>,
     /// The vertex of the whole graph that each one here stands for.
     vertices: Vec<Vertex>,
-    explorers: Explorers,
+    explorers: Explorers<PlainExplorer>,
     /// `None` once it is stuck.
     prover: Option<Prover>,
     /// Each side's work, divided by the weight that it had at the time.
@@ -106,14 +109,10 @@ impl Part {
         let [exploring_weight, proving_weight] = self.weights(request.effort);
         let head_start =
             if proving_weight > 8 * exploring_weight { 50 * self.graph.size() as u64 } else { 0 };
-        let budget = (self.spent / 8).clamp(SHORTEST_TURN, LONGEST_TURN.max(100 * self.graph.size() as u64));
+        let budget = exploring_turn(&self.graph, self.spent);
         let is_balanced = request.effort == Effort::Balanced;
         if explores && (self.prover.is_none() || self.exploring_clock + head_start <= self.proving_clock) {
-            let is_brief = self.spent < meter.control.solo_work() && budget < meter.control.solo_work();
-            meter.alone_if(is_brief && self.graph.size() < 10_000, |meter| {
-                let count = if is_balanced { BALANCED_EXPLORERS } else { self.explorers.affordable(meter) };
-                self.explorers.run(count, budget, *lower, meter)
-            })?;
+            self.explorers.run(budget, *lower, meter)?;
             self.explored += meter.work() - before;
             self.exploring_clock += (meter.work() - before) / exploring_weight;
             if self.width() < width {

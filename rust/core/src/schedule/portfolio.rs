@@ -2,7 +2,8 @@
 //! only a constant factor.
 
 use super::line_up::Entry;
-use super::tactic::{Question, Tactic};
+use super::question::Question;
+use super::tactic::Tactic;
 use crate::control::{Halt, Meter};
 use crate::engines::{Engine, Turn};
 use crate::graph::Vertex;
@@ -42,6 +43,10 @@ impl Portfolio {
         let runners =
             entries.into_iter().map(|entry| Runner { entry, engine: None, spent: 0, charged: 0 }).collect();
         Self { question, runners, bonus: 0 }
+    }
+
+    pub fn question(&self) -> &Question {
+        &self.question
     }
 
     /// The search that expects to finish first.

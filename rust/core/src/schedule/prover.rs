@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::Method;
 use super::line_up::{is_hall_country, line_up_for_proof};
 use super::portfolio::{Outcome, Portfolio};
-use super::tactic::{Question, Tactic};
+use super::question::Question;
+use super::tactic::Tactic;
 use crate::bounds::{Ball, BallScan, Spine};
 use crate::control::{Halt, Meter};
 use crate::engines::smallest_high_k;
@@ -71,7 +72,7 @@ impl Prover {
         Self {
             graph: graph.clone(),
             method,
-            question: Question::new(graph.clone(), 1, backend),
+            question: Question::plain(graph, 1, backend),
             spine_done: false,
             balls,
             fronts: Default::default(),

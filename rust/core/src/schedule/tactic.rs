@@ -1,43 +1,36 @@
 //! Everything that can settle a component, behind the one [`Engine`] interface.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::Classic;
 use super::neighbourhoods::Neighbourhoods;
-use crate::bounds::{Ball, BallScan, Spine, densest_centre};
-use crate::control::{Halt, Meter, lock};
+use super::question::{Goal, Question};
+use crate::bounds::{Ball, BallScan, ReachBalls, Spine, densest_centre};
+use crate::control::{Halt, Meter};
 use crate::engines::algorithm1::{Algorithm1, Enumeration};
 use crate::engines::classic::{Backtracking, GurariSudborough, Layered, MbId, MbPs, Rule};
 use crate::engines::hall::{HallProbes, HallSearch};
 use crate::engines::sweep::Sweep;
 use crate::engines::windows::{Reach, Strategy, WindowSearch};
-use crate::engines::{Engine, Team, Turn};
-use crate::graph::{Graph, NONE, Vertex};
-use crate::heuristics::{Explorers, Layout, cuthill_mckee};
-use crate::kernel::Backend;
+use crate::engines::{Engine, Portion, Team, Turn};
+use crate::graph::{NONE, Vertex};
+use crate::heuristics::{Explorer, Explorers, Layout, PlainExplorer, WeightedExplorer, cuthill_mckee};
 
-/// Does this connected graph have bandwidth at most `k`? Here `0 < k < n - 1`.
-#[derive(Clone)]
-pub struct Question {
-    pub graph: Arc<Graph>,
-    pub k: usize,
-    pub backend: Backend,
-    /// The powers of the graph built so far, by radius. Clones for another k share them.
-    powers: Arc<Mutex<BTreeMap<usize, Arc<Graph>>>>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Tactic {
     Ball(Ball),
+    ReachBalls,
     Spine,
     CuthillMcKee,
     Sweep,
     Explore,
     Hall,
     HallProbes,
-    /// An order of width k gives the graph's r-th power width r·k, which may be high.
-    HallOnPower(usize),
+    /// The graph of all pairs that must be within this distance has at most that bandwidth,
+    /// which may be high.
+    HallOnClosure(usize),
     Halving,
     Anchored,
     EndFilling(u32),
@@ -47,26 +40,32 @@ pub enum Tactic {
 }
 
 impl Tactic {
+    /// The tactic must suit the question, as those of a line-up do.
     pub fn build(self, question: &Question, meter: &mut Meter) -> Result<Box<dyn Engine>, Halt> {
-        let &Question { ref graph, k, backend, .. } = question;
+        let &Question { ref graph, k, ref reaches, backend, .. } = question;
         let windows = |strategy, meter: &mut Meter| -> Result<Box<dyn Engine>, Halt> {
             meter.spend(60 * graph.n() + 10 * graph.arcs())?;
-            Ok(Box::new(Team::new(WindowSearch::new(graph, Reach::Uniform(k), strategy))))
+            let reach = reaches.as_deref().map_or(Reach::Uniform(k), Reach::PerArc);
+            Ok(Box::new(Team::new(WindowSearch::new(graph, reach, strategy))))
         };
         Ok(match self {
             Self::Ball(ball) => Box::new(BallTest(BallScan::new(graph, ball, k..=k + 1), k)),
+            Self::ReachBalls => match reaches {
+                Some(reaches) => Box::new(ReachBalls::new(graph, reaches)),
+                None => Box::new(Settled(Turn::GaveUp)),
+            },
             Self::Spine => match Spine::of(graph, meter)?.order(k, meter)? {
                 Some(order) => question.guess(order),
                 None => Box::new(Settled(Turn::No)),
             },
             Self::CuthillMcKee => question.guess(cuthill_mckee::from_periphery(graph, meter)?.order),
-            Self::Explore => Box::new(Explore::new(question, meter)?),
+            Self::Explore => question.explore(meter)?,
             Self::Sweep => Box::new(Sweep::new(graph, k, meter)?),
             Self::Hall => Box::new(Team::new(HallSearch::new(graph, k, backend, meter)?)),
             Self::HallProbes => Box::new(HallProbes::new(HallSearch::new(graph, k, backend, meter)?)),
-            Self::HallOnPower(radius) => {
-                let power = question.power(radius, meter)?;
-                Box::new(Relaxation(Team::new(HallSearch::new(&power, radius * k, backend, meter)?)))
+            Self::HallOnClosure(distance) => {
+                let closure = question.closure(distance, meter)?;
+                Box::new(Relaxation(Team::new(HallSearch::new(&closure, distance, backend, meter)?)))
             }
             Self::Halving => windows(Strategy::Halving, meter)?,
             Self::Anchored => windows(Strategy::Anchored(densest_centre(graph, meter)?), meter)?,
@@ -83,16 +82,27 @@ impl Tactic {
         })
     }
 
+    /// Whether its search can be cut into independent pieces.
+    pub fn is_divisible(self) -> bool {
+        match self {
+            Self::Hall | Self::HallOnClosure(_) | Self::Algorithm1(_) => true,
+            Self::Halving | Self::Anchored | Self::EndFilling(_) => true,
+            Self::Classic(classic) => classic != Classic::GurariSudborough,
+            _ => false,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Ball(Ball::Alpha) => "the lower bound alpha",
             Self::Ball(Ball::Gamma) => "the lower bound gamma",
+            Self::ReachBalls => "counting the vertices within reach",
             Self::Spine => "packing along a long path",
             Self::CuthillMcKee => "Cuthill-McKee",
             Self::Explore => "the heuristic search",
             Self::Sweep => "the narrow sweep",
             Self::Hall | Self::HallProbes => "the pruned Hall search",
-            Self::HallOnPower(_) => "the pruned Hall search on a power of the graph",
+            Self::HallOnClosure(_) => "the pruned Hall search on a power of the graph",
             Self::Halving | Self::Anchored | Self::EndFilling(_) => "the position-window search",
             Self::Neighbourhoods => "a search of a small subgraph",
             Self::Algorithm1(Enumeration::Lexicographic) => "Algorithm 1 in lexicographic order",
@@ -107,33 +117,31 @@ impl Tactic {
 }
 
 impl Question {
-    pub fn new(graph: Arc<Graph>, k: usize, backend: Backend) -> Self {
-        Self { graph, k, backend, powers: Arc::default() }
-    }
-
-    pub fn with_k(&self, k: usize) -> Self {
-        Self { k, ..self.clone() }
-    }
-
-    pub fn has_power(&self, radius: usize) -> bool {
-        lock(&self.powers).contains_key(&radius)
-    }
-
-    fn power(&self, radius: usize, meter: &mut Meter) -> Result<Arc<Graph>, Halt> {
-        let mut powers = lock(&self.powers);
-        if !powers.contains_key(&radius) {
-            if self.graph.n().pow(2) * size_of::<Vertex>() > meter.control.memory_limit() / 8 {
-                return Err(Halt::MemoryLimit);
-            }
-            powers.retain(|built, _| built.abs_diff(radius) <= 2);
-            powers.insert(radius, Arc::new(self.graph.power(radius, meter)?));
-        }
-        Ok(powers[&radius].clone())
-    }
-
     fn guess(&self, order: Vec<Vertex>) -> Box<dyn Engine> {
-        let fits = self.graph.width(&order).is_ok_and(|width| width <= self.k);
-        Box::new(Settled(if fits { Turn::Yes(order) } else { Turn::GaveUp }))
+        Box::new(Settled(if self.goal.is_met_by(&order) == Ok(true) {
+            Turn::Yes(order)
+        } else {
+            Turn::GaveUp
+        }))
+    }
+
+    /// The heuristics, on a copy of the graph in which neighbours are close in memory.
+    fn explore(&self, meter: &mut Meter) -> Result<Box<dyn Engine>, Halt> {
+        let Layout { order: vertices, width } = cuthill_mckee::from_periphery(&self.graph, meter)?;
+        let graph = Arc::new(self.graph.induced(&vertices, &mut vec![NONE; vertices.len()], meter)?);
+        let order = graph.vertices().collect();
+        Ok(match self.goal {
+            Goal::Plain(_, k) => {
+                let explorers = Explorers::<PlainExplorer>::new(&graph, Layout { order, width }, 0, false);
+                Box::new(Explore { explorers, vertices, k })
+            }
+            Goal::Weighted(ref weighted, k) => {
+                let weighted = Arc::new(weighted.on(graph, &vertices, meter)?);
+                let start = Layout::weighed(&weighted, order, meter)?;
+                let explorers = Explorers::<WeightedExplorer>::new(&weighted, start, 0, false);
+                Box::new(Explore { explorers, vertices, k })
+            }
+        })
     }
 
     fn backtrack(&self, rule: impl Rule + 'static) -> Box<dyn Engine> {
@@ -164,26 +172,28 @@ impl Engine for BallTest {
     }
 }
 
-/// The heuristics, on a copy of the graph in which neighbours are close in memory.
-struct Explore {
-    explorers: Explorers,
-    vertices: Vec<Vertex>,
-    k: usize,
-}
-
-impl Explore {
-    fn new(question: &Question, meter: &mut Meter) -> Result<Self, Halt> {
-        let Layout { order: vertices, width } = cuthill_mckee::from_periphery(&question.graph, meter)?;
-        let graph = Arc::new(question.graph.induced(&vertices, &mut vec![NONE; vertices.len()], meter)?);
-        let start = Layout { order: graph.vertices().collect(), width };
-        Ok(Self { explorers: Explorers::new(&graph, start, 0, false), vertices, k: question.k })
+impl Engine for ReachBalls {
+    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        let until = meter.work().saturating_add(budget);
+        while meter.work() < until {
+            if let Some(is_refuted) = self.advance(meter)? {
+                return Ok(if is_refuted { Turn::No } else { Turn::GaveUp });
+            }
+        }
+        Ok(Turn::Paused)
     }
 }
 
-impl Engine for Explore {
+struct Explore<E: Explorer> {
+    explorers: Explorers<E>,
+    /// The vertex of the question that each of theirs stands for.
+    vertices: Vec<Vertex>,
+    k: E::Width,
+}
+
+impl<E: Explorer> Engine for Explore<E> {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        let count = if budget < meter.control.solo_work() { 1 } else { self.explorers.affordable(meter) };
-        self.explorers.run(count, budget, self.k, meter)?;
+        self.explorers.run(budget, self.k, meter)?;
         let best = self.explorers.best();
         let order = best.order.iter().map(|&v| self.vertices[v as usize]);
         Ok(if best.width <= self.k { Turn::Yes(order.collect()) } else { Turn::Paused })
@@ -193,12 +203,17 @@ impl Engine for Explore {
 /// An engine on an easier question: its "no" carries over, its "yes" does not.
 struct Relaxation<E>(E);
 
+fn without_yes(turn: Turn) -> Turn {
+    if let Turn::Yes(_) = turn { Turn::GaveUp } else { turn }
+}
+
 impl<E: Engine> Engine for Relaxation<E> {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        Ok(match self.0.run(budget, meter)? {
-            Turn::Yes(_) => Turn::GaveUp,
-            turn => turn,
-        })
+        self.0.run(budget, meter).map(without_yes)
+    }
+
+    fn work_on(&mut self, portion: &mut Portion, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        self.0.work_on(portion, budget, meter).map(without_yes)
     }
 
     fn fraction_done(&self) -> f64 {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use hallband_core::control::{Control, Limits};
-use hallband_core::graph::{Components, Graph};
+use hallband_core::graph::{Components, Graph, Weighted};
 
 pub fn from_rule(n: usize, mut adjacent: impl FnMut(usize, usize) -> bool) -> Arc<Graph> {
     let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
@@ -52,6 +52,31 @@ pub fn random(n: usize, rng: &mut Rng) -> Arc<Graph> {
         }
     };
     shuffled(&graph, rng)
+}
+
+/// Weights from one of several families: with ties, nearly equal, or far apart in size.
+pub fn weigh(graph: Arc<Graph>, rng: &mut Rng) -> Arc<Weighted> {
+    let (n, family, unit) = (graph.n(), rng.u8(..5), [1.0, 0.1, 1e-300, 1e300, 5e-324][rng.usize(..5)]);
+    let mut draw = || match family {
+        0 => f64::from(rng.u8(1..4)),
+        1 => 1.0 + 0.1 * rng.f64(),
+        2 => 1.0 + 3.0 * rng.f64(),
+        3 => (1.0 + rng.f64()).powi(6),
+        _ => 3.0,
+    };
+    let table: Vec<f64> = (0..n * n).map(|_| unit * draw()).collect();
+    Arc::new(Weighted::from_rule(graph, |u, v| table[u.min(v) as usize * n + u.max(v) as usize]))
+}
+
+/// Shuffled, with many edges exactly at width 1 in the order that was planted.
+pub fn planted_weights(n: usize, rng: &mut Rng) -> Arc<Weighted> {
+    let (longest, mut position) = (rng.usize(2..n / 2), (0..n).collect::<Vec<_>>());
+    rng.shuffle(&mut position);
+    let (length, density) = (|u: usize, v: usize| position[u].abs_diff(position[v]), rng.f64());
+    let graph = from_rule(n, |u, v| length(u, v) == 1 || (length(u, v) <= longest && rng.f64() < density));
+    let slack: Vec<usize> = (0..n).map(|_| rng.usize(..2)).collect();
+    let reach = |u: usize, v: usize| length(u, v) + slack[u] * slack[v];
+    Arc::new(Weighted::from_rule(graph, |u, v| 1.0 / reach(u as usize, v as usize) as f64))
 }
 
 /// One graph of each isomorphism class on `n` vertices.

@@ -5,20 +5,20 @@ use fastrand::Rng;
 use hallband_core::control::Control;
 use hallband_core::engines::smallest_high_k;
 use hallband_core::graph::Graph;
-use hallband_core::heuristics::{Explorers, Layout, cuthill_mckee, gibbs_poole_stockmeyer};
+use hallband_core::heuristics::{Explorers, Layout, PlainExplorer, cuthill_mckee, gibbs_poole_stockmeyer};
 use hallband_core::kernel::Backend;
 use hallband_core::schedule::{Approach, Effort, Method, Minimized, Request, minimize};
 
 use crate::recognize::with_threads;
 use crate::{graphs, oracle};
 
-const AUTO: Approach = Approach::Search(Method::Auto);
+pub const AUTO: Approach = Approach::Search(Method::Auto);
 
-fn request(effort: Effort, approach: Approach) -> Request<'static> {
+pub fn request(effort: Effort, approach: Approach) -> Request<'static> {
     Request { effort, approach, initial: None, seed: 1, backend: Backend::selected().unwrap() }
 }
 
-fn run(graph: &Arc<Graph>, request: &Request, control: &Control) -> Minimized {
+pub fn run(graph: &Arc<Graph>, request: &Request, control: &Control) -> Minimized {
     let result = minimize(graph, request, control).unwrap();
     assert_eq!(oracle::width(graph, &result.layout.order), result.layout.width);
     assert!(result.layout.width <= result.initial_width.min(graph.width_as_numbered()));
@@ -122,10 +122,14 @@ fn every_heuristic_reports_the_true_width() {
             cuthill_mckee::reversed(&graph, meter).unwrap(),
             gibbs_poole_stockmeyer(&graph, meter).unwrap(),
         ];
-        let mut explorers =
-            Explorers::new(&graph, Layout::measured(&graph, order, meter).unwrap(), round, true);
+        let mut explorers = Explorers::<PlainExplorer>::new(
+            &graph,
+            Layout::measured(&graph, order, meter).unwrap(),
+            round,
+            true,
+        );
         for _ in 0..20 {
-            explorers.run(2, 4000 * graph.n() as u64, 1, meter).unwrap();
+            explorers.run(4000 * graph.n() as u64, 1, meter).unwrap();
             layouts.push(explorers.best().clone());
         }
         layouts

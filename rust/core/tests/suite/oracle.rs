@@ -1,6 +1,7 @@
 //! Bandwidth straight from its definition.
 
-use hallband_core::graph::Graph;
+use hallband_core::graph::{Graph, Weighted};
+use hallband_core::schedule::Goal;
 
 /// Tries every order, abandoning one only when a placed vertex already has an edge too long
 /// or no free position left within reach of an unplaced neighbour.
@@ -48,6 +49,56 @@ pub fn width(graph: &Graph, order: &[u32]) -> usize {
     order.iter().enumerate().for_each(|(at, &v)| position[v as usize] = at);
     let edges = graph.vertices().flat_map(|v| graph.neighbours(v).iter().map(move |&u| (u, v)));
     edges.map(|(u, v)| position[u as usize].abs_diff(position[v as usize])).max().unwrap_or(0)
+}
+
+fn weight(weighted: &Weighted, u: u32, v: u32) -> f64 {
+    let at = weighted.graph.neighbours(u).iter().position(|&w| w == v);
+    at.map_or(0.0, |at| weighted.weights_at(u)[at])
+}
+
+/// The widest edge between the last vertex of `order` and an earlier one.
+fn last_stretch(weighted: &Weighted, order: &[u32]) -> f64 {
+    let (&last, earlier) = order.split_last().unwrap();
+    earlier
+        .iter()
+        .rev()
+        .zip(1..)
+        .map(|(&u, length)| weight(weighted, last, u) * f64::from(length))
+        .fold(0.0, f64::max)
+}
+
+pub fn weighted_width(weighted: &Weighted, order: &[u32]) -> f64 {
+    width(&weighted.graph, order);
+    (1..=order.len()).map(|len| last_stretch(weighted, &order[..len])).fold(0.0, f64::max)
+}
+
+/// Tries every order, abandoning one only when it is already no better than the best.
+pub fn weighted_bandwidth(weighted: &Weighted) -> f64 {
+    fn extend(weighted: &Weighted, order: &mut Vec<u32>, so_far: f64, best: &mut f64) {
+        if order.len() == weighted.graph.n() {
+            *best = so_far;
+        }
+        for v in weighted.graph.vertices() {
+            if !order.contains(&v) {
+                order.push(v);
+                let width = last_stretch(weighted, order).max(so_far);
+                if width < *best {
+                    extend(weighted, order, width, best);
+                }
+                order.pop();
+            }
+        }
+    }
+    let mut best = f64::INFINITY;
+    extend(weighted, &mut Vec::new(), 0.0, &mut best);
+    best
+}
+
+pub fn meets(goal: &Goal, order: &[u32]) -> bool {
+    match goal {
+        Goal::Plain(graph, k) => width(graph, order) <= *k,
+        Goal::Weighted(weighted, k) => weighted_width(weighted, order) <= *k,
+    }
 }
 
 /// All distances by Floyd and Warshall; `n` where there is no path.

@@ -8,7 +8,7 @@ use hallband_core::engines::algorithm1::Enumeration;
 use hallband_core::engines::smallest_high_k;
 use hallband_core::graph::Graph;
 use hallband_core::kernel::Backend;
-use hallband_core::schedule::{Method, recognize};
+use hallband_core::schedule::{Goal, Method, Recognition, recognize};
 
 use crate::{graphs, oracle};
 
@@ -16,14 +16,22 @@ pub fn with_threads<'a>(threads: usize) -> Control<'a> {
     Control::new(Limits { threads: Some(threads), ..Limits::default() })
 }
 
-pub fn decide(graph: &Arc<Graph>, k: usize, method: Method, control: &Control) -> Option<bool> {
-    let result = recognize(graph, k, method, Backend::selected().unwrap(), control).unwrap();
+/// The answer, once its order has been checked.
+pub fn checked(goal: &Goal, result: Recognition) -> Option<bool> {
     assert_eq!(result.order.is_some(), result.feasible == Some(true));
-    assert!(result.order.is_none_or(|order| oracle::width(graph, &order) <= k));
+    assert!(result.order.is_none_or(|order| oracle::meets(goal, &order)), "{goal:?}");
     result.feasible
 }
 
-fn methods_for(graph: &Graph, k: usize) -> impl Iterator<Item = Method> {
+pub fn answer(goal: &Goal, method: Method, backend: Backend, control: &Control) -> Option<bool> {
+    checked(goal, recognize(goal, method, backend, control).unwrap())
+}
+
+fn decide(graph: &Arc<Graph>, k: usize, method: Method, control: &Control) -> Option<bool> {
+    answer(&Goal::Plain(graph.clone(), k), method, Backend::selected().unwrap(), control)
+}
+
+pub fn methods_for(graph: &Graph, k: usize) -> impl Iterator<Item = Method> {
     let is_high = k >= smallest_high_k(oracle::largest_component(graph));
     Method::ALL.into_iter().map(|(_, method)| method).filter(move |method| is_high || !method.needs_high_k())
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use hallband_core::bounds::Ball;
 use hallband_core::control::{Control, Limits};
-use hallband_core::engines::windows::{Reach, Strategy, WindowSearch};
-use hallband_core::engines::{Engine, Team, Turn, smallest_high_k};
+use hallband_core::engines::{Turn, smallest_high_k};
 use hallband_core::graph::Graph;
 use hallband_core::kernel::Backend;
 use hallband_core::schedule::{Classic, Question, Tactic};
@@ -16,7 +15,7 @@ use crate::{graphs, oracle};
 
 const WINDOWS: [Tactic; 4] =
     [Tactic::Halving, Tactic::Anchored, Tactic::EndFilling(1), Tactic::EndFilling(3)];
-const CLASSICS: [Classic; 7] = [
+pub const CLASSICS: [Classic; 7] = [
     Classic::GurariSudborough,
     Classic::MbId,
     Classic::MbPs { depth: 1 },
@@ -26,29 +25,41 @@ const CLASSICS: [Classic; 7] = [
     Classic::BothWays,
 ];
 
-fn finish(engine: &mut dyn Engine, most_work: u64, control: &Control) -> Turn {
+/// `None` if the tactic gives up, runs out of memory or needs more than `most_work`.
+pub fn put(tactic: Tactic, question: &Question, most_work: u64, control: &Control) -> Option<bool> {
     let mut meter = control.meter();
+    let mut engine = tactic.build(question, &mut meter).ok()?;
     loop {
-        match engine.run(20_000, &mut meter) {
-            Ok(Turn::Paused) if meter.work() < most_work => {
+        match engine.run(20_000, &mut meter).ok()? {
+            Turn::Paused if meter.work() < most_work => {
                 assert!((0.0..=1.0).contains(&engine.fraction_done()))
             }
-            turn => return turn.unwrap(),
+            Turn::Paused | Turn::GaveUp => return None,
+            Turn::No => return Some(false),
+            Turn::Yes(order) => {
+                assert!(oracle::meets(&question.goal, &order), "{tactic:?}, {:?}", question.goal);
+                return Some(true);
+            }
         }
     }
 }
 
-/// `None` if the tactic gives up or needs more than `most_work`.
 fn ask(tactic: Tactic, graph: &Arc<Graph>, k: usize, most_work: u64, control: &Control) -> Option<bool> {
     let backends = Backend::available();
-    let question = Question::new(graph.clone(), k, backends[graph.arcs() / 2 % backends.len()]);
-    match finish(&mut *tactic.build(&question, &mut control.meter()).unwrap(), most_work, control) {
-        Turn::Yes(order) => {
-            Some(oracle::width(graph, &order) <= k).inspect(|&fits| assert!(fits, "{tactic:?}, {graph:?}"))
-        }
-        Turn::No => Some(false),
-        Turn::Paused | Turn::GaveUp => None,
+    put(tactic, &Question::plain(graph, k, backends[graph.arcs() / 2 % backends.len()]), most_work, control)
+}
+
+/// The tactics that always come to an answer, then those that may give up.
+pub fn tactics_for(question: &Question) -> (Vec<Tactic>, Vec<Tactic>) {
+    let (n, k) = (question.graph.n(), question.k);
+    if question.reaches.is_none() {
+        return (complete_tactics(n, k).collect(), incomplete_tactics(n, k).collect());
     }
+    let guesses = [Tactic::ReachBalls, Tactic::CuthillMcKee, Tactic::Explore];
+    (
+        WINDOWS.to_vec(),
+        guesses.into_iter().chain((smallest_high_k(n)..n - 1).map(Tactic::HallOnClosure)).collect(),
+    )
 }
 
 fn complete_tactics(n: usize, k: usize) -> impl Iterator<Item = Tactic> {
@@ -56,16 +67,15 @@ fn complete_tactics(n: usize, k: usize) -> impl Iterator<Item = Tactic> {
 }
 
 fn incomplete_tactics(n: usize, k: usize) -> impl Iterator<Item = Tactic> {
-    let on_powers =
-        (2..=(n - 2) / k).filter(move |radius| radius * k >= smallest_high_k(n)).map(Tactic::HallOnPower);
+    let distances = (2 * k..n - 1).step_by(k).filter(move |&distance| distance >= smallest_high_k(n));
     [Tactic::Ball(Ball::Alpha), Tactic::Ball(Ball::Gamma), Tactic::Spine, Tactic::CuthillMcKee, Tactic::Sweep]
         .into_iter()
         .chain([Tactic::Neighbourhoods, Tactic::Explore])
-        .chain(on_powers)
+        .chain(distances.map(Tactic::HallOnClosure))
         .chain((k >= smallest_high_k(n)).then_some(Tactic::HallProbes))
 }
 
-fn control_for<'a>(round: usize) -> Control<'a> {
+pub fn control_for<'a>(round: usize) -> Control<'a> {
     match round % 16 {
         0 => with_threads(3).eager(),
         odd if odd % 2 == 1 => with_threads(1).eager(),
@@ -170,41 +180,4 @@ fn no_tactic_refutes_a_planted_order() {
             );
         }
     }
-}
-
-#[test]
-fn windows_respects_a_reach_per_edge() {
-    fn fits(graph: &Graph, reaches: &[u32], order: &[u32]) -> bool {
-        let position = |v| order.iter().position(|&u| u == v);
-        let is_short = |v, (arc, &u): (usize, &u32)| {
-            position(v).zip(position(u)).is_none_or(|(a, b)| a.abs_diff(b) <= reaches[arc] as usize)
-        };
-        graph.vertices().all(|v| graph.arc_range(v).zip(graph.neighbours(v)).all(|arc| is_short(v, arc)))
-    }
-    fn extends(graph: &Graph, reaches: &[u32], order: &[u32]) -> bool {
-        let mut unplaced = graph.vertices().filter(|v| !order.contains(v));
-        fits(graph, reaches, order)
-            && (order.len() == graph.n()
-                || unplaced.any(|v| extends(graph, reaches, &[order, &[v]].concat())))
-    }
-    let (mut rng, mut answers) = (Rng::with_seed(14), [0; 2]);
-    for round in 0..400 {
-        let graph = graphs::connected(7, &mut rng);
-        let table: Vec<u32> = (0..49).map(|_| rng.u32(1..6)).collect();
-        let arcs =
-            graph.vertices().flat_map(|v| graph.neighbours(v).iter().map(move |&u| (u.min(v), u.max(v))));
-        let reaches: Vec<u32> = arcs.map(|(u, v)| table[(7 * u + v) as usize]).collect();
-        let expected = extends(&graph, &reaches, &[]);
-        answers[usize::from(expected)] += 1;
-        for strategy in [Strategy::Halving, Strategy::Anchored(0), Strategy::EndFilling(2)] {
-            let mut team = Team::new(WindowSearch::new(&graph, Reach::PerArc(&reaches), strategy));
-            match finish(&mut team, u64::MAX, &control_for(round)) {
-                Turn::Yes(order) => assert!(order.len() == graph.n() && fits(&graph, &reaches, &order)),
-                turn => {
-                    assert_eq!((turn, expected), (Turn::No, false), "{strategy:?}, {reaches:?}, {graph:?}")
-                }
-            }
-        }
-    }
-    assert!(answers.iter().all(|&count| count > 40));
 }

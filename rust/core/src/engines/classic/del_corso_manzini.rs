@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::deadlines::Deadlines;
 use super::{Partial, Rule};
-use crate::control::{Halt, Meter, grow};
+use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Levels, Vertex};
+use crate::memory::grow;
 
 /// Deadlines for the neighbours of placed vertices; the first label is less than the last.
 #[derive(Clone)]

@@ -55,7 +55,12 @@ impl Rule for GurariSudborough {
             next.truncate(start);
         } else {
             self.bytes += BYTES_PER_STATE + size_of_val(self.state.as_slice());
-            if self.bytes > meter.control.memory_limit() || self.seen.try_reserve(1).is_err() {
+            // Until the table is full again, its states will take as much as they have so far.
+            let is_full = self.seen.len() == self.seen.capacity();
+            if self.bytes > meter.control.memory_limit()
+                || (is_full && !meter.control.can_spare(2 * self.bytes))
+                || self.seen.try_reserve(1).is_err()
+            {
                 return Err(Halt::MemoryLimit);
             }
             self.seen.insert(self.state.as_slice().into());

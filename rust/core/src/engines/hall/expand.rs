@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::{Candidate, Frame, HallSearch, NO_LEAN, Problem, Tables, sleeps_below};
-use crate::control::{Halt, Meter, grow};
+use crate::control::{Halt, Meter};
 use crate::graph::Vertex;
 use crate::kernel::{Kernel, LANES, Lanes, bits};
+use crate::memory::grow;
 
 /// One word of the vertices that may come next, and of those that may come next or second next.
 #[derive(Debug, Clone, Copy, Default)]

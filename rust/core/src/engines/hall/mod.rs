@@ -6,6 +6,7 @@
 
 mod expand;
 mod nogoods;
+mod pieces;
 mod prefix;
 mod probes;
 
@@ -18,7 +19,7 @@ pub use self::probes::HallProbes;
 use super::{Piece, Search, Turn, right_end};
 use crate::control::{Halt, Meter};
 use crate::graph::{Graph, Vertex, twin_classes};
-use crate::kernel::{Backend, BitRows, Job, Kernel, LANES, bits};
+use crate::kernel::{Backend, BitRows, Kernel, LANES, bits};
 
 /// Nodes after which twins and nogoods are worth setting up.
 const WARM_UP_NODES: u64 = 24;
@@ -48,6 +49,17 @@ struct Problem {
 struct Tables {
     twins: Vec<Vec<Vertex>>,
     nogoods: Nogoods,
+}
+
+impl Problem {
+    fn tables(&self, expected_nogoods: usize) -> &Tables {
+        // The rows take what they need, the stacks up to a quarter, and the nogoods the rest.
+        let spare = self.memory_limit / 4 * 3 - BitRows::bytes_for(self.graph.n());
+        self.warmed_up.get_or_init(|| Tables {
+            twins: twin_classes(&self.graph),
+            nogoods: Nogoods::new(self.rows.words(), spare, expected_nogoods),
+        })
+    }
 }
 
 /// A vertex and its non-neighbours among the allowed ones; greater is more promising.
@@ -183,14 +195,8 @@ impl HallSearch {
 
     #[cold]
     fn warm_up(&mut self, problem: &Problem) {
-        // The rows take what they need, the stacks up to a quarter, and the nogoods the rest.
-        let spare = problem.memory_limit / 4 * 3 - BitRows::bytes_for(problem.graph.n());
-        let tables = problem.warmed_up.get_or_init(|| Tables {
-            twins: twin_classes(&problem.graph),
-            nogoods: Nogoods::new(problem.rows.words(), spare),
-        });
         // The frames so far list every twin as a child.
-        if !tables.twins.is_empty() && self.frames.iter().all(|frame| !frame.shared) {
+        if !problem.tables(0).twins.is_empty() && self.frames.iter().all(|frame| !frame.shared) {
             self.start(self.piece.clone());
         }
     }
@@ -292,80 +298,10 @@ impl HallSearch {
         }
         frame.next_child += 1;
     }
-
-    /// For each frame, the estimated share of the whole tree under each of its children.
-    fn shares(&self) -> impl Iterator<Item = f64> {
-        self.frames.iter().scan(self.piece.share, |share, frame| {
-            *share /= (frame.children_end - frame.first_child).max(1) as f64;
-            Some(*share)
-        })
-    }
 }
 
 /// Whether refuting a child of a prefix of `depth` vertices also refutes it after any sibling.
 #[inline(always)]
 fn sleeps_below(verdict: Lean, depth: usize) -> bool {
     verdict as usize >= depth + 2
-}
-
-struct Advance<'a, 'b>(&'a mut HallSearch, u64, &'a mut Meter<'b>);
-
-impl Job for Advance<'_, '_> {
-    type Output = Result<Turn, Halt>;
-
-    #[inline(always)]
-    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let Self(search, until, meter) = self;
-        match search.problem.rows.words() {
-            1 => search.search::<K, 1>(kernel, until, meter),
-            2 => search.search::<K, 2>(kernel, until, meter),
-            3 => search.search::<K, 3>(kernel, until, meter),
-            4 => search.search::<K, 4>(kernel, until, meter),
-            _ => search.search::<K, 0>(kernel, until, meter),
-        }
-    }
-}
-
-/// A path is a prefix of the left end.
-impl Search for HallSearch {
-    fn helper(&self) -> Self {
-        Self { nodes: self.nodes, wasted_nodes: self.wasted_nodes, ..Self::on(self.problem.clone()) }
-    }
-
-    fn start(&mut self, piece: Piece) {
-        while self.prefix.len() > 0 {
-            self.prefix.pop(self.problem.rows.words());
-        }
-        self.frames.clear();
-        (self.piece, self.trial) = (piece, None);
-    }
-
-    fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        self.problem.backend.run(Advance(self, until, meter))
-    }
-
-    fn split(&mut self) -> Vec<Piece> {
-        // Below a trial's start the prefix is not a legal one to hand over.
-        let legal = self.trial.map_or(self.frames.len(), |trial| trial.depth);
-        let has_spare = |frame: &Frame| frame.next_child + 1 < frame.children_end;
-        let Some((depth, share)) =
-            self.shares().enumerate().take(legal).find(|&(at, _)| has_spare(&self.frames[at]))
-        else {
-            return Vec::new();
-        };
-        self.frames[..=depth].iter_mut().for_each(|frame| frame.shared = true);
-        let frame = &mut self.frames[depth];
-        let given = &mut self.candidates[frame.next_child + 1..frame.children_end];
-        given.sort_unstable_by(|a, b| b.cmp(a));
-        self.packed.forget();
-        self.piece.share *= 1.0 - given.len() as f64 / (frame.children_end - frame.first_child) as f64;
-        frame.children_end = frame.next_child + 1;
-        let path_to = |child: &Candidate| [&self.prefix.vertices()[..depth], &[child.vertex()]].concat();
-        given.iter().map(|child| Piece { path: path_to(child), share }).collect()
-    }
-
-    fn remaining(&self) -> f64 {
-        let after_current = |frame: &Frame| (frame.children_end - frame.next_child).saturating_sub(1) as f64;
-        self.shares().zip(&self.frames).map(|(share, frame)| share * after_current(frame)).sum()
-    }
 }

@@ -7,8 +7,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, AtomicUsize, fence};
 
-use crate::control::grow;
 use crate::kernel::bits;
+use crate::memory::grow;
 
 const FIRST_SLOTS: usize = 256;
 /// Each generation has this many times the slots of the one before.
@@ -36,7 +36,8 @@ pub struct Nogoods {
 struct Padded(AtomicUsize);
 
 impl Nogoods {
-    pub fn new(words: usize, byte_limit: usize) -> Self {
+    /// The first `expected` keys are almost sure to stay.
+    pub fn new(words: usize, byte_limit: usize, expected: usize) -> Self {
         let nogoods = Self {
             words,
             // All earlier generations together take a third of the last.
@@ -45,8 +46,8 @@ impl Nogoods {
             current: AtomicUsize::new(0),
             filled: Padded::default(),
         };
-        nogoods.generations[0]
-            .get_or_init(|| nogoods.allocate(BUCKET.max(FIRST_SLOTS.min(byte_limit / (16 * words + 16)))));
+        let slots = FIRST_SLOTS.max(16 * expected).min(byte_limit / (16 * words + 16));
+        nogoods.generations[0].get_or_init(|| nogoods.allocate(slots.max(BUCKET)));
         nogoods
     }
 
@@ -157,7 +158,7 @@ mod tests {
 
     #[test]
     fn a_growing_table_keeps_nearly_everything() {
-        let nogoods = Nogoods::new(3, 1 << 24);
+        let nogoods = Nogoods::new(3, 1 << 24, 0);
         (1..=20_000).for_each(|value| nogoods.insert(&key_of(value), value));
         assert!((1..=20_000).filter(|&value| nogoods.get(&key_of(value)) == Some(value)).count() > 18_000);
         assert!((20_001..40_000).all(|value| nogoods.get(&key_of(value)).is_none()));
@@ -166,7 +167,7 @@ mod tests {
     #[test]
     fn racing_writers_in_a_tiny_table_never_produce_a_key_nobody_stored() {
         for byte_limit in [0, 256, 4096] {
-            let nogoods = Nogoods::new(3, byte_limit);
+            let nogoods = Nogoods::new(3, byte_limit, 0);
             std::thread::scope(|scope| {
                 for seed in 0..3 {
                     let (nogoods, mut rng) = (&nogoods, fastrand::Rng::with_seed(seed));

@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
+use crate::control::Halt;
 use crate::graph::Vertex;
+use crate::memory;
 
 const LOG_SCALE: f32 = 1024.0;
 
@@ -154,8 +156,14 @@ impl Domains {
         (self.epoch, self.shrinkage) = (self.epoch + 1, mark.shrinkage);
     }
 
-    pub fn trail_bytes(&self) -> usize {
-        size_of_val(self.trail.as_slice())
+    /// Makes room for every end to be saved twice more, by a branch and by a probe below it.
+    pub fn extend_trail(&mut self, byte_limit: usize) -> Result<(), Halt> {
+        let more = 2 * self.limits.len();
+        if self.trail.len() + more > self.trail.capacity() {
+            memory::admit(2 * size_of_val(self.trail.as_slice()), byte_limit)?;
+            self.trail.try_reserve(more).map_err(|_| Halt::MemoryLimit)?;
+        }
+        Ok(())
     }
 }
 

@@ -120,9 +120,7 @@ impl WindowSearch {
     /// Takes `cut` now and its opposite later, with `waiting[waiting_from..]` to follow that.
     fn branch(&mut self, cut: Cut, waiting_from: usize, meter: &mut Meter) -> Result<State, Halt> {
         meter.count_node();
-        if self.propagator.domains.trail_bytes() > meter.control.memory_limit() / 4 {
-            return Err(Halt::MemoryLimit);
-        }
+        self.propagator.domains.extend_trail(meter.control.memory_limit() / 4)?;
         let block = if let Strategy::EndFilling(block) = self.strategy { block } else { 1 };
         let taken = (f64::from(block) / (self.waiting.len() - waiting_from + 1) as f64).min(0.5);
         self.frames.push(Frame {

@@ -1,5 +1,7 @@
-//! The number reader behind the text formats.
+//! The parts of the file readers that go through every byte.
 
+use hallband_core::graph::graph6;
+use hallband_core::memory;
 use hallband_core::table::{self, Column};
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -39,4 +41,13 @@ pub fn read_table<'py>(
         Column::Real(values) => Some(PyArray1::from_vec(py, values).into_any()),
     };
     Ok(columns.into_iter().filter_map(array).collect())
+}
+
+/// The number of vertices on a graph6 or sparse6 line, and the two ends of each edge in turn.
+#[pyfunction]
+pub fn read_graph6<'py>(py: Python<'py>, line: &[u8]) -> PyResult<(usize, Bound<'py, PyArray1<i32>>)> {
+    let mut edges = Vec::new();
+    let n = graph6::decode(line, &mut edges).map_err(to_python_error)?;
+    memory::require(16 * edges.len()).map_err(to_python_error)?;
+    Ok((n, PyArray1::from_iter(py, edges.into_iter().flat_map(|(u, v)| [u as i32, v as i32]))))
 }

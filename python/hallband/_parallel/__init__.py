@@ -1,0 +1,1 @@
+"""Work on many threads, processes or machines, through `concurrent.futures` or Dask."""

@@ -1,0 +1,97 @@
+"""Carries the tasks of one recognition to an executor, and their reports back."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from time import perf_counter
+from typing import Any
+
+from hallband import _core
+from hallband._arguments import Limits, Options
+from hallband._parallel.workers import ATTEMPTS, ExecutorLike, Workers, describe, failure_of
+from hallband._progress import Reporter
+
+TASK_WORK = 80_000_000
+"""About a twentieth of a second, against a few milliseconds to send a task and its report."""
+
+# The calling process keeps running every tactic, heuristics too, for this share of each worker's
+# time, up to half of its own.
+_LOCAL_SHARE = 1 / 40
+_WAIT_SECONDS = 0.05
+
+
+def _run_task(task: bytes, memory_limit: int) -> bytes:
+    return _core.run_task(task, (None, 1, memory_limit, None))
+
+
+def recognize_on(
+    executor: ExecutorLike,
+    graph: _core.Graph,
+    question: tuple[float, str, int | None],
+    limits: Limits,
+    reporter: Reporter | None,
+) -> tuple[Any, int]:
+    """The answer and the nodes, as `_core.recognize` gives them."""
+    with Workers(executor, limits[1]) as workers:
+        run = _Run(graph, question, limits, workers)
+        while (answer := run.step()) is None:
+            if reporter is not None:
+                reporter(run.seconds(), run.nodes, run.campaign.fraction_done(), None, None)
+    return answer, run.nodes
+
+
+class _Run:
+    def __init__(
+        self,
+        graph: _core.Graph,
+        question: tuple[float, str, int | None],
+        limits: Limits,
+        workers: Workers,
+    ) -> None:
+        self._started, self._workers = perf_counter(), workers
+        self._time_limit = math.inf if limits[0] is None else limits[0]
+        self._memory_limit = limits[2]
+        self._running: dict[Future[bytes], int] = {}
+        self._local_seconds, self._failures = 0.0, 0
+        self.campaign = _core.Campaign(graph, *question, TASK_WORK, self._options())
+        self.nodes = 0
+
+    def seconds(self) -> float:
+        return perf_counter() - self._started
+
+    def _options(self) -> Options:
+        return max(self._time_limit - self.seconds(), 0), 1, self._memory_limit, None
+
+    def step(self) -> Any:
+        """The answer, once there is one."""
+        answer = self._work_here(0 if self._running or self._local_seconds else TASK_WORK // 8)
+        if answer is not None:
+            return answer
+        if self.seconds() >= self._time_limit:
+            return None, None, "the time limit ran out"
+        count = self._workers.count()
+        while (idle := count - len(self._running)) > 0 and (task := self.campaign.next_task(idle)):
+            self._running[self._workers.submit(_run_task, task[1], self._memory_limit)] = task[0]
+        is_due = self._local_seconds < min(0.5, _LOCAL_SHARE * count) * self.seconds()
+        if (is_due or not self._running) and (answer := self._work_here(1)) is not None:
+            return answer
+        for future in wait(self._running, 0 if is_due else _WAIT_SECONDS, FIRST_COMPLETED).done:
+            failure = failure_of(future)
+            report = future.result() if failure is None else None
+            number = self._running.pop(future)
+            self.nodes += self.campaign.take_back(number, report, self._options())
+            self._failures = 0 if failure is None else self._failures + 1
+            if failure is not None and self._failures >= ATTEMPTS * count:
+                reason = (
+                    f"{self._failures} tasks in a row failed, the last with {describe(failure)}"
+                )
+                return None, None, reason
+        return None
+
+    def _work_here(self, work: int) -> Any:
+        started = perf_counter()
+        answer, nodes = self.campaign.advance(work, self._options())
+        self._local_seconds += perf_counter() - started
+        self.nodes += nodes
+        return answer

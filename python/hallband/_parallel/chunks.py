@@ -1,0 +1,112 @@
+"""Sends a stream of items to workers in chunks, and yields their outcomes in order."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from hallband._parallel.workers import ATTEMPTS, Workers, describe, failure_of
+
+Solve: TypeAlias = Callable[[int, list[Any]], tuple[int, Any]]
+"""From the index of a chunk's first item and the items: how many it did, and the outcome."""
+
+Take: TypeAlias = Callable[[int], list[Any]]
+"""Up to so many further items, and none only at the end."""
+
+_CHUNK_SECONDS = 0.05
+# How far the workers may run ahead of a slow chunk. This bounds the memory.
+_CHUNKS_PER_WORKER = 16
+# Waiting in short spells lets Ctrl-C through on every platform.
+_WAIT_SECONDS = 0.2
+
+
+@dataclass(eq=False)
+class _Chunk:
+    first: int
+    items: list[Any]
+    future: Future[Any] | None = None
+    attempts: int = 0
+    is_settled: bool = False
+    outcome: Any = None
+    error: Exception | None = None
+
+
+def in_order(solve: Solve, take: Take, workers: Workers) -> Iterator[Any]:
+    """An error, of `take` too, is raised after the outcomes of all earlier chunks."""
+    stream = _Stream(solve, take, workers)
+    while stream.refill():
+        if not stream.chunks[0].is_settled:
+            stream.collect()
+        elif (chunk := stream.chunks.pop(0)).error is None:
+            yield chunk.outcome
+        else:
+            raise chunk.error
+
+
+def _timed(solve: Solve, first: int, items: list[Any]) -> tuple[int, Any, float]:
+    started = time.perf_counter()
+    return *solve(first, items), time.perf_counter() - started
+
+
+class _Stream:
+    def __init__(self, solve: Solve, take: Take, workers: Workers) -> None:
+        self._solve, self._take, self._workers = solve, take, workers
+        self.chunks: list[_Chunk] = []
+        self._running: dict[Future[Any], _Chunk] = {}
+        self._size, self._taken, self._is_exhausted = 1, 0, False
+
+    def refill(self) -> bool:
+        """Keeps the workers busy; returns whether any chunk is left."""
+        count = self._workers.count()
+        unsent = iter([c for c in self.chunks if c.future is None and not c.is_settled])
+        # A queued chunk hides the time that a remote worker's answer takes to travel.
+        while len(self._running) < (count if self._workers.stop_check else 2 * count):
+            chunk = next(unsent, None)
+            if chunk is None and len(self.chunks) < _CHUNKS_PER_WORKER * count:
+                chunk = self._read()
+            if chunk is None:
+                break
+            chunk.future = self._workers.submit(_timed, self._solve, chunk.first, chunk.items)
+            chunk.attempts += 1
+            self._running[chunk.future] = chunk
+        return bool(self.chunks)
+
+    def _read(self) -> _Chunk | None:
+        try:
+            items = [] if self._is_exhausted else self._take(self._size)
+        except Exception as error:
+            items = []
+            self.chunks.append(_Chunk(self._taken, items, is_settled=True, error=error))
+        if not items:
+            self._is_exhausted = True
+            return None
+        self.chunks.append(_Chunk(self._taken, items))
+        self._taken += len(items)
+        return self.chunks[-1]
+
+    def collect(self) -> None:
+        for future in wait(self._running, _WAIT_SECONDS, FIRST_COMPLETED).done:
+            chunk, failure = self._running.pop(future), failure_of(future)
+            chunk.future = None
+            if failure is None:
+                self._settle(chunk, *future.result())
+            elif isinstance(failure, ValueError | MemoryError):
+                chunk.is_settled, chunk.error = True, failure
+            elif chunk.attempts == ATTEMPTS:
+                error = RuntimeError(f"a task failed {ATTEMPTS} times: {describe(failure)}")
+                error.__cause__ = failure
+                chunk.is_settled, chunk.error = True, error
+
+    def _settle(self, chunk: _Chunk, done: int, outcome: Any, seconds: float) -> None:
+        self._size = max(1, int(done * min(8, _CHUNK_SECONDS / max(seconds, 1e-9))))
+        # A chunk that proved slow was cut short, and its rest is shared out.
+        step = max(self._size, len(chunk.items) // (4 * self._workers.count()))
+        rest = range(done, len(chunk.items), step)
+        after = self.chunks.index(chunk) + 1
+        self.chunks[after:after] = [
+            _Chunk(chunk.first + i, chunk.items[i : i + step]) for i in rest
+        ]
+        chunk.is_settled, chunk.outcome, chunk.items = True, outcome, []

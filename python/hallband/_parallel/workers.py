@@ -1,0 +1,124 @@
+"""One face for an executor, a Dask client, or this process's own threads."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Executor, Future
+from typing import Any, TypeAlias
+
+ExecutorLike: TypeAlias = Any
+"""A `concurrent.futures.Executor` or a `dask.distributed.Client`."""
+
+ATTEMPTS = 3
+"""How often a task is sent before its failure counts."""
+
+_SECONDS_BETWEEN_RECOUNTS = 5
+
+
+def check_executor(executor: ExecutorLike) -> None:
+    if not (executor is None or isinstance(executor, Executor) or _is_dask_client(executor)):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor or a dask.distributed.Client, "
+            f"not {type(executor).__name__}"
+        )
+    if _is_dask_client(executor) and executor.asynchronous:
+        raise ValueError("executor must be a blocking Dask client, not an asynchronous one")
+
+
+def _is_dask_client(executor: ExecutorLike) -> bool:
+    client = getattr(sys.modules.get("distributed"), "Client", None)
+    return client is not None and isinstance(executor, client)
+
+
+def failure_of(future: Future[Any]) -> BaseException | None:
+    return CancelledError("the task was cancelled") if future.cancelled() else future.exception()
+
+
+def describe(failure: BaseException) -> str:
+    return f"{type(failure).__name__}: {str(failure).strip().partition(chr(10))[0]}"
+
+
+class Workers:
+    """Leaving the `with` block cancels what has not run. The user's executor stays open."""
+
+    def __init__(self, executor: ExecutorLike, count: int | None) -> None:
+        self._client = executor if _is_dask_client(executor) else None
+        self._executor = self._client.get_executor(pure=False) if self._client else executor
+        self._count, self._recount_at = count or 0, float("inf") if count else 0.0
+        self._running: set[Future[Any]] = set()
+        self._threads: list[threading.Thread] = []
+        self._is_closed = False
+
+    def count(self) -> int:
+        """How many tasks can run at once. A cluster may grow or shrink."""
+        if time.monotonic() >= self._recount_at:
+            self._recount_at = time.monotonic() + _SECONDS_BETWEEN_RECOUNTS
+            if self._client is None:
+                self._count = getattr(self._executor, "_max_workers", None) or _cores()
+            else:
+                # If the scheduler is gone, the tasks will fail and say so.
+                with contextlib.suppress(Exception):
+                    self._count = sum(self._client.nthreads().values())
+        return max(self._count, 1)
+
+    @property
+    def stop_check(self) -> Callable[..., None] | None:
+        """A progress callback that ends a search once it is not wanted. It cannot travel."""
+        return self._raise_if_closed if self._executor is None else None
+
+    def _raise_if_closed(self, *_: object) -> None:
+        if self._is_closed:
+            raise CancelledError
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """An executor that refuses the task gives a failed future, as one that loses it does."""
+        future: Future[Any] = Future()
+        try:
+            if self._executor is None:
+                self._start_thread(future, function, arguments)
+            else:
+                future = self._executor.submit(function, *arguments)
+        except Exception as error:
+            future.set_exception(error)
+        self._running.add(future)
+        future.add_done_callback(self._running.discard)
+        return future
+
+    def _start_thread(
+        self, future: Future[Any], function: Callable[..., Any], arguments: tuple[Any, ...]
+    ) -> None:
+        def run() -> None:
+            try:
+                future.set_result(function(*arguments))
+            except BaseException as error:
+                future.set_exception(error)
+
+        # A ThreadPoolExecutor would keep Python from exiting until an abandoned search ended.
+        thread = threading.Thread(target=run, name="hallband", daemon=True)
+        thread.start()
+        self._threads = [*filter(threading.Thread.is_alive, self._threads), thread]
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._is_closed = True
+        if self._client is not None:
+            # Cancelling the wrappers one by one would race with their results.
+            with contextlib.suppress(Exception):
+                self._executor.shutdown(wait=False)
+        elif self._executor is not None:
+            for future in self._running.copy():
+                future.cancel()
+        elif not sys.is_finalizing():
+            for thread in set(self._threads) - {threading.current_thread()}:
+                thread.join()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

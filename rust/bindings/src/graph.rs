@@ -1,0 +1,141 @@
+//! The graph that Python holds, and the figures that need no search.
+
+use std::sync::Arc;
+
+use hallband_core::graph::{Components, Graph, Weighted};
+use hallband_core::schedule::Goal;
+use hallband_core::{bounds, memory, schedule};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyType;
+use serde::{Deserialize, Serialize};
+
+use crate::convert::{self, Indices, halt_to_python_error, to_python_error};
+use crate::supervise::{Options, supervise};
+
+/// A validated, immutable copy of a matrix's symmetric pattern, perhaps with weights.
+#[pyclass(frozen, name = "Graph", module = "hallband._core")]
+#[derive(Serialize, Deserialize)]
+pub struct PyGraph(pub Input);
+
+#[derive(Serialize, Deserialize)]
+pub enum Input {
+    Plain(Arc<Graph>),
+    Weighted(Arc<Weighted>),
+}
+
+/// An `int` without weights, a `float` with them.
+#[derive(IntoPyObject)]
+pub enum Width {
+    Plain(usize),
+    Weighted(f64),
+}
+
+impl PyGraph {
+    fn pattern(&self) -> &Arc<Graph> {
+        match &self.0 {
+            Input::Plain(graph) => graph,
+            Input::Weighted(weighted) => &weighted.graph,
+        }
+    }
+
+    pub fn goal(&self, k: f64) -> Goal {
+        match &self.0 {
+            Input::Plain(graph) => Goal::Plain(graph.clone(), k as usize),
+            Input::Weighted(weighted) => Goal::Weighted(weighted.clone(), k),
+        }
+    }
+}
+
+#[pymethods]
+impl PyGraph {
+    /// Only for pickle.
+    #[new]
+    fn new(pickled: &[u8]) -> PyResult<Self> {
+        convert::from_bytes(pickled)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, (Vec<u8>,))> {
+        memory::require(self.pattern().working_bytes()).map_err(to_python_error)?;
+        Ok((py.get_type::<Self>(), (convert::to_bytes(self)?,)))
+    }
+
+    /// Returns `None` if `keep` is given and a position is stored twice: sum the values first.
+    #[staticmethod]
+    fn from_csr(
+        py: Python<'_>,
+        n: usize,
+        indptr: Indices<'_>,
+        indices: Indices<'_>,
+        keep: Option<PyReadonlyArray1<'_, bool>>,
+    ) -> PyResult<Option<Self>> {
+        let keep = keep.as_ref().map(|keep| keep.as_slice()).transpose()?;
+        // Copied while the GIL is held, since other threads may write to the arrays afterwards.
+        let pattern = convert::pattern(n, &indptr, &indices, keep)?;
+        if keep.is_some() && pattern.had_duplicates() {
+            return Ok(None);
+        }
+        Ok(Some(Self(Input::Plain(py.detach(|| Arc::new(pattern.into_graph()))))))
+    }
+
+    /// No other thread may know the arrays.
+    #[staticmethod]
+    fn from_weighted_csr(
+        py: Python<'_>,
+        n: usize,
+        indptr: PyReadonlyArray1<'_, i64>,
+        indices: PyReadonlyArray1<'_, i64>,
+        magnitudes: PyReadonlyArray1<'_, f64>,
+    ) -> PyResult<Self> {
+        let (indptr, indices, magnitudes) = (indptr.as_slice()?, indices.as_slice()?, magnitudes.as_slice()?);
+        let weighted = py.detach(|| Weighted::from_csr(n, indptr, indices, magnitudes));
+        Ok(Self(Input::Weighted(Arc::new(weighted.map_err(to_python_error)?))))
+    }
+
+    #[getter]
+    pub fn n(&self) -> usize {
+        self.pattern().n()
+    }
+
+    #[getter]
+    fn edges(&self) -> usize {
+        self.pattern().arcs() / 2
+    }
+
+    fn components(&self, py: Python<'_>) -> PyResult<usize> {
+        memory::require(48 * self.n()).map_err(to_python_error)?;
+        Ok(py.detach(|| Components::of(self.pattern()).count()))
+    }
+
+    fn width(&self, py: Python<'_>, perm: Option<PyReadonlyArray1<'_, i64>>) -> PyResult<Width> {
+        let order = perm.map(|perm| convert::order(&perm, self.n())).transpose()?;
+        match (&self.0, order) {
+            (Input::Plain(graph), None) => Ok(Width::Plain(graph.width_as_numbered())),
+            (Input::Plain(graph), Some(order)) => py.detach(|| graph.width(&order)).map(Width::Plain),
+            (Input::Weighted(graph), None) => Ok(Width::Weighted(graph.width_as_numbered())),
+            (Input::Weighted(graph), Some(order)) => py.detach(|| graph.width(&order)).map(Width::Weighted),
+        }
+        .map_err(to_python_error)
+    }
+
+    fn profile(&self, py: Python<'_>, perm: Option<PyReadonlyArray1<'_, i64>>) -> PyResult<u64> {
+        let order = perm.map(|perm| convert::order(&perm, self.n())).transpose()?;
+        py.detach(|| self.pattern().profile(order.as_deref())).map_err(to_python_error)
+    }
+
+    fn bounds(&self, py: Python<'_>, options: Options) -> PyResult<(usize, usize, usize)> {
+        let run = supervise(py, options, |control| bounds::bounds(self.pattern(), control));
+        let found = run.unless_raised()?.0.map_err(halt_to_python_error)?;
+        Ok((found.alpha, found.gamma, found.lower))
+    }
+
+    fn reverse_cuthill_mckee<'py>(
+        &self,
+        py: Python<'py>,
+        options: Options,
+    ) -> PyResult<Bound<'py, PyArray1<i32>>> {
+        let run = supervise(py, options, |control| schedule::reverse_cuthill_mckee(self.pattern(), control));
+        let order = run.unless_raised()?.0.map_err(to_python_error)?.map_err(halt_to_python_error)?;
+        Ok(PyArray1::from_vec(py, order.into_iter().map(|v| v as i32).collect()))
+    }
+}

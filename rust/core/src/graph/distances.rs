@@ -1,0 +1,63 @@
+//! Shortest paths where each arc is as long as its reach. No order puts two vertices further
+//! apart than their distance.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Graph, NONE, Vertex};
+use crate::control::{Halt, Meter};
+
+pub struct Distances {
+    distance: Vec<u32>,
+    waiting: BinaryHeap<Reverse<(u32, Vertex)>>,
+    nearest: Vec<(u32, Vertex)>,
+}
+
+impl Distances {
+    pub fn new(n: usize) -> Self {
+        Self { distance: vec![NONE; n], waiting: BinaryHeap::new(), nearest: Vec::new() }
+    }
+
+    /// The other vertices within `radius` of `centre` with their distances, nearest first.
+    pub fn around(
+        &mut self,
+        graph: &Graph,
+        reaches: &[u32],
+        centre: Vertex,
+        radius: usize,
+        meter: &mut Meter,
+    ) -> Result<&[(u32, Vertex)], Halt> {
+        self.nearest.drain(..).for_each(|(_, v)| self.distance[v as usize] = NONE);
+        self.distance[centre as usize] = 0;
+        self.waiting.push(Reverse((0, centre)));
+        while let Some(Reverse((distance, v))) = self.waiting.pop() {
+            if distance > self.distance[v as usize] {
+                continue;
+            }
+            meter.spend(50 + 3 * graph.degree(v))?;
+            self.nearest.push((distance, v));
+            for (&reach, &u) in reaches[graph.arc_range(v)].iter().zip(graph.neighbours(v)) {
+                let onward = distance + reach;
+                if onward as usize <= radius && onward < self.distance[u as usize] {
+                    self.distance[u as usize] = onward;
+                    self.waiting.push(Reverse((onward, u)));
+                }
+            }
+        }
+        Ok(&self.nearest[1..])
+    }
+}
+
+impl Graph {
+    /// The graph that joins all vertices at most `radius` apart. Reaches must be positive.
+    pub fn closure(&self, reaches: &[u32], radius: usize, meter: &mut Meter) -> Result<Self, Halt> {
+        let (mut offsets, mut targets) = (vec![0], Vec::new());
+        let mut distances = Distances::new(self.n());
+        for v in self.vertices() {
+            targets.extend(distances.around(self, reaches, v, radius, meter)?.iter().map(|&(_, u)| u));
+            targets[offsets[v as usize]..].sort_unstable();
+            offsets.push(targets.len());
+        }
+        Ok(Self { offsets, targets })
+    }
+}

@@ -1,0 +1,178 @@
+//! Graphs with edge weights, where an order's width is the largest weight times length.
+//!
+//! Every comparison uses the rounded product of [`stretch`], so that a search and the width that
+//! is reported agree to the last bit.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Graph, Pattern, Vertex, checked_positions};
+use crate::control::{Halt, Meter};
+use crate::error::{Error, invalid};
+use crate::memory;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Weighted {
+    pub graph: Arc<Graph>,
+    /// Positive, one per arc, and equal for the two arcs of an edge.
+    weights: Vec<f64>,
+}
+
+/// Never decreases with `length`, since rounding is monotone.
+#[inline]
+pub fn stretch(weight: f64, length: u32) -> f64 {
+    weight * f64::from(length)
+}
+
+/// The greatest length up to `longest` whose stretch is at most `k`.
+fn reach(weight: f64, k: f64, longest: u32) -> u32 {
+    // The quotient is rounded too, so it may be off by one.
+    let mut reach = ((k / weight) as u32).min(longest);
+    while reach < longest && stretch(weight, reach + 1) <= k {
+        reach += 1;
+    }
+    while reach > 0 && stretch(weight, reach) > k {
+        reach -= 1;
+    }
+    reach
+}
+
+impl Weighted {
+    /// An edge weighs the largest of the magnitudes stored for it, in either direction. Zeros
+    /// and the diagonal are no edges.
+    pub fn from_csr(n: usize, indptr: &[i64], indices: &[i64], magnitudes: &[f64]) -> Result<Self, Error> {
+        memory::require(40 * indptr.len() + 36 * magnitudes.len())?;
+        let is_edge: Vec<bool> = magnitudes.iter().map(|&magnitude| magnitude != 0.0).collect();
+        let graph = Pattern::from_csr(n, indptr, indices, Some(&is_edge))?.into_graph();
+        let mut weights = vec![0.0_f64; graph.arcs()];
+        for row in graph.vertices() {
+            for at in indptr[row as usize] as usize..indptr[row as usize + 1] as usize {
+                let (column, magnitude) = (indices[at] as Vertex, magnitudes[at]);
+                if column != row && !(0.0..f64::INFINITY).contains(&(magnitude * n as f64)) {
+                    return Err(invalid!(
+                        "entry ({row}, {column}) has magnitude {magnitude:e}; a weight must be finite, \
+                         even when multiplied by the number of rows"
+                    ));
+                }
+                for arc in [graph.arc(row, column), graph.arc(column, row)].into_iter().flatten() {
+                    weights[arc] = weights[arc].max(magnitude);
+                }
+            }
+        }
+        Ok(Self { graph: Arc::new(graph), weights })
+    }
+
+    /// `weight` must be positive and symmetric.
+    pub fn from_rule(graph: Arc<Graph>, weight: impl Fn(Vertex, Vertex) -> f64) -> Self {
+        let mut weights = Vec::with_capacity(graph.arcs());
+        graph.vertices().for_each(|v| weights.extend(graph.neighbours(v).iter().map(|&u| weight(v, u))));
+        Self { graph, weights }
+    }
+
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    pub fn weights_at(&self, v: Vertex) -> &[f64] {
+        &self.weights[self.graph.arc_range(v)]
+    }
+
+    pub fn heaviest(&self) -> f64 {
+        self.weights.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The greatest stretch among the edges at `vertices`.
+    pub fn width_at(&self, vertices: impl Iterator<Item = Vertex>, position: impl Fn(Vertex) -> u32) -> f64 {
+        let mut width = 0.0;
+        for v in vertices {
+            for (&weight, &u) in self.weights_at(v).iter().zip(self.graph.neighbours(v)) {
+                let stretch = stretch(weight, position(u).abs_diff(position(v)));
+                width = if stretch > width { stretch } else { width };
+            }
+        }
+        width
+    }
+
+    pub fn width_as_numbered(&self) -> f64 {
+        self.width_at(self.graph.vertices(), |v| v)
+    }
+
+    /// The width of `order`, which is first checked to be a permutation.
+    pub fn width(&self, order: &[Vertex]) -> Result<f64, Error> {
+        let positions = checked_positions(order, self.graph.n())?;
+        Ok(self.width_at(self.graph.vertices(), |v| positions[v as usize]))
+    }
+
+    fn longest(&self) -> u32 {
+        self.graph.n().saturating_sub(1) as u32
+    }
+
+    /// How long each arc may be in an order of width at most `k`.
+    pub fn reaches(&self, k: f64) -> Vec<u32> {
+        self.weights.iter().map(|&weight| reach(weight, k, self.longest())).collect()
+    }
+
+    /// The least stretch above `k` that any edge can have. If no order is within `k`, none is
+    /// narrower than this.
+    pub fn least_width_above(&self, k: f64) -> f64 {
+        let first_too_long = |&weight: &f64| {
+            let length = reach(weight, k, self.longest()) + 1;
+            (length <= self.longest()).then(|| stretch(weight, length))
+        };
+        self.weights.iter().filter_map(first_too_long).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Only the edges that some order stretches beyond `k`.
+    pub fn binding(&self, k: f64) -> Self {
+        self.filtered(|weight| stretch(weight, self.longest()) > k)
+    }
+
+    /// Only the edges whose weight passes the test.
+    pub fn filtered(&self, keeps: impl Fn(f64) -> bool) -> Self {
+        let (mut offsets, mut targets, mut weights) = (vec![0], Vec::new(), Vec::new());
+        for v in self.graph.vertices() {
+            for (&weight, &u) in self.weights_at(v).iter().zip(self.graph.neighbours(v)) {
+                if keeps(weight) {
+                    targets.push(u);
+                    weights.push(weight);
+                }
+            }
+            offsets.push(targets.len());
+        }
+        Self { graph: Arc::new(Graph { offsets, targets }), weights }
+    }
+
+    /// These weights on an induced subgraph, whose vertex `i` is `vertices[i]` here.
+    pub fn on(&self, subgraph: Arc<Graph>, vertices: &[Vertex], meter: &mut Meter) -> Result<Self, Halt> {
+        meter.spend(20 * subgraph.size())?;
+        Ok(Self::from_rule(subgraph, |v, u| {
+            let arc = self.graph.arc(vertices[v as usize], vertices[u as usize]);
+            self.weights[arc.expect("an edge of a subgraph is an edge of the graph")]
+        }))
+    }
+}
+
+impl AsRef<Graph> for Weighted {
+    fn as_ref(&self) -> &Graph {
+        &self.graph
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reach_agrees_with_the_rounded_product() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for round in 0..100_000 {
+            let weight = if round % 10 == 0 { f64::from_bits(rng.u64(1..99)) } else { rng.f64() + 1e-9 };
+            let length = rng.u32(1..1000);
+            let k = stretch(weight, length);
+            assert_eq!(reach(weight, k, 2000), length);
+            assert_eq!(reach(weight, k.next_down(), 2000), length - 1);
+            assert_eq!(reach(weight, f64::INFINITY, length), length);
+        }
+    }
+}
