@@ -2,6 +2,7 @@
 
 import hallband as hb
 import numpy as np
+import scipy
 import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
@@ -17,6 +18,8 @@ ordering = hb.minimize(diffusion)
 print(ordering)
 reordered = ordering.apply(diffusion)
 (lower, upper), band = hb.to_banded(diffusion, ordering)
+# Older versions of SciPy want LSODA's spare rows below the band.
+spare = lower if np.lib.NumpyVersion(scipy.__version__) < "1.16.0" else 0
 
 
 def rate(time: float, y: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -24,7 +27,7 @@ def rate(time: float, y: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def jacobian(time: float, y: NDArray[np.float64]) -> NDArray[np.float64]:
-    packed = band.copy()
+    packed = np.pad(band, [(0, spare), (0, 0)])
     packed[upper] += 1 - 2 * y
     return packed
 
