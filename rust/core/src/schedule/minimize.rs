@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use super::part::Part;
 use crate::control::{Control, Halt, Meter};
 use crate::error::{Error, invalid};
 use crate::graph::{Components, Graph, Vertex, checked_positions};
-use crate::heuristics::{Layout, cuthill_mckee};
+use crate::heuristics::{Layout, Width, cuthill_mckee};
 use crate::kernel::Backend;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -77,7 +78,23 @@ pub struct Minimized<W = usize> {
     pub history: Vec<(f64, W, W)>,
 }
 
-impl<W> Minimized<W> {
+impl<W: Width> Minimized<W> {
+    /// The result, if `measured`, the width of `order`, lies between the lower bound and the start.
+    pub(super) fn verified(
+        order: Vec<Vertex>,
+        measured: Result<W, Error>,
+        bounds: RangeInclusive<W>,
+        initial_width: W,
+        history: History<W>,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let width = measured.ok().filter(|width| bounds.contains(width));
+        let width = width.ok_or_else(|| Error::Unverified("the ordering and its bounds disagree".into()))?;
+        let lower = *bounds.start();
+        let history = history.end(lower, width, control);
+        Ok(Self { layout: Layout { order, width }, lower, initial_width, history })
+    }
+
     /// The same with every width converted.
     pub fn map<V>(self, convert: impl Fn(W) -> V) -> Minimized<V> {
         let history = self.history.into_iter().map(|(at, lower, width)| (at, convert(lower), convert(width)));
@@ -115,15 +132,8 @@ pub fn minimize(graph: &Arc<Graph>, request: &Request, control: &Control) -> Res
 
     let Whole { components, parts, mut order, lower, history, .. } = whole;
     parts.iter().flatten().for_each(|part| store(part, &components, &mut order));
-    let width =
-        graph.width(&order).ok().filter(|width| (lower..=given_width.min(initial_width)).contains(width));
-    let width = width.ok_or_else(|| Error::Unverified("the ordering and its bounds disagree".into()))?;
-    Ok(Minimized {
-        layout: Layout { order, width },
-        lower,
-        initial_width,
-        history: history.end(lower, width, control),
-    })
+    let width = graph.width(&order);
+    Minimized::verified(order, width, lower..=given_width.min(initial_width), initial_width, history, control)
 }
 
 /// Reverse Cuthill–McKee, or the given order if that is narrower.

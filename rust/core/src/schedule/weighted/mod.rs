@@ -51,14 +51,8 @@ pub fn minimize_weighted(
     let _ = whole.narrow(&mut control.meter());
 
     let Whole { best: Layout { order, .. }, lower, history, .. } = whole;
-    let width = weighted.width(&order).ok().filter(|width| (lower..=start).contains(width));
-    let width = width.ok_or_else(|| Error::Unverified("the ordering and its bounds disagree".into()))?;
-    Ok(Minimized {
-        layout: Layout { order, width },
-        lower,
-        initial_width,
-        history: history.end(lower, width, control),
-    })
+    let width = weighted.width(&order);
+    Minimized::verified(order, width, lower..=start, initial_width, history, control)
 }
 
 struct Whole<'a> {
