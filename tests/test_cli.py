@@ -57,6 +57,16 @@ def test_minimize(file, capsys):
     assert width(MATRIX, fields["perm"]) == fields["bandwidth"] == fields["lower_bound"] == 7
 
 
+def test_weights(tmp_path, capsys):
+    path = tmp_path / "triangle.csv"
+    path.write_text("from,to,weight\na,b,2.5\nb,c,1.5\na,c,2\n")
+    assert main(["minimize", str(path), "--weighted", "--json"]) == 0
+    fields = json.loads(capsys.readouterr().out)
+    assert (fields["bandwidth"], fields["labels"][1]) == (3.0, "a")
+    assert [main(["recognize", str(path), k, "--weighted"]) for k in ("3", "2.99")] == [0, 1]
+    assert main(["recognize", str(path), "2.99"]) == 2
+
+
 def test_info(file, capsys):
     assert main(["info", file, "--json"]) == 0
     expected = {"n": 11, "edges": 28, "components": 1, "bandwidth": hb.bandwidth(MATRIX)}

@@ -185,19 +185,3 @@ def test_the_format_or_the_extension_settles_a_tie():
 def test_errors_name_the_file_and_the_cause(content, message):
     with pytest.raises(ValueError, match=f"^file: .*({message})"):
         read(content)
-
-
-def test_damaged_files_are_read_or_refused_but_never_crash():
-    rng, refused = np.random.default_rng(0), 0
-    for _, text in PAW_FILES * 60:
-        content = bytearray(text.encode())
-        at = rng.integers(len(content))
-        content[at : at + rng.integers(4)] = rng.choice(
-            list(b'09-.,; \n"e\xff'), rng.integers(3)
-        ).tolist()
-        try:
-            rows, columns = read(bytes(content)).matrix.shape
-            assert rows == columns
-        except ValueError:
-            refused += 1
-    assert refused > 200

@@ -182,3 +182,9 @@ def test_a_rival_out_of_memory_says_so(method, hard):
     result = hb.recognize(*hard, method=method, memory_limit=10**6)
     assert result.feasible is None
     assert "memory" in result.reason
+
+
+def test_auto_gives_up_when_memory_has_removed_every_exact_engine(hard):
+    result = hb.recognize(*hard, memory_limit=100)
+    assert result.feasible is None
+    assert "memory" in result.reason

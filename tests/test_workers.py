@@ -1,12 +1,18 @@
+import gzip
+import itertools
 import json
+import multiprocessing
 import os
 import signal
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import hallband as hb
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.io
+import scipy.sparse as sp
 from hallband._cli import main
 
 
@@ -34,6 +40,56 @@ def test_the_census_gives_the_published_row(tmp_path, capsys):
     assert list(json.loads(capsys.readouterr().out)["counts"].values()) == [1, 10, 60, 70, 14, 1]
 
 
+def test_a_batch_is_lazy_and_copies_each_graph_as_it_is_drawn():
+    def endless():
+        matrix = np.zeros((3, 3))
+        for value in itertools.cycle([0, 1]):
+            matrix[:] = value
+            yield matrix
+
+    results = itertools.islice(hb.minimize_many(endless()), 500)
+    assert [result.bandwidth for result in results] == [0, 2] * 250
+
+
+def test_a_batch_keeps_labels_and_weights():
+    graph = nx.Graph([("a", "b", {"weight": 5}), ("b", "c"), ("a", "c", {"weight": 4})])
+    [result] = hb.minimize_many([graph], weighted=True)
+    assert (result.bandwidth, result.labels[1]) == (5, "a")
+
+
+@pytest.mark.parametrize("single", [np.eye(3), sp.eye_array(3), nx.path_graph(3), 7])
+def test_one_graph_is_no_batch(single):
+    with pytest.raises(TypeError, match="iterable of matrices"):
+        hb.minimize_many(single)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs kill")
+def test_ctrl_c_ends_a_batch_and_its_threads(hard):
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        list(hb.recognize_many([hard[0]] * 4, hard[1]))
+    assert "hallband" not in [thread.name for thread in threading.enumerate()]
+
+
+def test_graph6_files_as_windows_saves_them(tmp_path, capsys):
+    path = tmp_path / "graphs.gz"
+    path.write_bytes(gzip.compress("# two\r\nC~\r\n\r\n:CcM".encode("utf-16")))
+    assert [result.bandwidth for result in hb.minimize_many(path)] == [3, 2]
+    assert main(["census", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["counts"] == {"2": 1, "3": 1}
+    path.write_text("C~\n" * 5000 + "C\n")
+    assert main(["census", str(path)]) == 2
+    assert "line 5001" in capsys.readouterr().err
+
+
+def test_a_process_pool(dense):
+    matrix, bandwidth = dense
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+        assert not hb.recognize(matrix, bandwidth - 1, executor=executor)
+        results = hb.recognize_many([np.ones((n, n)) for n in range(1, 9)], 3, executor=executor)
+        assert [result.feasible for result in results] == [True] * 4 + [False] * 4
+
+
 def test_an_executor_that_fails_makes_the_answer_undecided(dense):
     matrix, bandwidth = dense
     with ThreadPoolExecutor(2) as executor:
@@ -42,13 +98,27 @@ def test_an_executor_that_fails_makes_the_answer_undecided(dense):
     assert hb.recognize(matrix, bandwidth - 1, executor=executor).feasible is None
 
 
+def test_a_batch_ends_when_its_executor_cancels_what_is_queued(hard):
+    executor = ThreadPoolExecutor(1)
+    threading.Timer(0.1, executor.shutdown, kwargs={"cancel_futures": True}).start()
+    with pytest.raises(RuntimeError, match="failed 3 times"):
+        list(hb.recognize_many([hard[0]] * 4, hard[1], time_limit=0.5, executor=executor))
+
+
 @pytest.mark.filterwarnings("ignore")
-def test_dask_survives_a_killed_worker(dense):
+def test_dask_serves_the_command_line_and_survives_a_killed_worker(dense, tmp_path, capsys):
     from distributed import Client, LocalCluster
 
     matrix, bandwidth = dense
     settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
+        scipy.io.mmwrite(tmp_path / "dense.mtx", sp.coo_array(matrix.astype(float)))
+        (tmp_path / "graphs.g6").write_text("C~\nCx\n")
+        flags = ["--json", "--scheduler", cluster.scheduler_address]
+        assert main(["census", str(tmp_path / "graphs.g6"), *flags]) == 0
+        assert json.loads(capsys.readouterr().out)["counts"] == {"2": 1, "3": 1}
+        assert main(["recognize", str(tmp_path / "dense.mtx"), str(bandwidth - 1), *flags]) == 1
+
         victims = list(client.run(os.getpid).values())[:1]
 
         def kill(_):

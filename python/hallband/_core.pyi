@@ -92,6 +92,13 @@ def census(
     text: bytes, first_line: int, name: str, options: _Options
 ) -> tuple[dict[int, int], int, int]: ...
 def kernel() -> str: ...
+def compress_rows(
+    n: int,
+    rows: NDArray[np.int32],
+    columns: NDArray[np.int32],
+    values: NDArray[np.uint64],
+    options: _Options,
+) -> tuple[NDArray[np.uint64], NDArray[np.int32], NDArray[np.int32]]: ...
 def read_graph6(line: bytes) -> tuple[int, NDArray[np.int32]]: ...
 def read_table(
     text: bytes, start: int, comment_marks: bytes, fields: list[str], n: int, options: _Options

@@ -13,7 +13,7 @@ import scipy.sparse as sp
 
 from hallband import _arguments, _core
 from hallband._files import MatrixFile, graph6
-from hallband._graphs import edges_of
+from hallband._graphs import is_graph
 from hallband._matrix import MatrixLike, labelled, to_graph
 from hallband._minimize import checked_request, to_ordering
 from hallband._parallel.chunks import in_order
@@ -128,9 +128,7 @@ def _each(
 def _iterator_over(graphs: Any) -> Iterator[MatrixLike]:
     if isinstance(graphs, str | os.PathLike):
         return graph6.matrices(graphs)
-    is_single = (
-        sp.issparse(graphs) or isinstance(graphs, MatrixFile) or edges_of(graphs) is not None
-    )
+    is_single = sp.issparse(graphs) or isinstance(graphs, MatrixFile) or is_graph(graphs)
     if is_single or (isinstance(graphs, np.ndarray) and graphs.ndim == 2):
         raise TypeError("graphs must be an iterable of matrices, not one matrix; put it in a list")
     if not isinstance(graphs, Iterable):

@@ -71,11 +71,18 @@ def canonical(matrix: MatrixLike, keep_zeros: bool = False) -> sp.csr_array:
     values = numeric(source.data, "the stored values")
     # A new object, because checking may change it, and SciPy's routines trust what they get.
     result = container((values, source.indices, source.indptr), shape=source.shape)
-    result.check_format(full_check=True)
+    _check_indices(result)
     if not result.has_canonical_format:
         result = result.copy()
         result.sum_duplicates()
     return result.tocsr()
+
+
+def _check_indices(matrix: Any) -> None:
+    # SciPy skips this test when indptr ends at or below 0, and would then read out of bounds.
+    if (matrix.indptr[1:] < matrix.indptr[:-1]).any():
+        raise ValueError("indptr must never decrease")
+    matrix.check_format(full_check=True)
 
 
 def _to_compressed(matrix: MatrixLike, keep_zeros: bool = False) -> Any:
@@ -140,7 +147,7 @@ def _compress(matrix: Any, keep_zeros: bool) -> Any:
         matrix = sp.coo_array(entries, shape=matrix.shape)
     elif matrix.format == "bsr":
         matrix = matrix.copy()
-        matrix.check_format(full_check=True)
+        _check_indices(matrix)
     elif matrix.format == "dia" and keep_zeros:
         # Converting DIA drops stored zeros.
         stored = np.ones(matrix.data.shape, dtype=np.bool_)

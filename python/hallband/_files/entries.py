@@ -72,8 +72,11 @@ def most_rows(file_bytes: int) -> int:
 def read_table(
     text: bytes, fields: list[str], n: int = 0, start: int = 0, comment_marks: str = ""
 ) -> list[NDArray[Any]]:
-    options = (*_arguments.limits(None, None, None), None)
-    return _core.read_table(text, start, comment_marks.encode(), fields, n, options)
+    return _core.read_table(text, start, comment_marks.encode(), fields, n, _unlimited())
+
+
+def _unlimited() -> _arguments.Options:
+    return *_arguments.limits(None, None, None), None
 
 
 def check_count(line: Line, promised: int, found: int, what: str = "entries") -> None:
@@ -94,17 +97,14 @@ def matrix_from(
         off = rows != columns
         values = np.concatenate([values, _MIRRORS[symmetry](values[off])])
         rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
-    if len(rows) >= 2**31:
+    if len(rows) >= 2**31 or values.itemsize != 8:
         return sp.csr_array((values, (rows, columns)), shape=(n, n))
-    # Sorting packed keys is several times quicker on a large file than SciPy's scattered writes.
-    keys = np.empty((len(rows), 2), dtype="<i4")
-    keys[:, 0], keys[:, 1] = np.arange(len(rows), dtype=np.int32), rows
-    packed = keys.view("<i8").ravel()
-    packed.sort()
-    starts = np.searchsorted(packed, np.arange(n + 1, dtype=np.int64) << 32).astype(np.int32)
-    order = packed & 0xFFFFFFFF
-    indices = columns.astype(np.int32, copy=False).take(order)
-    matrix = sp.csr_array((values.take(order), indices, starts), shape=(n, n))
+    # Several times quicker on a large file than SciPy's conversion.
+    rows, columns = (np.ascontiguousarray(each, np.int32) for each in (rows, columns))
+    bits = np.ascontiguousarray(values).view(np.uint64)
+    bits, indices, indptr = _core.compress_rows(n, rows, columns, bits, _unlimited())
+    matrix = sp.csr_array((bits.view(values.dtype), indices, indptr), shape=(n, n))
+    matrix.has_sorted_indices = True
     matrix.sum_duplicates()
     return matrix
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from time import perf_counter
 from typing import Any
 
 from hallband import _core
 from hallband._arguments import Limits, Options
-from hallband._parallel.workers import ATTEMPTS, ExecutorLike, Workers, describe, failure_of
+from hallband._parallel.workers import ATTEMPTS, ExecutorLike, Workers, describe, ended, failure_of
 from hallband._progress import Reporter
 
 TASK_WORK = 80_000_000
@@ -21,8 +21,8 @@ _LOCAL_SHARE = 1 / 40
 _WAIT_SECONDS = 0.05
 
 
-def _run_task(task: bytes, memory_limit: int) -> bytes:
-    return _core.run_task(task, (None, 1, memory_limit, None))
+def _run_task(task: bytes, options: Options) -> bytes:
+    return _core.run_task(task, options)
 
 
 def recognize_on(
@@ -72,17 +72,18 @@ class _Run:
             return None, None, "the time limit ran out"
         count = self._workers.count()
         while (idle := count - len(self._running)) > 0 and (task := self.campaign.next_task(idle)):
-            self._running[self._workers.submit(_run_task, task[1], self._memory_limit)] = task[0]
+            self._running[self._workers.submit(_run_task, task[1], self._options())] = task[0]
         is_due = self._local_seconds < min(0.5, _LOCAL_SHARE * count) * self.seconds()
         if (is_due or not self._running) and (answer := self._work_here(1)) is not None:
             return answer
-        for future in wait(self._running, 0 if is_due else _WAIT_SECONDS, FIRST_COMPLETED).done:
+        for future in ended(self._running, 0 if is_due else _WAIT_SECONDS):
             failure = failure_of(future)
             report = future.result() if failure is None else None
             number = self._running.pop(future)
             self.nodes += self.campaign.take_back(number, report, self._options())
             self._failures = 0 if failure is None else self._failures + 1
-            if failure is not None and self._failures >= ATTEMPTS * count:
+            is_hopeless = self._failures >= ATTEMPTS * count and self.seconds() < self._time_limit
+            if failure is not None and is_hopeless:
                 reason = (
                     f"{self._failures} tasks in a row failed, the last with {describe(failure)}"
                 )

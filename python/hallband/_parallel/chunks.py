@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from hallband._parallel.workers import ATTEMPTS, Workers, describe, failure_of
+from hallband._parallel.workers import ATTEMPTS, Workers, describe, ended, failure_of
 
 Solve: TypeAlias = Callable[[int, list[Any]], tuple[int, Any]]
 """From the index of a chunk's first item and the items: how many it did, and the outcome."""
@@ -88,7 +88,7 @@ class _Stream:
         return self.chunks[-1]
 
     def collect(self) -> None:
-        for future in wait(self._running, _WAIT_SECONDS, FIRST_COMPLETED).done:
+        for future in ended(self._running, _WAIT_SECONDS):
             chunk, failure = self._running.pop(future), failure_of(future)
             chunk.future = None
             if failure is None:

@@ -7,8 +7,8 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import CancelledError, Executor, Future
+from collections.abc import Callable, Collection
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 from typing import Any, TypeAlias
 
 ExecutorLike: TypeAlias = Any
@@ -33,6 +33,14 @@ def check_executor(executor: ExecutorLike) -> None:
 def _is_dask_client(executor: ExecutorLike) -> bool:
     client = getattr(sys.modules.get("distributed"), "Client", None)
     return client is not None and isinstance(executor, client)
+
+
+def ended(futures: Collection[Future[Any]], seconds: float) -> list[Future[Any]]:
+    """Those that are over, after waiting up to `seconds` for the first."""
+    # `wait` never reports a future that its executor cancelled on shutting down.
+    if not any(future.done() for future in futures):
+        wait(futures, seconds, FIRST_COMPLETED)
+    return [future for future in futures if future.done()]
 
 
 def failure_of(future: Future[Any]) -> BaseException | None:

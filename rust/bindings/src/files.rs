@@ -1,9 +1,10 @@
 //! The parts of the file readers that go through every byte.
 
+use hallband_core::compress::{self, Arrays};
 use hallband_core::graph::graph6;
 use hallband_core::memory;
 use hallband_core::table::{self, Column};
-use numpy::PyArray1;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::convert::{halt_to_python_error, to_python_error};
@@ -43,9 +44,27 @@ pub fn read_table<'py>(
     Ok(columns.into_iter().filter_map(array).collect())
 }
 
+type Vector<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// `data`, `indices` and `indptr`, from entries that a reader has checked and no other thread knows.
+#[pyfunction]
+pub fn compress_rows<'py>(
+    py: Python<'py>,
+    n: usize,
+    rows: PyReadonlyArray1<'_, i32>,
+    columns: PyReadonlyArray1<'_, i32>,
+    values: PyReadonlyArray1<'_, u64>,
+    options: Options,
+) -> PyResult<(Vector<'py, u64>, Vector<'py, i32>, Vector<'py, i32>)> {
+    let entries = Arrays { rows: rows.as_slice()?, columns: columns.as_slice()?, values: values.as_slice()? };
+    let run = supervise(py, options, |control| compress::compress(n, &entries, &mut control.meter()));
+    let Arrays { rows, columns, values } = run.unless_raised()?.0.map_err(halt_to_python_error)?;
+    Ok((PyArray1::from_vec(py, values), PyArray1::from_vec(py, columns), PyArray1::from_vec(py, rows)))
+}
+
 /// The number of vertices on a graph6 or sparse6 line, and the two ends of each edge in turn.
 #[pyfunction]
-pub fn read_graph6<'py>(py: Python<'py>, line: &[u8]) -> PyResult<(usize, Bound<'py, PyArray1<i32>>)> {
+pub fn read_graph6<'py>(py: Python<'py>, line: &[u8]) -> PyResult<(usize, Vector<'py, i32>)> {
     let mut edges = Vec::new();
     let n = graph6::decode(line, &mut edges).map_err(to_python_error)?;
     memory::require(16 * edges.len()).map_err(to_python_error)?;

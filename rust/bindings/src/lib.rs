@@ -13,6 +13,10 @@ use hallband_core::kernel::Backend;
 use hallband_core::schedule::Method;
 use pyo3::prelude::*;
 
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: hallband_core::kernel::pages::HugePages = hallband_core::kernel::pages::HugePages;
+
 /// The name of the bit kernel in use.
 #[pyfunction]
 fn kernel() -> PyResult<&'static str> {
@@ -25,6 +29,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<campaign::PyCampaign>()?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
     module.add_function(wrap_pyfunction!(campaign::run_task, module)?)?;
+    module.add_function(wrap_pyfunction!(files::compress_rows, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_graph6, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_table, module)?)?;
     module.add_function(wrap_pyfunction!(search::census, module)?)?;

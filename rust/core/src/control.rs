@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::error::Error;
 use crate::memory;
 
 /// Work between two looks at the clock. One unit of work takes roughly a nanosecond.
@@ -123,6 +124,11 @@ impl<'a> Control<'a> {
     pub fn keep_room_for(&self, bytes: usize) -> Result<(), Halt> {
         self.headroom.fetch_max(bytes, Relaxed);
         if memory::has_room(bytes) { Ok(()) } else { Err(*self.halt.get_or_init(|| Halt::OutOfMemory)) }
+    }
+
+    /// The same, before there is any result to keep.
+    pub fn require_room_for(&self, bytes: usize) -> Result<(), Error> {
+        self.keep_room_for(bytes).map_err(|_| Error::OutOfMemory)
     }
 
     /// Whether `bytes` can be taken without using up the room that is being kept.

@@ -4,6 +4,7 @@
 //! of each vertex.
 
 pub mod bounds;
+pub mod compress;
 pub mod control;
 pub mod engines;
 mod error;

@@ -28,21 +28,20 @@ impl Column {
         let ends_field = |len: usize| len > 0 && text.get(len).is_none_or(u8::is_ascii_whitespace);
         match self {
             Self::Index(limit, values) => {
-                let (mut len, mut index) = (0, 0);
-                while let Some(digit @ 0..=9) = text.get(len).map(|byte| byte.wrapping_sub(b'0'))
-                    && len < 9
-                {
-                    (len, index) = (len + 1, 10 * index + i32::from(digit));
-                }
+                let (index, len) = leading_digits(text)?;
                 (ends_field(len) && (1..=*limit).contains(&index))
                     .then(|| values.push(index - 1))
                     .and(Some(len))
+            }
+            Self::Integer(values) => {
+                let (value, len) = leading_digits(text)?;
+                ends_field(len).then(|| values.push(value.into())).and(Some(len))
             }
             Self::Real(values) => {
                 let (value, len) = fast_float2::parse_partial(text).ok()?;
                 ends_field(len).then(|| values.push(value)).and(Some(len))
             }
-            _ => None,
+            Self::Keyword(_) => None,
         }
     }
 
@@ -85,6 +84,20 @@ impl Column {
     }
 }
 
+/// The value and the number of the digits that begin the next eight bytes. All are handled at
+/// once, because a loop would mispredict the length of most fields.
+#[inline(always)]
+fn leading_digits(text: &[u8]) -> Option<(i32, usize)> {
+    const EACH_BYTE: u64 = u64::MAX / 255;
+    let digits = u64::from_le_bytes(*text.first_chunk()?) ^ (EACH_BYTE * u64::from(b'0'));
+    let above_nine = (digits | digits.wrapping_add(EACH_BYTE * 6)) & (EACH_BYTE * 0xf0);
+    let len = above_nine.trailing_zeros() / 8;
+    let digits = digits.checked_shl(64 - 8 * len)?;
+    let pairs = (digits.wrapping_mul(10) + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some(((fours as u32 * 10_000 + (fours >> 32) as u32) as i32, len as usize))
+}
+
 #[inline]
 fn integer(field: &[u8]) -> Option<i64> {
     if field.len() <= 18 && field.iter().all(u8::is_ascii_digit) {
@@ -107,6 +120,7 @@ fn real(field: &[u8]) -> Option<f64> {
     })
 }
 
+#[derive(Default)]
 struct Chunk<'a> {
     text: &'a [u8],
     columns: Vec<Column>,
@@ -117,7 +131,8 @@ struct Chunk<'a> {
 
 impl Chunk<'_> {
     fn read(&mut self, comment_marks: &[u8]) {
-        let mut at = 0;
+        let (mut at, lines) = (0, self.text.len() / 24);
+        self.columns.iter_mut().for_each(|column| drop(column.reserve(lines)));
         while at < self.text.len() && self.complaint.is_none() {
             self.complaint = self.read_line(&mut at, comment_marks).err();
             self.good_lines += usize::from(self.complaint.is_none());
@@ -139,7 +154,7 @@ impl Chunk<'_> {
             }
             if let Some(len) = self.columns.get_mut(found).and_then(|column| column.push_plain(&text[*at..]))
             {
-                (*at, found) = (*at + len, found + 1);
+                (*at, found) = (*at + len + usize::from(text.get(*at + len) == Some(&b' ')), found + 1);
                 continue;
             }
             let start = std::mem::replace(at, run(*at + 1, |byte| byte > b' '));
@@ -174,12 +189,7 @@ pub fn read(
         let least = CHUNK_BYTES.min(rest.len());
         let line_end =
             rest[least..].iter().position(|&byte| byte == b'\n').map_or(rest.len(), |at| least + at + 1);
-        chunks.push(Chunk {
-            text: &rest[..line_end],
-            columns: columns.clone(),
-            good_lines: 0,
-            complaint: None,
-        });
+        chunks.push(Chunk { text: &rest[..line_end], ..Chunk::default() });
         rest = &rest[line_end..];
     }
     meter.fan_out(&mut chunks, |chunk, meter| {
@@ -187,7 +197,10 @@ pub fn read(
         if !memory::has_room(8 * chunk.text.len()) {
             return Err(Halt::OutOfMemory);
         }
-        chunk.read(comment_marks);
+        // In this thread's own memory: neighbouring chunks share cache lines.
+        let mut own = Chunk { text: chunk.text, columns: columns.clone(), ..Chunk::default() };
+        own.read(comment_marks);
+        *chunk = own;
         meter.spend(2 * chunk.text.len())
     })?;
     let rows = chunks.iter().map(|chunk| chunk.good_lines).sum();
@@ -228,6 +241,17 @@ mod tests {
             [integer(b"2.0"), integer(b"2.5"), integer(b"9223372036854775808")],
             [Some(2), None, None]
         );
+    }
+
+    #[test]
+    fn eight_digits_at_once_read_as_they_do_one_by_one() {
+        let mut rng = fastrand::Rng::with_seed(0);
+        for _ in 0..100_000 {
+            let text = [(); 8].map(|()| if rng.u8(..6) == 0 { rng.u8(..) } else { rng.u8(b'0'..=b'9') });
+            let len = text.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let value = str::from_utf8(&text[..len]).unwrap().parse().ok();
+            assert_eq!(leading_digits(&text), value.map(|value| (value, len)));
+        }
     }
 
     #[test]

@@ -62,6 +62,11 @@ pub trait Search: Send + Sized {
     /// Another worker on the same problem.
     fn helper(&self) -> Self;
 
+    /// What a helper allocates, beyond a small multiple of the graph.
+    fn helper_bytes(&self) -> usize {
+        0
+    }
+
     /// Drops the present piece, if any, and stands at the top of `piece`.
     fn start(&mut self, piece: Piece);
 

@@ -33,13 +33,30 @@ pub struct Team<S> {
     board: Mutex<Board>,
     changed: Condvar,
     spent: u64,
+    has_recruited: bool,
 }
 
 impl<S: Search> Team<S> {
     pub fn new(mut search: S) -> Self {
         search.start(Piece::WHOLE);
         let board = Mutex::new(Board { busy: 1, ..Board::default() });
-        Self { workers: vec![Worker { search, busy: true }], board, changed: Condvar::new(), spent: 0 }
+        Self {
+            workers: vec![Worker { search, busy: true }],
+            board,
+            changed: Condvar::new(),
+            spent: 0,
+            has_recruited: false,
+        }
+    }
+
+    /// Adds a helper for each further thread, as far as memory allows.
+    fn recruit(&mut self, meter: &Meter) {
+        let (control, bytes) = (meter.control, self.workers[0].search.helper_bytes());
+        let fits = |count: &usize| count * bytes <= control.memory_limit() / 2 && control.can_spare(bytes);
+        for _ in (1..meter.threads()).take_while(fits) {
+            self.workers.push(Worker { search: self.workers[0].search.helper(), busy: false });
+        }
+        self.has_recruited = true;
     }
 
     fn run_together(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
@@ -60,10 +77,8 @@ impl<S: Search> Team<S> {
 impl<S: Search> Engine for Team<S> {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let control = meter.control;
-        if S::SPLITS && self.workers.len() == 1 && self.spent >= control.solo_work() {
-            for _ in (1..meter.threads()).take_while(|_| control.can_spare(0)) {
-                self.workers.push(Worker { search: self.workers[0].search.helper(), busy: false });
-            }
+        if S::SPLITS && !self.has_recruited && self.spent >= control.solo_work() {
+            self.recruit(meter);
         }
         let before = meter.work();
         let turn = match &mut self.workers[..] {

@@ -33,6 +33,7 @@ impl Components {
             members.push(root);
             // A dense graph is covered after a few rows.
             while next < members.len() && members.len() < n {
+                graph.prefetch(&members[next..], &component_of);
                 for &u in graph.neighbours(members[next]) {
                     if component_of[u as usize] == NONE {
                         component_of[u as usize] = component;

@@ -17,7 +17,8 @@ impl Graph {
         let mut offsets = Vec::with_capacity(vertices.len() + 1);
         let mut targets = Vec::with_capacity(vertices.iter().map(|&v| self.degree(v)).sum());
         offsets.push(0);
-        for &v in vertices {
+        for (at, &v) in vertices.iter().enumerate() {
+            self.prefetch(&vertices[at..], scratch);
             meter.spend(20 + 8 * self.degree(v))?;
             let start = targets.len();
             let renamed = self.neighbours(v).iter().map(|&u| scratch[u as usize]);

@@ -41,6 +41,7 @@ impl Levels {
             if self.visited.len() == graph.n() {
                 break;
             }
+            graph.prefetch(&self.visited[at..], &self.distance);
             let neighbours = graph.neighbours(self.visited[at]);
             work += 8 + 2 * neighbours.len();
             for &u in neighbours {

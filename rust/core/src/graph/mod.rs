@@ -19,6 +19,7 @@ pub use weighted::{Weighted, stretch};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, invalid};
+use crate::kernel::prefetch;
 use crate::memory;
 
 pub type Vertex = u32;
@@ -29,6 +30,11 @@ pub const NONE: u32 = u32::MAX;
 pub const MAX_VERTICES: usize = 1 << 28;
 /// A file may claim this many vertices more than it has bytes.
 pub const MOST_UNBACKED_VERTICES: usize = 1 << 24;
+
+/// A graph with fewer vertices stays in the cache.
+const FEWEST_VERTICES_TO_PREFETCH: usize = 1 << 15;
+/// Steps of a loop between two prefetches of which the second needs the first.
+const PREFETCH_STEPS: usize = 6;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Graph {
@@ -87,6 +93,17 @@ impl Graph {
     #[inline]
     pub fn degree(&self, v: Vertex) -> usize {
         self.arc_range(v).len()
+    }
+
+    /// To be called in each step of a loop that reads `marks` at the neighbours of `upcoming`.
+    /// With shuffled labels, each vertex would otherwise wait for memory three times in a row.
+    #[inline(always)]
+    pub fn prefetch<T>(&self, upcoming: &[Vertex], marks: &[T]) {
+        if self.n() >= FEWEST_VERTICES_TO_PREFETCH && upcoming.len() > 3 * PREFETCH_STEPS {
+            prefetch(&self.offsets, upcoming[3 * PREFETCH_STEPS] as usize);
+            prefetch(&self.targets, self.offsets[upcoming[2 * PREFETCH_STEPS] as usize]);
+            self.neighbours(upcoming[PREFETCH_STEPS]).iter().for_each(|&u| prefetch(marks, u as usize));
+        }
     }
 
     /// Where the arc from `u` to `v` stands among all arcs, if there is one.

@@ -1,7 +1,8 @@
 //! The boundary: untrusted CSR arrays become a validated copy, then a symmetric graph.
 
-use super::{Graph, MAX_VERTICES, NONE, Vertex};
+use super::{FEWEST_VERTICES_TO_PREFETCH, Graph, MAX_VERTICES, NONE, Vertex};
 use crate::error::{Error, invalid};
+use crate::kernel::prefetch;
 use crate::memory;
 
 /// The off-diagonal entries of a square matrix, each once, in any order within a row.
@@ -140,7 +141,11 @@ fn transposed(rows: &Graph) -> Graph {
     }
     let mut targets = vec![0; rows.arcs()];
     for row in rows.vertices() {
-        for &column in rows.neighbours(row) {
+        for (arc, &column) in rows.arc_range(row).zip(rows.neighbours(row)) {
+            if rows.n() >= FEWEST_VERTICES_TO_PREFETCH && arc + 32 < rows.arcs() {
+                prefetch(&offsets, rows.targets[arc + 32] as usize + 1);
+                prefetch(&targets, offsets[rows.targets[arc + 16] as usize + 1]);
+            }
             let cursor = &mut offsets[column as usize + 1];
             targets[*cursor] = row;
             *cursor += 1;

@@ -34,6 +34,7 @@ impl Sweeper {
         self.queue[..len].copy_from_slice(roots);
         roots.iter().for_each(|&root| self.listed_in[root as usize] = sweep);
         while at < len && len < graph.n() {
+            graph.prefetch(&self.queue[at..len], &self.listed_in);
             let (neighbours, start) = (graph.neighbours(self.queue[at]), len);
             meter.spend(15 + 2 * neighbours.len())?;
             for &u in neighbours {

@@ -59,6 +59,7 @@ impl Envelope {
                 if next >= position as f32 {
                     break;
                 }
+                graph.prefetch(&self.queue[head..tail], envelope);
                 head += 1;
                 meter.spend(20 + 2 * graph.degree(v))?;
                 for &u in graph.neighbours(v) {

@@ -1,7 +1,9 @@
-//! Bit kernels, chosen at run time. The only module that may use `unsafe`.
+//! Bit kernels, chosen at run time, and hints about memory. The only module that may use `unsafe`.
 #![allow(unsafe_code)]
 
 pub mod bits;
+#[cfg(target_os = "linux")]
+pub mod pages;
 mod rows;
 #[cfg(test)]
 mod tests;
@@ -23,6 +25,17 @@ pub trait Kernel: Copy {
 
     /// A mask of the counts that are at least `threshold`. All are below 2³¹.
     fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8;
+}
+
+/// Asks the processor to start loading `slice[at]`. Past the end it does no harm.
+#[inline(always)]
+pub fn prefetch<T>(slice: &[T], at: usize) {
+    let _address = slice.as_ptr().wrapping_add(at);
+    // SAFETY: every x86-64 has SSE, and a prefetch is only a hint: it never faults.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(_address.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
 }
 
 /// A computation compiled once per kernel. Mark `run` and its hot callees `#[inline(always)]`,

@@ -122,7 +122,7 @@ impl Effort {
 /// The narrowest order that the effort and the limits allow. A halt ends it early with what it has.
 pub fn minimize(graph: &Arc<Graph>, request: &Request, control: &Control) -> Result<Minimized, Error> {
     let room = graph.working_bytes() / if request.effort == Effort::Fast { 2 } else { 1 };
-    control.keep_room_for(room).map_err(|_| Error::OutOfMemory)?;
+    control.require_room_for(room)?;
     let given_width = graph.width_as_numbered();
     let initial_width = request.initial.map_or(Ok(given_width), |initial| graph.width(initial))?;
     let mut whole = Whole::new(graph, request.initial.filter(|_| initial_width <= given_width))?;
@@ -138,7 +138,7 @@ pub fn minimize(graph: &Arc<Graph>, request: &Request, control: &Control) -> Res
 
 /// Reverse Cuthill–McKee, or the given order if that is narrower.
 pub fn reverse_cuthill_mckee(graph: &Graph, control: &Control) -> Result<Result<Vec<Vertex>, Halt>, Error> {
-    control.keep_room_for(graph.n() * 24).map_err(|_| Error::OutOfMemory)?;
+    control.require_room_for(graph.n() * 24)?;
     let layout = match cuthill_mckee::reversed(graph, &mut control.meter()) {
         Ok(layout) => layout,
         Err(halt) => return Ok(Err(halt)),

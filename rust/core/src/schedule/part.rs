@@ -45,7 +45,7 @@ impl Part {
     ) -> Self {
         let graph = Arc::new(graph);
         let prover = match request.approach {
-            Approach::Search(method) => Some(Prover::new(&graph, method, request.backend)),
+            Approach::Search(method) => Some(Prover::new(&graph, method, request.effort, request.backend)),
             Approach::ReverseCuthillMcKee | Approach::GibbsPooleStockmeyer => None,
         };
         Self {

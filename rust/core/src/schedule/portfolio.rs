@@ -1,6 +1,7 @@
 //! Runs several tactics on one question in turns of counted work, so that a bad guess costs
 //! only a constant factor.
 
+use super::Effort;
 use super::line_up::Entry;
 use super::question::Question;
 use super::tactic::Tactic;
@@ -19,7 +20,7 @@ pub enum Outcome {
     Yes(Vec<Vertex>, Tactic),
     No(Tactic),
     Open,
-    /// Every tactic has given up or run out of memory.
+    /// Every tactic has given up or run out of memory, or only heuristics are left, in vain.
     Stuck,
 }
 
@@ -64,6 +65,13 @@ impl Portfolio {
     pub fn take_turn(&mut self, meter: &mut Meter) -> Result<Outcome, Halt> {
         let control = meter.control;
         meter.spend(1000)?;
+        // The heuristics never give up, so without a deadline nothing would end them.
+        if let [Runner { entry: Entry { tactic: Tactic::Explore, .. }, spent, .. }] = self.runners[..]
+            && spent > Effort::Balanced.budget(&self.question.graph)
+            && !control.has_deadline()
+        {
+            return Ok(Outcome::Stuck);
+        }
         let clock = |runner: &Runner| runner.entry.delay + runner.charged / runner.entry.weight;
         let leader = if self.bonus > 0 { self.leader() } else { None };
         let Some(next) = leader.or((0..self.runners.len()).min_by_key(|&at| clock(&self.runners[at]))) else {

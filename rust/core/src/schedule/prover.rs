@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Method;
 use super::line_up::{is_hall_country, line_up_for_proof};
 use super::portfolio::{Outcome, Portfolio};
 use super::question::Question;
 use super::tactic::Tactic;
+use super::{Effort, Method};
 use crate::bounds::{Ball, BallScan, Spine};
 use crate::control::{Halt, Meter};
 use crate::engines::smallest_high_k;
@@ -21,6 +21,8 @@ const HOPELESS_WORK: f64 = 1e12;
 const WORK_WITHIN_SIGHT: f64 = 6e10;
 /// Until a search has done this much, its expectation says little.
 const WORK_TO_JUDGE: u64 = 20_000_000;
+/// On a larger graph the balanced effort would end before a window search had branched once.
+const MOST_VERTICES_FOR_BRIEF_WINDOWS: usize = 20_000;
 
 pub enum Finding {
     /// The bandwidth is at least this.
@@ -36,6 +38,7 @@ pub struct Prover {
     method: Method,
     /// Asked again with each k.
     question: Question,
+    skips_windows: bool,
     spine_done: bool,
     /// The ball bounds still to finish, each with its work so far.
     balls: Vec<(Ball, Option<BallScan>, u64)>,
@@ -67,12 +70,14 @@ struct Attempt {
 }
 
 impl Prover {
-    pub fn new(graph: &Arc<Graph>, method: Method, backend: Backend) -> Self {
+    pub fn new(graph: &Arc<Graph>, method: Method, effort: Effort, backend: Backend) -> Self {
         let balls = vec![(Ball::Alpha, None, 0), (Ball::Gamma, None, 0)];
         Self {
             graph: graph.clone(),
             method,
             question: Question::plain(graph, 1, backend),
+            skips_windows: (method, effort) == (Method::Auto, Effort::Balanced)
+                && graph.n() > MOST_VERTICES_FOR_BRIEF_WINDOWS,
             spine_done: false,
             balls,
             fronts: Default::default(),
@@ -183,7 +188,8 @@ impl Prover {
         };
         open.contains(&k).then(|| {
             let question = self.question.with_k(k);
-            let entries = line_up_for_proof(&question, self.method, last_winner);
+            let mut entries = line_up_for_proof(&question, self.method, last_winner);
+            entries.retain(|entry| !(self.skips_windows && entry.tactic.is_window_search()));
             Attempt { k, portfolio: Portfolio::new(question, entries), spent: 0, allowance }
         })
     }

@@ -88,7 +88,7 @@ pub(super) struct Recognizer {
 
 impl Recognizer {
     pub fn new(goal: &Goal, method: Method, backend: Backend, control: &Control) -> Result<Self, Error> {
-        control.keep_room_for(goal.graph().working_bytes()).map_err(|_| Error::OutOfMemory)?;
+        control.require_room_for(goal.graph().working_bytes())?;
         let (binding, is_hopeless) = match *goal {
             Goal::Plain(ref graph, k) => (goal.clone(), k == 0 && graph.arcs() > 0),
             Goal::Weighted(ref weighted, k) => {

@@ -82,13 +82,16 @@ impl Tactic {
         })
     }
 
+    pub fn is_window_search(self) -> bool {
+        matches!(self, Self::Halving | Self::Anchored | Self::EndFilling(_))
+    }
+
     /// Whether its search can be cut into independent pieces.
     pub fn is_divisible(self) -> bool {
         match self {
             Self::Hall | Self::HallOnClosure(_) | Self::Algorithm1(_) => true,
-            Self::Halving | Self::Anchored | Self::EndFilling(_) => true,
             Self::Classic(classic) => classic != Classic::GurariSudborough,
-            _ => false,
+            _ => self.is_window_search(),
         }
     }
 

@@ -125,4 +125,8 @@ impl Rule for MbPs {
     fn retract(&mut self, partial: &Partial) {
         self.prefix.retract(partial);
     }
+
+    fn clone_bytes(&self) -> usize {
+        size_of_val(self.arrangements.as_slice())
+    }
 }

@@ -52,6 +52,11 @@ pub trait Rule: Clone + Send {
 
     /// Undoes `extend`, just before the last vertex of `partial` is removed.
     fn retract(&mut self, _partial: &Partial) {}
+
+    /// See [`Search::helper_bytes`].
+    fn clone_bytes(&self) -> usize {
+        0
+    }
 }
 
 #[derive(Clone)]
@@ -118,6 +123,10 @@ impl<R: Rule> Search for Backtracking<R> {
 
     fn helper(&self) -> Self {
         self.clone()
+    }
+
+    fn helper_bytes(&self) -> usize {
+        self.rule.clone_bytes() + size_of_val(self.untried.as_slice())
     }
 
     fn start(&mut self, piece: Piece) {

@@ -32,6 +32,10 @@ impl Search for HallSearch {
         Self { nodes: self.nodes, wasted_nodes: self.wasted_nodes, ..Self::on(self.problem.clone()) }
     }
 
+    fn helper_bytes(&self) -> usize {
+        2 * size_of_val(self.sleepers.as_slice())
+    }
+
     fn start(&mut self, piece: Piece) {
         while self.prefix.len() > 0 {
             self.prefix.pop(self.problem.rows.words());

@@ -156,11 +156,15 @@ impl Domains {
         (self.epoch, self.shrinkage) = (self.epoch + 1, mark.shrinkage);
     }
 
-    /// Makes room for every end to be saved twice more, by a branch and by a probe below it.
+    pub fn trail_bytes(&self) -> usize {
+        size_of_val(self.trail.as_slice())
+    }
+
+    /// Makes room for every end to be saved twice more, by a cut and by a probe below it.
     pub fn extend_trail(&mut self, byte_limit: usize) -> Result<(), Halt> {
         let more = 2 * self.limits.len();
         if self.trail.len() + more > self.trail.capacity() {
-            memory::admit(2 * size_of_val(self.trail.as_slice()), byte_limit)?;
+            memory::admit(2 * self.trail_bytes(), byte_limit)?;
             self.trail.try_reserve(more).map_err(|_| Halt::MemoryLimit)?;
         }
         Ok(())

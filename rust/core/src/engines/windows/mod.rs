@@ -99,6 +99,7 @@ impl WindowSearch {
 
     /// Imposes `cut` for good; the search goes on in state `next` unless that fails.
     fn impose(&mut self, cut: Cut, next: State, meter: &mut Meter) -> Result<State, Halt> {
+        self.propagator.domains.extend_trail(meter.control.memory_limit() / 4)?;
         self.cuts.push(cut);
         Ok(if self.propagator.impose(&[cut], meter)? { next } else { State::Failed })
     }
@@ -120,7 +121,6 @@ impl WindowSearch {
     /// Takes `cut` now and its opposite later, with `waiting[waiting_from..]` to follow that.
     fn branch(&mut self, cut: Cut, waiting_from: usize, meter: &mut Meter) -> Result<State, Halt> {
         meter.count_node();
-        self.propagator.domains.extend_trail(meter.control.memory_limit() / 4)?;
         let block = if let Strategy::EndFilling(block) = self.strategy { block } else { 1 };
         let taken = (f64::from(block) / (self.waiting.len() - waiting_from + 1) as f64).min(0.5);
         self.frames.push(Frame {
@@ -190,6 +190,10 @@ impl WindowSearch {
 impl Search for WindowSearch {
     fn helper(&self) -> Self {
         self.clone()
+    }
+
+    fn helper_bytes(&self) -> usize {
+        self.propagator.domains.trail_bytes()
     }
 
     fn start(&mut self, piece: Piece) {

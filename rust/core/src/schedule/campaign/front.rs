@@ -109,8 +109,8 @@ impl Front {
             left.pieces.iter().map(|left| &left.path).eq(sent.pieces.iter().map(|sent| &sent.path));
         self.extension =
             if is_unchanged { self.extension.saturating_mul(2) } else { self.extension.div_ceil(2) };
+        self.remember(std::mem::take(&mut left.lessons));
         if self.learns() {
-            self.remember(std::mem::take(&mut left.lessons));
             for path in self.finished_paths(sent, &left).into_iter().rev() {
                 self.review(path, control);
             }
@@ -119,8 +119,9 @@ impl Front {
         self.out == 0 && self.waiting.is_empty()
     }
 
+    /// A search that learns reports a lesson about the root as soon as it is divided.
     fn learns(&self) -> bool {
-        matches!(self.tactic, Tactic::Hall | Tactic::HallOnClosure(_))
+        !self.lessons.is_empty()
     }
 
     fn lessons_at(&self, parents: impl IntoIterator<Item = Path>) -> Vec<Lesson> {

@@ -39,7 +39,7 @@ pub fn minimize_weighted(
             minimize(&weighted.graph, request, control)?.map(|length| stretch(heaviest, length as u32))
         );
     }
-    control.keep_room_for(2 * weighted.graph.working_bytes()).map_err(|_| Error::OutOfMemory)?;
+    control.require_room_for(2 * weighted.graph.working_bytes())?;
     let mut best = Layout { order: weighted.graph.vertices().collect(), width: weighted.width_as_numbered() };
     let initial_width = request.initial.map_or(Ok(best.width), |initial| weighted.width(initial))?;
     if let Some(initial) = request.initial.filter(|_| initial_width <= best.width) {

@@ -1,0 +1,98 @@
+"""Makes each pruning rule and bound one too strong in turn, and expects a Rust test to fail.
+
+All mutations go into one build of a scratch copy, each behind a switch that is read at run time.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+from mutations import MUTATIONS
+
+ROOT = Path(__file__).parent.parent
+TEST_SECONDS = 300
+_SWITCH = """
+fn is_mutant(name: &str) -> bool {
+    static CHOSEN: std::sync::OnceLock<String> = std::sync::OnceLock::new();
+    CHOSEN.get_or_init(|| std::env::var("HALLBAND_MUTANT").unwrap_or_default()) == name
+}
+"""
+
+
+def mutated_sources() -> dict[str, str]:
+    sources = {}
+    for (file, _), mutations in MUTATIONS.items():
+        text = (ROOT / "rust/core/src" / file).read_text(encoding="utf-8")
+        for rule, sound, too_strong, followed_by in mutations:
+            if text.count(sound + followed_by) != 1:
+                raise ValueError(f"{file}: {sound + followed_by!r} must occur exactly once")
+            test = f'crate::is_mutant("{file}: {rule}")'
+            switched = f"(if {test} {{ {too_strong} }} else {{ {sound} }})"
+            text = text.replace(sound + followed_by, switched + followed_by)
+        sources[file] = text
+    return sources
+
+
+def build(scratch: Path) -> list[str]:
+    """The test programs."""
+    shutil.copytree(ROOT / "rust", scratch / "rust")
+    for name in ("Cargo.toml", "Cargo.lock"):
+        shutil.copy(ROOT / name, scratch)
+    source = scratch / "rust/core/src"
+    for file, text in mutated_sources().items():
+        (source / file).write_text(text, encoding="utf-8")
+    with (source / "lib.rs").open("a", encoding="utf-8") as library:
+        library.write(_SWITCH)
+    command = ["cargo", "test", "--no-run", "--package", "hallband-core", "--message-format=json"]
+    built = subprocess.run(command, cwd=scratch, stdout=subprocess.PIPE, text=True, check=False)
+    messages = [json.loads(line) for line in built.stdout.splitlines()]
+    if built.returncode:
+        sys.exit("".join(each["message"]["rendered"] for each in messages if "message" in each))
+    return [each["executable"] for each in messages if each.get("executable")]
+
+
+def first_failure(programs: list[str], mutant: str, selection: list[str]) -> str | None:
+    environment = os.environ | {"HALLBAND_MUTANT": mutant}
+    for program in programs:
+        with subprocess.Popen(
+            [program, *selection], env=environment, stdout=subprocess.PIPE, text=True
+        ) as run:
+            timer = threading.Timer(TEST_SECONDS, run.kill)
+            timer.start()
+            failed = next((line for line in run.stdout or [] if line.endswith("FAILED\n")), None)
+            timer.cancel()
+            run.kill()
+        if failed:
+            return failed.split()[1]
+    return None
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="run only the mutations whose name has one")
+    words, tried, survivors = parser.parse_args().words or [""], 0, 0
+    with tempfile.TemporaryDirectory() as scratch:
+        programs = build(Path(scratch))
+        if failed := first_failure(programs, "", []):
+            sys.exit(f"{failed} fails without any mutation")
+        for (file, likeliest), mutations in MUTATIONS.items():
+            for name in (f"{file}: {mutation.rule}" for mutation in mutations):
+                if any(word in name for word in words):
+                    failed = first_failure(programs, name, [likeliest])
+                    failed = failed or first_failure(programs, name, ["--skip", likeliest])
+                    print(f"{name}: {failed or 'SURVIVES'}", flush=True)
+                    tried, survivors = tried + 1, survivors + (failed is None)
+    print(f"{tried - survivors} of {tried} caught")
+    sys.exit(survivors > 0)
+
+
+if __name__ == "__main__":
+    main()

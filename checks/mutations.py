@@ -1,0 +1,178 @@
+"""Each pruning rule and bound, and how to make it one too strong."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Mutation(NamedTuple):
+    rule: str
+    sound: str
+    """A Rust expression. Together with `followed_by` it occurs once in its file."""
+    too_strong: str
+    followed_by: str = ""
+
+
+# By file under rust/core/src, and by the tests that are tried first.
+MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
+    ("engines/algorithm1.rs", "recognize::"): [
+        Mutation("Hall's conditions", "size < left.len() - j", "size <= left.len() - j"),
+    ],
+    ("engines/hall/expand.rs", "tactics::"): [
+        Mutation("prefix test", "needed", "needed + 1", ")) << (block"),
+        Mutation("second candidates", "(needed - 1).max(1)", "needed"),
+        Mutation("count look-ahead", "count >= threshold", "count > threshold"),
+        Mutation("pair look-ahead", "self.prefix.needed() - 1", "self.prefix.needed()"),
+        Mutation("twins", "bits::contains(self.prefix.unplaced(), v)", "true"),
+        Mutation("lean of inherited sleepers", "frame.lean = parent.sleep_lean", "()"),
+        Mutation("staying asleep", "sleeps_below(parent.sleep_lean, depth)", "true"),
+    ],
+    ("engines/hall/prefix.rs", "tactics::"): [
+        Mutation("slack", "self.slack[size - 1] < 0", "self.slack[size - 1] < 1"),
+    ],
+    ("engines/hall/mod.rs", "tactics::"): [
+        Mutation(
+            "nogoods", "verdict as usize >= depth", "verdict as usize >= depth.max(2) - 1", "\n"
+        ),
+        Mutation("sleepers", "verdict as usize >= depth + 2", "verdict as usize >= depth + 1"),
+        Mutation("lean of slack", "self.settle(overdrawn)", "self.settle(overdrawn + 1)"),
+        Mutation("lean of a trial", "self.settle(trial.overdrawn)", "self.settle(NO_LEAN)"),
+        Mutation("lean of a pair", "self.frames[depth].sleep_lean", "NO_LEAN"),
+        Mutation("shared frames", "frame.shared", "false", " { NOT_REFUTED }"),
+    ],
+    ("engines/hall/nogoods.rs", "nogoods::"): [
+        Mutation(
+            "whole keys", "stored.load(Relaxed) == word", "stored.load(Relaxed) | 1 == word | 1"
+        ),
+    ],
+    ("graph/twins.rs", "tactics::"): [
+        Mutation(
+            "twin classes",
+            "a.0 == b.0 && are_twins(graph, a.1, b.1)",
+            "graph.degree(a.1) == graph.degree(b.1)",
+        ),
+    ],
+    ("engines/windows/propagate.rs", "tactics::"): [
+        Mutation("edges", "limit + link.reach", "limit + link.reach - 1"),
+        Mutation("packing", "top + 1", "top"),
+        Mutation("packing with reaches", "top - slot as i32", "top - slot as i32 - 1"),
+        Mutation("twins", "limit - 1", "limit - 2"),
+    ],
+    ("engines/windows/intervals.rs", "tactics::"): [
+        Mutation("overfull intervals", "position > limit", "position >= limit"),
+        Mutation(
+            "closed intervals",
+            "(last - self.closed.next_free(floor)) as i32",
+            "(last - self.closed.next_free(floor)) as i32 - 1",
+        ),
+    ],
+    ("engines/windows/domains.rs", "tactics::"): [
+        Mutation("opposite cuts", "self.last - cut.limit - 1", "self.last - cut.limit - 2"),
+    ],
+    ("engines/windows/halving.rs", "tactics::"): [
+        Mutation(
+            "mirror", "self.propagator.domains.last() / 2", "self.propagator.domains.last() / 2 - 1"
+        ),
+        Mutation("mirror with twins", "network.earlier_twin(v, 0).is_none()", "true"),
+    ],
+    ("engines/windows/mod.rs", "tactics::"): [
+        Mutation("room around an anchor", "2 * graph.n() - 1", "2 * graph.n() - 3"),
+    ],
+    ("engines/windows/network.rs", "differential::"): [
+        Mutation("twins of an anchor", "!class.contains(&anchor)", "true"),
+        Mutation(
+            "twins with reaches", "reach", "Reach::Uniform(0)", " {\n            let mut classes"
+        ),
+    ],
+    ("engines/classic/deadlines.rs", "tactics::"): [
+        Mutation("deadlines", "due > room", "due >= room"),
+        Mutation("tight deadlines", "due == room", "due + 1 >= room"),
+    ],
+    ("engines/classic/gurari_sudborough.rs", "tactics::"): [
+        Mutation("states", "self.deadlines.is_open(v)", "false"),
+    ],
+    ("engines/classic/del_corso_manzini.rs", "tactics::"): [
+        Mutation("first below last", "first + 1", "first + 2"),
+        Mutation("arrangements", "length - at", "length - at + 1"),
+        Mutation("perimeter", "n - from_end", "n - from_end + 1"),
+    ],
+    ("engines/classic/caprara_salazar.rs", "tactics::"): [
+        Mutation("layers", "first + partial.k as i64", "first + partial.k as i64 - 1"),
+        Mutation("packing parents", "latest - rank", "latest - 2 * rank"),
+        Mutation("urgent vertices", "at + 1", "at"),
+    ],
+    ("engines/tiny.rs", "census::"): [
+        Mutation(
+            "deadlines",
+            "(due[depth] & rest).count_ones() as usize > k",
+            "(due[depth] & rest).count_ones() as usize >= k",
+        ),
+        Mutation("tight deadlines", "j + k - depth", "j + k - depth - 1"),
+        Mutation("mirror", "untried[0].is_power_of_two()", "untried[0].count_ones() <= 2"),
+        Mutation("degree of an end", "k", "k - 1", ") << v"),
+        Mutation(
+            "degree bound",
+            "self.neighbours[v].count_ones().div_ceil(2)",
+            "self.neighbours[v].count_ones() / 2 + 1",
+        ),
+    ],
+    ("engines/team.rs", "differential::"): [
+        Mutation("waiting pieces", "state.busy == 0 && state.pieces.is_empty()", "state.busy == 0"),
+    ],
+    ("bounds/balls.rs", "bounds::"): [
+        Mutation("alpha", "one_sided.div_ceil(2)", "one_sided / 2 + 1"),
+        Mutation(
+            "gamma",
+            "self.best.fetch_min(one_sided, Relaxed)",
+            "self.best.fetch_min(one_sided + 1, Relaxed)",
+        ),
+        Mutation("gamma cut short", "*ball == Ball::Alpha || self.is_complete()", "true"),
+        Mutation(
+            "largest degree",
+            "degrees().fold(densest, usize::max)",
+            "degrees().fold(densest, usize::max) + 1",
+        ),
+        Mutation(
+            "smallest degree", "degrees().min().unwrap_or(0)", "degrees().min().unwrap_or(0) + 1"
+        ),
+    ],
+    ("bounds/spine.rs", "bounds::"): [
+        Mutation(
+            "spine",
+            "window.last * k as i64",
+            "(window.last * k as i64 - 1).max(window.first * k as i64)",
+        ),
+    ],
+    ("bounds/weighted.rs", "weighted::"): [
+        Mutation("stars", "rank.div_ceil(sides)", "rank / sides + 1"),
+        Mutation("balls of reaches", "rank <= sides * distance", "rank < sides * distance"),
+    ],
+    ("graph/derived.rs", "tactics::"): [Mutation("powers", "(0..radius)", "(0..radius + 1)")],
+    ("graph/distances.rs", "weighted::"): [
+        Mutation("closure", "radius", "radius + 1", ", meter)?.iter()"),
+    ],
+    ("graph/weighted.rs", "weighted::"): [
+        Mutation("reach", "stretch(weight, reach) > k", "stretch(weight, reach) >= k"),
+        Mutation(
+            "next width",
+            "reach(weight, k, self.longest()) + 1",
+            "reach(weight, k, self.longest()) + 2",
+        ),
+    ],
+    ("schedule/neighbourhoods.rs", "tactics::"): [
+        Mutation("subgraphs", "self.whole.k", "self.whole.k.max(2) - 1"),
+    ],
+    ("schedule/prover.rs", "minimize::"): [
+        Mutation("bound from a refutation", "attempt.k + 1", "attempt.k + 2"),
+        Mutation("bound from the spine", "open.start + 1", "open.start + 2"),
+    ],
+    ("schedule/recognize.rs", "weighted::"): [
+        Mutation("heaviest edge", "weighted.heaviest() > k", "weighted.heaviest() >= k"),
+    ],
+    ("schedule/campaign/front.rs", "campaign::"): [
+        Mutation("tasks still out", "self.out == 0", "true")
+    ],
+    ("schedule/campaign/mod.rs", "campaign::"): [
+        Mutation("lost tasks", "front.put_back(sent)", "front.put_back(Portion::default())"),
+    ],
+}

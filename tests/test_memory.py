@@ -1,0 +1,162 @@
+"""Caps on memory, files that claim too much, and leaks."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import subprocess
+import sys
+import textwrap
+import zipfile
+
+import numpy as np
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs rlimits and /proc")
+
+PRELUDE = """
+import os, resource, sys, time
+import hallband as hb, numpy as np, scipy.sparse as sp
+
+def memory(field):
+    return 1024 * int(open("/proc/self/status").read().split(field)[1].split()[0])
+
+def cap(size):
+    resource.setrlimit(resource.RLIMIT_AS, (size, resource.RLIM_INFINITY))
+
+def grid(side):
+    line = sp.eye_array(side, k=1)
+    perm = np.random.default_rng(0).permutation(side * side)
+    return sp.csr_array(sp.kronsum(line, line))[perm][:, perm]
+"""
+
+
+def run(code, *arguments):
+    """The output of a process of its own, which must not abort."""
+    command = [sys.executable, "-c", PRELUDE + textwrap.dedent(code), *map(str, arguments)]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    ended = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=250)
+    assert ended.returncode == 0, ended.stderr
+    return ended.stdout.splitlines()
+
+
+def npy_header(shape):
+    stream = io.BytesIO()
+    np.lib.format.write_array_header_1_0(
+        stream, {"descr": "<f8", "fortran_order": False, "shape": shape}
+    )
+    return stream.getvalue()
+
+
+def npz(**members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=9) as archive:
+        for name, content in members.items():
+            archive.writestr(f"{name}.npy", content)
+    return stream.getvalue()
+
+
+def boastful_files():
+    banner, huge, blanks = "%%MatrixMarket matrix", 3_000_000_000, b" " * (1 << 22)
+    texts = [
+        f"{banner} coordinate real general\n{huge} {huge} 1\n1 1 1\n",
+        f"{banner} coordinate real general\n200000000 200000000 1\n1 1 1\n",
+        f"{banner} coordinate real general\n5 5 {huge}\n1 1 1\n",
+        f"{banner} array real general\n1000000 1000000\n1\n",
+        f"t\n2 1 1 0\npsa {huge} {huge} 4\n(5I1) (4I1)\n13455\n2334\n",
+        f"t\n2 {huge} {huge} 0\npsa 4 4 {huge}\n(5I1) (4I1)\n13455\n2334\n",
+        f"{huge} 1\n2 3 4\n1\n",
+        f"p edge {huge} 1\ne 1 2\n",
+        f"p tw 5 {huge}\n1 2\n",
+        f"title\n{huge} {huge} 1\n1 2\n",
+        "~~~~~~~~??\n",
+        ":~~~~~~~~\n",
+    ]
+    yield from (text.encode() for text in texts)
+    yield npy_header((100_000, 100_000))
+    yield npz(a=npy_header((100_000, 100_000)))
+    yield npz(a=npy_header((6000, 6000)) + bytes(8 * 6000 * 6000))
+    # Streams may be concatenated, so each of these expands to 4 GiB.
+    yield from (module.compress(blanks) * 1024 for module in (gzip, bz2, lzma))
+
+
+def test_small_files_that_claim_or_expand_to_gigabytes_are_refused(tmp_path):
+    for number, content in enumerate(boastful_files()):
+        (tmp_path / str(number)).write_bytes(content)
+    code = """
+        cap(2 << 30)
+        for path in sys.argv[1:]:
+            try:
+                hb.read(path)
+            except ValueError as error:
+                print(error)
+    """
+    messages = run(code, *tmp_path.iterdir())
+    assert len(messages) == number + 1
+    assert all("limit" in message or "promises" in message for message in messages), messages
+
+
+@pytest.mark.parametrize("method", ["hall", "hall-lex", "mb-ps"])
+def test_an_engine_whose_square_table_is_too_large_says_so(method):
+    code = """
+        n = 200_001
+        rim = np.arange(1, n)
+        star = sp.csr_array((np.ones(n - 1), (0 * rim, rim)), shape=(n, n))
+        cap(2 << 30)
+        print(hb.recognize(star, n // 2, method=sys.argv[1], memory_limit=1 << 40).reason)
+        print(hb.recognize(star, n // 2).feasible)
+    """
+    reason, by_auto = run(code, method)
+    assert "memory" in reason
+    assert by_auto == "True"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "hb.minimize(A, effort='fast').bandwidth <= 600",
+        "hb.minimize(A, time_limit=0.4).lower_bound <= 600",
+        "hb.minimize(W, time_limit=0.4, weighted=True).lower_bound <= 1200",
+        "hb.recognize(A, 600, method='windows', time_limit=0.4).feasible is not False",
+        "len(hb.reverse_cuthill_mckee(A)) == 600 * 600",
+    ],
+)
+def test_too_little_memory_is_a_memory_error(call):
+    code = f"""
+        A = grid(600)
+        W = sp.csr_array((1.0 + A.indices % 2, A.indices, A.indptr))
+        for spare in [0, 20, 45, 60, 90, 130, 180, 260, 400, 2000]:
+            cap(memory("VmSize:") + (spare << 20))
+            try:
+                print({call})
+            except MemoryError:
+                print("refused")
+    """
+    outcomes = run(code)
+    assert (outcomes[0], outcomes[-1]) == ("refused", "True")
+    assert "False" not in outcomes
+
+
+def test_repeated_and_concurrent_calls_leak_neither_memory_nor_threads():
+    code = """
+        from concurrent.futures import ThreadPoolExecutor
+
+        mesh = grid(70)
+        dense = sp.csr_array(np.triu(np.random.default_rng(0).random((300, 300)) < 0.3, 1))
+
+        def work(_):
+            hb.recognize(dense, 255, time_limit=0.02, threads=3)
+            hb.minimize(mesh, time_limit=0.02, threads=3)
+            list(hb.minimize_many([mesh] * 3, effort="fast"))
+            next(hb.recognize_many([mesh, mesh], 69, time_limit=0.01))
+
+        for rounds in (0, 16, 64):
+            with ThreadPoolExecutor(4) as executor:
+                list(executor.map(work, range(rounds)))
+            time.sleep(0.5)
+            print(len(os.listdir("/proc/self/task")), memory("VmRSS:") >> 20)
+    """
+    (threads, _), (_, warm), (threads_after, after) = (map(int, line.split()) for line in run(code))
+    assert threads_after == threads
+    assert after - warm < 25
