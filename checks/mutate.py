@@ -11,13 +11,13 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
 import threading
 from pathlib import Path
 
 from mutations import MUTATIONS
 
 ROOT = Path(__file__).parent.parent
+SCRATCH = ROOT / "target/mutants"
 TEST_SECONDS = 300
 _SWITCH = """
 fn is_mutant(name: &str) -> bool {
@@ -41,18 +41,19 @@ def mutated_sources() -> dict[str, str]:
     return sources
 
 
-def build(scratch: Path) -> list[str]:
+def build() -> list[str]:
     """The test programs."""
-    shutil.copytree(ROOT / "rust", scratch / "rust")
+    shutil.rmtree(SCRATCH / "rust", ignore_errors=True)
+    shutil.copytree(ROOT / "rust", SCRATCH / "rust")
     for name in ("Cargo.toml", "Cargo.lock"):
-        shutil.copy(ROOT / name, scratch)
-    source = scratch / "rust/core/src"
+        shutil.copy(ROOT / name, SCRATCH)
+    source = SCRATCH / "rust/core/src"
     for file, text in mutated_sources().items():
         (source / file).write_text(text, encoding="utf-8")
     with (source / "lib.rs").open("a", encoding="utf-8") as library:
         library.write(_SWITCH)
     command = ["cargo", "test", "--no-run", "--package", "hallband-core", "--message-format=json"]
-    built = subprocess.run(command, cwd=scratch, stdout=subprocess.PIPE, text=True, check=False)
+    built = subprocess.run(command, cwd=SCRATCH, stdout=subprocess.PIPE, text=True, check=False)
     messages = [json.loads(line) for line in built.stdout.splitlines()]
     if built.returncode:
         sys.exit("".join(each["message"]["rendered"] for each in messages if "message" in each))
@@ -79,17 +80,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="run only the mutations whose name has one")
     words, tried, survivors = parser.parse_args().words or [""], 0, 0
-    with tempfile.TemporaryDirectory() as scratch:
-        programs = build(Path(scratch))
-        if failed := first_failure(programs, "", []):
-            sys.exit(f"{failed} fails without any mutation")
-        for (file, likeliest), mutations in MUTATIONS.items():
-            for name in (f"{file}: {mutation.rule}" for mutation in mutations):
-                if any(word in name for word in words):
-                    failed = first_failure(programs, name, [likeliest])
-                    failed = failed or first_failure(programs, name, ["--skip", likeliest])
-                    print(f"{name}: {failed or 'SURVIVES'}", flush=True)
-                    tried, survivors = tried + 1, survivors + (failed is None)
+    programs = build()
+    if failed := first_failure(programs, "", []):
+        sys.exit(f"{failed} fails without any mutation")
+    for (file, likeliest), mutations in MUTATIONS.items():
+        for name in (f"{file}: {mutation.rule}" for mutation in mutations):
+            if any(word in name for word in words):
+                failed = first_failure(programs, name, [likeliest])
+                failed = failed or first_failure(programs, name, ["--skip", likeliest])
+                print(f"{name}: {failed or 'SURVIVES'}", flush=True)
+                tried, survivors = tried + 1, survivors + (failed is None)
     print(f"{tried - survivors} of {tried} caught")
     sys.exit(survivors > 0)
 

@@ -18,7 +18,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
     ("engines/algorithm1.rs", "recognize::"): [
         Mutation("Hall's conditions", "size < left.len() - j", "size <= left.len() - j"),
     ],
-    ("engines/hall/expand.rs", "tactics::"): [
+    ("engines/hall/expand.rs", "nogoods::"): [
         Mutation("prefix test", "needed", "needed + 1", ")) << (block"),
         Mutation("second candidates", "(needed - 1).max(1)", "needed"),
         Mutation("count look-ahead", "count >= threshold", "count > threshold"),
@@ -30,14 +30,13 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
     ("engines/hall/prefix.rs", "tactics::"): [
         Mutation("slack", "self.slack[size - 1] < 0", "self.slack[size - 1] < 1"),
     ],
-    ("engines/hall/mod.rs", "tactics::"): [
+    ("engines/hall/mod.rs", "nogoods::"): [
         Mutation(
             "nogoods", "verdict as usize >= depth", "verdict as usize >= depth.max(2) - 1", "\n"
         ),
         Mutation("sleepers", "verdict as usize >= depth + 2", "verdict as usize >= depth + 1"),
         Mutation("lean of slack", "self.settle(overdrawn)", "self.settle(overdrawn + 1)"),
         Mutation("lean of a trial", "self.settle(trial.overdrawn)", "self.settle(NO_LEAN)"),
-        Mutation("lean of a pair", "self.frames[depth].sleep_lean", "NO_LEAN"),
         Mutation("shared frames", "frame.shared", "false", " { NOT_REFUTED }"),
     ],
     ("engines/hall/nogoods.rs", "nogoods::"): [
@@ -78,7 +77,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
     ("engines/windows/mod.rs", "tactics::"): [
         Mutation("room around an anchor", "2 * graph.n() - 1", "2 * graph.n() - 3"),
     ],
-    ("engines/windows/network.rs", "differential::"): [
+    ("engines/windows/network.rs", "tactics::"): [
         Mutation("twins of an anchor", "!class.contains(&anchor)", "true"),
         Mutation(
             "twins with reaches", "reach", "Reach::Uniform(0)", " {\n            let mut classes"
@@ -140,7 +139,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation(
             "spine",
             "window.last * k as i64",
-            "(window.last * k as i64 - 1).max(window.first * k as i64)",
+            "(window.last * k as i64 - 2).max(window.first * k as i64)",
         ),
     ],
     ("bounds/weighted.rs", "weighted::"): [

@@ -24,6 +24,7 @@ def sample_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     scipy.io.mmwrite("matrix.mtx", shuffled(nx.grid_2d_graph(6, 9)))
     Path("edges.csv").write_text("source,target\nOslo,Bern\nBern,Rome\nRome,Oslo\nRome,Riga\n")
+    Path("graphs.g6").write_text("C~\nCx\n")
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)

@@ -33,7 +33,7 @@ TEXTS = [
 ]
 FILES = [
     *(text.encode() for text in TEXTS),
-    TEXTS[9].encode("utf-16"),
+    TEXTS[0].encode("utf-16"),
     *(module.compress(TEXTS[0].encode()) for module in (bz2, lzma)),
     gzip.compress(TEXTS[0].encode(), mtime=0),
     saved(np.save, np.array(PAW)),
@@ -56,6 +56,7 @@ def damaged(content, rng):
     return bytes(content)
 
 
+@pytest.mark.filterwarnings("ignore:Reading `.npy`")
 def test_files():
     rng, refused = np.random.default_rng(0), 0
     for case in range(CASES):

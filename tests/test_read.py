@@ -14,9 +14,10 @@ PAW = [[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]]
 PAW_FILES = [
     ("metis", "% paw\n4 4\n2 3\n1 3\n1 2 4\n3\n"),
     ("metis", "4 4 111 2\n9 5 5 2 1 3 1\n9 5 5 1 1 3 1\n9 5 5 1 1 2 1 4 1\n9 5 5 3 1"),
-    ("dimacs", "c paw\np edge 4 4\nn 1 7\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n"),
+    ("dimacs", "c paw\np edge 4 4\nd 2 L2\nn 1 7\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n"),
     ("dimacs", "p col 4 4\ne 1 2\ne 2 1\ne 1 3\ne 3 1\ne 2 3\ne 3 2\ne 3 4\ne 4 3\n"),
     ("pace", "c paw\np tw 4 4\n1 2\n1 3\nc more\n2 3\n3 4\n"),
+    ("pace", "p ocr 1 3 4\n1 2\n1 3\n2 3\n3 4\n"),
     ("optsicom", "Nombre del problema: paw\n4 2 4\n1 2\n1 3\n2 3\n3 4\n"),
     ("graph6", ">>graph6<<Cx\nC~\n"),
     ("sparse6", ":CcM\n"),
@@ -73,6 +74,20 @@ def test_harwell_boeing_as_scipy_writes_it(tmp_path):
     matrix = sp.csc_matrix(np.random.default_rng(0).normal(size=(7, 7)) * np.tri(7, k=2))
     scipy.io.hb_write(tmp_path / "m.rua", matrix)
     assert np.array_equal(hb.read(tmp_path / "m.rua").matrix.toarray(), matrix.toarray())
+
+
+@pytest.mark.parametrize(
+    ("card", "values"),
+    [
+        ("    1500    2500", [1.5, 2.5]),
+        ("1500 2500", [1500, 2500]),
+        ("           2.500", [0, 2.5]),
+        ("   1.500   2.500" + "MAT00003".rjust(64), [1.5, 2.5]),
+    ],
+)
+def test_harwell_boeing_cards_as_fortran_reads_them(card, values):
+    text = f"t\n3 1 1 1\nrua 2 2 2\n(3I2) (2I2) (2F8.3)\n 1 2 3\n 1 2\n{card}\n"
+    assert read(text).matrix.diagonal().tolist() == values
 
 
 def test_harwell_boeing_values():
@@ -144,6 +159,8 @@ def test_numpy_files():
         saved(sp.save_npz, sp.coo_matrix(PAW)),
     ):
         assert dense(content) == PAW
+    zero_corner = sp.dia_array(([[1, 2, 3], [0, 0, 0]], [0, 2]), shape=(3, 3))
+    assert read(saved(sp.save_npz, zero_corner)).matrix.data.tolist() == [1, 0, 2, 3]
 
 
 CYCLE = "4 4\n2 4\n1 3\n2 4\n1 3\n"

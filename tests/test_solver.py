@@ -72,6 +72,16 @@ def test_symmetric_with_a_positive_diagonal_need_not_be_definite():
         assert np.allclose(matrix @ factors.solve(np.ones(len(matrix))), 1)
 
 
+@pytest.mark.parametrize("name", ["bsr", "coo", "csc", "csr", "dia", "dok", "lil"])
+@pytest.mark.parametrize("keep_zeros", [False, True])
+def test_every_sparse_format_keeps_its_values(name, keep_zeros):
+    matrix = sp.diags_array([[-1.0, 0], [4.0, 5, 6], [-2.0, -3]], offsets=[-1, 0, 1], format=name)
+    x = hb.solve(matrix, np.ones(3), keep_zeros=keep_zeros)
+    np.testing.assert_allclose(matrix @ x, 1)
+    band = hb.to_banded(matrix, keep_zeros=keep_zeros)[1]
+    assert band.tolist() == [[0, -2, -3], [4, 5, 6], [-1, 0, 0]]
+
+
 def test_mixed_types():
     b = np.arange(N) * (1 + 2j)
     for dtype in (int, np.float32):

@@ -149,9 +149,11 @@ def _compress(matrix: Any, keep_zeros: bool) -> Any:
         matrix = matrix.copy()
         _check_indices(matrix)
     elif matrix.format == "dia" and keep_zeros:
-        # Converting DIA drops stored zeros.
-        stored = np.ones(matrix.data.shape, dtype=np.bool_)
-        matrix = sp.dia_array((stored, matrix.offsets), shape=matrix.shape)
+        # Converting DIA drops stored zeros, so each value's place is converted instead.
+        places = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
+        result = sp.dia_array((places, matrix.offsets), shape=matrix.shape).tocsr()
+        result.data = matrix.data.ravel()[result.data - 1]
+        return result
     return matrix.tocsr()
 
 

@@ -14,7 +14,7 @@ from hallband._files import entries
 from hallband._files.entries import Line, Parsed
 
 _TYPE_LINE = re.compile(r"\s*([rcipq][suhzr][ae])((?:\s+\d+){3,4})\s*$", re.IGNORECASE)
-_FIELD_WIDTH = re.compile(r"(?:[iedfg]|es|en)(\d+)")
+_FIELD = re.compile(r"(\d{0,9})(?:[iedfg]|es|en)([1-9]\d{0,8})(?:\.(\d{1,2}))?")
 _SCALE = re.compile(r"(-?\d+)p")
 _SYMMETRIES = {"s": "symmetric", "h": "hermitian", "z": "skew-symmetric"}
 _MOST_ELEMENT_ENTRIES = 1 << 24
@@ -75,8 +75,10 @@ def _section(
     """Fields are split at blanks where that gives enough of them, and else by their width."""
     section = list(itertools.islice(body, min(cards, count)))
     fields = [line.text.split() for line in section]
-    if sum(map(len, fields)) != count and (match := _FIELD_WIDTH.search(form)) and int(match[1]):
-        fields = [_cut(line.text, int(match[1])) for line in section]
+    match = _FIELD.search(form)
+    repeat, width, decimals = (int(part or 0) for part in (match.groups() if match else [0] * 3))
+    if sum(map(len, fields)) != count and width:
+        fields = [_cut(line.text[: repeat * width or None], width) for line in section]
     words = list(itertools.chain.from_iterable(fields))
     if len(words) != count:
         problem = f"the header promises {count} {what}, but {len(words)} follow"
@@ -87,6 +89,14 @@ def _section(
         place, _, problem = str(error).removeprefix("line ").partition(": ")
         line = np.searchsorted(np.cumsum(list(map(len, fields))), int(place))
         raise section[line].error(problem) from None
+    if (
+        kind == "real"
+        and decimals
+        and all(len(line.text.rstrip()) % width == 0 for line in section)
+    ):
+        # In Fortran the last digits of a field without a point are its fraction. A file that
+        # ignores the widths was written by something else, and means what it says.
+        values[[not {".", ","} & set(word) for word in words]] /= 10.0**decimals
     if kind == "real" and (scale := _SCALE.search(form)):
         # Fortran applies a scale factor only to fields that have no exponent.
         plain = [re.search(r".[-+]|[edED]", word) is None for word in words]
@@ -95,8 +105,9 @@ def _section(
 
 
 def _cut(line: str, width: int) -> list[str]:
-    fields = (line[at : at + width].replace(" ", "") for at in range(0, len(line), width))
-    return [field for field in fields if field]
+    """A blank field is a zero, except at the end of the line."""
+    starts = range(0, len(line.rstrip()), width)
+    return [line[at : at + width].replace(" ", "") or "0" for at in starts]
 
 
 def _element_entries(

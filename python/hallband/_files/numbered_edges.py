@@ -8,8 +8,8 @@ from hallband._files import entries
 from hallband._files.entries import Line, Parsed
 
 _COMMENTS = "cC%#"
-# DIMACS lines that describe a vertex, such as its weight.
-_VERTEX_LINE = re.compile(rb"^[ \t]*[nv][ \t].*", re.MULTILINE)
+# DIMACS lines that describe a vertex or how the graph was generated.
+_DESCRIPTOR_LINE = re.compile(rb"^[ \t]*[nvdx][ \t].*", re.MULTILINE)
 
 
 def problem_line(text: bytes) -> Line | None:
@@ -30,7 +30,10 @@ def _problem(text: bytes) -> tuple[Line, int, int]:
     line = problem_line(text)
     if line is None:
         raise ValueError("there is no line 'p NAME VERTICES EDGES' before the edges")
-    n, edges = entries.counts(line, line.text.split()[2:], 2)
+    _, name, *words = line.text.lower().split()
+    # PACE's crossing minimisation counts the two sides of a bipartite graph apart.
+    *sides, edges = entries.counts(line, words, 3 if name == "ocr" else 2)
+    n = sum(sides)
     return line, entries.square_size(line, n, n, text), edges
 
 
@@ -42,7 +45,7 @@ def parse_pace(text: bytes) -> Parsed:
 
 
 def parse_dimacs(text: bytes) -> Parsed:
-    text = _VERTEX_LINE.sub(b"", text)
+    text = _DESCRIPTOR_LINE.sub(b"", text)
     line, n, edges = _problem(text)
     first = [each.text.lower().split() for each in entries.first_lines(text, 2, _COMMENTS)[1:]]
     letter = "a" if first and first[0][0] == "a" else "e"

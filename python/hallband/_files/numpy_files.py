@@ -75,6 +75,6 @@ def _from_archive(content: bytes) -> Any:
 
 def _load(load: Callable[[], Any]) -> Parsed:
     try:
-        return Parsed(canonical(load()))
+        return Parsed(canonical(load(), keep_zeros=True))
     except _DAMAGE as error:
         raise ValueError(f"it does not hold a readable numeric matrix: {error}") from None

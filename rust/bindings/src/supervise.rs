@@ -86,7 +86,7 @@ fn observe<T: Send>(
         let state = (progress.seconds, progress.nodes, progress.fraction, lower, width);
         callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
     };
-    // Attaching fails while the interpreter shuts down, which also stops the work.
+    // Attaching fails once the interpreter has shut down, which also stops the work.
     let observer = |progress| {
         Python::try_attach(|py| report(py, progress).map_err(|error| raised.set(error)).is_ok())
             .unwrap_or(false)

@@ -78,7 +78,7 @@ impl Column {
         match self {
             Self::Keyword(word) => format!("'{word}'"),
             Self::Index(limit, _) => format!("an index from 1 to {limit}"),
-            Self::Integer(_) => "a whole number of at most 64 bits".into(),
+            Self::Integer(_) => "a whole number below 2^63 in size".into(),
             Self::Real(_) => "a number".into(),
         }
     }

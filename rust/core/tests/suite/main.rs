@@ -6,6 +6,7 @@ mod census;
 mod differential;
 mod graphs;
 mod minimize;
+mod nogoods;
 mod oracle;
 mod pattern;
 mod recognize;

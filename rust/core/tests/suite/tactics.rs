@@ -5,7 +5,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 use hallband_core::bounds::Ball;
 use hallband_core::control::{Control, Limits};
-use hallband_core::engines::{Turn, smallest_high_k};
+use hallband_core::engines::windows::{Reach, Strategy, WindowSearch};
+use hallband_core::engines::{Piece, Search, Turn, smallest_high_k};
 use hallband_core::graph::Graph;
 use hallband_core::kernel::Backend;
 use hallband_core::schedule::{Classic, Question, Tactic};
@@ -99,6 +100,21 @@ fn every_tactic_agrees_with_brute_force() {
                 let answer = ask(tactic, &graph, k, 1_000_000, &control_for(round));
                 assert_ne!(answer, Some(k != bandwidth), "{tactic:?}, k = {k}, {graph:?}");
             }
+        }
+    }
+}
+
+/// The tactic picks the last of twins, for which a mistake in their order would do no harm.
+#[test]
+fn any_vertex_can_be_the_anchor() {
+    let control = with_threads(1);
+    for graph in graphs::all(7).iter().filter(|graph| oracle::largest_component(graph) == 7) {
+        let reach = Reach::Uniform(oracle::bandwidth(graph));
+        for anchor in graph.vertices() {
+            let mut search = WindowSearch::new(graph, reach, Strategy::Anchored(anchor));
+            search.start(Piece::WHOLE);
+            let turn = search.advance(u64::MAX, &mut control.meter());
+            assert!(matches!(turn, Ok(Turn::Yes(_))), "{anchor}, {graph:?}");
         }
     }
 }
