@@ -39,7 +39,7 @@ def test_python_in_the_docs(page):
     """A comment after a print call is what it must print."""
     code, printed = "".join(blocks(page, "python")), []
     exec(code, {"print": lambda *values: printed.append(" ".join(map(str, values)))})
-    assert printed == re.findall(r"^print\(.*\)  # (.*)$", code, re.MULTILINE)
+    assert printed == re.findall(r"^ *print\(.*\)  # (.*)$", code, re.MULTILINE)
 
 
 @pytest.mark.usefixtures("sample_files")
