@@ -87,8 +87,12 @@ def kernels(options: Namespace) -> None:
         for kernel, threads in settings * ROUNDS:
             arguments = (str(options.data / "dense"), name, options.seed, k, threads)
             code = f"import high_bandwidth; high_bandwidth.refute(*{arguments!r})"
-            path = {"HALLBAND_KERNEL": kernel, "PYTHONPATH": str(Path(__file__).parent)}
-            output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | path)
+            variables = {"HALLBAND_KERNEL": kernel, "PYTHONPATH": str(Path(__file__).parent)}
+            # In a new process OpenBLAS's idle threads spin, and would take a core from the search.
+            variables["OPENBLAS_NUM_THREADS"] = "1"
+            output = subprocess.check_output(
+                [sys.executable, "-c", code], env=os.environ | variables
+            )
             runs[kernel, threads].append(json.loads(output))
         for setting, results in runs.items():
             print_row(name, *setting, *min(results))

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import hallband as hb
+import numpy as np
 import paper_instances
 import scipy.sparse as sp
 from harness import best_times, check, markdown_header, markdown_row
@@ -59,9 +60,12 @@ def summarise(seconds: list[float]) -> dict[str, float | None]:
 
 def cell(summary: dict[str, float | None]) -> str:
     mean, deviation = summary["mean_ms"], summary["deviation_ms"]
-    text = "" if mean is None else f"{mean:.3g}" if mean < 1000 else f"{mean:.0f}"
-    if deviation is not None:
-        text += f" ± {deviation:.3f}" if deviation < 10 else f" ± {deviation:.0f}"
+    figures = [(mean, 3), (deviation, 2)]
+    text = " ± ".join(
+        np.format_float_positional(value, digits, fractional=False, trim="-")
+        for value, digits in figures
+        if value is not None
+    )
     return f"{text} ({summary['timed_out']} out)".strip() if summary["timed_out"] else text
 
 

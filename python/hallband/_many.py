@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 
 from hallband import _arguments, _core
 from hallband._files import MatrixFile, graph6
@@ -128,7 +128,7 @@ def _each(
 def _iterator_over(graphs: Any) -> Iterator[MatrixLike]:
     if isinstance(graphs, str | os.PathLike):
         return graph6.matrices(graphs)
-    is_single = sp.issparse(graphs) or isinstance(graphs, MatrixFile) or is_graph(graphs)
+    is_single = scipy.sparse.issparse(graphs) or isinstance(graphs, MatrixFile) or is_graph(graphs)
     if is_single or (isinstance(graphs, np.ndarray) and graphs.ndim == 2):
         raise TypeError("graphs must be an iterable of matrices, not one matrix; put it in a list")
     if not isinstance(graphs, Iterable):

@@ -6,7 +6,7 @@ import os
 from typing import Any, TypeAlias
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
@@ -21,7 +21,11 @@ _NUMERIC_KINDS = "biufc"
 
 def labelled(matrix: MatrixLike) -> tuple[MatrixLike, list[Any] | None]:
     """Reads a path and converts a graph; returns an array and the names of its vertices."""
-    if type(matrix) is sp.csr_array or sp.issparse(matrix) or isinstance(matrix, np.ndarray):
+    if (
+        type(matrix) is scipy.sparse.csr_array
+        or scipy.sparse.issparse(matrix)
+        or isinstance(matrix, np.ndarray)
+    ):
         return matrix, None
     # Imported late, because the readers use this module.
     from hallband._files import MatrixFile, read
@@ -42,7 +46,7 @@ def to_graph(
         tol = _arguments.non_negative("tol", tol)
     if weighted:
         return _to_weighted_graph(canonical(matrix), 0 if keep_zeros else tol)
-    if type(matrix) is not sp.csr_array:
+    if type(matrix) is not scipy.sparse.csr_array:
         matrix = _to_compressed(matrix, keep_zeros)
     n = _size(matrix.shape)
     keep = None if keep_zeros else significant(matrix.data, tol)
@@ -54,7 +58,7 @@ def to_graph(
     return to_graph(canonical(matrix), tol, keep_zeros) if graph is None else graph
 
 
-def _to_weighted_graph(matrix: sp.csr_array, tol: float) -> _core.Graph:
+def _to_weighted_graph(matrix: scipy.sparse.csr_array, tol: float) -> _core.Graph:
     # A magnitude that overflows is refused like an infinite one.
     with np.errstate(over="ignore"):
         values = matrix.data.astype(np.complex128 if matrix.dtype.kind == "c" else np.float64)
@@ -64,10 +68,10 @@ def _to_weighted_graph(matrix: sp.csr_array, tol: float) -> _core.Graph:
     return _core.Graph.from_weighted_csr(_size(matrix.shape), indptr, indices, magnitudes)
 
 
-def canonical(matrix: MatrixLike, keep_zeros: bool = False) -> sp.csr_array:
+def canonical(matrix: MatrixLike, keep_zeros: bool = False) -> scipy.sparse.csr_array:
     """Valid CSR with sorted indices and no duplicates. It may share its arrays with the input."""
     source = _to_compressed(matrix, keep_zeros)
-    container = sp.csr_array if source.format == "csr" else sp.csc_array
+    container = scipy.sparse.csr_array if source.format == "csr" else scipy.sparse.csc_array
     values = numeric(source.data, "the stored values")
     # A new object, because checking may change it, and SciPy's routines trust what they get.
     result = container((values, source.indices, source.indptr), shape=source.shape)
@@ -88,7 +92,7 @@ def _check_indices(matrix: Any) -> None:
 def _to_compressed(matrix: MatrixLike, keep_zeros: bool = False) -> Any:
     """The matrix in CSR or CSC format, which may be the input itself."""
     matrix, _ = labelled(matrix)
-    if not sp.issparse(matrix):
+    if not scipy.sparse.issparse(matrix):
         return _from_dense(matrix)
     _size(matrix.shape)
     return _compress(matrix, keep_zeros)
@@ -105,7 +109,7 @@ def permuted(matrix: MatrixLike, perm: NDArray[np.intp]) -> Any:
     if is_dense:
         return source[np.ix_(perm, perm)]
     result = source[perm][:, perm].sorted_indices()
-    return sp.csr_matrix(result) if isinstance(matrix, sp.spmatrix) else result
+    return scipy.sparse.csr_matrix(result) if isinstance(matrix, scipy.sparse.spmatrix) else result
 
 
 def _size(shape: tuple[int, ...]) -> int:
@@ -144,14 +148,14 @@ def _compress(matrix: Any, keep_zeros: bool) -> Any:
     if matrix.format == "coo":
         # SciPy's conversion trusts the coordinates; its constructor checks them.
         entries = (_supported(matrix.data), (matrix.row, matrix.col))
-        matrix = sp.coo_array(entries, shape=matrix.shape)
+        matrix = scipy.sparse.coo_array(entries, shape=matrix.shape)
     elif matrix.format == "bsr":
         matrix = matrix.copy()
         _check_indices(matrix)
     elif matrix.format == "dia" and keep_zeros:
         # Converting DIA drops stored zeros, so each value's place is converted instead.
         places = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
-        result = sp.dia_array((places, matrix.offsets), shape=matrix.shape).tocsr()
+        result = scipy.sparse.dia_array((places, matrix.offsets), shape=matrix.shape).tocsr()
         result.data = matrix.data.ravel()[result.data - 1]
         return result
     return matrix.tocsr()
@@ -167,7 +171,7 @@ def _from_dense(matrix: MatrixLike) -> Any:
     if array.shape == (0,):
         array = array.reshape(0, 0)
     _size(array.shape)
-    return sp.csr_array(numeric(array, "the matrix's entries"))
+    return scipy.sparse.csr_array(numeric(array, "the matrix's entries"))
 
 
 def numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
@@ -188,4 +192,4 @@ def _from_edges(edges: EdgeList) -> Any:
         off = rows != columns
         rows, columns = np.r_[rows, columns[off]], np.r_[columns, rows[off]]
         weights = np.r_[weights, weights[off]]
-    return sp.csr_array((weights, (rows, columns)), shape=(edges.n, edges.n))
+    return scipy.sparse.csr_array((weights, (rows, columns)), shape=(edges.n, edges.n))

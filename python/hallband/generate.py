@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 
 from hallband import _arguments, _core
 
 __all__ = ["random_banded"]
 
 
-def random_banded(n: int, k: int, p: float = 0.5, rng: Any = None) -> sp.csr_array:
+def random_banded(n: int, k: int, p: float = 0.5, rng: Any = None) -> scipy.sparse.csr_array:
     """A random symmetric 0/1 matrix with zero diagonal and, as numbered, bandwidth exactly `k`.
 
     This is the generator of Section 5.1 of Varona's paper: each pair of vertices at distance at
@@ -37,4 +37,4 @@ def random_banded(n: int, k: int, p: float = 0.5, rng: Any = None) -> sp.csr_arr
         lower.append(starts)
         upper.append(starts + distance)
     rows, columns = np.concatenate(lower + upper), np.concatenate(upper + lower)
-    return sp.csr_array((np.ones(len(rows)), (rows, columns)), shape=(n, n))
+    return scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(n, n))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import scipy.sparse as sp
+import scipy
 
 from hallband import _arguments
 from hallband._files import (
@@ -52,7 +52,7 @@ class MatrixFile:
         format: The format that was read.
     """
 
-    matrix: sp.csr_array
+    matrix: scipy.sparse.csr_array
     labels: list[Any] | None
     format: str
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import scipy.sparse as sp
+import scipy
 
 from hallband._files import entries, sheet
 from hallband._files.entries import Parsed
@@ -71,4 +71,4 @@ def parse(text: bytes) -> Parsed:
     rows, columns = table.row_names, table.column_names
     if rows and columns and rows != columns and sorted(rows) == sorted(set(columns)):
         values = values[:, [columns.index(name) for name in rows]]
-    return Parsed(sp.csr_array(values), rows or columns)
+    return Parsed(scipy.sparse.csr_array(values), rows or columns)

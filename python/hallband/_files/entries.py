@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
@@ -17,7 +17,7 @@ _MIRRORS = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian"
 
 
 class Parsed(NamedTuple):
-    matrix: sp.csr_array
+    matrix: scipy.sparse.csr_array
     labels: list[Any] | None = None
 
 
@@ -91,19 +91,19 @@ def complex_from(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[np.comp
 
 def matrix_from(
     n: int, rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], symmetry: str
-) -> sp.csr_array:
+) -> scipy.sparse.csr_array:
     """Mirrors the off-diagonal entries unless `symmetry` is "general", and sums duplicates."""
     if symmetry != "general":
         off = rows != columns
         values = np.concatenate([values, _MIRRORS[symmetry](values[off])])
         rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
     if len(rows) >= 2**31 or values.itemsize != 8:
-        return sp.csr_array((values, (rows, columns)), shape=(n, n))
+        return scipy.sparse.csr_array((values, (rows, columns)), shape=(n, n))
     # Several times quicker on a large file than SciPy's conversion.
     rows, columns = (np.ascontiguousarray(each, np.int32) for each in (rows, columns))
     bits = np.ascontiguousarray(values).view(np.uint64)
     bits, indices, indptr = _core.compress_rows(n, rows, columns, bits, _unlimited())
-    matrix = sp.csr_array((bits.view(values.dtype), indices, indptr), shape=(n, n))
+    matrix = scipy.sparse.csr_array((bits.view(values.dtype), indices, indptr), shape=(n, n))
     matrix.has_sorted_indices = True
     matrix.sum_duplicates()
     return matrix
@@ -111,7 +111,7 @@ def matrix_from(
 
 def graph_from(
     n: int, tails: NDArray[Any], heads: NDArray[Any], weights: NDArray[Any] | None = None
-) -> sp.csr_array:
+) -> scipy.sparse.csr_array:
     """An undirected graph. An edge counts for both directions unless both are listed."""
     if weights is None:
         graph = matrix_from(n, tails, heads, np.ones(len(tails)), "symmetric")

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 
-import scipy.sparse as sp
+import scipy
 
 from hallband import _core
 from hallband._files import entries, source
@@ -37,7 +37,7 @@ def _first_graph(text: bytes, name: str) -> Parsed:
     return Parsed(_decode(head[0].text.encode(), head[0].number))
 
 
-def matrices(path: str | os.PathLike[str]) -> Iterator[sp.csr_array]:
+def matrices(path: str | os.PathLike[str]) -> Iterator[scipy.sparse.csr_array]:
     """Every graph of a file, which is read as it is needed."""
     with open(path, "rb") as file:
         try:
@@ -49,7 +49,7 @@ def matrices(path: str | os.PathLike[str]) -> Iterator[sp.csr_array]:
             raise ValueError(f"{os.fspath(path)}: {error}") from None
 
 
-def _decode(line: bytes, number: int) -> sp.csr_array:
+def _decode(line: bytes, number: int) -> scipy.sparse.csr_array:
     try:
         n, ends = _core.read_graph6(line)
     except ValueError as error:

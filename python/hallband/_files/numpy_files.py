@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 
 from hallband._files import entries, source
 from hallband._files.entries import Parsed
@@ -70,7 +70,7 @@ def _from_archive(content: bytes) -> Any:
         array = _array(archive.open(first), first.file_size)
     if is_sparse and array.max(initial=0) > (limit := entries.most_rows(expanded)):
         raise ValueError(f"its shape is beyond the limit for a file of its size, {limit} rows")
-    return sp.load_npz(io.BytesIO(content)) if is_sparse else array
+    return scipy.sparse.load_npz(io.BytesIO(content)) if is_sparse else array
 
 
 def _load(load: Callable[[], Any]) -> Parsed:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments
@@ -18,7 +18,7 @@ from hallband._solver.memory import allocate_band
 class Packing:
     """The reordered positions of one pattern's entries. It serves all values of that pattern."""
 
-    def __init__(self, matrix: sp.csr_array, inverse: NDArray[np.intp]) -> None:
+    def __init__(self, matrix: scipy.sparse.csr_array, inverse: NDArray[np.intp]) -> None:
         self._indptr, self._indices = matrix.indptr.copy(), matrix.indices.copy()
         self.n = len(inverse)
         self.rows = np.repeat(inverse, np.diff(matrix.indptr))
@@ -26,11 +26,11 @@ class Packing:
         self.offsets = self.rows - self.columns
         self._slots: dict[tuple[int, int, int], tuple[NDArray[np.intp], NDArray[np.intp]]] = {}
 
-    def fits(self, matrix: sp.csr_array) -> bool:
+    def fits(self, matrix: scipy.sparse.csr_array) -> bool:
         same_rows = np.array_equal(matrix.indptr, self._indptr)
         return same_rows and np.array_equal(matrix.indices, self._indices)
 
-    def values(self, matrix: sp.csr_array, tol: float) -> NDArray[Any]:
+    def values(self, matrix: scipy.sparse.csr_array, tol: float) -> NDArray[Any]:
         """The stored values, with the off-diagonal ones up to `tol` made zero."""
         if not tol:
             return np.asarray(matrix.data)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments
@@ -27,7 +27,7 @@ class Factorization:
 
     def __init__(
         self,
-        matrix: sp.csr_array,
+        matrix: scipy.sparse.csr_array,
         ordering: Ordering,
         tol: float,
         keep_zeros: bool,
@@ -161,7 +161,7 @@ def solve(
 
 
 def _right_hand_sides(b: Any, n: int) -> NDArray[Any]:
-    given = numeric(np.asarray(b.toarray() if sp.issparse(b) else b), "the entries of b")
+    given = numeric(np.asarray(b.toarray() if scipy.sparse.issparse(b) else b), "the entries of b")
     if given.ndim not in (1, 2) or len(given) != n:
         raise ValueError(f"b must have shape ({n},) or ({n}, m), not {given.shape}")
     return _finite("b", given)

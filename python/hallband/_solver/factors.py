@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
-import scipy.sparse as sp
 from numpy.linalg import LinAlgError
 from numpy.typing import NDArray
 
@@ -14,7 +13,6 @@ from hallband._solver.band import Packing
 
 
 def _lapack(name: str, dtype: np.dtype[Any]) -> Any:
-    # SciPy imports linalg at its first use, which spares everyone else a tenth of a second.
     return scipy.linalg.get_lapack_funcs(name, dtype=dtype)
 
 
@@ -92,7 +90,9 @@ def _condition(packing: Packing, values: NDArray[Any], factors: Factors) -> floa
 
     No scaling of rows or columns changes it, so a matrix in mixed units does not look singular.
     """
-    magnitudes = sp.coo_array((np.abs(values), (packing.rows, packing.columns)), (packing.n,) * 2)
+    magnitudes = scipy.sparse.coo_array(
+        (np.abs(values), (packing.rows, packing.columns)), (packing.n,) * 2
+    )
     vector = np.random.default_rng(0).uniform(-1, 1, packing.n)
     with np.errstate(all="ignore"):
         for _ in range(4):
