@@ -129,6 +129,15 @@ def test_apply_keeps_values_and_container():
         result.apply(np.eye(4))
 
 
+def test_a_result_serves_as_an_ordering():
+    matrix = shuffled(nx.cycle_graph(9))
+    for result in (hb.minimize(matrix), hb.recognize(matrix, 2)):
+        assert hb.bandwidth(matrix, result) == 2
+        assert hb.minimize(matrix, initial=result).initial_bandwidth == 2
+    with pytest.raises(ValueError, match="no ordering"):
+        hb.factorize(matrix, hb.recognize(matrix, 1))
+
+
 def test_profile():
     matrix = shuffled(nx.gnm_random_graph(20, 30, seed=2))
     perm = np.random.default_rng(0).permutation(20)

@@ -120,6 +120,26 @@ def test_labels(text, labels):
     assert read(text).labels == labels
 
 
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("Line,Bus A,Bus B\n1,10,20\n2,20,30\n3,30,40\n", [10, 20, 30, 40]),
+        ("gene1,gene2\nA,B\nB,C\n", ["A", "B", "C"]),
+        ("parent,child\nA,B\nB,C\n", ["A", "B", "C"]),
+        ("node1,node2\nnode5,node6\n", ["node5", "node6"]),
+        ("node1,node2\nnode2,node3\n", ["node1", "node2", "node3"]),
+        ("gene1,gene2\ngene3,gene4\n", ["gene1", "gene2", "gene3", "gene4"]),
+        ("a -> b\nb -- c\n", ["a", "b", "c"]),
+    ],
+)
+def test_a_header_is_told_from_the_first_edge(text, labels):
+    assert read(text).labels == labels
+
+
+def test_rows_and_columns_are_not_mirrored():
+    assert dense("row,col,value\n1,1,2\n1,2,1\n2,2,3\n") == [[2, 1], [0, 3]]
+
+
 def test_another_code_page():
     assert read("Łódź,Brno\n".encode("cp1250"), encoding="cp1250").labels == ["Brno", "Łódź"]
 
@@ -191,6 +211,9 @@ def test_the_format_or_the_extension_settles_a_tie():
         ("t\n2 1 1 0\npsa 4 4 4\n(5I1) (4I1)\n13455\n233\n", "line 6: .*4 indices, but 3"),
         ("t\n2 1 1 0\npsa 4 4 4\n(5I1) (4I1)\n13455\n2335\n", "line 6: '5'"),
         ("t\n2 1 1 0\npra 4 3 4\n(5I1) (4I1)\n1345\n2334\n", "square"),
+        ("A,B,#N/A\nB,C,2\nC,D,3\nD,E,1\n", "line 1: '#N/A'"),
+        ("1 2\n2 3 5\n3 4 1\n4 5 1\n5 6 1\n", "read as metis"),
+        ("[[0,1],[1,2],[2,3]]", "JSON"),
         ("Fx\n", "graph6 characters"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "neither text"),
         (saved(np.save, np.array([[{}]], dtype=object)), "pickle"),

@@ -137,6 +137,16 @@ def test_singular_matrices_whose_pivots_round_to_nonzero(dtype, seed):
             hb.factorize(matrix.astype(dtype), effort="fast")
 
 
+@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="needs extended precision")
+@pytest.mark.parametrize("n", [3, 5, 20])
+def test_integer_matrices_of_deficient_rank_are_singular(n):
+    rng = np.random.default_rng(n)
+    for _ in range(100):
+        matrix = rng.integers(-5, 6, (n, n - 1)) @ rng.integers(-5, 6, (n - 1, n))
+        with pytest.raises(np.linalg.LinAlgError):
+            hb.solve(matrix, np.ones(n))
+
+
 def test_bad_scaling_is_not_singularity():
     scale = sp.diags_array(np.logspace(-40, 40, N))
     for matrix in (scale @ DEFINITE @ scale, DEFINITE @ scale, scale, LAPLACIAN + 1e-11 * DEFINITE):

@@ -22,6 +22,11 @@ def test_the_optimum_is_exact_to_the_last_bit(n):
     assert not hb.recognize(matrix, np.nextafter(optimum, 0), weighted=True)
 
 
+def test_the_name_of_an_attribute_is_refused():
+    with pytest.raises(TypeError, match="True or False"):
+        hb.bandwidth(np.eye(2), weighted="length")
+
+
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
 def test_weights_must_be_finite_except_on_the_diagonal(bad):
     assert hb.bandwidth([[bad, 2], [-3, 0]], weighted=True) == 3

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from hallband import _core
 
@@ -59,9 +59,12 @@ def limits(time_limit: float | None, threads: int | None, memory_limit: int | No
     )
 
 
-def ordering(name: str, value: ArrayLike) -> NDArray[np.int64]:
-    """An integer vector for the core, which checks that it is a permutation."""
-    array = np.asarray(value)
+def ordering(name: str, value: Any) -> NDArray[np.int64]:
+    """An integer vector, or a result's, for the core, which checks that it is a permutation."""
+    perm = getattr(value, "perm", value)
+    if perm is None:
+        raise ValueError(f"{name} holds no ordering: {value}")
+    array = np.asarray(perm)
     if array.size and array.dtype.kind not in "iu":
         raise TypeError(f"{name} must be a sequence of integers, not of {array.dtype}")
     if array.ndim != 1:

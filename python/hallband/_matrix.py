@@ -45,6 +45,8 @@ def to_graph(
     if type(tol) is not int or tol != 0:
         tol = _arguments.non_negative("tol", tol)
     if weighted:
+        if isinstance(weighted, str):
+            raise TypeError("weighted must be True or False; a graph's edges give their 'weight'")
         return _to_weighted_graph(canonical(matrix), 0 if keep_zeros else tol)
     if type(matrix) is not scipy.sparse.csr_array:
         matrix = _to_compressed(matrix, keep_zeros)

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from numpy.typing import ArrayLike
-
 from hallband import _arguments
 from hallband._matrix import MatrixLike, to_graph
-from hallband._results import Bounds, Width
+from hallband._results import Bounds, OrderingLike, Width
 
 
 def bandwidth(
     A: MatrixLike,
-    perm: ArrayLike | None = None,
+    perm: OrderingLike | None = None,
     *,
     weighted: bool = False,
     tol: float = 0,
@@ -21,7 +19,7 @@ def bandwidth(
 
     Args:
         A: A square matrix, graph or path.
-        perm: The vertex at each position. By default the matrix is measured as numbered.
+        perm: The vertex at each position, or a result. By default `A` is measured as numbered.
         weighted: Measure the largest `|a_ij| * |i - j|` instead, as a float.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
@@ -31,7 +29,7 @@ def bandwidth(
 
 
 def profile(
-    A: MatrixLike, perm: ArrayLike | None = None, *, tol: float = 0, keep_zeros: bool = False
+    A: MatrixLike, perm: OrderingLike | None = None, *, tol: float = 0, keep_zeros: bool = False
 ) -> int:
     """The envelope size of the symmetric pattern of `A`, or of `A[perm][:, perm]`.
 

@@ -6,12 +6,12 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 from hallband._matrix import MatrixLike, labelled, to_graph
 from hallband._progress import ProgressArgument, reporter_for
-from hallband._results import Interrupted, Ordering, Stats, labels_in_order
+from hallband._results import Interrupted, Ordering, OrderingLike, Stats, labels_in_order
 
 EFFORTS = ["fast", "balanced", "exact"]
 MINIMIZE_METHODS = [*_core.METHODS, "rcm", "gps"]
@@ -23,7 +23,7 @@ def minimize(
     effort: str | None = None,
     method: str = "auto",
     time_limit: float | None = None,
-    initial: ArrayLike | Ordering | None = None,
+    initial: OrderingLike | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: ProgressArgument = None,
@@ -63,8 +63,6 @@ def minimize(
     if effort is None:
         effort = "balanced" if time_limit is None and method == "auto" else "exact"
     effort, method, seed = checked_request(effort, method, seed)
-    if isinstance(initial, Ordering):
-        initial = initial.perm
     start = None if initial is None else _arguments.ordering("initial", initial)
     limits = _arguments.limits(time_limit, threads, memory_limit)
     reporter = reporter_for(progress, "minimising", weighted)

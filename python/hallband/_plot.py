@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from hallband import _arguments
 from hallband._matrix import MatrixLike, canonical, significant
-from hallband._results import Ordering, Recognition, Width, shown
+from hallband._results import Ordering, OrderingLike, Width, shown
 from hallband._solver.band import inverse_of
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def require_matplotlib() -> None:
 
 def plot(
     A: MatrixLike,
-    result: Ordering | Recognition | ArrayLike | None = None,
+    result: OrderingLike | None = None,
     *,
     figure: Figure | None = None,
     tol: float = 0,
@@ -54,10 +54,6 @@ def plot(
     entries = canonical(A, keep_zeros).tocoo()
     drawn = significant(entries.data, tol) | keep_zeros
     n, rows, columns = entries.shape[0], entries.row[drawn], entries.col[drawn]
-    if isinstance(result, Recognition):
-        if result.perm is None:
-            raise ValueError(f"the result has no ordering to draw: {result.reason}")
-        result = result.perm
     inverse = None if result is None else inverse_of("result", result, n)
     history = result.history if isinstance(result, Ordering) else []
 
@@ -65,9 +61,10 @@ def plot(
     if figure is None:
         figure = Figure(figsize=(4.2 * panels, 4.7), dpi=120, layout="constrained")
     axes = figure.subplots(1, panels, squeeze=False)[0]
-    _draw_pattern(axes[0], "As numbered", n, rows, columns)
+    measure = "unweighted" if history and isinstance(history[0][2], float) else "bandwidth"
+    _draw_pattern(axes[0], f"As numbered: {measure}", n, rows, columns)
     if inverse is not None:
-        _draw_pattern(axes[1], "Reordered", n, inverse[rows], inverse[columns])
+        _draw_pattern(axes[1], f"Reordered: {measure}", n, inverse[rows], inverse[columns])
     if history:
         _draw_history(axes[2], history)
     return figure
@@ -94,7 +91,7 @@ def _draw_pattern(
     )
     near, far = [-0.5, n - width - 1.5], [width + 0.5, n - 0.5]
     axes.plot(near, far, far, near, color=_BAND, linewidth=0.8, scalex=False, scaley=False)
-    axes.set_title(f"{title}: bandwidth {width:,}")
+    axes.set_title(f"{title} {width:,}")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True))
 
@@ -115,4 +112,4 @@ def _draw_history(axes: Axes, history: list[tuple[float, Width, Width]]) -> None
     axes.set_title("Proved optimal" if lower[-1] == upper[-1] else "Bounds over time")
     axes.yaxis.set_major_locator(MaxNLocator(integer=not is_weighted))
     axes.set_box_aspect(1)
-    axes.legend(loc="lower right", frameon=False)
+    axes.legend(loc="upper right", frameon=False)

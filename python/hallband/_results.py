@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hallband._matrix import MatrixLike, permuted
 
@@ -126,6 +126,10 @@ class Ordering:
     def __repr__(self) -> str:
         names = ("bandwidth", "lower_bound", "optimal", "initial_bandwidth")
         return f"Ordering({', '.join(f'{name}={getattr(self, name)}' for name in names)})"
+
+
+OrderingLike: TypeAlias = ArrayLike | Ordering | Recognition
+"""The vertex at each position, or a result that holds it."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -89,14 +89,17 @@ def parse(
     """`name` is for error messages, and its extension settles what the content leaves open."""
     if format is not None:
         _arguments.choice("format", format, FORMATS)
+    guess = ""
     try:
         content = source.decompress(content)
         format = format or detect.binary_format(content)
         if format not in ("npz", "npy"):
             content = source.to_utf8(content, encoding)
-        format = format or detect.text_format(content, name)
+        if format is None:
+            format = detect.text_format(content, name)
+            guess = f" (read as {format})"
         return MatrixFile(*_READERS[format](content), format)
     except (ValueError, OverflowError) as error:
-        raise ValueError(f"{name}: {error}") from None
+        raise ValueError(f"{name}: {error}{guess}") from None
     except MemoryError:
         raise MemoryError(f"{name}: there is not enough memory to read it") from None

@@ -33,6 +33,8 @@ def text_format(text: bytes, name: str) -> str:
     head = entries.first_lines(text, 20)
     if not head:
         raise ValueError("the file is empty")
+    if re.match(rb'\s*(\[\s*\[\s*[-\d"]|\[?\s*\{\s*"\w+"\s*:)', text):
+        raise ValueError("JSON is not a known format; load it and pass the matrix or graph")
     if any(map(matrix_market.has_banner, head)):
         return "matrix-market"
     if harwell_boeing.type_line_at(head) is not None:
@@ -95,7 +97,7 @@ def _is_nearly_even(rows: list[Row]) -> bool:
 
 
 def _sheet_formats(sample: Sheet) -> list[str]:
-    if edge_list.named_ends(sample.rows[0]):
+    if edge_list.named_ends(sample.rows):
         return ["edgelist"]
     table = dense_table.split_names(sample)
     cells = [cell for row in table.rows[:5] for cell in row.cells if cell]

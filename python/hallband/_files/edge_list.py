@@ -6,16 +6,17 @@ import re
 from typing import Any
 
 import numpy as np
+import scipy
+from numpy.typing import NDArray
 
 from hallband._files import entries, sheet
 from hallband._files.entries import Parsed
 from hallband._files.sheet import Row, Sheet
 
 _THING = r"(?:node|vertex|id|name|label)"
-_TAIL = re.compile(rf"(?:source|src|from|tail|start|origin|row){_THING}*|{_THING}+[1a]")
-_HEAD = re.compile(
-    rf"(?:target|dst|dest(?:ination)?|to|head|end|col(?:umn)?){_THING}*|{_THING}+[2b]"
-)
+_TAIL = re.compile(rf"(?:source|src|from|tail|start|origin|parent|row){_THING}*")
+_HEAD = re.compile(rf"(?:target|dst|dest(?:ination)?|to|head|end|child|col(?:umn)?){_THING}*")
+_MISSING = re.compile(r"#?n/?a|null|none|[-?]", re.IGNORECASE)
 _WEIGHT = re.compile(r"weights?|value|val|w")
 _WHOLE = re.compile(r"[-+]?\d{1,100}", re.ASCII)
 _LEADING_ZERO = re.compile(rb"(?:^|\s)[-+]?0\d")
@@ -42,16 +43,51 @@ def parse(text: bytes) -> Parsed:
     if weight is not None:
         cells = ((row.line, "".join(row.cells[weight : weight + 1])) for row in rows)
         weights = sheet.numbers(cells, table.delimiter)
-    return Parsed(entries.graph_from(len(labels), ends[0], ends[1], weights), labels)
+    return Parsed(_matrix(table, len(labels), ends[0], ends[1], weights), labels)
 
 
-def named_ends(header: Row) -> tuple[int, int] | None:
-    tail, head = _column_named(_TAIL, header), _column_named(_HEAD, header)
-    return None if tail is None or head is None else (tail, head)
+def _matrix(
+    table: Sheet,
+    n: int,
+    tails: NDArray[Any],
+    heads: NDArray[Any],
+    weights: NDArray[Any] | None = None,
+) -> scipy.sparse.csr_array:
+    """Under the names "row" and "column" stand the entries of a matrix, which are not mirrored."""
+    names = set(map(_plain, table.rows[0].cells))
+    if weights is not None and "row" in names and names & {"col", "column"}:
+        return entries.matrix_from(n, tails, heads, weights, "general")
+    return entries.graph_from(n, tails, heads, weights)
+
+
+def named_ends(rows: list[Row]) -> tuple[int, int] | None:
+    """The columns of the two ends, if the first row names them."""
+    tail, head = _column_named(_TAIL, rows[0]), _column_named(_HEAD, rows[0])
+    return _numbered_pair(rows) if tail is None or head is None else (tail, head)
+
+
+def _numbered_pair(rows: list[Row]) -> tuple[int, int] | None:
+    """Names such as "gene1" and "gene2" or "Bus A" and "Bus B", unless they look like an edge."""
+    names = [_plain(cell) for cell in rows[0].cells]
+    for tail, name in enumerate(names):
+        stem, partner = name[:-1], name[:-1] + {"1": "2", "a": "b"}.get(name[-1:], "?")
+        if partner not in names or len(stem) < 2 or not stem[-1].isalpha():
+            continue
+        head = names.index(partner)
+        below = {_plain(cell) for row in rows[1:1000] for cell in row.cells[tail : head + 1]}
+        is_like_a_label = any(cell.startswith(stem) for cell in below)
+        is_usual = re.fullmatch(f"{_THING}+", stem) and not {name, partner} & below
+        if is_usual or (len(names) <= 3 and below and not is_like_a_label):
+            return tail, head
+    return None
+
+
+def _plain(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell.lower())
 
 
 def _column_named(pattern: re.Pattern[str], header: Row) -> int | None:
-    names = (re.sub(r"[\W_]", "", cell.lower()) for cell in header.cells)
+    names = map(_plain, header.cells)
     return next((at for at, name in enumerate(names) if pattern.fullmatch(name)), None)
 
 
@@ -63,9 +99,9 @@ def _columns(table: Sheet) -> tuple[list[Row], tuple[int, int, int | None]]:
         cells = ["".join(row.cells[column : column + 1]) for row in rows[:1000]]
         return 2 * sum(map(sheet.is_number, cells)) > len(cells)
 
-    ends, weight = named_ends(first), None
+    ends, weight = named_ends(table.rows), None
     words_above_numbers = [
-        is_numeric(column, rest) and not sheet.is_number(cell)
+        is_numeric(column, rest) and not (sheet.is_number(cell) or _MISSING.fullmatch(cell))
         for column, cell in enumerate(first.cells)
     ]
     is_reused = any(cell in row.cells[:2] for row in rest for cell in first.cells[:2])
@@ -115,5 +151,5 @@ def _parse_numbers(text: bytes) -> Parsed | None:
     except ValueError:
         return None
     labels, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
-    graph = entries.graph_from(len(labels), ends[: len(tails)], ends[len(tails) :], *weights)
+    graph = _matrix(sample, len(labels), ends[: len(tails)], ends[len(tails) :], *weights)
     return Parsed(graph, labels.tolist())

@@ -61,6 +61,8 @@ def _from_archive(content: bytes) -> Any:
         expanded = sum(member.file_size for member in archive.infolist())
         source.check_expansion(expanded, len(content))
         is_sparse = {"format", "shape"} <= set(members)
+        if {"[Content_Types].xml", "content.xml"} & set(members):
+            raise ValueError("it is an office document; save the sheet as CSV")
         if not is_sparse and len(members) != 1:
             held = ", ".join(list(members)[:5]) or "nothing"
             raise ValueError(f"expected a SciPy sparse matrix or one array, but it holds {held}")

@@ -20,6 +20,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _TRUTH = {"true": "1", "false": "0"}
 # What networkx writes after the two ends of an edge.
 _ATTRIBUTES = re.compile(r"\{(?:.*'weight': (?:np\.\w+\()?([^,})]+))?.*\}\s*$")
+_ARROW = re.compile(r'^([^\s"]+) +(?:->|<->|--) +')
 _SAMPLE_LINES = 50
 
 
@@ -92,6 +93,7 @@ def _cells(line: Line, delimiter: str) -> list[str]:
         text = _ATTRIBUTES.sub(lambda match: match[1] or "1", text)
     if delimiter == " ":
         text = re.sub(r"\s[#%](\s.*)?$", "", text).replace("\t", " ").strip()
+        text = _ARROW.sub(r"\1 ", text) if "-" in text else text
     if '"' not in text:
         cells = text.split(None if delimiter == " " else delimiter)
     else:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from hallband import _arguments
 from hallband._matrix import MatrixLike, canonical, significant
-from hallband._results import Ordering
+from hallband._results import OrderingLike
 from hallband._solver.memory import allocate_band
 
 
@@ -68,8 +68,8 @@ class Packing:
         return np.where(keys[found] == wanted, found, len(keys))
 
 
-def inverse_of(name: str, perm: ArrayLike | Ordering, n: int) -> NDArray[np.intp]:
-    order = _arguments.ordering(name, perm.perm if isinstance(perm, Ordering) else perm)
+def inverse_of(name: str, perm: OrderingLike, n: int) -> NDArray[np.intp]:
+    order = _arguments.ordering(name, perm)
     inverse = np.argsort(order)
     if len(order) != n or not np.array_equal(order[inverse], np.arange(n)):
         raise ValueError(f"{name} must be a permutation of the {n} rows, counted from 0")
@@ -78,7 +78,7 @@ def inverse_of(name: str, perm: ArrayLike | Ordering, n: int) -> NDArray[np.intp
 
 def to_banded(
     A: MatrixLike,
-    perm: ArrayLike | Ordering | None = None,
+    perm: OrderingLike | None = None,
     *,
     tol: float = 0,
     keep_zeros: bool = False,

@@ -12,7 +12,7 @@ from hallband import _arguments
 from hallband._matrix import MatrixLike, canonical, labelled, numeric
 from hallband._measure import bandwidth
 from hallband._minimize import minimize
-from hallband._results import Ordering, Stats, labels_in_order
+from hallband._results import Ordering, OrderingLike, Stats, labels_in_order
 from hallband._solver.band import Packing, inverse_of
 from hallband._solver.factors import factor
 
@@ -97,7 +97,7 @@ class Factorization:
 
 def factorize(
     A: MatrixLike,
-    ordering: ArrayLike | Ordering | None = None,
+    ordering: OrderingLike | None = None,
     *,
     effort: str | None = None,
     time_limit: float | None = None,
@@ -145,7 +145,7 @@ def factorize(
 
 
 def solve(
-    A: MatrixLike, b: ArrayLike, ordering: ArrayLike | Ordering | None = None, **keywords: Any
+    A: MatrixLike, b: ArrayLike, ordering: OrderingLike | None = None, **keywords: Any
 ) -> NDArray[Any]:
     """`x` with `A @ x = b`, in the higher precision of the two.
 

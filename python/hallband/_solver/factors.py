@@ -50,8 +50,8 @@ def factor(
         relative_pivots = np.abs(factors.band[sum(extent)]) / np.abs(values).max()
     # Rounding seldom leaves a singular matrix with a pivot of exactly zero.
     precision = float(np.finfo(values.dtype).eps)
-    is_safe = relative_pivots.min() > precision**0.5
-    if not (is_safe or _condition(packing, values, factors) < 0.25 / precision):
+    is_safe = relative_pivots.min() > max(precision**0.5, 10 * packing.n * precision)
+    if not is_safe and _is_singular(packing, values, factors):
         raise LinAlgError(f"the matrix is singular to the precision of {values.dtype}")
     return factors
 
@@ -85,19 +85,24 @@ def _lu(
     return Factors(band, extent, pivots)
 
 
-def _condition(packing: Packing, values: NDArray[Any], factors: Factors) -> float:
-    """The spectral radius of |A⁻¹||A|, roughly and from below, by inverse iteration.
+def _is_singular(packing: Packing, values: NDArray[Any], factors: Factors) -> bool:
+    """Inverse iteration finds the spectral radius of |A⁻¹||A|, roughly, and the worst solve.
 
-    No scaling of rows or columns changes it, so a matrix in mixed units does not look singular.
+    No scaling of rows or columns changes that radius, so a matrix in mixed units does not look
+    singular. Rounding can keep it below the limit, but then refinement changes the whole solution.
     """
-    magnitudes = scipy.sparse.coo_array(
-        (np.abs(values), (packing.rows, packing.columns)), (packing.n,) * 2
-    )
+    precise = values.astype(np.promote_types(values.dtype, np.longdouble))
+    matrix = scipy.sparse.coo_array((precise, (packing.rows, packing.columns)), (packing.n,) * 2)
+    magnitudes = scipy.sparse.coo_array((np.abs(values), (matrix.row, matrix.col)), matrix.shape)
+
+    def solve(load: NDArray[Any]) -> NDArray[Any]:
+        return factors.solve(load.astype(values.dtype)[:, None])[:, 0]
+
     vector = np.random.default_rng(0).uniform(-1, 1, packing.n)
     with np.errstate(all="ignore"):
         for _ in range(4):
             vector = vector / np.abs(vector).max()
-            phases = np.where(vector == 0, 1, vector / np.abs(vector))
-            load = (phases * (magnitudes @ np.abs(vector))).astype(values.dtype)
-            vector = factors.solve(load[:, None])[:, 0]
-    return float(np.abs(vector).max())
+            load = np.where(vector == 0, 1, vector / np.abs(vector)) * (magnitudes @ np.abs(vector))
+            vector = solve(load)
+        radius, correction = np.abs(vector).max(), np.abs(solve(load - matrix @ vector)).max()
+    return not (radius < 0.25 / np.finfo(values.dtype).eps and correction < 0.5 * radius)

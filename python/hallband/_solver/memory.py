@@ -20,6 +20,7 @@ _SURELY_FITS = 1 << 26
 def allocate_band(rows: int, n: int, dtype: np.dtype[Any], limit: int | None) -> NDArray[Any]:
     """Zeros in Fortran order."""
     size = rows * n * dtype.itemsize
+    excess = "is available" if limit is None else f"the memory_limit of {limit:,} bytes"
     if limit is None:
         limit = sys.maxsize if size <= _SURELY_FITS else min(_limits(), default=sys.maxsize)
     if size <= limit:
@@ -27,7 +28,7 @@ def allocate_band(rows: int, n: int, dtype: np.dtype[Any], limit: int | None) ->
             return np.zeros((rows, n), dtype, order="F")
     raise MemoryError(
         f"the band needs {size / 2**30:.3g} GiB ({rows:,} by {n:,} {dtype}), which is more than "
-        "is available; scipy.sparse.linalg.splu stores only the fill"
+        f"{excess}; scipy.sparse.linalg.splu stores only the fill"
     )
 
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Method;
+use super::line_up::is_hall_country;
 use super::minimize::{Approach, Effort, Request};
 use super::prover::{Finding, Prover};
 use crate::bounds::quick_bound;
@@ -135,6 +136,8 @@ impl Part {
             return [8, 1];
         }
         let is_stale = self.explored > 8 * self.explored_at_last_gain + 50_000 * self.graph.size() as u64;
+        // The Hall search's first estimates are far too gloomy, and it finds orders too.
+        let is_stale = is_stale || is_hall_country(&self.graph, self.width() - 1);
         match (is_stale, prover.is_hopeful()) {
             (false, false) => [6, 1],
             (false, true) | (true, false) => [3, 1],

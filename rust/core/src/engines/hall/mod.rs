@@ -28,6 +28,10 @@ const TRIAL_NODES: u64 = 256;
 /// Trials go on while the failed ones have cost less than one in this many nodes.
 const TRIAL_WASTE_RATIO: u64 = 8;
 
+/// A nogood that is found pays for this many lookups that find none, up to the most credit.
+const CREDIT_PER_HIT: u32 = 32;
+const MOST_CREDIT: u32 = 4096;
+
 /// The shallowest condition whose slack a refutation relied on.
 ///
 /// Condition `s` depends on the set of the first `s` vertices, not on their order. So a
@@ -122,6 +126,8 @@ pub struct HallSearch {
     counts: Vec<[u32; LANES]>,
     packed: PackedRows,
     trial: Option<Trial>,
+    /// For each depth, the lookups left before only a sample is made: most miss the cache.
+    lookup_credit: Vec<u32>,
     nodes: u64,
     wasted_nodes: u64,
 }
@@ -151,6 +157,7 @@ impl HallSearch {
             counts: vec![[0; LANES]; n.div_ceil(LANES)],
             packed: PackedRows::new(),
             trial: None,
+            lookup_credit: vec![MOST_CREDIT; problem.length + 1],
             nodes: 0,
             wasted_nodes: 0,
             problem,
@@ -229,11 +236,15 @@ impl HallSearch {
             self.abandon_trial(words);
             return false;
         }
-        if let Some(tables) = problem.warmed_up.get()
-            && let Some(lean) = self.prefix.with(child.vertex(), |key| tables.nogoods.get(&key[..words]))
+        let credit = &mut self.lookup_credit[depth];
+        if let Some(tables) = problem.warmed_up.get().filter(|_| *credit > 0 || self.nodes.is_multiple_of(16))
         {
-            self.settle(lean);
-            return false;
+            *credit = credit.saturating_sub(1);
+            if let Some(lean) = self.prefix.with(child.vertex(), |key| tables.nogoods.get(&key[..words])) {
+                *credit = (*credit + CREDIT_PER_HIT).min(MOST_CREDIT);
+                self.settle(lean);
+                return false;
+            }
         }
         let overdrawn = self.prefix.push(child.vertex(), child.count(), words);
         if let (Some(overdrawn), None) = (overdrawn, self.trial) {
