@@ -98,11 +98,14 @@ def _is_singular(packing: Packing, values: NDArray[Any], factors: Factors) -> bo
     def solve(load: NDArray[Any]) -> NDArray[Any]:
         return factors.solve(load.astype(values.dtype)[:, None])[:, 0]
 
-    vector = np.random.default_rng(0).uniform(-1, 1, packing.n)
+    rng = np.random.default_rng(0)
+    vector = rng.uniform(-1, 1, packing.n)
     with np.errstate(all="ignore"):
         for _ in range(4):
             vector = vector / np.abs(vector).max()
             load = np.where(vector == 0, 1, vector / np.abs(vector)) * (magnitudes @ np.abs(vector))
+            # In a matrix of small integers, an exact load can cancel along the null vector.
+            load *= rng.uniform(0.5, 1, packing.n)
             vector = solve(load)
         radius, correction = np.abs(vector).max(), np.abs(solve(load - matrix @ vector)).max()
     return not (radius < 0.25 / np.finfo(values.dtype).eps and correction < 0.5 * radius)

@@ -31,6 +31,7 @@ const TRIAL_WASTE_RATIO: u64 = 8;
 /// A nogood that is found pays for this many lookups that find none, up to the most credit.
 const CREDIT_PER_HIT: u32 = 32;
 const MOST_CREDIT: u32 = 4096;
+const NODES_PER_SAMPLE: u64 = 16;
 
 /// The shallowest condition whose slack a refutation relied on.
 ///
@@ -237,7 +238,8 @@ impl HallSearch {
             return false;
         }
         let credit = &mut self.lookup_credit[depth];
-        if let Some(tables) = problem.warmed_up.get().filter(|_| *credit > 0 || self.nodes.is_multiple_of(16))
+        if let Some(tables) =
+            problem.warmed_up.get().filter(|_| *credit > 0 || self.nodes.is_multiple_of(NODES_PER_SAMPLE))
         {
             *credit = credit.saturating_sub(1);
             if let Some(lean) = self.prefix.with(child.vertex(), |key| tables.nogoods.get(&key[..words])) {
