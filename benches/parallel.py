@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from argparse import Namespace
+from contextlib import ExitStack
 from functools import partial
 
 import hallband as hb
@@ -65,9 +66,11 @@ def dask(options: Namespace) -> None:
     for name, threads in [("none, 1 thread", 1), ("none, 2 threads", 2)]:
         [seconds] = best_times([partial(refute, threads=threads)], 0, 3)
         print_row(name, seconds, refute(threads=threads).stats.nodes)
-    for count in (1, 2):
-        with LocalCluster(n_workers=count, **settings) as cluster, Client(cluster) as client:
-            results = [refute(executor=client) for _ in range(4)]
+    with ExitStack() as stack:
+        clusters = [stack.enter_context(LocalCluster(n_workers=n, **settings)) for n in (1, 2)]
+        clients = [stack.enter_context(Client(cluster)) for cluster in clusters]
+        rounds = [[refute(executor=client) for client in clients] for _ in range(6)]
+    for count, results in enumerate(zip(*rounds, strict=True), 1):
         best = min(results, key=lambda result: result.stats.seconds)
         check(matrix, best, False)
         print_row(count, best.stats.seconds, best.stats.nodes)

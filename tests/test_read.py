@@ -123,7 +123,8 @@ def test_labels(text, labels):
 @pytest.mark.parametrize(
     ("text", "labels"),
     [
-        ("Line,Bus A,Bus B\n1,10,20\n2,20,30\n3,30,40\n", [10, 20, 30, 40]),
+        ("Line,Bus A,Bus B\n1,10,20\n2,20,30\n3,30,40\n4,40,10\n", [10, 20, 30, 40]),
+        ("pos1,pos2\n0.5,1\n1,0\n", ["pos1", "pos2"]),
         ("gene1,gene2\nA,B\nB,C\n", ["A", "B", "C"]),
         ("parent,child\nA,B\nB,C\n", ["A", "B", "C"]),
         ("node1,node2\nnode5,node6\n", ["node5", "node6"]),

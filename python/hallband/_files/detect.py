@@ -109,6 +109,8 @@ def _sheet_formats(sample: Sheet) -> list[str]:
         return (
             ["dense", "edgelist"] if could_be_edges and not _repeats_an_edge(sample) else ["dense"]
         )
+    if sample.width < len(sample.rows) and edge_list.paired_ends(sample.rows):
+        return ["edgelist"]
     has_fraction = any(_is_fraction(cell) for row in sample.rows for cell in row.cells[:2])
     if sample.width > 1 and not (is_numeric and (sample.width > 3 or has_fraction)):
         return ["edgelist"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _MISSING = re.compile(r"#?n/?a|null|none|[-?]", re.IGNORECASE)
 _WEIGHT = re.compile(r"weights?|value|val|w")
 _WHOLE = re.compile(r"[-+]?\d{1,100}", re.ASCII)
 _LEADING_ZERO = re.compile(rb"(?:^|\s)[-+]?0\d")
+_MOST_NAMED_COLUMNS = 100
 # Below this size the general reader is quick enough.
 _LARGE_BYTES = 1 << 16
 
@@ -61,25 +63,38 @@ def _matrix(
 
 
 def named_ends(rows: list[Row]) -> tuple[int, int] | None:
-    """The columns of the two ends, if the first row names them."""
+    """The columns of the two ends, if the first row has their usual names."""
     tail, head = _column_named(_TAIL, rows[0]), _column_named(_HEAD, rows[0])
-    return _numbered_pair(rows) if tail is None or head is None else (tail, head)
+    if tail is not None and head is not None:
+        return tail, head
+    pairs = (ends for stem, ends in _numbered_pairs(rows) if re.fullmatch(f"{_THING}+", stem))
+    return next(pairs, None)
 
 
-def _numbered_pair(rows: list[Row]) -> tuple[int, int] | None:
-    """Names such as "gene1" and "gene2" or "Bus A" and "Bus B", unless they look like an edge."""
-    names = [_plain(cell) for cell in rows[0].cells]
-    for tail, name in enumerate(names):
-        stem, partner = name[:-1], name[:-1] + {"1": "2", "a": "b"}.get(name[-1:], "?")
-        if partner not in names or len(stem) < 2 or not stem[-1].isalpha():
-            continue
-        head = names.index(partner)
-        below = {_plain(cell) for row in rows[1:1000] for cell in row.cells[tail : head + 1]}
-        is_like_a_label = any(cell.startswith(stem) for cell in below)
-        is_usual = re.fullmatch(f"{_THING}+", stem) and not {name, partner} & below
-        if is_usual or (len(names) <= 3 and below and not is_like_a_label):
-            return tail, head
+def paired_ends(rows: list[Row]) -> tuple[int, int] | None:
+    """Names such as "gene1" and "gene2", unless they look like the labels below them."""
+    for stem, ends in _numbered_pairs(rows):
+        below = _labels_below(rows, ends)
+        if below and not any(label.startswith(stem) for label in below):
+            return ends
     return None
+
+
+def _numbered_pairs(rows: list[Row]) -> Iterator[tuple[str, tuple[int, int]]]:
+    """Names that end in 1 and 2 or in A and B, and do not recur as labels."""
+    names = [_plain(cell) for cell in rows[0].cells[:_MOST_NAMED_COLUMNS]]
+    for tail, name in enumerate(names):
+        match = re.fullmatch(r"(.+\D)[1a]", name)
+        if match and (partner := match[1] + {"1": "2", "a": "b"}[name[-1]]) in names:
+            ends = tail, names.index(partner)
+            if not {name, partner} & _labels_below(rows, ends):
+                yield match[1], ends
+
+
+def _labels_below(rows: list[Row], ends: tuple[int, int]) -> set[str]:
+    return {
+        _plain(cell) for row in rows[1:1000] for end in ends for cell in row.cells[end : end + 1]
+    }
 
 
 def _plain(cell: str) -> str:
@@ -99,7 +114,7 @@ def _columns(table: Sheet) -> tuple[list[Row], tuple[int, int, int | None]]:
         cells = ["".join(row.cells[column : column + 1]) for row in rows[:1000]]
         return 2 * sum(map(sheet.is_number, cells)) > len(cells)
 
-    ends, weight = named_ends(table.rows), None
+    ends, weight = named_ends(table.rows) or paired_ends(table.rows), None
     words_above_numbers = [
         is_numeric(column, rest) and not (sheet.is_number(cell) or _MISSING.fullmatch(cell))
         for column, cell in enumerate(first.cells)
