@@ -25,6 +25,7 @@ lint: setup
 	$(BIN)/ruff check
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest hallband._core
+	cd checks && ../$(BIN)/python -c "import mutate; mutate.mutated_sources()"
 
 format: setup
 	cargo fmt --all
