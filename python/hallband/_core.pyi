@@ -14,6 +14,7 @@ __all__ = [
     "Graph",
     "__version__",
     "census",
+    "compress_rows",
     "kernel",
     "minimize",
     "minimize_each",
