@@ -1,6 +1,14 @@
+import signal
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_is_heard():
+    """A shell's background job ignores SIGINT, and so would these tests and their children."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
