@@ -6,7 +6,7 @@ import re
 
 from hallband._files import (
     dense_table,
-    edge_list,
+    edge_header,
     entries,
     graph6,
     harwell_boeing,
@@ -97,7 +97,7 @@ def _is_nearly_even(rows: list[Row]) -> bool:
 
 
 def _sheet_formats(sample: Sheet) -> list[str]:
-    if edge_list.named_ends(sample.rows):
+    if edge_header.named_ends(sample.rows):
         return ["edgelist"]
     table = dense_table.split_names(sample)
     cells = [cell for row in table.rows[:5] for cell in row.cells if cell]
@@ -109,7 +109,7 @@ def _sheet_formats(sample: Sheet) -> list[str]:
         return (
             ["dense", "edgelist"] if could_be_edges and not _repeats_an_edge(sample) else ["dense"]
         )
-    if sample.width < len(sample.rows) and edge_list.paired_ends(sample.rows):
+    if sample.width < len(sample.rows) and edge_header.paired_ends(sample.rows):
         return ["edgelist"]
     has_fraction = any(_is_fraction(cell) for row in sample.rows for cell in row.cells[:2])
     if sample.width > 1 and not (is_numeric and (sample.width > 3 or has_fraction)):

@@ -21,10 +21,6 @@ _LOCAL_SHARE = 1 / 40
 _WAIT_SECONDS = 0.05
 
 
-def _run_task(task: bytes, options: Options) -> bytes:
-    return _core.run_task(task, options)
-
-
 def recognize_on(
     executor: ExecutorLike,
     graph: _core.Graph,
@@ -72,7 +68,7 @@ class _Run:
             return None, None, "the time limit ran out"
         count = self._workers.count()
         while (idle := count - len(self._running)) > 0 and (task := self.campaign.next_task(idle)):
-            self._running[self._workers.submit(_run_task, task[1], self._options())] = task[0]
+            self._running[self._workers.submit(_core.run_task, task[1], self._options())] = task[0]
         is_due = self._local_seconds < min(0.5, _LOCAL_SHARE * count) * self.seconds()
         if (is_due or not self._running) and (answer := self._work_here(1)) is not None:
             return answer

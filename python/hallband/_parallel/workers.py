@@ -38,8 +38,7 @@ def _is_dask_client(executor: ExecutorLike) -> bool:
 def ended(futures: Collection[Future[Any]], seconds: float) -> list[Future[Any]]:
     """Those that are over, after waiting up to `seconds` for the first."""
     # `wait` never reports a future that its executor cancelled on shutting down.
-    if not any(future.done() for future in futures):
-        wait(futures, seconds, FIRST_COMPLETED)
+    wait(futures, seconds, FIRST_COMPLETED)
     return [future for future in futures if future.done()]
 
 
