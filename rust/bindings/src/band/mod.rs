@@ -41,12 +41,12 @@ fn require(bytes: usize) -> PyResult<()> {
     memory::require(bytes).map_err(to_python_error)
 }
 
-/// No wider than the bit kernel, so that one variable can force both.
+/// No wider than the bit kernel, so that one variable can force both. AVX-512 is never chosen: on
+/// an AMD EPYC the compiler's version of these loops is ten times slower than with AVX2.
 fn isa() -> PyResult<Isa> {
     Ok(Isa::up_to(match Backend::selected().map_err(to_python_error)?.name() {
         "portable" => 128,
-        "avx2" => 256,
-        _ => 512,
+        _ => 256,
     }))
 }
 
