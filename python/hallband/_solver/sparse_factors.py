@@ -75,10 +75,20 @@ def has_weak_diagonal(matrix: Reordered) -> bool:
     return matrix.survey.dominance < _LEAST_DOMINANCE
 
 
+def _structural_rank(matrix: scipy.sparse.csr_array) -> int:
+    """As a maximum flow, because SciPy's `structural_rank` can run for ever."""
+    n, (rows, columns) = matrix.shape[0], matrix.nonzero()
+    source, sink, each = 2 * n, 2 * n + 1, np.arange(n)
+    tails = np.concatenate([np.full(n, source), rows, n + each]).astype(np.int32)
+    heads = np.concatenate([each, n + columns, np.full(n, sink)]).astype(np.int32)
+    network = scipy.sparse.csr_array((np.ones_like(tails), (tails, heads)), (sink + 1, sink + 1))
+    return int(scipy.sparse.csgraph.maximum_flow(network, source, sink).flow_value)
+
+
 def sparse_lu(matrix: Reordered, threshold: float, is_ordered: bool) -> SparseFactors:
     rows = matrix.csr()
     # SuperLU can crash, or return a number, when a column has no candidate for its pivot.
     has_zero_diagonal = matrix.survey.dominance == -np.inf
-    if has_zero_diagonal and scipy.sparse.csgraph.structural_rank(rows != 0) < rows.shape[0]:
+    if has_zero_diagonal and _structural_rank(rows) < rows.shape[0]:
         raise LinAlgError("the matrix is singular")
     return SparseFactors(rows.tocsc(), "lu", threshold, is_ordered)
