@@ -92,9 +92,7 @@ class Analysis:
         attempts = pivoting.attempts(matrix, scaled, scales, is_dominant, is_ordered)
         attempt, factors = pivoting.first_stable(attempts, factor)
         check_condition(attempt.matrix, factors, is_scaled=scales is not None)
-        # Neither a border's coefficients nor SuperLU's threshold are as safe as plain pivoting.
-        is_plain = is_dominant or (method == "band" and not self.layout.border)
-        return _solver(factors, method, matrix, attempt.scales, scales is not None or not is_plain)
+        return _solver(factors, method, matrix, attempt.scales, not is_dominant)
 
     def _method(self, matrix: Reordered, band: costs.Cost) -> str:
         method, _, limit = self._settings

@@ -5,9 +5,11 @@ These classes and those of the factors are pickled, so their names and fields ar
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from hallband import _core
@@ -83,7 +85,16 @@ class Solver(NamedTuple):
             if is_stuck or not error > 2 * precision:
                 break
             x = np.add(x, self._substitute(residual, transposed), order="C")
+        if not least < precision**0.5 and not self._has_small_residual(b, best, transposed):
+            message = "the solution does not satisfy the system, and may be far from the true one"
+            warnings.warn(message, scipy.linalg.LinAlgWarning, stacklevel=2)
         return best
+
+    def _has_small_residual(self, b: NDArray[Any], x: NDArray[Any], transposed: bool) -> bool:
+        assert self.matrix is not None
+        residual = b.copy()
+        _core.subtract_product(self.matrix, x, residual, b.shape[1], transposed)
+        return bool(np.abs(residual).max() <= np.finfo(x.dtype).eps ** 0.5 * np.abs(b).max())
 
     def slogdet(self) -> Slogdet:
         dtype, pivots = self.factors.dtype, self.factors.diagonal()[: len(self.perm)]
