@@ -27,7 +27,7 @@ def _checked_times(matrix: Any, b: Any, calls: list[Any]) -> list[float]:
     def run(at: int) -> None:
         solutions[at] = calls[at]()
 
-    times = best_times([partial(run, at) for at in range(len(calls))], 0.5)
+    times = best_times([partial(run, at) for at in range(len(calls))], 0.5, 3)
     for at, x in solutions.items():
         if not np.abs(matrix @ x - b).max() < 1e-9 * (abs(matrix) @ np.abs(x)).max():
             raise AssertionError(f"{calls[at]} is wrong")
@@ -41,6 +41,17 @@ def _refactor(factors: hb.Factorization, matrix: Any, b: Any) -> Any:
 def _cholmod(factors: Any, matrix: Any, b: Any) -> Any:
     factors.cholesky_inplace(matrix)
     return factors(b)
+
+
+def beside_cholmod(factors: hb.Factorization, matrix: Any, b: Any) -> tuple[float, float]:
+    """Milliseconds to refactor and solve: ours, and the faster of CHOLMOD's two factorisations."""
+    analyses = [cholmod.analyze(matrix, "supernodal")]
+    # On large factors the simplicial one is many times slower.
+    if factors.nnz < 100 * len(b):
+        analyses.append(cholmod.analyze(matrix, "simplicial"))
+    calls = [partial(_cholmod, analysis, matrix, b) for analysis in analyses]
+    ours, *theirs = _checked_times(matrix, b, [partial(_refactor, factors, matrix, b), *calls])
+    return ours, min(theirs)
 
 
 def _splu(matrix: Any, b: Any) -> Any:
@@ -75,14 +86,11 @@ def again(options: Namespace) -> None:
     print_header("matrix", "width", "border", "method", "hallband, ms", "CHOLMOD, ms", "speed-up")
     for name, group, graph, b, rng in _selected(options):
         matrix = definite(graph, rng)
-        factors = hb.factorize(matrix, effort="fast" if len(b) > 200_000 else None)
-        calls = [partial(_refactor, factors, matrix, b)]
-        for mode in ["supernodal", "simplicial"][: 1 + (group != "mesh")]:
-            calls.append(partial(_cholmod, cholmod.analyze(matrix, mode), matrix, b))
-        ours, *theirs = _checked_times(matrix, b, calls)
-        speed_ups[group].append(min(theirs) / ours)
+        factors = hb.factorize(matrix)
+        ours, theirs = beside_cholmod(factors, matrix, b)
+        speed_ups[group].append(theirs / ours)
         shape = factors.ordering.bandwidth, factors.border, factors.method
-        print_row(name, *shape, ours, min(theirs), speed_ups[group][-1])
+        print_row(name, *shape, ours, theirs, speed_ups[group][-1])
     print({group: round(geometric_mean(each), 2) for group, each in speed_ups.items()})
 
 
@@ -92,7 +100,7 @@ def lu(options: Namespace) -> None:
     for name, _, graph, b, rng in _selected(options, "narrow"):
         times = []
         for matrix in (unsymmetric(graph, rng), unsymmetric(graph, rng, diagonal=0.1)):
-            factors = hb.factorize(matrix, effort="fast")
+            factors = hb.factorize(matrix)
             times += _checked_times(
                 matrix, b, [partial(_refactor, factors, matrix, b), partial(_splu, matrix, b)]
             )
@@ -145,7 +153,7 @@ def growth(options: Namespace) -> None:
         matrix = definite(
             sp.csr_array(sp.kronsum(sp.eye_array(10, k=1), sp.eye_array(n // 10, k=1))), rng
         )
-        call = partial(_refactor, hb.factorize(matrix, effort="fast"), matrix, np.ones(n))
+        call = partial(_refactor, hb.factorize(matrix), matrix, np.ones(n))
         tracemalloc.start()
         call()
         peak = tracemalloc.get_traced_memory()[1]

@@ -27,6 +27,13 @@ def _bordered(border: int, *sides: int) -> Any:
     )
 
 
+def _with_hubs(n: int, hubs: int) -> Any:
+    """A path, each of whose vertices is also joined to one hub."""
+    chosen = n + np.random.default_rng(0).integers(hubs, size=n)
+    spokes = sp.coo_array((np.ones(n), (np.arange(n), chosen)), (n + hubs, n + hubs))
+    return spokes + sp.block_diag([_band(n, 1), sp.eye_array(hubs)])
+
+
 def _binary_tree(n: int) -> Any:
     children = np.arange(1, n)
     return sp.coo_array((np.ones(n - 1), (children, (children - 1) // 2)), (n, n))
@@ -52,6 +59,11 @@ SYSTEMS: dict[str, tuple[str, Callable[[], Any] | None]] = {
     "grid 150 x 150": ("mesh", partial(_grid, 150, 150)),
     "grid 300 x 300": ("mesh", partial(_grid, 300, 300)),
     "grid 20 x 20 x 20": ("mesh", partial(_grid, 20, 20, 20)),
+    "grid 700 x 700": ("large mesh", partial(_grid, 700, 700)),
+    "grid 30 x 30 x 30": ("large mesh", partial(_grid, 30, 30, 30)),
+    "grid 45 x 45 x 45": ("large mesh", partial(_grid, 45, 45, 45)),
+    "fe_body": ("large mesh", None),
+    "wing": ("large mesh", None),
     "path of 100, 1 dense row": ("border", partial(_bordered, 1, 100)),
     "path of 30,000, 1 dense row": ("border", partial(_bordered, 1, 30_000)),
     "grid 20 x 500, 3 dense rows": ("border", partial(_bordered, 3, 20, 500)),
@@ -61,6 +73,9 @@ SYSTEMS: dict[str, tuple[str, Callable[[], Any] | None]] = {
     "binary tree of 32,767": ("no band", partial(_binary_tree, 32_767)),
     "USPowerGrid": ("no band", None),
     "add32": ("no band", None),
+    "ca-GrQc": ("no band", None),
+    "commanche": ("no band", None),
+    "path of 100,000, 200 hubs": ("no band", partial(_with_hubs, 100_000, 200)),
     "luxembourg": ("no band", None),
 }
 
@@ -72,7 +87,11 @@ def pattern(name: str, data: Path, rng: np.random.Generator) -> Any:
 
 def _with_diagonal(entries: Any, share: float) -> sp.csc_array:
     sums = np.maximum(abs(entries).sum(axis=0), abs(entries).sum(axis=1))
-    matrix = sp.csc_array(entries + sp.diags_array(share * (sums + 0.01)))
+    return with_narrow_indices(sp.csc_array(entries + sp.diags_array(share * (sums + 0.01))))
+
+
+def with_narrow_indices(matrix: sp.csc_array) -> sp.csc_array:
+    """The peers would otherwise have to convert them."""
     matrix.indptr, matrix.indices = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
     return matrix
 

@@ -10,18 +10,15 @@ import pandas as pd
 import pytest
 import scipy.linalg
 import scipy.sparse as sp
-from hallband._solver import costs
 from helpers import shuffled
 from numpy.linalg import LinAlgError
 from scipy.linalg import LinAlgWarning
 from test_solver import DEFINITE, LAPLACIAN, N, system
 
 
-@pytest.fixture(params=["band", "sparse", "lapack"])
-def method(request, monkeypatch):
-    if request.param == "lapack":
-        monkeypatch.setattr(costs, "band_lus", lambda _: (costs.Cost(1, 0), costs.Cost(0, 0)))
-    return request.param.replace("lapack", "band")
+@pytest.fixture(params=["band", "sparse"])
+def method(request):
+    return request.param
 
 
 def random_system(rng, dtype):
@@ -68,7 +65,6 @@ def test_solves_transposes_and_determinants(method, dtype):
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize("method", ["band", "sparse"])
 def test_wild_scales_along_a_long_band(method, seed):
     n, rng = 1000, np.random.default_rng(seed)
     plain = sp.diags_array([-1.0, 4, -2], offsets=[-1, 0, 1], shape=(n, n))
@@ -107,7 +103,7 @@ def test_ill_conditioning_gets_a_warning_at_the_users_line(method):
     )
 
 
-def test_auto_leaves_a_tree_to_superlu_and_a_strip_to_the_band():
+def test_auto_leaves_a_tree_to_sparse_factors_and_a_strip_to_the_band():
     for graph, expected in [
         (nx.balanced_tree(2, 12), "sparse"),
         (nx.grid_2d_graph(9, 300), "band"),

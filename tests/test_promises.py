@@ -3,6 +3,7 @@
 Each folder under `released` was written by `released/record.py` with that commit installed.
 """
 
+import gzip
 import json
 import pickle
 from pathlib import Path
@@ -114,6 +115,21 @@ def test_stored_factorizations_solve_and_refactor(stored, kind, dtype):
     assert factors.solve(b).dtype == dtype
     assert np.allclose(factors.solve(b), expected, rtol=0, atol=error)
     assert np.allclose(factors.refactor(2 * matrix).solve(b), expected / 2, rtol=0, atol=error)
+
+
+def test_factorizations_of_every_method_open_whole():
+    path = Path(__file__).parent / "released/914d6be/factorizations.pickle.gz"
+    for name, (matrix, factors, facts) in pickle.loads(gzip.decompress(path.read_bytes())).items():
+        error, x = 3000 * np.finfo(matrix.dtype).eps, np.linspace(1, 2, len(matrix))
+        for copy in (factors, pickle.loads(pickle.dumps(factors))):
+            assert (copy.kind, copy.method, copy.band, copy.border) == facts[:4], name
+            assert np.allclose(copy.slogdet(), facts[4], 0, error), name
+            assert np.allclose(copy.solve(matrix @ x), x, 0, error), name
+            if name != "frame":
+                assert np.allclose(copy.refactor(2 * matrix).solve(matrix @ x), x / 2, 0, error), (
+                    name
+                )
+    assert factors.solve([4, 4]).to_dict() == {"a": 1.5, "b": 1}
 
 
 def test_stored_factorizations_keep_their_settings(stored):

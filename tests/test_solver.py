@@ -8,7 +8,6 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hallband._solver.residual import precise_residual
 from helpers import shuffled
 from numpy.linalg import LinAlgError
 from scipy.linalg import solve_banded
@@ -143,8 +142,7 @@ def test_singular_matrices_whose_pivots_round_to_nonzero(dtype, seed):
 
 @pytest.mark.parametrize("unit", [1, 1 + 1j])
 @pytest.mark.parametrize("n", [3, 5, 20])
-def test_integer_matrices_of_deficient_rank_are_singular(n, unit, monkeypatch):
-    monkeypatch.setattr(np, "longdouble", np.float64)  # As on Windows and Apple silicon.
+def test_integer_matrices_of_deficient_rank_are_singular(n, unit):
     rng = np.random.default_rng(n)
     for _ in range(100):
         matrix = unit * rng.integers(-5, 6, (n, n - 1)) @ rng.integers(-5, 6, (n - 1, n))
@@ -190,15 +188,6 @@ def test_the_rounding_of_an_assembly_leaves_cholesky_in_use():
     matrix = DEFINITE.copy()
     matrix.data += np.random.default_rng(0).integers(2, size=matrix.nnz) * np.spacing(matrix.data)
     assert hb.factorize(matrix).kind == "cholesky"
-
-
-def test_the_precise_residual_is_that_of_fractions():
-    rng = np.random.default_rng(0)
-    matrix, x = rng.normal(size=(2, 30, 30)) * 10.0 ** rng.integers(-3, 4, (2, 30, 30))
-    exact = np.vectorize(Fraction, otypes=[object])
-    b = matrix @ x[0]
-    expected = (exact(b) - exact(matrix) @ exact(x[0])).astype(float)
-    np.testing.assert_allclose(precise_residual(sp.coo_array(matrix), x[0], b), expected, 1e-9)
 
 
 def test_fractions_have_a_real_solution():

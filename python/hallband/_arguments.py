@@ -76,3 +76,12 @@ def ordering(name: str, value: Any) -> NDArray[np.int64]:
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
     return np.require(array, np.int64, ["C", "A"])
+
+
+def inverse_of(name: str, perm: Any, n: int) -> NDArray[np.intp]:
+    order, inverse = ordering(name, perm), np.full(n, -1)
+    if len(order) == n and order.min(initial=0) >= 0 and order.max(initial=-1) < n:
+        inverse[order] = np.arange(n)
+    if len(order) != n or inverse.min(initial=0) < 0:
+        raise ValueError(f"{name} must be a permutation of the {n} rows, counted from 0")
+    return inverse

@@ -127,8 +127,13 @@ class Axes(NamedTuple):
 
     labels: list[Any]
     is_by_position: bool
+    level_names: list[Any] | None = None
+    """Those of the index, if that is a MultiIndex."""
 
-    def arrange_matrix(self, frame: Any) -> scipy.sparse.csr_array:
+    def arrange_matrix(self, frame: Any) -> Any:
+        """Anything but a DataFrame is returned as it is."""
+        if not is_frame(frame):
+            return frame
         matrix, labels = to_array(frame, is_system=True)
         order = _places(self.labels, labels)
         return matrix if order is None else matrix[order][:, order]
@@ -143,17 +148,24 @@ class Axes(NamedTuple):
         order = _places(self.labels, b.index.tolist()) if is_labelled else None
         return b if order is None else b.iloc[order]
 
-    def name_unknowns(self, x: NDArray[Any]) -> Any:
+    def name_unknowns(self, x: NDArray[Any], b: Any) -> Any:
         """A bare array could be meant in the order of the rows or in that of the columns."""
         if self.is_by_position:
             return x
         import pandas
 
-        return (pandas.Series if x.ndim == 1 else pandas.DataFrame)(x, self.labels)
+        index: Any = self.labels
+        if self.level_names is not None:
+            index = pandas.MultiIndex.from_tuples(index, names=self.level_names)
+        if x.ndim == 1:
+            return pandas.Series(x, index)
+        return pandas.DataFrame(x, index, b.columns if is_frame(b) else None)
 
 
 def axes_of(matrix: Any) -> Axes | None:
     if not is_frame(matrix):
         return None
     alignment = _alignment(matrix)
-    return Axes(alignment.labels, alignment.is_by_position)
+    has_levels = matrix.index.nlevels > 1 and matrix.index.tolist() == alignment.labels
+    level_names = list(matrix.index.names) if has_levels else None
+    return Axes(alignment.labels, alignment.is_by_position, level_names)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments
+from hallband._arguments import inverse_of
 from hallband._matrix import MatrixLike, labelled, need_of
 from hallband._results import Ordering, OrderingLike, Width, shown
-from hallband._solver.band import inverse_of
 from hallband._sparse import significant, to_canonical
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -143,6 +143,13 @@ class Ordering:
 
 OrderingLike: TypeAlias = ArrayLike | Ordering | Recognition
 """The vertex at each position, or a result that holds it."""
+
+
+class Slogdet(NamedTuple):
+    """A determinant is `sign * exp(logabsdet)`."""
+
+    sign: Any
+    logabsdet: Any
 
 
 class Interrupted(KeyboardInterrupt):

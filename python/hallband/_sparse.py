@@ -20,6 +20,9 @@ _NUMERIC_KINDS = "biufc"
 def to_canonical(matrix: Any, keep_zeros: bool = False) -> scipy.sparse.csr_array:
     """Valid CSR with sorted indices and no duplicates. It may share its arrays with the input."""
     source = to_compressed(matrix, keep_zeros)
+    for name, array in ("indptr", source.indptr), ("indices", source.indices):
+        if array.size and array.dtype.kind not in "iu":
+            raise TypeError(f"{name} must be a sequence of integers, not of {array.dtype}")
     container = scipy.sparse.csr_array if source.format == "csr" else scipy.sparse.csc_array
     values = numeric(source.data, "the stored values")
     # A new object, because checking may change it, and SciPy's routines trust what they get.

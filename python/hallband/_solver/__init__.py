@@ -1,6 +1,6 @@
-"""From an ordering to a solved system."""
+"""From a matrix to a solved system. The work itself is done in `rust/solver`."""
 
-from hallband._solver.band import to_banded
 from hallband._solver.factorization import Factorization, factorize, solve
+from hallband._solver.lapack_storage import to_banded
 
 __all__ = ["Factorization", "factorize", "solve", "to_banded"]

@@ -2,69 +2,52 @@
 
 from __future__ import annotations
 
+import inspect
+import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from hallband import _arguments, _border, _frames
-from hallband._matrix import MatrixLike, canonical, labelled, to_graph
-from hallband._minimize import minimize
-from hallband._results import Ordering, OrderingLike, Stats, labels_in_order
-from hallband._solver.analysis import METHODS, Analysis, Settings
-from hallband._solver.band import inverse_of
-from hallband._solver.solver import Slogdet, Solver
-from hallband._solver.stored import Stored, in_lapack_type, stored_form
-from hallband._sparse import numeric
+from hallband import _arguments, _core, _frames
+from hallband._matrix import MatrixLike, labelled
+from hallband._results import Ordering, OrderingLike, Slogdet
+from hallband._solver import arrays, host, orderings, stored
+from hallband._solver.settings import Settings, checked_settings
 
 
 class Factorization:
     """A matrix in factored form. Made by `factorize`.
 
     Attributes:
-        ordering: The `Ordering` of the band, whichever method is in use.
         band: The numbers of diagonals below and above the main one, outside the border.
     """
 
-    _axes: _frames.Axes | None = None
-    """The labels of a DataFrame, by which other pandas objects are aligned with it."""
-    _analysis: Analysis | None = None
-    """Not pickled, since the next `refactor` can make it again."""
-
     def __init__(
-        self,
-        matrix: scipy.sparse.csr_array,
-        ordering: Ordering,
-        tol: float,
-        keep_zeros: bool,
-        memory_limit: int | None,
-        method: str = "auto",
+        self, solver: _core.Solver, settings: Settings, labels: Any, axes: _frames.Axes | None
     ) -> None:
-        self.ordering, self._border = ordering, ordering.border
-        self._settings = Settings(method, 0 if keep_zeros else tol, memory_limit)
-        stored = stored_form(matrix, keep_zeros)
-        self._perm = np.argsort(inverse_of("ordering", ordering, stored.structure.n))
-        self._analysis = self._analyse(stored, None if keep_zeros else stored.nonzeros(tol))
-        self.band = self._analysis.layout.pattern.extent
-        self._solver = _factor(self._analysis, stored)
+        self._solver, self._settings, self._labels = solver, settings, labels
+        # The labels of a DataFrame, by which other pandas objects are aligned with it.
+        self._axes = axes
+        self.band = solver.extent()
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_analysis": None}
+        return stored.state_of(self._solver, self._settings, self.ordering, self.band, self._axes)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.pop("_packing", None):
-            # Format version 1 had only LAPACK's factors.
-            inverse, factors = state.pop("_inverse"), state.pop("_factors")
-            self._settings = Settings("auto", state.pop("_tol"), state.pop("_memory_limit"))
-            self._perm, self._border = np.argsort(inverse), 0
-            self._solver = Solver(factors, "band", self._perm, inverse)
-        vars(self).update(state)
+        self._solver, self._settings, self.ordering, self.band, self._axes = stored.opened(state)
+
+    @cached_property
+    def ordering(self) -> Ordering:
+        """The `Ordering` of the band, whichever method is in use."""
+        return orderings.unproved(self._solver, max(self.band), self._labels)
 
     @property
     def kind(self) -> str:
         """Either "cholesky", for a Hermitian positive definite matrix, or "lu"."""
-        return self._solver.factors.kind
+        return "cholesky" if self._solver.is_cholesky else "lu"
 
     @property
     def method(self) -> str:
@@ -74,70 +57,72 @@ class Factorization:
     @property
     def border(self) -> int:
         """How many rows at the end of the ordering stand outside the band."""
-        return self._border
+        return self._solver.border
 
-    def refactor(self, A: MatrixLike) -> Factorization:
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of the matrix."""
+        return self._solver.n, self._solver.n
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The type in which it solves."""
+        return self._solver.dtype
+
+    @property
+    def nnz(self) -> int:
+        """How many entries the factors store."""
+        return self._solver.stored()
+
+    def refactor(self, A: MatrixLike, *, shift: ArrayLike | None = None) -> Factorization:
         """Factor new values under the same ordering, and return this object.
 
-        After an error the previous factors remain in use.
+        After an error the previous matrix remains in use.
+
+        Args:
+            A: A matrix of the same size. Its type and its format may differ.
+            shift: A number, or one for each row, to add to the diagonal.
 
         Raises:
-            ValueError: An entry falls outside the band and the border.
-            LinAlgError: The matrix is singular.
+            ValueError: An entry falls outside what the factorization has room for.
+            LinAlgError: The matrix is singular, or not definite under `assume_a="pos"`.
         """
-        if self._axes is not None and _frames.is_frame(A):
-            A = self._axes.arrange_matrix(A)
-        analysis, solver = self._analysis, None
-        stored = stored_form(labelled(A)[0], False, analysis.structure if analysis else None)
-        if stored.structure.n != len(self._perm):
-            raise ValueError(
-                f"the matrix must have {len(self._perm)} rows, not {stored.structure.n}"
-            )
-        kept_before = None
-        if analysis is not None and stored.structure is analysis.structure:
-            solver, kept_before = analysis.factor(stored.values), analysis.keep
-        if solver is None:
-            keep = stored.nonzeros(self._settings.tol)
-            analysis = self._analyse(
-                stored, keep if keep is None or kept_before is None else keep | kept_before
-            )
-            self._refuse_entries_outside(analysis)
-            solver = _factor(analysis, stored)
-        self._analysis, self._solver = analysis, solver
+        solver, n = self._solver, self._solver.n
+        if self._axes is not None:
+            A, shift = self._axes.arrange_matrix(A), self._axes.arrange_rows(shift)
+
+        def refactored(matrix: arrays.Compressed) -> tuple[_core.Solver, str | None] | None:
+            (indptr, _, _), values = matrix
+            if len(indptr) != n + 1:
+                raise ValueError(f"the matrix must have {n} rows, not {len(indptr) - 1}")
+            if shift is None:
+                return solver.refactor(matrix, None, self.band, self._settings)
+            values, diagonal = arrays.with_shift(values, shift, [(), (n,)])
+            return solver.refactor((matrix[0], values), diagonal.ravel(), self.band, self._settings)
+
+        self._solver = _warned(*arrays.with_compressed(labelled(A)[0], False, refactored))
         return self
-
-    def _analyse(self, stored: Stored, keep: NDArray[np.bool_] | None) -> Analysis:
-        return Analysis(stored.structure, keep, self._perm, self._border, self._settings)
-
-    def _refuse_entries_outside(self, analysis: Analysis) -> None:
-        (lower, upper), (needed_below, needed_above) = self.band, analysis.layout.pattern.extent
-        if needed_below > lower or needed_above > upper:
-            rows, columns = analysis.layout.coordinates()
-            is_inner = np.maximum(rows, columns) < len(self._perm) - self._border
-            at = np.argmax(is_inner & ((rows - columns > lower) | (columns - rows > upper)))
-            raise ValueError(
-                f"entry ({self._perm[rows[at]]}, {self._perm[columns[at]]}) falls outside the "
-                "band; factorize anew, with keep_zeros=True if entries that are zero at first "
-                "will change"
-            )
 
     def solve(self, b: ArrayLike, trans: str = "N") -> Any:
         """`x` with `A @ x = b`, for a vector or for one right-hand side in each column.
 
         It is computed in the precision of the matrix. With `trans="T"` or `"H"` the matrix is the
-        transpose or the conjugate transpose.
+        transpose or the conjugate transpose. A `LinAlgWarning` says that no method could make `x`
+        satisfy the system.
         """
-        return _solve(
-            self._solver, b, _arguments.choice("trans", trans, ["N", "T", "H"]), self._axes
-        )
+        trans = _arguments.choice("trans", trans, ["N", "T", "H"])
+        return _solve(self._solver, b, trans, self._axes)
 
     def slogdet(self) -> Slogdet:
         """The sign of the determinant and the logarithm of its absolute value, as in NumPy."""
-        return self._solver.slogdet()
+        (real, imaginary), logarithm = _warned(*self._solver.slogdet())
+        dtype = self._solver.dtype
+        sign = complex(real, imaginary) if dtype.kind == "c" else real
+        return Slogdet(dtype.type(sign), np.finfo(dtype).dtype.type(logarithm))
 
     def __repr__(self) -> str:
         return (
-            f"Factorization(kind={self.kind!r}, n={len(self._perm)}, band={self.band}, "
+            f"Factorization(kind={self.kind!r}, n={self._solver.n}, band={self.band}, "
             f"border={self.border}, method={self.method!r})"
         )
 
@@ -146,6 +131,9 @@ def factorize(
     A: MatrixLike,
     ordering: OrderingLike | None = None,
     *,
+    assume_a: str | None = None,
+    pattern: MatrixLike | None = None,
+    check: bool = True,
     method: str = "auto",
     border: int | str = "auto",
     effort: str | None = None,
@@ -158,45 +146,39 @@ def factorize(
 ) -> Factorization:
     """Reorder `A` and factor it: by Cholesky if Hermitian positive definite, else by LU.
 
+    Unless the factors are stable by theory, each solution is checked against `A`. If it fails, a
+    safer method takes over, and if none is left there is a `LinAlgWarning`.
+
     Args:
         A: A square matrix, real or complex, in single or double precision.
-        ordering: A permutation or a result of `minimize`. By default `minimize` is called.
-        method: "band", "sparse" for SciPy's SuperLU, or "auto" for the one expected to be faster.
+        ordering: A permutation or a result of `minimize`. By default a quick one is made.
+        assume_a: As in `scipy.linalg.solve`. Under "pos", "sym" and "her", a matrix that stores one
+            triangle is mirrored, and one whose triangles disagree is refused. Under "pos" it must
+            be positive definite, in every `refactor` too. "gen" always takes LU.
+        pattern: A matrix whose stored entries are all that later values may fill.
+        check: False gives the bare factors, as LAPACK would: no test of the condition, no
+            residuals and no refinement. Only a zero pivot then raises.
+        method: "band", "sparse", or "auto" for the one expected to be faster.
         border: As in `minimize`. A given `Ordering` has its own; of a given permutation, so many
             rows at the end, by default none.
-        effort, time_limit, seed, threads: For that call.
+        effort, time_limit, seed: With either of the first two, `minimize` finds the ordering.
+        threads: How many threads may work; by default one per core.
         memory_limit: Bytes that the factors may take; by default what the system has available.
         tol: Off-diagonal entries with `|value| <= tol` are left out of the system that is solved.
-        keep_zeros: Make room in the band for every stored entry, for the sake of `refactor`.
+        keep_zeros: Make room for every stored entry, for the sake of `refactor`.
 
     Raises:
         LinAlgError: The matrix is singular. One that is nearly so gives a `LinAlgWarning`.
         MemoryError: The factors would not fit in memory.
     """
-    method, tol, memory_limit = _settings(method, tol, memory_limit)
-    source, labels = labelled(A)
-    graph: dict[str, Any] = {"tol": tol, "keep_zeros": keep_zeros}
-    if ordering is None:
-        search: dict[str, Any] = {"effort": effort, "time_limit": time_limit, "threads": threads}
-        ordering = minimize(source, border=border, seed=seed, **search, **graph)
-        ordering.labels = labels_in_order(labels, ordering.perm)
-    elif not isinstance(ordering, Ordering):
-        ordering = _unproved(to_graph(source, **graph), ordering, border, labels)
-    elif _border.checked(border, len(ordering.perm)) not in (None, ordering.border):
-        raise ValueError(f"border is {border}, but the ordering has a border of {ordering.border}")
-    factors = Factorization(source, ordering, tol, keep_zeros, memory_limit, method)
-    factors._axes = _frames.axes_of(A)
+    settings = checked_settings(method, assume_a, tol, keep_zeros, memory_limit, check, threads)
+    (source, labels), axes = labelled(A), _frames.axes_of(A)
+    request = orderings.Request(ordering, pattern, border, effort, time_limit, seed)
+    solver, found = _factor(source, axes, request, settings, None)
+    factors = Factorization(solver, settings, labels, axes)
+    if found is not None:
+        factors.ordering = found if found is ordering else orderings.with_labels(found, labels)
     return factors
-
-
-def _unproved(graph: Any, given: OrderingLike, border: int | str, labels: Any) -> Ordering:
-    inverse, count = inverse_of("ordering", given, graph.n), _border.checked(border, graph.n) or 0
-    perm = np.argsort(inverse)
-    width = _border.inner_graph(graph, perm[graph.n - count :].tolist()).width(perm)
-    reason = "a single edge rules out bandwidth 0" if width else "there are no edges"
-    bounds = width, min(width, 1), width <= 1, graph.width(None)
-    names = labels_in_order(labels, perm)
-    return Ordering(perm, inverse, *bounds, Stats(0, 0), [], names, reason, count)
 
 
 def solve(
@@ -204,70 +186,72 @@ def solve(
 ) -> Any:
     """`x` with `A @ x = b`, in the higher precision of the two.
 
-    It takes the keywords of `factorize`. The ordering is used once, so by default it is only
-    reverse Cuthill-McKee's, with a border where that pays.
+    It takes the keywords of `factorize`, and spends on its analysis only what one solve repays.
     """
+    if unknown := keywords.keys() - _KEYWORDS:
+        raise TypeError(f"solve() got an unexpected keyword argument {min(unknown)!r}")
+    asked = {name: keywords.pop(name) for name in orderings.Request._fields if name in keywords}
+    settings = checked_settings(**keywords, is_for_one_solve=True)
     source, axes = labelled(A)[0], _frames.axes_of(A)
-    stored = stored_form(source, keywords.get("keep_zeros", False))
-    given = _right_hand_sides(b, stored.structure.n)
-    dtype = np.promote_types(stored.values.dtype, given.real.dtype)
-    if ordering is None and keywords.keys() <= {"method", "border", "memory_limit", "tol"}:
-        solver = _quick_solver(
-            stored._replace(values=stored.values.astype(dtype, copy=False)), **keywords
-        )
+    given = arrays.numbers(b, "b")
+    request = orderings.Request(ordering, **asked)
+    solver, _ = _factor(source, axes, request, settings, given)
+    return _solve(solver, given if axes is None else b, "N", axes)
+
+
+_KEYWORDS = set(inspect.signature(factorize).parameters)
+
+
+def _factor(
+    source: Any,
+    axes: _frames.Axes | None,
+    request: orderings.Request,
+    settings: Settings,
+    b: NDArray[Any] | None,
+) -> tuple[_core.Solver, Ordering | None]:
+    """In the precision of `b`, if that is higher. With it comes the `Ordering`, if there is one."""
+    room = None
+    if request.pattern is not None:
+        pattern = request.pattern if axes is None else axes.arrange_matrix(request.pattern)
+        room = arrays.canonical_arrays(labelled(pattern, "edges")[0], True)[0]
+
+    def factored(matrix: arrays.Compressed) -> Any:
+        indices, values = matrix
+        n = len(indices[0]) - 1
+        if room is not None and len(room[0]) != n + 1:
+            raise ValueError(f"pattern must have {n} rows, not {len(room[0]) - 1}")
+        if b is not None:
+            arrays.right_hand_sides(b, n)
+            values = values.astype(np.promote_types(values.dtype, b.real.dtype), copy=False)
+        perm, border = orderings.given_order(found or request.ordering, request.border, n)
+        return _core.Solver.factor((indices, values), room, (perm, border), settings, host)
+
+    found = orderings.searched(source, room, request, settings)
+    return _warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
+
+
+def _solve(solver: _core.Solver, b: ArrayLike, trans: str, axes: _frames.Axes | None) -> Any:
+    sides = b if axes is None else axes.arrange_rows(b, trans != "N")
+    sides, dtype = arrays.right_hand_sides(sides, solver.n), solver.dtype
+    if sides.dtype == dtype and trans != "H":
+        x = _warned(*solver.solve(sides, trans == "T"))
+    elif sides.dtype.kind == "c" and dtype.kind != "c":
+        # The real and the imaginary parts are two real right-hand sides.
+        sides = arrays.converted(sides, np.promote_types(dtype, np.complex64), "b")
+        x = _warned(*solver.solve(sides[..., None].view(dtype), trans != "N"))
+        x = x.view(sides.dtype)[..., 0]
     else:
-        if keywords.get("effort") is None and keywords.get("time_limit") is None:
-            keywords["effort"] = "fast"
-        matrix = canonical(source, keywords.get("keep_zeros", False)).astype(dtype)
-        solver = factorize(matrix, ordering, **keywords)._solver
-    return solver.solve(given, "N") if axes is None else _solve(solver, b, "N", axes)
+        sides = arrays.converted(sides.conj() if trans == "H" else sides, dtype, "b")
+        x = _warned(*solver.solve(sides, trans != "N"))
+        x = x.conj() if trans == "H" else x
+    return x if axes is None else axes.name_unknowns(x, b)
 
 
-def _quick_solver(
-    stored: Stored,
-    method: str = "auto",
-    border: int | str = "auto",
-    memory_limit: int | None = None,
-    tol: float = 0,
-) -> Solver:
-    settings, options = _settings(method, tol, memory_limit), _arguments.no_limits()
-    keep = stored.nonzeros(settings.tol)
-    graph = stored.structure.graph(keep)
-    outside = graph.choose_border(_border.checked(border, graph.n), options)
-    perm = _border.inner_graph(graph, outside).reverse_cuthill_mckee(None, options)
-    perm = _border.moved_to_end(perm, outside)
-    return _factor(Analysis(stored.structure, keep, perm, len(outside), settings), stored)
-
-
-def _settings(method: str, tol: float, memory_limit: int | None) -> Settings:
-    limit = None if memory_limit is None else _arguments.integer("memory_limit", memory_limit, 1)
-    return Settings(
-        _arguments.choice("method", method, METHODS), _arguments.non_negative("tol", tol), limit
-    )
-
-
-def _factor(analysis: Analysis, stored: Stored) -> Solver:
-    """With the values that the analysis was made for."""
-    solver = analysis.factor(stored.values)
-    if solver is None:
-        raise RuntimeError("the matrix changed while it was being factored")
-    return solver
-
-
-def _solve(solver: Solver, b: ArrayLike, trans: str, axes: _frames.Axes | None) -> Any:
-    if axes is None:
-        return solver.solve(_right_hand_sides(b, len(solver.perm)), trans)
-    x = solver.solve(_right_hand_sides(axes.arrange_rows(b, trans != "N"), len(solver.perm)), trans)
-    return axes.name_unknowns(x)
-
-
-def _right_hand_sides(b: Any, n: int) -> NDArray[Any]:
-    if type(b) is not np.ndarray:
-        b = np.asarray(b.toarray() if scipy.sparse.issparse(b) else b)
-    given = b if b.dtype.char == "d" else numeric(b, "the entries of b")
-    if given.ndim not in (1, 2) or len(given) != n:
-        raise ValueError(f"b must have shape ({n},) or ({n}, m), not {given.shape}")
-    given = in_lapack_type(given)
-    if np.count_nonzero(np.isfinite(given)) < given.size:
-        raise ValueError("b must not hold NaN or infinity")
-    return given
+def _warned(result: Any, warning: str | None) -> Any:
+    if warning is not None:
+        # The warning is to name the line of the user's call.
+        frame, level = inspect.currentframe(), 1
+        while frame is not None and frame.f_globals.get("__name__", "").startswith("hallband."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(warning, scipy.linalg.LinAlgWarning, stacklevel=level)
+    return result

@@ -1,4 +1,4 @@
-"""Refuses a band that cannot fit, before the operating system would kill the process for it."""
+"""Refuses factors that cannot fit, before the operating system would kill the process for them."""
 
 from __future__ import annotations
 
@@ -6,16 +6,11 @@ import contextlib
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 # Asking the system takes longer than filling a band this small.
 _SURELY_FITS = 1 << 26
-_CACHE_LINE = 64
 
 _ROOT = Path("/")
 _CGROUP_VERSIONS = [
@@ -24,9 +19,9 @@ _CGROUP_VERSIONS = [
         "sys/fs/cgroup/memory",
         "memory.limit_in_bytes",
         "memory.usage_in_bytes",
-        "total_inactive_file",
+        "total_",
     ),
-    ("", "sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"),
+    ("", "sys/fs/cgroup", "memory.max", "memory.current", ""),
 ]
 
 
@@ -43,25 +38,9 @@ def too_large(what: str, size: float, limit: int | None, advice: str = "") -> Me
     return MemoryError(f"{what} {amount}, which is more than {excess}{advice}")
 
 
-def require_band(size: int, limit: int | None) -> None:
-    if not fits(size, limit):
-        advice = "; method='sparse' and scipy.sparse.linalg.splu store only the fill"
-        raise too_large("the band needs", size, limit, advice)
-
-
-def allocate(
-    length: int,
-    dtype: np.dtype[Any],
-    limit: int | None,
-    make: Callable[..., NDArray[Any]] = np.empty,
-) -> NDArray[Any]:
-    """A vector for a band. A long one starts on a cache line, so that no load straddles two."""
-    size = length * dtype.itemsize
-    require_band(size, limit)
-    if size < 1000 * _CACHE_LINE:
-        return make(length, dtype)
-    raw = make(size + _CACHE_LINE, np.uint8)
-    return raw[-raw.ctypes.data % _CACHE_LINE :][:size].view(dtype)
+def band_too_large(size: float, limit: int | None) -> MemoryError:
+    advice = "; method='sparse' and scipy.sparse.linalg.splu store only the fill"
+    return too_large("the band needs", size, limit, advice)
 
 
 def _limits() -> Iterator[int]:
@@ -70,13 +49,15 @@ def _limits() -> Iterator[int]:
     if (available := _number(_ROOT / "proc/meminfo", "MemAvailable:")) is not None:
         yield 1024 * available
     memberships = _text(_ROOT / "proc/self/cgroup")
-    for controller, mount, limit_file, usage_file, cache_field in _CGROUP_VERSIONS:
+    for controller, mount, limit_file, usage_file, prefix in _CGROUP_VERSIONS:
         own = re.search(rf"^\d+:{controller}:/(.*)$", memberships, re.MULTILINE)
         group = Path(own[1] if own else "")
         # Every group above limits this one. In a container only the topmost may be there.
         for folder in (_ROOT / mount / each for each in (group, *group.parents)):
             if (limit := _number(folder / limit_file)) is not None:
-                reclaimable = _number(folder / "memory.stat", cache_field) or 0
+                # The kernel drops cached files before it kills, however lately they were read.
+                fields = (f"{prefix}active_file", f"{prefix}inactive_file")
+                reclaimable = sum(_number(folder / "memory.stat", each) or 0 for each in fields)
                 yield limit - max((_number(folder / usage_file) or 0) - reclaimable, 0)
 
 

@@ -1,64 +1,269 @@
-"""The user's matrix as a checked structure and its values, copied as little as may be."""
+"""What a pickled `Factorization` holds, and how earlier formats are brought up to date.
+
+The state is a dict of plain values and arrays: the matrix, its ordering and the settings. The factors
+are made again when it is opened. So the format does not depend on how any kernel lays them out, and
+a file is seldom larger than the matrix.
+
+Versions 1 and 2 held factors instead, in private classes, and often no matrix. It is recovered by
+multiplying the factors out, which gives it to within the rounding that they already had.
+"""
 
 from __future__ import annotations
 
+import sys
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
-from hallband import _core
-from hallband._sparse import significant, square_size, to_canonical
+from hallband import _core, _frames
+from hallband._results import Ordering, Slogdet
+from hallband._solver import arrays, host
+from hallband._solver.settings import Settings
+
+VERSION = 3
+_SETTINGS = ["method", "assume_a", "tol", "memory_limit", "check", "threads"]
 
 
-class Stored(NamedTuple):
-    structure: _core.Structure
-    values: NDArray[Any]
-    """In one of LAPACK's types. They may be the user's own array."""
-    indptr: NDArray[Any]
-    indices: NDArray[Any]
-
-    def nonzeros(self, tol: float) -> NDArray[np.bool_] | None:
-        """Which entries count; None for all. On the diagonal, `tol` drops nothing."""
-        if not tol:
-            return None if self.values.all() else significant(self.values, 0)
-        lines = np.repeat(np.arange(self.structure.n), np.diff(self.indptr))
-        return np.asarray(significant(self.values, tol) | (lines == self.indices))
-
-
-def stored_form(matrix: Any, keep_zeros: bool, known: _core.Structure | None = None) -> Stored:
-    """Its structure is `known` itself if that still fits."""
-    if getattr(matrix, "format", None) in ("csr", "csc") and matrix.data.dtype.char in "fdFDil":
-        # Arrays of an unusual layout take the long way.
-        try:
-            if stored := _as_it_is(matrix, known):
-                return stored
-        except (TypeError, ValueError):
-            pass
-    matrix = to_canonical(matrix, keep_zeros)
-    index_type = np.promote_types(matrix.indptr.dtype, matrix.indices.dtype)
-    matrix.indptr = np.require(matrix.indptr, index_type, ["C", "A"])
-    matrix.indices = np.require(matrix.indices, index_type, ["C", "A"])
-    if stored := _as_it_is(matrix, known):
-        return stored
-    raise MemoryError(f"the matrix stores {matrix.nnz:,} entries; a solve takes fewer than 2^32")
+def state_of(
+    solver: _core.Solver,
+    settings: Settings,
+    ordering: Ordering,
+    band: tuple[int, int],
+    axes: _frames.Axes | None,
+) -> dict[str, Any]:
+    return {
+        "version": VERSION,
+        **dict(zip(["data", "indices", "indptr"], solver.matrix(), strict=True)),
+        "perm": solver.perm(),
+        "border": solver.border,
+        "band": band,
+        "ordering": ordering,
+        "settings": {name: getattr(settings, name) for name in _SETTINGS},
+        "method_in_use": solver.method,
+        "axes": axes and axes._asdict(),
+    }
 
 
-def _as_it_is(matrix: Any, known: _core.Structure | None) -> Stored | None:
-    indptr, indices, values = matrix.indptr, matrix.indices, matrix.data
-    if len(indptr) != square_size(matrix.shape) + 1 or values.shape != indices.shape:
-        return None
-    by_columns = matrix.format == "csc"
-    if known is None or not known.matches(indptr, indices, by_columns):
-        known = _core.Structure.of(indptr, indices, by_columns)
-    return known and Stored(known, in_lapack_type(values), indptr, indices)
-
-
-def in_lapack_type(values: NDArray[Any]) -> NDArray[Any]:
-    """In C order too, and aligned."""
-    dtype, flags = values.dtype, values.flags
-    if dtype.char in "dDfF" and dtype.isnative and flags.c_contiguous and flags.aligned:
-        return values
-    return values.astype(
-        dtype.char if dtype.char in "fF" else "D" if dtype.kind == "c" else "d", "C"
+def opened(
+    state: dict[str, Any],
+) -> tuple[_core.Solver, Settings, Ordering, tuple[int, int], _frames.Axes | None]:
+    if "_packing" in state:
+        state = _from_version_1(state)
+    if "version" not in state:
+        state = _from_version_2(state)
+    if state["version"] > VERSION:
+        raise ValueError(
+            f"this factorization has format version {state['version']}, and this hallband reads up "
+            f"to {VERSION}; upgrade it"
+        )
+    settings, n = Settings(**state["settings"]), len(state["perm"])
+    parts = (state["data"], state["indices"].astype(np.int64), state["indptr"].astype(np.int64))
+    matrix = arrays.canonical_arrays(scipy.sparse.csr_array(parts, shape=(n, n)), True)
+    # The values are those that were factored, so nothing more is dropped and no limit applies anew.
+    once = settings._replace(
+        method=state["method_in_use"], tol=0.0, keep_zeros=True, memory_limit=None, is_loading=True
     )
+    order = state["perm"].astype(np.int64), state["border"]
+    if not np.array_equal(np.sort(order[0]), np.arange(n)) or not 0 <= order[1] <= n:
+        raise ValueError("this factorization is damaged: its ordering does not fit its matrix")
+    made = _core.Solver.factor(matrix, None, order, once, host)
+    assert made is not None
+    axes = state["axes"] and _frames.Axes(**state["axes"])
+    return made[0], settings, state["ordering"], tuple(state["band"]), axes
+
+
+class _OldSettings(NamedTuple):
+    method: str
+    tol: float
+    memory_limit: int | None
+
+
+class _OldSolver(NamedTuple):
+    factors: Any
+    method: str
+    perm: NDArray[Any]
+    inverse: NDArray[Any]
+    scales: Any = None
+    matrix: tuple[NDArray[Any], ...] | None = None
+    """Its `indptr`, `indices` and `data`, reordered. It was always kept if there were scales."""
+
+
+def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
+    inverse = np.array(state["_inverse"])
+    return {
+        "ordering": state["ordering"],
+        "band": state["band"],
+        "_axes": state.get("_axes"),
+        "_perm": np.argsort(inverse),
+        "_border": 0,
+        "_settings": _OldSettings("auto", state["_tol"], state["_memory_limit"]),
+        "_solver": _OldSolver(state["_factors"], "band", np.argsort(inverse), inverse),
+    }
+
+
+def _from_version_2(state: dict[str, Any]) -> dict[str, Any]:
+    solver, n, axes = state["_solver"], len(state["_perm"]), state.get("_axes")
+    if solver.matrix is not None:
+        indptr, indices, data = solver.matrix
+        parts = np.array(data), indices.astype(np.int64), indptr.astype(np.int64)
+        reordered = scipy.sparse.csr_array(parts, shape=(n, n))
+    else:
+        reordered = solver.factors.product(n)
+    entries, perm = scipy.sparse.coo_array(reordered), np.array(solver.perm)
+    if solver.matrix is None and solver.method == "band":
+        # Row exchanges leave the noise of rounding outside the band too.
+        (lower, upper), offsets = state["band"], entries.row - entries.col
+        is_border = np.maximum(entries.row, entries.col) >= n - state["_border"]
+        entries.data[~is_border & ((offsets > lower) | (-offsets > upper))] = 0
+        entries.eliminate_zeros()
+    matrix = scipy.sparse.csr_array((entries.data, (perm[entries.row], perm[entries.col])), (n, n))
+    return {
+        "version": 3,
+        **{name: getattr(matrix, name) for name in ("data", "indices", "indptr")},
+        "perm": state["_perm"],
+        "border": state["_border"],
+        "band": state["band"],
+        "ordering": state["ordering"],
+        "settings": state["_settings"]._asdict(),
+        "method_in_use": solver.method,
+        "axes": axes and axes._asdict(),
+    }
+
+
+def _wide(values: NDArray[Any]) -> NDArray[Any]:
+    return values.astype(np.promote_types(values.dtype, np.float64))
+
+
+def _cholesky_product(lower: Any, dtype: np.dtype[Any]) -> Any:
+    """`lower @ lower.H`, without the entries that are only the noise of rounding."""
+    lower = scipy.sparse.csr_array(lower)
+    product = scipy.sparse.tril(lower @ lower.T.conj(), format="coo")
+    diagonal = product.diagonal().real
+    noise = (
+        2 * np.finfo(dtype).eps * np.sqrt(diagonal[product.row]) * np.sqrt(diagonal[product.col])
+    )
+    product.data[(np.abs(product.data) <= noise) | (product.row == product.col)] = 0
+    return (product + product.T.conj() + scipy.sparse.diags_array(diagonal)).astype(dtype)
+
+
+def _lower_factor(pivots: NDArray[Any], columns: list[NDArray[Any]], border: int) -> Any:
+    """L with its rows where they were before any exchange.
+
+    Step `k` exchanged rows `k` and `pivots[k]`. `columns[k]` has its multipliers for the rows that
+    then followed, and last for those of the border that were still to be eliminated.
+    """
+    n = len(pivots)
+    original, rows, values = np.arange(n), [], []
+    for step, (pivot, column) in enumerate(zip(pivots.tolist(), columns, strict=True)):
+        original[step], original[pivot] = original[pivot], original[step]
+        last = border if step < n - border else 0
+        rows += [original[step : step + 1 + len(column) - last].copy(), original[n - last :].copy()]
+        values += [[1.0], column]
+    starts = np.cumsum([0, *(1 + len(column) for column in columns)])
+    return scipy.sparse.csc_array((np.concatenate(values), np.concatenate(rows), starts), (n, n))
+
+
+class _LapackFactors(NamedTuple):
+    """As `pbtrf` leaves the lower triangle, or with pivots, as `gbtrf` leaves both."""
+
+    band: NDArray[Any]
+    extent: tuple[int, int]
+    pivots: NDArray[Any] | None
+
+    def product(self, n: int) -> Any:
+        band, height = _wide(self.band), sum(self.extent)
+        if n == 0:
+            return scipy.sparse.csr_array((0, 0), dtype=self.band.dtype)
+        if self.pivots is None:
+            lower = scipy.sparse.dia_array((band, -np.arange(len(band))), (n, n))
+            return _cholesky_product(lower, self.band.dtype)
+        upper = scipy.sparse.dia_array((band[: height + 1], np.arange(height, -1, -1)), (n, n))
+        columns = [band[height + 1 :, step][: n - 1 - step] for step in range(n)]
+        return (_lower_factor(self.pivots, columns, 0) @ upper.tocsc()).astype(self.band.dtype)
+
+
+class _TiledCholesky(NamedTuple):
+    """`L D Lᴴ`. Each row of square tiles ends at the diagonal, and lies column after column."""
+
+    offsets: NDArray[Any]
+    tiles: NDArray[Any]
+    reciprocals: NDArray[Any]
+
+    def product(self, n: int) -> Any:
+        if n == 0:
+            return scipy.sparse.csr_array((0, 0), dtype=self.tiles.dtype)
+        offsets, rows = self.offsets.astype(np.int64), len(self.reciprocals)
+        side, lengths = rows // (len(offsets) - 1), np.diff(offsets)
+        places = np.arange(offsets[-1]) + np.repeat(
+            np.arange(1, len(offsets)) - offsets[1:], lengths
+        )
+        blocks = _wide(self.tiles).reshape(-1, side, side).transpose(0, 2, 1)
+        lower = scipy.sparse.bsr_array((blocks, places, offsets), (rows, rows)).tocsr()
+        roots = scipy.sparse.diags_array(_wide(self.reciprocals).real ** -0.5)
+        lower = (lower + scipy.sparse.eye_array(rows)) @ roots
+        return _cholesky_product(scipy.sparse.csr_array(lower)[:n][:, :n], self.tiles.dtype)
+
+
+class _BorderedLU(NamedTuple):
+    """Its matrix was kept whenever a row of the border could be a pivot, so here none is.
+
+    Each step is the position of its pivot, the last row of the band that it changed, and the last
+    column of the band in its row of U. That row goes on with the border's columns, and as many zeros.
+    The border's dense corner ends `upper`, by rows.
+    """
+
+    steps: NDArray[Any]
+    pivots: NDArray[Any]
+    lower: NDArray[Any]
+    upper: NDArray[Any]
+    border_rows: NDArray[Any]
+
+    def product(self, n: int) -> Any:
+        if n == 0:
+            return scipy.sparse.csr_array((0, 0), dtype=self.pivots.dtype)
+        (inner, border), steps = self.border_rows.shape, self.steps.astype(np.int64)
+        below, right = (steps[:inner, part] - np.arange(inner) for part in (1, 2))
+        *columns, _ = np.split(_wide(self.lower), np.cumsum(below + border))
+        *rows, corner = np.split(_wide(self.upper), np.cumsum(right + 2 * border))
+        corner = corner.reshape(border, border)
+        columns += [corner[step + 1 :, step] for step in range(border)]
+        rows = [row[: len(row) - border] for row in rows]
+        rows += [corner[step, step + 1 :] for step in range(border)]
+        # The transpose of U has the shape of an L without exchanges.
+        upper = _lower_factor(np.arange(n), rows, border)
+        upper.data = upper.data.astype(_wide(self.pivots).dtype)
+        upper.data[upper.indptr[:-1]] = self.pivots
+        return (_lower_factor(steps[:, 0], columns, border) @ upper.T).astype(self.pivots.dtype)
+
+
+class _SparseFactors(NamedTuple):
+    """These were always stored as their matrix."""
+
+    matrix: Any
+    kind: str
+    threshold: float
+    is_ordered: bool
+
+    def product(self, n: int) -> Any:
+        return self.matrix
+
+
+class _Packing:
+    """It held positions that are no longer needed."""
+
+
+# Pickle looks a class up by the module and the name that it had. No file has these names now.
+for _module, _classes in {
+    "analysis": {"Settings": _OldSettings},
+    "band": {"Packing": _Packing},
+    "band_factors": {"BandCholesky": _TiledCholesky, "BandLU": _BorderedLU},
+    "factors": {"Factors": _LapackFactors},
+    "solver": {"Solver": _OldSolver, "Slogdet": Slogdet},
+    "sparse_factors": {"SparseFactors": _SparseFactors},
+}.items():
+    _stand_in = ModuleType(f"hallband._solver.{_module}")
+    vars(_stand_in).update(_classes)
+    sys.modules[_stand_in.__name__] = _stand_in

@@ -1,26 +1,28 @@
 //! Cholesky and LU factors of a sparse matrix that is a band with a border.
 //!
-//! A [`Structure`] is the user's pattern. Under an ordering it becomes a [`Pattern`], whose last
-//! rows and columns, the *border*, may be dense. That serves every set of values. The caller owns
-//! the arrays of the factors, so that it can refuse to allocate them, and store them.
+//! The *border* is the last few rows and columns, which may be dense. An [`Outline`] says how far
+//! each row reaches. From it, a [`cholesky::Plan`] or an [`lu::Plan`] knows the size and the work of
+//! its factors before it has seen a value. Both make [`Factors`].
+//!
+//! This crate only computes. Which method to use, and whether its results can be trusted, is
+//! decided in `hallband-solver`.
 
+mod buffer;
 pub mod cholesky;
-mod columns;
-mod kernel;
+mod extremes;
+mod factors;
+mod input;
+pub mod kernel;
 pub mod lu;
-mod pattern;
-mod residual;
 mod scalar;
-mod scaling;
-mod structure;
-mod survey;
+mod selection;
 #[cfg(test)]
 mod tests;
+mod tile;
 
-pub use kernel::Isa;
-pub use pattern::{Fill, Pattern};
-pub use residual::Rows;
-pub use scalar::Scalar;
-pub use scaling::{Scaled, equilibrate};
-pub use structure::Structure;
-pub use survey::Survey;
+pub use buffer::{Buffer, zeros};
+pub use extremes::Extremes;
+pub use factors::{Factors, Failure, GROUP, Pivots, Workshop, as_hermitian};
+pub use input::{Entries, Outline, Rows};
+pub use scalar::{Real, Scalar};
+pub use selection::fastest_isa;

@@ -1,161 +1,199 @@
-//! The four types of LAPACK.
+//! The four types of LAPACK: real and complex numbers, in single and double precision.
 
 use std::fmt::Debug;
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use bytemuck::Pod;
 use num_complex::Complex;
 
+use crate::kernel::{InstructionSet, Pair, Register};
+
 pub trait Scalar:
-    Copy + Debug + PartialEq + Send + Sync + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+    Pod
+    + Debug
+    + PartialEq
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Neg<Output = Self>
 {
+    type Real: Real;
+    /// The registers that hold four of these numbers, and eight.
+    type Four<I: InstructionSet>: Register<Real = Self::Real>;
+    type Eight<I: InstructionSet>: Register<Real = Self::Real>;
+
     const ZERO: Self;
+    const ONE: Self;
     const IS_COMPLEX: bool;
     const EPSILON: f64;
-    /// The square root of the least normal number: a product of two larger ones is normal.
+    /// The square root of the least normal number, so that a product of two larger ones is normal.
     const TINY: f64;
 
-    fn from_real(real: f64) -> Self;
-    fn real(self) -> f64;
+    /// A real type ignores the imaginary part.
+    fn new(re: Self::Real, im: Self::Real) -> Self;
+    fn re(self) -> Self::Real;
+    fn im(self) -> Self::Real;
     fn conj(self) -> Self;
-    /// `|re| + |im|`, which is much quicker than the modulus.
-    fn size(self) -> f64;
-    fn modulus(self) -> f64;
-    fn recip(self) -> Self;
-    /// Multiplied in double precision.
-    fn scaled(self, factor: f64) -> Self;
+    fn reciprocal(self) -> Self;
+
+    #[inline(always)]
+    fn from_f64(real: f64) -> Self {
+        Self::new(Self::Real::rounded(real), Self::Real::ZERO)
+    }
+
+    /// `|re| + |im|`, which is much quicker than the modulus and at most √2 times as large.
+    #[inline(always)]
+    fn size(self) -> f64 {
+        let re = self.re().wide().abs();
+        if Self::IS_COMPLEX { re + self.im().wide().abs() } else { re }
+    }
+
+    #[inline(always)]
+    fn modulus(self) -> f64 {
+        if self.im() == Self::Real::ZERO { self.size() } else { self.re().wide().hypot(self.im().wide()) }
+    }
+
+    #[inline(always)]
+    fn times_real(self, factor: Self::Real) -> Self {
+        Self::new(self.re() * factor, self.im() * factor)
+    }
+
+    /// Multiplied in double precision, since the factor may be beyond the range of this type.
+    #[inline(always)]
+    fn scaled(self, factor: f64) -> Self {
+        let part = |part: Self::Real| Self::Real::rounded(part.wide() * factor);
+        Self::new(part(self.re()), part(self.im()))
+    }
+
     /// `self - a * b`.
-    fn minus<const FUSED: bool>(self, a: Self, b: Self) -> Self;
-    /// Zero if it is below `floor`, a real number. Fill decays, and subnormal numbers are slow.
-    fn flushed(self, floor: Self) -> Self;
+    #[inline(always)]
+    fn minus<I: InstructionSet>(self, a: Self, b: Self) -> Self {
+        let re = self.re().minus_real::<I>(a.re(), b.re());
+        if !Self::IS_COMPLEX {
+            return Self::new(re, re);
+        }
+        let im = self.im().minus_real::<I>(a.im(), b.re()).minus_real::<I>(a.re(), b.im());
+        Self::new(re.minus_real::<I>(-a.im(), b.im()), im)
+    }
+
+    #[inline(always)]
+    fn conj_if<const CONJUGATE: bool>(self) -> Self {
+        if CONJUGATE { self.conj() } else { self }
+    }
+
+    /// Each part that is below `floor` becomes zero. Fill decays, and subnormal numbers are slow.
+    #[inline(always)]
+    fn flushed(self, floor: Self::Real) -> Self {
+        let part = |part: Self::Real| if part.magnitude() < floor { Self::Real::ZERO } else { part };
+        Self::new(part(self.re()), part(self.im()))
+    }
+}
+
+pub trait Real: Scalar<Real = Self> + PartialOrd + Div<Output = Self> {
+    fn rounded(wide: f64) -> Self;
+    fn wide(self) -> f64;
+    fn magnitude(self) -> Self;
+    /// `self - a * b`, with one rounding if the instruction set can do that.
+    fn minus_real<I: InstructionSet>(self, a: Self, b: Self) -> Self;
 }
 
 macro_rules! scalars {
-    ($($real:ty: $tiny:literal),+) => {$(
+    ($real:ty, $tiny:literal, $four:ty, $eight:ty, $sixteen:ty) => {
+        impl Real for $real {
+            #[inline(always)]
+            fn rounded(wide: f64) -> Self {
+                wide as Self
+            }
+            #[inline(always)]
+            fn wide(self) -> f64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn magnitude(self) -> Self {
+                self.abs()
+            }
+            #[inline(always)]
+            fn minus_real<I: InstructionSet>(self, a: Self, b: Self) -> Self {
+                if I::IS_FUSED { (-a).mul_add(b, self) } else { self - a * b }
+            }
+        }
+
         impl Scalar for $real {
+            type Real = $real;
+            type Four<I: InstructionSet> = $four;
+            type Eight<I: InstructionSet> = $eight;
+
             const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
             const IS_COMPLEX: bool = false;
             const EPSILON: f64 = <$real>::EPSILON as f64;
             const TINY: f64 = $tiny;
 
             #[inline(always)]
-            fn from_real(real: f64) -> Self {
-                real as Self
+            fn new(re: Self, _: Self) -> Self {
+                re
             }
             #[inline(always)]
-            fn real(self) -> f64 {
-                self.into()
+            fn re(self) -> Self {
+                self
+            }
+            #[inline(always)]
+            fn im(self) -> Self {
+                0.0
             }
             #[inline(always)]
             fn conj(self) -> Self {
                 self
             }
             #[inline(always)]
-            fn size(self) -> f64 {
-                self.abs().into()
-            }
-            #[inline(always)]
-            fn modulus(self) -> f64 {
-                self.size()
-            }
-            #[inline(always)]
-            fn recip(self) -> Self {
+            fn reciprocal(self) -> Self {
                 1.0 / self
-            }
-            #[inline(always)]
-            fn scaled(self, factor: f64) -> Self {
-                Self::from_real(self.real() * factor)
-            }
-            #[inline(always)]
-            fn minus<const FUSED: bool>(self, a: Self, b: Self) -> Self {
-                if FUSED { (-a).mul_add(b, self) } else { self - a * b }
-            }
-            #[inline(always)]
-            fn flushed(self, floor: Self) -> Self {
-                if self.abs() < floor { 0.0 } else { self }
             }
         }
 
         impl Scalar for Complex<$real> {
+            type Real = $real;
+            type Four<I: InstructionSet> = $eight;
+            type Eight<I: InstructionSet> = $sixteen;
+
             const ZERO: Self = Self::new(0.0, 0.0);
+            const ONE: Self = Self::new(1.0, 0.0);
             const IS_COMPLEX: bool = true;
             const EPSILON: f64 = <$real>::EPSILON as f64;
             const TINY: f64 = $tiny;
 
             #[inline(always)]
-            fn from_real(real: f64) -> Self {
-                Self::new(real as $real, 0.0)
+            fn new(re: $real, im: $real) -> Self {
+                Self { re, im }
             }
             #[inline(always)]
-            fn real(self) -> f64 {
-                self.re.into()
+            fn re(self) -> $real {
+                self.re
+            }
+            #[inline(always)]
+            fn im(self) -> $real {
+                self.im
             }
             #[inline(always)]
             fn conj(self) -> Self {
-                Self::new(self.re, -self.im)
+                Self { re: self.re, im: -self.im }
             }
             #[inline(always)]
-            fn size(self) -> f64 {
-                self.re.size() + self.im.size()
-            }
-            #[inline(always)]
-            fn modulus(self) -> f64 {
-                if self.im == 0.0 { self.re.size() } else { self.norm().into() }
-            }
-            #[inline(always)]
-            fn recip(self) -> Self {
-                // Brought near 1 first, since the square of a modulus can overflow.
+            fn reciprocal(self) -> Self {
+                let square = self.norm_sqr();
+                if $tiny < square && square < 1.0 / $tiny {
+                    return Scalar::conj(self) * (1.0 / square);
+                }
+                // The square may have left the range, so the number is first brought near 1.
                 let scale = 1.0 / self.re.abs().max(self.im.abs());
                 let near_one = self * scale;
                 Scalar::conj(near_one) * (scale / near_one.norm_sqr())
             }
-            #[inline(always)]
-            fn scaled(self, factor: f64) -> Self {
-                Self::new(self.re.scaled(factor), self.im.scaled(factor))
-            }
-            #[inline(always)]
-            fn minus<const FUSED: bool>(self, a: Self, b: Self) -> Self {
-                Self::new(
-                    self.re.minus::<FUSED>(a.re, b.re).minus::<FUSED>(a.im, -b.im),
-                    self.im.minus::<FUSED>(a.im, b.re).minus::<FUSED>(a.re, b.im),
-                )
-            }
-            #[inline(always)]
-            fn flushed(self, floor: Self) -> Self {
-                Self::new(self.re.flushed(floor.re), self.im.flushed(floor.re))
-            }
         }
-    )+};
+    };
 }
 
-scalars!(f32: 1.1e-19, f64: 1.5e-154);
-
-/// `target -= factor * source`, lane by lane.
-#[inline(always)]
-pub fn subtract<T: Scalar, const FUSED: bool, const N: usize>(
-    target: &mut [T; N],
-    source: &[T; N],
-    factor: T,
-) {
-    // Loading everything before any store lets the compiler use one vector for each.
-    let (mut result, source) = (*target, *source);
-    for lane in 0..N {
-        result[lane] = result[lane].minus::<FUSED>(source[lane], factor);
-    }
-    *target = result;
-}
-
-#[inline(always)]
-pub fn times<T: Scalar, const N: usize>(mut lanes: [T; N], factor: T) -> [T; N] {
-    for lane in 0..N {
-        lanes[lane] = lanes[lane] * factor;
-    }
-    lanes
-}
-
-#[inline(always)]
-pub fn flushed<T: Scalar, const N: usize>(mut lanes: [T; N], floor: T) -> [T; N] {
-    for lane in 0..N {
-        lanes[lane] = lanes[lane].flushed(floor);
-    }
-    lanes
-}
+scalars!(f32, 1.1e-19, I::F32x4, I::F32x8, I::F32x16);
+scalars!(f64, 1.5e-154, I::F64x4, I::F64x8, Pair<I::F64x8>);

@@ -1,190 +1,220 @@
 //! Each solution is put back into the dense matrix, for every instruction set, type and tile size.
 
+use std::sync::Arc;
+use std::time::Duration;
+
+use hallband_core::runtime::{Control, Limits, Meter};
 use num_complex::Complex;
 
-use crate::{Isa, Pattern, Scalar, Structure, cholesky, equilibrate, lu};
+use crate::kernel::Isa;
+use crate::selection::{Sample, wins};
+use crate::{Buffer, Entries, Factors, Failure, GROUP, Outline, Real, Rows, Scalar, Workshop, cholesky, lu};
 
 type Dense<T> = Vec<Vec<T>>;
 
-trait Random: Scalar {
-    fn random(rng: &mut fastrand::Rng) -> Self;
+const EXTENTS: [(usize, usize); 8] = [(0, 0), (1, 1), (2, 2), (0, 2), (3, 1), (7, 9), (40, 30), (70, 70)];
+
+fn random<T: Scalar>(rng: &mut fastrand::Rng) -> T {
+    T::new(T::Real::rounded(rng.f64() - 0.5), T::Real::rounded(rng.f64() - 0.5))
 }
 
-macro_rules! random {
-    ($($real:ty),+) => {$(
-        impl Random for $real {
-            fn random(rng: &mut fastrand::Rng) -> Self {
-                (rng.f64() - 0.5) as Self
-            }
-        }
-        impl Random for Complex<$real> {
-            fn random(rng: &mut fastrand::Rng) -> Self {
-                Self::new(Random::random(rng), Random::random(rng))
-            }
-        }
-    )+};
-}
-random!(f32, f64);
-
-/// A ragged band with holes, and its border. A few entries of the diagonal are 0.
-fn bordered<T: Random>(rng: &mut fastrand::Rng) -> (Dense<T>, usize) {
-    let n = rng.usize(1..90);
-    let border = [0, 0, 1, 2, 9][rng.usize(..5)].min(n);
-    let (lower, upper) = [(1, 1), (0, 2), (3, 1), (7, 9), (40, 30)][rng.usize(..5)];
+/// A ragged band with holes and nothing on its diagonal, and the size of its border.
+fn bordered<T: Scalar>(rng: &mut fastrand::Rng) -> (Dense<T>, usize) {
+    let n = rng.usize(1..110);
+    let border = [0, 0, 0, 1, 2, 5, 9][rng.usize(..7)].min(n);
+    let ((lower, upper), density) = (EXTENTS[rng.usize(..EXTENTS.len())], [0.3, 0.8, 1.0][rng.usize(..3)]);
     let mut entry = |row: usize, column: usize| {
         let is_inside = row.max(column) >= n - border || (row <= column + lower && column <= row + upper);
-        let is_present = if row == column { rng.usize(..n) > 0 } else { rng.f64() < 0.8 };
-        if is_inside && is_present { T::random(rng) } else { T::ZERO }
+        if is_inside && row != column && rng.f64() < density { random(rng) } else { T::ZERO }
     };
     ((0..n).map(|row| (0..n).map(|column| entry(row, column)).collect()).collect(), border)
 }
 
-fn compressed<T: Scalar>(dense: &Dense<T>, border: usize) -> (Pattern, Vec<T>) {
-    let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
-    for row in dense {
-        for (column, &value) in (0..).zip(row).filter(|&(_, &value)| value != T::ZERO) {
-            indices.push(column);
-            values.push(value);
-        }
-        starts.push(indices.len() as i32);
-    }
-    let order: Vec<u32> = (0..dense.len() as u32).collect();
-    (Pattern::new(&Structure::new(&starts, &indices, false).unwrap(), &order, border, None).unwrap(), values)
-}
-
-fn assert_solves<T: Random>(
-    entry: impl Fn(usize, usize) -> T,
-    n: usize,
-    seed: u64,
-    solve: impl Fn(&mut [T], usize),
-) {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let count = [1, 2, 5, 9][rng.usize(..4)];
-    let b: Vec<T> = (0..n * count).map(|_| T::random(&mut rng)).collect();
-    let mut x = b.clone();
-    solve(&mut x, count);
-    let largest = x.iter().map(|value| value.size()).fold(0.0, f64::max);
-    // A triangular band can be so ill-conditioned that the solution overflows.
-    if largest < 1.0 / T::TINY {
-        let norm = (0..n).map(|i| (0..n).map(|j| entry(i, j).size()).sum()).fold(0.0, f64::max);
-        for (at, &wanted) in b.iter().enumerate() {
-            let left = (0..n).fold(wanted, |left, j| left - entry(at / count, j) * x[j * count + at % count]);
-            assert!(left.size() <= 30.0 * T::EPSILON * norm * largest, "seed {seed}: {left:?}");
-        }
+fn make_dominant<T: Scalar>(dense: &mut Dense<T>) {
+    for (at, row) in dense.iter_mut().enumerate() {
+        row[at] = T::from_f64(row.iter().map(|value| value.size()).sum::<f64>() + 0.1);
     }
 }
 
-fn check_cholesky<T: Random>(isa: Isa, seed: u64) {
+fn compressed<T: Scalar>(dense: &Dense<T>, border: usize, is_whole: bool) -> (Outline, Rows, Vec<T>) {
+    let (n, mut rows) = (dense.len(), Rows { starts: vec![0], ..Rows::default() });
+    let columns = |row: usize| (0..n).filter(move |&column| column == row || dense[row][column] != T::ZERO);
+    for row in 0..n {
+        for column in columns(row).filter(|&column| is_whole || column <= row) {
+            rows.columns.push(column as u32);
+            rows.sources.push((row * n + column) as u32);
+        }
+        rows.starts.push(rows.columns.len() as u32);
+    }
+    let firsts = (0..n).map(|row| columns(row).min().unwrap() as u32).collect();
+    let last = |row| columns(row).filter(|&column| column < n - border).max().unwrap() as u32;
+    (Outline { firsts, lasts: (0..n - border).map(last).collect() }, rows, dense.concat())
+}
+
+/// Memory that earlier factors have left, which must make no difference.
+fn workshop<'a, 'm, T: Scalar>(isa: Isa, length: usize, meter: &'a mut Meter<'m>) -> Workshop<'a, 'm, T> {
+    let mut spare = Buffer::zeroed(length).unwrap();
+    spare.fill(T::from_f64(f64::NAN));
+    Workshop { isa, spare, meter }
+}
+
+/// The matrix must be well conditioned, so that a small residual proves an accurate solution.
+fn assert_solves<T: Scalar>(dense: &Dense<T>, factors: &dyn Factors<T>, seed: u64, meter: &mut Meter) {
+    let (n, mut rng) = (dense.len(), fastrand::Rng::with_seed(seed));
+    for (count, transposed) in [(1, false), (1, true), (GROUP, false), (GROUP, true)] {
+        let entry = |i: usize, j: usize| if transposed { dense[j][i] } else { dense[i][j] };
+        let wanted: Vec<T> = (0..n * count).map(|_| random(&mut rng)).collect();
+        let product = |at: usize| {
+            (0..n).fold(T::ZERO, |sum, j| sum + entry(at / count, j) * wanted[j * count + at % count])
+        };
+        let mut x: Vec<T> = (0..n * count).map(product).collect();
+        x.resize(factors.padded_rows() * count, T::ZERO);
+        factors.substitute(&mut x, transposed, meter).unwrap();
+        for (&found, &wanted) in x.iter().zip(&wanted) {
+            assert!((found - wanted).size() < 2000.0 * T::EPSILON, "seed {seed}: {found:?} for {wanted:?}");
+        }
+    }
+}
+
+/// The determinant over its modulus, and the logarithm of that, by plain elimination.
+fn determinant<T: Scalar>(mut dense: Dense<T>) -> (T, f64) {
+    let (n, mut is_odd) = (dense.len(), false);
+    for step in 0..n {
+        let pivot =
+            (step..n).max_by(|&a, &b| dense[a][step].size().total_cmp(&dense[b][step].size())).unwrap();
+        dense.swap(step, pivot);
+        is_odd ^= pivot != step;
+        for row in step + 1..n {
+            let multiplier = dense[row][step] * dense[step][step].reciprocal();
+            (step..n).for_each(|column| {
+                dense[row][column] = dense[row][column] - multiplier * dense[step][column]
+            });
+        }
+    }
+    product((0..n).map(|at| dense[at][at]), is_odd)
+}
+
+fn product<T: Scalar>(values: impl Iterator<Item = T>, is_odd: bool) -> (T, f64) {
+    values.fold((if is_odd { -T::ONE } else { T::ONE }, 0.0), |(sign, logarithm), value| {
+        (sign * value.scaled(1.0 / value.modulus()), logarithm + value.modulus().ln())
+    })
+}
+
+fn assert_determinant<T: Scalar>(dense: &Dense<T>, factors: &dyn Factors<T>, seed: u64) {
+    let (pivots, expected) = (factors.pivots().unwrap(), determinant(dense.clone()));
+    assert_eq!(pivots.values.len(), dense.len());
+    let found = product(pivots.values.into_iter(), pivots.has_odd_exchanges);
+    assert!((found.0 - expected.0).size() + (found.1 - expected.1).abs() < 1e4 * T::EPSILON, "seed {seed}");
+}
+
+fn check_cholesky<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
     let (random, border) = bordered::<T>(&mut fastrand::Rng::with_seed(seed));
     let n = random.len();
-    let hermitian = |i: usize, j: usize| if i == j { T::ZERO } else { random[i][j] + random[j][i].conj() };
-    let mut dense: Dense<T> = (0..n).map(|i| (0..n).map(|j| hermitian(i, j)).collect()).collect();
-    (0..n).for_each(|i| {
-        dense[i][i] = T::from_real(dense[i].iter().map(|value| value.size()).sum::<f64>() + 0.1)
-    });
+    let mut dense: Dense<T> =
+        (0..n).map(|i| (0..n).map(|j| random[i][j] + random[j][i].conj()).collect()).collect();
+    make_dominant(&mut dense);
     for is_definite in [true, false] {
-        let (pattern, values) = compressed(&dense, border);
-        let (survey, envelope) =
-            (pattern.survey(isa, &mut values.clone()), cholesky::Envelope::of(&pattern, T::IS_COMPLEX));
-        assert_eq!(survey.may_be_definite, is_definite);
-        let (mut tiles, mut reciprocals) = (
-            vec![T::from_real(f64::NAN); envelope.lengths().0 as usize],
-            vec![T::ZERO; envelope.lengths().1],
+        let (outline, rows, values) = compressed(&dense, border, false);
+        let (plan, lower) = (
+            cholesky::Plan::new(&outline, T::IS_COMPLEX),
+            Entries { rows: &rows, values: &values, floor: 0.0 },
         );
-        let found =
-            cholesky::factor(isa, (&pattern, &envelope), (&values, &survey), &mut tiles, &mut reciprocals);
-        assert_eq!(found, is_definite, "seed {seed}");
-        if found {
-            let factors = cholesky::Factors {
-                isa,
-                offsets: &envelope.offsets,
-                tiles: &tiles,
-                reciprocals: &reciprocals,
-            };
-            assert_solves(|i, j| dense[i][j], n, seed, |x, count| factors.solve(x, count));
+        let strictly = plan.factor(lower, true, workshop(isa, plan.stored(), meter));
+        assert_eq!(strictly.is_ok(), is_definite, "seed {seed}");
+        let factors = plan.factor(lower, false, workshop(isa, plan.stored(), meter)).unwrap();
+        assert_eq!(factors.is_cholesky(), is_definite, "seed {seed}");
+        assert_solves(&dense, &*factors, seed, meter);
+        assert_determinant(&dense, &*factors, seed);
+        dense[n / 2][n / 2] = -dense[n / 2][n / 2];
+    }
+}
+
+fn factor_lu<T: Scalar>(
+    dense: &Dense<T>,
+    border: usize,
+    threshold: f64,
+    isa: Isa,
+    meter: &mut Meter,
+) -> Result<Box<dyn Factors<T>>, Failure> {
+    let (outline, rows, values) = compressed(dense, border, true);
+    let plan = Arc::new(lu::Plan::new(&outline, T::IS_COMPLEX));
+    plan.factor(
+        Entries { rows: &rows, values: &values, floor: 0.0 },
+        threshold,
+        workshop(isa, plan.buffer_length(), meter),
+    )
+}
+
+fn check_lu<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let (mut dense, border) = bordered::<T>(&mut rng);
+    let n = dense.len();
+    make_dominant(&mut dense);
+    for threshold in [0.0, 1.0] {
+        let factors = factor_lu(&dense, border, threshold, isa, meter).unwrap();
+        assert_solves(&dense, &*factors, seed, meter);
+        assert_determinant(&dense, &*factors, seed);
+        // Exchanged rows keep the condition, and leave zeros on the diagonal.
+        let distance = [1, 2, 12][rng.usize(..3)];
+        for row in (distance..n - border).filter(|row| row / distance % 2 == 1) {
+            if rng.bool() {
+                dense.swap(row - distance, row);
+            }
         }
-        dense[n / 2][n / 2] = T::from_real(-1.0);
     }
+    dense[n / 2].fill(T::ZERO);
+    assert!(matches!(factor_lu(&dense, border, 1.0, isa, meter), Err(Failure::Pivot)), "seed {seed}");
 }
 
-/// Returns whether the matrix had factors.
-fn check_lu<T: Random>(isa: Isa, seed: u64) -> bool {
-    let (dense, border) = bordered::<T>(&mut fastrand::Rng::with_seed(seed));
-    let ((pattern, values), n) = (compressed(&dense, border), dense.len());
-    let plan = lu::Plan::of(&pattern);
-    let unset = |length: u64| vec![T::from_real(f64::NAN); length as usize];
-    let (mut steps, mut border_rows) = (vec![[0; 3]; n], vec![T::ZERO; (n - border) * border]);
-    let [mut diagonal, mut lower, mut upper] = [n as u64, plan.lower_length, plan.upper_length].map(unset);
-    let storage = lu::Storage {
-        steps: &mut steps,
-        diagonal: &mut diagonal,
-        lower: &mut lower,
-        upper: &mut upper,
-        border_rows: &mut border_rows,
+/// A weak band under a strong border makes the border's rows pivots all along the band.
+fn check_border_pivots<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
+    let (mut dense, border) = bordered::<T>(&mut fastrand::Rng::with_seed(seed));
+    let n = dense.len();
+    make_dominant(&mut dense);
+    for (at, row) in dense.iter_mut().enumerate().take(n - border) {
+        let factor = 0.25 / row[at].size();
+        row.iter_mut().for_each(|value| *value = value.scaled(factor));
+    }
+    let factors = factor_lu(&dense, border, 1.0, isa, meter).unwrap();
+    assert_solves(&dense, &*factors, seed, meter);
+    assert_determinant(&dense, &*factors, seed);
+}
+
+macro_rules! for_all_cases {
+    ($check:ident) => {
+        let control = Control::new(Limits::default());
+        for seed in 0..400 {
+            let (isa, meter) = (Isa::up_to([0, 128, 256, 512][seed as usize % 4]), &mut control.meter());
+            $check::<f32>(isa, seed, meter);
+            $check::<f64>(isa, seed, meter);
+            $check::<Complex<f32>>(isa, seed, meter);
+            $check::<Complex<f64>>(isa, seed, meter);
+        }
     };
-    let Ok(used) = lu::factor(
-        isa,
-        (&pattern, &plan),
-        (&values, &pattern.survey(isa, &mut values.clone())),
-        1.0,
-        storage,
-    ) else {
-        return false;
-    };
-    for transposed in [false, true] {
-        let (steps, diagonal, lower, upper, border_rows) =
-            (&steps, &diagonal, &lower, &upper[..used], &border_rows);
-        let factors = lu::Factors { isa, border, transposed, steps, diagonal, lower, upper, border_rows };
-        let entry = |i: usize, j: usize| if transposed { dense[j][i] } else { dense[i][j] };
-        assert_solves(entry, n, seed, |x, count| factors.solve(x, count));
-    }
-    true
-}
-
-fn cases() -> impl Iterator<Item = (Isa, u64)> {
-    (0..450).map(|seed| (Isa::up_to([128, 256, 512][seed as usize % 3]), seed))
 }
 
 #[test]
-fn cholesky_solves_the_definite_and_declines_the_rest() {
-    for (isa, seed) in cases() {
-        [
-            check_cholesky::<f32>,
-            check_cholesky::<f64>,
-            check_cholesky::<Complex<f32>>,
-            check_cholesky::<Complex<f64>>,
-        ]
-        .iter()
-        .for_each(|check| check(isa, seed));
-    }
+fn cholesky_solves_and_tells_the_definite_from_the_rest() {
+    for_all_cases!(check_cholesky);
 }
 
 #[test]
-fn lu_solves_with_the_matrix_and_its_transpose() {
-    let checks = [check_lu::<f32>, check_lu::<f64>, check_lu::<Complex<f32>>, check_lu::<Complex<f64>>];
-    let solved =
-        cases().flat_map(|(isa, seed)| checks.map(|check| check(isa, seed))).filter(|&solved| solved);
-    assert!(solved.count() > 1200);
+fn lu_solves_with_and_without_exchanges() {
+    for_all_cases!(check_lu);
 }
 
 #[test]
-fn scaling_undoes_wild_scales_along_a_long_band() {
-    let (mut rng, n, isa) = (fastrand::Rng::with_seed(0), 400, Isa::up_to(512));
-    let scales: Vec<f64> = (0..2 * n).map(|_| 10.0_f64.powi(rng.i32(-60..60))).collect();
-    let plain = |i: usize, j: usize| [-1.0, 40.0, -2.0].get((j + 1).wrapping_sub(i)).copied().unwrap_or(0.0);
-    let dense = (0..n).map(|i| (0..n).map(|j| scales[i] * plain(i, j) * scales[n + j]).collect()).collect();
-    let (pattern, values) = compressed::<f64>(&dense, 0);
-    let survey =
-        equilibrate(isa, &pattern, &values, &pattern.survey(isa, &mut values.clone())).unwrap().survey;
-    assert!(survey.least_diagonal >= 1.0 && survey.largest < 2.0, "{survey:?}");
+fn lu_takes_pivots_from_the_border() {
+    for_all_cases!(check_border_pivots);
 }
 
 #[test]
-fn a_structure_is_valid_and_has_no_duplicates() {
-    assert!(Structure::new(&[0, 2, 3], &[1, 0, 1], false).is_some());
-    for (starts, indices) in
-        [([0, 2, 3], [1, 1, 0]), ([0, 2, 3], [0, 2, 1]), ([0, 4, 3], [0, 1, 1]), ([0, 2, 3], [-1, 0, 1])]
-    {
-        assert!(Structure::new(&starts, &indices, false).is_none());
-    }
+fn the_faster_instruction_set_wins_only_with_the_right_solutions() {
+    let (quick, slow) = (Duration::from_micros(1), Duration::from_micros(2));
+    assert!(wins((&[1.0], quick), (&[1.0], slow)));
+    assert!(!wins((&[1.0], slow), (&[1.0], quick)));
+    assert!(!wins((&[1.1], quick), (&[1.0], slow)));
+    assert!(!wins((&[f64::NAN], quick), (&[1.0], slow)));
+    let [plain, widest] = [0, 512].map(|bits| Sample::<Complex<f32>>::new().solve(Isa::up_to(bits)).unwrap());
+    assert!(wins((&widest, quick), (&plain, slow)));
 }

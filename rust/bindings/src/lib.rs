@@ -1,11 +1,11 @@
 //! The private extension module `hallband._core`: converts, releases the GIL, polls signals.
 
-mod band;
 mod convert;
 mod coordinator;
 mod files;
 mod graph;
 mod search;
+mod solver;
 mod supervise;
 mod verify;
 
@@ -35,7 +35,7 @@ fn default_threads() -> usize {
 // Arrays and the environment are read in place, on the strength of the GIL.
 #[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    band::add_to(module)?;
+    module.add_class::<solver::PySolver>()?;
     module.add_class::<graph::PyGraph>()?;
     module.add_class::<coordinator::PyCoordinator>()?;
     module.add_function(wrap_pyfunction!(default_threads, module)?)?;

@@ -1,292 +1,286 @@
-//! The elimination, in a small dense *front* that holds the rows now taking part.
+//! The elimination, in a small dense *front* that holds the tiles now taking part.
 //!
-//! The front's rows and columns are rings, so nothing moves as it slides down the band. A column
-//! keeps its lane of one vector, so each step loads what the last one stored.
+//! The band's rows and columns take turns in rings of *slots*, so nothing moves as the front slides
+//! down the band. The border's rows and the extras have slots of their own after those. Whatever
+//! takes no part is zero.
 
 use std::ops::Range;
+use std::slice::from_ref;
 
-use super::{Failure, Plan, Storage};
-use crate::kernel::{Isa, Job};
-use crate::pattern::Pattern;
-use crate::scalar::{Scalar, flushed, subtract};
-use crate::survey::Survey;
+use hallband_core::runtime::Meter;
 
-/// The columns of a front up to which its vectors have 1 lane, and 4. Beyond, they have 8.
-const MOST_COLUMNS: [usize; 2] = [3, 24];
-/// Updating so many rows of zeros is quicker than avoiding them.
-const FEW_IDLE_SLOTS: usize = 12;
+use super::panel::{exchange, factor_panel};
+use super::{Plan, Tiled};
+use crate::buffer::Buffer;
+use crate::factors::Failure;
+use crate::input::Entries;
+use crate::kernel::{InstructionSet, Job, Lanes, Width};
+use crate::scalar::{Real, Scalar};
+use crate::tile::{Tile, as_tiles_mut, divide_by_triangle, subtract_products};
 
-/// The row that is next anyway stays the pivot if it has `threshold` times the largest entry.
-/// Returns how much of `upper` it used.
-pub fn factor<T: Scalar>(
-    isa: Isa,
-    (pattern, plan): (&Pattern, &Plan),
-    (values, survey): (&[T], &Survey),
-    threshold: f64,
-    storage: Storage<T>,
-) -> Result<usize, Failure> {
-    let columns = plan.front.1 + 2 * (pattern.n() - pattern.inner);
-    if columns <= MOST_COLUMNS[0] {
-        isa.run(Elimination::<T, 1> { pattern, plan, values, survey, threshold, storage })
-    } else if columns <= MOST_COLUMNS[1] || T::IS_COMPLEX {
-        isa.run(Elimination::<T, 4> { pattern, plan, values, survey, threshold, storage })
-    } else {
-        isa.run(Elimination::<T, 8> { pattern, plan, values, survey, threshold, storage })
-    }
-}
-
-/// A row has a *slot*: the band's rows take turns in a ring of them, and the border's follow. A
-/// *strip* holds `V` columns of every slot: the band's take turns in a ring too, and the border's
-/// columns and the coefficients follow. Whatever takes no part is zero.
-struct Front<'a, T, const V: usize> {
-    /// Strip after strip.
-    vectors: &'a mut [[T; V]],
-    /// For each slot, the last column of the band in which its row had an entry of its own.
-    reaches: Vec<usize>,
-    ring_slots: usize,
-    /// A power of two.
-    ring_strips: usize,
-    slots: usize,
-    strips: usize,
-    inner: usize,
-    border: usize,
-}
-
-impl<'a, T: Scalar, const V: usize> Front<'a, T, V> {
-    fn new(pattern: &Pattern, plan: &Plan, cells: &'a mut Vec<T>) -> Result<Self, Failure> {
-        let (inner, border, ring_slots) = (pattern.inner, pattern.n() - pattern.inner, plan.front.0);
-        let ring_strips = (plan.front.1 + V - 1).div_ceil(V).next_power_of_two();
-        let (slots, strips) = (ring_slots + border, ring_strips + (2 * border).div_ceil(V));
-        let length = slots.saturating_mul(strips * V).saturating_add(V);
-        cells.try_reserve_exact(length).map_err(|_| Failure::OutOfMemory)?;
-        cells.resize(length, T::ZERO);
-        let aligned = cells.as_ptr().align_offset(size_of::<[T; V]>()).min(V);
-        let (vectors, reaches) = (cells[aligned..].as_chunks_mut().0, vec![0; slots]);
-        Ok(Self { vectors, reaches, ring_slots, ring_strips, slots, strips, inner, border })
-    }
-
-    /// The slot that comes `distance` after this one in the ring.
-    #[inline(always)]
-    fn after(&self, slot: usize, distance: usize) -> usize {
-        if slot + distance < self.ring_slots { slot + distance } else { slot + distance - self.ring_slots }
-    }
-
-    #[inline(always)]
-    fn cell(&mut self, slot: usize, column: usize) -> &mut T {
-        let ring = self.ring_strips * V;
-        let place = if column < self.inner { column & (ring - 1) } else { ring + column - self.inner };
-        &mut self.vectors[place / V * self.slots + slot][place % V]
-    }
-
-    #[inline(always)]
-    fn admit(&mut self, slot: usize, row: usize, pattern: &Pattern, values: &[T]) {
-        let span = pattern.span(row);
-        for (&column, &value) in pattern.columns[span.clone()].iter().zip(&values[span]) {
-            *self.cell(slot, column as usize) = value;
-        }
-        self.reaches[slot] = pattern.last_inner(row);
-    }
-
-    /// A row of the border starts as nothing but itself, with coefficient 1.
-    fn admit_border(&mut self, pattern: &Pattern, values: &[T], border_rows: &mut [T]) {
-        for (slot, row) in (self.ring_slots..).zip(self.inner..pattern.n()) {
-            *self.cell(slot, row + self.border) = T::from_real(1.0);
-            for at in pattern.span(row) {
-                match pattern.columns[at] as usize {
-                    column if column >= self.inner => *self.cell(slot, column) = values[at],
-                    column => border_rows[column * self.border + row - self.inner] = values[at],
-                }
-            }
-        }
-    }
-
-    /// Gives the rows from a slot on their fill in these columns.
-    #[inline(always)]
-    fn fill_in(&mut self, first_slot: usize, columns: Range<usize>, border_rows: &[T]) {
-        for column in columns {
-            for (at, &entry) in border_rows[column * self.border..][..self.border].iter().enumerate() {
-                for slot in first_slot..self.slots {
-                    let fill = *self.cell(slot, self.inner + self.border + at) * entry;
-                    *self.cell(slot, column) = *self.cell(slot, column) + fill;
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn exchange(&mut self, a: usize, b: usize) {
-        self.reaches.swap(a, b);
-        (0..self.strips).for_each(|strip| self.vectors.swap(strip * self.slots + a, strip * self.slots + b));
-    }
-
-    /// Subtracts multiples of the pivot row's part of a strip from the other rows.
-    #[inline(always)]
-    fn eliminate<const FUSED: bool>(
-        &mut self,
-        strip: usize,
-        source: [T; V],
-        multipliers: &[T],
-        active: &[Range<usize>],
-    ) {
-        // Unless it must load the lanes together, the compiler leaves the loop scalar on ARM.
-        #[cfg(target_arch = "aarch64")]
-        let source = if V > 1 { *std::hint::black_box(&source) } else { source };
-        let strip = &mut self.vectors[strip * self.slots..][..self.slots];
-        for part in active {
-            for (target, &multiplier) in strip[part.clone()].iter_mut().zip(&multipliers[part.clone()]) {
-                subtract::<T, FUSED, V>(target, &source, multiplier);
-                // Keeps the compiler from vectorising across the rows instead, by shuffling.
-                std::hint::black_box(());
-            }
-        }
-    }
-}
-
-struct Elimination<'a, T, const V: usize> {
-    pattern: &'a Pattern,
+struct Front<'a, T, const B: usize> {
     plan: &'a Plan,
-    values: &'a [T],
-    survey: &'a Survey,
-    threshold: f64,
-    storage: Storage<'a, T>,
+    /// Column after column.
+    tiles: &'a mut [Tile<T, B>],
+    /// How many tiles a column has.
+    height: usize,
+    /// For each row in the slots, the last column of tiles in which it had an entry of its own.
+    reaches: Vec<u32>,
+    /// The present panel, and the slots of its row and its column.
+    panel: usize,
+    row_slot: usize,
+    column_slot: usize,
+    /// Until a row of the border is a pivot, the coefficients stay as they were at first.
+    has_mixed_rows: bool,
 }
 
-impl<T: Scalar, const V: usize> Job for Elimination<'_, T, V> {
-    type Output = Result<usize, Failure>;
+/// The slot that comes `distance` after another in a ring.
+#[inline(always)]
+fn after(slot: usize, distance: usize, ring: usize) -> usize {
+    if slot + distance < ring { slot + distance } else { slot + distance - ring }
+}
+
+impl<T: Scalar, const B: usize> Front<'_, T, B>
+where
+    Lanes: Width<B>,
+{
+    /// How many rows of tiles of the band lie below the diagonal in the present panel.
+    #[inline(always)]
+    fn below(&self) -> usize {
+        self.plan.bottoms[self.panel] as usize - self.panel
+    }
+
+    /// The slot of a tile of the present panel, counted from the diagonal on into the border.
+    #[inline(always)]
+    fn slot_of_row(&self, at: usize, below: usize) -> usize {
+        if at <= below {
+            after(self.row_slot, at, self.plan.front.0)
+        } else {
+            self.plan.front.0 + at - below - 1
+        }
+    }
 
     #[inline(always)]
-    fn run<const FUSED: bool, const WIDE: bool>(self) -> Self::Output {
-        let Self { pattern, plan, values, survey, threshold, storage } = self;
-        let (floor, coefficient_floor) =
-            (T::from_real(survey.floor), T::from_real(survey.floor / survey.largest));
-        let mut cells = Vec::new();
-        let mut front = Front::<T, V>::new(pattern, plan, &mut cells)?;
-        front.admit_border(pattern, values, storage.border_rows);
-        let (inner, border, slots, ring_slots) = (front.inner, front.border, front.slots, front.ring_slots);
-        let (mut multipliers, mut pivot_row) = (vec![T::ZERO; slots], vec![[T::ZERO; V]; front.strips]);
-        let (mut admitted, mut filled, mut in_lower, mut in_upper, mut here) = (0, 0, 0, 0, 0);
-        // Until a row of the border is a pivot, those of the band have no coefficients.
-        let mut first_with_coefficients = ring_slots;
+    fn slot_of_column(&self, column: usize) -> usize {
+        after(self.column_slot, column - self.panel, self.plan.front.1)
+    }
 
-        for step in 0..inner {
-            let below = plan.bottoms[step] as usize - step;
-            while admitted <= step + below {
-                front.admit(front.after(here, admitted - step), admitted, pattern, values);
-                admitted += 1;
+    /// An entry of the row that has this place among the slots. The coefficients are numbered as if
+    /// they were columns after the border's.
+    #[inline(always)]
+    fn cell(&mut self, place: usize, column: usize) -> &mut T {
+        let (slot, line) = match column.checked_sub(self.plan.inner) {
+            None => (self.slot_of_column(column / B), column % B),
+            Some(extra) => (self.plan.front.1 + extra / B, extra % B),
+        };
+        &mut self.tiles[slot * self.height + place / B][line][place % B]
+    }
+
+    /// Brings in a row of tiles of the band. Rows past its end get those of the identity.
+    #[inline(always)]
+    fn admit(&mut self, block: usize, entries: Entries<T>) {
+        let slot = after(self.row_slot, block - self.panel, self.plan.front.0);
+        for lane in 0..B {
+            let (row, place) = (block * B + lane, slot * B + lane);
+            self.reaches[place] = self.plan.reaches[block];
+            if row < self.plan.inner {
+                entries.of_row(row, |column, value| *self.cell(place, column) = value);
+            } else {
+                let at = self.slot_of_column(block) * self.height + slot;
+                self.tiles[at][lane][lane] = T::ONE;
             }
-            if border > 0 {
-                front.fill_in(first_with_coefficients, filled..step + 1, storage.border_rows);
+        }
+    }
+
+    /// A row of the border starts as nothing but itself, with the coefficient 1.
+    fn admit_border(&mut self, entries: Entries<T>, originals: &mut [Tile<T, B>]) {
+        let (inner, border, coefficients) =
+            (self.plan.inner, self.plan.border, self.plan.coefficient_tiles());
+        originals.fill([[T::ZERO; B]; B]);
+        for row in 0..border {
+            let (place, extra) = (self.plan.front.0 * B + row, border + row);
+            *self.cell(place, inner + extra) = T::ONE;
+            entries.of_row(inner + row, |column, value| {
+                if column >= inner {
+                    *self.cell(place, column) = value;
+                } else {
+                    let at = column / B * coefficients.len() + extra / B - coefficients.start;
+                    originals[at][extra % B][column % B] = -value;
+                }
+            });
+        }
+    }
+
+    /// Gives these columns of tiles the fill that the coefficients stand for.
+    #[inline(always)]
+    fn fill_in<I: InstructionSet>(&mut self, columns: Range<usize>, originals: &[Tile<T, B>]) {
+        let (ring, all) = (self.plan.front, self.plan.coefficient_tiles());
+        for column in columns {
+            let start = self.slot_of_column(column) * self.height;
+            for slot in if self.has_mixed_rows { 0 } else { ring.0 }..self.height {
+                // At first the coefficients are the identity, which meets a row of tiles in two.
+                let own = all.start + slot.saturating_sub(ring.0);
+                for extra in if self.has_mixed_rows { all.clone() } else { own..all.end.min(own + 2) } {
+                    let coefficients = self.tiles[(ring.1 + extra) * self.height + slot];
+                    let original = from_ref(&originals[column * all.len() + extra - all.start]);
+                    subtract_products::<T, I, B, false>(
+                        &mut self.tiles[start + slot],
+                        &[coefficients],
+                        original,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Moves the present panel out of the front.
+    #[inline(always)]
+    fn take_panel(&mut self, panel: &mut [Tile<T, B>]) {
+        let below = self.below();
+        for at in 0..panel.len() {
+            let slot = self.column_slot * self.height + self.slot_of_row(at, below);
+            panel[at] = std::mem::replace(&mut self.tiles[slot], [[T::ZERO; B]; B]);
+        }
+    }
+
+    #[inline(always)]
+    fn exchange_rows(&mut self, column_slot: usize, places: &[usize; B]) {
+        let column = &mut self.tiles[column_slot * self.height..][..self.height];
+        for step in 0..B {
+            if places[step] != self.row_slot * B + step {
+                exchange(column, self.row_slot * B + step, places[step]);
+            }
+        }
+    }
+
+    /// Moves the pivot rows of one column of tiles to `upper`, and updates the other rows.
+    #[inline(always)]
+    fn eliminate<I: InstructionSet>(
+        &mut self,
+        column_slot: usize,
+        panel: &[Tile<T, B>],
+        upper: &mut Tile<T, B>,
+        floor: T::Real,
+    ) {
+        let (start, below) = (column_slot * self.height, self.below());
+        let pivot_rows = &mut self.tiles[start + self.row_slot];
+        for row in 0..B {
+            for column in 0..B {
+                upper[row][column] = pivot_rows[column][row];
+            }
+        }
+        *pivot_rows = [[T::ZERO; B]; B];
+        divide_by_triangle::<T, I, B, false>(upper, &panel[0], floor);
+        for at in 1..panel.len() {
+            let target = start + self.slot_of_row(at, below);
+            subtract_products::<T, I, B, false>(&mut self.tiles[target], &panel[at..=at], from_ref(upper));
+        }
+    }
+}
+
+pub(super) struct Elimination<'a, 'm, T, const B: usize> {
+    pub entries: Entries<'a, T>,
+    pub threshold: f64,
+    pub factors: &'a mut Tiled<T>,
+    pub meter: &'a mut Meter<'m>,
+}
+
+impl<T: Scalar, const B: usize> Job for Elimination<'_, '_, T, B>
+where
+    Lanes: Width<B>,
+{
+    /// What is left of the border's dense corner, by rows.
+    type Output = Result<Vec<T>, Failure>;
+    const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) -> Self::Output {
+        let Self { entries, threshold, factors, meter } = self;
+        let Tiled { plan, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
+        let (plan, floor): (&Plan, _) = (plan, T::Real::rounded(entries.floor));
+        // A coefficient is a ratio of entries, so its floor must not grow with their scale.
+        let extras_floor = T::Real::rounded(entries.floor.min(T::TINY * T::TINY.sqrt()));
+        let (mut lower, rest) = as_tiles_mut::<T, B>(cells).split_at_mut(plan.lower_tiles);
+        let (originals, upper) = rest.split_at_mut(rest.len() - plan.upper_tiles);
+
+        let (ring, border_tiles, extras) = (plan.front, plan.border_tiles(), plan.extra_tiles());
+        let height = ring.0 + border_tiles;
+        let mut room = Buffer::<T>::zeroed(height * (ring.1 + extras) * B * B)?;
+        let (tiles, reaches) = (as_tiles_mut::<T, B>(&mut room), vec![0; height * B]);
+        let mut front = Front {
+            plan,
+            tiles,
+            height,
+            reaches,
+            panel: 0,
+            row_slot: 0,
+            column_slot: 0,
+            has_mixed_rows: false,
+        };
+        front.admit_border(entries, originals);
+
+        // Each of these is one past the last: row in the front, column in it, and column with its fill.
+        let (mut admitted, mut occupied, mut filled, mut in_upper) = (0, 0, 0, 0);
+        while front.panel < plan.panels() {
+            let (step, below) = (front.panel, front.below());
+            while admitted <= step + below {
+                front.admit(admitted, entries);
+                (admitted, occupied) = (admitted + 1, occupied.max(plan.reaches[admitted] as usize + 1));
+            }
+            if border_tiles > 0 {
+                front.fill_in::<I>(filled..step + 1, originals);
             }
             filled = filled.max(step + 1);
 
-            let first_strip = (step / V) & (front.ring_strips - 1);
-            let next = front.cell(here, step).size();
-            let (mut pivot, mut largest) = (here, next);
-            let strip = &front.vectors[first_strip * slots..][..slots];
-            for (slot, (multiplier, lanes)) in multipliers.iter_mut().zip(strip).enumerate() {
-                *multiplier = lanes[step % V];
-                if multiplier.size() > largest {
-                    (pivot, largest) = (slot, multiplier.size());
-                }
+            let panel;
+            (panel, lower) = lower.split_at_mut(1 + below + border_tiles);
+            front.take_panel(panel);
+            let chosen = factor_panel::<T, I, B>(panel, threshold, floor)?;
+            let (mut places, mut frontier, mut has_exchanges) = ([0; B], filled, false);
+            for lane in 0..B {
+                let (own, at) = (front.row_slot * B + lane, chosen[lane] / B);
+                places[lane] = front.slot_of_row(at, below) * B + chosen[lane] % B;
+                front.reaches.swap(own, places[lane]);
+                frontier = frontier.max(front.reaches[own] as usize + 1);
+                has_exchanges |= chosen[lane] != lane;
+                front.has_mixed_rows |= at > below;
+                let block = if at > below { plan.panels() + at - below - 1 } else { step + at };
+                pivot_rows.push((block * B + chosen[lane] % B) as u32);
             }
-            if largest == 0.0 {
-                return Err(Failure::Singular);
+            if border_tiles > 0 {
+                front.fill_in::<I>(filled..frontier, originals);
             }
-            let mut position = step;
-            if pivot != here && next <= threshold * largest {
-                front.exchange(here, pivot);
-                multipliers.swap(here, pivot);
-                position = if pivot >= ring_slots {
-                    first_with_coefficients = 0;
-                    inner + pivot - ring_slots
-                } else {
-                    step + front.after(pivot, ring_slots - here)
+            filled = frontier;
+            frontiers.push(frontier as u32 - 1);
+
+            for at in 0..extras + occupied - step - 1 {
+                let (slot, is_needed, floor) = match at.checked_sub(extras) {
+                    None => (ring.1 + at, at < border_tiles || front.has_mixed_rows, extras_floor),
+                    Some(right) => {
+                        (front.slot_of_column(step + 1 + right), step + 1 + right < frontier, floor)
+                    }
                 };
-            }
-            let reach = front.reaches[here];
-            if border > 0 {
-                front.fill_in(first_with_coefficients, filled..reach + 1, storage.border_rows);
-            }
-            filled = filled.max(reach + 1);
-            storage.steps[step] = [position as u32, (step + below) as u32, filled as u32 - 1];
-            storage.diagonal[step] = std::mem::replace(&mut multipliers[here], T::ZERO);
-
-            let reciprocal = storage.diagonal[step].recip();
-            let lower = &mut storage.lower[in_lower..][..below + border];
-            for (at, stored) in lower.iter_mut().enumerate() {
-                let slot = if at < below { front.after(here, at + 1) } else { ring_slots + at - below };
-                multipliers[slot] = multipliers[slot].flushed(floor) * reciprocal;
-                *stored = multipliers[slot];
-            }
-            in_lower += below + border;
-
-            let end = here + 1 + below;
-            let parts = [
-                0..slots,
-                here + 1..end.min(ring_slots),
-                0..end.saturating_sub(ring_slots),
-                ring_slots..slots,
-            ];
-            let active = if below + FEW_IDLE_SLOTS >= ring_slots { &parts[..1] } else { &parts[1..] };
-            let live = (filled - 1) / V + 1 - step / V;
-            for at in 0..live {
-                let strip = (first_strip + at) & (front.ring_strips - 1);
-                pivot_row[at] =
-                    flushed(std::mem::replace(&mut front.vectors[strip * slots + here], [T::ZERO; V]), floor);
-                // The lanes up to the step hold only leftovers. Once all do, the ring reuses them.
-                if at == 0 && step % V == V - 1 {
-                    front.vectors[strip * slots..][..slots].fill([T::ZERO; V]);
-                } else {
-                    front.eliminate::<FUSED>(strip, pivot_row[at], &multipliers, active);
+                if has_exchanges {
+                    front.exchange_rows(slot, &places);
+                }
+                if is_needed {
+                    front.eliminate::<I>(slot, panel, &mut upper[in_upper + at], floor);
+                } else if at < extras {
+                    upper[in_upper + at] = [[T::ZERO; B]; B];
+                } else if !has_exchanges {
+                    break;
                 }
             }
-            let near = &pivot_row.as_flattened()[step % V + 1..][..filled - 1 - step];
-            for (stored, &value) in storage.upper[in_upper..].iter_mut().zip(near) {
-                *stored = value;
-            }
-            in_upper += near.len();
-            for strip in front.ring_strips..front.strips {
-                let mut source = std::mem::replace(&mut front.vectors[strip * slots + here], [T::ZERO; V]);
-                for (at, value) in ((strip - front.ring_strips) * V..2 * border).zip(&mut source) {
-                    *value = value.flushed(if at < border { floor } else { coefficient_floor });
-                    storage.upper[in_upper + at] = *value;
-                }
-                front.eliminate::<FUSED>(strip, source, &multipliers, active);
-            }
-            in_upper += 2 * border;
-            here = front.after(here, 1);
+            let columns = extras + frontier - step - 1;
+            in_upper += columns;
+            meter.spend(20 * B + B * B * B * panel.len() * columns / 16)?;
+            (front.panel, front.row_slot, front.column_slot) =
+                (step + 1, after(front.row_slot, 1, ring.0), after(front.column_slot, 1, ring.1));
         }
-
-        let corner = &mut storage.upper[in_upper..][..border * border];
-        for (at, cell) in corner.iter_mut().enumerate() {
-            *cell = *front.cell(ring_slots + at / border, inner + at % border);
-        }
-        for (at, pivot) in factor_corner(corner, border, threshold)?.into_iter().enumerate() {
-            storage.steps[inner + at] = [(inner + pivot) as u32, 0, 0];
-            storage.diagonal[inner + at] = corner[at * border + at];
-        }
-        Ok(in_upper + corner.len())
+        *upper_tiles = in_upper;
+        let (inner, border) = (plan.inner, plan.border);
+        Ok((0..border * border)
+            .map(|at| *front.cell(ring.0 * B + at / border, inner + at % border))
+            .collect())
     }
-}
-
-/// Dense LU by rows. As in the band, an exchange leaves the earlier multipliers where they are.
-fn factor_corner<T: Scalar>(corner: &mut [T], n: usize, threshold: f64) -> Result<Vec<usize>, Failure> {
-    let mut pivots = Vec::with_capacity(n);
-    for step in 0..n {
-        let size = |row: usize| corner[row * n + step].size();
-        let pivot = (step..n).fold(step, |best, row| if size(row) > size(best) { row } else { best });
-        if size(pivot) == 0.0 {
-            return Err(Failure::Singular);
-        }
-        let pivot = if size(step) > threshold * size(pivot) { step } else { pivot };
-        (step..n).for_each(|column| corner.swap(step * n + column, pivot * n + column));
-        pivots.push(pivot);
-        let (source, below) = corner[step * n..].split_at_mut(n);
-        for row in below.chunks_exact_mut(n) {
-            let multiplier = row[step] * source[step].recip();
-            row[step] = multiplier;
-            (step + 1..n).for_each(|column| row[column] = row[column] - multiplier * source[column]);
-        }
-    }
-    Ok(pivots)
 }

@@ -1,214 +1,181 @@
-//! Substitution with the factors of [`super::factor`], or with their transposes.
+//! Substitution with the tiles of an LU, or with their transposes.
+//!
+//! Each solve is a sweep forwards, the border's dense corner, and a sweep backwards.
 
-use super::Step;
-use crate::columns::{Substitute, solve_all};
-use crate::kernel::{Isa, Job};
-use crate::scalar::{Scalar, subtract, times};
+use std::ops::Range;
+use std::slice::from_ref;
 
-/// The arrays of a [`super::Storage`], with `upper` cut to the part that was used.
-#[derive(Clone, Copy)]
-pub struct Factors<'a, T> {
-    pub isa: Isa,
-    pub border: usize,
+use super::{Plan, Tiled};
+use crate::kernel::{InstructionSet, Job, Lanes, Width};
+use crate::scalar::Scalar;
+use crate::tile::{Block, Sweep, Tile, as_tiles};
+
+pub(super) struct Substitution<'a, T, const B: usize, const R: usize> {
+    pub factors: &'a Tiled<T>,
+    pub x: &'a mut [T],
     pub transposed: bool,
-    pub steps: &'a [Step],
-    pub diagonal: &'a [T],
-    pub lower: &'a [T],
-    pub upper: &'a [T],
-    pub border_rows: &'a [T],
+    pub is_forward: bool,
 }
 
-impl<T: Scalar> Factors<'_, T> {
-    /// Overwrites `sides`, which lies by rows of `count` columns, with the solutions.
-    pub fn solve(&self, sides: &mut [T], count: usize) {
-        solve_all(self, sides, count);
-    }
-}
-
-impl<T: Scalar> Substitute<T> for Factors<'_, T> {
-    fn rows(&self) -> usize {
-        self.steps.len()
-    }
-
-    fn substitute<const R: usize>(&self, x: &mut [[T; R]]) {
-        self.isa.run(Solve(*self, x));
-    }
-}
-
-struct Solve<'a, T, const R: usize>(Factors<'a, T>, &'a mut [[T; R]]);
-
-impl<T: Scalar, const R: usize> Job for Solve<'_, T, R> {
+impl<T: Scalar, const B: usize, const R: usize> Job for Substitution<'_, T, B, R>
+where
+    Lanes: Width<B> + Width<R>,
+{
     type Output = ();
+    const HAS_WIDE_VECTORS: bool = R > 1 && B > 1 && size_of::<[T; R]>() >= 64;
 
     #[inline(always)]
-    fn run<const FUSED: bool, const WIDE: bool>(self) {
-        let Self(factors, x) = self;
-        if factors.transposed {
-            factors.forward_transposed::<FUSED, R>(x);
-            factors.corner_transposed::<FUSED, R>(x);
-            factors.backward_transposed::<FUSED, R>(x);
-        } else {
-            factors.forward::<FUSED, R>(x);
-            factors.corner::<FUSED, R>(x);
-            factors.backward::<FUSED, R>(x);
+    fn run<I: InstructionSet>(self) {
+        let Self { factors, x, transposed, is_forward } = self;
+        let Tiled { plan, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
+        let (lower, rest) = as_tiles::<T, B>(cells).split_at(plan.lower_tiles);
+        let (originals, upper) = rest.split_at(rest.len() - plan.upper_tiles);
+        let parts =
+            Parts::<T, B, R> { plan, lower, originals, upper: &upper[..*upper_tiles], pivot_rows, frontiers };
+        let blocks = x.as_chunks_mut().0.as_chunks_mut().0;
+        match (transposed, is_forward) {
+            (false, true) => parts.through_lower::<I>(blocks),
+            (false, false) => parts.through_upper::<I>(blocks),
+            (true, true) => parts.through_upper_transposed::<I>(blocks),
+            (true, false) => parts.through_lower_transposed::<I>(blocks),
         }
     }
 }
 
-/// `targets[i] -= factors[i] * source`.
-#[inline(always)]
-fn push<T: Scalar, const FUSED: bool, const R: usize>(targets: &mut [[T; R]], factors: &[T], source: [T; R]) {
-    let targets = &mut targets[..factors.len()];
-    for at in 0..factors.len() {
-        subtract::<T, FUSED, R>(&mut targets[at], &source, factors[at]);
-    }
+struct Parts<'a, T, const B: usize, const R: usize> {
+    plan: &'a Plan,
+    lower: &'a [Tile<T, B>],
+    originals: &'a [Tile<T, B>],
+    upper: &'a [Tile<T, B>],
+    pivot_rows: &'a [u32],
+    frontiers: &'a [u32],
 }
 
-/// `start` less the sum of `factors[i] * sources[i]`.
-#[inline(always)]
-fn pull<T: Scalar, const FUSED: bool, const R: usize>(
-    start: [T; R],
-    factors: &[T],
-    sources: &[[T; R]],
-) -> [T; R] {
-    let (fours, rest) = factors.as_chunks::<4>();
-    let (source_fours, source_rest) = sources[..factors.len()].as_chunks::<4>();
-    let mut result = start;
-    if !fours.is_empty() {
-        // Four sums, so that no addition waits for the one before.
-        let mut sums = [[T::ZERO; R]; 4];
-        for at in 0..fours.len() {
-            for part in 0..4 {
-                subtract::<T, FUSED, R>(&mut sums[part], &source_fours[at][part], fours[at][part]);
+impl<T: Scalar, const B: usize, const R: usize> Parts<'_, T, B, R>
+where
+    Lanes: Width<B> + Width<R>,
+{
+    #[inline(always)]
+    fn below(&self, panel: usize) -> usize {
+        self.plan.bottoms[panel] as usize - panel
+    }
+
+    #[inline(always)]
+    fn right(&self, panel: usize) -> usize {
+        self.frontiers[panel] as usize - panel
+    }
+
+    /// The columns of tiles that the frontier passed in the step of this panel.
+    #[inline(always)]
+    fn passed(&self, panel: usize) -> Range<usize> {
+        panel.checked_sub(1).map_or(0, |before| self.frontiers[before] as usize + 1)
+            ..self.frontiers[panel] as usize + 1
+    }
+
+    #[inline(always)]
+    fn through_lower<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
+        let (panels, border, mut lower) = (self.plan.panels(), self.plan.border_tiles(), self.lower);
+        for panel in 0..panels {
+            let below = self.below(panel);
+            let tiles;
+            (tiles, lower) = lower.split_at(1 + below + border);
+            Sweep::<T, I, B, R>::prefetch(tiles, true);
+            for row in panel * B..(panel + 1) * B {
+                x.as_flattened_mut().swap(row, self.pivot_rows[row] as usize);
+            }
+            Sweep::<T, I, B, R>::triangle::<true, true>(&mut x[panel], |i, k| tiles[0][k][i]);
+            let known = [x[panel]];
+            for at in 1..tiles.len() {
+                let target = if at <= below { panel + at } else { panels + at - below - 1 };
+                Sweep::<T, I, B, R>::push(&mut x[target], &tiles[at..=at], &known);
             }
         }
-        for lane in 0..R {
-            result[lane] = result[lane] + ((sums[0][lane] + sums[1][lane]) + (sums[2][lane] + sums[3][lane]));
-        }
-    }
-    for at in 0..rest.len() {
-        subtract::<T, FUSED, R>(&mut result, &source_rest[at], rest[at]);
-    }
-    result
-}
-
-impl<'a, T: Scalar> Factors<'a, T> {
-    #[inline(always)]
-    fn inner(&self) -> usize {
-        self.steps.len() - self.border
-    }
-
-    /// The columns that the frontier passed in this step, each with its entries in the border's rows.
-    #[inline(always)]
-    fn passed(&self, step: usize) -> impl Iterator<Item = (usize, &'a [T])> {
-        let first = step.checked_sub(1).map_or(0, |before| self.steps[before][2] as usize + 1);
-        let end = if self.border == 0 { first } else { self.steps[step][2] as usize + 1 };
-        let (rows, border) = (self.border_rows, self.border);
-        (first..end).map(move |column| (column, &rows[column * border..][..border]))
     }
 
     #[inline(always)]
-    fn dense_corner(&self) -> &'a [T] {
-        &self.upper[self.upper.len() - self.border.pow(2)..]
-    }
-
-    #[inline(always)]
-    fn forward<const FUSED: bool, const R: usize>(&self, x: &mut [[T; R]]) {
-        let (inner, mut lower) = (self.inner(), self.lower);
-        for step in 0..inner {
-            let [pivot, bottom, _] = self.steps[step];
-            x.swap(step, pivot as usize);
-            let (known, (band, rest)) = (x[step], lower.split_at(bottom as usize - step));
-            push::<T, FUSED, R>(&mut x[step + 1..], band, known);
-            push::<T, FUSED, R>(&mut x[inner..], &rest[..self.border], known);
-            lower = &rest[self.border..];
-        }
-    }
-
-    #[inline(always)]
-    fn corner<const FUSED: bool, const R: usize>(&self, x: &mut [[T; R]]) {
-        let (inner, n, corner) = (self.inner(), self.border, self.dense_corner());
-        let x = &mut x[inner..];
-        for step in 0..n {
-            x.swap(step, self.steps[inner + step][0] as usize - inner);
-            let known = x[step];
-            (step + 1..n)
-                .for_each(|row| subtract::<T, false, R>(&mut x[row], &known, corner[row * n + step]));
-        }
-        for step in (0..n).rev() {
-            let sum = pull::<T, FUSED, R>(x[step], &corner[step * n..][step + 1..n], &x[step + 1..]);
-            x[step] = times(sum, self.diagonal[inner + step].recip());
-        }
-    }
-
-    #[inline(always)]
-    fn backward<const FUSED: bool, const R: usize>(&self, x: &mut [[T; R]]) {
-        let (inner, mut upper) = (self.inner(), &self.upper[..self.upper.len() - self.border.pow(2)]);
+    fn through_upper<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
+        let (plan, mut upper, mut corner) = (self.plan, self.upper, self.lower.len());
+        let (border, coefficients) = (plan.border_tiles(), plan.coefficient_tiles());
         // The border's unknowns, then its original rows times the unknowns beyond the frontier.
-        let mut far = x[inner..].to_vec();
-        far.resize(2 * self.border, [T::ZERO; R]);
-        for step in (0..inner).rev() {
-            let near = self.steps[step][2] as usize - step;
-            let row;
-            (upper, row) = upper.split_at(upper.len() - near - far.len());
-            let sum = pull::<T, FUSED, R>(x[step], &row[near..], &far);
-            let sum = pull::<T, FUSED, R>(sum, &row[..near], &x[step + 1..]);
-            x[step] = times(sum, self.diagonal[step].recip());
-            for (column, entries) in self.passed(step) {
-                push::<T, FUSED, R>(&mut far[self.border..], entries, times(x[column], T::from_real(-1.0)));
+        let mut extras = vec![[[T::ZERO; R]; B]; plan.extra_tiles()];
+        extras.as_flattened_mut()[..plan.border]
+            .copy_from_slice(&x[plan.panels()..].as_flattened()[..plan.border]);
+        for panel in (0..plan.panels()).rev() {
+            let tiles;
+            (upper, tiles) = upper.split_at(upper.len() - extras.len() - self.right(panel));
+            corner -= 1 + self.below(panel) + border;
+            Sweep::<T, I, B, R>::prefetch(tiles, false);
+            let (unknown, known) = x[panel..].split_first_mut().expect("each panel has unknowns");
+            if border > 0 {
+                Sweep::<T, I, B, R>::pull::<false>(unknown, &tiles[..extras.len()], &extras);
+            }
+            Sweep::<T, I, B, R>::pull::<false>(unknown, &tiles[extras.len()..], known);
+            let corner = &self.lower[corner];
+            Sweep::<T, I, B, R>::triangle::<false, false>(unknown, |i, k| corner[k][i]);
+            for column in if border > 0 { self.passed(panel) } else { 0..0 } {
+                for at in 0..coefficients.len() {
+                    let original = from_ref(&self.originals[column * coefficients.len() + at]);
+                    Sweep::<T, I, B, R>::pull::<false>(
+                        &mut extras[coefficients.start + at],
+                        original,
+                        &x[column..],
+                    );
+                }
             }
         }
     }
 
     #[inline(always)]
-    fn forward_transposed<const FUSED: bool, const R: usize>(&self, x: &mut [[T; R]]) {
-        let (inner, mut upper) = (self.inner(), self.upper);
-        // The coefficients of all earlier steps, times their unknowns.
-        let mut combination = vec![[T::ZERO; R]; self.border];
-        for step in 0..inner {
-            for (column, entries) in self.passed(step) {
-                x[column] = pull::<T, FUSED, R>(x[column], entries, &combination);
+    fn through_upper_transposed<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
+        let (plan, mut upper, mut lower) = (self.plan, self.upper, self.lower);
+        let (border, coefficients) = (plan.border_tiles(), plan.coefficient_tiles());
+        // Minus the extras of all earlier pivot rows, each times its unknown.
+        let mut extras = vec![[[T::ZERO; R]; B]; plan.extra_tiles()];
+        for panel in 0..plan.panels() {
+            for column in if border > 0 { self.passed(panel) } else { 0..0 } {
+                let originals = &self.originals[column * coefficients.len()..][..coefficients.len()];
+                Sweep::<T, I, B, R>::push(&mut x[column], originals, &extras[coefficients.start..]);
             }
-            let (known, near) =
-                (times(x[step], self.diagonal[step].recip()), self.steps[step][2] as usize - step);
-            let row;
-            (row, upper) = upper.split_at(near + 2 * self.border);
-            let (in_border, coefficients) = row[near..].split_at(self.border);
-            x[step] = known;
-            push::<T, FUSED, R>(&mut x[step + 1..], &row[..near], known);
-            push::<T, FUSED, R>(&mut x[inner..], in_border, known);
-            push::<T, FUSED, R>(&mut combination, coefficients, times(known, T::from_real(-1.0)));
+            let (corner, tiles) = (&lower[0], &upper[..extras.len() + self.right(panel)]);
+            (lower, upper) = (&lower[1 + self.below(panel) + border..], &upper[tiles.len()..]);
+            Sweep::<T, I, B, R>::prefetch(tiles, true);
+            Sweep::<T, I, B, R>::triangle::<true, false>(&mut x[panel], |i, k| corner[i][k]);
+            let known = [x[panel]];
+            for at in 0..tiles.len() {
+                let target = match at.checked_sub(extras.len()) {
+                    None => &mut extras[at],
+                    Some(right) => &mut x[panel + 1 + right],
+                };
+                Sweep::<T, I, B, R>::push(target, &tiles[at..=at], &known);
+            }
+        }
+        let in_border = x[plan.panels()..].as_flattened_mut();
+        for row in 0..plan.border {
+            Sweep::<T, I, B, R>::subtract(&mut in_border[row], extras.as_flattened()[row], -T::ONE);
         }
     }
 
     #[inline(always)]
-    fn corner_transposed<const FUSED: bool, const R: usize>(&self, x: &mut [[T; R]]) {
-        let (inner, n, corner) = (self.inner(), self.border, self.dense_corner());
-        let x = &mut x[inner..];
-        for step in 0..n {
-            let known = times(x[step], self.diagonal[inner + step].recip());
-            x[step] = known;
-            push::<T, FUSED, R>(&mut x[step + 1..], &corner[step * n..][step + 1..n], known);
-        }
-        for step in (0..n).rev() {
-            let mut sum = x[step];
-            (step + 1..n).for_each(|row| subtract::<T, false, R>(&mut sum, &x[row], corner[row * n + step]));
-            x[step] = sum;
-            x.swap(step, self.steps[inner + step][0] as usize - inner);
-        }
-    }
-
-    #[inline(always)]
-    fn backward_transposed<const FUSED: bool, const R: usize>(&self, x: &mut [[T; R]]) {
-        let (inner, mut lower) = (self.inner(), self.lower);
-        for step in (0..inner).rev() {
-            let [pivot, bottom, _] = self.steps[step];
-            let (below, column) = (bottom as usize - step, lower);
-            lower = &lower[..lower.len() - below - self.border];
-            let (band, border) = column[lower.len()..].split_at(below);
-            let sum = pull::<T, FUSED, R>(x[step], border, &x[inner..]);
-            x[step] = pull::<T, FUSED, R>(sum, band, &x[step + 1..]);
-            x.swap(step, pivot as usize);
+    fn through_lower_transposed<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
+        let (panels, border, mut lower) = (self.plan.panels(), self.plan.border_tiles(), self.lower);
+        for panel in (0..panels).rev() {
+            let below = self.below(panel);
+            let tiles;
+            (lower, tiles) = lower.split_at(lower.len() - 1 - below - border);
+            Sweep::<T, I, B, R>::prefetch(tiles, false);
+            let (unknown, known) = x[panel..].split_first_mut().expect("each panel has unknowns");
+            if border > 0 {
+                Sweep::<T, I, B, R>::pull::<false>(
+                    unknown,
+                    &tiles[1 + below..],
+                    &known[panels - panel - 1..],
+                );
+            }
+            Sweep::<T, I, B, R>::pull::<false>(unknown, &tiles[1..=below], known);
+            Sweep::<T, I, B, R>::triangle::<false, true>(unknown, |i, k| tiles[0][i][k]);
+            for row in (panel * B..(panel + 1) * B).rev() {
+                x.as_flattened_mut().swap(row, self.pivot_rows[row] as usize);
+            }
         }
     }
 }

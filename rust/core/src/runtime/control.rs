@@ -254,7 +254,12 @@ pub struct Meter<'a> {
     is_alone: bool,
 }
 
-impl Meter<'_> {
+impl<'a> Meter<'a> {
+    /// The call whose work this counts.
+    pub fn control(&self) -> &'a Control<'a> {
+        self.control
+    }
+
     #[inline(always)]
     pub(crate) fn work(&self) -> u64 {
         self.work
@@ -303,7 +308,7 @@ impl Meter<'_> {
     }
 
     /// Runs `work`, confined to this thread if `condition` holds.
-    pub(crate) fn alone_if<T>(&mut self, condition: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn alone_if<T>(&mut self, condition: bool, work: impl FnOnce(&mut Self) -> T) -> T {
         let was_alone = self.is_alone;
         self.is_alone |= condition;
         let result = work(self);

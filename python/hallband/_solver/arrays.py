@@ -1,0 +1,118 @@
+"""The user's arrays in the forms that the core takes, copied as little as may be."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from hallband._sparse import numeric, square_size, to_canonical
+
+Indices: TypeAlias = tuple[NDArray[Any], NDArray[Any], bool]
+"""`indptr`, `indices`, and whether they are compressed by columns."""
+Compressed: TypeAlias = tuple[Indices, NDArray[Any]]
+
+_Result = TypeVar("_Result")
+_INDEX_TYPES = (np.dtype(np.int32), np.dtype(np.int64))
+
+
+def with_compressed(
+    matrix: Any, keep_zeros: bool, call: Callable[[Compressed], _Result | None]
+) -> _Result:
+    """Calls the core with the matrix's own arrays, and with a canonical copy if it gives None."""
+    arrays = _as_it_is(matrix)
+    if arrays is None or (result := call(arrays)) is None:
+        result = call(canonical_arrays(matrix, keep_zeros))
+    if result is None:
+        raise MemoryError("the matrix stores too many entries; a solve takes fewer than 2^31")
+    return result
+
+
+def _as_it_is(matrix: Any) -> Compressed | None:
+    layout = getattr(matrix, "format", None)
+    if layout not in ("csr", "csc"):
+        return None
+    indptr, indices, values = matrix.indptr, matrix.indices, matrix.data
+    is_plain = (
+        values.dtype.char in "dfDFil"
+        and indptr.dtype in _INDEX_TYPES
+        and indices.dtype in _INDEX_TYPES
+        and indptr.shape == (square_size(matrix.shape) + 1,)
+        and values.shape == indices.shape == (indices.size,)
+        and _is_packed(indptr)
+        and _is_packed(indices)
+    )
+    return ((indptr, indices, layout == "csc"), in_lapack_type(values)) if is_plain else None
+
+
+def canonical_arrays(matrix: Any, keep_zeros: bool) -> Compressed:
+    matrix = to_canonical(matrix, keep_zeros)
+    index_type = np.promote_types(matrix.indptr.dtype, matrix.indices.dtype)
+    indptr = np.require(matrix.indptr, index_type, ["C", "A"])
+    indices = np.require(matrix.indices, index_type, ["C", "A"])
+    return (indptr, indices, False), in_lapack_type(matrix.data)
+
+
+def _is_packed(array: NDArray[Any]) -> bool:
+    flags = array.flags
+    return flags.c_contiguous and flags.aligned
+
+
+def in_lapack_type(values: NDArray[Any]) -> NDArray[Any]:
+    """In C order too, and aligned."""
+    dtype = values.dtype
+    if dtype.char in "dDfF" and dtype.isnative and _is_packed(values):
+        return values
+    return values.astype(
+        dtype.char if dtype.char in "fF" else "D" if dtype.kind == "c" else "d", "C"
+    )
+
+
+def numbers(given: Any, name: str) -> NDArray[Any]:
+    """A dense array in one of LAPACK's types."""
+    if type(given) is not np.ndarray:
+        if np.ma.is_masked(given):
+            raise ValueError(
+                f"{name} has masked entries, which could mean zeros or the values under the mask; "
+                f"pass {name}.filled(0) or {name}.data"
+            )
+        given = np.asarray(given.toarray() if scipy.sparse.issparse(given) else given)
+    if given.dtype.char != "d":
+        given = numeric(given, f"the entries of {name}")
+    return in_lapack_type(given)
+
+
+def right_hand_sides(b: Any, n: int) -> NDArray[Any]:
+    given = numbers(b, "b")
+    if given.ndim not in (1, 2) or len(given) != n:
+        raise ValueError(f"b must have shape ({n},) or ({n}, m), not {given.shape}")
+    return given
+
+
+def converted(values: NDArray[Any], dtype: np.dtype[Any], name: str) -> NDArray[Any]:
+    """In another type, which may be narrower."""
+    try:
+        with np.errstate(over="raise"):
+            return values.astype(dtype, copy=False)
+    except FloatingPointError:
+        raise ValueError(f"{name} has entries too large for {dtype}, the matrix's type") from None
+
+
+def with_shift(
+    values: NDArray[Any], shift: Any, shapes: list[tuple[int, ...]]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Both in the precision of the values, and complex if either is."""
+    diagonal = numbers(shift, "shift")
+    if diagonal.shape not in shapes:
+        accepted = " or ".join(map(str, shapes[1:]))
+        raise ValueError(f"shift must be a number or have shape {accepted}, not {diagonal.shape}")
+    if np.count_nonzero(np.isfinite(diagonal)) < diagonal.size:
+        raise ValueError("shift must not hold NaN or infinity")
+    if diagonal.dtype.kind == "c":
+        values = values.astype(np.promote_types(values.dtype, np.complex64), copy=False)
+    if diagonal.dtype != values.dtype:
+        diagonal = converted(diagonal, values.dtype, "shift")
+    return values, diagonal

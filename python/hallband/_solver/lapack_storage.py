@@ -1,0 +1,48 @@
+"""LAPACK's band storage."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hallband import _arguments
+from hallband._matrix import MatrixLike, canonical
+from hallband._results import OrderingLike
+from hallband._solver import memory
+from hallband._sparse import significant
+
+
+def to_banded(
+    A: MatrixLike,
+    perm: OrderingLike | None = None,
+    *,
+    tol: float = 0,
+    keep_zeros: bool = False,
+) -> tuple[tuple[int, int], NDArray[Any]]:
+    """`((l, u), ab)` for `A[perm][:, perm]`, as `scipy.linalg.solve_banded` takes them.
+
+    Args:
+        A: A square matrix, graph or path.
+        perm: The vertex at each position, or a result of `minimize`. By default none.
+        tol: Off-diagonal entries with `|value| <= tol` are left out.
+        keep_zeros: Make the band wide enough for every stored entry, and leave none out.
+
+    Raises:
+        MemoryError: The band would not fit in memory.
+    """
+    tol = _arguments.non_negative("tol", tol)
+    matrix = canonical(A, keep_zeros)
+    n = matrix.shape[0]
+    inverse = np.arange(n) if perm is None else _arguments.inverse_of("perm", perm, n)
+    rows, columns = np.repeat(inverse, np.diff(matrix.indptr)), inverse[matrix.indices]
+    kept = significant(matrix.data, tol) | (rows == columns) | bool(keep_zeros)
+    rows, columns = rows[kept], columns[kept]
+    extent = int((rows - columns).max(initial=0)), int((columns - rows).max(initial=0))
+    height = sum(extent) + 1
+    if not memory.fits(size := height * n * matrix.dtype.itemsize, None):
+        raise memory.band_too_large(size, None)
+    band = np.zeros((height, n), matrix.dtype, order="F")
+    band[extent[1] + rows - columns, columns] = matrix.data[kept]
+    return extent, band

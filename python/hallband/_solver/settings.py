@@ -1,0 +1,66 @@
+"""The keywords of `factorize` that last as long as the factorization does."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hallband import _arguments, _core
+
+METHODS = ["auto", "band", "sparse"]
+ASSUMPTIONS = {
+    "gen": "gen",
+    "sym": "sym",
+    "her": "her",
+    "pos": "pos",
+    "general": "gen",
+    "symmetric": "sym",
+    "hermitian": "her",
+    "positive definite": "pos",
+}
+
+
+class Settings(NamedTuple):
+    method: str = "auto"
+    assume_a: str | None = None
+    tol: float = 0.0
+    keep_zeros: bool = False
+    memory_limit: int | None = None
+    check: bool = True
+    threads: int | None = None
+    is_for_one_solve: bool = False
+    is_loading: bool = False
+    """A stored matrix passed the test of its condition once, and must open on any machine."""
+
+
+def checked_settings(
+    method: Any = "auto",
+    assume_a: Any = None,
+    tol: Any = 0.0,
+    keep_zeros: Any = False,
+    memory_limit: Any = None,
+    check: Any = True,
+    threads: Any = None,
+    is_for_one_solve: bool = False,
+) -> Settings:
+    if assume_a is not None:
+        assume_a = ASSUMPTIONS[_arguments.choice("assume_a", assume_a, list(ASSUMPTIONS))]
+    if memory_limit is not None:
+        memory_limit = min(_arguments.integer("memory_limit", memory_limit, 1), sys.maxsize)
+    if threads is not None:
+        threads = _arguments.integer("threads", threads, 1, _core.MAX_THREADS)
+    if not isinstance(check, bool | np.bool_):
+        raise TypeError(f"check must be True or False, not {check!r}")
+    tol = _arguments.non_negative("tol", tol)
+    return Settings(
+        _arguments.choice("method", method, METHODS),
+        assume_a,
+        0.0 if keep_zeros else tol,
+        bool(keep_zeros),
+        memory_limit,
+        bool(check),
+        threads,
+        is_for_one_solve,
+    )

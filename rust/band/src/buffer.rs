@@ -1,0 +1,64 @@
+//! Memory for factors, which one factorisation hands on to the next.
+
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::Zeroable;
+use hallband_core::runtime::{Halt, memory};
+
+use crate::scalar::Scalar;
+
+const CACHE_LINE: usize = 64;
+
+/// So many zeros, or an error where the system has no room for them.
+pub fn zeros<T: Zeroable>(length: usize) -> Result<Vec<T>, Halt> {
+    let has_room = memory::has_room(length.saturating_mul(size_of::<T>()));
+    has_room.then(|| bytemuck::try_zeroed_vec(length).ok()).flatten().ok_or(Halt::OutOfMemory)
+}
+
+/// An array that starts on a cache line, so that no vector straddles two.
+///
+/// Reusing one saves the page faults of new memory, which cost as much as factoring a narrow band.
+pub struct Buffer<T> {
+    cells: Vec<T>,
+    start: usize,
+    length: usize,
+}
+
+impl<T> Default for Buffer<T> {
+    fn default() -> Self {
+        Self { cells: Vec::new(), start: 0, length: 0 }
+    }
+}
+
+impl<T: Scalar> Buffer<T> {
+    pub fn zeroed(length: usize) -> Result<Self, Halt> {
+        let spare = CACHE_LINE / size_of::<T>();
+        let cells = zeros::<T>(length.saturating_add(spare))?;
+        Ok(Self { start: cells.as_ptr().align_offset(CACHE_LINE).min(spare), cells, length })
+    }
+
+    /// This buffer with whatever it holds if it has that length, and otherwise a new one.
+    pub fn resized(self, length: usize) -> Result<Self, Halt> {
+        if self.length == length {
+            return Ok(self);
+        }
+        drop(self);
+        Self::zeroed(length)
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.cells[self.start..][..self.length]
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.cells[self.start..][..self.length]
+    }
+}

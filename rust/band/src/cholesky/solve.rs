@@ -1,0 +1,50 @@
+//! Substitution with the tiles: forwards through L, then D, then backwards through Lᴴ.
+
+use std::slice::from_ref;
+
+use super::Tiled;
+use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+use crate::scalar::Scalar;
+use crate::tile::{Block, Sweep, as_tiles};
+
+pub(super) struct Substitution<'a, T, const B: usize, const R: usize>(pub &'a Tiled<T>, pub &'a mut [T]);
+
+impl<T: Scalar, const B: usize, const R: usize> Job for Substitution<'_, T, B, R>
+where
+    Lanes: Width<B> + Width<R>,
+{
+    type Output = ();
+    const HAS_WIDE_VECTORS: bool = R > 1 && B > 1 && size_of::<[T; R]>() >= 64;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) {
+        let Self(factors, x) = self;
+        let (offsets, (tiles, reciprocals)) = (&factors.offsets[..], factors.tiles_and_reciprocals());
+        let tiles = as_tiles::<T, B>(tiles);
+        let blocks: &mut [Block<T, B, R>] = x.as_chunks_mut().0.as_chunks_mut().0;
+        for block in 0..blocks.len() {
+            let row = &tiles[offsets[block]..offsets[block + 1]];
+            Sweep::<T, I, B, R>::prefetch(row, true);
+            let (corner, row) = row.split_last().expect("each row reaches the diagonal");
+            let (known, rest) = blocks.split_at_mut(block);
+            Sweep::<T, I, B, R>::push(&mut rest[0], row, &known[block - row.len()..]);
+            Sweep::<T, I, B, R>::triangle::<true, true>(&mut rest[0], |i, k| corner[k][i]);
+        }
+        let unknowns = &mut blocks.as_flattened_mut()[..reciprocals.len()];
+        for row in 0..unknowns.len() {
+            unknowns[row] =
+                VectorOf::<T, I, R>::load(&unknowns[row]).times_real(reciprocals[row].re()).to_array();
+        }
+        for block in (0..blocks.len()).rev() {
+            let row = &tiles[offsets[block]..offsets[block + 1]];
+            let (corner, row) = row.split_last().expect("each row reaches the diagonal");
+            Sweep::<T, I, B, R>::prefetch(from_ref(corner), false);
+            Sweep::<T, I, B, R>::triangle::<false, true>(&mut blocks[block], |i, k| corner[i][k].conj());
+            let (known, earlier) = ([blocks[block]], &mut blocks[block - row.len()..block]);
+            for at in (0..row.len()).rev() {
+                Sweep::<T, I, B, R>::prefetch(&row[at..=at], false);
+                Sweep::<T, I, B, R>::pull::<true>(&mut earlier[at], &row[at..=at], &known);
+            }
+        }
+    }
+}

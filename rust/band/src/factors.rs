@@ -1,0 +1,78 @@
+//! What every method of factoring takes, and what it gives.
+
+use std::error::Error;
+
+use hallband_core::runtime::{Halt, Meter};
+
+use crate::buffer::Buffer;
+use crate::kernel::Isa;
+use crate::scalar::Scalar;
+
+/// So many right-hand sides go through the factors together, one in each lane of a vector.
+pub const GROUP: usize = 8;
+
+/// What a factorisation works with, beside the matrix.
+pub struct Workshop<'a, 'm, T> {
+    pub isa: Isa,
+    /// The memory of earlier factors that are no longer needed, or an empty buffer.
+    pub spare: Buffer<T>,
+    /// Hears of Ctrl-C.
+    pub meter: &'a mut Meter<'m>,
+}
+
+/// Why a factorisation or a substitution did not finish.
+#[derive(Debug)]
+pub enum Failure {
+    /// A pivot was zero or not finite, or it was negative where only positive ones were allowed.
+    Pivot,
+    Halt(Halt),
+    /// Code outside Rust has raised this error.
+    Foreign(Box<dyn Error + Send + Sync>),
+}
+
+impl From<Halt> for Failure {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+/// The determinant is the product of the pivots, negated after an odd number of row exchanges.
+pub struct Pivots<T> {
+    /// One for each column, in order.
+    pub values: Vec<T>,
+    pub has_odd_exchanges: bool,
+}
+
+/// The triangular factors of a matrix, in the order and the scale in which it was factored.
+pub trait Factors<T>: Send + Sync {
+    /// How many rows `substitute` takes. Those beyond the matrix's own must hold zeros.
+    fn padded_rows(&self) -> usize;
+
+    /// Overwrites right-hand sides with the solutions for the matrix, or for its transpose. `x` lies
+    /// by rows, and has either one column or [`GROUP`] of them.
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure>;
+
+    fn pivots(&self) -> Result<Pivots<T>, Failure>;
+
+    /// How many numbers are stored.
+    fn stored(&self) -> usize;
+
+    /// Whether these are `L D Lᴴ` with a positive `D`.
+    fn is_cholesky(&self) -> bool {
+        false
+    }
+
+    fn into_buffer(self: Box<Self>) -> Buffer<T>;
+}
+
+/// Runs a substitution for a Hermitian matrix, or for its transpose, which is its conjugate.
+pub fn as_hermitian<T: Scalar>(x: &mut [T], transposed: bool, substitute: impl FnOnce(&mut [T])) {
+    let conjugate = |x: &mut [T]| {
+        if transposed && T::IS_COMPLEX {
+            x.iter_mut().for_each(|value| *value = value.conj());
+        }
+    };
+    conjugate(x);
+    substitute(x);
+    conjugate(x);
+}

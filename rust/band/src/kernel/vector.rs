@@ -1,0 +1,311 @@
+//! Vectors of 1, 4 or 8 real or complex numbers, built on the registers of an instruction set.
+
+use std::marker::PhantomData;
+
+use super::{InstructionSet, Register};
+use crate::scalar::{Real, Scalar};
+
+/// `N` numbers of type `T`. A *size* is `|re| + |im|`, as in [`Scalar::size`].
+pub trait Vector<T: Scalar, const N: usize>: Copy {
+    /// How many of the processor's registers it takes.
+    const PARTS: usize;
+
+    fn load(lanes: &[T; N]) -> Self;
+    fn to_array(self) -> [T; N];
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn times(self, factor: T) -> Self;
+    fn times_real(self, factor: T::Real) -> Self;
+    /// `self - vector * factor`, with the factor conjugated if `CONJUGATE`.
+    fn minus_times<const CONJUGATE: bool>(self, vector: Self, factor: T) -> Self;
+    /// `self - a * b`, lane by lane, with `a` conjugated if `CONJUGATE`.
+    fn minus_product<const CONJUGATE: bool>(self, a: Self, b: Self) -> Self;
+    /// As [`Scalar::flushed`].
+    fn flushed(self, floor: T::Real) -> Self;
+    /// The lanes before `first` are its own, and the others are those of `other`.
+    fn with_lanes_from(self, first: usize, other: Self) -> Self;
+    /// The size of each number, in both of its parts.
+    fn sizes(self) -> Self;
+    /// The larger of each two real parts, and of each two imaginary parts.
+    fn max(self, other: Self) -> Self;
+    /// The smaller of each two sizes, but never a zero from `other`.
+    fn min_of_nonzero(self, other: Self) -> Self;
+    /// The quotients of sizes.
+    fn over(self, other: Self) -> Self;
+    /// The first lane whose size is `value`, in a result of `sizes`.
+    fn position_of(self, value: T::Real) -> Option<usize>;
+    /// Lane `i` is the sum, over all `at`, of the products of `tiles[at][i]` with `vectors[at]`.
+    /// The tiles are conjugated if `CONJUGATE`.
+    fn dots<const CONJUGATE: bool>(tiles: &[[[T; N]; N]], vectors: &[[T; N]]) -> Self;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::load(&[T::ZERO; N])
+    }
+
+    /// The largest of the real parts.
+    #[inline(always)]
+    fn largest(self) -> T::Real {
+        let (mut lanes, mut half) = (self.to_array(), N / 2);
+        while half > 0 {
+            for lane in 0..half {
+                lanes[lane] =
+                    if lanes[lane].re() > lanes[lane + half].re() { lanes[lane] } else { lanes[lane + half] };
+            }
+            half /= 2;
+        }
+        lanes[0].re()
+    }
+
+    #[inline(always)]
+    fn sum(self) -> T {
+        let (mut lanes, mut half) = (self.to_array(), N / 2);
+        while half > 0 {
+            for lane in 0..half {
+                lanes[lane] = lanes[lane] + lanes[lane + half];
+            }
+            half /= 2;
+        }
+        lanes[0]
+    }
+}
+
+/// The vector of `N` numbers of type `T` under the instruction set `I`.
+pub type VectorOf<T, I, const N: usize> = <Lanes as Width<N>>::Of<T, I>;
+
+/// The bound `Lanes: Width<N>` says that there are vectors of `N` numbers.
+pub struct Lanes;
+
+pub trait Width<const N: usize> {
+    type Of<T: Scalar, I: InstructionSet>: Vector<T, N>;
+}
+
+impl Width<1> for Lanes {
+    type Of<T: Scalar, I: InstructionSet> = Single<T, I>;
+}
+
+impl Width<4> for Lanes {
+    type Of<T: Scalar, I: InstructionSet> = Packed<T, T::Four<I>, 4>;
+}
+
+impl Width<8> for Lanes {
+    type Of<T: Scalar, I: InstructionSet> = Packed<T, T::Eight<I>, 8>;
+}
+
+/// One number, so that the narrowest bands and a single right-hand side share the loops of the rest.
+#[derive(Clone, Copy)]
+pub struct Single<T, I>(T, PhantomData<I>);
+
+impl<T: Scalar, I: InstructionSet> Vector<T, 1> for Single<T, I> {
+    const PARTS: usize = 1;
+
+    #[inline(always)]
+    fn load(lanes: &[T; 1]) -> Self {
+        Self(lanes[0], PhantomData)
+    }
+    #[inline(always)]
+    fn to_array(self) -> [T; 1] {
+        [self.0]
+    }
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::load(&[self.0 + other.0])
+    }
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::load(&[self.0 - other.0])
+    }
+    #[inline(always)]
+    fn times(self, factor: T) -> Self {
+        Self::load(&[self.0 * factor])
+    }
+    #[inline(always)]
+    fn times_real(self, factor: T::Real) -> Self {
+        Self::load(&[self.0.times_real(factor)])
+    }
+    #[inline(always)]
+    fn minus_times<const CONJUGATE: bool>(self, vector: Self, factor: T) -> Self {
+        Self::load(&[self.0.minus::<I>(vector.0, factor.conj_if::<CONJUGATE>())])
+    }
+    #[inline(always)]
+    fn minus_product<const CONJUGATE: bool>(self, a: Self, b: Self) -> Self {
+        self.minus_times::<CONJUGATE>(b, a.0)
+    }
+    #[inline(always)]
+    fn flushed(self, floor: T::Real) -> Self {
+        Self::load(&[self.0.flushed(floor)])
+    }
+    #[inline(always)]
+    fn with_lanes_from(self, first: usize, other: Self) -> Self {
+        if first == 0 { other } else { self }
+    }
+    #[inline(always)]
+    fn sizes(self) -> Self {
+        let re = self.0.re().magnitude();
+        let size = if T::IS_COMPLEX { re + self.0.im().magnitude() } else { re };
+        Self::load(&[T::new(size, size)])
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        let larger = |a: T::Real, b: T::Real| if a > b { a } else { b };
+        Self::load(&[T::new(larger(self.0.re(), other.0.re()), larger(self.0.im(), other.0.im()))])
+    }
+    #[inline(always)]
+    fn min_of_nonzero(self, other: Self) -> Self {
+        if other.0 != T::ZERO && other.0.re() < self.0.re() { other } else { self }
+    }
+    #[inline(always)]
+    fn over(self, other: Self) -> Self {
+        let quotient = self.0.re() / other.0.re();
+        Self::load(&[T::new(quotient, quotient)])
+    }
+    #[inline(always)]
+    fn position_of(self, value: T::Real) -> Option<usize> {
+        (self.0.re() == value).then_some(0)
+    }
+    #[inline(always)]
+    fn dots<const CONJUGATE: bool>(tiles: &[[[T; 1]; 1]], vectors: &[[T; 1]]) -> Self {
+        let (mut sum, vectors) = (T::ZERO, &vectors[..tiles.len()]);
+        for at in 0..tiles.len() {
+            sum = sum.minus::<I>(vectors[at][0], tiles[at][0][0].conj_if::<CONJUGATE>());
+        }
+        Self::load(&[-sum])
+    }
+}
+
+/// Numbers in registers. A complex number takes two neighbouring lanes, as it does in memory.
+#[derive(Clone, Copy)]
+pub struct Packed<T, R, const N: usize>(R, PhantomData<T>);
+
+impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Packed<T, R, N> {
+    #[inline(always)]
+    fn of(register: R) -> Self {
+        Self(register, PhantomData)
+    }
+
+    /// Multiplies the real parts by `re` and the imaginary parts by `im`.
+    #[inline(always)]
+    fn with_signs(register: R, re: f64, im: f64) -> R {
+        register.mul(Self::load(&[T::new(T::Real::rounded(re), T::Real::rounded(im)); N]).0)
+    }
+
+    /// Times i, or times -i if `CONJUGATE`.
+    #[inline(always)]
+    fn rotated<const CONJUGATE: bool>(self) -> R {
+        let sign = if CONJUGATE { -1.0 } else { 1.0 };
+        Self::with_signs(self.0.swap_pairs(), -sign, sign)
+    }
+}
+
+impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Packed<T, R, N> {
+    const PARTS: usize = R::PARTS;
+
+    #[inline(always)]
+    fn load(lanes: &[T; N]) -> Self {
+        const { assert!(size_of::<R>() == size_of::<[T; N]>()) };
+        // SAFETY: the sizes agree, and a register is nothing but numbers, for which any bits will do.
+        Self::of(unsafe { std::ptr::from_ref(lanes).cast::<R>().read_unaligned() })
+    }
+    #[inline(always)]
+    fn to_array(self) -> [T; N] {
+        const { assert!(size_of::<R>() == size_of::<[T; N]>()) };
+        // SAFETY: the sizes agree, a register has no padding, and any bits are a `T`.
+        unsafe { std::mem::transmute_copy(&self.0) }
+    }
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::of(self.0.add(other.0))
+    }
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::of(self.0.sub(other.0))
+    }
+    #[inline(always)]
+    fn times(self, factor: T) -> Self {
+        let by_real_part = self.times_real(factor.re());
+        if !T::IS_COMPLEX {
+            return by_real_part;
+        }
+        Self::of(by_real_part.0.minus_product(self.rotated::<true>(), R::splat(factor.im())))
+    }
+    #[inline(always)]
+    fn times_real(self, factor: T::Real) -> Self {
+        Self::of(self.0.mul(R::splat(factor)))
+    }
+    #[inline(always)]
+    fn minus_times<const CONJUGATE: bool>(self, vector: Self, factor: T) -> Self {
+        let by_real_part = self.0.minus_product(vector.0, R::splat(factor.re()));
+        if !T::IS_COMPLEX {
+            return Self::of(by_real_part);
+        }
+        Self::of(by_real_part.minus_product(vector.rotated::<CONJUGATE>(), R::splat(factor.im())))
+    }
+    #[inline(always)]
+    fn minus_product<const CONJUGATE: bool>(self, a: Self, b: Self) -> Self {
+        if !T::IS_COMPLEX {
+            return Self::of(self.0.minus_product(a.0, b.0));
+        }
+        // This is -1 in the lanes of the real parts, and so picks one part of `a` for both lanes.
+        let (parts, zero) = (Self::with_signs(R::splat(T::Real::ONE), -1.0, 1.0), R::splat(T::Real::ZERO));
+        let swapped = a.0.swap_pairs();
+        let (re, im) = (parts.if_below(zero, a.0, swapped), parts.if_below(zero, swapped, a.0));
+        Self::of(self.0.minus_product(b.0, re).minus_product(b.rotated::<CONJUGATE>(), im))
+    }
+    #[inline(always)]
+    fn flushed(self, floor: T::Real) -> Self {
+        Self::of(self.0.abs().if_below(R::splat(floor), R::splat(T::Real::ZERO), self.0))
+    }
+    #[inline(always)]
+    fn with_lanes_from(self, first: usize, other: Self) -> Self {
+        let mut numbers = [T::ZERO; N];
+        for lane in 0..N {
+            numbers[lane] = T::new(T::Real::rounded(lane as f64), T::Real::rounded(lane as f64));
+        }
+        let limit = R::splat(T::Real::rounded(f64::from(first as u32)));
+        Self::of(Self::load(&numbers).0.if_below(limit, self.0, other.0))
+    }
+    #[inline(always)]
+    fn sizes(self) -> Self {
+        let parts = self.0.abs();
+        Self::of(if T::IS_COMPLEX { parts.add(parts.swap_pairs()) } else { parts })
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self::of(self.0.max(other.0))
+    }
+    #[inline(always)]
+    fn min_of_nonzero(self, other: Self) -> Self {
+        let (zero, infinity) = (R::splat(T::Real::ZERO), R::splat(T::Real::rounded(f64::INFINITY)));
+        Self::of(self.0.min(zero.if_below(other.0, other.0, infinity)))
+    }
+    #[inline(always)]
+    fn over(self, other: Self) -> Self {
+        Self::of(self.0.div(other.0))
+    }
+    #[inline(always)]
+    fn position_of(self, value: T::Real) -> Option<usize> {
+        let bits = self.0.equal_lanes(R::splat(value));
+        if bits == 0 { None } else { Some(bits.trailing_zeros() as usize / (R::LANES / N)) }
+    }
+    #[inline(always)]
+    fn dots<const CONJUGATE: bool>(tiles: &[[[T; N]; N]], vectors: &[[T; N]]) -> Self {
+        // The real and the imaginary part of a complex sum are each a sum over all real lanes.
+        let (mut sums, vectors) = ([R::splat(T::Real::ZERO); 16], &vectors[..tiles.len()]);
+        let sign = if CONJUGATE { -1.0 } else { 1.0 };
+        for at in 0..tiles.len() {
+            let vector = Self::load(&vectors[at]).0;
+            for lane in 0..N {
+                let line = Self::load(&tiles[at][lane]).0;
+                if T::IS_COMPLEX {
+                    let for_re = Self::with_signs(vector, 1.0, -sign);
+                    let for_im = Self::with_signs(vector.swap_pairs(), 1.0, sign);
+                    sums[2 * lane] = sums[2 * lane].minus_product(line, for_re);
+                    sums[2 * lane + 1] = sums[2 * lane + 1].minus_product(line, for_im);
+                } else {
+                    sums[lane] = sums[lane].minus_product(line, vector);
+                }
+            }
+        }
+        Self::of(R::sums(&sums[..R::LANES])).times_real(-T::Real::ONE)
+    }
+}

@@ -1,0 +1,91 @@
+//! LU of one panel, a tall column of tiles whose first lies on the diagonal.
+
+use crate::factors::Failure;
+use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf, Width};
+use crate::scalar::{Real, Scalar};
+use crate::tile::Tile;
+
+/// Returns the row of the panel with which each of its first `B` rows was exchanged. An exchange
+/// takes the panel's earlier multipliers along, so all of them can be applied before any update.
+#[inline(always)]
+pub(super) fn factor_panel<T: Scalar, I: InstructionSet, const B: usize>(
+    panel: &mut [Tile<T, B>],
+    threshold: f64,
+    floor: T::Real,
+) -> Result<[usize; B], Failure>
+where
+    Lanes: Width<B>,
+{
+    let (mut pivot_rows, mut reciprocals) = ([0; B], [T::ZERO; B]);
+    for step in 0..B {
+        let row = if threshold > 0.0 { choose_pivot::<T, I, B>(panel, step, threshold) } else { step };
+        if row != step {
+            exchange(panel, step, row);
+        }
+        let reciprocal = panel[0][step][step].reciprocal();
+        if !(reciprocal.size() > 0.0 && reciprocal.size() < f64::INFINITY) {
+            return Err(Failure::Pivot);
+        }
+        (pivot_rows[step], reciprocals[step]) = (row, reciprocal);
+        let (corner, below) = panel.split_first_mut().expect("a panel reaches the diagonal");
+        for tile in below {
+            let multipliers = VectorOf::<T, I, B>::load(&tile[step]).flushed(floor).times(reciprocal);
+            tile[step] = multipliers.to_array();
+            for column in step + 1..B {
+                let rest = VectorOf::<T, I, B>::load(&tile[column]);
+                tile[column] = rest.minus_times::<false>(multipliers, corner[column][step]).to_array();
+            }
+        }
+        // The rows up to the pivot's belong to U, and get the multiplier 0.
+        let whole = VectorOf::<T, I, B>::load(&corner[step]);
+        let multipliers =
+            VectorOf::<T, I, B>::zero().with_lanes_from(step + 1, whole.flushed(floor).times(reciprocal));
+        corner[step] = whole.with_lanes_from(step + 1, multipliers).to_array();
+        for column in step + 1..B {
+            let rest = VectorOf::<T, I, B>::load(&corner[column]);
+            corner[column] = rest.minus_times::<false>(multipliers, corner[column][step]).to_array();
+        }
+    }
+    for step in 0..B {
+        panel[0][step][step] = reciprocals[step];
+    }
+    Ok(pivot_rows)
+}
+
+#[inline(always)]
+fn choose_pivot<T: Scalar, I: InstructionSet, const B: usize>(
+    panel: &[Tile<T, B>],
+    step: usize,
+    threshold: f64,
+) -> usize
+where
+    Lanes: Width<B>,
+{
+    let first = VectorOf::<T, I, B>::zero().with_lanes_from(step, Vector::load(&panel[0][step])).sizes();
+    let mut sizes = first;
+    for at in 1..panel.len() {
+        sizes = sizes.max(VectorOf::<T, I, B>::load(&panel[at][step]).sizes());
+    }
+    let largest = sizes.largest();
+    if first.to_array()[step].re().wide() >= threshold * largest.wide() {
+        return step;
+    }
+    for at in 1..panel.len() {
+        if let Some(lane) = VectorOf::<T, I, B>::load(&panel[at][step]).sizes().position_of(largest) {
+            return at * B + lane;
+        }
+    }
+    // After an overflow nothing may be equal to the largest. Such factors fail later.
+    first.position_of(largest).unwrap_or(step).max(step)
+}
+
+/// Exchanges two rows of a column of tiles.
+#[inline(always)]
+pub(super) fn exchange<T: Copy, const B: usize>(tiles: &mut [Tile<T, B>], a: usize, b: usize) {
+    let (first, second) = (a / B, b / B);
+    for column in 0..B {
+        let kept = tiles[first][column][a % B];
+        tiles[first][column][a % B] = tiles[second][column][b % B];
+        tiles[second][column][b % B] = kept;
+    }
+}

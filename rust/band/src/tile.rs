@@ -1,0 +1,235 @@
+//! Arithmetic on small square tiles, which Cholesky and LU share.
+//!
+//! A tile of side `B` is `B` *lines*, each of which is one vector. The lines of a lower factor are
+//! its columns, and those of an upper factor are its rows. So one kernel multiplies either pair,
+//! and a solve with the transpose only exchanges the roles of [`Sweep::push`] and [`Sweep::pull`].
+
+use std::marker::PhantomData;
+
+use hallband_core::prefetch;
+
+use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf, Width};
+use crate::scalar::Scalar;
+
+pub type Tile<T, const B: usize> = [[T; B]; B];
+
+#[inline(always)]
+pub fn as_tiles<T, const B: usize>(cells: &[T]) -> &[Tile<T, B>] {
+    cells.as_chunks().0.as_chunks().0
+}
+
+#[inline(always)]
+pub fn as_tiles_mut<T, const B: usize>(cells: &mut [T]) -> &mut [Tile<T, B>] {
+    cells.as_chunks_mut().0.as_chunks_mut().0
+}
+
+/// Evaluates `$body` with the constant `$B` as the side of the tiles.
+macro_rules! with_side {
+    ($side:expr, $T:ty, $B:ident => $body:expr) => {
+        if $side == 1 {
+            const $B: usize = 1;
+            $body
+        } else if const { <$T>::IS_COMPLEX } {
+            const $B: usize = 4;
+            $body
+        } else if $side == 4 {
+            const $B: usize = 4;
+            $body
+        } else {
+            const $B: usize = 8;
+            $body
+        }
+    };
+}
+pub(crate) use with_side;
+
+/// How many vectors of `N` numbers a kernel keeps as sums. They get half of the registers.
+const fn sums_at_once<T: Scalar, I: InstructionSet, const N: usize>() -> usize
+where
+    Lanes: Width<N>,
+{
+    let fitting = I::REGISTERS / 2 / VectorOf::<T, I, N>::PARTS;
+    if fitting == 0 { 1 } else { fitting }
+}
+
+/// `tile -= left · rightᵀ`, summed over the pairs of tiles, with `right` conjugated if `CONJUGATE`.
+#[inline(always)]
+pub fn subtract_products<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
+    tile: &mut Tile<T, B>,
+    left: &[Tile<T, B>],
+    right: &[Tile<T, B>],
+) where
+    Lanes: Width<B>,
+{
+    let (left, count) = (left.as_flattened(), const { sums_at_once::<T, I, B>() }.min(B));
+    let right = &right.as_flattened()[..left.len()];
+    for part in 0..B / count {
+        let (first, mut sums) = (part * count, [VectorOf::<T, I, B>::zero(); B]);
+        for line in 0..count {
+            sums[line] = Vector::load(&tile[first + line]);
+        }
+        for at in 0..left.len() {
+            let source = Vector::load(&left[at]);
+            for line in 0..count {
+                sums[line] = sums[line].minus_times::<CONJUGATE>(source, right[at][first + line]);
+            }
+        }
+        for line in 0..count {
+            tile[first + line] = sums[line].to_array();
+        }
+    }
+}
+
+/// Subtracts `triangle[known][line]` times each line from every later one, and flushes the results.
+/// That divides the tile by a unit triangle.
+#[inline(always)]
+pub fn divide_by_triangle<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
+    tile: &mut Tile<T, B>,
+    triangle: &Tile<T, B>,
+    floor: T::Real,
+) where
+    Lanes: Width<B>,
+{
+    let mut lines = [VectorOf::<T, I, B>::zero(); B];
+    for line in 0..B {
+        lines[line] = Vector::load(&tile[line]);
+    }
+    for known in 0..B {
+        for line in 0..B {
+            if line > known {
+                lines[line] = lines[line].minus_times::<CONJUGATE>(lines[known], triangle[known][line]);
+            }
+        }
+        tile[known] = lines[known].flushed(floor).to_array();
+    }
+}
+
+/// `B` consecutive unknowns, of each of `R` right-hand sides.
+pub type Block<T, const B: usize, const R: usize> = [[T; R]; B];
+
+/// How far ahead a substitution requests the factors from memory.
+const BYTES_AHEAD: usize = 2048;
+
+/// The steps of a substitution. With one right-hand side a vector runs along a line of a tile, and
+/// with several it runs across them. `CONJUGATE` applies to the tiles.
+pub struct Sweep<T, I, const B: usize, const R: usize>(PhantomData<(T, I)>);
+
+impl<T: Scalar, I: InstructionSet, const B: usize, const R: usize> Sweep<T, I, B, R>
+where
+    Lanes: Width<B> + Width<R>,
+{
+    /// Requests what lies ahead of these tiles, or behind them.
+    #[inline(always)]
+    pub fn prefetch(tiles: &[Tile<T, B>], forwards: bool) {
+        let bytes: &[u8] = bytemuck::cast_slice(tiles);
+        let offset = if forwards { BYTES_AHEAD } else { BYTES_AHEAD.wrapping_neg() };
+        for line in 0..if B > 1 { bytes.len() / 64 } else { 0 } {
+            prefetch(bytes, offset.wrapping_add(64 * line));
+        }
+    }
+
+    /// `target[i] -= tiles[at][k][i] * known[at][k]`, summed over `at` and `k`.
+    #[inline(always)]
+    pub fn push(target: &mut Block<T, B, R>, tiles: &[Tile<T, B>], known: &[Block<T, B, R>]) {
+        if R > 1 {
+            return Self::across::<false, false>(target, tiles, known);
+        }
+        // With several sums, no multiplication waits for the one before.
+        let (mut sums, count) = ([VectorOf::<T, I, B>::zero(); 4], B.min(4));
+        let known = &known[..tiles.len()];
+        sums[0] = Vector::load(Self::as_line(target));
+        for at in 0..tiles.len() {
+            for k in 0..B {
+                sums[k % count] =
+                    sums[k % count].minus_times::<false>(Vector::load(&tiles[at][k]), known[at][k][0]);
+            }
+        }
+        let total = if B > 1 { sums[0].add(sums[1]).add(sums[2].add(sums[3])) } else { sums[0] };
+        target.as_flattened_mut().copy_from_slice(&total.to_array());
+    }
+
+    /// `target[k] -= tiles[at][k][i] * known[at][i]`, summed over `at` and `i`.
+    #[inline(always)]
+    pub fn pull<const CONJUGATE: bool>(
+        target: &mut Block<T, B, R>,
+        tiles: &[Tile<T, B>],
+        known: &[Block<T, B, R>],
+    ) {
+        if R > 1 {
+            return Self::across::<CONJUGATE, true>(target, tiles, known);
+        }
+        let lines = known.as_flattened().as_flattened().as_chunks::<B>().0;
+        let dots = VectorOf::<T, I, B>::dots::<CONJUGATE>(tiles, lines);
+        let result = VectorOf::<T, I, B>::load(Self::as_line(target)).sub(dots);
+        target.as_flattened_mut().copy_from_slice(&result.to_array());
+    }
+
+    #[inline(always)]
+    fn as_line(block: &Block<T, B, R>) -> &[T; B] {
+        &block.as_flattened().as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    fn across<const CONJUGATE: bool, const IS_PULL: bool>(
+        target: &mut Block<T, B, R>,
+        tiles: &[Tile<T, B>],
+        known: &[Block<T, B, R>],
+    ) {
+        let (known, count) = (&known[..tiles.len()], const { sums_at_once::<T, I, R>() }.min(B));
+        for part in 0..B / count {
+            let (first, mut sums) = (part * count, [VectorOf::<T, I, R>::zero(); B]);
+            for row in 0..count {
+                sums[row] = Vector::load(&target[first + row]);
+            }
+            for at in 0..tiles.len() {
+                for k in 0..B {
+                    let source = Vector::load(&known[at][k]);
+                    for row in 0..count {
+                        let factor =
+                            if IS_PULL { tiles[at][first + row][k] } else { tiles[at][k][first + row] };
+                        sums[row] = sums[row].minus_times::<CONJUGATE>(source, factor);
+                    }
+                }
+            }
+            for row in 0..count {
+                target[first + row] = sums[row].to_array();
+            }
+        }
+    }
+
+    /// `target -= source * factor`, for one unknown.
+    #[inline(always)]
+    pub fn subtract(target: &mut [T; R], source: [T; R], factor: T) {
+        let result = VectorOf::<T, I, R>::load(target).minus_times::<false>(Vector::load(&source), factor);
+        *target = result.to_array();
+    }
+
+    #[inline(always)]
+    pub fn scale(target: &mut [T; R], factor: T) {
+        *target = VectorOf::<T, I, R>::load(target).times(factor).to_array();
+    }
+
+    /// Solves with a triangle within one block, from its first unknown on or from its last.
+    /// `entry(i, k)` is the factor of unknown `k` in equation `i`. The diagonal is 1 if `IS_UNIT`,
+    /// and otherwise `entry(k, k)` is its reciprocal.
+    #[inline(always)]
+    pub fn triangle<const FORWARDS: bool, const IS_UNIT: bool>(
+        block: &mut Block<T, B, R>,
+        entry: impl Fn(usize, usize) -> T,
+    ) {
+        let mut x = *block;
+        for step in 0..B {
+            let k = if FORWARDS { step } else { B - 1 - step };
+            if !IS_UNIT {
+                Self::scale(&mut x[k], entry(k, k));
+            }
+            let known = x[k];
+            for i in 0..B {
+                if if FORWARDS { i > k } else { i < k } {
+                    Self::subtract(&mut x[i], known, entry(i, k));
+                }
+            }
+        }
+        *block = x;
+    }
+}

@@ -1,0 +1,90 @@
+//! The solver's arguments, as Python passes them.
+
+use hallband_core::runtime::memory;
+use hallband_solver::{Assumption, Method, Settings, Structure};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+
+use crate::convert::{self, Indices, to_python_error};
+
+/// `indptr`, `indices`, and whether they are compressed by columns.
+#[derive(FromPyObject)]
+pub struct Compressed<'py>(Indices<'py>, Indices<'py>, bool);
+
+/// Evaluates `$body` with both arrays as slices, or gives `$otherwise` if they differ in type.
+macro_rules! with_slices {
+    ($compressed:expr, ($starts:ident, $indices:ident) => $body:expr, $otherwise:expr) => {
+        match (&$compressed.0, &$compressed.1) {
+            (Indices::Narrow(starts), Indices::Narrow(indices)) => {
+                let ($starts, $indices) = (starts.as_slice()?, indices.as_slice()?);
+                $body
+            }
+            (Indices::Wide(starts), Indices::Wide(indices)) => {
+                let ($starts, $indices) = (starts.as_slice()?, indices.as_slice()?);
+                $body
+            }
+            _ => $otherwise,
+        }
+    };
+}
+
+impl Compressed<'_> {
+    pub fn structure(&self) -> PyResult<Option<Structure>> {
+        Ok(with_slices!(self, (starts, indices) => {
+            memory::require(8 * starts.len() + 4 * indices.len()).map_err(to_python_error)?;
+            Structure::new(starts, indices, self.2)
+        }, None))
+    }
+
+    pub fn matches(&self, structure: &Structure) -> PyResult<bool> {
+        Ok(with_slices!(self, (starts, indices) => structure.matches(starts, indices, self.2), false))
+    }
+}
+
+/// The fields of `hallband._solver.settings.Settings`, which has checked them.
+#[derive(FromPyObject)]
+pub struct PySettings {
+    method: PyBackedStr,
+    assume_a: Option<PyBackedStr>,
+    tol: f64,
+    pub keep_zeros: bool,
+    memory_limit: Option<usize>,
+    check: bool,
+    pub threads: Option<usize>,
+    is_for_one_solve: bool,
+    pub is_loading: bool,
+}
+
+pub fn name_of(method: Method) -> &'static str {
+    match method {
+        Method::Band => "band",
+        Method::Sparse => "sparse",
+    }
+}
+
+impl PySettings {
+    pub fn plain(&self) -> PyResult<Settings> {
+        Ok(Settings {
+            method: [Method::Band, Method::Sparse]
+                .into_iter()
+                .find(|&method| name_of(method) == &*self.method),
+            assumption: match self.assume_a.as_deref() {
+                Some("gen") => Assumption::General,
+                Some("sym") => Assumption::Symmetric,
+                Some("her") => Assumption::Hermitian,
+                Some("pos") => Assumption::Definite,
+                _ => Assumption::Nothing,
+            },
+            tol: self.tol,
+            memory_limit: self.memory_limit,
+            check: self.check,
+            is_for_one_solve: self.is_for_one_solve,
+            // No wider than the searches' kernel, so that one variable can force both.
+            vector_bits: match convert::backend()?.name() {
+                "portable" => 0,
+                "avx2" => 256,
+                _ => 512,
+            },
+        })
+    }
+}

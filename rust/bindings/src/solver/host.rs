@@ -1,0 +1,100 @@
+//! What the solver gets from Python: the free memory, and SciPy's SuperLU.
+
+use hallband_core::runtime::Meter;
+use hallband_solver::{Buffer, Columns, Factors, Failure, Host, Pivots};
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+
+use super::Value;
+
+/// Asking the system takes longer than filling so little memory.
+const SURELY_AVAILABLE: f64 = (1 << 26) as f64;
+
+pub(super) struct PythonHost<'a> {
+    pub module: &'a Py<PyAny>,
+    pub memory_limit: Option<usize>,
+}
+
+/// Attaching fails once the interpreter has begun to shut down, which stops the work.
+fn in_python<R>(work: impl FnOnce(Python<'_>) -> PyResult<R>) -> Result<R, Failure> {
+    let result = Python::try_attach(work).unwrap_or_else(|| Err(PyKeyboardInterrupt::new_err(())));
+    result.map_err(|error| Failure::Foreign(Box::new(error)))
+}
+
+impl<T: Value> Host<T> for PythonHost<'_> {
+    fn has_available(&self, bytes: f64) -> Result<bool, Failure> {
+        if bytes <= SURELY_AVAILABLE {
+            return Ok(true);
+        }
+        in_python(|py| self.module.call_method1(py, "has_available", (bytes,))?.extract(py))
+    }
+
+    fn superlu(
+        &self,
+        matrix: Columns<T>,
+        threshold: f64,
+        is_ordered: bool,
+        is_brief: bool,
+    ) -> Result<Box<dyn Factors<T>>, Failure> {
+        let n = matrix.starts.len() - 1;
+        let found = in_python(|py| {
+            let Columns { starts, rows, values } = matrix;
+            let arrays = (
+                PyArray1::from_vec(py, values),
+                PyArray1::from_vec(py, rows),
+                PyArray1::from_vec(py, starts),
+            );
+            let object = self.module.call_method1(
+                py,
+                "superlu",
+                (arrays, threshold, is_ordered, is_brief, self.memory_limit),
+            )?;
+            (!object.is_none(py))
+                .then(|| Ok(SuperLu { stored: object.getattr(py, "stored")?.extract(py)?, object, n }))
+                .transpose()
+        })?;
+        Ok(Box::new(found.ok_or(Failure::Pivot)?))
+    }
+}
+
+/// A `hallband._solver.superlu.SuperLU`.
+struct SuperLu {
+    object: Py<PyAny>,
+    n: usize,
+    stored: usize,
+}
+
+impl<T: Value> Factors<T> for SuperLu {
+    fn padded_rows(&self) -> usize {
+        self.n
+    }
+
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
+        in_python(|py| {
+            let found =
+                self.object.call_method1(py, "substitute", (PyArray1::from_slice(py, x), transposed))?;
+            x.copy_from_slice(found.bind(py).extract::<PyReadonlyArray1<T>>()?.as_slice()?);
+            Ok(())
+        })?;
+        Ok(meter.spend(self.stored)?)
+    }
+
+    fn pivots(&self) -> Result<Pivots<T>, Failure> {
+        in_python(|py| {
+            let (values, has_odd_exchanges): (PyReadonlyArray1<T>, bool) =
+                self.object.bind(py).call_method0("pivots")?.extract()?;
+            Ok(Pivots { values: values.as_slice()?.to_vec(), has_odd_exchanges })
+        })
+    }
+
+    fn stored(&self) -> usize {
+        self.stored
+    }
+
+    fn into_buffer(self: Box<Self>) -> Buffer<T> {
+        // Without the GIL the object would only be freed later, perhaps after its successor is made.
+        Python::try_attach(|py| self.object.drop_ref(py));
+        Buffer::default()
+    }
+}

@@ -1,0 +1,101 @@
+//! The solver's errors and warnings, in the user's words.
+
+use hallband_solver::{Doubt, Error, Failure, Method, Settings, Singularity};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+use super::arguments::name_of;
+use crate::convert::halt_to_python_error;
+
+pyo3::import_exception!(numpy.linalg, LinAlgError);
+
+pub const UNSTABLE_DETERMINANT: &str =
+    "the elimination was unstable by every method: the determinant may be far from the true one";
+
+/// What a message depends on, beside the error.
+#[derive(Clone, Copy)]
+pub struct Wording {
+    pub memory_limit: Option<usize>,
+    /// Of the factors that are to be replaced.
+    method: Option<Method>,
+}
+
+impl Wording {
+    pub fn of(settings: &Settings, method: Option<Method>) -> Self {
+        Self { memory_limit: settings.memory_limit, method }
+    }
+
+    pub fn error(self, host: &Bound<'_, PyAny>, error: Error) -> PyErr {
+        match error {
+            Error::NotFinite => PyValueError::new_err("the matrix must not hold NaN or infinity"),
+            Error::Unsymmetric(row, column) if row == column => PyValueError::new_err(format!(
+                "assume_a says that the matrix is Hermitian, but entry ({row}, {row}) is not real; for a \
+                 complex symmetric matrix pass assume_a='sym'"
+            )),
+            Error::Unsymmetric(row, column) => PyValueError::new_err(format!(
+                "assume_a says that the triangles mirror each other, but entries ({row}, {column}) and \
+                 ({column}, {row}) disagree; pass only the triangle that is meant, as scipy.sparse.tril or \
+                 triu gives it, or leave out assume_a"
+            )),
+            Error::Outside(row, column) => PyValueError::new_err(format!(
+                "entry ({row}, {column}) falls outside the {}; factorize anew, and pass as pattern= a matrix \
+                 that stores every entry that may ever be nonzero",
+                if self.method == Some(Method::Band) { "band" } else { "pattern that was analysed" }
+            )),
+            Error::NotDefinite => {
+                LinAlgError::new_err("the matrix is not positive definite, though assume_a is 'pos'")
+            }
+            Error::Singular(cause) => {
+                LinAlgError::new_err(format!("the matrix is singular{}", singularity(cause)))
+            }
+            Error::TooLarge(method, bytes) => host
+                .call_method1("too_large", (name_of(method), bytes, self.memory_limit))
+                .map_or_else(|error| error, PyErr::from_value),
+            Error::TooManyEntries => PyMemoryError::new_err(
+                "the matrix is too large for sparse factors, which count in 32 bits: an LU takes up to 71 million \
+                 entries, and any factor up to 2^31; try an iterative method",
+            ),
+            Error::Failure(Failure::Halt(halt)) => halt_to_python_error(halt),
+            Error::Failure(Failure::Pivot) => LinAlgError::new_err("the matrix is singular"),
+            Error::Failure(Failure::Foreign(error)) => error
+                .downcast()
+                .map_or_else(|other| PyRuntimeError::new_err(other.to_string()), |error| *error),
+        }
+    }
+}
+
+fn singularity(cause: Singularity) -> String {
+    match cause {
+        Singularity::ZeroRow(row) => format!(": row {row} is all zeros"),
+        Singularity::ZeroColumn(column) => format!(": column {column} is all zeros"),
+        Singularity::Structural(row) => {
+            format!(
+                ", whatever its values: row {row} is one of a set of rows with nonzeros in too few columns"
+            )
+        }
+        Singularity::ZeroPivot(Some(unknown)) => format!(": {}", undetermined(unknown)),
+        Singularity::ZeroPivot(None) => String::new(),
+    }
+}
+
+fn undetermined(unknown: usize) -> String {
+    format!("the equations do not determine unknown {unknown}, which a null vector moves most")
+}
+
+/// The text of a warning, or an error where the doubt is too grave for one.
+pub fn warning(doubt: Doubt, dtype: &str) -> PyResult<String> {
+    const CONSEQUENCE: &str = "the solution may be far from the true one";
+    match doubt {
+        Doubt::IllConditioned(condition) => Ok(format!(
+            "the matrix is ill-conditioned for {dtype}, with a condition number near {condition:.0e}: {CONSEQUENCE}"
+        )),
+        Doubt::Inaccurate(f64::INFINITY) => Ok(format!("the solution overflows {dtype}")),
+        Doubt::Inaccurate(_) => {
+            Ok(format!("no method satisfies the system to the precision of {dtype}: {CONSEQUENCE}"))
+        }
+        Doubt::Singular(unknown) => Err(LinAlgError::new_err(format!(
+            "the matrix is singular to the precision of {dtype}: {}; check=False factors it all the same",
+            undetermined(unknown)
+        ))),
+    }
+}

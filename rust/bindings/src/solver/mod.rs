@@ -1,0 +1,326 @@
+//! The linear solver. A refactorisation is one call, and so is a solve.
+
+mod arguments;
+mod host;
+mod messages;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, memory};
+use hallband_solver::{
+    BandOrder, Buffer, Context, Doubt, Error, Extremes, Layout, Matrix, Method, Number, System,
+};
+use numpy::{
+    Complex32, Complex64, Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1,
+    PyUntypedArrayMethods,
+};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::convert::{self, to_python_error};
+use crate::supervise::{Options, supervise};
+use arguments::{Compressed, PySettings};
+use host::PythonHost;
+use messages::Wording;
+
+type Array<'py> = Bound<'py, PyAny>;
+
+enum AnySystem {
+    Single(System<f32>),
+    Double(System<f64>),
+    ComplexSingle(System<Complex32>),
+    ComplexDouble(System<Complex64>),
+}
+
+/// Evaluates `$body` with `$name` as the system, whatever its type.
+macro_rules! with_system {
+    ($any:expr, $name:ident => $body:expr) => {
+        match $any {
+            AnySystem::Single($name) => $body,
+            AnySystem::Double($name) => $body,
+            AnySystem::ComplexSingle($name) => $body,
+            AnySystem::ComplexDouble($name) => $body,
+        }
+    };
+}
+
+/// Evaluates `$body` with `$name` as the elements of a vector, whatever their type.
+macro_rules! with_values {
+    ($array:expr, $name:ident => $body:expr) => {
+        with_values!(@try $array, $name, $body, f64, f32, Complex64, Complex32)
+    };
+    (@try $array:expr, $name:ident, $body:expr, $($type:ty),+) => {
+        $(if let Ok(typed) = $array.cast::<PyArray1<$type>>() {
+            let typed = typed.try_readonly()?;
+            let $name = typed.as_slice()?;
+            $body
+        } else)+ {
+            Err(PyTypeError::new_err("expected a vector of real or complex floating point"))
+        }
+    };
+}
+
+trait Value: Number + Element {
+    /// As NumPy names the type.
+    const NAME: &str;
+
+    fn wrap(system: System<Self>) -> AnySystem;
+    fn of(any: &AnySystem) -> Option<&System<Self>>;
+}
+
+macro_rules! values {
+    ($($type:ty: $variant:ident, $name:literal;)+) => {$(
+        impl Value for $type {
+            const NAME: &str = $name;
+
+            fn wrap(system: System<Self>) -> AnySystem {
+                AnySystem::$variant(system)
+            }
+
+            fn of(any: &AnySystem) -> Option<&System<Self>> {
+                if let AnySystem::$variant(system) = any { Some(system) } else { None }
+            }
+        }
+    )+};
+}
+
+values! {
+    f32: Single, "float32";
+    f64: Double, "float64";
+    Complex32: ComplexSingle, "complex64";
+    Complex64: ComplexDouble, "complex128";
+}
+
+/// A result, and the warning that goes with it.
+type Warned<T> = (T, Option<String>);
+
+/// A matrix and its factors. Its values never change: `refactor` makes another.
+#[pyclass(frozen, name = "Solver", module = "hallband._core")]
+pub struct PySolver {
+    system: AnySystem,
+    caller: Arc<Caller>,
+}
+
+/// What all solvers of one `Factorization` have in common.
+struct Caller {
+    /// The module `hallband._solver.host`.
+    host: Py<PyAny>,
+    threads: Option<usize>,
+}
+
+impl Caller {
+    /// Runs `work` without the GIL, while Ctrl-C is heard.
+    fn run<T: Value, R: Send>(
+        &self,
+        py: Python<'_>,
+        wording: Wording,
+        work: impl FnOnce(&mut Context<T>) -> Result<R, Error> + Send,
+    ) -> PyResult<R> {
+        let ended = supervise(py, Options(None, self.threads, DEFAULT_MEMORY_LIMIT, None), |control| {
+            let host = PythonHost { module: &self.host, memory_limit: wording.memory_limit };
+            work(&mut Context { host: &host, meter: &mut control.meter(), spare: Buffer::default() })
+        });
+        ended.unless_raised()?.0.map_err(|error| wording.error(self.host.bind(py), error))
+    }
+
+    fn solver<T: Value>(
+        self: &Arc<Self>,
+        (system, doubt): (System<T>, Option<Doubt>),
+        reports_doubt: bool,
+    ) -> PyResult<Warned<PySolver>> {
+        let warning =
+            doubt.filter(|_| reports_doubt).map(|doubt| messages::warning(doubt, T::NAME)).transpose()?;
+        Ok((PySolver { system: T::wrap(system), caller: self.clone() }, warning))
+    }
+}
+
+fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
+    memory::require(size_of_val(values)).map_err(to_python_error)?;
+    Ok(values.to_vec())
+}
+
+#[pymethods]
+impl PySolver {
+    /// `None` if the index arrays are invalid, differ in type, or hold a position twice. Without
+    /// `perm` a quick ordering is made, and without `border` too, the border is chosen.
+    #[staticmethod]
+    fn factor(
+        matrix: (Compressed<'_>, Array<'_>),
+        room: Option<Compressed<'_>>,
+        order: (Option<PyReadonlyArray1<'_, i64>>, Option<usize>),
+        settings: PySettings,
+        host: Bound<'_, PyAny>,
+    ) -> PyResult<Option<Warned<Self>>> {
+        let ((indices, values), py) = (matrix, host.py());
+        let Some(structure) = indices.structure()? else { return Ok(None) };
+        let invalid = || PyValueError::new_err("the pattern must be in canonical form");
+        let room = room
+            .map(|room| room.structure()?.filter(|room| room.n() == structure.n()).ok_or_else(invalid))
+            .transpose()?;
+        let order = match order {
+            (Some(perm), border) => {
+                BandOrder::Given(convert::order(&perm, structure.n())?, border.unwrap_or(0))
+            }
+            (None, border) => BandOrder::Quick(border),
+        };
+        let (caller, plain) =
+            (Arc::new(Caller { host: host.unbind(), threads: settings.threads }), settings.plain()?);
+        with_values!(values, values => {
+            if values.len() != structure.stored() {
+                return Ok(None);
+            }
+            // Copied while the GIL is held, since other threads may write to the user's array.
+            let values = copied(values)?;
+            let made = caller.run(py, Wording::of(&plain, None), |context| {
+                let counted = (!settings.keep_zeros).then_some(&values[..]);
+                let layout = Layout::new(Arc::new(structure), counted, room.as_ref(), order, &plain, context.meter.control())?;
+                let matrix = layout.matrix(Cow::Owned(values), &[], &plain)?;
+                System::new(Arc::new(layout), matrix, plain, context)
+            })?;
+            caller.solver(made, !settings.is_loading).map(Some)
+        })
+    }
+
+    /// A solver for new values plus a diagonal `shift` of their type, with `None` as in `factor`.
+    /// It takes over the memory of these factors, which are made again if they are used after all.
+    fn refactor(
+        &self,
+        matrix: (Compressed<'_>, Array<'_>),
+        shift: Option<Array<'_>>,
+        band: (usize, usize),
+        settings: PySettings,
+    ) -> PyResult<Option<Warned<Self>>> {
+        let ((indices, array), settings) = (matrix, settings.plain()?);
+        let (py, layout) = (array.py(), with_system!(&self.system, system => &system.layout));
+        let known = indices.matches(layout.structure())?;
+        let Some(structure) =
+            (if known { Some(layout.structure().clone()) } else { indices.structure()?.map(Arc::new) })
+        else {
+            return Ok(None);
+        };
+        let wording = Wording::of(&settings, Some(self.method_in_use()));
+        let worded = |error| wording.error(self.caller.host.bind(py), error);
+        with_values!(array, values => {
+            if values.len() != structure.stored() || structure.n() != self.n() {
+                return Ok(None);
+            }
+            // The user's array is read while the GIL is held, since other threads may write to it.
+            let layout = match known && layout.holds(values, &settings) {
+                true => layout.clone(),
+                false => Arc::new(layout.adapted(structure, values, band, &settings).map_err(worded)?),
+            };
+            let shift = shift.map(|shift| shift.extract::<PyReadonlyArray1<_>>().map_err(PyErr::from)).transpose()?;
+            let shift = shift.as_ref().map_or(Ok(&[][..]), |shift| shift.as_slice())?;
+            let matrix = layout.matrix(Cow::Borrowed(values), shift, &settings).map_err(worded)?;
+            let made = self.caller.run(py, wording, |context| {
+                context.spare = self.release_for(&matrix);
+                System::new(layout, matrix, settings, context)
+            })?;
+            self.caller.solver(made, true).map(Some)
+        })
+    }
+
+    /// `b` has the solver's type and C order, and a row for each of the matrix's.
+    fn solve<'py>(&self, b: Array<'py>, transposed: bool) -> PyResult<Warned<Array<'py>>> {
+        with_system!(&self.system, system => self.solve_with(system, b, transposed))
+    }
+
+    /// The parts of the determinant's sign, and the logarithm of its modulus.
+    fn slogdet(&self, py: Python<'_>) -> PyResult<Warned<([f64; 2], f64)>> {
+        let (found, doubt) = with_system!(&self.system, system => {
+            self.caller.run(py, Wording::of(&system.settings, None), |context| system.log_determinant(context))
+        })?;
+        Ok((found, doubt.map(|_| messages::UNSTABLE_DETERMINANT.to_owned())))
+    }
+
+    /// How many numbers the factors store.
+    fn stored(&self, py: Python<'_>) -> PyResult<usize> {
+        with_system!(&self.system, system => {
+            self.caller.run(py, Wording::of(&system.settings, None), |context| system.stored(context))
+        })
+    }
+
+    /// The row at each position of the band.
+    fn perm<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<u32>> {
+        PyArray1::from_vec(py, with_system!(&self.system, system => system.layout.order()))
+    }
+
+    #[getter]
+    fn border(&self) -> usize {
+        with_system!(&self.system, system => system.layout.outline().border())
+    }
+
+    /// The numbers of diagonals below and above the main one, outside the border.
+    fn extent(&self) -> (usize, usize) {
+        with_system!(&self.system, system => system.layout.outline().extent())
+    }
+
+    /// The matrix as CSR: `data`, `indices` and `indptr`. It stores all of the pattern.
+    fn matrix<'py>(&self, py: Python<'py>) -> PyResult<[Array<'py>; 3]> {
+        with_system!(&self.system, system => {
+            let (starts, columns, values) = system.matrix.arrays();
+            let [columns, starts] = [copied(columns)?, copied(starts)?].map(|each| PyArray1::from_vec(py, each).into_any());
+            Ok([PyArray1::from_vec(py, copied(values)?).into_any(), columns, starts])
+        })
+    }
+
+    #[getter]
+    fn n(&self) -> usize {
+        with_system!(&self.system, system => system.matrix.n())
+    }
+
+    #[getter]
+    fn dtype<'py>(&self, py: Python<'py>) -> Array<'py> {
+        fn of<'py, T: Value>(py: Python<'py>, _: &System<T>) -> Array<'py> {
+            T::get_dtype(py).into_any()
+        }
+        with_system!(&self.system, system => of(py, system))
+    }
+
+    #[getter]
+    fn method(&self) -> &'static str {
+        arguments::name_of(self.method_in_use())
+    }
+
+    #[getter]
+    fn is_cholesky(&self) -> bool {
+        with_system!(&self.system, system => system.is_cholesky())
+    }
+}
+
+impl PySolver {
+    fn method_in_use(&self) -> Method {
+        with_system!(&self.system, system => system.method())
+    }
+
+    /// Gives up the factors. Their memory can be used again if the new matrix has their type.
+    fn release_for<T: Value>(&self, _: &Matrix<T>) -> Buffer<T> {
+        T::of(&self.system).map(System::release).unwrap_or_else(|| {
+            with_system!(&self.system, system => drop(system.release()));
+            Buffer::default()
+        })
+    }
+
+    fn solve_with<'py, T: Value>(
+        &self,
+        system: &System<T>,
+        b: Array<'py>,
+        transposed: bool,
+    ) -> PyResult<Warned<Array<'py>>> {
+        let (py, b) = (b.py(), b.cast_into::<PyArrayDyn<T>>()?.try_readonly()?);
+        if b.shape().first() != Some(&system.matrix.n()) || !b.is_c_contiguous() {
+            return Err(PyValueError::new_err("b must have C order, and a row for each of the matrix's"));
+        }
+        let (sides, count) = (copied(b.as_slice()?)?, b.shape()[1..].iter().product());
+        if !Extremes::of(&sides, system.matrix.isa).are_finite {
+            return Err(PyValueError::new_err("b must not hold NaN or infinity"));
+        }
+        let wording = Wording::of(&system.settings, None);
+        let solution =
+            self.caller.run(py, wording, |context| system.solve(sides, count, transposed, context))?;
+        let warning = solution.doubt.map(|doubt| messages::warning(doubt, T::NAME)).transpose()?;
+        let x = PyArray1::from_vec(py, solution.x);
+        Ok((if b.ndim() == 1 { x.into_any() } else { x.reshape(b.shape())?.into_any() }, warning))
+    }
+}

@@ -1,0 +1,52 @@
+//! The ways to factor a matrix, from the quickest to the safest.
+
+use hallband_band::Scalar;
+
+use crate::matrix::{Matrix, Start, Symmetry};
+use crate::plans::{Pivoting, Recipe};
+use crate::settings::{Assumption, Settings};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Attempt {
+    /// `L D Lᴴ` without pivoting. That is stable if the matrix is definite, and often if it is not.
+    Hermitian,
+    /// LU without exchanges, which is stable if the diagonal is dominant.
+    Dominant,
+    /// LU that prefers the diagonal, after scaling where that is called for.
+    Lax,
+    /// Partial pivoting after another scaling, for rows and columns in very different units.
+    Scaled,
+    /// Partial pivoting on the matrix as it is, as LAPACK does it. Scales can mislead where some
+    /// entries are tiny.
+    Plain,
+    /// Partial pivoting by the dearer method. Entries that grow in one order seldom do in another.
+    OtherMethod,
+}
+
+impl Attempt {
+    pub const ALL: [Self; 6] =
+        [Self::Hermitian, Self::Dominant, Self::Lax, Self::Scaled, Self::Plain, Self::OtherMethod];
+
+    /// `None` if this attempt is not for this matrix.
+    pub fn recipe<T: Scalar>(self, matrix: &Matrix<T>, settings: &Settings) -> Option<Recipe> {
+        let (survey, check, assumption) = (&matrix.survey, settings.check, settings.assumption);
+        let lu = |pivoting, scaling| Recipe::Lu { pivoting, scaling };
+        let if_needed = |start| matrix.is_badly_scaled().then_some(start);
+        if self == Self::Hermitian {
+            let must_be_definite = !check || assumption == Assumption::Definite;
+            let applies = assumption != Assumption::General
+                && survey.symmetry > Symmetry::None
+                && (survey.has_positive_diagonal || !must_be_definite);
+            return applies.then_some(Recipe::Hermitian { must_be_definite });
+        }
+        match self {
+            _ if assumption == Assumption::Definite => None,
+            Self::Dominant => survey.is_dominant.then_some(lu(Pivoting::None, None)),
+            Self::Plain => Some(lu(Pivoting::Partial, None)),
+            _ if !check => None,
+            Self::Lax => Some(lu(Pivoting::Lax, if_needed(Start::Largest))),
+            Self::Scaled => matrix.is_badly_scaled().then_some(lu(Pivoting::Partial, Some(Start::Means))),
+            _ => settings.method.is_none().then(|| lu(Pivoting::Partial, if_needed(Start::Largest))),
+        }
+    }
+}

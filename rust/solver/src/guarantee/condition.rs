@@ -1,0 +1,220 @@
+//! Whether new factors are stable, and whether the matrix is too near a singular one.
+//!
+//! One solve with a random load, the *probe*, shows both in nearly all cases. Only where its
+//! solution is large is the condition number estimated, by inverse iteration.
+
+use std::sync::LazyLock;
+
+use hallband_band::{Failure, Real, Scalar};
+use hallband_core::runtime::Meter;
+
+use super::refine::{self, Demand, Grade};
+use crate::matrix::Matrix;
+use crate::plans::Factored;
+use crate::report::Doubt;
+
+/// The condition number times the precision from which to warn, and to refuse.
+const DOUBTFUL: f64 = 0.03;
+const SINGULAR: f64 = 0.25;
+/// Loads repeat after this many rows. It is a prime, so that no mesh is in step with it.
+const PERIOD: usize = 4093;
+const ITERATIONS: usize = 4;
+
+/// Between 1/2 and 1 in size, so that no row is missed, and with random signs.
+static RANDOM: LazyLock<Vec<f64>> = LazyLock::new(|| {
+    let mut rng = fastrand::Rng::with_seed(0);
+    (0..PERIOD).map(|_| (1.0 + rng.f64()) / if rng.bool() { 2.0 } else { -2.0 }).collect()
+});
+
+fn random_numbers(start: usize) -> impl Iterator<Item = f64> {
+    RANDOM.iter().copied().cycle().skip(start)
+}
+
+/// From the best to the worst.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum Verdict {
+    Sound,
+    /// The factors are good, and show that the matrix has this condition number.
+    IllConditioned(f64),
+    /// The factors have a tiny pivot, and this unknown moves most in a null vector. Only factors
+    /// that resolve the matrix can overrule that.
+    Singular(usize),
+    /// The factors are too coarse to tell how bad the condition is. This is an estimate.
+    Unresolved(f64),
+    /// Their solution of the probe has this backward error, so they say nothing of the matrix.
+    Unstable(f64),
+}
+
+impl Verdict {
+    /// Whether a safer attempt could do no better.
+    pub fn is_final(self) -> bool {
+        matches!(self, Self::Sound | Self::IllConditioned(_))
+    }
+
+    /// Unstable factors raise none, because each of their solutions is checked.
+    pub fn doubt(self) -> Option<Doubt> {
+        match self {
+            Self::Sound | Self::Unstable(_) => None,
+            Self::IllConditioned(condition) | Self::Unresolved(condition) => {
+                Some(Doubt::IllConditioned(condition))
+            }
+            Self::Singular(unknown) => Some(Doubt::Singular(unknown)),
+        }
+    }
+}
+
+pub struct Test<'a, T> {
+    matrix: &'a Matrix<T>,
+    factored: &'a Factored<T>,
+    /// Dividing the rows and the columns by these brings the largest entries near 1. Sizes are
+    /// measured in these units, so that a matrix in mixed units does not look ill-conditioned.
+    row_units: Vec<f64>,
+    /// `None` where they are those of the rows.
+    column_units: Option<Vec<f64>>,
+    /// A tiny pivot says nothing of the matrix if the elimination did not try to avoid it.
+    may_refuse: bool,
+}
+
+/// What inverse iteration has found.
+struct Estimate {
+    /// Roughly the norm of |A⁻¹||A|, and its spectral radius. No scaling changes that radius.
+    norm: f64,
+    radius: f64,
+    /// Rounding can keep the radius of a singular matrix below the limit. But then one step of
+    /// refinement changes the whole solution, and this is false.
+    is_resolved: bool,
+    most_moved: usize,
+}
+
+impl<'a, T: Scalar> Test<'a, T> {
+    pub fn new(matrix: &'a Matrix<T>, factored: &'a Factored<T>, is_hermitian: bool) -> Self {
+        let is_cholesky = factored.factors.is_cholesky();
+        let roots = |mut sizes: Vec<f64>| {
+            sizes.iter_mut().for_each(|size| *size = size.sqrt());
+            (sizes, None)
+        };
+        let (row_units, column_units) = match &factored.scales {
+            _ if is_cholesky => roots(
+                matrix.pattern.diagonal.iter().map(|&at| matrix.values[at as usize].re().wide()).collect(),
+            ),
+            Some(scales) if matrix.is_badly_scaled() => {
+                let [rows, columns] =
+                    scales.each_ref().map(|scales| scales.iter().map(|scale| 1.0 / scale).collect());
+                (rows, Some(columns))
+            }
+            None if is_hermitian && matrix.is_badly_scaled() => {
+                let [rows, _] = matrix.largest_entries();
+                roots(rows)
+            }
+            _ => (vec![matrix.survey.largest.sqrt(); matrix.n()], None),
+        };
+        Self { matrix, factored, row_units, column_units, may_refuse: is_cholesky || factored.is_strict }
+    }
+
+    fn column_units(&self) -> &[f64] {
+        self.column_units.as_ref().unwrap_or(&self.row_units)
+    }
+
+    /// The load leans to one side, so that it always meets a null vector that is nearly constant.
+    fn load(&self) -> Vec<[T; 1]> {
+        let (lean, mut load) =
+            ((4.0 / (self.matrix.n() as f64).sqrt()).min(0.25), Vec::with_capacity(self.matrix.n()));
+        for units in self.row_units.chunks(PERIOD) {
+            load.extend(
+                units.iter().zip(&*RANDOM).map(|(unit, random)| [T::from_f64((random + lean) * unit)]),
+            );
+        }
+        load
+    }
+
+    /// The probe, checked against the matrix. It may have two corrections.
+    pub fn checked_probe(&self, meter: &mut Meter) -> Result<refine::Checked<T, 1>, Failure> {
+        let demand = Demand { backward_error: T::EPSILON.powf(0.6), most_steps: 2 };
+        refine::solve(self.matrix.operator(false), self.factored, &self.load(), false, demand, meter)
+    }
+
+    pub fn verdict(&self, is_stable_by_theory: bool, meter: &mut Meter) -> Result<Verdict, Failure> {
+        let (x, error) = if is_stable_by_theory {
+            (self.factored.substitute(&self.load(), false, meter)?, 0.0)
+        } else {
+            let probe = self.checked_probe(meter)?;
+            // Stable factors of a singular matrix can overflow too, which the estimate will show.
+            if let Grade::Failed(error) = probe.grade
+                && (error.is_finite() || !self.factored.is_strict)
+            {
+                return Ok(Verdict::Unstable(error));
+            }
+            (probe.x, probe.first_error.min(T::EPSILON.powf(0.6)))
+        };
+        // Factors with a large backward error belong to a matrix that may be much further from a
+        // singular one, so a smaller solution is already suspect.
+        let mut squares = [0.0; 4];
+        for (values, units) in x.chunks(4).zip(self.column_units().chunks(4)) {
+            (0..values.len().min(units.len()))
+                .for_each(|at| squares[at] += (values[at][0].size() * units[at]).powi(2));
+        }
+        let response = squares.iter().sum::<f64>();
+        let coarseness = if self.factored.is_strict { 1.0 } else { (error / (8.0 * T::EPSILON)).max(1.0) };
+        if response.sqrt() * coarseness < T::EPSILON.powf(-0.75) {
+            return Ok(Verdict::Sound);
+        }
+        let Estimate { norm, radius, is_resolved, most_moved } = self.estimate(meter)?;
+        if !(radius * T::EPSILON < SINGULAR && is_resolved) && self.may_refuse && self.has_tiny_pivot()? {
+            return Ok(Verdict::Singular(most_moved));
+        }
+        // Scaling could blunt a large inverse, but a matrix that needs none is in the right units.
+        let counts_as_given = !self.factored.factors.is_cholesky() && !self.matrix.is_badly_scaled();
+        Ok(match () {
+            () if !is_resolved => Verdict::Unresolved(radius.max(1.0 / T::EPSILON)),
+            () if counts_as_given && norm * T::EPSILON >= 1.0 => Verdict::IllConditioned(norm),
+            () if radius * T::EPSILON >= DOUBTFUL => Verdict::IllConditioned(radius),
+            () => Verdict::Sound,
+        })
+    }
+
+    /// Rounding seldom leaves a singular matrix with a pivot of exactly zero.
+    fn has_tiny_pivot(&self) -> Result<bool, Failure> {
+        let limit = T::EPSILON.sqrt().max(10.0 * self.matrix.n() as f64 * T::EPSILON);
+        let unit = |at: usize| if self.factored.scales.is_some() { 1.0 } else { self.row_units[at].powi(2) };
+        Ok(!self.factored.pivot_sizes()?.into_iter().enumerate().all(|(at, size)| size > limit * unit(at)))
+    }
+
+    fn estimate(&self, meter: &mut Meter) -> Result<Estimate, Failure> {
+        let (operator, unit) = (self.matrix.operator(false), |at: usize| self.column_units()[at]);
+        let largest = |x: &[[T; 1]]| {
+            let sizes = x.iter().enumerate().map(|(at, [value])| value.size() * unit(at));
+            sizes.fold(0.0, |most: f64, size| if size.is_nan() { f64::INFINITY } else { most.max(size) })
+        };
+        let start = (0..self.matrix.n()).zip(random_numbers(1000));
+        let mut x: Vec<[T; 1]> = start.map(|(at, random)| [T::from_f64(random / unit(at))]).collect();
+        let (mut norms, mut load) = (vec![largest(&x)], Vec::new());
+        for round in 1..=ITERATIONS {
+            let sizes = operator.times_sizes(|at| x[at][0].size() / norms[round - 1]);
+            // In a matrix of small integers, an exact load can cancel along the null vector.
+            let shaken =
+                sizes.into_iter().zip(random_numbers(round * 701)).map(|(size, random)| size * random.abs());
+            let phase =
+                |value: T| if value == T::ZERO { T::ONE } else { value.scaled(1.0 / value.modulus()) };
+            load = x.iter().zip(shaken).map(|([value], size)| [phase(*value).scaled(size)]).collect();
+            let next = self.factored.substitute(&load, false, meter)?;
+            norms.push(largest(&next));
+            if !norms[round].is_finite() {
+                break;
+            }
+            x = next;
+        }
+        let (residual, radius) = (operator.residual(&x, &load, true).0, norms[norms.len() - 1]);
+        let is_resolved =
+            radius.is_finite() && largest(&self.factored.substitute(&residual, false, meter)?) < 0.5 * radius;
+        Ok(Estimate { norm: norms[1], radius, is_resolved, most_moved: most_moved(&x) })
+    }
+
+    /// The unknown that moves most in a null vector, for factors of a matrix near a singular one.
+    pub fn null_unknown(&self, meter: &mut Meter) -> Result<usize, Failure> {
+        Ok(most_moved(&self.factored.substitute(&self.load(), false, meter)?))
+    }
+}
+
+fn most_moved<T: Scalar>(x: &[[T; 1]]) -> usize {
+    (0..x.len()).rev().max_by(|&a, &b| x[a][0].size().total_cmp(&x[b][0].size())).unwrap_or(0)
+}

@@ -1,0 +1,267 @@
+//! The one guarantee: unless factors are stable by theory, every solution is checked against the
+//! user's own matrix. If it fails, a safer attempt takes over. If none is left, there is a doubt.
+//!
+//! Only one set of factors exists at a time. The matrix is kept, so any set can be made again.
+
+mod attempts;
+mod condition;
+mod refine;
+mod solve;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use hallband_band::{Buffer, Failure};
+
+use attempts::Attempt;
+use condition::{Test, Verdict};
+use refine::Grade;
+pub use solve::Solution;
+
+use crate::Number;
+use crate::layout::Layout;
+use crate::matrix::{Matrix, Start, Symmetry};
+use crate::plans::{self, Context, Factored, Pivoting, Problem, Recipe};
+use crate::report::{Doubt, Error, Singularity};
+use crate::settings::{Assumption, Method, Settings};
+
+/// A diagonal that is dominant by this many roundings keeps the matrix far from a singular one.
+const SAFE_DOMINANCE: f64 = 100.0;
+/// A determinant is taken only from factors whose backward error is below this many roundings.
+const DETERMINANT_ROUNDINGS: f64 = 100.0;
+
+/// A matrix and its factors. Threads may share it.
+pub struct System<T> {
+    pub layout: Arc<Layout>,
+    pub matrix: Matrix<T>,
+    pub settings: Settings,
+    state: Mutex<State<T>>,
+}
+
+struct State<T> {
+    attempt: Attempt,
+    /// `None` after their memory has been given to other factors.
+    factored: Option<Arc<Factored<T>>>,
+    method: Method,
+    is_cholesky: bool,
+    /// Whether all attempts have once failed a check. Later solves do not try them all again.
+    is_exhausted: bool,
+}
+
+/// The factors of one attempt.
+struct Current<T> {
+    attempt: Attempt,
+    factored: Arc<Factored<T>>,
+}
+
+impl<T: Number> System<T> {
+    /// Takes the first attempt whose factors pass their test, or else the best.
+    pub fn new(
+        layout: Arc<Layout>,
+        matrix: Matrix<T>,
+        settings: Settings,
+        context: &mut Context<T>,
+    ) -> Result<(Self, Option<Doubt>), Error> {
+        let state = State {
+            attempt: Attempt::Plain,
+            factored: None,
+            method: Method::Band,
+            is_cholesky: false,
+            is_exhausted: false,
+        };
+        let system = Self { layout, matrix, settings, state: Mutex::new(state) };
+        let (mut best, mut has_pivoted) = (None::<(Verdict, Attempt)>, false);
+        for attempt in Attempt::ALL {
+            // A lax attempt that happened to be strict was the plain one already.
+            if attempt == Attempt::Plain && has_pivoted {
+                continue;
+            }
+            let current = match system.try_attempt(attempt, context) {
+                Ok(Some(current)) => current,
+                Err(Error::TooLarge(..) | Error::TooManyEntries) if best.is_some() => continue,
+                Ok(None) => continue,
+                Err(error) => return Err(error),
+            };
+            let verdict = system.verdict(&current, context)?;
+            if best.is_none_or(|(least, _)| verdict < least) {
+                best = Some((verdict, attempt));
+            }
+            // Stable factors of the matrix as it is have the last word on its condition.
+            has_pivoted |= current.factored.is_strict && current.factored.scales.is_none();
+            let is_stable = has_pivoted && !matches!(verdict, Verdict::Unstable(_));
+            if verdict.is_final() || is_stable || current.factored.factors.is_cholesky() {
+                break;
+            }
+        }
+        let Some((verdict, attempt)) = best else { return Err(system.cause_of_failure(context)) };
+        system.return_to(attempt, context)?;
+        Ok((system, verdict.doubt()))
+    }
+
+    pub fn method(&self) -> Method {
+        self.state().method
+    }
+
+    pub fn is_cholesky(&self) -> bool {
+        self.state().is_cholesky
+    }
+
+    /// How many numbers the factors store.
+    pub fn stored(&self, context: &mut Context<T>) -> Result<usize, Error> {
+        Ok(self.current(context)?.factored.factors.stored())
+    }
+
+    /// Gives up the factors, and returns their memory unless another thread is using them. They are
+    /// made again if they are needed after all.
+    pub fn release(&self) -> Buffer<T> {
+        let factored = self.state().factored.take();
+        factored
+            .and_then(Arc::into_inner)
+            .map_or_else(Buffer::default, |factored| factored.factors.into_buffer())
+    }
+
+    /// The determinant over its modulus, as its two parts, and the logarithm of that modulus.
+    ///
+    /// Refinement cannot mend a determinant, so factors that need it make way for safer ones.
+    pub fn log_determinant(
+        &self,
+        context: &mut Context<T>,
+    ) -> Result<(([f64; 2], f64), Option<Doubt>), Error> {
+        let grade = self.until_good(context, |current, context| {
+            if !self.settings.check
+                || self.is_stable_by_theory(current)
+                || current.factored.factors.is_cholesky()
+            {
+                return Ok(Grade::Passed);
+            }
+            let error = self.test(current).checked_probe(context.meter)?.first_error;
+            Ok(match error <= T::EPSILON.powf(0.6) {
+                true if current.factored.is_strict || error <= DETERMINANT_ROUNDINGS * T::EPSILON => {
+                    Grade::Passed
+                }
+                true => Grade::Tolerable(error),
+                false => Grade::Failed(error),
+            })
+        })?;
+        Ok((self.current(context)?.factored.log_determinant()?, grade.doubt()))
+    }
+
+    /// The lock is never held while other code runs, which might ask for it again.
+    fn state(&self) -> MutexGuard<'_, State<T>> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn current(&self, context: &mut Context<T>) -> Result<Current<T>, Error> {
+        let attempt = self.state().attempt;
+        self.return_to(attempt, context)
+    }
+
+    /// The factors of an attempt that has succeeded before. They are made again if they are gone.
+    fn return_to(&self, attempt: Attempt, context: &mut Context<T>) -> Result<Current<T>, Error> {
+        let kept = Some(self.state())
+            .filter(|state| state.attempt == attempt)
+            .and_then(|state| state.factored.clone());
+        match kept {
+            Some(factored) => Ok(Current { attempt, factored }),
+            None => self.try_attempt(attempt, context)?.ok_or(Error::Singular(Singularity::ZeroPivot(None))),
+        }
+    }
+
+    /// Replaces the factors. `None` if the attempt is not for this matrix, or meets a zero pivot.
+    fn try_attempt(&self, attempt: Attempt, context: &mut Context<T>) -> Result<Option<Current<T>>, Error> {
+        let Some(recipe) = attempt.recipe(&self.matrix, &self.settings) else { return Ok(None) };
+        let released = self.release();
+        if !released.is_empty() {
+            context.spare = released;
+        }
+        let problem =
+            Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings };
+        let factored = match plans::factor(&problem, recipe, attempt == Attempt::OtherMethod, context) {
+            Ok(None) | Err(Error::Failure(Failure::Pivot)) => return Ok(None),
+            Ok(Some(factored)) => Arc::new(factored),
+            Err(error) => return Err(error),
+        };
+        let mut state = self.state();
+        (state.attempt, state.method, state.is_cholesky) =
+            (attempt, factored.method, factored.factors.is_cholesky());
+        let replaced = state.factored.replace(factored.clone());
+        drop((state, replaced));
+        Ok(Some(Current { attempt, factored }))
+    }
+
+    /// Runs `work` with the present factors, and then with those of each other attempt, until it
+    /// passes. If it never does, the factors with the best grade are kept. Returns that grade.
+    fn until_good(
+        &self,
+        context: &mut Context<T>,
+        mut work: impl FnMut(&Current<T>, &mut Context<T>) -> Result<Grade, Error>,
+    ) -> Result<Grade, Error> {
+        let current = self.current(context)?;
+        let (first, mut best) = (current.attempt, (work(&current, context)?, current.attempt));
+        drop(current);
+        if best.0 == Grade::Passed || self.state().is_exhausted {
+            return Ok(best.0);
+        }
+        let mut others = Attempt::ALL;
+        others.rotate_left(first as usize);
+        for &attempt in &others[1..] {
+            let grade = match self.try_attempt(attempt, context) {
+                Ok(Some(current)) => work(&current, context)?,
+                Ok(None) | Err(Error::TooLarge(..) | Error::TooManyEntries) => continue,
+                Err(error) => return Err(error),
+            };
+            if grade == Grade::Passed {
+                return Ok(grade);
+            }
+            best = if grade < best.0 { (grade, attempt) } else { best };
+        }
+        self.return_to(best.1, context)?;
+        self.state().is_exhausted = true;
+        Ok(best.0)
+    }
+
+    fn is_stable_by_theory(&self, current: &Current<T>) -> bool {
+        let (survey, factors) = (&self.matrix.survey, &current.factored.factors);
+        match current.attempt {
+            Attempt::Hermitian => {
+                survey.symmetry == Symmetry::ToRounding && (factors.is_cholesky() || survey.is_dominant)
+            }
+            attempt => attempt == Attempt::Dominant,
+        }
+    }
+
+    fn test<'a>(&'a self, current: &'a Current<T>) -> Test<'a, T> {
+        Test::new(&self.matrix, &current.factored, current.attempt == Attempt::Hermitian)
+    }
+
+    fn verdict(&self, current: &Current<T>, context: &mut Context<T>) -> Result<Verdict, Failure> {
+        let is_stable = self.is_stable_by_theory(current) || current.factored.factors.is_cholesky();
+        let is_clearly_regular = is_stable && self.matrix.survey.dominance > SAFE_DOMINANCE * T::EPSILON;
+        if !self.settings.check || self.matrix.n() == 0 || is_clearly_regular {
+            return Ok(Verdict::Sound);
+        }
+        self.test(current).verdict(is_stable, context.meter)
+    }
+
+    /// Why no attempt has given factors.
+    fn cause_of_failure(&self, context: &mut Context<T>) -> Error {
+        if self.settings.assumption == Assumption::Definite {
+            return Error::NotDefinite;
+        }
+        let mut null_unknown = || {
+            self.matrix.matching(Start::Largest, context.meter)?;
+            let nearby = self.matrix.nudged();
+            let problem =
+                Problem { analysis: &self.layout.analysis, matrix: &nearby, settings: &self.settings };
+            let recipe = Recipe::Lu { pivoting: Pivoting::Partial, scaling: None };
+            let factored = plans::factor(&problem, recipe, false, context)?;
+            Ok(factored
+                .map(|factored| Test::new(&nearby, &factored, false).null_unknown(context.meter))
+                .transpose()?)
+        };
+        match null_unknown() {
+            Ok(unknown) => Error::Singular(Singularity::ZeroPivot(unknown)),
+            Err(Error::Failure(Failure::Pivot)) => Error::Singular(Singularity::ZeroPivot(None)),
+            Err(error) => error,
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Takes right-hand sides through the factors in groups, and through safer factors where they fail.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use hallband_band::kernel::{Lanes, Width};
+use hallband_band::{Extremes, Failure, GROUP, Scalar};
+use hallband_core::runtime::{Halt, Meter, memory};
+
+use super::refine::{self, Demand, Grade};
+use super::{Current, System};
+use crate::Number;
+use crate::plans::Context;
+use crate::report::{Doubt, Error};
+
+/// Fewer columns than this are quicker one by one than as a group that is nearly empty.
+const FEWEST_IN_GROUP: usize = 3;
+/// Threads pay from this many stored numbers times groups.
+const LEAST_SHARED_WORK: usize = 400_000;
+
+pub struct Solution<T> {
+    /// By rows, as the right-hand sides were.
+    pub x: Vec<T>,
+    pub doubt: Option<Doubt>,
+}
+
+type Graded<T> = (Vec<T>, Grade);
+
+/// Some columns of the right-hand sides that have no solution yet that has passed.
+struct Group<T> {
+    columns: Range<usize>,
+    /// The best so far, by rows of 1 or `GROUP` columns, and its grade.
+    best: Option<Graded<T>>,
+    failure: Option<Failure>,
+}
+
+impl<T> Group<T> {
+    fn grade(&self) -> Grade {
+        self.best.as_ref().map_or(Grade::Failed(f64::INFINITY), |best| best.1)
+    }
+}
+
+fn worst<T>(groups: &[Group<T>]) -> Grade {
+    groups.iter().map(Group::grade).fold(Grade::Passed, Grade::worse)
+}
+
+/// The right-hand sides by rows. Each column is replaced by its solution once that has passed.
+struct Sides<T> {
+    cells: Mutex<Vec<T>>,
+    count: usize,
+}
+
+impl<T: Scalar> Sides<T> {
+    fn read<const R: usize>(&self, columns: &Range<usize>) -> Vec<[T; R]> {
+        let cells = self.cells.lock().unwrap_or_else(PoisonError::into_inner);
+        let lanes = |row: &[T]| {
+            std::array::from_fn(|lane| if lane < columns.len() { row[columns.start + lane] } else { T::ZERO })
+        };
+        cells.chunks_exact(self.count).map(lanes).collect()
+    }
+
+    fn write(&self, columns: &Range<usize>, x: &[T]) {
+        let mut cells = self.cells.lock().unwrap_or_else(PoisonError::into_inner);
+        let lanes = x.len() * self.count / cells.len();
+        for (row, found) in cells.chunks_exact_mut(self.count).zip(x.chunks_exact(lanes)) {
+            row[columns.clone()].copy_from_slice(&found[..columns.len()]);
+        }
+    }
+}
+
+impl<T: Number> System<T> {
+    /// `b` lies by rows of `count` columns, and must be finite.
+    pub fn solve(
+        &self,
+        b: Vec<T>,
+        count: usize,
+        transposed: bool,
+        context: &mut Context<T>,
+    ) -> Result<Solution<T>, Error> {
+        memory::require(8 * size_of::<T>() * self.matrix.n() * count.min(2 * GROUP))?;
+        let (x, grade) = match count {
+            _ if b.is_empty() => (b, Grade::Passed),
+            1 => self.solve_one(&b, transposed, context)?,
+            _ => self.solve_several(Sides { cells: Mutex::new(b), count }, transposed, context)?,
+        };
+        Ok(Solution { x, doubt: grade.doubt() })
+    }
+
+    fn solve_one(&self, b: &[T], transposed: bool, context: &mut Context<T>) -> Result<Graded<T>, Error> {
+        let mut best = None;
+        self.until_good(context, |current, context| {
+            Ok(keep_better(
+                &mut best,
+                self.checked::<1>(current, b.as_chunks().0, transposed, context.meter)?,
+            ))
+        })?;
+        Ok(best.expect("there is at least one attempt"))
+    }
+
+    fn solve_several(
+        &self,
+        sides: Sides<T>,
+        transposed: bool,
+        context: &mut Context<T>,
+    ) -> Result<Graded<T>, Error> {
+        let count = sides.count;
+        let grouped = if count % GROUP < FEWEST_IN_GROUP { count - count % GROUP } else { count };
+        let spans = (0..grouped).step_by(GROUP).map(|first| first..grouped.min(first + GROUP));
+        let spans = spans.chain((grouped..count).map(|column| column..column + 1));
+        let mut groups: Vec<Group<T>> =
+            spans.map(|columns| Group { columns, best: None, failure: None }).collect();
+        self.until_good(context, |current, context| {
+            let work = |group: &mut Group<T>, meter: &mut Meter| {
+                let found = match group.columns.len() {
+                    1 => self.checked::<1>(current, &sides.read(&group.columns), transposed, meter),
+                    _ => self.checked::<GROUP>(current, &sides.read(&group.columns), transposed, meter),
+                };
+                match found {
+                    Ok((x, Grade::Passed)) => {
+                        sides.write(&group.columns, &x);
+                        group.best = Some((Vec::new(), Grade::Passed));
+                    }
+                    Ok(found) => drop(keep_better(&mut group.best, found)),
+                    Err(Failure::Halt(halt)) => return Err(halt),
+                    Err(failure) => {
+                        group.failure = Some(failure);
+                        return Err(Halt::Interrupted);
+                    }
+                }
+                Ok(())
+            };
+            let is_small = groups.len() * current.factored.factors.stored() < LEAST_SHARED_WORK;
+            let ended = context.meter.alone_if(is_small, |meter| meter.fan_out(&mut groups, work));
+            groups
+                .iter_mut()
+                .find_map(|group| group.failure.take())
+                .map_or(ended.map_err(Failure::from), Err)?;
+            groups.retain(|group| group.grade() != Grade::Passed);
+            Ok(worst(&groups))
+        })?;
+        for (columns, (x, _)) in
+            groups.iter().filter_map(|group| Some((&group.columns, group.best.as_ref()?)))
+        {
+            sides.write(columns, x);
+        }
+        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), worst(&groups)))
+    }
+
+    /// A solution by these factors, checked unless theory vouches for them.
+    fn checked<const R: usize>(
+        &self,
+        current: &Current<T>,
+        b: &[[T; R]],
+        transposed: bool,
+        meter: &mut Meter,
+    ) -> Result<Graded<T>, Failure>
+    where
+        Lanes: Width<R>,
+    {
+        if self.settings.check && !self.is_stable_by_theory(current) {
+            let operator = self.matrix.operator(transposed);
+            let found =
+                refine::solve(operator, &current.factored, b, transposed, Demand::full::<T>(), meter)?;
+            return Ok((found.x.into_flattened(), found.grade));
+        }
+        let x = current.factored.substitute(b, transposed, meter)?.into_flattened();
+        // No theory holds after an overflow.
+        let is_sound = !self.settings.check || Extremes::of(&x, self.matrix.isa).are_finite;
+        Ok((x, if is_sound { Grade::Passed } else { Grade::Failed(f64::INFINITY) }))
+    }
+}
+
+/// Returns the grade of the new solution.
+fn keep_better<T>(best: &mut Option<Graded<T>>, found: Graded<T>) -> Grade {
+    let grade = found.1;
+    if best.as_ref().is_none_or(|best| grade < best.1) {
+        *best = Some(found);
+    }
+    grade
+}

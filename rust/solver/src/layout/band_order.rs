@@ -1,0 +1,127 @@
+//! The order of the band: the user's, or one that costs about as much as a factorisation.
+
+use std::sync::Arc;
+
+use hallband_band::{Outline, Rows};
+use hallband_core::runtime::Control;
+use hallband_core::{Objective, choose_border, reverse_cuthill_mckee, without_border};
+
+use crate::matrix::{Pattern, inverse};
+use crate::report::Error;
+
+/// No ordering is looked for if the band as numbered has at most this many places per entry.
+const FULL_ENOUGH: usize = 2;
+/// Nor, for one solve, if it is so narrow that factoring it is quicker than looking.
+const NARROW_ENOUGH: usize = 12;
+
+pub enum BandOrder {
+    /// A permutation, whose last so many rows are the border.
+    Given(Vec<u32>, usize),
+    /// Reverse Cuthill-McKee, with a border of so many rows, or of as many as pay.
+    Quick(Option<usize>),
+}
+
+pub(crate) struct Band {
+    /// The row at each position, unless that is the user's own numbering.
+    pub order: Option<Arc<Vec<u32>>>,
+    positions: Option<Arc<Vec<u32>>>,
+    pub outline: Outline,
+}
+
+impl Band {
+    pub fn new(
+        pattern: &Pattern,
+        order: BandOrder,
+        is_for_one_solve: bool,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let (order, border) = match order {
+            BandOrder::Given(order, border) => (order, border),
+            BandOrder::Quick(border) => {
+                let numbered = Self::with_order(pattern, None, None, 0);
+                let (lower, upper) = numbered.outline.extent();
+                let is_full = pattern.n() * (lower + upper + 1) <= FULL_ENOUGH * pattern.stored();
+                let is_narrow = is_for_one_solve && lower.max(upper) <= NARROW_ENOUGH;
+                if border.unwrap_or(0) == 0 && (is_full || is_narrow) {
+                    return Ok(numbered);
+                }
+                quick_order(pattern, border, control)?
+            }
+        };
+        let order = (!order.is_sorted()).then(|| Arc::new(order));
+        let positions = order.as_ref().map(|order| Arc::new(inverse(order)));
+        Ok(Self::with_order(pattern, order, positions, border))
+    }
+
+    /// The same order for another pattern.
+    pub fn for_pattern(&self, pattern: &Pattern) -> Self {
+        Self::with_order(pattern, self.order.clone(), self.positions.clone(), self.outline.border())
+    }
+
+    fn with_order(
+        pattern: &Pattern,
+        order: Option<Arc<Vec<u32>>>,
+        positions: Option<Arc<Vec<u32>>>,
+        border: usize,
+    ) -> Self {
+        let (n, inner) = (pattern.n(), (pattern.n() - border) as u32);
+        let (mut firsts, mut lasts) = (vec![0; n], vec![0; n]);
+        for row in 0..n {
+            let columns = pattern.rows.line(row);
+            let Some(positions) = &positions else {
+                let inside = if border == 0 {
+                    columns.len()
+                } else {
+                    columns.partition_point(|&column| column < inner)
+                };
+                (firsts[row], lasts[row]) = (columns[0], columns[inside.saturating_sub(1)]);
+                continue;
+            };
+            let at = positions[row] as usize;
+            (firsts[at], lasts[at]) = columns.iter().fold((u32::MAX, 0), |(first, last), &column| {
+                let position = positions[column as usize];
+                (first.min(position), last.max(if position < inner { position } else { 0 }))
+            });
+        }
+        lasts.truncate(inner as usize);
+        Self { order, positions, outline: Outline { firsts, lasts } }
+    }
+
+    /// Whether an entry lies in the border, or within so many diagonals below and above the main one.
+    pub fn has_room_for(&self, row: u32, column: u32, (lower, upper): (usize, usize)) -> bool {
+        let position = |index: u32| {
+            self.positions.as_ref().map_or(index, |positions| positions[index as usize]) as usize
+        };
+        let (row, column) = (position(row), position(column));
+        row.max(column) >= self.outline.inner() || (row <= column + lower && column <= row + upper)
+    }
+
+    /// The entries in this order: all of them, or those on and below the diagonal.
+    pub fn rows(&self, pattern: &Pattern, is_whole: bool) -> Rows {
+        let identity: Vec<u32> = (0..if self.order.is_none() { pattern.n() as u32 } else { 0 }).collect();
+        let [order, positions] =
+            [&self.order, &self.positions].map(|each| each.as_deref().unwrap_or(&identity));
+        let (lines, sources) =
+            pattern.rows.reordered(order, positions, |row, column| is_whole || column <= row);
+        Rows { starts: lines.starts, columns: lines.indices, sources }
+    }
+}
+
+fn quick_order(
+    pattern: &Pattern,
+    border: Option<usize>,
+    control: &Control,
+) -> Result<(Vec<u32>, usize), Error> {
+    let rows = &pattern.rows;
+    let graph =
+        hallband_core::Pattern::from_csr(pattern.n(), &rows.starts, &rows.indices, None)?.into_graph();
+    let whole = Objective::Plain(Arc::new(graph));
+    let border = choose_border(&whole, border, control)?;
+    let inner = if border.is_empty() { whole } else { without_border(&whole, &border)? };
+    let mut order = reverse_cuthill_mckee(inner.graph(), None, control)??;
+    let mut is_inner = vec![true; pattern.n()];
+    border.iter().for_each(|&row| is_inner[row as usize] = false);
+    order.retain(|&row| is_inner[row as usize]);
+    order.extend(&border);
+    Ok((order, border.len()))
+}

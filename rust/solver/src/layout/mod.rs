@@ -1,0 +1,226 @@
+//! All that depends only on the pattern of a matrix, and so serves every set of its values.
+
+mod band_order;
+
+use std::borrow::Cow;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use hallband_band::{Outline, Rows, Scalar, cholesky, fastest_isa, lu};
+use hallband_core::runtime::{Control, Halt, Meter, memory};
+
+pub(crate) use band_order::Band;
+pub use band_order::BandOrder;
+
+use crate::matrix::{Intake, Lines, Matrix, Pattern, Structure, cached};
+use crate::report::Error;
+use crate::settings::Settings;
+use crate::sparse::{FillOrder, Purpose, Symbolic};
+
+/// A pattern with its analysis, and the way from one form of the user's arrays into it.
+pub struct Layout {
+    intake: Intake,
+    pub(crate) analysis: Arc<Analysis>,
+}
+
+/// The most that the analysis of a matrix needs beside the factors.
+fn require_room(structure: &Structure) -> Result<(), Error> {
+    Ok(memory::require(300 * structure.n() + 80 * structure.stored())?)
+}
+
+/// Whether a value is left out. A NaN is not, so that it will be noticed.
+fn is_negligible<T: Scalar>(value: T, tol: f64) -> bool {
+    value == T::ZERO || (tol > 0.0 && value.modulus() <= tol)
+}
+
+impl Layout {
+    /// The pattern is that of the nonzeros among `values`, or without them of all stored entries,
+    /// together with the stored entries of `room`.
+    pub fn new<T: Scalar>(
+        structure: Arc<Structure>,
+        values: Option<&[T]>,
+        room: Option<&Structure>,
+        order: BandOrder,
+        settings: &Settings,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        require_room(&structure)?;
+        let (stored, sources) = structure.rows();
+        let mut rows =
+            match values.filter(|values| values.iter().any(|&value| is_negligible(value, settings.tol))) {
+                None => stored.clone(),
+                Some(values) => Arc::new(stored.filtered(|row, column, at| {
+                    let source = sources.as_ref().map_or(at, |sources| sources[at] as usize);
+                    row == column || !is_negligible(values[source], settings.tol)
+                })),
+            };
+        if let Some(room) = room {
+            require_room(room)?;
+            rows = Arc::new(rows.union(&room.rows().0));
+        }
+        let pattern = pattern_of(rows, settings);
+        let band = Band::new(&pattern, order, settings.is_for_one_solve, control)?;
+        let intake = Intake::new(structure, &stored, sources, &pattern);
+        Ok(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
+    }
+
+    /// The layout for new values under the same ordering. It keeps the analysis unless they have a
+    /// new nonzero, which must lie within so many diagonals below and above the main one.
+    pub fn adapted<T: Scalar>(
+        &self,
+        structure: Arc<Structure>,
+        values: &[T],
+        extent: (usize, usize),
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        require_room(&structure)?;
+        let ((stored, sources), old) = (structure.rows(), &self.analysis);
+        let intake = Intake::new(structure.clone(), &stored, sources.clone(), &old.pattern);
+        let mut new = intake
+            .left_out
+            .iter()
+            .filter(|entry| !is_negligible(values[entry.source as usize], settings.tol))
+            .peekable();
+        if new.peek().is_none() {
+            return Ok(Self { intake, analysis: old.clone() });
+        }
+        if let Some(entry) = new.clone().find(|entry| !old.band.has_room_for(entry.row, entry.column, extent))
+        {
+            return Err(Error::Outside(entry.row as usize, entry.column as usize));
+        }
+        let added = Lines::from_fn(stored.n(), 0, |row, columns| {
+            columns.extend(
+                std::iter::from_fn(|| new.next_if(|entry| entry.row as usize == row))
+                    .map(|entry| entry.column),
+            );
+        });
+        let pattern = pattern_of(Arc::new(old.pattern.rows.union(&added)), settings);
+        let (band, intake) =
+            (old.band.for_pattern(&pattern), Intake::new(structure, &stored, sources, &pattern));
+        Ok(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
+    }
+
+    pub fn structure(&self) -> &Arc<Structure> {
+        &self.intake.structure
+    }
+
+    /// Whether all of these values that the pattern leaves out are still negligible.
+    pub fn holds<T: Scalar>(&self, values: &[T], settings: &Settings) -> bool {
+        self.intake.left_out.iter().all(|entry| is_negligible(values[entry.source as usize], settings.tol))
+    }
+
+    /// The matrix of these values plus a diagonal, which is empty, one number, or one for each row.
+    pub fn matrix<T: Scalar>(
+        &self,
+        given: Cow<[T]>,
+        shift: &[T],
+        settings: &Settings,
+    ) -> Result<Matrix<T>, Error> {
+        let pattern = &self.analysis.pattern;
+        memory::require(size_of::<T>() * (3 * pattern.stored() + 16 * pattern.n()))?;
+        let mut values = self.intake.gather(pattern, given, settings.tol);
+        for (&at, &shift) in pattern.diagonal.iter().zip(shift.iter().cycle()) {
+            values[at as usize] = values[at as usize] + shift;
+        }
+        Matrix::new(pattern.clone(), values, settings.assumption, fastest_isa::<T>(settings.vector_bits))
+    }
+
+    /// The row at each position of the band.
+    pub fn order(&self) -> Vec<u32> {
+        self.analysis
+            .band
+            .order
+            .as_deref()
+            .cloned()
+            .unwrap_or_else(|| (0..self.outline().n() as u32).collect())
+    }
+
+    pub fn outline(&self) -> &Outline {
+        &self.analysis.band.outline
+    }
+}
+
+fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<Pattern> {
+    Arc::new(Pattern::new(if settings.assumption.mirrors() { Arc::new(rows.symmetrised()) } else { rows }))
+}
+
+/// Each part is made when a plan first asks for it.
+pub(crate) struct Analysis {
+    pub pattern: Arc<Pattern>,
+    pub band: Band,
+    /// For real values, and for complex ones.
+    band_cholesky: [OnceLock<cholesky::Plan>; 2],
+    band_lu: [OnceLock<Arc<lu::Plan>>; 2],
+    /// The lower triangle in the band's order, and the whole.
+    band_rows: [OnceLock<Rows>; 2],
+    cholesky_order: OnceLock<FillOrder>,
+    symbolic: OnceLock<Arc<Symbolic>>,
+    lu_order: Mutex<Option<Arc<MatchedOrder>>>,
+}
+
+/// An order for the columns, after each has been given a row to stand on its diagonal.
+pub(crate) struct MatchedOrder {
+    /// `None` where each column has its own row.
+    pub row_of: Option<Vec<u32>>,
+    pub fill: FillOrder,
+}
+
+impl Analysis {
+    fn new(pattern: Arc<Pattern>, band: Band) -> Self {
+        let (band_cholesky, band_lu, band_rows, cholesky_order, symbolic, lu_order) = Default::default();
+        Self { pattern, band, band_cholesky, band_lu, band_rows, cholesky_order, symbolic, lu_order }
+    }
+
+    pub fn band_cholesky(&self, is_complex: bool) -> &cholesky::Plan {
+        self.band_cholesky[usize::from(is_complex)]
+            .get_or_init(|| cholesky::Plan::new(&self.band.outline, is_complex))
+    }
+
+    pub fn band_lu(&self, is_complex: bool) -> &Arc<lu::Plan> {
+        self.band_lu[usize::from(is_complex)]
+            .get_or_init(|| Arc::new(lu::Plan::new(&self.band.outline, is_complex)))
+    }
+
+    pub fn band_rows(&self, is_whole: bool) -> &Rows {
+        self.band_rows[usize::from(is_whole)].get_or_init(|| self.band.rows(&self.pattern, is_whole))
+    }
+
+    pub fn cholesky_order(&self, purpose: Purpose, meter: &mut Meter) -> Result<&FillOrder, Halt> {
+        cached(&self.cholesky_order, || {
+            let rows = &self.pattern.rows;
+            let is_symmetric = self.pattern.mirrors().lone.is_empty();
+            FillOrder::of(
+                if is_symmetric { rows.clone() } else { Arc::new(rows.symmetrised()) },
+                purpose,
+                meter,
+            )
+        })
+    }
+
+    pub fn symbolic(&self, fill: &FillOrder, meter: &mut Meter) -> Result<&Arc<Symbolic>, Halt> {
+        cached(&self.symbolic, || Symbolic::new(&self.pattern.rows, fill, meter).map(Arc::new))
+    }
+
+    /// The last one is kept, since new values often have the same matching.
+    pub fn lu_order<T: Scalar>(
+        &self,
+        matrix: &Matrix<T>,
+        row_of: Option<&[u32]>,
+        purpose: Purpose,
+        meter: &mut Meter,
+    ) -> Result<Arc<MatchedOrder>, Halt> {
+        let row_of = row_of.filter(|row_of| !row_of.is_sorted());
+        let last = || self.lu_order.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(order) = last().clone().filter(|order| order.row_of.as_deref() == row_of) {
+            return Ok(order);
+        }
+        let rows = &self.pattern.rows;
+        let matched = Lines::from_fn(rows.n(), rows.stored(), |position, columns| {
+            let row = row_of.map_or(position, |row_of| row_of[position] as usize);
+            // A pattern always has its diagonal, but a zero from there would only count as fill.
+            let has_diagonal = matrix.diagonal(row) != T::ZERO;
+            columns.extend(rows.line(row).iter().filter(|&&column| has_diagonal || column as usize != row));
+        });
+        let fill = FillOrder::of(Arc::new(matched.symmetrised()), purpose, meter)?;
+        Ok(last().insert(Arc::new(MatchedOrder { row_of: row_of.map(<[u32]>::to_vec), fill })).clone())
+    }
+}

@@ -1,0 +1,37 @@
+//! From the user's sparse matrix to solutions that can be trusted.
+//!
+//! The work is in three stages, so that each is repeated only when it must be:
+//!
+//! 1. A [`Layout`] holds all that depends on the pattern alone: how the user's arrays are read, the
+//!    order of the band, and each method's analysis, which is made when it is first needed.
+//! 2. A [`Matrix`] is one set of values on that pattern, in the user's numbering and units.
+//! 3. A [`System`] is that matrix with its factors. It takes the cheapest of the *plans* that fits
+//!    in memory, checks what theory does not promise, and turns to a safer *attempt* if that fails.
+
+// Each module uses only those above it.
+mod settings;
+
+mod report;
+
+mod matrix;
+
+mod sparse;
+
+mod layout;
+
+mod plans;
+
+mod guarantee;
+
+pub use guarantee::{Solution, System};
+pub use hallband_band::{Buffer, Extremes, Factors, Failure, GROUP, Pivots, Scalar};
+pub use layout::{BandOrder, Layout};
+pub use matrix::{Matrix, Structure};
+pub use plans::{Columns, Context, Host};
+pub use report::{Doubt, Error, Singularity};
+pub use settings::{Assumption, Method, Settings};
+
+/// A type that both the band kernels and faer can factor.
+pub trait Number: hallband_band::Scalar + faer::traits::ComplexField {}
+
+impl<T: hallband_band::Scalar + faer::traits::ComplexField> Number for T {}

@@ -1,0 +1,153 @@
+//! The user's matrix, in the user's numbering and units. Every solution is checked against it.
+
+mod intake;
+mod lines;
+mod matching;
+mod pattern;
+mod residual;
+mod survey;
+
+use std::sync::{Arc, OnceLock};
+
+use hallband_band::Scalar;
+use hallband_band::kernel::Isa;
+use hallband_core::runtime::Meter;
+
+pub use intake::{Intake, Structure};
+pub use lines::{Lines, NONE, inverse};
+pub use matching::{DIAGONAL_BONUS, Matching, Scales, Start};
+pub use pattern::Pattern;
+pub use residual::Operator;
+pub use survey::{Survey, Symmetry};
+
+use crate::report::{Error, Singularity};
+use crate::settings::Assumption;
+
+/// Rows and columns whose largest entries are within this factor of each other need no scaling.
+const HARMLESS_SPREAD: f64 = 1024.0;
+
+pub struct Matrix<T> {
+    pub(crate) pattern: Arc<Pattern>,
+    /// One for each entry of the pattern.
+    pub(crate) values: Vec<T>,
+    pub(crate) survey: Survey,
+    pub isa: Isa,
+    is_badly_scaled: OnceLock<bool>,
+    matching: [OnceLock<Matching>; 2],
+    by_columns: OnceLock<Vec<T>>,
+}
+
+/// `OnceLock::get_or_try_init`, which is not stable yet. Two threads may both do the work.
+pub fn cached<T, E>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, E>) -> Result<&T, E> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
+    }
+}
+
+impl<T: Scalar> Matrix<T> {
+    pub(crate) fn new(
+        pattern: Arc<Pattern>,
+        mut values: Vec<T>,
+        assumption: Assumption,
+        isa: Isa,
+    ) -> Result<Self, Error> {
+        let is_conjugate = assumption != Assumption::Symmetric;
+        if assumption.mirrors() {
+            survey::mirror_lone_triangle(&pattern, &mut values, is_conjugate);
+        }
+        let survey = Survey::of(&pattern, &values, isa);
+        if !survey.is_finite {
+            return Err(Error::NotFinite);
+        }
+        if assumption.mirrors() && (survey.symmetry == Symmetry::None || !is_conjugate) {
+            survey::symmetry(&pattern, &values, is_conjugate)
+                .map_err(|(row, column)| Error::Unsymmetric(row, column))?;
+        }
+        let (is_badly_scaled, matching, by_columns) = Default::default();
+        Ok(Self { pattern, values, survey, isa, is_badly_scaled, matching, by_columns })
+    }
+
+    pub fn n(&self) -> usize {
+        self.pattern.n()
+    }
+
+    /// The starts of the rows, the column of each entry, and the values.
+    pub fn arrays(&self) -> (&[u32], &[u32], &[T]) {
+        (&self.pattern.rows.starts, &self.pattern.rows.indices, &self.values)
+    }
+
+    pub(crate) fn diagonal(&self, row: usize) -> T {
+        self.values[self.pattern.diagonal[row] as usize]
+    }
+
+    /// The matrix or its transpose, to multiply by.
+    pub(crate) fn operator(&self, transposed: bool) -> Operator<'_, T> {
+        if !transposed {
+            return Operator { lines: &self.pattern.rows, values: &self.values, isa: self.isa };
+        }
+        let (lines, sources) = self.pattern.columns();
+        let values =
+            self.by_columns.get_or_init(|| sources.iter().map(|&at| self.values[at as usize]).collect());
+        Operator { lines, values, isa: self.isa }
+    }
+
+    /// The size of the largest entry in each row, and in each column.
+    pub(crate) fn largest_entries(&self) -> [Vec<f64>; 2] {
+        let mut largest = [vec![0.0_f64; self.n()], vec![0.0; self.n()]];
+        self.pattern.rows.for_each(|row, column, at| {
+            let size = self.values[at].size();
+            for (side, line) in [row, column].into_iter().enumerate() {
+                largest[side][line] = if size > largest[side][line] { size } else { largest[side][line] };
+            }
+        });
+        largest
+    }
+
+    /// Whether pivots cannot be compared, or might overflow, unless the matrix is scaled first.
+    pub(crate) fn is_badly_scaled(&self) -> bool {
+        let largest = self.survey.largest;
+        let is_harmless =
+            |least: f64| largest <= HARMLESS_SPREAD * least && T::TINY < least && largest < 1.0 / T::TINY;
+        *self.is_badly_scaled.get_or_init(|| {
+            !is_harmless(self.survey.least_diagonal)
+                && !self.largest_entries().into_iter().flatten().all(is_harmless)
+        })
+    }
+
+    /// The values times their scales, and the floor for the fill of their factors.
+    pub(crate) fn scaled_values(&self, [rows, columns]: &Scales) -> (Vec<T>, f64) {
+        let (mut values, mut least) = (self.values.clone(), f64::MAX);
+        self.pattern.rows.for_each(|row, column, at| {
+            let (a, b) = (rows[row], columns[column]);
+            values[at] =
+                if (a * b).is_normal() { values[at].scaled(a * b) } else { values[at].scaled(a).scaled(b) };
+            least =
+                if 0.0 < values[at].size() && values[at].size() < least { values[at].size() } else { least };
+        });
+        (values, T::TINY * least)
+    }
+
+    /// Each entry is changed by a little more than rounding could undo. If the matrix is singular
+    /// but its pattern is not, the result is regular, and its solutions lie along a null vector.
+    pub(crate) fn nudged(&self) -> Self {
+        let mut rng = fastrand::Rng::with_seed(0);
+        let values =
+            self.values.iter().map(|value| value.scaled(1.0 + T::EPSILON.powf(0.7) * rng.f64())).collect();
+        let (is_badly_scaled, matching, by_columns) = Default::default();
+        Self { pattern: self.pattern.clone(), values, is_badly_scaled, matching, by_columns, ..*self }
+    }
+
+    fn zero_line(&self) -> Option<Singularity> {
+        let [rows, columns] = self.largest_entries().map(|sizes| sizes.iter().position(|&size| size == 0.0));
+        rows.map(Singularity::ZeroRow).or(columns.map(Singularity::ZeroColumn))
+    }
+
+    /// It fails if the places of the nonzeros alone make the matrix singular.
+    pub(crate) fn matching(&self, start: Start, meter: &mut Meter) -> Result<&Matching, Error> {
+        cached(&self.matching[start as usize], || {
+            let found = Matching::of(&self.pattern, &self.values, start, meter)?;
+            found.map_err(|row| Error::Singular(self.zero_line().unwrap_or(Singularity::Structural(row))))
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! The places where a matrix may have nonzeros, now or after a refactorisation.
+
+use std::sync::{Arc, OnceLock};
+
+use super::lines::Lines;
+
+/// Compressed by rows, with ascending columns, and with the whole diagonal.
+pub struct Pattern {
+    pub rows: Arc<Lines>,
+    /// The number of each entry on the diagonal.
+    pub diagonal: Vec<u32>,
+    mirrors: OnceLock<Mirrors>,
+    columns: OnceLock<(Lines, Vec<u32>)>,
+}
+
+#[derive(Default)]
+pub struct Mirrors {
+    /// Each two entries that face each other across the diagonal, with the lower one first.
+    pub pairs: Vec<[u32; 2]>,
+    /// Each other entry off the diagonal, and its row.
+    pub lone: Vec<[u32; 2]>,
+}
+
+impl Pattern {
+    /// The rows must be sorted. They are shared, unless the diagonal has to be added.
+    pub fn new(rows: Arc<Lines>) -> Self {
+        let place = |row: usize| {
+            rows.line(row).binary_search(&(row as u32)).ok().map(|at| rows.starts[row] + at as u32)
+        };
+        match (0..rows.n()).map(place).collect() {
+            Some(diagonal) => Self { rows, diagonal, mirrors: OnceLock::new(), columns: OnceLock::new() },
+            None => {
+                let identity = Lines::from_fn(rows.n(), rows.n(), |row, columns| columns.push(row as u32));
+                Self::new(Arc::new(rows.union(&identity)))
+            }
+        }
+    }
+
+    pub fn n(&self) -> usize {
+        self.diagonal.len()
+    }
+
+    pub fn stored(&self) -> usize {
+        self.rows.stored()
+    }
+
+    pub fn entry(&self, row: usize, column: usize) -> Option<usize> {
+        self.rows.line(row).binary_search(&(column as u32)).ok().map(|at| self.rows.starts[row] as usize + at)
+    }
+
+    /// The same entries by columns, and the number that each has by rows.
+    pub fn columns(&self) -> &(Lines, Vec<u32>) {
+        self.columns.get_or_init(|| self.rows.transposed())
+    }
+
+    pub fn mirrors(&self) -> &Mirrors {
+        self.mirrors.get_or_init(|| {
+            let (starts, columns) = (&self.rows.starts, &self.rows.indices);
+            let mut mirrors =
+                Mirrors { pairs: Vec::with_capacity((self.stored() - self.n()) / 2), lone: Vec::new() };
+            // Each row's next entry above the diagonal. Those that its cursor skips have no mirror.
+            let mut cursors: Vec<u32> = self.diagonal.iter().map(|at| at + 1).collect();
+            for row in 0..self.n() as u32 {
+                for at in starts[row as usize]..self.diagonal[row as usize] {
+                    let column = columns[at as usize];
+                    let (cursor, end) = (&mut cursors[column as usize], starts[column as usize + 1]);
+                    while *cursor < end && columns[*cursor as usize] < row {
+                        mirrors.lone.push([*cursor, column]);
+                        *cursor += 1;
+                    }
+                    if *cursor < end && columns[*cursor as usize] == row {
+                        mirrors.pairs.push([at, *cursor]);
+                        *cursor += 1;
+                    } else {
+                        mirrors.lone.push([at, row]);
+                    }
+                }
+            }
+            for (row, (cursor, &end)) in (0..).zip(cursors.into_iter().zip(&starts[1..])) {
+                mirrors.lone.extend((cursor..end).map(|at| [at, row]));
+            }
+            mirrors
+        })
+    }
+}

@@ -1,0 +1,115 @@
+//! Factors together with their orders and scales, so that they solve in the user's own terms.
+
+use std::sync::Arc;
+
+use hallband_band::{Factors, Failure, Real, Scalar};
+use hallband_core::runtime::Meter;
+
+use crate::matrix::Scales;
+use crate::settings::Method;
+
+/// The index at each position, unless that is the user's own numbering.
+type Order = Option<Arc<Vec<u32>>>;
+
+pub(crate) struct Factored<T> {
+    pub factors: Box<dyn Factors<T>>,
+    pub method: Method,
+    pub rows: Order,
+    pub columns: Order,
+    pub scales: Option<Arc<Scales>>,
+    /// Whether it is an LU with partial pivoting.
+    pub is_strict: bool,
+}
+
+impl<T: Scalar> Factored<T> {
+    /// With one order for rows and columns, and no scales.
+    pub fn new(factors: Box<dyn Factors<T>>, method: Method, order: Order) -> Self {
+        Self { factors, method, rows: order.clone(), columns: order, scales: None, is_strict: false }
+    }
+
+    /// `A⁻¹ b` or `A⁻ᵀ b`, as nearly as these factors give it. `R` is 1 or `GROUP`.
+    pub fn substitute<const R: usize>(
+        &self,
+        b: &[[T; R]],
+        transposed: bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<[T; R]>, Failure> {
+        let (first, second) = if transposed { (1, 0) } else { (0, 1) };
+        let (orders, scales) = ([&self.rows, &self.columns], self.scales.as_deref());
+        let mut x = self.gathered(b, orders[first], scales.map(|scales| &scales[first][..]));
+        self.factors.substitute(x.as_flattened_mut(), transposed, meter)?;
+        x.truncate(b.len());
+        let mut x = scattered(x, orders[second]);
+        if let Some(scales) = scales {
+            x.iter_mut()
+                .zip(&scales[second])
+                .for_each(|(row, &scale)| *row = row.map(|value| value.scaled(scale)));
+        }
+        Ok(x)
+    }
+
+    /// The rows of `b` in this order, each times its scale, with the padding that the factors need.
+    fn gathered<const R: usize>(&self, b: &[[T; R]], order: &Order, scales: Option<&[f64]>) -> Vec<[T; R]> {
+        let mut x = Vec::with_capacity(self.factors.padded_rows());
+        let row = |at: usize| scales.map_or(b[at], |scales| b[at].map(|value| value.scaled(scales[at])));
+        match order {
+            None if scales.is_none() => x.extend_from_slice(b),
+            None => x.extend((0..b.len()).map(row)),
+            Some(order) => x.extend(order.iter().map(|&at| row(at as usize))),
+        }
+        x.resize(self.factors.padded_rows(), [T::ZERO; R]);
+        x
+    }
+
+    /// The size of each column's pivot, by the user's numbering and in the scale of the factors.
+    pub fn pivot_sizes(&self) -> Result<Vec<f64>, Failure> {
+        Ok(scattered(self.factors.pivots()?.values.into_iter().map(T::size).collect(), &self.columns))
+    }
+
+    /// The determinant over its modulus, as its two parts, and the logarithm of that modulus.
+    pub fn log_determinant(&self) -> Result<([f64; 2], f64), Failure> {
+        let pivots = self.factors.pivots()?;
+        let is_odd = pivots.has_odd_exchanges
+            ^ (self.rows != self.columns && is_odd(&self.rows) != is_odd(&self.columns));
+        let (mut sign, mut logarithms) =
+            ([if is_odd { -1.0 } else { 1.0 }, 0.0], Vec::with_capacity(pivots.values.len()));
+        for pivot in pivots.values {
+            let modulus = pivot.modulus();
+            let (re, im) = (pivot.re().wide() / modulus, pivot.im().wide() / modulus);
+            sign = [sign[0] * re - sign[1] * im, sign[0] * im + sign[1] * re];
+            logarithms.push(modulus.ln());
+        }
+        let exponents: f64 =
+            self.scales.iter().flat_map(|scales| scales.iter().flatten()).map(|scale| scale.log2()).sum();
+        Ok((
+            sign.map(|part| part / sign[0].hypot(sign[1])),
+            pairwise_sum(&logarithms) - exponents * 2.0_f64.ln(),
+        ))
+    }
+}
+
+fn scattered<X: Copy>(by_position: Vec<X>, order: &Order) -> Vec<X> {
+    let Some(order) = order else { return by_position };
+    let mut by_index = by_position.clone();
+    order.iter().zip(by_position).for_each(|(&at, value)| by_index[at as usize] = value);
+    by_index
+}
+
+/// Whether a permutation is made of an odd number of exchanges.
+fn is_odd(order: &Order) -> bool {
+    let (mut order, mut is_odd) = (order.as_deref().cloned().unwrap_or_default(), false);
+    for at in 0..order.len() {
+        while order[at] as usize != at {
+            let home = order[at] as usize;
+            order.swap(at, home);
+            is_odd = !is_odd;
+        }
+    }
+    is_odd
+}
+
+/// Its rounding error grows only with the logarithm of the length.
+fn pairwise_sum(terms: &[f64]) -> f64 {
+    let (first, second) = terms.split_at(terms.len() / 2);
+    if terms.len() <= 64 { terms.iter().sum() } else { pairwise_sum(first) + pairwise_sum(second) }
+}

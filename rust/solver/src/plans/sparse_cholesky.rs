@@ -1,0 +1,75 @@
+//! The plan for a Hermitian matrix in a fill-reducing order.
+
+use hallband_core::runtime::Meter;
+
+use super::{Context, Cost, Factored, Plan, Problem, nanoseconds};
+use crate::Number;
+use crate::report::Error;
+use crate::settings::Method;
+use crate::sparse::{FillOrder, Purpose, uses_supernodes};
+
+const SIMPLICIAL_RATES: [f64; 3] = [15.0, 9.0, 0.8];
+const SUPERNODAL_RATES: [f64; 3] = [120.0, 8.0, 0.05];
+/// Dense blocks hold some zeros, and a whole square on the diagonal. Until the analysis has been
+/// made, they are taken to need this many times the entries.
+const SUPERNODAL_EXCESS: f64 = 1.3;
+
+/// Below this time, a band is not worth comparing with sparse factors.
+pub(super) fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
+    let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
+    let without_fill = nanoseconds::<T>([n as f64, (n + stored) as f64 / 2.0, 0.0], SIMPLICIAL_RATES);
+    without_fill
+        + if problem.settings.is_for_one_solve { 2.0 * FillOrder::nanoseconds(n, stored) } else { 5000.0 }
+}
+
+/// `None` if the factor has too many entries.
+pub(super) fn plan<'a, T: Number>(
+    problem: &'a Problem<T>,
+    must_be_definite: bool,
+    meter: &mut Meter,
+) -> Result<Option<Box<dyn Plan<T> + 'a>>, Error> {
+    let nanoseconds_per_multiplication = nanoseconds::<T>([0.0, 0.0, 1.0], SUPERNODAL_RATES);
+    let purpose =
+        Purpose { nanoseconds_per_multiplication, is_for_one_solve: problem.settings.is_for_one_solve };
+    let fill = problem.analysis.cholesky_order(purpose, meter)?;
+    if fill.entries >= f64::from(i32::MAX) {
+        return Ok(None);
+    }
+    let (numbers, indices) = if !uses_supernodes(fill) {
+        (fill.entries, fill.entries)
+    } else if problem
+        .settings
+        .memory_limit
+        .is_some_and(|limit| fill.entries * size_of::<T>() as f64 <= limit as f64)
+    {
+        let (numbers, indices) = problem.analysis.symbolic(fill, meter)?.stored();
+        (numbers as f64, indices as f64)
+    } else {
+        (SUPERNODAL_EXCESS * fill.entries, 0.0)
+    };
+    let bytes = (numbers + problem.matrix.n() as f64) * size_of::<T>() as f64 + 4.0 * indices;
+    Ok(Some(Box::new(SparseCholesky { problem, fill, bytes, must_be_definite })))
+}
+
+struct SparseCholesky<'a, T> {
+    problem: &'a Problem<'a, T>,
+    fill: &'a FillOrder,
+    bytes: f64,
+    must_be_definite: bool,
+}
+
+impl<T: Number> Plan<T> for SparseCholesky<'_, T> {
+    fn cost(&self) -> Cost {
+        let rates = if uses_supernodes(self.fill) { SUPERNODAL_RATES } else { SIMPLICIAL_RATES };
+        let counts = [self.problem.matrix.n() as f64, self.fill.entries, self.fill.multiplications];
+        Cost { nanoseconds: nanoseconds::<T>(counts, rates), bytes: self.bytes }
+    }
+
+    fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
+        let Problem { analysis, matrix, .. } = self.problem;
+        let (symbolic, time) = (analysis.symbolic(self.fill, context.meter)?, self.cost().nanoseconds);
+        let factors =
+            symbolic.factor(&matrix.values, self.must_be_definite, time, context.workshop(matrix))?;
+        Ok(Factored::new(factors, Method::Sparse, Some(self.fill.order.clone())))
+    }
+}

@@ -1,0 +1,156 @@
+//! Orders that keep sparse factors sparse.
+//!
+//! Approximate minimum degree (Amestoy, Davis and Duff, 1996) is quick, and good for most matrices.
+//! On large meshes, above all in three dimensions, nested dissection (Karypis and Kumar, 1998)
+//! saves half of the work or more. It takes ten times as long, so it is tried only where that pays.
+
+use std::sync::Arc;
+
+use faer::dyn_stack::{MemStack, StackReq};
+use faer::sparse::SymbolicSparseColMatRef;
+use faer::sparse::linalg::amd;
+use faer::sparse::linalg::cholesky::simplicial;
+use feral_metis::{CscPattern, MetisOptions};
+use hallband_core::runtime::{Halt, Meter, memory};
+
+use super::{interruptibly, scratch};
+use crate::matrix::{Lines, NONE, inverse};
+
+/// A *hub* has at least so many neighbours, and so many times the mean number.
+const HUB_DEGREE: (usize, usize) = (100, 10);
+/// Hubs are split if the squares of their degrees add up to this many times the entries.
+const HUB_WORK: usize = 30;
+const NEIGHBOURS_OF_A_CLONE: usize = 32;
+/// Dissection seldom helps where the factor has fewer than this many times the matrix's entries.
+const LEAST_FILL: f64 = 2.0;
+/// For repeated factorisations it is tried from this many multiplications per entry of the factor.
+const LEAST_INTENSITY: f64 = 180.0;
+/// Beyond this many entries no factor fits in memory, and counting them exactly would take minutes.
+const HOPELESS_ENTRIES: f64 = 3e10;
+
+/// What the order is for, which says how much time it deserves.
+#[derive(Clone, Copy)]
+pub struct Purpose {
+    pub nanoseconds_per_multiplication: f64,
+    pub is_for_one_solve: bool,
+}
+
+/// An order, and what a Cholesky factor of the symmetric pattern takes under it.
+pub struct FillOrder {
+    pub order: Arc<Vec<u32>>,
+    pub entries: f64,
+    pub multiplications: f64,
+}
+
+impl FillOrder {
+    /// An estimate for minimum degree.
+    pub fn nanoseconds(n: usize, stored: usize) -> f64 {
+        120.0 * n as f64 + 15.0 * stored as f64
+    }
+
+    /// `graph` must be symmetric and sorted, with its diagonal.
+    pub fn of(graph: Arc<Lines>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
+        let (n, stored, shared) = (graph.n(), graph.stored(), graph.clone());
+        let quick =
+            interruptibly(4.0 * Self::nanoseconds(n, stored), meter, move || by_minimum_degree(&shared))??;
+        let dissection_time = 5000.0 * n as f64 + 250.0 * stored as f64;
+        let pays_at_once =
+            quick.multiplications * purpose.nanoseconds_per_multiplication > 2.5 * dissection_time;
+        let pays_in_time =
+            !purpose.is_for_one_solve && quick.multiplications > LEAST_INTENSITY * quick.entries;
+        let can_help = LEAST_FILL * (stored as f64) < quick.entries && quick.entries < HOPELESS_ENTRIES;
+        if !(can_help && (pays_at_once || pays_in_time) && memory::has_room(400 * n + 100 * stored)) {
+            return Ok(quick);
+        }
+        let dissected = interruptibly(dissection_time, meter, move || by_dissection(&graph))??;
+        Ok(dissected.filter(|dissected| dissected.multiplications < quick.multiplications).unwrap_or(quick))
+    }
+}
+
+pub(super) fn as_faer(lines: &Lines) -> SymbolicSparseColMatRef<'_, u32> {
+    SymbolicSparseColMatRef::new_unsorted_checked(lines.n(), lines.n(), &lines.starts, None, &lines.indices)
+}
+
+/// Each time that minimum degree eliminates a neighbour of a hub, it reads all of the hub's
+/// neighbours, which is quadratic. So it is shown each hub as several clones that share the
+/// neighbours out. Those still steer it away from joining many hubs early. The hubs go last.
+fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
+    let (n, degree) = (graph.n(), |v: usize| graph.span(v).len());
+    let least = HUB_DEGREE.0.max(HUB_DEGREE.1 * graph.stored() / n.max(1));
+    // Minimum degree itself sets aside the vertices that are denser than this.
+    let most = (amd::Control::default().dense * (n as f64).sqrt()) as usize;
+    let hubs: Vec<usize> = (0..n).filter(|&v| (least..=most).contains(&degree(v))).collect();
+    if hubs.iter().map(|&hub| degree(hub).pow(2)).sum::<usize>() <= HUB_WORK * graph.stored() {
+        return minimum_degree(graph);
+    }
+    // Each hub hands out consecutive seats, and every so many seats are one clone.
+    let (mut next_seat, mut size) = (vec![usize::MAX; n], n);
+    for &hub in &hubs {
+        next_seat[hub] = size * NEIGHBOURS_OF_A_CLONE;
+        size += degree(hub).div_ceil(NEIGHBOURS_OF_A_CLONE);
+    }
+    let is_plain: Vec<bool> = next_seat.iter().map(|&seat| seat == usize::MAX).collect();
+    let split = Lines::from_fn(size, graph.stored(), |v, neighbours| {
+        if is_plain.get(v) == Some(&true) {
+            neighbours.extend(graph.line(v).iter().filter(|&&u| is_plain[u as usize]));
+            for &hub in graph.line(v).iter().filter(|&&u| !is_plain[u as usize]) {
+                neighbours.push((next_seat[hub as usize] / NEIGHBOURS_OF_A_CLONE) as u32);
+                next_seat[hub as usize] += 1;
+            }
+        }
+    });
+    let found = minimum_degree(&split)?;
+    let plain = found.order.iter().copied().filter(|&v| is_plain.get(v as usize) == Some(&true));
+    counted(graph, plain.chain(hubs.into_iter().map(|hub| hub as u32)).collect())
+}
+
+fn minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
+    let (mut order, mut positions) = (vec![0; graph.n()], vec![0; graph.n()]);
+    let mut room = scratch(amd::order_scratch::<u32>(graph.n(), graph.stored()))?;
+    let count =
+        amd::order(&mut order, &mut positions, as_faer(graph), Default::default(), MemStack::new(&mut room));
+    let count = count.map_err(|_| Halt::OutOfMemory)?;
+    Ok(FillOrder {
+        order: order.into(),
+        entries: count.n_div + graph.n() as f64,
+        multiplications: count.n_mult_subs_ldl,
+    })
+}
+
+fn by_dissection(graph: &Lines) -> Result<Option<FillOrder>, Halt> {
+    let options =
+        MetisOptions { niparts: 4, fm_passes: 6, dense_quotient_enabled: true, ..Default::default() };
+    let pattern =
+        CscPattern::new(graph.n(), bytemuck::cast_slice(&graph.starts), bytemuck::cast_slice(&graph.indices));
+    let found = pattern.and_then(|pattern| feral_metis::metis_order_full(&pattern, &options).ok());
+    found.map(|(order, ..)| counted(graph, bytemuck::cast_vec(order))).transpose()
+}
+
+/// Measures an order, and rearranges it so that each subtree of its elimination tree is contiguous.
+/// That changes no fill, and lets columns with the same pattern be stored together.
+fn counted(graph: &Lines, order: Vec<u32>) -> Result<FillOrder, Halt> {
+    let n = graph.n();
+    let lower = graph.reordered(&order, &inverse(&order), |row, column| column <= row).0;
+    let (mut parents, mut counts, mut room) = (vec![0; n], vec![0_u32; n], scratch(StackReq::new::<u32>(n))?);
+    simplicial::prefactorize_symbolic_cholesky(
+        &mut parents,
+        &mut counts,
+        as_faer(&lower),
+        MemStack::new(&mut room),
+    );
+
+    // A parent comes after its children. The roots are the children of `n`.
+    let parent = |v: usize| if parents[v] as u32 == NONE { n } else { parents[v] as usize };
+    let mut sizes = vec![1; n + 1];
+    (0..n).for_each(|v| sizes[parent(v)] += sizes[v]);
+    // `ends[v]` is where the room for the next child of `v` ends.
+    let (mut ends, mut rearranged) = (vec![n; n + 1], vec![0; n]);
+    for v in (0..n).rev() {
+        ends[v] = ends[parent(v)] - 1;
+        ends[parent(v)] -= sizes[v];
+        rearranged[ends[v]] = order[v];
+    }
+    let counts = counts.into_iter().map(f64::from);
+    let multiplications = counts.clone().map(|count| count * (count - 1.0) / 2.0).sum();
+    Ok(FillOrder { order: rearranged.into(), entries: counts.sum(), multiplications })
+}

@@ -1,0 +1,196 @@
+//! Substitution with sparse factors: forwards through L, then D, then backwards through Lᴴ.
+
+use hallband_band::Scalar;
+use hallband_band::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+
+use super::cholesky::{Shape, Sparse, Supernode};
+
+/// So many columns of a supernode share one pass over the rows below them.
+const COLUMNS: usize = 4;
+
+pub(super) struct Substitution<'a, T: Scalar, const R: usize>(pub &'a Sparse<T>, pub &'a mut [T]);
+
+impl<T: Scalar, const R: usize> Job for Substitution<'_, T, R>
+where
+    Lanes: Width<R>,
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) {
+        let (factors, x) = (self.0, self.1.as_chunks_mut::<R>().0);
+        forwards::<T, I, R>(factors, x);
+        for (row, &reciprocal) in x.iter_mut().zip(&factors.reciprocals) {
+            *row = VectorOf::<T, I, R>::load(row).times_real(reciprocal).to_array();
+        }
+        backwards::<T, I, R>(factors, x);
+    }
+}
+
+#[inline(always)]
+fn forwards<T: Scalar, I: InstructionSet, const R: usize>(factors: &Sparse<T>, x: &mut [[T; R]])
+where
+    Lanes: Width<R>,
+{
+    let cells = &factors.cells[..];
+    match &factors.symbolic.shape {
+        Shape::Simplicial(shape) => {
+            let (starts, rows) = (shape.col_ptr(), shape.row_idx());
+            for column in 0..x.len() {
+                let (span, known) =
+                    (starts[column] as usize + 1..starts[column + 1] as usize, Vector::load(&x[column]));
+                for (&row, &entry) in rows[span.clone()].iter().zip(&cells[span]) {
+                    let target = &mut x[row as usize];
+                    *target = VectorOf::<T, I, R>::load(target).minus_times::<false>(known, entry).to_array();
+                }
+            }
+        }
+        Shape::Supernodal(shape) => {
+            let mut local = Vec::new();
+            for at in 0..shape.n_supernodes() {
+                let node = Supernode::of(shape, at);
+                gather(node, x, &mut local);
+                let (block, grouped) = (&cells[node.start..], node.width / COLUMNS * COLUMNS);
+                for group in 0..grouped / COLUMNS {
+                    push::<T, I, R, COLUMNS>(block, group * COLUMNS, &mut local);
+                }
+                for column in grouped..node.width {
+                    push::<T, I, R, 1>(block, column, &mut local);
+                }
+                x[node.first..][..node.width].copy_from_slice(&local[..node.width]);
+                node.below
+                    .iter()
+                    .zip(&local[node.width..])
+                    .for_each(|(&row, &value)| x[row as usize] = value);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn backwards<T: Scalar, I: InstructionSet, const R: usize>(factors: &Sparse<T>, x: &mut [[T; R]])
+where
+    Lanes: Width<R>,
+{
+    let cells = &factors.cells[..];
+    match &factors.symbolic.shape {
+        Shape::Simplicial(shape) => {
+            let (starts, rows) = (shape.col_ptr(), shape.row_idx());
+            for column in (0..x.len()).rev() {
+                let span = starts[column] as usize + 1..starts[column + 1] as usize;
+                let mut sum = VectorOf::<T, I, R>::load(&x[column]);
+                // The nearest row was found last, so it is used last.
+                for (&row, &entry) in rows[span.clone()].iter().zip(&cells[span]).rev() {
+                    sum = sum.minus_times::<true>(Vector::load(&x[row as usize]), entry);
+                }
+                x[column] = sum.to_array();
+            }
+        }
+        Shape::Supernodal(shape) => {
+            let mut local = Vec::new();
+            for at in (0..shape.n_supernodes()).rev() {
+                let node = Supernode::of(shape, at);
+                gather(node, x, &mut local);
+                let (block, grouped) = (&cells[node.start..], node.width / COLUMNS * COLUMNS);
+                for column in (grouped..node.width).rev() {
+                    pull::<T, I, R, 1>(block, column, &mut local);
+                }
+                for group in (0..grouped / COLUMNS).rev() {
+                    pull::<T, I, R, COLUMNS>(block, group * COLUMNS, &mut local);
+                }
+                x[node.first..][..node.width].copy_from_slice(&local[..node.width]);
+            }
+        }
+    }
+}
+
+/// Copies the unknowns of a supernode's rows, so that they lie as its columns do.
+#[inline(always)]
+fn gather<X: Copy>(node: Supernode, x: &[X], local: &mut Vec<X>) {
+    local.clear();
+    local.extend_from_slice(&x[node.first..][..node.width]);
+    local.extend(node.below.iter().map(|&row| x[row as usize]));
+}
+
+/// `C` columns of a dense block, each from the row of the first one's diagonal on.
+#[inline(always)]
+fn columns<T, const C: usize>(block: &[T], first: usize, height: usize) -> [&[T]; C] {
+    let mut columns = [&block[..0]; C];
+    for at in 0..C {
+        columns[at] = &block[(first + at) * height + first..][..height - first];
+    }
+    columns
+}
+
+/// Finds the unknowns of `C` columns, and takes them out of the rows below.
+#[inline(always)]
+fn push<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
+    block: &[T],
+    first: usize,
+    local: &mut [[T; R]],
+) where
+    Lanes: Width<R>,
+{
+    let (columns, local) = (columns::<T, C>(block, first, local.len()), &mut local[first..]);
+    let mut known = [VectorOf::<T, I, R>::zero(); C];
+    for row in 0..C {
+        known[row] = Vector::load(&local[row]);
+        for column in 0..row {
+            known[row] = known[row].minus_times::<false>(known[column], columns[column][row]);
+        }
+        local[row] = known[row].to_array();
+    }
+    let mut row = C;
+    while R == 1 && row + 4 <= local.len() {
+        let target = &mut local[row..row + 4].as_flattened_mut().as_chunks_mut::<4>().0[0];
+        let mut sum = VectorOf::<T, I, 4>::load(target);
+        for column in 0..C {
+            let entries = Vector::load(&columns[column][row..row + 4].as_chunks().0[0]);
+            sum = sum.minus_times::<false>(entries, known[column].to_array()[0]);
+        }
+        (*target, row) = (sum.to_array(), row + 4);
+    }
+    for row in row..local.len() {
+        let mut sum = VectorOf::<T, I, R>::load(&local[row]);
+        for column in 0..C {
+            sum = sum.minus_times::<false>(known[column], columns[column][row]);
+        }
+        local[row] = sum.to_array();
+    }
+}
+
+/// Finds the unknowns of `C` columns of the conjugate transpose, from those of the rows below.
+#[inline(always)]
+fn pull<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
+    block: &[T],
+    first: usize,
+    local: &mut [[T; R]],
+) where
+    Lanes: Width<R>,
+{
+    let (columns, local) = (columns::<T, C>(block, first, local.len()), &mut local[first..]);
+    let (mut along, mut row) = ([VectorOf::<T, I, 4>::zero(); C], C);
+    while R == 1 && row + 4 <= local.len() {
+        let known = Vector::load(&local[row..row + 4].as_flattened().as_chunks::<4>().0[0]);
+        for column in 0..C {
+            let entries = Vector::load(&columns[column][row..row + 4].as_chunks().0[0]);
+            along[column] = along[column].minus_product::<true>(entries, known);
+        }
+        row += 4;
+    }
+    let mut sums = [VectorOf::<T, I, R>::zero(); C];
+    for column in 0..C {
+        sums[column] = VectorOf::<T, I, R>::load(&local[column]).add(Vector::load(&[along[column].sum(); R]));
+    }
+    for row in row..local.len() {
+        for column in 0..C {
+            sums[column] = sums[column].minus_times::<true>(Vector::load(&local[row]), columns[column][row]);
+        }
+    }
+    for row in (0..C).rev() {
+        for column in 0..row {
+            sums[column] = sums[column].minus_times::<true>(sums[row], columns[column][row]);
+        }
+        local[row] = sums[row].to_array();
+    }
+}
