@@ -4,6 +4,7 @@ HALLBAND_CASES sets the number of inputs of each test.
 """
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
@@ -126,12 +127,25 @@ def width_if_valid(n, indptr, indices, data):
     return np.abs(np.subtract(*dense.nonzero())).max(initial=0)
 
 
+def solved(matrix):
+    """Small integers are either well conditioned or exactly singular."""
+    with contextlib.suppress(np.linalg.LinAlgError):
+        hb.solve(matrix, np.ones(matrix.shape[0]))
+
+
+def refactored(matrix):
+    factors = hb.factorize(np.eye(matrix.shape[0]), pattern=np.ones(matrix.shape))
+    factors.refactor(matrix, shift=9).solve(np.ones(matrix.shape[0]))
+
+
 ENTRY_POINTS = [
     lambda matrix: hb.minimize(matrix, effort="fast"),
     lambda matrix: hb.minimize(matrix, effort="fast", weighted=True),
     lambda matrix: hb.recognize(matrix, 1, tol=0.5),
     hb.reverse_cuthill_mckee,
     hb.to_banded,
+    solved,
+    refactored,
 ]
 
 

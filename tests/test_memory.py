@@ -176,3 +176,73 @@ def test_repeated_and_concurrent_calls_leak_neither_memory_nor_threads():
     (threads, _), (_, warm), (threads_after, after) = (map(int, line.split()) for line in run(code))
     assert threads_after == threads
     assert after - warm < 25
+
+
+SYSTEM = """
+from concurrent.futures import ThreadPoolExecutor
+
+def cube(side, below=-1.0):
+    line = sp.diags_array([below, 2.01, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    return sp.csr_array(sp.kronsum(sp.kronsum(line, line), line))
+"""
+
+
+@pytest.mark.parametrize("below", [-1, -0.5])
+@pytest.mark.parametrize("method", ["band", "sparse"])
+def test_factors_stay_within_the_memory_limit(method, below):
+    """The limit is the least that is accepted. The first, small call loads the libraries."""
+    code = """
+        method, A = sys.argv[1], cube(24, float(sys.argv[2]))
+        hb.solve(cube(12, float(sys.argv[2])), np.ones(12**3), method=method)
+        limit, before = 1 << 22, memory("VmRSS:")
+        while True:
+            try:
+                factors = hb.factorize(A, method=method, memory_limit=limit)
+                break
+            except MemoryError:
+                limit += limit // 8
+        for scale in (2, 3):
+            factors.refactor(scale * A).solve(np.ones(24**3))
+        print(limit, memory("VmHWM:") - before, A.nnz)
+    """
+    limit, peak, entries = map(int, run(SYSTEM + textwrap.dedent(code), method, below)[0].split())
+    # The matrix, its analysis and the allocator's leftovers come beside the factors.
+    assert limit / 3 < peak < limit + 120 * entries
+
+
+def test_superlu_leaks_nothing_across_threads_or_through_its_pivots():
+    code = """
+        small, large = cube(10, -0.5), cube(20, -0.5)
+        with ThreadPoolExecutor(1) as pool:
+            for rounds in (10, 60):
+                for _ in range(rounds):
+                    pool.submit(hb.factorize, small, method="sparse").result()
+                    pool.submit(list.clear, [hb.factorize(small, method="sparse")]).result()
+                print(memory("VmRSS:"))
+        kept = [hb.factorize(large, method="sparse") for _ in range(6)]
+        print(memory("VmRSS:"))
+        print(len({factors.slogdet() for factors in kept}))
+        print(memory("VmRSS:"))
+    """
+    warm, after, held, distinct, read = map(int, run(SYSTEM + textwrap.dedent(code)))
+    assert after - warm < 8 << 20
+    assert distinct == 1
+    assert read - held < (held - after) / 2
+
+
+@pytest.mark.parametrize("method", ["band", "sparse"])
+@pytest.mark.parametrize("below", [-1, -0.5])
+def test_a_solve_with_too_little_memory_is_a_memory_error(method, below):
+    code = """
+        A, b = cube(20, float(sys.argv[2])), np.ones((8000, 9))
+        hb.solve(A, b, method=sys.argv[1])
+        for spare in [0, 10, 30, 45, 60, 90, 130, 200, 2000]:
+            cap(memory("VmSize:") + (spare << 20))
+            try:
+                print(np.allclose(A @ hb.solve(A, b, method=sys.argv[1]), b))
+            except MemoryError:
+                print("refused")
+    """
+    outcomes = run(SYSTEM + textwrap.dedent(code), method, below)
+    assert (outcomes[0], outcomes[-1]) == ("refused", "True")
+    assert "False" not in outcomes

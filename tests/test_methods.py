@@ -1,5 +1,6 @@
 """Every way of factoring, against dense LAPACK, and the choice among them."""
 
+import itertools
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -179,3 +180,124 @@ def test_no_matching_means_singular(method):
         if np.linalg.matrix_rank(matrix) < 20:
             with pytest.raises(LinAlgError):
                 hb.factorize(matrix, method=method, effort="fast")
+
+
+@pytest.mark.parametrize(("method", "words"), [("band", "band"), ("sparse", "pattern that was")])
+def test_a_new_entry_is_refused_with_advice_that_works(method, words):
+    """SciPy drops the stored zeros of the Jacobian from the first Newton matrix."""
+    jacobian = sp.csr_array(np.eye(9, k=1) + np.eye(9, k=-8))
+    first, later = (sp.eye_array(9) - step * jacobian for step in (0, 0.5))
+    with pytest.raises(ValueError, match=f"outside the {words}.*pattern="):
+        hb.factorize(first, method=method, keep_zeros=True).refactor(later)
+    for keywords in ({}, {"effort": "exact"}):
+        factors = hb.factorize(first, method=method, pattern=jacobian, **keywords)
+        assert factors.ordering.bandwidth == 2
+        assert np.allclose(later @ factors.refactor(later).solve(np.ones(9)), 1)
+        assert np.allclose(factors.refactor(first).solve(np.ones(9)), 1)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", "c8", "c16"])
+@pytest.mark.parametrize("is_hermitian", [False, True])
+def test_large_sparse_factors_with_supernodes_and_hubs(dtype, is_hermitian):
+    rng, cube = np.random.default_rng(0), nx.convert_node_labels_to_integers(nx.grid_graph([9] * 3))
+    hubs = nx.path_graph(6000)
+    hubs.add_edges_from((v, 6000 + v % 13) for v in range(6000))
+    for graph in (cube, hubs):
+        matrix = shuffled(graph).astype(dtype)
+        matrix.data *= np.exp(1j * rng.random(matrix.nnz)) if matrix.dtype.kind == "c" else -1
+        matrix = (matrix + matrix.T.conj()) / 2 if is_hermitian else sp.tril(matrix) + matrix
+        matrix = (matrix + sp.diags_array(abs(matrix).sum(axis=1) + 1)).astype(dtype)
+        factors, x = hb.factorize(matrix, method="sparse"), rng.random((len(graph), 10))
+        assert factors.nnz < 150 * len(graph) / (1 + 4 * (graph is hubs))
+        for trans, operator in [("N", matrix), ("T", matrix.T)]:
+            assert np.allclose(factors.solve(operator @ x, trans), x, 0, 1e3 * np.finfo(dtype).eps)
+
+
+def test_dissection_is_used_on_a_large_mesh():
+    line = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(28, 28))
+    matrix = sp.kronsum(sp.kronsum(line, line), line)
+    assert np.allclose(matrix @ hb.factorize(matrix, method="sparse").solve(np.ones(28**3)), 1)
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8", "c8", "c16"])
+@pytest.mark.parametrize("layout", ["csr", "csc", "dia"])
+def test_full_bands_as_numbered(layout, dtype):
+    rng = np.random.default_rng(0)
+    for n, lower, upper in itertools.product([1, 2, 7, 45], *[[0, 1, 2, 3, 4, 6, 30]] * 2):
+        if lower < n > upper and (lower == upper or rng.random() < 0.3):
+            real, imaginary = np.triu(np.tril(rng.uniform(-1, 1, (2, n, n)), upper), -lower)
+            general = real + 1j * imaginary if np.dtype(dtype).kind == "c" else real
+            skew = general - general.T.conj() * (lower == upper)
+            for matrix in (general @ general.T.conj(), skew, general + general.T.conj()):
+                matrix = (matrix + np.eye(n) * (0.3 if lower == upper else 3)).astype(dtype)
+                if (condition := np.linalg.cond(matrix)) < 1e3:
+                    x = rng.random(n).astype(dtype)
+                    factors = hb.factorize(sp.csr_array(matrix).asformat(layout))
+                    error = 30 * np.finfo(dtype).eps * condition
+                    assert np.array_equal(factors.ordering.perm, np.arange(n))
+                    assert np.allclose(factors.solve(matrix @ x), x, 0, error)
+                    assert np.allclose(factors.solve(matrix.T @ x, "T"), x, 0, error)
+
+
+def test_diagonals_that_are_short_long_unsorted_or_outside():
+    rng = np.random.default_rng(0)
+    for length in (4, 6, 9):
+        matrix = sp.dia_array((rng.uniform(1, 2, (5, length)), [2, -7, 0, -1, 6]), shape=(6, 6))
+        factors = hb.factorize(np.eye(6), pattern=np.ones((6, 6)))
+        for _ in range(2):
+            matrix.data *= 2
+            x = factors.refactor(matrix, shift=9).solve(np.ones(6))
+            assert np.allclose(matrix @ x + 9 * x, 1)
+    matrix.data[1] = np.nan
+    assert np.allclose(hb.solve(matrix, matrix @ x), x)
+
+
+@pytest.mark.parametrize("shift", [0.5, 1 + 2j, np.arange(N), [3] * N])
+@pytest.mark.parametrize("dtype", ["f4", "c16"])
+def test_a_shift_goes_on_the_diagonal(method, dtype, shift):
+    matrix = (DEFINITE - sp.diags_array(DEFINITE.diagonal())).astype(dtype)
+    factors, before = hb.factorize(DEFINITE, method=method), matrix.copy()
+    x = factors.refactor(matrix, shift=np.add(shift, 5)).solve(np.ones(N))
+    assert np.allclose(matrix @ x + np.add(shift, 5) * x, 1, 1e-4)
+    assert np.finfo(factors.dtype).eps == np.finfo(dtype).eps
+    assert (matrix != before).nnz == 0
+    for bad, words in [(np.ones(3), "shift must be a number or"), (np.nan, "NaN")]:
+        with pytest.raises(ValueError, match=words):
+            factors.refactor(matrix, shift=bad)
+
+
+@pytest.mark.parametrize("kind", ["definite", "unsymmetric"])
+def test_threads_change_no_solution(method, kind):
+    matrix, b = sp.kron(system(kind, float), DEFINITE), np.random.default_rng(0).random((N * N, 50))
+    one, three = (hb.factorize(matrix, method=method, threads=count).solve(b) for count in (1, 3))
+    assert np.array_equal(one, three)
+    assert np.allclose(matrix @ one, b)
+
+
+@pytest.mark.parametrize("part", [sp.tril, sp.triu, sp.csr_array])
+@pytest.mark.parametrize("assume_a", ["pos", "her", "sym"])
+def test_an_assumption_mirrors_one_triangle(method, assume_a, part):
+    matrix = system("definite" if assume_a == "pos" else "indefinite", complex)
+    matrix = sp.tril(matrix) + sp.tril(matrix, -1).T if assume_a == "sym" else matrix
+    factors = hb.factorize(part(matrix), assume_a=assume_a, method=method)
+    assert factors.kind == ("cholesky" if assume_a == "pos" else "lu")
+    for given in (part(matrix), sp.triu(matrix), matrix):
+        assert np.allclose(matrix @ factors.refactor(given).solve(np.ones(N)), 1)
+    with pytest.raises(ValueError, match="disagree"):
+        factors.refactor(matrix + sp.tril(matrix, -1))
+    assert np.allclose(matrix @ hb.solve(part(matrix), np.ones(N), assume_a=assume_a), 1)
+
+
+def test_assumptions_that_fail_or_force_an_lu(method):
+    assert hb.factorize(DEFINITE, assume_a="gen", method=method).kind == "lu"
+    factors = hb.factorize(DEFINITE, assume_a="positive definite", method=method)
+    for matrix in (-DEFINITE, DEFINITE - 2 * sp.eye_array(N), 0 * DEFINITE):
+        with pytest.raises(LinAlgError, match="not positive definite"):
+            factors.refactor(matrix)
+        assert np.allclose(DEFINITE @ factors.solve(np.ones(N)), 1)
+    with pytest.raises(ValueError, match="is not real"):
+        hb.factorize(1j * np.eye(2), assume_a="her", method=method)
+    with pytest.raises(ValueError, match="assume_a must be one of"):
+        hb.solve(DEFINITE, np.ones(N), assume_a="spd")
+    with pytest.raises(ValueError, match="pattern must have 40 rows"):
+        hb.factorize(DEFINITE, pattern=np.eye(3))

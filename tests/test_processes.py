@@ -4,8 +4,11 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import hallband as hb
 import numpy as np
@@ -83,3 +86,49 @@ def test_the_bar_goes_to_standard_error(hard, capsys):
     out, err = capsys.readouterr()
     assert not out
     assert "nodes" in err
+
+
+LONG_SOLVE = """
+import os, signal, sys, threading, time
+import hallband as hb, numpy as np, scipy.sparse as sp
+
+side, below, method = int(sys.argv[1]), float(sys.argv[2]), sys.argv[3]
+line = sp.diags_array([below, 2.01, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+matrix = sp.csr_array(sp.kronsum(sp.kronsum(line, line), line))
+signal.signal(signal.SIGINT, signal.default_int_handler)
+if side < 30:
+    factors, sides = hb.factorize(matrix, method=method), np.ones((side**3, 4000), "f8")
+threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+try:
+    factors.solve(sides) if side < 30 else hb.factorize(matrix, method=method)
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "case", ["64 -1 band", "48 -0.5 band", "90 -1 sparse", "44 -0.5 sparse", "25 -1 band"]
+)
+def test_ctrl_c_ends_a_long_factorisation_or_solve(case):
+    command = [sys.executable, "-c", LONG_SOLVE, *case.split()]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=250)
+    assert (ended.returncode, ended.stdout, ended.stderr) == (0, "interrupted\n", "")
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_forked_child_uses_factors_that_another_thread_made():
+    matrix = np.eye(50) * 3 + np.eye(50, k=7)
+    with ThreadPoolExecutor(1) as pool:
+        factors = pool.submit(hb.factorize, matrix, method="sparse").result()
+
+    def check():
+        assert np.allclose(matrix @ factors.solve(np.ones(50)), 1)
+        with ThreadPoolExecutor(1) as pool:
+            assert pool.submit(factors.refactor, 2 * matrix).result(60) is factors
+
+    child = multiprocessing.get_context("fork").Process(target=check)
+    child.start()
+    child.join(100)
+    assert child.exitcode == 0

@@ -1,4 +1,5 @@
 import pickle
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -6,6 +7,7 @@ import hallband as hb
 import joblib
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 from helpers import shuffled
@@ -206,6 +208,7 @@ def test_factors_in_read_only_memory(kind, tmp_path):
 
 
 V1, V2 = "sys/fs/cgroup/memory/", "sys/fs/cgroup/"
+FULL_GROUP = {V2 + "memory.max": 999, V2 + "memory.current": 990}
 
 
 @pytest.mark.parametrize(
@@ -215,18 +218,16 @@ V1, V2 = "sys/fs/cgroup/memory/", "sys/fs/cgroup/"
         ("4:cpu,memory:/hidden", {V1 + "memory.limit_in_bytes": 70}, False),
         ("0::/job/step", {V2 + "job/step/memory.max": 999, V2 + "job/memory.max": 70}, False),
         ("0::/job", {V2 + "job/memory.max": 999, V2 + "job/memory.current": 990}, False),
-        (
-            "0::/",
-            {V2 + "memory.max": 999, V2 + "memory.current": 990, V2 + "memory.stat": 500},
-            True,
-        ),
+        ("0::/", {**FULL_GROUP, V2 + "memory.stat inactive_file": 500}, True),
+        ("0::/", {**FULL_GROUP, V2 + "memory.stat active_file": 500}, True),
+        ("0::/", {**FULL_GROUP, V2 + "memory.stat active_anon": 500}, False),
         ("0::/job", {V2 + "other/memory.max": 70}, True),
     ],
 )
 def test_the_limits_of_control_groups(membership, mebibytes, fits, tmp_path, monkeypatch):
     monkeypatch.setattr("hallband._solver.memory._ROOT", tmp_path)
     files = {
-        name: "inactive_file " * name.endswith("stat") + f"{size << 20}\n"
+        name.partition(" ")[0]: f"{name.partition(' ')[2]} {size << 20}\n".lstrip()
         for name, size in mebibytes.items()
     }
     for name, text in (files | {"proc/self/cgroup": membership}).items():
@@ -264,3 +265,44 @@ def test_a_bad_ordering_or_index():
     broken.indices[0] = N
     with pytest.raises(ValueError, match="ind"):
         hb.to_banded(broken)
+
+
+def test_odd_arrays_are_refused_or_kept():
+    with pytest.raises(ValueError, match="b has masked entries"):
+        hb.solve(np.eye(2), np.ma.array([1.0, 2], mask=[0, 1]))
+    assert hb.solve(np.eye(2), np.ma.array([1.0, 2])).tolist() == [1, 2]
+    fractional = DEFINITE.copy()
+    fractional.indices = fractional.indices + 0.5
+    for call in (hb.factorize, hb.factorize(DEFINITE).refactor, hb.to_banded):
+        with pytest.raises(TypeError, match="indices must be a sequence of integers"):
+            call(fractional)
+
+
+def test_a_pickle_whose_buffers_are_not_aligned():
+    buffers = []
+    content = pickle.dumps(hb.factorize(DEFINITE), protocol=5, buffer_callback=buffers.append)
+    shifted = [memoryview(b"." + each.raw().tobytes())[1:] for each in buffers]
+    factors = pickle.loads(content, buffers=shifted)
+    assert np.allclose(DEFINITE @ factors.solve(np.ones(N)), 1)
+    assert np.allclose(DEFINITE @ hb.solve(DEFINITE, np.ones(N), factors.ordering), 1)
+
+
+def test_a_pickle_holds_no_private_class_and_refuses_a_later_version():
+    factors = hb.factorize(DEFINITE, tol=1e-9, check=False, assume_a="pos")
+    names = set(re.findall(rb"hallband[\w.]*", pickle.dumps(factors, protocol=2)))
+    assert names == {b"hallband._solver.factorization", b"hallband._results"}
+    with pytest.raises(LinAlgError, match="not positive definite"):
+        pickle.loads(pickle.dumps(factors)).refactor(-DEFINITE)
+    with pytest.raises(ValueError, match="format version 4"):
+        factors.__setstate__(factors.__getstate__() | {"version": 4})
+
+
+def test_the_levels_of_a_multiindex_are_kept():
+    index = pd.MultiIndex.from_product([["u", "v"], [0, 1]], names=["field", "node"])
+    frame = pd.DataFrame(np.diag([1.0, 2, 4, 8]), index, index).iloc[:, ::-1]
+    b = pd.DataFrame({"load": [8.0, 8, 8, 8]}, index)
+    expected = pd.DataFrame({"load": [8.0, 4, 2, 1]}, index)
+    pd.testing.assert_frame_equal(hb.solve(frame, b), expected)
+    pd.testing.assert_frame_equal(
+        pickle.loads(pickle.dumps(hb.factorize(frame))).solve(b), expected
+    )

@@ -37,7 +37,7 @@ __all__ = [
 
 _Array: TypeAlias = NDArray[Any]
 _Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
-_Indices: TypeAlias = tuple[_Array, _Array, bool]
+_Indices: TypeAlias = tuple[_Array, _Array, str]
 _Permutation: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp]]
 _Answer: TypeAlias = tuple[bool | None, _Permutation | None, str]
 _Ordering: TypeAlias = tuple[_Permutation, list[float], list[tuple[float, float, float]], str]

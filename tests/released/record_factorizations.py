@@ -1,4 +1,4 @@
-"""Pickles a factorization by each method of the installed release: `record_factorizations.py FOLDER`.
+"""Pickles factors by each method of the installed release: `record_factorizations.py FOLDER`.
 
 Run it as `record.py` says. The matrices are stored beside the factorizations.
 """

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from hallband._sparse import numeric, square_size, to_canonical
 
-Indices: TypeAlias = tuple[NDArray[Any], NDArray[Any], bool]
-"""`indptr`, `indices`, and whether they are compressed by columns."""
+Indices: TypeAlias = tuple[NDArray[Any], NDArray[Any], str]
+"""`indptr`, `indices` and the format. For "dia", the rows and the length of a diagonal, and `offsets`."""
 Compressed: TypeAlias = tuple[Indices, NDArray[Any]]
 
 _Result = TypeVar("_Result")
@@ -33,6 +33,8 @@ def with_compressed(
 
 def _as_it_is(matrix: Any) -> Compressed | None:
     layout = getattr(matrix, "format", None)
+    if layout == "dia":
+        return _diagonals(matrix)
     if layout not in ("csr", "csc"):
         return None
     indptr, indices, values = matrix.indptr, matrix.indices, matrix.data
@@ -45,7 +47,20 @@ def _as_it_is(matrix: Any) -> Compressed | None:
         and _is_packed(indptr)
         and _is_packed(indices)
     )
-    return ((indptr, indices, layout == "csc"), in_lapack_type(values)) if is_plain else None
+    return ((indptr, indices, layout), in_lapack_type(values)) if is_plain else None
+
+
+def _diagonals(matrix: Any) -> Compressed | None:
+    values, offsets = matrix.data, matrix.offsets
+    is_plain = values.dtype.char in "dfDFil" and offsets.dtype in _INDEX_TYPES
+    if not (is_plain and values.ndim == 2 and offsets.shape == values.shape[:1]):
+        return None
+    sizes = np.array([square_size(matrix.shape), values.shape[1]], np.int64)
+    return (sizes, offsets.astype(np.int64), "dia"), in_lapack_type(values).ravel()
+
+
+def rows_of(indices: Indices) -> int:
+    return int(indices[0][0]) if indices[2] == "dia" else len(indices[0]) - 1
 
 
 def canonical_arrays(matrix: Any, keep_zeros: bool) -> Compressed:
@@ -53,7 +68,7 @@ def canonical_arrays(matrix: Any, keep_zeros: bool) -> Compressed:
     index_type = np.promote_types(matrix.indptr.dtype, matrix.indices.dtype)
     indptr = np.require(matrix.indptr, index_type, ["C", "A"])
     indices = np.require(matrix.indices, index_type, ["C", "A"])
-    return (indptr, indices, False), in_lapack_type(matrix.data)
+    return (indptr, indices, "csr"), in_lapack_type(matrix.data)
 
 
 def _is_packed(array: NDArray[Any]) -> bool:

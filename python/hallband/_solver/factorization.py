@@ -92,13 +92,13 @@ class Factorization:
             A, shift = self._axes.arrange_matrix(A), self._axes.arrange_rows(shift)
 
         def refactored(matrix: arrays.Compressed) -> tuple[_core.Solver, str | None] | None:
-            (indptr, _, _), values = matrix
-            if len(indptr) != n + 1:
-                raise ValueError(f"the matrix must have {n} rows, not {len(indptr) - 1}")
+            indices, values = matrix
+            if arrays.rows_of(indices) != n:
+                raise ValueError(f"the matrix must have {n} rows, not {arrays.rows_of(indices)}")
             if shift is None:
                 return solver.refactor(matrix, None, self.band, self._settings)
             values, diagonal = arrays.with_shift(values, shift, [(), (n,)])
-            return solver.refactor((matrix[0], values), diagonal.ravel(), self.band, self._settings)
+            return solver.refactor((indices, values), diagonal.ravel(), self.band, self._settings)
 
         self._solver = _warned(*arrays.with_compressed(labelled(A)[0], False, refactored))
         return self
@@ -217,7 +217,7 @@ def _factor(
 
     def factored(matrix: arrays.Compressed) -> Any:
         indices, values = matrix
-        n = len(indices[0]) - 1
+        n = arrays.rows_of(indices)
         if room is not None and len(room[0]) != n + 1:
             raise ValueError(f"pattern must have {n} rows, not {len(room[0]) - 1}")
         if b is not None:

@@ -211,8 +211,8 @@ class _BorderedLU(NamedTuple):
     """Its matrix was kept whenever a row of the border could be a pivot, so here none is.
 
     Each step is the position of its pivot, the last row of the band that it changed, and the last
-    column of the band in its row of U. That row goes on with the border's columns, and as many zeros.
-    The border's dense corner ends `upper`, by rows.
+    column of the band in its row of U. That row goes on with the border's columns, and as many
+    zeros. The border's dense corner ends `upper`, by rows.
     """
 
     steps: NDArray[Any]

@@ -1,13 +1,14 @@
 """SciPy's SuperLU, with its memory kept in hand.
 
-SciPy frees SuperLU's memory only on the thread that allocated it, and elsewhere leaks it. So factors
-are made and dropped by a *keeper*, a thread that outlives them. That also leaves the calling thread
-free to hear Ctrl-C. The main thread outlives everything, so it keeps its own small factors, for
-which a change of thread would take as long as the work.
+SciPy frees SuperLU's memory only on the thread that allocated it, and elsewhere leaks it. So
+factors are made and dropped by a *keeper*, a thread that outlives them. That also leaves the
+calling thread free to hear Ctrl-C. The main thread outlives everything, so it keeps its own small
+factors, for which a change of thread would take as long as the work.
 """
 
 from __future__ import annotations
 
+import ctypes
 import os
 import threading
 from collections.abc import Callable
@@ -35,6 +36,16 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle_keepers.clear)
 
 
+def _pin_thread_state() -> None:
+    """Keeps SciPy's record of this thread's allocations alive for good.
+
+    Python clears the state of other threads at its exit and after a fork. If SuperLU still has
+    memory there, SciPy then leaves a stray TypeError behind, which fails whatever runs next.
+    """
+    state = ctypes.PYFUNCTYPE(ctypes.c_void_p)(("PyThreadState_GetDict", ctypes.pythonapi))()
+    ctypes.PYFUNCTYPE(None, ctypes.c_void_p)(("Py_IncRef", ctypes.pythonapi))(state)
+
+
 def _idle_keeper() -> _Keeper:
     try:
         return _idle_keepers.pop()
@@ -42,6 +53,7 @@ def _idle_keeper() -> _Keeper:
         jobs: _Keeper = SimpleQueue()
 
     def work() -> None:
+        _pin_thread_state()
         while True:
             jobs.get()()
 

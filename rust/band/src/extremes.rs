@@ -3,41 +3,75 @@
 use crate::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
-pub struct Extremes {
-    /// Of the sizes.
-    pub least_nonzero: f64,
-    pub largest: f64,
-    pub are_finite: bool,
+/// The least size that is not zero, and the largest. They mean nothing unless all values are finite.
+pub fn extreme_sizes<T: Scalar>(values: &[T], isa: Isa) -> (f64, f64) {
+    isa.run(Extremes(values))
 }
 
-impl Extremes {
-    pub fn of<T: Scalar>(values: &[T], isa: Isa) -> Self {
-        isa.run(Pass(values))
+pub fn are_finite<T: Scalar>(values: &[T], isa: Isa) -> bool {
+    isa.run(Finite(values))
+}
+
+pub fn has_zero<T: Scalar>(values: &[T], isa: Isa) -> bool {
+    isa.run(Zero(values))
+}
+
+/// Whole groups of eight, and one more that is filled up with copies of the first value.
+#[inline(always)]
+fn in_eights<T: Scalar>(values: &[T]) -> (&[[T; 8]], [T; 8]) {
+    let ((chunks, rest), mut last) = (values.as_chunks(), [values.first().copied().unwrap_or(T::ONE); 8]);
+    last[..rest.len()].copy_from_slice(rest);
+    (chunks, last)
+}
+
+struct Extremes<'a, T>(&'a [T]);
+
+impl<T: Scalar> Job for Extremes<'_, T> {
+    type Output = (f64, f64);
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) -> (f64, f64) {
+        let ((chunks, last), infinity) = (in_eights(self.0), T::Real::rounded(f64::INFINITY));
+        let mut largest = VectorOf::<T, I, 8>::load(&last).sizes();
+        let mut least = VectorOf::<T, I, 8>::load(&[T::new(infinity, infinity); 8]).min_of_nonzero(largest);
+        for chunk in chunks {
+            let sizes = VectorOf::<T, I, 8>::load(chunk).sizes();
+            (least, largest) = (least.min_of_nonzero(sizes), largest.max(sizes));
+        }
+        ((-least.times_real(-T::Real::ONE).largest().wide()).min(f64::MAX), largest.largest().wide())
     }
 }
 
-struct Pass<'a, T>(&'a [T]);
+struct Finite<'a, T>(&'a [T]);
 
-impl<T: Scalar> Job for Pass<'_, T> {
-    type Output = Extremes;
+impl<T: Scalar> Job for Finite<'_, T> {
+    type Output = bool;
 
     #[inline(always)]
-    fn run<I: InstructionSet>(self) -> Extremes {
-        let (chunks, rest) = self.0.as_chunks::<8>();
-        let (mut last, infinity) = ([T::ZERO; 8], T::Real::rounded(f64::INFINITY));
-        last[..rest.len()].copy_from_slice(rest);
-        let mut least = VectorOf::<T, I, 8>::load(&[T::new(infinity, infinity); 8]);
-        let [mut largest, mut poison] = [VectorOf::<T, I, 8>::zero(); 2];
-        for at in 0..chunks.len() + 1 {
-            let lanes = VectorOf::<T, I, 8>::load(chunks.get(at).unwrap_or(&last));
-            // A finite number less itself is zero, and any other less itself is NaN.
-            poison = poison.add(lanes.sub(lanes));
-            (least, largest) = (least.min_of_nonzero(lanes.sizes()), largest.max(lanes.sizes()));
+    fn run<I: InstructionSet>(self) -> bool {
+        // A finite number times zero is zero, and any other times zero is NaN.
+        let (chunks, last) = in_eights(self.0);
+        let mut sums = VectorOf::<T, I, 8>::load(&last).times_real(T::Real::ZERO);
+        for chunk in chunks {
+            sums = sums.add(VectorOf::<T, I, 8>::load(chunk).times_real(T::Real::ZERO));
         }
-        Extremes {
-            least_nonzero: (-least.times_real(-T::Real::ONE).largest().wide()).min(f64::MAX),
-            largest: largest.largest().wide(),
-            are_finite: poison.sum() == T::ZERO,
+        sums.sum() == T::ZERO
+    }
+}
+
+struct Zero<'a, T>(&'a [T]);
+
+impl<T: Scalar> Job for Zero<'_, T> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) -> bool {
+        let (chunks, last) = in_eights(self.0);
+        for chunk in chunks {
+            if VectorOf::<T, I, 8>::load(chunk).sizes().position_of(T::Real::ZERO).is_some() {
+                return true;
+            }
         }
+        last.contains(&T::ZERO)
     }
 }

@@ -2,7 +2,10 @@
 
 use hallband_core::prefetch;
 
+use crate::full_band::FullBand;
+use crate::kernel::{InstructionSet, Lanes, Vector, Width};
 use crate::scalar::Scalar;
+use crate::tile::Tile;
 
 /// How many entries ahead values are requested from memory.
 const LOOK_AHEAD: usize = 64;
@@ -13,9 +16,19 @@ pub struct Outline {
     pub firsts: Vec<u32>,
     /// For each row before the border, its rightmost column before the border, likewise.
     pub lasts: Vec<u32>,
+    /// The numbers of diagonals below and above the main one, outside the border.
+    pub extent: (usize, usize),
 }
 
 impl Outline {
+    pub fn new(firsts: Vec<u32>, lasts: Vec<u32>) -> Self {
+        let reaches = (0_u32..lasts.len() as u32).zip(firsts.iter().zip(&lasts));
+        let (lower, upper) = reaches.fold((0, 0), |(lower, upper), (row, (first, last))| {
+            (lower.max((row - first) as i32), upper.max((last - row) as i32))
+        });
+        Self { firsts, lasts, extent: (lower as usize, upper as usize) }
+    }
+
     pub fn n(&self) -> usize {
         self.firsts.len()
     }
@@ -28,15 +41,6 @@ impl Outline {
     pub fn border(&self) -> usize {
         self.n() - self.inner()
     }
-
-    /// The numbers of diagonals below and above the main one, outside the border.
-    pub fn extent(&self) -> (usize, usize) {
-        let reaches = (0_u32..).zip(self.firsts.iter().zip(&self.lasts));
-        let (lower, upper) = reaches.fold((0, 0), |(lower, upper), (row, (first, last))| {
-            (lower.max(row - first), upper.max(last - row))
-        });
-        (lower as usize, upper as usize)
-    }
 }
 
 /// The entries of each row, in any order within it.
@@ -48,9 +52,16 @@ pub struct Rows {
     pub sources: Vec<u32>,
 }
 
+/// Where the entries are.
+#[derive(Clone, Copy)]
+pub enum Places<'a> {
+    Listed(&'a Rows),
+    Full(FullBand<'a>),
+}
+
 #[derive(Clone, Copy)]
 pub struct Entries<'a, T> {
-    pub rows: &'a Rows,
+    pub places: Places<'a>,
     pub values: &'a [T],
     /// Fill below this is dropped, because arithmetic on subnormal numbers is very slow.
     pub floor: f64,
@@ -60,13 +71,76 @@ impl<T: Scalar> Entries<'_, T> {
     /// Calls `visit` with the column and the value of each entry of a row.
     #[inline(always)]
     pub(crate) fn of_row(&self, row: usize, mut visit: impl FnMut(usize, T)) {
-        let span = self.rows.starts[row] as usize..self.rows.starts[row + 1] as usize;
-        let (columns, sources) = (&self.rows.columns[span.clone()], &self.rows.sources[span.clone()]);
+        let (rows, values) = match self.places {
+            Places::Listed(rows) => (rows, self.values),
+            Places::Full(band) => {
+                return (band.first(row)..)
+                    .zip(band.row(self.values, row))
+                    .for_each(|(column, &value)| visit(column, value));
+            }
+        };
+        let span = rows.starts[row] as usize..rows.starts[row + 1] as usize;
+        let (columns, sources) = (&rows.columns[span.clone()], &rows.sources[span.clone()]);
         // Near the end, where nothing is ahead, the entries request themselves.
-        let later = self.rows.sources.get(span.start + LOOK_AHEAD..span.end + LOOK_AHEAD).unwrap_or(sources);
-        for at in 0..columns.len() {
-            prefetch(self.values, later[at] as usize);
-            visit(columns[at] as usize, self.values[sources[at] as usize]);
+        let later = rows.sources.get(span.start + LOOK_AHEAD..span.end + LOOK_AHEAD).unwrap_or(sources);
+        for ((&column, &source), &later) in columns.iter().zip(sources).zip(later) {
+            prefetch(values, later as usize);
+            visit(column as usize, values[source as usize]);
+        }
+    }
+
+    /// The entries of a row from `before` columns left of the diagonal on. Any beyond those are left out.
+    #[inline(always)]
+    pub(crate) fn window<const L: usize>(&self, row: usize, before: usize) -> [T; L] {
+        if let Places::Full(band) = self.places
+            && (band.lower == before && row >= before)
+            && let Some(window) = band.row(self.values, row).first_chunk()
+        {
+            return *window;
+        }
+        let mut window = [T::ZERO; L];
+        self.of_row(row, |column, value| {
+            window.get_mut(column + before - row).into_iter().for_each(|cell| *cell = value)
+        });
+        window
+    }
+
+    /// Fills consecutive tiles of one row of tiles, by columns and from the tile `first` on. They must
+    /// reach as far as the entries do, except that those of a full band may end at the diagonal.
+    ///
+    /// Only rows before `inner` are read, and those after get the identity's. Columns from `inner` on
+    /// go to the last `border_tiles` tiles.
+    #[inline(always)]
+    pub(crate) fn load<I: InstructionSet, const B: usize>(
+        &self,
+        block: usize,
+        first: usize,
+        tiles: &mut [Tile<T, B>],
+        (inner, border_tiles): (usize, usize),
+    ) where
+        Lanes: Width<B>,
+    {
+        if let Places::Full(band) = self.places {
+            let rows = band.block::<T, B>(self.values, block);
+            for at in 0..tiles.len() {
+                let columns = Vector::transposed(rows.lines::<I>(first + at));
+                for column in 0..B {
+                    tiles[at][column] = columns[column].to_array();
+                }
+            }
+        } else {
+            tiles.fill([[T::ZERO; B]; B]);
+            let (start, border_start) = (first * B, inner.wrapping_sub((tiles.len() - border_tiles) * B));
+            let columns = tiles.as_flattened_mut();
+            for lane in 0..B.min(inner - block * B) {
+                self.of_row(block * B + lane, |column, value| {
+                    columns[column.wrapping_sub(if column < inner { start } else { border_start })][lane] =
+                        value;
+                });
+            }
+        }
+        for lane in (inner - block * B).min(B)..B {
+            tiles[block - first][lane][lane] = T::ONE;
         }
     }
 }

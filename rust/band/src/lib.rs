@@ -11,9 +11,11 @@ mod buffer;
 pub mod cholesky;
 mod extremes;
 mod factors;
+mod full_band;
 mod input;
 pub mod kernel;
 pub mod lu;
+pub mod narrow;
 mod scalar;
 mod selection;
 #[cfg(test)]
@@ -21,8 +23,9 @@ mod tests;
 mod tile;
 
 pub use buffer::{Buffer, zeros};
-pub use extremes::Extremes;
+pub use extremes::{are_finite, extreme_sizes, has_zero};
 pub use factors::{Factors, Failure, GROUP, Pivots, Workshop, as_hermitian};
-pub use input::{Entries, Outline, Rows};
+pub use full_band::FullBand;
+pub use input::{Entries, Outline, Places, Rows};
 pub use scalar::{Real, Scalar};
 pub use selection::fastest_isa;

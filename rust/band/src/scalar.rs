@@ -52,7 +52,12 @@ pub trait Scalar:
 
     #[inline(always)]
     fn modulus(self) -> f64 {
-        if self.im() == Self::Real::ZERO { self.size() } else { self.re().wide().hypot(self.im().wide()) }
+        if self.im() == Self::Real::ZERO {
+            return self.size();
+        }
+        let (re, im) = (self.re().wide(), self.im().wide());
+        let square = re * re + im * im;
+        if square.is_normal() { square.sqrt() } else { re.hypot(im) }
     }
 
     #[inline(always)]

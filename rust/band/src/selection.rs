@@ -11,7 +11,8 @@ use hallband_core::runtime::{Control, Limits};
 
 use crate::buffer::Buffer;
 use crate::factors::{Failure, GROUP, Workshop};
-use crate::input::{Entries, Outline, Rows};
+use crate::full_band::FullBand;
+use crate::input::{Entries, Outline, Places};
 use crate::kernel::Isa;
 use crate::scalar::{Real, Scalar};
 use crate::{cholesky, lu};
@@ -51,44 +52,37 @@ pub(crate) fn wins<T: Scalar>(challenger: (&[T], Duration), holder: (&[T], Durat
 /// A Hermitian band with a dominant diagonal.
 pub(crate) struct Sample<T> {
     outline: Outline,
-    /// The lower triangle, and the whole.
-    rows: [Rows; 2],
-    values: [T; 3],
+    starts: Vec<u32>,
+    values: Vec<T>,
 }
 
 impl<T: Scalar> Sample<T> {
     pub(crate) fn new() -> Self {
         let firsts = (0..ROWS).map(|row| row.saturating_sub(WIDTH)).collect();
-        let outline = Outline { firsts, lasts: (0..ROWS).map(|row| (row + WIDTH).min(ROWS - 1)).collect() };
-        let rows = [false, true].map(|is_whole| {
-            let mut rows = Rows { starts: vec![0], ..Rows::default() };
-            for row in 0..ROWS {
-                for column in
-                    outline.firsts[row as usize]..=if is_whole { outline.lasts[row as usize] } else { row }
-                {
-                    rows.columns.push(column);
-                    rows.sources.push(u32::from(column >= row) + u32::from(column > row));
-                }
-                rows.starts.push(rows.columns.len() as u32);
-            }
-            rows
-        });
+        let outline = Outline::new(firsts, (0..ROWS).map(|row| (row + WIDTH).min(ROWS - 1)).collect());
         let below = T::new(T::Real::rounded(-0.005), T::Real::rounded(0.002));
-        Self { outline, rows, values: [below, T::ONE, below.conj()] }
+        let (mut starts, mut values) = (vec![0], Vec::new());
+        for (row, (first, last)) in (0..).zip(outline.firsts.iter().zip(&outline.lasts)) {
+            values.extend(
+                (*first..row).map(|_| below).chain([T::ONE]).chain((row..*last).map(|_| below.conj())),
+            );
+            starts.push(values.len() as u32);
+        }
+        Self { outline, starts, values }
     }
 
     pub(crate) fn solve(&self, isa: Isa) -> Result<Vec<T>, Failure> {
         let control = Control::new(Limits::default());
         let meter = &mut control.meter();
-        let [lower, whole] =
-            self.rows.each_ref().map(|rows| Entries { rows, values: &self.values, floor: T::TINY });
+        let band = FullBand { starts: &self.starts, lower: WIDTH as usize, upper: WIDTH as usize };
+        let entries = Entries { places: Places::Full(band), values: &self.values, floor: T::TINY };
         let (first, second) =
             (cholesky::Plan::new(&self.outline, T::IS_COMPLEX), lu::Plan::new(&self.outline, T::IS_COMPLEX));
         let mut x = vec![T::ONE; ROWS as usize * GROUP];
-        let factors = first.factor(lower, true, Workshop { isa, spare: Buffer::default(), meter })?;
+        let factors = first.factor(entries, true, Workshop { isa, spare: Buffer::default(), meter })?;
         factors.substitute(&mut x, false, meter)?;
         let factors =
-            Arc::new(second).factor(whole, 1.0, Workshop { isa, spare: Buffer::default(), meter })?;
+            Arc::new(second).factor(entries, 1.0, Workshop { isa, spare: Buffer::default(), meter })?;
         factors.substitute(&mut x, false, meter)?;
         Ok(x)
     }

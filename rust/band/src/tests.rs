@@ -8,11 +8,15 @@ use num_complex::Complex;
 
 use crate::kernel::Isa;
 use crate::selection::{Sample, wins};
-use crate::{Buffer, Entries, Factors, Failure, GROUP, Outline, Real, Rows, Scalar, Workshop, cholesky, lu};
+use crate::{
+    Buffer, Entries, Factors, Failure, FullBand, GROUP, Outline, Places, Real, Rows, Scalar, Workshop,
+    cholesky, lu, narrow,
+};
 
 type Dense<T> = Vec<Vec<T>>;
 
-const EXTENTS: [(usize, usize); 8] = [(0, 0), (1, 1), (2, 2), (0, 2), (3, 1), (7, 9), (40, 30), (70, 70)];
+const EXTENTS: [(usize, usize); 10] =
+    [(0, 0), (1, 1), (2, 2), (0, 2), (3, 1), (4, 4), (7, 9), (13, 13), (40, 30), (70, 70)];
 
 fn random<T: Scalar>(rng: &mut fastrand::Rng) -> T {
     T::new(T::Real::rounded(rng.f64() - 0.5), T::Real::rounded(rng.f64() - 0.5))
@@ -36,19 +40,93 @@ fn make_dominant<T: Scalar>(dense: &mut Dense<T>) {
     }
 }
 
-fn compressed<T: Scalar>(dense: &Dense<T>, border: usize, is_whole: bool) -> (Outline, Rows, Vec<T>) {
-    let (n, mut rows) = (dense.len(), Rows { starts: vec![0], ..Rows::default() });
-    let columns = |row: usize| (0..n).filter(move |&column| column == row || dense[row][column] != T::ZERO);
-    for row in 0..n {
-        for column in columns(row).filter(|&column| is_whole || column <= row) {
-            rows.columns.push(column as u32);
-            rows.sources.push((row * n + column) as u32);
+/// A dense matrix in the forms that the factorisations read.
+struct Compressed<T> {
+    outline: Outline,
+    rows: Rows,
+    values: Vec<T>,
+    /// If it has no holes: the starts of its rows, and its values row after row.
+    full: Option<(Vec<u32>, Vec<T>)>,
+}
+
+impl<T: Scalar> Compressed<T> {
+    fn new(dense: &Dense<T>, border: usize, is_whole: bool) -> Self {
+        let (n, mut rows) = (dense.len(), Rows { starts: vec![0], ..Rows::default() });
+        let columns =
+            |row: usize| (0..n).filter(move |&column| column == row || dense[row][column] != T::ZERO);
+        let (mut starts, mut packed) = (vec![0], Vec::new());
+        for row in 0..n {
+            for column in columns(row).filter(|&column| is_whole || column <= row) {
+                rows.columns.push(column as u32);
+                rows.sources.push((row * n + column) as u32);
+            }
+            rows.starts.push(rows.columns.len() as u32);
+            packed.extend(columns(row).map(|column| dense[row][column]));
+            starts.push(packed.len() as u32);
         }
-        rows.starts.push(rows.columns.len() as u32);
+        let firsts = (0..n).map(|row| columns(row).min().unwrap() as u32).collect();
+        let last = |row| columns(row).filter(|&column| column < n - border).max().unwrap() as u32;
+        let outline = Outline::new(firsts, (0..n - border).map(last).collect());
+        let (lower, upper) = outline.extent;
+        let places: usize = (0..n).map(|row| (row + upper + 1).min(n) - row.saturating_sub(lower)).sum();
+        let full = (border == 0 && places == packed.len()).then_some((starts, packed));
+        Self { outline, rows, values: dense.concat(), full }
     }
-    let firsts = (0..n).map(|row| columns(row).min().unwrap() as u32).collect();
-    let last = |row| columns(row).filter(|&column| column < n - border).max().unwrap() as u32;
-    (Outline { firsts, lasts: (0..n - border).map(last).collect() }, rows, dense.concat())
+
+    fn full_band(&self) -> Option<(FullBand<'_>, &[T])> {
+        let (lower, upper) = self.outline.extent;
+        self.full.as_ref().map(|(starts, values)| (FullBand { starts, lower, upper }, &values[..]))
+    }
+
+    fn forms(&self) -> Vec<Entries<'_, T>> {
+        let full = self.full_band().map(|(band, values)| (Places::Full(band), values));
+        let forms = full.into_iter().chain([(Places::Listed(&self.rows), &self.values[..])]);
+        forms.map(|(places, values)| Entries { places, values, floor: 0.0 }).collect()
+    }
+}
+
+type Outcomes<T> = Vec<Result<Box<dyn Factors<T>>, Failure>>;
+
+/// By each kernel that takes the matrix, from each of its forms.
+fn all_choleskys<T: Scalar>(
+    matrix: &Compressed<T>,
+    must_be_definite: bool,
+    isa: Isa,
+    meter: &mut Meter,
+) -> Outcomes<T> {
+    let (plan, mut found) = (cholesky::Plan::new(&matrix.outline, T::IS_COMPLEX), Vec::new());
+    for lower in matrix.forms() {
+        found.push(plan.factor(lower, must_be_definite, workshop(isa, plan.stored(), meter)));
+        if let Some(plan) = narrow::Cholesky::new(&matrix.outline) {
+            found.push(plan.factor(lower, must_be_definite, workshop(isa, plan.stored(), meter)));
+        }
+    }
+    found
+}
+
+fn all_lus<T: Scalar>(
+    dense: &Dense<T>,
+    border: usize,
+    threshold: f64,
+    isa: Isa,
+    meter: &mut Meter,
+) -> Outcomes<T> {
+    let matrix = Compressed::new(dense, border, true);
+    let (plan, mut found) = (Arc::new(lu::Plan::new(&matrix.outline, T::IS_COMPLEX)), Vec::new());
+    for entries in matrix.forms() {
+        found.push(plan.factor(entries, threshold, workshop(isa, plan.buffer_length(), meter)));
+        if let Some(plan) = narrow::Lu::new(&matrix.outline) {
+            found.push(plan.factor(entries, threshold, workshop(isa, plan.stored(), meter)));
+        }
+    }
+    found
+}
+
+fn assert_all_right<T: Scalar>(dense: &Dense<T>, outcomes: Outcomes<T>, seed: u64, meter: &mut Meter) {
+    for factors in outcomes.into_iter().map(Result::unwrap) {
+        assert_solves(dense, &*factors, seed, meter);
+        assert_determinant(dense, &*factors, seed);
+    }
 }
 
 /// Memory that earlier factors have left, which must make no difference.
@@ -114,35 +192,38 @@ fn check_cholesky<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
         (0..n).map(|i| (0..n).map(|j| random[i][j] + random[j][i].conj()).collect()).collect();
     make_dominant(&mut dense);
     for is_definite in [true, false] {
-        let (outline, rows, values) = compressed(&dense, border, false);
-        let (plan, lower) = (
-            cholesky::Plan::new(&outline, T::IS_COMPLEX),
-            Entries { rows: &rows, values: &values, floor: 0.0 },
+        let matrix = Compressed::new(&dense, border, false);
+        assert!(
+            all_choleskys(&matrix, true, isa, meter).iter().all(|found| found.is_ok() == is_definite),
+            "seed {seed}"
         );
-        let strictly = plan.factor(lower, true, workshop(isa, plan.stored(), meter));
-        assert_eq!(strictly.is_ok(), is_definite, "seed {seed}");
-        let factors = plan.factor(lower, false, workshop(isa, plan.stored(), meter)).unwrap();
-        assert_eq!(factors.is_cholesky(), is_definite, "seed {seed}");
-        assert_solves(&dense, &*factors, seed, meter);
-        assert_determinant(&dense, &*factors, seed);
+        let outcomes = all_choleskys(&matrix, false, isa, meter);
+        assert!(outcomes.iter().flatten().all(|factors| factors.is_cholesky() == is_definite), "seed {seed}");
+        assert_all_right(&dense, outcomes, seed, meter);
         dense[n / 2][n / 2] = -dense[n / 2][n / 2];
     }
 }
 
-fn factor_lu<T: Scalar>(
-    dense: &Dense<T>,
-    border: usize,
-    threshold: f64,
-    isa: Isa,
-    meter: &mut Meter,
-) -> Result<Box<dyn Factors<T>>, Failure> {
-    let (outline, rows, values) = compressed(dense, border, true);
-    let plan = Arc::new(lu::Plan::new(&outline, T::IS_COMPLEX));
-    plan.factor(
-        Entries { rows: &rows, values: &values, floor: 0.0 },
-        threshold,
-        workshop(isa, plan.buffer_length(), meter),
-    )
+fn check_symmetry<T: Scalar>(isa: Isa, seed: u64, _: &mut Meter) {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let (n, width) = (rng.usize(2..60), rng.usize(1..20));
+    let mut dense = vec![vec![T::ZERO; n]; n];
+    for (row, column) in
+        (0..n).flat_map(|row| (row.saturating_sub(width)..row).map(move |column| (row, column)))
+    {
+        dense[row][column] = random(&mut rng);
+        dense[column][row] = dense[row][column].conj();
+    }
+    let is_hermitian = |dense: &Dense<T>| {
+        let matrix = Compressed::new(dense, 0, true);
+        let (band, values) = matrix.full_band().unwrap();
+        band.is_hermitian(values, isa)
+    };
+    assert!(is_hermitian(&dense), "seed {seed}");
+    let row = rng.usize(..n);
+    let column = rng.usize(row.saturating_sub(width)..n.min(row + width + 1));
+    dense[row][column] = dense[row][column] + T::new(T::Real::ONE, T::Real::ONE);
+    assert_eq!(is_hermitian(&dense), row == column && !T::IS_COMPLEX, "seed {seed}");
 }
 
 fn check_lu<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
@@ -151,9 +232,7 @@ fn check_lu<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
     let n = dense.len();
     make_dominant(&mut dense);
     for threshold in [0.0, 1.0] {
-        let factors = factor_lu(&dense, border, threshold, isa, meter).unwrap();
-        assert_solves(&dense, &*factors, seed, meter);
-        assert_determinant(&dense, &*factors, seed);
+        assert_all_right(&dense, all_lus(&dense, border, threshold, isa, meter), seed, meter);
         // Exchanged rows keep the condition, and leave zeros on the diagonal.
         let distance = [1, 2, 12][rng.usize(..3)];
         for row in (distance..n - border).filter(|row| row / distance % 2 == 1) {
@@ -163,7 +242,10 @@ fn check_lu<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
         }
     }
     dense[n / 2].fill(T::ZERO);
-    assert!(matches!(factor_lu(&dense, border, 1.0, isa, meter), Err(Failure::Pivot)), "seed {seed}");
+    assert!(
+        all_lus(&dense, border, 1.0, isa, meter).iter().all(|found| matches!(found, Err(Failure::Pivot))),
+        "seed {seed}"
+    );
 }
 
 /// A weak band under a strong border makes the border's rows pivots all along the band.
@@ -175,9 +257,7 @@ fn check_border_pivots<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
         let factor = 0.25 / row[at].size();
         row.iter_mut().for_each(|value| *value = value.scaled(factor));
     }
-    let factors = factor_lu(&dense, border, 1.0, isa, meter).unwrap();
-    assert_solves(&dense, &*factors, seed, meter);
-    assert_determinant(&dense, &*factors, seed);
+    assert_all_right(&dense, all_lus(&dense, border, 1.0, isa, meter), seed, meter);
 }
 
 macro_rules! for_all_cases {
@@ -201,6 +281,11 @@ fn cholesky_solves_and_tells_the_definite_from_the_rest() {
 #[test]
 fn lu_solves_with_and_without_exchanges() {
     for_all_cases!(check_lu);
+}
+
+#[test]
+fn one_changed_entry_spoils_the_symmetry_of_a_full_band() {
+    for_all_cases!(check_symmetry);
 }
 
 #[test]

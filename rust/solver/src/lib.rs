@@ -24,9 +24,9 @@ mod plans;
 mod guarantee;
 
 pub use guarantee::{Solution, System};
-pub use hallband_band::{Buffer, Extremes, Factors, Failure, GROUP, Pivots, Scalar};
+pub use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, are_finite};
 pub use layout::{BandOrder, Layout};
-pub use matrix::{Matrix, Structure};
+pub use matrix::{Format, Matrix, Structure};
 pub use plans::{Columns, Context, Host};
 pub use report::{Doubt, Error, Singularity};
 pub use settings::{Assumption, Method, Settings};

@@ -34,7 +34,7 @@ where
         for block in 0..offsets.len() - 1 {
             let (above, row) = tiles[..offsets[block + 1]].split_at_mut(offsets[block]);
             let first = block + 1 - row.len();
-            scatter(lower, n, block, row);
+            lower.load::<I, B>(block, first, row, (n, 0));
             let (corner, row) = row.split_last_mut().expect("each row reaches the diagonal");
             // Until the corner is reached, the row holds L D rather than L.
             for at in 0..row.len() {
@@ -68,22 +68,6 @@ where
             meter.spend(B * (10 + B * B * row.len() * row.len().min(1000) / 32))?;
         }
         Ok(is_definite)
-    }
-}
-
-/// Fills a row of tiles from the matrix. Rows past its end get those of the identity.
-#[inline(always)]
-fn scatter<T: Scalar, const B: usize>(lower: Entries<T>, n: usize, block: usize, tiles: &mut [Tile<T, B>]) {
-    let first = (block + 1 - tiles.len()) * B;
-    let columns = tiles.as_flattened_mut();
-    columns.fill([T::ZERO; B]);
-    for lane in 0..B {
-        let row = block * B + lane;
-        if row < n {
-            lower.of_row(row, |column, value| columns[column - first][lane] = value);
-        } else {
-            columns[row - first][lane] = T::ONE;
-        }
     }
 }
 

@@ -29,6 +29,17 @@ register! {
     splat(value) => vdupq_n_f32(value);
     equal_lanes(a, b) => vaddvq_u32(vandq_u32(vceqq_f32(a, b), vld1q_u32([1, 2, 4, 8].as_ptr())));
     sums(all) => vpaddq_f32(vpaddq_f32(all[0].0, all[1].0), vpaddq_f32(all[2].0, all[3].0));
+    transpose::<UNIT>(rows) => {
+        for at in 0..if UNIT == 1 { 2 } else { 0 } {
+            let [a, b] = [rows[2 * at], rows[2 * at + 1]];
+            [rows[2 * at], rows[2 * at + 1]] = [vtrn1q_f32(a, b), vtrn2q_f32(a, b)];
+        }
+        for at in 0..2 / UNIT {
+            let [a, b] = [vreinterpretq_f64_f32(rows[at]), vreinterpretq_f64_f32(rows[at + 2 / UNIT])];
+            rows[at] = vreinterpretq_f32_f64(vtrn1q_f64(a, b));
+            rows[at + 2 / UNIT] = vreinterpretq_f32_f64(vtrn2q_f64(a, b));
+        }
+    };
     add(a, b) => vaddq_f32(a, b);
     sub(a, b) => vsubq_f32(a, b);
     mul(a, b) => vmulq_f32(a, b);
@@ -46,6 +57,9 @@ register! {
     splat(value) => vdupq_n_f64(value);
     equal_lanes(a, b) => vaddvq_u64(vandq_u64(vceqq_f64(a, b), vld1q_u64([1, 2].as_ptr())));
     sums(all) => vpaddq_f64(all[0].0, all[1].0);
+    transpose::<UNIT>(rows) => if UNIT == 1 {
+        [rows[0], rows[1]] = [vtrn1q_f64(rows[0], rows[1]), vtrn2q_f64(rows[0], rows[1])];
+    };
     add(a, b) => vaddq_f64(a, b);
     sub(a, b) => vsubq_f64(a, b);
     mul(a, b) => vmulq_f64(a, b);

@@ -71,6 +71,16 @@ unsafe impl<R: Real, const N: usize> Register for Plain<R, N> {
     }
 
     #[inline(always)]
+    fn transpose<const UNIT: usize>(rows: &mut [Self]) {
+        for row in 0..N / UNIT {
+            for lane in 0..row * UNIT {
+                let (above, here) = rows.split_at_mut(row);
+                std::mem::swap(&mut here[0].0[lane], &mut above[lane / UNIT].0[row * UNIT + lane % UNIT]);
+            }
+        }
+    }
+
+    #[inline(always)]
     fn sums(registers: &[Self]) -> Self {
         Self(std::array::from_fn(|at| registers[at].0.into_iter().fold(R::ZERO, |sum, lane| sum + lane)))
     }

@@ -32,6 +32,8 @@ pub unsafe trait Register: Copy {
     fn equal_lanes(self, other: Self) -> u32;
     /// Lane `i` is the sum of the lanes of `registers[i]`.
     fn sums(registers: &[Self]) -> Self;
+    /// Transposes a square whose elements take `UNIT` lanes each, and whose rows are these registers.
+    fn transpose<const UNIT: usize>(rows: &mut [Self]);
 }
 
 /// Two registers that act as one of twice the width.
@@ -84,6 +86,22 @@ unsafe impl<R: Register> Register for Pair<R> {
         }
         Self(R::sums(&folded[..R::LANES]), R::sums(&folded[R::LANES..Self::LANES]))
     }
+
+    #[inline(always)]
+    fn transpose<const UNIT: usize>(rows: &mut [Self]) {
+        let (half, mut quarters) = (R::LANES / UNIT, [[rows[0].0; 4]; 4]);
+        for at in 0..half {
+            [quarters[0][at], quarters[1][at]] = [rows[at].0, rows[at].1];
+            [quarters[2][at], quarters[3][at]] = [rows[half + at].0, rows[half + at].1];
+        }
+        for quarter in 0..4 {
+            R::transpose::<UNIT>(&mut quarters[quarter][..half]);
+        }
+        for at in 0..half {
+            rows[at] = Self(quarters[0][at], quarters[2][at]);
+            rows[half + at] = Self(quarters[1][at], quarters[3][at]);
+        }
+    }
 }
 
 /// Defines a register from the bodies of its methods, in which the arguments are raw registers.
@@ -94,6 +112,7 @@ macro_rules! register {
         splat($value:ident) => $splat:expr;
         equal_lanes($left:ident, $right:ident) => $equal:expr;
         sums($all:ident) => $sums:expr;
+        transpose::<$unit:ident>($rows:ident) => $transpose:expr;
         $($method:ident($own:ident $(, $argument:ident)*) => $body:expr;)+
     ) => {
         #[derive(Clone, Copy)]
@@ -124,6 +143,15 @@ macro_rules! register {
             fn sums($all: &[Self]) -> Self {
                 // SAFETY: see the `impl`.
                 Self(unsafe { $sums })
+            }
+
+            #[inline(always)]
+            fn transpose<const $unit: usize>(rows: &mut [Self]) {
+                // SAFETY: the type is transparent. For the instructions, see the `impl`.
+                unsafe {
+                    let $rows = std::slice::from_raw_parts_mut(rows.as_mut_ptr().cast::<$raw>(), rows.len());
+                    $transpose
+                }
             }
 
             $(#[inline(always)]

@@ -24,6 +24,8 @@ pub trait Vector<T: Scalar, const N: usize>: Copy {
     fn flushed(self, floor: T::Real) -> Self;
     /// The lanes before `first` are its own, and the others are those of `other`.
     fn with_lanes_from(self, first: usize, other: Self) -> Self;
+    /// `other` if the condition holds, chosen without a branch.
+    fn or_if(self, condition: bool, other: Self) -> Self;
     /// The size of each number, in both of its parts.
     fn sizes(self) -> Self;
     /// The larger of each two real parts, and of each two imaginary parts.
@@ -37,6 +39,8 @@ pub trait Vector<T: Scalar, const N: usize>: Copy {
     /// Lane `i` is the sum, over all `at`, of the products of `tiles[at][i]` with `vectors[at]`.
     /// The tiles are conjugated if `CONJUGATE`.
     fn dots<const CONJUGATE: bool>(tiles: &[[[T; N]; N]], vectors: &[[T; N]]) -> Self;
+    fn conj(self) -> Self;
+    fn transposed(square: [Self; N]) -> [Self; N];
 
     #[inline(always)]
     fn zero() -> Self {
@@ -140,6 +144,12 @@ impl<T: Scalar, I: InstructionSet> Vector<T, 1> for Single<T, I> {
         if first == 0 { other } else { self }
     }
     #[inline(always)]
+    fn or_if(self, condition: bool, other: Self) -> Self {
+        // A compiler would branch on the condition for a single number, but not for a register.
+        let [own, other] = [Packed::<T, T::Four<I>, 4>::load(&[self.0; 4]), Packed::load(&[other.0; 4])];
+        Self::load(&[own.or_if(condition, other).to_array()[0]])
+    }
+    #[inline(always)]
     fn sizes(self) -> Self {
         let re = self.0.re().magnitude();
         let size = if T::IS_COMPLEX { re + self.0.im().magnitude() } else { re };
@@ -162,6 +172,14 @@ impl<T: Scalar, I: InstructionSet> Vector<T, 1> for Single<T, I> {
     #[inline(always)]
     fn position_of(self, value: T::Real) -> Option<usize> {
         (self.0.re() == value).then_some(0)
+    }
+    #[inline(always)]
+    fn conj(self) -> Self {
+        Self::load(&[self.0.conj()])
+    }
+    #[inline(always)]
+    fn transposed(square: [Self; 1]) -> [Self; 1] {
+        square
     }
     #[inline(always)]
     fn dots<const CONJUGATE: bool>(tiles: &[[[T; 1]; 1]], vectors: &[[T; 1]]) -> Self {
@@ -261,8 +279,13 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Pa
         for lane in 0..N {
             numbers[lane] = T::new(T::Real::rounded(lane as f64), T::Real::rounded(lane as f64));
         }
-        let limit = R::splat(T::Real::rounded(f64::from(first as u32)));
+        let limit = R::splat(T::Real::rounded(f64::from(first as i32)));
         Self::of(Self::load(&numbers).0.if_below(limit, self.0, other.0))
+    }
+    #[inline(always)]
+    fn or_if(self, condition: bool, other: Self) -> Self {
+        let flag = R::splat([T::Real::ZERO, T::Real::ONE][usize::from(condition)]);
+        Self::of(R::splat(T::Real::ZERO).if_below(flag, other.0, self.0))
     }
     #[inline(always)]
     fn sizes(self) -> Self {
@@ -286,6 +309,26 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Pa
     fn position_of(self, value: T::Real) -> Option<usize> {
         let bits = self.0.equal_lanes(R::splat(value));
         if bits == 0 { None } else { Some(bits.trailing_zeros() as usize / (R::LANES / N)) }
+    }
+    #[inline(always)]
+    fn conj(self) -> Self {
+        if T::IS_COMPLEX { Self::of(Self::with_signs(self.0, 1.0, -1.0)) } else { self }
+    }
+    #[inline(always)]
+    fn transposed(mut square: [Self; N]) -> [Self; N] {
+        let mut rows = [square[0].0; N];
+        for at in 0..N {
+            rows[at] = square[at].0;
+        }
+        if const { T::IS_COMPLEX } {
+            R::transpose::<2>(&mut rows)
+        } else {
+            R::transpose::<1>(&mut rows)
+        }
+        for at in 0..N {
+            square[at].0 = rows[at];
+        }
+        square
     }
     #[inline(always)]
     fn dots<const CONJUGATE: bool>(tiles: &[[[T; N]; N]], vectors: &[[T; N]]) -> Self {

@@ -48,6 +48,16 @@ register! {
     splat(value) => _mm_set1_ps(value);
     equal_lanes(a, b) => _mm_movemask_ps(_mm_cmpeq_ps(a, b));
     sums(all) => _mm_hadd_ps(_mm_hadd_ps(all[0].0, all[1].0), _mm_hadd_ps(all[2].0, all[3].0));
+    transpose::<UNIT>(rows) => {
+        if UNIT == 1 {
+            let [a, b, c, d] = [rows[0], rows[1], rows[2], rows[3]];
+            rows.copy_from_slice(&[_mm_unpacklo_ps(a, b), _mm_unpacklo_ps(c, d), _mm_unpackhi_ps(a, b), _mm_unpackhi_ps(c, d)]);
+        }
+        for at in 0..2 / UNIT {
+            let [a, b] = [rows[2 * at], rows[2 * at + 1]];
+            [rows[2 * at], rows[2 * at + 1]] = [_mm_movelh_ps(a, b), _mm_movehl_ps(b, a)];
+        }
+    };
     add(a, b) => _mm_add_ps(a, b);
     sub(a, b) => _mm_sub_ps(a, b);
     mul(a, b) => _mm_mul_ps(a, b);
@@ -70,6 +80,22 @@ register! {
         let second = _mm256_hadd_ps(_mm256_hadd_ps(all[4].0, all[5].0), _mm256_hadd_ps(all[6].0, all[7].0));
         _mm256_add_ps(_mm256_blend_ps::<0xf0>(first, second), _mm256_permute2f128_ps::<0x21>(first, second))
     };
+    transpose::<UNIT>(rows) => {
+        // Each two rows are first zipped into pairs of numbers, which then move as doubles do.
+        let mut pairs = [[F64x4(_mm256_setzero_pd()); 4]; 2];
+        for at in 0..4 {
+            let [a, b] = [rows[2 / UNIT * at], rows[2 / UNIT * at + 2 - UNIT]];
+            pairs[0][at].0 = _mm256_castps_pd(if UNIT == 1 { _mm256_unpacklo_ps(a, b) } else { a });
+            pairs[1][at].0 = _mm256_castps_pd(_mm256_unpackhi_ps(a, b));
+        }
+        for part in 0..2 / UNIT {
+            F64x4::transpose::<1>(&mut pairs[part]);
+            for at in 0..4 {
+                let row = if UNIT == 1 { at / 2 * 4 + 2 * part + at % 2 } else { at };
+                rows[row] = _mm256_castpd_ps(pairs[part][at].0);
+            }
+        }
+    };
     add(a, b) => _mm256_add_ps(a, b);
     sub(a, b) => _mm256_sub_ps(a, b);
     mul(a, b) => _mm256_mul_ps(a, b);
@@ -91,6 +117,17 @@ register! {
         let (first, second) = (_mm256_hadd_pd(all[0].0, all[1].0), _mm256_hadd_pd(all[2].0, all[3].0));
         _mm256_add_pd(_mm256_blend_pd::<0xc>(first, second), _mm256_permute2f128_pd::<0x21>(first, second))
     };
+    transpose::<UNIT>(rows) => {
+        if UNIT == 1 {
+            let [a, b, c, d] = [rows[0], rows[1], rows[2], rows[3]];
+            [rows[0], rows[1]] = [_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b)];
+            [rows[2], rows[3]] = [_mm256_unpacklo_pd(c, d), _mm256_unpackhi_pd(c, d)];
+        }
+        for at in 0..2 / UNIT {
+            let [a, b] = [rows[at], rows[at + 2 / UNIT]];
+            [rows[at], rows[at + 2 / UNIT]] = [_mm256_permute2f128_pd::<0x20>(a, b), _mm256_permute2f128_pd::<0x31>(a, b)];
+        }
+    };
     add(a, b) => _mm256_add_pd(a, b);
     sub(a, b) => _mm256_sub_pd(a, b);
     mul(a, b) => _mm256_mul_pd(a, b);
@@ -109,6 +146,7 @@ register! {
     splat(value) => _mm512_set1_ps(value);
     equal_lanes(a, b) => _mm512_cmp_ps_mask::<_CMP_EQ_OQ>(a, b);
     sums(all) => sums_by_halves::<Self, F32x8>(all).0;
+    transpose::<UNIT>(rows) => Pair::<F32x8>::transpose::<UNIT>(std::slice::from_raw_parts_mut(rows.as_mut_ptr().cast(), rows.len()));
     add(a, b) => _mm512_add_ps(a, b);
     sub(a, b) => _mm512_sub_ps(a, b);
     mul(a, b) => _mm512_mul_ps(a, b);
@@ -127,6 +165,7 @@ register! {
     splat(value) => _mm512_set1_pd(value);
     equal_lanes(a, b) => _mm512_cmp_pd_mask::<_CMP_EQ_OQ>(a, b);
     sums(all) => sums_by_halves::<Self, F64x4>(all).0;
+    transpose::<UNIT>(rows) => Pair::<F64x4>::transpose::<UNIT>(std::slice::from_raw_parts_mut(rows.as_mut_ptr().cast(), rows.len()));
     add(a, b) => _mm512_add_pd(a, b);
     sub(a, b) => _mm512_sub_pd(a, b);
     mul(a, b) => _mm512_mul_pd(a, b);

@@ -14,7 +14,7 @@ use super::{Plan, Tiled};
 use crate::buffer::Buffer;
 use crate::factors::Failure;
 use crate::input::Entries;
-use crate::kernel::{InstructionSet, Job, Lanes, Width};
+use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, as_tiles_mut, divide_by_triangle, subtract_products};
 
@@ -76,19 +76,18 @@ where
         &mut self.tiles[slot * self.height + place / B][line][place % B]
     }
 
-    /// Brings in a row of tiles of the band. Rows past its end get those of the identity.
+    /// Brings in a row of tiles of the band, by way of `strip`, in which its tiles are consecutive.
     #[inline(always)]
-    fn admit(&mut self, block: usize, entries: Entries<T>) {
-        let slot = after(self.row_slot, block - self.panel, self.plan.front.0);
-        for lane in 0..B {
-            let (row, place) = (block * B + lane, slot * B + lane);
-            self.reaches[place] = self.plan.reaches[block];
-            if row < self.plan.inner {
-                entries.of_row(row, |column, value| *self.cell(place, column) = value);
-            } else {
-                let at = self.slot_of_column(block) * self.height + slot;
-                self.tiles[at][lane][lane] = T::ONE;
-            }
+    fn admit<I: InstructionSet>(&mut self, block: usize, entries: Entries<T>, strip: &mut [Tile<T, B>]) {
+        let (plan, slot) = (self.plan, after(self.row_slot, block - self.panel, self.plan.front.0));
+        let in_band = plan.reaches[block] as usize + 1 - self.panel;
+        let strip = &mut strip[..in_band + plan.border_tiles()];
+        entries.load::<I, B>(block, self.panel, strip, (plan.inner, plan.border_tiles()));
+        self.reaches[slot * B..][..B].fill(plan.reaches[block]);
+        for at in 0..strip.len() {
+            let column_slot =
+                if at < in_band { self.slot_of_column(self.panel + at) } else { plan.front.1 + at - in_band };
+            self.tiles[column_slot * self.height + slot] = strip[at];
         }
     }
 
@@ -164,12 +163,14 @@ where
     ) {
         let (start, below) = (column_slot * self.height, self.below());
         let pivot_rows = &mut self.tiles[start + self.row_slot];
-        for row in 0..B {
-            for column in 0..B {
-                upper[row][column] = pivot_rows[column][row];
-            }
+        let mut columns = [VectorOf::<T, I, B>::zero(); B];
+        for column in 0..B {
+            columns[column] = Vector::load(&std::mem::replace(&mut pivot_rows[column], [T::ZERO; B]));
         }
-        *pivot_rows = [[T::ZERO; B]; B];
+        let rows = Vector::transposed(columns);
+        for row in 0..B {
+            upper[row] = rows[row].to_array();
+        }
         divide_by_triangle::<T, I, B, false>(upper, &panel[0], floor);
         for at in 1..panel.len() {
             let target = start + self.slot_of_row(at, below);
@@ -205,8 +206,9 @@ where
 
         let (ring, border_tiles, extras) = (plan.front, plan.border_tiles(), plan.extra_tiles());
         let height = ring.0 + border_tiles;
-        let mut room = Buffer::<T>::zeroed(height * (ring.1 + extras) * B * B)?;
-        let (tiles, reaches) = (as_tiles_mut::<T, B>(&mut room), vec![0; height * B]);
+        let mut room = Buffer::<T>::zeroed((height + 1) * (ring.1 + extras) * B * B)?;
+        let ((strip, tiles), reaches) =
+            (as_tiles_mut::<T, B>(&mut room).split_at_mut(ring.1 + extras), vec![0; height * B]);
         let mut front = Front {
             plan,
             tiles,
@@ -224,7 +226,7 @@ where
         while front.panel < plan.panels() {
             let (step, below) = (front.panel, front.below());
             while admitted <= step + below {
-                front.admit(admitted, entries);
+                front.admit::<I>(admitted, entries, strip);
                 (admitted, occupied) = (admitted + 1, occupied.max(plan.reaches[admitted] as usize + 1));
             }
             if border_tiles > 0 {

@@ -20,7 +20,8 @@ use hallband_core::runtime::Meter;
 
 use crate::buffer::Buffer;
 use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop};
-use crate::input::{Entries, Outline, Rows};
+use crate::full_band::FullBand;
+use crate::input::{Entries, Outline, Places};
 use crate::kernel::Isa;
 use crate::scalar::Scalar;
 use crate::tile::with_side;
@@ -67,7 +68,7 @@ impl Plan {
             bottoms[*first as usize >> side.ilog2()] = row >> side.ilog2();
         }
         (1..bottoms.len()).for_each(|panel| bottoms[panel] = bottoms[panel].max(bottoms[panel - 1]));
-        let dense = || Outline { firsts: vec![0; border], lasts: vec![border as u32 - 1; border] };
+        let dense = || Outline::new(vec![0; border], vec![border as u32 - 1; border]);
         let corner = (border > 0).then(|| Arc::new(Self::new(&dense(), is_complex)));
         let multiplications = corner.as_ref().map_or([0.0; 2], |corner| corner.multiplications);
         let (front, lower_tiles, upper_tiles) = ((1, 1), 0, 0);
@@ -136,7 +137,7 @@ impl Plan {
     /// How many more numbers the elimination needs while it runs.
     pub fn working(&self) -> usize {
         let tiles = (self.front.0 + self.border_tiles()) * (self.front.1 + self.extra_tiles());
-        tiles * self.side.pow(2) + self.corner.as_ref().map_or(0, |corner| 4 * corner.working())
+        tiles * self.side.pow(2) + self.corner.as_ref().map_or(0, |corner| 2 * corner.working())
     }
 
     /// The row whose turn it is stays the pivot if it has at least `threshold` times the largest
@@ -161,13 +162,10 @@ impl Plan {
             isa.run(front::Elimination::<T, B> { entries, threshold, factors: &mut factors, meter })
         })?;
         if let Some(plan) = &self.corner {
-            let size = self.border as u32;
-            let rows = Rows {
-                starts: (0..=size).map(|row| row * size).collect(),
-                columns: (0..size).flat_map(|_| 0..size).collect(),
-                sources: (0..size * size).collect(),
-            };
-            let dense = Entries { rows: &rows, values: &values, floor: entries.floor };
+            let starts: Vec<u32> = (0..=self.border).map(|row| (row * self.border) as u32).collect();
+            let places =
+                Places::Full(FullBand { starts: &starts, lower: self.border - 1, upper: self.border - 1 });
+            let dense = Entries { places, values: &values, floor: entries.floor };
             factors.corner =
                 Some(plan.factor(dense, threshold, Workshop { isa, spare: Buffer::default(), meter })?);
         }

@@ -1,15 +1,16 @@
 //! The solver's arguments, as Python passes them.
 
 use hallband_core::runtime::memory;
-use hallband_solver::{Assumption, Method, Settings, Structure};
+use hallband_solver::{Assumption, Format, Method, Settings, Structure};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
 use crate::convert::{self, Indices, to_python_error};
 
-/// `indptr`, `indices`, and whether they are compressed by columns.
+/// The index arrays of a matrix, and its format. For "csr" and "csc" they are `indptr` and `indices`.
+/// For "dia" they are the numbers of rows and of values in a diagonal, and `offsets`.
 #[derive(FromPyObject)]
-pub struct Compressed<'py>(Indices<'py>, Indices<'py>, bool);
+pub struct Compressed<'py>(Indices<'py>, Indices<'py>, PyBackedStr);
 
 /// Evaluates `$body` with both arrays as slices, or gives `$otherwise` if they differ in type.
 macro_rules! with_slices {
@@ -29,15 +30,23 @@ macro_rules! with_slices {
 }
 
 impl Compressed<'_> {
+    fn format(&self) -> Format {
+        match &*self.2 {
+            "csr" => Format::Rows,
+            "csc" => Format::Columns,
+            _ => Format::Diagonals,
+        }
+    }
+
     pub fn structure(&self) -> PyResult<Option<Structure>> {
         Ok(with_slices!(self, (starts, indices) => {
             memory::require(8 * starts.len() + 4 * indices.len()).map_err(to_python_error)?;
-            Structure::new(starts, indices, self.2)
+            Structure::new(starts, indices, self.format())
         }, None))
     }
 
     pub fn matches(&self, structure: &Structure) -> PyResult<bool> {
-        Ok(with_slices!(self, (starts, indices) => structure.matches(starts, indices, self.2), false))
+        Ok(with_slices!(self, (starts, indices) => structure.matches(starts, indices, self.format()), false))
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, memory};
 use hallband_solver::{
-    BandOrder, Buffer, Context, Doubt, Error, Extremes, Layout, Matrix, Method, Number, System,
+    BandOrder, Buffer, Context, Doubt, Error, Layout, Matrix, Method, Number, System, are_finite,
 };
 use numpy::{
     Complex32, Complex64, Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1,
@@ -253,7 +253,7 @@ impl PySolver {
 
     /// The numbers of diagonals below and above the main one, outside the border.
     fn extent(&self) -> (usize, usize) {
-        with_system!(&self.system, system => system.layout.outline().extent())
+        with_system!(&self.system, system => system.layout.outline().extent)
     }
 
     /// The matrix as CSR: `data`, `indices` and `indptr`. It stores all of the pattern.
@@ -313,7 +313,7 @@ impl PySolver {
             return Err(PyValueError::new_err("b must have C order, and a row for each of the matrix's"));
         }
         let (sides, count) = (copied(b.as_slice()?)?, b.shape()[1..].iter().product());
-        if !Extremes::of(&sides, system.matrix.isa).are_finite {
+        if !are_finite(&sides, system.matrix.isa) {
             return Err(PyValueError::new_err("b must not hold NaN or infinity"));
         }
         let wording = Wording::of(&system.settings, None);

@@ -10,6 +10,33 @@ fn sources(path: &Path) -> Vec<String> {
     }
 }
 
+/// The first name of each path from `crate`, also within braces.
+fn modules_used(text: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    for path in text.split("crate::").skip(1) {
+        let (mut depth, mut starts) = (0, vec![0]);
+        for (at, symbol) in path.char_indices().take_while(|_| path.starts_with('{')) {
+            depth += i32::from(symbol == '{') - i32::from(symbol == '}');
+            match (depth, symbol) {
+                (0, _) => break,
+                (1, '{' | ',') => starts.push(at + 1),
+                _ => {}
+            }
+        }
+        let name = |start: usize| {
+            path[start..].trim_start().split(|symbol: char| !symbol.is_alphanumeric() && symbol != '_').next()
+        };
+        names.extend(starts.into_iter().filter_map(name).filter(|name| !name.is_empty()));
+    }
+    names
+}
+
+#[test]
+fn paths_within_braces_are_seen() {
+    let text = "use crate::graph::A; use crate::{\n policy::{solve, B}, proof::C}; solve::f();";
+    assert_eq!(modules_used(text), ["graph", "policy", "proof"]);
+}
+
 #[test]
 fn no_module_uses_a_later_one() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
@@ -24,10 +51,7 @@ fn no_module_uses_a_later_one() {
         {
             let without_tests =
                 text.split("mod tests {").next().filter(|_| !text.starts_with("use super::*"));
-            assert!(
-                !without_tests.unwrap_or("").contains(&format!("crate::{later}")),
-                "{layer} uses {later}"
-            );
+            assert!(!modules_used(without_tests.unwrap_or("")).contains(later), "{layer} uses {later}");
         }
     }
 }

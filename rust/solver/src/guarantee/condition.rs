@@ -46,11 +46,6 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// Whether a safer attempt could do no better.
-    pub fn is_final(self) -> bool {
-        matches!(self, Self::Sound | Self::IllConditioned(_))
-    }
-
     /// Unstable factors raise none, because each of their solutions is checked.
     pub fn doubt(self) -> Option<Doubt> {
         match self {

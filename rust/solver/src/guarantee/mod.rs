@@ -88,7 +88,10 @@ impl<T: Number> System<T> {
             // Stable factors of the matrix as it is have the last word on its condition.
             has_pivoted |= current.factored.is_strict && current.factored.scales.is_none();
             let is_stable = has_pivoted && !matches!(verdict, Verdict::Unstable(_));
-            if verdict.is_final() || is_stable || current.factored.factors.is_cholesky() {
+            // An elimination without pivoting may blame the matrix for its own growth.
+            let is_final = verdict == Verdict::Sound
+                || (matches!(verdict, Verdict::IllConditioned(_)) && attempt != Attempt::Hermitian);
+            if is_final || is_stable || current.factored.factors.is_cholesky() {
                 break;
             }
         }
@@ -134,12 +137,15 @@ impl<T: Number> System<T> {
                 return Ok(Grade::Passed);
             }
             let error = self.test(current).checked_probe(context.meter)?.first_error;
-            Ok(match error <= T::EPSILON.powf(0.6) {
-                true if current.factored.is_strict || error <= DETERMINANT_ROUNDINGS * T::EPSILON => {
-                    Grade::Passed
-                }
-                true => Grade::Tolerable(error),
-                false => Grade::Failed(error),
+            let good = if current.factored.is_strict {
+                T::EPSILON.powf(0.7)
+            } else {
+                DETERMINANT_ROUNDINGS * T::EPSILON
+            };
+            Ok(match error {
+                _ if error <= good => Grade::Passed,
+                _ if error <= T::EPSILON.powf(0.3) => Grade::Tolerable(error),
+                _ => Grade::Failed(error),
             })
         })?;
         Ok((self.current(context)?.factored.log_determinant()?, grade.doubt()))

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use hallband_band::kernel::{Lanes, Width};
-use hallband_band::{Extremes, Failure, GROUP, Scalar};
+use hallband_band::{Failure, GROUP, Scalar, are_finite};
 use hallband_core::runtime::{Halt, Meter, memory};
 
 use super::refine::{self, Demand, Grade};
@@ -165,7 +165,7 @@ impl<T: Number> System<T> {
         }
         let x = current.factored.substitute(b, transposed, meter)?.into_flattened();
         // No theory holds after an overflow.
-        let is_sound = !self.settings.check || Extremes::of(&x, self.matrix.isa).are_finite;
+        let is_sound = !self.settings.check || are_finite(&x, self.matrix.isa);
         Ok((x, if is_sound { Grade::Passed } else { Grade::Failed(f64::INFINITY) }))
     }
 }

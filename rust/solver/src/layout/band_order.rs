@@ -39,7 +39,7 @@ impl Band {
             BandOrder::Given(order, border) => (order, border),
             BandOrder::Quick(border) => {
                 let numbered = Self::with_order(pattern, None, None, 0);
-                let (lower, upper) = numbered.outline.extent();
+                let (lower, upper) = numbered.outline.extent;
                 let is_full = pattern.n() * (lower + upper + 1) <= FULL_ENOUGH * pattern.stored();
                 let is_narrow = is_for_one_solve && lower.max(upper) <= NARROW_ENOUGH;
                 if border.unwrap_or(0) == 0 && (is_full || is_narrow) {
@@ -65,6 +65,15 @@ impl Band {
         border: usize,
     ) -> Self {
         let (n, inner) = (pattern.n(), (pattern.n() - border) as u32);
+        if let Some(band) = pattern.full_band().filter(|_| order.is_none() && border == 0) {
+            let firsts = (0..inner).map(|row| row.saturating_sub(band.lower as u32)).collect();
+            let lasts = (0..inner).map(|row| (row + band.upper as u32).min(inner - 1)).collect();
+            return Self {
+                order,
+                positions,
+                outline: Outline { firsts, lasts, extent: (band.lower, band.upper) },
+            };
+        }
         let (mut firsts, mut lasts) = (vec![0; n], vec![0; n]);
         for row in 0..n {
             let columns = pattern.rows.line(row);
@@ -84,7 +93,7 @@ impl Band {
             });
         }
         lasts.truncate(inner as usize);
-        Self { order, positions, outline: Outline { firsts, lasts } }
+        Self { order, positions, outline: Outline::new(firsts, lasts) }
     }
 
     /// Whether an entry lies in the border, or within so many diagonals below and above the main one.

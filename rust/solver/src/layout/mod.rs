@@ -5,7 +5,8 @@ mod band_order;
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use hallband_band::{Outline, Rows, Scalar, cholesky, fastest_isa, lu};
+use hallband_band::kernel::Isa;
+use hallband_band::{Outline, Places, Rows, Scalar, cholesky, fastest_isa, has_zero, lu};
 use hallband_core::runtime::{Control, Halt, Meter, memory};
 
 pub(crate) use band_order::Band;
@@ -32,6 +33,14 @@ fn is_negligible<T: Scalar>(value: T, tol: f64) -> bool {
     value == T::ZERO || (tol > 0.0 && value.modulus() <= tol)
 }
 
+fn has_negligible<T: Scalar>(values: &[T], tol: f64) -> bool {
+    if tol > 0.0 {
+        values.iter().any(|&value| is_negligible(value, tol))
+    } else {
+        has_zero(values, Isa::up_to(256))
+    }
+}
+
 impl Layout {
     /// The pattern is that of the nonzeros among `values`, or without them of all stored entries,
     /// together with the stored entries of `room`.
@@ -45,14 +54,13 @@ impl Layout {
     ) -> Result<Self, Error> {
         require_room(&structure)?;
         let (stored, sources) = structure.rows();
-        let mut rows =
-            match values.filter(|values| values.iter().any(|&value| is_negligible(value, settings.tol))) {
-                None => stored.clone(),
-                Some(values) => Arc::new(stored.filtered(|row, column, at| {
-                    let source = sources.as_ref().map_or(at, |sources| sources[at] as usize);
-                    row == column || !is_negligible(values[source], settings.tol)
-                })),
-            };
+        let mut rows = match values.filter(|values| has_negligible(values, settings.tol)) {
+            None => stored.clone(),
+            Some(values) => Arc::new(stored.filtered(|row, column, at| {
+                let source = sources.as_ref().map_or(at, |sources| sources[at] as usize);
+                row == column || !is_negligible(values[source], settings.tol)
+            })),
+        };
         if let Some(room) = room {
             require_room(room)?;
             rows = Arc::new(rows.union(&room.rows().0));
@@ -140,7 +148,14 @@ impl Layout {
 }
 
 fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<Pattern> {
-    Arc::new(Pattern::new(if settings.assumption.mirrors() { Arc::new(rows.symmetrised()) } else { rows }))
+    Arc::new(Pattern::new(
+        if settings.assumption.mirrors() && rows.extent_if_full().is_none_or(|(lower, upper)| lower != upper)
+        {
+            Arc::new(rows.symmetrised())
+        } else {
+            rows
+        },
+    ))
 }
 
 /// Each part is made when a plan first asks for it.
@@ -180,8 +195,18 @@ impl Analysis {
             .get_or_init(|| Arc::new(lu::Plan::new(&self.band.outline, is_complex)))
     }
 
-    pub fn band_rows(&self, is_whole: bool) -> &Rows {
-        self.band_rows[usize::from(is_whole)].get_or_init(|| self.band.rows(&self.pattern, is_whole))
+    /// Where the entries are in the band's order: all of them, or at least the lower triangle.
+    pub fn band_places(&self, is_whole: bool) -> Places<'_> {
+        match self
+            .pattern
+            .full_band()
+            .filter(|_| self.band.order.is_none() && self.band.outline.border() == 0)
+        {
+            Some(band) => Places::Full(band),
+            None => Places::Listed(
+                self.band_rows[usize::from(is_whole)].get_or_init(|| self.band.rows(&self.pattern, is_whole)),
+            ),
+        }
     }
 
     pub fn cholesky_order(&self, purpose: Purpose, meter: &mut Meter) -> Result<&FillOrder, Halt> {
@@ -196,8 +221,17 @@ impl Analysis {
         })
     }
 
-    pub fn symbolic(&self, fill: &FillOrder, meter: &mut Meter) -> Result<&Arc<Symbolic>, Halt> {
-        cached(&self.symbolic, || Symbolic::new(&self.pattern.rows, fill, meter).map(Arc::new))
+    pub fn symbolic(
+        &self,
+        fill: &FillOrder,
+        is_supernodal: bool,
+        meter: &mut Meter,
+    ) -> Result<&Arc<Symbolic>, Halt> {
+        cached(&self.symbolic, || Symbolic::new(&self.pattern.rows, fill, is_supernodal, meter).map(Arc::new))
+    }
+
+    pub fn last_lu_order(&self) -> Option<Arc<MatchedOrder>> {
+        self.lu_order.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// The last one is kept, since new values often have the same matching.
@@ -209,8 +243,7 @@ impl Analysis {
         meter: &mut Meter,
     ) -> Result<Arc<MatchedOrder>, Halt> {
         let row_of = row_of.filter(|row_of| !row_of.is_sorted());
-        let last = || self.lu_order.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(order) = last().clone().filter(|order| order.row_of.as_deref() == row_of) {
+        if let Some(order) = self.last_lu_order().filter(|order| order.row_of.as_deref() == row_of) {
             return Ok(order);
         }
         let rows = &self.pattern.rows;
@@ -221,6 +254,8 @@ impl Analysis {
             columns.extend(rows.line(row).iter().filter(|&&column| has_diagonal || column as usize != row));
         });
         let fill = FillOrder::of(Arc::new(matched.symmetrised()), purpose, meter)?;
-        Ok(last().insert(Arc::new(MatchedOrder { row_of: row_of.map(<[u32]>::to_vec), fill })).clone())
+        let order = Arc::new(MatchedOrder { row_of: row_of.map(<[u32]>::to_vec), fill });
+        *self.lu_order.lock().unwrap_or_else(PoisonError::into_inner) = Some(order.clone());
+        Ok(order)
     }
 }

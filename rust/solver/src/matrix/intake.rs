@@ -8,89 +8,10 @@ use hallband_core::prefetch;
 
 use super::lines::{Lines, NONE};
 use super::pattern::Pattern;
+use super::structure::Structure;
 
 /// How many entries ahead the user's values are requested from memory.
 const LOOK_AHEAD: usize = 96;
-
-/// A validated copy of the index arrays of a CSR or CSC matrix that stores no position twice.
-pub struct Structure {
-    lines: Arc<Lines>,
-    by_columns: bool,
-    is_sorted: bool,
-}
-
-impl Structure {
-    /// `None` unless the arrays are those of such a matrix.
-    pub fn new<I: Copy + Into<i64>>(starts: &[I], indices: &[I], by_columns: bool) -> Option<Self> {
-        let narrow =
-            |values: &[I]| values.iter().map(|&value| u32::try_from(value.into()).unwrap_or(NONE)).collect();
-        // The copy is what gets checked, because the user's arrays could change in between.
-        let lines = Lines { starts: narrow(starts), indices: narrow(indices) };
-        let ends_right =
-            lines.stored() < NONE as usize / 2 && *lines.starts.last()? as usize == lines.stored();
-        if !(ends_right && lines.starts[0] == 0 && lines.starts.is_sorted()) {
-            return None;
-        }
-        if lines.indices.iter().fold(0, |most, &index| most.max(index)) as usize >= lines.n().max(1) {
-            return None;
-        }
-        // The lines are sorted if the indices fail to rise only where one line ends and the next begins.
-        let falls_at = |at: usize| usize::from(lines.indices[at - 1] >= lines.indices[at]);
-        let falls: usize = lines.indices.windows(2).map(|pair| usize::from(pair[0] >= pair[1])).sum();
-        let joints = lines.starts.windows(2).filter(|ends| 0 < ends[0] && ends[0] < ends[1]);
-        let is_sorted = falls == joints.map(|ends| falls_at(ends[0] as usize)).sum::<usize>();
-        if !is_sorted {
-            let (mut last_line_with, mut has_repeats) = (vec![NONE; lines.n()], false);
-            lines.for_each(|line, index, _| {
-                has_repeats |= std::mem::replace(&mut last_line_with[index], line as u32) == line as u32
-            });
-            if has_repeats {
-                return None;
-            }
-        }
-        Some(Self { lines: Arc::new(lines), by_columns, is_sorted })
-    }
-
-    pub fn n(&self) -> usize {
-        self.lines.n()
-    }
-
-    pub fn stored(&self) -> usize {
-        self.lines.stored()
-    }
-
-    /// Whether these are the arrays that it was made from.
-    pub fn matches<I: bytemuck::Pod + Into<i64>>(
-        &self,
-        starts: &[I],
-        indices: &[I],
-        by_columns: bool,
-    ) -> bool {
-        let are_equal = |ours: &[u32], theirs: &[I]| {
-            if size_of::<I>() == size_of::<u32>() {
-                return ours == bytemuck::cast_slice::<I, u32>(theirs);
-            }
-            let differences = ours.iter().zip(theirs).map(|(&a, &b)| i64::from(a) ^ b.into());
-            ours.len() == theirs.len() && differences.fold(0, |all, each| all | each) == 0
-        };
-        by_columns == self.by_columns
-            && are_equal(&self.lines.starts, starts)
-            && are_equal(&self.lines.indices, indices)
-    }
-
-    /// Its sorted rows, and the number that the user gave each entry, unless that is the same.
-    pub(crate) fn rows(&self) -> (Arc<Lines>, Option<Vec<u32>>) {
-        if self.is_sorted && !self.by_columns {
-            return (self.lines.clone(), None);
-        }
-        let (mut lines, mut sources) = self.lines.transposed();
-        if !self.by_columns {
-            let again = lines.transposed();
-            (lines, sources) = (again.0, again.1.iter().map(|&at| sources[at as usize]).collect());
-        }
-        (if lines == *self.lines { self.lines.clone() } else { Arc::new(lines) }, Some(sources))
-    }
-}
 
 /// Where the values that come with one structure go in one pattern.
 pub struct Intake {
@@ -116,7 +37,7 @@ impl Intake {
         sources: Option<Vec<u32>>,
         pattern: &Pattern,
     ) -> Self {
-        if *rows == pattern.rows {
+        if Arc::ptr_eq(rows, &pattern.rows) || *rows == pattern.rows {
             return Self { structure, sources, left_out: Vec::new() };
         }
         let (mut placed, mut left_out) = (vec![NONE; pattern.stored()], Vec::new());

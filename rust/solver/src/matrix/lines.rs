@@ -58,6 +58,20 @@ impl Lines {
         }
     }
 
+    /// Of sorted lines: how far they reach before and after the diagonal, if they are exactly a band.
+    pub fn extent_if_full(&self) -> Option<(usize, usize)> {
+        let last = self.n().checked_sub(1)?;
+        let (before, after) = (self.span(last).len().checked_sub(1)?, self.span(0).len().checked_sub(1)?);
+        let is_full = |line: usize| {
+            let (indices, first, end) =
+                (self.line(line), line.saturating_sub(before), last.min(line + after));
+            indices.len() == end + 1 - first
+                && indices[0] as usize == first
+                && indices[end - first] as usize == end
+        };
+        (0..=last).all(is_full).then_some((before, after))
+    }
+
     /// Its lines are sorted. With it comes the number that each of its entries has here.
     pub fn transposed(&self) -> (Self, Vec<u32>) {
         // Entry `i + 1` is where line `i` is written next, and ends as that line's end.

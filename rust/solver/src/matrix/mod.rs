@@ -5,6 +5,7 @@ mod lines;
 mod matching;
 mod pattern;
 mod residual;
+mod structure;
 mod survey;
 
 use std::sync::{Arc, OnceLock};
@@ -13,11 +14,12 @@ use hallband_band::Scalar;
 use hallband_band::kernel::Isa;
 use hallband_core::runtime::Meter;
 
-pub use intake::{Intake, Structure};
+pub use intake::Intake;
 pub use lines::{Lines, NONE, inverse};
 pub use matching::{DIAGONAL_BONUS, Matching, Scales, Start};
 pub use pattern::Pattern;
 pub use residual::Operator;
+pub use structure::{Format, Structure};
 pub use survey::{Survey, Symmetry};
 
 use crate::report::{Error, Singularity};
@@ -83,13 +85,19 @@ impl<T: Scalar> Matrix<T> {
 
     /// The matrix or its transpose, to multiply by.
     pub(crate) fn operator(&self, transposed: bool) -> Operator<'_, T> {
+        let extent = self.pattern.full_band().map(|band| (band.lower, band.upper));
         if !transposed {
-            return Operator { lines: &self.pattern.rows, values: &self.values, isa: self.isa };
+            return Operator {
+                lines: &self.pattern.rows,
+                extent_if_full: extent,
+                values: &self.values,
+                isa: self.isa,
+            };
         }
         let (lines, sources) = self.pattern.columns();
         let values =
             self.by_columns.get_or_init(|| sources.iter().map(|&at| self.values[at as usize]).collect());
-        Operator { lines, values, isa: self.isa }
+        Operator { lines, extent_if_full: extent.map(|(lower, upper)| (upper, lower)), values, isa: self.isa }
     }
 
     /// The size of the largest entry in each row, and in each column.

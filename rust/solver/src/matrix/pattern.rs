@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use hallband_band::FullBand;
+
 use super::lines::Lines;
 
 /// Compressed by rows, with ascending columns, and with the whole diagonal.
@@ -9,6 +11,8 @@ pub struct Pattern {
     pub rows: Arc<Lines>,
     /// The number of each entry on the diagonal.
     pub diagonal: Vec<u32>,
+    /// The numbers of diagonals below and above the main one, if the entries are exactly those.
+    extent_if_full: Option<(usize, usize)>,
     mirrors: OnceLock<Mirrors>,
     columns: OnceLock<(Lines, Vec<u32>)>,
 }
@@ -24,16 +28,29 @@ pub struct Mirrors {
 impl Pattern {
     /// The rows must be sorted. They are shared, unless the diagonal has to be added.
     pub fn new(rows: Arc<Lines>) -> Self {
+        let extent_if_full = rows.extent_if_full();
         let place = |row: usize| {
             rows.line(row).binary_search(&(row as u32)).ok().map(|at| rows.starts[row] + at as u32)
         };
-        match (0..rows.n()).map(place).collect() {
-            Some(diagonal) => Self { rows, diagonal, mirrors: OnceLock::new(), columns: OnceLock::new() },
-            None => {
-                let identity = Lines::from_fn(rows.n(), rows.n(), |row, columns| columns.push(row as u32));
-                Self::new(Arc::new(rows.union(&identity)))
-            }
-        }
+        let diagonal = match extent_if_full {
+            Some((lower, _)) => Some(
+                (0..rows.n() as u32)
+                    .zip(&rows.starts)
+                    .map(|(row, start)| start + row.min(lower as u32))
+                    .collect(),
+            ),
+            None => (0..rows.n()).map(place).collect(),
+        };
+        let Some(diagonal) = diagonal else {
+            let identity = Lines::from_fn(rows.n(), rows.n(), |row, columns| columns.push(row as u32));
+            return Self::new(Arc::new(rows.union(&identity)));
+        };
+        Self { rows, diagonal, extent_if_full, mirrors: OnceLock::new(), columns: OnceLock::new() }
+    }
+
+    /// A band with no holes needs no indices, so it has quicker ways through most of the work.
+    pub fn full_band(&self) -> Option<FullBand<'_>> {
+        self.extent_if_full.map(|(lower, upper)| FullBand { starts: &self.rows.starts, lower, upper })
     }
 
     pub fn n(&self) -> usize {

@@ -3,15 +3,22 @@
 //! The measure is the *componentwise backward error*: the least relative change to the entries of
 //! A and b that makes x exact (Oettli and Prager, 1964). No scaling of rows or columns changes it.
 
+use std::ops::Range;
+
 use hallband_band::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
 use hallband_band::{Real, Scalar};
 
 use super::lines::Lines;
 
+/// A full band with up to this many diagonals is multiplied across its rows, and a wider along them.
+const WIDEST_ACROSS: usize = 34;
+
 /// A matrix or its transpose, by rows.
 #[derive(Clone, Copy)]
 pub struct Operator<'a, T> {
     pub lines: &'a Lines,
+    /// The numbers of diagonals below and above the main one, if it is a band with no holes.
+    pub extent_if_full: Option<(usize, usize)>,
     pub values: &'a [T],
     pub isa: Isa,
 }
@@ -50,39 +57,116 @@ where
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
-        let Self { operator: Operator { lines, values, .. }, x, b, is_precise } = self;
+        let Self { operator, x, b, is_precise } = self;
+        let Operator { lines, values, .. } = operator;
+        let mut residuals = b.to_vec();
+        let mut errors = Errors::<T, I, R>::new();
+        let (regular, regular_error) = match operator.extent_if_full {
+            Some((lower, upper))
+                if R == 1 && !is_precise && lower + upper < WIDEST_ACROSS && lower + upper < b.len() =>
+            {
+                across_rows::<T, I>(operator, (lower, upper), x.as_flattened(), residuals.as_flattened_mut())
+            }
+            _ => (0..0, 0.0),
+        };
+        for part in [0..regular.start, regular.end..b.len()] {
+            for row in part {
+                let (columns, entries) = (lines.line(row), &values[lines.span(row)]);
+                let (mut left, mut done) = (VectorOf::<T, I, R>::load(&b[row]), 0);
+                let mut scale = left.sizes();
+                if R == 1 && entries.len() >= 8 {
+                    let (minus_product, size) = along_row::<T, I>(columns, entries, x.as_flattened());
+                    left = left.add(Vector::load(&[minus_product; R]));
+                    (scale, done) = (scale.add(Vector::load(&[size; R])), entries.len() / 4 * 4);
+                }
+                for at in done..entries.len() {
+                    let product = VectorOf::<T, I, R>::load(&x[columns[at] as usize]).times(entries[at]);
+                    (left, scale) = (left.sub(product), scale.add(product.sizes()));
+                }
+                if is_precise {
+                    let mut lanes = b[row];
+                    for lane in 0..R {
+                        lanes[lane] = precisely(lanes[lane], columns, entries, x, lane);
+                    }
+                    left = Vector::load(&lanes);
+                }
+                errors.take(left, scale);
+                residuals[row] = left.to_array();
+            }
+        }
+        (residuals, errors.worst().max(regular_error))
+    }
+}
+
+/// The backward errors so far, in each of `N` lanes.
+struct Errors<T: Scalar, I: InstructionSet, const N: usize>
+where
+    Lanes: Width<N>,
+{
+    worst: VectorOf<T, I, N>,
+    /// A maximum may drop NaN, but a sum keeps it.
+    total: VectorOf<T, I, N>,
+}
+
+impl<T: Scalar, I: InstructionSet, const N: usize> Errors<T, I, N>
+where
+    Lanes: Width<N>,
+{
+    #[inline(always)]
+    fn new() -> Self {
+        Self { worst: Vector::zero(), total: Vector::zero() }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, residual: VectorOf<T, I, N>, scale: VectorOf<T, I, N>) {
         // Subnormal numbers have no relative precision, so a residual among them counts as none.
         let least = T::Real::rounded(T::TINY * T::TINY / T::EPSILON);
-        let least = VectorOf::<T, I, R>::load(&[T::new(least, least); R]);
-        let (mut residuals, [mut worst, mut total]) =
-            (Vec::with_capacity(b.len()), [VectorOf::<T, I, R>::zero(); 2]);
-        for row in 0..b.len() {
-            let (columns, entries) = (lines.line(row), &values[lines.span(row)]);
-            let (mut left, mut done) = (VectorOf::<T, I, R>::load(&b[row]), 0);
-            let mut scale = left.sizes().add(least);
-            if R == 1 && entries.len() >= 8 {
-                let (minus_product, size) = along_row::<T, I>(columns, entries, x.as_flattened());
-                left = left.add(Vector::load(&[minus_product; R]));
-                (scale, done) = (scale.add(Vector::load(&[size; R])), entries.len() / 4 * 4);
-            }
-            for at in done..entries.len() {
-                let product = VectorOf::<T, I, R>::load(&x[columns[at] as usize]).times(entries[at]);
-                (left, scale) = (left.sub(product), scale.add(product.sizes()));
-            }
-            if is_precise {
-                let mut lanes = b[row];
-                for lane in 0..R {
-                    lanes[lane] = precisely(lanes[lane], columns, entries, x, lane);
-                }
-                left = Vector::load(&lanes);
-            }
-            let error = left.sizes().over(scale);
-            // A maximum may drop NaN, but a sum keeps it.
-            (worst, total) = (worst.max(error), total.add(error));
-            residuals.push(left.to_array());
-        }
-        (residuals, if total.sum().size().is_finite() { worst.largest().wide() } else { f64::INFINITY })
+        let error = residual.sizes().over(scale.add(Vector::load(&[T::new(least, least); N])));
+        (self.worst, self.total) = (self.worst.max(error), self.total.add(error));
     }
+
+    #[inline(always)]
+    fn worst(&self) -> f64 {
+        if self.total.sum().size().is_finite() { self.worst.largest().wide() } else { f64::INFINITY }
+    }
+}
+
+/// Turns `b` into the residual for most rows of a full band, and returns those and their error. Four
+/// rows share each vector, so that short rows need no sums across lanes.
+#[inline(always)]
+fn across_rows<T: Scalar, I: InstructionSet>(
+    operator: Operator<T>,
+    (lower, upper): (usize, usize),
+    x: &[T],
+    b: &mut [T],
+) -> (Range<usize>, f64) {
+    let (length, mut errors) = (lower + upper + 1, Errors::<T, I, 4>::new());
+    // Each load of four entries may run on into the next row, so a few rows must follow the last.
+    let rows = lower..lower + (b.len() - lower - upper).saturating_sub(3) / 4 * 4;
+    let values = &operator.values[operator.lines.starts[lower] as usize..];
+    for (group, target) in b[rows.clone()].as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        let (entries, unknowns) =
+            (&values[4 * group * length..][..4 * length + 3], &x[4 * group..][..length + 3]);
+        let mut left = VectorOf::<T, I, 4>::load(target);
+        let mut scale = left.sizes();
+        for first in (0..length.div_ceil(4)).map(|at| 4 * at) {
+            let mut square = [left; 4];
+            for row in 0..4 {
+                square[row] = Vector::load(&entries[row * length + first..][..4].as_chunks().0[0]);
+            }
+            let diagonals = Vector::transposed(square);
+            for at in 0..4 {
+                if let Some(unknowns) = unknowns[first + at..].first_chunk() {
+                    let product = VectorOf::<T, I, 4>::zero()
+                        .minus_product::<false>(diagonals[at], Vector::load(unknowns));
+                    (left, scale) = (left.add(product), scale.add(product.sizes()));
+                }
+            }
+        }
+        errors.take(left, scale);
+        *target = left.to_array();
+    }
+    (rows, errors.worst())
 }
 
 /// For all whole groups of four entries: minus their product with `x`, and the sum of its sizes.

@@ -1,7 +1,9 @@
 //! One look at new values, which decides how they are factored and what must be checked after.
 
+use std::ops::Range;
+
 use hallband_band::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
-use hallband_band::{Extremes, Real, Scalar};
+use hallband_band::{Real, Scalar, are_finite, extreme_sizes};
 
 use super::pattern::Pattern;
 
@@ -42,9 +44,14 @@ pub struct Survey {
 
 impl Survey {
     pub fn of<T: Scalar>(pattern: &Pattern, values: &[T], isa: Isa) -> Self {
-        let mut survey = isa.run(Pass { pattern, values, extremes: Extremes::of(values, isa) });
+        let mut survey = isa.run(Pass { pattern, values, extremes: extreme_sizes(values, isa) });
+        // The sum of a row can overflow although its entries are finite.
+        survey.is_finite = survey.is_finite || are_finite(values, isa);
         if survey.is_finite && survey.least_diagonal > 0.0 && sample_is_hermitian(pattern, values) {
-            survey.symmetry = symmetry(pattern, values, true).unwrap_or(Symmetry::None);
+            survey.symmetry = match pattern.full_band().is_some_and(|band| band.is_hermitian(values, isa)) {
+                true => Symmetry::ToRounding,
+                false => symmetry(pattern, values, true).unwrap_or(Symmetry::None),
+            };
         }
         survey
     }
@@ -53,7 +60,7 @@ impl Survey {
 struct Pass<'a, T> {
     pattern: &'a Pattern,
     values: &'a [T],
-    extremes: Extremes,
+    extremes: (f64, f64),
 }
 
 impl<T: Scalar> Job for Pass<'_, T> {
@@ -61,22 +68,30 @@ impl<T: Scalar> Job for Pass<'_, T> {
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Survey {
-        let Self { pattern, values, extremes: Extremes { least_nonzero, largest, are_finite: is_finite } } =
-            self;
-        let (mut dominance, mut least_diagonal, mut has_positive_diagonal) = (1.0, f64::INFINITY, true);
-        for row in 0..pattern.n() {
-            let (entries, diagonal) =
-                (&values[pattern.rows.span(row)], values[pattern.diagonal[row] as usize]);
-            let modulus = diagonal.modulus();
-            let margin = modulus - (sum_of_sizes::<T, I>(entries) - diagonal.size());
-            has_positive_diagonal &= diagonal.re() > T::Real::ZERO;
-            least_diagonal = if modulus < least_diagonal { modulus } else { least_diagonal };
-            if margin < dominance * modulus {
-                dominance = margin / modulus;
+        let Self { pattern, values, extremes: (least_nonzero, largest) } = self;
+        let mut rows =
+            Diagonal { dominance: 1.0, least: f64::INFINITY, is_positive: true, are_sums_finite: true };
+        let regular = match pattern.full_band().filter(|band| band.lower == band.upper).map(|band| band.lower)
+        {
+            Some(1) => rows.take_regular::<T, I, 3>(pattern, values),
+            Some(2) => rows.take_regular::<T, I, 5>(pattern, values),
+            Some(3) => rows.take_regular::<T, I, 7>(pattern, values),
+            Some(4) => rows.take_regular::<T, I, 9>(pattern, values),
+            _ => 0..0,
+        };
+        for part in [0..regular.start, regular.end..pattern.n()] {
+            for row in part {
+                rows.take::<T, I>(&values[pattern.rows.span(row)], values[pattern.diagonal[row] as usize]);
             }
         }
+        let Diagonal {
+            dominance,
+            least: least_diagonal,
+            is_positive: has_positive_diagonal,
+            are_sums_finite,
+        } = rows;
         Survey {
-            is_finite,
+            is_finite: are_sums_finite,
             symmetry: Symmetry::None,
             has_positive_diagonal,
             dominance: if least_diagonal > 0.0 { dominance } else { f64::NEG_INFINITY },
@@ -88,21 +103,57 @@ impl<T: Scalar> Job for Pass<'_, T> {
     }
 }
 
+/// What the rows so far have shown of the diagonal.
+struct Diagonal {
+    dominance: f64,
+    least: f64,
+    is_positive: bool,
+    are_sums_finite: bool,
+}
+
+impl Diagonal {
+    #[inline(always)]
+    fn take<T: Scalar, I: InstructionSet>(&mut self, row: &[T], diagonal: T) {
+        let modulus = diagonal.modulus();
+        let margin = modulus - (sum_of_sizes::<T, I>(row) - diagonal.size());
+        // New extremes are rare, so behind a branch no row waits for the one before.
+        let is_usual = margin - self.dominance * modulus >= 0.0 && modulus >= self.least;
+        if !is_usual || (self.is_positive && diagonal.re() <= T::Real::ZERO) {
+            (self.dominance, self.least) = (self.dominance.min(margin / modulus), self.least.min(modulus));
+            self.is_positive &= diagonal.re() > T::Real::ZERO;
+            self.are_sums_finite &= margin.is_finite();
+        }
+    }
+
+    /// Takes the rows of a full band that have all of `L` entries, and returns which those are.
+    #[inline(always)]
+    fn take_regular<T: Scalar, I: InstructionSet, const L: usize>(
+        &mut self,
+        pattern: &Pattern,
+        values: &[T],
+    ) -> Range<usize> {
+        let rows = L / 2..(pattern.n() - L / 2).max(L / 2);
+        for row in &values[pattern.rows.starts[L / 2] as usize..].as_chunks::<L>().0[..rows.len()] {
+            self.take::<T, I>(row, row[L / 2]);
+        }
+        rows
+    }
+}
+
 /// It errs upwards, so that rounding cannot make a singular matrix look dominant.
 #[inline(always)]
 fn sum_of_sizes<T: Scalar, I: InstructionSet>(values: &[T]) -> f64 {
-    let ((chunks, rest), mut sum) = (values.as_chunks::<8>(), 0.0);
-    if !chunks.is_empty() {
-        let mut sums = VectorOf::<T, I, 8>::zero();
-        for chunk in chunks {
-            sums = sums.add(VectorOf::<T, I, 8>::load(chunk).sizes());
-        }
-        sum = sums.sum().re().wide() * (1.0 + T::EPSILON * f64::from(chunks.len() as u32 + 3));
+    let Some(last) = values.last_chunk::<4>().filter(|_| values.len() > 7) else {
+        return values.iter().map(|value| value.size()).reduce(|sum, size| sum + size).unwrap_or(0.0);
+    };
+    // The last four entries overlap those before, and only the new ones count.
+    let (chunks, rest) = values.as_chunks::<4>();
+    let zero = VectorOf::<T, I, 4>::zero();
+    let mut sums = [zero.with_lanes_from(4 - rest.len(), Vector::load(last)).sizes(), zero];
+    for chunk in chunks {
+        sums = [sums[1], sums[0].add(VectorOf::<T, I, 4>::load(chunk).sizes())];
     }
-    for value in rest {
-        sum += value.size();
-    }
-    sum
+    sums[0].add(sums[1]).sum().re().wide() * (1.0 + T::EPSILON * f64::from(chunks.len() as i32 / 4 + 3))
 }
 
 /// Whether an entry is within a few roundings of its mirror, or of the diagonal in both of its rows.

@@ -1,6 +1,8 @@
 //! The plans in the band's order.
 
-use hallband_band::{Entries, Scalar, cholesky, lu};
+use std::sync::Arc;
+
+use hallband_band::{Entries, Scalar, cholesky, lu, narrow};
 
 use super::{Context, Cost, Factored, Pivoting, Plan, Problem, Recipe, nanoseconds};
 use crate::matrix::{DIAGONAL_BONUS, Start};
@@ -11,15 +13,32 @@ use crate::settings::Method;
 const LAX_THRESHOLD: f64 = 0.25;
 
 pub(super) fn plan<'a, T: Scalar>(problem: &'a Problem<T>, recipe: Recipe) -> Box<dyn Plan<T> + 'a> {
+    let (analysis, outline) = (problem.analysis, &problem.analysis.band.outline);
     match recipe {
-        Recipe::Hermitian { must_be_definite } => Box::new(Cholesky {
-            problem,
-            tiles: problem.analysis.band_cholesky(T::IS_COMPLEX),
-            must_be_definite,
-        }),
-        Recipe::Lu { pivoting, scaling } => {
-            Box::new(Lu { problem, tiles: problem.analysis.band_lu(T::IS_COMPLEX), pivoting, scaling })
+        Recipe::Hermitian { must_be_definite } => {
+            let kernel = narrow::Cholesky::new(outline)
+                .map_or_else(|| Kernel::Tiled(analysis.band_cholesky(T::IS_COMPLEX)), Kernel::Narrow);
+            Box::new(Cholesky { problem, kernel, must_be_definite })
         }
+        Recipe::Lu { pivoting, scaling } => {
+            let kernel = narrow::Lu::new(outline)
+                .map_or_else(|| Kernel::Tiled(analysis.band_lu(T::IS_COMPLEX)), Kernel::Narrow);
+            Box::new(Lu { problem, kernel, pivoting, scaling })
+        }
+    }
+}
+
+/// The narrowest bands have kernels that keep their last rows in registers.
+enum Kernel<N, W> {
+    Narrow(N),
+    Tiled(W),
+}
+
+/// No sparse method comes near a narrow kernel, so its rates hardly matter.
+fn narrow_cost<T: Scalar>(n: usize, stored: usize) -> Cost {
+    Cost {
+        nanoseconds: nanoseconds::<T>([n as f64, stored as f64, 0.0], [5.0, 3.0, 0.0]),
+        bytes: (stored * size_of::<T>()) as f64,
     }
 }
 
@@ -30,42 +49,56 @@ fn rates_for(side: usize, rates: [[f64; 3]; 3]) -> [f64; 3] {
 
 struct Cholesky<'a, T> {
     problem: &'a Problem<'a, T>,
-    tiles: &'a cholesky::Plan,
+    kernel: Kernel<narrow::Cholesky, &'a cholesky::Plan>,
     must_be_definite: bool,
 }
 
 impl<T: Scalar> Plan<T> for Cholesky<'_, T> {
     fn cost(&self) -> Cost {
-        let counts = [self.problem.matrix.n() as f64, self.tiles.stored() as f64, self.tiles.multiplications];
-        let rates = rates_for(self.tiles.side, [[15.0, 4.0, 0.7], [10.0, 1.5, 0.08], [10.0, 1.3, 0.05]]);
+        let tiles = match &self.kernel {
+            Kernel::Narrow(narrow) => return narrow_cost::<T>(self.problem.matrix.n(), narrow.stored()),
+            Kernel::Tiled(tiles) => tiles,
+        };
+        let counts = [self.problem.matrix.n() as f64, tiles.stored() as f64, tiles.multiplications];
+        let rates = rates_for(tiles.side, [[20.0, 6.0, 0.7], [20.0, 2.5, 0.1], [10.0, 2.2, 0.05]]);
         Cost { nanoseconds: nanoseconds::<T>(counts, rates), bytes: counts[1] * size_of::<T>() as f64 }
     }
 
     fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
         let Problem { analysis, matrix, .. } = self.problem;
-        let lower =
-            Entries { rows: analysis.band_rows(false), values: &matrix.values, floor: matrix.survey.floor };
-        let factors = self.tiles.factor(lower, self.must_be_definite, context.workshop(matrix))?;
+        let lower = Entries {
+            places: analysis.band_places(false),
+            values: &matrix.values,
+            floor: matrix.survey.floor,
+        };
+        let factors = match &self.kernel {
+            Kernel::Narrow(narrow) => narrow.factor(lower, self.must_be_definite, context.workshop(matrix)),
+            Kernel::Tiled(tiles) => tiles.factor(lower, self.must_be_definite, context.workshop(matrix)),
+        }?;
         Ok(Factored::new(factors, Method::Band, analysis.band.order.clone()))
     }
 }
 
 struct Lu<'a, T> {
     problem: &'a Problem<'a, T>,
-    tiles: &'a std::sync::Arc<lu::Plan>,
+    kernel: Kernel<narrow::Lu, &'a Arc<lu::Plan>>,
     pivoting: Pivoting,
     scaling: Option<Start>,
 }
 
 impl<T: Scalar> Plan<T> for Lu<'_, T> {
     fn cost(&self) -> Cost {
-        let ([least, most], stored) = (self.tiles.multiplications, self.tiles.stored() as f64);
+        let tiles = match &self.kernel {
+            Kernel::Narrow(narrow) => return narrow_cost::<T>(self.problem.matrix.n(), narrow.stored()),
+            Kernel::Tiled(tiles) => tiles,
+        };
+        let ([least, most], stored) = (tiles.multiplications, tiles.stored() as f64);
         let multiplications =
             if self.pivoting == Pivoting::None { least } else { (3.0 * least + most) / 4.0 };
-        let rates = rates_for(self.tiles.side, [[50.0, 3.0, 2.0], [40.0, 1.5, 0.15], [40.0, 1.2, 0.07]]);
+        let rates = rates_for(tiles.side, [[50.0, 3.0, 2.0], [40.0, 1.8, 0.2], [40.0, 1.5, 0.13]]);
         Cost {
             nanoseconds: nanoseconds::<T>([self.problem.matrix.n() as f64, stored, multiplications], rates),
-            bytes: (stored + self.tiles.working() as f64) * size_of::<T>() as f64,
+            bytes: (stored + tiles.working() as f64) * size_of::<T>() as f64,
         }
     }
 
@@ -85,8 +118,11 @@ impl<T: Scalar> Plan<T> for Lu<'_, T> {
             (Pivoting::Lax, Some(_)) => LAX_THRESHOLD,
             _ => 1.0,
         };
-        let entries = Entries { rows: analysis.band_rows(true), values, floor };
-        let factors = self.tiles.factor(entries, threshold, context.workshop(matrix))?;
+        let entries = Entries { places: analysis.band_places(true), values, floor };
+        let factors = match &self.kernel {
+            Kernel::Narrow(narrow) => narrow.factor(entries, threshold, context.workshop(matrix)),
+            Kernel::Tiled(tiles) => tiles.factor(entries, threshold, context.workshop(matrix)),
+        }?;
         let is_strict = threshold == 1.0;
         Ok(Factored {
             scales: scales.cloned(),

@@ -129,6 +129,8 @@ pub(crate) fn factor<T: Number>(
         Recipe::Hermitian { .. } => sparse_cholesky::least_nanoseconds(problem),
         Recipe::Lu { .. } => superlu::least_nanoseconds(problem),
     };
+    // In a full band nothing fills in, so no order can do better.
+    let least_time = if problem.matrix.pattern.full_band().is_some() { f64::INFINITY } else { least_time };
     let is_band_enough =
         plans.first().is_some_and(|band| band.cost().nanoseconds < least_time && !is_second_choice);
     if method != Some(Method::Band) && !is_band_enough {

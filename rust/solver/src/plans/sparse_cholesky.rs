@@ -6,18 +6,27 @@ use super::{Context, Cost, Factored, Plan, Problem, nanoseconds};
 use crate::Number;
 use crate::report::Error;
 use crate::settings::Method;
-use crate::sparse::{FillOrder, Purpose, uses_supernodes};
+use crate::sparse::{FillOrder, Purpose};
 
-const SIMPLICIAL_RATES: [f64; 3] = [15.0, 9.0, 0.8];
-const SUPERNODAL_RATES: [f64; 3] = [120.0, 8.0, 0.05];
+const SIMPLICIAL_RATES: [f64; 3] = [25.0, 10.0, 1.1];
+const SUPERNODAL_RATES: [f64; 3] = [400.0, 12.0, 0.05];
 /// Dense blocks hold some zeros, and a whole square on the diagonal. Until the analysis has been
 /// made, they are taken to need this many times the entries.
 const SUPERNODAL_EXCESS: f64 = 1.3;
 
+/// Dense blocks repay their bookkeeping only where columns are long.
+fn uses_supernodes(fill: &FillOrder) -> bool {
+    let counts = [fill.order.len() as f64, fill.entries, fill.multiplications];
+    nanoseconds::<f64>(counts, SUPERNODAL_RATES) < nanoseconds::<f64>(counts, SIMPLICIAL_RATES)
+}
+
 /// Below this time, a band is not worth comparing with sparse factors.
 pub(super) fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
     let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
-    let without_fill = nanoseconds::<T>([n as f64, (n + stored) as f64 / 2.0, 0.0], SIMPLICIAL_RATES);
+    let (entries, multiplications) = FillOrder::least(n, stored);
+    let times = [SIMPLICIAL_RATES, SUPERNODAL_RATES]
+        .map(|rates| nanoseconds::<T>([n as f64, entries, multiplications], rates));
+    let without_fill = times[0].min(times[1]);
     without_fill
         + if problem.settings.is_for_one_solve { 2.0 * FillOrder::nanoseconds(n, stored) } else { 5000.0 }
 }
@@ -42,7 +51,7 @@ pub(super) fn plan<'a, T: Number>(
         .memory_limit
         .is_some_and(|limit| fill.entries * size_of::<T>() as f64 <= limit as f64)
     {
-        let (numbers, indices) = problem.analysis.symbolic(fill, meter)?.stored();
+        let (numbers, indices) = problem.analysis.symbolic(fill, true, meter)?.stored();
         (numbers as f64, indices as f64)
     } else {
         (SUPERNODAL_EXCESS * fill.entries, 0.0)
@@ -67,7 +76,10 @@ impl<T: Number> Plan<T> for SparseCholesky<'_, T> {
 
     fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
         let Problem { analysis, matrix, .. } = self.problem;
-        let (symbolic, time) = (analysis.symbolic(self.fill, context.meter)?, self.cost().nanoseconds);
+        let (symbolic, time) = (
+            analysis.symbolic(self.fill, uses_supernodes(self.fill), context.meter)?,
+            self.cost().nanoseconds,
+        );
         let factors =
             symbolic.factor(&matrix.values, self.must_be_definite, time, context.workshop(matrix))?;
         Ok(Factored::new(factors, Method::Sparse, Some(self.fill.order.clone())))

@@ -17,7 +17,7 @@ use crate::report::Error;
 use crate::settings::Method;
 use crate::sparse::{BRIEF, FillOrder, Purpose};
 
-const RATES: [f64; 3] = [250.0, 16.0, 0.27];
+const RATES: [f64; 3] = [250.0, 20.0, 0.2];
 const NANOSECONDS_PER_CALL: f64 = 200_000.0;
 /// In its own order, SuperLU's factors are taken to have this many times the entries.
 const FILL_IN_OWN_ORDER: f64 = 3.0;
@@ -37,9 +37,16 @@ pub struct Columns<T> {
 /// Below this time, a band is not worth comparing with sparse factors.
 pub(super) fn least_nanoseconds<T: Scalar>(problem: &Problem<T>) -> f64 {
     let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
-    let without_fill = NANOSECONDS_PER_CALL + nanoseconds::<T>([n as f64, stored as f64, 0.0], RATES);
-    without_fill
-        + if problem.settings.is_for_one_solve { 2.0 * FillOrder::nanoseconds(n, stored) } else { 0.0 }
+    // An order for earlier values foretells the cost, without the time that a new matching takes.
+    let (entries, multiplications) = match problem.analysis.last_lu_order() {
+        Some(order) => (order.fill.entries, order.fill.multiplications),
+        None => FillOrder::least(n, stored),
+    };
+    let analysis =
+        if problem.settings.is_for_one_solve { 3.0 * FillOrder::nanoseconds(n, stored) } else { 0.0 };
+    NANOSECONDS_PER_CALL
+        + nanoseconds::<T>([n as f64, 2.0 * entries, 2.0 * multiplications], RATES)
+        + analysis
 }
 
 /// `None` if the matrix or its factors have too many entries.

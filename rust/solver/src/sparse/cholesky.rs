@@ -17,13 +17,6 @@ use super::{interruptibly, scratch};
 use crate::Number;
 use crate::matrix::{Lines, inverse};
 
-/// From this many multiplications per entry of the factor, dense blocks repay their bookkeeping.
-const SUPERNODAL_INTENSITY: f64 = 12.0;
-
-pub fn uses_supernodes(fill: &FillOrder) -> bool {
-    fill.multiplications > SUPERNODAL_INTENSITY * fill.entries
-}
-
 /// Where the factor has entries. L has a unit diagonal, in whose place D is stored.
 pub(super) enum Shape {
     /// Column by column.
@@ -41,9 +34,8 @@ pub struct Symbolic {
 
 impl Symbolic {
     /// `rows` are the matrix's. Only the entries that the order puts in the lower triangle count.
-    pub fn new(rows: &Lines, fill: &FillOrder, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn new(rows: &Lines, fill: &FillOrder, is_supernodal: bool, meter: &mut Meter) -> Result<Self, Halt> {
         let lower = rows.reordered(&fill.order, &inverse(&fill.order), |row, column| column <= row);
-        let is_supernodal = uses_supernodes(fill);
         interruptibly(10.0 * fill.entries, meter, move || Self::analyse(lower, is_supernodal))?
     }
 

@@ -13,7 +13,7 @@ use std::time::Duration;
 use faer::dyn_stack::{MemBuffer, StackReq};
 use hallband_core::runtime::{Halt, Meter};
 
-pub use cholesky::{Symbolic, uses_supernodes};
+pub use cholesky::Symbolic;
 pub use order::{FillOrder, Purpose};
 
 /// Work that is expected to take less than this many nanoseconds is not worth interrupting.

@@ -48,6 +48,12 @@ impl FillOrder {
         120.0 * n as f64 + 15.0 * stored as f64
     }
 
+    /// The entries and the multiplications if nothing fills in, and all rows are equally long.
+    pub fn least(n: usize, stored: usize) -> (f64, f64) {
+        let (n, below) = (n as f64, (stored - n) as f64 / 2.0);
+        (n + below, below * below / (2.0 * n))
+    }
+
     /// `graph` must be symmetric and sorted, with its diagonal.
     pub fn of(graph: Arc<Lines>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
         let (n, stored, shared) = (graph.n(), graph.stored(), graph.clone());

@@ -1,0 +1,176 @@
+//! `A = L D Lᴴ`, row by row. A stored row is the `W` entries of L before the diagonal, and then the
+//! reciprocal of its pivot. `S` is always `W + 1`.
+
+use hallband_core::runtime::Meter;
+
+use super::{ROWS_AT_ONCE, with_width};
+use crate::buffer::Buffer;
+use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop, as_hermitian};
+use crate::input::{Entries, Outline};
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
+use crate::scalar::{Real, Scalar};
+
+const WIDEST: usize = 4;
+
+#[derive(Clone, Copy)]
+pub struct Cholesky {
+    n: usize,
+    width: usize,
+}
+
+impl Cholesky {
+    /// `None` if the band is too wide for this kernel, or has a border.
+    pub fn new(outline: &Outline) -> Option<Self> {
+        let width = outline.extent.0.max(1);
+        (width <= WIDEST && outline.border() == 0).then_some(Self { n: outline.n(), width })
+    }
+
+    pub fn stored(&self) -> usize {
+        self.n * (self.width + 1)
+    }
+
+    /// As [`crate::cholesky::Plan::factor`].
+    pub fn factor<T: Scalar>(
+        &self,
+        lower: Entries<T>,
+        must_be_definite: bool,
+        workshop: Workshop<T>,
+    ) -> Result<Box<dyn Factors<T>>, Failure> {
+        let Workshop { isa, spare, meter } = workshop;
+        let mut cells = spare.resized(self.stored())?;
+        let is_definite = with_width!(self.width, W in [1, 2, 3, 4] => {
+            isa.run(Elimination::<T, W, { W + 1 }> { lower, rows: cells.as_chunks_mut().0, meter })
+        })?;
+        if must_be_definite && !is_definite {
+            return Err(Failure::Pivot);
+        }
+        Ok(Box::new(Rowwise { isa, plan: *self, cells, is_definite }))
+    }
+}
+
+struct Elimination<'a, 'm, T, const W: usize, const S: usize> {
+    lower: Entries<'a, T>,
+    rows: &'a mut [[T; S]],
+    meter: &'a mut Meter<'m>,
+}
+
+impl<T: Scalar, const W: usize, const S: usize> Job for Elimination<'_, '_, T, W, S> {
+    /// Whether all pivots are positive.
+    type Output = Result<bool, Failure>;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) -> Self::Output {
+        let Self { lower, rows, meter } = self;
+        let (floor, mut above) = (T::Real::rounded(lower.floor), [[T::ZERO; S]; W]);
+        let (mut is_definite, mut is_regular) = (true, true);
+        for (part, rows) in rows.chunks_mut(ROWS_AT_ONCE).enumerate() {
+            for (at, stored) in rows.iter_mut().enumerate() {
+                // `undivided` is this row of L D.
+                let (mut undivided, mut row) = (lower.window::<S>(part * ROWS_AT_ONCE + at, W), [T::ZERO; S]);
+                let mut pivot = undivided[W].re();
+                for column in 0..W {
+                    for known in 0..column {
+                        undivided[column] = undivided[column]
+                            .minus::<I>(undivided[known], above[column][known + W - column].conj());
+                    }
+                    let entry = if column > 0 { undivided[column].flushed(floor) } else { undivided[column] };
+                    row[column] = entry.times_real(above[column][W].re());
+                    pivot = T::new(pivot, pivot).minus::<I>(entry, row[column].conj()).re();
+                }
+                let reciprocal = T::Real::ONE / pivot;
+                is_definite &= pivot > T::Real::ZERO;
+                is_regular &= (reciprocal * pivot).wide() < 2.0;
+                row[W] = T::new(reciprocal, T::Real::ZERO);
+                *stored = row;
+                above = std::array::from_fn(|at| if at + 1 < W { above[at + 1] } else { row });
+            }
+            if !is_regular {
+                return Err(Failure::Pivot);
+            }
+            meter.spend(10 * rows.len())?;
+        }
+        Ok(is_definite)
+    }
+}
+
+struct Rowwise<T> {
+    isa: Isa,
+    plan: Cholesky,
+    cells: Buffer<T>,
+    is_definite: bool,
+}
+
+impl<T: Scalar> Factors<T> for Rowwise<T> {
+    fn padded_rows(&self) -> usize {
+        self.plan.n
+    }
+
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
+        as_hermitian(x, transposed, |x| {
+            with_width!(self.plan.width, W in [1, 2, 3, 4] => if x.len() == self.plan.n {
+                self.isa.run(Substitution::<T, W, { W + 1 }, 1>(&self.cells, x))
+            } else {
+                self.isa.run(Substitution::<T, W, { W + 1 }, GROUP>(&self.cells, x))
+            })
+        });
+        Ok(meter.spend(self.cells.len())?)
+    }
+
+    fn pivots(&self) -> Result<Pivots<T>, Failure> {
+        let pivot = |row: &[T]| T::from_f64(1.0 / row[self.plan.width].re().wide());
+        Ok(Pivots {
+            values: self.cells.chunks(self.plan.width + 1).map(pivot).collect(),
+            has_odd_exchanges: false,
+        })
+    }
+
+    fn stored(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn is_cholesky(&self) -> bool {
+        self.is_definite
+    }
+
+    fn into_buffer(self: Box<Self>) -> Buffer<T> {
+        self.cells
+    }
+}
+
+struct Substitution<'a, T, const W: usize, const S: usize, const R: usize>(&'a [T], &'a mut [T]);
+
+impl<T: Scalar, const W: usize, const S: usize, const R: usize> Job for Substitution<'_, T, W, S, R>
+where
+    Lanes: Width<R>,
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) {
+        let (rows, x) = (self.0.as_chunks::<S>().0, self.1.as_chunks_mut::<R>().0);
+        let (x, zero) = (&mut x[..rows.len()], VectorOf::<T, I, R>::zero());
+        let mut known = [zero; W];
+        for at in 0..rows.len() {
+            let mut unknown = VectorOf::<T, I, R>::load(&x[at]);
+            for column in 0..W {
+                unknown = unknown.minus_times::<false>(known[column], rows[at][column]);
+                known[column] = if column + 1 < W { known[column + 1] } else { unknown };
+            }
+            x[at] = unknown.times_real(rows[at][W].re()).to_array();
+        }
+        // The unknowns of the last rows, from which the rows below have been subtracted so far.
+        let mut pending = [zero; W];
+        for back in 0..W.min(x.len()) {
+            pending[W - 1 - back] = Vector::load(&x[x.len() - 1 - back]);
+        }
+        for at in (0..rows.len()).rev() {
+            let unknown = pending[W - 1];
+            x[at] = unknown.to_array();
+            for column in (0..W).rev() {
+                let before =
+                    if column > 0 { pending[column - 1] } else { Vector::load(&x[at.saturating_sub(W)]) };
+                pending[column] = before.minus_times::<true>(unknown, rows[at][column]);
+            }
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! LU with row exchanges, step by step. `L` is always `2 W + 1` and `S` is `3 W + 1`.
+//!
+//! A step stores the reciprocal of its pivot, the `2 W` entries of U after the diagonal, and `W`
+//! multipliers. As in LAPACK's band LU, an exchange leaves earlier multipliers where they are.
+
+use hallband_core::runtime::Meter;
+
+use super::{ROWS_AT_ONCE, with_width};
+use crate::buffer::{Buffer, zeros};
+use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop};
+use crate::input::{Entries, Outline};
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
+use crate::scalar::{Real, Scalar};
+
+const WIDEST: usize = 3;
+
+#[derive(Clone, Copy)]
+pub struct Lu {
+    n: usize,
+    width: usize,
+}
+
+impl Lu {
+    /// `None` if the band is too wide for this kernel, or has a border.
+    pub fn new(outline: &Outline) -> Option<Self> {
+        let width = outline.extent.0.max(outline.extent.1).max(1);
+        (width <= WIDEST && outline.border() == 0).then_some(Self { n: outline.n(), width })
+    }
+
+    pub fn stored(&self) -> usize {
+        self.n * (3 * self.width + 1)
+    }
+
+    /// As [`crate::lu::Plan::factor`].
+    pub fn factor<T: Scalar>(
+        &self,
+        entries: Entries<T>,
+        threshold: f64,
+        workshop: Workshop<T>,
+    ) -> Result<Box<dyn Factors<T>>, Failure> {
+        let Workshop { isa, spare, meter } = workshop;
+        let (mut cells, mut distances) = (spare.resized(self.stored())?, zeros(self.n)?);
+        with_width!(self.width, W in [1, 2, 3] => {
+            let (steps, distances) = (cells.as_chunks_mut().0, &mut distances);
+            isa.run(Elimination::<T, W, { 2 * W + 1 }, { 3 * W + 1 }> { entries, threshold, steps, distances, meter })
+        })?;
+        Ok(Box::new(Stepwise { isa, plan: *self, cells, distances }))
+    }
+}
+
+struct Elimination<'a, 'm, T, const W: usize, const L: usize, const S: usize> {
+    entries: Entries<'a, T>,
+    threshold: f64,
+    steps: &'a mut [[T; S]],
+    distances: &'a mut [u8],
+    meter: &'a mut Meter<'m>,
+}
+
+impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Elimination<'_, '_, T, W, L, S> {
+    type Output = Result<(), Failure>;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) -> Self::Output {
+        let Self { entries, threshold, steps, distances, meter } = self;
+        let (n, floor, mut is_regular) = (steps.len(), T::Real::rounded(entries.floor), true);
+        // The row whose turn it is and the `W` below it, each from the pivot's column on.
+        let mut rows = [[T::ZERO; L]; WIDEST + 1];
+        for row in 0..W {
+            rows[row] = if row < n { entries.window(row, row) } else { [T::ZERO; L] };
+        }
+        for start in (0..n).step_by(ROWS_AT_ONCE) {
+            for step in start..n.min(start + ROWS_AT_ONCE) {
+                rows[W] = if step + W < n { entries.window(step + W, W) } else { [T::ZERO; L] };
+                if threshold > 0.0 {
+                    let (mut distance, mut largest) = (1, rows[1][0].size());
+                    for row in 2..=W {
+                        if rows[row][0].size() > largest {
+                            (distance, largest) = (row, rows[row][0].size());
+                        }
+                    }
+                    if rows[0][0].size() < threshold * largest {
+                        distances[step] = distance as u8;
+                        // With constant indices the rows stay in registers.
+                        for row in 1..W + 1 {
+                            if row == distance {
+                                (rows[0], rows[row]) = (rows[row], rows[0]);
+                            }
+                        }
+                    }
+                }
+                let (pivot_row, reciprocal, stored) = (rows[0], rows[0][0].reciprocal(), &mut steps[step]);
+                is_regular &= (reciprocal * pivot_row[0]).size() < 2.0;
+                stored[..L].copy_from_slice(&pivot_row);
+                stored[0] = reciprocal;
+                for row in 0..W {
+                    let entry =
+                        if W > 1 && row + 1 < W { rows[row + 1][0].flushed(floor) } else { rows[row + 1][0] };
+                    let multiplier = entry * reciprocal;
+                    stored[L + row] = multiplier;
+                    for column in 1..L {
+                        rows[row][column - 1] =
+                            rows[row + 1][column].minus::<I>(multiplier, pivot_row[column]);
+                    }
+                    rows[row][L - 1] = T::ZERO;
+                }
+            }
+            if !is_regular {
+                return Err(Failure::Pivot);
+            }
+            meter.spend(20 * ROWS_AT_ONCE.min(n))?;
+        }
+        Ok(())
+    }
+}
+
+struct Stepwise<T> {
+    isa: Isa,
+    plan: Lu,
+    cells: Buffer<T>,
+    /// How far below the diagonal each step found its pivot.
+    distances: Vec<u8>,
+}
+
+impl<T: Scalar> Factors<T> for Stepwise<T> {
+    /// With zeros after the last row, the last steps need no tests of their own.
+    fn padded_rows(&self) -> usize {
+        self.plan.n + 2 * self.plan.width
+    }
+
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
+        with_width!(self.plan.width, W in [1, 2, 3] => if x.len() == self.padded_rows() {
+            self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, 1> { factors: self, x, transposed })
+        } else {
+            self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, GROUP> { factors: self, x, transposed })
+        });
+        Ok(meter.spend(self.cells.len())?)
+    }
+
+    fn pivots(&self) -> Result<Pivots<T>, Failure> {
+        let values = self.cells.chunks(3 * self.plan.width + 1).map(|step| step[0].reciprocal()).collect();
+        Ok(Pivots {
+            values,
+            has_odd_exchanges: self.distances.iter().filter(|&&distance| distance > 0).count() % 2 == 1,
+        })
+    }
+
+    fn stored(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn into_buffer(self: Box<Self>) -> Buffer<T> {
+        self.cells
+    }
+}
+
+struct Substitution<'a, T, const W: usize, const L: usize, const S: usize, const R: usize> {
+    factors: &'a Stepwise<T>,
+    x: &'a mut [T],
+    transposed: bool,
+}
+
+impl<T: Scalar, const W: usize, const L: usize, const S: usize, const R: usize> Job
+    for Substitution<'_, T, W, L, S, R>
+where
+    Lanes: Width<R>,
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) {
+        let (steps, x) = (self.factors.cells.as_chunks::<S>().0, self.x.as_chunks_mut::<R>().0);
+        let (n, distances) = (steps.len(), &self.factors.distances[..steps.len()]);
+        // The unknowns from the present step's on.
+        let (x, mut near) = (&mut x[..n + 2 * W], [VectorOf::<T, I, R>::zero(); L]);
+        let reach = if self.transposed { 2 * W } else { W };
+        for row in 0..L - 1 {
+            near[row] = if row < reach { Vector::load(&x[row]) } else { near[row] };
+        }
+        if self.transposed {
+            for step in 0..n {
+                near[L - 1] = Vector::load(&x[step + L - 1]);
+                let known = near[0].times(steps[step][0]);
+                x[step] = known.to_array();
+                for row in 1..L {
+                    near[row - 1] = near[row].minus_times::<false>(known, steps[step][row]);
+                }
+            }
+            for step in (0..n).rev() {
+                let mut unknown = VectorOf::<T, I, R>::load(&x[step]);
+                for row in (0..W).rev() {
+                    unknown =
+                        unknown.minus_times::<false>(Vector::load(&x[step + 1 + row]), steps[step][L + row]);
+                }
+                x[step] = unknown.to_array();
+                x.swap(step, step + usize::from(distances[step]));
+            }
+            return;
+        }
+        for step in 0..n {
+            near[W] = Vector::load(&x[step + W]);
+            let (own, mut known) = (near[0], near[0]);
+            for row in 1..W + 1 {
+                let is_pivot = usize::from(distances[step]) == row;
+                (known, near[row]) = (known.or_if(is_pivot, near[row]), near[row].or_if(is_pivot, own));
+            }
+            x[step] = known.to_array();
+            for row in 0..W {
+                near[row] = near[row + 1].minus_times::<false>(known, steps[step][L + row]);
+            }
+        }
+        near = [Vector::zero(); L];
+        for step in (0..n).rev() {
+            let mut sum = VectorOf::<T, I, R>::load(&x[step]);
+            for row in (1..L).rev() {
+                near[row] = near[row - 1];
+                sum = sum.minus_times::<false>(near[row], steps[step][row]);
+            }
+            near[0] = sum.times(steps[step][0]);
+            x[step] = near[0].to_array();
+        }
+    }
+}
