@@ -3,8 +3,9 @@
 //! Each iteration solves roughly for the residuals, and takes the best combinations of the old
 //! vectors and those corrections.
 
-use ndarray::linalg::general_mat_mul;
-use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis, aview2, concatenate, s};
+use faer::linalg::matmul::matmul;
+use faer::prelude::ReborrowMut;
+use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 
 use super::laplacian::{BLOCK, Entries, Laplacian};
 use super::multigrid::{Multigrid, improve};
@@ -50,7 +51,7 @@ impl Eigenvectors {
     pub fn adapt_to(&mut self, laplacian: &Laplacian, meter: &mut Meter) -> Result<(), Halt> {
         self.multigrid = Multigrid::below(laplacian, meter)?;
         multiply(laplacian, &self.vectors, &mut self.scratch);
-        let quotients = aview2(&self.vectors).t().dot(&aview2(&self.scratch));
+        let quotients = inner_products(&self.vectors, &self.scratch);
         self.values = std::array::from_fn(|at| quotients[(at, at)]);
         Ok(())
     }
@@ -86,19 +87,27 @@ impl Eigenvectors {
 
     /// The Rayleigh-Ritz step on the vectors and their corrections.
     fn combine(&mut self, laplacian: &Laplacian) {
-        let (old, new) = (aview2(&self.vectors), aview2(&self.corrections));
-        multiply(laplacian, &self.vectors, &mut self.scratch);
-        let (top, across) = (old.t().dot(&aview2(&self.scratch)), new.t().dot(&aview2(&self.scratch)));
-        multiply(laplacian, &self.corrections, &mut self.scratch);
-        let stiffness = from_blocks(&top, &across, &new.t().dot(&aview2(&self.scratch)));
-        let basis =
-            orthonormal_basis(&from_blocks(&old.t().dot(&old), &new.t().dot(&old), &new.t().dot(&new)));
-        let (values, rotation) = symmetric_eigen(basis.t().dot(&stiffness).dot(&basis));
-        let (count, mut mixture) = (values.len().min(BLOCK), Array2::zeros((2 * BLOCK, BLOCK)));
-        mixture.slice_mut(s![.., ..count]).assign(&basis.dot(&rotation).slice(s![.., ..count]));
-        let mut next = ArrayViewMut2::from(self.scratch.as_mut_slice());
-        general_mat_mul(1.0, &old, &mixture.slice(s![..BLOCK, ..]), 0.0, &mut next);
-        general_mat_mul(1.0, &new, &mixture.slice(s![BLOCK.., ..]), 1.0, &mut next);
+        let (old, new) = (&self.vectors, &self.corrections);
+        multiply(laplacian, old, &mut self.scratch);
+        let (top, across) = (inner_products(old, &self.scratch), inner_products(new, &self.scratch));
+        multiply(laplacian, new, &mut self.scratch);
+        let stiffness = from_blocks(&top, &across, &inner_products(new, &self.scratch));
+        let gram =
+            from_blocks(&inner_products(old, old), &inner_products(new, old), &inner_products(new, new));
+        let basis = orthonormal_basis(&gram);
+        let (values, rotation) = symmetric_eigen(&(basis.transpose() * stiffness * &basis));
+        let mut mixture = basis * rotation;
+        mixture.resize_with(2 * BLOCK, BLOCK, |_, _| 0.0);
+        let mut next = MatMut::from_column_major_slice_mut(self.scratch.as_flattened_mut(), BLOCK, old.len());
+        matmul(
+            next.rb_mut(),
+            Accum::Replace,
+            mixture.get(..BLOCK, ..).transpose(),
+            as_rows(old),
+            1.0,
+            Par::Seq,
+        );
+        matmul(next, Accum::Add, mixture.get(BLOCK.., ..).transpose(), as_rows(new), 1.0, Par::Seq);
         std::mem::swap(&mut self.vectors, &mut self.scratch);
         centre(&mut self.vectors);
         self.values = std::array::from_fn(|at| values.get(at).copied().unwrap_or(f64::INFINITY));
@@ -133,41 +142,36 @@ fn centre(vectors: &mut [Entries]) {
     vectors.iter_mut().for_each(|entries| (0..BLOCK).for_each(|at| entries[at] -= means[at]));
 }
 
+/// The matrix whose rows are the vectors.
+fn as_rows(vectors: &[Entries]) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(vectors.as_flattened(), BLOCK, vectors.len())
+}
+
+fn inner_products(left: &[Entries], right: &[Entries]) -> Mat<f64> {
+    as_rows(left) * as_rows(right).transpose()
+}
+
 /// The symmetric matrix with these blocks on and below its diagonal.
-fn from_blocks(first: &Array2<f64>, below: &Array2<f64>, second: &Array2<f64>) -> Array2<f64> {
-    let beside = |left: ArrayView2<f64>, right: ArrayView2<f64>| concatenate![Axis(1), left, right];
-    concatenate![Axis(0), beside(first.view(), below.t()), beside(below.view(), second.view())]
+fn from_blocks(first: &Mat<f64>, below: &Mat<f64>, second: &Mat<f64>) -> Mat<f64> {
+    faer::concat![[first, below.transpose()], [below, second]]
 }
 
 /// Combinations of vectors with this Gram matrix that are orthonormal, without the near zero ones.
-fn orthonormal_basis(gram: &Array2<f64>) -> Array2<f64> {
-    let scales =
-        Array2::from_diag(&gram.diag().mapv(|square| if square > 1e-200 { square.powf(-0.5) } else { 0.0 }));
-    let (values, vectors) = symmetric_eigen(scales.dot(gram).dot(&scales));
+fn orthonormal_basis(gram: &Mat<f64>) -> Mat<f64> {
+    let n = gram.nrows();
+    let scales: Vec<f64> =
+        (0..n).map(|at| if gram[(at, at)] > 1e-200 { gram[(at, at)].powf(-0.5) } else { 0.0 }).collect();
+    let (values, vectors) = symmetric_eigen(&Mat::from_fn(n, n, |i, j| scales[i] * gram[(i, j)] * scales[j]));
     let first = values.iter().take_while(|&&value| value < 1e-9).count();
-    scales.dot(&vectors.slice(s![.., first..])) * values.slice(s![first..]).mapv(|value| value.powf(-0.5))
+    Mat::from_fn(n, values.len() - first, |i, j| {
+        scales[i] * vectors[(i, first + j)] / values[first + j].sqrt()
+    })
 }
 
-/// The ascending eigenvalues of a tiny matrix and its eigenvectors, by Jacobi's rotations.
-fn symmetric_eigen(mut matrix: Array2<f64>) -> (Array1<f64>, Array2<f64>) {
-    const SWEEPS: usize = 12;
-    let n = matrix.nrows();
-    let mut vectors = Array2::eye(n);
-    for (p, q) in (0..SWEEPS).flat_map(|_| (0..n).flat_map(|q| (0..q).map(move |p| (p, q)))) {
-        if matrix[(p, q)].powi(2) > 1e-26 * (matrix[(p, p)] * matrix[(q, q)]).abs() {
-            let (sine, cosine) =
-                ((2.0 * matrix[(p, q)] / (matrix[(q, q)] - matrix[(p, p)])).atan() / 2.0).sin_cos();
-            let rotate = |mut columns: ArrayViewMut2<f64>| {
-                for mut row in columns.rows_mut() {
-                    (row[p], row[q]) = (cosine * row[p] - sine * row[q], sine * row[p] + cosine * row[q]);
-                }
-            };
-            rotate(matrix.view_mut());
-            rotate(matrix.view_mut().reversed_axes());
-            rotate(vectors.view_mut());
-        }
+/// The ascending eigenvalues and the eigenvectors. There are none if the matrix is not finite.
+fn symmetric_eigen(matrix: &Mat<f64>) -> (Vec<f64>, Mat<f64>) {
+    match matrix.self_adjoint_eigen(Side::Lower) {
+        Ok(eigen) => (eigen.S().column_vector().iter().copied().collect(), eigen.U().to_owned()),
+        Err(_) => (Vec::new(), Mat::zeros(matrix.nrows(), 0)),
     }
-    let mut ranked: Vec<usize> = (0..n).collect();
-    ranked.sort_by(|&a, &b| matrix[(a, a)].total_cmp(&matrix[(b, b)]));
-    (matrix.diag().select(Axis(0), &ranked), vectors.select(Axis(1), &ranked))
 }

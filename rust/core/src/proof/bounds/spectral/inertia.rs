@@ -8,8 +8,9 @@
 
 use std::ops::Range;
 
-use ndarray::linalg::general_mat_mul;
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+use faer::linalg::matmul::matmul;
+use faer::prelude::Reborrow;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use super::laplacian::Laplacian;
 use crate::graph::{Graph, Vertex};
@@ -22,8 +23,9 @@ const ROWS_BY_HAND: usize = 6;
 
 pub struct Inertia {
     shift: f64,
-    /// The upper triangle from row and column `base` on. It is 0 from column `end` on.
-    front: Array2<f64>,
+    /// The upper triangle from row and column `base` on, by rows. It is 0 from column `end` on.
+    front: Vec<f64>,
+    size: usize,
     base: usize,
     next: usize,
     end: usize,
@@ -41,7 +43,8 @@ impl Inertia {
         memory::admit(size.saturating_pow(2).saturating_mul(size_of::<f64>()), meter.control.memory_limit())?;
         Ok(Self {
             shift,
-            front: Array2::zeros((size, size)),
+            front: vec![0.0; size * size],
+            size,
             base: 0,
             next: 0,
             end: 0,
@@ -75,14 +78,18 @@ impl Inertia {
             return Ok(Some(0.0));
         }
         let negative = self.negative_among(&rows);
-        let (done, rest) =
-            self.front.slice_mut(s![rows.start..end, rows.end..end]).split_at(Axis(0), rows.len());
-        let (done, mut rest) = (done.view(), rest);
-        let mut strips: Vec<_> = rest.axis_chunks_iter_mut(Axis(0), PANEL).enumerate().collect();
+        let (done, mut rest) = self.block(rows.start..end, rows.end..end).split_at_row_mut(rows.len());
+        let (done, mut strips) = (done.rb(), Vec::new());
+        while rest.nrows() > 0 {
+            let strip;
+            let height = rest.nrows().min(PANEL);
+            (strip, rest) = rest.split_at_row_mut(height);
+            strips.push((strips.len(), strip));
+        }
         meter.alone_if(strips.len() < 4, |meter| {
             meter.fan_out(&mut strips, |(at, strip), meter| {
                 let first = *at * PANEL;
-                subtract(done.slice(s![.., first..]), negative, strip.slice_mut(s![.., first..]));
+                subtract(done.get(.., first..), negative, strip.as_mut().get_mut(.., first..));
                 meter.spend(
                     2 * done.nrows() * strip.nrows() * (strip.ncols() - first) / FLOPS_PER_WORK as usize,
                 )
@@ -98,9 +105,9 @@ impl Inertia {
         let graph = laplacian.graph();
         let end =
             rows.clone().map(|v| v + graph.reach_as_numbered(v as Vertex) + 1).fold(self.end, usize::max);
-        if end - self.base > self.front.nrows() {
-            let (size, by, kept) = (self.front.nrows(), rows.start - self.base, self.end - rows.start);
-            let entries = self.front.as_slice_mut().expect("the front is contiguous");
+        if end - self.base > self.size {
+            let (size, by, kept) = (self.size, rows.start - self.base, self.end - rows.start);
+            let entries = &mut self.front;
             for row in 0..kept {
                 entries.copy_within((row + by) * size + by..(row + by) * size + by + kept, row * size);
                 entries[row * size + kept..(row + 1) * size].fill(0.0);
@@ -111,11 +118,15 @@ impl Inertia {
         self.end = end;
         for v in rows {
             let row = v - self.base;
-            self.front[(row, row)] += laplacian.degrees()[v] - self.shift;
+            self.front[row * self.size + row] += laplacian.degrees()[v] - self.shift;
             for (u, weight) in laplacian.edges_at(v as Vertex).filter(|&(u, _)| u as usize > v) {
-                self.front[(row, u as usize - self.base)] -= weight;
+                self.front[row * self.size + u as usize - self.base] -= weight;
             }
         }
+    }
+
+    fn block(&mut self, rows: Range<usize>, columns: Range<usize>) -> MatMut<'_, f64> {
+        MatMut::from_row_major_slice_mut(&mut self.front, self.size, self.size).get_mut(rows, columns)
     }
 
     /// Which of these rows of the front has the negative pivot, counted from their first.
@@ -133,16 +144,16 @@ impl Inertia {
             return false;
         }
         let negative = self.negative_among(&first_half);
-        let both = self.front.slice_mut(s![rows.clone(), first_half.end..end]);
-        let (done, rest) = both.split_at(Axis(0), first_half.len());
-        subtract(done.view(), negative, rest);
+        let both = self.block(rows.clone(), first_half.end..end);
+        let (done, rest) = both.split_at_row_mut(first_half.len());
+        subtract(done.rb(), negative, rest);
         self.factor(first_half.end..rows.end, end)
     }
 
     /// Also updates the rows before `until`.
     fn factor_row(&mut self, row: usize, until: usize, end: usize) -> bool {
-        let size = self.front.nrows();
-        let entries = self.front.as_slice_mut().expect("the front is contiguous");
+        let size = self.size;
+        let entries = &mut self.front;
         let (ours, later) = entries[row * size..].split_at_mut(size);
         let (pivot, root) = (ours[row], ours[row].abs().sqrt());
         if !pivot.is_normal() || (pivot < 0.0 && self.negative.is_some()) {
@@ -171,16 +182,14 @@ impl Inertia {
         let diagonal = laplacian.degrees().iter().copied().fold(self.shift, f64::max);
         let column = diagonal + 2.0 * self.negative.map_or(0.0, |(_, largest)| largest);
         // No sum has more terms than the front has rows, and no row of |R|ᵀ|R| twice as many.
-        let terms = self.front.nrows() as f64 + 4.0;
+        let terms = self.size as f64 + 4.0;
         4.0 * (terms * f64::EPSILON) * (2.0 * terms) * column
     }
 }
 
 /// Subtracts from `target` what the finished rows `done` contribute. Both start at its diagonal.
-fn subtract(done: ArrayView2<f64>, negative: Option<usize>, mut target: ArrayViewMut2<f64>) {
-    let mut signed = done.slice(s![.., ..target.nrows()]).to_owned();
-    if let Some(row) = negative {
-        signed.row_mut(row).mapv_inplace(|entry| -entry);
-    }
-    general_mat_mul(-1.0, &signed.t(), &done, 1.0, &mut target);
+fn subtract(done: MatRef<f64>, negative: Option<usize>, target: MatMut<f64>) {
+    let sign = |row: usize| if negative == Some(row) { -1.0 } else { 1.0 };
+    let signed = Mat::from_fn(done.nrows(), target.nrows(), |row, column| sign(row) * done[(row, column)]);
+    matmul(target.transpose_mut(), Accum::Add, done.transpose(), signed, -1.0, Par::Seq);
 }
