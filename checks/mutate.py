@@ -2,11 +2,13 @@
 
 All mutations go into one build of a scratch copy, each behind a switch that is read at run time.
 Each is also asked for certificates of its wrong answers, which the checker must reject.
+Steps of the band factorisations are made wrong in the same way.
 """
 
 from __future__ import annotations
 
 import argparse
+import functools
 import json
 import os
 import shutil
@@ -15,6 +17,7 @@ import sys
 import threading
 from pathlib import Path
 
+from band_mutations import BAND_MUTATIONS
 from mutations import MUTATIONS
 
 ROOT = Path(__file__).parent.parent
@@ -29,38 +32,48 @@ fn is_mutant(name: &str) -> bool {
 """
 
 
-def mutated_sources() -> dict[str, str]:
+def mutated_sources() -> dict[Path, str]:
+    """By their paths under `rust`."""
     sources = {}
-    for (file, _), mutations in MUTATIONS.items():
-        text = (ROOT / "rust/core/src" / file).read_text(encoding="utf-8")
+    files = [("core", file, mutations) for (file, _), mutations in MUTATIONS.items()]
+    for crate, file, mutations in files + [("band", *each) for each in BAND_MUTATIONS.items()]:
+        path = Path(crate, "src", file)
+        text = (ROOT / "rust" / path).read_text(encoding="utf-8")
         for rule, sound, too_strong, followed_by in mutations:
             if text.count(sound + followed_by) != 1:
                 raise ValueError(f"{file}: {sound + followed_by!r} must occur exactly once")
             test = f'crate::is_mutant("{file}: {rule}")'
             switched = f"(if {test} {{ {too_strong} }} else {{ {sound} }})"
             text = text.replace(sound + followed_by, switched + followed_by)
-        sources[file] = text
+        sources[path] = text
     return sources
 
 
-def build() -> list[str]:
-    """The test programs."""
+def write_mutants() -> None:
     shutil.rmtree(SCRATCH / "rust", ignore_errors=True)
     shutil.copytree(ROOT / "rust", SCRATCH / "rust")
     for name in ("Cargo.toml", "Cargo.lock"):
         shutil.copy(ROOT / name, SCRATCH)
-    source = SCRATCH / "rust/core/src"
-    for file, text in mutated_sources().items():
-        (source / file).write_text(text, encoding="utf-8")
-    with (source / "lib.rs").open("a", encoding="utf-8") as library:
-        library.write(_SWITCH)
-    command = ["cargo", "test", "--no-run", "--lib", "-p", "hallband-core", "--message-format=json"]
+    for path, text in mutated_sources().items():
+        (SCRATCH / "rust" / path).write_text(text, encoding="utf-8")
+    for crate in ("core", "band"):
+        with (SCRATCH / "rust" / crate / "src/lib.rs").open("a", encoding="utf-8") as library:
+            library.write(_SWITCH)
+
+
+@functools.cache
+def build(crate: str) -> list[str]:
+    """The test programs, which must pass without any mutation."""
+    command = ["cargo", "test", "--no-run", "--lib", "-p", crate, "--message-format=json"]
     built = subprocess.run(command, cwd=SCRATCH, stdout=subprocess.PIPE, text=True, check=False)
     messages = [json.loads(line) for line in built.stdout.splitlines()]
     if built.returncode:
         reports = (each["message"] for each in messages if "message" in each)
         sys.exit("".join(report["rendered"] for report in reports if report["level"] == "error"))
-    return [each["executable"] for each in messages if each.get("executable")]
+    programs = [each["executable"] for each in messages if each.get("executable")]
+    if failed := first_failure(programs, "", []):
+        sys.exit(f"{failed} fails without any mutation")
+    return programs
 
 
 def first_failure(programs: list[str], mutant: str, selection: list[str]) -> str | None:
@@ -98,12 +111,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="run only the mutations whose name has one")
     words, tried, survivors, rejected = parser.parse_args().words or [""], 0, 0, []
-    programs = build()
-    if failed := first_failure(programs, "", []):
-        sys.exit(f"{failed} fails without any mutation")
+    write_mutants()
     for (file, likeliest), mutations in MUTATIONS.items():
         for name in (f"{file}: {mutation.rule}" for mutation in mutations):
             if any(word in name for word in words):
+                programs = build("hallband-core")
                 # The checker notices an unsound step even where the answer stays right.
                 groups = [likeliest, "certificates::"]
                 selections = [*([each] for each in groups), [f"--skip={each}" for each in groups]]
@@ -113,6 +125,12 @@ def main() -> None:
                 rejected.append(count or 0)
                 proofs = "hangs or aborts when asked" if count is None else f"{count} rejected"
                 print(f"{name}: {failed or 'SURVIVES'}; certificates: {proofs}", flush=True)
+                tried, survivors = tried + 1, survivors + (failed is None)
+    for file, mutations in BAND_MUTATIONS.items():
+        for name in (f"{file}: {mutation.rule}" for mutation in mutations):
+            if any(word in f"band/{name}" for word in words):
+                failed = first_failure(build("hallband-band"), name, [])
+                print(f"band/{name}: {failed or 'SURVIVES'}", flush=True)
                 tried, survivors = tried + 1, survivors + (failed is None)
     print(f"{tried - survivors} of {tried} caught")
     print(f"{sum(map(bool, rejected))} wrote {sum(rejected)} false certificates, all rejected")

@@ -26,12 +26,10 @@ expect "$hall" 'addp\tv.*16b' 10
 expect "$hall" 'addv\th.*8h' 10
 
 multiply_add='fml[as]\tv'
-expect 'with_baseline.*cholesky::Factor<f(32|64), 8>' "$multiply_add" 48
-expect 'with_baseline.*cholesky::Solve<f(32|64), 8, 8>' "$multiply_add" 48
-# It has six copies of its inner loop.
-expect 'with_baseline.*Elimination<f32, 8>' "$multiply_add" 12
-expect 'with_baseline.*Elimination<f64, 8>' "$multiply_add" 24
-expect 'with_baseline.*Elimination<.*Complex<f64>, 4>' "$multiply_add" 48
+expect 'neon::run.*cholesky::factor::Elimination<f(32|64), 8>' "$multiply_add" 48
+expect 'neon::run.*cholesky::solve::Substitution<f(32|64), 8, 8>' "$multiply_add" 48
+expect 'neon::run.*lu::front::Elimination<f(32|64), 8>' "$multiply_add" 48
+expect 'neon::run.*lu::front::Elimination<.*Complex<f64>, 4>' "$multiply_add" 48
 
 expect 'Barycentre as .*Refiner>::step' 'fmul\tv.*4s' 8
 expect 'Repair<.*::best_swap' 'fmul\tv.*4s' 4

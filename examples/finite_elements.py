@@ -13,7 +13,7 @@ inside = basis.complement_dofs(basis.get_dofs())
 stiffness, masses = (form.assemble(basis)[inside][:, inside] for form in (laplace, mass))
 
 factors = hb.factorize(masses + stiffness)
-print(factors.ordering)
+print(factors)
 
 temperature = np.ones(len(inside))
 for step in (0.001, 0.01, 0.1):

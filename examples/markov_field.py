@@ -1,8 +1,8 @@
 """A Gaussian Markov random field on a grid, with global effects that every cell depends on.
 
 The effects make dense rows in the posterior precision, which become the border. The strength of
-the spatial smoothing is chosen by marginal likelihood, which takes one `refactor`, one `solve` and
-one `slogdet` for each candidate.
+the smoothing and the noise are fitted by marginal likelihood, whose exact gradient needs only the
+selected inverse. The same factors then give the posterior variances and samples.
 """
 
 from __future__ import annotations
@@ -10,9 +10,11 @@ from __future__ import annotations
 import hallband as hb
 import numpy as np
 import scipy.sparse as sp
+from numpy.typing import NDArray
+from scipy.optimize import minimize
 
-ROWS, COLUMNS, NOISE = 25, 120, 0.3
-TRUE_STRENGTH, TRUE_EFFECTS = 4.0, np.array([1.5, -0.8])
+ROWS, COLUMNS = 25, 120
+TRUE_STRENGTH, TRUE_NOISE, TRUE_EFFECTS = 4.0, 0.3, np.array([1.5, -0.8])
 
 
 def roughness(n: int) -> sp.csr_array:
@@ -20,37 +22,48 @@ def roughness(n: int) -> sp.csr_array:
     return sp.csr_array(steps.T @ steps)
 
 
-cells, rng = ROWS * COLUMNS, np.random.default_rng(0)
-# Its square is the precision, so that a solve with white noise draws a field.
-root = sp.csr_array(sp.kronsum(roughness(ROWS), roughness(COLUMNS)) + 0.1 * sp.eye_array(cells))
-field = hb.solve(root, rng.normal(size=cells)) / np.sqrt(TRUE_STRENGTH)
-covariates = rng.normal(size=(cells, len(TRUE_EFFECTS)))
-observed = field + covariates @ TRUE_EFFECTS + NOISE * rng.normal(size=cells)
+cells, effects, rng = ROWS * COLUMNS, len(TRUE_EFFECTS), np.random.default_rng(0)
+root = sp.kronsum(roughness(ROWS), roughness(COLUMNS)) + 0.1 * sp.eye_array(cells)
+field = hb.factorize(TRUE_STRENGTH * root @ root).half_solve(rng.normal(size=cells), "H")
+covariates = rng.normal(size=(cells, effects))
+observed = field + covariates @ TRUE_EFFECTS + TRUE_NOISE * rng.normal(size=cells)
 
-# The unknowns are the field and then the effects.
+# The unknowns are the field and then the effects. Their posterior precision is the sum of three
+# parts: the smoothing times its strength, the data times their precision, and a vague prior.
 design = sp.hstack([sp.eye_array(cells), sp.csr_array(covariates)], "csr")
-evidence = design.T @ observed / NOISE**2
-
-
-def posterior_precision(strength: float) -> sp.csr_array:
-    prior = sp.block_diag([strength * (root @ root), 0.01 * sp.eye_array(len(TRUE_EFFECTS))])
-    return sp.csr_array(prior + design.T @ design / NOISE**2)
-
-
-factors = hb.factorize(posterior_precision(1.0))
+smoothing = sp.csr_array(sp.block_diag([root @ root, sp.csr_array((effects, effects))]))
+data = sp.csr_array(design.T @ design)
+vague = np.r_[np.zeros(cells), np.full(effects, 0.01)]
+factors = hb.factorize(smoothing + data, assume_a="pos")
 print(factors)
 
 
-def log_likelihood(strength: float) -> float:
-    """Up to a constant."""
-    mean = factors.refactor(posterior_precision(strength)).solve(evidence)
-    return float(cells * np.log(strength) - factors.slogdet().logabsdet + evidence @ mean) / 2
+def posterior_mean(strength: float, precision: float) -> NDArray[np.float64]:
+    factors.refactor(strength * smoothing + precision * data, shift=vague)
+    return np.asarray(factors.solve(precision * design.T @ observed))
 
 
-best = max([0.5, 1, 2, 4, 8, 16, 32], key=log_likelihood)
-effects = factors.refactor(posterior_precision(best)).solve(evidence)[cells:]
-last_columns = np.eye(cells + len(effects), len(effects), -cells)
-deviations = np.sqrt(factors.solve(last_columns)[cells:].diagonal())
-print(f"likeliest strength {best}")
-for effect, deviation in zip(effects, deviations, strict=True):
+def deviance(logarithms: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+    """Minus twice the log-likelihood of each cell, up to a constant, and its gradient."""
+    weights = np.exp(logarithms)
+    mean = posterior_mean(*weights)
+    squares = np.array([mean @ smoothing @ mean, np.sum((observed - design @ mean) ** 2)])
+    total = factors.slogdet().logabsdet + weights @ squares + vague @ mean**2
+    covariance = factors.selected_inverse()
+    traces = np.array([(covariance * part).sum() for part in (smoothing, data)])
+    return total / cells - logarithms.sum(), weights * (traces + squares) / cells - 1
+
+
+fit = minimize(deviance, np.zeros(2), jac=True, method="L-BFGS-B", options={"gtol": 1e-7})
+strength, precision = np.exp(fit.x)
+print(f"strength {strength:.0f} and noise {precision**-0.5:.1f}, after {fit.nfev} factorisations")
+
+mean, deviations = posterior_mean(strength, precision), np.sqrt(factors.inverse_diagonal())
+for effect, deviation in zip(mean[cells:], deviations[cells:], strict=True):
     print(f"effect {effect:.1f}, with standard deviation {deviation:.3f}")
+covered = np.mean(np.abs(field - mean[:cells]) < 1.96 * deviations[:cells])
+print(f"the 95% intervals cover {covered:.0%} of the true field")
+
+samples = mean[:, None] + factors.half_solve(rng.normal(size=(len(mean), 400)), "H")
+spread = np.mean(samples.std(axis=1) / deviations)
+print(f"400 samples spread {spread:.2f} times as far as the variances say")

@@ -1,41 +1,30 @@
-"""Gives `solve_ivp` a banded Jacobian for reaction and diffusion on a shuffled network."""
+"""Integrates stiff reaction and diffusion on a shuffled network, by implicit Euler and Newton steps.
+
+Each Newton matrix is the diffusion matrix plus a diagonal, which `shift` adds without building a new
+matrix. The first has no time step, and so none of the network's entries. `pattern` makes room for them.
+"""
 
 import hallband as hb
 import numpy as np
-import scipy
 import scipy.sparse as sp
-from numpy.typing import NDArray
-from scipy.integrate import solve_ivp
 
-rng = np.random.default_rng(0)
-n = 600
+n, rng = 600, np.random.default_rng(0)
 shuffle = rng.permutation(n)
 network = hb.generate.random_banded(n, 6, rng=rng)[shuffle][:, shuffle]
-diffusion = 50 * (network - sp.diags_array(network.sum(axis=1)))
-start = rng.random(n)
+diffusion = sp.csr_array(50.0 * (network - sp.diags_array(1.0 * network.sum(axis=1))))
 
-ordering = hb.minimize(diffusion)
-print(ordering)
-reordered = ordering.apply(diffusion)
-(lower, upper), band = hb.to_banded(diffusion, ordering)
-# Older versions of SciPy want LSODA's spare rows below the band.
-spare = lower if np.lib.NumpyVersion(scipy.__version__) < "1.16.0" else 0
+factors = hb.factorize(sp.eye_array(n), pattern=diffusion, effort="balanced")
+print(factors)
 
-
-def rate(time: float, y: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.asarray(reordered @ y + y * (1 - y))
-
-
-def jacobian(time: float, y: NDArray[np.float64]) -> NDArray[np.float64]:
-    packed = np.pad(band, [(0, spare), (0, 0)])
-    packed[upper] += 1 - 2 * y
-    return packed
-
-
-solution = solve_ivp(
-    rate, (0, 5), start[ordering.perm], method="LSODA", jac=jacobian, lband=lower, uband=upper
-)
-final = solution.y[ordering.inverse, -1]
-assert solution.success
-assert np.allclose(final, 1, atol=0.05)
-print(f"{solution.nfev} evaluations and {solution.njev} Jacobians of {len(band)} diagonals")
+state, solves = rng.random(n), 0
+for step in np.diff(np.geomspace(1e-4, 10, 60), prepend=0):
+    before, linear_part = state.copy(), -step * diffusion
+    for _ in range(20):
+        residual = state - before - step * (diffusion @ state + state * (1 - state))
+        if np.abs(residual).max() < 1e-10:
+            break
+        state -= factors.refactor(linear_part, shift=1 - step * (1 - 2 * state)).solve(residual)
+        solves += 1
+    else:
+        raise RuntimeError("Newton's method did not converge")
+print(f"after 60 steps and {solves} solves, the state is {state.min():.2f} to {state.max():.2f}")

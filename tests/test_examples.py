@@ -30,12 +30,21 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 PRINTED = {
-    "banded_jacobian": [r"bandwidth=6\b.*optimal=True", "of 13 diagonals"],
+    "beam_modes": [r"band=\(3, 3\)", r"wave numbers 1\.8751 4\.6941 7\.8548\n"],
     "finite_elements": [r"(?s)point 1\n.*point 0\.557\n.*point 0\.000711\n"],
     "hall_conditions": ["A B C E D F G H\n"],
     "k_incoherence": [r"at most 7, .*: no such order", r"at most 8, .*: 8-incoherent"],
-    "markov_field": ["border=2", "strength 4\n", r"(?s)effect 1\.5, .*effect -0\.8, "],
+    "markov_field": [
+        "border=2",
+        r"strength 4 and noise 0\.3,",
+        r"(?s)effect 1\.5, .*effect -0\.8, ",
+        "cover 9[3-7]%",
+        r"spread 1\.00 times",
+    ],
     "qubit_order": [r"weighted bandwidth \d\.\d\d, from 54\.80"],
+    "smoother": [r"penalty 1e6, with 6\d degrees", r"from 0\.30 to 0\.04\n"],
+    "spectra": [r"2000 baselines, with a mean error of 0\.00\d where the spectra had 0\.05"],
+    "stiff_network": [r"band=\(6, 6\)", r"the state is 1\.00 to 1\.00\n"],
 }
 # Their `text` blocks are a diagram and a grammar. test_certificates.py checks the latter's example.
 PAGES_WITH_TEXT = {"architecture.md", "certificate-format.md"}

@@ -213,10 +213,12 @@ def test_large_sparse_factors_with_supernodes_and_hubs(dtype, is_hermitian):
             assert np.allclose(factors.solve(operator @ x, trans), x, 0, 1e3 * np.finfo(dtype).eps)
 
 
-def test_dissection_is_used_on_a_large_mesh():
+def test_a_mesh_large_enough_for_nested_dissection():
     line = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(28, 28))
     matrix = sp.kronsum(sp.kronsum(line, line), line)
-    assert np.allclose(matrix @ hb.factorize(matrix, method="sparse").solve(np.ones(28**3)), 1)
+    factors = hb.factorize(matrix, method="sparse")
+    assert np.allclose(matrix @ factors.solve(np.ones(28**3)), 1)
+    assert factors.nnz < hb.factorize(matrix, method="band").nnz / 2
 
 
 @pytest.mark.parametrize("dtype", ["f4", "f8", "c8", "c16"])
@@ -301,3 +303,16 @@ def test_assumptions_that_fail_or_force_an_lu(method):
         hb.solve(DEFINITE, np.ones(N), assume_a="spd")
     with pytest.raises(ValueError, match="pattern must have 40 rows"):
         hb.factorize(DEFINITE, pattern=np.eye(3))
+
+
+@pytest.mark.parametrize("below", [1, 0.5])
+def test_threads_change_no_wide_factors(below):
+    rng, n = np.random.default_rng(0), 1400
+    upper = sp.diags_array([rng.random(n - at) for at in (1, 37, 640)], offsets=[1, 37, 640])
+    matrix = upper + below * upper.T + (6 if below == 1 else 0.3) * sp.eye_array(n)
+    one, three = (
+        hb.factorize(matrix, np.arange(n), method="band", threads=count).solve(np.ones(n))
+        for count in (1, 3)
+    )
+    assert np.array_equal(one, three)
+    assert np.allclose(matrix @ one, 1)

@@ -11,7 +11,7 @@ from hallband._minimize import minimize, reverse_cuthill_mckee
 from hallband._plot import plot
 from hallband._recognize import recognize
 from hallband._results import Bounds, Interrupted, Ordering, Progress, Recognition, Stats
-from hallband._solver import Factorization, factorize, solve, to_banded
+from hallband._solver import Factorization, factorize, solve, solve_many, to_banded
 
 __all__ = [
     "Bounds",
@@ -40,6 +40,7 @@ __all__ = [
     "recognize_many",
     "reverse_cuthill_mckee",
     "solve",
+    "solve_many",
     "to_banded",
     "verify",
 ]

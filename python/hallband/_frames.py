@@ -169,3 +169,12 @@ def axes_of(matrix: Any) -> Axes | None:
     has_levels = matrix.index.nlevels > 1 and matrix.index.tolist() == alignment.labels
     level_names = list(matrix.index.names) if has_levels else None
     return Axes(alignment.labels, alignment.is_by_position, level_names)
+
+
+def require_one_order(axes: Axes | None) -> None:
+    """For results that cannot carry labels."""
+    if axes is not None and not axes.is_by_position:
+        raise ValueError(
+            "the matrix has its columns in another order than its rows, and a result without "
+            "labels could follow either; pass frame[frame.index]"
+        )

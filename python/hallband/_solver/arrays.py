@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from hallband._sparse import numeric, square_size, to_canonical
 
 Indices: TypeAlias = tuple[NDArray[Any], NDArray[Any], str]
-"""`indptr`, `indices` and the format. For "dia", the rows and the length of a diagonal, and `offsets`."""
+"""`indptr`, `indices` and the format. For "dia", its rows and its length, and `offsets`."""
 Compressed: TypeAlias = tuple[Indices, NDArray[Any]]
 
 _Result = TypeVar("_Result")
@@ -23,7 +23,7 @@ def with_compressed(
     matrix: Any, keep_zeros: bool, call: Callable[[Compressed], _Result | None]
 ) -> _Result:
     """Calls the core with the matrix's own arrays, and with a canonical copy if it gives None."""
-    arrays = _as_it_is(matrix)
+    arrays = as_it_is(matrix)
     if arrays is None or (result := call(arrays)) is None:
         result = call(canonical_arrays(matrix, keep_zeros))
     if result is None:
@@ -31,7 +31,7 @@ def with_compressed(
     return result
 
 
-def _as_it_is(matrix: Any) -> Compressed | None:
+def as_it_is(matrix: Any) -> Compressed | None:
     layout = getattr(matrix, "format", None)
     if layout == "dia":
         return _diagonals(matrix)
@@ -109,6 +109,8 @@ def right_hand_sides(b: Any, n: int) -> NDArray[Any]:
 
 def converted(values: NDArray[Any], dtype: np.dtype[Any], name: str) -> NDArray[Any]:
     """In another type, which may be narrower."""
+    if values.dtype == dtype:
+        return values
     try:
         with np.errstate(over="raise"):
             return values.astype(dtype, copy=False)
@@ -124,10 +126,6 @@ def with_shift(
     if diagonal.shape not in shapes:
         accepted = " or ".join(map(str, shapes[1:]))
         raise ValueError(f"shift must be a number or have shape {accepted}, not {diagonal.shape}")
-    if np.count_nonzero(np.isfinite(diagonal)) < diagonal.size:
-        raise ValueError("shift must not hold NaN or infinity")
     if diagonal.dtype.kind == "c":
         values = values.astype(np.promote_types(values.dtype, np.complex64), copy=False)
-    if diagonal.dtype != values.dtype:
-        diagonal = converted(diagonal, values.dtype, "shift")
-    return values, diagonal
+    return values, converted(diagonal, values.dtype, "shift")

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import inspect
-import warnings
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,11 @@ from hallband._matrix import MatrixLike, labelled
 from hallband._results import Ordering, OrderingLike, Slogdet
 from hallband._solver import arrays, host, orderings, stored
 from hallband._solver.settings import Settings, checked_settings
+
+_NOT_DEFINITE = (
+    "the matrix is not Hermitian and positive definite; if it stores one triangle, pass "
+    "assume_a='pos'"
+)
 
 
 class Factorization:
@@ -100,7 +104,7 @@ class Factorization:
             values, diagonal = arrays.with_shift(values, shift, [(), (n,)])
             return solver.refactor((indices, values), diagonal.ravel(), self.band, self._settings)
 
-        self._solver = _warned(*arrays.with_compressed(labelled(A)[0], False, refactored))
+        self._solver = host.warned(*arrays.with_compressed(labelled(A)[0], False, refactored))
         return self
 
     def solve(self, b: ArrayLike, trans: str = "N") -> Any:
@@ -113,9 +117,60 @@ class Factorization:
         trans = _arguments.choice("trans", trans, ["N", "T", "H"])
         return _solve(self._solver, b, trans, self._axes)
 
+    def half_solve(self, b: ArrayLike, trans: str = "N") -> Any:
+        """`C⁻¹ b`, or `C⁻ᴴ b` with `trans="H"`, for one fixed `C` with `A = C Cᴴ`.
+
+        With standard normal `z`, `half_solve(z, "H")` has the covariance `A⁻¹`. `"T"` gives `C⁻ᵀ b`.
+        `C` is triangular only in the order of the factors, and a `refactor` may change that order.
+
+        Raises:
+            LinAlgError: The matrix is not positive definite.
+        """
+        trans = _arguments.choice("trans", trans, ["N", "T", "H"])
+        return _solve(self._cholesky("half_solve"), b, trans, self._axes, is_half=True)
+
+    def inverse_diagonal(self) -> Any:
+        """The diagonal of `A⁻¹`, in the matrix's type: the variances, if `A` is a precision matrix.
+
+        Raises:
+            LinAlgError: The matrix is not positive definite.
+            MemoryError: A second set of factors would not fit in memory.
+        """
+        diagonal = self._cholesky("inverse_diagonal").selected_inverse(False)
+        return diagonal if self._axes is None else self._axes.name_unknowns(diagonal, None)
+
+    def selected_inverse(self) -> scipy.sparse.csr_array:
+        """`A⁻¹` on the diagonal and wherever `A`, an earlier matrix or `pattern` has an entry.
+
+        So `(selected_inverse() * B.T).sum()` is the trace of `A⁻¹ B` for any `B` within those places,
+        as in the gradient of a log-determinant. It raises as `inverse_diagonal` does.
+        """
+        _frames.require_one_order(self._axes)
+        solver = self._cholesky("selected_inverse")
+        indices, indptr = (each.view(np.int32) for each in solver.pattern())
+        return scipy.sparse.csr_array((solver.selected_inverse(True), indices, indptr), self.shape)
+
+    def inverse_operator(self) -> scipy.sparse.linalg.LinearOperator:
+        """`A⁻¹` as a `LinearOperator` with its adjoint: `M=` of `cg`, or `OPinv=` of `eigsh`.
+
+        It follows this object through every later `refactor`.
+        """
+        _frames.require_one_order(self._axes)
+        adjoint = partial(self.solve, trans="H")
+        return scipy.sparse.linalg.LinearOperator(
+            self.shape, self.solve, adjoint, self.solve, self.dtype, adjoint
+        )
+
+    def _cholesky(self, name: str) -> _core.Solver:
+        solver = self._solver
+        if not solver.is_cholesky:
+            cause = "assume_a is 'gen'" if self._settings.assume_a == "gen" else _NOT_DEFINITE
+            raise np.linalg.LinAlgError(f"{name} needs Cholesky factors, but {cause}")
+        return solver
+
     def slogdet(self) -> Slogdet:
         """The sign of the determinant and the logarithm of its absolute value, as in NumPy."""
-        (real, imaginary), logarithm = _warned(*self._solver.slogdet())
+        (real, imaginary), logarithm = host.warned(*self._solver.slogdet())
         dtype = self._solver.dtype
         sign = complex(real, imaginary) if dtype.kind == "c" else real
         return Slogdet(dtype.type(sign), np.finfo(dtype).dtype.type(logarithm))
@@ -227,31 +282,23 @@ def _factor(
         return _core.Solver.factor((indices, values), room, (perm, border), settings, host)
 
     found = orderings.searched(source, room, request, settings)
-    return _warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
+    return host.warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
 
 
-def _solve(solver: _core.Solver, b: ArrayLike, trans: str, axes: _frames.Axes | None) -> Any:
+def _solve(
+    solver: _core.Solver, b: ArrayLike, trans: str, axes: _frames.Axes | None, is_half: bool = False
+) -> Any:
     sides = b if axes is None else axes.arrange_rows(b, trans != "N")
     sides, dtype = arrays.right_hand_sides(sides, solver.n), solver.dtype
-    if sides.dtype == dtype and trans != "H":
-        x = _warned(*solver.solve(sides, trans == "T"))
-    elif sides.dtype.kind == "c" and dtype.kind != "c":
+    # The core has the transpose of the whole and the adjoint of a half. The other is its conjugate.
+    call, conjugated = (solver.half_solve, "T") if is_half else (solver.solve, "H")
+    if sides.dtype.kind == "c" and dtype.kind != "c":
         # The real and the imaginary parts are two real right-hand sides.
         sides = arrays.converted(sides, np.promote_types(dtype, np.complex64), "b")
-        x = _warned(*solver.solve(sides[..., None].view(dtype), trans != "N"))
+        x = host.warned(*call(sides[..., None].view(dtype), trans != "N"))
         x = x.view(sides.dtype)[..., 0]
+    elif trans == conjugated and dtype.kind == "c":
+        x = host.warned(*call(arrays.converted(sides.conj(), dtype, "b"), True)).conj()
     else:
-        sides = arrays.converted(sides.conj() if trans == "H" else sides, dtype, "b")
-        x = _warned(*solver.solve(sides, trans != "N"))
-        x = x.conj() if trans == "H" else x
+        x = host.warned(*call(arrays.converted(sides, dtype, "b"), trans != "N"))
     return x if axes is None else axes.name_unknowns(x, b)
-
-
-def _warned(result: Any, warning: str | None) -> Any:
-    if warning is not None:
-        # The warning is to name the line of the user's call.
-        frame, level = inspect.currentframe(), 1
-        while frame is not None and frame.f_globals.get("__name__", "").startswith("hallband."):
-            frame, level = frame.f_back, level + 1
-        warnings.warn(warning, scipy.linalg.LinAlgWarning, stacklevel=level)
-    return result

@@ -1,19 +1,39 @@
-"""What the Rust solver calls back for: the free memory, and SciPy's SuperLU."""
+"""What the Rust solver leaves to Python: the free memory, SciPy's SuperLU, and warnings."""
 
 from __future__ import annotations
+
+import inspect
+import warnings
+from typing import Any
+
+import scipy
 
 from hallband._solver import memory
 from hallband._solver.superlu import superlu
 
-__all__ = ["has_available", "superlu", "too_large"]
+__all__ = ["has_available", "superlu", "too_large", "warned"]
 
 
 def has_available(size: float) -> bool:
     return memory.fits(size, None)
 
 
-def too_large(method: str, size: float, limit: int | None) -> MemoryError:
-    if method == "band":
+def too_large(what: str, size: float, limit: int | None) -> MemoryError:
+    """`what` is a method, or "inverse"."""
+    if what == "inverse":
+        return memory.too_large("the factors and their selected inverse need", size, limit)
+    if what == "band":
         return memory.band_too_large(size, limit)
     advice = "; scipy.sparse.linalg.splu would need as much, so try an iterative method"
     return memory.too_large("even sparse factors need about", size, limit, advice)
+
+
+def warned(result: Any, warning: str | None) -> Any:
+    """Gives the warning, if there is one, that the core has returned with a result."""
+    if warning is not None:
+        # The warning is to name the line of the user's call.
+        frame, level = inspect.currentframe(), 1
+        while frame is not None and frame.f_globals.get("__name__", "").startswith("hallband."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(warning, scipy.linalg.LinAlgWarning, stacklevel=level)
+    return result

@@ -90,7 +90,7 @@ def with_labels(ordering: Ordering, labels: list[Any] | None) -> Ordering:
 
 def unproved(solver: _core.Solver, width: int, labels: list[Any] | None) -> Ordering:
     """The solver's order as an `Ordering`, with no more than the obvious lower bound."""
-    perm, (_, columns, starts) = solver.perm().astype(np.intp), solver.matrix()
+    perm, (columns, starts) = solver.perm().astype(np.intp), solver.pattern()
     rows = np.repeat(np.arange(solver.n), np.diff(starts))
     bounds = width, min(width, 1), width <= 1, int(np.abs(rows - columns).max(initial=0))
     reason = "a single edge rules out bandwidth 0" if width else "there are no edges"

@@ -36,7 +36,8 @@ def state_of(
 ) -> dict[str, Any]:
     return {
         "version": VERSION,
-        **dict(zip(["data", "indices", "indptr"], solver.matrix(), strict=True)),
+        "data": solver.values(),
+        **dict(zip(["indices", "indptr"], solver.pattern(), strict=True)),
         "perm": solver.perm(),
         "border": solver.border,
         "band": band,

@@ -57,13 +57,40 @@ pub trait Factors<T>: Send + Sync {
     /// How many numbers are stored.
     fn stored(&self) -> usize;
 
-    /// Whether these are `L D Lᴴ` with a positive `D`.
+    /// `None` unless these are `L D Lᴴ` with a positive `D`.
+    fn as_cholesky(&self) -> Option<&dyn CholeskyFactors<T>> {
+        None
+    }
+
     fn is_cholesky(&self) -> bool {
-        false
+        self.as_cholesky().is_some()
     }
 
     fn into_buffer(self: Box<Self>) -> Buffer<T>;
 }
+
+/// What only the factors of a positive definite matrix can do.
+pub trait CholeskyFactors<T> {
+    /// As [`Factors::substitute`], but through only some of the factors.
+    fn sweep(&self, x: &mut [T], through: Through);
+
+    /// The entries of the inverse where L has its own, by the recurrence of Takahashi, Fagan and
+    /// Chen (1973). Column by column from the last, `Z = A⁻¹` follows from `Lᴴ Z = D⁻¹ L⁻¹`, and each
+    /// entry needs only later ones within that same pattern. It is twice the work of the factors.
+    fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt>;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Through {
+    /// L, D and Lᴴ.
+    All,
+    Lower,
+    /// Lᴴ.
+    Upper,
+}
+
+/// Gives the entry in a row and a column, on or below the diagonal and within the pattern of L.
+pub type Inverse<'a, T> = Box<dyn Fn(usize, usize) -> T + 'a>;
 
 /// Runs a substitution for a Hermitian matrix, or for its transpose, which is its conjugate.
 pub fn as_hermitian<T: Scalar>(x: &mut [T], transposed: bool, substitute: impl FnOnce(&mut [T])) {

@@ -24,7 +24,9 @@ mod tile;
 
 pub use buffer::{Buffer, zeros};
 pub use extremes::{are_finite, extreme_sizes, has_zero};
-pub use factors::{Factors, Failure, GROUP, Pivots, Workshop, as_hermitian};
+pub use factors::{
+    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
+};
 pub use full_band::FullBand;
 pub use input::{Entries, Outline, Places, Rows};
 pub use scalar::{Real, Scalar};

@@ -233,3 +233,22 @@ where
         *block = x;
     }
 }
+
+/// Its lines become the columns of the transpose, conjugated if `CONJUGATE`.
+#[inline(always)]
+pub fn transposed<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
+    tile: &Tile<T, B>,
+) -> Tile<T, B>
+where
+    Lanes: Width<B>,
+{
+    let (mut lines, mut result) = ([VectorOf::<T, I, B>::zero(); B], *tile);
+    for line in 0..B {
+        lines[line] = Vector::load(&tile[line]);
+    }
+    lines = Vector::transposed(lines);
+    for line in 0..B {
+        result[line] = if CONJUGATE { lines[line].conj() } else { lines[line] }.to_array();
+    }
+    result
+}

@@ -50,6 +50,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(search::minimize_each, module)?)?;
     module.add_function(wrap_pyfunction!(search::recognize, module)?)?;
     module.add_function(wrap_pyfunction!(search::recognize_each, module)?)?;
+    module.add_function(wrap_pyfunction!(solver::solve_many, module)?)?;
     module.add_function(wrap_pyfunction!(verify::verify, module)?)?;
     module.add("KERNELS", Backend::available().into_iter().map(Backend::name).collect::<Vec<_>>())?;
     module.add("METHODS", Method::ALL.map(|(name, _)| name))?;

@@ -23,8 +23,9 @@ mod plans;
 
 mod guarantee;
 
-pub use guarantee::{Solution, System};
-pub use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, are_finite};
+pub use guarantee::{Batch, Operation, Outcome, Solution, System};
+pub use hallband_band::kernel::Isa;
+pub use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, Through, are_finite};
 pub use layout::{BandOrder, Layout};
 pub use matrix::{Format, Matrix, Structure};
 pub use plans::{Columns, Context, Host};

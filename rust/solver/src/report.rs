@@ -19,6 +19,8 @@ pub enum Error {
     Singular(Singularity),
     /// The factors of the most frugal method that is allowed need so many bytes.
     TooLarge(Method, f64),
+    /// The factors and the selected inverse together need so many bytes.
+    InverseTooLarge(f64),
     /// The matrix or its sparse factors have more entries than 32-bit indices can count.
     TooManyEntries,
     Failure(Failure),

@@ -1,53 +1,162 @@
 //! The elimination, one row of tiles at a time. Each row needs only the finished rows above it.
 
+use std::ops::Range;
+
 use hallband_core::runtime::Meter;
 
 use crate::factors::Failure;
 use crate::input::Entries;
-use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
 use crate::scalar::{Real, Scalar};
-use crate::tile::{Tile, as_tiles_mut, divide_by_triangle, subtract_products};
+use crate::tile::{Tile, divide_by_triangle, subtract_products};
 
-pub(super) struct Elimination<'a, 'm, T, const B: usize> {
+/// Threads share the rows of tiles in *batches* of so many, if those have this many columns.
+const BATCH: usize = 8;
+const LEAST_SHARED_COLUMNS: usize = 500;
+
+#[derive(Clone, Copy)]
+pub(super) struct Problem<'a, T> {
+    pub isa: Isa,
     pub n: usize,
     pub offsets: &'a [usize],
     pub lower: Entries<'a, T>,
     pub must_be_definite: bool,
-    pub tiles: &'a mut [T],
-    pub reciprocals: &'a mut [T],
-    pub meter: &'a mut Meter<'m>,
+}
+
+/// Returns whether all pivots are positive.
+///
+/// In a batch, the tiles left of its first diagonal tile depend only on finished rows. So each row
+/// can be taken that far by another thread, with the same arithmetic as on one.
+pub(super) fn eliminate<T: Scalar, const B: usize>(
+    problem: Problem<T>,
+    tiles: &mut [Tile<T, B>],
+    reciprocals: &mut [[T; B]],
+    meter: &mut Meter,
+) -> Result<bool, Failure>
+where
+    Lanes: Width<B>,
+{
+    let (offsets, count) = (problem.offsets, reciprocals.len());
+    let is_shared = |first: usize| {
+        offsets
+            .get(first + BATCH)
+            .is_some_and(|end| (end - offsets[first]) * B >= BATCH * LEAST_SHARED_COLUMNS)
+    };
+    let (mut first, mut is_definite) = (0, true);
+    while first < count {
+        let is_begun = is_shared(first) && meter.threads() > 1;
+        if is_begun {
+            let (above, mut rest) = tiles.split_at_mut(offsets[first]);
+            let row = |block: usize| {
+                (block, rest.split_off_mut(..offsets[block + 1] - offsets[block]).expect("it is in the plan"))
+            };
+            let mut rows: Vec<_> = (first..first + BATCH).map(row).collect();
+            meter.fan_out(&mut rows, |(block, row), meter| {
+                problem.isa.run(Beginning { problem, above, block: *block, row, end: first });
+                meter.spend(work_of_row::<B>(row.len()))
+            })?;
+        }
+        let end =
+            (first + BATCH..count).step_by(BATCH).find(|&next| is_begun || is_shared(next)).unwrap_or(count);
+        let begun_until = is_begun.then_some(first);
+        is_definite &= problem.isa.run(Elimination {
+            problem,
+            blocks: first..end,
+            begun_until,
+            tiles,
+            reciprocals,
+            meter,
+        })?;
+        first = end;
+    }
+    Ok(is_definite)
+}
+
+fn work_of_row<const B: usize>(tiles: usize) -> usize {
+    B * (10 + B * B * tiles * tiles.min(1000) / 32)
+}
+
+impl<T: Scalar> Problem<'_, T> {
+    /// Turns the tiles of a row in these columns into those of L D. The ones before must be done.
+    #[inline(always)]
+    fn advance<I: InstructionSet, const B: usize>(
+        &self,
+        above: &[Tile<T, B>],
+        block: usize,
+        row: &mut [Tile<T, B>],
+        columns: Range<usize>,
+    ) where
+        Lanes: Width<B>,
+    {
+        let (first, floor) = (block + 1 - row.len(), T::Real::rounded(self.lower.floor));
+        for column in columns.start.max(first)..columns.end {
+            let other = &above[self.offsets[column]..self.offsets[column + 1]];
+            let (triangle, other) = other.split_last().expect("each row reaches the diagonal");
+            let (left, right) = row.split_at_mut(column - first);
+            let shared = left.len().min(other.len());
+            if shared > 0 {
+                let (ours, theirs) = (&left[left.len() - shared..], &other[other.len() - shared..]);
+                subtract_products::<T, I, B, true>(&mut right[0], ours, theirs);
+            }
+            divide_by_triangle::<T, I, B, true>(&mut right[0], triangle, floor);
+        }
+    }
+}
+
+/// Loads one row of a batch, and takes it up to the column `end`.
+struct Beginning<'a, T, const B: usize> {
+    problem: Problem<'a, T>,
+    above: &'a [Tile<T, B>],
+    block: usize,
+    row: &'a mut [Tile<T, B>],
+    end: usize,
+}
+
+impl<T: Scalar, const B: usize> Job for Beginning<'_, T, B>
+where
+    Lanes: Width<B>,
+{
+    type Output = ();
+    const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) {
+        let Self { problem, above, block, row, end } = self;
+        problem.lower.load::<I, B>(block, block + 1 - row.len(), row, (problem.n, 0));
+        problem.advance::<I, B>(above, block, row, 0..end);
+    }
+}
+
+/// Finishes these rows in turn.
+struct Elimination<'a, 'm, T, const B: usize> {
+    problem: Problem<'a, T>,
+    blocks: Range<usize>,
+    /// The column up to which they have been taken already, if they have been loaded.
+    begun_until: Option<usize>,
+    tiles: &'a mut [Tile<T, B>],
+    reciprocals: &'a mut [[T; B]],
+    meter: &'a mut Meter<'m>,
 }
 
 impl<T: Scalar, const B: usize> Job for Elimination<'_, '_, T, B>
 where
     Lanes: Width<B>,
 {
-    /// Whether all pivots are positive.
     type Output = Result<bool, Failure>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
-        let Self { n, offsets, lower, must_be_definite, tiles, reciprocals, meter } = self;
-        let (tiles, reciprocals) = (as_tiles_mut::<T, B>(tiles), reciprocals.as_chunks_mut::<B>().0);
-        let (floor, mut is_definite) = (T::Real::rounded(lower.floor), true);
-        for block in 0..offsets.len() - 1 {
+        let Self { problem, blocks, begun_until, tiles, reciprocals, meter } = self;
+        let (offsets, mut is_definite) = (problem.offsets, true);
+        for block in blocks {
             let (above, row) = tiles[..offsets[block + 1]].split_at_mut(offsets[block]);
             let first = block + 1 - row.len();
-            lower.load::<I, B>(block, first, row, (n, 0));
-            let (corner, row) = row.split_last_mut().expect("each row reaches the diagonal");
-            // Until the corner is reached, the row holds L D rather than L.
-            for at in 0..row.len() {
-                let other = &above[offsets[first + at]..offsets[first + at + 1]];
-                let (triangle, other) = other.split_last().expect("each row reaches the diagonal");
-                let (left, right) = row.split_at_mut(at);
-                let shared = at.min(other.len());
-                if shared > 0 {
-                    let (ours, theirs) = (&left[at - shared..], &other[other.len() - shared..]);
-                    subtract_products::<T, I, B, true>(&mut right[0], ours, theirs);
-                }
-                divide_by_triangle::<T, I, B, true>(&mut right[0], triangle, floor);
+            if begun_until.is_none() {
+                problem.lower.load::<I, B>(block, first, row, (problem.n, 0));
             }
+            problem.advance::<I, B>(above, block, row, begun_until.unwrap_or(0)..block);
+            let (corner, row) = row.split_last_mut().expect("each row reaches the diagonal");
             for at in 0..row.len() {
                 let undivided = row[at];
                 for column in 0..B {
@@ -61,11 +170,13 @@ where
             for reciprocal in reciprocals[block] {
                 let reciprocal = reciprocal.re().wide();
                 is_definite &= reciprocal > 0.0;
-                if !(reciprocal.is_finite() && reciprocal != 0.0) || (must_be_definite && !is_definite) {
+                if !(reciprocal.is_finite() && reciprocal != 0.0)
+                    || (problem.must_be_definite && !is_definite)
+                {
                     return Err(Failure::Pivot);
                 }
             }
-            meter.spend(B * (10 + B * B * row.len() * row.len().min(1000) / 32))?;
+            meter.spend(work_of_row::<B>(row.len()))?;
         }
         Ok(is_definite)
     }

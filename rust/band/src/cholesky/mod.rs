@@ -6,18 +6,21 @@
 //! two streams, and keeps its sums in registers.
 
 mod factor;
+mod inverse;
 mod solve;
 
 use std::sync::Arc;
 
-use hallband_core::runtime::Meter;
+use hallband_core::runtime::{Halt, Meter};
 
 use crate::buffer::Buffer;
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop, as_hermitian};
+use crate::factors::{
+    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
+};
 use crate::input::{Entries, Outline};
 use crate::kernel::Isa;
 use crate::scalar::{Real, Scalar};
-use crate::tile::with_side;
+use crate::tile::{as_tiles_mut, with_side};
 
 /// The mean length of a row up to which tiles have side 1, and 4. Beyond, they have side 8.
 const LONGEST_ROWS: [usize; 2] = [3, 24];
@@ -75,7 +78,8 @@ impl Plan {
         let (n, side, offsets, mut cells) = (self.n, self.side, &self.offsets, spare.resized(self.stored())?);
         let (tiles, reciprocals) = cells.split_at_mut(self.stored() - self.padded_rows());
         let is_definite = with_side!(side, T, B => {
-            isa.run(factor::Elimination::<T, B> { n, offsets, lower, must_be_definite, tiles, reciprocals, meter })
+            let (tiles, reciprocals) = (as_tiles_mut::<T, B>(tiles), reciprocals.as_chunks_mut().0);
+            factor::eliminate(factor::Problem { isa, n, offsets, lower, must_be_definite }, tiles, reciprocals, meter)
         })?;
         Ok(Box::new(Tiled { isa, n, side, offsets: offsets.clone(), cells, is_definite }))
     }
@@ -103,13 +107,7 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
     }
 
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
-        as_hermitian(x, transposed, |x| {
-            with_side!(self.side, T, B => if x.len() == self.padded_rows() {
-                self.isa.run(solve::Substitution::<T, B, 1>(self, x))
-            } else {
-                self.isa.run(solve::Substitution::<T, B, GROUP>(self, x))
-            })
-        });
+        as_hermitian(x, transposed, |x| self.sweep(x, Through::All));
         Ok(meter.spend(self.cells.len())?)
     }
 
@@ -123,11 +121,32 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         self.cells.len()
     }
 
-    fn is_cholesky(&self) -> bool {
-        self.is_definite
+    fn as_cholesky(&self) -> Option<&dyn CholeskyFactors<T>> {
+        self.is_definite.then_some(self)
     }
 
     fn into_buffer(self: Box<Self>) -> Buffer<T> {
         self.cells
+    }
+}
+
+impl<T: Scalar> CholeskyFactors<T> for Tiled<T> {
+    fn sweep(&self, x: &mut [T], through: Through) {
+        with_side!(self.side, T, B => if x.len() == self.padded_rows() {
+            self.isa.run(solve::Substitution::<T, B, 1>(self, x, through))
+        } else {
+            self.isa.run(solve::Substitution::<T, B, GROUP>(self, x, through))
+        })
+    }
+
+    fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
+        let mut cells = Buffer::zeroed(self.cells.len())?;
+        with_side!(self.side, T, B => {
+            self.isa.run(inverse::Recurrence::<T, B> { factors: self, inverse: &mut cells, meter })?;
+            Ok(Box::new(move |row, column| {
+                let tile = self.offsets[row / B + 1] - 1 - (row / B - column / B);
+                cells[(tile * B + column % B) * B + row % B]
+            }))
+        })
     }
 }

@@ -3,11 +3,16 @@
 use std::slice::from_ref;
 
 use super::Tiled;
+use crate::factors::Through;
 use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
 use crate::scalar::Scalar;
 use crate::tile::{Block, Sweep, as_tiles};
 
-pub(super) struct Substitution<'a, T, const B: usize, const R: usize>(pub &'a Tiled<T>, pub &'a mut [T]);
+pub(super) struct Substitution<'a, T, const B: usize, const R: usize>(
+    pub &'a Tiled<T>,
+    pub &'a mut [T],
+    pub Through,
+);
 
 impl<T: Scalar, const B: usize, const R: usize> Job for Substitution<'_, T, B, R>
 where
@@ -18,11 +23,12 @@ where
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) {
-        let Self(factors, x) = self;
+        let Self(factors, x, through) = self;
         let (offsets, (tiles, reciprocals)) = (&factors.offsets[..], factors.tiles_and_reciprocals());
         let tiles = as_tiles::<T, B>(tiles);
         let blocks: &mut [Block<T, B, R>] = x.as_chunks_mut().0.as_chunks_mut().0;
-        for block in 0..blocks.len() {
+        let count_unless = |skipped| if through == skipped { 0 } else { offsets.len() - 1 };
+        for block in 0..count_unless(Through::Upper) {
             let row = &tiles[offsets[block]..offsets[block + 1]];
             Sweep::<T, I, B, R>::prefetch(row, true);
             let (corner, row) = row.split_last().expect("each row reaches the diagonal");
@@ -30,12 +36,13 @@ where
             Sweep::<T, I, B, R>::push(&mut rest[0], row, &known[block - row.len()..]);
             Sweep::<T, I, B, R>::triangle::<true, true>(&mut rest[0], |i, k| corner[k][i]);
         }
-        let unknowns = &mut blocks.as_flattened_mut()[..reciprocals.len()];
+        let unknowns =
+            &mut blocks.as_flattened_mut()[..if through == Through::All { reciprocals.len() } else { 0 }];
         for row in 0..unknowns.len() {
             unknowns[row] =
                 VectorOf::<T, I, R>::load(&unknowns[row]).times_real(reciprocals[row].re()).to_array();
         }
-        for block in (0..blocks.len()).rev() {
+        for block in (0..count_unless(Through::Lower)).rev() {
             let row = &tiles[offsets[block]..offsets[block + 1]];
             let (corner, row) = row.split_last().expect("each row reaches the diagonal");
             Sweep::<T, I, B, R>::prefetch(from_ref(corner), false);

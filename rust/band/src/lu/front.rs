@@ -7,16 +7,20 @@
 use std::ops::Range;
 use std::slice::from_ref;
 
-use hallband_core::runtime::Meter;
+use hallband_core::runtime::{Halt, Meter};
 
-use super::panel::{exchange, factor_panel};
+use super::panel::factor_panel;
+use super::update::{Share, Step, after};
 use super::{Plan, Tiled};
 use crate::buffer::Buffer;
 use crate::factors::Failure;
 use crate::input::Entries;
-use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, Job, Lanes, Width};
 use crate::scalar::{Real, Scalar};
-use crate::tile::{Tile, as_tiles_mut, divide_by_triangle, subtract_products};
+use crate::tile::{Tile, as_tiles_mut, subtract_products};
+
+/// Threads share a step that takes about this many nanoseconds.
+const LEAST_SHARED_WORK: usize = 100_000;
 
 struct Front<'a, T, const B: usize> {
     plan: &'a Plan,
@@ -32,12 +36,6 @@ struct Front<'a, T, const B: usize> {
     column_slot: usize,
     /// Until a row of the border is a pivot, the coefficients stay as they were at first.
     has_mixed_rows: bool,
-}
-
-/// The slot that comes `distance` after another in a ring.
-#[inline(always)]
-fn after(slot: usize, distance: usize, ring: usize) -> usize {
-    if slot + distance < ring { slot + distance } else { slot + distance - ring }
 }
 
 impl<T: Scalar, const B: usize> Front<'_, T, B>
@@ -142,40 +140,44 @@ where
         }
     }
 
+    /// The work on each column of tiles right of the panel, up to `frontier`. Those beyond, up to
+    /// `occupied`, only have their rows exchanged.
     #[inline(always)]
-    fn exchange_rows(&mut self, column_slot: usize, places: &[usize; B]) {
-        let column = &mut self.tiles[column_slot * self.height..][..self.height];
-        for step in 0..B {
-            if places[step] != self.row_slot * B + step {
-                exchange(column, self.row_slot * B + step, places[step]);
-            }
-        }
-    }
-
-    /// Moves the pivot rows of one column of tiles to `upper`, and updates the other rows.
-    #[inline(always)]
-    fn eliminate<I: InstructionSet>(
+    fn update<I: InstructionSet>(
         &mut self,
-        column_slot: usize,
-        panel: &[Tile<T, B>],
-        upper: &mut Tile<T, B>,
-        floor: T::Real,
-    ) {
-        let (start, below) = (column_slot * self.height, self.below());
-        let pivot_rows = &mut self.tiles[start + self.row_slot];
-        let mut columns = [VectorOf::<T, I, B>::zero(); B];
-        for column in 0..B {
-            columns[column] = Vector::load(&std::mem::replace(&mut pivot_rows[column], [T::ZERO; B]));
+        step: Step<T, B>,
+        (frontier, occupied): (usize, usize),
+        upper: &mut [Tile<T, B>],
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
+        let (plan, (extras, near)) = (self.plan, upper.split_at_mut(self.plan.extra_tiles()));
+        let (ring, extra_columns) = self.tiles.split_at_mut(plan.front.1 * self.height);
+        // A coefficient is a ratio of entries, so its floor must not grow with their scale.
+        let for_extras = Step { floor: step.floor.min(T::TINY * T::TINY.sqrt()), ..step };
+        for (at, column) in extra_columns.chunks_exact_mut(self.height).enumerate() {
+            extras[at] = [[T::ZERO; B]; B];
+            for_extras.apply::<I>(
+                column,
+                (at < plan.border_tiles() || self.has_mixed_rows).then_some(&mut extras[at]),
+            );
         }
-        let rows = Vector::transposed(columns);
-        for row in 0..B {
-            upper[row] = rows[row].to_array();
+        let (before, from) = ring.split_at_mut(self.column_slot * self.height);
+        let right = from.chunks_exact_mut(self.height).skip(1).chain(before.chunks_exact_mut(self.height));
+        let (count, mut near) = (frontier - self.panel - 1, near.iter_mut());
+        let columns = right.take(if step.places.is_some() { occupied - self.panel - 1 } else { count });
+        let work = B * B * B * step.panel.len() / 16;
+        if count * work >= LEAST_SHARED_WORK && meter.threads() > 1 {
+            let mut columns: Vec<_> = columns.map(|column| (column, near.next())).collect();
+            let mut shares: Vec<_> = columns.chunks_mut(count.div_ceil(4 * meter.threads())).collect();
+            return meter.fan_out(&mut shares, |share, meter| {
+                step.isa.run(Share(step, share));
+                meter.spend(share.len() * work)
+            });
         }
-        divide_by_triangle::<T, I, B, false>(upper, &panel[0], floor);
-        for at in 1..panel.len() {
-            let target = start + self.slot_of_row(at, below);
-            subtract_products::<T, I, B, false>(&mut self.tiles[target], &panel[at..=at], from_ref(upper));
+        for column in columns {
+            step.apply::<I>(column, near.next());
         }
+        meter.spend(20 * B + (count + plan.extra_tiles()) * work)
     }
 }
 
@@ -197,10 +199,8 @@ where
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { entries, threshold, factors, meter } = self;
-        let Tiled { plan, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
+        let Tiled { isa, plan, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
         let (plan, floor): (&Plan, _) = (plan, T::Real::rounded(entries.floor));
-        // A coefficient is a ratio of entries, so its floor must not grow with their scale.
-        let extras_floor = T::Real::rounded(entries.floor.min(T::TINY * T::TINY.sqrt()));
         let (mut lower, rest) = as_tiles_mut::<T, B>(cells).split_at_mut(plan.lower_tiles);
         let (originals, upper) = rest.split_at_mut(rest.len() - plan.upper_tiles);
 
@@ -255,27 +255,12 @@ where
             filled = frontier;
             frontiers.push(frontier as u32 - 1);
 
-            for at in 0..extras + occupied - step - 1 {
-                let (slot, is_needed, floor) = match at.checked_sub(extras) {
-                    None => (ring.1 + at, at < border_tiles || front.has_mixed_rows, extras_floor),
-                    Some(right) => {
-                        (front.slot_of_column(step + 1 + right), step + 1 + right < frontier, floor)
-                    }
-                };
-                if has_exchanges {
-                    front.exchange_rows(slot, &places);
-                }
-                if is_needed {
-                    front.eliminate::<I>(slot, panel, &mut upper[in_upper + at], floor);
-                } else if at < extras {
-                    upper[in_upper + at] = [[T::ZERO; B]; B];
-                } else if !has_exchanges {
-                    break;
-                }
-            }
+            let (places, floor, slots) =
+                (has_exchanges.then_some(&places), entries.floor, (front.row_slot, ring.0));
             let columns = extras + frontier - step - 1;
+            let update = Step { isa: *isa, panel, below, slots, places, floor };
+            front.update::<I>(update, (frontier, occupied), &mut upper[in_upper..][..columns], meter)?;
             in_upper += columns;
-            meter.spend(20 * B + B * B * B * panel.len() * columns / 16)?;
             (front.panel, front.row_slot, front.column_slot) =
                 (step + 1, after(front.row_slot, 1, ring.0), after(front.column_slot, 1, ring.1));
         }

@@ -12,6 +12,7 @@
 mod front;
 mod panel;
 mod solve;
+mod update;
 
 use std::ops::Range;
 use std::sync::Arc;

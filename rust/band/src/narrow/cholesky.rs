@@ -1,11 +1,13 @@
 //! `A = L D Lᴴ`, row by row. A stored row is the `W` entries of L before the diagonal, and then the
 //! reciprocal of its pivot. `S` is always `W + 1`.
 
-use hallband_core::runtime::Meter;
+use hallband_core::runtime::{Halt, Meter};
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::Buffer;
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop, as_hermitian};
+use crate::factors::{
+    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
+};
 use crate::input::{Entries, Outline};
 use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
 use crate::scalar::{Real, Scalar};
@@ -106,13 +108,7 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
     }
 
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
-        as_hermitian(x, transposed, |x| {
-            with_width!(self.plan.width, W in [1, 2, 3, 4] => if x.len() == self.plan.n {
-                self.isa.run(Substitution::<T, W, { W + 1 }, 1>(&self.cells, x))
-            } else {
-                self.isa.run(Substitution::<T, W, { W + 1 }, GROUP>(&self.cells, x))
-            })
-        });
+        as_hermitian(x, transposed, |x| self.sweep(x, Through::All));
         Ok(meter.spend(self.cells.len())?)
     }
 
@@ -128,8 +124,8 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
         self.cells.len()
     }
 
-    fn is_cholesky(&self) -> bool {
-        self.is_definite
+    fn as_cholesky(&self) -> Option<&dyn CholeskyFactors<T>> {
+        self.is_definite.then_some(self)
     }
 
     fn into_buffer(self: Box<Self>) -> Buffer<T> {
@@ -137,7 +133,54 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
     }
 }
 
-struct Substitution<'a, T, const W: usize, const S: usize, const R: usize>(&'a [T], &'a mut [T]);
+impl<T: Scalar> CholeskyFactors<T> for Rowwise<T> {
+    fn sweep(&self, x: &mut [T], through: Through) {
+        with_width!(self.plan.width, W in [1, 2, 3, 4] => if x.len() == self.plan.n {
+            self.isa.run(Substitution::<T, W, { W + 1 }, 1>(&self.cells, x, through))
+        } else {
+            self.isa.run(Substitution::<T, W, { W + 1 }, GROUP>(&self.cells, x, through))
+        })
+    }
+
+    fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
+        let mut cells = Buffer::zeroed(self.cells.len())?;
+        meter.spend(cells.len())?;
+        with_width!(self.plan.width, W in [1, 2, 3, 4] => {
+            self.isa.run(Recurrence::<T, W, { W + 1 }>(&self.cells, &mut cells));
+            Ok(Box::new(move |row, column| cells[column * W + row]))
+        })
+    }
+}
+
+/// From the factors to the inverse's columns, each from the diagonal down.
+struct Recurrence<'a, T, const W: usize, const S: usize>(&'a [T], &'a mut [T]);
+
+impl<T: Scalar, const W: usize, const S: usize> Job for Recurrence<'_, T, W, S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) {
+        let (rows, columns) = (self.0.as_chunks::<S>().0, self.1.as_chunks_mut::<S>().0);
+        let mut later = [[T::ZERO; S]; W];
+        for at in (0..rows.len()).rev() {
+            let below: [T; W] =
+                std::array::from_fn(|k| rows.get(at + 1 + k).map_or(T::ZERO, |row| row[W - 1 - k]));
+            let (mut column, mut diagonal) = ([T::ZERO; S], rows[at][W]);
+            for i in 0..W {
+                for k in 0..W {
+                    let known = if k <= i { later[k][i - k] } else { later[i][k - i].conj() };
+                    column[1 + i] = column[1 + i].minus::<I>(known, below[k]);
+                }
+                diagonal = diagonal.minus::<I>(column[1 + i], below[i].conj());
+            }
+            column[0] = T::new(diagonal.re(), T::Real::ZERO);
+            columns[at] = column;
+            later = std::array::from_fn(|k| if k == 0 { column } else { later[k - 1] });
+        }
+    }
+}
+
+struct Substitution<'a, T, const W: usize, const S: usize, const R: usize>(&'a [T], &'a mut [T], Through);
 
 impl<T: Scalar, const W: usize, const S: usize, const R: usize> Job for Substitution<'_, T, W, S, R>
 where
@@ -150,13 +193,17 @@ where
         let (rows, x) = (self.0.as_chunks::<S>().0, self.1.as_chunks_mut::<R>().0);
         let (x, zero) = (&mut x[..rows.len()], VectorOf::<T, I, R>::zero());
         let mut known = [zero; W];
-        for at in 0..rows.len() {
+        for at in 0..if self.2 == Through::Upper { 0 } else { rows.len() } {
             let mut unknown = VectorOf::<T, I, R>::load(&x[at]);
             for column in 0..W {
                 unknown = unknown.minus_times::<false>(known[column], rows[at][column]);
                 known[column] = if column + 1 < W { known[column + 1] } else { unknown };
             }
-            x[at] = unknown.times_real(rows[at][W].re()).to_array();
+            x[at] = if self.2 == Through::All { unknown.times_real(rows[at][W].re()) } else { unknown }
+                .to_array();
+        }
+        if self.2 == Through::Lower {
+            return;
         }
         // The unknowns of the last rows, from which the rows below have been subtracted so far.
         let mut pending = [zero; W];

@@ -6,9 +6,11 @@
 
 mod cholesky;
 mod lu;
+mod side_by_side;
 
 pub use cholesky::Cholesky;
 pub use lu::Lu;
+pub use side_by_side::{SideBySide, Systems};
 
 /// Rows between two looks for Ctrl-C.
 const ROWS_AT_ONCE: usize = 1 << 14;

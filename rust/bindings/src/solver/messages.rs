@@ -25,9 +25,16 @@ impl Wording {
         Self { memory_limit: settings.memory_limit, method }
     }
 
+    fn too_large(self, host: &Bound<'_, PyAny>, what: &str, bytes: f64) -> PyErr {
+        host.call_method1("too_large", (what, bytes, self.memory_limit))
+            .map_or_else(|error| error, PyErr::from_value)
+    }
+
     pub fn error(self, host: &Bound<'_, PyAny>, error: Error) -> PyErr {
         match error {
-            Error::NotFinite => PyValueError::new_err("the matrix must not hold NaN or infinity"),
+            Error::NotFinite => {
+                PyValueError::new_err("the matrix must not hold NaN or infinity, and nor must a shift")
+            }
             Error::Unsymmetric(row, column) if row == column => PyValueError::new_err(format!(
                 "assume_a says that the matrix is Hermitian, but entry ({row}, {row}) is not real; for a \
                  complex symmetric matrix pass assume_a='sym'"
@@ -48,9 +55,8 @@ impl Wording {
             Error::Singular(cause) => {
                 LinAlgError::new_err(format!("the matrix is singular{}", singularity(cause)))
             }
-            Error::TooLarge(method, bytes) => host
-                .call_method1("too_large", (name_of(method), bytes, self.memory_limit))
-                .map_or_else(|error| error, PyErr::from_value),
+            Error::TooLarge(method, bytes) => self.too_large(host, name_of(method), bytes),
+            Error::InverseTooLarge(bytes) => self.too_large(host, "inverse", bytes),
             Error::TooManyEntries => PyMemoryError::new_err(
                 "the matrix is too large for sparse factors, which count in 32 bits: an LU takes up to 71 million \
                  entries, and any factor up to 2^31; try an iterative method",

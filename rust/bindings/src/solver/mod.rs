@@ -1,6 +1,7 @@
 //! The linear solver. A refactorisation is one call, and so is a solve.
 
 mod arguments;
+mod batch;
 mod host;
 mod messages;
 
@@ -9,7 +10,8 @@ use std::sync::Arc;
 
 use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, memory};
 use hallband_solver::{
-    BandOrder, Buffer, Context, Doubt, Error, Layout, Matrix, Method, Number, System, are_finite,
+    BandOrder, Buffer, Context, Doubt, Error, Layout, Matrix, Method, Number, Operation, System, Through,
+    are_finite,
 };
 use numpy::{
     Complex32, Complex64, Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1,
@@ -21,6 +23,7 @@ use pyo3::prelude::*;
 use crate::convert::{self, to_python_error};
 use crate::supervise::{Options, supervise};
 use arguments::{Compressed, PySettings};
+pub use batch::solve_many;
 use host::PythonHost;
 use messages::Wording;
 
@@ -60,6 +63,7 @@ macro_rules! with_values {
         }
     };
 }
+use with_values;
 
 trait Value: Number + Element {
     /// As NumPy names the type.
@@ -223,7 +227,22 @@ impl PySolver {
 
     /// `b` has the solver's type and C order, and a row for each of the matrix's.
     fn solve<'py>(&self, b: Array<'py>, transposed: bool) -> PyResult<Warned<Array<'py>>> {
-        with_system!(&self.system, system => self.solve_with(system, b, transposed))
+        with_system!(&self.system, system => self.solve_with(system, b, Operation::Whole { transposed }))
+    }
+
+    /// The same with one Cholesky factor, or with its conjugate transpose.
+    fn half_solve<'py>(&self, b: Array<'py>, is_adjoint: bool) -> PyResult<Warned<Array<'py>>> {
+        let through = if is_adjoint { Through::Upper } else { Through::Lower };
+        with_system!(&self.system, system => self.solve_with(system, b, Operation::Half(through)))
+    }
+
+    /// The inverse at the entries of `pattern`, or only on the diagonal.
+    fn selected_inverse<'py>(&self, py: Python<'py>, is_whole: bool) -> PyResult<Array<'py>> {
+        with_system!(&self.system, system => {
+            let wording = Wording::of(&system.settings, None);
+            let values = self.caller.run(py, wording, |context| system.selected_inverse(is_whole, context))?;
+            Ok(PyArray1::from_vec(py, values).into_any())
+        })
     }
 
     /// The parts of the determinant's sign, and the logarithm of its modulus.
@@ -256,13 +275,15 @@ impl PySolver {
         with_system!(&self.system, system => system.layout.outline().extent)
     }
 
-    /// The matrix as CSR: `data`, `indices` and `indptr`. It stores all of the pattern.
-    fn matrix<'py>(&self, py: Python<'py>) -> PyResult<[Array<'py>; 3]> {
-        with_system!(&self.system, system => {
-            let (starts, columns, values) = system.matrix.arrays();
-            let [columns, starts] = [copied(columns)?, copied(starts)?].map(|each| PyArray1::from_vec(py, each).into_any());
-            Ok([PyArray1::from_vec(py, copied(values)?).into_any(), columns, starts])
-        })
+    /// The `indices` and `indptr` of the matrix's rows, which hold the whole diagonal.
+    fn pattern<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyArray1<u32>>; 2]> {
+        let (starts, columns) = with_system!(&self.system, system => system.matrix.places());
+        Ok([copied(columns)?, copied(starts)?].map(|each| PyArray1::from_vec(py, each)))
+    }
+
+    /// The matrix's value at each entry of `pattern`.
+    fn values<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
+        with_system!(&self.system, system => Ok(PyArray1::from_vec(py, copied(&system.matrix.values)?).into_any()))
     }
 
     #[getter]
@@ -306,7 +327,7 @@ impl PySolver {
         &self,
         system: &System<T>,
         b: Array<'py>,
-        transposed: bool,
+        operation: Operation,
     ) -> PyResult<Warned<Array<'py>>> {
         let (py, b) = (b.py(), b.cast_into::<PyArrayDyn<T>>()?.try_readonly()?);
         if b.shape().first() != Some(&system.matrix.n()) || !b.is_c_contiguous() {
@@ -318,7 +339,7 @@ impl PySolver {
         }
         let wording = Wording::of(&system.settings, None);
         let solution =
-            self.caller.run(py, wording, |context| system.solve(sides, count, transposed, context))?;
+            self.caller.run(py, wording, |context| system.solve(sides, count, operation, context))?;
         let warning = solution.doubt.map(|doubt| messages::warning(doubt, T::NAME)).transpose()?;
         let x = PyArray1::from_vec(py, solution.x);
         Ok((if b.ndim() == 1 { x.into_any() } else { x.reshape(b.shape())?.into_any() }, warning))

@@ -30,6 +30,18 @@ fn random_numbers(start: usize) -> impl Iterator<Item = f64> {
     RANDOM.iter().copied().cycle().skip(start)
 }
 
+/// The start of the probe's load, which repeats. It leans to one side, so that it always meets a null
+/// vector that is nearly constant.
+pub fn random_load(n: usize) -> Vec<f64> {
+    let lean = (4.0 / (n as f64).sqrt()).min(0.25);
+    RANDOM[..n.min(PERIOD)].iter().map(|random| random + lean).collect()
+}
+
+/// The norm of the probe's solution from which the condition number is estimated.
+pub fn suspect_response<T: Scalar>() -> f64 {
+    T::EPSILON.powf(-0.75)
+}
+
 /// From the best to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Verdict {
@@ -110,14 +122,10 @@ impl<'a, T: Scalar> Test<'a, T> {
         self.column_units.as_ref().unwrap_or(&self.row_units)
     }
 
-    /// The load leans to one side, so that it always meets a null vector that is nearly constant.
     fn load(&self) -> Vec<[T; 1]> {
-        let (lean, mut load) =
-            ((4.0 / (self.matrix.n() as f64).sqrt()).min(0.25), Vec::with_capacity(self.matrix.n()));
+        let (random, mut load) = (random_load(self.matrix.n()), Vec::with_capacity(self.matrix.n()));
         for units in self.row_units.chunks(PERIOD) {
-            load.extend(
-                units.iter().zip(&*RANDOM).map(|(unit, random)| [T::from_f64((random + lean) * unit)]),
-            );
+            load.extend(units.iter().zip(&random).map(|(unit, random)| [T::from_f64(random * unit)]));
         }
         load
     }
@@ -150,7 +158,7 @@ impl<'a, T: Scalar> Test<'a, T> {
         }
         let response = squares.iter().sum::<f64>();
         let coarseness = if self.factored.is_strict { 1.0 } else { (error / (8.0 * T::EPSILON)).max(1.0) };
-        if response.sqrt() * coarseness < T::EPSILON.powf(-0.75) {
+        if response.sqrt() * coarseness < suspect_response::<T>() {
             return Ok(Verdict::Sound);
         }
         let Estimate { norm, radius, is_resolved, most_moved } = self.estimate(meter)?;

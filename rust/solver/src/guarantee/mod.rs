@@ -4,7 +4,9 @@
 //! Only one set of factors exists at a time. The matrix is kept, so any set can be made again.
 
 mod attempts;
+mod batch;
 mod condition;
+mod inverse;
 mod refine;
 mod solve;
 
@@ -13,9 +15,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use hallband_band::{Buffer, Failure};
 
 use attempts::Attempt;
+pub use batch::{Batch, Outcome};
 use condition::{Test, Verdict};
 use refine::Grade;
-pub use solve::Solution;
+pub use solve::{Operation, Solution};
 
 use crate::Number;
 use crate::layout::Layout;
@@ -129,7 +132,7 @@ impl<T: Number> System<T> {
         &self,
         context: &mut Context<T>,
     ) -> Result<(([f64; 2], f64), Option<Doubt>), Error> {
-        let grade = self.until_good(context, |current, context| {
+        let grade = self.until_good(true, context, |current, context| {
             if !self.settings.check
                 || self.is_stable_by_theory(current)
                 || current.factored.factors.is_cholesky()
@@ -196,15 +199,17 @@ impl<T: Number> System<T> {
 
     /// Runs `work` with the present factors, and then with those of each other attempt, until it
     /// passes. If it never does, the factors with the best grade are kept. Returns that grade.
+    /// After that has once happened, only work that `is_persistent` tries the others again.
     fn until_good(
         &self,
+        is_persistent: bool,
         context: &mut Context<T>,
         mut work: impl FnMut(&Current<T>, &mut Context<T>) -> Result<Grade, Error>,
     ) -> Result<Grade, Error> {
         let current = self.current(context)?;
         let (first, mut best) = (current.attempt, (work(&current, context)?, current.attempt));
         drop(current);
-        if best.0 == Grade::Passed || self.state().is_exhausted {
+        if best.0 == Grade::Passed || (self.state().is_exhausted && !is_persistent) {
             return Ok(best.0);
         }
         let mut others = Attempt::ALL;
@@ -221,7 +226,7 @@ impl<T: Number> System<T> {
             best = if grade < best.0 { (grade, attempt) } else { best };
         }
         self.return_to(best.1, context)?;
-        self.state().is_exhausted = true;
+        self.state().is_exhausted |= !is_persistent;
         Ok(best.0)
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use hallband_band::kernel::{Lanes, Width};
-use hallband_band::{Failure, GROUP, Scalar, are_finite};
+use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
 use hallband_core::runtime::{Halt, Meter, memory};
 
 use super::refine::{self, Demand, Grade};
@@ -17,6 +17,15 @@ use crate::report::{Doubt, Error};
 const FEWEST_IN_GROUP: usize = 3;
 /// Threads pay from this many stored numbers times groups.
 const LEAST_SHARED_WORK: usize = 400_000;
+
+/// What the right-hand sides are divided by.
+#[derive(Clone, Copy)]
+pub enum Operation {
+    /// The matrix or its transpose.
+    Whole { transposed: bool },
+    /// One of its two Cholesky factors, which it must have.
+    Half(Through),
+}
 
 pub struct Solution<T> {
     /// By rows, as the right-hand sides were.
@@ -74,25 +83,22 @@ impl<T: Number> System<T> {
         &self,
         b: Vec<T>,
         count: usize,
-        transposed: bool,
+        operation: Operation,
         context: &mut Context<T>,
     ) -> Result<Solution<T>, Error> {
         memory::require(8 * size_of::<T>() * self.matrix.n() * count.min(2 * GROUP))?;
         let (x, grade) = match count {
             _ if b.is_empty() => (b, Grade::Passed),
-            1 => self.solve_one(&b, transposed, context)?,
-            _ => self.solve_several(Sides { cells: Mutex::new(b), count }, transposed, context)?,
+            1 => self.solve_one(&b, operation, context)?,
+            _ => self.solve_several(Sides { cells: Mutex::new(b), count }, operation, context)?,
         };
         Ok(Solution { x, doubt: grade.doubt() })
     }
 
-    fn solve_one(&self, b: &[T], transposed: bool, context: &mut Context<T>) -> Result<Graded<T>, Error> {
+    fn solve_one(&self, b: &[T], operation: Operation, context: &mut Context<T>) -> Result<Graded<T>, Error> {
         let mut best = None;
-        self.until_good(context, |current, context| {
-            Ok(keep_better(
-                &mut best,
-                self.checked::<1>(current, b.as_chunks().0, transposed, context.meter)?,
-            ))
+        self.until_good(false, context, |current, context| {
+            Ok(keep_better(&mut best, self.checked::<1>(current, b.as_chunks().0, operation, context.meter)?))
         })?;
         Ok(best.expect("there is at least one attempt"))
     }
@@ -100,7 +106,7 @@ impl<T: Number> System<T> {
     fn solve_several(
         &self,
         sides: Sides<T>,
-        transposed: bool,
+        operation: Operation,
         context: &mut Context<T>,
     ) -> Result<Graded<T>, Error> {
         let count = sides.count;
@@ -109,11 +115,11 @@ impl<T: Number> System<T> {
         let spans = spans.chain((grouped..count).map(|column| column..column + 1));
         let mut groups: Vec<Group<T>> =
             spans.map(|columns| Group { columns, best: None, failure: None }).collect();
-        self.until_good(context, |current, context| {
+        self.until_good(false, context, |current, context| {
             let work = |group: &mut Group<T>, meter: &mut Meter| {
                 let found = match group.columns.len() {
-                    1 => self.checked::<1>(current, &sides.read(&group.columns), transposed, meter),
-                    _ => self.checked::<GROUP>(current, &sides.read(&group.columns), transposed, meter),
+                    1 => self.checked::<1>(current, &sides.read(&group.columns), operation, meter),
+                    _ => self.checked::<GROUP>(current, &sides.read(&group.columns), operation, meter),
                 };
                 match found {
                     Ok((x, Grade::Passed)) => {
@@ -151,12 +157,21 @@ impl<T: Number> System<T> {
         &self,
         current: &Current<T>,
         b: &[[T; R]],
-        transposed: bool,
+        operation: Operation,
         meter: &mut Meter,
     ) -> Result<Graded<T>, Failure>
     where
         Lanes: Width<R>,
     {
+        let transposed = match operation {
+            Operation::Whole { transposed } => transposed,
+            Operation::Half(through) => {
+                return Ok((
+                    current.factored.half_substitute(b, through, meter)?.into_flattened(),
+                    Grade::Passed,
+                ));
+            }
+        };
         if self.settings.check && !self.is_stable_by_theory(current) {
             let operator = self.matrix.operator(transposed);
             let found =

@@ -19,7 +19,7 @@ use crate::sparse::{FillOrder, Purpose, Symbolic};
 
 /// A pattern with its analysis, and the way from one form of the user's arrays into it.
 pub struct Layout {
-    intake: Intake,
+    pub(crate) intake: Intake,
     pub(crate) analysis: Arc<Analysis>,
 }
 
@@ -105,6 +105,19 @@ impl Layout {
         let (band, intake) =
             (old.band.for_pattern(&pattern), Intake::new(structure, &stored, sources, &pattern));
         Ok(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
+    }
+
+    /// The same with each entry's mirror in the pattern, unless it is there already. Its intake is
+    /// for the values of this pattern.
+    pub(crate) fn symmetrised(&self) -> Option<Self> {
+        let old = &self.analysis.pattern;
+        if old.full_band().map_or_else(|| old.mirrors().lone.is_empty(), |band| band.lower == band.upper) {
+            return None;
+        }
+        let pattern = Arc::new(Pattern::new(Arc::new(old.rows.symmetrised())));
+        let intake = Intake::new(self.structure().clone(), &old.rows, None, &pattern);
+        let band = self.analysis.band.for_pattern(&pattern);
+        Some(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
     }
 
     pub fn structure(&self) -> &Arc<Structure> {

@@ -55,6 +55,11 @@ impl Intake {
         Self { structure, sources: Some(placed), left_out }
     }
 
+    /// The number that the user gave an entry of the pattern, or `NONE`.
+    pub(crate) fn source(&self, at: usize) -> u32 {
+        self.sources.as_ref().map_or(at as u32, |sources| sources[at])
+    }
+
     /// The values of the pattern's entries. Those off the diagonal up to `tol` become zero.
     pub(crate) fn gather<T: Scalar>(&self, pattern: &Pattern, given: Cow<[T]>, tol: f64) -> Vec<T> {
         let mut values = match &self.sources {

@@ -31,7 +31,7 @@ const HARMLESS_SPREAD: f64 = 1024.0;
 pub struct Matrix<T> {
     pub(crate) pattern: Arc<Pattern>,
     /// One for each entry of the pattern.
-    pub(crate) values: Vec<T>,
+    pub values: Vec<T>,
     pub(crate) survey: Survey,
     pub isa: Isa,
     is_badly_scaled: OnceLock<bool>,
@@ -74,9 +74,9 @@ impl<T: Scalar> Matrix<T> {
         self.pattern.n()
     }
 
-    /// The starts of the rows, the column of each entry, and the values.
-    pub fn arrays(&self) -> (&[u32], &[u32], &[T]) {
-        (&self.pattern.rows.starts, &self.pattern.rows.indices, &self.values)
+    /// The starts of the rows, and the column of each entry.
+    pub fn places(&self) -> (&[u32], &[u32]) {
+        (&self.pattern.rows.starts, &self.pattern.rows.indices)
     }
 
     pub(crate) fn diagonal(&self, row: usize) -> T {

@@ -1,11 +1,11 @@
 //! Factors together with their orders and scales, so that they solve in the user's own terms.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use hallband_band::{Factors, Failure, Real, Scalar};
+use hallband_band::{Factors, Failure, Real, Scalar, Through};
 use hallband_core::runtime::Meter;
 
-use crate::matrix::Scales;
+use crate::matrix::{Pattern, Scales, cached, inverse};
 use crate::settings::Method;
 
 /// The index at each position, unless that is the user's own numbering.
@@ -19,12 +19,22 @@ pub(crate) struct Factored<T> {
     pub scales: Option<Arc<Scales>>,
     /// Whether it is an LU with partial pivoting.
     pub is_strict: bool,
+    /// The diagonal of `D^(-1/2)`, once a half solve has needed it.
+    pub roots: OnceLock<Vec<f64>>,
 }
 
 impl<T: Scalar> Factored<T> {
     /// With one order for rows and columns, and no scales.
     pub fn new(factors: Box<dyn Factors<T>>, method: Method, order: Order) -> Self {
-        Self { factors, method, rows: order.clone(), columns: order, scales: None, is_strict: false }
+        Self {
+            factors,
+            method,
+            rows: order.clone(),
+            columns: order,
+            scales: None,
+            is_strict: false,
+            roots: OnceLock::new(),
+        }
     }
 
     /// `A⁻¹ b` or `A⁻ᵀ b`, as nearly as these factors give it. `R` is 1 or `GROUP`.
@@ -46,6 +56,62 @@ impl<T: Scalar> Factored<T> {
                 .for_each(|(row, &scale)| *row = row.map(|value| value.scaled(scale)));
         }
         Ok(x)
+    }
+
+    /// `C⁻¹ b`, or `C⁻ᴴ b` for [`Through::Upper`], where `C` is `L D^(1/2)` in the user's numbering.
+    pub fn half_substitute<const R: usize>(
+        &self,
+        b: &[[T; R]],
+        through: Through,
+        meter: &mut Meter,
+    ) -> Result<Vec<[T; R]>, Failure> {
+        let cholesky = self.factors.as_cholesky().ok_or(Failure::Pivot)?;
+        let root = |pivot: T| 1.0 / pivot.re().wide().sqrt();
+        let roots = cached(&self.roots, || {
+            self.factors.pivots().map(|pivots| pivots.values.into_iter().map(root).collect())
+        })?;
+        let scale = |x: &mut [[T; R]]| {
+            x.iter_mut()
+                .zip(roots)
+                .for_each(|(row, &root)| *row = row.map(|value| value.times_real(T::Real::rounded(root))));
+        };
+        let mut x = self.gathered(b, &self.rows, None);
+        if through == Through::Upper {
+            scale(&mut x);
+        }
+        cholesky.sweep(x.as_flattened_mut(), through);
+        if through == Through::Lower {
+            scale(&mut x);
+        }
+        x.truncate(b.len());
+        meter.spend(self.factors.stored())?;
+        Ok(scattered(x, &self.rows))
+    }
+
+    /// The inverse at the entries of a pattern within that of the factors, or only on its diagonal.
+    pub fn selected_inverse(
+        &self,
+        pattern: &Pattern,
+        is_whole: bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<T>, Failure> {
+        let entry = self.factors.as_cholesky().ok_or(Failure::Pivot)?.selected_inverse(meter)?;
+        let positions = self.rows.as_ref().map(|order| inverse(order));
+        let position = |index: usize| positions.as_ref().map_or(index, |positions| positions[index] as usize);
+        let at = |row: usize, column: usize| match (position(row), position(column)) {
+            (row, column) if row == column => T::new(entry(row, row).re(), T::Real::ZERO),
+            (row, column) if row > column => entry(row, column),
+            (row, column) => entry(column, row).conj(),
+        };
+        if !is_whole {
+            return Ok((0..pattern.n()).map(|row| at(row, row)).collect());
+        }
+        let mut values = Vec::with_capacity(pattern.stored());
+        for row in 0..pattern.n() {
+            values.extend(pattern.rows.line(row).iter().map(|&column| at(row, column as usize)));
+            meter.spend(10 * pattern.rows.span(row).len())?;
+        }
+        Ok(values)
     }
 
     /// The rows of `b` in this order, each times its scale, with the padding that the factors need.

@@ -25,7 +25,7 @@ use crate::settings::{Method, Settings};
 const AFFORDABLE: (f64, f64) = (30.0, 1e9);
 
 /// What the solver needs from the program that it runs in.
-pub trait Host<T> {
+pub trait Host<T>: Sync {
     /// Whether the system has so many bytes free.
     fn has_available(&self, bytes: f64) -> Result<bool, Failure>;
 
@@ -102,7 +102,7 @@ impl<'m, T: Scalar> Context<'_, 'm, T> {
         Workshop { isa: matrix.isa, spare: std::mem::take(&mut self.spare), meter: self.meter }
     }
 
-    fn has_room_for(&self, bytes: f64, settings: &Settings) -> Result<bool, Failure> {
+    pub(crate) fn has_room_for(&self, bytes: f64, settings: &Settings) -> Result<bool, Failure> {
         let missing = bytes - size_of_val(&self.spare[..]) as f64;
         settings
             .memory_limit

@@ -8,7 +8,10 @@ use faer::sparse::linalg::cholesky::simplicial::{self, SymbolicSimplicialCholesk
 use faer::sparse::linalg::cholesky::supernodal::{self, SymbolicSupernodalCholesky};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use hallband_band::kernel::Isa;
-use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Real, Scalar, Workshop};
+use hallband_band::{
+    Buffer, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Real, Scalar, Through, Workshop,
+    as_hermitian,
+};
 use hallband_core::runtime::{Halt, Meter};
 
 use super::order::{FillOrder, as_faer};
@@ -189,19 +192,13 @@ impl<'a> Supernode<'a> {
     }
 }
 
-impl<T: Scalar> Factors<T> for Sparse<T> {
+impl<T: Number> Factors<T> for Sparse<T> {
     fn padded_rows(&self) -> usize {
         self.symbolic.n()
     }
 
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
-        hallband_band::as_hermitian(x, transposed, |x| {
-            if x.len() == self.padded_rows() {
-                self.isa.run(Substitution::<T, 1>(self, x));
-            } else {
-                self.isa.run(Substitution::<T, GROUP>(self, x));
-            }
-        });
+        as_hermitian(x, transposed, |x| self.sweep(x, Through::All));
         Ok(meter.spend(2 * self.cells.len())?)
     }
 
@@ -214,11 +211,28 @@ impl<T: Scalar> Factors<T> for Sparse<T> {
         self.cells.len()
     }
 
-    fn is_cholesky(&self) -> bool {
-        self.is_definite
+    fn as_cholesky(&self) -> Option<&dyn CholeskyFactors<T>> {
+        self.is_definite.then_some(self)
     }
 
     fn into_buffer(self: Box<Self>) -> Buffer<T> {
         self.cells
+    }
+}
+
+impl<T: Number> CholeskyFactors<T> for Sparse<T> {
+    fn sweep(&self, x: &mut [T], through: Through) {
+        if x.len() == self.padded_rows() {
+            self.isa.run(Substitution::<T, 1>(self, x, through));
+        } else {
+            self.isa.run(Substitution::<T, GROUP>(self, x, through));
+        }
+    }
+
+    fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
+        match &self.symbolic.shape {
+            Shape::Simplicial(shape) => super::inverse::by_columns(shape, &self.cells, meter),
+            Shape::Supernodal(shape) => super::inverse::by_supernodes(shape, &self.cells, meter),
+        }
     }
 }

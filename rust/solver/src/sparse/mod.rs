@@ -4,6 +4,7 @@
 //! time on calls where the supernodes are small.
 
 mod cholesky;
+mod inverse;
 mod order;
 mod solve;
 

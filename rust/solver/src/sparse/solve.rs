@@ -1,14 +1,18 @@
 //! Substitution with sparse factors: forwards through L, then D, then backwards through Lᴴ.
 
-use hallband_band::Scalar;
 use hallband_band::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+use hallband_band::{Scalar, Through};
 
 use super::cholesky::{Shape, Sparse, Supernode};
 
 /// So many columns of a supernode share one pass over the rows below them.
 const COLUMNS: usize = 4;
 
-pub(super) struct Substitution<'a, T: Scalar, const R: usize>(pub &'a Sparse<T>, pub &'a mut [T]);
+pub(super) struct Substitution<'a, T: Scalar, const R: usize>(
+    pub &'a Sparse<T>,
+    pub &'a mut [T],
+    pub Through,
+);
 
 impl<T: Scalar, const R: usize> Job for Substitution<'_, T, R>
 where
@@ -19,11 +23,17 @@ where
     #[inline(always)]
     fn run<I: InstructionSet>(self) {
         let (factors, x) = (self.0, self.1.as_chunks_mut::<R>().0);
-        forwards::<T, I, R>(factors, x);
-        for (row, &reciprocal) in x.iter_mut().zip(&factors.reciprocals) {
-            *row = VectorOf::<T, I, R>::load(row).times_real(reciprocal).to_array();
+        if self.2 != Through::Upper {
+            forwards::<T, I, R>(factors, x);
         }
-        backwards::<T, I, R>(factors, x);
+        if self.2 == Through::All {
+            for (row, &reciprocal) in x.iter_mut().zip(&factors.reciprocals) {
+                *row = VectorOf::<T, I, R>::load(row).times_real(reciprocal).to_array();
+            }
+        }
+        if self.2 != Through::Lower {
+            backwards::<T, I, R>(factors, x);
+        }
     }
 }
 

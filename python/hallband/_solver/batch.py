@@ -1,0 +1,100 @@
+"""Many systems with one pattern."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike, NDArray
+
+from hallband import _core, _frames
+from hallband._matrix import MatrixLike, labelled
+from hallband._solver import arrays, host
+from hallband._solver.settings import checked_settings
+from hallband._sparse import to_canonical
+
+
+def solve_many(
+    A: MatrixLike,
+    b: ArrayLike,
+    *,
+    shift: ArrayLike | None = None,
+    values: ArrayLike | None = None,
+    assume_a: str | None = None,
+    check: bool = True,
+    threads: int | None = None,
+) -> NDArray[Any]:
+    """Solve N systems that have the pattern of `A`. Row `i` of the result solves system `i`.
+
+    Narrow systems run side by side in the lanes of the processor's vectors. Each system has the
+    same guarantee as in `solve`, and an error or a warning names the first that it concerns.
+
+    Args:
+        A: A square matrix with n rows.
+        b: The right-hand sides, of shape (N, n). The result has the higher precision of the
+            matrices and `b`.
+        shift: `shift[i]` is added to the diagonal of system `i`. Its shape is (N,) or (N, n), or it
+            is one number for all.
+        values: `values[i]` are the entries of system `i`, shaped and ordered as `A.data` is. By
+            default all have those of `A`.
+        assume_a, check: As in `factorize`.
+        threads: How many threads may work; by default one per core.
+    """
+    settings = checked_settings(
+        assume_a=assume_a, keep_zeros=values is not None, check=check, threads=threads
+    )
+    axes = _frames.axes_of(A)
+    _frames.require_one_order(axes)
+    if axes is not None:
+        # In these a system is a row, so it is the columns that have the matrix's labels.
+        b, shift = (axes.arrange_rows(x.T).T if _frames.is_frame(x) else x for x in (b, shift))
+    source, sides = labelled(A)[0], arrays.numbers(b, "b")
+    own = None if values is None else _checked_values(source, values, sides)
+
+    def solved(matrix: arrays.Compressed, entries: NDArray[Any] | None = None) -> Any:
+        indices, entries = matrix[0], matrix[1] if entries is None else entries
+        n = arrays.rows_of(indices)
+        if sides.ndim != 2 or sides.shape[1] != n:
+            raise ValueError(
+                f"b must have shape (N, {n}), with a row for each system, not {sides.shape}"
+            )
+        entries = entries.astype(np.promote_types(entries.dtype, sides.dtype), copy=False)
+        shifts, length = np.empty(0, entries.dtype), 0
+        if shift is not None:
+            entries, shifts = arrays.with_shift(entries, shift, [(), sides.shape[:1], sides.shape])
+            length = n if shifts.ndim == 2 else 1
+        flat = sides.astype(entries.dtype, copy=False).ravel()
+        given, sizes = (indices, entries.ravel()), (len(sides), length)
+        return _core.solve_many(given, shifts.ravel(), flat, sizes, settings, host)
+
+    if own is None:
+        found = arrays.with_compressed(source, False, solved)
+    elif (plain := arrays.as_it_is(source)) is None or (found := solved(plain, own)) is None:
+        found = solved(*_summed(source, own))
+    return np.asarray(host.warned(*found).reshape(sides.shape))
+
+
+def _checked_values(matrix: Any, values: ArrayLike, sides: NDArray[Any]) -> NDArray[Any]:
+    if getattr(matrix, "format", None) not in ("csr", "csc", "coo", "bsr", "dia"):
+        raise TypeError("values follow A.data, so A must be a CSR, CSC, COO, BSR or DIA matrix")
+    own, shape = arrays.numbers(values, "values"), (*sides.shape[:1], *matrix.data.shape)
+    if own.shape != shape:
+        raise ValueError(
+            f"values must have shape {shape}, one A.data for each row of b, not {own.shape}"
+        )
+    return own.reshape(len(own), matrix.data.size)
+
+
+def _summed(matrix: Any, values: NDArray[Any]) -> tuple[arrays.Compressed, NDArray[Any]]:
+    """The canonical form of a matrix in any layout, and each system's values in that form."""
+    to_canonical(matrix, True)
+    numbered = matrix.copy()
+    numbered.data = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
+    entries, n = numbered.tocoo(), matrix.shape[0]
+    places, targets = np.unique(entries.row.astype(np.int64) * n + entries.col, return_inverse=True)
+    ones, shape = np.ones(entries.nnz, values.dtype), (len(places), matrix.data.size)
+    summing = scipy.sparse.csr_array((ones, (targets, entries.data - 1)), shape)
+    indptr = np.searchsorted(places, np.arange(n + 1) * n).astype(np.int64)
+    summed = np.ascontiguousarray((summing @ values.T).T)
+    return ((indptr, places % max(n, 1), "csr"), summed), summed

@@ -1,0 +1,144 @@
+//! The inverse within the envelope, one column of tiles at a time from the last.
+//!
+//! With `M = L[below, j] L[j, j]⁻¹`, the column is `Z[below, j] = -Z[below, below] M`, and the tile on
+//! the diagonal is `(L[j, j] D[j] L[j, j]ᴴ)⁻¹ - Mᴴ Z[below, j]`. *Below* are the rows whose envelope
+//! reaches the column. Their part of `Z` is kept as a dense *window* with both triangles, so that the
+//! product reads two streams, as that of the factorisation does.
+
+use std::slice::from_ref;
+
+use hallband_core::runtime::{Halt, Meter};
+
+use super::Tiled;
+use crate::buffer::Buffer;
+use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+use crate::scalar::Scalar;
+use crate::tile::{Tile, as_tiles, as_tiles_mut, subtract_products, transposed};
+
+pub(super) struct Recurrence<'a, 'm, T, const B: usize> {
+    pub factors: &'a Tiled<T>,
+    /// Laid out as the tiles of L are.
+    pub inverse: &'a mut [T],
+    pub meter: &'a mut Meter<'m>,
+}
+
+impl<T: Scalar, const B: usize> Job for Recurrence<'_, '_, T, B>
+where
+    Lanes: Width<B>,
+{
+    type Output = Result<(), Halt>;
+    const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) -> Self::Output {
+        let (offsets, (tiles, reciprocals)) =
+            (&self.factors.offsets[..], self.factors.tiles_and_reciprocals());
+        let (tiles, inverse, zero) =
+            (as_tiles::<T, B>(tiles), as_tiles_mut::<T, B>(self.inverse), [[T::ZERO; B]; B]);
+        let first = |block: usize| block + 1 - (offsets[block + 1] - offsets[block]);
+        let place = |block: usize, column: usize| offsets[block + 1] - 1 - (block - column);
+        let side = most_below(offsets) + 1;
+        let mut room = Buffer::<T>::zeroed((side + 1) * side * B * B)?;
+        // The window lies by rows, and `rows` names the row of tiles that has each of its slots.
+        let ((multipliers, window), mut rows) =
+            (as_tiles_mut::<T, B>(&mut room).split_at_mut(side), Vec::new());
+        for column in (0..offsets.len() - 1).rev() {
+            for slot in (0..rows.len()).rev() {
+                if first(rows[slot]) > column {
+                    let last = rows.len() - 1;
+                    window.copy_within(last * side..last * side + last + 1, slot * side);
+                    for other in 0..last {
+                        window[other * side + slot] = window[other * side + last];
+                    }
+                    rows.swap_remove(slot);
+                }
+            }
+            let (triangle, count) = (&tiles[place(column, column)], rows.len());
+            for slot in 0..count {
+                multipliers[slot] = transposed::<T, I, B, false>(&over_triangle::<T, I, B>(
+                    &tiles[place(rows[slot], column)],
+                    triangle,
+                ));
+            }
+            for slot in 0..count {
+                let mut found = zero;
+                subtract_products::<T, I, B, false>(&mut found, &window[slot * side..][..count], multipliers);
+                window[count * side + slot] = transposed::<T, I, B, true>(&found);
+                (window[slot * side + count], inverse[place(rows[slot], column)]) = (found, found);
+            }
+            let mut corner = inverse_of_corner::<T, I, B>(triangle, &reciprocals[column * B..]);
+            subtract_products::<T, I, B, false>(&mut corner, &window[count * side..][..count], multipliers);
+            (window[count * side + count], inverse[place(column, column)]) =
+                (hermitian_part::<T, I, B>(&corner), corner);
+            rows.push(column);
+            self.meter.spend(10 * B + B * B * B * count * count / 16)?;
+        }
+        Ok(())
+    }
+}
+
+/// The most rows of tiles that reach any one column from below the diagonal.
+fn most_below(offsets: &[usize]) -> usize {
+    let mut starting = vec![0; offsets.len()];
+    (0..offsets.len() - 1).for_each(|block| starting[block + 1 - (offsets[block + 1] - offsets[block])] += 1);
+    let counts = starting[..offsets.len() - 1].iter().scan(0, |reaching, starting| {
+        *reaching = *reaching + starting - 1;
+        Some(*reaching)
+    });
+    counts.max().unwrap_or(0)
+}
+
+/// `tile · triangle⁻¹`, for a unit lower triangle.
+#[inline(always)]
+fn over_triangle<T: Scalar, I: InstructionSet, const B: usize>(
+    tile: &Tile<T, B>,
+    triangle: &Tile<T, B>,
+) -> Tile<T, B>
+where
+    Lanes: Width<B>,
+{
+    let mut result = *tile;
+    for column in (0..B).rev() {
+        let mut sum = VectorOf::<T, I, B>::load(&result[column]);
+        for known in (column + 1..B).rev() {
+            sum = sum.minus_times::<false>(Vector::load(&result[known]), triangle[column][known]);
+        }
+        result[column] = sum.to_array();
+    }
+    result
+}
+
+/// `(triangle · D · triangleᴴ)⁻¹`.
+#[inline(always)]
+fn inverse_of_corner<T: Scalar, I: InstructionSet, const B: usize>(
+    triangle: &Tile<T, B>,
+    reciprocals: &[T],
+) -> Tile<T, B>
+where
+    Lanes: Width<B>,
+{
+    let (mut identity, mut product) = ([[T::ZERO; B]; B], [[T::ZERO; B]; B]);
+    (0..B).for_each(|at| identity[at][at] = T::ONE);
+    let adjoint = transposed::<T, I, B, true>(&over_triangle::<T, I, B>(&identity, triangle));
+    let mut scaled = adjoint;
+    for column in 0..B {
+        scaled[column] =
+            VectorOf::<T, I, B>::load(&adjoint[column]).times_real(-reciprocals[column].re()).to_array();
+    }
+    subtract_products::<T, I, B, true>(&mut product, from_ref(&scaled), from_ref(&adjoint));
+    product
+}
+
+/// Without this, the part of the rounding that is not Hermitian could grow from column to column.
+#[inline(always)]
+fn hermitian_part<T: Scalar, I: InstructionSet, const B: usize>(tile: &Tile<T, B>) -> Tile<T, B>
+where
+    Lanes: Width<B>,
+{
+    let mut result = transposed::<T, I, B, true>(tile);
+    for line in 0..B {
+        let sum = VectorOf::<T, I, B>::load(&result[line]).add(Vector::load(&tile[line]));
+        result[line] = sum.times_real(T::from_f64(0.5).re()).to_array();
+    }
+    result
+}

@@ -1,0 +1,74 @@
+//! What a factored panel does to one column of the front. The columns are independent of each other.
+
+use std::slice::from_ref;
+
+use super::panel::exchange;
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Width};
+use crate::scalar::{Real, Scalar};
+use crate::tile::{Tile, divide_by_triangle, subtract_products, transposed};
+
+/// The slot that comes `distance` after another in a ring.
+#[inline(always)]
+pub(super) fn after(slot: usize, distance: usize, ring: usize) -> usize {
+    if slot + distance < ring { slot + distance } else { slot + distance - ring }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Step<'a, T, const B: usize> {
+    pub isa: Isa,
+    pub panel: &'a [Tile<T, B>],
+    /// How many of its tiles below the diagonal belong to the band. The rest are the border's.
+    pub below: usize,
+    /// The slot of the pivot rows, and the number of slots in the ring.
+    pub slots: (usize, usize),
+    /// The place in the column with which each pivot row was exchanged, unless none was.
+    pub places: Option<&'a [usize; B]>,
+    pub floor: f64,
+}
+
+impl<T: Scalar, const B: usize> Step<'_, T, B>
+where
+    Lanes: Width<B>,
+{
+    /// Exchanges the rows. With `upper`, it then moves the pivot rows there, and updates the others.
+    #[inline(always)]
+    pub fn apply<I: InstructionSet>(&self, column: &mut [Tile<T, B>], upper: Option<&mut Tile<T, B>>) {
+        let (own, ring) = self.slots;
+        if let Some(places) = self.places {
+            for step in 0..B {
+                if places[step] != own * B + step {
+                    exchange(column, own * B + step, places[step]);
+                }
+            }
+        }
+        let Some(upper) = upper else { return };
+        *upper = transposed::<T, I, B, false>(&column[own]);
+        column[own] = [[T::ZERO; B]; B];
+        divide_by_triangle::<T, I, B, false>(upper, &self.panel[0], T::Real::rounded(self.floor));
+        for at in 1..self.panel.len() {
+            let slot = if at <= self.below { after(own, at, ring) } else { ring + at - self.below - 1 };
+            subtract_products::<T, I, B, false>(&mut column[slot], &self.panel[at..=at], from_ref(upper));
+        }
+    }
+}
+
+/// The arguments of [`Step::apply`].
+type Column<'a, T, const B: usize> = (&'a mut [Tile<T, B>], Option<&'a mut Tile<T, B>>);
+
+/// One thread's columns.
+pub(super) struct Share<'a, 'c, T, const B: usize>(pub Step<'a, T, B>, pub &'a mut [Column<'c, T, B>]);
+
+impl<T: Scalar, const B: usize> Job for Share<'_, '_, T, B>
+where
+    Lanes: Width<B>,
+{
+    type Output = ();
+    const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
+
+    #[inline(always)]
+    fn run<I: InstructionSet>(self) {
+        for (column, upper) in self.1 {
+            self.0.apply::<I>(column, upper.take());
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Many systems with one pattern, in one call.
+
+use std::sync::Arc;
+
+use hallband_solver::{BandOrder, Batch, Doubt, Error, Isa, Layout, Settings, Structure, are_finite};
+use numpy::{Complex32, Complex64, PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+
+use super::arguments::{Compressed, PySettings};
+use super::messages::{self, Wording};
+use super::{Array, Caller, Value, Warned, copied, with_values};
+
+/// The arrays are flat, and have one type. `sizes` are the number of systems and of each one's shifts.
+/// `None` if the index arrays are invalid, differ in type, or hold a position twice.
+#[pyfunction]
+pub fn solve_many<'py>(
+    matrix: (Compressed<'py>, Array<'py>),
+    shifts: Array<'py>,
+    b: Array<'py>,
+    sizes: (usize, usize),
+    settings: PySettings,
+    host: Bound<'py, PyAny>,
+) -> PyResult<Option<Warned<Array<'py>>>> {
+    let Some(structure) = matrix.0.structure()? else { return Ok(None) };
+    let caller = Caller { host: host.unbind(), threads: settings.threads };
+    with_values!(matrix.1, values => {
+        // Copied while the GIL is held, since other threads may write to the user's arrays.
+        let own = |array: &Array| copied(array.extract::<PyReadonlyArray1<_>>()?.as_slice()?);
+        let arrays = [copied(values)?, own(&shifts)?, own(&b)?];
+        solve(b.py(), &caller, structure, arrays, sizes, (settings.plain()?, settings.keep_zeros)).map(Some)
+    })
+}
+
+fn solve<'py, T: Value>(
+    py: Python<'py>,
+    caller: &Caller,
+    structure: Structure,
+    [values, shifts, b]: [Vec<T>; 3],
+    (count, shift_length): (usize, usize),
+    (settings, keep_zeros): (Settings, bool),
+) -> PyResult<Warned<Array<'py>>> {
+    let (n, wording) = (structure.n(), Wording::of(&settings, None));
+    if !are_finite(&b, Isa::up_to(settings.vector_bits)) {
+        let system = b.iter().position(|value| !value.size().is_finite()).unwrap_or(0) / n;
+        return Err(PyValueError::new_err(format!("system {system}: b must not hold NaN or infinity")));
+    }
+    let outcome = caller.run(py, wording, |context| {
+        let counted = (!keep_zeros).then_some(&values[..]);
+        let layout = Layout::new(
+            Arc::new(structure),
+            counted,
+            None,
+            BandOrder::Quick(None),
+            &settings,
+            context.meter.control(),
+        )?;
+        Batch {
+            layout: Arc::new(layout),
+            settings,
+            count,
+            values: &values,
+            shifts: &shifts,
+            shift_length,
+            b: &b,
+        }
+        .solve(context)
+    })?;
+    let naming = |system: usize, error: PyErr| {
+        PyErr::from_type(error.get_type(py), format!("system {system}: {}", error.value(py)))
+    };
+    let end = outcome.error.as_ref().map_or(count, |error| error.0);
+    let doubts = outcome.doubts.iter().filter(|doubt| doubt.0 < end);
+    let worded = |&(system, doubt): &(usize, Doubt)| {
+        messages::warning(doubt, T::NAME)
+            .map(|text| format!("system {system}: {text}"))
+            .map_err(|error| naming(system, error))
+    };
+    let warnings = doubts.map(worded).collect::<PyResult<Vec<String>>>()?;
+    if let Some((system, error)) = outcome.error {
+        let is_about_the_system = !matches!(error, Error::Failure(_));
+        let error = wording.error(caller.host.bind(py), error);
+        return Err(if is_about_the_system { naming(system, error) } else { error });
+    }
+    let warning = warnings.first().map(|first| match warnings.len() - 1 {
+        0 => first.clone(),
+        others => format!("{first} ({others} more are in doubt)"),
+    });
+    Ok((PyArray1::from_vec(py, outcome.x).into_any(), warning))
+}

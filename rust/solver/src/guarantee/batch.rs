@@ -1,0 +1,157 @@
+//! Many systems with one pattern. Narrow ones go side by side. Any that this cannot vouch for, and
+//! all that are wider, go one by one with the whole guarantee.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use hallband_band::narrow::{SideBySide, Systems};
+use hallband_band::{Buffer, GROUP, fastest_isa, zeros};
+use hallband_core::runtime::Meter;
+
+use super::{Operation, System, condition};
+use crate::Number;
+use crate::layout::Layout;
+use crate::matrix::NONE;
+use crate::plans::Context;
+use crate::report::{Doubt, Error};
+use crate::settings::{Assumption, Method, Settings};
+
+/// One job has about this many entries, so that threads seldom meet, and never wait long.
+const ENTRIES_IN_A_JOB: usize = 100_000;
+const FEWEST_JOBS_TO_SHARE: usize = 4;
+
+/// `values` and `shifts` hold one part for all systems, or one for each, and `b` one for each.
+pub struct Batch<'a, T> {
+    pub layout: Arc<Layout>,
+    pub settings: Settings,
+    pub count: usize,
+    pub values: &'a [T],
+    pub shifts: &'a [T],
+    /// How many shifts a system has: none, one, or one for each row.
+    pub shift_length: usize,
+    pub b: &'a [T],
+}
+
+pub struct Outcome<T> {
+    pub x: Vec<T>,
+    /// By ascending number of the system.
+    pub doubts: Vec<(usize, Doubt)>,
+    /// That of the first system that has one. The solutions are then incomplete.
+    pub error: Option<(usize, Error)>,
+}
+
+/// Consecutive systems.
+struct Job<'a, T> {
+    first: usize,
+    x: &'a mut [T],
+    doubts: Vec<(usize, Doubt)>,
+    error: Option<(usize, Error)>,
+}
+
+fn part<T>(all: &[T], length: usize, system: usize) -> &[T] {
+    if all.len() == length { all } else { &all[system * length..][..length] }
+}
+
+impl<T: Number> Batch<'_, T> {
+    pub fn solve(&self, context: &mut Context<T>) -> Result<Outcome<T>, Error> {
+        let (n, mut x) = (self.n(), zeros::<T>(self.b.len())?);
+        let (narrow, probe) = (self.side_by_side(), condition::random_load(n));
+        let unit = if narrow.is_some() { GROUP } else { 1 };
+        let size =
+            (ENTRIES_IN_A_JOB / self.layout.analysis.pattern.stored().max(1)).max(1).next_multiple_of(unit);
+        let job = |(at, x)| Job { first: at * size, x, doubts: Vec::new(), error: None };
+        let mut jobs: Vec<Job<T>> = x.chunks_mut((size * n).max(1)).enumerate().map(job).collect();
+        let (host, first_error) = (context.host, AtomicUsize::new(usize::MAX));
+        let work = |job: &mut Job<T>, meter: &mut Meter| {
+            let (mut context, mut room) = (Context { host, meter, spare: Buffer::default() }, Vec::new());
+            for (first, x) in (job.first..).step_by(unit).zip(job.x.chunks_mut(unit * n)) {
+                let isa = fastest_isa::<T>(self.settings.vector_bits);
+                let are_done = narrow.as_ref().map_or([false; GROUP], |narrow| {
+                    narrow.solve(&self.systems(first, &probe), x, &mut room, isa)
+                });
+                context.meter.spend(20 * x.len())?;
+                for ((system, x), _) in
+                    (first..).zip(x.chunks_mut(n)).zip(are_done).filter(|(_, is_done)| !is_done)
+                {
+                    if system > first_error.load(Relaxed) {
+                        return Ok(());
+                    }
+                    match self.solve_alone(system, x, &mut context) {
+                        Ok(doubt) => job.doubts.extend(doubt.map(|doubt| (system, doubt))),
+                        Err(error) => {
+                            first_error.fetch_min(system, Relaxed);
+                            job.error = Some((system, error));
+                            return Ok(());
+                        }
+                    }
+                }
+            }
+            Ok(())
+        };
+        // The first job runs alone, so that the threads find the analysis made.
+        let (first, rest) = jobs.split_at_mut(usize::from(narrow.is_none() && !self.b.is_empty()));
+        first.iter_mut().try_for_each(|job| work(job, context.meter))?;
+        context.meter.alone_if(rest.len() < FEWEST_JOBS_TO_SHARE, |meter| meter.fan_out(rest, work))?;
+        let error = jobs.iter_mut().find_map(|job| job.error.take());
+        let doubts = jobs.into_iter().flat_map(|job| job.doubts).collect();
+        Ok(Outcome { x, doubts, error })
+    }
+
+    fn n(&self) -> usize {
+        self.layout.outline().n()
+    }
+
+    fn side_by_side(&self) -> Option<SideBySide> {
+        let (layout, pattern) = (&self.layout, &self.layout.analysis.pattern);
+        let (outline, assumption) = (layout.outline(), self.settings.assumption);
+        if outline.border() > 0
+            || self.settings.method == Some(Method::Sparse)
+            || (T::IS_COMPLEX && assumption == Assumption::Symmetric)
+        {
+            return None;
+        }
+        let source = |row, column| pattern.entry(row, column).map_or(NONE, |at| layout.intake.source(at));
+        // A real matrix that stores one triangle reads the same values twice.
+        let is_empty = |side: usize| {
+            pattern.mirrors().pairs.iter().all(|pair| layout.intake.source(pair[side] as usize) == NONE)
+        };
+        let is_mirrored = assumption.mirrors() && !T::IS_COMPLEX && (is_empty(0) || is_empty(1));
+        SideBySide::new(outline.extent, layout.order(), |row, column| {
+            if is_mirrored { source(row, column).min(source(column, row)) } else { source(row, column) }
+        })
+    }
+
+    /// A group that runs past the end repeats the last system.
+    fn systems<'s>(&'s self, first: usize, probe: &'s [f64]) -> Systems<'s, T> {
+        let lanes =
+            |all, length| std::array::from_fn(|lane| part(all, length, (first + lane).min(self.count - 1)));
+        Systems {
+            values: lanes(self.values, self.layout.structure().stored()),
+            shifts: lanes(self.shifts, self.shift_length),
+            b: lanes(self.b, self.n()),
+            probe,
+            most_response: if self.settings.check {
+                condition::suspect_response::<T>().powi(2)
+            } else {
+                f64::INFINITY
+            },
+            must_be_definite: self.settings.assumption.mirrors(),
+        }
+    }
+
+    fn solve_alone(&self, at: usize, x: &mut [T], context: &mut Context<T>) -> Result<Option<Doubt>, Error> {
+        let values = Cow::Borrowed(part(self.values, self.layout.structure().stored(), at));
+        let matrix = self.layout.matrix(values, part(self.shifts, self.shift_length, at), &self.settings)?;
+        let (system, doubt) = System::new(self.layout.clone(), matrix, self.settings, context)?;
+        let found = system.solve(
+            part(self.b, x.len(), at).to_vec(),
+            1,
+            Operation::Whole { transposed: false },
+            context,
+        )?;
+        x.copy_from_slice(&found.x);
+        context.spare = system.release();
+        Ok(doubt.or(found.doubt))
+    }
+}
