@@ -67,7 +67,8 @@ def cells(options: Namespace) -> list[dict[str, Any]]:
         rng = np.random.default_rng(width)
         matrix = band(kind, dtype, width, rng).asformat(options.format)
         b = rng.normal(size=matrix.shape[0]).astype(dtype)
-        calls = [partial(_refactor, hb.factorize(matrix, threads=1), matrix, b)]
+        factors = hb.factorize(matrix, threads=1)
+        calls: list[Callable[[], Any]] = [partial(_refactor, factors, matrix, b)]
         calls += [partial(hb.solve, matrix, b, threads=1), _lapack(kind, matrix, b)]
         ours, once, theirs = (call() for call in calls)
         if not np.allclose([ours, once], theirs, 0, np.finfo(dtype).eps ** 0.5 * abs(theirs).max()):
@@ -78,9 +79,13 @@ def cells(options: Namespace) -> list[dict[str, Any]]:
     return found
 
 
+def _name(cell: dict[str, Any]) -> str:
+    return f"{cell['kind']}, {cell['dtype']}, {cell['width']}"
+
+
 def _summary(grid: list[dict[str, Any]], column: str) -> list[Any]:
     worst = max(grid, key=lambda cell: cell[column] / cell["lapack"])
-    place = f"{worst[column] / worst['lapack']:.2f}: {worst['kind']}, {worst['dtype']}, {worst['width']}"
+    place = f"{worst[column] / worst['lapack']:.2f}: {_name(worst)}"
     return [geometric_mean(cell[column] / cell["lapack"] for cell in grid), place]
 
 
@@ -100,8 +105,7 @@ def _report(grid: list[dict[str, Any]], options: Namespace) -> None:
 
 def _slowdowns(title: str, pairs: list[tuple[dict[str, Any], dict[str, Any]]]) -> None:
     ratios = [first["again"] / second["again"] for first, second in pairs]
-    worst = pairs[int(np.argmax(ratios))][0]
-    place = f"{worst['kind']}, {worst['dtype']}, {worst['width']}"
+    place = _name(pairs[int(np.argmax(ratios))][0])
     print(f"\n{title}: {geometric_mean(ratios):.2f}, at worst {max(ratios):.2f} ({place})")
 
 

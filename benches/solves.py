@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-import tracemalloc
 from argparse import ArgumentParser, Namespace
 from collections import defaultdict
 from functools import partial
@@ -14,6 +13,7 @@ import hallband as hb
 import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
+from bands import band
 from harness import best_times, geometric_mean, print_header, print_row, run_sections
 from scipy.sparse.linalg import splu, spsolve
 from sksparse import cholmod
@@ -145,25 +145,90 @@ def accuracy(options: Namespace) -> None:
 
 
 def growth(options: Namespace) -> None:
-    print_header(
-        "rows of a strip of width 10", "refactor and solve, ms", "NumPy's peak over the matrix"
-    )
+    print_header("rows of a strip of width 10", "refactor and solve, ms")
     for n in (10**4, 10**5, 10**6):
         rng = np.random.default_rng(options.seed)
-        matrix = definite(
-            sp.csr_array(sp.kronsum(sp.eye_array(10, k=1), sp.eye_array(n // 10, k=1))), rng
-        )
+        strip = sp.kronsum(sp.eye_array(10, k=1), sp.eye_array(n // 10, k=1))
+        matrix = definite(sp.csr_array(strip), rng)
         call = partial(_refactor, hb.factorize(matrix), matrix, np.ones(n))
-        tracemalloc.start()
-        call()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        print_row(n, 1e3 * best_times([call], 0.5, 3)[0], peak / (12 * matrix.nnz))
+        print_row(n, 1e3 * best_times([call], 0.5, 3)[0])
+
+
+def _solve_each(packed: Any, weights: Any, b: Any) -> Any:
+    solutions, diagonal = np.empty_like(b), packed[0].copy()
+    for at in range(len(b)):
+        packed[0] = diagonal + weights[at]
+        solutions[at] = scipy.linalg.solveh_banded(packed, b[at], lower=True)
+    packed[0] = diagonal
+    return solutions
+
+
+def batch(options: Namespace) -> None:
+    """2,000 pentadiagonal systems of 600 rows, each with its own weights."""
+    print_header(
+        "type", "one thread, ms", "two threads, ms", "loop of solveh_banded, ms", "speed-up"
+    )
+    steps = sp.diags_array([1.0, -2, 1], offsets=[0, 1, 2], shape=(598, 600))
+    for dtype in ("float64", "float32", "complex128"):
+        matrix = sp.csr_array(10 * steps.T @ steps, dtype=dtype)
+        weights, b = np.random.default_rng(options.seed).random((2, 2000, 600)).astype(dtype)
+        calls = [
+            partial(hb.solve_many, matrix, b, shift=weights, threads=count) for count in (1, 2)
+        ]
+        calls.append(partial(_solve_each, hb.to_banded(matrix)[1][2:].copy("F"), weights, b))
+        if not np.allclose(calls[0](), calls[2](), 1e-3, 1e-3):
+            raise AssertionError("the solutions differ")
+        one, two, theirs = best_times(calls, 1, 3)
+        print_row(dtype, 1e3 * one, 1e3 * two, 1e3 * theirs, theirs / one)
+
+
+def inverse(options: Namespace) -> None:
+    print_header(
+        *("matrix", "method", "refactor, ms", "selected_inverse over it"),
+        *("inverse_diagonal over it", "half_solve over solve"),
+    )
+    rng = np.random.default_rng(options.seed)
+    matrices = {
+        f"full band of {k}": band("Cholesky", "float64", k, rng) for k in (2, 8, 32, 128, 500)
+    }
+    for name in ("grid 30 x 1000", "grid 100 x 100, 10 dense rows", "grid 300 x 300", "luxembourg"):
+        matrices[name] = definite(pattern(name, options.data, rng), rng)
+    matrices["grid 30 x 30 x 30"] = definite(pattern("grid 30 x 30 x 30", options.data, rng), rng)
+    for name, matrix in matrices.items():
+        factors, b = hb.factorize(matrix, threads=1), rng.normal(size=matrix.shape[0])
+        calls = [
+            partial(factors.refactor, matrix),
+            factors.selected_inverse,
+            factors.inverse_diagonal,
+        ]
+        again, selected, diagonal = best_times(calls, 0.5, 3)
+        halves = [partial(factors.half_solve, b, trans) for trans in "NH"]
+        whole, *half = best_times([partial(factors.solve, b), *halves], 0.3, 3)
+        print_row(
+            name, factors.method, 1e3 * again, selected / again, diagonal / again, max(half) / whole
+        )
+
+
+def threads(options: Namespace) -> None:
+    print_header("work", "one thread, ms", "speed-up on two")
+    rng = np.random.default_rng(options.seed)
+    for kind, width, count in [("Cholesky", 800, 0), ("pivoted LU", 500, 0), ("Cholesky", 32, 256)]:
+        matrix = band(kind, "float64", width, rng)
+        both, b = (
+            [hb.factorize(matrix, threads=each) for each in (1, 2)],
+            np.ones((matrix.shape[0], count)),
+        )
+        calls = [partial(f.solve, b) if count else partial(f.refactor, matrix) for f in both]
+        one, two = best_times(calls, 1, 3)
+        print_row(f"{kind}, width {width}" + f", {count} sides" * bool(count), 1e3 * one, one / two)
 
 
 if __name__ == "__main__":
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("set OPENBLAS_NUM_THREADS=1")
+    os.environ["OMP_NUM_THREADS"] = "1"
     parser = ArgumentParser()
     parser.add_argument("--match", default="", help="only matrices whose group or name has this")
-    run_sections(__doc__, [once, again, lu, sides, accuracy, growth], parser)
+    run_sections(
+        __doc__, [once, again, lu, sides, accuracy, growth, batch, inverse, threads], parser
+    )

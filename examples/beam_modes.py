@@ -1,7 +1,7 @@
 """Finds the lowest modes of a cantilever beam by `eigsh` with shift and invert.
 
-Cubic elements give each node a deflection and a slope. The unknowns are numbered as a mesh generator
-might leave them, and the factorization finds the band.
+Cubic elements give each node a deflection and a slope. The unknowns are numbered as a mesh
+generator might leave them, and the factorization finds the band.
 """
 
 import hallband as hb

@@ -1,7 +1,7 @@
 """Chooses the penalty of a Whittaker smoother by generalised cross-validation.
 
-The fit solves `(I + penalty * DᵀD) x = y`, where `D` takes second differences. Its degrees of freedom
-are the trace of that matrix's inverse, which `inverse_diagonal` gives exactly.
+The fit solves `(I + penalty * DᵀD) x = y`, where `D` takes second differences. Its degrees of
+freedom are the trace of that matrix's inverse, which `inverse_diagonal` gives exactly.
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
-"""Integrates stiff reaction and diffusion on a shuffled network, by implicit Euler and Newton steps.
+"""Integrates stiff reaction and diffusion on a shuffled network, by implicit Euler and Newton.
 
-Each Newton matrix is the diffusion matrix plus a diagonal, which `shift` adds without building a new
-matrix. The first has no time step, and so none of the network's entries. `pattern` makes room for them.
+Each Newton matrix is the diffusion matrix plus a diagonal, which `shift` adds without building a
+new matrix. The first has no time step, and so none of the network's entries. `pattern` makes room
+for them.
 """
 
 import hallband as hb

@@ -227,3 +227,44 @@ def test_the_noise_of_an_assembly_costs_no_refinement(method):
     assert np.allclose(factors.solve(b), np.linalg.solve(exact + noise, b), 0, 1e-12)
     if method == "band":
         assert np.array_equal(factors.solve(b), hb.factorize(exact, order, method=method).solve(b))
+
+
+def singular_matrices(rng):
+    """Each is singular but for the rounding of its entries."""
+    n = int(rng.choice([3, 4, 8, 20]))
+    path = np.eye(n - 1, n) - np.eye(n - 1, n, k=1) * rng.choice([1, -1], (n - 1, 1))
+    laplacian = path.T @ np.diag(rng.uniform(0.1, 1, n - 1)) @ path
+    directed = np.eye(n, k=1) + np.eye(n, k=-1) + (rng.random((n, n)) < 2 / n)
+    directed = directed * rng.uniform(0.1, 1, (n, n))
+    directed = np.diag(directed.sum(axis=1)) - directed
+    return laplacian, -laplacian, directed, directed.T
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_singular_laplacians_raise(dtype, method):
+    for seed in range(300):
+        for matrix in singular_matrices(np.random.default_rng(seed)):
+            with pytest.raises(LinAlgError, match="matrix is singular"):
+                hb.factorize(matrix.astype(dtype), method=method)
+            if method == "auto":
+                with pytest.raises(LinAlgError, match="system 0: the matrix is singular"):
+                    hb.solve_many(matrix.astype(dtype), np.ones((1, len(matrix)), dtype))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_singular_matrix_in_wild_units_raises(method):
+    for seed in range(CASES // 2):
+        rng = np.random.default_rng(seed)
+        matrix = singular_matrices(rng)[2]
+        rows, columns = 2.0 ** rng.integers(-60, 61, (2, len(matrix)))
+        with pytest.raises(LinAlgError, match="matrix is singular"):
+            hb.factorize(rows[:, None] * matrix * columns, method=method)
+
+
+def test_growth_that_overflows_is_not_blamed_on_the_matrix():
+    matrix = np.eye(140, dtype="f4") - np.triu(np.ones((140, 140), "f4"), 1)
+    matrix[-1] = 1
+    with pytest.raises(LinAlgError, match="grew or overflowed, which method='auto'"):
+        hb.factorize(matrix, method="band")
+    assert np.allclose(hb.solve(matrix, matrix.sum(axis=1)), 1, 0, 1e-4)

@@ -47,8 +47,7 @@ def solve_many(
     axes = _frames.axes_of(A)
     _frames.require_one_order(axes)
     if axes is not None:
-        # In these a system is a row, so it is the columns that have the matrix's labels.
-        b, shift = (axes.arrange_rows(x.T).T if _frames.is_frame(x) else x for x in (b, shift))
+        b, shift = _aligned(b, axes), _aligned(shift, axes)
     source, sides = labelled(A)[0], arrays.numbers(b, "b")
     own = None if values is None else _checked_values(source, values, sides)
 
@@ -56,9 +55,7 @@ def solve_many(
         indices, entries = matrix[0], matrix[1] if entries is None else entries
         n = arrays.rows_of(indices)
         if sides.ndim != 2 or sides.shape[1] != n:
-            raise ValueError(
-                f"b must have shape (N, {n}), with a row for each system, not {sides.shape}"
-            )
+            raise ValueError(f"b must have shape (N, {n}), not {sides.shape}")
         entries = entries.astype(np.promote_types(entries.dtype, sides.dtype), copy=False)
         shifts, length = np.empty(0, entries.dtype), 0
         if shift is not None:
@@ -75,14 +72,17 @@ def solve_many(
     return np.asarray(host.warned(*found).reshape(sides.shape))
 
 
+def _aligned(table: Any, axes: _frames.Axes) -> Any:
+    """A system is a row here, so it is the columns that have the matrix's labels."""
+    return axes.arrange_rows(table.T).T if _frames.is_frame(table) else table
+
+
 def _checked_values(matrix: Any, values: ArrayLike, sides: NDArray[Any]) -> NDArray[Any]:
     if getattr(matrix, "format", None) not in ("csr", "csc", "coo", "bsr", "dia"):
         raise TypeError("values follow A.data, so A must be a CSR, CSC, COO, BSR or DIA matrix")
     own, shape = arrays.numbers(values, "values"), (*sides.shape[:1], *matrix.data.shape)
     if own.shape != shape:
-        raise ValueError(
-            f"values must have shape {shape}, one A.data for each row of b, not {own.shape}"
-        )
+        raise ValueError(f"values must have shape {shape}, an A.data for each b, not {own.shape}")
     return own.reshape(len(own), matrix.data.size)
 
 

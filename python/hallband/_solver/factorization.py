@@ -120,8 +120,8 @@ class Factorization:
     def half_solve(self, b: ArrayLike, trans: str = "N") -> Any:
         """`C⁻¹ b`, or `C⁻ᴴ b` with `trans="H"`, for one fixed `C` with `A = C Cᴴ`.
 
-        With standard normal `z`, `half_solve(z, "H")` has the covariance `A⁻¹`. `"T"` gives `C⁻ᵀ b`.
-        `C` is triangular only in the order of the factors, and a `refactor` may change that order.
+        With standard normal `z`, `half_solve(z, "H")` has the covariance `A⁻¹`. `"T"` gives
+        `C⁻ᵀ b`. `C` is triangular only in the order of the factors, which a `refactor` may change.
 
         Raises:
             LinAlgError: The matrix is not positive definite.
@@ -142,8 +142,8 @@ class Factorization:
     def selected_inverse(self) -> scipy.sparse.csr_array:
         """`A⁻¹` on the diagonal and wherever `A`, an earlier matrix or `pattern` has an entry.
 
-        So `(selected_inverse() * B.T).sum()` is the trace of `A⁻¹ B` for any `B` within those places,
-        as in the gradient of a log-determinant. It raises as `inverse_diagonal` does.
+        So `(selected_inverse() * B.T).sum()` is the trace of `A⁻¹ B` for any `B` within those
+        places, as in the gradient of a log-determinant. It raises as `inverse_diagonal` does.
         """
         _frames.require_one_order(self._axes)
         solver = self._cholesky("selected_inverse")

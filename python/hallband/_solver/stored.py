@@ -1,8 +1,8 @@
 """What a pickled `Factorization` holds, and how earlier formats are brought up to date.
 
-The state is a dict of plain values and arrays: the matrix, its ordering and the settings. The factors
-are made again when it is opened. So the format does not depend on how any kernel lays them out, and
-a file is seldom larger than the matrix.
+The state is a dict of plain values and arrays: the matrix, its ordering and the settings. The
+factors are made again when it is opened. So the format does not depend on how any kernel lays them
+out, and a file is seldom larger than the matrix.
 
 Versions 1 and 2 held factors instead, in private classes, and often no matrix. It is recovered by
 multiplying the factors out, which gives it to within the rounding that they already had.
@@ -157,7 +157,7 @@ def _lower_factor(pivots: NDArray[Any], columns: list[NDArray[Any]], border: int
     then followed, and last for those of the border that were still to be eliminated.
     """
     n = len(pivots)
-    original, rows, values = np.arange(n), [], []
+    original, rows, values = np.arange(n), list[Any](), list[Any]()
     for step, (pivot, column) in enumerate(zip(pivots.tolist(), columns, strict=True)):
         original[step], original[pivot] = original[pivot], original[step]
         last = border if step < n - border else 0
@@ -257,14 +257,15 @@ class _Packing:
 
 
 # Pickle looks a class up by the module and the name that it had. No file has these names now.
-for _module, _classes in {
+_OLD_NAMES: dict[str, dict[str, type]] = {
     "analysis": {"Settings": _OldSettings},
     "band": {"Packing": _Packing},
     "band_factors": {"BandCholesky": _TiledCholesky, "BandLU": _BorderedLU},
     "factors": {"Factors": _LapackFactors},
     "solver": {"Solver": _OldSolver, "Slogdet": Slogdet},
     "sparse_factors": {"SparseFactors": _SparseFactors},
-}.items():
+}
+for _module, _classes in _OLD_NAMES.items():
     _stand_in = ModuleType(f"hallband._solver.{_module}")
     vars(_stand_in).update(_classes)
     sys.modules[_stand_in.__name__] = _stand_in

@@ -54,6 +54,11 @@ pub trait Factors<T>: Send + Sync {
 
     fn pivots(&self) -> Result<Pivots<T>, Failure>;
 
+    /// Roughly the size of the smallest pivot, if that can be had for next to nothing.
+    fn least_pivot(&self) -> Option<f64> {
+        None
+    }
+
     /// How many numbers are stored.
     fn stored(&self) -> usize;
 
@@ -102,4 +107,10 @@ pub fn as_hermitian<T: Scalar>(x: &mut [T], transposed: bool, substitute: impl F
     conjugate(x);
     substitute(x);
     conjugate(x);
+}
+
+/// The least size among the numbers that have these reciprocals.
+pub fn least_of_reciprocals<'a, T: Scalar>(reciprocals: impl Iterator<Item = &'a T>) -> f64 {
+    // Sizes sort as their bits do, and integers are compared without waiting for each other.
+    1.0 / f64::from_bits(reciprocals.fold(0, |most, each| each.size().to_bits().max(most)))
 }

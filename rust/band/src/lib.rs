@@ -26,6 +26,7 @@ pub use buffer::{Buffer, zeros};
 pub use extremes::{are_finite, extreme_sizes, has_zero};
 pub use factors::{
     CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
+    least_of_reciprocals,
 };
 pub use full_band::FullBand;
 pub use input::{Entries, Outline, Places, Rows};

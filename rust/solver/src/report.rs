@@ -17,6 +17,8 @@ pub enum Error {
     /// The matrix was assumed to be positive definite.
     NotDefinite,
     Singular(Singularity),
+    /// No method gave factors, and nor did a matrix nearby, so the cause may be growth or overflow.
+    Breakdown,
     /// The factors of the most frugal method that is allowed need so many bytes.
     TooLarge(Method, f64),
     /// The factors and the selected inverse together need so many bytes.
@@ -32,8 +34,8 @@ pub enum Singularity {
     ZeroColumn(usize),
     /// This row is among some that together have entries in fewer columns than their number.
     Structural(usize),
-    /// Every method met a zero pivot. If it is known, this unknown moves most in a null vector.
-    ZeroPivot(Option<usize>),
+    /// Every method met a zero pivot. This unknown moves most in a null vector.
+    ZeroPivot(usize),
 }
 
 /// Why factors or solutions that exist should not be believed.

@@ -16,6 +16,7 @@ use hallband_core::runtime::{Halt, Meter};
 use crate::buffer::Buffer;
 use crate::factors::{
     CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
+    least_of_reciprocals,
 };
 use crate::input::{Entries, Outline};
 use crate::kernel::Isa;
@@ -117,6 +118,10 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         Ok(Pivots { values, has_odd_exchanges: false })
     }
 
+    fn least_pivot(&self) -> Option<f64> {
+        Some(least_of_reciprocals(self.tiles_and_reciprocals().1[..self.n].iter()))
+    }
+
     fn stored(&self) -> usize {
         self.cells.len()
     }
@@ -142,11 +147,12 @@ impl<T: Scalar> CholeskyFactors<T> for Tiled<T> {
     fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
         let mut cells = Buffer::zeroed(self.cells.len())?;
         with_side!(self.side, T, B => {
-            self.isa.run(inverse::Recurrence::<T, B> { factors: self, inverse: &mut cells, meter })?;
-            Ok(Box::new(move |row, column| {
-                let tile = self.offsets[row / B + 1] - 1 - (row / B - column / B);
-                cells[(tile * B + column % B) * B + row % B]
-            }))
-        })
+            self.isa.run(inverse::Recurrence::<T, B> { factors: self, inverse: &mut cells, meter })
+        })?;
+        let (side, shift) = (self.side, self.side.ilog2());
+        Ok(Box::new(move |row, column| {
+            let tile = self.offsets[(row >> shift) + 1] - 1 - ((row >> shift) - (column >> shift));
+            cells[(tile * side + (column & (side - 1))) * side + (row & (side - 1))]
+        }))
     }
 }

@@ -33,6 +33,8 @@ pub struct Systems<'a, T> {
     pub probe: &'a [f64],
     /// The sum of the squares in that solution from which a system is suspect.
     pub most_response: f64,
+    /// Likewise, the ratio of a diagonal entry to its pivot.
+    pub most_shrinkage: f64,
     pub must_be_definite: bool,
 }
 
@@ -95,7 +97,7 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
         let (n, zero, real) = (plan.order.len(), VectorOf::<T, I, GROUP>::zero(), T::Real::rounded);
         let lowest = zero.sub(Vector::load(&[T::new(real(1e30), real(1e30)); GROUP]));
         // The real part of each of the first three stays negative in a lane while its property holds.
-        let [mut undominated, mut indefinite, mut unsymmetric, mut extreme] = [lowest; 4];
+        let [mut undominated, mut indefinite, mut unsymmetric, mut extreme, mut shrinkage] = [lowest; 5];
         // The last rows' entries above the diagonal, as they were given.
         let mut mirrors = [[zero; W]; W];
         for row in 0..n {
@@ -120,7 +122,8 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
                     if at + 1 < W { mirrors[at + 1] } else { std::array::from_fn(|at| entries[W + 1 + at]) };
             }
 
-            let load = entries[W].times_real(real(systems.probe[row % systems.probe.len()]));
+            let diagonal = entries[W];
+            let load = diagonal.times_real(real(systems.probe[row % systems.probe.len()]));
             let mut sides = [across::<T, I>(&systems.b, index), load];
             for at in 0..W {
                 if row + at >= W {
@@ -142,6 +145,7 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
             };
             (indefinite, extreme) =
                 (indefinite.max(negated), extreme.max(negated.sizes().add(minus_reciprocal.sizes())));
+            shrinkage = shrinkage.max(zero.minus_product::<false>(minus_reciprocal, diagonal).sizes());
             let stored = &mut room[row * (W + 2)..][..W + 2];
             for at in 0..W + 2 {
                 let value = if at < W { entries[W + 1 + at] } else { sides[at - W] };
@@ -168,13 +172,15 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
 
         let results =
             [undominated.to_array(), indefinite.to_array(), unsymmetric.to_array(), extreme.to_array()];
-        let (response, poison) = (response.to_array(), poison.to_array());
+        let (response, shrinkage, poison) = (response.to_array(), shrinkage.to_array(), poison.to_array());
         std::array::from_fn(|lane| {
             let [undominated, indefinite, unsymmetric, extreme] =
                 results.map(|result| result[lane].re().wide());
             let is_stable =
                 (indefinite < 0.0 && unsymmetric <= 0.0) || (undominated < 0.0 && !systems.must_be_definite);
-            let is_regular = undominated < 0.0 || response[lane].size() < systems.most_response;
+            let is_regular = undominated < 0.0
+                || (response[lane].size() < systems.most_response
+                    && shrinkage[lane].re().wide() < systems.most_shrinkage);
             is_stable && is_regular && extreme < 0.1 / T::TINY && poison[lane] == T::ZERO
         })
     }

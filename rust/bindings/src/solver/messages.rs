@@ -62,7 +62,10 @@ impl Wording {
                  entries, and any factor up to 2^31; try an iterative method",
             ),
             Error::Failure(Failure::Halt(halt)) => halt_to_python_error(halt),
-            Error::Failure(Failure::Pivot) => LinAlgError::new_err("the matrix is singular"),
+            Error::Breakdown | Error::Failure(Failure::Pivot) => LinAlgError::new_err(
+                "the elimination broke down: either its entries grew or overflowed, which method='auto', \
+                 another ordering or double precision may mend, or the matrix is singular",
+            ),
             Error::Failure(Failure::Foreign(error)) => error
                 .downcast()
                 .map_or_else(|other| PyRuntimeError::new_err(other.to_string()), |error| *error),
@@ -79,8 +82,7 @@ fn singularity(cause: Singularity) -> String {
                 ", whatever its values: row {row} is one of a set of rows with nonzeros in too few columns"
             )
         }
-        Singularity::ZeroPivot(Some(unknown)) => format!(": {}", undetermined(unknown)),
-        Singularity::ZeroPivot(None) => String::new(),
+        Singularity::ZeroPivot(unknown) => format!(": {}", undetermined(unknown)),
     }
 }
 

@@ -214,7 +214,7 @@ impl PySolver {
                 true => layout.clone(),
                 false => Arc::new(layout.adapted(structure, values, band, &settings).map_err(worded)?),
             };
-            let shift = shift.map(|shift| shift.extract::<PyReadonlyArray1<_>>().map_err(PyErr::from)).transpose()?;
+            let shift = shift.map(|shift| shift.extract::<PyReadonlyArray1<_>>()).transpose()?;
             let shift = shift.as_ref().map_or(Ok(&[][..]), |shift| shift.as_slice())?;
             let matrix = layout.matrix(Cow::Borrowed(values), shift, &settings).map_err(worded)?;
             let made = self.caller.run(py, wording, |context| {

@@ -136,6 +136,11 @@ impl<T: Number> Batch<'_, T> {
             } else {
                 f64::INFINITY
             },
+            most_shrinkage: if self.settings.check {
+                1.0 / condition::suspect_pivot::<T>()
+            } else {
+                f64::INFINITY
+            },
             must_be_definite: self.settings.assumption.mirrors(),
         }
     }

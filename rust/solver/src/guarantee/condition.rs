@@ -1,7 +1,7 @@
 //! Whether new factors are stable, and whether the matrix is too near a singular one.
 //!
 //! One solve with a random load, the *probe*, shows both in nearly all cases. Only where its
-//! solution is large is the condition number estimated, by inverse iteration.
+//! solution is large or a pivot is tiny is the condition number estimated, by inverse iteration.
 
 use std::sync::LazyLock;
 
@@ -18,6 +18,8 @@ const DOUBTFUL: f64 = 0.03;
 const SINGULAR: f64 = 0.25;
 /// Loads repeat after this many rows. It is a prime, so that no mesh is in step with it.
 const PERIOD: usize = 4093;
+/// The chance that a probe misses a singular matrix, where no pivot can show it instead.
+const UNSEEN_PIVOTS_MARGIN: f64 = 1e-4;
 const ITERATIONS: usize = 4;
 
 /// Between 1/2 and 1 in size, so that no row is missed, and with random signs.
@@ -42,6 +44,11 @@ pub fn suspect_response<T: Scalar>() -> f64 {
     T::EPSILON.powf(-0.75)
 }
 
+/// It is estimated too if a pivot is this small, since the probe's load can miss a null vector.
+pub fn suspect_pivot<T: Scalar>() -> f64 {
+    T::EPSILON.sqrt()
+}
+
 /// From the best to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Verdict {
@@ -58,6 +65,10 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    pub fn is_resolved(self) -> bool {
+        matches!(self, Self::Sound | Self::IllConditioned(_))
+    }
+
     /// Unstable factors raise none, because each of their solutions is checked.
     pub fn doubt(self) -> Option<Doubt> {
         match self {
@@ -79,7 +90,7 @@ pub struct Test<'a, T> {
     /// `None` where they are those of the rows.
     column_units: Option<Vec<f64>>,
     /// A tiny pivot says nothing of the matrix if the elimination did not try to avoid it.
-    may_refuse: bool,
+    are_pivots_telling: bool,
 }
 
 /// What inverse iteration has found.
@@ -115,7 +126,13 @@ impl<'a, T: Scalar> Test<'a, T> {
             }
             _ => (vec![matrix.survey.largest.sqrt(); matrix.n()], None),
         };
-        Self { matrix, factored, row_units, column_units, may_refuse: is_cholesky || factored.is_strict }
+        Self {
+            matrix,
+            factored,
+            row_units,
+            column_units,
+            are_pivots_telling: is_cholesky || factored.is_strict,
+        }
     }
 
     fn column_units(&self) -> &[f64] {
@@ -136,48 +153,77 @@ impl<'a, T: Scalar> Test<'a, T> {
         refine::solve(self.matrix.operator(false), self.factored, &self.load(), false, demand, meter)
     }
 
+    /// The probe's backward error, if that shows the factors to be unstable. On a singular matrix
+    /// even stable ones can overflow, or satisfy only the larger terms of each equation.
+    fn instability(&self, probe: &refine::Checked<T, 1>) -> Option<f64> {
+        let Grade::Failed(error) = probe.grade else { return None };
+        (!self.factored.is_strict || (T::EPSILON.powf(0.6)..f64::INFINITY).contains(&error)).then_some(error)
+    }
+
+    /// The norm of a solution, in units.
+    fn response(&self, x: &[[T; 1]]) -> f64 {
+        let mut squares = [0.0; 4];
+        for (values, units) in x.chunks(4).zip(self.column_units().chunks(4)) {
+            (0..values.len().min(units.len()))
+                .for_each(|at| squares[at] += (values[at][0].size() * units[at]).powi(2));
+        }
+        squares.iter().sum::<f64>().sqrt()
+    }
+
     pub fn verdict(&self, is_stable_by_theory: bool, meter: &mut Meter) -> Result<Verdict, Failure> {
         let (x, error) = if is_stable_by_theory {
             (self.factored.substitute(&self.load(), false, meter)?, 0.0)
         } else {
             let probe = self.checked_probe(meter)?;
-            // Stable factors of a singular matrix can overflow too, which the estimate will show.
-            if let Grade::Failed(error) = probe.grade
-                && (error.is_finite() || !self.factored.is_strict)
-            {
+            if let Some(error) = self.instability(&probe) {
                 return Ok(Verdict::Unstable(error));
             }
             (probe.x, probe.first_error.min(T::EPSILON.powf(0.6)))
         };
         // Factors with a large backward error belong to a matrix that may be much further from a
         // singular one, so a smaller solution is already suspect.
-        let mut squares = [0.0; 4];
-        for (values, units) in x.chunks(4).zip(self.column_units().chunks(4)) {
-            (0..values.len().min(units.len()))
-                .for_each(|at| squares[at] += (values[at][0].size() * units[at]).powi(2));
-        }
-        let response = squares.iter().sum::<f64>();
         let coarseness = if self.factored.is_strict { 1.0 } else { (error / (8.0 * T::EPSILON)).max(1.0) };
-        if response.sqrt() * coarseness < suspect_response::<T>() {
+        let (limit, is_pivot_suspect) = match self.factored.factors.least_pivot() {
+            // Pivots that no one has tried to keep large say nothing, and SuperLU's cannot be seen.
+            // Then a smaller response is suspect instead.
+            Some(least) if self.are_pivots_telling => (
+                suspect_response::<T>(),
+                self.may_have_suspect_pivot(least) && self.has_pivot_below(suspect_pivot::<T>())?,
+            ),
+            _ => (suspect_response::<T>().min(UNSEEN_PIVOTS_MARGIN / T::EPSILON), false),
+        };
+        if self.response(&x) * coarseness < limit && !is_pivot_suspect {
             return Ok(Verdict::Sound);
         }
         let Estimate { norm, radius, is_resolved, most_moved } = self.estimate(meter)?;
-        if !(radius * T::EPSILON < SINGULAR && is_resolved) && self.may_refuse && self.has_tiny_pivot()? {
-            return Ok(Verdict::Singular(most_moved));
+        if !(radius * T::EPSILON < SINGULAR && is_resolved) {
+            // Rounding seldom leaves a singular matrix with a pivot of exactly zero.
+            let tiny = suspect_pivot::<T>().max(10.0 * self.matrix.n() as f64 * T::EPSILON);
+            if self.are_pivots_telling && self.has_pivot_below(tiny)? {
+                return Ok(Verdict::Singular(most_moved));
+            }
+            if !(is_resolved && self.are_pivots_telling) {
+                return Ok(Verdict::Unresolved(radius.max(1.0 / T::EPSILON)));
+            }
         }
         // Scaling could blunt a large inverse, but a matrix that needs none is in the right units.
         let counts_as_given = !self.factored.factors.is_cholesky() && !self.matrix.is_badly_scaled();
         Ok(match () {
-            () if !is_resolved => Verdict::Unresolved(radius.max(1.0 / T::EPSILON)),
             () if counts_as_given && norm * T::EPSILON >= 1.0 => Verdict::IllConditioned(norm),
             () if radius * T::EPSILON >= DOUBTFUL => Verdict::IllConditioned(radius),
             () => Verdict::Sound,
         })
     }
 
-    /// Rounding seldom leaves a singular matrix with a pivot of exactly zero.
-    fn has_tiny_pivot(&self) -> Result<bool, Failure> {
-        let limit = T::EPSILON.sqrt().max(10.0 * self.matrix.n() as f64 * T::EPSILON);
+    /// A quick test that spares most matrices the look at each pivot in its own units.
+    fn may_have_suspect_pivot(&self, least: f64) -> bool {
+        least
+            <= 2.0
+                * suspect_pivot::<T>()
+                * if self.factored.scales.is_some() { 1.0 } else { self.matrix.survey.largest }
+    }
+
+    fn has_pivot_below(&self, limit: f64) -> Result<bool, Failure> {
         let unit = |at: usize| if self.factored.scales.is_some() { 1.0 } else { self.row_units[at].powi(2) };
         Ok(!self.factored.pivot_sizes()?.into_iter().enumerate().all(|(at, size)| size > limit * unit(at)))
     }
@@ -213,8 +259,12 @@ impl<'a, T: Scalar> Test<'a, T> {
     }
 
     /// The unknown that moves most in a null vector, for factors of a matrix near a singular one.
-    pub fn null_unknown(&self, meter: &mut Meter) -> Result<usize, Failure> {
-        Ok(most_moved(&self.factored.substitute(&self.load(), false, meter)?))
+    /// `None` if they are unstable, or show that it is not near one.
+    pub fn null_unknown(&self, meter: &mut Meter) -> Result<Option<usize>, Failure> {
+        let probe = self.checked_probe(meter)?;
+        let is_singular =
+            self.instability(&probe).is_none() && self.response(&probe.x) > T::EPSILON.powf(-0.3);
+        Ok(is_singular.then(|| most_moved(&probe.x)))
     }
 }
 

@@ -23,7 +23,7 @@ pub use solve::{Operation, Solution};
 use crate::Number;
 use crate::layout::Layout;
 use crate::matrix::{Matrix, Start, Symmetry};
-use crate::plans::{self, Context, Factored, Pivoting, Problem, Recipe};
+use crate::plans::{self, Context, Factored, LogDeterminant, Pivoting, Problem, Recipe};
 use crate::report::{Doubt, Error, Singularity};
 use crate::settings::{Assumption, Method, Settings};
 
@@ -72,33 +72,50 @@ impl<T: Number> System<T> {
             is_exhausted: false,
         };
         let system = Self { layout, matrix, settings, state: Mutex::new(state) };
-        let (mut best, mut has_pivoted) = (None::<(Verdict, Attempt)>, false);
+        let mut best = None::<(Verdict, Attempt)>;
+        let (mut has_tried_plain, mut has_stable_pivoting, mut may_stand) = (false, false, false);
         for attempt in Attempt::ALL {
             // A lax attempt that happened to be strict was the plain one already.
-            if attempt == Attempt::Plain && has_pivoted {
+            if attempt == Attempt::Plain && has_tried_plain {
                 continue;
             }
             let current = match system.try_attempt(attempt, context) {
                 Ok(Some(current)) => current,
-                Err(Error::TooLarge(..) | Error::TooManyEntries) if best.is_some() => continue,
+                Err(Error::TooLarge(..) | Error::TooManyEntries) if best.is_some() => {
+                    may_stand = true;
+                    continue;
+                }
                 Ok(None) => continue,
                 Err(error) => return Err(error),
             };
             let verdict = system.verdict(&current, context)?;
-            if best.is_none_or(|(least, _)| verdict < least) {
-                best = Some((verdict, attempt));
-            }
-            // Stable factors of the matrix as it is have the last word on its condition.
-            has_pivoted |= current.factored.is_strict && current.factored.scales.is_none();
-            let is_stable = has_pivoted && !matches!(verdict, Verdict::Unstable(_));
+            let Factored { is_strict, scales, factors, .. } = &*current.factored;
             // An elimination without pivoting may blame the matrix for its own growth.
             let is_final = verdict == Verdict::Sound
-                || (matches!(verdict, Verdict::IllConditioned(_)) && attempt != Attempt::Hermitian);
-            if is_final || is_stable || current.factored.factors.is_cholesky() {
+                || factors.is_cholesky()
+                || (verdict.is_resolved() && attempt != Attempt::Hermitian);
+            let replaces = match (best, verdict) {
+                (None, _) => true,
+                (Some((least, _)), Verdict::Unstable(_)) => verdict < least,
+                // Once partial pivoting has been stable, only factors that resolve the matrix know better.
+                _ => verdict.is_resolved() || !has_stable_pivoting,
+            };
+            best = if replaces { Some((verdict, attempt)) } else { best };
+            may_stand |= *is_strict || is_final;
+            has_stable_pivoting |= *is_strict && !matches!(verdict, Verdict::Unstable(_));
+            has_tried_plain |= *is_strict && scales.is_none();
+            if is_final || (has_tried_plain && has_stable_pivoting) {
                 break;
             }
         }
-        let Some((verdict, attempt)) = best else { return Err(system.cause_of_failure(context)) };
+        // Doubtful factors do not stand if partial pivoting has met only zero pivots, and rightly so.
+        let (verdict, attempt) = match best.filter(|_| may_stand) {
+            Some(best) => best,
+            None => match system.cause_of_failure(context) {
+                Error::Breakdown => best.ok_or(Error::Breakdown)?,
+                error => return Err(error),
+            },
+        };
         system.return_to(attempt, context)?;
         Ok((system, verdict.doubt()))
     }
@@ -125,13 +142,11 @@ impl<T: Number> System<T> {
             .map_or_else(Buffer::default, |factored| factored.factors.into_buffer())
     }
 
-    /// The determinant over its modulus, as its two parts, and the logarithm of that modulus.
-    ///
     /// Refinement cannot mend a determinant, so factors that need it make way for safer ones.
     pub fn log_determinant(
         &self,
         context: &mut Context<T>,
-    ) -> Result<(([f64; 2], f64), Option<Doubt>), Error> {
+    ) -> Result<(LogDeterminant, Option<Doubt>), Error> {
         let grade = self.until_good(true, context, |current, context| {
             if !self.settings.check
                 || self.is_stable_by_theory(current)
@@ -171,7 +186,7 @@ impl<T: Number> System<T> {
             .and_then(|state| state.factored.clone());
         match kept {
             Some(factored) => Ok(Current { attempt, factored }),
-            None => self.try_attempt(attempt, context)?.ok_or(Error::Singular(Singularity::ZeroPivot(None))),
+            None => self.try_attempt(attempt, context)?.ok_or(Error::Breakdown),
         }
     }
 
@@ -259,19 +274,18 @@ impl<T: Number> System<T> {
             return Error::NotDefinite;
         }
         let mut null_unknown = || {
+            context.spare = self.release();
             self.matrix.matching(Start::Largest, context.meter)?;
             let nearby = self.matrix.nudged();
             let problem =
                 Problem { analysis: &self.layout.analysis, matrix: &nearby, settings: &self.settings };
             let recipe = Recipe::Lu { pivoting: Pivoting::Partial, scaling: None };
-            let factored = plans::factor(&problem, recipe, false, context)?;
-            Ok(factored
-                .map(|factored| Test::new(&nearby, &factored, false).null_unknown(context.meter))
-                .transpose()?)
+            let Some(factored) = plans::factor(&problem, recipe, false, context)? else { return Ok(None) };
+            Ok(Test::new(&nearby, &factored, false).null_unknown(context.meter)?)
         };
         match null_unknown() {
-            Ok(unknown) => Error::Singular(Singularity::ZeroPivot(unknown)),
-            Err(Error::Failure(Failure::Pivot)) => Error::Singular(Singularity::ZeroPivot(None)),
+            Ok(Some(unknown)) => Error::Singular(Singularity::ZeroPivot(unknown)),
+            Ok(None) | Err(Error::Failure(Failure::Pivot)) => Error::Breakdown,
             Err(error) => error,
         }
     }

@@ -11,6 +11,9 @@ use crate::settings::Method;
 /// The index at each position, unless that is the user's own numbering.
 type Order = Option<Arc<Vec<u32>>>;
 
+/// The determinant over its modulus, as its two parts, and the logarithm of that modulus.
+pub type LogDeterminant = ([f64; 2], f64);
+
 pub(crate) struct Factored<T> {
     pub factors: Box<dyn Factors<T>>,
     pub method: Method,
@@ -132,8 +135,7 @@ impl<T: Scalar> Factored<T> {
         Ok(scattered(self.factors.pivots()?.values.into_iter().map(T::size).collect(), &self.columns))
     }
 
-    /// The determinant over its modulus, as its two parts, and the logarithm of that modulus.
-    pub fn log_determinant(&self) -> Result<([f64; 2], f64), Failure> {
+    pub fn log_determinant(&self) -> Result<LogDeterminant, Failure> {
         let pivots = self.factors.pivots()?;
         let is_odd = pivots.has_odd_exchanges
             ^ (self.rows != self.columns && is_odd(&self.rows) != is_odd(&self.columns));

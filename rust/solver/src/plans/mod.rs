@@ -11,7 +11,7 @@ mod superlu;
 use hallband_band::{Buffer, Factors, Failure, Scalar, Workshop};
 use hallband_core::runtime::Meter;
 
-pub(crate) use factored::Factored;
+pub(crate) use factored::{Factored, LogDeterminant};
 pub use superlu::Columns;
 
 use crate::Number;
