@@ -196,7 +196,7 @@ def inverse(options: Namespace) -> None:
     matrices["grid 30 x 30 x 30"] = definite(pattern("grid 30 x 30 x 30", options.data, rng), rng)
     for name, matrix in matrices.items():
         factors, b = hb.factorize(matrix, threads=1), rng.normal(size=matrix.shape[0])
-        calls = [
+        calls: list[Any] = [
             partial(factors.refactor, matrix),
             factors.selected_inverse,
             factors.inverse_diagonal,

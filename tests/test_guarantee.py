@@ -112,12 +112,26 @@ def test_every_unknown_is_accurate_in_its_own_units(family, dtype, method):
         assert np.allclose(x, np.linalg.solve(wide(matrix), wide(b)), 0, error), seed
 
 
-def solved_or_warned(factors, b, expected, error):
+def solved_or_warned(factors, b, expected, error, trans="N"):
     with warnings.catch_warnings(record=True) as warned:
         warnings.simplefilter("always", LinAlgWarning)
-        x = factors.solve(b)
+        x = factors.solve(b, trans)
     assert warned or np.allclose(x, expected, 0, error)
     return not warned
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("dtype", TYPES)
+def test_an_unknown_that_is_lost_in_rounding_gives_a_warning(dtype, method):
+    """Its column is so small that `b` holds no trace of it."""
+    silent = []
+    for _, rng, matrix, _ in well_conditioned(empty_diagonal, dtype):
+        matrix[:, rng.integers(len(matrix))] *= 1e-4 * np.finfo(dtype).eps
+        x = rng.uniform(1, 2, (len(matrix), rng.integers(1, 5))).astype(dtype)
+        for trans, given in [("N", matrix), ("T", matrix.T)]:
+            factors = hb.factorize(sp.csr_array(given), method=method)
+            silent.append(solved_or_warned(factors, matrix @ x, x, 0.5, trans))
+    assert np.mean(silent) < 0.1
 
 
 @pytest.mark.parametrize("method", METHODS)

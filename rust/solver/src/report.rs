@@ -47,6 +47,8 @@ pub enum Doubt {
     Singular(usize),
     /// No method gave a solution that satisfies the system. The best has this backward error.
     Inaccurate(f64),
+    /// The solution satisfies the system, but so do others that differ visibly from it.
+    Sensitive,
 }
 
 impl From<Failure> for Error {

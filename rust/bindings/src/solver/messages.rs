@@ -101,6 +101,10 @@ pub fn warning(doubt: Doubt, dtype: &str) -> PyResult<String> {
         Doubt::Inaccurate(_) => {
             Ok(format!("no method satisfies the system to the precision of {dtype}: {CONSEQUENCE}"))
         }
+        Doubt::Sensitive => Ok(format!(
+            "the solution is ill-conditioned for {dtype}, since some unknowns are lost in the rounding of \
+             larger terms: {CONSEQUENCE}"
+        )),
         Doubt::Singular(unknown) => Err(LinAlgError::new_err(format!(
             "the matrix is singular to the precision of {dtype}: {}; check=False factors it all the same",
             undetermined(unknown)

@@ -20,6 +20,8 @@ const SINGULAR: f64 = 0.25;
 const PERIOD: usize = 4093;
 /// The chance that a probe misses a singular matrix, where no pivot can show it instead.
 const UNSEEN_PIVOTS_MARGIN: f64 = 1e-4;
+/// The chance that random signs hide how far rounding can move a solution.
+const CANCELLATION_MARGIN: f64 = 1e-4;
 const ITERATIONS: usize = 4;
 
 /// Between 1/2 and 1 in size, so that no row is missed, and with random signs.
@@ -266,6 +268,43 @@ impl<'a, T: Scalar> Test<'a, T> {
             self.instability(&probe).is_none() && self.response(&probe.x) > T::EPSILON.powf(-0.3);
         Ok(is_singular.then(|| most_moved(&probe.x)))
     }
+}
+
+/// A doubt if rounding each term of the equations could visibly change a solution.
+/// `x` lies by rows of `count` columns. One test serves them all, with the envelope of their shapes.
+pub fn of_solutions<T: Scalar>(
+    matrix: &Matrix<T>,
+    factored: &Factored<T>,
+    x: &[T],
+    count: usize,
+    transposed: bool,
+    meter: &mut Meter,
+) -> Result<Option<Doubt>, Failure> {
+    let mut peaks = vec![0.0_f64; count];
+    for row in x.chunks_exact(count) {
+        peaks.iter_mut().zip(row).for_each(|(peak, value)| *peak = peak.max(value.size()));
+    }
+    // At this height the load is no larger than terms that the solutions have had, and cannot overflow.
+    let height = peaks.iter().copied().filter(|&peak| peak > 0.0).fold(1.0, f64::min);
+    let envelope = |row: &[T]| {
+        let shares = row.iter().zip(&peaks).filter(|(_, peak)| **peak > 0.0);
+        height * shares.map(|(value, peak)| value.size() / peak).fold(0.0, f64::max)
+    };
+    let sizes: Vec<f64> = x.chunks_exact(count).map(envelope).collect();
+    let terms = matrix.operator(transposed).times_sizes(|at| sizes[at]);
+    let load: Vec<[T; 1]> =
+        terms.iter().zip(random_numbers(0)).map(|(size, random)| [T::from_f64(size * random)]).collect();
+    let moved = factored.substitute(&load, transposed, meter)?;
+    let unknown = most_moved(&moved);
+    if moved[unknown][0].size() / height * T::EPSILON < DOUBTFUL * CANCELLATION_MARGIN {
+        return Ok(None);
+    }
+    // Random signs can cancel, but this unknown's row of the inverse gives the worst case.
+    let mut unit = vec![[T::ZERO]; matrix.n()];
+    unit[unknown] = [T::ONE];
+    let row = factored.substitute(&unit, !transposed, meter)?;
+    let worst: f64 = row.iter().zip(terms).map(|([weight], size)| weight.size() * size).sum();
+    Ok(if worst / height * T::EPSILON < DOUBTFUL { None } else { Some(Doubt::Sensitive) })
 }
 
 fn most_moved<T: Scalar>(x: &[[T; 1]]) -> usize {

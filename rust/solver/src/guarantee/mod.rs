@@ -48,6 +48,8 @@ struct State<T> {
     is_cholesky: bool,
     /// Whether all attempts have once failed a check. Later solves do not try them all again.
     is_exhausted: bool,
+    /// Whether the user has been warned of the matrix, and so of every solution.
+    is_doubted: bool,
 }
 
 /// The factors of one attempt.
@@ -70,6 +72,7 @@ impl<T: Number> System<T> {
             method: Method::Band,
             is_cholesky: false,
             is_exhausted: false,
+            is_doubted: false,
         };
         let system = Self { layout, matrix, settings, state: Mutex::new(state) };
         let mut best = None::<(Verdict, Attempt)>;
@@ -117,6 +120,7 @@ impl<T: Number> System<T> {
             },
         };
         system.return_to(attempt, context)?;
+        system.state().is_doubted = verdict.doubt().is_some();
         Ok((system, verdict.doubt()))
     }
 

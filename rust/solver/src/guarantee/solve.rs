@@ -8,7 +8,7 @@ use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
 use hallband_core::runtime::{Halt, Meter, memory};
 
 use super::refine::{self, Demand, Grade};
-use super::{Current, System};
+use super::{Current, System, condition};
 use crate::Number;
 use crate::plans::Context;
 use crate::report::{Doubt, Error};
@@ -92,7 +92,29 @@ impl<T: Number> System<T> {
             1 => self.solve_one(&b, operation, context)?,
             _ => self.solve_several(Sides { cells: Mutex::new(b), count }, operation, context)?,
         };
-        Ok(Solution { x, doubt: grade.doubt() })
+        let doubt = match (grade.doubt(), operation) {
+            (None, Operation::Whole { transposed }) if self.settings.check && !x.is_empty() => {
+                self.doubt_of_units(&x, count, transposed, context)?
+            }
+            (doubt, _) => doubt,
+        };
+        Ok(Solution { x, doubt })
+    }
+
+    /// The condition of a badly scaled matrix was judged in its best units. In the user's units, an
+    /// unknown whose terms are lost in the rounding of its equations can still be far off.
+    fn doubt_of_units(
+        &self,
+        x: &[T],
+        count: usize,
+        transposed: bool,
+        context: &mut Context<T>,
+    ) -> Result<Option<Doubt>, Error> {
+        let current = self.current(context)?;
+        if self.is_stable_by_theory(&current) || self.state().is_doubted || !self.matrix.is_badly_scaled() {
+            return Ok(None);
+        }
+        Ok(condition::of_solutions(&self.matrix, &current.factored, x, count, transposed, context.meter)?)
     }
 
     fn solve_one(&self, b: &[T], operation: Operation, context: &mut Context<T>) -> Result<Graded<T>, Error> {
