@@ -21,6 +21,7 @@ import scipy.linalg
 import scipy.sparse as sp
 from hallband import _core
 from harness import best_times, geometric_mean, print_header, print_row
+from systems import refactor_and_solve, require_one_peer_thread
 
 WIDTHS = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128]
 TYPES = ["float64", "float32", "complex128", "complex64"]
@@ -56,10 +57,6 @@ def _lapack(kind: str, matrix: Any, b: Any) -> Callable[[], Any]:
     return partial(scipy.linalg.solve_banded, extent, packed, b)
 
 
-def _refactor(factors: hb.Factorization, matrix: Any, b: Any) -> Any:
-    return factors.refactor(matrix).solve(b)
-
-
 def cells(options: Namespace) -> list[dict[str, Any]]:
     """Nanoseconds per row, under the instruction set of this process."""
     found = []
@@ -68,7 +65,7 @@ def cells(options: Namespace) -> list[dict[str, Any]]:
         matrix = band(kind, dtype, width, rng).asformat(options.format)
         b = rng.normal(size=matrix.shape[0]).astype(dtype)
         factors = hb.factorize(matrix, threads=1)
-        calls: list[Callable[[], Any]] = [partial(_refactor, factors, matrix, b)]
+        calls: list[Callable[[], Any]] = [partial(refactor_and_solve, factors, matrix, b)]
         calls += [partial(hb.solve, matrix, b, threads=1), _lapack(kind, matrix, b)]
         ours, once, theirs = (call() for call in calls)
         if not np.allclose([ours, once], theirs, 0, np.finfo(dtype).eps ** 0.5 * abs(theirs).max()):
@@ -127,8 +124,7 @@ def grid(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        sys.exit("set OPENBLAS_NUM_THREADS=1")
+    require_one_peer_thread()
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--kernels", nargs="+", choices=_core.KERNELS, default=_core.KERNELS)
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)

@@ -5,8 +5,6 @@ It needs scikit-sparse, and `OPENBLAS_NUM_THREADS=1`.
 
 from __future__ import annotations
 
-import os
-import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -20,7 +18,7 @@ import scipy.sparse as sp
 from harness import best_times, geometric_mean, print_header, print_row, run_sections, shuffled
 from scipy.sparse.linalg import splu, spsolve
 from solves import beside_cholmod
-from systems import with_narrow_indices
+from systems import refactor_and_solve, require_one_peer_thread, with_narrow_indices
 
 
 def _matrices(options: Namespace) -> Iterator[tuple[str, Any]]:
@@ -32,10 +30,6 @@ def _matrices(options: Namespace) -> Iterator[tuple[str, Any]]:
             if options.single:
                 matrix = matrix.astype(np.complex64 if matrix.dtype.kind == "c" else np.float32)
             yield path.name.removesuffix(".mtx.gz"), with_narrow_indices(sp.csc_array(matrix))
-
-
-def _refactor(factors: hb.Factorization, matrix: Any, b: Any) -> Any:
-    return factors.refactor(matrix).solve(b)
 
 
 def real(options: Namespace) -> None:
@@ -58,7 +52,7 @@ def real(options: Namespace) -> None:
             their_solve = partial(spsolve, matrix, b, use_umfpack=False)
             calls = [partial(hb.solve, matrix, b), their_solve]
             calls += [partial(hb.factorize, matrix), partial(splu, matrix)]
-            times = best_times([*calls, partial(_refactor, factors, matrix, b)], 0.5, 3)
+            times = best_times([*calls, partial(refactor_and_solve, factors, matrix, b)], 0.5, 3)
             row = [times[0] / times[1], times[2] / times[3], times[4] / times[3]]
             if factors.kind == "cholesky" and not options.single:
                 ours, theirs = beside_cholmod(factors, matrix, b)
@@ -74,9 +68,7 @@ def real(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        sys.exit("set OPENBLAS_NUM_THREADS=1")
-    os.environ["OMP_NUM_THREADS"] = "1"
+    require_one_peer_thread()
     parser = ArgumentParser()
     parser.add_argument("--match", default="", help="only matrices whose name has this")
     parser.add_argument("--shuffle", action="store_true", help="renumber each at random")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
 from argparse import ArgumentParser, Namespace
 from collections import defaultdict
 from functools import partial
@@ -17,7 +15,14 @@ from bands import band
 from harness import best_times, geometric_mean, print_header, print_row, run_sections
 from scipy.sparse.linalg import splu, spsolve
 from sksparse import cholmod
-from systems import SYSTEMS, definite, pattern, unsymmetric
+from systems import (
+    SYSTEMS,
+    definite,
+    pattern,
+    refactor_and_solve,
+    require_one_peer_thread,
+    unsymmetric,
+)
 
 
 def _checked_times(matrix: Any, b: Any, calls: list[Any]) -> list[float]:
@@ -34,10 +39,6 @@ def _checked_times(matrix: Any, b: Any, calls: list[Any]) -> list[float]:
     return [1e3 * seconds for seconds in times]
 
 
-def _refactor(factors: hb.Factorization, matrix: Any, b: Any) -> Any:
-    return factors.refactor(matrix).solve(b)
-
-
 def _cholmod(factors: Any, matrix: Any, b: Any) -> Any:
     factors.cholesky_inplace(matrix)
     return factors(b)
@@ -50,7 +51,9 @@ def beside_cholmod(factors: hb.Factorization, matrix: Any, b: Any) -> tuple[floa
     if factors.nnz < 100 * len(b):
         analyses.append(cholmod.analyze(matrix, "simplicial"))
     calls = [partial(_cholmod, analysis, matrix, b) for analysis in analyses]
-    ours, *theirs = _checked_times(matrix, b, [partial(_refactor, factors, matrix, b), *calls])
+    ours, *theirs = _checked_times(
+        matrix, b, [partial(refactor_and_solve, factors, matrix, b), *calls]
+    )
     return ours, min(theirs)
 
 
@@ -102,7 +105,9 @@ def lu(options: Namespace) -> None:
         for matrix in (unsymmetric(graph, rng), unsymmetric(graph, rng, diagonal=0.1)):
             factors = hb.factorize(matrix)
             times += _checked_times(
-                matrix, b, [partial(_refactor, factors, matrix, b), partial(_splu, matrix, b)]
+                matrix,
+                b,
+                [partial(refactor_and_solve, factors, matrix, b), partial(_splu, matrix, b)],
             )
         speed_ups.append((times[1] / times[0], times[3] / times[2]))
         print_row(name, *times[:2], *speed_ups[-1])
@@ -150,7 +155,7 @@ def growth(options: Namespace) -> None:
         rng = np.random.default_rng(options.seed)
         strip = sp.kronsum(sp.eye_array(10, k=1), sp.eye_array(n // 10, k=1))
         matrix = definite(sp.csr_array(strip), rng)
-        call = partial(_refactor, hb.factorize(matrix), matrix, np.ones(n))
+        call = partial(refactor_and_solve, hb.factorize(matrix), matrix, np.ones(n))
         print_row(n, 1e3 * best_times([call], 0.5, 3)[0])
 
 
@@ -224,9 +229,7 @@ def threads(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        sys.exit("set OPENBLAS_NUM_THREADS=1")
-    os.environ["OMP_NUM_THREADS"] = "1"
+    require_one_peer_thread()
     parser = ArgumentParser()
     parser.add_argument("--match", default="", help="only matrices whose group or name has this")
     run_sections(

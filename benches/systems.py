@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Callable
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
+import hallband as hb
 import numpy as np
 import scipy.sparse as sp
 from harness import load, shuffled
@@ -111,3 +114,14 @@ def definite(graph: Any, rng: np.random.Generator) -> sp.csc_array:
 def unsymmetric(graph: Any, rng: np.random.Generator, diagonal: float = 1) -> sp.csc_array:
     """The same with independent triangles. A small `diagonal` makes row exchanges common."""
     return _with_diagonal(_random_triangle(graph, rng) + _random_triangle(graph, rng).T, diagonal)
+
+
+def refactor_and_solve(factors: hb.Factorization, matrix: Any, b: Any) -> Any:
+    return factors.refactor(matrix).solve(b)
+
+
+def require_one_peer_thread() -> None:
+    """OpenBLAS reads its variable when NumPy is imported, so only the caller can set that one."""
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        sys.exit("set OPENBLAS_NUM_THREADS=1")
+    os.environ["OMP_NUM_THREADS"] = "1"
