@@ -1,6 +1,7 @@
 """Graph and sparse-matrix bandwidth: exact recognition, narrow orderings, proved bounds."""
 
 from hallband import generate
+from hallband._bandwidths import bandwidths
 from hallband._builders import from_edges, from_elements
 from hallband._certificates import InvalidCertificate, Verification, verify
 from hallband._core import __version__
@@ -26,6 +27,7 @@ __all__ = [
     "Verification",
     "__version__",
     "bandwidth",
+    "bandwidths",
     "bounds",
     "factorize",
     "from_edges",

@@ -50,8 +50,6 @@ def choice(name: str, value: Any, choices: list[str]) -> str:
 
 
 def limits(time_limit: float | None, threads: int | None, memory_limit: int | None) -> Limits:
-    if time_limit is threads is memory_limit is None:
-        return _DEFAULT_LIMITS
     return (
         None if time_limit is None else non_negative("time_limit", time_limit),
         None if threads is None else integer("threads", threads, 1, _core.MAX_THREADS),

@@ -14,12 +14,16 @@ __all__ = [
     "MAX_VERTICES",
     "METHODS",
     "MOST_UNBACKED_VERTICES",
+    "NO_GRAPH",
+    "SETTINGS",
     "SWITCHES",
+    "UNDECIDED",
     "Coordinator",
     "Graph",
     "Solver",
     "__version__",
-    "census",
+    "bandwidths_of_items",
+    "bandwidths_of_stack",
     "check_build",
     "compress_rows",
     "default_threads",
@@ -32,7 +36,8 @@ __all__ = [
     "recognize_each",
     "run_task",
     "solve_many",
-    "switch_off",
+    "take_accounts",
+    "tune",
     "verify",
 ]
 
@@ -51,7 +56,10 @@ MAX_THREADS: int
 MAX_VERTICES: int
 METHODS: list[str]
 MOST_UNBACKED_VERTICES: int
+NO_GRAPH: int
+SETTINGS: list[tuple[str, float]]
 SWITCHES: list[str]
+UNDECIDED: int
 __version__: str
 
 @final
@@ -61,6 +69,10 @@ class Graph:
     def from_csr(
         n: int, indptr: NDArray[Any], indices: NDArray[Any], keep: NDArray[Any] | None
     ) -> Graph | None: ...
+    @staticmethod
+    def from_dense(array: NDArray[Any]) -> Graph: ...
+    @staticmethod
+    def from_graph6(line: bytes) -> Graph: ...
     @staticmethod
     def from_weighted_csr(
         n: int,
@@ -157,12 +169,16 @@ def minimize(
 def minimize_each(
     graphs: list[Graph], effort: str, name: str, seed: int, options: _Options
 ) -> tuple[list[tuple[_Ordering, int, float]], Exception | None]: ...
-def census(
-    text: bytes, first_line: int, name: str, options: _Options
-) -> tuple[dict[int, int], int, int]: ...
+def bandwidths_of_items(
+    items: list[bytes | Graph], method: str, options: _Options
+) -> NDArray[np.int64]: ...
+def bandwidths_of_stack(
+    stack: NDArray[np.uint8], method: str, options: _Options
+) -> NDArray[np.int64]: ...
 def check_build(other: str) -> None: ...
 def default_threads() -> int: ...
-def switch_off(names: list[str]) -> None: ...
+def tune(off: list[str], settings: dict[str, float]) -> None: ...
+def take_accounts() -> dict[str, tuple[int, float]]: ...
 def kernel() -> str: ...
 def compress_rows(
     n: int,

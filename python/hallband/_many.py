@@ -2,32 +2,21 @@
 
 from __future__ import annotations
 
-import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
-import scipy
-
 from hallband import _arguments, _core
-from hallband._files import MatrixFile, graph6
-from hallband._frames import is_frame
-from hallband._graphs import is_graph
-from hallband._matrix import MatrixLike, labelled_graph
+from hallband._batches import Batch, GraphsLike, at_graph
 from hallband._minimize import checked_request, to_ordering
 from hallband._parallel.chunks import in_order
 from hallband._parallel.workers import ExecutorLike, Workers, check_executor
 from hallband._recognize import checked_question, to_recognition
 from hallband._results import Ordering, Recognition
 
-# Limits on a chunk, whatever its time: in graphs, and in vertices plus edges.
-_MOST_GRAPHS, _LARGEST_SIZE = 1000, 200_000
-
 
 def recognize_many(
-    graphs: Iterable[MatrixLike] | str | os.PathLike[str],
+    graphs: GraphsLike,
     k: float,
     *,
     executor: ExecutorLike = None,
@@ -46,8 +35,8 @@ def recognize_many(
     named here are those of `recognize`, and the limits hold for each graph.
 
     Args:
-        graphs: Any iterable of matrices, graphs or paths, even an endless one; or the path of a
-            graph6 or sparse6 file.
+        graphs: An (N, n, n) array; a graph6 or sparse6 file, as a path or an open file; or any
+            iterable, even an endless one, of such lines as bytes or of matrices, graphs or paths.
         k: The bandwidth to reach.
         executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
             graphs in chunks. By default threads of this process do.
@@ -62,7 +51,7 @@ def recognize_many(
 
 
 def minimize_many(
-    graphs: Iterable[MatrixLike] | str | os.PathLike[str],
+    graphs: GraphsLike,
     *,
     executor: ExecutorLike = None,
     effort: str = "exact",
@@ -108,71 +97,19 @@ def _each(
     time_limit, threads, memory_limit = _arguments.limits(*limits)
     _arguments.non_negative("tol", conversion[0])
     check_executor(executor)
-    source = _Source(_iterator_over(graphs), conversion)
+    batch = Batch(graphs, conversion)
 
     def results() -> Iterator[tuple[Any, int, float, list[Any] | None]]:
         workers, index = Workers(executor, threads), 0
         solve = partial(search, (time_limit, 1, memory_limit, workers.stop_check))
-        with workers:
-            for found, error in in_order(solve, source.take, workers):
+        with workers, batch:
+            for found, error in in_order(solve, batch.take_graphs, workers):
                 yield from (
-                    (result, nodes, seconds, source.labels.popleft())
+                    (result, nodes, seconds, batch.labels.popleft())
                     for result, nodes, seconds in found
                 )
                 index += len(found)
                 if error is not None:
-                    raise _at(index, error)
+                    raise at_graph(index, error)
 
     return results()
-
-
-def _iterator_over(graphs: Any) -> Iterator[MatrixLike]:
-    if isinstance(graphs, str | os.PathLike):
-        return graph6.matrices(graphs)
-    is_single = scipy.sparse.issparse(graphs) or isinstance(graphs, MatrixFile) or is_graph(graphs)
-    if is_single or is_frame(graphs) or (isinstance(graphs, np.ndarray) and graphs.ndim == 2):
-        raise TypeError("graphs must be an iterable of matrices, not one matrix; put it in a list")
-    if not isinstance(graphs, Iterable):
-        raise TypeError(f"graphs must be an iterable of matrices, not {type(graphs).__name__}")
-    return iter(graphs)
-
-
-def _at(index: int, error: Exception) -> Exception:
-    is_ours = type(error) in (TypeError, ValueError, MemoryError)
-    return type(error)(f"graph {index} (counted from 0): {error}") if is_ours else error
-
-
-class _Source:
-    """Converts each graph as it is drawn, since a generator may go on to change it."""
-
-    def __init__(self, graphs: Iterator[MatrixLike], conversion: tuple[float, bool, bool]) -> None:
-        self._graphs, self._conversion = enumerate(graphs), conversion
-        self._error: Exception | None = None
-        self.labels: deque[list[Any] | None] = deque()
-
-    def take(self, count: int) -> list[_core.Graph]:
-        taken: list[_core.Graph] = []
-        size = 0
-        try:
-            while (
-                self._error is None
-                and len(taken) < min(count, _MOST_GRAPHS)
-                and size < _LARGEST_SIZE
-            ):
-                taken.append(self._convert(*next(self._graphs)))
-                size += taken[-1].n + taken[-1].edges
-        except StopIteration:
-            pass
-        except Exception as error:
-            self._error = error
-        if self._error is not None and not taken:
-            raise self._error
-        return taken
-
-    def _convert(self, index: int, graph: MatrixLike) -> _core.Graph:
-        try:
-            converted, labels = labelled_graph(graph, *self._conversion)
-        except (TypeError, ValueError) as error:
-            raise _at(index, error) from None
-        self.labels.append(labels)
-        return converted

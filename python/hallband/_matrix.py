@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from hallband import _arguments, _core, _frames, _graphs
 from hallband._files import MatrixFile, read
 from hallband._files.entries import Need
-from hallband._sparse import significant, square_size, to_canonical, to_compressed
+from hallband._sparse import significant, square_size, to_canonical, to_compressed, to_dense
 
 MatrixLike: TypeAlias = Any
 """A square sparse or dense array, nested list, DataFrame, graph, dict, path or MatrixFile."""
 
 _DOUBLE = np.dtype(np.float64)
+_READ_IN_PLACE = frozenset(map(np.dtype, (np.float64, np.int64, np.uint8)))
 
 
 def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] | None]:
@@ -57,18 +58,37 @@ def labelled_graph(
         tol = _arguments.non_negative("tol", tol)
     if type(matrix) is scipy.sparse.csr_array and not weighted:
         return _plain_graph(matrix, tol, keep_zeros), None
+    if type(matrix) is np.ndarray and not weighted:
+        return _dense_graph(matrix, 0 if keep_zeros else tol), None
     if weighted and isinstance(weighted, str):
         raise TypeError("weighted must be True or False; a graph's edges give their 'weight'")
     array, labels = labelled(matrix, need_of(tol, keep_zeros, weighted))
     if weighted:
         return _weighted_graph(to_canonical(array), 0 if keep_zeros else tol), labels
+    if not scipy.sparse.issparse(array):
+        return _dense_graph(array, 0 if keep_zeros else tol), labels
     return _plain_graph(to_compressed(array, keep_zeros), tol, keep_zeros), labels
+
+
+def _dense_graph(matrix: Any, tol: float) -> _core.Graph:
+    if type(matrix) is np.ndarray and not tol and matrix.dtype in _READ_IN_PLACE:
+        try:
+            return _core.Graph.from_dense(matrix)
+        except (TypeError, ValueError):
+            # Either the array has an unusual layout, or the checks below say what is wrong.
+            pass
+    return _core.Graph.from_dense(edge_marks(to_dense(matrix), tol))
+
+
+def edge_marks(values: NDArray[Any], tol: float) -> NDArray[np.uint8]:
+    """A new contiguous array of the same shape, which is 0 where an entry is no edge."""
+    return significant(values.ravel(), tol).view(np.uint8).reshape(values.shape)
 
 
 def _plain_graph(matrix: Any, tol: float, keep_zeros: bool) -> _core.Graph:
     n = square_size(matrix.shape)
     keep = None if keep_zeros else matrix.data
-    if keep is not None and (tol or keep.dtype is not _DOUBLE):
+    if keep is not None and (tol or keep.dtype != _DOUBLE):
         keep = significant(keep, tol)
     try:
         graph = _core.Graph.from_csr(n, matrix.indptr, matrix.indices, keep)

@@ -14,6 +14,7 @@ from hallband._progress import ProgressArgument, reporter_for
 from hallband._results import Recognition, Stats, Width, labels_in_order
 
 _AUTO = "auto"
+_NO_LIMITS = _arguments.no_limits()
 
 
 def recognize(
@@ -55,21 +56,23 @@ def recognize(
     """
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
+    if time_limit is threads is memory_limit is executor is certificate is progress is None:
+        # On a tiny graph, the steps below would take a tenth of the call.
+        graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
+        answer, nodes = _core.recognize(graph, *question, _NO_LIMITS, None)
+        return to_recognition(answer, nodes, perf_counter() - started, labels, k, method)
     limits = _arguments.limits(time_limit, threads, memory_limit)
     if executor is not None:
         check_executor(executor)
         if certificate is not None:
             raise ValueError("a certificate cannot be written on an executor; use threads instead")
-    writing = None if certificate is None else destination(certificate, A)
+    writing = destination(certificate, A)
     reporter = None if progress is None else reporter_for(progress, f"k = {k}")
     graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
     try:
-        # Not `destination` alone: even an empty `with` would show on a small graph.
-        if writing is not None:
+        if executor is None:
             with writing as draft:
                 answer, nodes = _core.recognize(graph, *question, (*limits, reporter), draft)
-        elif executor is None:
-            answer, nodes = _core.recognize(graph, *question, (*limits, reporter), None)
         else:
             answer, nodes = recognize_on(executor, graph, question, limits, reporter)
     finally:
@@ -97,5 +100,5 @@ def to_recognition(
 ) -> Recognition:
     feasible, witness, reason = answer
     perm, inverse = witness or (None, None)
-    names = labels_in_order(labels, perm)
+    names = None if labels is None else labels_in_order(labels, perm)
     return Recognition(feasible, perm, inverse, k, method, reason, Stats(nodes, seconds), names)

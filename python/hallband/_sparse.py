@@ -44,7 +44,7 @@ def _check_indices(matrix: Any) -> None:
 def to_compressed(matrix: Any, keep_zeros: bool = False) -> Any:
     """The matrix in CSR or CSC format, which may be the input itself."""
     if not scipy.sparse.issparse(matrix):
-        return _from_dense(matrix)
+        return scipy.sparse.csr_array(to_dense(matrix))
     square_size(matrix.shape)
     return _compress(matrix, keep_zeros)
 
@@ -94,7 +94,8 @@ def _compress(matrix: Any, keep_zeros: bool) -> Any:
     return matrix.tocsr()
 
 
-def _from_dense(matrix: Any) -> Any:
+def to_dense(matrix: Any) -> NDArray[Any]:
+    """A square array of numbers, which may be the input itself. Masked entries become 0."""
     try:
         array = np.asarray(np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else matrix)
     except ValueError as error:
@@ -104,7 +105,7 @@ def _from_dense(matrix: Any) -> Any:
     if array.shape == (0,):
         array = array.reshape(0, 0)
     square_size(array.shape)
-    return scipy.sparse.csr_array(numeric(array, "the matrix's entries"))
+    return numeric(array, "the matrix's entries")
 
 
 def numeric(array: NDArray[Any], what: str) -> NDArray[Any]:

@@ -22,7 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = build_parser().parse_args(arguments)
         report = options.command(options)
-        print(json.dumps(report.fields) if options.json else report.text, flush=True)
+        if report.text is not None:
+            print(json.dumps(report.fields) if options.json else report.text, flush=True)
     except KeyboardInterrupt:
         print("hallband: interrupted", file=sys.stderr)
         return INTERRUPTED

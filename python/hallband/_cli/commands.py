@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import sys
 from argparse import Namespace
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import hallband as hb
-from hallband import _arguments, _census
 from hallband._cli import outputs
 from hallband._cli.cluster import connect
 from hallband._files import parse
 from hallband._matrix import to_graph
-from hallband._progress import open_bar
 
 INTERRUPTED = 130
-_ANSWERS = {True: ("yes", 0), False: ("no", 1), None: ("undecided", 3)}
+UNDECIDED = 3
+_ANSWERS = {True: ("yes", 0), False: ("no", 1), None: ("undecided", UNDECIDED)}
 
 
 class Report(NamedTuple):
-    text: str
+    text: str | None
+    """None if the command has printed its own output."""
     fields: dict[str, Any]
     status: int = 0
 
@@ -95,7 +93,7 @@ def minimize(options: Namespace) -> Report:
 def verify(options: Namespace) -> Report:
     file = _read(options)
     limits = {"time_limit": options.time_limit, "memory_limit": options.memory_limit}
-    keywords = limits | _graph_keywords(options) | {"progress": _shows_progress(options)}
+    keywords = limits | _graph_keywords(options) | {"progress": shows_progress(options)}
     try:
         proved = hb.verify(file, options.certificate, **keywords)
     except hb.InvalidCertificate as error:
@@ -108,33 +106,6 @@ def verify(options: Namespace) -> Report:
     claim = f"exactly {proved.bandwidth}" if proved.optimal else " and ".join(claims)
     text = f"valid: the {'weighted ' * proved.weighted}bandwidth is {claim}"
     return Report(text, {"valid": True} | _fields(proved) | {"notes": file.notes})
-
-
-def census(options: Namespace) -> Report:
-    limits = _arguments.limits(options.time_limit, options.threads, options.memory_limit)
-    tally: Counter[int | None] = Counter()
-    with contextlib.ExitStack() as stack:
-        is_piped = options.file == "-"
-        stream = sys.stdin.buffer if is_piped else stack.enter_context(open(options.file, "rb"))
-        client = stack.enter_context(connect(options.scheduler))
-        bar = stack.enter_context(open_bar(unit=" graphs")) if _shows_progress(options) else None
-        try:
-            for more in _census.tallies(stream, options.method, limits, client):
-                tally += more
-                if bar is not None:
-                    bar.update(more.total())
-            status = _ANSWERS[None][1] if tally[None] else 0
-        except KeyboardInterrupt:
-            status = INTERRUPTED
-        except ValueError as error:
-            raise ValueError(f"{'standard input' if is_piped else options.file}: {error}") from None
-    counts = dict(sorted((width, count) for width, count in tally.items() if width is not None))
-    lines = ["interrupted; the graphs so far:"] if status == INTERRUPTED else []
-    rows = [("bandwidth", "graphs"), *counts.items()]
-    rows += [("undecided", tally[None])] * bool(tally[None]) + [("all", tally.total())]
-    lines += [f"{title:>9} {count:>12}" for title, count in rows]
-    fields = {"counts": counts, "undecided": tally[None], "graphs": tally.total()}
-    return Report("\n".join(lines), fields, status)
 
 
 def demo(options: Namespace) -> Report:
@@ -175,10 +146,10 @@ def _graph_keywords(options: Namespace) -> dict[str, Any]:
 def _search_keywords(options: Namespace) -> dict[str, Any]:
     names = ("method", "time_limit", "threads", "memory_limit", "weighted", "certificate")
     limits = {name: getattr(options, name) for name in names}
-    return limits | _graph_keywords(options) | {"progress": _shows_progress(options)}
+    return limits | _graph_keywords(options) | {"progress": shows_progress(options)}
 
 
-def _shows_progress(options: Namespace) -> bool:
+def shows_progress(options: Namespace) -> bool:
     return bool(sys.stderr.isatty() if options.progress is None else options.progress)
 
 

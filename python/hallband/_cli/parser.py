@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 
 from hallband import _core
 from hallband._cli import commands
+from hallband._cli.census import census
 from hallband._files import FORMATS
 from hallband._minimize import EFFORTS, MINIMIZE_METHODS
 
@@ -122,17 +123,25 @@ def build_parser() -> argparse.ArgumentParser:
     verify.add_argument("certificate", metavar="CERTIFICATE", help="as --certificate wrote it")
     _add_limits(verify, "for the checker's tables (default: 4 GiB)")
 
-    census = add(
-        commands.census,
+    counting = add(
+        census,
         "count the graphs of a graph6 or sparse6 stream by exact bandwidth",
         "The limits hold for each graph. Exit status 3 means that some stayed undecided.\n\n"
         "examples:\n"
         "  nauty-geng -q 9 | hallband census -\n"
+        "  nauty-geng -qc 8 | hallband census - --select 6 > widest.g6\n"
         "  hallband census graphs.g6.gz --time-limit 5 --json",
     )
-    census.add_argument("file", metavar="FILE", help="one graph a line; - is standard input")
-    _add_search(census, _core.METHODS)
-    _add_scheduler(census)
+    counting.add_argument("file", metavar="FILE", help="one graph a line; - is standard input")
+    output = counting.add_mutually_exclusive_group()
+    output.add_argument(
+        "--select", type=int, metavar="K", help="print the lines whose bandwidth is K instead"
+    )
+    output.add_argument(
+        "--each", action="store_true", help="print each line and its bandwidth instead; -1 is undecided"
+    )
+    _add_search(counting, _core.METHODS)
+    _add_scheduler(counting)
     return parser
 
 

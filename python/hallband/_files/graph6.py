@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterator
 
 import scipy
 
 from hallband import _core
 from hallband._assembly import pattern_from
-from hallband._files import entries, source
+from hallband._files import entries
 from hallband._files.entries import Line, Parsed
 
+_NO_GRAPH = re.compile(rb"\s*(#.*|>>(graph|sparse)6<<)?\s*")
 _LINE = re.compile(r"\s*(?:>>(?:graph|sparse)6<<)?(:?)([?-~]+)\s*$")
 
 
@@ -36,24 +35,17 @@ def _first_graph(text: bytes, name: str) -> Parsed:
     if format_of(head[:1]) != name:
         raise ValueError(f"the first line is not in the {name} format")
     notes = ["it holds several graphs, and the first was read"] * (len(head) > 1)
-    return Parsed(_decode(head[0].text.encode(), head[0].number), notes=notes)
-
-
-def matrices(path: str | os.PathLike[str]) -> Iterator[scipy.sparse.csr_array]:
-    """Every graph of a file, which is read as it is needed."""
-    with open(path, "rb") as file:
-        try:
-            lines = source.Lines(file)
-            for number, line in enumerate(iter(lambda: b"".join(lines.take(1)), b""), 1):
-                if not re.fullmatch(rb"\s*(#.*|>>(graph|sparse)6<<)?\s*", line):
-                    yield _decode(line, number)
-        except ValueError as error:
-            raise ValueError(f"{os.fspath(path)}: {error}") from None
-
-
-def _decode(line: bytes, number: int) -> scipy.sparse.csr_array:
     try:
-        n, ends = _core.read_graph6(line)
+        return Parsed(to_matrix(head[0].text.encode()), notes=notes)
     except ValueError as error:
-        raise ValueError(f"line {number}: {error}") from None
+        raise ValueError(f"line {head[0].number}: {error}") from None
+
+
+def holds_graph(line: bytes) -> bool:
+    """Whether a line of a stream is more than a blank, a comment or a bare header."""
+    return not _NO_GRAPH.fullmatch(line)
+
+
+def to_matrix(line: bytes) -> scipy.sparse.csr_array:
+    n, ends = _core.read_graph6(line)
     return pattern_from(n, ends[::2], ends[1::2])

@@ -10,11 +10,11 @@ from typing import Any, TypeAlias
 
 from hallband._parallel.workers import TasksKeepFailing, Workers, ended
 
-Solve: TypeAlias = Callable[[int, list[Any]], tuple[int, Any]]
+Solve: TypeAlias = Callable[[int, Any], tuple[int, Any]]
 """From the index of a chunk's first item and the items: how many it did, and the outcome."""
 
-Take: TypeAlias = Callable[[int], list[Any]]
-"""Up to so many further items, and none only at the end."""
+Take: TypeAlias = Callable[[int], Any]
+"""A list or an array of up to so many further items, which is empty only at the end."""
 
 _CHUNK_SECONDS = 0.05
 # How far the workers may run ahead of a slow chunk. This bounds the memory.
@@ -26,16 +26,16 @@ _WAIT_SECONDS = 0.2
 @dataclass(eq=False)
 class _Chunk:
     first: int
-    items: list[Any]
+    items: Any
     future: Future[Any] | None = None
     is_settled: bool = False
     outcome: Any = None
     error: Exception | None = None
 
 
-def in_order(solve: Solve, take: Take, workers: Workers) -> Iterator[Any]:
+def in_order(solve: Solve, take: Take, workers: Workers, first_size: int = 1) -> Iterator[Any]:
     """An error, of `take` too, is raised after the outcomes of all earlier chunks."""
-    stream = _Stream(solve, take, workers)
+    stream = _Stream(solve, take, workers, first_size)
     while stream.refill():
         if not stream.chunks[0].is_settled:
             stream.collect()
@@ -45,17 +45,17 @@ def in_order(solve: Solve, take: Take, workers: Workers) -> Iterator[Any]:
             raise chunk.error
 
 
-def _timed(solve: Solve, first: int, items: list[Any]) -> tuple[int, Any, float]:
+def _timed(solve: Solve, first: int, items: Any) -> tuple[int, Any, float]:
     started = time.perf_counter()
     return *solve(first, items), time.perf_counter() - started
 
 
 class _Stream:
-    def __init__(self, solve: Solve, take: Take, workers: Workers) -> None:
+    def __init__(self, solve: Solve, take: Take, workers: Workers, first_size: int) -> None:
         self._solve, self._take, self._workers = solve, take, workers
         self.chunks: list[_Chunk] = []
         self._running: dict[Future[Any], _Chunk] = {}
-        self._size, self._taken, self._is_exhausted = 1, 0, False
+        self._size, self._taken, self._is_exhausted = first_size, 0, False
 
     def refill(self) -> bool:
         """Keeps the workers busy; returns whether any chunk is left."""
@@ -78,7 +78,7 @@ class _Stream:
         except Exception as error:
             items = []
             self.chunks.append(_Chunk(self._taken, items, is_settled=True, error=error))
-        if not items:
+        if len(items) == 0:
             self._is_exhausted = True
             return None
         self.chunks.append(_Chunk(self._taken, items))

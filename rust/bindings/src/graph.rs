@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use hallband_core::runtime::memory;
+use hallband_core::runtime::{Error, memory};
 use hallband_core::{
-    Goal, Objective, Vertex, Weighted, choose_border, lower_bounds, reverse_cuthill_mckee, without_border,
+    Goal, Graph, Objective, TinyGraph, Vertex, Weighted, choose_border, lower_bounds, reverse_cuthill_mckee,
+    without_border,
 };
-use numpy::{PyArray1, PyReadonlyArray1};
+use hallband_io::graph6;
+use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 use serde::{Deserialize, Serialize};
@@ -24,6 +27,10 @@ pub struct PyGraph(pub Objective);
 pub enum Width {
     Plain(usize),
     Weighted(f64),
+}
+
+pub fn plain(graph: Graph) -> Objective {
+    Objective::Plain(Arc::new(graph))
 }
 
 impl PyGraph {
@@ -68,7 +75,39 @@ impl PyGraph {
         if keep.is_some() && pattern.had_duplicates() {
             return Ok(None);
         }
-        Ok(Some(Self(Objective::Plain(py.detach(|| Arc::new(pattern.into_graph()))))))
+        // On a tiny graph nothing is left to do, and releasing the GIL would show.
+        let graph = if n <= TinyGraph::MOST_VERTICES {
+            pattern.into_graph()
+        } else {
+            py.detach(|| pattern.into_graph())
+        };
+        Ok(Some(Self(plain(graph))))
+    }
+
+    /// From a contiguous square array of float64, int64 or uint8. Any other raises `TypeError`.
+    #[staticmethod]
+    fn from_dense(array: &Bound<'_, PyAny>) -> PyResult<Self> {
+        // The graph of the transpose is the same, so either order in memory will do.
+        fn read<T: Element + Copy + Default + PartialEq>(
+            array: &Bound<'_, PyAny>,
+        ) -> Option<Result<Graph, Error>> {
+            let array = array.cast::<PyArray2<T>>().ok()?.try_readonly().ok()?;
+            Some(Graph::from_dense(array.shape()[0], array.as_slice().ok()?))
+        }
+        let graph = read::<f64>(array).or_else(|| read::<u8>(array)).or_else(|| read::<i64>(array));
+        let graph = graph
+            .ok_or_else(|| PyTypeError::new_err("expected a contiguous array of float64, int64 or uint8"))?;
+        Ok(Self(plain(graph.map_err(to_python_error)?)))
+    }
+
+    /// From one graph6 or sparse6 line.
+    #[staticmethod]
+    fn from_graph6(line: &[u8]) -> PyResult<Self> {
+        let mut edges = Vec::new();
+        let n = graph6::decode(line, &mut edges).map_err(to_python_error)?;
+        let graph = TinyGraph::from_edges(n, &edges)
+            .map_or_else(|| Graph::from_edges(n, &edges), |tiny| Ok(tiny.to_graph()));
+        Ok(Self(plain(graph.map_err(to_python_error)?)))
     }
 
     /// No other thread may know the arrays.

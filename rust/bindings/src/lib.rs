@@ -1,5 +1,6 @@
 //! The private extension module `hallband._core`: converts, releases the GIL, polls signals.
 
+mod bandwidths;
 mod convert;
 mod coordinator;
 mod files;
@@ -7,12 +8,13 @@ mod graph;
 mod search;
 mod solver;
 mod supervise;
+mod tuning;
 mod verify;
 
 use hallband_core::Backend;
 use hallband_core::Method;
 use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, available_cores};
-use hallband_core::{MAX_VERTICES, Switches};
+use hallband_core::{MAX_VERTICES, SWITCHES, Settings};
 use hallband_io::MOST_UNBACKED_VERTICES;
 use pyo3::prelude::*;
 
@@ -40,12 +42,13 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<coordinator::PyCoordinator>()?;
     module.add_function(wrap_pyfunction!(default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
+    module.add_function(wrap_pyfunction!(bandwidths::bandwidths_of_items, module)?)?;
+    module.add_function(wrap_pyfunction!(bandwidths::bandwidths_of_stack, module)?)?;
     module.add_function(wrap_pyfunction!(convert::check_build, module)?)?;
     module.add_function(wrap_pyfunction!(coordinator::run_task, module)?)?;
     module.add_function(wrap_pyfunction!(files::compress_rows, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_graph6, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_table, module)?)?;
-    module.add_function(wrap_pyfunction!(search::census, module)?)?;
     module.add_function(wrap_pyfunction!(search::minimize, module)?)?;
     module.add_function(wrap_pyfunction!(search::minimize_each, module)?)?;
     module.add_function(wrap_pyfunction!(search::recognize, module)?)?;
@@ -57,10 +60,14 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_VERTICES", MAX_VERTICES)?;
     module.add("MOST_UNBACKED_VERTICES", MOST_UNBACKED_VERTICES)?;
     module.add("DEFAULT_MEMORY_LIMIT", DEFAULT_MEMORY_LIMIT)?;
+    module.add("UNDECIDED", bandwidths::UNDECIDED)?;
+    module.add("NO_GRAPH", bandwidths::NO_GRAPH)?;
     module.add("MAX_THREADS", supervise::MAX_THREADS)?;
-    module.add("SWITCHES", Switches::NAMES)?;
+    module.add("SWITCHES", SWITCHES)?;
+    module.add("SETTINGS", Settings::ALL)?;
     module.add("HAS_ASSERTIONS", cfg!(debug_assertions))?;
-    module.add_function(wrap_pyfunction!(supervise::switch_off, module)?)?;
+    module.add_function(wrap_pyfunction!(tuning::take_accounts, module)?)?;
+    module.add_function(wrap_pyfunction!(tuning::tune, module)?)?;
     module.add("BUILD", convert::BUILD)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

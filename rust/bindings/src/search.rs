@@ -1,11 +1,9 @@
 //! Recognition and minimisation, of one graph or of a batch.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use hallband_core::runtime::{Control, Error, Halt};
-use hallband_core::{Census, Method, Minimized, Recognition, Request, Vertex, invalid};
-use hallband_io::graph6;
+use hallband_core::{Method, Minimized, Recognition, Request, Vertex};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
@@ -146,33 +144,4 @@ pub fn minimize_each<'py>(
         |graph, control| hallband_core::minimize(&graph.0, &request, control),
         |graph, found| ordering(py, graph, found),
     )
-}
-
-/// The counts by bandwidth, the number undecided, and how many of the lines they cover.
-#[pyfunction]
-pub fn census(
-    py: Python<'_>,
-    text: &[u8],
-    first_line: u64,
-    name: &str,
-    options: Options,
-) -> PyResult<(BTreeMap<usize, u64>, u64, u64)> {
-    let (method, backend) = (method(name, None)?, convert::backend()?);
-    let counted = supervise_batch(py, options, |mut batch| {
-        let (mut census, mut edges, mut lines) = (Census::default(), Vec::new(), 0);
-        for line in text.split_inclusive(|&byte| byte == b'\n') {
-            if !graph6::holds_no_graph(line) {
-                let n = graph6::decode(line, &mut edges).map_err(|error| match error {
-                    Error::Invalid(problem) => invalid!("line {}: {problem}", first_line + lines),
-                    other => other,
-                })?;
-                if !census.add((n, &edges), method, backend, || batch.next_control())? {
-                    break;
-                }
-            }
-            lines += 1;
-        }
-        Ok((census.counts, census.undecided, lines))
-    });
-    counted?.map_err(to_python_error)
 }

@@ -1,36 +1,22 @@
 //! Runs core code without the GIL while still serving signals and progress callbacks.
 
 use std::path::PathBuf;
-use std::sync::{OnceLock, PoisonError, RwLock};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use hallband_core::Switches;
 use hallband_core::runtime::{Control, Halt, Limits, Observer, Progress};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::convert::halt_to_python_error;
+use crate::tuning;
 
 /// A batch begins no further graph after this long, so that the rest can be shared out again.
 const LONGEST_BATCH: Duration = Duration::from_millis(250);
 
 pub const MAX_THREADS: usize = 1024;
 
-static SWITCHES: RwLock<Option<Switches>> = RwLock::new(None);
-
-/// For ablations: every later call of this process runs without these rules, and only these.
-#[pyfunction]
-pub fn switch_off(names: Vec<String>) -> PyResult<()> {
-    let switches = names.iter().try_fold(Switches::default(), |switches, name| switches.without(name));
-    let switches =
-        switches.ok_or_else(|| PyValueError::new_err(format!("not all of {names:?} are switches")))?;
-    *SWITCHES.write().unwrap_or_else(PoisonError::into_inner) = Some(switches);
-    Ok(())
-}
-
 fn new_control(limits: Limits, observer: Observer) -> Control {
-    let switches = SWITCHES.read().unwrap_or_else(PoisonError::into_inner).unwrap_or_default();
-    Control::new(limits).with_switches(switches).observed_by(observer)
+    tuning::applied_to(Control::new(limits)).observed_by(observer)
 }
 
 /// Seconds, threads, bytes of memory and the progress callback, all validated in Python.
@@ -84,10 +70,15 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub fn next_control(&mut self) -> Option<Control<'a>> {
-        let is_over = self.started.is_some_and(|started| started.elapsed() > LONGEST_BATCH);
+    /// Never true the first time, so that every batch gets somewhere.
+    pub fn is_over(&mut self) -> bool {
+        let is_late = self.started.is_some_and(|started| started.elapsed() > LONGEST_BATCH);
         self.started.get_or_insert_with(Instant::now);
-        (!is_over && self.raised.get().is_none()).then(|| new_control(self.limits, self.observer))
+        is_late || self.raised.get().is_some()
+    }
+
+    pub fn next_control(&mut self) -> Option<Control<'a>> {
+        (!self.is_over()).then(|| new_control(self.limits, self.observer))
     }
 }
 

@@ -45,15 +45,15 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
-pub use graph::{Graph, MAX_VERTICES, Pattern, Vertex, Weighted};
+pub use graph::{Graph, MAX_VERTICES, Pattern, TinyGraph, Vertex, Weighted};
 #[cfg(target_os = "linux")]
 pub use kernel::pages::HugePages;
 pub use kernel::{Backend, prefetch};
-pub use options::Switches;
+pub use options::{Options, SWITCHES, Settings};
 pub use policy::{Approach, Effort, Method};
 pub use problem::{Goal, Objective};
 pub use proof::{Bounds, Report, Task, lower_bounds};
 pub use solve::{
-    Census, Coordinator, Minimized, Recognition, Request, choose_border, minimize, recognize,
-    reverse_cuthill_mckee, without_border,
+    Coordinator, Minimized, Recognition, Request, choose_border, exact_bandwidth, minimize, recognize,
+    reverse_cuthill_mckee, tiny_bandwidth, without_border,
 };

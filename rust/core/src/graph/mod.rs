@@ -9,6 +9,7 @@ mod levels;
 mod partition;
 mod pattern;
 mod symmetry;
+mod tiny;
 mod twins;
 mod weighted;
 
@@ -21,5 +22,6 @@ pub use levels::Levels;
 pub use partition::mix;
 pub use pattern::Pattern;
 pub use symmetry::{Automorphism, Symmetry};
+pub use tiny::TinyGraph;
 pub use twins::twin_classes;
 pub use weighted::{Weighted, reach, stretch};

@@ -1,6 +1,6 @@
 //! The boundary: untrusted CSR arrays become a validated copy, then a symmetric graph.
 
-use super::{FEWEST_VERTICES_TO_PREFETCH, Graph, MAX_VERTICES, NONE, Vertex};
+use super::{FEWEST_VERTICES_TO_PREFETCH, Graph, MAX_VERTICES, NONE, TinyGraph, Vertex};
 use crate::kernel::{bits, prefetch};
 use crate::runtime::memory;
 use crate::runtime::{Error, invalid};
@@ -232,6 +232,30 @@ fn merged(left: &Graph, right: &Graph) -> Graph {
 }
 
 impl Graph {
+    /// From the `n` rows of a square matrix. An entry other than zero joins its row and column.
+    pub fn from_dense<T: Copy + Default + PartialEq>(n: usize, entries: &[T]) -> Result<Self, Error> {
+        if n.checked_mul(n) != Some(entries.len()) {
+            return Err(invalid!("the matrix must be square"));
+        } else if let Some(tiny) = TinyGraph::from_dense(n, entries) {
+            return Ok(tiny.to_graph());
+        }
+        let stored = entries.iter().filter(|&&entry| entry != T::default()).count();
+        memory::require(40 * n + 16 * stored)?;
+        // One entry longer than needed, so that appending needs no branch.
+        let (mut offsets, mut targets) = (vec![0; n + 1], vec![0; stored + 1]);
+        for (row, values) in entries.chunks_exact(n).enumerate() {
+            let mut end = offsets[row];
+            for (column, &value) in values.iter().enumerate() {
+                targets[end] = column as Vertex;
+                end += usize::from((value != T::default()) & (column != row));
+            }
+            offsets[row + 1] = end;
+        }
+        targets.truncate(offsets[n]);
+        Ok(Pattern { rows: Self { offsets, targets }, form: Form::Sorted, had_duplicates: false }
+            .into_graph())
+    }
+
     /// Builds a graph from edges in either direction. Loops and repeats are ignored.
     pub fn from_edges(n: usize, edges: &[(Vertex, Vertex)]) -> Result<Self, Error> {
         memory::require(48 * n + 32 * edges.len())?;

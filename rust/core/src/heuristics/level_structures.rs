@@ -6,7 +6,7 @@ use super::cuthill_mckee;
 use super::envelope::Envelope;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
-use crate::options::schedule::DENSE_SHARE;
+use crate::options::density::DENSE_SHARE;
 use crate::options::starts::{END_SWEEPS, ENVELOPE_REACH, ENVELOPE_ROUNDS, FACE_SHARE};
 use crate::problem::Layout;
 use crate::runtime::{Halt, Meter};

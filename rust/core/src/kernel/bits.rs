@@ -50,6 +50,19 @@ pub fn members(set: &[u64]) -> impl Iterator<Item = u32> {
     })
 }
 
+/// Writes `first` plus each member of `word` to `list`, and returns how many they are. It writes
+/// `STRIDE` entries at a time, also past the last member, which spares most words a wrong branch.
+#[inline(always)]
+pub fn write_members<const STRIDE: usize>(mut word: u64, first: u32, list: &mut [u32]) -> usize {
+    let count = word.count_ones() as usize;
+    for stride in list[..count.next_multiple_of(STRIDE)].as_chunks_mut::<STRIDE>().0 {
+        for slot in stride {
+            (*slot, word) = (first + word.trailing_zeros(), word & word.wrapping_sub(1));
+        }
+    }
+    count
+}
+
 /// Exchanges bit `i` of word `j` with bit `j` of word `i`, by swapping ever smaller squares.
 #[inline(always)]
 pub fn transpose(square: &mut [u64; 64]) {

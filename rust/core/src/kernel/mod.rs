@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 pub mod bits;
+pub mod lists;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 #[cfg(target_os = "linux")]
@@ -15,6 +16,7 @@ mod x86;
 
 use std::sync::{Mutex, OnceLock};
 
+use lists::ListKernel;
 pub use rows::{BitRows, LANES, Lanes};
 
 use crate::runtime::{Control, Error, invalid, lock};
@@ -24,12 +26,18 @@ pub const KERNEL_VARIABLE: &str = "HALLBAND_KERNEL";
 
 static WARNING: Mutex<Option<String>> = Mutex::new(None);
 
-pub trait Kernel: Copy {
+pub trait Kernel: ListKernel {
     /// Counts the bits that each of the [`LANES`] rows in `block` shares with `set`.
     fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES];
 
     /// A mask of the counts that are at least `threshold`. All are below 2³¹.
     fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8;
+
+    /// Runs `job` in a function of its own. Inlined into a long one, a hot loop loses its registers.
+    #[inline(never)]
+    fn apart<J: Job>(self, job: J) -> J::Output {
+        job.run(self)
+    }
 }
 
 /// Asks the processor to start loading `slice[at]`. Past the end it does no harm.
@@ -54,6 +62,8 @@ pub trait Job {
 /// Plain Rust, which the other kernels are checked against.
 #[derive(Clone, Copy)]
 struct Portable;
+
+impl ListKernel for Portable {}
 
 impl Kernel for Portable {
     #[inline(always)]
@@ -97,6 +107,8 @@ impl Backend {
             Self::Neon,
             Self::Portable,
         ]);
+        #[cfg(all(test, target_arch = "x86_64"))]
+        backends.extend(x86::Supported::detect().filter_map(x86::Supported::without_pext).map(Self::X86));
         backends
     }
 
@@ -123,7 +135,7 @@ impl Backend {
 
     /// The kernel for the searches of this call.
     pub(crate) fn of(control: &Control) -> Self {
-        match control.switches().kernel {
+        match control.options().kernel {
             Some(at) => Self::available()[at],
             None => Self::selected().unwrap_or(Self::Portable),
         }

@@ -3,7 +3,9 @@
 
 use std::arch::aarch64::*;
 use std::mem::transmute;
+use std::ops::Range;
 
+use super::lists::{ListKernel, MISS_LEVELS, Quad, TILE, first_bits, flag};
 use super::{Kernel, LANES, Lanes};
 
 /// A byte gains up to 8 per word, and two bytes are added before they are widened.
@@ -49,6 +51,66 @@ impl Kernel for Neon {
             let threshold = vdupq_n_u32(threshold);
             let reached = vmovn_high_u32(vmovn_u32(vcgeq_u32(low, threshold)), vcgeq_u32(high, threshold));
             vaddvq_u16(vandq_u16(reached, transmute::<[u16; LANES], uint16x8_t>(LANE_BITS))) as u8
+        }
+    }
+}
+
+impl ListKernel for Neon {
+    #[inline(always)]
+    fn find_partners(
+        self,
+        (rows, _): (&[u64], u64),
+        wanted: Range<usize>,
+        (threshold, needed): (u32, u32),
+        partners: &mut [u64],
+    ) -> u64 {
+        let (groups, mut enough) = (rows[..TILE].as_chunks::<16>().0, 0);
+        for i in wanted {
+            let mut reached = 0;
+            for group in 0..i.min(TILE).div_ceil(16) {
+                // SAFETY: as for `count_block`.
+                unsafe {
+                    let mut counts = transmute::<[u64; 16], [uint8x16_t; 8]>(groups[group]);
+                    for pair in 0..8 {
+                        counts[pair] =
+                            vcntq_u8(vandq_u8(counts[pair], vreinterpretq_u8_u64(vdupq_n_u64(rows[i]))));
+                    }
+                    // Three rounds of pairwise sums leave one byte for each of the sixteen rows.
+                    for vectors in [4, 2, 1] {
+                        for at in 0..vectors {
+                            counts[at] = vpaddq_u8(counts[2 * at], counts[2 * at + 1]);
+                        }
+                    }
+                    let row_bits = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
+                    let bits = vandq_u8(vcgeq_u8(counts[0], vdupq_n_u8(threshold as u8)), row_bits);
+                    let mask =
+                        u64::from(vaddv_u8(vget_low_u8(bits))) | u64::from(vaddv_u8(vget_high_u8(bits))) << 8;
+                    reached |= mask << (16 * group);
+                }
+            }
+            partners[i] = reached & first_bits(i);
+            enough |= flag(i, partners[i], needed);
+        }
+        enough
+    }
+
+    #[inline(always)]
+    fn near_misses(self, rows: &[Quad], members: &[u32], everyone: Quad) -> [Quad; MISS_LEVELS] {
+        // SAFETY: as for `count_block`.
+        unsafe {
+            let mut within = [transmute::<Quad, [uint64x2_t; 2]>(everyone); MISS_LEVELS];
+            for &member in members {
+                let row = transmute::<Quad, [uint64x2_t; 2]>(rows[member as usize]);
+                for half in 0..2 {
+                    // The sets are nested, so selecting between two of them is the whole update.
+                    for misses in (1..MISS_LEVELS).rev() {
+                        within[misses][half] =
+                            vbslq_u64(row[half], within[misses][half], within[misses - 1][half]);
+                    }
+                    within[0][half] = vandq_u64(within[0][half], row[half]);
+                }
+            }
+            transmute::<[[uint64x2_t; 2]; MISS_LEVELS], [Quad; MISS_LEVELS]>(within)
         }
     }
 }

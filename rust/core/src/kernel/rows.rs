@@ -12,6 +12,21 @@ pub const LANES: usize = 8;
 #[repr(C, align(64))]
 pub struct Lanes(pub [u64; LANES]);
 
+impl Lanes {
+    /// The words of these blocks, one after another.
+    #[inline(always)]
+    pub fn flat(blocks: &[Self]) -> &[u64] {
+        // SAFETY: `Lanes` is an array of `LANES` words with no padding, and is more strictly aligned.
+        unsafe { std::slice::from_raw_parts(blocks.as_ptr().cast(), blocks.len() * LANES) }
+    }
+
+    #[inline(always)]
+    pub fn flat_mut(blocks: &mut [Self]) -> &mut [u64] {
+        // SAFETY: as for `flat`; and every bit pattern is a valid `Lanes`.
+        unsafe { std::slice::from_raw_parts_mut(blocks.as_mut_ptr().cast(), blocks.len() * LANES) }
+    }
+}
+
 /// Row `v` holds the vertices other than `v` that are not adjacent to `v`.
 pub struct BitRows {
     words: usize,
@@ -78,6 +93,29 @@ impl BitRows {
                     .copy_from_slice(&square[block * LANES..][..LANES]);
             }
         }
+    }
+
+    /// Makes the rows so many words long, which must be no more than at first. Their content is lost.
+    #[inline(always)]
+    pub fn reshape(&mut self, words: usize) {
+        self.words = words;
+    }
+
+    /// All words as they lie in memory. For rows of one word, those are the rows in order.
+    #[inline(always)]
+    pub fn flat(&self) -> &[u64] {
+        Lanes::flat(&self.blocks)
+    }
+
+    #[inline(always)]
+    pub fn flat_mut(&mut self) -> &mut [u64] {
+        Lanes::flat_mut(&mut self.blocks)
+    }
+
+    /// Where a word of a row stands among [`Self::flat`], if the rows are `words` long.
+    #[inline(always)]
+    pub fn place(row: usize, word: usize, words: usize) -> usize {
+        if words == 1 { row } else { (row / LANES * words + word) * LANES + row % LANES }
     }
 
     /// Words per row.

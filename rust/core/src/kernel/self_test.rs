@@ -1,5 +1,6 @@
 //! A kernel is trusted with a "no" only after it has agreed with the portable one in this process.
 
+use super::lists::{OVERHANG, Quad, TILE};
 use super::{Backend, Job, Kernel, LANES, Lanes};
 
 /// Lengths with loops of their own, and those around the points where a sum of bytes is widened.
@@ -27,8 +28,44 @@ impl Job for Sample {
     }
 }
 
+/// Gathers lists of every length class and width, and finds their partners at several thresholds.
+struct ListSample;
+
+impl Job for ListSample {
+    type Output = Vec<u64>;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let (mut rng, mut results) = (fastrand::Rng::with_seed(0), Vec::new());
+        let mut rows: Vec<u64> = (0..TILE + OVERHANG).map(|_| rng.u64(..) | rng.u64(..)).collect();
+        rows[..2].fill(u64::MAX);
+        for (columns, chosen) in
+            [(rng.u64(..) >> 10, rng.u64(..)), (u64::MAX >> 20, u64::MAX), (u64::MAX, u64::MAX)]
+        {
+            let (mut list, mut partners) = ([0; 2 * TILE + OVERHANG], [0; 2 * TILE]);
+            let len = 2 * chosen.count_ones() as usize;
+            kernel.gather(&rows, chosen, columns, &mut list);
+            kernel.gather(&rows[1..], chosen, columns, &mut list[len / 2..]);
+            for threshold in [columns.count_ones() * 9 / 16, columns.count_ones()] {
+                let enough = kernel.find_partners(
+                    (&list, kernel.cut(columns, columns)),
+                    0..len,
+                    (threshold, 9),
+                    &mut partners,
+                );
+                results.extend(partners.into_iter().chain([enough]));
+            }
+            results.push(kernel.extract(rows[2], &kernel.columns(columns)));
+        }
+        let quads: &[Quad] = rows.as_chunks().0;
+        results.extend(kernel.near_misses(quads, &[0, 2, 3, 5, 8, 13, 21], quads[1]).as_flattened());
+        results
+    }
+}
+
 pub fn agrees_with_portable(backend: Backend) -> bool {
     backend.run(Sample) == Backend::Portable.run(Sample)
+        && backend.run(ListSample) == Backend::Portable.run(ListSample)
 }
 
 /// The first of `candidates` that passes `test`, and a warning if that is not the very first.

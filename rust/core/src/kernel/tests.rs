@@ -72,3 +72,86 @@ fn transposing_exchanges_rows_and_columns() {
     bits::transpose(&mut transposed);
     assert!((0..64).all(|i| (0..64).all(|j| square[i] >> j & 1 == transposed[j] >> i & 1)));
 }
+
+/// Gathers a list, and returns each row's partners and the rows that have three.
+struct Partners<'a>(&'a [u64], u64, u64, u32);
+
+impl Job for Partners<'_> {
+    type Output = (Vec<u64>, u64);
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let Self(rows, chosen, columns, threshold) = self;
+        // What lies beyond the list must have no effect.
+        let (mut list, mut partners) =
+            ([u64::MAX; lists::TILE + lists::OVERHANG], vec![0; chosen.count_ones() as usize]);
+        kernel.gather(rows, chosen, columns, &mut list);
+        let wanted = 0..partners.len();
+        let enough = kernel.find_partners(
+            (&list, kernel.cut(columns, columns)),
+            wanted,
+            (threshold, 3),
+            &mut partners,
+        );
+        (partners, enough)
+    }
+}
+
+fn random_word(rng: &mut fastrand::Rng) -> u64 {
+    let density = [0.0, 1.0, rng.f64(), rng.f64(), rng.f64()][rng.usize(..5)];
+    (0..64).map(|bit| u64::from(rng.f64() < density) << bit).sum()
+}
+
+#[test]
+fn every_kernel_finds_the_partners_that_plain_counting_does() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for _ in 0..1500 {
+        let rows: Vec<u64> = (0..=lists::TILE).map(|_| random_word(&mut rng)).collect();
+        let (chosen, columns) = (random_word(&mut rng), random_word(&mut rng));
+        let threshold = rng.u32(1..=columns.count_ones().max(1));
+        let list: Vec<u64> = bits::members(&[chosen]).map(|row| rows[row as usize] & columns).collect();
+        let partners_of =
+            |i: usize| (0..i).map(|j| u64::from((list[i] & list[j]).count_ones() >= threshold) << j).sum();
+        let partners: Vec<u64> = (0..list.len()).map(partners_of).collect();
+        let enough = (0..list.len()).map(|i| u64::from(partners[i].count_ones() >= 3) << i).sum();
+        for backend in Backend::available() {
+            assert_eq!(
+                backend.run(Partners(&rows, chosen, columns, threshold)),
+                (partners.clone(), enough),
+                "{backend:?}"
+            );
+        }
+    }
+}
+
+struct ExtractAndMiss<'a>(u64, u64, &'a [lists::Quad], &'a [u32]);
+
+impl Job for ExtractAndMiss<'_> {
+    type Output = (u64, [lists::Quad; lists::MISS_LEVELS]);
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        (kernel.extract(self.0, &kernel.columns(self.1)), kernel.near_misses(self.2, self.3, self.2[0]))
+    }
+}
+
+#[test]
+fn every_kernel_extracts_columns_and_counts_misses() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for _ in 0..500 {
+        let (word, mask) = (rng.u64(..), random_word(&mut rng));
+        let rows: Vec<lists::Quad> =
+            (0..12).map(|_| std::array::from_fn(|_| random_word(&mut rng))).collect();
+        let members: Vec<u32> = (1..12).filter(|_| rng.bool()).collect();
+        let extracted: u64 = bits::members(&[mask]).zip(0..).map(|(from, to)| (word >> from & 1) << to).sum();
+        for backend in Backend::available() {
+            let (found, within) = backend.run(ExtractAndMiss(word, mask, &rows, &members));
+            assert_eq!(found, extracted, "{backend:?}");
+            for (v, level) in (0..256).flat_map(|v| (0..lists::MISS_LEVELS).map(move |level| (v, level))) {
+                let misses =
+                    members.iter().filter(|&&member| !bits::contains(&rows[member as usize], v)).count();
+                assert_eq!(bits::contains(&within[level], v), bits::contains(&rows[0], v) && misses <= level);
+            }
+        }
+    }
+}

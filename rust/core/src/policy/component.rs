@@ -8,16 +8,17 @@ use super::prover::{Prover, suits_hall_below};
 use super::spectrum_plan::SpectrumPlan;
 use crate::graph::Vertex;
 use crate::heuristics::{self, LocalSearch, cuthill_mckee};
-use crate::options::Switch;
-use crate::options::component::*;
 use crate::options::spectrum::FEWEST_VERTICES;
+use crate::options::{ComponentSettings, Switch};
 use crate::problem::{Layout, Objective};
 use crate::proof::bounds::ComponentBounds;
-use crate::proof::{LowerBound, Verdict};
+use crate::proof::{LowerBound, Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
 const SEARCHING: usize = 0;
 const PROVING: usize = 1;
+/// The weights of those two add up to this.
+const TOTAL_WEIGHT: u64 = 100;
 
 pub struct ComponentSearch {
     /// Renumbered breadth-first, so that neighbours are close in memory.
@@ -106,7 +107,8 @@ impl ComponentSearch {
         if let Approach::Search(method) = self.approach {
             let prover = Prover::new(&self.objective, bounds, method, self.effort, self.width(), meter);
             if prover.expects_to_close(self.width()) {
-                self.share = FairShare::new([CLOSING_HEAD_START * graph.size() as u64, 0]);
+                let head_start = meter.control.options().component.closing_head_start * graph.size() as u64;
+                self.share = FairShare::new([head_start / TOTAL_WEIGHT, 0]);
             }
             self.prover = Some(prover);
             self.consider_spectrum(meter);
@@ -153,32 +155,48 @@ impl ComponentSearch {
         let next =
             self.share.next(|party| is_ready.get(party).copied().unwrap_or_else(|| is_spectrum(party)));
         let Some(slot) = next else { return Ok(false) };
-        let (before, width, weights) = (meter.work(), self.width(), self.weights(lower.width()));
-        if slot.party == SEARCHING {
-            let longest = LONGEST_TURN.max(LONGEST_TURN_PASSES * pass);
-            let budget = (self.spent() / TURN_SHARE).clamp(SHORTEST_TURN, longest);
-            self.local_search.run(budget, enough.max(lower.width()), meter)?;
-        } else if slot.party != PROVING {
-            self.advance_spectrum(lower, meter)?;
-        } else {
-            // On one thread the prover repeats exactly.
-            meter.alone_if(is_balanced, |meter| self.prove(lower, meter))?;
-        }
-        self.share.charge(
-            slot,
-            meter.work() - before,
-            weights.get(slot.party).copied().unwrap_or(SPECTRUM_WEIGHT),
-        );
+        let (before, width, settings) =
+            (meter.work(), self.width(), &meter.control.options().settings.component);
+        let proving_weight = ((self.provers_share(lower.width(), settings) * TOTAL_WEIGHT as f64) as u64)
+            .clamp(1, TOTAL_WEIGHT - 1);
+        let weight = match slot.party {
+            SEARCHING => {
+                let longest = settings.longest_turn.max(settings.longest_turn_passes * pass);
+                let budget = (self.spent() / settings.turn_divisor).clamp(settings.shortest_turn, longest);
+                let enough = enough.max(lower.width());
+                meter.book(Tactic::LocalSearch.account(), |meter| {
+                    self.local_search.run(budget, enough, meter)
+                })?;
+                TOTAL_WEIGHT - proving_weight
+            }
+            PROVING => {
+                // On one thread the prover repeats exactly.
+                meter.alone_if(is_balanced, |meter| self.prove(lower, meter))?;
+                proving_weight
+            }
+            _ => {
+                meter.book(Tactic::Spectrum.account(), |meter| {
+                    self.advance_spectrum(lower, settings.longest_turn, meter)
+                })?;
+                settings.spectrum_weight
+            }
+        };
+        self.share.charge(slot, meter.work() - before, weight);
         if slot.party != PROVING && self.width() < width {
             self.searched_at_last_gain = self.share.spent(SEARCHING);
         }
         Ok(true)
     }
 
-    fn advance_spectrum(&mut self, lower: &mut LowerBound, meter: &mut Meter) -> Result<(), Halt> {
+    fn advance_spectrum(
+        &mut self,
+        lower: &mut LowerBound,
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<(), Halt> {
         let open = lower.width()..self.width();
         let Some(prover) = &mut self.prover else { return Ok(()) };
-        let (found, goes_on) = match prover.bounds().advance_spectrum(&open, LONGEST_TURN, meter) {
+        let (found, goes_on) = match prover.bounds().advance_spectrum(&open, budget, meter) {
             Err(Halt::MemoryLimit) => (None, false),
             outcome => outcome?,
         };
@@ -189,28 +207,30 @@ impl ComponentSearch {
         Ok(())
     }
 
-    fn weights(&self, lower: f64) -> [u64; 2] {
-        let Some(prover) = &self.prover else { return [1, 1] };
+    /// The share of the work that goes to the prover rather than to the local search.
+    fn provers_share(&self, lower: f64, settings: &ComponentSettings) -> f64 {
+        let Some(prover) = &self.prover else { return 0.0 };
         if prover.expects_to_close(self.width()) {
-            return CLOSING_WEIGHTS;
+            return settings.closing_share;
         } else if prover.favours_balls() {
-            return BALL_WEIGHTS;
+            return settings.ball_share;
         } else if self.effort == Effort::Balanced {
-            return BALANCED_WEIGHTS;
+            return settings.balanced_share;
         }
-        let least = (STALE_PASSES * self.objective.graph().size() as u64).min(MOST_STALE_WORK);
-        let patience = STALE_FACTOR * self.searched_at_last_gain + least;
+        let least =
+            (settings.stale_passes * self.objective.graph().size() as u64).min(settings.most_stale_work);
+        let (searched, patience) =
+            (self.share.spent(SEARCHING), settings.stale_factor * self.searched_at_last_gain + least);
         // The Hall search's first estimates are far too gloomy, and it finds orders too.
-        match (self.share.spent(SEARCHING) > patience, suits_hall_below(&self.objective, self.width())) {
-            (true, true) => SPENT_WEIGHTS,
-            _ if self.share.spent(SEARCHING) > SPENT_FACTOR * patience
-                && (prover.is_hopeful() || lower >= NARROW_GAP * self.width()) =>
-            {
-                SPENT_WEIGHTS
-            }
-            (is_stale, suits_hall) => {
-                WEIGHTS[usize::from(is_stale || suits_hall) + usize::from(prover.is_hopeful())]
-            }
+        let (is_stale, suits_hall) = (searched > patience, suits_hall_below(&self.objective, self.width()));
+        let is_near_the_end = prover.is_hopeful() || lower >= settings.narrow_gap * self.width();
+        if (is_stale && suits_hall) || (searched > settings.spent_factor * patience && is_near_the_end) {
+            return settings.greatest_share;
+        }
+        match (is_stale || suits_hall, prover.is_hopeful()) {
+            (true, true) => settings.greater_share,
+            (false, false) => settings.least_share,
+            _ => settings.middle_share,
         }
     }
 

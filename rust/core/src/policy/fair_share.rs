@@ -64,6 +64,11 @@ impl FairShare {
             .map(|(party, _)| Slot { party, is_bonus: true })
     }
 
+    /// Books a turn that a party was given outside the shares.
+    pub fn charge_extra(&mut self, party: usize, work: u64) {
+        self.accounts[party].spent += work.max(1);
+    }
+
     pub fn charge(&mut self, slot: Slot, work: u64, weight: u64) {
         let (account, work) = (&mut self.accounts[slot.party], work.max(1));
         account.spent += work;

@@ -1,12 +1,15 @@
 //! Runs several tactics on one instance, in turns.
+//!
+//! They share the work by their weights. A search that can foretell its work has a small weight
+//! until the rest have had a small share of that forecast, in case one of them is far quicker. Then
+//! it gets all of the work.
 
 use super::fair_share::FairShare;
 use super::method::{Effort, Method};
 use super::schedule::{Entry, schedule};
-use crate::options::Switch;
-use crate::options::portfolio::{DONE_TO_OVERTAKE, LONGEST_TURN, SHORTEST_TURN, WORK_TO_LEAD};
-use crate::options::schedule::WINNER_WEIGHT;
+use crate::options::{Settings, Switch};
 use crate::problem::Instance;
+use crate::proof::engines::Forecast;
 use crate::proof::{Decide, Solver, Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
@@ -22,18 +25,20 @@ pub struct Portfolio {
     share: FairShare,
     latest: Tactic,
     favourite: Option<Tactic>,
+    /// The runner that has a forecast, and that forecast.
+    foreseen: Option<(usize, Forecast)>,
 }
 
 impl Portfolio {
     pub fn new(instance: Instance, method: Method, meter: &Meter) -> Self {
-        let entries = schedule(&instance, method, meter.control.switches());
+        let entries = schedule(&instance, method, meter.control.options());
         Self::of(instance, entries)
     }
 
     pub(super) fn of(instance: Instance, entries: Vec<Entry>) -> Self {
         let share = FairShare::new(entries.iter().map(|entry| entry.delay));
         let runners = entries.into_iter().map(|entry| (entry, Runner::Waiting)).collect();
-        Self { instance, runners, share, latest: Tactic::CuthillMcKee, favourite: None }
+        Self { instance, runners, share, latest: Tactic::CuthillMcKee, favourite: None, foreseen: None }
     }
 
     pub fn instance(&self) -> &Instance {
@@ -58,6 +63,19 @@ impl Portfolio {
         if let Runner::Running(solver) = &self.runners[at].1 { Some(solver.fraction_done()) } else { None }
     }
 
+    /// The work of the search that has foretold it.
+    pub(super) fn forecast(&self) -> Option<f64> {
+        self.foreseen.map(|(_, forecast)| forecast.work)
+    }
+
+    /// That search, if the others have had their share of its forecast, and as much again as it
+    /// has spent on what it cannot foresee.
+    fn due_by_forecast(&self, settings: &Settings) -> Option<usize> {
+        let (at, forecast) = self.foreseen?;
+        let by_others = self.share.total_spent() - self.share.spent(at);
+        (by_others as f64 >= settings.portfolio.rivals_share * forecast.work + forecast.unforeseen).then_some(at)
+    }
+
     /// How far `tactic` has come, if it is running.
     pub(super) fn fraction_done_by(&self, tactic: Tactic) -> Option<f64> {
         self.done_by(self.runners.iter().position(|(entry, _)| entry.tactic == tactic)?)
@@ -77,13 +95,28 @@ impl Portfolio {
     }
 
     fn run(&mut self, at: usize, meter: &mut Meter) -> Result<Verdict, Halt> {
-        let budget = (self.share.spent(at) / 2).clamp(meter.control.warm_up(SHORTEST_TURN), LONGEST_TURN);
+        let settings = &meter.control.options().settings.portfolio;
+        let shortest = meter.control.warm_up(settings.shortest_turn);
+        let budget = (self.share.spent(at) / 2).clamp(shortest, settings.longest_turn);
         let (entry, runner) = &mut self.runners[at];
-        if let Runner::Waiting = runner {
-            *runner = Runner::Running(Solver::new(entry.tactic, &self.instance, search_subgraph, meter)?);
+        self.latest = entry.tactic;
+        let verdict = meter.book(entry.tactic.account(), |meter| {
+            if let Runner::Waiting = runner {
+                *runner = Runner::Running(Solver::new(entry.tactic, &self.instance, search_subgraph, meter)?);
+            }
+            let Runner::Running(solver) = runner else { return Ok(Verdict::GaveUp) };
+            let verdict = solver.run(&self.instance, budget, meter);
+            if let Some(forecast) = solver.forecast() {
+                self.foreseen = Some((at, forecast));
+            }
+            verdict
+        });
+        if let Ok(Verdict::GaveUp) | Err(Halt::MemoryLimit) = verdict {
+            self.runners[at].1 = Runner::Finished;
+            self.foreseen.take_if(|(foreseen, _)| *foreseen == at);
+            return Ok(Verdict::Open);
         }
-        let Runner::Running(solver) = runner else { return Ok(Verdict::GaveUp) };
-        solver.run(&self.instance, budget, meter)
+        verdict
     }
 }
 
@@ -91,31 +124,38 @@ impl Decide for Portfolio {
     /// Gives up when every tactic has, or has run out of memory.
     fn take_turn(&mut self, meter: &mut Meter) -> Result<Verdict, Halt> {
         meter.spend(1000)?;
-        let may_lead = |at| self.share.spent(at) >= WORK_TO_LEAD && meter.control.is_on(Switch::Leader);
+        let (before, settings) = (meter.work(), meter.control.options().settings);
+        if let Some(at) = self.due_by_forecast(settings) {
+            let verdict = self.run(at, meter);
+            self.share.charge_extra(at, meter.work() - before);
+            return verdict;
+        }
+        let may_lead = |at| {
+            self.share.spent(at) >= settings.portfolio.work_to_lead
+                && self.foreseen.is_none_or(|(foreseen, _)| foreseen != at)
+                && meter.control.is_on(Switch::Leader)
+        };
         let leader = self.share.leader(|at| {
             let is_rival = self.favourite.is_some_and(|favourite| favourite != self.runners[at].0.tactic);
-            may_lead(at).then(|| self.done_by(at))?.filter(|&done| !is_rival || done >= DONE_TO_OVERTAKE)
+            may_lead(at)
+                .then(|| self.done_by(at))?
+                .filter(|&done| !is_rival || done >= settings.portfolio.done_to_overtake)
         });
         let next = leader.or_else(|| self.share.next(|at| self.is_active(at)));
         let Some(slot) = next.filter(|slot| !self.is_futile(slot.party, meter)) else {
             return Ok(Verdict::GaveUp);
         };
-        let (entry, before) = (self.runners[slot.party].0, meter.work());
-        let verdict = self.run(slot.party, meter);
-        let least_weight = if self.favourite == Some(entry.tactic) { WINNER_WEIGHT } else { 0 };
+        let (entry, verdict) = (self.runners[slot.party].0, self.run(slot.party, meter));
+        let least_weight =
+            if self.favourite == Some(entry.tactic) { settings.schedule.winner_weight } else { 0 };
         self.share.charge(slot, meter.work() - before, entry.weight.max(least_weight));
-        self.latest = entry.tactic;
-        if let Ok(Verdict::GaveUp) | Err(Halt::MemoryLimit) = verdict {
-            self.runners[slot.party].1 = Runner::Finished;
-            return Ok(Verdict::Open);
-        }
         verdict
     }
 }
 
 /// What [`Method::Auto`] runs on a small part of a larger graph.
 pub fn search_subgraph(instance: Instance, meter: &Meter) -> Option<Box<dyn Decide>> {
-    let mut entries = schedule(&instance, Method::Auto, meter.control.switches());
+    let mut entries = schedule(&instance, Method::Auto, meter.control.options());
     entries.retain(|entry| {
         !matches!(entry.tactic, Tactic::Subgraphs | Tactic::HallOnPower(_) | Tactic::Spectrum)
     });

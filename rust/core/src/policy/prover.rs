@@ -7,13 +7,11 @@ use super::ladder::Ladder;
 use super::method::{Effort, Method};
 use super::portfolio::Portfolio;
 use super::schedule::{schedule, suits_hall_search};
-use crate::options::Switch;
-use crate::options::portfolio::{LONGEST_TURN, SHORTEST_TURN};
-use crate::options::prover::*;
 use crate::options::weights::NEARLY_EVEN;
+use crate::options::{ProverSettings, Switch};
 use crate::problem::{Goal, Instance, Objective, smallest_high_k};
 use crate::proof::bounds::{Ball, ComponentBounds};
-use crate::proof::{Decide, Tactic, Verdict};
+use crate::proof::{Decide, Role, Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
 /// Asks about widths just above the lower bound.
@@ -22,7 +20,16 @@ const CLIMBING: usize = 0;
 const DESCENDING: usize = 1;
 const BALLS: usize = 2;
 
+/// The shares of the work.
+#[derive(Clone, Copy)]
+struct Weights {
+    climbing: u64,
+    descending: u64,
+    balls: u64,
+}
+
 pub struct Prover {
+    settings: &'static ProverSettings,
     objective: Objective,
     method: Method,
     effort: Effort,
@@ -78,18 +85,19 @@ impl Prover {
         meter: &Meter,
     ) -> Self {
         let (graph, control) = (objective.graph(), meter.control);
-        let pass = graph.size() as u64;
+        let (pass, settings) = (graph.size() as u64, &control.options().settings.prover);
         let delays = match suits_hall_below(objective, width) {
-            true => [0, 0, CLOSING_HEAD_START * pass / CLOSING_WEIGHTS[DESCENDING]],
-            false => [BALL_HEAD_START * pass / WEIGHTS[BALLS], BALL_HEAD_START * pass / WEIGHTS[BALLS], 0],
+            true => [0, 0, settings.closing_head_start * pass / settings.closing_weight],
+            false => [1, 1, 0].map(|waits| waits * settings.ball_head_start * pass / settings.ball_weight),
         };
         Self {
+            settings,
             objective: objective.clone(),
             method,
             effort,
             instance: None,
             skips_windows: (method, effort) == (Method::Auto, Effort::Balanced)
-                && graph.n() > MOST_VERTICES_FOR_BRIEF_WINDOWS,
+                && graph.n() > settings.most_vertices_for_brief_windows,
             bounds,
             is_spine_due: control.is_on(Switch::Spine),
             open_balls: Ball::BOTH.map(|ball| control.is_on(ball.switch())),
@@ -115,23 +123,24 @@ impl Prover {
 
     /// Whether α or γ may yet end soon. Whatever `lower_bounds` finds quickly should be found here.
     pub fn favours_balls(&self) -> bool {
-        self.open_balls.contains(&true)
-            && self.share.spent(BALLS) < BALL_WORK[usize::from(self.effort == Effort::Exact)]
+        let ProverSettings { exact_ball_work, balanced_ball_work, .. } = *self.settings;
+        let work = if self.effort == Effort::Exact { exact_ball_work } else { balanced_ball_work };
+        self.open_balls.contains(&true) && self.share.spent(BALLS) < work
     }
 
     /// The part of the work so far that it was favoured with.
     pub fn ball_work(&self) -> u64 {
-        self.share.spent(BALLS).min(BALL_WORK[0])
+        self.share.spent(BALLS).min(self.settings.balanced_ball_work)
     }
 
     /// Whether some search may well finish.
     pub fn is_hopeful(&self) -> bool {
-        self.sides.iter().any(|side| side.expects_less_than(HOPELESS_WORK))
+        self.sides.iter().any(|side| side.expects_less_than(self.settings.hopeless_work))
     }
 
     /// Whether the Hall search is likely to find the narrowest order as well as prove it.
     pub fn expects_to_close(&self, width: f64) -> bool {
-        self.sides[DESCENDING].expects_less_than(WORK_WITHIN_SIGHT.min(2.0 * self.work_left))
+        self.sides[DESCENDING].expects_less_than(self.settings.work_within_sight.min(2.0 * self.work_left))
             && suits_hall_below(&self.objective, width)
     }
 
@@ -151,34 +160,53 @@ impl Prover {
         };
         let slot = self.share.next(is_ready);
         if self.is_spine_due && !expects_to_close && slot.is_none_or(|slot| slot.party != BALLS) {
-            let verdict = self.bounds.pack_spine(open.start, meter)?;
+            let verdict =
+                meter.book(Tactic::Spine.account(), |meter| self.bounds.pack_spine(open.start, meter))?;
             // Once the bound has risen, the order that goes with it is worth a look.
             self.is_spine_due = matches!(verdict, Verdict::No(_));
             return Ok(if let Verdict::GaveUp = verdict { Verdict::Open } else { verdict });
         }
         let Some(slot) = slot else { return Ok(Verdict::GaveUp) };
-        let weights = match self.method {
-            _ if expects_to_close => CLOSING_WEIGHTS,
-            _ if !self.objective.is_even_within(NEARLY_EVEN) => UNEVEN_WEIGHTS,
-            _ if self.favours_balls() => BALL_WEIGHTS,
-            _ if self.sides[DESCENDING].expected_work > 2.0 * self.work_left => CLIMBING_WEIGHTS,
-            Method::Auto if !suits_hall_below(&self.objective, open.end) => WEIGHTS,
-            _ => DENSE_WEIGHTS,
-        };
+        let Weights { climbing, descending, balls } = self.weights(open, expects_to_close);
         let before = meter.work();
         let verdict = match slot.party {
             BALLS => self.scan_balls(open, meter),
             side => self.advance(side, &ladder, expects_to_close, meter),
         };
-        self.share.charge(slot, meter.work() - before, weights[slot.party]);
+        self.share.charge(slot, meter.work() - before, [climbing, descending, balls][slot.party]);
         verdict
+    }
+
+    fn weights(&self, open: &Range<f64>, expects_to_close: bool) -> Weights {
+        let settings = self.settings;
+        let usual = Weights {
+            climbing: settings.climb_weight,
+            descending: settings.descent_weight,
+            balls: settings.ball_weight,
+        };
+        match self.method {
+            _ if expects_to_close => Weights { climbing: 1, descending: settings.closing_weight, balls: 2 },
+            _ if !self.objective.is_even_within(NEARLY_EVEN) => {
+                Weights { descending: settings.uneven_descent_weight, balls: 1, ..usual }
+            }
+            _ if self.favours_balls() => {
+                Weights { descending: usual.climbing / 2, balls: settings.early_ball_weight, ..usual }
+            }
+            _ if self.sides[DESCENDING].expected_work > 2.0 * self.work_left => {
+                let factor = settings.hopeless_descent_divisor;
+                Weights { climbing: factor * usual.climbing, balls: factor * usual.balls, ..usual }
+            }
+            Method::Auto if !suits_hall_below(&self.objective, open.end) => usual,
+            _ => Weights { climbing: 1, descending: 1, balls: 1 },
+        }
     }
 
     fn scan_balls(&mut self, open: &Range<f64>, meter: &mut Meter) -> Result<Verdict, Halt> {
         let Some(slot) = self.ball_share.next(|ball| self.open_balls[ball]) else { return Ok(Verdict::Open) };
-        let (before, budget) =
-            (meter.work(), (self.ball_share.spent(slot.party) / 2).clamp(SHORTEST_TURN, LONGEST_TURN));
-        let (bound, goes_on) = self.bounds.scan(Ball::BOTH[slot.party], open, budget, meter)?;
+        let (before, ball, turns) = (meter.work(), Ball::BOTH[slot.party], meter.control.options().portfolio);
+        let budget = (self.ball_share.spent(slot.party) / 2).clamp(turns.shortest_turn, turns.longest_turn);
+        let (bound, goes_on) =
+            meter.book(Tactic::Ball(ball).account(), |meter| self.bounds.scan(ball, open, budget, meter))?;
         self.open_balls[slot.party] = goes_on;
         self.ball_share.charge(slot, meter.work() - before, 1);
         Ok(bound.map_or(Verdict::Open, Verdict::No))
@@ -209,8 +237,11 @@ impl Prover {
         meter: &mut Meter,
     ) -> Result<Option<Attempt>, Halt> {
         let (graph, side) = (self.objective.graph(), &mut self.sides[at]);
-        let first_stride =
-            if at == CLIMBING || expects_to_close { ladder.len() / FIRST_STRIDES[at] } else { 1 };
+        let first_stride = match at {
+            CLIMBING => ladder.len() / self.settings.first_climb_divisor,
+            _ if expects_to_close => ladder.len() / self.settings.first_descent_divisor,
+            _ => 1,
+        };
         let longest = if side.planned_allowance > 0 { ladder.len() } else { ladder.len().div_ceil(2) };
         let stride = *side.stride.insert(side.stride.unwrap_or(first_stride).clamp(1, longest));
         let mut limit = ladder.rung(if at == CLIMBING { stride - 1 } else { ladder.len() - stride });
@@ -221,11 +252,14 @@ impl Prover {
             return Ok(None);
         }
         let passes = match at {
-            CLIMBING => CLIMB_PASSES + 2 * graph.n().min(MOST_VERTICES_IN_ALLOWANCE) as u64,
-            _ => DESCENT_PASSES,
+            CLIMBING => {
+                self.settings.climb_passes
+                    + 2 * graph.n().min(self.settings.most_vertices_in_allowance) as u64
+            }
+            _ => self.settings.descent_passes,
         };
         let allowance = passes * graph.size() as u64
-            + self.share.spent(at) / ALLOWANCE_SHARE
+            + self.share.spent(at) / self.settings.allowance_divisor
             + std::mem::take(&mut side.planned_allowance);
         if let Objective::Weighted(_) = self.objective {
             meter.spend(30 * graph.size())?;
@@ -241,14 +275,10 @@ impl Prover {
 
     /// Without the tactics that a minimisation runs by itself. The last winner starts at once.
     fn portfolio_for(&self, instance: Instance, meter: &Meter) -> Portfolio {
-        let mut entries = schedule(&instance, self.method, meter.control.switches());
-        entries.retain(|entry| match entry.tactic {
-            Tactic::Ball(_)
-            | Tactic::Spine
-            | Tactic::Spectrum
-            | Tactic::CuthillMcKee
-            | Tactic::LocalSearch => false,
-            tactic => !(self.skips_windows && tactic.is_window_search()),
+        let mut entries = schedule(&instance, self.method, meter.control.options());
+        entries.retain(|entry| {
+            matches!(entry.tactic.properties().role, Role::Search | Role::Divisible)
+                && !(self.skips_windows && entry.tactic.is_window_search())
         });
         entries
             .iter_mut()
@@ -277,17 +307,20 @@ impl Prover {
         attempt.portfolio.favour(self.last_winner);
         let verdict = attempt.portfolio.take_turn(meter)?;
         attempt.spent += meter.work() - before;
-        if attempt.spent >= WORK_TO_JUDGE {
+        if attempt.spent >= self.settings.work_to_judge {
             // On a dense graph the other engines' estimates are far too rosy.
             let by_hall = attempt.portfolio.fraction_done_by(Tactic::Hall);
             let by_hall = by_hall.filter(|_| suits_hall_below(&self.objective, attempt.limit().next_up()));
             let done = by_hall.unwrap_or_else(|| attempt.portfolio.fraction_done());
             side.expected_work = attempt.spent as f64 / if let Verdict::Open = verdict { done } else { 1.0 };
+            side.expected_work =
+                side.expected_work.min(attempt.portfolio.forecast().unwrap_or(f64::INFINITY));
         }
         // An answer that cost little beside all earlier ones suggests that the next is cheap too.
-        let few_passes = (CHEAP_PASSES * self.objective.graph().size() as u64).min(attempt.allowance / 3);
-        let was_cheap =
-            attempt.spent < ((self.share.spent(at) + meter.work() - before) / CHEAP_SHARE).max(few_passes);
+        let few_passes =
+            (self.settings.cheap_passes * self.objective.graph().size() as u64).min(attempt.allowance / 3);
+        let was_cheap = attempt.spent
+            < ((self.share.spent(at) + meter.work() - before) / self.settings.cheap_divisor).max(few_passes);
         let left_for_side = self.work_left * self.share.spent(at) as f64 / meter.work() as f64;
         side.stride = Some(match (&verdict, at) {
             (Verdict::Open, _) if attempt.spent < attempt.allowance => {
@@ -295,7 +328,12 @@ impl Prover {
                 return Ok(verdict);
             }
             (Verdict::No(_), CLIMBING) => side
-                .extrapolate((stride, ladder.len().saturating_sub(stride)), attempt.spent, left_for_side)
+                .extrapolate(
+                    self.settings,
+                    (stride, ladder.len().saturating_sub(stride)),
+                    attempt.spent,
+                    left_for_side,
+                )
                 .unwrap_or(stride << u32::from(was_cheap)),
             (Verdict::Yes(_), DESCENDING) => stride << u32::from(was_cheap),
             _ => stride / 2,
@@ -319,27 +357,34 @@ impl Side {
     /// Single steps would then spend most of the time on bounds that are soon outdated.
     fn extrapolate(
         &mut self,
+        settings: &ProverSettings,
         (stride, rungs_left): (usize, usize),
         cost: u64,
         work_left: f64,
     ) -> Option<usize> {
         let last = std::mem::replace(&mut self.last_cost, cost);
-        if last < WORK_TO_EXTRAPOLATE {
+        if last < settings.work_to_extrapolate {
             return None;
         }
         let measured = (cost as f64 / last as f64).max(1.001).powf(1.0 / stride as f64);
-        let (growth, to_the_top) = (measured.powf(STEEPENING), measured.powi(rungs_left as i32));
+        let (growth, to_the_top) = (measured.powf(settings.steepening), measured.powi(rungs_left as i32));
         // The last rung closes the gap, so it is worth a risk.
-        if rungs_left <= 2 * stride + 1 && to_the_top <= (COST_STEP * COST_STEP).min(work_left / cost as f64)
+        if rungs_left <= 2 * stride + 1
+            && to_the_top <= (settings.cost_step * settings.cost_step).min(work_left / cost as f64)
         {
-            self.planned_allowance = (OVERRUN.0 * cost as f64 * to_the_top) as u64;
+            self.planned_allowance = (settings.overrun * cost as f64 * to_the_top) as u64;
             return Some(rungs_left.max(1));
         }
-        let affordable = (SAFE_SHARE * work_left / cost as f64).max(1.0);
-        let step = if affordable < COST_STEP * (1.0 + COST_STEP) { affordable } else { COST_STEP };
+        let affordable = (settings.safe_share * work_left / cost as f64).max(1.0);
+        let step = if affordable < settings.cost_step * (1.0 + settings.cost_step) {
+            affordable
+        } else {
+            settings.cost_step
+        };
         let next = (step.log(growth) as usize).clamp(1, 2 * stride + 1);
         let planned = cost as f64 * growth.powi(next as i32);
-        self.planned_allowance = (OVERRUN.0 * planned).min(OVERRUN.1 * work_left) as u64;
+        self.planned_allowance =
+            (settings.overrun * planned).min(settings.most_share_left * work_left) as u64;
         Some(next)
     }
 

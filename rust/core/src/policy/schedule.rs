@@ -3,8 +3,8 @@
 use super::method::Method;
 use crate::graph::Graph;
 use crate::kernel::{BitRows, bits};
-use crate::options::schedule::*;
-use crate::options::{Switches, spectrum, sweep};
+use crate::options::density::{DENSE_SHARE, LOWEST_DEGREE_SHARE};
+use crate::options::{Options, ScheduleSettings, spectrum, sweep};
 use crate::problem::{Instance, Reaches, smallest_high_k};
 use crate::proof::Tactic;
 use crate::proof::bounds::Ball;
@@ -22,15 +22,19 @@ pub struct Entry {
 /// A delay that ends only when every earlier tactic has given up.
 const LAST: u64 = u64::MAX / 4;
 
+/// Where reaches differ widely, the distances of the powers, in sixths of the vertices.
+const UNEVEN_POWER_SIXTHS: [usize; 3] = [3, 4, 5];
+
 struct Schedule<'a> {
     instance: &'a Instance,
     graph: &'a Graph,
     /// How long a typical edge may be.
     k: usize,
+    settings: &'a ScheduleSettings,
     entries: Vec<Entry>,
 }
 
-pub fn schedule(instance: &Instance, method: Method, switches: Switches) -> Vec<Entry> {
+pub fn schedule(instance: &Instance, method: Method, options: Options) -> Vec<Entry> {
     let goal = instance.goal();
     let (k, is_even) = match instance.reaches() {
         Reaches::Equal(k) => (*k, true),
@@ -39,9 +43,11 @@ pub fn schedule(instance: &Instance, method: Method, switches: Switches) -> Vec<
             None => (reaches.median, false),
         },
     };
-    let mut schedule = Schedule { instance, graph: instance.graph(), k, entries: Vec::with_capacity(16) };
+    let settings = &options.settings.schedule;
+    let mut schedule =
+        Schedule { instance, graph: instance.graph(), k, settings, entries: Vec::with_capacity(16) };
     if let Reaches::PerArc(_) = instance.reaches() {
-        schedule.add(Tactic::ReachBalls, 0, BALL_WEIGHT);
+        schedule.add(Tactic::ReachBalls, 0, settings.ball_weight);
     }
     match method {
         Method::Auto if is_even => schedule.auto(),
@@ -52,16 +58,18 @@ pub fn schedule(instance: &Instance, method: Method, switches: Switches) -> Vec<
         }
         Method::Sets => {
             schedule.balls(0);
-            schedule.add(Tactic::Sets, schedule.passes(1), HALL_WEIGHTS[0]);
+            schedule.add(Tactic::Sets, schedule.passes(1), settings.set_weight);
         }
         Method::Windows => {
             schedule.balls(0);
-            schedule.windows(schedule.passes(1), WINDOW_WEIGHTS[0]);
+            schedule.windows(schedule.passes(1), settings.window_weight);
         }
         Method::Algorithm1(enumeration) => schedule.after_balls(Tactic::Algorithm1(enumeration)),
         Method::Classic(classic) => schedule.after_balls(Tactic::Classic(classic)),
     }
-    schedule.entries.retain(|entry| entry.tactic.switch().is_none_or(|switch| switches.is_on(switch)));
+    schedule
+        .entries
+        .retain(|entry| entry.tactic.properties().switch.is_none_or(|switch| options.is_on(switch)));
     schedule.entries
 }
 
@@ -85,65 +93,83 @@ impl Schedule<'_> {
     }
 
     fn auto(&mut self) {
-        let (n, k) = (self.graph.n(), self.k);
+        let (n, k, settings) = (self.graph.n(), self.k, self.settings);
         let is_high = k >= smallest_high_k(n);
         let suits_hall = is_high && self.hall();
         // On a dense graph the Hall search has often finished before one pass over it would.
         let is_dense = is_high && self.graph.arcs() > n * bits::words_for(n);
-        let mut cheap = if is_dense { self.passes(DENSE_DELAY) } else { 0 };
+        let mut cheap = if is_dense { self.passes(settings.dense_delay) } else { 0 };
         self.add(Tactic::CuthillMcKee, cheap, 1);
         self.balls(cheap);
         self.add(Tactic::Spine, cheap + self.passes(1), 1);
         if k == 2 {
-            self.add(Tactic::WidthTwo, cheap + self.passes(1), WIDTH_TWO_WEIGHT);
+            self.add(Tactic::WidthTwo, cheap + self.passes(1), settings.width_two_weight);
             // It always ends soon, so the rest is only for when it cannot be used.
-            cheap += self.passes(WIDTH_TWO_HEAD_START);
+            cheap += self.passes(settings.width_two_head_start);
         }
         if k <= sweep::LARGEST_K {
             for tactic in [Tactic::Sweep].into_iter().chain(Pace::ALL.map(Tactic::Strands)) {
                 self.add(
                     tactic,
-                    cheap + self.passes(SWEEP_DELAY),
-                    SWEEP_WEIGHTS[usize::from(n > LONG_GRAPH * k)],
+                    cheap + self.passes(settings.sweep_delay),
+                    if n > settings.long_graph * k {
+                        settings.long_sweep_weight
+                    } else {
+                        settings.sweep_weight
+                    },
                 );
             }
         }
-        let searches = SEARCH_DELAY * (cheap + self.passes(1));
-        self.windows(searches, WINDOW_WEIGHTS[usize::from(suits_hall)]);
-        self.add(Tactic::LocalSearch, searches + SET_UP_DELAY, LOCAL_SEARCH_WEIGHTS[usize::from(suits_hall)]);
-        if n >= FEWEST_VERTICES_FOR_SUBGRAPHS && n > WIDTHS_FOR_SUBGRAPHS * k {
-            self.add(Tactic::Subgraphs, searches, SUBGRAPH_WEIGHTS[usize::from(k <= sweep::LARGEST_K)]);
+        let searches = settings.search_delay * (cheap + self.passes(1));
+        self.windows(searches, if suits_hall { settings.outclassed_weight } else { settings.window_weight });
+        self.add(Tactic::LocalSearch, searches + settings.set_up_delay, settings.local_search_weight);
+        if n >= settings.fewest_vertices_for_subgraphs && n > settings.widths_for_subgraphs * k {
+            self.add(
+                Tactic::Subgraphs,
+                searches,
+                if k <= sweep::LARGEST_K {
+                    settings.narrow_subgraph_weight
+                } else {
+                    settings.subgraph_weight
+                },
+            );
         }
-        if n <= MOST_VERTICES_FOR_SETS {
+        if n <= settings.most_vertices_for_sets {
             // Far-apart vertices of low degree can begin an order in too many ways.
-            let is_scattered = k * n > SCATTERED_WIDTH * self.graph.arcs();
-            let weight = SET_WEIGHTS[usize::from(suits_hall || is_scattered)];
-            self.add(Tactic::Sets, searches + SET_UP_DELAY + self.passes(n as u64) / weight, weight);
+            let is_scattered = k * n > settings.scattered_width * self.graph.arcs();
+            let weight =
+                if suits_hall || is_scattered { settings.outclassed_weight } else { settings.set_weight };
+            self.add(Tactic::Sets, searches + settings.set_up_delay + self.passes(n as u64) / weight, weight);
         }
         if n >= spectrum::FEWEST_VERTICES && k > sweep::LARGEST_K && !suits_hall {
-            self.add(Tactic::Spectrum, searches + self.passes(SPECTRUM_DELAY), SPECTRUM_WEIGHT);
+            self.add(
+                Tactic::Spectrum,
+                searches + self.passes(settings.spectrum_delay),
+                settings.spectrum_weight,
+            );
         }
-        if n <= MOST_VERTICES_FOR_POWERS {
+        if n <= settings.most_vertices_for_powers {
             // The largest radii that leave the two ends anything to avoid are the strongest.
             let radii = (2..=(n - 2) / k).rev().take(2).filter(|radius| radius * k >= smallest_high_k(n));
             for radius in radii {
                 let building = if self.instance.has_power(radius) { 0 } else { self.passes(n as u64) / 8 };
-                self.add(Tactic::HallOnPower(radius * k), searches + building, POWER_WEIGHT);
+                self.add(Tactic::HallOnPower(radius * k), searches + building, settings.power_weight);
             }
         }
     }
 
     fn auto_for_uneven_reaches(&mut self) {
-        let (n, searches) = (self.graph.n(), self.passes(SEARCH_DELAY));
-        self.windows(searches, WINDOW_WEIGHTS[0]);
+        let (n, settings) = (self.graph.n(), self.settings);
+        let searches = self.passes(settings.search_delay);
+        self.windows(searches, settings.window_weight);
         self.add(Tactic::CuthillMcKee, 0, 1);
-        self.add(Tactic::LocalSearch, searches, UNEVEN_LOCAL_SEARCH_WEIGHT);
+        self.add(Tactic::LocalSearch, searches, settings.uneven_local_search_weight);
         for distance in UNEVEN_POWER_SIXTHS.map(|sixths| sixths * n / 6) {
-            if distance + 1 < n && n <= MOST_VERTICES_FOR_POWERS {
+            if distance + 1 < n && n <= settings.most_vertices_for_powers {
                 self.add(
                     Tactic::HallOnPower(distance),
                     searches + self.passes(n as u64),
-                    UNEVEN_POWER_WEIGHT,
+                    settings.power_weight,
                 );
             }
         }
@@ -151,20 +177,29 @@ impl Schedule<'_> {
 
     /// Returns whether the Hall search suits the instance.
     fn hall(&mut self) -> bool {
-        let (rows, suits) =
-            (BitRows::bytes_for(self.graph.n()) as u64, suits_hall_search(self.graph, self.k));
-        self.add(Tactic::Hall, rows / 2, HALL_WEIGHTS[usize::from(suits)]);
-        self.add(Tactic::HallProbes, rows + SET_UP_DELAY, PROBE_WEIGHTS[usize::from(suits)]);
+        let (n, settings) = (self.graph.n(), self.settings);
+        let (rows, suits) = (BitRows::bytes_for(n) as u64, suits_hall_search(self.graph, self.k));
+        let (weight, probe_weight) = match suits {
+            true => (settings.suited_hall_weight, settings.suited_probe_weight),
+            false => (settings.hall_weight, settings.probe_weight),
+        };
+        self.add(Tactic::Hall, rows / 2, weight);
+        self.add(Tactic::HallProbes, rows / 2 + 8 * (rows + settings.set_up_delay) / weight, probe_weight);
+        if n <= settings.most_vertices_for_listing {
+            // Its first sample costs about this, and the Hall search often finds an order sooner.
+            let sample = rows / 16 * (n - self.k).pow(2) as u64 + self.passes(1);
+            self.add(Tactic::Listing, rows / 2 + (settings.listing_delay + sample) / weight, settings.listing_weight);
+        }
         suits
     }
 
     fn balls(&mut self, delay: u64) {
-        self.add(Tactic::Ball(Ball::Alpha), delay, BALL_WEIGHT);
-        self.add(Tactic::Ball(Ball::Gamma), delay, BALL_WEIGHT);
+        self.add(Tactic::Ball(Ball::Alpha), delay, self.settings.ball_weight);
+        self.add(Tactic::Ball(Ball::Gamma), delay, self.settings.ball_weight);
     }
 
     fn windows(&mut self, delay: u64, weight: u64) {
-        let block = (self.k / BLOCKS_PER_WIDTH).clamp(BLOCK_SIZES.0, BLOCK_SIZES.1);
+        let block = (self.k / self.settings.blocks_per_width).clamp(2, self.settings.largest_block);
         self.add(Tactic::Halving, delay, 2 * weight);
         self.add(Tactic::EndFilling(block as u32), 2 * delay, weight);
     }

@@ -1,7 +1,7 @@
 //! When the eigenvalue bound runs. It gives nothing until it ends, so it runs in one go or never.
 
 use super::fair_share::FairShare;
-use crate::options::component::{SPECTRUM_MARGIN, SPECTRUM_PASSES, SPECTRUM_WAIT};
+use crate::proof::Tactic;
 use crate::proof::bounds::ComponentBounds;
 use crate::runtime::{Halt, Meter};
 
@@ -23,11 +23,13 @@ impl SpectrumPlan {
         pass: u64,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        let spent = share.total_spent();
+        let (spent, settings) = (share.total_spent(), meter.control.options().component);
         Ok(match self {
-            Self::Unknown if spent >= SPECTRUM_PASSES * pass => Self::Costs(bounds.spectrum_cost(meter)?),
-            Self::Costs(cost) if spent >= cost / SPECTRUM_WAIT => {
-                match SPECTRUM_MARGIN * cost as f64 <= meter.work_left() {
+            Self::Unknown if spent >= settings.spectrum_passes * pass => {
+                Self::Costs(meter.book(Tactic::Spectrum.account(), |meter| bounds.spectrum_cost(meter))?)
+            }
+            Self::Costs(cost) if spent >= cost / settings.spectrum_divisor => {
+                match settings.spectrum_margin * cost as f64 <= meter.work_left() {
                     true => Self::Running(share.join(|_| true)),
                     false => Self::Over,
                 }

@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use super::fair_share::FairShare;
 use super::method::Method;
 use super::schedule::{schedule, suits_hall_search};
+use crate::options::Switch;
 use crate::options::tasks::{LONGEST_TASK, OVERRUN, SCARCE_SHARE, TASK_SHARE};
 use crate::problem::{Instance, Reaches};
-use crate::proof::{DistributedSearch, Receipt, Report, Tactic, Task, Verdict};
+use crate::proof::{DistributedSearch, Receipt, Report, Role, Tactic, Task, Verdict};
 use crate::runtime::Control;
 
 struct Party {
@@ -47,11 +48,16 @@ impl Dispatcher {
     pub fn open(&mut self, component: usize, instance: &Instance, method: Method, control: &Control) {
         let suits_hall =
             matches!(*instance.reaches(), Reaches::Equal(k) if suits_hall_search(instance.graph(), k));
-        let is_wanted = |tactic: Tactic| {
-            tactic.is_divisible() && (tactic == Tactic::Hall || method != Method::Auto || !suits_hall)
+        // Where the listing search suits, it is the one to divide; the Hall search still runs in
+        // the calling process. Elsewhere its tree is seldom worth a task.
+        let at_high_k =
+            if suits_hall && control.is_on(Switch::Listing) { Tactic::Listing } else { Tactic::Hall };
+        let is_wanted = |tactic: Tactic| match tactic {
+            Tactic::Hall | Tactic::Listing => tactic == at_high_k,
+            _ => tactic.properties().role == Role::Divisible && (method != Method::Auto || !suits_hall),
         };
         for entry in
-            schedule(instance, method, control.switches()).iter().filter(|entry| is_wanted(entry.tactic))
+            schedule(instance, method, control.options()).iter().filter(|entry| is_wanted(entry.tactic))
         {
             self.share.join(|at| self.parties[at].is_some());
             self.parties.push(Some(Party {

@@ -3,6 +3,7 @@
 //! Each "no" leaves this module as a [`LowerBound`], which nothing outside it can make. So the code
 //! that shares out effort can waste time, but cannot be wrong.
 
+mod at_once;
 pub mod bounds;
 mod certificate;
 pub mod engines;
@@ -13,9 +14,12 @@ mod solver;
 mod tactic;
 mod transcript;
 
+pub use at_once::decide_at_once;
 pub use bounds::{Bounds, lower_bounds};
 pub use certificate::write_certificate;
 pub use evidence::{Decide, LowerBound, Verdict};
 pub use parallel::distributed::{DistributedSearch, Receipt, Report, Task};
 pub use solver::Solver;
-pub use tactic::{Classic, Tactic};
+#[cfg(test)]
+pub use tactic::Refutations;
+pub use tactic::{Classic, Role, Tactic};

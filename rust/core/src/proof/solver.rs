@@ -7,15 +7,16 @@ use super::engines::algorithm1::Algorithm1;
 use super::engines::classic::{Backtracking, GurariSudborough, Layered, MbId, MbPs};
 use super::engines::guesses::{Heuristics, Settled};
 use super::engines::hall::{HallProbes, HallSearch};
+use super::engines::listing::ListingSearch;
 use super::engines::sets::SetTeam;
 use super::engines::subgraphs::Subgraphs;
 use super::engines::sweep::Sweep;
 use super::engines::width_two::WidthTwo;
 use super::engines::windows::{Strategy, WindowSearch};
-use super::engines::{BallTest, Batch, Engine, Search, SpectrumTest, Turn};
+use super::engines::{BallTest, Batch, Engine, Forecast, Search, SpectrumTest, Turn};
 use super::evidence::{Evidence, LowerBound, SubgraphPolicy, Verdict};
 use super::parallel::threads::WorkStealing;
-use super::tactic::{Classic, Tactic};
+use super::tactic::{Classic, Orders, Reach, Refutations, Tactic};
 use crate::heuristics::cuthill_mckee;
 use crate::problem::{Instance, Objective, Reaches, Uniform};
 use crate::runtime::{Halt, Meter};
@@ -40,7 +41,8 @@ impl Solver {
     pub fn run(&mut self, instance: &Instance, budget: u64, meter: &mut Meter) -> Result<Verdict, Halt> {
         let Some(engine) = &mut self.engine else { return Ok(Verdict::GaveUp) };
         let turn = engine.run(budget, meter)?;
-        if turn == Turn::No && meter.control.certificate().is_some() && !self.tactic.has_certificate() {
+        let is_certified = self.tactic.properties().refutations == Refutations::Certified;
+        if turn == Turn::No && meter.control.certificate().is_some() && !is_certified {
             return Ok(Verdict::GaveUp);
         }
         let search = || Evidence::Search(self.tactic.name(), engine.transcript());
@@ -60,6 +62,10 @@ impl Solver {
     pub fn fraction_done(&self) -> f64 {
         self.engine.as_ref().map_or(0.0, |engine| engine.fraction_done())
     }
+
+    pub fn forecast(&self) -> Option<Forecast> {
+        self.engine.as_ref()?.forecast()
+    }
 }
 
 /// What the result of a tactic's engine says about the instance, of which it may have searched
@@ -70,11 +76,12 @@ pub(super) fn verdict(
     turn: Turn,
     witness: impl FnOnce() -> Evidence,
 ) -> Verdict {
+    let properties = tactic.properties();
     let longest_reach = match instance.reaches() {
-        Reaches::PerArc(reaches) if !takes_any_reaches(tactic) => Some(reaches.longest),
+        Reaches::PerArc(reaches) if properties.reaches == Reach::Longest => Some(reaches.longest),
         _ => None,
     };
-    let is_guess = matches!(tactic, Tactic::CuthillMcKee | Tactic::Spine | Tactic::HallOnPower(_));
+    let is_guess = properties.orders == Orders::Guessed;
     match turn {
         Turn::Yes(order) if (is_guess || longest_reach.is_some()) && !instance.goal().is_met_by(&order) => {
             Verdict::GaveUp
@@ -84,6 +91,7 @@ pub(super) fn verdict(
             Verdict::Yes(order)
         }
         Turn::No => {
+            debug_assert!(properties.refutations != Refutations::Never, "{tactic:?} cannot say no");
             let found = witness();
             let evidence = match (tactic, longest_reach) {
                 (Tactic::HallOnPower(distance), _) => Evidence::Power(distance, Arc::new(found)),
@@ -99,11 +107,6 @@ pub(super) fn verdict(
         Turn::Paused => Verdict::Open,
         Turn::GaveUp => Verdict::GaveUp,
     }
-}
-
-fn takes_any_reaches(tactic: Tactic) -> bool {
-    use Tactic::{CuthillMcKee, HallOnPower, LocalSearch, ReachBalls};
-    tactic.is_window_search() || matches!(tactic, CuthillMcKee | HallOnPower(_) | LocalSearch | ReachBalls)
 }
 
 fn build(
@@ -170,6 +173,7 @@ fn build_uniform(
             (Tactic::Hall, Some(high)) => {
                 on_all_threads(HallSearch::new(&high, meter)?.logged(meter.control))
             }
+            (Tactic::Listing, Some(high)) => on_all_threads(ListingSearch::new(high, meter)?),
             (Tactic::HallProbes, Some(high)) => Box::new(HallProbes::new(HallSearch::new(&high, meter)?)),
             (Tactic::Algorithm1(enumeration), Some(high)) => {
                 on_all_threads(Algorithm1::new(&high, enumeration, meter)?)

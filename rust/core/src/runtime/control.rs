@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::accounts::Accounts;
 use super::destination::Destination;
 use super::error::{Error, Halt};
 use super::memory;
 use crate::options::runtime::{POLL_WORK, SOLO_WORK};
-use crate::options::{Switch, Switches};
+use crate::options::{Options, Switch};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 /// Short enough that only a few megabytes can be filled between two checks.
@@ -72,8 +73,9 @@ pub struct Control<'a> {
     // each other.
     pool: OnceLock<Option<ThreadPool>>,
     eager: bool,
-    switches: Switches,
+    options: Options,
     certificate: Option<Arc<Destination>>,
+    accounts: Option<&'a Accounts>,
     /// Bytes that must stay available, and when that was last checked.
     headroom: AtomicUsize,
     memory_checked_at: AtomicU64,
@@ -91,16 +93,23 @@ impl<'a> Control<'a> {
             observer: None,
             pool: OnceLock::new(),
             eager: false,
-            switches: Switches::default(),
+            options: Options::default(),
             certificate: None,
+            accounts: None,
             headroom: AtomicUsize::new(0),
             memory_checked_at: AtomicU64::new(0),
         }
     }
 
     /// For ablations.
-    pub fn with_switches(mut self, switches: Switches) -> Self {
-        self.switches = switches;
+    pub fn with_options(mut self, options: Options) -> Self {
+        self.options = options;
+        self
+    }
+
+    /// Adds the work and the time of each tactic to `accounts`.
+    pub fn with_accounts(mut self, accounts: &'a Accounts) -> Self {
+        self.accounts = Some(accounts);
         self
     }
 
@@ -108,7 +117,8 @@ impl<'a> Control<'a> {
     /// Putting that file in its final place is the caller's job.
     pub fn with_certificate(mut self, path: PathBuf) -> Self {
         self.certificate = Some(Arc::new(Destination::new(path)));
-        self.switches = self.switches.without_one(Switch::Spectrum);
+        self.options =
+            [Switch::Spectrum, Switch::Listing].into_iter().fold(self.options, Options::without_one);
         self
     }
 
@@ -116,12 +126,12 @@ impl<'a> Control<'a> {
         self.certificate.as_ref()
     }
 
-    pub(crate) fn switches(&self) -> Switches {
-        self.switches
+    pub(crate) fn options(&self) -> Options {
+        self.options
     }
 
     pub(crate) fn is_on(&self, switch: Switch) -> bool {
-        self.switches.is_on(switch)
+        self.options.is_on(switch)
     }
 
     /// The observer is called a few times a second.
@@ -182,7 +192,14 @@ impl<'a> Control<'a> {
 
     /// A new count of work, for one thread.
     pub fn meter(&self) -> Meter<'_> {
-        Meter { control: self, work: 0, next_poll: self.warm_up(POLL_WORK), nodes: 0, is_alone: false }
+        Meter {
+            control: self,
+            work: 0,
+            next_poll: self.warm_up(POLL_WORK),
+            nodes: 0,
+            is_alone: false,
+            is_booking: false,
+        }
     }
 
     /// Why the call has been stopped, if it has.
@@ -252,6 +269,7 @@ pub struct Meter<'a> {
     next_poll: u64,
     nodes: u64,
     is_alone: bool,
+    is_booking: bool,
 }
 
 impl<'a> Meter<'a> {
@@ -272,8 +290,8 @@ impl<'a> Meter<'a> {
     }
 
     #[inline(always)]
-    pub(crate) fn count_node(&mut self) {
-        self.nodes += 1;
+    pub(crate) fn count_nodes(&mut self, count: u64) {
+        self.nodes += count;
     }
 
     /// Counts work, and now and then asks whether to stop.
@@ -305,6 +323,19 @@ impl<'a> Meter<'a> {
             threads /= 2;
         }
         threads
+    }
+
+    /// Runs `work` on the account of this name, with all that it runs in its turn.
+    pub(crate) fn book<T>(&mut self, account: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
+        let accounts = self.control.accounts.filter(|_| !self.is_booking);
+        let opened = accounts.map(|accounts| (accounts, self.work, Instant::now()));
+        self.is_booking |= opened.is_some();
+        let result = work(self);
+        if let Some((accounts, before, started)) = opened {
+            accounts.add(account, self.work - before, started.elapsed());
+            self.is_booking = false;
+        }
+        result
     }
 
     /// Runs `work`, confined to this thread if `condition` holds.

@@ -1,15 +1,15 @@
 //! The entry points. Each splits a graph into components, and verifies every order it returns.
 
+mod bandwidths;
 mod border;
-mod census;
 mod coordinator;
 mod history;
 mod minimize;
 mod rcm;
 mod recognize;
 
+pub use bandwidths::{exact_bandwidth, tiny_bandwidth};
 pub use border::{choose_border, without_border};
-pub use census::Census;
 pub use coordinator::Coordinator;
 pub use minimize::{Minimized, Request, minimize};
 pub use rcm::reverse_cuthill_mckee;

@@ -5,13 +5,15 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::graph::{Components, Vertex};
+use crate::graph::{Components, TinyGraph, Vertex};
 use crate::options::effort::COMPONENT_TURN;
 use crate::policy::{Method, Portfolio};
 use crate::problem::{Goal, Instance, Objective, smallest_high_k};
 use crate::proof::bounds::edge_bound;
-use crate::proof::{Decide, LowerBound, Tactic, Verdict, write_certificate};
+use crate::proof::{Decide, LowerBound, Tactic, Verdict, decide_at_once, write_certificate};
 use crate::runtime::{Control, Error, Halt, Meter, invalid};
+
+const FOUND: &str = " found an ordering";
 
 /// Whether a goal can be met.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -41,6 +43,10 @@ impl Recognition {
         }
     }
 
+    fn as_given(goal: &Goal) -> Result<Self, Error> {
+        Self::verified(goal, goal.graph().vertices().collect(), "the given order is narrow enough".into())
+    }
+
     fn halted(halt: Halt, control: &Control) -> Result<Self, Error> {
         let reason = match halt {
             Halt::TimeLimit => "the time limit ran out".into(),
@@ -57,6 +63,21 @@ impl Recognition {
 
 /// Decides whether the graph has an order that meets the goal.
 pub fn recognize(goal: &Goal, method: Method, control: &Control) -> Result<Recognition, Error> {
+    if method == Method::Auto
+        && control.certificate().is_none()
+        && goal.graph().n() <= TinyGraph::MOST_VERTICES
+    {
+        if goal.is_met_as_numbered() {
+            return Recognition::as_given(goal);
+        }
+        match decide_at_once(goal, control) {
+            Verdict::Yes(order) => {
+                return Recognition::verified(goal, order, [Tactic::Tiny.name(), FOUND].concat());
+            }
+            Verdict::No(bound) => return Recognition::refuted(goal, &bound),
+            Verdict::Open | Verdict::GaveUp => {}
+        }
+    }
     let mut recognizer = Recognizer::new(goal, method, control)?;
     loop {
         if let Some(recognition) = recognizer.advance(u64::MAX, control)? {
@@ -120,9 +141,7 @@ impl Recognizer {
     /// Works for about `budget`, and returns the result if there is one. That ends the search.
     pub fn advance(&mut self, budget: u64, control: &Control) -> Result<Option<Recognition>, Error> {
         if self.is_met_as_given {
-            let (order, reason) =
-                (self.goal.graph().vertices().collect(), "the given order is narrow enough");
-            return Recognition::verified(&self.goal, order, reason.into()).map(Some);
+            return Recognition::as_given(&self.goal).map(Some);
         }
         let mut meter = control.meter();
         while self.refutation.is_none() && !(self.unopened.is_empty() && self.open.is_empty()) {
@@ -135,7 +154,7 @@ impl Recognizer {
         let reason = match (&self.refutation, self.finder) {
             (Some(bound), _) => return Recognition::refuted(&self.goal, bound).map(Some),
             _ if self.is_stuck => return Recognition::halted(Halt::MemoryLimit, control).map(Some),
-            (_, Some(tactic)) => format!("{} found an ordering", tactic.name()),
+            (_, Some(tactic)) => [tactic.name(), FOUND].concat(),
             (_, None) => "each connected component is narrow enough in the given order".into(),
         };
         Recognition::verified(&self.goal, std::mem::take(&mut self.order), reason).map(Some)

@@ -14,7 +14,7 @@ use super::tactics::{control_for, tactics_for, verdict_of};
 use super::{graphs, oracle};
 use crate::graph::Graph;
 use crate::problem::{Goal, Instance, Objective};
-use crate::proof::{Tactic, Verdict, write_certificate};
+use crate::proof::{Refutations, Tactic, Verdict, write_certificate};
 use crate::runtime::Control;
 use crate::{Effort, Method, Request, minimize, recognize};
 
@@ -68,7 +68,7 @@ fn refuting_tactics(goal: &Goal) -> Vec<Tactic> {
     complete
         .into_iter()
         .chain(incomplete)
-        .filter(|tactic| tactic.has_certificate() && !only_finds(tactic))
+        .filter(|tactic| tactic.properties().refutations != Refutations::Uncertified && !only_finds(tactic))
         .collect()
 }
 

@@ -84,9 +84,10 @@ fn pieces_find_what_the_whole_search_finds() {
 #[test]
 fn a_task_that_never_returns_withholds_the_no() {
     let mut rng = Rng::with_seed(42);
-    let (graph, control) = (graphs::from_rule(30, |_, _| rng.bool()), with_threads(1).eager());
+    let graph = graphs::from_rule(40, |_, _| rng.bool());
+    let control = with_threads(1).eager();
     let is_refuted = |&k: &usize| answer(&plain(&graph, k), Method::Hall, &control) == Some(false);
-    let goal = plain(&graph, (15..30).rev().find(is_refuted).unwrap());
+    let goal = plain(&graph, (20..40).rev().find(is_refuted).unwrap());
     let mut coordinator = Coordinator::new(&goal, Method::Hall, 500, &control).unwrap();
     assert_eq!(coordinator.advance(1, &control), Ok(None));
     let (mut count, mut missing) = (0, None);

@@ -11,15 +11,15 @@ use crate::graph::Graph;
 use crate::runtime::{Control, Limits};
 use fastrand::Rng;
 
-use super::census::counted_bandwidth;
 use super::coordinator::{is_divisible, on_a_bad_cluster};
 use super::graphs::{plain, weighed};
 use super::recognize::{answer, methods_for};
 use super::tactics::{CLASSICS, put, tactics_for};
+use super::tiny::quick_bandwidth;
 use super::{certificates, graphs, minimize, oracle, weighted};
 use crate::problem::{Instance, Reaches};
 use crate::proof::Tactic;
-use crate::{Approach, Backend, Effort, Goal, Method, Objective, Request, Switches};
+use crate::{Approach, Backend, Effort, Goal, Method, Objective, Options, Request};
 
 struct Trial<'a> {
     seed: u64,
@@ -42,13 +42,16 @@ impl Trial<'_> {
         let threads = Some(if self.rng.u8(..8) == 0 { self.rng.usize(2..=4) } else { 1 });
         let time = Some(Duration::from_millis(milliseconds));
         let control = Control::new(Limits { time, threads, memory: self.memory() });
-        let mut switches = Switches::default();
-        switches.kernel = Some(self.rng.usize(..Backend::available().len()));
+        let mut options = Options::default();
+        options.kernel = Some(self.rng.usize(..Backend::available().len()));
         // A rule that is off must not unmask, or make, a mistake in another.
-        for name in Switches::NAMES.iter().filter(|_| self.rng.u8(..16) == 0) {
-            switches = switches.without(name).unwrap();
+        for name in crate::SWITCHES.iter().filter(|_| self.rng.u8(..16) == 0) {
+            options = options.without(name).unwrap();
         }
-        let control = control.with_switches(switches);
+        if self.rng.bool() {
+            options = options.with("listing.size", self.rng.u8(1..8).into()).unwrap();
+        }
+        let control = control.with_options(options);
         if self.rng.bool() { control.eager() } else { control }
     }
 
@@ -129,8 +132,8 @@ impl Trial<'_> {
             self.ask_all("brute force", &plain(&graph, k), k == bandwidth);
         }
         self.check_lower_bound(&graph, bandwidth);
-        let is_right = counted_bandwidth(&graph, self.backend()) == bandwidth;
-        self.expect("census", Some(is_right), true, graph);
+        let is_right = quick_bandwidth(&graph, self.backend()) == bandwidth;
+        self.expect("tiny", Some(is_right), true, graph);
     }
 
     fn small_weighted(&mut self) {

@@ -1,13 +1,13 @@
 //! Every engine, pruning rule and bound against oracles that share no code with them.
 
 mod bounds;
-mod census;
 mod certificates;
 mod coordinator;
 mod differential;
 mod evidence;
 mod graphs;
 mod layers;
+mod listing;
 mod minimize;
 mod nogoods;
 mod oracle;
@@ -17,4 +17,5 @@ mod spectrum;
 mod symmetry;
 mod tactics;
 mod thin;
+mod tiny;
 mod weighted;

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::recognize::with_threads;
 use super::tactics::{ask, control_for};
 use super::{graphs, oracle};
-use crate::Switches;
+use crate::Options;
 use crate::graph::Symmetry;
 use crate::problem::smallest_high_k;
 use crate::proof::Tactic;
@@ -41,7 +41,7 @@ fn a_rigid_regular_graph_has_no_symmetry() {
 #[test]
 fn symmetry_changes_no_answer() {
     let (mut rng, mut refuted) = (Rng::with_seed(81), 0);
-    let plain = || with_threads(1).with_switches(Switches::default().without("symmetry").unwrap());
+    let plain = || with_threads(1).with_options(Options::default().without("symmetry").unwrap());
     for round in 0..500 {
         let graph = graphs::symmetric(rng.usize(10..=22), 0.1 + 0.5 * rng.f64(), &mut rng);
         let graph = graphs::shuffled(&graphs::largest_component(&graph), &mut rng);
@@ -64,7 +64,7 @@ fn symmetry_changes_no_answer() {
 #[test]
 fn symmetry_refutes_the_hypercube_in_little_work() {
     let graph = graphs::from_rule(64, |u, v| (u ^ v).is_power_of_two());
-    let blind = with_threads(1).with_switches(Switches::default().without("symmetry").unwrap());
+    let blind = with_threads(1).with_options(Options::default().without("symmetry").unwrap());
     let answers = [with_threads(1), blind].map(|control| ask(Tactic::Sets, &graph, 22, 50_000_000, &control));
     assert_eq!(answers, [Some(false), None]);
 }

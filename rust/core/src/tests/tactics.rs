@@ -14,11 +14,12 @@ use crate::problem::{Instance, Reaches, smallest_high_k};
 use crate::proof::engines::algorithm1::Enumeration;
 use crate::proof::engines::sweep::Pace;
 use crate::proof::{Classic, Solver, Tactic, Verdict};
-use crate::{Backend, Switches};
+use crate::{Backend, Options};
 use std::collections::BTreeMap;
 
 const WINDOWS: [Tactic; 3] = [Tactic::Halving, Tactic::EndFilling(1), Tactic::EndFilling(3)];
-const NEED_HIGH_K: [Tactic; 2] = [Tactic::Hall, Tactic::Algorithm1(Enumeration::Lexicographic)];
+const NEED_HIGH_K: [Tactic; 3] =
+    [Tactic::Hall, Tactic::Listing, Tactic::Algorithm1(Enumeration::Lexicographic)];
 pub const CLASSICS: [Classic; 7] = [
     Classic::GurariSudborough,
     Classic::MbId,
@@ -63,6 +64,7 @@ pub fn tactics_for(instance: &Instance) -> (Vec<Tactic>, Vec<Tactic>) {
         Reaches::PerArc(reaches) => {
             let misplaced = incomplete_tactics(n, reaches.median).chain([
                 Tactic::Hall,
+                Tactic::Listing,
                 Tactic::Sets,
                 Tactic::Classic(Classic::MbId),
             ]);
@@ -73,7 +75,13 @@ pub fn tactics_for(instance: &Instance) -> (Vec<Tactic>, Vec<Tactic>) {
 }
 
 fn complete_tactics(n: usize, k: usize) -> impl Iterator<Item = Tactic> {
-    let special = [(k >= smallest_high_k(n), Tactic::Hall), (k == 2, Tactic::WidthTwo), (true, Tactic::Sets)];
+    let is_high = k >= smallest_high_k(n);
+    let special = [
+        (is_high, Tactic::Hall),
+        (is_high, Tactic::Listing),
+        (k == 2, Tactic::WidthTwo),
+        (true, Tactic::Sets),
+    ];
     WINDOWS.into_iter().chain(special.into_iter().filter_map(|(applies, tactic)| applies.then_some(tactic)))
 }
 
@@ -94,9 +102,9 @@ pub fn control_for<'a>(round: usize) -> Control<'a> {
         odd if odd % 2 == 1 => with_threads(1).eager(),
         _ => with_threads(1),
     };
-    let mut switches = Switches::default();
-    switches.kernel = Some(round / 2 % Backend::available().len());
-    control.with_switches(switches)
+    let mut options = Options::default();
+    options.kernel = Some(round / 2 % Backend::available().len());
+    control.with_options(options)
 }
 
 #[test]
@@ -219,9 +227,9 @@ fn narrow_rows_change_nothing_but_the_cost() {
     let mut rng = Rng::with_seed(15);
     for (n, below) in [(70, 16), (130, 25), (190, 32), (250, 40), (330, 48)] {
         let graph = graphs::from_rule(n, |_, _| rng.f64() < 0.5);
-        let wide = Switches::default().without("narrow-rows").unwrap();
-        let nodes = [Switches::default(), wide].map(|switches| {
-            let control = with_threads(1).with_switches(switches);
+        let wide = Options::default().without("narrow-rows").unwrap();
+        let nodes = [Options::default(), wide].map(|options| {
+            let control = with_threads(1).with_options(options);
             (ask(Tactic::Hall, &graph, n - below, u64::MAX, &control), control.nodes())
         });
         assert!(nodes[0] == nodes[1] && nodes[0].1 > 100, "{n}: {nodes:?}");

@@ -152,7 +152,7 @@ impl Job for Advance<'_, '_> {
             if !search.next_layout() {
                 return Ok(Turn::No);
             }
-            meter.count_node();
+            meter.count_nodes(1);
             let left = if search.enumeration == Enumeration::Heap { &search.layout } else { &search.chosen };
             if halls_conditions_hold(&search.rows, left, &search.unplaced, &mut search.allowed) {
                 return Ok(Turn::Yes(right_end::complete(&search.graph, left)));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::search::{Batch, Turn};
+use super::search::{Batch, Forecast, Turn};
 use crate::proof::evidence::Evidence;
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
@@ -30,5 +30,9 @@ pub trait Engine: Send {
     /// A rough estimate of the share of the work that is finished.
     fn fraction_done(&self) -> f64 {
         0.0
+    }
+
+    fn forecast(&self) -> Option<Forecast> {
+        None
     }
 }

@@ -1,4 +1,4 @@
-//! Engines decide one instance. They do not know each other.
+//! Engines decide one instance. Only the listing search uses another, the Hall search.
 
 pub mod algorithm1;
 pub mod classic;
@@ -6,6 +6,7 @@ mod counting;
 mod engine;
 pub mod guesses;
 pub mod hall;
+pub mod listing;
 mod prefixes;
 mod right_end;
 mod search;
@@ -18,4 +19,4 @@ pub mod windows;
 
 pub use counting::{BallTest, SpectrumTest};
 pub use engine::Engine;
-pub use search::{Batch, ChildNogoods, Path, Piece, Search, Turn};
+pub use search::{Batch, ChildNogoods, Forecast, Path, Piece, Search, Turn};

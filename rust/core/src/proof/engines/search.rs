@@ -23,6 +23,15 @@ pub enum Turn {
     GaveUp,
 }
 
+/// What a search expects of itself, where that can be relied on.
+#[derive(Debug, Clone, Copy)]
+pub struct Forecast {
+    /// From start to end.
+    pub work: f64,
+    /// The work so far in parts of the search whose end cannot be foreseen.
+    pub unforeseen: f64,
+}
+
 /// The decisions that lead to a subtree, in the search's own code. Empty for the whole tree.
 pub type Path = Vec<u32>;
 
@@ -97,6 +106,11 @@ pub trait Search: Send + Sized {
 
     /// The estimated share of the whole tree that this worker still holds.
     fn remaining(&self) -> f64;
+
+    /// For the whole tree, if this worker has made one.
+    fn forecast(&self) -> Option<Forecast> {
+        None
+    }
 
     /// For a certificate: the steps so far.
     fn transcript(&self) -> Option<Arc<Transcript>> {

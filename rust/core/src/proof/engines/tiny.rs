@@ -1,119 +1,145 @@
-//! The bandwidth of a graph that fits in machine words, without allocating.
+//! The search for graphs that fit in machine words. It allocates nothing, so it has often finished
+//! before another engine could be set up.
 //!
 //! It fills positions from the left. The unplaced neighbours of the first j + 1 vertices are due
 //! by position j + k. The last k + 1 positions are within k of each other, so there these Hall
 //! conditions are all that is left to meet, and the search ends after n - k - 1 vertices.
 
-use crate::graph::Vertex;
-use crate::kernel::{Job, Kernel};
-use crate::options::census::MOST_NODES;
+use crate::graph::TinyGraph;
+use crate::kernel::lists::first_bits;
+use crate::kernel::{Job, Kernel, LANES, Lanes};
+use crate::options::tiny::{MOST_NODES, MOST_NODES_TO_RECOGNIZE};
 
-pub const MOST_VERTICES: usize = 32;
-
-type Set = u32;
+/// The vertex at each position, in the first n entries.
+pub type TinyOrder = [u8; TinyGraph::MOST_VERTICES];
 
 /// Finds the bandwidth and an order that has it, or `None` if that takes too long.
-pub struct Tiny {
-    n: usize,
-    neighbours: [Set; MOST_VERTICES],
-    nodes: u32,
-    order: [u8; MOST_VERTICES],
+pub struct TinyBandwidth<'a>(pub &'a TinyGraph);
+
+/// Finds whether there is an order of this width, or `None` if that takes too long; and the nodes.
+pub struct TinyRecognition<'a>(pub &'a TinyGraph, pub usize);
+
+impl Job for TinyBandwidth<'_> {
+    type Output = Option<(usize, TinyOrder)>;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let (mut search, mut k) = (TinySearch::new(self.0, MOST_NODES), 0);
+        for &row in self.0.rows() {
+            k = k.max(row.count_ones().div_ceil(2) as usize);
+        }
+        while !search.fits(kernel, k)? {
+            k += 1;
+        }
+        Some((k, search.order))
+    }
 }
 
-impl Tiny {
-    /// Needs `n <= MOST_VERTICES`.
-    pub fn new(n: usize, edges: &[(Vertex, Vertex)]) -> Self {
-        let mut neighbours = [0; MOST_VERTICES];
-        for &(u, v) in edges.iter().filter(|(u, v)| u != v) {
-            neighbours[u as usize] |= 1 << v;
-            neighbours[v as usize] |= 1 << u;
+impl Job for TinyRecognition<'_> {
+    type Output = (Option<Option<TinyOrder>>, u32);
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let mut search = TinySearch::new(self.0, MOST_NODES_TO_RECOGNIZE);
+        let fits = search.fits(kernel, self.1);
+        (fits.map(|fits| fits.then_some(search.order)), MOST_NODES_TO_RECOGNIZE - search.nodes_left)
+    }
+}
+
+struct TinySearch<'a> {
+    neighbours: &'a [u64],
+    blocks: &'a [Lanes],
+    /// Those with an edge. The others end the order.
+    vertices: u64,
+    nodes_left: u32,
+    order: TinyOrder,
+    /// For each depth, the neighbours of the vertices up to it.
+    due: [u64; TinyGraph::MOST_VERTICES],
+    /// For each depth, the vertices still to try there.
+    untried: [u64; TinyGraph::MOST_VERTICES],
+}
+
+impl<'a> TinySearch<'a> {
+    #[inline(always)]
+    fn new(graph: &'a TinyGraph, nodes_left: u32) -> Self {
+        let (neighbours, mut vertices) = (graph.rows(), 0);
+        for &row in neighbours {
+            vertices |= row;
         }
-        Self { n, neighbours, nodes: 0, order: [0; MOST_VERTICES] }
+        Self {
+            neighbours,
+            blocks: graph.blocks(),
+            vertices,
+            nodes_left,
+            order: [0; _],
+            due: [0; _],
+            untried: [0; _],
+        }
     }
 
-    /// Whether `vertices`, which are `count` many, have an order of width `k < count - 1`.
+    /// The vertices after which at most `k` of `unplaced` are due, if `due` already are.
     #[inline(always)]
-    fn fits(&mut self, vertices: Set, count: usize, k: usize) -> Option<bool> {
-        // Per depth: the neighbours of the vertices up to it, and the vertices still to try there.
-        let (mut due, mut untried) = ([0; MOST_VERTICES], [0; MOST_VERTICES]);
-        let (mut unplaced, mut depth) = (vertices, 0);
-        let mut ends = 0;
-        for v in 0..self.n {
-            ends |= Set::from(self.neighbours[v].count_ones() as usize <= k) << v;
+    fn passing<K: Kernel>(&self, kernel: K, unplaced: u64, due: u64, k: usize) -> u64 {
+        // A vertex that is due itself makes room for one more.
+        let (room, free) = (k as u32 - (due & unplaced).count_ones(), [unplaced & !due]);
+        let (mut over_room, mut over_by_two) = (0, 0);
+        for block in 0..self.blocks.len() {
+            let counts = kernel.count_block(&self.blocks[block..=block], &free);
+            over_room |= u64::from(kernel.at_least(counts, room + 1)) << (block * LANES);
+            over_by_two |= u64::from(kernel.at_least(counts, room + 2)) << (block * LANES);
         }
-        untried[0] = ends & vertices;
+        !over_room | due & !over_by_two
+    }
+
+    /// Whether there is an order of width `k`, which is then in `self.order`.
+    #[inline(always)]
+    fn fits<K: Kernel>(&mut self, kernel: K, k: usize) -> Option<bool> {
+        let (mut unplaced, mut depth, count) = (self.vertices, 0, self.vertices.count_ones() as usize);
+        if k + 1 >= count {
+            self.complete(0, unplaced);
+            return Some(true);
+        }
+        self.untried[0] = unplaced & self.passing(kernel, unplaced, 0, k);
         loop {
             // A vertex that cannot be first cannot be last either, so one candidate is too few.
-            if untried[depth] == 0 || (depth == 0 && untried[0].is_power_of_two()) {
+            if self.untried[depth] == 0 || (depth == 0 && self.untried[0].is_power_of_two()) {
                 let Some(parent) = depth.checked_sub(1) else { return Some(false) };
                 (depth, unplaced) = (parent, unplaced | 1 << self.order[parent]);
                 continue;
             }
-            self.nodes += 1;
-            if self.nodes > MOST_NODES {
-                return None;
-            }
-            let v = untried[depth].trailing_zeros() as usize;
-            untried[depth] &= untried[depth] - 1;
-            let rest = unplaced ^ 1 << v;
-            due[depth] = self.neighbours[v] | if depth > 0 { due[depth - 1] } else { 0 };
-            // Earlier conditions hold, since a tight one leaves only its own vertices to try.
-            if (due[depth] & rest).count_ones() as usize > k {
-                continue;
-            }
-            self.order[depth] = v as u8;
+            self.nodes_left = self.nodes_left.checked_sub(1)?;
+            let v = self.untried[depth].trailing_zeros() as usize;
+            self.untried[depth] &= self.untried[depth] - 1;
+            let (rest, due) =
+                (unplaced ^ 1 << v, self.neighbours[v] | if depth > 0 { self.due[depth - 1] } else { 0 });
+            (self.order[depth], self.due[depth]) = (v as u8, due);
             if depth + k + 2 == count {
-                self.complete(depth + 1, rest, &due);
+                self.complete(depth + 1, rest);
                 return Some(true);
             }
+            // A condition with no slack leaves only its own vertices to try, so it goes on holding.
             let mut next = rest;
             for j in (depth + 1).saturating_sub(k)..depth + 1 {
-                if (due[j] & rest).count_ones() as usize == j + k - depth {
-                    next &= due[j];
+                if (self.due[j] & rest).count_ones() as usize == j + k - depth {
+                    next &= self.due[j];
                 }
             }
-            untried[depth + 1] = next;
+            self.untried[depth + 1] = next & self.passing(kernel, rest, due, k);
             (depth, unplaced) = (depth + 1, rest);
         }
     }
 
-    /// Appends the rest, earliest deadline first.
+    /// Appends the rest, earliest deadline first, and then the vertices without an edge.
     #[inline(always)]
-    fn complete(&mut self, placed: usize, mut rest: Set, due: &[Set]) {
-        let mut len = placed;
-        for j in 0..placed + 1 {
-            let mut next = if j < placed { due[j] & rest } else { rest };
-            rest ^= next;
+    fn complete(&mut self, placed: usize, mut rest: u64) {
+        let (mut len, isolated) = (placed, first_bits(self.neighbours.len()) ^ self.vertices);
+        for j in 0..placed + 2 {
+            let mut next = if j < placed { self.due[j] & rest } else { [rest, isolated][j - placed] };
+            rest &= !next;
             while next != 0 {
                 self.order[len] = next.trailing_zeros() as u8;
                 (len, next) = (len + 1, next & (next - 1));
             }
         }
-    }
-}
-
-impl Job for Tiny {
-    /// The bandwidth, and the position of each vertex that has an edge.
-    type Output = Option<(usize, [u8; MOST_VERTICES])>;
-
-    #[inline(always)]
-    fn run<K: Kernel>(mut self, _: K) -> Self::Output {
-        let (mut vertices, mut k) = (0, 0);
-        for v in 0..self.n {
-            vertices |= self.neighbours[v];
-            k = k.max(self.neighbours[v].count_ones().div_ceil(2) as usize);
-        }
-        let count = vertices.count_ones() as usize;
-        while k + 1 < count && !self.fits(vertices, count, k)? {
-            k += 1;
-        }
-        if k + 1 >= count {
-            self.complete(0, vertices, &[]);
-        }
-        let mut positions = [u8::MAX; MOST_VERTICES];
-        for position in 0..count {
-            positions[self.order[position] as usize] = position as u8;
-        }
-        Some((k, positions))
     }
 }

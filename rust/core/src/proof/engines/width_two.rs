@@ -143,7 +143,7 @@ impl Engine for WidthTwo {
                 memory::admit(32 * self.seen.len(), meter.control.memory_limit())?;
             }
             self.expand(&graph);
-            meter.count_node();
+            meter.count_nodes(1);
             meter.spend(120 + 5 * (self.order.len() - position as usize))?;
         }
         Ok(Turn::Paused)

@@ -6,11 +6,13 @@ use std::time::Duration;
 
 use super::ledger::{Ledger, Loan};
 use crate::options::runtime::SLICE_WORK;
-use crate::proof::engines::{Batch, Engine, Piece, Search, Turn};
+use crate::proof::engines::{Batch, Engine, Forecast, Piece, Search, Turn};
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter, OnDrop, lock};
 
 const IDLE_POLL: Duration = Duration::from_millis(5);
+/// A search that seems to stand still is expected to take no more than so many times as long.
+const MOST_REVISION: f64 = 25.0;
 
 struct Worker<S> {
     search: S,
@@ -98,6 +100,16 @@ impl<S: Search> Engine for WorkStealing<S> {
 
     fn transcript(&self) -> Option<Arc<Transcript>> {
         self.workers[0].search.transcript()
+    }
+
+    fn forecast(&self) -> Option<Forecast> {
+        // The further the search has come, or the longer it has run, the more its own pace counts
+        // beside the samples.
+        let forecast = self.workers[0].search.forecast()?;
+        let (sampled, done, spent) = (forecast.work, self.fraction_done(), self.spent as f64);
+        let by_pace = (spent / done).min(MOST_REVISION * sampled.max(spent));
+        let trust = done.sqrt().max(spent / sampled).min(1.0);
+        Some(Forecast { work: sampled.powf(1.0 - trust) * by_pace.powf(trust), ..forecast })
     }
 
     fn fraction_done(&self) -> f64 {

@@ -77,7 +77,7 @@ impl<R: Rule> Backtracking<R> {
         {
             return Err(Halt::MemoryLimit);
         }
-        meter.count_node();
+        meter.count_nodes(1);
         self.rule.extend(&self.partial, &mut self.untried, meter)?;
         self.untried[start..].reverse();
         if let Some(forced) = self.piece.path.get(self.frames.len()) {

@@ -1,12 +1,12 @@
 //! Which vertices may follow a prefix: the prefix test, the count look-ahead, twins and sleepers.
 
+use super::frame::{Frame, sleeps_below};
 use super::narrow::NarrowRows;
-use super::state::{Frame, HallSearch, Problem, Sieve, Tables, sleeps_below};
+use super::state::{HallSearch, Problem, Sieve};
 use crate::graph::Vertex;
 use crate::kernel::{BitRows, Kernel, LANES, bits};
 use crate::options::Switch;
-use crate::options::hall::{CHILDREN_TO_NARROW, WARM_UP_NODES};
-use crate::proof::engines::prefixes::{ANY_ORDER, Candidate, Prefix, steps};
+use crate::proof::engines::prefixes::{Candidate, Known, Lessons, Prefix, Reason, steps};
 use crate::runtime::memory::grow;
 use crate::runtime::{Halt, Meter};
 
@@ -20,42 +20,44 @@ impl HallSearch {
         (words, narrow_words): (usize, usize),
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let (n, depth) = (self.prefix.n(), self.prefix.len());
+        let (n, depth) = (self.walk.prefix.n(), self.walk.prefix.len());
         let start = self.frames.last().map_or(0, |parent| parent.end);
         grow(&mut self.candidates, start + n, problem.memory_limit / 4)?;
-        meter.count_node();
-        self.nodes += 1;
+        meter.count_nodes(1);
+        self.walk.nodes += 1;
+        self.walk.work += problem.node_work;
         let mut frame = Frame {
             first_child: start,
             awake: start,
             next_child: start,
             children_end: start,
             end: start,
-            reason: ANY_ORDER,
-            sleep_reason: ANY_ORDER,
+            reason: Reason::ANY_ORDER,
+            sleep_reason: Reason::ANY_ORDER,
             sorted: false,
             shared: depth < self.piece.path.len(),
-            nodes_at_entry: self.nodes,
+            work_at_entry: self.walk.work,
         };
         self.narrow
             .iter_mut()
             .filter(|narrow| narrow.depth >= depth)
             .for_each(|narrow| narrow.depth = NarrowRows::UNUSED);
-        let sieve = (&self.prefix, &mut self.counts[..], &mut self.sieve[..words]);
+        let sieve = (&self.walk.prefix, &mut self.counts[..], &mut self.sieve[..words]);
         let (shortlisted, row_words) = match self.narrow.as_ref().filter(|narrow| narrow.depth < depth) {
             Some(narrow) => {
                 (count_all(kernel, &narrow.rows, narrow.allowed(depth, narrow_words), sieve), narrow_words)
             }
-            None => (count_all(kernel, &problem.rows, self.prefix.allowed(depth, words), sieve), words),
+            None => (count_all(kernel, &problem.rows, self.walk.prefix.allowed(depth, words), sieve), words),
         };
-        if !problem.switches.is_on(Switch::CountLookAhead) || self.counts_can_last(shortlisted) {
+        if !problem.options.is_on(Switch::CountLookAhead) || self.counts_can_last(shortlisted) {
             self.inherit_sleepers(&mut frame, words);
             self.narrow_children(problem, &mut frame, words);
             frame.children_end = self.list(start, words, |sieve| sieve.children);
             frame.end = self.list(frame.children_end, words, |sieve| sieve.awake & !sieve.children);
         }
         if row_words > narrow_words
-            && frame.children_end - start >= meter.control.warm_up(CHILDREN_TO_NARROW) as usize
+            && frame.children_end - start
+                >= meter.control.warm_up(problem.options.hall.children_to_narrow) as usize
         {
             self.narrow_rows(problem, (words, narrow_words), meter)?;
         }
@@ -74,11 +76,11 @@ impl HallSearch {
         (words, narrow_words): (usize, usize),
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let (n, depth) = (self.prefix.n(), self.prefix.len());
-        let allowed = self.prefix.allowed(depth, words);
+        let (n, depth) = (self.walk.prefix.n(), self.walk.prefix.len());
+        let allowed = self.walk.prefix.allowed(depth, words);
         // A first dive, which often finds an order, would never use the rows twice.
-        let is_due = self.nodes >= meter.control.warm_up(WARM_UP_NODES + problem.length as u64);
-        if is_due && bits::count(allowed) <= 64 * narrow_words && problem.switches.is_on(Switch::NarrowRows) {
+        let is_due = self.walk.nodes >= meter.control.warm_up(problem.warm_up_nodes + problem.length as u64);
+        if is_due && bits::count(allowed) <= 64 * narrow_words && problem.options.is_on(Switch::NarrowRows) {
             if self.narrow.is_none() {
                 self.narrow = NarrowRows::new(n, problem.length, narrow_words, problem.memory_limit / 16);
             }
@@ -93,7 +95,7 @@ impl HallSearch {
     /// The count look-ahead: `t` unplaced vertices need a count of `needed - t + 1`, for every `t`.
     #[inline(always)]
     fn counts_can_last(&self, shortlisted: usize) -> bool {
-        let needed = self.prefix.needed() as usize;
+        let needed = self.walk.prefix.needed() as usize;
         let mut covered = shortlisted;
         while covered < needed {
             let threshold = (needed - covered) as u32;
@@ -102,7 +104,7 @@ impl HallSearch {
                 enough += u32::from(count >= threshold);
             }
             // A placed vertex is adjacent to nothing allowed, so it has the highest count.
-            let unplaced = enough as usize - self.prefix.len();
+            let unplaced = enough as usize - self.walk.prefix.len();
             if unplaced <= covered {
                 return false;
             }
@@ -114,7 +116,7 @@ impl HallSearch {
     /// A vertex refuted right after the parent's prefix is refuted here too.
     #[inline(always)]
     fn inherit_sleepers(&mut self, frame: &mut Frame, words: usize) {
-        let depth = self.prefix.len();
+        let depth = self.walk.prefix.len();
         let (ancestors, sleepers) = self.sleepers.split_at_mut(depth * words);
         sleepers[..words].fill(0);
         let Some(parent) = self.frames.last() else { return };
@@ -133,15 +135,23 @@ impl HallSearch {
         }
     }
 
-    /// Keeps only the child on the piece's path, or else only the first unplaced one of twins.
+    /// Keeps only the children that the opening allows. Of those it keeps the one on the piece's
+    /// path, or else only the first unplaced one of twins.
     #[inline(always)]
     fn narrow_children(&mut self, problem: &Problem, frame: &mut Frame, words: usize) {
-        let tables = problem.warmed_up.get();
-        if let Some(&forced) = self.piece.path.get(self.prefix.len()) {
-            self.follow_path(forced, tables, frame, words);
-        } else if let Some(tables) = tables {
-            for class in &tables.twins {
-                for &v in class.iter().filter(|&&v| bits::contains(self.prefix.unplaced(), v)).skip(1) {
+        if let Some(opening) =
+            problem.opening.as_ref().filter(|opening| self.walk.prefix.len() < opening.size)
+        {
+            for word in 0..words {
+                self.sieve[word].children &= opening.vertices[word];
+            }
+        }
+        let lessons = problem.warmed_up.get();
+        if let Some(&forced) = self.piece.path.get(self.walk.prefix.len()) {
+            self.follow_path(forced, lessons, frame, words);
+        } else if let Some(lessons) = lessons {
+            for class in &lessons.twins {
+                for &v in class.iter().filter(|&&v| bits::contains(self.walk.prefix.unplaced(), v)).skip(1) {
                     self.sieve[v as usize / 64].children &= !(1 << (v % 64));
                 }
             }
@@ -150,19 +160,20 @@ impl HallSearch {
 
     /// Siblings that other workers have refuted can sleep here too.
     #[cold]
-    fn follow_path(&mut self, forced: Vertex, tables: Option<&Tables>, frame: &mut Frame, words: usize) {
-        let depth = self.prefix.len();
+    fn follow_path(&mut self, forced: Vertex, lessons: Option<&Lessons>, frame: &mut Frame, words: usize) {
+        let depth = self.walk.prefix.len();
         let children: Vec<u64> = self.sieve.iter().map(|sieve| sieve.children).collect();
         for v in bits::members(&children).filter(|&v| v != forced) {
             let (sieve, bit) = (&mut self.sieve[v as usize / 64], 1 << (v % 64));
             sieve.children ^= bit;
-            let verdict = tables.and_then(|tables| self.prefix.with(v, |key| tables.nogoods.get(key)));
-            if let Some(verdict) = verdict.filter(|&verdict| sleeps_below(verdict, depth)) {
-                self.log.step(steps::PLACE, &[v]);
-                self.log.step(steps::KEPT_BEFORE, &[]);
+            let reason =
+                lessons.and_then(|lessons| self.walk.recall(lessons, v, words)).and_then(Known::refutation);
+            if let Some(reason) = reason.filter(|&reason| sleeps_below(reason, depth)) {
+                self.walk.log.step(steps::PLACE, &[v]);
+                self.walk.log.step(steps::KEPT_BEFORE, &[]);
                 sieve.awake ^= bit;
                 bits::toggle(&mut self.sleepers[depth * words..], v);
-                frame.sleep_reason = frame.sleep_reason.min(verdict);
+                frame.sleep_reason = frame.sleep_reason.min(reason);
             }
         }
     }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::state::Frame;
+use super::frame::Frame;
 use crate::kernel::{BitRows, Kernel, LANES, Lanes};
 use crate::proof::engines::prefixes::Candidate;
 use crate::runtime::{Halt, Meter};

@@ -5,6 +5,7 @@
 
 mod descend;
 mod expand;
+mod frame;
 mod look_ahead;
 mod narrow;
 mod pieces;
@@ -12,4 +13,4 @@ mod probes;
 mod state;
 
 pub use probes::HallProbes;
-pub use state::HallSearch;
+pub use state::{HallSearch, Opening};

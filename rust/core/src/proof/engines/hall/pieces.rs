@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::state::{Frame, HallSearch};
+use super::frame::Frame;
+use super::state::HallSearch;
 use crate::graph::Vertex;
 use crate::kernel::{Job, Kernel, bits};
-use crate::proof::engines::prefixes::Candidate;
+use crate::proof::engines::prefixes::{Candidate, Known};
 use crate::proof::engines::{ChildNogoods, Path, Piece, Search, Turn};
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
@@ -28,21 +29,12 @@ impl Job for Advance<'_, '_> {
     }
 }
 
-/// A path is a prefix of the left end, and a nogood's verdict is its reason depth.
+/// A path is a prefix of the left end, and a nogood's verdict is the code of its reason.
 impl Search for HallSearch {
     const LEARNS: bool = true;
 
     fn helper(&self) -> Self {
-        let Self { nodes, wasted_nodes, .. } = *self;
-        let is_known = self.problem.isomorphs.is_set_up();
-        let nodes_before_symmetry = if is_known { 0 } else { self.nodes_before_symmetry };
-        Self {
-            nodes,
-            wasted_nodes,
-            nodes_before_symmetry,
-            log: self.log.clone(),
-            ..Self::on(self.problem.clone())
-        }
+        Self::on(self.problem.clone(), self.walk.helper())
     }
 
     fn helper_bytes(&self) -> usize {
@@ -50,7 +42,7 @@ impl Search for HallSearch {
     }
 
     fn start(&mut self, piece: Piece) {
-        self.log.begin_piece(piece.number);
+        self.walk.log.begin_piece(piece.number);
         self.restart(piece);
     }
 
@@ -60,7 +52,7 @@ impl Search for HallSearch {
 
     fn split(&mut self) -> Vec<Piece> {
         // Below a trial's start the prefix is not a legal one to hand over.
-        let legal = self.trial.map_or(self.frames.len(), |trial| trial.depth);
+        let legal = self.walk.trial_depth().unwrap_or(self.frames.len());
         let has_spare = |frame: &Frame| frame.next_child + 1 < frame.children_end;
         let Some((depth, share)) =
             self.shares().enumerate().take(legal).find(|&(at, _)| has_spare(&self.frames[at]))
@@ -74,9 +66,9 @@ impl Search for HallSearch {
         self.packed.forget();
         self.piece.share *= 1.0 - given.len() as f64 / (frame.children_end - frame.first_child) as f64;
         frame.children_end = frame.next_child + 1;
-        let path_to = |child: &Candidate| [&self.prefix.vertices()[..depth], &[child.vertex()]].concat();
+        let path_to = |child: &Candidate| [&self.walk.prefix.vertices()[..depth], &[child.vertex()]].concat();
         let piece = |child: &Candidate| Piece {
-            number: self.log.give(&[depth as u32, child.vertex()]),
+            number: self.walk.log.give(&[depth as u32, child.vertex()]),
             ..Piece::new(path_to(child), share)
         };
         given.iter().map(piece).collect()
@@ -88,30 +80,31 @@ impl Search for HallSearch {
     }
 
     fn transcript(&self) -> Option<Arc<Transcript>> {
-        self.log.transcript()
+        self.walk.log.transcript()
     }
 
     fn import_nogoods(&mut self, imported: &[ChildNogoods]) {
-        let expected = self.prefix.n() + imported.iter().map(|known| known.children.len()).sum::<usize>();
-        let nogoods = &self.problem.tables(expected).nogoods;
+        let expected =
+            self.walk.prefix.n() + imported.iter().map(|known| known.children.len()).sum::<usize>();
+        let lessons = self.problem.lessons(expected);
         for ChildNogoods { parent, children } in imported {
             let mut unplaced = self.unplaced_after(parent);
-            for &(v, reason) in children {
+            for &(v, code) in children {
                 bits::toggle(&mut unplaced, v);
-                nogoods.insert(&unplaced, reason);
+                lessons.record(&unplaced, Known::from_code(code));
                 bits::toggle(&mut unplaced, v);
             }
         }
     }
 
     fn export_nogoods(&self, parent: Path) -> ChildNogoods {
-        let (nogoods, mut unplaced) = (&self.problem.tables(0).nogoods, self.unplaced_after(&parent));
+        let (lessons, mut unplaced) = (self.problem.lessons(0), self.unplaced_after(&parent));
         let candidates: Vec<Vertex> = bits::members(&unplaced).collect();
         let verdict = |v| {
             bits::toggle(&mut unplaced, v);
-            let reason = nogoods.get(&unplaced);
+            let known = lessons.recall(&unplaced).filter(|known| known.refutation().is_some());
             bits::toggle(&mut unplaced, v);
-            Some((v, reason?))
+            Some((v, known?.code()))
         };
         ChildNogoods { parent, children: candidates.into_iter().filter_map(verdict).collect() }
     }
@@ -119,7 +112,7 @@ impl Search for HallSearch {
 
 impl HallSearch {
     fn unplaced_after(&self, path: &[Vertex]) -> Vec<u64> {
-        let mut unplaced = bits::full(self.prefix.n());
+        let mut unplaced = bits::full(self.walk.prefix.n());
         path.iter().for_each(|&v| bits::toggle(&mut unplaced, v));
         unplaced
     }

@@ -5,7 +5,6 @@
 
 use super::state::HallSearch;
 use crate::graph::Vertex;
-use crate::options::hall::DIVES_PER_PROBE;
 use crate::proof::engines::{Engine, Piece, Search, Turn};
 use crate::runtime::{Halt, Meter};
 
@@ -18,7 +17,7 @@ pub struct HallProbes {
 
 impl HallProbes {
     pub fn new(mut search: HallSearch) -> Self {
-        search.nodes_before_symmetry = u64::MAX;
+        search.walk.ignore_symmetry();
         let graph = &search.problem.graph;
         let mut first_vertices: Vec<Vertex> = graph.vertices().collect();
         first_vertices.sort_by_key(|&v| std::cmp::Reverse(graph.degree(v)));
@@ -30,10 +29,12 @@ impl Engine for HallProbes {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let until = meter.work().saturating_add(budget);
         while meter.work() < until {
-            if self.search.nodes >= self.node_limit {
+            if self.search.walk.nodes >= self.node_limit {
                 let Some(first) = self.first_vertices.pop() else { return Ok(Turn::GaveUp) };
                 self.search.start(Piece::new(vec![first], 0.0));
-                self.node_limit = self.search.nodes + DIVES_PER_PROBE * self.search.problem.length as u64;
+                let problem = &self.search.problem;
+                self.node_limit =
+                    self.search.walk.nodes + problem.options.hall.dives_per_probe * problem.length as u64;
             }
             match self.search.advance(meter.work() + 10_000, meter)? {
                 Turn::No => self.node_limit = 0,

@@ -2,84 +2,69 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::frame::Frame;
 use super::look_ahead::PackedRows;
 use super::narrow::NarrowRows;
-use crate::graph::{Graph, Vertex, twin_classes};
-use crate::kernel::{Backend, BitRows, LANES, bits};
-use crate::options::hall::{MOST_CREDIT, WARM_UP_NODES};
-use crate::options::symmetry::WARM_UP_PASSES;
-use crate::options::{Switch, Switches};
+use crate::graph::{Graph, twin_classes};
+use crate::kernel::{Backend, BitRows, LANES};
+use crate::options::Options;
+use crate::options::listing::ARRANGEMENT_BYTES;
 use crate::problem::High;
 use crate::proof::engines::Piece;
-use crate::proof::engines::prefixes::{
-    Candidate, Isomorphs, LazyIsomorphs, Nogoods, Prefix, ReasonDepth, steps,
-};
-use crate::proof::transcript::Log;
+use crate::proof::engines::prefixes::{Candidate, Lessons, TrialBudget, Walk, steps};
 use crate::runtime::{Control, Halt, Meter};
+
+/// Asks only for orders whose first `size` vertices are among `vertices`. That set must hold every
+/// twin of its members, because twins are only tried in the order of their numbers.
+pub struct Opening {
+    pub size: usize,
+    pub vertices: Vec<u64>,
+}
 
 pub(super) struct Problem {
     pub(super) graph: Arc<Graph>,
-    pub(super) rows: BitRows,
+    pub(super) rows: Arc<BitRows>,
     pub(super) backend: Backend,
-    pub(super) switches: Switches,
+    pub(super) options: Options,
     /// The length `d` of the left end.
     pub(super) length: usize,
+    pub(super) opening: Option<Opening>,
     pub(super) memory_limit: usize,
-    pub(super) warmed_up: OnceLock<Tables>,
+    /// The lessons are set up after so many nodes, since most searches end sooner.
+    pub(super) warm_up_nodes: u64,
+    pub(super) warmed_up: OnceLock<Lessons>,
     /// The typical work of a node.
     pub(super) node_work: u64,
-    pub(super) isomorphs: LazyIsomorphs,
-}
-
-pub(super) struct Tables {
-    pub(super) twins: Vec<Vec<Vertex>>,
-    pub(super) nogoods: Nogoods,
 }
 
 impl Problem {
-    pub(super) fn tables(&self, expected_nogoods: usize) -> &Tables {
+    fn new(instance: &High, rows: Arc<BitRows>, control: &Control) -> Self {
+        Self {
+            graph: instance.graph().clone(),
+            backend: Backend::of(control),
+            options: control.options(),
+            length: instance.end_length(),
+            opening: None,
+            memory_limit: control.memory_limit(),
+            warm_up_nodes: control.warm_up(control.options().hall.warm_up_nodes),
+            warmed_up: OnceLock::new(),
+            node_work: (300 + 2 * instance.graph().n() * rows.words()) as u64,
+            rows,
+        }
+    }
+
+    pub(super) fn lessons(&self, expected_nogoods: usize) -> &Lessons {
         // The rows take what they need, the stacks up to a quarter, the isomorphs an eighth, and the
         // nogoods the rest.
-        let spare = self.memory_limit / 8 * 5 - BitRows::bytes_for(self.graph.n());
-        self.warmed_up.get_or_init(|| Tables {
-            twins: if self.switches.is_on(Switch::Twins) { twin_classes(&self.graph) } else { Vec::new() },
-            nogoods: Nogoods::new(self.rows.words(), spare, expected_nogoods),
-        })
+        let spare = (self.memory_limit / 8 * 5).saturating_sub(BitRows::bytes_for(self.graph.n()));
+        self.warmed_up.get_or_init(|| Lessons::new(&self.graph, self.options, spare, expected_nogoods))
     }
-}
-
-/// The choice of the vertex after one prefix. Its candidates are consecutive in one stack:
-/// sleepers, tried children, untried children, then vertices that could only come second.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Frame {
-    pub(super) first_child: usize,
-    pub(super) awake: usize,
-    pub(super) next_child: usize,
-    pub(super) children_end: usize,
-    pub(super) end: usize,
-    /// The least among the refutations of its children.
-    pub(super) reason: ReasonDepth,
-    /// The least among the sleepers.
-    pub(super) sleep_reason: ReasonDepth,
-    pub(super) sorted: bool,
-    /// Other workers hold some of the subtree, so exhausting the frame refutes nothing.
-    pub(super) shared: bool,
-    pub(super) nodes_at_entry: u64,
-}
-
-/// A child that overdraws some slack, searched anyway: if it fails regardless, it fails for every
-/// order of its vertices, which is worth far more than the few nodes it costs.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Trial {
-    pub(super) depth: usize,
-    pub(super) overdrawn: ReasonDepth,
-    pub(super) nodes_at_entry: u64,
 }
 
 pub struct HallSearch {
     pub(super) problem: Arc<Problem>,
     pub(super) piece: Piece,
-    pub(super) prefix: Prefix,
+    pub(super) walk: Walk,
     pub(super) frames: Vec<Frame>,
     pub(super) candidates: Vec<Candidate>,
     /// For each frame, the set of vertices that need not come right after any of its children.
@@ -88,67 +73,61 @@ pub struct HallSearch {
     pub(super) counts: Vec<[u32; LANES]>,
     pub(super) packed: PackedRows,
     pub(super) narrow: Option<NarrowRows>,
-    pub(super) trial: Option<Trial>,
     /// For each depth, the lookups left before only a sample is made: most miss the cache.
     pub(super) lookup_credit: Vec<u32>,
-    pub(super) isomorphs: Option<Isomorphs>,
-    /// When to look for symmetry; never, once that is done.
-    pub(super) nodes_before_symmetry: u64,
-    pub(super) log: Log,
-    pub(super) nodes: u64,
-    pub(super) wasted_nodes: u64,
 }
 
 impl HallSearch {
     pub fn new(instance: &High, meter: &mut Meter) -> Result<Self, Halt> {
-        let graph = instance.graph();
-        let node_work = (300 + 2 * graph.n() * bits::words_for(graph.n())) as u64;
-        let nodes_before_symmetry = meter.control.warm_up(WARM_UP_PASSES * graph.size() as u64 / node_work);
-        let search = Self::on(Arc::new(Problem {
-            graph: graph.clone(),
-            rows: graph.non_neighbours(meter)?,
-            backend: Backend::of(meter.control),
-            switches: meter.control.switches(),
-            length: instance.end_length(),
-            memory_limit: meter.control.memory_limit(),
-            warmed_up: OnceLock::new(),
-            node_work,
-            isomorphs: LazyIsomorphs::default(),
-        }));
-        Ok(Self {
-            nodes_before_symmetry: nodes_before_symmetry.max(meter.control.warm_up(WARM_UP_NODES)),
-            ..search
-        })
+        let rows = Arc::new(instance.graph().non_neighbours(meter)?);
+        Ok(Self::of(Problem::new(instance, rows, meter.control), meter.control))
+    }
+
+    /// The search for an order with this opening, in little memory. `rows` are the non-neighbours.
+    pub fn with_opening(instance: &High, rows: Arc<BitRows>, opening: Opening, control: &Control) -> Self {
+        let whole = Problem::new(instance, rows, control);
+        let memory_limit = whole.memory_limit.min(ARRANGEMENT_BYTES);
+        let mut search = Self::of(Problem { opening: Some(opening), memory_limit, ..whole }, control);
+        // An automorphism may take an order with this opening to one without it.
+        search.walk.ignore_symmetry();
+        search
     }
 
     /// Writes its steps down, if the call wants a certificate.
     pub fn logged(mut self, control: &Control) -> Self {
         if control.certificate().is_some() {
             let Problem { graph, length, .. } = &*self.problem;
-            self.log = steps::new_log(control, graph.n() - length - 1, &[1], &twin_classes(graph));
+            self.walk.log = steps::new_log(control, graph.n() - length - 1, &[1], &twin_classes(graph));
         }
         self
     }
 
-    pub(super) fn on(problem: Arc<Problem>) -> Self {
-        let n = problem.graph.n();
+    fn of(problem: Problem, control: &Control) -> Self {
+        let settings = &problem.options.hall;
+        let budget = TrialBudget {
+            nodes: settings.trial_nodes,
+            divisor: u64::MAX,
+            waste_ratio: settings.trial_waste_ratio,
+            is_last_dive_free: false,
+        };
+        let mut walk = Walk::new(&problem.graph, problem.length, budget, control);
+        // A trial is of no use before there is a table for its nogood, so the walk begins in debt.
+        walk.wasted_nodes = problem.warm_up_nodes - 1;
+        Self::on(Arc::new(problem), walk)
+    }
+
+    pub(super) fn on(problem: Arc<Problem>, walk: Walk) -> Self {
         Self {
             piece: Piece::new(Vec::new(), 0.0),
-            prefix: Prefix::new(n, problem.length),
+            walk,
             frames: Vec::with_capacity(problem.length),
             candidates: Vec::new(),
             sleepers: vec![0; problem.length * problem.rows.words()],
             sieve: vec![Sieve::default(); problem.rows.words()],
-            counts: vec![[0; LANES]; n.div_ceil(LANES)],
+            counts: vec![[0; LANES]; problem.graph.n().div_ceil(LANES)],
             packed: PackedRows::default(),
             narrow: None,
-            trial: None,
-            lookup_credit: vec![MOST_CREDIT; problem.length + 1],
-            isomorphs: None,
-            nodes_before_symmetry: u64::MAX,
-            log: Log::default(),
-            nodes: 0,
-            wasted_nodes: 0,
+            lookup_credit: vec![problem.options.hall.most_credit; problem.length + 1],
             problem,
         }
     }
@@ -159,10 +138,4 @@ impl HallSearch {
 pub(super) struct Sieve {
     pub(super) children: u64,
     pub(super) awake: u64,
-}
-
-/// Whether refuting a child of a prefix of `depth` vertices also refutes it after any sibling.
-#[inline(always)]
-pub(super) fn sleeps_below(verdict: ReasonDepth, depth: usize) -> bool {
-    verdict as usize >= depth + 2
 }

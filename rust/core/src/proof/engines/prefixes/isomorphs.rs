@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use super::nogoods::Nogoods;
-use super::prefix::{NOT_WORTH_A_TRIAL, Prefix, ReasonDepth};
+use super::prefix::Prefix;
+use super::reason::{Known, Reason};
 use crate::graph::{Automorphism, Graph, Symmetry, Vertex, mix};
 use crate::kernel::{BitRows, Kernel, LANES, bits};
 use crate::options::Switch;
@@ -22,7 +23,7 @@ const ENTRY_BYTES: usize = 400;
 struct Entry {
     vertices: Arc<[Vertex]>,
     trace: u64,
-    verdict: ReasonDepth,
+    reason: Reason,
     work: u64,
 }
 
@@ -40,10 +41,6 @@ struct SharedIsomorphs {
 pub struct LazyIsomorphs(OnceLock<Option<Arc<SharedIsomorphs>>>);
 
 impl LazyIsomorphs {
-    pub fn is_set_up(&self) -> bool {
-        self.0.get().is_some()
-    }
-
     /// A view for one thread; `None` if the graph seems to have no automorphism.
     pub fn view(
         &self,
@@ -51,7 +48,7 @@ impl LazyIsomorphs {
         twins: &[Vec<Vertex>],
         meter: &mut Meter,
     ) -> Result<Option<Isomorphs>, Halt> {
-        let found = if self.is_set_up() { None } else { SharedIsomorphs::of(graph, twins, meter)? };
+        let found = if self.0.get().is_some() { None } else { SharedIsomorphs::of(graph, twins, meter)? };
         Ok(self.0.get_or_init(|| found).as_ref().map(|shared| Isomorphs::new(shared, meter)))
     }
 }
@@ -131,20 +128,20 @@ impl Isomorphs {
         sum
     }
 
-    /// The verdict on a refuted set, and an automorphism that takes `vertices` to that set.
+    /// The reason of a refuted set, and an automorphism that takes `vertices` to that set.
     pub fn find(
         &mut self,
         fingerprint: u64,
         vertices: &[Vertex],
         nogoods: &Nogoods,
         meter: &mut Meter,
-    ) -> Result<Option<(ReasonDepth, &[Vertex])>, Halt> {
+    ) -> Result<Option<(Reason, &[Vertex])>, Halt> {
         let table = self.shared.by_fingerprint.read().unwrap_or_else(PoisonError::into_inner);
         let Some(entries) = table.get(&fingerprint).cloned() else { return Ok(None) };
         drop(table);
-        if let Some(verdict) = self.try_recent(vertices, nogoods, meter)? {
+        if let Some(reason) = self.try_recent(vertices, nogoods, meter)? {
             self.gains[vertices.len()] += entries[0].work as i64;
-            return Ok(Some((verdict, &self.recent[0])));
+            return Ok(Some((reason, &self.recent[0])));
         }
         let ours = self.symmetry.coloured(members(vertices));
         let is_alike = |entry: &&Entry| entry.trace == ours.trace() && entry.vertices.len() == vertices.len();
@@ -158,7 +155,7 @@ impl Isomorphs {
                 self.recent.truncate(RECENT_AUTOMORPHISMS - 1);
                 self.recent.push_front(image);
                 meter.spend(self.symmetry.take_work())?;
-                return Ok(Some((entry.verdict, &self.recent[0])));
+                return Ok(Some((entry.reason, &self.recent[0])));
             }
         }
         let work = self.symmetry.take_work();
@@ -166,37 +163,38 @@ impl Isomorphs {
         meter.spend(work).map(|()| None)
     }
 
-    /// The verdict on the image of `vertices` under a recent automorphism, which then comes first.
+    /// The reason of the image of `vertices` under a recent automorphism, which then comes first.
     fn try_recent(
         &mut self,
         vertices: &[Vertex],
         nogoods: &Nogoods,
         meter: &mut Meter,
-    ) -> Result<Option<ReasonDepth>, Halt> {
+    ) -> Result<Option<Reason>, Halt> {
         let everyone = bits::full(self.gains.len() - 1);
         let mut unplaced = everyone.clone();
         for at in 0..self.recent.len() {
             meter.spend(60 + 2 * vertices.len())?;
             unplaced.copy_from_slice(&everyone);
             vertices.iter().for_each(|&v| bits::toggle(&mut unplaced, self.recent[at][v as usize]));
-            if let Some(verdict) = nogoods.get(&unplaced).filter(|&verdict| verdict != NOT_WORTH_A_TRIAL) {
+            if let Some(reason) = nogoods.get(&unplaced).and_then(|code| Known::from_code(code).refutation())
+            {
                 self.recent.make_contiguous()[..=at].rotate_right(1);
-                return Ok(Some(verdict));
+                return Ok(Some(reason));
             }
         }
         Ok(None)
     }
 
-    /// `verdict` must hold for every order of `vertices`. Finding it took `work`.
+    /// `reason` must hold for every order of `vertices`. Finding it took `work`.
     pub fn keep(
         &mut self,
         fingerprint: u64,
         vertices: &[Vertex],
-        verdict: ReasonDepth,
+        reason: Reason,
         work: u64,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        debug_assert!(verdict as usize >= vertices.len());
+        debug_assert!(reason.holds_for_any_order_of(vertices.len()));
         let (shared, size) = (&self.shared, ENTRY_BYTES + size_of_val(vertices));
         if memory::admit(shared.bytes.load(Relaxed) + size, shared.byte_limit).is_err() {
             return Ok(());
@@ -204,7 +202,7 @@ impl Isomorphs {
         let mut sorted = vertices.to_vec();
         sorted.sort_unstable();
         let trace = self.symmetry.coloured(members(vertices)).trace();
-        let entry = Entry { vertices: sorted.into(), trace, verdict, work };
+        let entry = Entry { vertices: sorted.into(), trace, reason, work };
         let mut table = shared.by_fingerprint.write().unwrap_or_else(PoisonError::into_inner);
         table.entry(fingerprint).or_default().push(entry);
         drop(table);

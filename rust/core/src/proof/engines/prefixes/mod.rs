@@ -8,9 +8,12 @@ mod candidate;
 mod isomorphs;
 mod nogoods;
 mod prefix;
+mod reason;
 pub mod steps;
+mod walk;
 
 pub use candidate::Candidate;
-pub use isomorphs::{Isomorphs, LazyIsomorphs};
 pub use nogoods::Nogoods;
-pub use prefix::{ANY_ORDER, NOT_REFUTED, NOT_WORTH_A_TRIAL, Prefix, ReasonDepth};
+pub use prefix::Prefix;
+pub use reason::{Known, Reason};
+pub use walk::{Lessons, TrialBudget, Walk};

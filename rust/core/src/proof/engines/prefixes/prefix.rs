@@ -2,18 +2,9 @@
 
 use std::ops::Range;
 
+use super::reason::Reason;
 use crate::graph::Vertex;
 use crate::kernel::{BitRows, bits};
-
-/// The shallowest condition whose slack a refutation relied on.
-///
-/// Condition `s` depends on the set of the first `s` vertices, not on their order. So a
-/// refutation of reason depth `l` holds for every order of a prefix of `l` or fewer vertices.
-pub type ReasonDepth = u32;
-pub const NOT_REFUTED: ReasonDepth = 0;
-pub const ANY_ORDER: ReasonDepth = ReasonDepth::MAX;
-/// Among the nogoods, marks a set from which a trial has led nowhere. It refutes nothing.
-pub const NOT_WORTH_A_TRIAL: ReasonDepth = ANY_ORDER - 1;
 
 pub struct Prefix {
     n: usize,
@@ -45,6 +36,12 @@ impl Prefix {
     #[inline(always)]
     pub fn n(&self) -> usize {
         self.n
+    }
+
+    /// The number of vertices after which the rest of an order follows by itself.
+    #[inline(always)]
+    pub fn length(&self) -> usize {
+        self.length
     }
 
     #[inline(always)]
@@ -89,19 +86,16 @@ impl Prefix {
         }
     }
 
-    /// Calls `look` on the unplaced vertices as they would be after `v`.
+    /// Counts `v` as placed, or as unplaced again. It must be toggled back before any other change.
     #[inline(always)]
-    pub fn with<T>(&mut self, v: Vertex, look: impl FnOnce(&[u64]) -> T) -> T {
+    pub fn toggle(&mut self, v: Vertex) {
         bits::toggle(&mut self.unplaced, v);
-        let seen = look(&self.unplaced);
-        bits::toggle(&mut self.unplaced, v);
-        seen
     }
 
     /// Places the previewed `v`, which leaves `count` vertices allowed.
     /// Returns the deepest condition whose slack it overdraws, if any.
     #[inline(always)]
-    pub fn push(&mut self, v: Vertex, count: u32, words: usize) -> Option<ReasonDepth> {
+    pub fn push(&mut self, v: Vertex, count: u32, words: usize) -> Option<Reason> {
         let overdrawn = self.change_slack(v, -1, words);
         self.slack.push(count as i32 - self.needed() as i32);
         self.vertices.push(v);
@@ -129,7 +123,7 @@ impl Prefix {
     }
 
     #[inline(always)]
-    fn change_slack(&mut self, v: Vertex, change: i32, words: usize) -> Option<ReasonDepth> {
+    fn change_slack(&mut self, v: Vertex, change: i32, words: usize) -> Option<Reason> {
         let mut overdrawn = None;
         for size in self.open_conditions() {
             // The sets are nested.
@@ -138,7 +132,7 @@ impl Prefix {
             }
             self.slack[size - 1] += change;
             if self.slack[size - 1] < 0 {
-                overdrawn = Some(size as ReasonDepth);
+                overdrawn = Some(Reason::condition(size));
             }
         }
         overdrawn

@@ -1,11 +1,11 @@
 //! Which vertices may follow a set: the prefix test at each radius, sleepers, twins and commits.
 
+use super::radii::MOST_RADII;
 use super::state::{Frame, Problem, SetSearch};
 use crate::graph::Vertex;
 use crate::kernel::{Kernel, LANES, bits};
 use crate::options::Switch;
-use crate::options::sets::MOST_RADII;
-use crate::proof::engines::prefixes::{ANY_ORDER, Candidate};
+use crate::proof::engines::prefixes::{Candidate, Reason};
 use crate::runtime::memory::grow;
 use crate::runtime::{Halt, Meter};
 
@@ -19,14 +19,14 @@ impl SetSearch {
         words: usize,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let (n, start) = (self.prefix.n(), self.frames.last().map_or(0, |parent| parent.end));
+        let (n, start) = (self.walk.prefix.n(), self.frames.last().map_or(0, |parent| parent.end));
         grow(&mut self.children, start + n, problem.memory_limit / 8 / (self.others.len() + 1))?;
-        meter.count_node();
-        self.nodes += 1;
+        meter.count_nodes(1);
+        self.walk.nodes += 1;
         let blocks = self.sift(problem, kernel, words);
         let is_refuted = self.inherit_sleepers(problem, words);
-        for class in &problem.twins {
-            for &v in class.iter().filter(|&&v| bits::contains(self.prefix.unplaced(), v)).skip(1) {
+        for class in &problem.lessons.twins {
+            for &v in class.iter().filter(|&&v| bits::contains(self.walk.prefix.unplaced(), v)).skip(1) {
                 self.sieve[v as usize / LANES].0 &= !(1 << (v as usize % LANES));
             }
         }
@@ -36,23 +36,23 @@ impl SetSearch {
             next_child: start,
             deferred: end,
             end,
-            reason: ANY_ORDER,
-            commits: commits && problem.switches.is_on(Switch::Commit),
-            work_at_entry: self.work,
+            reason: Reason::ANY_ORDER,
+            commits: commits && problem.options.is_on(Switch::Commit),
+            work_at_entry: self.walk.work,
         });
         self.spend(200 + n + (4 + 2 * words) * blocks + 20 * (end - start), meter)
     }
 
     #[inline(always)]
     pub(super) fn spend(&mut self, work: usize, meter: &mut Meter) -> Result<(), Halt> {
-        self.work += work as u64;
+        self.walk.work += work as u64;
         meter.spend(work)
     }
 
     /// The prefix test, tightest radius first. Fills the sieve; returns how many blocks it counted.
     #[inline(always)]
     fn sift<K: Kernel>(&mut self, problem: &Problem, kernel: K, words: usize) -> usize {
-        let depth = self.prefix.len();
+        let depth = self.walk.prefix.len();
         let (mut tests, mut active) = ([(0, 0, 0); MOST_RADII], 0);
         while active < problem.radii.len() && problem.radii[active].length > depth {
             let (allowed, mut size) = (self.allowed(depth, active, words), 0);
@@ -65,7 +65,7 @@ impl SetSearch {
         tests[..active].sort_unstable_by_key(|&(room, _, radius)| 256 * room as usize / (radius + 1).pow(2));
         let mut counted = 0;
         for block in 0..self.sieve.len() {
-            let mut passing = (self.prefix.unplaced()[block * LANES / 64] >> (block * LANES % 64)) as u8;
+            let mut passing = (self.walk.prefix.unplaced()[block * LANES / 64] >> (block * LANES % 64)) as u8;
             let (mut free, mut total, mut at) = (u8::MAX, [0; LANES], 0);
             while passing != 0 && at < active {
                 let (room, size, radius) = tests[at];
@@ -87,10 +87,10 @@ impl SetSearch {
     /// Returns whether one of them commits, which refutes this set.
     #[inline(always)]
     fn inherit_sleepers(&mut self, problem: &Problem, words: usize) -> bool {
-        let depth = self.prefix.len();
+        let depth = self.walk.prefix.len();
         let (ancestors, sleepers) = self.sleepers.split_at_mut(depth * words);
         sleepers[..words].fill(0);
-        if depth == 0 || !problem.switches.is_on(Switch::Sleepers) {
+        if depth == 0 || !problem.options.is_on(Switch::Sleepers) {
             return false;
         }
         let mut committing = 0;
@@ -102,7 +102,7 @@ impl SetSearch {
             *passing ^= refuted;
             committing |= refuted & *free;
         }
-        committing != 0 && problem.switches.is_on(Switch::Commit)
+        committing != 0 && problem.options.is_on(Switch::Commit)
     }
 
     /// Writes the sieve to the children, best first. Returns their end, and if the first commits.
@@ -126,8 +126,8 @@ impl SetSearch {
     /// A refuted sibling that leaves allowed all that the previewed child does.
     #[inline(always)]
     pub(super) fn dominator(&self, problem: &Problem, words: usize) -> Option<Vertex> {
-        let depth = self.prefix.len();
-        let allowed = self.prefix.allowed(depth + 1, words);
+        let depth = self.walk.prefix.len();
+        let allowed = self.walk.prefix.allowed(depth + 1, words);
         for word in 0..words {
             let mut siblings = self.sleepers[depth * words + word];
             while siblings != 0 {

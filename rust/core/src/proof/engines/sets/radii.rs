@@ -2,8 +2,10 @@
 
 use crate::graph::{Graph, Levels};
 use crate::kernel::{BitRows, bits};
-use crate::options::sets::MOST_RADII;
 use crate::runtime::{Halt, Meter};
+
+/// With more to choose from, the larger radii are spread out.
+pub const MOST_RADII: usize = 16;
 
 pub struct Radius {
     pub radius: usize,

@@ -4,12 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::radii::{Radius, radii};
-use crate::graph::{Graph, Vertex, twin_classes};
+use crate::graph::Graph;
 use crate::kernel::{Backend, LANES};
-use crate::options::{Switch, Switches};
+use crate::options::Options;
 use crate::problem::Uniform;
-use crate::proof::engines::prefixes::{Candidate, Isomorphs, LazyIsomorphs, Nogoods, Prefix, ReasonDepth};
-use crate::proof::transcript::Log;
+use crate::proof::engines::prefixes::{Candidate, Lessons, Reason, Walk};
 use crate::runtime::{Halt, Meter, memory};
 
 pub(super) struct Problem {
@@ -17,11 +16,9 @@ pub(super) struct Problem {
     /// The first is 1.
     pub(super) radii: Vec<Radius>,
     pub(super) backend: Backend,
-    pub(super) switches: Switches,
+    pub(super) options: Options,
     pub(super) memory_limit: usize,
-    pub(super) twins: Vec<Vec<Vertex>>,
-    pub(super) nogoods: Nogoods,
-    pub(super) isomorphs: LazyIsomorphs,
+    pub(super) lessons: Lessons,
 }
 
 impl Problem {
@@ -31,12 +28,10 @@ impl Problem {
         Ok(Self {
             graph: graph.clone(),
             backend: Backend::of(control),
-            switches: control.switches(),
+            options: control.options(),
             memory_limit: control.memory_limit(),
-            twins: if control.is_on(Switch::Twins) { twin_classes(graph) } else { Vec::new() },
             // The rows and the stacks take up to a quarter each, and the isomorphs an eighth.
-            nogoods: Nogoods::new(radii[0].rows.words(), control.memory_limit() / 8 * 3, 0),
-            isomorphs: LazyIsomorphs::default(),
+            lessons: Lessons::new(graph, control.options(), control.memory_limit() / 8 * 3, 0),
             radii,
         })
     }
@@ -65,24 +60,16 @@ pub(super) struct Frame {
     pub(super) deferred: usize,
     pub(super) end: usize,
     /// The least among the refutations of its children.
-    pub(super) reason: ReasonDepth,
+    pub(super) reason: Reason,
     /// Whether the first child costs no room at any radius.
     pub(super) commits: bool,
     pub(super) work_at_entry: u64,
 }
 
-/// A child that overdraws some slack, searched anyway as a mere set.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Trial {
-    pub(super) depth: usize,
-    pub(super) overdrawn: ReasonDepth,
-    pub(super) nodes_at_entry: u64,
-}
-
 pub(super) struct SetSearch {
     pub(super) problem: Arc<Problem>,
-    /// Holds the sets for radius 1.
-    pub(super) prefix: Prefix,
+    /// Its prefix holds the sets for radius 1.
+    pub(super) walk: Walk,
     /// For each depth and each further radius, the vertices beyond it.
     pub(super) beyond: Vec<u64>,
     pub(super) frames: Vec<Frame>,
@@ -91,41 +78,26 @@ pub(super) struct SetSearch {
     pub(super) sleepers: Vec<u64>,
     /// Per block of vertices: which may come next, which of them cost no room, and their counts.
     pub(super) sieve: Vec<(u8, u8, [u32; LANES])>,
-    pub(super) trial: Option<Trial>,
-    pub(super) isomorphs: Option<Isomorphs>,
-    pub(super) has_looked_for_symmetry: bool,
     /// For each depth, a digest of the set that this thread is at; and the same for the others.
     pub(super) presence: Arc<[AtomicU64]>,
     pub(super) others: Vec<Arc<[AtomicU64]>>,
-    pub(super) log: Log,
-    pub(super) nodes: u64,
-    pub(super) wasted_nodes: u64,
-    pub(super) work: u64,
 }
 
 impl SetSearch {
-    pub(super) fn new(problem: Arc<Problem>, log: Log) -> Result<Self, Halt> {
+    pub(super) fn new(problem: Arc<Problem>, walk: Walk) -> Result<Self, Halt> {
         memory::admit(problem.bytes_per_thread(), problem.memory_limit / 8)?;
         let (n, length, words) = (problem.graph.n(), problem.length(), problem.words());
-        let prefix = Prefix::new(n, length);
-        let mut beyond = prefix.unplaced().repeat(problem.radii.len() - 1);
+        let mut beyond = walk.prefix.unplaced().repeat(problem.radii.len() - 1);
         beyond.resize((length + 1) * beyond.len(), 0);
         Ok(Self {
-            prefix,
+            walk,
             beyond,
             frames: Vec::new(),
             children: Vec::new(),
             sleepers: vec![0; length * words],
             sieve: vec![Default::default(); n.div_ceil(LANES)],
-            trial: None,
-            isomorphs: None,
-            has_looked_for_symmetry: false,
             presence: (0..=length).map(|_| AtomicU64::new(0)).collect(),
             others: Vec::new(),
-            log,
-            nodes: 0,
-            wasted_nodes: 0,
-            work: 0,
             problem,
         })
     }
@@ -140,7 +112,7 @@ impl SetSearch {
     #[inline(always)]
     pub(super) fn allowed(&self, depth: usize, radius: usize, words: usize) -> &[u64] {
         match radius {
-            0 => self.prefix.allowed(depth, words),
+            0 => self.walk.prefix.allowed(depth, words),
             _ => &self.beyond[self.beyond_at(depth, radius, words)..][..words],
         }
     }

@@ -10,7 +10,7 @@ use super::state::{Problem, SetSearch};
 use crate::kernel::{Job, Kernel};
 use crate::options::runtime::SLICE_WORK;
 use crate::problem::Uniform;
-use crate::proof::engines::prefixes::steps;
+use crate::proof::engines::prefixes::{TrialBudget, Walk, steps};
 use crate::proof::engines::{Engine, Turn};
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
@@ -24,16 +24,26 @@ impl SetTeam {
     pub fn new(instance: &Uniform, meter: &mut Meter) -> Result<Self, Halt> {
         let problem = Problem::new(instance, meter)?;
         let radii: Vec<u32> = problem.radii.iter().map(|each| each.radius as u32).collect();
-        let log = steps::new_log(meter.control, instance.k(), &radii, &problem.twins);
-        let first = SetSearch::new(Arc::new(problem), log)?;
+        let (control, settings) = (meter.control, &problem.options.sets);
+        let budget = TrialBudget {
+            nodes: control.warm_up(settings.trial_nodes),
+            divisor: settings.trial_divisor,
+            waste_ratio: settings.trial_waste_ratio,
+            is_last_dive_free: true,
+        };
+        let mut walk = Walk::new(&problem.graph, problem.length(), budget, control);
+        walk.log = steps::new_log(control, instance.k(), &radii, &problem.lessons.twins);
+        let first = SetSearch::new(Arc::new(problem), walk)?;
         Ok(Self { searches: vec![first], has_recruited: false })
     }
 
     /// Adds a search for each further thread, as far as memory allows.
     fn recruit(&mut self, meter: &Meter) {
-        let (problem, log) = (self.searches[0].problem.clone(), self.searches[0].log.clone());
+        let SetSearch { problem, walk, .. } = &self.searches[0];
         let count = meter.threads().min(problem.memory_limit / 8 / problem.bytes_per_thread());
-        self.searches.extend((1..count).map_while(|_| SetSearch::new(problem.clone(), log.clone()).ok()));
+        let helpers: Vec<_> =
+            (1..count).map_while(|_| SetSearch::new(problem.clone(), walk.helper()).ok()).collect();
+        self.searches.extend(helpers);
         let everyone: Vec<_> = self.searches.iter().map(|search| search.presence.clone()).collect();
         for (at, search) in self.searches.iter_mut().enumerate() {
             search.others = [&everyone[..at], &everyone[at + 1..]].concat();
@@ -45,7 +55,7 @@ impl SetTeam {
 impl Engine for SetTeam {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let control = meter.control;
-        let is_warm = self.has_recruited || self.searches[0].work >= control.solo_work();
+        let is_warm = self.has_recruited || self.searches[0].walk.work >= control.solo_work();
         if is_warm && !self.has_recruited && meter.threads() > 1 {
             self.recruit(meter);
         }
@@ -69,7 +79,7 @@ impl Engine for SetTeam {
     }
 
     fn transcript(&self) -> Option<Arc<Transcript>> {
-        self.searches[0].log.transcript()
+        self.searches[0].walk.log.transcript()
     }
 
     fn fraction_done(&self) -> f64 {

@@ -1,7 +1,7 @@
 //! The constraints: how far apart each edge lets its ends be, and the order of twins.
 
 use crate::graph::{NONE, Vertex, twin_classes};
-use crate::options::{Switch, Switches};
+use crate::options::{Options, Switch};
 use crate::problem::{Instance, Reaches};
 
 #[derive(Debug, Clone, Copy)]
@@ -23,7 +23,7 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn new(instance: &Instance, switches: Switches) -> Self {
+    pub fn new(instance: &Instance, options: Options) -> Self {
         let (graph, n) = (instance.graph(), instance.graph().n());
         let reach_of = |arc: usize| match instance.reaches() {
             Reaches::Equal(k) => n.min(*k),
@@ -47,7 +47,7 @@ impl Network {
 
         let mut earlier_twin = vec![[NONE; 2]; n];
         // With reaches of their own, vertices with equal neighbours need not be interchangeable.
-        let has_twins = matches!(instance.reaches(), Reaches::Equal(_)) && switches.is_on(Switch::Twins);
+        let has_twins = matches!(instance.reaches(), Reaches::Equal(_)) && options.is_on(Switch::Twins);
         let twins = if has_twins { twin_classes(graph) } else { Vec::new() };
         for pair in twins.iter().flat_map(|class| class.windows(2)) {
             earlier_twin[pair[1] as usize][0] = pair[0];

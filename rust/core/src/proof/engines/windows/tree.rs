@@ -72,9 +72,8 @@ pub struct WindowSearch {
 
 impl WindowSearch {
     pub fn new(instance: &Instance, strategy: Strategy, control: &Control) -> Self {
-        let (graph, switches) = (instance.graph(), control.switches());
-        let mut propagator =
-            Propagator::new(Network::new(instance, switches), switches.is_on(Switch::Packing));
+        let (graph, options) = (instance.graph(), control.options());
+        let mut propagator = Propagator::new(Network::new(instance, options), options.is_on(Switch::Packing));
         Self {
             log: Log::new(control, || "windows".into(), propagator.network.twins()),
             root: propagator.domains.mark(),
@@ -85,12 +84,12 @@ impl WindowSearch {
             frames: Vec::new(),
             waiting: Vec::new(),
             share: 0.0,
-            breaks_mirror: switches.is_on(Switch::Mirror),
+            breaks_mirror: options.is_on(Switch::Mirror),
             mirror_broken: false,
             candidates: Vec::new(),
             survivors: Vec::new(),
             activity: Activity::new(graph),
-            orbits: (matches!(instance.reaches(), Reaches::Equal(_)) && switches.is_on(Switch::Symmetry))
+            orbits: (matches!(instance.reaches(), Reaches::Equal(_)) && options.is_on(Switch::Symmetry))
                 .then(|| Orbits::new(graph)),
             work: 0,
         }
@@ -130,7 +129,7 @@ impl WindowSearch {
 
     /// Takes `cut` now and its opposite later, with `waiting[waiting_from..]` to follow that.
     pub(super) fn branch(&mut self, cut: Cut, waiting_from: usize, meter: &mut Meter) -> Result<State, Halt> {
-        meter.count_node();
+        meter.count_nodes(1);
         self.log_assumption(cut);
         let block = if let Strategy::EndFilling(block) = self.strategy { block } else { 1 };
         let taken = (f64::from(block) / (self.waiting.len() - waiting_from + 1) as f64).min(0.5);

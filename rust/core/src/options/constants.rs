@@ -1,121 +1,7 @@
-//! Every tunable and every rule switch. None of them can change an answer, only its cost.
-//!
-//! Work is counted in units of about a nanosecond. A *pass* is the work of one visit to every
-//! vertex and arc. `benches/ablation.py` measures what each switch is worth.
-
-macro_rules! switches {
-    ($($(#[doc = $purpose:literal])+ $switch:ident = $name:literal,)+) => {
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        pub enum Switch {
-            $($(#[doc = $purpose])+ $switch,)+
-        }
-
-        impl Switches {
-            /// The name of every switch.
-            pub const NAMES: &[&str] = &[$($name),+];
-        }
-    };
-}
-
-switches! {
-    /// Balls around each vertex, on both sides of it.
-    Alpha = "alpha",
-    /// Balls around the first vertex, on one side.
-    Gamma = "gamma",
-    /// Packing along a long path.
-    Spine = "spine",
-    /// With weights: balls whose radius is measured in reaches.
-    ReachBalls = "reach-balls",
-    /// The pruned Hall search, at high k.
-    Hall = "hall",
-    /// Short Hall searches from many first vertices.
-    HallProbes = "hall-probes",
-    /// The Hall search on a power of the graph.
-    Powers = "powers",
-    /// The search over prefix sets, at any k.
-    Sets = "sets",
-    /// The bound from the second eigenvalue of a weighted Laplacian.
-    Spectrum = "spectrum",
-    /// The linear-time search for bandwidth 2.
-    WidthTwo = "width-two",
-    /// The sweep that follows long chains, from many starts.
-    Strands = "strands",
-    /// The window search that halves windows.
-    Halving = "halving",
-    /// The window search that fills blocks at the ends.
-    BlockFilling = "block-filling",
-    /// Searches of small dense subgraphs.
-    Subgraphs = "subgraphs",
-    /// The linear-time search for very narrow orders.
-    Sweep = "sweep",
-    /// Hall search: enough vertices must keep enough non-neighbours.
-    CountLookAhead = "count-look-ahead",
-    /// Hall search: some vertex must be able to follow a child.
-    PairLookAhead = "pair-look-ahead",
-    /// Hall search: count in rows that are cut down to the allowed vertices.
-    NarrowRows = "narrow-rows",
-    /// Hall and set searches: remember refuted sets.
-    Nogoods = "nogoods",
-    /// Hall and set searches: skip a refuted child below its siblings.
-    Sleepers = "sleepers",
-    /// Hall and set searches: search briefly past overdrawn slack, for a stronger nogood.
-    Trials = "trials",
-    /// Set search: a vertex that costs no room is the only one to try.
-    Commit = "commit",
-    /// Set search: skip a child that reaches all that a refuted sibling reaches.
-    Dominance = "dominance",
-    /// All three searches: twins stand in the order of their numbers.
-    Twins = "twins",
-    /// All three searches: what an automorphism maps to a refuted case is refuted.
-    Symmetry = "symmetry",
-    /// Window search: a vertex's neighbours need distinct positions.
-    Packing = "packing",
-    /// Window search: one vertex stays in the left half.
-    Mirror = "mirror",
-    /// Refiner: the middle of the two envelopes.
-    Envelope = "envelope",
-    /// Refiner: weighted means of the neighbours.
-    Barycentre = "barycentre",
-    /// Refiner: annealing that thins out crowds.
-    Spreading = "spreading",
-    /// Refiner: swaps that repair overlong edges.
-    Swaps = "swaps",
-    /// Starts from a coarsened graph.
-    Multilevel = "multilevel",
-    /// Holds a hub in place while the rest moves.
-    Pinning = "pinning",
-    /// The search that expects to finish first gets half of all work.
-    Leader = "leader",
-    /// The tactic that refuted the last width gets most work on the next.
-    LastWinner = "last-winner",
-}
-
-/// Which rules, engines and refiners are switched off; by default none. For tests and ablations.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Switches {
-    off: u64,
-    /// Which of the available kernels runs, if not the selected one.
-    pub(crate) kernel: Option<usize>,
-}
-
-impl Switches {
-    /// With the switch of this name off too, if there is one.
-    pub fn without(self, name: &str) -> Option<Self> {
-        Self::NAMES.iter().position(|&known| known == name).map(|at| Self { off: self.off | 1 << at, ..self })
-    }
-
-    pub(crate) fn without_one(self, switch: Switch) -> Self {
-        Self { off: self.off | 1 << switch as u32, ..self }
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_on(self, switch: Switch) -> bool {
-        self.off >> switch as u32 & 1 == 0
-    }
-}
+//! The numbers that are fixed when the crate is built. None can change an answer, only its cost.
 
 /// Each row is a name, its type and value, and its purpose.
-macro_rules! tunables {
+macro_rules! constants {
     ($($group:ident { $($name:ident: $type:ty = $value:expr, $purpose:literal;)+ })+) => {
         $(pub mod $group {
             $(#[doc = $purpose] pub const $name: $type = $value;)+
@@ -123,7 +9,7 @@ macro_rules! tunables {
     };
 }
 
-tunables! {
+constants! {
     runtime {
         POLL_WORK: u64 = 100_000, "Work between two looks at the clock";
         SOLO_WORK: u64 = 1_000_000, "Work below which starting threads costs more than it saves";
@@ -136,92 +22,9 @@ tunables! {
         BALANCED_PER_ARC: u64 = 350, "The linear part, per arc";
         COMPONENT_TURN: u64 = 5_000_000, "One component's turn in a recognition; most end within it";
     }
-    portfolio {
-        SHORTEST_TURN: u64 = 10_000, "A tactic's first turn; each is half of its work so far";
-        LONGEST_TURN: u64 = 30_000_000, "Hides the waking of threads, yet keeps progress lively";
-        DONE_TO_OVERTAKE: f64 = 0.1, "Where one tactic is favoured, another leads only with this share done";
-        WORK_TO_LEAD: u64 = 2_000_000, "Before this, a search's estimate of its progress is noise";
-    }
-    schedule {
-        DENSE_SHARE: usize = 5, "The Hall search suits a graph with one in so many of all arcs";
-        LOWEST_DEGREE_SHARE: usize = 8, "Unless a degree is below the mean over this";
-        DENSE_DELAY: u64 = 2, "Passes by which cheap tactics wait for the Hall search if dense";
-        SWEEP_DELAY: u64 = 2, "Passes before the sweep starts";
-        SEARCH_DELAY: u64 = 4, "Passes before the window searches start";
-        SPECTRUM_DELAY: u64 = 50, "Further passes before the eigenvalue bound starts";
-        SET_UP_DELAY: u64 = 10_000, "Further work before probes and local search start";
-        BALL_WEIGHT: u64 = 4, "The share of each ball bound";
-        HALL_WEIGHTS: [u64; 2] = [8, 64], "The Hall search's share, and its share where it suits";
-        PROBE_WEIGHTS: [u64; 2] = [1, 3], "The same for its probes";
-        WINDOW_WEIGHTS: [u64; 2] = [4, 1], "The same for each window search; halving gets double";
-        LOCAL_SEARCH_WEIGHTS: [u64; 2] = [10, 6], "The same for the local search";
-        UNEVEN_LOCAL_SEARCH_WEIGHT: u64 = 16, "Its share where reaches differ widely";
-        POWER_WEIGHT: u64 = 3, "The share of the Hall search on each power";
-        UNEVEN_POWER_WEIGHT: u64 = 2, "The same where reaches differ widely";
-        UNEVEN_POWER_SIXTHS: [usize; 3] = [3, 4, 5], "Their distances, in sixths of the vertices";
-        SET_WEIGHTS: [u64; 2] = [8, 1], "The set search's share, and its share where it has little hope";
-        SCATTERED_WIDTH: usize = 10, "That is beside the Hall search, or at k above so many mean degrees";
-        MOST_VERTICES_FOR_SETS: usize = 1500, "Each of its nodes takes quadratic time";
-        SPECTRUM_WEIGHT: u64 = 16, "The share of the eigenvalue bound";
-        WIDTH_TWO_HEAD_START: u64 = 20, "Passes by which other searches wait for that for bandwidth 2";
-        WIDTH_TWO_WEIGHT: u64 = 64, "Its share";
-        SWEEP_WEIGHTS: [u64; 2] = [2, 32], "The sweep's share, and its share on a long graph";
-        LONG_GRAPH: usize = 100, "A graph is long with this many times k vertices";
-        SUBGRAPH_WEIGHTS: [u64; 2] = [4, 32], "The subgraphs' share, and their share at tiny k";
-        FEWEST_VERTICES_FOR_SUBGRAPHS: usize = 500, "Below this, the whole is as easy as a part";
-        WIDTHS_FOR_SUBGRAPHS: usize = 32, "And below this many times k vertices";
-        MOST_VERTICES_FOR_POWERS: usize = 4000, "A power takes quadratic time and memory";
-        BLOCKS_PER_WIDTH: usize = 5, "An end is filled in blocks of k over this";
-        BLOCK_SIZES: (usize, usize) = (2, 12), "But within these limits";
-        WINNER_WEIGHT: u64 = 36, "The least share of the tactic that refuted the last width";
-    }
-    prover {
-        HOPELESS_WORK: f64 = 1e12, "A search that expects more, a quarter of an hour, is hopeless";
-        WORK_WITHIN_SIGHT: f64 = 6e10, "One that expects less, a minute, is worth nearly all work";
-        WORK_TO_JUDGE: u64 = 20_000_000, "Before this, an attempt's expectation says little";
-        MOST_VERTICES_FOR_BRIEF_WINDOWS: usize = 20_000, "Beyond it, balanced ends before a branch";
-        WEIGHTS: [u64; 3] = [8, 1, 4], "Shares of climbing, of descending and of the ball bounds";
-        DENSE_WEIGHTS: [u64; 3] = [1, 1, 1], "The same where the Hall search suits, or is named";
-        CLOSING_WEIGHTS: [u64; 3] = [1, 16, 2], "The same where it expects to close the gap";
-        CLIMBING_WEIGHTS: [u64; 3] = [24, 1, 8], "The same where descending cannot end in time";
-        UNEVEN_WEIGHTS: [u64; 3] = [8, 4, 1], "The same where edge weights differ widely";
-        BALL_HEAD_START: u64 = 20, "Passes that the ball bounds get before any search";
-        BALL_WORK: [u64; 2] = [160_000_000, 1_200_000_000], "They get most of the prover's work up to this, when balanced and exact";
-        BALL_WEIGHTS: [u64; 3] = [2, 1, 24], "By these shares";
-        CLOSING_HEAD_START: u64 = 100, "Passes that a closing search gets before them";
-        FIRST_STRIDES: [usize; 2] = [4, 8], "Each side first strides the gap over this";
-        CLIMB_PASSES: u64 = 300, "Passes that a long stride up may take, plus two per vertex";
-        MOST_VERTICES_IN_ALLOWANCE: usize = 2000, "Counting no more vertices than this";
-        DESCENT_PASSES: u64 = 10, "Passes that a long stride down may take";
-        ALLOWANCE_SHARE: u64 = 4, "Either may also take its side's work so far over this";
-        WORK_TO_EXTRAPOLATE: u64 = 3_000_000, "Refutations this costly show how the cost grows";
-        COST_STEP: f64 = 4.0, "Then each stride up aims at this many times the last cost";
-        STEEPENING: f64 = 1.5, "The growth per width is expected to rise to this power";
-        SAFE_SHARE: f64 = 0.5, "And the last one at this share of the work that is left for it";
-        OVERRUN: (f64, f64) = (3.0, 0.75), "It may take this many times its plan, and this share of what is left";
-        CHEAP_SHARE: u64 = 8, "An answer within the work so far over this doubles the stride";
-        CHEAP_PASSES: u64 = 33, "So does one within this many passes";
-    }
-    component {
-        SHORTEST_TURN: u64 = 20_000, "The local search's first turn";
-        LONGEST_TURN: u64 = 20_000_000, "Its longest on a small graph";
-        LONGEST_TURN_PASSES: u64 = 100, "Its longest on a large one";
-        TURN_SHARE: u64 = 8, "In between, a turn is the work so far over this";
-        STALE_FACTOR: u64 = 8, "It is stale after so many times the work of its last gain";
-        STALE_PASSES: u64 = 50_000, "Plus this many passes";
-        MOST_STALE_WORK: u64 = 400_000_000, "Or this much, if that is less";
-        CLOSING_WEIGHTS: [u64; 2] = [1, 16], "Shares of local search and prover, if that may close";
-        CLOSING_HEAD_START: u64 = 50, "Passes that such a prover gets first";
-        SPECTRUM_WEIGHT: u64 = 200, "The share of the eigenvalue bound, once it has begun";
-        SPECTRUM_PASSES: u64 = 300, "Its cost is estimated after so many passes of other work";
-        SPECTRUM_WAIT: u64 = 8, "It begins after its cost over this";
-        SPECTRUM_MARGIN: f64 = 1.2, "If there is time left for its cost times this";
-        BALL_WEIGHTS: [u64; 2] = [3, 2], "The shares while the prover is at the ball bounds alone";
-        BALANCED_WEIGHTS: [u64; 2] = [8, 1], "The shares under the balanced effort";
-        SPENT_FACTOR: u64 = 6, "It is spent after so many times the work that makes it stale";
-        NARROW_GAP: f64 = 0.9, "That counts if the prover has hope, or its bound is this share of the width";
-        SPENT_WEIGHTS: [u64; 2] = [1, 8], "The shares then, or once it is stale where the Hall search suits";
-        WEIGHTS: [[u64; 2]; 3] = [[6, 1], [3, 1], [1, 2]], "With none, one or both of stale, hopeful";
+    density {
+        DENSE_SHARE: usize = 5, "A graph with one in so many of all arcs is dense, and suits the Hall search";
+        LOWEST_DEGREE_SHARE: usize = 8, "It does not suit if some degree is below the mean over this";
     }
     weights {
         HAIR: f64 = 1.001, "Weights within this ratio are first searched as if they were equal";
@@ -251,21 +54,11 @@ tunables! {
         FEWEST_RADII_TO_COVER: usize = 4, "A ball that took so many radii may answer for its neighbours";
         RANDOM_CENTRES: usize = 2000, "Among so many first centres of alpha, every other is random";
     }
-    hall {
-        WARM_UP_NODES: u64 = 24, "Nodes after which twins and nogoods are worth setting up";
-        TRIAL_NODES: u64 = 256, "Nodes that one trial may take";
-        TRIAL_WASTE_RATIO: u64 = 8, "Failed trials may cost one in this many nodes";
-        CREDIT_PER_HIT: u32 = 32, "A nogood that is found pays for so many lookups that miss";
-        MOST_CREDIT: u32 = 4096, "Up to this many";
-        NODES_PER_SAMPLE: u64 = 16, "Without credit, one in so many nodes looks nogoods up";
-        CHILDREN_TO_NARROW: u64 = 6, "With fewer, cutting the rows down does not pay";
-        DIVES_PER_PROBE: u64 = 3, "A probe may take this many times the nodes of a straight dive";
-    }
-    sets {
-        MOST_RADII: usize = 16, "With more to choose from, the larger radii are spread out";
-        TRIAL_NODES: u64 = 1000, "Nodes that one trial may take";
-        TRIAL_SHARE: u64 = 8, "Or the nodes so far over this";
-        TRIAL_WASTE_RATIO: u64 = 2, "Trials that fail may cost one in this many nodes";
+    listing {
+        MOST_SCREEN_WORK: usize = 200_000, "After this, a short list is built in full, so that the search can pause";
+        MEMO_BYTES: usize = 8 << 20, "For the far sets whose chains have been followed";
+        MOST_CHAIN_NODES: u32 = 4000, "After these, a chain is assumed to lead on";
+        ARRANGEMENT_BYTES: usize = 16 << 20, "For the tables of the search that arranges one set";
     }
     symmetry {
         WARM_UP_PASSES: u64 = 500, "A search looks for automorphisms once it has cost so many passes";
@@ -326,8 +119,9 @@ tunables! {
         LARGEST_SHARE: usize = 4, "None is above the number of vertices over this";
         GAIN: (f64, f64) = (0.8, 3.0), "Band and border must be below this share of the width, less this";
     }
-    census {
-        MOST_NODES: u32 = 20_000, "After these, a tiny graph goes to the full minimiser";
+    tiny {
+        MOST_NODES: u32 = 6000, "After these, a tiny graph goes to the full minimiser";
+        MOST_NODES_TO_RECOGNIZE: u32 = 600, "The same for one width, where the full search is quicker to set up";
     }
     starts {
         MOST_PERIPHERY_ROUNDS: usize = 5, "The search for a longer diameter nearly always ends sooner";

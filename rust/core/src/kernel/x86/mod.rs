@@ -3,6 +3,8 @@
 //! A kernel value is created only inside a function compiled with its features, and such a
 //! function is called only through [`Supported`], so holding one proves that the CPU has them.
 
+mod lists;
+
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
@@ -15,7 +17,7 @@ const NIBBLE_POPCOUNTS: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3,
 enum Extension {
     Vpopcntdq,
     Avx512Bw,
-    Avx2,
+    Avx2 { has_fast_pext: bool },
 }
 
 /// An instruction set extension that was detected on this CPU.
@@ -30,17 +32,24 @@ impl Supported {
             && is_x86_feature_detected!("bmi2");
         let avx512 = avx2 && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
         let vpopcntdq = avx512 && is_x86_feature_detected!("avx512vpopcntdq");
+        let plain = Extension::Avx2 { has_fast_pext: has_fast_pext() };
         // Without VPOPCNTDQ the wide registers gain less than their lower clock rate costs.
-        [(vpopcntdq, Extension::Vpopcntdq), (avx2, Extension::Avx2), (avx512, Extension::Avx512Bw)]
+        [(vpopcntdq, Extension::Vpopcntdq), (avx2, plain), (avx512, Extension::Avx512Bw)]
             .into_iter()
             .filter_map(|(detected, extension)| detected.then_some(Self(extension)))
+    }
+
+    /// The same kernel as it runs on a processor whose `pext` is slow.
+    #[cfg(test)]
+    pub fn without_pext(self) -> Option<Self> {
+        matches!(self.0, Extension::Avx2 { .. }).then_some(Self(Extension::Avx2 { has_fast_pext: false }))
     }
 
     pub fn name(self) -> &'static str {
         match self.0 {
             Extension::Vpopcntdq => "avx512",
             Extension::Avx512Bw => "avx512bw",
-            Extension::Avx2 => "avx2",
+            Extension::Avx2 { .. } => "avx2",
         }
     }
 
@@ -51,25 +60,37 @@ impl Supported {
             match self.0 {
                 Extension::Vpopcntdq => run_vpopcntdq(job),
                 Extension::Avx512Bw => run_avx512bw(job),
-                Extension::Avx2 => run_avx2(job),
+                Extension::Avx2 { has_fast_pext } => run_avx2(job, has_fast_pext),
             }
         }
     }
 }
 
+#[inline(never)]
 #[target_feature(enable = "avx2,popcnt,bmi1,bmi2,avx512f,avx512bw,avx512vpopcntdq")]
 fn run_vpopcntdq<J: Job>(job: J) -> J::Output {
     job.run(Avx512::<true>)
 }
 
+#[inline(never)]
 #[target_feature(enable = "avx2,popcnt,bmi1,bmi2,avx512f,avx512bw")]
 fn run_avx512bw<J: Job>(job: J) -> J::Output {
     job.run(Avx512::<false>)
 }
 
+#[inline(never)]
 #[target_feature(enable = "avx2,popcnt,bmi1,bmi2")]
-fn run_avx2<J: Job>(job: J) -> J::Output {
-    job.run(Avx2)
+fn run_avx2<J: Job>(job: J, has_fast_pext: bool) -> J::Output {
+    job.run(Avx2 { has_fast_pext })
+}
+
+/// AMD's processors before Zen 3, which is family 0x19, and Hygon's take hundreds of cycles for it.
+#[allow(unused_unsafe, reason = "`__cpuid` is safe only in recent versions of Rust")]
+fn has_fast_pext() -> bool {
+    // SAFETY: every x86-64 has the instruction, and answers these two questions.
+    let (vendor, version) = unsafe { (__cpuid(0).ebx, __cpuid(1).eax) };
+    let family = (version >> 8 & 0xf) + (version >> 20 & 0xff);
+    !matches!(&vendor.to_le_bytes(), b"Auth" | b"Hygo") || family >= 0x19
 }
 
 /// A byte gains up to 8 per word, so its sum must be widened before the 32nd.
@@ -80,6 +101,14 @@ fn ends_byte_sum(word: usize, words: usize) -> bool {
 
 #[derive(Clone, Copy)]
 struct Avx512<const VPOPCNTDQ: bool>;
+
+impl<const VPOPCNTDQ: bool> Avx512<VPOPCNTDQ> {
+    /// Every processor with AVX-512 has AVX2 and a fast `pext`.
+    #[inline(always)]
+    fn avx2(self) -> Avx2 {
+        Avx2 { has_fast_pext: true }
+    }
+}
 
 impl<const VPOPCNTDQ: bool> Kernel for Avx512<VPOPCNTDQ> {
     #[inline(always)]
@@ -112,12 +141,20 @@ impl<const VPOPCNTDQ: bool> Kernel for Avx512<VPOPCNTDQ> {
 
     #[inline(always)]
     fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8 {
-        Avx2.at_least(counts, threshold)
+        self.avx2().at_least(counts, threshold)
+    }
+
+    #[inline(always)]
+    fn apart<J: Job>(self, job: J) -> J::Output {
+        // SAFETY: `self` proves the features.
+        unsafe { if VPOPCNTDQ { run_vpopcntdq(job) } else { run_avx512bw(job) } }
     }
 }
 
 #[derive(Clone, Copy)]
-struct Avx2;
+struct Avx2 {
+    has_fast_pext: bool,
+}
 
 impl Kernel for Avx2 {
     #[inline(always)]
@@ -156,5 +193,11 @@ impl Kernel for Avx2 {
             let reached = _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(threshold as i32 - 1));
             _mm256_movemask_ps(_mm256_castsi256_ps(reached)) as u8
         }
+    }
+
+    #[inline(always)]
+    fn apart<J: Job>(self, job: J) -> J::Output {
+        // SAFETY: `self` proves the features.
+        unsafe { run_avx2(job, self.has_fast_pext) }
     }
 }

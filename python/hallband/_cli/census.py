@@ -1,0 +1,76 @@
+"""The census command: the graphs of a graph6 stream, counted or listed by exact bandwidth."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from argparse import Namespace
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hallband import _arguments, _core
+from hallband._bandwidths import measured
+from hallband._batches import Batch
+from hallband._cli.cluster import connect
+from hallband._cli.commands import INTERRUPTED, UNDECIDED, Report, shows_progress
+from hallband._progress import open_bar
+
+
+def census(options: Namespace) -> Report:
+    limits = _arguments.limits(options.time_limit, options.threads, options.memory_limit)
+    lists_lines = options.each or options.select is not None
+    if lists_lines and options.json:
+        raise ValueError("--select and --each print lines, so they cannot be used with --json")
+    if options.select is not None:
+        _arguments.integer("K", options.select, 0)
+    batch = Batch(sys.stdin.buffer if options.file == "-" else options.file, (0, False, False))
+    tally: Counter[int] = Counter()
+    with contextlib.ExitStack() as stack:
+        client = stack.enter_context(connect(options.scheduler))
+        # A bar would garble the lines on the same terminal.
+        has_bar = shows_progress(options) and not (lists_lines and sys.stdout.isatty())
+        bar = stack.enter_context(open_bar(unit=" graphs")) if has_bar else None
+        chunks = measured(batch, options.method, limits, client, lists_lines)
+        try:
+            for widths, lines in stack.enter_context(contextlib.closing(chunks)):
+                found, counts = np.unique(widths[widths != _core.NO_GRAPH], return_counts=True)
+                tally.update(dict(zip(found.tolist(), counts.tolist(), strict=True)))
+                if lists_lines:
+                    print(_listing(widths, lines, options.select), end="", flush=True)
+                if bar is not None:
+                    bar.update(int(counts.sum()))
+            status = UNDECIDED if tally[_core.UNDECIDED] else 0
+        except KeyboardInterrupt:
+            status = INTERRUPTED
+    return _after_listing(tally, status) if lists_lines else _table(tally, status)
+
+
+def _listing(widths: NDArray[np.int64], lines: list[bytes], wanted: int | None) -> str:
+    """Only a file's first line may carry a header, so none is passed on."""
+    rows = np.flatnonzero(widths != _core.NO_GRAPH if wanted is None else widths == wanted).tolist()
+    graphs = [lines[row].strip().rpartition(b"<<")[2].decode() for row in rows]
+    if wanted is not None:
+        return "".join(f"{graph}\n" for graph in graphs)
+    pairs = zip(graphs, widths[rows].tolist(), strict=True)
+    return "".join(f"{graph} {width}\n" for graph, width in pairs)
+
+
+def _after_listing(tally: Counter[int], status: int) -> Report:
+    if status == INTERRUPTED:
+        print(f"hallband: interrupted after {tally.total()} graphs", file=sys.stderr)
+    if undecided := tally[_core.UNDECIDED]:
+        print(f"hallband: note: {undecided} of the graphs stayed undecided", file=sys.stderr)
+    return Report(None, {}, status)
+
+
+def _table(tally: Counter[int], status: int) -> Report:
+    counts = {width: tally[width] for width in sorted(tally) if width != _core.UNDECIDED}
+    undecided = tally[_core.UNDECIDED]
+    lines = ["interrupted; the graphs so far:"] if status == INTERRUPTED else []
+    rows = [("bandwidth", "graphs"), *counts.items()]
+    rows += [("undecided", undecided)] * bool(undecided) + [("all", tally.total())]
+    lines += [f"{title:>9} {count:>12}" for title, count in rows]
+    fields = {"counts": counts, "undecided": undecided, "graphs": tally.total()}
+    return Report("\n".join(lines), fields, status)

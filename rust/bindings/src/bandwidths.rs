@@ -1,0 +1,124 @@
+//! The exact bandwidths of one chunk of graphs.
+
+use hallband_core::runtime::{Error, Halt};
+use hallband_core::{Backend, Graph, Method, Objective, TinyGraph, exact_bandwidth, tiny_bandwidth};
+use hallband_io::graph6;
+use numpy::{PyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
+
+use crate::convert::{self, to_python_error};
+use crate::graph::{PyGraph, plain};
+use crate::search::method;
+use crate::supervise::{Batch, Options, supervise_batch};
+
+/// What stands for a bandwidth where a limit ran out, and for a line that holds no graph.
+pub const UNDECIDED: i64 = -1;
+pub const NO_GRAPH: i64 = -2;
+/// A tiny graph takes too little time to look at the clock after each.
+const GRAPHS_BETWEEN_LOOKS: usize = 256;
+
+/// A graph6 or sparse6 line, or a converted graph.
+pub enum Item {
+    Line(PyBackedBytes),
+    Graph(Objective),
+}
+
+impl<'a, 'py> FromPyObject<'a, 'py> for Item {
+    type Error = PyErr;
+
+    fn extract(item: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
+        match item.cast::<PyBytes>() {
+            Ok(line) => Ok(Self::Line(line.to_owned().into())),
+            Err(_) => Ok(Self::Graph(item.cast::<PyGraph>()?.get().0.clone())),
+        }
+    }
+}
+
+struct Measurer<'a> {
+    batch: Batch<'a>,
+    method: Method,
+    backend: Backend,
+}
+
+impl Measurer<'_> {
+    /// `None` if the graph needs a long search and the batch is over.
+    fn measure(
+        &mut self,
+        tiny: Option<TinyGraph>,
+        whole: impl FnOnce() -> Result<Objective, Error>,
+    ) -> Result<Option<i64>, Error> {
+        if let Some(tiny) = tiny.filter(|_| self.method == Method::Auto)
+            && let Some(bandwidth) = tiny_bandwidth(&tiny, self.backend)?
+        {
+            return Ok(Some(bandwidth as i64));
+        }
+        let Some(control) = self.batch.next_control() else { return Ok(None) };
+        let found = exact_bandwidth(&whole()?, self.method, &control)?;
+        match control.halted() {
+            Some(Halt::OutOfMemory) => Err(Error::OutOfMemory),
+            _ => Ok(Some(found.map_or(UNDECIDED, |bandwidth| bandwidth as i64))),
+        }
+    }
+}
+
+/// The results for the first few of `count` graphs. An error is raised only if it is the first
+/// graph's, so that the results before it are not lost.
+fn measure_each<'py>(
+    py: Python<'py>,
+    (count, name, options): (usize, &str, Options),
+    mut measure: impl FnMut(usize, &mut Measurer) -> Result<Option<i64>, Error> + Send,
+) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    let (method, backend) = (method(name, None)?, convert::backend()?);
+    let found = supervise_batch(py, options, |batch| {
+        let (mut measurer, mut found) = (Measurer { batch, method, backend }, Vec::with_capacity(count));
+        for at in 0..count {
+            if at % GRAPHS_BETWEEN_LOOKS == GRAPHS_BETWEEN_LOOKS - 1 && measurer.batch.is_over() {
+                break;
+            }
+            match measure(at, &mut measurer) {
+                Ok(Some(bandwidth)) => found.push(bandwidth),
+                Err(error) if at == 0 => return Err(error),
+                Ok(None) | Err(_) => break,
+            }
+        }
+        Ok(found)
+    });
+    Ok(PyArray1::from_vec(py, found?.map_err(to_python_error)?))
+}
+
+#[pyfunction]
+pub fn bandwidths_of_items<'py>(
+    py: Python<'py>,
+    items: Vec<Item>,
+    method: &str,
+    options: Options,
+) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    let mut edges = Vec::new();
+    measure_each(py, (items.len(), method, options), |at, measurer| match &items[at] {
+        Item::Line(line) if graph6::holds_no_graph(line) => Ok(Some(NO_GRAPH)),
+        Item::Line(line) => {
+            let n = graph6::decode(line, &mut edges)?;
+            measurer.measure(TinyGraph::from_edges(n, &edges), || Graph::from_edges(n, &edges).map(plain))
+        }
+        Item::Graph(objective) => {
+            measurer.measure(TinyGraph::of(objective.graph()), || Ok(objective.clone()))
+        }
+    })
+}
+
+/// `stack` holds square matrices, and no other thread may know it.
+#[pyfunction]
+pub fn bandwidths_of_stack<'py>(
+    py: Python<'py>,
+    stack: PyReadonlyArray3<'py, u8>,
+    method: &str,
+    options: Options,
+) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    let (count, n, entries) = (stack.shape()[0], stack.shape()[1], stack.as_slice()?);
+    measure_each(py, (count, method, options), |at, measurer| {
+        let matrix = &entries[at * n * n..][..n * n];
+        measurer.measure(TinyGraph::from_dense(n, matrix), || Graph::from_dense(n, matrix).map(plain))
+    })
+}

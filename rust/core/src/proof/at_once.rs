@@ -1,0 +1,38 @@
+//! Settles a tiny graph as a whole, before any component is split off or any engine is set up.
+
+use super::engines::tiny::TinyRecognition;
+use super::evidence::{Evidence, LowerBound, Verdict};
+use super::tactic::Tactic;
+use crate::graph::{TinyGraph, Vertex};
+use crate::kernel::Backend;
+use crate::options::Switch;
+use crate::problem::{Goal, Objective};
+use crate::runtime::Control;
+
+/// Gives up if the graph is not tiny, has weights, or needs more than a brief search.
+pub fn decide_at_once(goal: &Goal, control: &Control) -> Verdict {
+    let (Objective::Plain(graph), true) = (&goal.objective, control.is_on(Switch::Tiny)) else {
+        return Verdict::GaveUp;
+    };
+    let Some(tiny) = TinyGraph::of(graph) else { return Verdict::GaveUp };
+    let k = (goal.limit as usize).min(graph.n());
+    let crowded = graph.vertices().find(|&v| graph.degree(v) > 2 * k);
+    let least = graph.vertices().map(|v| graph.degree(v)).min().unwrap_or(0);
+    // These two reasons tell a user more than a search does.
+    let evidence = match crowded {
+        Some(centre) => Evidence::Ball { centre, radius: 1, others: graph.degree(centre) },
+        None if least > k => Evidence::LeastDegree(least),
+        None => {
+            let (found, nodes) = Backend::of(control).run(TinyRecognition(&tiny, k));
+            control.meter().count_nodes(nodes.into());
+            match found {
+                None => return Verdict::GaveUp,
+                Some(Some(order)) => {
+                    return Verdict::Yes(order[..graph.n()].iter().map(|&v| Vertex::from(v)).collect());
+                }
+                Some(None) => Evidence::Search(Tactic::Tiny.name(), None),
+            }
+        }
+    };
+    Verdict::No(LowerBound::refuting(goal, evidence))
+}

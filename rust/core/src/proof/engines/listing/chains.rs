@@ -1,0 +1,249 @@
+//! Whether a listed set can meet Hall's other conditions, if the two ends may share vertices.
+//!
+//! The *closure* of a far set is the vertices that are adjacent to none of it. All of them can
+//! stand at the left end for free. If they are `c` many, the next vertex must leave `d - c` of the
+//! far set. A far set *leads on* if a chain of such steps reaches a closure of `d` vertices. That
+//! depends on the far set alone, so the answers are remembered.
+//!
+//! An order that begins with a listed set makes its far set lead on. Read from the other end, it
+//! makes the closure lead on too, which stands for the conditions before the listed one.
+
+use std::sync::Arc;
+
+use crate::graph::Vertex;
+use crate::kernel::lists::{MISS_LEVELS, Quad};
+use crate::kernel::{Backend, BitRows, Job, Kernel, LANES, bits};
+use crate::options::Switch;
+use crate::options::listing::{MEMO_BYTES, MOST_CHAIN_NODES};
+use crate::problem::High;
+use crate::proof::engines::prefixes::Nogoods;
+use crate::runtime::memory::grow;
+use crate::runtime::{Control, Halt, Meter};
+
+// What the memo holds for a set.
+const DEAD_END: u32 = 1;
+const LEADS_ON: u32 = 2;
+/// It leads on, and no order begins with vertices that have this far set.
+const ARRANGED: u32 = 3;
+
+/// What can become of a listed set.
+pub(super) enum Outlook {
+    /// No order begins with it, or with a set below it.
+    DeadEnd,
+    /// No order begins with vertices that have exactly its far set.
+    NoBeginning,
+    /// One may. Those vertices are then among these.
+    Open(Vec<u64>),
+}
+
+pub(super) struct Chains {
+    rows: Arc<BitRows>,
+    /// The same rows in parts of 256 columns: the first part of every row, then the second.
+    quads: Vec<Quad>,
+    /// Every vertex, as a list and in such parts.
+    pub(super) everyone: Vec<Vertex>,
+    full: Vec<Quad>,
+    length: usize,
+    backend: Backend,
+    is_on: bool,
+    memo: Nogoods,
+}
+
+/// One thread's working space.
+pub(super) struct ChainScratch {
+    /// The far sets of the present chain, one after another.
+    sets: Vec<u64>,
+    /// The vertices still to try after each of them.
+    candidates: Vec<Vertex>,
+    members: Vec<Vertex>,
+    /// Entry `m` holds the vertices that are adjacent to at most `m` of the last far set surveyed.
+    within: [Vec<Quad>; MISS_LEVELS],
+    /// The far set of the latest listed set.
+    listed: Vec<u64>,
+    nodes_left: u32,
+}
+
+enum Survey {
+    Complete,
+    DeadEnd,
+    /// The next vertex must leave so many of the far set.
+    Open(usize),
+}
+
+impl Chains {
+    pub(super) fn new(instance: &High, rows: Arc<BitRows>, control: &Control) -> Result<Self, Halt> {
+        let (n, words, mut quads) = (instance.graph().n(), rows.words(), Vec::<Quad>::new());
+        grow(&mut quads, n * words.div_ceil(4), control.memory_limit() / 8)?;
+        let mut full = vec![Quad::default(); words.div_ceil(4)];
+        full.as_flattened_mut()[..words].copy_from_slice(&bits::full(n));
+        for (v, word) in (0..n).flat_map(|v| (0..words).map(move |word| (v, word))) {
+            quads[word / 4 * n + v][word % 4] = rows.row(v as Vertex, words).word(word);
+        }
+        Ok(Self {
+            rows,
+            quads,
+            everyone: instance.graph().vertices().collect(),
+            full,
+            length: instance.end_length(),
+            backend: Backend::of(control),
+            is_on: control.is_on(Switch::Chains),
+            memo: Nogoods::new(words, MEMO_BYTES.min(control.memory_limit() / 8), 0),
+        })
+    }
+
+    pub(super) fn scratch(&self) -> ChainScratch {
+        ChainScratch {
+            sets: Vec::new(),
+            candidates: Vec::new(),
+            members: vec![0; self.everyone.len() + 4],
+            within: std::array::from_fn(|_| self.full.clone()),
+            listed: vec![0; self.rows.words()],
+            nodes_left: 0,
+        }
+    }
+
+    /// The closure of the far set of `chosen` must have at least the listed size.
+    pub(super) fn judge(
+        &self,
+        chosen: &[Vertex],
+        scratch: &mut ChainScratch,
+        meter: &mut Meter,
+    ) -> Result<Outlook, Halt> {
+        let (n, words) = (self.everyone.len(), self.rows.words());
+        scratch.sets.clear();
+        for (part, &full) in self.full.iter().enumerate() {
+            let shared = |far: Quad, &v: &Vertex| {
+                std::array::from_fn(|at| far[at] & self.quads[part * n + v as usize][at])
+            };
+            scratch.sets.extend(chosen.iter().fold(full, shared));
+        }
+        scratch.sets.truncate(words);
+        scratch.nodes_left = MOST_CHAIN_NODES;
+        if self.is_on && !self.leads_on(scratch, meter)? {
+            return Ok(Outlook::DeadEnd);
+        } else if self.memo.get(&scratch.sets) == Some(ARRANGED) {
+            return Ok(Outlook::NoBeginning);
+        }
+        scratch.listed.copy_from_slice(&scratch.sets);
+        self.backend.run(SurveyLast(self, scratch));
+        let closure = scratch.within[0].as_flattened()[..words].to_vec();
+        scratch.sets.copy_from_slice(&closure);
+        scratch.nodes_left = MOST_CHAIN_NODES;
+        Ok(if self.is_on && !self.leads_on(scratch, meter)? {
+            Outlook::NoBeginning
+        } else {
+            Outlook::Open(closure)
+        })
+    }
+
+    /// Notes that the latest [`Outlook::Open`] has come to nothing.
+    pub(super) fn mark_arranged(&self, scratch: &ChainScratch) {
+        self.memo.insert(&scratch.listed, ARRANGED);
+    }
+
+    /// Whether the last of the far sets leads on. When the nodes run out, it is assumed to.
+    fn leads_on(&self, scratch: &mut ChainScratch, meter: &mut Meter) -> Result<bool, Halt> {
+        let (words, n) = (self.rows.words(), self.everyone.len());
+        let (start, survey) = (scratch.sets.len() - words, self.backend.run(SurveyLast(self, scratch)));
+        meter.spend(50 + (10 + self.length / 2) * self.full.len() + 8 * words)?;
+        let needed = match survey {
+            Survey::Complete => return Ok(true),
+            Survey::DeadEnd => return Ok(false),
+            Survey::Open(needed) => needed,
+        };
+        meter.spend(30)?;
+        if let Some(known) = self.memo.get(&scratch.sets[start..]) {
+            return Ok(known != DEAD_END);
+        }
+        let first = scratch.candidates.len();
+        // A vertex that costs one member of the far set gains one for the closure. Every chain
+        // stays a chain if that vertex is put before it, so no other needs to be tried.
+        let [closure, nearly, ..] = scratch.within.each_ref().map(|set| set.as_flattened());
+        match (0..words).find(|&word| nearly[word] != closure[word]) {
+            Some(word) => {
+                scratch.candidates.push(64 * word as u32 + (nearly[word] ^ closure[word]).trailing_zeros())
+            }
+            None => {
+                self.backend.run(ListCandidates(self, scratch, needed));
+                meter.spend(40 + n * words / 6)?;
+            }
+        }
+        let mut leads_on = false;
+        for at in first..scratch.candidates.len() {
+            let row = self.rows.row(scratch.candidates[at], words);
+            (0..words).for_each(|word| scratch.sets.push(scratch.sets[start + word] & row.word(word)));
+            scratch.nodes_left = scratch.nodes_left.saturating_sub(1);
+            leads_on = scratch.nodes_left == 0 || self.leads_on(scratch, meter)?;
+            scratch.sets.truncate(start + words);
+            if leads_on {
+                break;
+            }
+        }
+        scratch.candidates.truncate(first);
+        if scratch.nodes_left > 0 {
+            self.memo.insert(&scratch.sets[start..], if leads_on { LEADS_ON } else { DEAD_END });
+        }
+        Ok(leads_on)
+    }
+}
+
+/// Finds the vertices that are adjacent to few of the last far set, and what that already decides.
+struct SurveyLast<'a>(&'a Chains, &'a mut ChainScratch);
+
+impl Job for SurveyLast<'_> {
+    type Output = Survey;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Survey {
+        let Self(chains, scratch) = self;
+        let (n, far, mut size) =
+            (chains.everyone.len(), &scratch.sets[scratch.sets.len() - chains.rows.words()..], 0);
+        for word in 0..far.len() {
+            size += bits::write_members::<4>(far[word], 64 * word as u32, &mut scratch.members[size..]);
+        }
+        let mut counts = [0; MISS_LEVELS];
+        for part in 0..chains.full.len() {
+            let within =
+                kernel.near_misses(&chains.quads[part * n..], &scratch.members[..size], chains.full[part]);
+            for misses in 0..MISS_LEVELS {
+                scratch.within[misses][part] = within[misses];
+                for word in 0..4 {
+                    counts[misses] += within[misses][word].count_ones() as usize;
+                }
+            }
+        }
+        if counts[0] >= chains.length {
+            return Survey::Complete;
+        }
+        // After the vertices with at most so many misses, the next takes away at least one more.
+        for misses in 0..MISS_LEVELS {
+            if counts[misses] < chains.length && size + counts[misses] <= chains.length + misses {
+                return Survey::DeadEnd;
+            }
+        }
+        Survey::Open(chains.length - counts[0])
+    }
+}
+
+/// Appends the vertices outside the closure that leave at least so many of the last far set.
+struct ListCandidates<'a>(&'a Chains, &'a mut ChainScratch, usize);
+
+impl Job for ListCandidates<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) {
+        let Self(chains, scratch, needed) = self;
+        let far = &scratch.sets[scratch.sets.len() - chains.rows.words()..];
+        for block in 0..chains.everyone.len().div_ceil(LANES) {
+            let first = (block * LANES) as Vertex;
+            let counts = kernel.count_block(chains.rows.block_of(first, far.len()), far);
+            let closure = (scratch.within[0].as_flattened()[first as usize / 64] >> (first % 64)) as u8;
+            let mut passing = kernel.at_least(counts, needed as u32) & !closure;
+            while passing != 0 {
+                scratch.candidates.push(first + passing.trailing_zeros());
+                passing &= passing - 1;
+            }
+        }
+    }
+}

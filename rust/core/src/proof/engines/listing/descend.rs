@@ -1,0 +1,210 @@
+//! The depth-first walk of the listing, and what becomes of a set that it lists.
+
+use std::ops::ControlFlow;
+
+use super::chains::Outlook;
+use super::list::List;
+use super::screen::{Pass, Screen, Stop};
+use super::sorting::{RowOrder, Source};
+use super::state::{ListingSearch, Phase, Problem};
+use crate::graph::Vertex;
+use crate::kernel::lists::TILE;
+use crate::kernel::{Job, Kernel, bits};
+use crate::options::Switch;
+use crate::options::runtime::POLL_WORK;
+use crate::proof::engines::hall::{HallSearch, Opening};
+use crate::proof::engines::{Piece, Search, Turn};
+use crate::runtime::{Halt, Meter};
+
+/// Opens at least one node, and more until the meter reads the given work or a set is to be arranged.
+pub(super) struct Descend<'a, 'b>(pub &'a mut ListingSearch, pub u64, pub &'a mut Meter<'b>);
+
+impl Job for Descend<'_, '_> {
+    type Output = Result<Turn, Halt>;
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let Self(search, until, meter) = self;
+        let problem = &*search.problem.clone();
+        let threshold = search.plan.threshold(&problem.instance) as u32;
+        let (mut is_root, path_length) = (matches!(search.phase, Phase::AtRoot), search.path().len());
+        search.phase = Phase::Listing;
+        loop {
+            let row = if std::mem::take(&mut is_root) {
+                search.make_room(problem)?;
+                None
+            } else {
+                match search.next_child(kernel, until, meter)? {
+                    ControlFlow::Continue(row) => Some(row),
+                    ControlFlow::Break(turn) => return Ok(turn),
+                }
+            };
+            let depth = search.depth;
+            let has_children = search.open(problem, kernel, (row, threshold), meter)?;
+            if depth < path_length {
+                // A path that this build did not make says nothing about any subtree.
+                if !(has_children && search.follow_path()) {
+                    return Ok(Turn::GaveUp);
+                }
+                search.depth += 1;
+            } else if search.lists[depth].missing > 0 {
+                search.depth += usize::from(has_children);
+            } else {
+                let may_grow = search.judge_set(problem, meter)?;
+                search.depth += usize::from(has_children && may_grow);
+                if search.arrangement.is_some() {
+                    return Ok(Turn::Paused);
+                }
+            }
+            if meter.work() >= until {
+                return Ok(Turn::Paused);
+            }
+        }
+    }
+}
+
+impl ListingSearch {
+    fn make_room(&mut self, problem: &Problem) -> Result<(), Halt> {
+        let (n, count) = (problem.first_twin.len(), self.plan.size + 1);
+        while self.lists.len() < count {
+            self.lists.push(List::new(n, problem.memory_limit / 8 / count)?);
+            self.screen = Screen::new(count);
+        }
+        Ok(())
+    }
+
+    /// The next row that may have a set below it, after backing out of the lists that are exhausted.
+    #[inline(always)]
+    fn next_child<K: Kernel>(
+        &mut self,
+        kernel: K,
+        until: u64,
+        meter: &mut Meter,
+    ) -> Result<ControlFlow<Turn, usize>, Halt> {
+        let longest = self.problem.options.listing.longest_screened.min(TILE);
+        // A list on the piece's path must be built, to find the next vertex of the path in it.
+        let first_screened = self.path().len();
+        while self.depth > 0 {
+            let list = &mut self.lists[self.depth - 1];
+            if list.rows.words() == 1 && list.missing >= 3 && self.depth >= first_screened {
+                let budget = until.saturating_sub(meter.work()).min(POLL_WORK);
+                let pass =
+                    kernel.apart(Pass { screen: &mut self.screen, list, longest, budget: budget as usize });
+                meter.count_nodes(pass.nodes);
+                meter.spend(pass.work)?;
+                match pass.stop {
+                    Stop::AtChild => {}
+                    Stop::OutOfBudget if meter.work() >= until => {
+                        return Ok(ControlFlow::Break(Turn::Paused));
+                    }
+                    Stop::OutOfBudget => continue,
+                }
+            }
+            if list.next < list.end {
+                let row = list.children[list.next] as usize;
+                list.next += 1;
+                self.chosen[self.depth - 1] = list.vertices[row];
+                return Ok(ControlFlow::Continue(row));
+            }
+            self.depth -= 1;
+        }
+        Ok(ControlFlow::Break(Turn::No))
+    }
+
+    /// Builds the list after those in use, for a row of the last or else for the empty set. Returns
+    /// whether it has children.
+    #[inline(always)]
+    fn open<K: Kernel>(
+        &mut self,
+        problem: &Problem,
+        kernel: K,
+        (row, threshold): (Option<usize>, u32),
+        meter: &mut Meter,
+    ) -> Result<bool, Halt> {
+        let depth = self.depth;
+        let (above, below) = self.lists.split_at_mut(depth);
+        let (parent, list, staging) = (above.last().zip(row), &mut below[0], &mut self.staging);
+        meter.count_nodes(1);
+        list.missing = parent.map_or(self.plan.size, |(parent, _)| parent.missing.saturating_sub(1));
+        if depth == self.plan.size {
+            return Ok(false);
+        }
+        let (rows, vertices) = match parent {
+            Some((parent, row)) => {
+                parent.pick(row, staging);
+                (&parent.rows, &parent.vertices[..])
+            }
+            None => {
+                (staging.picked, staging.far) = first_rows(problem, threshold);
+                (&*problem.rows, &problem.chains.everyone[..])
+            }
+        };
+        // Below a list that has no automorphism, hardly any has one.
+        let orbits =
+            match depth < self.plan.symmetric_depth && parent.is_none_or(|(parent, _)| parent.has_orbits) {
+                true => {
+                    self.orbits.group(problem, &self.chosen[..depth], &mut staging.picked, vertices, meter)?
+                }
+                false => None,
+            };
+        list.has_orbits = orbits.is_some();
+        let classes = orbits.or((!problem.twins.is_empty()).then_some(&problem.first_twin[..]));
+        list.threshold = threshold;
+        // The order of a list matters only to the lists below it. If few of the parent's rows are
+        // partners of this one, hardly any of these rows will be partners of each other.
+        let is_sparse = |(_, row): (&List, usize)| {
+            (staging.picked.len() as f64) < problem.options.listing.sorted_density * row as f64
+        };
+        let order = match parent.is_some_and(is_sparse) {
+            true => RowOrder::Inherited,
+            false if problem.options.is_on(Switch::Absorption) => RowOrder::SortedAndAbsorbed,
+            false => RowOrder::Sorted,
+        };
+        let work = list.fill(kernel, Source(rows, vertices), staging, order);
+        list.find_children(kernel, classes);
+        meter.spend(work)?;
+        Ok(list.end > 0)
+    }
+
+    /// Leaves the newest list only the child on the piece's path; returns whether it has that child.
+    #[cold]
+    fn follow_path(&mut self) -> bool {
+        let vertex = self.path()[self.depth];
+        let list = &mut self.lists[self.depth];
+        let child = list.children.iter().position(|&row| list.vertices[row as usize] == vertex);
+        child.map(|child| (list.next, list.end) = (child, child + 1)).is_some()
+    }
+
+    /// Takes up the chosen set, which with the rows that it has absorbed is large enough. Returns
+    /// whether the smaller far sets below it need to be listed too.
+    fn judge_set(&mut self, problem: &Problem, meter: &mut Meter) -> Result<bool, Halt> {
+        match problem.chains.judge(&self.chosen[..self.depth], &mut self.scratch, meter)? {
+            Outlook::DeadEnd => return Ok(false),
+            Outlook::NoBeginning => {}
+            Outlook::Open(mut vertices) => {
+                for class in &problem.twins {
+                    if class.iter().any(|&v| bits::contains(&vertices, v)) {
+                        class.iter().for_each(|&v| vertices[v as usize / 64] |= 1 << (v % 64));
+                    }
+                }
+                let opening = Opening { size: self.plan.size, vertices };
+                let mut search =
+                    HallSearch::with_opening(&problem.instance, problem.rows.clone(), opening, meter.control);
+                search.start(Piece::WHOLE);
+                self.arrangement = Some(Box::new(search));
+                meter.spend(2000)?;
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// The vertices with enough non-neighbours, with twins side by side; and the far set of no vertex.
+#[cold]
+fn first_rows(problem: &Problem, threshold: u32) -> (Vec<Vertex>, Vec<u64>) {
+    let graph = problem.instance.graph();
+    let mut rows: Vec<Vertex> =
+        graph.vertices().filter(|&v| graph.n() - graph.degree(v) > threshold as usize).collect();
+    rows.sort_by_key(|&v| problem.first_twin[v as usize]);
+    (rows, bits::full(graph.n()))
+}

@@ -1,0 +1,26 @@
+//! The listing search: Hall's conditions as a problem of frequent itemsets.
+//!
+//! Let `d = n - k - 1`, with `k` high. The *far set* of some vertices is their common
+//! non-neighbours. In any order that is narrow enough, the first `s` vertices have a far set of at
+//! least `d - s + 1`. The search fixes one size `s` and lists every set of `s` vertices with so
+//! large a far set, depth first, as Zaki's Eclat lists itemsets (`list`, `descend`). That needs no
+//! slack and no nogoods, so nearly all of the time goes to one vector loop (`screen`).
+//!
+//! Few sets are listed, and nearly all of them fail the other conditions even if the two ends of the
+//! order may share vertices (`chains`). For each of the rest, the pruned Hall search looks for an
+//! order that begins with it. So the search is exact. `docs/algorithms.md` has the proof.
+//!
+//! Subtrees share nothing, so dividing the search costs no work, and random samples of the tree
+//! foretell its cost. They also choose `s` (`plan`).
+
+mod chains;
+mod descend;
+mod list;
+mod orbits;
+mod pieces;
+mod plan;
+mod screen;
+mod sorting;
+mod state;
+
+pub use state::ListingSearch;

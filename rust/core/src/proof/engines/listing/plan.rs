@@ -1,0 +1,217 @@
+//! Chooses the size of the listed sets, and foretells the work, from random samples of the tree.
+//!
+//! A sample opens a few children of each list, and counts each as often as it is unlikely to be
+//! picked. That is Knuth's estimate (1975), with larger subtrees picked more often. A plan changes
+//! only the cost of the search, so nothing here bears on its soundness.
+
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+
+use super::descend::Descend;
+use super::state::{ListingSearch, Phase};
+use crate::options::Switch;
+use crate::options::symmetry::WARM_UP_PASSES;
+use crate::problem::High;
+use crate::proof::engines::{Search, Turn};
+use crate::runtime::{Halt, Meter};
+
+/// Smaller sets win only by this margin: their cost rises steeply, and in rare subtrees.
+const MARGIN: f64 = 0.85;
+/// An arrangement that does not end within a sample is assumed to take so many times as long.
+const UNFINISHED_FACTOR: f64 = 10.0;
+const LEAST_ARRANGEMENT_WORK: u64 = 20_000;
+
+/// What fixes the tree. The path of every piece but the whole begins with it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Plan {
+    /// How many vertices a listed set has.
+    pub(super) size: usize,
+    /// The lists above this depth look for automorphisms.
+    pub(super) symmetric_depth: usize,
+}
+
+impl Plan {
+    pub(super) const CODE_LENGTH: usize = 2;
+
+    pub(super) fn code(self) -> [u32; Self::CODE_LENGTH] {
+        [self.size as u32, self.symmetric_depth as u32]
+    }
+
+    /// How many vertices the far set of a listed set has at least.
+    #[inline(always)]
+    pub(super) fn threshold(self, instance: &High) -> usize {
+        instance.end_length() + 1 - self.size
+    }
+}
+
+/// The changes to the best plan that a round tries, in this order. Each is repeated while it gains.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    None,
+    MoreSymmetry,
+    Larger,
+    Smaller,
+}
+
+/// Climbs to the cheapest plan in rounds of ever larger samples, until those cost too much.
+pub(super) struct Planner {
+    best: Plan,
+    cost: f64,
+    /// The round's first estimate. The least of several is too low on average, and this one is not.
+    first_cost: f64,
+    change: Change,
+    has_grown: bool,
+    sample_work: u64,
+    spent: u64,
+}
+
+impl Planner {
+    pub(super) fn new(search: &ListingSearch) -> Self {
+        let (instance, settings) = (&search.problem.instance, &search.problem.options.listing);
+        let (n, length) = (instance.graph().n() as f64, instance.end_length());
+        let sparsity = 1.0 - instance.graph().size() as f64 / (n * n);
+        let is_rare = |&size: &usize| {
+            n * sparsity.powi(size as i32) <= settings.first_rarity * (length + 1 - size) as f64
+        };
+        let size = match settings.size {
+            0 => (1..=length / 2).find(is_rare).unwrap_or(length.div_ceil(2)),
+            fixed => fixed.min(length),
+        };
+        Self {
+            best: Plan { size, symmetric_depth: 0 },
+            cost: f64::INFINITY,
+            first_cost: f64::INFINITY,
+            change: Change::None,
+            has_grown: false,
+            sample_work: settings.first_sample_work,
+            spent: 0,
+        }
+    }
+}
+
+impl ListingSearch {
+    /// Tries one plan, and ends the planning if that was the last. A sample may come upon an order.
+    pub(super) fn go_on_planning(
+        &mut self,
+        mut planner: Box<Planner>,
+        meter: &mut Meter,
+    ) -> Result<Turn, Halt> {
+        let (before, settings) = (meter.work(), self.problem.options.settings.listing);
+        let mut has_gained = false;
+        if let Some(plan) = self.changed_plan(&planner, meter)? {
+            (self.plan, self.phase, self.depth) = (plan, Phase::AtRoot, 0);
+            let mut rng = Rng::with_seed(planner.sample_work);
+            let cost = match self.sample(meter.control.warm_up(planner.sample_work), &mut rng, meter)? {
+                ControlFlow::Continue(cost) => cost,
+                ControlFlow::Break(found) => return Ok(found),
+            };
+            // Tests look for automorphisms wherever they can, whether or not that pays.
+            let is_forced = planner.change == Change::MoreSymmetry && meter.control.warm_up(2) == 1;
+            let margin = if planner.change == Change::Larger { 1.0 } else { MARGIN };
+            has_gained = planner.change != Change::None && (cost < margin * planner.cost || is_forced);
+            if planner.change == Change::None {
+                planner.first_cost = cost;
+            }
+            if has_gained || planner.change == Change::None {
+                (planner.best, planner.cost) = (plan, cost);
+            }
+        }
+        planner.spent += meter.work() - before;
+        planner.has_grown |= has_gained && planner.change == Change::Larger;
+        let affordable =
+            (settings.planning_share * planner.first_cost).min(settings.most_planning_work as f64);
+        let mut is_over = false;
+        planner.change = match planner.change {
+            same if has_gained => same,
+            Change::None => Change::MoreSymmetry,
+            Change::MoreSymmetry => Change::Larger,
+            Change::Larger if !planner.has_grown => Change::Smaller,
+            Change::Larger | Change::Smaller => {
+                (planner.sample_work, planner.has_grown) = (4 * planner.sample_work, false);
+                is_over = (planner.spent + 3 * planner.sample_work) as f64 > affordable;
+                Change::None
+            }
+        };
+        self.forecast = Some(planner.cost + planner.spent as f64);
+        // A tree that costs little more than its samples is best searched at once.
+        if is_over || planner.first_cost < (8 * meter.control.warm_up(planner.spent)) as f64 {
+            (self.plan, self.phase) = (planner.best, Phase::AtRoot);
+        } else {
+            self.phase = Phase::Planning(planner);
+        }
+        Ok(Turn::Paused)
+    }
+
+    /// The best plan with the planner's present change, if that is possible and worth a try.
+    fn changed_plan(&mut self, planner: &Planner, meter: &mut Meter) -> Result<Option<Plan>, Halt> {
+        let (problem, Plan { size, symmetric_depth }) = (&*self.problem, planner.best);
+        let (graph, may_resize) = (problem.instance.graph(), problem.options.listing.size == 0);
+        let is_worth = |work: u64, meter: &Meter| planner.cost >= meter.control.warm_up(work) as f64;
+        Ok(match planner.change {
+            Change::None => Some(planner.best),
+            Change::Larger => (may_resize && size < problem.instance.end_length())
+                .then_some(Plan { size: size + 1, symmetric_depth }),
+            Change::Smaller => (may_resize && size > 1).then(|| Plan { size: size - 1, symmetric_depth }),
+            Change::MoreSymmetry => {
+                let may_look = problem.options.is_on(Switch::Symmetry)
+                    && symmetric_depth < size
+                    && is_worth(WARM_UP_PASSES * graph.size() as u64, meter);
+                let symmetry = if may_look { self.orbits.symmetry(problem, meter)? } else { None };
+                symmetry
+                    .filter(|symmetry| {
+                        is_worth(
+                            (graph.n() as u64 * symmetry.typical_work() / 2) << (3 * symmetric_depth).min(20),
+                            meter,
+                        )
+                    })
+                    .map(|_| Plan { size, symmetric_depth: symmetric_depth + 1 })
+            }
+        })
+    }
+
+    /// Opens the next node, and estimates the work of its subtree with about `budget`.
+    fn sample(
+        &mut self,
+        budget: u64,
+        rng: &mut Rng,
+        meter: &mut Meter,
+    ) -> Result<ControlFlow<Turn, f64>, Halt> {
+        let (depth, before) = (self.depth, meter.work());
+        self.problem.backend.run(Descend(self, 0, meter))?;
+        let opening = meter.work() - before;
+        let mut cost = opening as f64;
+        if let Some(mut search) = self.arrangement.take() {
+            let factor = match search.advance(meter.work() + budget.max(LEAST_ARRANGEMENT_WORK), meter)? {
+                Turn::No => 1.0,
+                Turn::Paused => UNFINISHED_FACTOR,
+                found => return Ok(ControlFlow::Break(found)),
+            };
+            cost += factor * (meter.work() - before - opening) as f64;
+        }
+        if self.depth == depth {
+            return Ok(ControlFlow::Continue(cost));
+        }
+        let list = &self.lists[depth];
+        let weights: Vec<f64> = (0..list.end).map(|child| list.weight(child)).collect();
+        meter.spend(40 + 4 * weights.len())?;
+        // A child costs about a tenth of its parent. The square root leaves as much again to deeper lists.
+        let picks = ((budget / (opening / 10 + 100)).isqrt() as usize).clamp(1, weights.len());
+        // Evenly spaced marks over the weights pick each child as often as its weight deserves.
+        let spacing = weights.iter().sum::<f64>() / picks as f64;
+        let mut mark = rng.f64() * spacing;
+        for (child, weight) in weights.into_iter().enumerate() {
+            let marks = ((weight - mark) / spacing).ceil().max(0.0);
+            mark += marks * spacing - weight;
+            if marks > 0.0 {
+                (self.lists[depth].next, self.depth) = (child, depth + 1);
+                match self.sample(budget / picks as u64 * marks as u64, rng, meter)? {
+                    ControlFlow::Continue(below) => cost += below * (spacing / weight).max(1.0),
+                    found => return Ok(found),
+                }
+            }
+        }
+        self.depth = depth;
+        Ok(ControlFlow::Continue(cost))
+    }
+}

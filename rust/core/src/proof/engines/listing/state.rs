@@ -1,0 +1,104 @@
+//! What one thread's listing search holds, and what the threads share.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use super::chains::{ChainScratch, Chains};
+use super::list::List;
+use super::orbits::Orbits;
+use super::plan::{Plan, Planner};
+use super::screen::Screen;
+use super::sorting::Staging;
+use crate::graph::{Vertex, twin_classes};
+use crate::kernel::{Backend, BitRows};
+use crate::options::{Options, Switch};
+use crate::problem::High;
+use crate::proof::engines::Piece;
+use crate::proof::engines::hall::HallSearch;
+use crate::runtime::{Halt, Meter};
+
+pub(super) struct Problem {
+    pub(super) instance: High,
+    pub(super) rows: Arc<BitRows>,
+    pub(super) backend: Backend,
+    pub(super) options: Options,
+    pub(super) memory_limit: usize,
+    pub(super) twins: Vec<Vec<Vertex>>,
+    /// For each vertex, the first of its twins, or itself.
+    pub(super) first_twin: Vec<Vertex>,
+    pub(super) chains: Chains,
+    /// What the arrangements of all threads have cost.
+    pub(super) arranging_work: AtomicU64,
+}
+
+pub struct ListingSearch {
+    pub(super) problem: Arc<Problem>,
+    pub(super) piece: Piece,
+    pub(super) phase: Phase,
+    pub(super) plan: Plan,
+    /// What the samples say that the whole tree costs, if this worker drew them.
+    pub(super) forecast: Option<f64>,
+    /// The first `depth` are in use. List `i` is for the set of the first `i` chosen vertices.
+    pub(super) lists: Vec<List>,
+    pub(super) depth: usize,
+    pub(super) chosen: Vec<Vertex>,
+    pub(super) screen: Screen,
+    pub(super) staging: Staging,
+    pub(super) scratch: ChainScratch,
+    pub(super) orbits: Orbits,
+    /// The search for an order that begins with the latest set. The listing waits for it.
+    pub(super) arrangement: Option<Box<HallSearch>>,
+}
+
+pub(super) enum Phase {
+    Planning(Box<Planner>),
+    /// The plan is fixed, but the first list is not yet built.
+    AtRoot,
+    Listing,
+}
+
+impl ListingSearch {
+    pub fn new(instance: High, meter: &mut Meter) -> Result<Self, Halt> {
+        let (graph, control) = (instance.graph(), meter.control);
+        let rows = Arc::new(graph.non_neighbours(meter)?);
+        let twins = if control.is_on(Switch::Twins) { twin_classes(graph) } else { Vec::new() };
+        let mut first_twin: Vec<Vertex> = graph.vertices().collect();
+        twins.iter().for_each(|class| class.iter().for_each(|&v| first_twin[v as usize] = class[0]));
+        meter.spend(graph.size())?;
+        Ok(Self::on(Arc::new(Problem {
+            chains: Chains::new(&instance, rows.clone(), control)?,
+            instance,
+            rows,
+            backend: Backend::of(control),
+            options: control.options(),
+            memory_limit: control.memory_limit(),
+            twins,
+            first_twin,
+            arranging_work: AtomicU64::new(0),
+        })))
+    }
+
+    pub(super) fn on(problem: Arc<Problem>) -> Self {
+        Self {
+            piece: Piece::new(Vec::new(), 0.0),
+            phase: Phase::Listing,
+            plan: Plan::default(),
+            forecast: None,
+            lists: Vec::new(),
+            depth: 0,
+            chosen: vec![0; problem.instance.end_length()],
+            screen: Screen::new(0),
+            staging: Staging::default(),
+            scratch: problem.chains.scratch(),
+            orbits: Orbits::default(),
+            arrangement: None,
+            problem,
+        }
+    }
+
+    /// The vertices that lead to the present piece.
+    #[inline(always)]
+    pub(super) fn path(&self) -> &[Vertex] {
+        self.piece.path.get(Plan::CODE_LENGTH..).unwrap_or(&[])
+    }
+}

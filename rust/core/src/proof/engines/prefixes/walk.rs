@@ -1,0 +1,292 @@
+//! The moves of a depth-first walk over prefixes, on which the soundness of both searches rests:
+//! entering a child, trials, nogoods, images under automorphisms, and the steps of a certificate.
+//!
+//! A search decides which child comes next and keeps the frames. Every move that refutes a prefix
+//! takes its last vertex back and returns the reason, which the search then books in the frame of
+//! the prefix that is left.
+//!
+//! A *trial* is a child that overdraws some slack, searched anyway as a mere set. If it fails
+//! regardless, it fails for every order of its vertices, which is worth far more than it costs.
+
+use std::sync::Arc;
+
+use super::isomorphs::{Isomorphs, LazyIsomorphs};
+use super::nogoods::Nogoods;
+use super::prefix::Prefix;
+use super::reason::{Known, Reason};
+use super::steps;
+use crate::graph::{Graph, Vertex, twin_classes};
+use crate::kernel::{BitRows, Kernel, bits};
+use crate::options::symmetry::WARM_UP_PASSES;
+use crate::options::{Options, Switch};
+use crate::proof::transcript::Log;
+use crate::runtime::{Control, Halt, Meter};
+
+/// What all threads of one search know.
+pub struct Lessons {
+    graph: Arc<Graph>,
+    pub twins: Vec<Vec<Vertex>>,
+    /// Keyed by the unplaced vertices.
+    nogoods: Nogoods,
+    isomorphs: LazyIsomorphs,
+}
+
+impl Lessons {
+    /// The nogoods take up to `bytes`, and have room for the first `expected` from the start.
+    pub fn new(graph: &Arc<Graph>, options: Options, bytes: usize, expected: usize) -> Self {
+        Self {
+            graph: graph.clone(),
+            twins: if options.is_on(Switch::Twins) { twin_classes(graph) } else { Vec::new() },
+            nogoods: Nogoods::new(bits::words_for(graph.n()), bytes, expected),
+            isomorphs: LazyIsomorphs::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn recall(&self, unplaced: &[u64]) -> Option<Known> {
+        self.nogoods.get(unplaced).map(Known::from_code)
+    }
+
+    pub fn record(&self, unplaced: &[u64], known: Known) {
+        self.nogoods.insert(unplaced, known.code());
+    }
+}
+
+/// How much a search spends on trials.
+#[derive(Debug, Clone, Copy)]
+pub struct TrialBudget {
+    /// The nodes that one trial may take; or all nodes so far over `divisor`, if that is more.
+    pub nodes: u64,
+    pub divisor: u64,
+    /// Trials that fail may cost one in this many nodes.
+    pub waste_ratio: u64,
+    /// Where an order is long, as at low k, even a trial that never backtracks takes many nodes.
+    /// Those of its last dive then do not count as waste.
+    pub is_last_dive_free: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Trial {
+    depth: usize,
+    overdrawn: Reason,
+    nodes_at_entry: u64,
+}
+
+pub struct Walk {
+    pub prefix: Prefix,
+    pub log: Log,
+    pub nodes: u64,
+    pub work: u64,
+    /// The nodes of trials that failed.
+    pub wasted_nodes: u64,
+    options: Options,
+    budget: TrialBudget,
+    trial: Option<Trial>,
+    isomorphs: Option<Isomorphs>,
+    /// The work after which to look for automorphisms; `None` once that is done or not wanted.
+    symmetry_due: Option<u64>,
+}
+
+impl Walk {
+    /// `length` is the number of vertices after which the rest of an order follows by itself.
+    pub fn new(graph: &Graph, length: usize, budget: TrialBudget, control: &Control) -> Self {
+        Self {
+            prefix: Prefix::new(graph.n(), length),
+            log: Log::default(),
+            nodes: 0,
+            work: 0,
+            wasted_nodes: 0,
+            options: control.options(),
+            budget,
+            trial: None,
+            isomorphs: None,
+            symmetry_due: Some(control.warm_up(WARM_UP_PASSES * graph.size() as u64) - 1),
+        }
+    }
+
+    /// For another thread. It inherits the counts, so that it need not warm up again.
+    pub fn helper(&self) -> Self {
+        Self {
+            prefix: Prefix::new(self.prefix.n(), self.prefix.length()),
+            log: self.log.clone(),
+            trial: None,
+            isomorphs: None,
+            symmetry_due: self.symmetry_due.or(self.isomorphs.as_ref().map(|_| 0)),
+            ..*self
+        }
+    }
+
+    pub fn ignore_symmetry(&mut self) {
+        self.symmetry_due = None;
+    }
+
+    #[inline(always)]
+    pub fn is_symmetry_due(&self) -> bool {
+        self.symmetry_due.is_some_and(|due| self.work >= due)
+    }
+
+    #[cold]
+    pub fn look_for_symmetry(&mut self, lessons: &Lessons, meter: &mut Meter) -> Result<(), Halt> {
+        self.symmetry_due = None;
+        self.isomorphs = lessons.isomorphs.view(&lessons.graph, &lessons.twins, meter)?;
+        Ok(())
+    }
+
+    /// The length of the prefix at which the present trial began, if there is one.
+    #[inline(always)]
+    pub fn trial_depth(&self) -> Option<usize> {
+        self.trial.map(|trial| trial.depth)
+    }
+
+    #[inline(always)]
+    pub fn recall(&mut self, lessons: &Lessons, child: Vertex, words: usize) -> Option<Known> {
+        self.prefix.toggle(child);
+        let known = lessons.recall(&self.prefix.unplaced()[..words]);
+        self.prefix.toggle(child);
+        known
+    }
+
+    /// Whether a trial could gain nothing from a child that makes the prefix `depth` long.
+    #[inline(always)]
+    fn is_hopeless(&self, depth: usize, known: Option<Known>) -> bool {
+        depth == self.prefix.length() || known.is_some_and(|known| known != Known::Refuted(Reason::ANY_ORDER))
+    }
+
+    /// The first half of entering `child`, of whose set `known` was recalled. After `Ok`, the search
+    /// pushes it and calls [`Self::arrive`]. An error may have taken back the whole present trial.
+    #[inline(always)]
+    pub fn approach(
+        &mut self,
+        child: Vertex,
+        known: Option<Known>,
+        lessons: Option<&Lessons>,
+        words: usize,
+    ) -> Result<(), Reason> {
+        if let Some(trial) = self.trial {
+            let most_nodes = self.budget.nodes.max(self.nodes / self.budget.divisor);
+            if self.is_hopeless(self.prefix.len() + 1, known)
+                || self.nodes - trial.nodes_at_entry > most_nodes
+            {
+                return Err(self.abandon(trial, lessons, words));
+            }
+        }
+        self.log.step(steps::PLACE, &[child]);
+        if let Some(Known::Refuted(reason)) = known {
+            self.log.step(steps::KEPT_BEFORE, &[]);
+            return Err(reason);
+        }
+        Ok(())
+    }
+
+    /// The second half. A child that has `overdrawn` a condition is refuted, or begins a trial.
+    #[inline(always)]
+    pub fn arrive(
+        &mut self,
+        overdrawn: Option<Reason>,
+        known: Option<Known>,
+        words: usize,
+    ) -> Result<(), Reason> {
+        if let (Some(overdrawn), None) = (overdrawn, self.trial) {
+            let depth = self.prefix.len();
+            let can_afford = self.wasted_nodes * self.budget.waste_ratio <= self.nodes;
+            if self.is_hopeless(depth, known) || !can_afford || !self.options.is_on(Switch::Trials) {
+                self.log.step(steps::OVERDRAWN, &[]);
+                return Err(self.take_back(overdrawn, words));
+            }
+            self.trial = Some(Trial { depth, overdrawn, nodes_at_entry: self.nodes });
+        }
+        debug_assert!(self.prefix.has_true_slack(self.trial.is_some(), words));
+        Ok(())
+    }
+
+    #[cold]
+    fn abandon(&mut self, trial: Trial, lessons: Option<&Lessons>, words: usize) -> Reason {
+        let free = if self.budget.is_last_dive_free { self.prefix.len() as u64 } else { 0 };
+        self.wasted_nodes += (self.nodes - trial.nodes_at_entry).saturating_sub(free);
+        loop {
+            lessons.inspect(|lessons| lessons.record(self.prefix.unplaced(), Known::FailedTrial));
+            if self.prefix.len() == trial.depth {
+                self.log.step(steps::OVERDRAWN, &[]);
+                return self.take_back(trial.overdrawn, words);
+            }
+            self.undo(words);
+        }
+    }
+
+    /// Whether the present set is worth looking up among the images of refuted ones.
+    #[inline(always)]
+    pub fn may_be_image(&self) -> bool {
+        self.isomorphs.as_ref().is_some_and(|known| known.is_worth_asking(self.prefix.len(), self.work))
+    }
+
+    /// A digest of the present set that no automorphism changes; `None` if none is known.
+    #[inline(always)]
+    pub fn fingerprint<K: Kernel>(&mut self, kernel: K, rows: &BitRows, words: usize) -> Option<u64> {
+        Some(self.isomorphs.as_mut()?.fingerprint(kernel, rows, &self.prefix, words))
+    }
+
+    /// Refutes the prefix if an automorphism maps it to a refuted set.
+    pub fn leave_if_image(
+        &mut self,
+        fingerprint: u64,
+        lessons: &Lessons,
+        meter: &mut Meter,
+    ) -> Result<Option<Reason>, Halt> {
+        let Some(isomorphs) = &mut self.isomorphs else { return Ok(None) };
+        let found = isomorphs.find(fingerprint, self.prefix.vertices(), &lessons.nogoods, meter)?;
+        let Some((reason, image)) = found else { return Ok(None) };
+        self.log.step(steps::IMAGE_OF_KEPT, image);
+        Ok(Some(self.take_back(reason, self.prefix.unplaced().len())))
+    }
+
+    /// Backs out of a prefix whose children have all failed, the least of them for `reason`. If that
+    /// holds for every order of the set, `lessons` learn it. `work` is what finding its images again
+    /// would save.
+    #[inline(always)]
+    pub fn leave<K: Kernel>(
+        &mut self,
+        (kernel, rows, words): (K, &BitRows, usize),
+        (reason, work): (Reason, u64),
+        lessons: Option<&Lessons>,
+        meter: &mut Meter,
+    ) -> Result<Reason, Halt> {
+        if let Some(lessons) = lessons
+            && reason.holds_for_any_order_of(self.prefix.len())
+            && self.options.is_on(Switch::Nogoods)
+        {
+            self.log.step(steps::EXHAUSTED_AND_KEPT, &[]);
+            self.log.flush();
+            lessons.record(&self.prefix.unplaced()[..words], Known::Refuted(reason));
+            if let Some(isomorphs) = self.isomorphs.as_mut().filter(|known| known.is_worth_keeping(work)) {
+                let fingerprint = isomorphs.fingerprint(kernel, rows, &self.prefix, words);
+                isomorphs.keep(fingerprint, self.prefix.vertices(), reason, work, meter)?;
+            }
+        } else {
+            self.log.step(steps::EXHAUSTED, &[]);
+        }
+        Ok(self.take_back(reason, words))
+    }
+
+    /// Ends a walk whose empty prefix has no child left.
+    pub fn finish(&mut self) {
+        debug_assert!(self.trial.is_none(), "a trial proves nothing about its siblings");
+        self.log.step(steps::EXHAUSTED, &[]);
+        self.log.flush();
+    }
+
+    /// Takes the last vertex back without refuting anything.
+    #[inline(always)]
+    pub fn undo(&mut self, words: usize) {
+        self.log.step(steps::UNDO, &[]);
+        self.take_back(Reason::NONE, words);
+    }
+
+    /// The first prefix of a trial is also refuted by what it overdraws, so the better reason counts.
+    #[inline(always)]
+    fn take_back(&mut self, reason: Reason, words: usize) -> Reason {
+        let depth = self.prefix.len();
+        let ended = self.trial.take_if(|trial| trial.depth == depth);
+        self.prefix.pop(words);
+        ended.map_or(reason, |trial| reason.max(trial.overdrawn))
+    }
+}

@@ -1,0 +1,29 @@
+//! The exact bandwidth alone, for very many graphs of which most are tiny.
+
+use super::minimize::{Request, minimize};
+use crate::graph::TinyGraph;
+use crate::kernel::Backend;
+use crate::policy::{Approach, Effort, Method};
+use crate::problem::Objective;
+use crate::proof::engines::tiny::TinyBandwidth;
+use crate::runtime::{Control, Error};
+
+/// `None` if that needs more than a brief search; [`exact_bandwidth`] then finds it.
+pub fn tiny_bandwidth(graph: &TinyGraph, backend: Backend) -> Result<Option<usize>, Error> {
+    let Some((bandwidth, order)) = backend.run(TinyBandwidth(graph)) else { return Ok(None) };
+    match graph.is_within(&order[..graph.rows().len()], bandwidth) {
+        true => Ok(Some(bandwidth)),
+        false => Err(Error::Unverified(format!("an ordering exceeds bandwidth {bandwidth}"))),
+    }
+}
+
+/// `None` if a limit ran out. The objective has no weights.
+pub fn exact_bandwidth(
+    objective: &Objective,
+    method: Method,
+    control: &Control,
+) -> Result<Option<usize>, Error> {
+    let request = Request { effort: Effort::Exact, approach: Approach::Search(method), ..Request::default() };
+    let found = minimize(objective, &request, control)?;
+    Ok((found.lower_bound == found.width).then_some(found.width as usize))
+}

@@ -1,0 +1,184 @@
+//! The listing search, at every size of set. Its mistakes show only where orders are few, so most
+//! of these graphs have had edges added until one order is about all that is left.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::recognize::with_threads;
+use super::tactics::ask;
+use super::{graphs, oracle};
+use crate::graph::Graph;
+use crate::problem::{Instance, smallest_high_k};
+use crate::proof::Tactic;
+use crate::proof::engines::listing::ListingSearch;
+use crate::proof::engines::{Piece, Search, Turn};
+use crate::runtime::Control;
+use crate::{Backend, Options};
+
+/// A size of 0 lets the search choose.
+fn control(size: usize, rng: &mut Rng) -> Control<'static> {
+    let mut options = Options::default().with("listing.size", size as f64).unwrap();
+    options = options.with("listing.longest_screened", [0.0, 5.0, 48.0, 64.0][rng.usize(..4)]).unwrap();
+    options.kernel = Some(rng.usize(..Backend::available().len()));
+    for name in ["absorption", "chains", "twins", "symmetry"] {
+        options = if rng.u8(..8) == 0 { options.without(name).unwrap() } else { options };
+    }
+    let control = with_threads(if rng.u8(..16) == 0 { 3 } else { 1 }).with_options(options);
+    if rng.bool() { control.eager() } else { control }
+}
+
+fn search_of(graph: &Arc<Graph>, k: usize, control: &Control) -> ListingSearch {
+    let high = Instance::new(graphs::plain(graph, k)).uniform().unwrap().high().unwrap();
+    ListingSearch::new(high, &mut control.meter()).unwrap()
+}
+
+/// The least high k at which the pruned Hall search finds an order, if it can tell.
+fn least_high_width(graph: &Arc<Graph>) -> Option<usize> {
+    for k in (smallest_high_k(graph.n())..graph.n() - 1).rev() {
+        if !ask(Tactic::Hall, graph, k, 50_000_000, &with_threads(1))? {
+            return Some(k + 1);
+        }
+    }
+    Some(smallest_high_k(graph.n()))
+}
+
+#[test]
+fn every_size_agrees_with_brute_force() {
+    let mut rng = Rng::with_seed(60);
+    let small = (3..=7).flat_map(graphs::all).filter(|graph| oracle::largest_component(graph) == graph.n());
+    let random: Vec<_> = (0..600).map(|_| graphs::connected(rng.usize(8..=12), &mut rng)).collect();
+    for graph in small.chain(random) {
+        for k in smallest_high_k(graph.n()).max(1)..graph.n() - 1 {
+            let truth = oracle::feasible(&graph, k);
+            for size in 0..graph.n() - k {
+                let answer = ask(Tactic::Listing, &graph, k, u64::MAX, &control(size, &mut rng));
+                assert_eq!(answer, Some(truth), "size {size}, k = {k}, {graph:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_size_agrees_with_the_pruned_search_on_both_sides_of_the_bandwidth() {
+    let (mut rng, mut checked) = (Rng::with_seed(61), [0, 0]);
+    for round in 0..500 {
+        let n = rng.usize(14..=44);
+        let graph = match round % 3 {
+            0 => graphs::largest_component(&graphs::symmetric(n, 0.3 + 0.5 * rng.f64(), &mut rng)),
+            _ => graphs::connected(n, &mut rng),
+        };
+        let Some(width) = (graph.n() > 4).then(|| least_high_width(&graph)).flatten() else { continue };
+        for k in (width - 1..=width).filter(|k| (smallest_high_k(graph.n())..graph.n() - 1).contains(k)) {
+            for size in [0, rng.usize(1..graph.n() - k), (graph.n() - k) / 2] {
+                let answer = ask(Tactic::Listing, &graph, k, 10_000_000, &control(size, &mut rng));
+                assert_ne!(answer, Some(k < width), "size {size}, k = {k}, {graph:?}");
+                checked[usize::from(k == width)] += usize::from(answer.is_some());
+            }
+        }
+    }
+    assert!(checked.iter().all(|&count| count > 600), "{checked:?}");
+}
+
+/// A dense graph but for the pairs that one order of width `n - length - 1` needs apart.
+fn with_planted_ends(n: usize, length: usize, density: f64, rng: &mut Rng) -> Arc<Graph> {
+    graphs::planted(n, n - length - 1, density, rng)
+}
+
+/// The sizes reach rows of one, two and more words, lists of several tiles, and two parts of 256.
+#[test]
+fn a_lone_planted_order_is_found_at_any_length_of_row() {
+    let mut rng = Rng::with_seed(62);
+    for (n, length, density) in [
+        (64, 16, 0.6),
+        (65, 16, 0.6),
+        (100, 17, 0.6),
+        (140, 20, 0.6),
+        (200, 19, 0.7),
+        (270, 16, 0.75),
+        (300, 150, 0.98),
+    ] {
+        for _ in 0..6 {
+            let graph = with_planted_ends(n, length, density, &mut rng);
+            let size = if length > 100 { rng.usize(2..=4) } else { rng.usize(4..=7) };
+            let answer = ask(Tactic::Listing, &graph, n - length - 1, u64::MAX, &control(size, &mut rng));
+            assert_eq!(answer, Some(true), "n = {n}, size {size}");
+        }
+    }
+}
+
+/// Searches in pieces that are split at random and taken up in any order by new workers. Returns
+/// the answer and the number of pieces.
+fn in_pieces(graph: &Arc<Graph>, k: usize, control: &Control, rng: &mut Rng) -> (bool, usize) {
+    let (first, mut meter) = (search_of(graph, k, control), control.meter());
+    let (mut pieces, mut count) = (VecDeque::from([Piece::WHOLE]), 0);
+    while let Some(piece) = pieces.swap_remove_back(rng.usize(..pieces.len().max(1))) {
+        let mut search = first.helper();
+        search.start(piece.clone());
+        count += 1;
+        loop {
+            assert!(search.remaining() <= piece.share * 1.000_001);
+            match search.advance(meter.work() + (1 << rng.u32(..14)), &mut meter).unwrap() {
+                Turn::Paused => {
+                    pieces.extend(if count + pieces.len() < 300 { search.split() } else { Vec::new() })
+                }
+                Turn::No => break,
+                Turn::Yes(order) => return (oracle::width(graph, &order) <= k, count),
+                Turn::GaveUp => panic!("{piece:?} is not in the tree"),
+            }
+        }
+    }
+    (false, count)
+}
+
+#[test]
+fn the_pieces_cover_the_tree() {
+    let (mut rng, mut pieces) = (Rng::with_seed(63), 0);
+    for round in 0..120 {
+        let n = rng.usize(24..=70);
+        let graph = match round % 2 {
+            0 => graphs::largest_component(&graphs::symmetric(n.min(40), 0.6, &mut rng)),
+            _ => with_planted_ends(n, n / 4, 0.65, &mut rng),
+        };
+        let Some(width) = least_high_width(&graph) else { continue };
+        for k in (width - 1..=width).filter(|k| (smallest_high_k(graph.n())..graph.n() - 1).contains(k)) {
+            let (answer, count) = in_pieces(&graph, k, &control(rng.usize(3..7), &mut rng), &mut rng);
+            assert_eq!(answer, k == width, "k = {k}, {graph:?}");
+            pieces += count;
+        }
+    }
+    assert!(pieces > 2000, "{pieces}");
+}
+
+#[test]
+fn a_path_that_is_not_in_the_tree_refutes_nothing() {
+    let (graph, control) = (with_planted_ends(40, 10, 0.6, &mut Rng::with_seed(64)), with_threads(1));
+    let mut search = search_of(&graph, 29, &control);
+    search.start(Piece::new(vec![4, 0, 7, 7], 0.5));
+    assert_eq!(search.advance(u64::MAX, &mut control.meter()), Ok(Turn::GaveUp));
+}
+
+#[test]
+fn symmetry_saves_work_and_the_forecast_is_near_the_work() {
+    let side = 9;
+    let queens = graphs::from_rule(side * side, |u, v| {
+        let (rows, columns) = ((u / side).abs_diff(v / side), (u % side).abs_diff(v % side));
+        rows == 0 || columns == 0 || rows == columns
+    });
+    let mut rng = Rng::with_seed(65);
+    let random = graphs::from_rule(140, |_, _| rng.bool());
+    let blind = Options::default().without("symmetry").unwrap();
+    let work = [(&queens, 57, Options::default()), (&queens, 57, blind), (&random, 120, blind)].map(
+        |(graph, k, options)| {
+            let control = with_threads(1).with_options(options);
+            let (mut search, mut meter) = (search_of(graph, k, &control), control.meter());
+            search.start(Piece::WHOLE);
+            while search.advance(u64::MAX, &mut meter).unwrap() != Turn::No {}
+            let ratio = search.forecast().unwrap().work / meter.work() as f64;
+            assert!((0.25..4.0).contains(&ratio), "{ratio}");
+            meter.work()
+        },
+    );
+    assert!(2 * work[0] < work[1], "{work:?}");
+}
