@@ -2,22 +2,15 @@
 
 from __future__ import annotations
 
-import json
-import os
 import statistics
-import subprocess
-import sys
 from argparse import Namespace
 from functools import partial
-from pathlib import Path
-from typing import Any
 
 import hallband as hb
 import networkx as nx
 import numpy as np
 import paper_instances
 import scipy.sparse as sp
-from hallband._core import KERNELS
 from harness import (
     best_times,
     check,
@@ -33,7 +26,6 @@ from sage_peer import Sage
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 SAGE_SECONDS = 30
-ROUNDS = 7
 
 
 def paper(options: Namespace) -> None:
@@ -80,36 +72,6 @@ def dense(options: Namespace) -> None:
     )
 
 
-def kernels(options: Namespace) -> None:
-    """A kernel is chosen once per process, so each measurement has its own."""
-    settings = [(kernel, 1) for kernel in KERNELS] + [(KERNELS[0], 2)]
-    print_header("graph", "kernel", "threads", "seconds", "nodes", "peak MiB")
-    for name, k in [("gnp150_p50", 131), ("gnp100_p30", 72)]:
-        runs: dict[tuple[str, int], list[Any]] = {setting: [] for setting in settings}
-        for kernel, threads in settings * ROUNDS:
-            arguments = (str(options.data / "dense"), name, options.seed, k, threads)
-            code = f"import high_bandwidth; high_bandwidth.refute(*{arguments!r})"
-            variables = {"HALLBAND_KERNEL": kernel, "PYTHONPATH": str(Path(__file__).parent)}
-            # In a new process OpenBLAS's idle threads spin, and would take a core from the search.
-            variables["OPENBLAS_NUM_THREADS"] = "1"
-            output = subprocess.check_output(
-                [sys.executable, "-c", code], env=os.environ | variables
-            )
-            runs[kernel, threads].append(json.loads(output))
-        for setting, results in runs.items():
-            print_row(name, *setting, *min(results))
-
-
-def refute(folder: str, name: str, seed: int, k: int, threads: int) -> None:
-    import resource
-
-    matrix = load(Path(folder), name, seed)
-    result = hb.recognize(matrix, k, threads=threads)
-    check(matrix, result, False)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    print(json.dumps([result.stats.seconds, result.stats.nodes, peak]))
-
-
 def multipartite(options: Namespace) -> None:
     print_header("parts", "k", "nodes to refute")
     for parts in [(30, 20), (40, 30, 20), (25, 25, 25, 25), (60, 50, 40, 30, 20)]:
@@ -123,4 +85,4 @@ def multipartite(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    run_sections(__doc__, [paper, dense, kernels, multipartite])
+    run_sections(__doc__, [paper, dense, multipartite])

@@ -15,9 +15,10 @@ import hallband as hb
 from hallband import _arguments, _core
 from hallband._matrix import to_graph
 from hallband._parallel.coordinator import TASK_WORK
-from harness import best_times, check, load, print_header, print_row, run_sections
+from harness import best_times, check, print_header, print_row, run_sections
+from questions import random_graph
 
-HARD_GRAPH, HARD_K = "gnp200_p50", 179
+HARD_GRAPH, HARD_K = (250, 0.5, 0), 227
 _SAGE_LOOP = """
 import collections, json, sys
 from sage.all__sagemath_graphs import Graph
@@ -56,10 +57,10 @@ def census_ten(_: Namespace) -> None:
     print(f"left-to-right and Sage agree on a sample of {sum(found[0].values()):,}")
 
 
-def dask(options: Namespace) -> None:
+def dask(_: Namespace) -> None:
     from distributed import Client, LocalCluster
 
-    matrix = load(options.data / "dense", HARD_GRAPH, options.seed)
+    matrix = random_graph(*HARD_GRAPH)
     refute = partial(hb.recognize, matrix, HARD_K)
     settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     print_header("workers", "seconds", "nodes")
@@ -76,9 +77,9 @@ def dask(options: Namespace) -> None:
         print_row(count, best.stats.seconds, best.stats.nodes)
 
 
-def splitting(options: Namespace) -> None:
+def splitting(_: Namespace) -> None:
     """Simulates a cluster: tasks run here one by one, and report when they would have there."""
-    graph = to_graph(load(options.data / "dense", HARD_GRAPH, options.seed), 0, False)
+    graph = to_graph(random_graph(*HARD_GRAPH), 0, False)
     limits = (*_arguments.limits(None, 1, None), None)
     [alone] = best_times([partial(_core.recognize, graph, HARD_K, "hall", None, limits, None)], 0)
     print_header("pieces at once", "tasks", "work over unsplit", "predicted speed-up")

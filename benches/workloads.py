@@ -9,34 +9,27 @@ import json
 import statistics
 import sys
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import hallband as hb
 import named_graphs
-import narrow_graphs
 import networkx as nx
 import numpy as np
 import paper_instances
-import scipy.sparse as sp
+import questions
 import weighted as atoms
-from harness import best_times, check, geometric_mean, load, records, shuffled, width
+from harness import best_times, check, geometric_mean, shuffled, width
 
 Figures = dict[str, float]
 SEED = 0
 
 
-@cache
-def _matrices(folder: Path) -> dict[str, Any]:
-    names = sorted(path.name.split(".")[0] for path in folder.glob("*.mtx*"))
-    return {name: load(folder, name, SEED) for name in names}
-
-
-def _total_seconds(questions: Iterable[tuple[Any, int, bool]], limit: float) -> float:
+def _total_seconds(asked: Iterable[questions.Question], limit: float) -> float:
     """On one thread. An undecided question counts as the limit."""
     total = 0.0
-    for matrix, k, expected in questions:
+    for matrix, k, expected in asked:
         result = hb.recognize(matrix, k, threads=1, time_limit=limit)
         check(matrix, result, expected)
         total += result.stats.seconds
@@ -50,102 +43,50 @@ def paper(_: Path, __: float) -> Figures:
 
 
 def dense(data: Path, _: float) -> Figures:
-    matrices, known = _matrices(data / "dense"), records(data / "dense/values.csv")
-    optima = [(matrices[each["name"]], int(each["bandwidth"])) for each in known]
-    questions = [(matrix, k - below, not below) for matrix, k in optima for below in (0, 1)]
-    return {"seconds to pin the optima": _total_seconds(questions, 5)}
+    return {"seconds to pin the optima": _total_seconds(questions.dense(data, SEED), 5)}
 
 
 def dense_minimum(data: Path, _: float) -> Figures:
-    results = [hb.minimize(each, time_limit=20) for each in _matrices(data / "dense").values()]
+    results = [
+        hb.minimize(each, time_limit=20)
+        for each in questions.matrices_in(data / "dense", SEED).values()
+    ]
     return {"seconds to minimise": sum(result.stats.seconds for result in results)}
 
 
-def refutations(_: Path, __: float) -> Figures:
-    """Random graphs one below the optimum, and the two hardest as near to it as time allows."""
-    questions = [(120, 0.5, 102), (120, 0.4, 97), (150, 0.5, 131), (180, 0.5, 159), (200, 0.6, 183)]
-    questions += [(250, 0.6, 232), (300, 0.7, 285), (250, 0.5, 225), (300, 0.5, 270)]
-    seconds = {}
-    for n, p, k in questions:
-        upper = sp.csr_array(np.triu(np.random.default_rng([SEED, n]).random((n, n)) < p, 1))
-        runs = [_total_seconds([(upper, k, False)], 60)]
-        while sum(runs) < 1:
-            runs.append(_total_seconds([(upper, k, False)], 60))
-        seconds[f"G({n}, {p}) at {k}, s"] = min(runs)
-    return seconds | {"geometric mean, s": geometric_mean(seconds.values())}
+def structured(data: Path, _: float) -> Figures:
+    return {"seconds": _total_seconds(questions.structured(data, SEED), 1)}
 
 
-def structured(_: Path, __: float) -> Figures:
-    """Graphs that are rich in twins, and shuffled bands of high width."""
-    rng = np.random.default_rng(SEED)
-    questions = []
-    for parts in ([9, 8, 7, 6], [20] * 5, [30, 25, 3], [12] * 12):
-        matrix = shuffled(nx.to_scipy_sparse_array(nx.complete_multipartite_graph(*parts)), rng)
-        questions.append((matrix, sum(parts) - (max(parts) + 1) // 2 - 2, False))
-    for n, k, p in [(100, 60, 0.3), (200, 120, 0.5), (300, 200, 0.1), (400, 250, 0.9)] * 3:
-        questions.append((shuffled(hb.generate.random_banded(n, k, p, rng), rng), k, True))
-    return {"seconds": _total_seconds(questions, 1)}
+def narrow(data: Path, _: float) -> Figures:
+    return {"seconds": _total_seconds(questions.narrow(data, SEED), 1)}
 
 
-def narrow(_: Path, __: float) -> Figures:
-    rng, questions = np.random.default_rng(SEED), []
-    for build, bandwidth in narrow_graphs.NARROW_GRAPHS.values():
-        matrix = shuffled(build(10_000), rng)
-        questions += [
-            (matrix, k, k == bandwidth) for k in (bandwidth - 1, bandwidth) if 1 <= k <= 3
-        ]
-    for k in (2, 3, 3, 3):
-        questions.append((shuffled(narrow_graphs.planted_tree(3000, k, rng), rng), k, True))
-    questions.append((shuffled(narrow_graphs.theta(500, 1000, 1500), rng), 2, False))
-    return {"seconds": _total_seconds(questions, 1)}
+def tiny(data: Path, _: float) -> Figures:
+    calls = [partial(hb.recognize, array, k) for array, k, _ in questions.tiny(data, SEED)]
+    seconds = best_times(calls, 1, 5)
+    means = {"geometric": geometric_mean(seconds), "arithmetic": statistics.fmean(seconds)}
+    return {f"microseconds a call, {kind} mean": 1e6 * mean for kind, mean in means.items()}
 
 
-def symmetric(_: Path, __: float) -> Figures:
-    """Named graphs, one below their bandwidths."""
-    widths = {"Hypercube Q6": 23, "C12 □ C12": 23, "K12 □ K12": 77, "Hamming H(3,4)": 31}
-    widths |= {"Johnson J(10,3)": 68, "15×15 grid": 15, "9×9 queens": 58}
-    rng = np.random.default_rng(SEED)
-    graphs = [
-        (shuffled(named_graphs.NAMED_GRAPHS[name].build(), rng), k) for name, k in widths.items()
-    ]
-    return _refutations([(matrix, k - 1) for matrix, k in graphs], 2)
+def symmetric(data: Path, _: float) -> Figures:
+    return _refutations(questions.symmetric(data, SEED), 2)
 
 
-def _refutations(questions: list[tuple[Any, int]], limit: float) -> Figures:
-    results = [hb.recognize(matrix, k, threads=1, time_limit=limit) for matrix, k in questions]
+def sparse(data: Path, _: float) -> Figures:
+    return _refutations(questions.sparse(data, SEED), 0.5)
+
+
+def obstacles(data: Path, _: float) -> Figures:
+    return _refutations(questions.obstacles(data, SEED), 0.3)
+
+
+def _refutations(asked: list[questions.Question], limit: float) -> Figures:
+    results = [hb.recognize(matrix, k, threads=1, time_limit=limit) for matrix, k, _ in asked]
     return {
         "refuted": sum(result.feasible is False for result in results),
         "seconds": sum(result.stats.seconds for result in results),
     }
-
-
-def sparse(data: Path, _: float) -> Figures:
-    """Harwell-Boeing graphs of up to 200 vertices, one below their published widths."""
-    matrices, known = (
-        _matrices(data / "harwell-boeing"),
-        records(data / "harwell-boeing/records.csv"),
-    )
-    questions = [(matrices[each["name"]], int(each["upper"]) - 1) for each in known]
-    return _refutations([each for each in questions if each[0].shape[0] <= 200], 0.5)
-
-
-def obstacles(_: Path, __: float) -> Figures:
-    """Long paths through a small tree, one below its bandwidth, which no cheap bound reaches."""
-    questions = []
-    for small, k in _subtle_graphs():
-        graph = nx.Graph(small)
-        nx.add_path(graph, [*range(100, 2500), 0, *range(2500, 5000)])
-        questions.append(
-            (shuffled(nx.to_scipy_sparse_array(graph), np.random.default_rng(SEED)), k)
-        )
-    return _refutations(questions, 0.3)
-
-
-@cache
-def _subtle_graphs() -> list[tuple[Any, int]]:
-    graphs = [nx.random_labeled_tree(15 + seed % 30, seed=seed) for seed in range(200)]
-    found = [(graph, hb.minimize(graph, effort="exact").bandwidth - 1) for graph in graphs]
-    return [(graph, k) for graph, k in found if hb.bounds(graph).lower <= k][:20]
 
 
 def _summary(results: list[hb.Ordering], mean: Callable[[Any], float]) -> Figures:
@@ -164,14 +105,17 @@ def _minimized(matrix: Any, **keywords: Any) -> hb.Ordering:
 
 
 def harwell_boeing(data: Path, seconds: float) -> Figures:
-    matrices = _matrices(data / "harwell-boeing").values()
+    matrices = questions.matrices_in(data / "harwell-boeing", SEED).values()
     return _summary([_minimized(each, time_limit=seconds) for each in matrices], statistics.fmean)
 
 
 def large(data: Path, _: float) -> Figures:
     figures: Figures = {}
     for effort in ("fast", "balanced"):
-        results = [_minimized(each, effort=effort) for each in _matrices(data / "large").values()]
+        results = [
+            _minimized(each, effort=effort)
+            for each in questions.matrices_in(data / "large", SEED).values()
+        ]
         found = _summary(results, geometric_mean)
         found["seconds"] = sum(result.stats.seconds for result in results)
         figures |= {f"{effort} {name}": found[name] for name in ("width", "lower bound", "seconds")}
@@ -194,8 +138,11 @@ def hair(data: Path, seconds: float) -> Figures:
     rng = np.random.default_rng(SEED)
     graphs = [nx.balanced_tree(2, 9), nx.grid_2d_graph(40, 70), nx.hypercube_graph(8)]
     matrices = [shuffled(nx.to_scipy_sparse_array(graph), rng) for graph in graphs]
-    matrices += [_matrices(data / "large")[name] for name in ("3elt", "USPowerGrid", "add32")]
-    matrices += list(_matrices(data / "harwell-boeing").values())[::16]
+    matrices += [
+        questions.matrices_in(data / "large", SEED)[name]
+        for name in ("3elt", "USPowerGrid", "add32")
+    ]
+    matrices += list(questions.matrices_in(data / "harwell-boeing", SEED).values())[::16]
     widths, bounds = [], []
     for matrix in matrices:
         for keywords in ({"effort": "fast"}, {}, {"time_limit": seconds / 2}):
@@ -210,7 +157,7 @@ def hair(data: Path, seconds: float) -> Figures:
 
 
 _ALL = [paper, dense, dense_minimum, structured, narrow, sparse, obstacles, harwell_boeing]
-_ALL += [refutations, symmetric, meshes, large, weighted, hair]
+_ALL += [tiny, symmetric, meshes, large, weighted, hair]
 WORKLOADS = {workload.__name__.replace("_", "-"): workload for workload in _ALL}
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("narrow rows", "64 * narrow_words", "usize::MAX", " && problem"),
         Mutation("second candidates", "(needed - 1).max(1)", "needed"),
         Mutation("count look-ahead", "count >= threshold", "count > threshold"),
-        Mutation("twins", "bits::contains(self.prefix.unplaced(), v)", "true"),
+        Mutation("twins", "bits::contains(self.walk.prefix.unplaced(), v)", "true"),
         Mutation("reason of inherited sleepers", "frame.reason = parent.sleep_reason", "()"),
         Mutation("staying asleep", "sleeps_below(parent.sleep_reason, depth)", "true"),
     ],
@@ -31,21 +31,20 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("expired conditions", "self.n - self.length - 1", "self.n - self.length"),
         Mutation("slack", "self.slack[size - 1] < 0", "self.slack[size - 1] < 1"),
     ],
-    ("proof/engines/hall/state.rs", "nogoods::"): [
-        Mutation("sleepers", "verdict as usize >= depth + 2", "verdict as usize >= depth + 1"),
-    ],
+    ("proof/engines/hall/frame.rs", "nogoods::"): [Mutation("sleepers", "depth + 2", "depth + 1")],
     ("proof/engines/hall/descend.rs", "nogoods::"): [
+        Mutation("pair look-ahead", "self.walk.prefix.needed() - 1", "self.walk.prefix.needed()"),
+        Mutation("shared frames", "frame.shared", "false", " { Reason::NONE }"),
+    ],
+    ("proof/engines/prefixes/walk.rs", "nogoods::"): [
         Mutation(
-            "nogoods", "verdict as usize >= depth", "verdict as usize >= depth.max(2) - 1", "\n"
+            "nogoods",
+            "reason.holds_for_any_order_of(self.prefix.len())",
+            "reason.holds_for_any_order_of(self.prefix.len().max(2) - 1)",
         ),
-        Mutation("pair look-ahead", "self.prefix.needed() - 1", "self.prefix.needed()"),
-        Mutation("reason of slack", "self.settle(overdrawn)", "self.settle(overdrawn + 1)"),
-        Mutation(
-            "reason of a trial",
-            "self.settle(trial.overdrawn)",
-            "self.settle(crate::proof::engines::prefixes::ANY_ORDER)",
-        ),
-        Mutation("shared frames", "frame.shared", "false", " { NOT_REFUTED }"),
+        Mutation("reason of slack", "overdrawn", "Reason::ANY_ORDER", ", words));"),
+        Mutation("reason of a trial", "trial.overdrawn", "Reason::ANY_ORDER", ", words);"),
+        Mutation("failed trials", "Known::FailedTrial", "Known::Refuted(Reason::ANY_ORDER)"),
     ],
     ("proof/engines/prefixes/nogoods.rs", "nogoods::"): [
         Mutation(
@@ -53,8 +52,12 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         ),
     ],
     ("proof/engines/prefixes/isomorphs.rs", "symmetry::"): [
-        Mutation("verdict of an image", "entry.verdict", "super::ANY_ORDER", ", &self"),
-        Mutation("images of abandoned trials", "verdict != NOT_WORTH_A_TRIAL", "true"),
+        Mutation("verdict of an image", "entry.reason", "Reason::ANY_ORDER", ", &self"),
+        Mutation(
+            "images of failed trials",
+            "Known::from_code(code).refutation()",
+            "Known::from_code(code).refutation().or(Some(Reason::ANY_ORDER))",
+        ),
     ],
     ("proof/engines/sets/radii.rs", "tactics::"): [
         Mutation("radii", "(levels.depth()..=*radius)", "(levels.depth()..=*radius + 1)"),
@@ -63,15 +66,14 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("prefix test", "size - room", "size - room + 1"),
         Mutation("commit", "size - 1", "size.max(2) - 2", ");"),
         Mutation("sleepers", "refuted & *free", "refuted"),
-        Mutation("twins", "bits::contains(self.prefix.unplaced(), v)", "true"),
+        Mutation("twins", "!bits::contains(self.walk.prefix.unplaced(), twin)", "false"),
+        Mutation("postponing", "due as usize > depth", "due as usize >= depth.max(1)"),
         Mutation("dominance", "lost == 0", "lost.count_ones() <= 1"),
     ],
     ("proof/engines/sets/descend.rs", "tactics::"): [
         Mutation("slack at radius 2", "second.length", "second.length + 1", "\n            {"),
-        Mutation("nogoods", "frame.reason as usize >= depth", "true"),
-        Mutation("abandoned trials", "known != NOT_WORTH_A_TRIAL", "true"),
-        Mutation("commit on slack", "verdict == ANY_ORDER", "true", ";"),
-        Mutation("sleeping on slack", "verdict == ANY_ORDER", "true", " {"),
+        Mutation("commit on slack", "reason == Reason::ANY_ORDER", "true", ";"),
+        Mutation("sleeping on slack", "reason == Reason::ANY_ORDER", "true", " {"),
     ],
     ("proof/engines/width_two.rs", "thin::"): [
         Mutation("degrees", "graph.degree(v) <= MOST_DEGREE", "graph.degree(v) < MOST_DEGREE"),
@@ -149,20 +151,52 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("packing parents", "latest - rank", "latest - 2 * rank"),
         Mutation("urgent vertices", "at + 1", "at"),
     ],
-    ("proof/engines/tiny.rs", "census::"): [
-        Mutation(
-            "deadlines",
-            "(due[depth] & rest).count_ones() as usize > k",
-            "(due[depth] & rest).count_ones() as usize >= k",
-        ),
+    ("proof/engines/tiny.rs", "tiny::"): [
+        Mutation("deadlines", "room + 1", "room"),
+        Mutation("room that a due vertex makes", "room + 2", "room + 1"),
         Mutation("tight deadlines", "j + k - depth", "j + k - depth - 1"),
-        Mutation("mirror", "untried[0].is_power_of_two()", "untried[0].count_ones() <= 2"),
-        Mutation("degree of an end", "k", "k - 1", ") << v"),
         Mutation(
-            "degree bound",
-            "self.neighbours[v].count_ones().div_ceil(2)",
-            "self.neighbours[v].count_ones() / 2 + 1",
+            "mirror", "self.untried[0].is_power_of_two()", "self.untried[0].count_ones() <= 2"
         ),
+        Mutation("degree bound", "row.count_ones().div_ceil(2)", "row.count_ones() / 2 + 1"),
+    ],
+    ("proof/at_once.rs", "tiny::"): [
+        Mutation("largest degree", "graph.degree(v) > 2 * k", "graph.degree(v) >= 2 * k"),
+        Mutation("least degree", "least > k", "least >= k"),
+    ],
+    ("proof/engines/listing/plan.rs", "listing::"): [
+        Mutation("threshold", "instance.end_length() + 1", "instance.end_length() + 2"),
+    ],
+    ("proof/engines/listing/list.rs", "listing::"): [
+        Mutation("partners needed", "self.missing.saturating_sub(1)", "self.missing"),
+        Mutation("absorbed rows", "self.missing.saturating_sub(absorbed)", "self.missing"),
+        Mutation("partners of wide rows", "list.threshold", "list.threshold + 1"),
+        Mutation("orbits", "class_of(row) != class_of(row + 1)", "row + 2 == self.len"),
+    ],
+    ("proof/engines/listing/screen.rs", "listing::"): [
+        Mutation("partners needed", "needed as u32", "needed as u32 + 1"),
+        Mutation("threshold", "parent.threshold", "parent.threshold + 1"),
+    ],
+    ("proof/engines/listing/descend.rs", "listing::"): [
+        Mutation("first rows", "threshold as usize", "threshold as usize + 1"),
+        Mutation("sets below an absorbing one", "has_children && may_grow", "false"),
+        Mutation("opening", "self.plan.size", "self.plan.size + 1", ", vertices }"),
+        Mutation("twins in an opening", "bits::contains(&vertices, v)", "false"),
+    ],
+    ("proof/engines/listing/chains.rs", "listing::"): [
+        Mutation("look-ahead", "chains.length + misses", "chains.length + misses + 1"),
+        Mutation("next vertex", "chains.length - counts[0]", "chains.length - counts[0] + 1"),
+        Mutation(
+            "commit", "scratch.within.each_ref()", "[0, 2, 2, 2].map(|at| &scratch.within[at])"
+        ),
+        Mutation("memo", "known != DEAD_END", "known == LEADS_ON"),
+        Mutation("no beginning", "Outlook::NoBeginning", "Outlook::DeadEnd", "\n        } else {"),
+    ],
+    ("proof/engines/listing/orbits.rs", "listing::"): [
+        Mutation("chosen vertices", "colours[v as usize] = 1", "()"),
+    ],
+    ("proof/engines/listing/pieces.rs", "listing::"): [
+        Mutation("pieces", "(first..list.end)", "(first + 1..list.end)", ".map(piece)"),
     ],
     ("proof/parallel/ledger.rs", "coordinator::"): [
         Mutation("waiting pieces", "self.waiting.is_empty()", "true"),

@@ -16,7 +16,6 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hallband import _arguments, _census
 from hallband._files import FORMATS, parse
 from test_downloads import MARKET, MATRIX, VALUES, mat, petsc, tar, workbook, zipped
 from test_read import PAW, PAW_FILES, saved
@@ -97,17 +96,14 @@ def test_files():
 
 def test_graph6_streams():
     rng, refused = np.random.default_rng(1), 0
-    limits = _arguments.limits(1, 1, None)
     for _ in range(CASES // 10):
         content = damaged(b">>graph6<<Cx\n:CcM\nIheA@GUAo\n:Fa@x^\n", rng)
         try:
-            tallies = list(
-                _census.tallies(io.BufferedReader(io.BytesIO(content)), "auto", limits, None)
-            )
+            found = hb.bandwidths(io.BytesIO(content), time_limit=1, threads=1)
         except ValueError:
             refused += 1
             continue
-        assert sum(tally.total() for tally in tallies) <= len(content.splitlines()), content
+        assert len(found) <= len(content.splitlines()), content
     assert 0 < refused < CASES // 10
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hallband import _census, _core
+from hallband import _bandwidths, _core
 from hallband._cli import main
 from hallband._matrix import to_graph
 from hallband._parallel.workers import Workers
@@ -115,7 +115,7 @@ def test_workers_of_another_build_refuse_the_work():
     with pytest.raises(RuntimeError, match="must match"):
         pickle.loads(graph.replace(_core.BUILD.encode(), other.encode()))
     with pytest.raises(RuntimeError, match="must match"):
-        _census._count(other, "auto", (None, 1, 1 << 20, None), 0, [b"C~"])
+        _bandwidths._measure(other, ("auto", (None, 1, 1 << 20, None)), None, False, 0, [b"C~"])
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="counts threads in /proc")

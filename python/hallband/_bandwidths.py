@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from functools import partial
 from typing import Any
 
@@ -14,8 +14,9 @@ from hallband._batches import Batch, GraphsLike, at_item
 from hallband._parallel.chunks import in_order
 from hallband._parallel.workers import ExecutorLike, Workers, check_executor
 
-# Tiny graphs take a microsecond each, and a chunk that proves slow is shared out again.
-_FIRST_CHUNK = 512
+# Graphs of up to so many vertices take microseconds, so their first chunks hold many. Any other
+# graph may take hours, and is sent alone until the pace is known.
+_SURELY_QUICK, _FIRST_QUICK_CHUNK = 12, 512
 
 
 def bandwidths(
@@ -55,13 +56,15 @@ def bandwidths(
 
 def measured(
     batch: Batch, method: str, limits: _arguments.Limits, executor: ExecutorLike, keeps_lines: bool
-) -> Iterator[tuple[NDArray[np.int64], list[bytes]]]:
+) -> Generator[tuple[NDArray[np.int64], list[bytes]], None, None]:
     """For one chunk after another: the core's result for each item, and if wanted the items."""
     time_limit, threads, memory_limit = limits
     with Workers(executor, threads) as workers, batch:
         options = (time_limit, 1, memory_limit, workers.stop_check)
         measure = partial(_measure, _core.BUILD, (method, options), batch.file_name, keeps_lines)
-        yield from in_order(measure, batch.take_unconverted, workers, _FIRST_CHUNK)
+        is_quick = batch.stack is not None and batch.stack.shape[1] <= _SURELY_QUICK
+        first_size = _FIRST_QUICK_CHUNK if is_quick else 1
+        yield from in_order(measure, batch.take_unconverted, workers, first_size)
 
 
 def _measure(

@@ -42,13 +42,14 @@ class Batch:
 
     Attributes:
         file_name: What to call the file that the graphs are the lines of; None if there is none.
+        stack: If the graphs are one array, those that have not been taken as an array.
         labels: For `take_graphs`, the labels of the graphs that have been taken.
     """
 
     def __init__(self, graphs: GraphsLike, conversion: tuple[float, bool, bool]) -> None:
         self._graphs, self._conversion = graphs, conversion
         self.file_name = _file_name(graphs)
-        self._stack = _as_stack(graphs)
+        self.stack = _as_stack(graphs)
         self._items = None if self.file_name else _iterator_over(graphs)
         self._lines: Lines | None = None
         self._files = contextlib.ExitStack()
@@ -70,10 +71,10 @@ class Batch:
         """The same without labels, but a stack stays an array and a line stays bytes."""
         if self.file_name:
             return self._take_lines(count)
-        if self._stack is None:
+        if self.stack is None:
             return self._take(count, keeps_lines=True)
-        count = max(1, min(count, _MOST_ENTRIES // max(1, self._stack.shape[1] ** 2)))
-        chunk, self._stack = self._stack[:count], self._stack[count:]
+        count = max(1, min(count, _MOST_ENTRIES // max(1, self.stack.shape[1] ** 2)))
+        chunk, self.stack = self.stack[:count], self.stack[count:]
         tol, keep_zeros, _ = self._conversion
         return edge_marks(numeric(chunk, "the matrices' entries"), 0 if keep_zeros else tol)
 
@@ -157,7 +158,9 @@ def _as_stack(graphs: GraphsLike) -> Any:
         except ValueError:
             # Each graph's own conversion reports this in its turn.
             return None
-    return np.asarray(np.ma.filled(graphs, 0)) if np.ma.isMaskedArray(graphs) else np.asarray(graphs)
+    return (
+        np.asarray(np.ma.filled(graphs, 0)) if np.ma.isMaskedArray(graphs) else np.asarray(graphs)
+    )
 
 
 def _iterator_over(graphs: GraphsLike) -> Iterator[Any]:

@@ -138,7 +138,9 @@ def build_parser() -> argparse.ArgumentParser:
         "--select", type=int, metavar="K", help="print the lines whose bandwidth is K instead"
     )
     output.add_argument(
-        "--each", action="store_true", help="print each line and its bandwidth instead; -1 is undecided"
+        "--each",
+        action="store_true",
+        help="print each line and its bandwidth instead; -1 is undecided",
     )
     _add_search(counting, _core.METHODS)
     _add_scheduler(counting)

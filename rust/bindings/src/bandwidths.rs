@@ -11,7 +11,7 @@ use pyo3::types::PyBytes;
 use crate::convert::{self, to_python_error};
 use crate::graph::{PyGraph, plain};
 use crate::search::method;
-use crate::supervise::{Batch, Options, supervise_batch};
+use crate::supervise::{Batch, CallLimits, supervise_batch};
 
 /// What stands for a bandwidth where a limit ran out, and for a line that holds no graph.
 pub const UNDECIDED: i64 = -1;
@@ -67,7 +67,7 @@ impl Measurer<'_> {
 /// graph's, so that the results before it are not lost.
 fn measure_each<'py>(
     py: Python<'py>,
-    (count, name, options): (usize, &str, Options),
+    (count, name, options): (usize, &str, CallLimits),
     mut measure: impl FnMut(usize, &mut Measurer) -> Result<Option<i64>, Error> + Send,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
     let (method, backend) = (method(name, None)?, convert::backend()?);
@@ -93,7 +93,7 @@ pub fn bandwidths_of_items<'py>(
     py: Python<'py>,
     items: Vec<Item>,
     method: &str,
-    options: Options,
+    options: CallLimits,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
     let mut edges = Vec::new();
     measure_each(py, (items.len(), method, options), |at, measurer| match &items[at] {
@@ -114,7 +114,7 @@ pub fn bandwidths_of_stack<'py>(
     py: Python<'py>,
     stack: PyReadonlyArray3<'py, u8>,
     method: &str,
-    options: Options,
+    options: CallLimits,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
     let (count, n, entries) = (stack.shape()[0], stack.shape()[1], stack.as_slice()?);
     measure_each(py, (count, method, options), |at, measurer| {

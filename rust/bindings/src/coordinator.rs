@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use crate::convert::{from_bytes, halt_to_python_error, to_bytes, to_python_error};
 use crate::graph::PyGraph;
 use crate::search::{self, Answer};
-use crate::supervise::{Options, supervise};
+use crate::supervise::{CallLimits, supervise};
 
 #[pyclass(frozen, name = "Coordinator", module = "hallband._core")]
 pub struct PyCoordinator(Mutex<Coordinator>);
@@ -29,7 +29,7 @@ impl PyCoordinator {
         name: &str,
         depth: Option<usize>,
         task_work: u64,
-        options: Options,
+        options: CallLimits,
     ) -> PyResult<Self> {
         let method = search::method(name, depth)?;
         let run =
@@ -42,7 +42,7 @@ impl PyCoordinator {
         &self,
         py: Python<'py>,
         work: u64,
-        options: Options,
+        options: CallLimits,
     ) -> PyResult<(Option<Answer<'py>>, u64)> {
         let (found, nodes) =
             supervise(py, options, |control| self.coordinator().advance(work, control)).unless_raised()?;
@@ -59,7 +59,7 @@ impl PyCoordinator {
         py: Python<'_>,
         number: u64,
         report: Option<&[u8]>,
-        options: Options,
+        options: CallLimits,
     ) -> PyResult<u64> {
         let report: Option<Report> = report.map(from_bytes).transpose()?;
         let remote_nodes = report.as_ref().map_or(0, |report| report.nodes);
@@ -74,7 +74,7 @@ impl PyCoordinator {
 
 /// Returns the report.
 #[pyfunction]
-pub fn run_task(py: Python<'_>, task: &[u8], options: Options) -> PyResult<Vec<u8>> {
+pub fn run_task(py: Python<'_>, task: &[u8], options: CallLimits) -> PyResult<Vec<u8>> {
     Backend::selected().map_err(to_python_error)?;
     let task: Task = from_bytes(task)?;
     let (report, _) = supervise(py, options, |control| task.run(control)).unless_raised()?;

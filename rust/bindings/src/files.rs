@@ -8,7 +8,7 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use crate::convert::{halt_to_python_error, to_python_error};
-use crate::supervise::{Options, supervise};
+use crate::supervise::{CallLimits, supervise};
 
 /// Reads `text[start:]`. Each of `fields` is "index" (up to `n`), "integer", "real", "label", "plain"
 /// or a keyword; all but the keywords come back as arrays.
@@ -20,7 +20,7 @@ pub fn read_table<'py>(
     comment_marks: &[u8],
     fields: Vec<String>,
     n: i32,
-    options: Options,
+    options: CallLimits,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let column = |field: String| match field.as_str() {
         "index" => Column::Index(n, Vec::new()),
@@ -56,7 +56,7 @@ pub fn compress_rows<'py>(
     rows: PyReadonlyArray1<'_, i32>,
     columns: PyReadonlyArray1<'_, i32>,
     values: PyReadonlyArray1<'_, u64>,
-    options: Options,
+    options: CallLimits,
 ) -> PyResult<(Vector<'py, u64>, Vector<'py, i32>, Vector<'py, i32>)> {
     let entries = Arrays { rows: rows.as_slice()?, columns: columns.as_slice()?, values: values.as_slice()? };
     let run = supervise(py, options, |control| compress::compress(n, &entries, &mut control.meter()));

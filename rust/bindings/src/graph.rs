@@ -15,7 +15,7 @@ use pyo3::types::PyType;
 use serde::{Deserialize, Serialize};
 
 use crate::convert::{self, Indices, Marks, halt_to_python_error, to_python_error};
-use crate::supervise::{Options, supervise};
+use crate::supervise::{CallLimits, supervise};
 
 /// A validated, immutable copy of a matrix's symmetric pattern, perhaps with weights.
 #[pyclass(frozen, name = "Graph", module = "hallband._core")]
@@ -151,13 +151,18 @@ impl PyGraph {
         py.detach(|| self.0.graph().profile(order.as_deref())).map_err(to_python_error)
     }
 
-    fn bounds(&self, py: Python<'_>, options: Options) -> PyResult<(usize, usize, usize)> {
+    fn bounds(&self, py: Python<'_>, options: CallLimits) -> PyResult<(usize, usize, usize)> {
         let run = supervise(py, options, |control| lower_bounds(self.0.graph(), control));
         let found = run.unless_raised()?.0.map_err(halt_to_python_error)?;
         Ok((found.alpha, found.gamma, found.lower))
     }
 
-    fn choose_border(&self, py: Python<'_>, count: Option<usize>, options: Options) -> PyResult<Vec<Vertex>> {
+    fn choose_border(
+        &self,
+        py: Python<'_>,
+        count: Option<usize>,
+        options: CallLimits,
+    ) -> PyResult<Vec<Vertex>> {
         let run = supervise(py, options, |control| choose_border(&self.0, count, control));
         run.unless_raised()?.0.map_err(halt_to_python_error)
     }
@@ -170,7 +175,7 @@ impl PyGraph {
         &self,
         py: Python<'py>,
         start: Option<Vertex>,
-        options: Options,
+        options: CallLimits,
     ) -> PyResult<Bound<'py, PyArray1<i32>>> {
         let run = supervise(py, options, |control| reverse_cuthill_mckee(self.0.graph(), start, control));
         let order = run.unless_raised()?.0.map_err(to_python_error)?.map_err(halt_to_python_error)?;

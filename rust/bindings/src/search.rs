@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 
 use crate::convert::{self, Permutation, to_python_error};
 use crate::graph::{PyGraph, Width};
-use crate::supervise::{Options, supervise_batch, supervise_writing};
+use crate::supervise::{CallLimits, supervise_batch, supervise_writing};
 
 /// Feasibility, witness and reason.
 pub type Answer<'py> = (Option<bool>, Option<Permutation<'py>>, String);
@@ -57,7 +57,7 @@ pub fn recognize<'py>(
     k: f64,
     name: &str,
     depth: Option<usize>,
-    options: Options,
+    options: CallLimits,
     certificate: Option<PathBuf>,
 ) -> PyResult<(Answer<'py>, u64)> {
     let method = method(name, depth)?;
@@ -75,7 +75,7 @@ pub fn minimize<'py>(
     graph: &PyGraph,
     settings: (String, String, u64),
     initial: Option<PyReadonlyArray1<'_, i64>>,
-    options: Options,
+    options: CallLimits,
     certificate: Option<PathBuf>,
 ) -> PyResult<(Ordering<'py>, u64, Option<PyErr>)> {
     let (effort, name, seed) = settings;
@@ -90,7 +90,7 @@ pub fn minimize<'py>(
 fn each<'py, T: Send, Converted>(
     py: Python<'py>,
     graphs: &[Py<PyGraph>],
-    options: Options,
+    options: CallLimits,
     solve: impl Fn(&PyGraph, &Control) -> Result<T, Error> + Sync,
     convert: impl Fn(&PyGraph, T) -> Converted,
 ) -> PyResult<Outcomes<Converted>> {
@@ -119,7 +119,7 @@ pub fn recognize_each<'py>(
     k: f64,
     name: &str,
     depth: Option<usize>,
-    options: Options,
+    options: CallLimits,
 ) -> PyResult<Outcomes<Answer<'py>>> {
     let method = method(name, depth)?;
     let solve =
@@ -134,7 +134,7 @@ pub fn minimize_each<'py>(
     effort: &str,
     name: &str,
     seed: u64,
-    options: Options,
+    options: CallLimits,
 ) -> PyResult<Outcomes<Ordering<'py>>> {
     let request = request(effort, name, None, seed)?;
     each(

@@ -21,7 +21,7 @@ fn new_control(limits: Limits, observer: Observer) -> Control {
 
 /// Seconds, threads, bytes of memory and the progress callback, all validated in Python.
 #[derive(FromPyObject)]
-pub struct Options(pub Option<f64>, pub Option<usize>, pub usize, pub Option<Py<PyAny>>);
+pub struct CallLimits(pub Option<f64>, pub Option<usize>, pub usize, pub Option<Py<PyAny>>);
 
 /// How supervised work ended.
 pub struct Supervised<T> {
@@ -40,7 +40,7 @@ impl<T> Supervised<T> {
 
 pub fn supervise<T: Send>(
     py: Python<'_>,
-    options: Options,
+    options: CallLimits,
     work: impl FnOnce(&Control) -> T + Send,
 ) -> Supervised<T> {
     supervise_writing(py, options, None, work)
@@ -49,7 +49,7 @@ pub fn supervise<T: Send>(
 /// The same, for work that may write a certificate.
 pub fn supervise_writing<T: Send>(
     py: Python<'_>,
-    options: Options,
+    options: CallLimits,
     certificate: Option<PathBuf>,
     work: impl FnOnce(&Control) -> T + Send,
 ) -> Supervised<T> {
@@ -84,7 +84,7 @@ impl<'a> Batch<'a> {
 
 pub fn supervise_batch<T: Send>(
     py: Python<'_>,
-    options: Options,
+    options: CallLimits,
     work: impl FnOnce(Batch) -> T + Send,
 ) -> PyResult<T> {
     let (result, raised) = observe(py, options, |limits, observer, raised| {
@@ -104,10 +104,10 @@ pub fn threads_from_environment() -> Option<usize> {
 
 fn observe<T: Send>(
     py: Python<'_>,
-    options: Options,
+    options: CallLimits,
     work: impl FnOnce(Limits, Observer, &OnceLock<PyErr>) -> T + Send,
 ) -> (T, Option<PyErr>) {
-    let Options(seconds, threads, memory, callback) = options;
+    let CallLimits(seconds, threads, memory, callback) = options;
     let threads = threads.or_else(threads_from_environment);
     // A limit too long to represent is no limit.
     let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());

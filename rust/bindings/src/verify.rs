@@ -11,7 +11,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyMemoryError, PyTimeoutError};
 use pyo3::prelude::*;
 
-use crate::supervise::Options;
+use crate::supervise::CallLimits;
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -70,8 +70,8 @@ impl Read for Watched<'_> {
 
 /// `edges_for(weighted)` returns the number of vertices, and the two ends and the weight of each edge.
 #[pyfunction]
-pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: Options) -> PyResult<Outcome> {
-    let (Options(seconds, _, memory, callback), started) = (options, Instant::now());
+pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: CallLimits) -> PyResult<Outcome> {
+    let (CallLimits(seconds, _, memory, callback), started) = (options, Instant::now());
     py.detach(|| {
         let file = File::open(path)?;
         let (size, due, bytes_read, raised) =

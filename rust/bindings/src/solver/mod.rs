@@ -21,7 +21,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::convert::{self, to_python_error};
-use crate::supervise::{Options, supervise};
+use crate::supervise::{CallLimits, supervise};
 use arguments::{Compressed, PySettings};
 pub use batch::solve_many;
 use host::PythonHost;
@@ -121,7 +121,7 @@ impl Caller {
         wording: Wording,
         work: impl FnOnce(&mut Context<T>) -> Result<R, Error> + Send,
     ) -> PyResult<R> {
-        let ended = supervise(py, Options(None, self.threads, DEFAULT_MEMORY_LIMIT, None), |control| {
+        let ended = supervise(py, CallLimits(None, self.threads, DEFAULT_MEMORY_LIMIT, None), |control| {
             let host = PythonHost { module: &self.host, memory_limit: wording.memory_limit };
             work(&mut Context { host: &host, meter: &mut control.meter(), spare: Buffer::default() })
         });

@@ -11,7 +11,7 @@ use crate::graph::{Graph, Vertex};
 use crate::options::barycentre::{
     FIRST_WEIGHT, LAST_STEP, LEAST_JITTER, PINNED_UNTIL, STRAIN_CAP, STRAIN_SCALE, WEIGHT_DECAY,
 };
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +29,7 @@ pub struct Schedule {
 pub struct Barycentre {
     schedule: Schedule,
     round: usize,
-    layout: Layout,
+    layout: MeasuredOrder,
     /// The longest edge now and the least that it has been, both under the scales.
     longest: f32,
     narrowest: f32,
@@ -47,7 +47,7 @@ pub struct Barycentre {
 }
 
 impl Barycentre {
-    pub fn new(graph: &Graph, start: &Layout, schedule: Schedule) -> Self {
+    pub fn new(graph: &Graph, start: &MeasuredOrder, schedule: Schedule) -> Self {
         Self {
             schedule,
             round: 0,

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::graph::{Graph, Levels, Vertex};
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
 /// Orders one component after another.
@@ -74,7 +74,7 @@ pub fn from_roots(
     roots: &[Vertex],
     rng: Option<&mut Rng>,
     meter: &mut Meter,
-) -> Result<Layout, Halt> {
+) -> Result<MeasuredOrder, Halt> {
     let mut sweeper = Sweeper::new(graph.n());
     let width = match rng {
         Some(rng) => sweeper.sweep(graph, roots, |new| rng.shuffle(new), meter)?,
@@ -82,7 +82,11 @@ pub fn from_roots(
     };
     let mut order = sweeper.queue;
     order.pop();
-    if roots.len() - 1 > width { Layout::measured(graph, order, meter) } else { Ok(Layout { order, width }) }
+    if roots.len() - 1 > width {
+        MeasuredOrder::measured(graph, order, meter)
+    } else {
+        Ok(MeasuredOrder { order, width })
+    }
 }
 
 /// The order of a connected graph from `root`, and the vertices furthest from that.
@@ -90,17 +94,17 @@ pub fn with_last_level(
     graph: &Graph,
     root: Vertex,
     meter: &mut Meter,
-) -> Result<(Layout, Vec<Vertex>), Halt> {
+) -> Result<(MeasuredOrder, Vec<Vertex>), Halt> {
     let mut sweeper = Sweeper::new(graph.n());
     let width = sweeper.by_degree(graph, &[root], meter)?;
     let mut order = sweeper.queue;
     order.pop();
     let last_level = order[sweeper.last_level..].to_vec();
-    Ok((Layout { order, width }, last_level))
+    Ok((MeasuredOrder { order, width }, last_level))
 }
 
 /// The order from one end of a pseudo-diameter of a connected graph.
-pub fn from_periphery(graph: &Graph, meter: &mut Meter) -> Result<Layout, Halt> {
+pub fn from_periphery(graph: &Graph, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let mut levels = Levels::new(graph.n());
     levels.explore_from_periphery(graph, meter)?;
     from_roots(graph, &levels.visited()[..1], None, meter)
@@ -109,9 +113,9 @@ pub fn from_periphery(graph: &Graph, meter: &mut Meter) -> Result<Layout, Halt> 
 /// Reverse Cuthill–McKee on any graph: for each component, the narrowest of the orders from the
 /// two ends of a long path, from a vertex of least degree, and from the far end of that order.
 /// The component of `start` is ordered from there alone.
-pub fn reversed(graph: &Graph, start: Option<Vertex>, meter: &mut Meter) -> Result<Layout, Halt> {
+pub fn reversed(graph: &Graph, start: Option<Vertex>, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let mut sweeper = Sweeper::new(graph.n());
-    let mut whole = Layout { order: Vec::with_capacity(graph.n()), width: 0 };
+    let mut whole = MeasuredOrder { order: Vec::with_capacity(graph.n()), width: 0 };
     if let Some(start) = start {
         whole.width = sweeper.by_degree(graph, &[start], meter)?;
         whole.order.extend(&sweeper.queue[..sweeper.len]);

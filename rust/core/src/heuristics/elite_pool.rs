@@ -3,16 +3,16 @@
 use fastrand::Rng;
 
 use crate::options::small_graphs::{NICHE, POOL_SIZE};
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 
 #[derive(Default)]
 pub struct ElitePool {
     /// Narrowest first, each with its positions.
-    members: Vec<(Layout<f64>, Vec<i32>)>,
+    members: Vec<(MeasuredOrder<f64>, Vec<i32>)>,
 }
 
 impl ElitePool {
-    pub fn add(&mut self, layout: Layout<f64>, long_edge: f32) {
+    pub fn add(&mut self, layout: MeasuredOrder<f64>, long_edge: f32) {
         let positions = layout.positions();
         let radius = NICHE * long_edge * positions.len() as f32;
         let is_alike =
@@ -26,7 +26,7 @@ impl ElitePool {
         self.members.truncate(POOL_SIZE);
     }
 
-    pub fn pick(&self, rng: &mut Rng) -> Option<&Layout<f64>> {
+    pub fn pick(&self, rng: &mut Rng) -> Option<&MeasuredOrder<f64>> {
         rng.choice(&self.members).map(|(layout, _)| layout)
     }
 }

@@ -12,13 +12,13 @@ use fastrand::Rng;
 use super::ranking::Ranker;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
-use crate::problem::{Layout, width_at};
+use crate::problem::{MeasuredOrder, width_at};
 use crate::runtime::{Halt, Meter};
 
 const UNREACHED: f32 = f32::MAX;
 
-pub struct Envelope {
-    layout: Layout,
+pub struct EnvelopeMiddle {
+    layout: MeasuredOrder,
     narrowest: usize,
     round: usize,
     rounds: usize,
@@ -31,8 +31,8 @@ pub struct Envelope {
     ranker: Ranker,
 }
 
-impl Envelope {
-    pub fn new(start: &Layout, rounds: usize, reach: Range<f32>) -> Self {
+impl EnvelopeMiddle {
+    pub fn new(start: &MeasuredOrder, rounds: usize, reach: Range<f32>) -> Self {
         let n = start.order.len();
         Self {
             layout: start.clone(),
@@ -82,7 +82,7 @@ impl Envelope {
     }
 }
 
-impl Refiner for Envelope {
+impl Refiner for EnvelopeMiddle {
     fn step(&mut self, graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<f32, Halt> {
         let share =
             self.reach.start + (self.reach.end - self.reach.start) * self.round as f32 / self.rounds as f32;

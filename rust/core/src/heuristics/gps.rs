@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use crate::graph::{Components, Graph, Levels, NONE, Vertex};
 use crate::options::starts::MOST_FAR_ENDS;
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
 /// Needs a connected graph.
-pub fn gibbs_poole_stockmeyer(graph: &Graph, meter: &mut Meter) -> Result<Layout, Halt> {
+pub fn gibbs_poole_stockmeyer(graph: &Graph, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let (near, far) = diameter_ends(graph, meter)?;
     let level = combine_levels(graph, &near, &far, meter)?;
-    Layout::measured(graph, number(graph, &level, near.visited()[0], meter)?, meter)
+    MeasuredOrder::measured(graph, number(graph, &level, near.visited()[0], meter)?, meter)
 }
 
 fn level_width(levels: &Levels) -> usize {

@@ -3,12 +3,12 @@
 use fastrand::Rng;
 
 use super::cuthill_mckee;
-use super::envelope::Envelope;
+use super::envelope::EnvelopeMiddle;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
 use crate::options::density::DENSE_SHARE;
 use crate::options::starts::{END_SWEEPS, ENVELOPE_REACH, ENVELOPE_ROUNDS, FACE_SHARE};
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
 /// Improves `best` with a few breadth-first sweeps, stopping at width `enough`.
@@ -17,7 +17,7 @@ use crate::runtime::{Halt, Meter};
 pub fn level_structures(
     graph: &Graph,
     enough: usize,
-    best: &mut Layout,
+    best: &mut MeasuredOrder,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
     let last = graph.n() - 1;
@@ -47,7 +47,7 @@ pub fn level_structures(
     if best.width <= enough {
         return Ok(());
     }
-    Envelope::new(best, ENVELOPE_ROUNDS, ENVELOPE_REACH..1.0).finish(
+    EnvelopeMiddle::new(best, ENVELOPE_ROUNDS, ENVELOPE_REACH..1.0).finish(
         graph,
         best,
         &mut Rng::with_seed(0),
@@ -60,9 +60,9 @@ fn sweep(
     graph: &Graph,
     roots: &[Vertex],
     enough: usize,
-    best: &mut Layout,
+    best: &mut MeasuredOrder,
     meter: &mut Meter,
-) -> Result<Layout, Halt> {
+) -> Result<MeasuredOrder, Halt> {
     if best.width <= enough {
         return Ok(best.clone());
     }

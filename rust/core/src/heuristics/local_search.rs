@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::worker::Worker;
 use crate::options::local_search::{MOST_SIZE_ALONE, REPEATABLE_WORKERS};
-use crate::problem::{Layout, Objective};
+use crate::problem::{MeasuredOrder, Objective};
 use crate::runtime::{Halt, Meter};
 
 /// What a worker holds at most, per vertex and per arc.
@@ -16,8 +16,8 @@ const BYTES_PER_ENTRY: usize = 32;
 /// the threads. Otherwise they draw on it together, so that no thread waits for a slower one.
 pub struct LocalSearch {
     /// Each with the record of its present turn.
-    workers: Vec<(Worker, Layout<f64>)>,
-    best: Layout<f64>,
+    workers: Vec<(Worker, MeasuredOrder<f64>)>,
+    best: MeasuredOrder<f64>,
     rng: Rng,
     objective: Objective,
     is_repeatable: bool,
@@ -26,12 +26,12 @@ pub struct LocalSearch {
 }
 
 impl LocalSearch {
-    pub fn new(objective: Objective, start: Layout<f64>, seed: u64, is_repeatable: bool) -> Self {
+    pub fn new(objective: Objective, start: MeasuredOrder<f64>, seed: u64, is_repeatable: bool) -> Self {
         let rng = Rng::with_seed(seed);
         Self { workers: Vec::new(), best: start, rng, objective, is_repeatable, worker_count: None }
     }
 
-    pub fn best(&self) -> &Layout<f64> {
+    pub fn best(&self) -> &MeasuredOrder<f64> {
         &self.best
     }
 
@@ -41,7 +41,7 @@ impl LocalSearch {
     }
 
     /// Shares an order that was found elsewhere.
-    pub fn offer(&mut self, layout: &Layout<f64>) {
+    pub fn offer(&mut self, layout: &MeasuredOrder<f64>) {
         self.best.improve(layout);
     }
 
@@ -71,8 +71,10 @@ impl LocalSearch {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         while self.workers.len() < count {
-            self.workers
-                .push((Worker::new(&self.objective, self.workers.len(), self.rng.fork()), Layout::NONE));
+            self.workers.push((
+                Worker::new(&self.objective, self.workers.len(), self.rng.fork()),
+                MeasuredOrder::NONE,
+            ));
         }
         let (best, spent_by_all) = (&self.best, AtomicU64::new(0));
         let ran = meter.fan_out(&mut self.workers[..count], |(worker, record), meter| {
@@ -88,7 +90,7 @@ impl LocalSearch {
             Ok(())
         });
         for (_, record) in &mut self.workers {
-            self.best.improve(&std::mem::replace(record, Layout::NONE));
+            self.best.improve(&std::mem::replace(record, MeasuredOrder::NONE));
         }
         ran
     }

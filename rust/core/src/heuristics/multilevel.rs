@@ -7,22 +7,22 @@ use fastrand::Rng;
 
 use super::barycentre::{Barycentre, Schedule};
 use super::cuthill_mckee;
-use super::envelope::Envelope;
+use super::envelope::EnvelopeMiddle;
 use super::ranking::Ranker;
 use super::refiner::Refiner;
 use crate::graph::{Graph, NONE, Vertex};
 use crate::options::multilevel::*;
 use crate::options::{large_graphs, small_graphs};
-use crate::problem::{Layout, width_at};
+use crate::problem::{MeasuredOrder, width_at};
 use crate::runtime::{Halt, Meter};
 
 /// An order with the right overall shape, to be refined. `passes` over the graph may be spent on
 /// each of the coarser levels' starts and refinements.
-pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> Result<Layout, Halt> {
+pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let (clusters, cluster_of) = coarsen(graph, rng, meter)?;
     // As many rounds as that work allows on the smaller graph.
     let rounds = passes * graph.size() / clusters.size();
-    let mut coarse = Layout::WORST;
+    let mut coarse = MeasuredOrder::WORST;
     if clusters.n() < 3 {
         return random_start(graph, rng, meter);
     } else if clusters.n() <= COARSEST {
@@ -39,8 +39,12 @@ pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> 
     } else {
         // Every level costs half as much as the one before, however little it shrinks.
         coarse = start(&clusters, (rounds / 2).max(1), rng, meter)?;
-        Envelope::new(&coarse, (rounds / 2).clamp(1, ENVELOPE_ROUNDS), ENVELOPE_REACH.0..ENVELOPE_REACH.1)
-            .finish(&clusters, &mut coarse, rng, meter)?;
+        EnvelopeMiddle::new(
+            &coarse,
+            (rounds / 2).clamp(1, ENVELOPE_ROUNDS),
+            ENVELOPE_REACH.0..ENVELOPE_REACH.1,
+        )
+        .finish(&clusters, &mut coarse, rng, meter)?;
         let schedule = Schedule {
             rounds: (rounds / 2).clamp(1, ROUNDS.1),
             step: large_graphs::STEP,
@@ -53,7 +57,7 @@ pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> 
 }
 
 /// Cuthill–McKee from a random vertex or from one far from it, with random ties or by degree.
-pub fn random_start(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<Layout, Halt> {
+pub fn random_start(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let mut root = rng.u32(graph.vertices());
     if rng.bool() {
         root = cuthill_mckee::from_roots(graph, &[root], Some(rng), meter)?.order[graph.n() - 1];
@@ -85,9 +89,9 @@ fn coarsen(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<(Graph, Ve
 fn interpolate(
     graph: &Graph,
     cluster_of: &[Vertex],
-    coarse: &Layout,
+    coarse: &MeasuredOrder,
     meter: &mut Meter,
-) -> Result<Layout, Halt> {
+) -> Result<MeasuredOrder, Halt> {
     let cluster_positions = coarse.positions();
     let mut coordinates: Vec<f32> =
         cluster_of.iter().map(|&cluster| cluster_positions[cluster as usize] as f32).collect();
@@ -100,5 +104,5 @@ fn interpolate(
     }
     let (mut order, mut positions) = (vec![0; graph.n()], vec![0; graph.n()]);
     Ranker::default().rank(&coordinates, &mut order, &mut positions, meter)?;
-    Ok(Layout { order, width: width_at(graph, &positions, meter)? })
+    Ok(MeasuredOrder { order, width: width_at(graph, &positions, meter)? })
 }

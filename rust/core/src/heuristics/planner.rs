@@ -10,11 +10,11 @@ use super::spreading::Annealing;
 use crate::graph::Vertex;
 use crate::options::weights::ROUGHLY_EVEN;
 use crate::options::{Switch, large_graphs as large, small_graphs as small, spreading, swaps};
-use crate::problem::{Layout, Objective};
+use crate::problem::{MeasuredOrder, Objective};
 use crate::runtime::{Halt, Meter};
 
 #[derive(Debug, Clone)]
-pub enum Stage {
+pub enum RefinerPlan {
     Envelope {
         rounds: usize,
         first_reach: f32,
@@ -43,7 +43,7 @@ pub struct Planner {
     spreading_interval: usize,
 }
 
-type Plan = (Layout<f64>, Vec<Stage>);
+type Plan = (MeasuredOrder<f64>, Vec<RefinerPlan>);
 
 impl Planner {
     pub fn new(objective: &Objective, typical_weight: f64, place: usize, rng: Rng) -> Self {
@@ -65,8 +65,13 @@ impl Planner {
         }
     }
 
-    /// Takes the result of the last attempt, or [`Layout::NONE`], and plans the next.
-    pub fn next(&mut self, last: Layout<f64>, best: &Layout<f64>, meter: &mut Meter) -> Result<Plan, Halt> {
+    /// Takes the result of the last attempt, or [`MeasuredOrder::NONE`], and plans the next.
+    pub fn next(
+        &mut self,
+        last: MeasuredOrder<f64>,
+        best: &MeasuredOrder<f64>,
+        meter: &mut Meter,
+    ) -> Result<Plan, Halt> {
         self.attempts += 1;
         let (start, mut stages) = if self.hubs.is_empty() {
             drop(last);
@@ -88,20 +93,20 @@ impl Planner {
         let is_on = |switch| meter.control.is_on(switch);
         let may_swap = self.objective.graph().arcs() <= swaps::MOST_ARCS[usize::from(self.is_thin(best))];
         stages.retain(|stage| match stage {
-            Stage::Envelope { .. } => self.is_even && is_on(Switch::Envelope),
-            Stage::Barycentre(_) => is_on(Switch::Barycentre),
-            Stage::Spreading(_) => true,
-            Stage::Swaps { .. } => may_swap && is_on(Switch::Swaps),
+            RefinerPlan::Envelope { .. } => self.is_even && is_on(Switch::Envelope),
+            RefinerPlan::Barycentre(_) => is_on(Switch::Barycentre),
+            RefinerPlan::Spreading(_) => true,
+            RefinerPlan::Swaps { .. } => may_swap && is_on(Switch::Swaps),
         });
         Ok((start, stages))
     }
 
     /// How long a typical edge may be in this layout.
-    fn long_edge(&self, layout: &Layout<f64>) -> f32 {
+    fn long_edge(&self, layout: &MeasuredOrder<f64>) -> f32 {
         (layout.width / self.typical_weight) as f32
     }
 
-    fn is_thin(&self, layout: &Layout<f64>) -> bool {
+    fn is_thin(&self, layout: &MeasuredOrder<f64>) -> bool {
         self.is_even && self.long_edge(layout) <= large::THIN_WIDTH
     }
 
@@ -114,7 +119,7 @@ impl Planner {
         middle * factor.powf(2.0 * self.rng.f32() - 1.0)
     }
 
-    fn plan_small(&mut self, best: &Layout<f64>, meter: &mut Meter) -> Result<Plan, Halt> {
+    fn plan_small(&mut self, best: &MeasuredOrder<f64>, meter: &mut Meter) -> Result<Plan, Halt> {
         let (graph, long_edge) = (self.objective.graph().clone(), self.long_edge(best));
         // The first attempts are short, in case the graph is easy or the time is.
         let longest = small::ROUNDS.1.min(small::ROUNDS_PER_VERTEX * graph.n() as f32);
@@ -150,11 +155,11 @@ impl Planner {
             }
             None => self.start_afresh(long_edge, rounds, pinned, from_hub, meter)?,
         };
-        stages.push(Stage::Swaps { patience: length as u64 });
+        stages.push(RefinerPlan::Swaps { patience: length as u64 });
         Ok((start, stages))
     }
 
-    fn spread(&mut self, best: &Layout<f64>, patience: u64) -> Plan {
+    fn spread(&mut self, best: &MeasuredOrder<f64>, patience: u64) -> Plan {
         self.last_spreading = self.attempts;
         let parent = self.pool.pick(&mut self.rng).cloned().filter(|_| self.chance(0.5));
         let most_sweeps = spreading::SWEEPS.1.min(spreading::MOST_SWEEPS_PER_VERTEX * best.order.len());
@@ -163,7 +168,10 @@ impl Planner {
             heat: self.around(spreading::HEAT),
             greed: self.around(spreading::GREED),
         };
-        (parent.unwrap_or_else(|| best.clone()), vec![Stage::Spreading(annealing), Stage::Swaps { patience }])
+        (
+            parent.unwrap_or_else(|| best.clone()),
+            vec![RefinerPlan::Spreading(annealing), RefinerPlan::Swaps { patience }],
+        )
     }
 
     /// Starting from a hub puts all its non-neighbours on one side, which other starts never do.
@@ -183,26 +191,26 @@ impl Planner {
         let mut stages = Vec::new();
         if (from_hub || pinned.is_none()) && self.chance(small::ENVELOPE_CHANCE) {
             let first_reach = small::ENVELOPE_REACHES[usize::from(from_hub)];
-            stages.push(Stage::Envelope { rounds: rounds / small::ENVELOPE_SHARE + 1, first_reach });
+            stages.push(RefinerPlan::Envelope { rounds: rounds / small::ENVELOPE_SHARE + 1, first_reach });
         }
         // At about one width from the end, a hub reaches everything on that side.
         let position = (self.around((long_edge, small::PIN_SPREAD)) as i32).min(graph.n() as i32 / 2);
         let heat = self.around((small::FRESH_HEATS[usize::from(from_hub)], small::FRESH_HEAT_SPREAD));
         let pin = pinned.map(|hub| (hub, position));
-        stages.push(Stage::Barycentre(Schedule { rounds, step: small::STEP, heat, pin }));
+        stages.push(RefinerPlan::Barycentre(Schedule { rounds, step: small::STEP, heat, pin }));
         Ok((self.objective.weighed(start, meter)?, stages))
     }
 
-    fn vary(&mut self, parent: Layout<f64>, rounds: usize, pinned: Option<Vertex>) -> Plan {
+    fn vary(&mut self, parent: MeasuredOrder<f64>, rounds: usize, pinned: Option<Vertex>) -> Plan {
         let shift = small::PIN_SHIFT * self.long_edge(&parent) * (self.rng.f32() - 0.5);
         let last = parent.order.len() as i32 - 1;
         let pin = pinned.map(|hub| (hub, (parent.positions()[hub as usize] + shift as i32).clamp(0, last)));
         let schedule = Schedule { rounds, step: small::STEP, heat: self.around(small::VARIATION_HEAT), pin };
-        (parent, vec![Stage::Barycentre(schedule)])
+        (parent, vec![RefinerPlan::Barycentre(schedule)])
     }
 
     /// The first attempt refines the best order, the second is multilevel, and later ones mix.
-    fn plan_large(&mut self, best: &Layout<f64>, meter: &mut Meter) -> Result<Plan, Halt> {
+    fn plan_large(&mut self, best: &MeasuredOrder<f64>, meter: &mut Meter) -> Result<Plan, Halt> {
         let (graph, attempt, length) =
             (self.objective.graph().clone(), self.attempts, self.attempts.div_ceil(2));
         let grown = |(growth, most): (usize, usize)| (growth * length).min(most);
@@ -222,18 +230,18 @@ impl Planner {
         let has_heat = !self.is_even || (length > 1 && self.chance(large::HEAT_CHANCE));
         let heat = if has_heat { self.around(large::HEAT) } else { 0.0 };
         let mut stages = vec![
-            Stage::Envelope { rounds: grown(large::ENVELOPE_ROUNDS), first_reach },
-            Stage::Barycentre(Schedule {
+            RefinerPlan::Envelope { rounds: grown(large::ENVELOPE_ROUNDS), first_reach },
+            RefinerPlan::Barycentre(Schedule {
                 rounds: grown(large::BARYCENTRE_ROUNDS),
                 step: large::STEP,
                 heat,
                 pin: None,
             }),
-            Stage::Swaps { patience: grown(large::SWAP_PATIENCE) as u64 },
+            RefinerPlan::Swaps { patience: grown(large::SWAP_PATIENCE) as u64 },
         ];
         // A random band needs only local repairs, and the other refiners would blur it first.
         if attempt == 1 && self.is_thin(best) {
-            stages.insert(0, Stage::Swaps { patience: large::THIN_PATIENCE });
+            stages.insert(0, RefinerPlan::Swaps { patience: large::THIN_PATIENCE });
         }
         Ok((start.map_or_else(|| Ok(best.clone()), |start| self.objective.weighed(start, meter))?, stages))
     }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::graph::{Graph, Vertex};
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
 /// Improves an order in short steps, so that its caller can pause it or keep what it has.
@@ -19,7 +19,7 @@ pub trait Refiner: Send {
     fn finish(
         mut self,
         graph: &Graph,
-        best: &mut Layout,
+        best: &mut MeasuredOrder,
         rng: &mut Rng,
         meter: &mut Meter,
     ) -> Result<(), Halt>

@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::graph::{Graph, NONE, Vertex};
 use crate::options::swaps::{LONGEST_SCAN, PARTS, STEP_WORK};
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
 /// How long each arc may be.
@@ -62,7 +62,7 @@ pub struct Repair<R> {
 
 impl<R: Reaches> Repair<R> {
     /// Needs a connected graph of fewer than 2³² arcs, and a call of [`Self::aim`] next.
-    pub fn new(graph: &Graph, start: &Layout<f64>, rng: &mut Rng) -> Self {
+    pub fn new(graph: &Graph, start: &MeasuredOrder<f64>, rng: &mut Rng) -> Self {
         // Rows are sorted, so each vertex meets its neighbours in the order of its own row.
         let mut next_arc: Vec<u32> = graph.vertices().map(|v| graph.arc_range(v).start as u32).collect();
         let reverse = graph.targets().iter().map(|&u| {

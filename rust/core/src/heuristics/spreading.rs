@@ -13,7 +13,7 @@ use super::refiner::Refiner;
 use super::tolls::Tolls;
 use crate::graph::{Graph, Vertex};
 use crate::options::spreading::{COOLING, MOVES_PER_REVISION, RECORDS_FROM, SLOTS_PER_WIDTH};
-use crate::problem::{Layout, width_at};
+use crate::problem::{MeasuredOrder, width_at};
 use crate::runtime::{Halt, Meter};
 
 #[derive(Debug, Clone, Copy)]
@@ -29,7 +29,7 @@ pub struct Spreading {
     annealing: Annealing,
     sweep: usize,
     /// The start, and after the last sweep the result.
-    layout: Layout,
+    layout: MeasuredOrder,
     /// In slots, for every edge.
     reach: i32,
     sequence: Vec<Vertex>,
@@ -42,7 +42,7 @@ pub struct Spreading {
 }
 
 impl Spreading {
-    pub fn new(graph: &Graph, start: &Layout, annealing: Annealing) -> Self {
+    pub fn new(graph: &Graph, start: &MeasuredOrder, annealing: Annealing) -> Self {
         let reach = SLOTS_PER_WIDTH.min(start.width);
         // There is room to spread by a width at each end.
         let slot_of = |&position: &i32| (reach + position as usize * reach / start.width) as i32;

@@ -7,7 +7,7 @@ use super::repair::{Reaches, Repair};
 use crate::graph::{Graph, Vertex};
 use crate::options::small_graphs::MOST_VERTICES;
 use crate::options::weights::{HAIR, REPAIR_STEP};
-use crate::problem::{Layout, Objective};
+use crate::problem::{MeasuredOrder, Objective};
 use crate::runtime::{Halt, Meter};
 
 struct Swaps<R> {
@@ -16,7 +16,7 @@ struct Swaps<R> {
     /// How long the arcs may be in an order of some width.
     reaches_for: fn(&Objective, f64) -> R,
     repair: Repair<R>,
-    narrowest: Layout<f64>,
+    narrowest: MeasuredOrder<f64>,
     /// Work without a narrower order after which the search ends, and how much there has been.
     patience: u64,
     fruitless: u64,
@@ -25,7 +25,7 @@ struct Swaps<R> {
 pub fn swaps(
     objective: &Objective,
     typical_weight: f64,
-    start: &Layout<f64>,
+    start: &MeasuredOrder<f64>,
     patience: u64,
     rng: &mut Rng,
 ) -> Box<dyn Refiner> {
@@ -40,7 +40,7 @@ impl<R: Reaches + 'static> Swaps<R> {
     fn boxed(
         (objective, typical_weight, patience): (Objective, f64, u64),
         reaches_for: fn(&Objective, f64) -> R,
-        start: &Layout<f64>,
+        start: &MeasuredOrder<f64>,
         rng: &mut Rng,
     ) -> Box<dyn Refiner> {
         let (repair, narrowest) = (Repair::new(objective.graph(), start, rng), start.clone());

@@ -2,7 +2,7 @@
 
 use super::cuthill_mckee;
 use crate::graph::Weighted;
-use crate::problem::Layout;
+use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
 /// Improves `best` with reverse Cuthill–McKee on the edges above each of a few thresholds,
@@ -10,7 +10,7 @@ use crate::runtime::{Halt, Meter};
 pub fn by_thresholds(
     weighted: &Weighted,
     enough: f64,
-    best: &mut Layout<f64>,
+    best: &mut MeasuredOrder<f64>,
     meter: &mut Meter,
 ) -> Result<(), Halt> {
     let mut parts = weighted.heavy_parts();

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::barycentre::Barycentre;
-use super::envelope::Envelope;
-use super::planner::{Planner, Stage};
+use super::envelope::EnvelopeMiddle;
+use super::planner::{Planner, RefinerPlan};
 use super::refiner::Refiner;
 use super::spreading::Spreading;
 use super::swaps::swaps;
 use crate::options::local_search::SETTLED;
 use crate::options::swaps::{CLOSE_PATIENCE, CLOSE_SHARE, UNEVEN_PATIENCE};
 use crate::options::weights::{HAIR, LEAST_SCALE};
-use crate::problem::{Layout, Objective};
+use crate::problem::{MeasuredOrder, Objective};
 use crate::runtime::{Halt, Meter};
 
 pub struct Worker {
@@ -25,9 +25,9 @@ pub struct Worker {
     rng: Rng,
     planner: Planner,
     /// The stages still to come in this attempt, and its best order so far.
-    stages: std::vec::IntoIter<Stage>,
+    stages: std::vec::IntoIter<RefinerPlan>,
     refiner: Option<Box<dyn Refiner>>,
-    child: Layout<f64>,
+    child: MeasuredOrder<f64>,
     /// What the refiner last reported for an order that was measured.
     last_estimate: f64,
 }
@@ -52,7 +52,7 @@ impl Worker {
             rng,
             stages: Default::default(),
             refiner: None,
-            child: Layout::NONE,
+            child: MeasuredOrder::NONE,
             last_estimate: 0.0,
         }
     }
@@ -60,8 +60,8 @@ impl Worker {
     /// Does a little work, and improves `record` with any order that is narrower than `best`.
     pub fn step(
         &mut self,
-        best: &Layout<f64>,
-        record: &mut Layout<f64>,
+        best: &MeasuredOrder<f64>,
+        record: &mut MeasuredOrder<f64>,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         let Some(refiner) = &mut self.refiner else { return self.begin_stage(best, meter) };
@@ -92,29 +92,29 @@ impl Worker {
         Ok(())
     }
 
-    fn begin_stage(&mut self, best: &Layout<f64>, meter: &mut Meter) -> Result<(), Halt> {
+    fn begin_stage(&mut self, best: &MeasuredOrder<f64>, meter: &mut Meter) -> Result<(), Halt> {
         let (objective, graph) = (&self.objective, self.objective.graph());
         let mut planned_start = None;
         if self.stages.len() == 0 || self.child.order.is_empty() {
             let (start, stages) =
-                self.planner.next(std::mem::replace(&mut self.child, Layout::NONE), best, meter)?;
+                self.planner.next(std::mem::replace(&mut self.child, MeasuredOrder::NONE), best, meter)?;
             (planned_start, self.stages) = (Some(start), stages.into_iter());
         }
         let start = planned_start.as_ref().unwrap_or(&self.child);
         meter.spend(500 + 8 * graph.size())?;
         let Some(stage) = self.stages.next() else { return Ok(()) };
         self.refiner = Some(match stage {
-            Stage::Envelope { rounds, first_reach } => {
-                Box::new(Envelope::new(&objective.unweighed(start, meter)?, rounds, first_reach..1.0))
+            RefinerPlan::Envelope { rounds, first_reach } => {
+                Box::new(EnvelopeMiddle::new(&objective.unweighed(start, meter)?, rounds, first_reach..1.0))
             }
-            Stage::Barycentre(schedule) => Box::new(
+            RefinerPlan::Barycentre(schedule) => Box::new(
                 Barycentre::new(graph, &objective.unweighed(start, meter)?, schedule)
                     .scaled(self.scales.clone()),
             ),
-            Stage::Spreading(annealing) => {
+            RefinerPlan::Spreading(annealing) => {
                 Box::new(Spreading::new(graph, &objective.unweighed(start, meter)?, annealing))
             }
-            Stage::Swaps { mut patience } => {
+            RefinerPlan::Swaps { mut patience } => {
                 if start.width <= (1.0 + CLOSE_SHARE) * best.width + objective.lightest() {
                     patience *= CLOSE_PATIENCE;
                 }

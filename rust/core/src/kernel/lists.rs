@@ -99,7 +99,7 @@ pub fn first_bits(count: usize) -> u64 {
 /// Some columns of a word, with what it takes to extract them without an instruction for that.
 ///
 /// A bit must move down by the number of gaps below it. Round `r` moves by 2ʳ the bits for which
-/// that number has bit `r` set (Warren, *Hacker's Delight*, section 7-4).
+/// that number has bit `r` set. The bits keep their order, so they never collide.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Columns {
     pub(super) mask: u64,
@@ -109,15 +109,14 @@ pub struct Columns {
 impl Columns {
     #[inline(always)]
     pub(super) fn with_moves(mask: u64) -> Self {
-        let (mut moves, mut kept, mut gaps) = ([0; 6], mask, !mask << 1);
-        for round in 0..6 {
-            let mut has_odd_gaps = gaps;
-            for step in 0..6 {
-                has_odd_gaps ^= has_odd_gaps << (1 << step);
+        let (mut moves, mut left, mut target) = ([0; 6], mask, 0);
+        while left != 0 {
+            let gaps = left.trailing_zeros() - target;
+            for round in 0..6 {
+                // The earlier rounds have done the low bits of the distance.
+                moves[round] |= u64::from(gaps >> round & 1) << (target + (gaps >> round << round));
             }
-            moves[round] = has_odd_gaps & kept;
-            kept = kept ^ moves[round] | moves[round] >> (1 << round);
-            gaps &= !has_odd_gaps;
+            (left, target) = (left & (left - 1), target + 1);
         }
         Self { mask, moves }
     }

@@ -90,8 +90,6 @@ constants! {
         FLOPS_PER_WORK: u64 = 28, "In such an update";
     }
     windows {
-        ACTIVE_CANDIDATES: usize = 20, "The most active vertices, whose halves are probed";
-        RANDOM_CANDIDATES: usize = 4, "Probed as well, so that new vertices can become active";
         DECAY: f32 = 0.99, "What is left of a vertex's activity after one more branching";
     }
     subgraphs {

@@ -33,6 +33,9 @@ macro_rules! settings {
 }
 
 settings! {
+    runtime: RuntimeSettings {
+        work_limit: u64 = u64::MAX, "Ends a call on one thread as a time limit does, but always at the same point.";
+    }
     portfolio: PortfolioSettings {
         shortest_turn: u64 = 10_000, "A tactic's first turn. Each later one is half of its work so far.";
         longest_turn: u64 = 30_000_000, "This hides the waking of threads, yet keeps progress lively.";
@@ -87,6 +90,7 @@ settings! {
         ball_weight: u64 = 4, "The share of the ball bounds.";
         closing_weight: u64 = 32, "The share of descending, where that is expected to close the gap.";
         uneven_descent_weight: u64 = 4, "The share of descending where edge weights differ widely.";
+        rungs_to_the_top: usize = 4, "With no more widths open, descending gets as much as climbing.";
         hopeless_descent_divisor: u64 = 3, "Descending gets this many times less if it cannot end in time.";
         early_ball_weight: u64 = 96, "The share of the ball bounds while they may yet end soon.";
         balanced_ball_work: u64 = 160_000_000, "That lasts for this much of their work under the balanced effort.";
@@ -116,7 +120,7 @@ settings! {
         stale_factor: u64 = 8, "The local search is stale after so many times the work of its last gain.";
         stale_passes: u64 = 50_000, "This many passes are added to that.";
         most_stale_work: u64 = 400_000_000, "Or this much work, if that is less.";
-        spent_factor: u64 = 6, "It is spent after so many times the work that makes it stale.";
+        spent_factor: u64 = 2, "It is spent after so many times the work that makes it stale.";
         narrow_gap: f64 = 0.9, "The prover is near the end if its bound is this share of the width.";
         closing_head_start: u64 = 800, "The passes that a prover which may close the gap gets first.";
         closing_share: f64 = 0.96, "The share of the work that such a prover gets, beside the local search.";
@@ -144,6 +148,10 @@ settings! {
         trial_nodes: u64 = 1000, "The nodes that one trial may take.";
         trial_divisor: u64 = 8, "It may take the nodes so far over this, if that is more.";
         trial_waste_ratio: u64 = 2, "Trials that fail may cost one in this many nodes.";
+    }
+    windows: WindowSettings {
+        active_candidates: usize = 20, "The halves of so many of the most active vertices are probed.";
+        random_candidates: usize = 4, "So many others are probed as well, so that new vertices can become active.";
     }
     listing: ListingSettings {
         size: usize = 0, "The size of the listed sets. With 0 the search chooses it.";

@@ -61,6 +61,8 @@ switches! {
     Trials = "trials",
     /// Set search: a vertex that costs no room is the only one to try.
     Commit = "commit",
+    /// Set search: a vertex that is far from passing the prefix test is not tested for a while.
+    Postponing = "postponing",
     /// Set search: skip a child that reaches all that a refuted sibling reaches.
     Dominance = "dominance",
     /// All searches: twins stand in the order of their numbers.

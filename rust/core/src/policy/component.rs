@@ -10,7 +10,7 @@ use crate::graph::Vertex;
 use crate::heuristics::{self, LocalSearch, cuthill_mckee};
 use crate::options::spectrum::FEWEST_VERTICES;
 use crate::options::{ComponentSettings, Switch};
-use crate::problem::{Layout, Objective};
+use crate::problem::{MeasuredOrder, Objective};
 use crate::proof::bounds::ComponentBounds;
 use crate::proof::{LowerBound, Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
@@ -39,7 +39,7 @@ impl ComponentSearch {
     pub fn new(
         objective: Objective,
         vertices: Vec<Vertex>,
-        start: Layout<f64>,
+        start: MeasuredOrder<f64>,
         (approach, effort, seed): (Approach, Effort, u64),
     ) -> Self {
         Self {

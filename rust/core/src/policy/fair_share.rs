@@ -8,6 +8,9 @@
 struct Account {
     clock: u64,
     spent: u64,
+    /// Two earlier readings of the work spent and the share done. The older is from when between a
+    /// quarter and a half of the present work had been spent.
+    readings: [(u64, f64); 2],
 }
 
 #[derive(Debug, Clone, Default)]
@@ -27,13 +30,16 @@ pub struct Slot {
 impl FairShare {
     /// Each party waits until the others have done its delay in work per unit of weight.
     pub fn new(delays: impl IntoIterator<Item = u64>) -> Self {
-        Self { accounts: delays.into_iter().map(|clock| Account { clock, spent: 0 }).collect(), bonus: 0 }
+        Self {
+            accounts: delays.into_iter().map(|clock| Account { clock, ..Account::default() }).collect(),
+            bonus: 0,
+        }
     }
 
     /// Adds a party that starts level with the one furthest behind; returns its number.
     pub fn join(&mut self, is_active: impl Fn(usize) -> bool) -> usize {
         let clock = self.next(is_active).map_or(0, |slot| self.accounts[slot.party].clock);
-        self.accounts.push(Account { clock, spent: 0 });
+        self.accounts.push(Account { clock, ..Account::default() });
         self.accounts.len() - 1
     }
 
@@ -54,14 +60,24 @@ impl FairShare {
     /// The leader, if it has a turn due. `done` is the share that a ready party has finished.
     pub fn leader(&self, done: impl Fn(usize) -> Option<f64>) -> Option<Slot> {
         let pace = |party: usize| {
-            let done = done(party).filter(|&done| done > 0.0)?;
-            Some((party, done / (1.0 - done).max(1e-3) / self.spent(party).max(1) as f64))
+            // Only recent progress counts: a search often gets far at once, and then stands still.
+            let (done, (spent_then, done_then)) = (done(party)?, self.accounts[party].readings[0]);
+            let speed = (done - done_then) / (self.spent(party) - spent_then).max(1) as f64;
+            (speed > 0.0).then(|| (party, speed / (1.0 - done).max(1e-3)))
         };
         let parties = 0..if self.bonus > 0 { self.accounts.len() } else { 0 };
         parties
             .filter_map(pace)
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .map(|(party, _)| Slot { party, is_bonus: true })
+    }
+
+    /// Notes how far a party has come with its work so far.
+    pub fn note_progress(&mut self, party: usize, done: impl FnOnce() -> f64) {
+        let account = &mut self.accounts[party];
+        if account.spent >= 2 * account.readings[1].0 {
+            account.readings = [account.readings[1], (account.spent, done())];
+        }
     }
 
     /// Books a turn that a party was given outside the shares.
@@ -94,5 +110,19 @@ mod tests {
             share.charge(slot, 300, weights[slot.party]);
         }
         assert_eq!([0, 1, 2].map(|party| share.spent(party) / 300), [500, 300, 0]);
+    }
+
+    #[test]
+    fn a_party_that_stands_still_loses_the_lead_to_one_that_is_further_behind() {
+        let mut share = FairShare::new([0, 0]);
+        let done = |party: usize, share: &FairShare| [0.9, 1e-9 * share.spent(1) as f64][party];
+        for _ in 0..1000 {
+            let leader = share.leader(|party| Some(done(party, &share)));
+            let slot = leader.or_else(|| share.next(|_| true)).unwrap();
+            share.charge(slot, 100, 1);
+            let now = done(slot.party, &share);
+            share.note_progress(slot.party, || now);
+        }
+        assert!(share.spent(1) > 2 * share.spent(0));
     }
 }

@@ -10,12 +10,12 @@ use super::schedule::{Entry, schedule};
 use crate::options::{Settings, Switch};
 use crate::problem::Instance;
 use crate::proof::engines::Forecast;
-use crate::proof::{Decide, Solver, Tactic, Verdict};
+use crate::proof::{Decide, RunningTactic, Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
 enum Runner {
     Waiting,
-    Running(Solver),
+    Running(RunningTactic),
     Finished,
 }
 
@@ -73,7 +73,8 @@ impl Portfolio {
     fn due_by_forecast(&self, settings: &Settings) -> Option<usize> {
         let (at, forecast) = self.foreseen?;
         let by_others = self.share.total_spent() - self.share.spent(at);
-        (by_others as f64 >= settings.portfolio.rivals_share * forecast.work + forecast.unforeseen).then_some(at)
+        (by_others as f64 >= settings.portfolio.rivals_share * forecast.work + forecast.unforeseen)
+            .then_some(at)
     }
 
     /// How far `tactic` has come, if it is running.
@@ -102,7 +103,12 @@ impl Portfolio {
         self.latest = entry.tactic;
         let verdict = meter.book(entry.tactic.account(), |meter| {
             if let Runner::Waiting = runner {
-                *runner = Runner::Running(Solver::new(entry.tactic, &self.instance, search_subgraph, meter)?);
+                *runner = Runner::Running(RunningTactic::new(
+                    entry.tactic,
+                    &self.instance,
+                    search_subgraph,
+                    meter,
+                )?);
             }
             let Runner::Running(solver) = runner else { return Ok(Verdict::GaveUp) };
             let verdict = solver.run(&self.instance, budget, meter);
@@ -149,6 +155,9 @@ impl Decide for Portfolio {
         let least_weight =
             if self.favourite == Some(entry.tactic) { settings.schedule.winner_weight } else { 0 };
         self.share.charge(slot, meter.work() - before, entry.weight.max(least_weight));
+        if let Runner::Running(solver) = &self.runners[slot.party].1 {
+            self.share.note_progress(slot.party, || solver.fraction_done());
+        }
         verdict
     }
 }

@@ -167,7 +167,7 @@ impl Prover {
             return Ok(if let Verdict::GaveUp = verdict { Verdict::Open } else { verdict });
         }
         let Some(slot) = slot else { return Ok(Verdict::GaveUp) };
-        let Weights { climbing, descending, balls } = self.weights(open, expects_to_close);
+        let Weights { climbing, descending, balls } = self.weights(open, &ladder, expects_to_close);
         let before = meter.work();
         let verdict = match slot.party {
             BALLS => self.scan_balls(open, meter),
@@ -177,7 +177,7 @@ impl Prover {
         verdict
     }
 
-    fn weights(&self, open: &Range<f64>, expects_to_close: bool) -> Weights {
+    fn weights(&self, open: &Range<f64>, ladder: &Ladder, expects_to_close: bool) -> Weights {
         let settings = self.settings;
         let usual = Weights {
             climbing: settings.climb_weight,
@@ -192,6 +192,8 @@ impl Prover {
             _ if self.favours_balls() => {
                 Weights { descending: usual.climbing / 2, balls: settings.early_ball_weight, ..usual }
             }
+            // The last rung closes the gap, and often costs little more than those just below it.
+            _ if ladder.len() <= settings.rungs_to_the_top => Weights { descending: usual.climbing, ..usual },
             _ if self.sides[DESCENDING].expected_work > 2.0 * self.work_left => {
                 let factor = settings.hopeless_descent_divisor;
                 Weights { climbing: factor * usual.climbing, balls: factor * usual.balls, ..usual }

@@ -188,7 +188,11 @@ impl Schedule<'_> {
         if n <= settings.most_vertices_for_listing {
             // Its first sample costs about this, and the Hall search often finds an order sooner.
             let sample = rows / 16 * (n - self.k).pow(2) as u64 + self.passes(1);
-            self.add(Tactic::Listing, rows / 2 + (settings.listing_delay + sample) / weight, settings.listing_weight);
+            self.add(
+                Tactic::Listing,
+                rows / 2 + (settings.listing_delay + sample) / weight,
+                settings.listing_weight,
+            );
         }
         suits
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{Layout, positions_of, width_at};
+use super::measured_order::{MeasuredOrder, positions_of, width_at};
 use crate::graph::{Graph, Vertex, Weighted, reach, stretch};
 use crate::options::weights::{HAIR, NEARLY_EVEN};
 use crate::runtime::{Error, Halt, Meter};
@@ -52,23 +52,31 @@ impl Objective {
         Ok(weighted.width_at(graph.vertices(), |v| positions[v as usize] as u32))
     }
 
-    pub(crate) fn measured(&self, order: Vec<Vertex>, meter: &mut Meter) -> Result<Layout<f64>, Halt> {
-        Ok(Layout { width: self.measure(&order, meter)?, order })
+    pub(crate) fn measured(&self, order: Vec<Vertex>, meter: &mut Meter) -> Result<MeasuredOrder<f64>, Halt> {
+        Ok(MeasuredOrder { width: self.measure(&order, meter)?, order })
     }
 
     /// From the length of the longest edge to this objective.
-    pub(crate) fn weighed(&self, layout: Layout, meter: &mut Meter) -> Result<Layout<f64>, Halt> {
+    pub(crate) fn weighed(
+        &self,
+        layout: MeasuredOrder,
+        meter: &mut Meter,
+    ) -> Result<MeasuredOrder<f64>, Halt> {
         match self {
-            Self::Plain(_) => Ok(Layout { order: layout.order, width: layout.width as f64 }),
+            Self::Plain(_) => Ok(MeasuredOrder { order: layout.order, width: layout.width as f64 }),
             Self::Weighted(_) => self.measured(layout.order, meter),
         }
     }
 
     /// From this objective to the length of the longest edge.
-    pub(crate) fn unweighed(&self, layout: &Layout<f64>, meter: &mut Meter) -> Result<Layout, Halt> {
+    pub(crate) fn unweighed(
+        &self,
+        layout: &MeasuredOrder<f64>,
+        meter: &mut Meter,
+    ) -> Result<MeasuredOrder, Halt> {
         match self {
-            Self::Plain(_) => Ok(Layout { order: layout.order.clone(), width: layout.width as usize }),
-            Self::Weighted(_) => Layout::measured(self.graph(), layout.order.clone(), meter),
+            Self::Plain(_) => Ok(MeasuredOrder { order: layout.order.clone(), width: layout.width as usize }),
+            Self::Weighted(_) => MeasuredOrder::measured(self.graph(), layout.order.clone(), meter),
         }
     }
 

@@ -23,8 +23,13 @@ pub fn decide_at_once(goal: &Goal, control: &Control) -> Verdict {
         Some(centre) => Evidence::Ball { centre, radius: 1, others: graph.degree(centre) },
         None if least > k => Evidence::LeastDegree(least),
         None => {
-            let (found, nodes) = Backend::of(control).run(TinyRecognition(&tiny, k));
-            control.meter().count_nodes(nodes.into());
+            let found = control.meter().book(Tactic::Tiny.account(), |meter| {
+                let (found, nodes) = Backend::of(control).run(TinyRecognition(&tiny, k));
+                meter.count_nodes(nodes.into());
+                // The search is over, so a limit that runs out now takes nothing from its answer.
+                let _ = meter.spend((nodes as usize + 1) * (16 + graph.n() / 2));
+                found
+            });
             match found {
                 None => return Verdict::GaveUp,
                 Some(Some(order)) => {

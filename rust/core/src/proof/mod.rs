@@ -10,7 +10,7 @@ pub mod engines;
 mod evidence;
 mod matching;
 mod parallel;
-mod solver;
+mod running;
 mod tactic;
 mod transcript;
 
@@ -19,7 +19,7 @@ pub use bounds::{Bounds, lower_bounds};
 pub use certificate::write_certificate;
 pub use evidence::{Decide, LowerBound, Verdict};
 pub use parallel::distributed::{DistributedSearch, Receipt, Report, Task};
-pub use solver::Solver;
+pub use running::RunningTactic;
 #[cfg(test)]
 pub use tactic::Refutations;
 pub use tactic::{Classic, Role, Tactic};

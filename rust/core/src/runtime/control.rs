@@ -177,7 +177,7 @@ impl<'a> Control<'a> {
     }
 
     pub(crate) fn has_deadline(&self) -> bool {
-        self.limits.time.is_some()
+        self.limits.time.is_some() || self.options.runtime.work_limit < u64::MAX
     }
 
     /// Since the call began.
@@ -285,6 +285,10 @@ impl<'a> Meter<'a> {
 
     /// How much more work this meter will count before the deadline, at its pace so far.
     pub(crate) fn work_left(&self) -> f64 {
+        let most = self.control.options.runtime.work_limit;
+        if most < u64::MAX {
+            return most.saturating_sub(self.work) as f64;
+        }
         let (limit, seconds) = (self.control.limits.time, self.control.seconds());
         limit.map_or(f64::INFINITY, |limit| self.work as f64 * (limit.as_secs_f64() / seconds - 1.0))
     }
@@ -305,6 +309,9 @@ impl<'a> Meter<'a> {
     fn poll(&mut self) -> Result<(), Halt> {
         self.next_poll = self.work + self.control.warm_up(POLL_WORK);
         self.control.nodes.fetch_add(std::mem::take(&mut self.nodes), Relaxed);
+        if self.work >= self.control.options.runtime.work_limit {
+            self.control.halt.get_or_init(|| Halt::TimeLimit);
+        }
         self.control.poll()
     }
 

@@ -13,7 +13,7 @@ use crate::graph::{Components, Vertex, checked_positions};
 use crate::heuristics::by_thresholds;
 use crate::options::weights::STAGE_FLOOR;
 use crate::policy::{Approach, ComponentSearch, Effort, Method};
-use crate::problem::{Layout, Objective};
+use crate::problem::{MeasuredOrder, Objective};
 use crate::proof::bounds::{edge_bound, star_bound};
 use crate::proof::{LowerBound, write_certificate};
 use crate::runtime::{Control, Error, Halt, Meter};
@@ -125,7 +125,7 @@ impl Minimizer<'_> {
         if let Objective::Weighted(weighted) = self.objective {
             meter.spend(20 * weighted.graph().size())?;
             self.lower.raise(star_bound(weighted));
-            let mut best = Layout { order: Vec::new(), width: self.width };
+            let mut best = MeasuredOrder { order: Vec::new(), width: self.width };
             let found = by_thresholds(weighted, self.lower.width(), &mut best, meter);
             if best.width < self.width {
                 (self.order, self.width) = (Some(best.order), best.width);

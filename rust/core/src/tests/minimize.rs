@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::graph::Graph;
 use crate::heuristics::{Annealing, LocalSearch, Refiner, Spreading, cuthill_mckee, gibbs_poole_stockmeyer};
 use crate::problem::smallest_high_k;
-use crate::problem::{Layout, Objective};
+use crate::problem::{MeasuredOrder, Objective};
 use crate::runtime::{Control, Limits, Progress};
 use crate::{Approach, Effort, Method, Minimized, Request, minimize};
 use fastrand::Rng;
@@ -178,7 +178,10 @@ fn every_heuristic_reports_the_true_width() {
             LocalSearch::new(objective.clone(), objective.measured(order, meter).unwrap(), round, true);
         for _ in 0..20 {
             search.run(4000 * graph.n() as u64, 1.0, meter).unwrap();
-            layouts.push(Layout { order: search.best().order.clone(), width: search.best().width as usize });
+            layouts.push(MeasuredOrder {
+                order: search.best().order.clone(),
+                width: search.best().width as usize,
+            });
         }
         layouts
             .iter()

@@ -13,7 +13,7 @@ use crate::policy::search_subgraph;
 use crate::problem::{Instance, Reaches, smallest_high_k};
 use crate::proof::engines::algorithm1::Enumeration;
 use crate::proof::engines::sweep::Pace;
-use crate::proof::{Classic, Solver, Tactic, Verdict};
+use crate::proof::{Classic, RunningTactic, Tactic, Verdict};
 use crate::{Backend, Options};
 use std::collections::BTreeMap;
 
@@ -33,7 +33,7 @@ pub const CLASSICS: [Classic; 7] = [
 /// `None` if the tactic gives up, runs out of memory or needs more than `most_work`.
 pub fn verdict_of(tactic: Tactic, instance: &Instance, most_work: u64, control: &Control) -> Option<Verdict> {
     let mut meter = control.meter();
-    let mut solver = Solver::new(tactic, instance, search_subgraph, &mut meter).ok()?;
+    let mut solver = RunningTactic::new(tactic, instance, search_subgraph, &mut meter).ok()?;
     loop {
         match solver.run(instance, 20_000, &mut meter).ok()? {
             Verdict::Open if meter.work() < most_work => {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Engine, Turn};
 use crate::graph::{NONE, Vertex};
 use crate::heuristics::{LocalSearch, cuthill_mckee};
-use crate::problem::{Goal, Layout};
+use crate::problem::{Goal, MeasuredOrder};
 use crate::proof::evidence::Evidence;
 use crate::runtime::{Halt, Meter};
 
@@ -43,11 +43,11 @@ pub struct Heuristics {
 
 impl Heuristics {
     pub fn new(goal: &Goal, meter: &mut Meter) -> Result<Self, Halt> {
-        let Layout { order: vertices, width } = cuthill_mckee::from_periphery(goal.graph(), meter)?;
+        let MeasuredOrder { order: vertices, width } = cuthill_mckee::from_periphery(goal.graph(), meter)?;
         let copy = goal.graph().induced(&vertices, &mut vec![NONE; vertices.len()], meter)?;
         let objective = goal.objective.on(Arc::new(copy), &vertices, meter)?;
-        let start =
-            objective.weighed(Layout { order: objective.graph().vertices().collect(), width }, meter)?;
+        let start = objective
+            .weighed(MeasuredOrder { order: objective.graph().vertices().collect(), width }, meter)?;
         Ok(Self { search: LocalSearch::new(objective, start, 0, false), vertices, limit: goal.limit })
     }
 }

@@ -13,7 +13,7 @@ use crate::options::tasks::{REVIEW_WORK, SET_UP_SHARE};
 use crate::problem::{Goal, Instance};
 use crate::proof::engines::{Batch, ChildNogoods, Path, Piece, Turn};
 use crate::proof::evidence::{Evidence, Verdict};
-use crate::proof::solver::{Solver, verdict};
+use crate::proof::running::{RunningTactic, verdict};
 use crate::proof::tactic::Tactic;
 use crate::runtime::{Control, Halt, Meter};
 
@@ -54,8 +54,8 @@ impl Task {
     }
 }
 
-fn tree_search(tactic: Tactic, instance: &Instance, meter: &mut Meter) -> Result<Solver, Halt> {
-    Solver::new(tactic, instance, |_, _| None, meter)
+fn tree_search(tactic: Tactic, instance: &Instance, meter: &mut Meter) -> Result<RunningTactic, Halt> {
+    RunningTactic::new(tactic, instance, |_, _| None, meter)
 }
 
 /// Stays here while a task is out.
@@ -85,7 +85,7 @@ pub struct DistributedSearch {
     nogoods: HashMap<Path, BTreeMap<u32, u32>>,
     /// How many pieces, waiting or out, lie below each path. Only kept if there are nogoods.
     pieces_below: HashMap<Path, usize>,
-    reviewer: Option<Solver>,
+    reviewer: Option<RunningTactic>,
 }
 
 impl DistributedSearch {

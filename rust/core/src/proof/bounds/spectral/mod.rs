@@ -24,7 +24,7 @@ use crate::options::spectrum::*;
 use crate::proof::evidence::{Evidence, LowerBound};
 use crate::runtime::{Halt, Meter};
 
-enum Stage {
+enum SpectrumStep {
     Unstarted,
     /// With the best weights so far, and the estimate for them.
     Reweighting {
@@ -48,7 +48,7 @@ enum Stage {
 pub struct Spectrum {
     /// Numbered in a narrow order.
     laplacian: Laplacian,
-    stage: Stage,
+    stage: SpectrumStep,
 }
 
 impl Spectrum {
@@ -58,7 +58,7 @@ impl Spectrum {
         let graph = Arc::new(graph.induced(&order, &mut vec![NONE; graph.n()], meter)?);
         Ok(Self {
             laplacian: Laplacian::new(graph.clone(), vec![1.0; graph.arcs()]),
-            stage: Stage::Unstarted,
+            stage: SpectrumStep::Unstarted,
         })
     }
 
@@ -72,40 +72,40 @@ impl Spectrum {
     /// Works a little towards a bound above the start of `interest`, and no further than its end.
     /// Returns whether more may come. After a halt, nothing does.
     pub fn advance(&mut self, interest: &Range<usize>, meter: &mut Meter) -> Result<bool, Halt> {
-        self.stage = match std::mem::replace(&mut self.stage, Stage::Done(None)) {
-            Stage::Unstarted => {
+        self.stage = match std::mem::replace(&mut self.stage, SpectrumStep::Done(None)) {
+            SpectrumStep::Unstarted => {
                 let mut solver = Eigenvectors::new(&self.laplacian, meter)?;
                 solver.iterate(&self.laplacian, FIRST_ITERATIONS, meter)?;
-                Stage::Reweighting { round: 0, solver, best: (Vec::new(), 0.0) }
+                SpectrumStep::Reweighting { round: 0, solver, best: (Vec::new(), 0.0) }
             }
-            Stage::Reweighting { round, solver, best } => {
+            SpectrumStep::Reweighting { round, solver, best } => {
                 self.reweigh(round, solver, best, interest, meter)?
             }
-            Stage::Settling { iterations, mut solver } => {
+            SpectrumStep::Settling { iterations, mut solver } => {
                 let before = solver.least();
                 solver.iterate(&self.laplacian, 1, meter)?;
                 match iterations < MOST_LAST_ITERATIONS && (solver.least() / before - 1.0).abs() > SETTLED {
-                    true => Stage::Settling { iterations: iterations + 1, solver },
+                    true => SpectrumStep::Settling { iterations: iterations + 1, solver },
                     false => self.confirm(0, solver.least(), interest, meter)?,
                 }
             }
-            Stage::Confirming { attempt, estimate, mut inertia } => {
+            SpectrumStep::Confirming { attempt, estimate, mut inertia } => {
                 match inertia.advance(&self.laplacian, meter)? {
-                    None => Stage::Confirming { attempt, estimate, inertia },
+                    None => SpectrumStep::Confirming { attempt, estimate, inertia },
                     Some(proved) if proved > 0.0 => {
                         let width = self.laplacian.width_for(proved).ceil();
-                        Stage::Done(Some(LowerBound::new(width, Evidence::Spectrum)))
+                        SpectrumStep::Done(Some(LowerBound::new(width, Evidence::Spectrum)))
                     }
                     Some(_) => self.confirm(attempt + 1, estimate, interest, meter)?,
                 }
             }
             done => done,
         };
-        Ok(!matches!(self.stage, Stage::Done(_)))
+        Ok(!matches!(self.stage, SpectrumStep::Done(_)))
     }
 
     pub fn bound(&self) -> Option<LowerBound> {
-        if let Stage::Done(bound) = &self.stage { bound.clone() } else { None }
+        if let SpectrumStep::Done(bound) = &self.stage { bound.clone() } else { None }
     }
 
     fn reweigh(
@@ -115,10 +115,10 @@ impl Spectrum {
         mut best: (Vec<f64>, f64),
         interest: &Range<usize>,
         meter: &mut Meter,
-    ) -> Result<Stage, Halt> {
+    ) -> Result<SpectrumStep, Halt> {
         let width = self.laplacian.width_for(solver.least());
         if round > 0 && MOST_GAIN * width.max(best.1) <= interest.start as f64 {
-            return Ok(Stage::Done(None));
+            return Ok(SpectrumStep::Done(None));
         } else if width > best.1 || round == 0 {
             best = (self.laplacian.weights().to_vec(), width);
         }
@@ -128,8 +128,8 @@ impl Spectrum {
         solver.adapt_to(&self.laplacian, meter)?;
         solver.iterate(&self.laplacian, ITERATIONS_PER_ROUND, meter)?;
         Ok(match is_last {
-            true => Stage::Settling { iterations: 0, solver },
-            false => Stage::Reweighting { round: round + 1, solver, best },
+            true => SpectrumStep::Settling { iterations: 0, solver },
+            false => SpectrumStep::Reweighting { round: round + 1, solver, best },
         })
     }
 
@@ -140,14 +140,18 @@ impl Spectrum {
         estimate: f64,
         interest: &Range<usize>,
         meter: &Meter,
-    ) -> Result<Stage, Halt> {
-        let Some(discount) = DISCOUNTS.get(attempt) else { return Ok(Stage::Done(None)) };
+    ) -> Result<SpectrumStep, Halt> {
+        let Some(discount) = DISCOUNTS.get(attempt) else { return Ok(SpectrumStep::Done(None)) };
         let refuted = self.laplacian.width_for(discount * estimate).floor().min(interest.end as f64 - 1.0);
         if refuted < interest.start as f64 {
-            return Ok(Stage::Done(None));
+            return Ok(SpectrumStep::Done(None));
         }
         let shift = (1.0001 * refuted / self.laplacian.width_for(1.0)).powi(2);
-        Ok(Stage::Confirming { attempt, estimate, inertia: Inertia::new(&self.laplacian, shift, meter)? })
+        Ok(SpectrumStep::Confirming {
+            attempt,
+            estimate,
+            inertia: Inertia::new(&self.laplacian, shift, meter)?,
+        })
     }
 }
 

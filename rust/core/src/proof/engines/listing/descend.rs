@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::chains::Outlook;
 use super::list::List;
-use super::screen::{Pass, Screen, Stop};
+use super::screen::{Screen, Screening, Stop};
 use super::sorting::{RowOrder, Source};
 use super::state::{ListingSearch, Phase, Problem};
 use crate::graph::Vertex;
@@ -88,11 +88,15 @@ impl ListingSearch {
             let list = &mut self.lists[self.depth - 1];
             if list.rows.words() == 1 && list.missing >= 3 && self.depth >= first_screened {
                 let budget = until.saturating_sub(meter.work()).min(POLL_WORK);
-                let pass =
-                    kernel.apart(Pass { screen: &mut self.screen, list, longest, budget: budget as usize });
-                meter.count_nodes(pass.nodes);
-                meter.spend(pass.work)?;
-                match pass.stop {
+                let screened = kernel.apart(Screening {
+                    screen: &mut self.screen,
+                    list,
+                    longest,
+                    budget: budget as usize,
+                });
+                meter.count_nodes(screened.nodes);
+                meter.spend(screened.work)?;
+                match screened.stop {
                     Stop::AtChild => {}
                     Stop::OutOfBudget if meter.work() >= until => {
                         return Ok(ControlFlow::Break(Turn::Paused));

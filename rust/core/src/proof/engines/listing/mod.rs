@@ -3,7 +3,7 @@
 //! Let `d = n - k - 1`, with `k` high. The *far set* of some vertices is their common
 //! non-neighbours. In any order that is narrow enough, the first `s` vertices have a far set of at
 //! least `d - s + 1`. The search fixes one size `s` and lists every set of `s` vertices with so
-//! large a far set, depth first, as Zaki's Eclat lists itemsets (`list`, `descend`). That needs no
+//! large a far set, depth first, as the Eclat method lists itemsets (`list`, `descend`). That needs no
 //! slack and no nogoods, so nearly all of the time goes to one vector loop (`screen`).
 //!
 //! Few sets are listed, and nearly all of them fail the other conditions even if the two ends of the

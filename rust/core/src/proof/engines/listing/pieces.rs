@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::descend::Descend;
 use super::list::List;
-use super::plan::{Plan, Planner};
+use super::plan::{Plan, PlanChooser};
 use super::state::{ListingSearch, Phase};
 use crate::kernel::BitRows;
 use crate::proof::engines::{Forecast, Piece, Search, Turn};
@@ -27,7 +27,7 @@ impl Search for ListingSearch {
                 self.plan = Plan { size: size as usize, symmetric_depth: depth as usize };
                 Phase::AtRoot
             }
-            _ => Phase::Planning(Box::new(Planner::new(self))),
+            _ => Phase::Planning(Box::new(PlanChooser::new(self))),
         };
         self.piece = piece;
     }
@@ -35,7 +35,7 @@ impl Search for ListingSearch {
     fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         while meter.work() < until {
             let turn = match (std::mem::replace(&mut self.phase, Phase::Listing), &mut self.arrangement) {
-                (Phase::Planning(planner), _) => self.go_on_planning(planner, meter)?,
+                (Phase::Planning(chooser), _) => self.go_on_planning(chooser, meter)?,
                 (_, Some(search)) => {
                     let before = meter.work();
                     let turn = search.advance(until, meter)?;

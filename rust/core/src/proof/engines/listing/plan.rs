@@ -1,7 +1,7 @@
 //! Chooses the size of the listed sets, and foretells the work, from random samples of the tree.
 //!
 //! A sample opens a few children of each list, and counts each as often as it is unlikely to be
-//! picked. That is Knuth's estimate (1975), with larger subtrees picked more often. A plan changes
+//! picked. That is Knuth's estimate, with larger subtrees picked more often. A plan changes
 //! only the cost of the search, so nothing here bears on its soundness.
 
 use std::ops::ControlFlow;
@@ -55,7 +55,7 @@ enum Change {
 }
 
 /// Climbs to the cheapest plan in rounds of ever larger samples, until those cost too much.
-pub(super) struct Planner {
+pub(super) struct PlanChooser {
     best: Plan,
     cost: f64,
     /// The round's first estimate. The least of several is too low on average, and this one is not.
@@ -66,7 +66,7 @@ pub(super) struct Planner {
     spent: u64,
 }
 
-impl Planner {
+impl PlanChooser {
     pub(super) fn new(search: &ListingSearch) -> Self {
         let (instance, settings) = (&search.problem.instance, &search.problem.options.listing);
         let (n, length) = (instance.graph().n() as f64, instance.end_length());
@@ -94,62 +94,62 @@ impl ListingSearch {
     /// Tries one plan, and ends the planning if that was the last. A sample may come upon an order.
     pub(super) fn go_on_planning(
         &mut self,
-        mut planner: Box<Planner>,
+        mut chooser: Box<PlanChooser>,
         meter: &mut Meter,
     ) -> Result<Turn, Halt> {
         let (before, settings) = (meter.work(), self.problem.options.settings.listing);
         let mut has_gained = false;
-        if let Some(plan) = self.changed_plan(&planner, meter)? {
+        if let Some(plan) = self.changed_plan(&chooser, meter)? {
             (self.plan, self.phase, self.depth) = (plan, Phase::AtRoot, 0);
-            let mut rng = Rng::with_seed(planner.sample_work);
-            let cost = match self.sample(meter.control.warm_up(planner.sample_work), &mut rng, meter)? {
+            let mut rng = Rng::with_seed(chooser.sample_work);
+            let cost = match self.sample(meter.control.warm_up(chooser.sample_work), &mut rng, meter)? {
                 ControlFlow::Continue(cost) => cost,
                 ControlFlow::Break(found) => return Ok(found),
             };
             // Tests look for automorphisms wherever they can, whether or not that pays.
-            let is_forced = planner.change == Change::MoreSymmetry && meter.control.warm_up(2) == 1;
-            let margin = if planner.change == Change::Larger { 1.0 } else { MARGIN };
-            has_gained = planner.change != Change::None && (cost < margin * planner.cost || is_forced);
-            if planner.change == Change::None {
-                planner.first_cost = cost;
+            let is_forced = chooser.change == Change::MoreSymmetry && meter.control.warm_up(2) == 1;
+            let margin = if chooser.change == Change::Larger { 1.0 } else { MARGIN };
+            has_gained = chooser.change != Change::None && (cost < margin * chooser.cost || is_forced);
+            if chooser.change == Change::None {
+                chooser.first_cost = cost;
             }
-            if has_gained || planner.change == Change::None {
-                (planner.best, planner.cost) = (plan, cost);
+            if has_gained || chooser.change == Change::None {
+                (chooser.best, chooser.cost) = (plan, cost);
             }
         }
-        planner.spent += meter.work() - before;
-        planner.has_grown |= has_gained && planner.change == Change::Larger;
+        chooser.spent += meter.work() - before;
+        chooser.has_grown |= has_gained && chooser.change == Change::Larger;
         let affordable =
-            (settings.planning_share * planner.first_cost).min(settings.most_planning_work as f64);
+            (settings.planning_share * chooser.first_cost).min(settings.most_planning_work as f64);
         let mut is_over = false;
-        planner.change = match planner.change {
+        chooser.change = match chooser.change {
             same if has_gained => same,
             Change::None => Change::MoreSymmetry,
             Change::MoreSymmetry => Change::Larger,
-            Change::Larger if !planner.has_grown => Change::Smaller,
+            Change::Larger if !chooser.has_grown => Change::Smaller,
             Change::Larger | Change::Smaller => {
-                (planner.sample_work, planner.has_grown) = (4 * planner.sample_work, false);
-                is_over = (planner.spent + 3 * planner.sample_work) as f64 > affordable;
+                (chooser.sample_work, chooser.has_grown) = (4 * chooser.sample_work, false);
+                is_over = (chooser.spent + 3 * chooser.sample_work) as f64 > affordable;
                 Change::None
             }
         };
-        self.forecast = Some(planner.cost + planner.spent as f64);
+        self.forecast = Some(chooser.cost + chooser.spent as f64);
         // A tree that costs little more than its samples is best searched at once.
-        if is_over || planner.first_cost < (8 * meter.control.warm_up(planner.spent)) as f64 {
-            (self.plan, self.phase) = (planner.best, Phase::AtRoot);
+        if is_over || chooser.first_cost < (8 * meter.control.warm_up(chooser.spent)) as f64 {
+            (self.plan, self.phase) = (chooser.best, Phase::AtRoot);
         } else {
-            self.phase = Phase::Planning(planner);
+            self.phase = Phase::Planning(chooser);
         }
         Ok(Turn::Paused)
     }
 
-    /// The best plan with the planner's present change, if that is possible and worth a try.
-    fn changed_plan(&mut self, planner: &Planner, meter: &mut Meter) -> Result<Option<Plan>, Halt> {
-        let (problem, Plan { size, symmetric_depth }) = (&*self.problem, planner.best);
+    /// The best plan with the chooser's present change, if that is possible and worth a try.
+    fn changed_plan(&mut self, chooser: &PlanChooser, meter: &mut Meter) -> Result<Option<Plan>, Halt> {
+        let (problem, Plan { size, symmetric_depth }) = (&*self.problem, chooser.best);
         let (graph, may_resize) = (problem.instance.graph(), problem.options.listing.size == 0);
-        let is_worth = |work: u64, meter: &Meter| planner.cost >= meter.control.warm_up(work) as f64;
-        Ok(match planner.change {
-            Change::None => Some(planner.best),
+        let is_worth = |work: u64, meter: &Meter| chooser.cost >= meter.control.warm_up(work) as f64;
+        Ok(match chooser.change {
+            Change::None => Some(chooser.best),
             Change::Larger => (may_resize && size < problem.instance.end_length())
                 .then_some(Plan { size: size + 1, symmetric_depth }),
             Change::Smaller => (may_resize && size > 1).then(|| Plan { size: size - 1, symmetric_depth }),

@@ -23,7 +23,7 @@ pub(super) struct Screen {
 
 /// Moves `list.next` past the children that have at most `longest` rows and no set below them. The
 /// list's rows are one word long, and its set lacks at least three vertices.
-pub(super) struct Pass<'a> {
+pub(super) struct Screening<'a> {
     pub(super) screen: &'a mut Screen,
     pub(super) list: &'a mut List,
     /// At most [`TILE`].
@@ -32,8 +32,8 @@ pub(super) struct Pass<'a> {
     pub(super) budget: usize,
 }
 
-/// Where a pass ended, and what it cost.
-pub(super) struct Passed {
+/// Where a screening ended, and what it cost.
+pub(super) struct Screened {
     pub(super) stop: Stop,
     pub(super) nodes: u64,
     pub(super) work: usize,
@@ -45,26 +45,26 @@ pub(super) enum Stop {
     OutOfBudget,
 }
 
-impl Job for Pass<'_> {
-    type Output = Passed;
+impl Job for Screening<'_> {
+    type Output = Screened;
 
     #[inline(always)]
-    fn run<K: Kernel>(self, kernel: K) -> Passed {
+    fn run<K: Kernel>(self, kernel: K) -> Screened {
         let Self { screen, list, longest, budget } = self;
-        let mut passed = Passed { stop: Stop::AtChild, nodes: 0, work: 0 };
+        let mut screened = Screened { stop: Stop::AtChild, nodes: 0, work: 0 };
         while list.next < list.end {
             let row = list.children[list.next] as usize;
             if list.partner_counts[row] as usize > longest
-                || !screen.is_barren(kernel, list, row, &mut passed)
+                || !screen.is_barren(kernel, list, row, &mut screened)
             {
                 break;
             }
             list.next += 1;
-            if passed.work >= budget {
-                return Passed { stop: Stop::OutOfBudget, ..passed };
+            if screened.work >= budget {
+                return Screened { stop: Stop::OutOfBudget, ..screened };
             }
         }
-        passed
+        screened
     }
 }
 
@@ -77,8 +77,14 @@ impl Screen {
 
     /// True only if no set lies below the child of `parent` for `row`.
     #[inline(always)]
-    fn is_barren<K: Kernel>(&mut self, kernel: K, parent: &List, row: usize, passed: &mut Passed) -> bool {
-        let (lists, most_work) = (&mut self.lists[..], passed.work + MOST_SCREEN_WORK);
+    fn is_barren<K: Kernel>(
+        &mut self,
+        kernel: K,
+        parent: &List,
+        row: usize,
+        screened: &mut Screened,
+    ) -> bool {
+        let (lists, most_work) = (&mut self.lists[..], screened.work + MOST_SCREEN_WORK);
         let (rows, mut far, mut len) = (parent.rows.flat(), parent.rows.flat()[row], 0);
         for tile in 0..row / TILE + 1 {
             let partners = parent.partners_in(tile, row);
@@ -96,8 +102,9 @@ impl Screen {
                 (parent.threshold, needed as u32),
                 &mut list.partners,
             );
-            (passed.nodes, passed.work) = (passed.nodes + 1, passed.work + 24 + len * (56 + len) / 32);
-            if (needed == 1 && list.children != 0) || passed.work > most_work {
+            (screened.nodes, screened.work) =
+                (screened.nodes + 1, screened.work + 24 + len * (56 + len) / 32);
+            if (needed == 1 && list.children != 0) || screened.work > most_work {
                 return false;
             }
             while lists[depth].children == 0 {

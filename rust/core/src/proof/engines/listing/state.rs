@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicU64;
 use super::chains::{ChainScratch, Chains};
 use super::list::List;
 use super::orbits::Orbits;
-use super::plan::{Plan, Planner};
+use super::plan::{Plan, PlanChooser};
 use super::screen::Screen;
 use super::sorting::Staging;
 use crate::graph::{Vertex, twin_classes};
@@ -51,7 +51,7 @@ pub struct ListingSearch {
 }
 
 pub(super) enum Phase {
-    Planning(Box<Planner>),
+    Planning(Box<PlanChooser>),
     /// The plan is fixed, but the first list is not yet built.
     AtRoot,
     Listing,

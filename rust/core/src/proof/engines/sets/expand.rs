@@ -25,12 +25,7 @@ impl SetSearch {
         self.walk.nodes += 1;
         let blocks = self.sift(problem, kernel, words);
         let is_refuted = self.inherit_sleepers(problem, words);
-        for class in &problem.lessons.twins {
-            for &v in class.iter().filter(|&&v| bits::contains(self.walk.prefix.unplaced(), v)).skip(1) {
-                self.sieve[v as usize / LANES].0 &= !(1 << (v as usize % LANES));
-            }
-        }
-        let (end, commits) = if is_refuted { (start, false) } else { self.list_children(start) };
+        let (end, commits) = if is_refuted { (start, false) } else { self.list_children(problem, start) };
         self.frames.push(Frame {
             first_child: start,
             next_child: start,
@@ -40,7 +35,7 @@ impl SetSearch {
             commits: commits && problem.options.is_on(Switch::Commit),
             work_at_entry: self.walk.work,
         });
-        self.spend(200 + n + (4 + 2 * words) * blocks + 20 * (end - start), meter)
+        self.spend(250 + n + (12 + 3 * words) * blocks + 20 * (end - start), meter)
     }
 
     #[inline(always)]
@@ -64,9 +59,17 @@ impl SetSearch {
         }
         tests[..active].sort_unstable_by_key(|&(room, _, radius)| 256 * room as usize / (radius + 1).pow(2));
         let mut counted = 0;
-        for block in 0..self.sieve.len() {
-            let mut passing = (self.walk.prefix.unplaced()[block * LANES / 64] >> (block * LANES % 64)) as u8;
-            let (mut free, mut total, mut at) = (u8::MAX, [0; LANES], 0);
+        let blocks = self.sieve.len();
+        for block in 0..blocks {
+            let due = if depth == 0 { 0 } else { self.due[(depth - 1) * blocks + block] };
+            self.due[depth * blocks + block] = due;
+            if due as usize > depth {
+                (self.sieve[block].0, self.sieve[block].1) = (0, 0);
+                continue;
+            }
+            let unplaced = (self.walk.prefix.unplaced()[block * LANES / 64] >> (block * LANES % 64)) as u8;
+            let (mut passing, mut free, mut total, mut earliest, mut at) =
+                (unplaced, u8::MAX, [0; LANES], [0; LANES], 0);
             while passing != 0 && at < active {
                 let (room, size, radius) = tests[at];
                 let rows = problem.radii[radius].rows.block_of((block * LANES) as Vertex, words);
@@ -75,9 +78,18 @@ impl SetSearch {
                 free &= kernel.at_least(counts, size - 1);
                 for lane in 0..LANES {
                     total[lane] += counts[lane];
+                    // A count never grows below this set, and what it must reach falls by one a depth.
+                    earliest[lane] =
+                        (problem.radii[radius].length as i32 - counts[lane] as i32).max(earliest[lane]);
                 }
                 at += 1;
             }
+            let mut due = i32::MAX;
+            for lane in 0..LANES {
+                due = due.min(if unplaced >> lane & 1 == 1 { earliest[lane] } else { i32::MAX });
+            }
+            self.due[depth * blocks + block] =
+                if self.problem.options.is_on(Switch::Postponing) { due as u32 } else { 0 };
             (self.sieve[block], counted) = ((passing, free & passing, total), counted + at);
         }
         counted
@@ -105,18 +117,22 @@ impl SetSearch {
         committing != 0 && problem.options.is_on(Switch::Commit)
     }
 
-    /// Writes the sieve to the children, best first. Returns their end, and if the first commits.
+    /// Writes the sieve to the children, best first, and of twins only the first unplaced one.
+    /// Returns their end, and whether the first commits.
     #[inline(always)]
-    fn list_children(&mut self, start: usize) -> (usize, bool) {
+    fn list_children(&mut self, problem: &Problem, start: usize) -> (usize, bool) {
         const COMMITS: u32 = 1 << 31;
         let mut end = start;
         for block in 0..self.sieve.len() {
             let (mut passing, free, total) = self.sieve[block];
             while passing != 0 {
                 let lane = passing.trailing_zeros() as usize;
-                let promise = total[lane] | if free >> lane & 1 == 1 { COMMITS } else { 0 };
-                self.children[end] = Candidate::new((block * LANES + lane) as Vertex, promise);
-                (end, passing) = (end + 1, passing & (passing - 1));
+                let (v, promise) =
+                    (block * LANES + lane, total[lane] | if free >> lane & 1 == 1 { COMMITS } else { 0 });
+                let is_next = problem.earlier_twin[v]
+                    .is_none_or(|twin| !bits::contains(self.walk.prefix.unplaced(), twin));
+                self.children[end] = Candidate::new(v as Vertex, promise);
+                (end, passing) = (end + usize::from(is_next), passing & (passing - 1));
             }
         }
         self.children[start..end].sort_unstable_by(|a, b| b.cmp(a));

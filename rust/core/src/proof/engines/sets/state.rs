@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use super::radii::{Radius, radii};
-use crate::graph::Graph;
+use crate::graph::{Graph, Vertex};
 use crate::kernel::{Backend, LANES};
 use crate::options::Options;
 use crate::problem::Uniform;
@@ -19,19 +19,27 @@ pub(super) struct Problem {
     pub(super) options: Options,
     pub(super) memory_limit: usize,
     pub(super) lessons: Lessons,
+    /// For each vertex, the twin that is placed just before it.
+    pub(super) earlier_twin: Vec<Option<Vertex>>,
 }
 
 impl Problem {
     pub(super) fn new(instance: &Uniform, meter: &mut Meter) -> Result<Self, Halt> {
         let (graph, control) = (instance.graph(), meter.control);
         let radii = radii(graph, instance.k(), meter)?;
+        // The rows and the stacks take up to a quarter each, and the isomorphs an eighth.
+        let lessons = Lessons::new(graph, control.options(), control.memory_limit() / 8 * 3, 0);
+        let mut earlier_twin = vec![None; graph.n()];
+        for pair in lessons.twins.iter().flat_map(|class| class.windows(2)) {
+            earlier_twin[pair[1] as usize] = Some(pair[0]);
+        }
         Ok(Self {
             graph: graph.clone(),
             backend: Backend::of(control),
             options: control.options(),
             memory_limit: control.memory_limit(),
-            // The rows and the stacks take up to a quarter each, and the isomorphs an eighth.
-            lessons: Lessons::new(graph, control.options(), control.memory_limit() / 8 * 3, 0),
+            lessons,
+            earlier_twin,
             radii,
         })
     }
@@ -47,7 +55,7 @@ impl Problem {
 
     /// What a thread's search allocates at the start.
     pub(super) fn bytes_per_thread(&self) -> usize {
-        (self.length() + 1) * (self.radii.len() + 1) * self.words() * size_of::<u64>()
+        (self.length() + 1) * (self.radii.len() + 5) * self.words() * size_of::<u64>()
     }
 }
 
@@ -78,6 +86,8 @@ pub(super) struct SetSearch {
     pub(super) sleepers: Vec<u64>,
     /// Per block of vertices: which may come next, which of them cost no room, and their counts.
     pub(super) sieve: Vec<(u8, u8, [u32; LANES])>,
+    /// For each depth and block, the least depth at which one of its vertices may pass the prefix test.
+    pub(super) due: Vec<u32>,
     /// For each depth, a digest of the set that this thread is at; and the same for the others.
     pub(super) presence: Arc<[AtomicU64]>,
     pub(super) others: Vec<Arc<[AtomicU64]>>,
@@ -96,6 +106,7 @@ impl SetSearch {
             children: Vec::new(),
             sleepers: vec![0; length * words],
             sieve: vec![Default::default(); n.div_ceil(LANES)],
+            due: vec![0; length * n.div_ceil(LANES)],
             presence: (0..=length).map(|_| AtomicU64::new(0)).collect(),
             others: Vec::new(),
             problem,

@@ -4,7 +4,6 @@ use super::activity::Activity;
 use super::domains::{Cut, end_of};
 use super::tree::{State, WindowSearch};
 use crate::graph::Vertex;
-use crate::options::windows::{ACTIVE_CANDIDATES, RANDOM_CANDIDATES};
 use crate::runtime::{Halt, Meter};
 
 impl WindowSearch {
@@ -16,12 +15,12 @@ impl WindowSearch {
         let open = domains.open_vertices().filter(is_eligible);
         ranked.clear();
         ranked.extend(open.map(|v| (-scores[v as usize] * (domains.play(v) as f32).sqrt(), v)));
-        let active = ACTIVE_CANDIDATES.min(ranked.len());
+        let active = self.settings.active_candidates.min(ranked.len());
         if active < ranked.len() {
             ranked.select_nth_unstable_by(active, |a, b| a.0.total_cmp(&b.0));
         }
         ranked[..active].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let chosen = (active + RANDOM_CANDIDATES).min(ranked.len());
+        let chosen = (active + self.settings.random_candidates).min(ranked.len());
         for at in active..chosen {
             let other = rng.usize(at..ranked.len());
             ranked.swap(at, other);

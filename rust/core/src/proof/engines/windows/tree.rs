@@ -6,7 +6,7 @@ use super::network::Network;
 use super::orbits::Orbits;
 use super::propagate::Propagator;
 use crate::graph::Vertex;
-use crate::options::Switch;
+use crate::options::{Switch, WindowSettings};
 use crate::problem::{Instance, Reaches};
 use crate::proof::transcript::Log;
 use crate::runtime::{Control, Halt, Meter};
@@ -49,6 +49,7 @@ pub(super) enum State {
 #[derive(Clone)]
 pub struct WindowSearch {
     pub(super) propagator: Propagator,
+    pub(super) settings: WindowSettings,
     pub(super) strategy: Strategy,
     pub(super) root: Mark,
     pub(super) state: State,
@@ -78,6 +79,7 @@ impl WindowSearch {
             log: Log::new(control, || "windows".into(), propagator.network.twins()),
             root: propagator.domains.mark(),
             propagator,
+            settings: options.windows,
             strategy,
             state: State::Unstarted,
             cuts: Vec::new(),

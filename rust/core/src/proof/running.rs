@@ -21,13 +21,13 @@ use crate::heuristics::cuthill_mckee;
 use crate::problem::{Instance, Objective, Reaches, Uniform};
 use crate::runtime::{Halt, Meter};
 
-pub struct Solver {
+pub struct RunningTactic {
     tactic: Tactic,
     /// `None` if the tactic does not apply to the instance.
     engine: Option<Box<dyn Engine>>,
 }
 
-impl Solver {
+impl RunningTactic {
     pub fn new(
         tactic: Tactic,
         instance: &Instance,

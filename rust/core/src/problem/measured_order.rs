@@ -5,12 +5,12 @@ use crate::runtime::{Halt, Meter};
 
 /// The width is the length of the longest edge, or as an `f64` the value of an objective.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Layout<Width = usize> {
+pub struct MeasuredOrder<Width = usize> {
     pub order: Vec<Vertex>,
     pub width: Width,
 }
 
-impl Layout {
+impl MeasuredOrder {
     /// Worse than every order.
     pub const WORST: Self = Self { order: Vec::new(), width: usize::MAX };
 
@@ -21,12 +21,12 @@ impl Layout {
     }
 }
 
-impl Layout<f64> {
+impl MeasuredOrder<f64> {
     /// Worse than every order.
     pub const NONE: Self = Self { order: Vec::new(), width: f64::INFINITY };
 }
 
-impl<Width: Copy + PartialOrd> Layout<Width> {
+impl<Width: Copy + PartialOrd> MeasuredOrder<Width> {
     pub fn improve(&mut self, other: &Self) {
         self.improve_with(&other.order, other.width);
     }
