@@ -50,13 +50,13 @@ def _weighted(_: Path, seed: int) -> list[Any]:
     return [couplings for _, couplings in weighted.instances(seed)]
 
 
-_HALL_RULES = "count-look-ahead pair-look-ahead nogoods sleepers trials narrow-rows"
-_WINDOWS = "halving block-filling packing mirror"
+_HALL_RULES = "count-look-ahead pair-look-ahead nogoods sleepers narrow-rows"
+_WINDOWS = "halving packing mirror"
 _REFINERS = "envelope barycentre swaps"
 _LISTING = "absorption chains listing.longest_screened=0 listing.sorted_density=0"
 _REGIMES = (
     "leader last-winner portfolio.done_to_overtake=0 schedule.scattered_width=1e6 "
-    "prover.hopeless_descent_divisor=1 prover.rungs_to_the_top=0 prover.exact_ball_work=0 "
+    "prover.rungs_to_the_top=0 prover.exact_ball_work=0 "
     "prover.work_to_extrapolate=1e18 prover.hopeless_work=1e300 component.spent_factor=1e6"
 )
 WORKLOADS = {
@@ -64,14 +64,18 @@ WORKLOADS = {
     "dense, without the listing": Workload(questions.dense, 3e8, 2, _HALL_RULES),
     "queens": Workload(questions.queens, 2e9, 3, f"listing symmetry {_LISTING}"),
     "structured": Workload(
-        questions.structured, 2e8, 8, "hall hall-probes listing twins leader trials nogoods"
+        questions.structured, 2e8, 8, "hall hall-probes listing twins leader nogoods"
     ),
+    "windows alone": Workload(questions.tiny, 1e8, 1, f"block-filling {_WINDOWS}"),
     "tiny": Workload(questions.tiny, 1e8, 2, "tiny"),
     "narrow": Workload(
         questions.narrow, 3e8, 2, "alpha gamma spine subgraphs sweep strands width-two"
     ),
     "symmetric": Workload(
-        questions.symmetric, 1e9, 2, "listing sets symmetry commit dominance nogoods sleepers"
+        questions.symmetric,
+        1e9,
+        2,
+        "listing sets symmetry commit dominance nogoods sleepers trials",
     ),
     "sparse": Workload(
         questions.sparse,
@@ -90,7 +94,7 @@ WORKLOADS = {
     "regimes": Workload(partial(_harwell_boeing, 4), 2e9, 2, _REGIMES),
     "meshes": Workload(_meshes, 2e9, 1, "alpha gamma spectrum"),
     "large": Workload(_large, 5e8, 1, f"alpha spine multilevel {_REFINERS}"),
-    "weighted": Workload(_weighted, 1e8, 1, "reach-balls powers"),
+    "weighted": Workload(_weighted, 1e8, 1, "reach-balls powers block-filling"),
 }
 
 
@@ -111,7 +115,8 @@ def _run(name: str, data: Path, change: str | None) -> tuple[Any, Counter[str]]:
     rows, totals = [], Counter[str]()
     for case in cases:
         if isinstance(case, tuple):
-            result = hb.recognize(case[0], case[1], threads=1)
+            method = "windows" if name == "windows alone" else "auto"
+            result = hb.recognize(case[0], case[1], threads=1, method=method)
             check(case[0], result, case[2])
             figures = (result.feasible is not None, 1.0, 1.0)
         else:

@@ -30,7 +30,7 @@ RANDOM_GRAPHS += [
 ]
 ROUNDS = 3
 
-Spec = tuple[int, float, int] | tuple[int]
+Spec = tuple[Any, ...]
 """The vertices, density and seed of a random graph, or the side of the queens' board."""
 
 
@@ -82,7 +82,7 @@ def queens(options: Namespace) -> None:
     theirs, ours = _beside(options, (12,), 102)
     print(f"12×12 queens at 102: {ours:.2f} s, {theirs / ours:.1f} times as fast as {theirs:.1f} s")
     matrix = _graph((12,))
-    calls = [partial(hb.recognize, matrix, 102, threads=1)]
+    calls: list[Any] = [partial(hb.recognize, matrix, 102, threads=1)]
     calls += [partial(hb.minimize, matrix, effort="exact", threads=1)]
     refuting, minimising = best_times(calls, 0, ROUNDS)
     print(f"minimize takes {minimising / refuting:.2f} times as long as the refutation")

@@ -36,7 +36,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("pair look-ahead", "self.walk.prefix.needed() - 1", "self.walk.prefix.needed()"),
         Mutation("shared frames", "frame.shared", "false", " { Reason::NONE }"),
     ],
-    ("proof/engines/prefixes/walk.rs", "nogoods::"): [
+    ("proof/engines/prefixes/walk.rs", "tactics::"): [
         Mutation(
             "nogoods",
             "reason.holds_for_any_order_of(self.prefix.len())",

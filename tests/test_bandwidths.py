@@ -38,9 +38,9 @@ BATCHES = {
     "masked": lambda: np.ma.masked_equal(STACK + 1, 1),
     "objects": lambda: STACK.astype(object),
     "graphs": lambda: iter(GRAPHS),
-    "lines": lambda: TEXT.splitlines(),
+    "lines": lambda: iter(LINES),
     "mixed": lambda: [*LINES[:50], *GRAPHS[50:100], *STACK[100:]],
-    "text": lambda: TEXT,
+    "text": lambda: bytearray(TEXT),
     "binary file": lambda: io.BytesIO(TEXT),
     "compressed file": lambda: io.BytesIO(gzip.compress(TEXT)),
     "text file": lambda: io.StringIO(TEXT.decode()),
@@ -98,6 +98,15 @@ def test_small_entries_are_no_edges_and_the_input_is_kept():
     assert hb.bandwidths(stack, tol=1e-6).tolist() == [0, 3]
     assert hb.bandwidths(stack, tol=1e-6, keep_zeros=True).tolist() == [3, 3]
     assert np.array_equal(stack, before)
+    assert hb.bandwidths([b"C~"], tol=1).tolist() == hb.bandwidths(b"C~\n\n", tol=1).tolist() == [0]
+
+
+def test_a_file_of_several_graphs_is_no_single_item(tmp_path):
+    path = tmp_path / "graphs.g6"
+    path.write_bytes(b"Bg\nC~\n")
+    with pytest.raises(ValueError, match="several graphs"):
+        hb.bandwidths([path])
+    assert (hb.bandwidths(path).tolist(), hb.bandwidths([hb.read(path)]).tolist()) == ([1, 3], [1])
 
 
 @pytest.mark.parametrize(
@@ -107,6 +116,9 @@ def test_small_entries_are_no_edges_and_the_input_is_kept():
         (np.zeros((2, 3, 4)), ValueError, "graph 0 .* must be square"),
         (np.full((2, 3, 3), "a"), TypeError, "must be numbers"),
         ([b"C~"] * 700 + [b"C"], ValueError, "graph 700 .* promises 1"),
+        ([b"C~", b"", b"Bg"], ValueError, "graph 1 .* holds no graph"),
+        (["C~"], FileNotFoundError, "must be bytes"),
+        ("C~\nBg\n", TypeError, "as bytes"),
         ([b"C~\nC~"], ValueError, "graph 0 .* does not occur"),
         (io.BytesIO(b"C~\n\nC\n"), ValueError, "line 3"),
     ],

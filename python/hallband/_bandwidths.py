@@ -35,14 +35,14 @@ def bandwidths(
 
     Args:
         graphs: An (N, n, n) array; a graph6 or sparse6 file, as a path or an open file; or an
-            iterable of such lines as bytes, or of anything that `minimize` takes. Blank lines,
-            comments and headers get no entry.
+            iterable of such lines as bytes, or of anything that `minimize` takes. In a file,
+            blank lines, comments and headers get no entry.
         time_limit: Seconds for each graph.
         threads: How many graphs are searched at once; by default one per core or worker.
         executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
             graphs in chunks. By default threads of this process do.
         memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
-        tol: Entries of a matrix with `|value| <= tol` are no edges.
+        tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry of a sparse matrix an edge, whatever its value.
     """
     limits = _arguments.limits(time_limit, threads, memory_limit)
@@ -50,8 +50,8 @@ def bandwidths(
     check_executor(executor)
     batch = Batch(graphs, (tol, keep_zeros, False))
     chunks = [widths for widths, _ in measured(batch, "auto", limits, executor, keeps_lines=False)]
-    found = np.concatenate([np.empty(0, np.int64), *chunks])
-    return found[found != _core.NO_GRAPH]
+    found = (widths[widths != _core.NO_GRAPH] for widths in chunks)
+    return np.concatenate([np.empty(0, np.int64), *found])
 
 
 def measured(

@@ -6,23 +6,24 @@ import contextlib
 import io
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 import scipy
 
 from hallband import _core
-from hallband._files import MatrixFile, graph6
+from hallband._files import MatrixFile, graph6, read
 from hallband._files.source import Lines
 from hallband._frames import is_frame
 from hallband._graphs import is_graph
 from hallband._matrix import edge_marks, labelled_graph
-from hallband._sparse import numeric, square_size
+from hallband._sparse import NUMERIC_KINDS
 
 GraphsLike: TypeAlias = Any
 """An (N, n, n) array, a graph6 file as a path or an open file, or an iterable of graphs."""
 
+_BYTES = (bytes, bytearray, memoryview)
 # Limits on a chunk, whatever its time: in converted graphs, in their vertices plus edges, and in
 # the entries of a stack.
 _MOST_GRAPHS, _LARGEST_SIZE, _MOST_ENTRIES = 1000, 200_000, 4_000_000
@@ -65,18 +66,18 @@ class Batch:
 
     def take_graphs(self, count: int) -> list[Any]:
         """Up to `count` converted graphs, and none only at the end."""
-        return self._take(count, keeps_lines=False)
+        return self._take(count, self._convert_with_labels)
 
     def take_unconverted(self, count: int) -> Any:
         """The same without labels, but a stack stays an array and a line stays bytes."""
-        if self.file_name:
+        tol, keep_zeros, _ = self._conversion
+        if self.file_name and not tol:
             return self._take_lines(count)
         if self.stack is None:
-            return self._take(count, keeps_lines=True)
+            return self._take(count, self._convert_unless_line)
         count = max(1, min(count, _MOST_ENTRIES // max(1, self.stack.shape[1] ** 2)))
         chunk, self.stack = self.stack[:count], self.stack[count:]
-        tol, keep_zeros, _ = self._conversion
-        return edge_marks(numeric(chunk, "the matrices' entries"), 0 if keep_zeros else tol)
+        return edge_marks(chunk, 0 if keep_zeros else tol)
 
     def _take_lines(self, count: int) -> list[bytes]:
         try:
@@ -89,10 +90,10 @@ class Batch:
     def _open(self) -> Any:
         if isinstance(self._graphs, str | os.PathLike):
             return self._files.enter_context(open(self._graphs, "rb"))
-        file = io.BytesIO(self._graphs) if isinstance(self._graphs, bytes) else self._graphs
+        file = io.BytesIO(self._graphs) if isinstance(self._graphs, _BYTES) else self._graphs
         return io.BufferedReader(_Borrowed(file))
 
-    def _take(self, count: int, keeps_lines: bool) -> list[Any]:
+    def _take(self, count: int, convert: Callable[[Any], Any]) -> list[Any]:
         """Converts each graph as it is drawn, since a generator may go on to change it."""
         if self._items is None:
             self._items = iter(lambda: b"".join(self._take_lines(1)), b"")
@@ -101,12 +102,9 @@ class Batch:
         try:
             while self._error is None and len(taken) < count and size < _LARGEST_SIZE:
                 item = next(self._items)
-                if isinstance(item, bytes | bytearray) and keeps_lines:
-                    taken.append(bytes(item))
-                    size += len(item) // 4 + 1
-                elif not isinstance(item, bytes | bytearray) or graph6.holds_graph(bytes(item)):
-                    taken.append(self._convert(item, keeps_labels=not keeps_lines))
-                    size += max(taken[-1].n + taken[-1].edges, _LARGEST_SIZE // _MOST_GRAPHS)
+                if not self.file_name or graph6.holds_graph(item):
+                    taken.append(self._converted(item, convert))
+                    size += _size_of(taken[-1])
                 self._taken += 1
         except StopIteration:
             pass
@@ -116,20 +114,52 @@ class Batch:
             raise self._error
         return taken
 
-    def _convert(self, item: Any, keeps_labels: bool) -> _core.Graph:
-        tol, _, weighted = self._conversion
+    def _converted(self, item: Any, convert: Callable[[Any], Any]) -> Any:
         try:
-            if not isinstance(item, bytes | bytearray):
-                graph, labels = labelled_graph(item, *self._conversion)
-            elif tol or weighted:
-                graph, labels = labelled_graph(graph6.to_matrix(bytes(item)), *self._conversion)
-            else:
-                graph, labels = _core.Graph.from_graph6(bytes(item)), None
+            if not isinstance(item, _BYTES):
+                return convert(item)
+            if not graph6.holds_graph(line := bytes(item)):
+                # Skipping it would pair every later result with the wrong item.
+                raise ValueError("the line holds no graph; leave it out, or pass the file itself")
+            return convert(line)
         except (TypeError, ValueError) as error:
             raise at_item(self.file_name, self._taken, error) from None
-        if keeps_labels:
-            self.labels.append(labels)
+        except FileNotFoundError as error:
+            if isinstance(item, str) and graph6.looks_like_line(item):
+                error.strerror = f"{error.strerror} (a graph6 line must be bytes, not str)"
+            raise
+
+    def _convert(self, item: Any) -> tuple[_core.Graph, list[Any] | None]:
+        tol, _, weighted = self._conversion
+        if not isinstance(item, bytes):
+            return labelled_graph(item, *self._conversion)
+        if tol or weighted:
+            return labelled_graph(graph6.to_matrix(item), *self._conversion)
+        return _core.Graph.from_graph6(item), None
+
+    def _convert_with_labels(self, item: Any) -> _core.Graph:
+        graph, labels = self._convert(item)
+        self.labels.append(labels)
         return graph
+
+    def _convert_unless_line(self, item: Any) -> _core.Graph | bytes:
+        if isinstance(item, bytes) and not self._conversion[0]:
+            return item
+        if isinstance(item, str | os.PathLike):
+            item = read(item)
+            if graph6.SEVERAL_GRAPHS in item.notes:
+                raise ValueError(
+                    "the file holds several graphs; pass its path alone for all of them, "
+                    "or hb.read(path) in the list for the first"
+                )
+        return self._convert(item)[0]
+
+
+def _size_of(taken: _core.Graph | bytes) -> int:
+    """What an item counts towards the largest size of a chunk."""
+    if isinstance(taken, bytes):
+        return len(taken) // 4 + 1
+    return max(taken.n + taken.edges, _LARGEST_SIZE // _MOST_GRAPHS)
 
 
 def at_item(file_name: str | None, index: int, error: Exception) -> Exception:
@@ -138,9 +168,13 @@ def at_item(file_name: str | None, index: int, error: Exception) -> Exception:
 
 
 def _file_name(graphs: GraphsLike) -> str | None:
+    if isinstance(graphs, str) and "\n" in graphs and graph6.looks_like_line(graphs.split("\n")[0]):
+        raise TypeError("a str is taken for a path; pass graph6 text as bytes")
     if isinstance(graphs, str | os.PathLike):
         return os.fspath(graphs) or "''"
-    if not (isinstance(graphs, bytes) or (hasattr(graphs, "read") and hasattr(graphs, "readline"))):
+    if not (
+        isinstance(graphs, _BYTES) or (hasattr(graphs, "read") and hasattr(graphs, "readline"))
+    ):
         return None
     name = getattr(graphs, "name", None)
     if name == "<stdin>":
@@ -149,18 +183,12 @@ def _file_name(graphs: GraphsLike) -> str | None:
 
 
 def _as_stack(graphs: GraphsLike) -> Any:
-    """The graphs as one array, if they are that. Masked entries become 0."""
+    """The graphs as one array, if they are square matrices of numbers. Masked entries become 0."""
     if not (isinstance(graphs, np.ndarray) and graphs.ndim == 3):
         return None
-    if len(graphs):
-        try:
-            square_size(graphs.shape[1:])
-        except ValueError:
-            # Each graph's own conversion reports this in its turn.
-            return None
-    return (
-        np.asarray(np.ma.filled(graphs, 0)) if np.ma.isMaskedArray(graphs) else np.asarray(graphs)
-    )
+    # In any other array, each graph's own conversion can say what is wrong with it.
+    is_plain = graphs.shape[1] == graphs.shape[2] and graphs.dtype.kind in NUMERIC_KINDS
+    return np.asarray(np.ma.filled(graphs, 0)) if is_plain else None
 
 
 def _iterator_over(graphs: GraphsLike) -> Iterator[Any]:
@@ -177,14 +205,15 @@ class _Borrowed(io.RawIOBase):
     """The rest of the user's open file, of bytes or of text. Closing this leaves it open."""
 
     def __init__(self, file: Any) -> None:
-        self._file, self._unread = file, b""
+        # A slow pipe is to give what it has, and not wait until it has a whole block.
+        self._read, self._unread = getattr(file, "read1", file.read), b""
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         if not self._unread:
-            block = self._file.read(len(buffer))
+            block = self._read(len(buffer))
             self._unread = block.encode(errors="replace") if isinstance(block, str) else block
         count = min(len(buffer), len(self._unread))
         buffer[:count], self._unread = self._unread[:count], self._unread[count:]

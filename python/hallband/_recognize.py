@@ -56,7 +56,8 @@ def recognize(
     """
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
-    if time_limit is threads is memory_limit is executor is certificate is progress is None:
+    is_plain = time_limit is threads is memory_limit is executor is None
+    if is_plain and certificate is None and progress is None:
         # On a tiny graph, the steps below would take a tenth of the call.
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
         answer, nodes = _core.recognize(graph, *question, _NO_LIMITS, None)

@@ -14,7 +14,7 @@ ACCEPTED = (
     "a SciPy sparse array or matrix, a NumPy array, a nested list, a DataFrame, a graph, a dict "
     "of neighbours or a path"
 )
-_NUMERIC_KINDS = "biufc"
+NUMERIC_KINDS = "biufc"
 
 
 def to_canonical(matrix: Any, keep_zeros: bool = False) -> scipy.sparse.csr_array:
@@ -59,7 +59,7 @@ def square_size(shape: tuple[int, ...]) -> int:
 
 
 def significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
-    if values.dtype.kind not in _NUMERIC_KINDS or values.ndim != 1:
+    if values.dtype.kind not in NUMERIC_KINDS or values.ndim != 1:
         raise TypeError(f"the stored values must be a vector of numbers, not of {values.dtype}")
     if not tol:
         return values.astype(np.bool_)
@@ -117,6 +117,6 @@ def numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
             array = array.astype(np.complex128 if is_complex else np.float64)
         except (TypeError, ValueError, OverflowError) as error:
             raise TypeError(f"{what} must be numbers that fit a float: {error}") from error
-    if array.dtype.kind not in _NUMERIC_KINDS:
+    if array.dtype.kind not in NUMERIC_KINDS:
         raise TypeError(f"{what} must be numbers, not {array.dtype}")
     return _supported(array)

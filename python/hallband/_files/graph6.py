@@ -11,6 +11,7 @@ from hallband._assembly import pattern_from
 from hallband._files import entries
 from hallband._files.entries import Line, Parsed
 
+SEVERAL_GRAPHS = "it holds several graphs, and the first was read"
 _NO_GRAPH = re.compile(rb"\s*(#.*|>>(graph|sparse)6<<)?\s*")
 _LINE = re.compile(r"\s*(?:>>(?:graph|sparse)6<<)?(:?)([?-~]+)\s*$")
 
@@ -34,7 +35,7 @@ def _first_graph(text: bytes, name: str) -> Parsed:
     head = entries.first_lines(text, 2, "#")
     if format_of(head[:1]) != name:
         raise ValueError(f"the first line is not in the {name} format")
-    notes = ["it holds several graphs, and the first was read"] * (len(head) > 1)
+    notes = [SEVERAL_GRAPHS] * (len(head) > 1)
     try:
         return Parsed(to_matrix(head[0].text.encode()), notes=notes)
     except ValueError as error:
@@ -44,6 +45,10 @@ def _first_graph(text: bytes, name: str) -> Parsed:
 def holds_graph(line: bytes) -> bool:
     """Whether a line of a stream is more than a blank, a comment or a bare header."""
     return not _NO_GRAPH.fullmatch(line)
+
+
+def looks_like_line(text: str) -> bool:
+    return _LINE.match(text) is not None
 
 
 def to_matrix(line: bytes) -> scipy.sparse.csr_array:

@@ -98,7 +98,7 @@ class Lines:
         text = bytearray(self._unfinished)
         while True:
             with self._guard():
-                block = self._stream.read(_BLOCK_BYTES)
+                block = self._stream.read1(_BLOCK_BYTES)
             added = self._decoder.decode(block, final=not block).encode()
             text += added
             if not block or b"\n" in added:

@@ -36,7 +36,8 @@ class _Chunk:
 def in_order(solve: Solve, take: Take, workers: Workers, first_size: int = 1) -> Iterator[Any]:
     """An error, of `take` too, is raised after the outcomes of all earlier chunks."""
     stream = _Stream(solve, take, workers, first_size)
-    while stream.refill():
+    # Reading may wait for a slow source, so what is ready goes out first.
+    while (stream.chunks and stream.chunks[0].is_settled) or stream.refill():
         if not stream.chunks[0].is_settled:
             stream.collect()
         elif (chunk := stream.chunks.pop(0)).error is None:

@@ -55,6 +55,7 @@ settings! {
         hall_weight: u64 = 8, "The share of the Hall search.";
         suited_hall_weight: u64 = 64, "The same on a graph that suits it.";
         listing_weight: u64 = 2, "The share of the listing search, until its forecast gives it all of the work.";
+        divided_listing_weight: u64 = 1024, "Its share of the tasks on an executor, where the graph suits it.";
         probe_weight: u64 = 4, "The share of the Hall probes.";
         suited_probe_weight: u64 = 48, "The same on a graph that suits the Hall search.";
         window_weight: u64 = 4, "The share of the search that fills blocks. Halving gets twice as much.";
@@ -91,7 +92,6 @@ settings! {
         closing_weight: u64 = 32, "The share of descending, where that is expected to close the gap.";
         uneven_descent_weight: u64 = 4, "The share of descending where edge weights differ widely.";
         rungs_to_the_top: usize = 4, "With no more widths open, descending gets as much as climbing.";
-        hopeless_descent_divisor: u64 = 3, "Descending gets this many times less if it cannot end in time.";
         early_ball_weight: u64 = 96, "The share of the ball bounds while they may yet end soon.";
         balanced_ball_work: u64 = 160_000_000, "That lasts for this much of their work under the balanced effort.";
         exact_ball_work: u64 = 1_200_000_000, "And for this much under the exact effort.";
@@ -137,8 +137,6 @@ settings! {
     }
     hall: HallSettings {
         warm_up_nodes: u64 = 24, "The nodes after which twins and nogoods are worth setting up.";
-        trial_nodes: u64 = 256, "The nodes that one trial may take.";
-        trial_waste_ratio: u64 = 8, "Trials that fail may cost one in this many nodes.";
         credit_per_hit: u32 = 32, "A nogood that is found pays for so many lookups that miss.";
         most_credit: u32 = 4096, "No depth can save up more lookups than this.";
         children_to_narrow: u64 = 6, "With fewer children, cutting the rows down does not pay.";

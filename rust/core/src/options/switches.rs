@@ -57,7 +57,7 @@ switches! {
     Nogoods = "nogoods",
     /// Hall and set searches: skip a refuted child below its siblings.
     Sleepers = "sleepers",
-    /// Hall and set searches: search briefly past overdrawn slack, for a stronger nogood.
+    /// Set search: search on past overdrawn slack, for a stronger nogood.
     Trials = "trials",
     /// Set search: a vertex that costs no room is the only one to try.
     Commit = "commit",

@@ -59,6 +59,10 @@ impl Portfolio {
         !matches!(self.runners[at].1, Runner::Finished)
     }
 
+    fn is_running(&self, at: usize) -> bool {
+        matches!(self.runners[at].1, Runner::Running(_))
+    }
+
     fn done_by(&self, at: usize) -> Option<f64> {
         if let Runner::Running(solver) = &self.runners[at].1 { Some(solver.fraction_done()) } else { None }
     }
@@ -87,12 +91,13 @@ impl Portfolio {
         (0..self.runners.len()).filter_map(|at| self.done_by(at)).fold(0.0, f64::max)
     }
 
-    /// The local search never gives up, so on its own only a deadline would end it.
+    /// The local search never gives up, so once it has had its fill and nothing else is running,
+    /// only a deadline would end it. It then stands back, even for tactics that are not yet due.
     fn is_futile(&self, at: usize, meter: &Meter) -> bool {
         self.runners[at].0.tactic == Tactic::LocalSearch
             && self.share.spent(at) > Effort::Balanced.budget(self.instance.graph())
             && !meter.control.has_deadline()
-            && (0..self.runners.len()).all(|other| other == at || !self.is_active(other))
+            && (0..self.runners.len()).all(|other| other == at || !self.is_running(other))
     }
 
     fn run(&mut self, at: usize, meter: &mut Meter) -> Result<Verdict, Halt> {
@@ -147,8 +152,8 @@ impl Decide for Portfolio {
                 .then(|| self.done_by(at))?
                 .filter(|&done| !is_rival || done >= settings.portfolio.done_to_overtake)
         });
-        let next = leader.or_else(|| self.share.next(|at| self.is_active(at)));
-        let Some(slot) = next.filter(|slot| !self.is_futile(slot.party, meter)) else {
+        let next = leader.or_else(|| self.share.next(|at| self.is_active(at) && !self.is_futile(at, meter)));
+        let Some(slot) = next else {
             return Ok(Verdict::GaveUp);
         };
         let (entry, verdict) = (self.runners[slot.party].0, self.run(slot.party, meter));

@@ -194,10 +194,6 @@ impl Prover {
             }
             // The last rung closes the gap, and often costs little more than those just below it.
             _ if ladder.len() <= settings.rungs_to_the_top => Weights { descending: usual.climbing, ..usual },
-            _ if self.sides[DESCENDING].expected_work > 2.0 * self.work_left => {
-                let factor = settings.hopeless_descent_divisor;
-                Weights { climbing: factor * usual.climbing, balls: factor * usual.balls, ..usual }
-            }
             Method::Auto if !suits_hall_below(&self.objective, open.end) => usual,
             _ => Weights { climbing: 1, descending: 1, balls: 1 },
         }

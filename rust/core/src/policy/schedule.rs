@@ -121,7 +121,12 @@ impl Schedule<'_> {
             }
         }
         let searches = settings.search_delay * (cheap + self.passes(1));
-        self.windows(searches, if suits_hall { settings.outclassed_weight } else { settings.window_weight });
+        let window_weight = if suits_hall { settings.outclassed_weight } else { settings.window_weight };
+        match self.instance.reaches() {
+            // The Hall and set searches then build the ends of an order far better than blocks do.
+            Reaches::Equal(_) => self.add(Tactic::Halving, searches, 2 * window_weight),
+            Reaches::PerArc(_) => self.windows(searches, window_weight),
+        }
         self.add(Tactic::LocalSearch, searches + settings.set_up_delay, settings.local_search_weight);
         if n >= settings.fewest_vertices_for_subgraphs && n > settings.widths_for_subgraphs * k {
             self.add(

@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use super::fair_share::FairShare;
 use super::method::Method;
 use super::schedule::{schedule, suits_hall_search};
-use crate::options::Switch;
 use crate::options::tasks::{LONGEST_TASK, OVERRUN, SCARCE_SHARE, TASK_SHARE};
 use crate::problem::{Instance, Reaches};
 use crate::proof::{DistributedSearch, Receipt, Report, Role, Tactic, Task, Verdict};
@@ -48,12 +47,10 @@ impl Dispatcher {
     pub fn open(&mut self, component: usize, instance: &Instance, method: Method, control: &Control) {
         let suits_hall =
             matches!(*instance.reaches(), Reaches::Equal(k) if suits_hall_search(instance.graph(), k));
-        // Where the listing search suits, it is the one to divide; the Hall search still runs in
-        // the calling process. Elsewhere its tree is seldom worth a task.
-        let at_high_k =
-            if suits_hall && control.is_on(Switch::Listing) { Tactic::Listing } else { Tactic::Hall };
         let is_wanted = |tactic: Tactic| match tactic {
-            Tactic::Hall | Tactic::Listing => tactic == at_high_k,
+            Tactic::Hall => true,
+            // Elsewhere its tree is seldom worth a task.
+            Tactic::Listing => suits_hall,
             _ => tactic.properties().role == Role::Divisible && (method != Method::Auto || !suits_hall),
         };
         for entry in
@@ -63,7 +60,11 @@ impl Dispatcher {
             self.parties.push(Some(Party {
                 component,
                 search: DistributedSearch::new(instance.clone(), entry.tactic),
-                weight: entry.weight,
+                weight: if entry.tactic == Tactic::Listing {
+                    control.options().schedule.divided_listing_weight
+                } else {
+                    entry.weight
+                },
                 refuted_share: 0.0,
                 spent: 0,
                 latest_pace: 0.0,
@@ -86,7 +87,9 @@ impl Dispatcher {
         let (count, budget) = party.plan(idle.max(1), self.typical_work);
         let (task, receipt) = party.search.send(count, budget)?;
         // Charged in advance, since several tasks are out at once.
-        self.share.charge(slot, self.typical_work, party.weight);
+        // A search that is stuck on a piece which it cannot cut up pays for its ever longer tasks.
+        let work = self.typical_work.saturating_mul(party.extension);
+        self.share.charge(slot, work, party.weight.div_ceil(party.extension));
         self.issued += 1;
         self.out.insert(self.issued, (slot.party, receipt));
         Some((self.issued, task))

@@ -147,6 +147,10 @@ impl<'a> Control<'a> {
         self
     }
 
+    pub(crate) fn is_eager(&self) -> bool {
+        self.eager
+    }
+
     /// How long to put off something that only pays in a long search.
     pub(crate) fn warm_up(&self, amount: u64) -> u64 {
         if self.eager { 1 } else { amount }

@@ -6,7 +6,7 @@ use super::graphs::plain;
 use super::recognize::{answer, checked, methods_for, with_threads};
 use super::{graphs, oracle};
 use crate::proof::Classic;
-use crate::{Coordinator, Goal, Method};
+use crate::{Coordinator, Goal, Method, Options};
 
 /// Runs a coordinator of tiny tasks on a cluster that reorders and loses them. Returns the answer
 /// and the number of tasks.
@@ -83,9 +83,14 @@ fn pieces_find_what_the_whole_search_finds() {
 
 #[test]
 fn a_task_that_never_returns_withholds_the_no() {
+    ["hall", "listing"].into_iter().for_each(withholds_the_no);
+}
+
+/// With one of the two searches off, since the other would refute the width by itself.
+fn withholds_the_no(off: &str) {
     let mut rng = Rng::with_seed(42);
     let graph = graphs::from_rule(40, |_, _| rng.bool());
-    let control = with_threads(1).eager();
+    let control = with_threads(1).eager().with_options(Options::default().without(off).unwrap());
     let is_refuted = |&k: &usize| answer(&plain(&graph, k), Method::Hall, &control) == Some(false);
     let goal = plain(&graph, (20..40).rev().find(is_refuted).unwrap());
     let mut coordinator = Coordinator::new(&goal, Method::Hall, 500, &control).unwrap();

@@ -154,9 +154,22 @@ fn the_pieces_cover_the_tree() {
 #[test]
 fn a_path_that_is_not_in_the_tree_refutes_nothing() {
     let (graph, control) = (with_planted_ends(40, 10, 0.6, &mut Rng::with_seed(64)), with_threads(1));
-    let mut search = search_of(&graph, 29, &control);
-    search.start(Piece::new(vec![4, 0, 7, 7], 0.5));
-    assert_eq!(search.advance(u64::MAX, &mut control.meter()), Ok(Turn::GaveUp));
+    let mut search = search_of(&graph, 26, &control);
+    search.start(Piece::WHOLE);
+    let mut meter = control.meter();
+    let piece = loop {
+        assert_eq!(search.advance(meter.work() + 1, &mut meter), Ok(Turn::Paused));
+        if let Some(piece) = search.split().pop() {
+            break piece;
+        }
+    };
+    let twice = [&piece.path[..], &piece.path[piece.path.len() - 1..]].concat();
+    let other = with_threads(1).with_options(Options::default().without("absorption").unwrap());
+    for (path, control) in [(twice, &control), (piece.path, &other)] {
+        let mut search = search_of(&graph, 26, control);
+        search.start(Piece::new(path, 0.5));
+        assert_eq!(search.advance(u64::MAX, &mut control.meter()), Ok(Turn::GaveUp));
+    }
 }
 
 #[test]

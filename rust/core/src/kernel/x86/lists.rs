@@ -61,7 +61,7 @@ impl ListKernel for Avx2 {
         unsafe {
             match 64 - columns.leading_zeros() {
                 ..=32 => partners_by_planes::<4>(rows, wanted, (threshold, needed), partners),
-                ..=48 => partners_by_planes::<6>(rows, wanted, (threshold, needed), partners),
+                33..=48 => partners_by_planes::<6>(rows, wanted, (threshold, needed), partners),
                 _ => partners_by_planes::<8>(rows, wanted, (threshold, needed), partners),
             }
         }

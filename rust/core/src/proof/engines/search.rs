@@ -134,7 +134,8 @@ pub trait Search: Send + Sized {
         {
             self.start(piece.clone());
             let mut turn = self.advance(until, meter)?;
-            // Every alternative is given away as it appears, so only one dive is left to finish.
+            // Every alternative is given away as it appears, so little is left to finish. If
+            // even that takes too long, the piece goes back whole and gets more time next.
             let (mut given, last) = (Vec::new(), meter.work().saturating_add(budget));
             while turn == Turn::Paused && meter.work() < last {
                 given.extend(std::iter::repeat_with(|| self.split()).take_while(|pieces| !pieces.is_empty()));

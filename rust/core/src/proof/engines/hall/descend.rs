@@ -71,10 +71,6 @@ impl HallSearch {
             if !may_go_on {
                 self.settle(self.frames[depth].sleep_reason);
             } else if let Err(reason) = self.enter(problem, child, words) {
-                if self.walk.prefix.len() < depth {
-                    self.frames.truncate(self.walk.prefix.len() + 1);
-                    self.packed.forget();
-                }
                 self.settle(reason);
             } else if is_last {
                 return Ok(Turn::Yes(right_end::complete(&problem.graph, self.walk.prefix.vertices())));
@@ -115,7 +111,7 @@ impl HallSearch {
         untried.first().copied()
     }
 
-    /// Places `child`, unless slack or a nogood refutes it or ends the present trial.
+    /// Places `child`, unless slack or a nogood refutes it.
     #[inline(always)]
     fn enter(&mut self, problem: &Problem, child: Candidate, words: usize) -> Result<(), Reason> {
         let (lessons, credit) =

@@ -51,11 +51,8 @@ impl Search for HallSearch {
     }
 
     fn split(&mut self) -> Vec<Piece> {
-        // Below a trial's start the prefix is not a legal one to hand over.
-        let legal = self.walk.trial_depth().unwrap_or(self.frames.len());
         let has_spare = |frame: &Frame| frame.next_child + 1 < frame.children_end;
-        let Some((depth, share)) =
-            self.shares().enumerate().take(legal).find(|&(at, _)| has_spare(&self.frames[at]))
+        let Some((depth, share)) = self.shares().enumerate().find(|&(at, _)| has_spare(&self.frames[at]))
         else {
             return Vec::new();
         };
@@ -102,7 +99,7 @@ impl Search for HallSearch {
         let candidates: Vec<Vertex> = bits::members(&unplaced).collect();
         let verdict = |v| {
             bits::toggle(&mut unplaced, v);
-            let known = lessons.recall(&unplaced).filter(|known| known.refutation().is_some());
+            let known = lessons.recall(&unplaced);
             bits::toggle(&mut unplaced, v);
             Some((v, known?.code()))
         };

@@ -11,11 +11,12 @@ use crate::options::Options;
 use crate::options::listing::ARRANGEMENT_BYTES;
 use crate::problem::High;
 use crate::proof::engines::Piece;
-use crate::proof::engines::prefixes::{Candidate, Lessons, TrialBudget, Walk, steps};
+use crate::proof::engines::prefixes::{Candidate, Lessons, Walk, steps};
 use crate::runtime::{Control, Halt, Meter};
 
 /// Asks only for orders whose first `size` vertices are among `vertices`. That set must hold every
-/// twin of its members, because twins are only tried in the order of their numbers.
+/// twin of its members, because twins are only tried in the order of their numbers. Nogoods and
+/// sleepers stay sound: they reorder vertices that were allowed at the earlier of their positions.
 pub struct Opening {
     pub size: usize,
     pub vertices: Vec<u64>,
@@ -86,7 +87,9 @@ impl HallSearch {
     /// The search for an order with this opening, in little memory. `rows` are the non-neighbours.
     pub fn with_opening(instance: &High, rows: Arc<BitRows>, opening: Opening, control: &Control) -> Self {
         let whole = Problem::new(instance, rows, control);
-        let memory_limit = whole.memory_limit.min(ARRANGEMENT_BYTES);
+        // The stack of candidates may take a quarter, and must have room for a whole dive.
+        let stack_bytes = 4 * size_of::<Candidate>() * whole.graph.n() * whole.length;
+        let memory_limit = whole.memory_limit.min(ARRANGEMENT_BYTES + stack_bytes);
         let mut search = Self::of(Problem { opening: Some(opening), memory_limit, ..whole }, control);
         // An automorphism may take an order with this opening to one without it.
         search.walk.ignore_symmetry();
@@ -103,16 +106,7 @@ impl HallSearch {
     }
 
     fn of(problem: Problem, control: &Control) -> Self {
-        let settings = &problem.options.hall;
-        let budget = TrialBudget {
-            nodes: settings.trial_nodes,
-            divisor: u64::MAX,
-            waste_ratio: settings.trial_waste_ratio,
-            is_last_dive_free: false,
-        };
-        let mut walk = Walk::new(&problem.graph, problem.length, budget, control);
-        // A trial is of no use before there is a table for its nogood, so the walk begins in debt.
-        walk.wasted_nodes = problem.warm_up_nodes - 1;
+        let walk = Walk::new(&problem.graph, problem.length, false, control);
         Self::on(Arc::new(problem), walk)
     }
 

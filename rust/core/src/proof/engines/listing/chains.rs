@@ -1,6 +1,6 @@
 //! Whether a listed set can meet Hall's other conditions, if the two ends may share vertices.
 //!
-//! The *closure* of a far set is the vertices that are adjacent to none of it. All of them can
+//! The *closure* of a far set is the vertices that are neither in it nor adjacent to it. All can
 //! stand at the left end for free. If they are `c` many, the next vertex must leave `d - c` of the
 //! far set. A far set *leads on* if a chain of such steps reaches a closure of `d` vertices. That
 //! depends on the far set alone, so the answers are remembered.
@@ -56,7 +56,7 @@ pub(super) struct ChainScratch {
     /// The vertices still to try after each of them.
     candidates: Vec<Vertex>,
     members: Vec<Vertex>,
-    /// Entry `m` holds the vertices that are adjacent to at most `m` of the last far set surveyed.
+    /// Entry `m` holds the vertices whose rows lack at most `m` of the last far set surveyed.
     within: [Vec<Quad>; MISS_LEVELS],
     /// The far set of the latest listed set.
     listed: Vec<u64>,
@@ -187,7 +187,7 @@ impl Chains {
     }
 }
 
-/// Finds the vertices that are adjacent to few of the last far set, and what that already decides.
+/// Finds the vertices whose rows lack few of the last far set, and what that already decides.
 struct SurveyLast<'a>(&'a Chains, &'a mut ChainScratch);
 
 impl Job for SurveyLast<'_> {
@@ -215,7 +215,7 @@ impl Job for SurveyLast<'_> {
         if counts[0] >= chains.length {
             return Survey::Complete;
         }
-        // After the vertices with at most so many misses, the next takes away at least one more.
+        // Before the closure can outgrow the vertices with so many misses, the far set must lose one more.
         for misses in 0..MISS_LEVELS {
             if counts[misses] < chains.length && size + counts[misses] <= chains.length + misses {
                 return Survey::DeadEnd;

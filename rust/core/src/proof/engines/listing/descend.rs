@@ -42,7 +42,7 @@ impl Job for Descend<'_, '_> {
             let depth = search.depth;
             let has_children = search.open(problem, kernel, (row, threshold), meter)?;
             if depth < path_length {
-                // A path that this build did not make says nothing about any subtree.
+                // A path that is not in this tree must not count as refuted.
                 if !(has_children && search.follow_path()) {
                     return Ok(Turn::GaveUp);
                 }

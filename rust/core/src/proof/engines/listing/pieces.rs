@@ -33,6 +33,11 @@ impl Search for ListingSearch {
     }
 
     fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        // Under other options the same path would name another subtree.
+        if !(self.piece.path.is_empty() || self.piece.path.starts_with(&self.plan.code(self.problem.options)))
+        {
+            return Ok(Turn::GaveUp);
+        }
         while meter.work() < until {
             let turn = match (std::mem::replace(&mut self.phase, Phase::Listing), &mut self.arrangement) {
                 (Phase::Planning(chooser), _) => self.go_on_planning(chooser, meter)?,
@@ -71,7 +76,7 @@ impl Search for ListingSearch {
         let piece = |child: usize| {
             let vertex = list.vertices[list.children[child] as usize];
             Piece::new(
-                [&self.plan.code(), &self.chosen[..depth], &[vertex]].concat(),
+                [&self.plan.code(self.problem.options), &self.chosen[..depth], &[vertex]].concat(),
                 (unit * list.weight(child)).min(1.0),
             )
         };

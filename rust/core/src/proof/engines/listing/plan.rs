@@ -10,8 +10,9 @@ use fastrand::Rng;
 
 use super::descend::Descend;
 use super::state::{ListingSearch, Phase};
-use crate::options::Switch;
+use crate::graph::mix;
 use crate::options::symmetry::WARM_UP_PASSES;
+use crate::options::{Options, Switch};
 use crate::problem::High;
 use crate::proof::engines::{Search, Turn};
 use crate::runtime::{Halt, Meter};
@@ -32,10 +33,14 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) const CODE_LENGTH: usize = 2;
+    pub(super) const CODE_LENGTH: usize = 3;
 
-    pub(super) fn code(self) -> [u32; Self::CODE_LENGTH] {
-        [self.size as u32, self.symmetric_depth as u32]
+    /// It includes the options that change the order of rows, and so the meaning of a path.
+    pub(super) fn code(self, options: Options) -> [u32; Self::CODE_LENGTH] {
+        let [twins, absorption] =
+            [Switch::Twins, Switch::Absorption].map(|switch| u64::from(options.is_on(switch)));
+        let row_order = mix(options.listing.sorted_density.to_bits()) << 2 | twins << 1 | absorption;
+        [self.size as u32, self.symmetric_depth as u32, row_order as u32]
     }
 
     /// How many vertices the far set of a listed set has at least.
@@ -58,7 +63,8 @@ enum Change {
 pub(super) struct PlanChooser {
     best: Plan,
     cost: f64,
-    /// The round's first estimate. The least of several is too low on average, and this one is not.
+    /// The round's first estimate. `cost` is the least of several noisy ones and so tends to be too
+    /// low, which would end the planning too soon.
     first_cost: f64,
     change: Change,
     has_grown: bool,
@@ -106,8 +112,8 @@ impl ListingSearch {
                 ControlFlow::Continue(cost) => cost,
                 ControlFlow::Break(found) => return Ok(found),
             };
-            // Tests look for automorphisms wherever they can, whether or not that pays.
-            let is_forced = chooser.change == Change::MoreSymmetry && meter.control.warm_up(2) == 1;
+            // Eager tests look for automorphisms wherever they can, whether or not that pays.
+            let is_forced = chooser.change == Change::MoreSymmetry && meter.control.is_eager();
             let margin = if chooser.change == Change::Larger { 1.0 } else { MARGIN };
             has_gained = chooser.change != Change::None && (cost < margin * chooser.cost || is_forced);
             if chooser.change == Change::None {
@@ -195,7 +201,8 @@ impl ListingSearch {
         let list = &self.lists[depth];
         let weights: Vec<f64> = (0..list.end).map(|child| list.weight(child)).collect();
         meter.spend(40 + 4 * weights.len())?;
-        // A child costs about a tenth of its parent. The square root leaves as much again to deeper lists.
+        // The budget would open some number of children, at about a tenth of this list's cost each. Only
+        // the square root of that number is picked, so that each can branch as widely again.
         let picks = ((budget / (opening / 10 + 100)).isqrt() as usize).clamp(1, weights.len());
         // Evenly spaced marks over the weights pick each child as often as its weight deserves.
         let spacing = weights.iter().sum::<f64>() / picks as f64;

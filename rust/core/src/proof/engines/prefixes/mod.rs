@@ -16,4 +16,4 @@ pub use candidate::Candidate;
 pub use nogoods::Nogoods;
 pub use prefix::Prefix;
 pub use reason::{Known, Reason};
-pub use walk::{Lessons, TrialBudget, Walk};
+pub use walk::{Lessons, Walk};

@@ -6,7 +6,8 @@
 //! the prefix that is left.
 //!
 //! A *trial* is a child that overdraws some slack, searched anyway as a mere set. If it fails
-//! regardless, it fails for every order of its vertices, which is worth far more than it costs.
+//! regardless, it fails for every order of its vertices, which is worth far more than it costs in
+//! the set search, where only such a refutation can commit or dominate. The Hall search makes none.
 
 use std::sync::Arc;
 
@@ -52,19 +53,6 @@ impl Lessons {
     }
 }
 
-/// How much a search spends on trials.
-#[derive(Debug, Clone, Copy)]
-pub struct TrialBudget {
-    /// The nodes that one trial may take; or all nodes so far over `divisor`, if that is more.
-    pub nodes: u64,
-    pub divisor: u64,
-    /// Trials that fail may cost one in this many nodes.
-    pub waste_ratio: u64,
-    /// Where an order is long, as at low k, even a trial that never backtracks takes many nodes.
-    /// Those of its last dive then do not count as waste.
-    pub is_last_dive_free: bool,
-}
-
 #[derive(Debug, Clone, Copy)]
 struct Trial {
     depth: usize,
@@ -78,9 +66,10 @@ pub struct Walk {
     pub nodes: u64,
     pub work: u64,
     /// The nodes of trials that failed.
-    pub wasted_nodes: u64,
+    wasted_nodes: u64,
     options: Options,
-    budget: TrialBudget,
+    /// The nodes that any one trial may take; `None` if none is made.
+    trial_nodes: Option<u64>,
     trial: Option<Trial>,
     isomorphs: Option<Isomorphs>,
     /// The work after which to look for automorphisms; `None` once that is done or not wanted.
@@ -89,7 +78,7 @@ pub struct Walk {
 
 impl Walk {
     /// `length` is the number of vertices after which the rest of an order follows by itself.
-    pub fn new(graph: &Graph, length: usize, budget: TrialBudget, control: &Control) -> Self {
+    pub fn new(graph: &Graph, length: usize, makes_trials: bool, control: &Control) -> Self {
         Self {
             prefix: Prefix::new(graph.n(), length),
             log: Log::default(),
@@ -97,7 +86,8 @@ impl Walk {
             work: 0,
             wasted_nodes: 0,
             options: control.options(),
-            budget,
+            trial_nodes: (makes_trials && control.is_on(Switch::Trials))
+                .then(|| control.warm_up(control.options().sets.trial_nodes)),
             trial: None,
             isomorphs: None,
             symmetry_due: Some(control.warm_up(WARM_UP_PASSES * graph.size() as u64) - 1),
@@ -132,10 +122,9 @@ impl Walk {
         Ok(())
     }
 
-    /// The length of the prefix at which the present trial began, if there is one.
     #[inline(always)]
-    pub fn trial_depth(&self) -> Option<usize> {
-        self.trial.map(|trial| trial.depth)
+    pub fn is_in_trial(&self) -> bool {
+        self.trial.is_some()
     }
 
     #[inline(always)]
@@ -163,7 +152,7 @@ impl Walk {
         words: usize,
     ) -> Result<(), Reason> {
         if let Some(trial) = self.trial {
-            let most_nodes = self.budget.nodes.max(self.nodes / self.budget.divisor);
+            let most_nodes = self.trial_nodes.unwrap_or(0).max(self.nodes / self.options.sets.trial_divisor);
             if self.is_hopeless(self.prefix.len() + 1, known)
                 || self.nodes - trial.nodes_at_entry > most_nodes
             {
@@ -188,8 +177,8 @@ impl Walk {
     ) -> Result<(), Reason> {
         if let (Some(overdrawn), None) = (overdrawn, self.trial) {
             let depth = self.prefix.len();
-            let can_afford = self.wasted_nodes * self.budget.waste_ratio <= self.nodes;
-            if self.is_hopeless(depth, known) || !can_afford || !self.options.is_on(Switch::Trials) {
+            let can_afford = self.wasted_nodes * self.options.sets.trial_waste_ratio <= self.nodes;
+            if self.trial_nodes.is_none() || !can_afford || self.is_hopeless(depth, known) {
                 self.log.step(steps::OVERDRAWN, &[]);
                 return Err(self.take_back(overdrawn, words));
             }
@@ -201,8 +190,9 @@ impl Walk {
 
     #[cold]
     fn abandon(&mut self, trial: Trial, lessons: Option<&Lessons>, words: usize) -> Reason {
-        let free = if self.budget.is_last_dive_free { self.prefix.len() as u64 } else { 0 };
-        self.wasted_nodes += (self.nodes - trial.nodes_at_entry).saturating_sub(free);
+        // Where an order is long, even a trial that never backtracks takes many nodes. So those of
+        // its last dive do not count as waste.
+        self.wasted_nodes += (self.nodes - trial.nodes_at_entry).saturating_sub(self.prefix.len() as u64);
         loop {
             lessons.inspect(|lessons| lessons.record(self.prefix.unplaced(), Known::FailedTrial));
             if self.prefix.len() == trial.depth {

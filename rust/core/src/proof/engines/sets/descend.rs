@@ -88,7 +88,7 @@ impl SetSearch {
         let count = common(allowed, allowed);
         let overdrawn = self.walk.prefix.push(child, count as u32, words);
         let Some(second) =
-            problem.radii.get(1).filter(|second| second.radius == 2 && self.walk.trial_depth().is_none())
+            problem.radii.get(1).filter(|second| second.radius == 2 && !self.walk.is_in_trial())
         else {
             return overdrawn;
         };
@@ -154,7 +154,8 @@ impl SetSearch {
     ) -> Result<(), Halt> {
         let frame = self.frames[self.walk.prefix.len()];
         let mut work = self.walk.work - frame.work_at_entry;
-        // The one child of a committed set has just been kept with all of that work.
+        // A set that commits has only one child, whose images are looked for already. So its own are
+        // worth keeping only if it took a good part of the whole search.
         if frame.commits && frame.reason == Reason::ANY_ORDER && work < self.walk.work / 64 {
             work = 0;
         }

@@ -10,7 +10,7 @@ use super::state::{Problem, SetSearch};
 use crate::kernel::{Job, Kernel};
 use crate::options::runtime::SLICE_WORK;
 use crate::problem::Uniform;
-use crate::proof::engines::prefixes::{TrialBudget, Walk, steps};
+use crate::proof::engines::prefixes::{Walk, steps};
 use crate::proof::engines::{Engine, Turn};
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
@@ -24,14 +24,8 @@ impl SetTeam {
     pub fn new(instance: &Uniform, meter: &mut Meter) -> Result<Self, Halt> {
         let problem = Problem::new(instance, meter)?;
         let radii: Vec<u32> = problem.radii.iter().map(|each| each.radius as u32).collect();
-        let (control, settings) = (meter.control, &problem.options.sets);
-        let budget = TrialBudget {
-            nodes: control.warm_up(settings.trial_nodes),
-            divisor: settings.trial_divisor,
-            waste_ratio: settings.trial_waste_ratio,
-            is_last_dive_free: true,
-        };
-        let mut walk = Walk::new(&problem.graph, problem.length(), budget, control);
+        let control = meter.control;
+        let mut walk = Walk::new(&problem.graph, problem.length(), true, control);
         walk.log = steps::new_log(control, instance.k(), &radii, &problem.lessons.twins);
         let first = SetSearch::new(Arc::new(problem), walk)?;
         Ok(Self { searches: vec![first], has_recruited: false })
