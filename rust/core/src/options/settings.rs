@@ -41,7 +41,9 @@ settings! {
         longest_turn: u64 = 30_000_000, "This hides the waking of threads, yet keeps progress lively.";
         done_to_overtake: f64 = 0.1, "Where one tactic is favoured, another leads only with this share done.";
         work_to_lead: u64 = 2_000_000, "Before this much work, a search's estimate of its progress is noise.";
-        rivals_share: f64 = 0.04, "The share of a forecast that the other tactics get first.";
+        rivals_share: f64 = 0.03, "The share of a forecast that the other tactics get first.";
+        harmless_unforeseen: f64 = 0.1, "The share of its work that such a search may spend on what it cannot foresee.";
+        unforeseen_factor: f64 = 5.0, "For more than that, the other tactics get this many times as much.";
     }
     schedule: ScheduleSettings {
         dense_delay: u64 = 2, "The passes by which cheap tactics wait for the Hall search on a dense graph.";
@@ -49,7 +51,7 @@ settings! {
         search_delay: u64 = 4, "The passes before the window searches start.";
         spectrum_delay: u64 = 50, "The further passes before the eigenvalue bound starts.";
         set_up_delay: u64 = 10_000, "The further work before probes and the local search start.";
-        listing_delay: u64 = 15_000, "The work that the Hall search does before the listing search plans.";
+        listing_delay: u64 = 5000, "The work that the Hall search does before the listing search plans.";
         width_two_head_start: u64 = 20, "The passes by which other searches wait for that for bandwidth 2.";
         ball_weight: u64 = 4, "The share of each ball bound.";
         hall_weight: u64 = 8, "The share of the Hall search.";
@@ -153,7 +155,7 @@ settings! {
     }
     listing: ListingSettings {
         size: usize = 0, "The size of the listed sets. With 0 the search chooses it.";
-        longest_screened: usize = 48, "A list of no more rows is first searched unsorted. At most 64 count.";
+        longest_screened: usize = 64, "A list of no more rows is first searched unsorted. At most 64 count.";
         sorted_density: f64 = 0.9, "A list is sorted if it takes this share of the rows that its parent offers.";
         first_rarity: f64 = 0.33, "The first size tried leaves a random set this share of the far vertices it needs.";
         planning_share: f64 = 0.02, "The share of its forecast that the search may spend on samples.";

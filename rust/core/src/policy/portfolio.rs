@@ -72,13 +72,14 @@ impl Portfolio {
         self.foreseen.map(|(_, forecast)| forecast.work)
     }
 
-    /// That search, if the others have had their share of its forecast, and as much again as it
-    /// has spent on what it cannot foresee.
+    /// That search, if the others have had their share of its forecast. If much of its work has gone
+    /// where it cannot foresee the end, its forecast is worth little, and they get far more.
     fn due_by_forecast(&self, settings: &Settings) -> Option<usize> {
-        let (at, forecast) = self.foreseen?;
-        let by_others = self.share.total_spent() - self.share.spent(at);
-        (by_others as f64 >= settings.portfolio.rivals_share * forecast.work + forecast.unforeseen)
-            .then_some(at)
+        let ((at, forecast), settings) = (self.foreseen?, &settings.portfolio);
+        let own = self.share.spent(at) as f64;
+        let excess = (forecast.unforeseen - settings.harmless_unforeseen * own).max(0.0);
+        let owed = settings.rivals_share * forecast.work + settings.unforeseen_factor * excess;
+        (self.share.total_spent() as f64 - own >= owed).then_some(at)
     }
 
     /// How far `tactic` has come, if it is running.

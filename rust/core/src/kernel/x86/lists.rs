@@ -61,7 +61,8 @@ impl ListKernel for Avx2 {
         unsafe {
             match 64 - columns.leading_zeros() {
                 ..=32 => partners_by_planes::<4>(rows, wanted, (threshold, needed), partners),
-                33..=48 => partners_by_planes::<6>(rows, wanted, (threshold, needed), partners),
+                33..=40 => partners_by_planes::<5>(rows, wanted, (threshold, needed), partners),
+                41..=48 => partners_by_planes::<6>(rows, wanted, (threshold, needed), partners),
                 _ => partners_by_planes::<8>(rows, wanted, (threshold, needed), partners),
             }
         }
@@ -123,7 +124,24 @@ fn partners_by_planes<const BYTES: usize>(
         };
     }
     let first = planes::<BYTES>(&groups[0]);
-    compare_with!([&first], GROUP + 1);
+    // Most lists end within the first group. There two rows share the last steps of a comparison,
+    // so an odd first one is taken alone.
+    let end = wanted.end.min(GROUP + 1);
+    if i < end && (end - i) % 2 == 1 {
+        let counts = shared_bits(&rows[i], [&first])[0];
+        let found = _bzhi_u64(reaching([counts, counts], offset), i as u32);
+        (partners[i], enough, i) = (found, flag(i, found, needed), i + 1);
+    }
+    while i + 1 < end {
+        let both =
+            reaching([shared_bits(&rows[i], [&first])[0], shared_bits(&rows[i + 1], [&first])[0]], offset);
+        let found = [_bzhi_u64(both, i as u32), _bzhi_u64(both >> GROUP, i as u32 + 1)];
+        partners[i..i + 2].copy_from_slice(&found);
+        (enough, i) = (enough | (flag(0, found[0], needed) + flag(1, found[1], needed)) << i, i + 2);
+    }
+    if i >= wanted.end {
+        return enough;
+    }
     let second = planes(&groups[1]);
     compare_with!([&first, &second], 2 * GROUP + 1);
     let third = planes(&groups[2]);
@@ -168,14 +186,14 @@ fn planes<const BYTES: usize>(rows: &[u64; GROUP]) -> [__m256i; BYTES] {
     planes
 }
 
-/// A mask of the rows in `groups` whose count of bits shared with `row` reaches 128 with `offset`.
+/// For each group, the bits that its rows share with `row`: those of the low nibbles in the first
+/// half of a vector, and those of the high ones in the second.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn compare<const BYTES: usize, const GROUPS: usize>(
+fn shared_bits<const BYTES: usize, const GROUPS: usize>(
     row: &u64,
     groups: [&[__m256i; BYTES]; GROUPS],
-    offset: __m256i,
-) -> u64 {
+) -> [__m256i; GROUPS] {
     // SAFETY: a word is eight bytes, each of which is valid. Loading one is quicker than shifting it out.
     let bytes = unsafe { transmute::<&u64, &[u8; 8]>(row) };
     let mut counts = [_mm256_setzero_si256(); GROUPS];
@@ -186,13 +204,30 @@ fn compare<const BYTES: usize, const GROUPS: usize>(
             counts[group] = _mm256_add_epi8(counts[group], _mm256_shuffle_epi8(table, groups[group][byte]));
         }
     }
-    let mut reached = 0;
+    counts
+}
+
+/// Adds the two halves of each of two such vectors, and marks the sums that reach 128 with `offset`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn reaching([first, second]: [__m256i; 2], offset: __m256i) -> u64 {
+    let kept = _mm256_add_epi8(_mm256_blend_epi32::<0xf0>(first, second), offset);
+    let totals = _mm256_add_epi8(kept, _mm256_permute2x128_si256::<0x21>(first, second));
+    u64::from(_mm256_movemask_epi8(totals) as u32)
+}
+
+/// A mask of the rows in `groups` that share enough with `row`. A last odd group appears twice.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn compare<const BYTES: usize, const GROUPS: usize>(
+    row: &u64,
+    groups: [&[__m256i; BYTES]; GROUPS],
+    offset: __m256i,
+) -> u64 {
+    let (counts, mut reached) = (shared_bits(row, groups), 0);
     for pair in 0..GROUPS.div_ceil(2) {
-        // Adds the two halves of each. A last odd group is paired with itself, and so appears twice.
-        let (first, second) = (counts[2 * pair], counts[(2 * pair + 1).min(GROUPS - 1)]);
-        let kept = _mm256_add_epi8(_mm256_blend_epi32::<0xf0>(first, second), offset);
-        let totals = _mm256_add_epi8(kept, _mm256_permute2x128_si256::<0x21>(first, second));
-        reached |= u64::from(_mm256_movemask_epi8(totals) as u32) << (32 * pair);
+        reached |=
+            reaching([counts[2 * pair], counts[(2 * pair + 1).min(GROUPS - 1)]], offset) << (32 * pair);
     }
     reached
 }
