@@ -18,7 +18,7 @@ from hallband._parallel.coordinator import TASK_WORK
 from harness import best_times, check, print_header, print_row, run_sections
 from questions import random_graph
 
-HARD_GRAPH, HARD_K = (250, 0.5, 0), 227
+HARD_GRAPH, HARD_K = (250, 0.5, 0), 228
 _SAGE_LOOP = """
 import collections, json, sys
 from sage.all__sagemath_graphs import Graph
@@ -83,7 +83,7 @@ def splitting(_: Namespace) -> None:
     limits = (*_arguments.limits(None, 1, None), None)
     [alone] = best_times([partial(_core.recognize, graph, HARD_K, "hall", None, limits, None)], 0)
     print_header("pieces at once", "tasks", "work over unsplit", "predicted speed-up")
-    for count in (1, 2, 10, 100, 1000):
+    for count in (1, 2, 10, 100):
         coordinator = _core.Coordinator(graph, HARD_K, "hall", None, TASK_WORK, limits)
         coordinator.advance(1, limits)
         running: list[tuple[float, int, bytes]] = []
