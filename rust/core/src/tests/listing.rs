@@ -195,3 +195,29 @@ fn symmetry_saves_work_and_the_forecast_is_near_the_work() {
     );
     assert!(2 * work[0] < work[1], "{work:?}");
 }
+
+/// A lost piece seldom changes an answer, since a graph with one order has several. The nodes show it.
+#[test]
+fn the_pieces_have_exactly_the_nodes_of_the_whole() {
+    let mut rng = Rng::with_seed(66);
+    let graph = graphs::from_rule(70, |_, _| rng.bool());
+    let k = least_high_width(&graph).unwrap() - 1;
+    let nodes = [false, true].map(|splits| {
+        let options = Options::default().with("listing.size", 5.0).unwrap();
+        let control = with_threads(1).with_options(options.with("listing.longest_screened", 0.0).unwrap());
+        let (mut search, mut meter) = (search_of(&graph, k, &control), control.meter());
+        let (mut pieces, mut on_paths) = (vec![Piece::WHOLE], 0);
+        while let Some(piece) = pieces.pop() {
+            // A piece opens the lists on its path again. Three numbers of a path are its plan.
+            on_paths += piece.path.len().saturating_sub(3) as u64;
+            search.start(piece);
+            while search.advance(meter.work() + 20_000, &mut meter).unwrap() != Turn::No {
+                pieces.extend(if splits { search.split() } else { Vec::new() });
+            }
+        }
+        drop(meter);
+        assert_eq!(on_paths > 50, splits);
+        control.nodes() - on_paths
+    });
+    assert_eq!(nodes[0], nodes[1]);
+}
