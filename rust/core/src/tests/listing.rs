@@ -1,7 +1,7 @@
 //! The listing search, at every size of set. Its mistakes show only where orders are few, so most
 //! of these graphs have had edges added until one order is about all that is left.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use fastrand::Rng;
@@ -220,4 +220,119 @@ fn the_pieces_have_exactly_the_nodes_of_the_whole() {
         control.nodes() - on_paths
     });
     assert_eq!(nodes[0], nodes[1]);
+}
+
+/// A shuffled band of width `k` with few holes. Its orders are few, and its rows often hold a whole far set.
+fn nearly_full_band(seed: u64) -> (Arc<Graph>, usize) {
+    let mut rng = Rng::with_seed(seed);
+    let n = rng.usize(9..=16);
+    let k = rng.usize(smallest_high_k(n)..n - 3);
+    let kinds: Vec<usize> = (0..n).map(|_| rng.usize(..n)).collect();
+    let density = 0.6 + 0.4 * rng.f64();
+    let joined: Vec<bool> = (0..n * n).map(|_| rng.f64() < density).collect();
+    let band = graphs::from_rule(n, |u, v| v - u == 1 || (v - u <= k && joined[kinds[u] * n + kinds[v]]));
+    (graphs::shuffled(&band, &mut rng), k)
+}
+
+#[test]
+fn orders_are_found_in_nearly_full_bands_at_every_size() {
+    for seed in 0..20_000 {
+        let (graph, k) = nearly_full_band(seed);
+        for size in 2..graph.n() - k {
+            let mut options = Options::default().with("listing.size", size as f64).unwrap();
+            options = options.with("listing.longest_screened", 0.0).unwrap();
+            let control = with_threads(1).with_options(options).eager();
+            assert_ne!(
+                ask(Tactic::Listing, &graph, k, 2_000_000, &control),
+                Some(false),
+                "seed {seed}, size {size}"
+            );
+        }
+    }
+}
+
+/// The far sets of the first `size` vertices, over all left ends that meet Hall's conditions.
+fn far_sets_of_solutions(rows: &[u64], length: usize, size: usize) -> BTreeSet<u64> {
+    fn extend(
+        rows: &[u64],
+        sizes: (usize, usize),
+        placed: u64,
+        fars: &mut Vec<u64>,
+        found: &mut BTreeSet<u64>,
+    ) {
+        let holds = |(before, far): (usize, &u64)| (far & !placed).count_ones() as usize + before >= sizes.0;
+        if !fars.iter().enumerate().all(holds) || fars.get(sizes.1 - 1).is_some_and(|far| found.contains(far))
+        {
+            return;
+        } else if fars.len() == sizes.0 {
+            found.insert(fars[sizes.1 - 1]);
+            return;
+        }
+        for v in (0..rows.len()).filter(|v| placed >> v & 1 == 0) {
+            fars.push(fars.last().unwrap_or(&u64::MAX) & rows[v]);
+            extend(rows, sizes, placed | 1 << v, fars, found);
+            fars.pop();
+        }
+    }
+    let mut found = BTreeSet::new();
+    extend(rows, (length, size), 0, &mut Vec::new(), &mut found);
+    found
+}
+
+/// Whether `image` grows into an automorphism that takes the set `from` to the set `to`.
+fn maps_onto(rows: &[u64], from: u64, to: u64, image: &mut Vec<usize>) -> bool {
+    let v = image.len();
+    v == rows.len()
+        || (0..rows.len()).any(|w| {
+            let keeps = |(u, &x): (usize, &usize)| x != w && rows[v] >> u & 1 == rows[w] >> x & 1;
+            let fits = from >> v & 1 == to >> w & 1 && rows[v].count_ones() == rows[w].count_ones();
+            if !(fits && image.iter().enumerate().all(keeps)) {
+                return false;
+            }
+            image.push(w);
+            let grows = maps_onto(rows, from, to, image);
+            image.pop();
+            grows
+        })
+}
+
+/// A rule that loses one solution seldom loses them all, so this follows every one of them.
+#[test]
+fn the_far_set_of_every_solution_is_taken_up_or_an_image_of_it() {
+    let (mut rng, mut followed) = (Rng::with_seed(67), 0);
+    for round in 0..12_000 {
+        let n = rng.usize(8..=12);
+        let graph = match round % 2 {
+            0 => graphs::largest_component(&graphs::symmetric(n, 0.2 + 0.4 * rng.f64(), &mut rng)),
+            _ => graphs::connected(n, &mut rng),
+        };
+        if graph.n() < 8 {
+            continue;
+        }
+        let row = |v| graph.vertices().filter(|&u| u != v && !graph.has_edge(u, v)).map(|u| 1 << u).sum();
+        let (rows, length): (Vec<u64>, _) =
+            (graph.vertices().map(row).collect(), rng.usize(3..=graph.n() / 2));
+        let size = rng.usize(2..length);
+        let mut options = Options::default().with("listing.size", size as f64).unwrap();
+        options = options.with("listing.sorted_density", 0.0).unwrap();
+        let control = with_threads(1).with_options(options).eager();
+        let (mut search, mut meter) = (search_of(&graph, graph.n() - length - 1, &control), control.meter());
+        // A path that holds only a plan is the whole tree, without the samples that could end it.
+        search.start(Piece::new(ListingSearch::plan_code(size, size, options), 1.0));
+        let mut taken_up = BTreeSet::new();
+        while search.advance(meter.work() + 1, &mut meter).unwrap() != Turn::No {
+            taken_up.extend(search.skip_arrangement().map(|far| far[0]));
+        }
+        for far in far_sets_of_solutions(&rows, length, size) {
+            let is_image = |&other: &u64| {
+                other.count_ones() == far.count_ones() && maps_onto(&rows, far, other, &mut Vec::new())
+            };
+            assert!(
+                taken_up.contains(&far) || taken_up.iter().any(is_image),
+                "{far:b}, size {size}, {length}, {graph:?}"
+            );
+            followed += 1;
+        }
+    }
+    assert!(followed > 5000, "{followed}");
 }

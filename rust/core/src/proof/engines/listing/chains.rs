@@ -59,7 +59,7 @@ pub(super) struct ChainScratch {
     /// Entry `m` holds the vertices whose rows lack at most `m` of the last far set surveyed.
     within: [Vec<Quad>; MISS_LEVELS],
     /// The far set of the latest listed set.
-    listed: Vec<u64>,
+    pub(super) listed: Vec<u64>,
     nodes_left: u32,
 }
 

@@ -96,6 +96,20 @@ impl ListingSearch {
         }
     }
 
+    /// The path of the whole tree under one plan.
+    #[cfg(test)]
+    pub fn plan_code(size: usize, symmetric_depth: usize, options: Options) -> Vec<u32> {
+        Plan { size, symmetric_depth }.code(options).to_vec()
+    }
+
+    /// Treats a pending arrangement as having failed, and returns its far set.
+    #[cfg(test)]
+    pub fn skip_arrangement(&mut self) -> Option<Vec<u64>> {
+        self.arrangement.take()?;
+        self.problem.chains.mark_arranged(&self.scratch);
+        Some(self.scratch.listed.clone())
+    }
+
     /// The vertices that lead to the present piece.
     #[inline(always)]
     pub(super) fn path(&self) -> &[Vertex] {
