@@ -1,4 +1,4 @@
-"""Asking for certificates, and checking them."""
+"""Checking certificates."""
 
 from __future__ import annotations
 
@@ -6,24 +6,19 @@ import errno
 import os
 import stat
 import sys
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._drafts import check_target, drafting
-from hallband._files import MatrixFile
+from hallband._drafts import PathLike, checked_path
 from hallband._matrix import MatrixLike, labelled, magnitudes_of, need_of
 from hallband._progress import ProgressArgument, reporter_for
 from hallband._results import Width
 from hallband._sparse import significant, square_size, to_canonical
-
-PathLike: TypeAlias = str | os.PathLike[str]
 
 _DEFAULT_MEMORY_LIMIT = min(4 << 30, sys.maxsize)
 _CAUSES = (
@@ -58,6 +53,7 @@ def verify(
     certificate: PathLike,
     *,
     time_limit: float | None = None,
+    threads: int | None = None,
     progress: ProgressArgument = None,
     memory_limit: int | None = None,
     tol: float = 0,
@@ -69,6 +65,7 @@ def verify(
         A: The square matrix, graph or path that the certificate is meant for.
         certificate: A file from `recognize` or `minimize`. It says whether weights count.
         time_limit: Seconds after which TimeoutError is raised.
+        threads: How many threads may redo a listing; by default one per core.
         progress: True for a bar on standard error, or a callable that receives a `Progress`.
         memory_limit: Bytes beyond which MemoryError is raised; 4 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
@@ -77,11 +74,11 @@ def verify(
     Raises:
         InvalidCertificate: If any step fails. It is a ValueError.
     """
-    path = Path(_checked_path(certificate))
+    path = Path(checked_path("certificate", certificate))
     if stat.S_ISDIR(path.stat().st_mode):
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(path))
     memory = _DEFAULT_MEMORY_LIMIT if memory_limit is None else memory_limit
-    limits = _arguments.limits(time_limit, None, memory)
+    limits = _arguments.limits(time_limit, threads, memory)
     edges_for = partial(_edges, A, _arguments.non_negative("tol", tol), keep_zeros)
     reporter = reporter_for(progress, "checking")
     try:
@@ -111,20 +108,3 @@ def _edges(
         weights = (significant(entries.data, tol) | bool(keep_zeros)).astype(np.float64)
     rows, columns = (ends[weights != 0].astype(np.int64) for ends in (entries.row, entries.col))
     return square_size(entries.shape), rows, columns, weights[weights != 0]
-
-
-def _checked_path(path: Any) -> PathLike:
-    if not (isinstance(path, str | os.PathLike) and isinstance(os.fspath(path), str)):
-        raise TypeError(f"certificate must be a path, not {type(path).__name__}")
-    return path
-
-
-def destination(path: PathLike | None, matrix: MatrixLike) -> AbstractContextManager[Path | None]:
-    """Gives the name under which the core is to write, and moves that file to `path`."""
-    if path is None:
-        return nullcontext()
-    target = check_target("the certificate", _checked_path(path))
-    source = matrix._path if isinstance(matrix, MatrixFile) else matrix
-    if isinstance(source, str | os.PathLike) and Path(source).resolve() == target:
-        raise ValueError(f"the certificate {path} is the same file as the matrix")
-    return drafting(target)

@@ -18,7 +18,8 @@ __all__ = [
     "SETTINGS",
     "SWITCHES",
     "UNDECIDED",
-    "Coordinator",
+    "Checkpoint",
+    "Dispatcher",
     "Graph",
     "Solver",
     "__version__",
@@ -45,6 +46,8 @@ _Array: TypeAlias = NDArray[Any]
 _Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
 _Indices: TypeAlias = tuple[_Array, _Array, str]
 _Permutation: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp]]
+_Bound: TypeAlias = tuple[float, str, str | None, tuple[int, bytes] | None]
+_Extras: TypeAlias = tuple[Path | None, Checkpoint | None, Dispatcher | None, bool]
 _Answer: TypeAlias = tuple[bool | None, _Permutation | None, str]
 _Ordering: TypeAlias = tuple[_Permutation, list[float], list[tuple[float, float, float]], str]
 
@@ -84,6 +87,7 @@ class Graph:
     def n(self) -> int: ...
     @property
     def edges(self) -> int: ...
+    def digest(self) -> bytes: ...
     def components(self) -> int: ...
     def width(self, perm: NDArray[np.int64] | None) -> float: ...
     def profile(self, perm: NDArray[np.int64] | None) -> int: ...
@@ -93,14 +97,22 @@ class Graph:
     def reverse_cuthill_mckee(self, start: int | None, options: _Options) -> NDArray[np.int32]: ...
 
 @final
-class Coordinator:
+class Checkpoint:
     def __new__(
-        cls, graph: Graph, k: float, name: str, depth: int | None, task_work: int, options: _Options
-    ) -> Coordinator: ...
-    def advance(self, work: int, options: _Options) -> tuple[_Answer | None, int]: ...
-    def next_task(self, idle: int) -> tuple[int, bytes] | None: ...
-    def take_back(self, number: int, report: bytes | None, options: _Options) -> int: ...
-    def fraction_done(self) -> float: ...
+        cls,
+        graph: Graph,
+        order: NDArray[np.uint32] | None,
+        bounds: list[_Bound],
+        unfinished: bytes | None,
+        earlier_runs: int,
+    ) -> Checkpoint: ...
+    def parts(self) -> tuple[NDArray[np.uint32] | None, list[_Bound], bytes]: ...
+
+@final
+class Dispatcher:
+    def __new__(cls, task_work: int, workers: int) -> Dispatcher: ...
+    def next_task(self, idle: int) -> tuple[int, bytes, bytes] | None: ...
+    def take_back(self, number: int, report: bytes | None, options: _Options) -> None: ...
 
 @final
 class Solver:
@@ -147,15 +159,15 @@ def solve_many(
     settings: object,
     host: object,
 ) -> tuple[_Array, str | None] | None: ...
-def run_task(task: bytes, options: _Options) -> bytes: ...
+def run_task(graph: bytes, task: bytes, options: _Options) -> bytes | None: ...
 def recognize(
     graph: Graph,
     k: float,
     name: str,
     depth: int | None,
     options: _Options,
-    certificate: Path | None,
-) -> tuple[_Answer, int]: ...
+    extras: _Extras | None,
+) -> tuple[_Answer, int, BaseException | None]: ...
 def recognize_each(
     graphs: list[Graph], k: float, name: str, depth: int | None, options: _Options
 ) -> tuple[list[tuple[_Answer, int, float]], Exception | None]: ...
@@ -164,7 +176,7 @@ def minimize(
     settings: tuple[str, str, int],
     initial: NDArray[np.int64] | None,
     options: _Options,
-    certificate: Path | None,
+    extras: _Extras | None,
 ) -> tuple[_Ordering, int, BaseException | None]: ...
 def minimize_each(
     graphs: list[Graph], effort: str, name: str, seed: int, options: _Options

@@ -5,12 +5,32 @@ from __future__ import annotations
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, TypeAlias
+
+PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def check_target(name: str, path: str | os.PathLike[str]) -> Path:
+def checked_path(name: str, path: Any) -> PathLike:
+    if not (isinstance(path, str | os.PathLike) and isinstance(os.fspath(path), str)):
+        raise TypeError(f"{name} must be a path, not {type(path).__name__}")
+    return path
+
+
+def target_of(name: str, path: PathLike | None, taken: Mapping[str, PathLike]) -> Path | None:
+    """The file that the argument `name` asks for. It must be none of those that are `taken`."""
+    if path is None:
+        return None
+    target = check_target(f"the {name}", checked_path(name, path))
+    for title, other in taken.items():
+        if Path(other).resolve() == target:
+            raise ValueError(f"the {name} {path} is the same file as {title}")
+    return target
+
+
+def check_target(name: str, path: PathLike) -> Path:
     """Refuses, before any work, a path that could not be written. Returns it resolved."""
     target = Path(path).resolve()
     if os.fspath(path).endswith(("/", os.sep)) or (target.exists() and not target.is_file()):

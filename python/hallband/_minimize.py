@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from time import perf_counter
 from typing import Any
 
@@ -10,8 +11,11 @@ import scipy
 from numpy.typing import NDArray
 
 from hallband import _arguments, _border, _core
-from hallband._certificates import PathLike, destination
+from hallband._checkpoints import question_of
+from hallband._drafts import PathLike
+from hallband._long_run import LongRun
 from hallband._matrix import MatrixLike, labelled_graph, to_graph
+from hallband._parallel.workers import ExecutorLike, TasksKeepFailing
 from hallband._progress import ProgressArgument, reporter_for
 from hallband._results import Interrupted, Ordering, OrderingLike, Stats, labels_in_order
 
@@ -31,7 +35,9 @@ def minimize(
     threads: int | None = None,
     progress: ProgressArgument = None,
     weighted: bool = False,
+    executor: ExecutorLike = None,
     certificate: PathLike | None = None,
+    checkpoint: PathLike | None = None,
     memory_limit: int | None = None,
     tol: float = 0,
     keep_zeros: bool = False,
@@ -53,12 +59,19 @@ def minimize(
             and the bound are those of the others. "auto" takes as many as pay for a solve.
         seed: With the same seed and no time limit, "fast" and "balanced" return the same
             ordering on any number of threads.
-        threads: How many threads may work; by default one per core.
+        threads: How many threads may work; by default one per core. With an executor, how many
+            tasks are out at once; by default one per worker.
         progress: True for a bar on standard error, or a callable that receives a `Progress` a
             few times a second. An exception from it stops the search and reaches the caller.
         weighted: Minimise the largest `|a_ij| * |i - j|` instead. The widths are then floats.
+        executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
+            long searches of the "exact" effort in pieces. If its tasks keep failing, the best
+            ordering so far is returned with a RuntimeWarning.
         certificate: A file to write, from which `verify` can check the ordering and the bound,
             also after the time limit or Ctrl-C.
+        checkpoint: A file that is read if it exists, and written now and then and at every stop.
+            So the same call, repeated, goes on where it stopped. One that is damaged, or is for
+            another graph or question, raises ValueError and stays as it is.
         memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
@@ -75,21 +88,15 @@ def minimize(
     limits = _arguments.limits(time_limit, threads, memory_limit)
     if certificate is not None and border != 0:
         raise ValueError("a certificate is about the whole matrix, so it takes no border")
-    writing = destination(certificate, A)
     reporter = reporter_for(progress, "minimising", weighted)
+    run = LongRun(A, reporter, executor, certificate, checkpoint)
     graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
-    try:
-        outside = _choose_border(graph, border, initial)
-        inner = _border.inner_graph(graph, outside)
-        if outside and limits[0] is not None:
-            limits = max(limits[0] - (perf_counter() - started), 0), *limits[1:]
-        with writing as draft:
-            found, nodes, raised = _core.minimize(
-                inner, settings, start, (*limits, reporter), draft
-            )
-    finally:
-        if reporter is not None:
-            reporter.close()
+    outside = _choose_border(graph, border, initial)
+    inner = _border.inner_graph(graph, outside)
+    if outside and limits[0] is not None:
+        limits = max(limits[0] - (perf_counter() - started), 0), *limits[1:]
+    with run.searching(inner, question_of(None, weighted), limits) as arguments:
+        found, nodes, raised = _core.minimize(inner, settings, start, *arguments)
     result = to_ordering(found, nodes, perf_counter() - started, labels)
     if outside:
         _set_border(result, inner, outside, labels)
@@ -99,7 +106,9 @@ def minimize(
         raise Interrupted(result) from None
     if isinstance(raised, MemoryError):
         raised.result = result  # type: ignore[attr-defined]
-    if raised is not None:
+    if isinstance(raised, TasksKeepFailing):
+        warnings.warn(f"the search ended early: {raised}", RuntimeWarning, stacklevel=2)
+    elif raised is not None:
         raise raised
     return result
 

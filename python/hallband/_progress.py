@@ -11,6 +11,9 @@ from hallband._results import Progress, shown
 ProgressArgument: TypeAlias = bool | Callable[[Progress], object] | None
 
 _SECONDS_BETWEEN_REPORTS = 0.2
+_WITH_ESTIMATE = "{l_bar}{bar}| {elapsed}{postfix}"
+_WITHOUT_ESTIMATE = "{desc}: {elapsed}{postfix}"
+_UNITS = [("years", 365 * 86_400), ("days", 86_400), ("h", 3600), ("min", 60)]
 
 
 def reporter_for(progress: ProgressArgument, title: str, weighted: bool = False) -> Reporter | None:
@@ -18,7 +21,11 @@ def reporter_for(progress: ProgressArgument, title: str, weighted: bool = False)
 
 
 class Reporter:
-    """Passes the core's reports on a few times a second; closes the bar, if there is one."""
+    """Passes the core's reports on a few times a second; closes the bar, if there is one.
+
+    Attributes:
+        earlier_seconds: The time of the runs before a checkpoint, which counts as done.
+    """
 
     def __init__(self, progress: ProgressArgument, title: str, weighted: bool) -> None:
         if progress is not True and not callable(progress):
@@ -27,28 +34,40 @@ class Reporter:
         self._receive = self._draw if progress is True else progress
         self._title, self._width_type = title, float if weighted else int
         self._bar: Any = None
-        self._due = 0.0
+        self._due = self.earlier_seconds = 0.0
 
-    def __call__(self, seconds: float, nodes: int, fraction: float, *bounds: float | None) -> None:
+    def __call__(
+        self, seconds: float, nodes: int, seconds_left: float | None, *bounds: float | None
+    ) -> None:
         if seconds >= self._due:
             self._due = seconds + _SECONDS_BETWEEN_REPORTS
-            widths = (None if bound is None else self._width_type(bound) for bound in bounds)
-            self._receive(Progress(seconds, nodes, fraction, *widths))
+            done = self.earlier_seconds + seconds
+            fraction = 0.0 if seconds_left is None else done / (done + seconds_left)
+            lower, width = (None if bound is None else self._width_type(bound) for bound in bounds)
+            self._receive(Progress(seconds, nodes, fraction, lower, width, seconds_left))
 
     def _draw(self, state: Progress) -> None:
         if self._bar is None:
-            layout = "{l_bar}{bar}| {elapsed}{postfix}"
-            self._bar = open_bar(total=1.0, desc=self._title, bar_format=layout)
-        self._bar.n = max(self._bar.n, state.fraction)
-        if state.bandwidth is None:
-            self._bar.set_postfix_str(f"{state.nodes:,} nodes" if state.nodes else "")
-        else:
-            width, lower = shown(state.bandwidth), shown(state.lower_bound)
-            self._bar.set_postfix_str(f"bandwidth {width}, at least {lower}")
+            self._bar = open_bar(total=1.0, desc=self._title, bar_format=_WITHOUT_ESTIMATE)
+        facts = [] if state.seconds_left is None else [f"{_duration(state.seconds_left)} left"]
+        if state.bandwidth is not None:
+            facts.append(f"bandwidth {shown(state.bandwidth)}, at least {shown(state.lower_bound)}")
+        elif state.nodes:
+            facts.append(f"{state.nodes:,} nodes")
+        self._bar.bar_format = _WITHOUT_ESTIMATE if state.seconds_left is None else _WITH_ESTIMATE
+        self._bar.n = state.fraction
+        self._bar.set_postfix_str(", ".join(facts))
 
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
+
+
+def _duration(seconds: float) -> str:
+    """In the largest unit of which there are two, since an estimate has few sure digits."""
+    unit, length = next(((unit, length) for unit, length in _UNITS if seconds >= 2 * length), ("s", 1))
+    count = max(seconds / length, 1)
+    return f"about {count:.0f} {unit}" if count < 1e4 else f"about {count:.0e} {unit}"
 
 
 def open_bar(**settings: Any) -> Any:

@@ -6,10 +6,11 @@ from time import perf_counter
 from typing import Any
 
 from hallband import _arguments, _core
-from hallband._certificates import PathLike, destination
+from hallband._checkpoints import question_of
+from hallband._drafts import PathLike
+from hallband._long_run import LongRun
 from hallband._matrix import MatrixLike, labelled_graph
-from hallband._parallel.coordinator import recognize_on
-from hallband._parallel.workers import ExecutorLike, check_executor
+from hallband._parallel.workers import ExecutorLike, TasksKeepFailing
 from hallband._progress import ProgressArgument, reporter_for
 from hallband._results import Recognition, Stats, Width, labels_in_order
 
@@ -28,6 +29,7 @@ def recognize(
     weighted: bool = False,
     executor: ExecutorLike = None,
     certificate: PathLike | None = None,
+    checkpoint: PathLike | None = None,
     depth: int | None = None,
     memory_limit: int | None = None,
     tol: float = 0,
@@ -46,9 +48,12 @@ def recognize(
             few times a second. An exception from it stops the search and reaches the caller.
         weighted: Ask for `|a_ij| * |i - j| <= k` on every edge instead.
         executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
-            search in pieces. If its tasks keep failing, the result is undecided.
+            long searches in pieces. If its tasks keep failing, the result is undecided.
         certificate: A file to write, from which `verify` can check a yes or a no. An undecided
             result writes none.
+        checkpoint: A file that is read if it exists, and written now and then and at every stop.
+            So the same call, repeated, goes on where it stopped. One that is damaged, or is for
+            another graph or `k`, raises ValueError and stays as it is.
         depth: For "mb-ps": how many last positions to enumerate; 2 by default.
         memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
@@ -56,29 +61,23 @@ def recognize(
     """
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
-    is_plain = time_limit is threads is memory_limit is executor is None
-    if is_plain and certificate is None and progress is None:
-        # On a tiny graph, the steps below would take a tenth of the call.
+    if executor is certificate is checkpoint is progress is None:
+        # On a tiny graph, the steps of the other branch would take much of the call.
+        options = _NO_LIMITS
+        if not time_limit is threads is memory_limit is None:
+            options = *_arguments.limits(time_limit, threads, memory_limit), None
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
-        answer, nodes = _core.recognize(graph, *question, _NO_LIMITS, None)
-        return to_recognition(answer, nodes, perf_counter() - started, labels, k, method)
-    limits = _arguments.limits(time_limit, threads, memory_limit)
-    if executor is not None:
-        check_executor(executor)
-        if certificate is not None:
-            raise ValueError("a certificate cannot be written on an executor; use threads instead")
-    writing = destination(certificate, A)
-    reporter = None if progress is None else reporter_for(progress, f"k = {k}")
-    graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
-    try:
-        if executor is None:
-            with writing as draft:
-                answer, nodes = _core.recognize(graph, *question, (*limits, reporter), draft)
-        else:
-            answer, nodes = recognize_on(executor, graph, question, limits, reporter)
-    finally:
-        if reporter is not None:
-            reporter.close()
+        answer, nodes, raised = _core.recognize(graph, *question, options, None)
+    else:
+        limits = _arguments.limits(time_limit, threads, memory_limit)
+        run = LongRun(A, reporter_for(progress, f"k = {k}"), executor, certificate, checkpoint)
+        graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
+        with run.searching(graph, question_of(k, weighted), limits) as arguments:
+            answer, nodes, raised = _core.recognize(graph, *question, *arguments)
+    if isinstance(raised, TasksKeepFailing):
+        answer = (None, None, str(raised)) if answer[0] is None else answer
+    elif raised is not None:
+        raise raised
     return to_recognition(answer, nodes, perf_counter() - started, labels, k, method)
 
 

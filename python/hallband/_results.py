@@ -49,9 +49,11 @@ class Progress:
     Attributes:
         seconds: Time since the search began.
         nodes: Search nodes so far.
-        fraction: A rough estimate, from 0 to 1, of the share of the search that is finished.
-            In `minimize` it is the share of the gap between the bounds that has closed.
+        fraction: The share of the whole time that has passed, by `seconds_left`, and with the
+            runs before a checkpoint. It is 0 while there is no estimate.
         lower_bound, bandwidth: In `minimize`, the best so far; otherwise None.
+        seconds_left: An estimate from random samples of the search, or None if there is no sound
+            one. It assumes that no (narrower) ordering turns up, and ignores `time_limit`.
     """
 
     seconds: float
@@ -59,6 +61,7 @@ class Progress:
     fraction: float
     lower_bound: Width | None = None
     bandwidth: Width | None = None
+    seconds_left: float | None = None
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -5,17 +5,35 @@ from __future__ import annotations
 import io
 import json
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
 from hallband._cli.commands import INTERRUPTED
 from hallband._cli.parser import UsageError, build_parser
+from hallband._signals import on_sigterm
 
 _ERROR = 2
+_TERMINATED = 128 + signal.SIGTERM
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
+    is_terminated = False
+
+    def stop() -> None:
+        # A scheduler may repeat the signal, which must not cut the writing of the results short.
+        nonlocal is_terminated
+        if not is_terminated:
+            is_terminated = True
+            raise KeyboardInterrupt
+
+    with on_sigterm(stop):
+        status = _run(arguments)
+    return _TERMINATED if is_terminated and status == INTERRUPTED else status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the terminal's code page lacks must not lose the result.
         sys.stdout.reconfigure(errors="backslashreplace")

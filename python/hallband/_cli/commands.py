@@ -66,33 +66,31 @@ def recognize(options: Namespace) -> Report:
             + f" {options.certificate}"
         )
     lines += outputs.write(options, file, result)
+    lines += [] if options.checkpoint is None else [f"wrote {options.checkpoint}"]
     return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, status)
 
 
 def minimize(options: Namespace) -> Report:
     outputs.check(options)
-    file, status = _read(options), 0
-    try:
-        result = hb.minimize(
-            file,
-            effort=options.effort,
-            seed=options.seed,
-            border=options.border,
-            **_search_keywords(options),
-        )
-    except hb.Interrupted as interrupted:
-        result, status = interrupted.result, INTERRUPTED
+    file, status, keywords = _read(options), 0, _search_keywords(options)
+    keywords |= {"effort": options.effort, "seed": options.seed, "border": options.border}
+    with connect(options.scheduler) as client:
+        try:
+            result = hb.minimize(file, executor=client, **keywords)
+        except hb.Interrupted as interrupted:
+            result, status = interrupted.result, INTERRUPTED
     lines = ["interrupted; the best so far:"] if status else []
     lines += [_gap(result), _cost(result.stats), _ordering(result.perm.tolist(), result.labels)]
     lines.append(f"lower bound: {result.reason}")
     lines += [] if options.certificate is None else [f"wrote {options.certificate}"]
     lines += outputs.write(options, file, result)
+    lines += [] if options.checkpoint is None else [f"wrote {options.checkpoint}"]
     return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, status)
 
 
 def verify(options: Namespace) -> Report:
     file = _read(options)
-    limits = {"time_limit": options.time_limit, "memory_limit": options.memory_limit}
+    limits = {name: getattr(options, name) for name in ("time_limit", "threads", "memory_limit")}
     keywords = limits | _graph_keywords(options) | {"progress": shows_progress(options)}
     try:
         proved = hb.verify(file, options.certificate, **keywords)
@@ -144,8 +142,8 @@ def _graph_keywords(options: Namespace) -> dict[str, Any]:
 
 
 def _search_keywords(options: Namespace) -> dict[str, Any]:
-    names = ("method", "time_limit", "threads", "memory_limit", "weighted", "certificate")
-    limits = {name: getattr(options, name) for name in names}
+    names = ("method", "time_limit", "threads", "memory_limit", "weighted")
+    limits = {name: getattr(options, name) for name in (*names, "certificate", "checkpoint")}
     return limits | _graph_keywords(options) | {"progress": shows_progress(options)}
 
 

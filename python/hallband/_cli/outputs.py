@@ -32,7 +32,7 @@ _FLAGS = ("perm", "output", "plot")
 def check(options: Namespace) -> None:
     """Refuses, before any search, what `write` would fail on."""
     taken = {} if options.file == "-" else {Path(options.file).resolve(): "the input"}
-    for flag, path in _requested(options, ("certificate", *_FLAGS)):
+    for flag, path in _requested(options, ("certificate", "checkpoint", *_FLAGS)):
         target = Path(path).resolve()
         if target in taken:
             raise ValueError(f"--{flag} {path} is the same file as {taken[target]}")

@@ -71,10 +71,11 @@ def build_parser() -> argparse.ArgumentParser:
     recognize = add(
         commands.recognize,
         "decide whether the matrix can be reordered to bandwidth at most k",
-        "exit status: 0 yes, 1 no, 2 error, 3 undecided, 130 interrupted\n\n"
+        "exit status: 0 yes, 1 no, 2 error, 3 undecided, 130 Ctrl-C, 143 SIGTERM\n\n"
         "examples:\n"
         "  hallband recognize matrix.mtx 64\n"
-        "  hallband recognize matrix.mtx.gz 179 --time-limit 60 --json",
+        "  hallband recognize matrix.mtx.gz 179 --time-limit 60 --json\n"
+        "  hallband recognize matrix.mtx 375 --checkpoint run.ckpt",
     )
     _add_input(recognize)
     recognize.add_argument("k", type=number, metavar="K", help="the bandwidth to reach")
@@ -89,15 +90,18 @@ def build_parser() -> argparse.ArgumentParser:
     minimize = add(
         commands.minimize,
         "find a narrow ordering and a lower bound",
-        "Ctrl-C ends the search and reports the best ordering so far, with exit status 130.\n\n"
+        "Ctrl-C or SIGTERM ends the search, which reports and writes the best ordering so far.\n"
+        "The exit status is then 130 or 143.\n\n"
         "examples:\n"
         "  hallband minimize matrix.mtx\n"
         "  hallband minimize matrix.mtx --time-limit 10 --output narrow.mtx --plot narrow.png\n"
-        "  hallband minimize edges.csv --effort fast --perm order.txt",
+        "  hallband minimize edges.csv --effort fast --perm order.txt\n"
+        "  hallband minimize matrix.mtx --effort exact --checkpoint run.ckpt",
     )
     _add_input(minimize)
     _add_search(minimize, MINIMIZE_METHODS)
     _add_weighted(minimize)
+    _add_scheduler(minimize)
     _add_outputs(minimize)
     minimize.add_argument(
         "--effort", choices=EFFORTS, help="default: balanced, or exact with a time limit"
@@ -121,6 +125,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_input(verify)
     verify.add_argument("certificate", metavar="CERTIFICATE", help="as --certificate wrote it")
+    _add_threads(verify)
     _add_limits(verify, "for the checker's tables (default: 4 GiB)")
 
     counting = add(
@@ -205,10 +210,14 @@ def _add_search(parser: argparse.ArgumentParser, methods: list[str]) -> None:
         metavar="NAME",
         help=f"one of {', '.join(methods)} (default: auto)",
     )
+    _add_threads(parser)
+    _add_limits(parser, "for an engine's tables (default: 1 GiB)")
+
+
+def _add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threads", type=int, metavar="N", help="default: OMP_NUM_THREADS, or one per core"
     )
-    _add_limits(parser, "for an engine's tables (default: 1 GiB)")
 
 
 def _add_limits(parser: argparse.ArgumentParser, memory_help: str) -> None:
@@ -224,6 +233,12 @@ def _add_limits(parser: argparse.ArgumentParser, memory_help: str) -> None:
 def _add_outputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--certificate", metavar="OUT", help="write a proof of the result, for 'hallband verify'"
+    )
+    parser.add_argument(
+        "--checkpoint",
+        metavar="FILE",
+        help="go on from this file if it exists, and save the search there now and then and at "
+        "every stop",
     )
     parser.add_argument(
         "--perm",

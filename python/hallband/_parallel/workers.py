@@ -72,6 +72,12 @@ class Workers:
                     self._count = sum(client.nthreads().values())
         return max(self._count, 1)
 
+    def fork_now(self) -> None:
+        """A pool that forks does so at its first task, which is unsafe once other threads run."""
+        context = getattr(self._executor, "_mp_context", None)
+        if context is not None and context.get_start_method() == "fork":
+            self.submit(_core.default_threads)
+
     @property
     def stop_check(self) -> Callable[..., None] | None:
         """A progress callback that ends a search once it is not wanted. It cannot travel."""
@@ -123,6 +129,9 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._is_closed = True
         if self._client is not None:
             # Cancelling the wrappers one by one would race with their results.

@@ -48,6 +48,11 @@ impl PyGraph {
 
 #[pymethods]
 impl PyGraph {
+    /// Stands for it in a checkpoint.
+    fn digest(&self, py: Python<'_>) -> Vec<u8> {
+        py.detach(|| self.0.digest().to_vec())
+    }
+
     /// Only for pickle.
     #[new]
     fn new(pickled: &[u8]) -> PyResult<Self> {

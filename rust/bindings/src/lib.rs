@@ -1,8 +1,9 @@
 //! The private extension module `hallband._core`: converts, releases the GIL, polls signals.
 
 mod bandwidths;
+mod checkpoint;
 mod convert;
-mod coordinator;
+mod dispatcher;
 mod files;
 mod graph;
 mod search;
@@ -13,7 +14,7 @@ mod verify;
 
 use hallband_core::Backend;
 use hallband_core::Method;
-use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, available_cores};
+use hallband_core::runtime::DEFAULT_MEMORY_LIMIT;
 use hallband_core::{MAX_VERTICES, SWITCHES, Settings};
 use hallband_io::MOST_UNBACKED_VERTICES;
 use pyo3::prelude::*;
@@ -28,24 +29,19 @@ fn kernel() -> PyResult<&'static str> {
     convert::backend().map(Backend::name)
 }
 
-/// How many threads a call uses unless it is told.
-#[pyfunction]
-fn default_threads() -> usize {
-    supervise::threads_from_environment().unwrap_or_else(available_cores)
-}
-
 // Arrays and the environment are read in place, on the strength of the GIL.
 #[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<solver::PySolver>()?;
     module.add_class::<graph::PyGraph>()?;
-    module.add_class::<coordinator::PyCoordinator>()?;
-    module.add_function(wrap_pyfunction!(default_threads, module)?)?;
+    module.add_class::<checkpoint::PyCheckpoint>()?;
+module.add_class::<dispatcher::PyDispatcher>()?;
+    module.add_function(wrap_pyfunction!(supervise::default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
     module.add_function(wrap_pyfunction!(bandwidths::bandwidths_of_items, module)?)?;
     module.add_function(wrap_pyfunction!(bandwidths::bandwidths_of_stack, module)?)?;
     module.add_function(wrap_pyfunction!(convert::check_build, module)?)?;
-    module.add_function(wrap_pyfunction!(coordinator::run_task, module)?)?;
+    module.add_function(wrap_pyfunction!(dispatcher::run_task, module)?)?;
     module.add_function(wrap_pyfunction!(files::compress_rows, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_graph6, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_table, module)?)?;

@@ -1,7 +1,5 @@
 //! Recognition and minimisation, of one graph or of a batch.
 
-use std::path::PathBuf;
-
 use hallband_core::runtime::{Control, Error, Halt};
 use hallband_core::{Method, Minimized, Recognition, Request, Vertex};
 use numpy::PyReadonlyArray1;
@@ -9,16 +7,16 @@ use pyo3::prelude::*;
 
 use crate::convert::{self, Permutation, to_python_error};
 use crate::graph::{PyGraph, Width};
-use crate::supervise::{CallLimits, supervise_batch, supervise_writing};
+use crate::supervise::{CallLimits, Extras, supervise_batch, supervise_search};
 
 /// Feasibility, witness and reason.
-pub type Answer<'py> = (Option<bool>, Option<Permutation<'py>>, String);
+type Answer<'py> = (Option<bool>, Option<Permutation<'py>>, String);
 /// The permutation, its width, the lower bound, the initial width, the history and the reason.
 type Ordering<'py> = (Permutation<'py>, [Width; 3], Vec<(f64, Width, Width)>, String);
 /// For the first few graphs the result, nodes and seconds; then the error that the next one raised.
 type Outcomes<T> = (Vec<(T, u64, f64)>, Option<PyErr>);
 
-pub fn answer(py: Python<'_>, found: Recognition) -> Answer<'_> {
+fn answer(py: Python<'_>, found: Recognition) -> Answer<'_> {
     (found.feasible, found.order.map(|order| convert::permutation(py, &order)), found.reason)
 }
 
@@ -50,6 +48,7 @@ fn ordering<'py>(py: Python<'py>, graph: &PyGraph, found: Minimized) -> Ordering
     (convert::permutation(py, &found.order), widths, history.collect(), found.reason)
 }
 
+/// Also returns the exception that stopped the search, if one did.
 #[pyfunction]
 pub fn recognize<'py>(
     py: Python<'py>,
@@ -58,14 +57,16 @@ pub fn recognize<'py>(
     name: &str,
     depth: Option<usize>,
     options: CallLimits,
-    certificate: Option<PathBuf>,
-) -> PyResult<(Answer<'py>, u64)> {
+    extras: Option<Extras>,
+) -> PyResult<(Answer<'py>, u64, Option<PyErr>)> {
     let method = method(name, depth)?;
-    let run = supervise_writing(py, options, certificate, |control| {
-        hallband_core::recognize(&graph.goal(k), method, control)
+    let run = supervise_search(py, options, extras, |run, control| {
+        hallband_core::recognize_in(run, &graph.goal(k), method, control)
     });
-    let (found, nodes) = run.unless_raised()?;
-    Ok((answer(py, found.map_err(to_python_error)?), nodes))
+    match run.result {
+        Ok(found) => Ok((answer(py, found), run.nodes, run.raised)),
+        Err(error) => Err(run.raised.unwrap_or_else(|| to_python_error(error))),
+    }
 }
 
 /// Also returns the exception that stopped the search, so that its result is not lost.
@@ -76,13 +77,13 @@ pub fn minimize<'py>(
     settings: (String, String, u64),
     initial: Option<PyReadonlyArray1<'_, i64>>,
     options: CallLimits,
-    certificate: Option<PathBuf>,
+    extras: Option<Extras>,
 ) -> PyResult<(Ordering<'py>, u64, Option<PyErr>)> {
     let (effort, name, seed) = settings;
     let initial = initial.map(|initial| convert::order(&initial, graph.n())).transpose()?;
     let request = request(&effort, &name, initial.as_deref(), seed)?;
-    let run = supervise_writing(py, options, certificate, |control| {
-        hallband_core::minimize(&graph.0, &request, control)
+    let run = supervise_search(py, options, extras, |run, control| {
+        hallband_core::minimize_in(run, &graph.0, &request, control)
     });
     Ok((ordering(py, graph, run.result.map_err(to_python_error)?), run.nodes, run.raised))
 }

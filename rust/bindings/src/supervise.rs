@@ -4,10 +4,13 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use hallband_core::runtime::{Control, Halt, Limits, Observer, Progress};
+use hallband_core::LongRun;
+use hallband_core::runtime::{Control, Halt, Limits, Observer, Progress, available_cores};
 use pyo3::prelude::*;
 
+use crate::checkpoint::PyCheckpoint;
 use crate::convert::halt_to_python_error;
+use crate::dispatcher::PyDispatcher;
 use crate::tuning;
 
 /// A batch begins no further graph after this long, so that the rest can be shared out again.
@@ -22,6 +25,11 @@ fn new_control(limits: Limits, observer: Observer) -> Control {
 /// Seconds, threads, bytes of memory and the progress callback, all validated in Python.
 #[derive(FromPyObject)]
 pub struct CallLimits(pub Option<f64>, pub Option<usize>, pub usize, pub Option<Py<PyAny>>);
+
+/// What a search may have beside its limits: a certificate to write, a checkpoint, the dispatcher of
+/// an executor, and whether progress reports should say how long is left.
+#[derive(FromPyObject, Default)]
+pub struct Extras(Option<PathBuf>, Option<Py<PyCheckpoint>>, Option<Py<PyDispatcher>>, bool);
 
 /// How supervised work ended.
 pub struct Supervised<T> {
@@ -43,19 +51,29 @@ pub fn supervise<T: Send>(
     options: CallLimits,
     work: impl FnOnce(&Control) -> T + Send,
 ) -> Supervised<T> {
-    supervise_writing(py, options, None, work)
+    supervise_search(py, options, None, |_, control| work(control))
 }
 
-/// The same, for work that may write a certificate.
-pub fn supervise_writing<T: Send>(
+/// The same, for a recognition or a minimisation.
+pub fn supervise_search<T: Send>(
     py: Python<'_>,
     options: CallLimits,
-    certificate: Option<PathBuf>,
-    work: impl FnOnce(&Control) -> T + Send,
+    extras: Option<Extras>,
+    work: impl FnOnce(&LongRun, &Control) -> T + Send,
 ) -> Supervised<T> {
+    let Extras(certificate, checkpoint, dispatcher, foresees) = extras.unwrap_or_default();
+    let (checkpoint, dispatcher) = (checkpoint.as_ref().map(Py::get), dispatcher.as_ref().map(Py::get));
+    let run = LongRun {
+        checkpoint: checkpoint.map(|given| given.checkpoint.clone()),
+        dispatcher: dispatcher.map(|given| given.dispatcher.clone()),
+        foresees,
+    };
     let ((result, nodes, halt), raised) = observe(py, options, |limits, observer, _| {
-        let control = certificate.into_iter().fold(new_control(limits, observer), Control::with_certificate);
-        (work(&control), control.nodes(), control.halted())
+        let control = new_control(limits, observer)
+            .after_runs(checkpoint.map_or(0, |given| given.earlier_runs))
+            .with_workers(dispatcher.map_or(1, |given| given.workers));
+        let control = certificate.into_iter().fold(control, Control::with_certificate);
+        (work(&run, &control), control.nodes(), control.halted())
     });
     let out_of_memory = || halt.filter(|&halt| halt == Halt::OutOfMemory).map(halt_to_python_error);
     Supervised { result, nodes, raised: raised.or_else(out_of_memory) }
@@ -93,6 +111,12 @@ pub fn supervise_batch<T: Send>(
     raised.map_or(Ok(result), Err)
 }
 
+/// How many threads a call uses unless it is told.
+#[pyfunction]
+pub fn default_threads() -> usize {
+    threads_from_environment().unwrap_or_else(available_cores)
+}
+
 /// Dask, joblib and job schedulers set these so that their workers share the cores. Read with the
 /// GIL held, because another Python thread may be changing the environment.
 pub fn threads_from_environment() -> Option<usize> {
@@ -115,7 +139,7 @@ fn observe<T: Send>(
     let report = |py: Python<'_>, progress: Progress| {
         py.check_signals()?;
         let (lower, width) = progress.bounds.unzip();
-        let state = (progress.seconds, progress.nodes, progress.fraction, lower, width);
+        let state = (progress.seconds, progress.nodes, progress.seconds_left, lower, width);
         callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
     };
     // Attaching fails once the interpreter has shut down, which also stops the work.

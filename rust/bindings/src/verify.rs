@@ -11,7 +11,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyMemoryError, PyTimeoutError};
 use pyo3::prelude::*;
 
-use crate::supervise::CallLimits;
+use crate::supervise::{CallLimits, default_threads};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -51,7 +51,10 @@ impl Watch {
         if self.seconds.is_some_and(|limit| elapsed >= limit) {
             return Err(PyTimeoutError::new_err("the time limit ran out"));
         }
-        let state = (elapsed, 0, (self.bytes_read.get() as f64 / self.size.max(1) as f64).min(1.0));
+        // The file says nothing of how long a listing takes, which is redone once all has been read.
+        let (read, unread) = (self.bytes_read.get(), self.size.saturating_sub(self.bytes_read.get()));
+        let seconds_left = (read > 0 && unread > 0).then(|| elapsed * unread as f64 / read as f64);
+        let state = (elapsed, 0, seconds_left, None::<f64>, None::<f64>);
         self.callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
     }
 }
@@ -71,13 +74,14 @@ impl Read for Watched<'_> {
 /// `edges_for(weighted)` returns the number of vertices, and the two ends and the weight of each edge.
 #[pyfunction]
 pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: CallLimits) -> PyResult<Outcome> {
-    let (CallLimits(seconds, _, memory, callback), started) = (options, Instant::now());
+    let (CallLimits(seconds, threads, memory, callback), started) = (options, Instant::now());
+let threads = threads.unwrap_or_else(default_threads);
     py.detach(|| {
         let file = File::open(path)?;
         let (size, due, bytes_read, raised) =
             (file.metadata()?.len(), Cell::default(), Cell::new(0), OnceCell::new());
         let watch = Watch { seconds, callback, started, due, bytes_read, size, raised };
-        let limits = Limits { memory, poll: Box::new(|| watch.poll()) };
+        let limits = Limits { memory, threads, poll: Box::new(|| watch.poll()) };
         let checked = Certificate::open(BufReader::new(Watched(file, &watch)), limits).and_then(|opened| {
             let is_weighted = opened.is_weighted();
             let (n, edges) = watch.attached(|py| edges(py, &edges_for, is_weighted)).ok_or(Error::Stopped)?;

@@ -48,7 +48,9 @@ pub(crate) use require;
 pub struct Limits<'a> {
     /// Bytes for the graph and all tables.
     pub memory: usize,
-    /// Called every millisecond or so; returns whether to go on.
+    /// How many threads may redo a listing.
+    pub threads: usize,
+    /// Called on the caller's thread every few milliseconds; returns whether to go on.
     pub poll: Box<dyn FnMut() -> bool + 'a>,
 }
 
@@ -151,11 +153,16 @@ impl<'a> Input<'a> {
     /// Counts simple operations, and now and then asks whether to go on.
     pub fn work(&mut self, amount: usize) -> Result<()> {
         self.work += amount;
-        if self.work >= WORK_BETWEEN_POLLS {
-            self.work = 0;
-            return if (self.limits.poll)() { Ok(()) } else { Err(Error::Stopped) };
-        }
-        Ok(())
+        if self.work >= WORK_BETWEEN_POLLS { self.poll() } else { Ok(()) }
+    }
+
+    pub fn poll(&mut self) -> Result<()> {
+        self.work = 0;
+        if (self.limits.poll)() { Ok(()) } else { Err(Error::Stopped) }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.limits.threads
     }
 
     /// To be called before anything is allocated that can outgrow the graph.

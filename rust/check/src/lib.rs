@@ -1,13 +1,15 @@
 //! Checks a bandwidth certificate against a graph. `docs/certificate-format.md` specifies the format,
-//! and says why each rule is sound. Nothing here searches: the certificate makes every choice.
+//! and says why each rule is sound. The certificate makes every choice; only a listing is redone here.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod counting;
 mod graph;
 mod input;
+mod listing;
 mod pieces;
 mod prefixes;
+mod sets;
 mod windows;
 
 use std::io::BufRead;
@@ -29,6 +31,7 @@ pub struct Verification {
 /// A certificate of which only the header has been read.
 pub struct Certificate<'a> {
     input: Input<'a>,
+    version: usize,
     is_weighted: bool,
 }
 
@@ -36,14 +39,18 @@ impl<'a> Certificate<'a> {
     /// Takes the text, compressed or not.
     pub fn open(file: impl BufRead + 'a, limits: Limits<'a>) -> Result<Self> {
         let mut input = Input::new(decompressed(file)?, limits);
-        input.checking(|input| {
+        let version = input.checking(|input| {
             require!(input.step()? == "hallband-certificate", "this is no hallband certificate");
-            require!(input.word()? == "1", "the format version is not 1; a later release may read it");
+            require!(
+                ["1", "2"].contains(&input.word()?),
+                "the format version is not 1 or 2; a later release may read it"
+            );
+            let version = input.as_number(3)?;
             let kind = input.step()?;
             require!(kind == "plain" || kind == "weighted", "expected `plain` or `weighted`");
-            Ok(())
+            Ok(version)
         })?;
-        Ok(Self { is_weighted: input.is_at("weighted"), input })
+        Ok(Self { version, is_weighted: input.is_at("weighted"), input })
     }
 
     /// Whether widths are weights times lengths.
@@ -54,11 +61,11 @@ impl<'a> Certificate<'a> {
     /// Checks the rest against the graph of `n` vertices with these edges.
     pub fn check(mut self, n: usize, edges: impl Iterator<Item = Edge>) -> Result<Verification> {
         let graph = Graph::new(n, edges, self.is_weighted, &mut self.input)?;
-        self.input.checking(|input| check_claims(graph, self.is_weighted, input))
+        self.input.checking(|input| check_claims(graph, self.version, self.is_weighted, input))
     }
 }
 
-fn check_claims(graph: Graph, is_weighted: bool, input: &mut Input) -> Result<Verification> {
+fn check_claims(graph: Graph, version: usize, is_weighted: bool, input: &mut Input) -> Result<Verification> {
     let (claimed, given) =
         ((input.number(usize::MAX)?, input.number(usize::MAX)?), (graph.n(), graph.edges()));
     require!(claimed == given, "it is for (vertices, edges) = {claimed:?}, but the graph has {given:?}");
@@ -73,7 +80,7 @@ fn check_claims(graph: Graph, is_weighted: bool, input: &mut Input) -> Result<Ve
     if input.is_at("bound") {
         let bound = input.real()?;
         require!(bound > 0.0 && (is_weighted || bound.fract() == 0.0), "{bound} cannot be a bound");
-        refute(graph.narrower_than(bound), input)?;
+        refute(graph.narrower_than(bound), version, input)?;
         proved.lower_bound = bound;
     }
     require!(input.is_at("end"), "expected `end`");
@@ -82,7 +89,7 @@ fn check_claims(graph: Graph, is_weighted: bool, input: &mut Input) -> Result<Ve
 }
 
 /// Checks that no order keeps every edge within its reach, and reads the word after the proof.
-fn refute(mut graph: Graph, input: &mut Input) -> Result<()> {
+fn refute(mut graph: Graph, version: usize, input: &mut Input) -> Result<()> {
     loop {
         input.work(graph.n() + graph.edges())?;
         let n = graph.n();
@@ -97,8 +104,9 @@ fn refute(mut graph: Graph, input: &mut Input) -> Result<()> {
             "ball" => return counting::check_ball(&graph, input).and_then(|()| input.step().map(drop)),
             "first" => return counting::check_first(&graph, input).and_then(|()| input.step().map(drop)),
             "spine" => return counting::check_spine(&graph, input).and_then(|()| input.step().map(drop)),
-            "prefixes" => return pieces::check(prefixes::Prefixes::read(&graph, input)?, input),
-            "windows" => return pieces::check(windows::Windows::read(&graph, input)?, input),
+            "prefixes" => return pieces::check(&mut prefixes::Prefixes::read(&graph, input)?, "end", input),
+            "windows" => return pieces::check(&mut windows::Windows::read(&graph, input)?, "end", input),
+"listing" if version >= 2 => return listing::check(&graph, input),
             _ => return Err(Error::Invalid("expected a reduction or a refutation".into())),
         };
     }

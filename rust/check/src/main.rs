@@ -61,7 +61,8 @@ fn run(arguments: &[String]) -> Fallible<ExitCode> {
     };
     let (n, edges) = read_matrix(matrix).map_err(|error| format!("{matrix}: {error}"))?;
     let file = BufReader::new(File::open(certificate).map_err(|error| format!("{certificate}: {error}"))?);
-    let outcome = Certificate::open(file, Limits { memory, poll: Box::new(|| true) })
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let outcome = Certificate::open(file, Limits { memory, threads, poll: Box::new(|| true) })
         .and_then(|opened| Ok((opened.is_weighted(), opened.check(n, edges.into_iter())?)));
     match outcome {
         Ok((is_weighted, proved)) => {

@@ -20,12 +20,12 @@ pub trait Rules {
     fn apply(&mut self, piece: &mut Self::Piece, input: &mut Input) -> Result<bool>;
 }
 
-/// Checks steps up to the word `end`. One attempt at the whole must succeed, and every piece given.
-pub fn check<R: Rules>(mut rules: R, input: &mut Input) -> Result<()> {
+/// Checks steps up to `last_word`. One attempt at the whole must succeed, and every piece given.
+pub fn check<R: Rules>(rules: &mut R, last_word: &str, input: &mut Input) -> Result<()> {
     // Each with whether it was given.
     let mut pieces: HashMap<usize, (R::Piece, bool)> = HashMap::new();
     let (mut current, mut is_refuted) = (None, false);
-    while input.step()? != "end" {
+    while input.step()? != last_word {
         if input.is_at("@") {
             let number = *current.insert(input.number(1 << 32)?);
             if let std::collections::hash_map::Entry::Vacant(entry) = pieces.entry(number) {

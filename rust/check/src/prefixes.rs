@@ -5,33 +5,13 @@ use std::collections::HashMap;
 use crate::graph::Graph;
 use crate::input::{Error, Input, Result, require};
 use crate::pieces::Rules;
+use crate::sets::{Set, both, count_both, holds, set_of};
 
 /// A prefix has verdict `v` if it fails even without the deadlines that prefixes shorter than `v` set.
 type Verdict = usize;
 /// It fails only if a piece that was given does.
 const CONDITIONAL: Verdict = 0;
 const WITHOUT_DEADLINES: Verdict = usize::MAX;
-
-/// Bit `v % 64` of word `v / 64` says whether it holds `v`.
-type Set = Vec<u64>;
-
-fn holds(set: &[u64], v: usize) -> bool {
-    set[v / 64] >> (v % 64) & 1 == 1
-}
-
-fn set_of(n: usize, members: impl Iterator<Item = usize>) -> Set {
-    let mut set = vec![0; n.div_ceil(64)];
-    members.for_each(|v| set[v / 64] |= 1 << (v % 64));
-    set
-}
-
-fn both(a: &[u64], b: &[u64]) -> Set {
-    a.iter().zip(b).map(|(a, b)| a & b).collect()
-}
-
-fn count_both(a: &[u64], b: &[u64]) -> usize {
-    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
-}
 
 /// One prefix.
 struct Node {
@@ -59,14 +39,22 @@ pub struct Prefixes<'a> {
     /// By their unplaced vertices, the sets that fail in every order.
     kept: HashMap<Set, Verdict>,
     set_bytes: usize,
+    /// Only orders count whose first so many vertices are in this set.
+    opening: Option<(usize, Set)>,
 }
 
 impl<'a> Prefixes<'a> {
     pub fn read(graph: &'a Graph, input: &mut Input) -> Result<Self> {
         let (n, k) = (graph.n(), input.number(graph.n())?);
-        require!(k > 0 && graph.links.iter().flatten().all(|link| link.reach == k), "not every reach is {k}");
         let listed = input.number(n).and_then(|count| input.distinct(count, n))?;
         require!(listed.first() == Some(&1) && listed.is_sorted(), "the radii must rise from 1");
+        Self::new(graph, k, listed, input)
+    }
+
+    /// Takes the radii, and reads the twins.
+    pub fn new(graph: &'a Graph, k: usize, listed: Vec<usize>, input: &mut Input) -> Result<Self> {
+        let n = graph.n();
+        require!(k > 0 && graph.links.iter().flatten().all(|link| link.reach == k), "not every reach is {k}");
         let (set_bytes, mut radii) =
             (n / 8 + 64, listed.into_iter().map(|r| (r, Vec::new())).collect::<Vec<_>>());
         input.reserve((n * radii.len()).saturating_mul(set_bytes))?;
@@ -81,7 +69,24 @@ impl<'a> Prefixes<'a> {
                 rows.push(set_of(n, (0..n).filter(|&u| distance[u] > *radius * k)));
             }
         }
-        Ok(Self { graph, k, radii, earlier_twin: graph.read_twins(input)?, kept: HashMap::new(), set_bytes })
+        let earlier_twin = graph.read_twins(input)?;
+        Ok(Self { graph, k, radii, earlier_twin, kept: HashMap::new(), set_bytes, opening: None })
+    }
+
+    pub fn non_neighbours(&self) -> &[Set] {
+        &self.radii[0].1
+    }
+
+    /// For each vertex, the first of its class of twins.
+    pub fn first_twins(&self) -> Vec<usize> {
+        let first = |v| std::iter::successors(Some(v), |&twin: &usize| self.earlier_twin[twin]).last();
+        (0..self.graph.n()).filter_map(first).collect()
+    }
+
+    /// Begins a new search, of the orders whose first `size` vertices are in `opening`.
+    pub fn restrict(&mut self, size: usize, opening: Set, input: &mut Input) {
+        input.release(std::mem::take(&mut self.kept).len() * (self.set_bytes + 64));
+        self.opening = Some((size, opening));
     }
 
     /// With its sets, and up to one entry of `refuted` for each vertex.
@@ -99,7 +104,8 @@ impl<'a> Prefixes<'a> {
         let has_room = |((radius, rows), beyond): (&(usize, Vec<Set>), &Set)| {
             count_both(beyond, &rows[v]) >= self.needed(size + 1, *radius)
         };
-        holds(&node.unplaced, v) && self.radii.iter().zip(&node.beyond).all(has_room)
+        let is_allowed = self.opening.as_ref().is_none_or(|(length, set)| size >= *length || holds(set, v));
+        is_allowed && holds(&node.unplaced, v) && self.radii.iter().zip(&node.beyond).all(has_room)
     }
 
     fn open(&self, piece: &mut Piece, v: usize, input: &mut Input) -> Result<()> {
@@ -246,6 +252,9 @@ impl Rules for Prefixes<'_> {
         let (n, size) = (self.graph.n(), piece.nodes.len() - 1);
         let verdict = match input.this_step() {
             "." | ":" => self.exhausted(piece, input)?,
+            "~" | "d" if self.opening.is_some() => {
+                return Err(Error::Invalid("this step does not respect an opening".into()));
+            }
             "=" => self.recalled(&piece.nodes[size].unplaced)?,
             "~" => {
                 let image = self.graph.read_automorphism(input)?;

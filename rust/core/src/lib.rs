@@ -50,10 +50,10 @@ pub use graph::{Graph, MAX_VERTICES, Pattern, TinyGraph, Vertex, Weighted};
 pub use kernel::pages::HugePages;
 pub use kernel::{Backend, prefetch};
 pub use options::{Options, SWITCHES, Settings};
-pub use policy::{Approach, Effort, Method};
+pub use policy::{Approach, Checkpoint, Contents, Dispatcher, Effort, LongRun, Method, Unfinished};
 pub use problem::{Goal, Objective};
-pub use proof::{Bounds, Report, Task, lower_bounds};
+pub use proof::{Bounds, Report, StoredBound, Task, lower_bounds};
 pub use solve::{
-    Coordinator, Minimized, Recognition, Request, choose_border, exact_bandwidth, minimize, recognize,
+    Minimized, Recognition, Request, choose_border, exact_bandwidth, minimize, minimize_in, recognize, recognize_in,
     reverse_cuthill_mckee, tiny_bandwidth, without_border,
 };

@@ -37,13 +37,26 @@ constants! {
         REPAIR_STEP: f64 = 0.995, "On a large graph, a repair aims at this share of the width";
     }
     tasks {
-        LONGEST_TASK: u64 = 4, "Tasks grow to this many times the typical work";
+        LONGEST_TASK: u64 = 12, "Tasks grow to this many times the typical work";
         TASK_SHARE: u64 = 64, "In between, all tasks out take the work so far over this";
-        OVERRUN: u64 = 3, "A task may take this many times the work planned for it";
+        ROUNDS_LEFT: f64 = 2.0, "Near a foreseen end, they shrink to leave this many for each worker";
+        OVERRUN: u64 = 2, "A task may take this many times the work planned for it";
         SCARCE_SHARE: u64 = 16, "With too few pieces, it returns after the plan over this";
         SET_UP_SHARE: u64 = 4, "It runs at least this many times as long as its set-up";
         REVIEW_WORK: u64 = 1_000_000, "Work for turning a refuted subtree's nogoods into one";
-        WINDING_STEP: u64 = 100, "Work between two cuts while a task winds up";
+        TASKS_WORTH_RIVALS: f64 = 10.0, "Rivals of a forecast stay at home unless it has so many tasks for each worker";
+    }
+    checkpoints {
+        LEAST_WORK_TO_SAVE: u64 = 2_000_000, "A search is saved at most once in this much work";
+        WORK_PER_SAVED_WORD: u64 = 200, "A large one is saved once in this much for each of its words";
+        TURN_DIVISOR: u64 = 16, "A stop loses a turn, so that is at most the run's work over this";
+    }
+    foresight {
+        SAMPLE_DIVISOR: f64 = 1000.0, "Samples of what is left take the whole forecast over this";
+        LEAST_SAMPLE_WORK: u64 = 300_000, "They take at least this";
+        MOST_SAMPLE_WORK: u64 = 20_000_000, "They take at most this";
+        WORK_PER_SAMPLE_WORK: u64 = 50, "The next are drawn after so many times their cost";
+        LONGEST_WINDOW: f64 = 30.0, "The pace is measured over at most twice so many seconds";
     }
     certificates {
         THREAD_BYTES: usize = 1 << 15, "Text that a thread may hold back";
@@ -57,6 +70,7 @@ constants! {
     listing {
         MOST_SCREEN_WORK: usize = 200_000, "After this, a short list is built in full, so that the search can pause";
         MEMO_BYTES: usize = 8 << 20, "For the far sets whose chains have been followed";
+        MOST_OPENINGS: usize = 100_000, "A listing that has arranged so many sets gives no certificate";
         MOST_CHAIN_NODES: u32 = 4000, "After these, a chain is assumed to lead on";
         ARRANGEMENT_BYTES: usize = 16 << 20, "For the tables of the search that arranges one set";
     }

@@ -57,7 +57,7 @@ settings! {
         hall_weight: u64 = 8, "The share of the Hall search.";
         suited_hall_weight: u64 = 64, "The same on a graph that suits it.";
         listing_weight: u64 = 2, "The share of the listing search, until its forecast gives it all of the work.";
-        divided_listing_weight: u64 = 1024, "Its share of the tasks on an executor, where the graph suits it.";
+        divided_listing_weight: u64 = 1024, "Its share while an executor waits for its plan, where the graph suits it.";
         probe_weight: u64 = 4, "The share of the Hall probes.";
         suited_probe_weight: u64 = 48, "The same on a graph that suits the Hall search.";
         window_weight: u64 = 4, "The share of the search that fills blocks. Halving gets twice as much.";
@@ -159,6 +159,7 @@ settings! {
         sorted_density: f64 = 0.9, "A list is sorted if it takes this share of the rows that its parent offers.";
         first_rarity: f64 = 0.33, "The first size tried leaves a random set this share of the far vertices it needs.";
         planning_share: f64 = 0.02, "The share of its forecast that the search may spend on samples.";
+        waiting_share: f64 = 0.2, "On an executor, that is at most this share of each worker's part.";
         most_planning_work: u64 = 400_000_000, "It never spends more than this on them.";
         first_sample_work: u64 = 20_000, "The work of the first estimate of a plan. Each round takes four times as much.";
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::fair_share::FairShare;
+use super::long_run::LongRun;
 use super::method::{Approach, Effort, Method};
 use super::prover::{Prover, suits_hall_below};
 use super::spectrum_plan::SpectrumPlan;
@@ -79,7 +80,7 @@ impl ComponentSearch {
     }
 
     /// Tries the orders and the bound that take only a few passes. Needs `lower` below the width.
-    pub fn begin(&mut self, lower: &mut LowerBound, meter: &mut Meter) -> Result<(), Halt> {
+    pub fn begin(&mut self, lower: &mut LowerBound, run: &LongRun, meter: &mut Meter) -> Result<(), Halt> {
         let graph = self.objective.graph();
         let mut best = self.objective.unweighed(self.local_search.best(), meter)?;
         let found = match self.approach {
@@ -105,7 +106,7 @@ impl ComponentSearch {
         let (bounds, quick) = ComponentBounds::new(&self.objective, centre, meter)?;
         self.raise(lower, quick);
         if let Approach::Search(method) = self.approach {
-            let prover = Prover::new(&self.objective, bounds, method, self.effort, self.width(), meter);
+            let prover = Prover::new(&self.objective, bounds, (method, self.effort), self.width(), run, meter);
             if prover.expects_to_close(self.width()) {
                 let head_start = meter.control.options().component.closing_head_start * graph.size() as u64;
                 self.share = FairShare::new([head_start / TOTAL_WEIGHT, 0]);

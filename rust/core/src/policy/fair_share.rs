@@ -4,7 +4,9 @@
 //! So a bad guess about weights costs only a constant factor. A *leader*, the party that expects
 //! to finish first, may get as much again as all regular turns together.
 
-#[derive(Debug, Clone, Copy, Default)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 struct Account {
     clock: u64,
     spent: u64,
@@ -13,7 +15,7 @@ struct Account {
     readings: [(u64, f64); 2],
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct FairShare {
     accounts: Vec<Account>,
     /// Work that the regular turns have earned for the leader.
@@ -82,7 +84,7 @@ impl FairShare {
 
     /// Books a turn that a party was given outside the shares.
     pub fn charge_extra(&mut self, party: usize, work: u64) {
-        self.accounts[party].spent += work.max(1);
+        self.accounts[party].spent += work;
     }
 
     pub fn charge(&mut self, slot: Slot, work: u64, weight: u64) {

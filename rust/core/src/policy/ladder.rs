@@ -33,6 +33,11 @@ impl Ladder {
         }
     }
 
+    /// Whether `width` is neither below the first rung nor above the last.
+    pub fn spans(&self, width: f64) -> bool {
+        (self.rung(0)..=self.rung(self.len() - 1)).contains(&width)
+    }
+
     pub fn rung(&self, at: usize) -> f64 {
         match *self {
             Self::Multiples(weight, ref lengths) => stretch(weight, (lengths.start + at) as u32),

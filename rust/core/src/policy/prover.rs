@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
+use super::checkpoint::SavedSide;
 use super::fair_share::FairShare;
 use super::ladder::Ladder;
+use super::long_run::LongRun;
 use super::method::{Effort, Method};
 use super::portfolio::Portfolio;
 use super::schedule::{schedule, suits_hall_search};
+use crate::options::checkpoints::LEAST_WORK_TO_SAVE;
 use crate::options::weights::NEARLY_EVEN;
 use crate::options::{ProverSettings, Switch};
 use crate::problem::{Goal, Instance, Objective, smallest_high_k};
@@ -47,6 +50,7 @@ pub struct Prover {
     last_winner: Option<Tactic>,
     /// Before the deadline, as of the last turn. A fixed effort must not depend on the clock.
     work_left: f64,
+    run: LongRun,
 }
 
 /// Takes long strides on the ladder while answers come quickly, and single steps after that.
@@ -60,6 +64,8 @@ struct Side {
     /// What the last refutation cost, and what a planned stride may.
     last_cost: u64,
     planned_allowance: u64,
+    /// What it was asking when an earlier run stopped.
+    resumed: Option<SavedSide>,
 }
 
 struct Attempt {
@@ -79,9 +85,9 @@ impl Prover {
     pub fn new(
         objective: &Objective,
         bounds: ComponentBounds,
-        method: Method,
-        effort: Effort,
+        (method, effort): (Method, Effort),
         width: f64,
+        run: &LongRun,
         meter: &Meter,
     ) -> Self {
         let (graph, control) = (objective.graph(), meter.control);
@@ -90,7 +96,9 @@ impl Prover {
             true => [0, 0, settings.closing_head_start * pass / settings.closing_weight],
             false => [1, 1, 0].map(|waits| waits * settings.ball_head_start * pass / settings.ball_weight),
         };
+        let saved = run.checkpoint.as_ref().map_or([None; 2], |checkpoint| checkpoint.sides(objective));
         Self {
+            run: run.clone(),
             settings,
             objective: objective.clone(),
             method,
@@ -102,7 +110,7 @@ impl Prover {
             is_spine_due: control.is_on(Switch::Spine),
             open_balls: Ball::BOTH.map(|ball| control.is_on(ball.switch())),
             ball_share: FairShare::new([0, 0]),
-            sides: Default::default(),
+sides: saved.map(|resumed| Side { resumed, ..Side::default() }),
             share: FairShare::new(delays),
             last_winner: None,
             work_left: f64::INFINITY,
@@ -112,7 +120,8 @@ impl Prover {
     /// Goes on from the balanced effort to the exact one.
     pub fn lift_budget(&mut self) {
         self.effort = Effort::Exact;
-        if std::mem::take(&mut self.skips_windows) {
+        // The attempts so far lack the window searches, or the executor.
+        if std::mem::take(&mut self.skips_windows) || self.run.dispatcher.is_some() {
             self.sides = Default::default();
         }
     }
@@ -168,13 +177,29 @@ impl Prover {
         }
         let Some(slot) = slot else { return Ok(Verdict::GaveUp) };
         let Weights { climbing, descending, balls } = self.weights(open, &ladder, expects_to_close);
+        for (side, weight) in self.sides.iter_mut().zip([climbing, descending]) {
+            side.attempt.iter_mut().for_each(|attempt| attempt.portfolio.set_urgency(weight));
+        }
         let before = meter.work();
         let verdict = match slot.party {
             BALLS => self.scan_balls(open, meter),
             side => self.advance(side, &ladder, expects_to_close, meter),
         };
+        if self.run.foresees {
+            let seconds_left = self.seconds_left(open, meter);
+            meter.control.publish(|progress| progress.seconds_left = seconds_left);
+        }
         self.share.charge(slot, meter.work() - before, [climbing, descending, balls][slot.party]);
         verdict
+    }
+
+    /// The time to refute the width just below the best order's, which would close the gap. A narrower
+    /// order would change that time a lot, so it only counts once one has been sought for a while.
+    fn seconds_left(&self, open: &Range<f64>, meter: &Meter) -> Option<f64> {
+        let mut attempts = self.sides.iter().filter_map(|side| side.attempt.as_ref());
+        let last = attempts.find(|attempt| self.objective.least_width_above(attempt.limit()) >= open.end)?;
+        let has_stood = last.portfolio.has_outlasted_rivals(meter) || 2 * last.spent >= meter.work();
+        last.portfolio.seconds_left().filter(|_| self.effort == Effort::Exact && has_stood)
     }
 
     fn weights(&self, open: &Range<f64>, ladder: &Ladder, expects_to_close: bool) -> Weights {
@@ -241,12 +266,15 @@ impl Prover {
             _ => 1,
         };
         let longest = if side.planned_allowance > 0 { ladder.len() } else { ladder.len().div_ceil(2) };
-        let stride = *side.stride.insert(side.stride.unwrap_or(first_stride).clamp(1, longest));
-        let mut limit = ladder.rung(if at == CLIMBING { stride - 1 } else { ladder.len() - stride });
+        let resumed = side.resumed.take().filter(|saved| ladder.spans(saved.limit));
+        let stride = resumed.map(|saved| saved.stride).or(side.stride).unwrap_or(first_stride);
+        let stride = *side.stride.insert(stride.clamp(1, longest));
+        let rung = if at == CLIMBING { stride - 1 } else { ladder.len() - stride };
+        let mut limit = resumed.map_or(ladder.rung(rung), |saved| saved.limit);
         if self.method.needs_high_k() {
             limit = limit.max(smallest_high_k(graph.n()) as f64);
         }
-        if limit > ladder.rung(ladder.len() - 1) {
+        if !ladder.spans(limit) {
             return Ok(None);
         }
         let passes = match at {
@@ -268,7 +296,8 @@ impl Prover {
         };
         self.instance = Some(instance.clone());
         let portfolio = self.portfolio_for(instance, meter);
-        Ok(Some(Attempt { portfolio, spent: 0, allowance: if stride == 1 { u64::MAX } else { allowance } }))
+        let allowance = resumed.map_or(if stride == 1 { u64::MAX } else { allowance }, |saved| saved.allowance);
+        Ok(Some(Attempt { spent: portfolio.spent() / meter.control.workers() as u64, portfolio, allowance }))
     }
 
     /// Without the tactics that a minimisation runs by itself. The last winner starts at once.
@@ -282,7 +311,9 @@ impl Prover {
             .iter_mut()
             .filter(|entry| Some(entry.tactic) == self.last_winner)
             .for_each(|entry| entry.delay = 0);
-        Portfolio::of(instance, entries)
+        // The balanced effort must repeat exactly, and is over before a task could return.
+        let dispatcher = self.run.dispatcher.clone().filter(|_| self.effort == Effort::Exact);
+        Portfolio::of(instance, entries, &LongRun { dispatcher, ..self.run.clone() })
     }
 
     fn advance(
@@ -312,7 +343,7 @@ impl Prover {
             let done = by_hall.unwrap_or_else(|| attempt.portfolio.fraction_done());
             side.expected_work = attempt.spent as f64 / if let Verdict::Open = verdict { done } else { 1.0 };
             side.expected_work =
-                side.expected_work.min(attempt.portfolio.forecast().unwrap_or(f64::INFINITY));
+                side.expected_work.min(attempt.portfolio.forecast(meter).unwrap_or(f64::INFINITY));
         }
         // An answer that cost little beside all earlier ones suggests that the next is cheap too.
         let few_passes =
@@ -323,6 +354,7 @@ impl Prover {
         side.stride = Some(match (&verdict, at) {
             (Verdict::Open, _) if attempt.spent < attempt.allowance => {
                 side.attempt = Some(attempt);
+                self.save_sides(at);
                 return Ok(verdict);
             }
             (Verdict::No(_), CLIMBING) => side
@@ -347,6 +379,18 @@ impl Prover {
             }
         }
         Ok(verdict)
+    }
+
+    /// Notes what the two sides are asking, once the attempt of side `at` is long enough to be saved.
+    fn save_sides(&self, at: usize) {
+        let attempt = self.sides[at].attempt.as_ref().filter(|attempt| attempt.spent >= LEAST_WORK_TO_SAVE);
+        let (Some(checkpoint), Some(attempt)) = (&self.run.checkpoint, attempt) else { return };
+        let saved = |side: &Side| {
+            let stride = side.stride.unwrap_or(1);
+            let asking = |attempt: &Attempt| SavedSide { limit: attempt.limit(), stride, allowance: attempt.allowance };
+            side.attempt.as_ref().map(asking).or(side.resumed)
+        };
+        checkpoint.save_sides(attempt.portfolio.instance().question().0, self.sides.each_ref().map(saved));
     }
 }
 

@@ -1,130 +1,177 @@
 //! Which distributed search gets the next task, and how large that is.
+//!
+//! Two threads meet here. The search hands over the pieces of long tree searches, and goes on with
+//! its other tactics. The caller takes tasks to an executor, and brings their reports back.
 
 use std::collections::HashMap;
+use std::sync::{Arc, Condvar, Mutex};
+use std::time::Duration;
 
 use super::fair_share::FairShare;
-use super::method::Method;
-use super::schedule::{schedule, suits_hall_search};
-use crate::options::tasks::{LONGEST_TASK, OVERRUN, SCARCE_SHARE, TASK_SHARE};
-use crate::problem::{Instance, Reaches};
-use crate::proof::{DistributedSearch, Receipt, Report, Role, Tactic, Task, Verdict};
-use crate::runtime::Control;
+use crate::options::tasks::{LONGEST_TASK, OVERRUN, ROUNDS_LEFT, SCARCE_SHARE, TASK_SHARE};
+use crate::problem::Objective;
+use crate::proof::{DistributedSearch, Outcome, Receipt, Report, Task, Verdict};
+use crate::runtime::{Control, lock};
+
+/// What the tasks of one search have done.
+#[derive(Default)]
+pub(super) struct News {
+    pub(super) work: u64,
+    pub(super) nodes: u64,
+    /// An order was found, or the search gave up.
+    pub(super) ended: Option<Verdict>,
+    /// Every piece is refuted.
+    pub(super) is_exhausted: bool,
+}
 
 struct Party {
-    component: usize,
     search: DistributedSearch,
+    /// With 0 it gets no task.
     weight: u64,
-    refuted_share: f64,
-    spent: u64,
+    news: News,
     /// The share of the tree that the latest task refuted per unit of work.
     latest_pace: f64,
     /// Doubles while tasks end before they have cut up a single piece.
     extension: u64,
 }
 
-pub struct Dispatcher {
-    /// `None` for a search that has ended.
+#[derive(Default)]
+struct Books {
+    /// `None` for a search that is no longer wanted.
     parties: Vec<Option<Party>>,
     share: FairShare,
     /// The party of each task that is out, by the task's number.
     out: HashMap<u64, (usize, Receipt)>,
     issued: u64,
+}
+
+/// Hands out the tasks of one call and takes their reports. Carrying them is the caller's job.
+pub struct Dispatcher {
+    books: Mutex<Books>,
+    has_ended: Condvar,
     typical_work: u64,
 }
 
 impl Dispatcher {
+    /// `typical_work` is that of a task.
     pub fn new(typical_work: u64) -> Self {
-        Self {
-            parties: Vec::new(),
-            share: FairShare::default(),
-            out: HashMap::new(),
-            issued: 0,
-            typical_work,
-        }
+        Self { books: Mutex::default(), has_ended: Condvar::new(), typical_work }
     }
 
-    /// Begins the searches of a component, any one of which can settle it.
-    pub fn open(&mut self, component: usize, instance: &Instance, method: Method, control: &Control) {
-        let suits_hall =
-            matches!(*instance.reaches(), Reaches::Equal(k) if suits_hall_search(instance.graph(), k));
-        let is_wanted = |tactic: Tactic| match tactic {
-            Tactic::Hall => true,
-            // Elsewhere its tree is seldom worth a task.
-            Tactic::Listing => suits_hall,
-            _ => tactic.properties().role == Role::Divisible && (method != Method::Auto || !suits_hall),
-        };
-        for entry in
-            schedule(instance, method, control.options()).iter().filter(|entry| is_wanted(entry.tactic))
-        {
-            self.share.join(|at| self.parties[at].is_some());
-            self.parties.push(Some(Party {
-                component,
-                search: DistributedSearch::new(instance.clone(), entry.tactic),
-                weight: if entry.tactic == Tactic::Listing {
-                    control.options().schedule.divided_listing_weight
-                } else {
-                    entry.weight
-                },
-                refuted_share: 0.0,
-                spent: 0,
-                latest_pace: 0.0,
-                extension: 1,
-            }));
-        }
+    pub(super) fn typical_work(&self) -> u64 {
+        self.typical_work
     }
 
-    pub fn close_unless(&mut self, is_open: impl Fn(usize) -> bool) {
-        self.parties.iter_mut().for_each(|party| drop(party.take_if(|party| !is_open(party.component))));
+    pub(super) fn accept(self: &Arc<Self>, search: DistributedSearch) -> Errand {
+        let Books { parties, share, .. } = &mut *lock(&self.books);
+        let at = share.join(|at| parties[at].as_ref().is_some_and(Party::is_ready));
+        let news = News { is_exhausted: search.is_exhausted(), ..News::default() };
+        parties.push(Some(Party { search, weight: 1, news, latest_pace: 0.0, extension: 1 }));
+        Errand { dispatcher: self.clone(), at }
     }
 
-    /// A task and its number, unless every piece is out. `idle` workers are waiting for one.
-    pub fn next_task(&mut self, idle: usize) -> Option<(u64, Task)> {
-        let ready =
-            |at: usize| self.parties[at].as_ref().filter(|party| party.search.waiting_shares().len() > 0);
-        let leader = self.share.leader(|at| Some(ready(at)?.refuted_share.min(1.0)));
-        let slot = leader.or_else(|| self.share.next(|at| ready(at).is_some()))?;
-        let party = self.parties[slot.party].as_mut()?;
+    /// A task with its number and its graph, unless no piece waits. `idle` workers are waiting for one.
+    pub fn next_task(&self, idle: usize) -> Option<(u64, Objective, Task)> {
+        let Books { parties, share, out, issued } = &mut *lock(&self.books);
+        let ready = |at: usize| parties[at].as_ref().filter(|party| party.is_ready());
+        // A search with a forecast needs no lead: its portfolio gives it all the weight when that is due.
+        let is_foreseen = |at| ready(at).is_some_and(|party| party.search.forecast().is_some());
+        let leader = share.leader(|at| Some(ready(at)?.search.fraction_done()));
+        let leader = leader.filter(|_| !(0..parties.len()).any(is_foreseen));
+        let slot = leader.or_else(|| share.next(|at| ready(at).is_some()))?;
+        let party = parties[slot.party].as_mut()?;
         let (count, budget) = party.plan(idle.max(1), self.typical_work);
         let (task, receipt) = party.search.send(count, budget)?;
         // Charged in advance, since several tasks are out at once.
         // A search that is stuck on a piece which it cannot cut up pays for its ever longer tasks.
-        let work = self.typical_work.saturating_mul(party.extension);
-        self.share.charge(slot, work, party.weight.div_ceil(party.extension));
-        self.issued += 1;
-        self.out.insert(self.issued, (slot.party, receipt));
-        Some((self.issued, task))
+        share.charge(slot, budget, party.weight.div_ceil(party.extension));
+        *issued += 1;
+        out.insert(*issued, (slot.party, receipt));
+        Some((*issued, party.search.objective().clone(), task))
     }
 
-    /// The task's component and tactic, if that has now said yes or no.
-    pub fn take_back(
-        &mut self,
-        task: u64,
-        report: Option<Report>,
-        control: &Control,
-    ) -> Option<(usize, Tactic, Verdict)> {
-        let (at, receipt) = self.out.remove(&task)?;
-        let party = self.parties[at].as_mut()?;
-        report.as_ref().inspect(|report| party.learn_from(&receipt, report));
+    /// Takes the report of a task. Without one, the task's pieces will go out again.
+    pub fn take_back(&self, task: u64, report: Option<Report>, control: &Control) {
+        let Books { parties, out, .. } = &mut *lock(&self.books);
+        let Some((at, receipt)) = out.remove(&task) else { return };
+        let Some(party) = &mut parties[at] else { return };
+        let (work, nodes) = report.as_ref().map_or((0, 0), |report| (report.work, report.nodes));
+        (party.news.work, party.news.nodes) = (party.news.work + work, party.news.nodes + nodes);
         match party.search.receive(receipt, report, control) {
-            Verdict::Open => None,
-            Verdict::GaveUp => self.parties[at].take().and(None),
-            verdict => Some((party.component, party.search.tactic(), verdict)),
+            Outcome::Lost => {}
+            Outcome::Progress { refuted, is_unchanged } => {
+                party.latest_pace = refuted / work.max(1) as f64;
+                party.extension =
+                    if is_unchanged { party.extension.saturating_mul(2) } else { party.extension.div_ceil(2) };
+                party.news.is_exhausted = party.search.is_exhausted();
+            }
+            Outcome::Ended(verdict) => drop(party.news.ended.get_or_insert(verdict)),
+        }
+        if party.has_ended() {
+            self.has_ended.notify_all();
         }
     }
 
-    /// A rough estimate of how far the most advanced search has come.
-    pub fn fraction_done(&self) -> f64 {
-        self.parties.iter().flatten().map(|party| party.refuted_share).fold(0.0, f64::max).min(1.0)
+    /// Sleeps until some search has ended, but for at most so long.
+    pub(super) fn wait(&self, longest: Duration) {
+        let is_quiet = |books: &mut Books| !books.parties.iter().flatten().any(Party::has_ended);
+        drop(self.has_ended.wait_timeout_while(lock(&self.books), longest, is_quiet));
+    }
+}
+
+/// A search's place in the dispatcher. Dropping it ends the search.
+pub(super) struct Errand {
+    dispatcher: Arc<Dispatcher>,
+    at: usize,
+}
+
+impl Errand {
+    fn with<T>(&self, action: impl FnOnce(&mut Party) -> T) -> Option<T> {
+        lock(&self.dispatcher.books).parties[self.at].as_mut().map(action)
+    }
+
+    pub(super) fn read<T>(&self, reading: impl FnOnce(&DistributedSearch) -> T) -> Option<T> {
+        self.with(|party| reading(&party.search))
+    }
+
+    /// Since this was last asked.
+    pub(super) fn news(&self) -> News {
+        self.with(|party| std::mem::take(&mut party.news)).unwrap_or_default()
+    }
+
+    pub(super) fn set_weight(&self, weight: u64) {
+        self.with(|party| party.weight = weight);
+    }
+}
+
+impl Drop for Errand {
+    fn drop(&mut self) {
+        lock(&self.dispatcher.books).parties[self.at] = None;
     }
 }
 
 impl Party {
+    fn has_ended(&self) -> bool {
+        self.news.is_exhausted || self.news.ended.is_some()
+    }
+
+    fn is_ready(&self) -> bool {
+        self.weight > 0 && !self.has_ended() && self.search.waiting_shares().len() > 0
+    }
+
     /// How many pieces the next task gets, and its budget.
     fn plan(&self, idle: usize, typical_work: u64) -> (usize, u64) {
         // Longer tasks cost less to send, but know less of each other.
         let tasks = (self.search.tasks_out() + idle) as u64;
-        let work = (self.spent / TASK_SHARE / tasks).clamp(typical_work, LONGEST_TASK * typical_work);
-        let (mut quota, waiting) = (self.latest_pace * work as f64, self.search.waiting_shares().len());
+        let mut work = (self.search.spent() / TASK_SHARE / tasks).clamp(typical_work, LONGEST_TASK * typical_work);
+        let mut pace = self.latest_pace;
+        if let Some(forecast) = self.search.forecast() {
+            // All workers should end at about the same time.
+            let left = forecast.work * (1.0 - self.search.fraction_done());
+            work = work.min((left / ROUNDS_LEFT) as u64 / tasks).max(typical_work.div_ceil(SCARCE_SHARE));
+            pace = 1.0 / forecast.work;
+        }
+        let (mut quota, waiting) = (pace * work as f64, self.search.waiting_shares().len());
         let is_within_quota = |share: &f64| {
             quota -= share;
             quota >= 0.0
@@ -139,17 +186,5 @@ impl Party {
         // With too few pieces to go round, this task should soon return with more.
         let budget = if waiting - count < idle { work.div_ceil(SCARCE_SHARE) } else { OVERRUN * work };
         (count, self.extension.saturating_mul(budget))
-    }
-
-    fn learn_from(&mut self, receipt: &Receipt, report: &Report) {
-        let refuted = receipt.share_refuted(report);
-        self.refuted_share += refuted;
-        self.latest_pace = refuted / report.work.max(1) as f64;
-        self.spent += report.work;
-        self.extension = if receipt.is_unchanged(report) {
-            self.extension.saturating_mul(2)
-        } else {
-            self.extension.div_ceil(2)
-        };
     }
 }

@@ -5,9 +5,9 @@
 //! which asks no more than the instance it came from. So whatever is scheduled, a "no" is sound.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use super::objective::{Goal, Objective};
+use super::objective::{Digest, Goal, Objective};
 use crate::graph::{Graph, Vertex};
 use crate::runtime::{Halt, Meter, lock, memory};
 
@@ -79,6 +79,7 @@ pub struct Instance {
     reaches: Reaches,
     /// The powers of the graph built so far, by radius. Instances for other limits share them.
     powers: Arc<Mutex<BTreeMap<usize, Arc<Graph>>>>,
+    digest: OnceLock<Digest>,
 }
 
 impl Instance {
@@ -101,16 +102,21 @@ impl Instance {
                 }
             }
         };
-        Self { goal, reaches, powers: Arc::default() }
+        Self { goal, reaches, powers: Arc::default(), digest: OnceLock::new() }
     }
 
     pub fn with_limit(&self, limit: f64) -> Self {
         let goal = Goal { objective: self.goal.objective.clone(), limit };
-        Self { powers: self.powers.clone(), ..Self::new(goal) }
+        Self { powers: self.powers.clone(), digest: self.digest.clone(), ..Self::new(goal) }
     }
 
     pub fn goal(&self) -> &Goal {
         &self.goal
+    }
+
+    /// Tells it from every other instance: the digest of its objective, and its limit.
+    pub fn question(&self) -> (Digest, f64) {
+        (*self.digest.get_or_init(|| self.goal.objective.digest()), self.goal.limit)
     }
 
     pub fn graph(&self) -> &Arc<Graph> {

@@ -6,4 +6,4 @@ mod objective;
 
 pub use instance::{High, Instance, Reaches, Uniform, smallest_high_k};
 pub use measured_order::{MeasuredOrder, width_at};
-pub use objective::{Goal, Objective};
+pub use objective::{Digest, Goal, Objective};

@@ -5,11 +5,15 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
 
 use super::measured_order::{MeasuredOrder, positions_of, width_at};
 use crate::graph::{Graph, Vertex, Weighted, reach, stretch};
 use crate::options::weights::{HAIR, NEARLY_EVEN};
 use crate::runtime::{Error, Halt, Meter};
+
+/// Stands for one [`Objective`] in a checkpoint.
+pub type Digest = [u8; 32];
 
 /// A graph, and how the width of an order of it is measured.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -27,6 +31,21 @@ impl Objective {
             Self::Plain(graph) => graph,
             Self::Weighted(weighted) => weighted.graph(),
         }
+    }
+
+    /// The SHA-256 that `docs/checkpoints.md` specifies. It must never change.
+    pub fn digest(&self) -> Digest {
+        let (graph, mut hash, mut bytes) = (self.graph(), Sha256::new(), Vec::new());
+        for v in graph.vertices() {
+            bytes.clear();
+            bytes.extend((graph.degree(v) as u32).to_le_bytes());
+            bytes.extend(graph.neighbours(v).iter().flat_map(|u| u.to_le_bytes()));
+            if let Self::Weighted(weighted) = self {
+                bytes.extend(weighted.weights()[graph.arc_range(v)].iter().flat_map(|weight| weight.to_le_bytes()));
+            }
+            hash.update(&bytes);
+        }
+        hash.finalize().into()
     }
 
     /// The width of the order 0, 1, 2, ...

@@ -1,9 +1,9 @@
 //! Writes an order and the evidence of a bound in the format of `docs/certificate-format.md`.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 
-use super::evidence::{Evidence, LowerBound};
+use super::evidence::{Evidence, LowerBound, StoredBound};
 use super::transcript::{Transcript, compress, counted, listed};
 use crate::graph::Vertex;
 use crate::problem::Objective;
@@ -24,24 +24,71 @@ pub fn write_certificate(
     let (graph, kind) =
         (objective.graph(), if let Objective::Plain(_) = objective { "plain" } else { "weighted" });
     let real = |width: f64| if kind == "plain" { width.to_string() } else { format!("{width:?}") };
-    let mut text = format!("hallband-certificate 1\n{kind} {} {}\n", graph.n(), graph.arcs() / 2);
+    let bound = bound.filter(|bound| bound.width() > 0.0);
+    let no_proof = || Error::Unverified("a bound has no certificate".into());
+    let proof = bound.map(|bound| Proof::of(bound).ok_or_else(no_proof)).transpose()?;
+    // The lowest version that will do keeps older checkers useful.
+    let version = proof.as_ref().map_or(1, Proof::version);
+    let mut text = format!("hallband-certificate {version}\n{kind} {} {}\n", graph.n(), graph.arcs() / 2);
     if let Some(order) = order {
         text += &format!("order {}{}\n", real(objective.width(order)?), listed(order));
     }
-    let mut transcript = None;
-    if let Some(bound) = bound.filter(|bound| bound.width() > 0.0) {
+    if let Some(bound) = bound {
         text += &format!("bound {}\n", real(bound.width()));
-        transcript = spell_out(bound.evidence(), &mut text)?;
     }
     let mut file = BufWriter::new(File::create(destination.path())?);
     compress(text.as_bytes(), &mut file)?;
-    transcript.map_or(Ok(()), |transcript| transcript.copy_to(&mut file))?;
+    proof.map_or(Ok(()), |proof| proof.copy_to(&mut file))?;
     compress(b"end\n", &mut file)?;
     Ok(file.flush()?)
 }
 
-/// Appends the reductions and the refutation, or returns the search that is to follow them.
-fn spell_out<'a>(evidence: &'a Evidence, text: &mut String) -> Result<Option<&'a Transcript>, Error> {
+impl LowerBound {
+    /// Whether the checker could follow its evidence.
+    pub fn is_certifiable(&self) -> bool {
+        Proof::of(self).is_some()
+    }
+
+    /// For a checkpoint.
+    pub fn stored(&self) -> Result<StoredBound, Error> {
+        let ((rule, witness), mut bytes) = (self.evidence().describe(&|v| v), Vec::new());
+        let proof = Proof::of(self).map(|proof| proof.copy_to(&mut bytes).map(|()| proof.version()));
+        Ok(StoredBound { width: self.width(), rule, witness, proof: proof.transpose()?.map(|version| (version, bytes)) })
+    }
+}
+
+/// The part of a certificate between `bound L` and `end`.
+enum Proof<'a> {
+    /// The reductions and a proof by counting, or else the reductions and then a search.
+    Fresh(String, Option<&'a Transcript>),
+    Stored(u32, &'a [u8]),
+}
+
+impl<'a> Proof<'a> {
+    fn of(bound: &'a LowerBound) -> Option<Self> {
+        spell_out(bound.evidence(), String::new())
+    }
+
+    fn version(&self) -> u32 {
+        match self {
+            Self::Fresh(_, transcript) => transcript.map_or(1, |transcript| transcript.version),
+            Self::Stored(version, _) => *version,
+        }
+    }
+
+    fn copy_to(&self, file: &mut impl Write) -> io::Result<()> {
+        match self {
+            Self::Fresh(text, transcript) => {
+                compress(text.as_bytes(), file)?;
+                transcript.map_or(Ok(()), |transcript| transcript.copy_to(file))
+            }
+            Self::Stored(_, bytes) => file.write_all(bytes),
+        }
+    }
+}
+
+/// `text` holds the reductions so far. `None` if the checker does not know one of the rules.
+fn spell_out(evidence: &Evidence, text: String) -> Option<Proof<'_>> {
     let (step, inner) = match evidence {
         Evidence::Edge(centre, _)
         | Evidence::Ball { centre, .. }
@@ -53,7 +100,10 @@ fn spell_out<'a>(evidence: &'a Evidence, text: &mut String) -> Result<Option<&'a
         Evidence::Spine { path, k, margins: [left, right] } => {
             (format!("relax {k}\nspine {} {} {}", left * k, right * k, counted(path)), None)
         }
-        Evidence::Search(_, Some(transcript)) => return Ok(Some(transcript)),
+        Evidence::Search(_, Some(transcript)) => return Some(Proof::Fresh(text, Some(transcript))),
+        Evidence::Stored(stored) => {
+            return stored.proof.as_ref().map(|(version, bytes)| Proof::Stored(*version, bytes));
+        }
         Evidence::Power(distance, inner) => (format!("power {distance}"), Some(inner)),
         Evidence::LongestReach(reach, inner) => (format!("relax {reach}"), Some(inner)),
         Evidence::HeavyEdges(weight, inner) | Evidence::BindingEdges(weight, inner) => {
@@ -62,10 +112,11 @@ fn spell_out<'a>(evidence: &'a Evidence, text: &mut String) -> Result<Option<&'a
         Evidence::Subgraph(vertices, inner) | Evidence::Component(vertices, inner) => {
             (format!("subgraph {}", counted(vertices)), Some(inner))
         }
-        Evidence::Trivial | Evidence::Spectrum | Evidence::Search(_, None) => {
-            return Err(Error::Unverified("a bound has no certificate".into()));
-        }
+        Evidence::Trivial | Evidence::Spectrum | Evidence::Search(_, None) => return None,
     };
-    *text += &format!("{step}\n");
-    inner.map_or(Ok(None), |inner| spell_out(inner, text))
+    let text = format!("{text}{step}\n");
+    match inner {
+        Some(inner) => spell_out(inner, text),
+        None => Some(Proof::Fresh(text, None)),
+    }
 }

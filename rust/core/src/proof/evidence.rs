@@ -42,11 +42,27 @@ pub enum Evidence {
     Subgraph(Arc<[Vertex]>, Arc<Evidence>),
     /// The same for a connected component.
     Component(Arc<[Vertex]>, Arc<Evidence>),
+    /// An earlier run established it, for the whole graph.
+    Stored(Arc<StoredBound>),
+}
+
+/// A lower bound as a checkpoint keeps it, in terms that do not change between releases.
+#[derive(Debug, Clone, PartialEq)]
+pub struct StoredBound {
+    /// No order is narrower.
+    pub width: f64,
+    /// What established it, in words.
+    pub rule: String,
+    /// What the rule found, in words.
+    pub witness: Option<String>,
+    /// The version of the certificate format that its proof needs, and that proof: the compressed
+    /// text between `bound L` and `end`. `None` if the checker could not follow it.
+    pub proof: Option<(u32, Vec<u8>)>,
 }
 
 impl Evidence {
     /// The rule and the witness in words. `name` gives the number by which the user knows a vertex.
-    fn describe(&self, name: &dyn Fn(Vertex) -> Vertex) -> (String, Option<String>) {
+    pub(super) fn describe(&self, name: &dyn Fn(Vertex) -> Vertex) -> (String, Option<String>) {
         let within = |vertices: &[Vertex], inner: &Self| inner.describe(&|v| name(vertices[v as usize]));
         let on = |(rule, witness), place: String| (format!("{rule} {place}"), witness);
         let (rule, witness) = match self {
@@ -105,6 +121,7 @@ impl Evidence {
                 return on(within(vertices, inner), place);
             }
             Self::Component(vertices, inner) => return within(vertices, inner),
+            Self::Stored(stored) => (stored.rule.as_str(), stored.witness.clone()),
         };
         (rule.into(), witness)
     }
@@ -128,6 +145,11 @@ impl LowerBound {
     /// What follows if no order meets `goal`.
     pub(super) fn refuting(goal: &Goal, evidence: Evidence) -> Self {
         Self::new(goal.objective.least_width_above(goal.limit), evidence)
+    }
+
+    /// The caller vouches that the checkpoint is intact, and belongs to the graph.
+    pub fn restored(stored: StoredBound) -> Self {
+        Self::new(stored.width, Evidence::Stored(Arc::new(stored)))
     }
 
     pub fn width(&self) -> f64 {

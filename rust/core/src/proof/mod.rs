@@ -17,9 +17,9 @@ mod transcript;
 pub use at_once::decide_at_once;
 pub use bounds::{Bounds, lower_bounds};
 pub use certificate::write_certificate;
-pub use evidence::{Decide, LowerBound, Verdict};
-pub use parallel::distributed::{DistributedSearch, Receipt, Report, Task};
-pub use running::RunningTactic;
+pub use evidence::{Decide, LowerBound, StoredBound, Verdict};
+pub use parallel::distributed::{DistributedSearch, Outcome, Receipt, Report, Task};
+pub use running::{PausedSearch, RunningTactic};
 #[cfg(test)]
 pub use tactic::Refutations;
 pub use tactic::{Classic, Role, Tactic};

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::bounds::{BallScan, ReachBalls, Spectrum, Spine};
 use super::engines::algorithm1::Algorithm1;
 use super::engines::classic::{Backtracking, GurariSudborough, Layered, MbId, MbPs};
@@ -16,10 +18,30 @@ use super::engines::windows::{Strategy, WindowSearch};
 use super::engines::{BallTest, Batch, Engine, Forecast, Search, SpectrumTest, Turn};
 use super::evidence::{Evidence, LowerBound, SubgraphPolicy, Verdict};
 use super::parallel::threads::WorkStealing;
-use super::tactic::{Classic, Orders, Reach, Refutations, Tactic};
+use super::tactic::{Classic, Orders, Reach, Refutations, Role, Tactic};
 use crate::heuristics::cuthill_mckee;
-use crate::problem::{Instance, Objective, Reaches, Uniform};
+use crate::problem::{Digest, Instance, Objective, Reaches, Uniform};
 use crate::runtime::{Halt, Meter};
+
+/// All that a tree search has yet to refute. It knows its question, so that no other can take it up.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct PausedSearch {
+    pub(super) question: (Digest, f64),
+    pub(super) tactic: Tactic,
+    pub(super) batch: Batch,
+    pub(super) spent: u64,
+}
+
+impl PausedSearch {
+    pub fn tactic(&self) -> Tactic {
+        self.tactic
+    }
+
+    /// About how many words it takes.
+    pub fn size(&self) -> usize {
+        self.batch.size()
+    }
+}
 
 pub struct RunningTactic {
     tactic: Tactic,
@@ -57,6 +79,33 @@ impl RunningTactic {
         meter: &mut Meter,
     ) -> Result<Turn, Halt> {
         self.engine.as_mut().map_or(Ok(Turn::GaveUp), |engine| engine.work_on(batch, budget, meter))
+    }
+
+    /// `None` unless it is a search that divides. `spent` is its work so far. A turn that has
+    /// ended in a halt, a "yes" or giving up leaves nothing to pause.
+    pub fn paused(&self, instance: &Instance, spent: u64) -> Option<PausedSearch> {
+        let engine = self.engine.as_ref().filter(|_| self.tactic.properties().role == Role::Divisible)?;
+        Some(PausedSearch { batch: engine.unfinished()?, question: instance.question(), tactic: self.tactic, spent })
+    }
+
+    /// Goes on from there, if that is the same search of the same instance.
+    pub fn resume(&mut self, instance: &Instance, paused: PausedSearch) {
+        if let Some(engine) = &mut self.engine
+            && (paused.tactic, paused.question) == (self.tactic, instance.question())
+        {
+            engine.resume(paused.batch, paused.spent);
+        }
+    }
+
+    /// See [`Search::needs_its_tables`].
+    pub fn needs_its_tables(&self) -> bool {
+        self.engine.as_ref().is_none_or(|engine| engine.needs_its_tables())
+    }
+
+    /// The work that a paused search of this kind has left, from samples that cost about `budget`.
+    pub fn estimate(&mut self, paused: PausedSearch, budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
+        let pieces = Vec::from(paused.batch.pieces);
+        self.engine.as_mut().map_or(Ok(None), |engine| engine.estimate(&pieces, budget, meter))
     }
 
     pub fn fraction_done(&self) -> f64 {

@@ -120,7 +120,7 @@ impl Tactic {
             Self::HallProbes        => ("the pruned Hall search",                        Some(Switch::HallProbes),   Search,    Longest, Sure,    Never),
             Self::Hall              => ("the pruned Hall search",                        Some(Switch::Hall),         Divisible, Longest, Sure,    Certified),
             Self::HallOnPower(_)    => ("the pruned Hall search",                        Some(Switch::Powers),       Divisible, Own,     Guessed, Certified),
-            Self::Listing           => ("the Hall search by listing",                    Some(Switch::Listing),      Divisible, Longest, Sure,    Uncertified),
+            Self::Listing           => ("the Hall search by listing",                    Some(Switch::Listing),      Divisible, Longest, Sure,    Certified),
             Self::Halving           => ("the position-window search",                    Some(Switch::Halving),      Divisible, Own,     Sure,    Certified),
             Self::EndFilling(_)     => ("the position-window search",                    Some(Switch::BlockFilling), Divisible, Own,     Sure,    Certified),
             Self::Algorithm1(Enumeration::Lexicographic) => ("Algorithm 1 in lexicographic order",      None,        Divisible, Longest, Sure,    Uncertified),

@@ -17,6 +17,8 @@ use crate::runtime::{Control, Destination, lock};
 
 /// What all threads of one search have written.
 pub struct Transcript {
+    /// The first version of the certificate format that has these steps.
+    pub(super) version: u32,
     destination: Arc<Destination>,
     spool: Mutex<Spool>,
     pieces: AtomicU32,
@@ -38,12 +40,23 @@ pub(super) fn compress(text: &[u8], file: &mut impl Write) -> io::Result<()> {
 }
 
 impl Transcript {
-    fn append(&self, piece: u32, steps: &[u8]) -> io::Result<()> {
+    /// A line that belongs to no piece.
+    pub fn add_line(&self, line: &str) {
+        self.append(None, line.as_bytes());
+    }
+
+    fn append(&self, piece: Option<u32>, line: &[u8]) {
+        self.try_append(piece, line).unwrap_or_else(|error| self.destination.fail(error));
+    }
+
+    fn try_append(&self, piece: Option<u32>, line: &[u8]) -> io::Result<()> {
         let spool = &mut *lock(&self.spool);
-        if spool.piece.replace(piece) != Some(piece) {
+        if std::mem::replace(&mut spool.piece, piece) != piece
+            && let Some(piece) = piece
+        {
             write!(spool.text, "@ {piece} ")?;
         }
-        spool.text.extend_from_slice(&steps[..steps.len() - 1]);
+        spool.text.extend_from_slice(line);
         spool.text.push(b'\n');
         if spool.text.len() >= MEMBER_BYTES {
             let file = match &mut spool.compressed {
@@ -56,6 +69,8 @@ impl Transcript {
     }
 
     pub(super) fn copy_to(&self, file: &mut impl Write) -> io::Result<()> {
+        // After a failure to write, some steps are missing.
+        self.destination.check().map_err(io::Error::other)?;
         let spool = &mut *lock(&self.spool);
         if let Some(compressed) = &mut spool.compressed {
             compressed.rewind()?;
@@ -97,11 +112,16 @@ impl Clone for Log {
 impl Log {
     /// `search` names the search with its parameters.
     pub fn new(control: &Control, search: impl FnOnce() -> String, twins: &[Vec<Vertex>]) -> Self {
+        Self::of_version(1, control, search, twins)
+    }
+
+    /// The same, for a search that came with a later version of the format.
+    pub fn of_version(version: u32, control: &Control, search: impl FnOnce() -> String, twins: &[Vec<Vertex>]) -> Self {
         let Some(destination) = control.certificate().cloned() else { return Self::default() };
         let classes: String = twins.iter().map(|class| format!("{}\n", counted(class))).collect();
         let text = format!("{}\ntwins {}\n{classes}", search(), twins.len()).into_bytes();
         let spool = Mutex::new(Spool { compressed: None, text, piece: None });
-        let transcript = Transcript { destination, spool, pieces: AtomicU32::new(1) };
+        let transcript = Transcript { version, destination, spool, pieces: AtomicU32::new(1) };
         Self { transcript: Some(Arc::new(transcript)), ..Self::default() }
     }
 
@@ -154,9 +174,7 @@ impl Log {
         if let Some(transcript) = &self.transcript
             && !self.steps.is_empty()
         {
-            transcript
-                .append(self.piece, &self.steps)
-                .unwrap_or_else(|error| transcript.destination.fail(error));
+            transcript.append(Some(self.piece), &self.steps[..self.steps.len() - 1]);
             self.steps.clear();
         }
     }

@@ -30,8 +30,8 @@ pub struct Progress {
     pub seconds: f64,
     /// Search nodes so far.
     pub nodes: u64,
-    /// A rough estimate of the share of the search that is finished.
-    pub fraction: f64,
+    /// Until the search ends, if samples of its tree can tell.
+    pub seconds_left: Option<f64>,
     /// The lower bound and the best width, while minimising.
     pub bounds: Option<(f64, f64)>,
 }
@@ -75,6 +75,8 @@ pub struct Control<'a> {
     eager: bool,
     options: Options,
     certificate: Option<Arc<Destination>>,
+    workers: usize,
+    earlier_runs: u64,
     accounts: Option<&'a Accounts>,
     /// Bytes that must stay available, and when that was last checked.
     headroom: AtomicUsize,
@@ -95,7 +97,7 @@ impl<'a> Control<'a> {
             eager: false,
             options: Options::default(),
             certificate: None,
-            accounts: None,
+workers: 1, earlier_runs: 0, accounts: None,
             headroom: AtomicUsize::new(0),
             memory_checked_at: AtomicU64::new(0),
         }
@@ -117,9 +119,29 @@ impl<'a> Control<'a> {
     /// Putting that file in its final place is the caller's job.
     pub fn with_certificate(mut self, path: PathBuf) -> Self {
         self.certificate = Some(Arc::new(Destination::new(path)));
-        self.options =
-            [Switch::Spectrum, Switch::Listing].into_iter().fold(self.options, Options::without_one);
+        self.options = self.options.without_one(Switch::Spectrum);
         self
+    }
+
+    /// So many workers of an executor wait for tasks from this call.
+    pub fn with_workers(mut self, workers: usize) -> Self {
+        self.workers = workers.max(1);
+        self
+    }
+
+    pub(crate) fn workers(&self) -> usize {
+        self.workers
+    }
+
+    /// The call goes on from the checkpoint of so many earlier ones.
+    pub fn after_runs(mut self, runs: u64) -> Self {
+        self.earlier_runs = runs;
+        self
+    }
+
+    /// For a heuristic. A resumed call gets another, or it would only repeat what has failed before.
+    pub(crate) fn seed(&self, requested: u64) -> u64 {
+        requested ^ self.earlier_runs.wrapping_mul(0x9e37_79b9_7f4a_7c15)
     }
 
     pub(crate) fn certificate(&self) -> Option<&Arc<Destination>> {

@@ -15,13 +15,7 @@ impl History {
             return;
         }
         self.0.push((control.seconds(), lower, width));
-        // The given order is often so wide that any first guess would close nearly all of its gap.
-        let (_, first_lower, first_width) = self.0[self.0.len().min(2) - 1];
-        let first_gap = (first_width - first_lower).max(f64::MIN_POSITIVE);
-        control.publish(|progress| {
-            progress.bounds = Some((lower, width));
-            progress.fraction = 1.0 - (width - lower) / first_gap;
-        });
+        control.publish(|progress| progress.bounds = Some((lower, width)));
     }
 
     pub fn end(mut self, lower: f64, width: f64, control: &Control) -> Vec<(f64, f64, f64)> {

@@ -11,8 +11,9 @@ use std::sync::Arc;
 use super::history::History;
 use crate::graph::{Components, Vertex, checked_positions};
 use crate::heuristics::by_thresholds;
+use crate::options::checkpoints::WORK_PER_SAVED_WORD;
 use crate::options::weights::STAGE_FLOOR;
-use crate::policy::{Approach, ComponentSearch, Effort, Method};
+use crate::policy::{Approach, ComponentSearch, Effort, LongRun, Method};
 use crate::problem::{MeasuredOrder, Objective};
 use crate::proof::bounds::{edge_bound, star_bound};
 use crate::proof::{LowerBound, write_certificate};
@@ -67,6 +68,11 @@ pub struct Minimized {
 
 /// The narrowest order that the effort and the limits allow. A halt ends it early with what it has.
 pub fn minimize(objective: &Objective, request: &Request, control: &Control) -> Result<Minimized, Error> {
+    minimize_in(&LongRun::default(), objective, request, control)
+}
+
+/// The same, with a checkpoint, an executor or estimates of the time left.
+pub fn minimize_in(run: &LongRun, objective: &Objective, request: &Request, control: &Control) -> Result<Minimized, Error> {
     request.approach.check_suits(objective, control)?;
     let copies = if let Objective::Weighted(_) = objective {
         4
@@ -79,6 +85,7 @@ pub fn minimize(objective: &Objective, request: &Request, control: &Control) -> 
     let start = given_width.min(initial_width);
     let order = request.initial.filter(|_| initial_width <= given_width).map(<[Vertex]>::to_vec);
     let mut minimizer = Minimizer {
+        run,
         objective,
         request,
         effort: request.first_effort(control),
@@ -86,7 +93,10 @@ pub fn minimize(objective: &Objective, request: &Request, control: &Control) -> 
         width: start,
         lower: edge_bound(objective),
         history: History::default(),
+        saved: (0.0, f64::INFINITY),
+        save_due: 0,
     };
+    minimizer.restore(control)?;
     // Every halt leaves the order and the bound consistent.
     let _ = minimizer.narrow(&mut control.meter());
 
@@ -94,6 +104,11 @@ pub fn minimize(objective: &Objective, request: &Request, control: &Control) -> 
     let order = order.unwrap_or_else(|| objective.graph().vertices().collect());
     let width = objective.width(&order).ok().filter(|width| (lower.width()..=start).contains(width));
     let width = width.ok_or_else(|| Error::Unverified("the ordering and its bounds disagree".into()))?;
+    if let Some(checkpoint) = &run.checkpoint {
+        checkpoint.save_order(order.clone());
+        checkpoint.save_bound(&lower);
+        checkpoint.drop_outdated(lower.width(), width);
+    }
     write_certificate(objective, Some(&order), Some(&lower), control)?;
     let history = history.end(lower.width(), width, control);
     Ok(Minimized {
@@ -107,6 +122,7 @@ pub fn minimize(objective: &Objective, request: &Request, control: &Control) -> 
 }
 
 struct Minimizer<'a> {
+    run: &'a LongRun,
     objective: &'a Objective,
     request: &'a Request<'a>,
     /// The one in force, which ends as the one requested.
@@ -117,9 +133,42 @@ struct Minimizer<'a> {
     width: f64,
     lower: LowerBound,
     history: History,
+    /// The two bounds as the checkpoint has them, and the work from which a new order goes there.
+    saved: (f64, f64),
+    save_due: u64,
 }
 
 impl Minimizer<'_> {
+    /// Takes the order and the bound of an earlier run, where they are better.
+    fn restore(&mut self, control: &Control) -> Result<(), Error> {
+        let Some(checkpoint) = &self.run.checkpoint else { return Ok(()) };
+        checkpoint.bound(control).into_iter().for_each(|bound| self.lower.raise(bound));
+        if let Some(order) = checkpoint.order() {
+            // That run has been through the first effort already.
+            self.effort = self.request.effort;
+            let width = self.objective.width(&order)?;
+            if width < self.width {
+                (self.order, self.width) = (Some(order), width);
+            }
+        }
+        Ok(())
+    }
+
+    /// `order` makes the stage's present order, whose components are at most `width` wide.
+    fn save(&mut self, width: f64, order: impl FnOnce() -> Vec<Vertex>, meter: &Meter) {
+        let Some(checkpoint) = &self.run.checkpoint else { return };
+        if width < self.saved.1 && meter.work() >= self.save_due {
+            checkpoint.save_order(order());
+            let pause = meter.control.warm_up(WORK_PER_SAVED_WORD * self.objective.graph().n() as u64);
+            (self.saved.1, self.save_due) = (width, meter.work() + pause);
+        }
+        if self.lower.width() > self.saved.0 {
+            self.saved.0 = self.lower.width();
+            checkpoint.save_bound(&self.lower);
+            checkpoint.drop_outdated(self.saved.0, self.saved.1);
+        }
+    }
+
     fn narrow(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         self.history.record(self.lower.width(), self.width, meter.control);
         if let Objective::Weighted(weighted) = self.objective {
@@ -145,7 +194,7 @@ impl Minimizer<'_> {
                 stage.searches.iter_mut().flatten().for_each(|(_, search)| search.lift_budget(meter));
                 reached_floor = stage.run(self, meter);
             }
-            let order = self.order.insert(stage.into_order());
+            let order = self.order.insert(stage.present_order());
             if !reached_floor? || floor == 0.0 {
                 break;
             }
@@ -184,8 +233,9 @@ impl Stage {
 
     /// Returns whether every component has come down to the floor or to the lower bound.
     fn run(&mut self, minimizer: &mut Minimizer, meter: &mut Meter) -> Result<bool, Halt> {
-        let Minimizer { objective, request, effort, lower, history, .. } = minimizer;
-        let (budget, request) = (effort.budget(objective.graph()), &Request { effort: *effort, ..**request });
+        let Minimizer { run, objective, request, effort, .. } = *minimizer;
+        let seed = meter.control.seed(request.seed);
+        let (budget, request) = (effort.budget(objective.graph()), &Request { effort, seed, ..*request });
         // Positive floats compare as their bits do. Among equally wide components the least worked
         // goes first: any of them may prove the bound.
         let rank = |at, search: &ComponentSearch| (search.width().to_bits(), Reverse(search.spent()), at);
@@ -195,9 +245,11 @@ impl Stage {
         loop {
             let widest_open = open.peek().map_or(0.0, |&(bits, _, _)| f64::from_bits(bits));
             let width = self.unopened.last().map_or(0.0, |&(width, _)| width).max(widest_open);
-            if width <= self.floor.max(lower.width()) {
+            if width <= self.floor.max(minimizer.lower.width()) {
                 return Ok(true);
             }
+            minimizer.save(width, || self.present_order(), meter);
+            let Minimizer { lower, history, .. } = minimizer;
             history.record(lower.width(), width, meter.control);
             let uncounted = open
                 .peek()
@@ -211,7 +263,7 @@ impl Stage {
             let Some((_, search)) = &mut self.searches[at] else { continue };
             meter.spend(200)?;
             if is_new {
-                search.begin(lower, meter)?;
+                search.begin(lower, run, meter)?;
             } else if !search.take_turn(self.floor, lower, meter)? {
                 return Ok(false);
             }
@@ -236,13 +288,19 @@ impl Stage {
 
     fn close(&mut self, at: usize) {
         if let Some((component, search)) = self.searches[at].take() {
-            let slots = &mut self.order[self.components.span(component)];
-            slots.iter_mut().zip(search.order()).for_each(|(slot, v)| *slot = v);
+            copy_order(&search, &mut self.order[self.components.span(component)]);
         }
     }
 
-    fn into_order(mut self) -> Vec<Vertex> {
-        (0..self.searches.len()).for_each(|at| self.close(at));
-        self.order
+    fn present_order(&self) -> Vec<Vertex> {
+        let mut order = self.order.clone();
+        for (component, search) in self.searches.iter().flatten() {
+            copy_order(search, &mut order[self.components.span(*component)]);
+        }
+        order
     }
+}
+
+fn copy_order(search: &ComponentSearch, slots: &mut [Vertex]) {
+    slots.iter_mut().zip(search.order()).for_each(|(slot, v)| *slot = v);
 }

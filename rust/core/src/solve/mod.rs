@@ -2,7 +2,6 @@
 
 mod bandwidths;
 mod border;
-mod coordinator;
 mod history;
 mod minimize;
 mod rcm;
@@ -10,7 +9,6 @@ mod recognize;
 
 pub use bandwidths::{exact_bandwidth, tiny_bandwidth};
 pub use border::{choose_border, without_border};
-pub use coordinator::Coordinator;
-pub use minimize::{Minimized, Request, minimize};
+pub use minimize::{Minimized, Request, minimize, minimize_in};
 pub use rcm::reverse_cuthill_mckee;
-pub use recognize::{Recognition, recognize};
+pub use recognize::{Recognition, recognize, recognize_in};

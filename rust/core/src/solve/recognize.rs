@@ -5,12 +5,13 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::graph::{Components, TinyGraph, Vertex};
+use crate::graph::{Components, TinyGraph, Vertex, checked_positions};
+use crate::options::checkpoints::WORK_PER_SAVED_WORD;
 use crate::options::effort::COMPONENT_TURN;
-use crate::policy::{Method, Portfolio};
+use crate::policy::{LongRun, Method, Portfolio};
 use crate::problem::{Goal, Instance, Objective, smallest_high_k};
 use crate::proof::bounds::edge_bound;
-use crate::proof::{Decide, LowerBound, Tactic, Verdict, decide_at_once, write_certificate};
+use crate::proof::{Classic, Decide, LowerBound, Tactic, Verdict, decide_at_once, write_certificate};
 use crate::runtime::{Control, Error, Halt, Meter, invalid};
 
 const FOUND: &str = " found an ordering";
@@ -63,7 +64,18 @@ impl Recognition {
 
 /// Decides whether the graph has an order that meets the goal.
 pub fn recognize(goal: &Goal, method: Method, control: &Control) -> Result<Recognition, Error> {
+    recognize_in(&LongRun::default(), goal, method, control)
+}
+
+/// The same, with a checkpoint, an executor or estimates of the time left.
+pub fn recognize_in(run: &LongRun, goal: &Goal, method: Method, control: &Control) -> Result<Recognition, Error> {
+    if run.dispatcher.is_some() && matches!(method, Method::Sets | Method::Classic(Classic::GurariSudborough)) {
+        return Err(invalid!(
+            "\"sets\" and \"gurari-sudborough\" need one table of states, so they take no executor"
+        ));
+    }
     if method == Method::Auto
+        && run.checkpoint.is_none()
         && control.certificate().is_none()
         && goal.graph().n() <= TinyGraph::MOST_VERTICES
     {
@@ -78,28 +90,26 @@ pub fn recognize(goal: &Goal, method: Method, control: &Control) -> Result<Recog
             Verdict::Open | Verdict::GaveUp => {}
         }
     }
-    let mut recognizer = Recognizer::new(goal, method, control)?;
-    loop {
-        if let Some(recognition) = recognizer.advance(u64::MAX, control)? {
-            write_certificate(
-                &goal.objective,
-                recognition.order.as_deref(),
-                recognizer.refutation.as_ref(),
-                control,
-            )?;
-            return Ok(recognition);
-        }
+    let mut recognizer = Recognizer::new(run, goal, method, control)?;
+    let recognition = recognizer.decide(control)?;
+    if let Some(checkpoint) = &run.checkpoint {
+        recognizer.refutation.iter().for_each(|bound| checkpoint.save_bound(bound));
+        checkpoint.save_order(recognition.order.clone().unwrap_or(recognizer.order));
     }
+    write_certificate(&goal.objective, recognition.order.as_deref(), recognizer.refutation.as_ref(), control)?;
+    Ok(recognition)
 }
 
-/// A recognition that can pause, and take answers that were found elsewhere.
-pub(super) struct Recognizer {
+struct Recognizer<'a> {
+    run: &'a LongRun,
     goal: Goal,
     /// Without the edges that no order makes too long.
     binding: Objective,
     method: Method,
     components: Components,
     order: Vec<Vertex>,
+    /// The positions in the order that an earlier run left, in which its settled components fit.
+    resumed: Option<Vec<u32>>,
     unopened: Range<usize>,
     open: VecDeque<(usize, Portfolio)>,
     finder: Option<Tactic>,
@@ -108,8 +118,8 @@ pub(super) struct Recognizer {
     is_met_as_given: bool,
 }
 
-impl Recognizer {
-    pub fn new(goal: &Goal, method: Method, control: &Control) -> Result<Self, Error> {
+impl<'a> Recognizer<'a> {
+    fn new(run: &'a LongRun, goal: &Goal, method: Method, control: &Control) -> Result<Self, Error> {
         control.require_room_for(goal.graph().working_bytes())?;
         method.check_suits(&goal.objective, control)?;
         let binding =
@@ -118,52 +128,49 @@ impl Recognizer {
         if method.needs_high_k() {
             check_is_high(goal.limit as usize, &components)?;
         }
+        let saved = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.order());
+        let order = saved.as_ref().map_or_else(|| components.order().to_vec(), |saved| components.regroup(saved));
+        let bound = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.bound(control));
+        let edge = || (goal.objective.heaviest() > goal.limit).then(|| edge_bound(&goal.objective));
         Ok(Self {
+            run,
+            resumed: saved.map(|_| checked_positions(&order, order.len())).transpose()?,
             goal: goal.clone(),
             binding,
             method,
-            order: components.order().to_vec(),
+            order,
             unopened: 0..components.count(),
             components,
             open: VecDeque::new(),
             finder: None,
             is_stuck: false,
-            refutation: (goal.objective.heaviest() > goal.limit).then(|| edge_bound(&goal.objective)),
+            refutation: bound.filter(|bound| bound.width() > goal.limit).or_else(edge),
             is_met_as_given: method == Method::Auto && goal.is_met_as_numbered(),
         })
     }
 
-    /// The components that have had a turn and are not settled.
-    pub fn open(&self) -> impl Iterator<Item = (usize, &Instance)> {
-        self.open.iter().map(|(component, portfolio)| (*component, portfolio.instance()))
-    }
-
-    /// Works for about `budget`, and returns the result if there is one. That ends the search.
-    pub fn advance(&mut self, budget: u64, control: &Control) -> Result<Option<Recognition>, Error> {
+    fn decide(&mut self, control: &Control) -> Result<Recognition, Error> {
         if self.is_met_as_given {
-            return Recognition::as_given(&self.goal).map(Some);
+            return Recognition::as_given(&self.goal);
         }
-        let mut meter = control.meter();
+        let (mut meter, mut save_due) = (control.meter(), 0);
         while self.refutation.is_none() && !(self.unopened.is_empty() && self.open.is_empty()) {
-            if meter.work() >= budget {
-                return Ok(None);
-            } else if let Err(halt) = self.take_turn(&mut meter) {
-                return Recognition::halted(halt, control).map(Some);
+            if let Err(halt) = self.take_turn(&mut meter) {
+                return Recognition::halted(halt, control);
+            }
+            if let Some(checkpoint) = self.run.checkpoint.as_ref().filter(|_| meter.work() >= save_due) {
+                checkpoint.save_order(self.order.clone());
+                save_due = meter.work() + control.warm_up(WORK_PER_SAVED_WORD * self.order.len() as u64);
             }
         }
         let reason = match (&self.refutation, self.finder) {
-            (Some(bound), _) => return Recognition::refuted(&self.goal, bound).map(Some),
-            _ if self.is_stuck => return Recognition::halted(Halt::MemoryLimit, control).map(Some),
+            (Some(bound), _) => return Recognition::refuted(&self.goal, bound),
+            _ if self.is_stuck => return Recognition::halted(Halt::MemoryLimit, control),
             (_, Some(tactic)) => [tactic.name(), FOUND].concat(),
+            (_, None) if self.resumed.is_some() => "the checkpoint holds an ordering".into(),
             (_, None) => "each connected component is narrow enough in the given order".into(),
         };
-        Recognition::verified(&self.goal, std::mem::take(&mut self.order), reason).map(Some)
-    }
-
-    /// Takes what a tactic has found out about an open component.
-    pub fn settle(&mut self, component: usize, tactic: Tactic, verdict: Verdict) {
-        self.open.retain(|(open, _)| *open != component);
-        self.conclude(component, tactic, verdict);
+        Recognition::verified(&self.goal, std::mem::take(&mut self.order), reason)
     }
 
     fn conclude(&mut self, component: usize, tactic: Tactic, verdict: Verdict) {
@@ -195,7 +202,9 @@ impl Recognizer {
                 }
             }
         }
-        meter.control.publish(|progress| progress.fraction = portfolio.fraction_done());
+        // With several components open, there is no telling which of them will decide.
+        let is_last = self.open.is_empty() && self.unopened.is_empty();
+        meter.control.publish(|progress| progress.seconds_left = portfolio.seconds_left().filter(|_| is_last));
         self.open.push_back((component, portfolio));
         Ok(())
     }
@@ -206,15 +215,20 @@ impl Recognizer {
         if self.binding.heaviest() * longest as f64 <= limit {
             return Ok(None);
         }
+        let members = self.components.members(component);
+        if self.resumed.as_deref().is_some_and(|at| self.binding.width_of_component(members, Some(at)) <= limit) {
+            return Ok(None);
+        }
         let graph = self.components.subgraph(component, meter)?;
         let goal =
             Goal { objective: self.binding.on(graph, self.components.members(component), meter)?, limit };
         // A named method is left to find an order of its own, so that timing it means something.
         let is_timed = self.method != Method::Auto && matches!(goal.objective, Objective::Plain(_));
         if !is_timed && goal.is_met_as_numbered() {
+            self.components.embed(component, &Vec::from_iter(goal.graph().vertices()), &mut self.order);
             return Ok(None);
         }
-        Ok(Some(Portfolio::new(Instance::new(goal), self.method, meter)))
+        Ok(Some(Portfolio::new(Instance::new(goal), self.method, self.run, meter)))
     }
 }
 

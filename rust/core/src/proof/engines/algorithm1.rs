@@ -72,6 +72,12 @@ impl Algorithm1 {
         }
     }
 
+    /// The layouts that agree with `chosen` before `depth`, and have one of the `values` there.
+    fn piece_of(&self, depth: usize, values: std::ops::Range<Vertex>) -> Piece {
+        let share = if depth == self.first_open { self.share_per_value * values.len() as f64 } else { 0.0 };
+        Piece::new([&self.chosen[..depth], &[values.start, values.end]].concat(), share)
+    }
+
     /// Moves `chosen` to its next full value; false when there is none.
     #[inline(always)]
     fn turn_odometer(&mut self) -> bool {
@@ -192,8 +198,15 @@ impl Search for Algorithm1 {
         let values = &mut self.untried[depth];
         let given = values.start + values.len() as Vertex / 2..values.end;
         values.end = given.start;
-        let share = if depth == self.first_open { self.share_per_value * given.len() as f64 } else { 0.0 };
-        vec![Piece::new([&self.chosen[..depth], &[given.start, given.end]].concat(), share)]
+        vec![self.piece_of(depth, given)]
+    }
+
+    fn unfinished(&self) -> Vec<Piece> {
+        // The permutations of one combination cannot be divided, so they all count as untried.
+        let last = self.length - 1;
+        let present = (!self.layout.is_empty()).then(|| (last, self.chosen[last]..self.chosen[last] + 1));
+        let untried = self.untried.iter().cloned().enumerate().rev().filter(|(_, values)| !values.is_empty());
+        present.into_iter().chain(untried).map(|(depth, values)| self.piece_of(depth, values)).collect()
     }
 
     fn remaining(&self) -> f64 {

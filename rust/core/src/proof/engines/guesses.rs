@@ -46,9 +46,10 @@ impl Heuristics {
         let MeasuredOrder { order: vertices, width } = cuthill_mckee::from_periphery(goal.graph(), meter)?;
         let copy = goal.graph().induced(&vertices, &mut vec![NONE; vertices.len()], meter)?;
         let objective = goal.objective.on(Arc::new(copy), &vertices, meter)?;
-        let start = objective
+        let seed = meter.control.seed(0);
+let start = objective
             .weighed(MeasuredOrder { order: objective.graph().vertices().collect(), width }, meter)?;
-        Ok(Self { search: LocalSearch::new(objective, start, 0, false), vertices, limit: goal.limit })
+        Ok(Self { search: LocalSearch::new(objective, start, seed, false), vertices, limit: goal.limit })
     }
 }
 

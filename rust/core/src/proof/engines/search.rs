@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::Vertex;
-use crate::options::tasks::WINDING_STEP;
+use crate::options::listing::MOST_OPENINGS;
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
 
@@ -30,6 +30,22 @@ pub struct Forecast {
     pub work: f64,
     /// The work so far in parts of the search whose end cannot be foreseen.
     pub unforeseen: f64,
+    /// Whether the search has settled on its tree, so that its pieces can go elsewhere.
+    pub is_planned: bool,
+}
+
+impl Forecast {
+    /// A search that seems to stand still is expected to take no more than so many times as long.
+    const MOST_REVISION: f64 = 25.0;
+
+    /// The further the search has come, or the longer it has run, the more its own pace counts
+    /// beside the samples.
+    pub fn revised(self, done: f64, spent: u64) -> Self {
+        let (sampled, spent) = (self.work, spent as f64);
+        let by_pace = (spent / done).min(Self::MOST_REVISION * sampled.max(spent));
+        let trust = done.sqrt().max(spent / sampled).min(1.0);
+        Self { work: sampled.powf(1.0 - trust) * by_pace.powf(trust), ..self }
+    }
 }
 
 /// The decisions that lead to a subtree, in the search's own code. Empty for the whole tree.
@@ -61,22 +77,56 @@ pub struct ChildNogoods {
     pub children: Vec<(u32, u32)>,
 }
 
+/// What the listing search needs to know beside its pieces.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Outline {
+    /// The path of the whole tree under the best plan.
+    pub plan: Path,
+    /// The size of its samples, if it is still planning.
+    pub sample_work: Option<u64>,
+    /// As in [`Forecast`].
+    pub forecast: Option<f64>,
+    pub unforeseen: u64,
+    /// The sets of vertices with which no order was found to begin, for a certificate. Once there
+    /// are [`MOST_OPENINGS`], some may be missing.
+    pub openings: BTreeSet<Vec<u64>>,
+}
+
+impl Outline {
+    /// Adds what a task has found.
+    pub fn merge(&mut self, other: Self) {
+        self.unforeseen += other.unforeseen;
+        if self.openings.len() < MOST_OPENINGS {
+            self.openings.extend(other.openings);
+        }
+    }
+}
+
 /// Pieces to search in turn, and what is known around them.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Batch {
     pub pieces: VecDeque<Piece>,
     pub nogoods: Vec<ChildNogoods>,
+    pub outline: Option<Outline>,
 }
 
 impl Batch {
     /// Every path that lies above one of the pieces.
     pub fn ancestors(&self) -> BTreeSet<Path> {
-        let paths: BTreeSet<&[u32]> = self
-            .pieces
-            .iter()
-            .flat_map(|piece| (0..piece.path.len()).map(|len| &piece.path[..len]))
-            .collect();
+        let mut paths = BTreeSet::new();
+        for Piece { path, .. } in &self.pieces {
+            // Once a path is known, so is every shorter one.
+            let mut lengths = (0..path.len()).rev();
+            while lengths.next().is_some_and(|len| paths.insert(&path[..len])) {}
+        }
         paths.into_iter().map(<[u32]>::to_vec).collect()
+    }
+
+    /// About how many words it takes, and so what a copy costs.
+    pub fn size(&self) -> usize {
+        let openings = self.outline.iter().flat_map(|outline| &outline.openings).map(Vec::len);
+        let nogoods = self.nogoods.iter().map(|known| known.parent.len() + known.children.len());
+        self.pieces.iter().map(|piece| piece.path.len()).chain(nogoods).chain(openings).map(|len| len + 10).sum()
     }
 }
 
@@ -86,6 +136,8 @@ pub trait Search: Send + Sized {
     const SPLITS: bool = true;
     /// Whether it has nogoods.
     const LEARNS: bool = false;
+    /// Whether it writes its certificate in [`Self::conclude`], and not step by step as it searches.
+    const PROVES_AFTERWARDS: bool = false;
 
     /// Another worker on the same problem.
     fn helper(&self) -> Self;
@@ -104,12 +156,39 @@ pub trait Search: Send + Sized {
     /// Gives up unexplored subtrees near the top of the piece, if there are any.
     fn split(&mut self) -> Vec<Piece>;
 
+    /// Pieces that cover all that this worker has yet to refute, in the order in which it would
+    /// take them. It keeps its own piece. Only valid after [`Self::start`] or a paused turn.
+    fn unfinished(&self) -> Vec<Piece>;
+
+    /// Whether it gains so much from tables that no task can carry, that it should stay in one process.
+    fn needs_its_tables(&self) -> bool {
+        false
+    }
+
     /// The estimated share of the whole tree that this worker still holds.
     fn remaining(&self) -> f64;
 
     /// For the whole tree, if this worker has made one.
     fn forecast(&self) -> Option<Forecast> {
         None
+    }
+
+    /// The work of these pieces, from random samples that cost about `budget`. Drops the present piece.
+    fn estimate(&mut self, _pieces: &[Piece], _budget: u64, _meter: &mut Meter) -> Result<Option<f64>, Halt> {
+        Ok(None)
+    }
+
+    fn outline(&self) -> Option<Outline> {
+        None
+    }
+
+    /// Takes over from an earlier search, after starting the first of its pieces if any is left.
+    fn adopt(&mut self, _outline: Outline) {}
+
+    /// Called on the first worker once every piece is refuted. Gives up if a certificate is wanted
+    /// and cannot be written.
+    fn conclude(&mut self, _meter: &mut Meter) -> Result<Turn, Halt> {
+        Ok(Turn::No)
     }
 
     /// For a certificate: the steps so far.
@@ -132,23 +211,14 @@ pub trait Search: Send + Sized {
         while meter.work() < until
             && let Some(piece) = batch.pieces.pop_front()
         {
-            self.start(piece.clone());
-            let mut turn = self.advance(until, meter)?;
-            // Every alternative is given away as it appears, so little is left to finish. If
-            // even that takes too long, the piece goes back whole and gets more time next.
-            let (mut given, last) = (Vec::new(), meter.work().saturating_add(budget));
-            while turn == Turn::Paused && meter.work() < last {
-                given.extend(std::iter::repeat_with(|| self.split()).take_while(|pieces| !pieces.is_empty()));
-                turn = self.advance(meter.work() + WINDING_STEP, meter)?;
-            }
-            match turn {
-                Turn::No => given.into_iter().flat_map(|pieces| pieces.into_iter().rev()).for_each(|piece| {
-                    batch.pieces.push_front(piece);
-                }),
-                Turn::Paused => batch.pieces.push_front(piece),
+            self.start(piece);
+            match self.advance(until, meter)? {
+                Turn::No => {}
+                Turn::Paused => self.unfinished().into_iter().rev().for_each(|piece| batch.pieces.push_front(piece)),
                 decided => return Ok(decided),
             }
         }
+        batch.outline = self.outline();
         if Self::LEARNS {
             parents.extend(batch.ancestors());
         }

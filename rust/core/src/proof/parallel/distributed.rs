@@ -10,17 +10,17 @@ use serde::{Deserialize, Serialize};
 
 use super::ledger::{Ledger, Loan};
 use crate::options::tasks::{REVIEW_WORK, SET_UP_SHARE};
-use crate::problem::{Goal, Instance};
-use crate::proof::engines::{Batch, ChildNogoods, Path, Piece, Turn};
+use crate::problem::{Goal, Instance, Objective};
+use crate::proof::engines::{Batch, ChildNogoods, Forecast, Outline, Path, Piece, Turn};
 use crate::proof::evidence::{Evidence, Verdict};
-use crate::proof::running::{RunningTactic, verdict};
+use crate::proof::running::{PausedSearch, RunningTactic, verdict};
 use crate::proof::tactic::Tactic;
 use crate::runtime::{Control, Halt, Meter};
 
-/// Pieces of one search, with all that is needed to search them anywhere.
+/// Pieces of one search, with all but the graph that is needed to search them anywhere.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Task {
-    goal: Goal,
+    limit: f64,
     tactic: Tactic,
     batch: Batch,
     budget: u64,
@@ -38,11 +38,12 @@ pub struct Report {
 }
 
 impl Task {
-    /// Searches the pieces, in any process that runs the same build.
-    pub fn run(mut self, control: &Control) -> Result<Report, Halt> {
-        control.keep_room_for(self.goal.graph().working_bytes())?;
+    /// Searches the pieces, in any process that runs the same build. `objective` must be the one
+    /// that came with the task.
+    pub fn run(mut self, objective: Objective, control: &Control) -> Result<Report, Halt> {
+        control.keep_room_for(objective.graph().working_bytes())?;
         let mut meter = control.meter();
-        let solver = tree_search(self.tactic, &Instance::new(self.goal), &mut meter);
+        let solver = tree_search(self.tactic, &Instance::new(Goal { objective, limit: self.limit }), &mut meter);
         let budget = self.budget.max(control.warm_up(SET_UP_SHARE * meter.work()));
         let turn = match solver.and_then(|mut solver| solver.work_on(&mut self.batch, budget, &mut meter)) {
             Err(Halt::MemoryLimit) => Turn::GaveUp,
@@ -58,52 +59,97 @@ fn tree_search(tactic: Tactic, instance: &Instance, meter: &mut Meter) -> Result
     RunningTactic::new(tactic, instance, |_, _| None, meter)
 }
 
-/// Stays here while a task is out.
+/// Stands for a task that is out.
 pub struct Receipt {
     loan: Loan,
-    sent: Batch,
+    number: u64,
 }
 
-impl Receipt {
-    /// The share of the whole tree that was refuted.
-    pub fn share_refuted(&self, report: &Report) -> f64 {
-        let share = |batch: &Batch| batch.pieces.iter().map(|piece| piece.share).sum::<f64>();
-        (share(&self.sent) - share(&report.batch)).max(0.0)
-    }
-
-    /// Whether the task ended before it had cut up a single piece.
-    pub fn is_unchanged(&self, report: &Report) -> bool {
-        let (sent, left) = (&self.sent.pieces, &report.batch.pieces);
-        left.iter().map(|piece| &piece.path).eq(sent.iter().map(|piece| &piece.path))
-    }
+/// What the report of a task has changed.
+pub enum Outcome {
+    /// The task was lost, and its pieces wait again.
+    Lost,
+    /// It refuted this share of the whole tree, and perhaps ended before it had cut up any piece.
+    Progress { refuted: f64, is_unchanged: bool },
+    /// It found an order, or gave up.
+    Ended(Verdict),
 }
 
 pub struct DistributedSearch {
     instance: Instance,
     tactic: Tactic,
     ledger: Ledger,
+    /// The pieces of each task that is out, by the number of its receipt.
+    out: BTreeMap<u64, Batch>,
+    receipts: u64,
+    outline: Option<Outline>,
+    spent: u64,
+    done: f64,
     nogoods: HashMap<Path, BTreeMap<u32, u32>>,
     /// How many pieces, waiting or out, lie below each path. Only kept if there are nogoods.
     pieces_below: HashMap<Path, usize>,
     reviewer: Option<RunningTactic>,
 }
 
+fn share_of(batch: &Batch) -> f64 {
+    batch.pieces.iter().map(|piece| piece.share).sum()
+}
+
 impl DistributedSearch {
-    pub fn new(instance: Instance, tactic: Tactic) -> Self {
-        let (mut ledger, whole) = Ledger::new();
-        ledger.settle(whole, VecDeque::from([Piece::WHOLE]));
-        Self {
-            instance,
+    /// `None` if the search is of another instance.
+    pub fn new(instance: &Instance, paused: PausedSearch) -> Option<Self> {
+        let PausedSearch { question, tactic, mut batch, spent } = paused;
+        let mut search = (question == instance.question()).then(|| Self {
+            instance: instance.clone(),
             tactic,
-            ledger,
+            ledger: Ledger::new(batch.pieces.clone()),
+            out: BTreeMap::new(),
+            receipts: 0,
+            outline: batch.outline.take(),
+            spent,
+            done: 1.0 - share_of(&batch),
             nogoods: HashMap::new(),
             pieces_below: HashMap::new(),
             reviewer: None,
+        })?;
+        search.remember(std::mem::take(&mut batch.nogoods));
+        if search.learns() {
+            search.finished_paths(&Batch::default(), &batch);
         }
+        Some(search)
     }
 
-    pub fn tactic(&self) -> Tactic {
-        self.tactic
+    /// The pieces that are out count as unfinished.
+    pub fn paused(&self) -> PausedSearch {
+        let out = self.out.values().flat_map(|sent| &sent.pieces);
+        let pieces = out.chain(self.ledger.waiting()).cloned().collect();
+        let mut batch = Batch { pieces, nogoods: Vec::new(), outline: self.outline.clone() };
+        batch.nogoods = self.nogoods_above(&batch);
+        PausedSearch { question: self.instance.question(), tactic: self.tactic, batch, spent: self.spent }
+    }
+
+    pub fn objective(&self) -> &Objective {
+        &self.instance.goal().objective
+    }
+
+    /// Whether no piece is left. The "no" itself comes from the engine that resumes it.
+    pub fn is_exhausted(&self) -> bool {
+        self.ledger.is_refuted()
+    }
+
+    /// The work so far, also that before it was distributed.
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    pub fn fraction_done(&self) -> f64 {
+        self.done.clamp(0.0, 1.0)
+    }
+
+    pub fn forecast(&self) -> Option<Forecast> {
+        let Outline { forecast, unforeseen, .. } = self.outline.as_ref()?;
+        let sampled = Forecast { work: (*forecast)?, unforeseen: *unforeseen as f64, is_planned: true };
+        Some(sampled.revised(self.fraction_done(), self.spent))
     }
 
     /// The estimated share of the whole tree in each waiting piece.
@@ -118,35 +164,45 @@ impl DistributedSearch {
     /// A task of the first `count` waiting pieces.
     pub fn send(&mut self, count: usize, budget: u64) -> Option<(Task, Receipt)> {
         let (loan, pieces) = self.ledger.lend(count)?;
-        let sent = Batch { pieces, nogoods: Vec::new() };
-        let nogoods = if self.learns() { self.nogoods_at(sent.ancestors()) } else { Vec::new() };
-        let batch = Batch { nogoods, ..sent.clone() };
-        let task = Task { goal: self.instance.goal().clone(), tactic: self.tactic, batch, budget };
-        Some((task, Receipt { loan, sent }))
+        let sent = Batch { pieces, ..Batch::default() };
+        let batch = Batch { nogoods: self.nogoods_above(&sent), ..sent.clone() };
+        self.receipts += 1;
+        self.out.insert(self.receipts, sent);
+        let task = Task { limit: self.instance.goal().limit, tactic: self.tactic, batch, budget };
+        Some((task, Receipt { loan, number: self.receipts }))
     }
 
     /// Replaces a task's pieces with what is left of them. Without a report, that is all of them.
-    pub fn receive(&mut self, receipt: Receipt, report: Option<Report>, control: &Control) -> Verdict {
-        let Receipt { loan, sent } = receipt;
-        let turn = match report {
-            None => {
-                self.ledger.settle(loan, sent.pieces);
-                Turn::Paused
+    pub fn receive(&mut self, receipt: Receipt, report: Option<Report>, control: &Control) -> Outcome {
+        let Some(Report { turn, batch: mut left, work, .. }) = report else {
+            if let Some(sent) = self.out.remove(&receipt.number) {
+                self.ledger.settle(receipt.loan, sent.pieces);
             }
-            Some(Report { turn: turn @ (Turn::No | Turn::Paused), batch: mut left, .. }) => {
-                debug_assert_eq!(turn == Turn::No, left.pieces.is_empty());
-                self.remember(std::mem::take(&mut left.nogoods));
-                if self.learns() {
-                    for path in self.finished_paths(&sent, &left).into_iter().rev() {
-                        self.review(path, control);
-                    }
-                }
-                self.ledger.settle(loan, left.pieces);
-                if self.ledger.is_refuted() { Turn::No } else { Turn::Paused }
-            }
-            Some(Report { turn, .. }) => turn,
+            return Outcome::Lost;
         };
-        verdict(self.tactic, &self.instance, turn, || Evidence::Search(self.tactic.name(), None))
+        if !matches!(turn, Turn::No | Turn::Paused) {
+            // The pieces stay on loan for good.
+            let evidence = || Evidence::Search(self.tactic.name(), None);
+            return Outcome::Ended(verdict(self.tactic, &self.instance, turn, evidence));
+        }
+        let Some(sent) = self.out.remove(&receipt.number) else { return Outcome::Lost };
+        debug_assert_eq!(turn == Turn::No, left.pieces.is_empty());
+        self.outline.iter_mut().zip(left.outline.take()).for_each(|(outline, found)| outline.merge(found));
+        self.remember(std::mem::take(&mut left.nogoods));
+        if self.learns() {
+            for path in self.finished_paths(&sent, &left).into_iter().rev() {
+                self.review(path, control);
+            }
+        }
+        let refuted = share_of(&sent) - share_of(&left);
+        let is_unchanged = left.pieces.iter().map(|piece| &piece.path).eq(sent.pieces.iter().map(|piece| &piece.path));
+        (self.spent, self.done) = (self.spent + work, self.done + refuted);
+        self.ledger.settle(receipt.loan, left.pieces);
+        Outcome::Progress { refuted: refuted.max(0.0), is_unchanged }
+    }
+
+    fn nogoods_above(&self, batch: &Batch) -> Vec<ChildNogoods> {
+        if self.learns() { self.nogoods_at(batch.ancestors()) } else { Vec::new() }
     }
 
     /// A search that learns reports nogoods at the root as soon as it is divided.
@@ -188,7 +244,7 @@ impl DistributedSearch {
         self.pieces_below.remove(&path);
         let nogoods = self.nogoods_at((0..=path.len()).map(|len| path[..len].to_vec()));
         self.nogoods.remove(&path);
-        let mut batch = Batch { pieces: VecDeque::from([Piece::new(path, 0.0)]), nogoods };
+        let mut batch = Batch { pieces: VecDeque::from([Piece::new(path, 0.0)]), nogoods, outline: None };
         let (mut meter, parents) = (control.meter(), batch.ancestors());
         let reviewer =
             self.reviewer.take().or_else(|| tree_search(self.tactic, &self.instance, &mut meter).ok());

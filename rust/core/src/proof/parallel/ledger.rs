@@ -16,9 +16,9 @@ pub struct Ledger {
 pub struct Loan(());
 
 impl Ledger {
-    /// With the whole tree on loan.
-    pub fn new() -> (Self, Loan) {
-        (Self { waiting: VecDeque::new(), loans: 1 }, Loan(()))
+    /// The pieces must cover all that is not refuted.
+    pub fn new(waiting: VecDeque<Piece>) -> Self {
+        Self { waiting, loans: 0 }
     }
 
     pub fn waiting(&self) -> &VecDeque<Piece> {

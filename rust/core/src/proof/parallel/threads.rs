@@ -11,8 +11,6 @@ use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter, OnDrop, lock};
 
 const IDLE_POLL: Duration = Duration::from_millis(5);
-/// A search that seems to stand still is expected to take no more than so many times as long.
-const MOST_REVISION: f64 = 25.0;
 
 struct Worker<S> {
     search: S,
@@ -35,20 +33,38 @@ pub struct WorkStealing<S> {
     changed: Condvar,
     spent: u64,
     has_recruited: bool,
+    /// A worker that only draws samples.
+    sampler: Option<S>,
 }
 
 impl<S: Search> WorkStealing<S> {
-    pub fn new(mut search: S) -> Self {
-        search.start(Piece::WHOLE);
-        let (ledger, loan) = Ledger::new();
-        let board = Mutex::new(Board { ledger, hungry: 0, budget: 0, answer: None });
+    pub fn new(search: S) -> Self {
+        let (mut first, mut ledger) = (Worker { search, loan: None }, Ledger::new([Piece::WHOLE].into()));
+        first.take_piece(&mut ledger);
         Self {
-            workers: vec![Worker { search, loan: Some(loan) }],
-            board,
+            workers: vec![first],
+            board: Mutex::new(Board { ledger, hungry: 0, budget: 0, answer: None }),
             changed: Condvar::new(),
             spent: 0,
             has_recruited: false,
+            sampler: None,
         }
+    }
+
+    fn run_alone(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        let (worker, ledger) = (&mut self.workers[0], &mut lock(&self.board).ledger);
+        while worker.loan.is_some() || worker.take_piece(ledger) {
+            match worker.search.advance(until, meter)? {
+                Turn::No => worker.loan.take().into_iter().for_each(|loan| ledger.settle(loan, VecDeque::new())),
+                turn => return Ok(turn),
+            }
+        }
+        Ok(if ledger.is_refuted() { Turn::No } else { Turn::GaveUp })
+    }
+
+    /// The steps of a certificate must come from one unbroken search.
+    fn is_logging(&self) -> bool {
+        !S::PROVES_AFTERWARDS && self.workers[0].search.transcript().is_some()
     }
 
     /// Adds a helper for each further thread, as far as memory allows.
@@ -83,15 +99,49 @@ impl<S: Search> Engine for WorkStealing<S> {
             self.recruit(meter);
         }
         let before = meter.work();
-        let turn = match &mut self.workers[..] {
-            [alone] if self.spent < control.solo_work() => {
-                alone.search.advance(before + budget.min(control.solo_work()), meter)
-            }
-            [alone] => alone.search.advance(before.saturating_add(budget), meter),
-            _ => self.run_together(budget, meter),
+        let is_refuted = lock(&self.board).ledger.is_refuted();
+        let turn = match self.workers.len() {
+            _ if is_refuted => Turn::No,
+            1 if self.spent < control.solo_work() => self.run_alone(before + budget.min(control.solo_work()), meter)?,
+            1 => self.run_alone(before.saturating_add(budget), meter)?,
+            _ => self.run_together(budget, meter)?,
         };
         self.spent += meter.work() - before;
-        turn
+        if turn == Turn::No { self.workers[0].search.conclude(meter) } else { Ok(turn) }
+    }
+
+    fn unfinished(&self) -> Option<Batch> {
+        if self.is_logging() {
+            return None;
+        }
+        let (first, busy) = (&self.workers[0].search, self.workers.iter().filter(|worker| worker.loan.is_some()));
+        let mut pieces: VecDeque<Piece> = busy.flat_map(|worker| worker.search.unfinished()).collect();
+        pieces.extend(lock(&self.board).ledger.waiting().iter().cloned());
+        let mut batch = Batch { pieces, nogoods: Vec::new(), outline: first.outline() };
+        if S::LEARNS {
+            batch.nogoods = batch.ancestors().into_iter().map(|parent| first.export_nogoods(parent)).collect();
+        }
+        Some(batch)
+    }
+
+    fn resume(&mut self, batch: Batch, spent: u64) {
+        if self.is_logging() {
+            return;
+        }
+        self.workers.iter_mut().for_each(|worker| worker.loan = None);
+        let (first, ledger) = (&mut self.workers[0], &mut lock(&self.board).ledger);
+        (*ledger, self.spent) = (Ledger::new(batch.pieces), spent);
+        first.search.import_nogoods(&batch.nogoods);
+        first.take_piece(ledger);
+        batch.outline.into_iter().for_each(|outline| first.search.adopt(outline));
+    }
+
+    fn needs_its_tables(&self) -> bool {
+        self.workers[0].search.needs_its_tables()
+    }
+
+    fn estimate(&mut self, pieces: &[Piece], budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
+        self.sampler.get_or_insert_with(|| self.workers[0].search.helper()).estimate(pieces, budget, meter)
     }
 
     fn work_on(&mut self, batch: &mut Batch, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
@@ -103,13 +153,7 @@ impl<S: Search> Engine for WorkStealing<S> {
     }
 
     fn forecast(&self) -> Option<Forecast> {
-        // The further the search has come, or the longer it has run, the more its own pace counts
-        // beside the samples.
-        let forecast = self.workers[0].search.forecast()?;
-        let (sampled, done, spent) = (forecast.work, self.fraction_done(), self.spent as f64);
-        let by_pace = (spent / done).min(MOST_REVISION * sampled.max(spent));
-        let trust = done.sqrt().max(spent / sampled).min(1.0);
-        Some(Forecast { work: sampled.powf(1.0 - trust) * by_pace.powf(trust), ..forecast })
+        Some(self.workers[0].search.forecast()?.revised(self.fraction_done(), self.spent))
     }
 
     fn fraction_done(&self) -> f64 {
@@ -124,22 +168,26 @@ impl<S: Search> Engine for WorkStealing<S> {
 }
 
 impl<S: Search> Worker<S> {
+    /// Starts the first piece that waits; returns whether there was one.
+    fn take_piece(&mut self, ledger: &mut Ledger) -> bool {
+        let Some((loan, pieces)) = ledger.lend(1) else { return false };
+        self.loan = Some(loan);
+        pieces.into_iter().for_each(|piece| self.search.start(piece));
+        true
+    }
+
     fn work(&mut self, board: &Mutex<Board>, changed: &Condvar, meter: &mut Meter) -> Result<(), Halt> {
         let slice = meter.control.warm_up(SLICE_WORK);
         let mut state = lock(board);
         while state.budget > 0 && state.answer.is_none() {
-            if self.loan.is_none() {
-                let Some((loan, pieces)) = state.ledger.lend(1) else {
-                    state.hungry += 1;
-                    state = changed.wait_timeout(state, IDLE_POLL).unwrap_or_else(PoisonError::into_inner).0;
-                    state.hungry -= 1;
-                    drop(state);
-                    meter.control.poll()?;
-                    state = lock(board);
-                    continue;
-                };
-                self.loan = Some(loan);
-                pieces.into_iter().for_each(|piece| self.search.start(piece));
+            if self.loan.is_none() && !self.take_piece(&mut state.ledger) {
+                state.hungry += 1;
+                state = changed.wait_timeout(state, IDLE_POLL).unwrap_or_else(PoisonError::into_inner).0;
+                state.hungry -= 1;
+                drop(state);
+                meter.control.poll()?;
+                state = lock(board);
+                continue;
             }
             drop(state);
             let before = meter.work();

@@ -161,6 +161,18 @@ impl<R: Rule> Search for Backtracking<R> {
         self.untried.drain(given).rev().map(piece).collect()
     }
 
+    fn unfinished(&self) -> Vec<Piece> {
+        let depth = self.partial.placed.len();
+        if self.frames.is_empty() || (depth < self.piece.path.len() && !self.untried_at(depth).is_empty()) {
+            return vec![self.piece.clone()];
+        }
+        let pieces_at = |depth: usize| {
+            let piece = move |&v| Piece::new([&self.partial.placed[..depth], &[v]].concat(), self.frames[depth].1);
+            self.untried[self.untried_at(depth)].iter().rev().map(piece)
+        };
+        (0..=depth).rev().flat_map(pieces_at).collect()
+    }
+
     fn remaining(&self) -> f64 {
         (0..self.frames.len()).map(|depth| self.frames[depth].1 * self.untried_at(depth).len() as f64).sum()
     }

@@ -71,6 +71,34 @@ impl Search for HallSearch {
         given.iter().map(piece).collect()
     }
 
+    fn unfinished(&self) -> Vec<Piece> {
+        let (prefix, shares) = (self.walk.prefix.vertices(), Vec::from_iter(self.shares()));
+        let is_expanded = self.frames.len() > prefix.len();
+        let has_untried = |frame: &Frame| frame.next_child < frame.children_end;
+        let is_on_the_way = match is_expanded {
+            true => prefix.len() < self.piece.path.len() && has_untried(&self.frames[prefix.len()]),
+            false => prefix.len() <= self.piece.path.len(),
+        };
+        if is_on_the_way {
+            return vec![self.piece.clone()];
+        }
+        let mut pieces =
+            Vec::from_iter((!is_expanded).then(|| Piece::new(prefix.to_vec(), shares[prefix.len() - 1])));
+        for (depth, frame) in self.frames.iter().enumerate().rev() {
+            // Above the deepest frame, the next child is the one that is being searched.
+            let first = frame.next_child + usize::from(depth < prefix.len());
+            let mut untried = self.candidates[first..frame.children_end].to_vec();
+            untried.sort_unstable_by(|a, b| b.cmp(a));
+            let piece = |child: Candidate| Piece::new([&prefix[..depth], &[child.vertex()]].concat(), shares[depth]);
+            pieces.extend(untried.into_iter().map(piece));
+        }
+        pieces
+    }
+
+    fn needs_its_tables(&self) -> bool {
+        self.walk.uses_symmetry()
+    }
+
     fn remaining(&self) -> f64 {
         let after_current = |frame: &Frame| (frame.children_end - frame.next_child).saturating_sub(1) as f64;
         self.shares().zip(&self.frames).map(|(share, frame)| share * after_current(frame)).sum()

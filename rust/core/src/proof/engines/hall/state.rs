@@ -12,6 +12,7 @@ use crate::options::listing::ARRANGEMENT_BYTES;
 use crate::problem::High;
 use crate::proof::engines::Piece;
 use crate::proof::engines::prefixes::{Candidate, Lessons, Walk, steps};
+use crate::proof::transcript::Log;
 use crate::runtime::{Control, Halt, Meter};
 
 /// Asks only for orders whose first `size` vertices are among `vertices`. That set must hold every
@@ -103,6 +104,17 @@ impl HallSearch {
             self.walk.log = steps::new_log(control, graph.n() - length - 1, &[1], &twin_classes(graph));
         }
         self
+    }
+
+    /// Writes its steps into a larger proof.
+    pub fn writing_to(mut self, log: Log) -> Self {
+        self.walk.log = log;
+        self
+    }
+
+    /// The vertices of its opening, if it has one.
+    pub fn opening(&self) -> Option<&[u64]> {
+        self.problem.opening.as_ref().map(|opening| &opening.vertices[..])
     }
 
     fn of(problem: Problem, control: &Control) -> Self {

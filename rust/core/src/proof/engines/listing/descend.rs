@@ -46,7 +46,7 @@ impl Job for Descend<'_, '_> {
                 if !(has_children && search.follow_path()) {
                     return Ok(Turn::GaveUp);
                 }
-                search.depth += 1;
+                (search.depth, search.lists_on_path) = (depth + 1, depth + 1);
             } else if search.lists[depth].missing > 0 {
                 search.depth += usize::from(has_children);
             } else {
@@ -160,6 +160,8 @@ impl ListingSearch {
             (staging.picked.len() as f64) < problem.options.listing.sorted_density * row as f64
         };
         let order = match parent.is_some_and(is_sparse) {
+            // A certificate spells such a list out, and the checker always absorbs.
+            _ if list.has_orbits => RowOrder::SortedAndAbsorbed,
             true => RowOrder::Inherited,
             false if problem.options.is_on(Switch::Absorption) => RowOrder::SortedAndAbsorbed,
             false => RowOrder::Sorted,
@@ -172,7 +174,7 @@ impl ListingSearch {
 
     /// Leaves the newest list only the child on the piece's path; returns whether it has that child.
     #[cold]
-    fn follow_path(&mut self) -> bool {
+    pub(super) fn follow_path(&mut self) -> bool {
         let vertex = self.path()[self.depth];
         let list = &mut self.lists[self.depth];
         let child = list.children.iter().position(|&row| list.vertices[row as usize] == vertex);
@@ -195,7 +197,7 @@ impl ListingSearch {
                 let mut search =
                     HallSearch::with_opening(&problem.instance, problem.rows.clone(), opening, meter.control);
                 search.start(Piece::WHOLE);
-                self.arrangement = Some(Box::new(search));
+                (self.arrangement, self.arranged_depth) = (Some(Box::new(search)), self.depth);
                 meter.spend(2000)?;
             }
         }

@@ -13,7 +13,7 @@ use crate::runtime::Halt;
 use crate::runtime::memory::grow;
 
 pub(super) struct List {
-    len: usize,
+    pub(super) len: usize,
     pub(super) vertices: Vec<Vertex>,
     pub(super) rows: BitRows,
     /// The least number of bits in a row.
@@ -119,11 +119,17 @@ impl List {
     pub(super) fn find_children<K: Kernel>(&mut self, kernel: K, classes: Option<&[Vertex]>) {
         kernel.apart(CountPartners(self));
         if let Some(classes) = classes {
-            let class_of = |row: usize| classes[self.vertices[row] as usize];
-            let is_last = |row: usize| row + 1 == self.len || class_of(row) != class_of(row + 1);
-            self.children.retain(|&row| is_last(row as usize));
+            let mut children = std::mem::take(&mut self.children);
+            children.retain(|&row| self.ends_class(row as usize, classes));
+            self.children = children;
         }
         (self.next, self.end) = (0, self.children.len());
+    }
+
+    #[inline(always)]
+    pub(super) fn ends_class(&self, row: usize, classes: &[Vertex]) -> bool {
+        let class_of = |row: usize| classes[self.vertices[row] as usize];
+        row + 1 == self.len || class_of(row) != class_of(row + 1)
     }
 
     /// A guess at the relative size of the subtree under a child. That grows with the length of its

@@ -11,7 +11,7 @@
 //! order that begins with it. So the search is exact. `docs/algorithms.md` has the proof.
 //!
 //! Subtrees share nothing, so dividing the search costs no work, and random samples of the tree
-//! foretell its cost. They also choose `s` (`plan`).
+//! foretell its cost (`samples`). They also choose `s` (`plan`). `steps` writes the certificate.
 
 mod chains;
 mod descend;
@@ -19,8 +19,10 @@ mod list;
 mod orbits;
 mod pieces;
 mod plan;
+mod samples;
 mod screen;
 mod sorting;
 mod state;
+mod steps;
 
 pub use state::ListingSearch;

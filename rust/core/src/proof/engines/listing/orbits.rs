@@ -14,6 +14,8 @@ struct Found {
     chosen: Vec<Vertex>,
     listed: Vec<Vertex>,
     least: Vec<Vertex>,
+    /// Those that showed it, beside the exchanges of twins.
+    automorphisms: Vec<Vec<Vertex>>,
 }
 
 #[derive(Default)]
@@ -54,26 +56,33 @@ impl Orbits {
         let known = &self.found[depth];
         if known.least.is_empty() || known.chosen != chosen || known.listed != listed {
             let mut least = problem.first_twin.clone();
-            if let Some(symmetry) = self.symmetry(problem, meter)? {
-                join_orbits(symmetry, chosen, &listed, &mut least, meter)?;
-            }
-            self.found[depth] = Found { chosen: chosen.to_vec(), listed, least };
+            let automorphisms = match self.symmetry(problem, meter)? {
+                Some(symmetry) => join_orbits(symmetry, chosen, &listed, &mut least, meter)?,
+                None => Vec::new(),
+            };
+            self.found[depth] = Found { chosen: chosen.to_vec(), listed, least, automorphisms };
         }
         let least = &self.found[depth].least;
         rows.sort_by_key(|&row| least[vertices[row as usize] as usize]);
         Ok((*least != problem.first_twin).then_some(least))
     }
+
+    /// The labels and the automorphisms of the latest list at this depth.
+    pub(super) fn at(&self, depth: usize) -> (&[Vertex], &[Vec<Vertex>]) {
+        (&self.found[depth].least, &self.found[depth].automorphisms)
+    }
 }
 
 /// Gives one label in `least` to the listed vertices that an automorphism is found to relate.
+/// Returns those automorphisms.
 fn join_orbits(
     symmetry: &mut Symmetry,
     chosen: &[Vertex],
     listed: &[Vertex],
     least: &mut [Vertex],
     meter: &mut Meter,
-) -> Result<(), Halt> {
-    let mut colours = vec![0; least.len()];
+) -> Result<Vec<Vec<Vertex>>, Halt> {
+    let (mut colours, mut automorphisms) = (vec![0; least.len()], Vec::new());
     chosen.iter().for_each(|&v| colours[v as usize] = 1);
     listed.iter().for_each(|&v| colours[v as usize] = 2);
     let partition = symmetry.coloured(chosen.iter().chain(listed).map(|&v| (v, colours[v as usize])));
@@ -95,6 +104,7 @@ fn join_orbits(
                 meter.spend(least.len() / 2)?;
             }
         }
+        automorphisms.push(image);
     }
-    meter.spend(symmetry.take_work())
+    meter.spend(symmetry.take_work()).map(|()| automorphisms)
 }

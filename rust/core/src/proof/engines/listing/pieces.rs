@@ -1,5 +1,6 @@
 //! The listing search as a [`Search`]: running it in turns, and sharing its tree with others.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::descend::Descend;
@@ -7,11 +8,15 @@ use super::list::List;
 use super::plan::{Plan, PlanChooser};
 use super::state::{ListingSearch, Phase};
 use crate::kernel::BitRows;
-use crate::proof::engines::{Forecast, Piece, Search, Turn};
-use crate::runtime::{Halt, Meter};
+use crate::options::listing::MOST_OPENINGS;
+use crate::proof::engines::{Forecast, Outline, Piece, Search, Turn};
+use crate::proof::transcript::Transcript;
+use crate::runtime::{Halt, Meter, lock};
 
 /// A path is a plan and then the chosen vertices. The whole tree has no plan yet, and makes one.
 impl Search for ListingSearch {
+    const PROVES_AFTERWARDS: bool = true;
+
     fn helper(&self) -> Self {
         Self::on(self.problem.clone())
     }
@@ -21,21 +26,24 @@ impl Search for ListingSearch {
     }
 
     fn start(&mut self, piece: Piece) {
-        (self.depth, self.arrangement) = (0, None);
-        self.phase = match piece.path[..] {
-            [size, depth, ..] => {
-                self.plan = Plan { size: size as usize, symmetric_depth: depth as usize };
-                Phase::AtRoot
-            }
-            _ => Phase::Planning(Box::new(PlanChooser::new(self))),
+        // The list of the last vertex that the two paths share is the first in which they differ.
+        let shared = piece.path.iter().zip(&self.piece.path).take_while(|(a, b)| a == b).count();
+        let kept = (shared + 1).min(piece.path.len()).saturating_sub(Plan::CODE_LENGTH).min(self.lists_on_path);
+        (self.piece, self.depth, self.lists_on_path, self.arrangement) = (piece, 0, 0, None);
+        let Some(plan) = Plan::of(&self.piece.path) else {
+            self.phase = Phase::Planning(Box::new(PlanChooser::new(self)));
+            return;
         };
-        self.piece = piece;
+        (self.plan, self.phase, self.depth) = (plan, Phase::AtRoot, kept.saturating_sub(1));
+        if kept > 0 && self.follow_path() {
+            (self.phase, self.depth, self.lists_on_path) = (Phase::Listing, kept, kept);
+        } else {
+            self.depth = 0;
+        }
     }
 
     fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        // Under other options the same path would name another subtree.
-        if !(self.piece.path.is_empty() || self.piece.path.starts_with(&self.plan.code(self.problem.options)))
-        {
+        if !(self.piece.path.is_empty() || self.has_own_plan()) {
             return Ok(Turn::GaveUp);
         }
         while meter.work() < until {
@@ -46,6 +54,11 @@ impl Search for ListingSearch {
                     let turn = search.advance(until, meter)?;
                     self.problem.arranging_work.fetch_add(meter.work() - before, Relaxed);
                     if turn == Turn::No {
+                        // Another thread skips the set as soon as it is marked, so it is kept first.
+                        let mut openings = lock(&self.problem.openings);
+                        if openings.len() < MOST_OPENINGS {
+                            openings.extend(search.opening().map(<[u64]>::to_vec));
+                        }
                         self.problem.chains.mark_arranged(&self.scratch);
                         self.arrangement = None;
                         continue;
@@ -73,22 +86,30 @@ impl Search for ListingSearch {
             return Vec::new();
         };
         let first = first_spare(depth, list);
-        let piece = |child: usize| {
-            let vertex = list.vertices[list.children[child] as usize];
-            Piece::new(
-                [&self.plan.code(self.problem.options), &self.chosen[..depth], &[vertex]].concat(),
-                (unit * list.weight(child)).min(1.0),
-            )
-        };
-        let pieces = (first..list.end).map(piece).collect();
+        let pieces = (first..list.end).map(|child| self.piece_of(depth, child, unit)).collect();
         self.lists[depth].end = first;
         pieces
     }
 
+    fn unfinished(&self) -> Vec<Piece> {
+        // An arrangement cannot be divided, so its set counts as not yet opened.
+        let arranged_depth = self.arrangement.as_ref().map(|_| self.arranged_depth);
+        if let Phase::Planning(_) = self.phase {
+            return vec![Piece::WHOLE];
+        } else if self.is_on_the_way() || arranged_depth == Some(self.path().len()) {
+            let path = [&self.plan.code(self.problem.options), self.path()].concat();
+            return vec![Piece::new(path, self.piece.share)];
+        }
+        let lists = Vec::from_iter(self.own_lists().filter(|&(depth, ..)| arranged_depth != Some(depth)));
+        let untried = |(depth, list, unit): (usize, &List, f64)| {
+            let first = list.next - usize::from(arranged_depth == Some(depth + 1));
+            (first..list.end).map(move |child| self.piece_of(depth, child, unit))
+        };
+        lists.into_iter().rev().flat_map(untried).collect()
+    }
+
     fn remaining(&self) -> f64 {
-        if !matches!(self.phase, Phase::Listing)
-            || (1..=self.path().len()).contains(&self.depth) && self.is_on_the_way()
-        {
+        if self.is_on_the_way() {
             return self.piece.share;
         }
         let untried = |list: &List| (list.next..list.end).map(|child| list.weight(child)).sum::<f64>();
@@ -96,14 +117,69 @@ impl Search for ListingSearch {
     }
 
     fn forecast(&self) -> Option<Forecast> {
-        Some(Forecast { work: self.forecast?, unforeseen: self.problem.arranging_work.load(Relaxed) as f64 })
+        Some(Forecast {
+            work: self.forecast?,
+            unforeseen: self.problem.arranging_work.load(Relaxed) as f64,
+            is_planned: !matches!(self.phase, Phase::Planning(_)),
+        })
+    }
+
+    fn estimate(&mut self, pieces: &[Piece], budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
+        self.sample_pieces(pieces, budget, meter)
+    }
+
+    fn outline(&self) -> Option<Outline> {
+        let mut outline = Outline {
+            plan: self.plan.code(self.problem.options).to_vec(),
+            sample_work: None,
+            forecast: self.forecast,
+            unforeseen: self.problem.arranging_work.load(Relaxed),
+            openings: lock(&self.problem.openings).clone(),
+        };
+        if let Phase::Planning(chooser) = &self.phase {
+            chooser.describe(&mut outline, self.problem.options);
+        }
+        Some(outline)
+    }
+
+    fn adopt(&mut self, outline: Outline) {
+        (self.plan, self.forecast) = (Plan::of(&outline.plan).unwrap_or(self.plan), outline.forecast);
+        match (&mut self.phase, outline.sample_work) {
+            (Phase::Planning(chooser), Some(sample_work)) => chooser.resume(self.plan, sample_work),
+            (Phase::Planning(_), None) => self.phase = Phase::Listing,
+            _ => {}
+        }
+        self.problem.arranging_work.store(outline.unforeseen, Relaxed);
+        *lock(&self.problem.openings) = outline.openings;
+    }
+
+    fn conclude(&mut self, meter: &mut Meter) -> Result<Turn, Halt> {
+        if meter.control.certificate().is_none() {
+            return Ok(Turn::No);
+        }
+        self.proof = self.write_proof(meter)?;
+        Ok(if self.proof.is_some() { Turn::No } else { Turn::GaveUp })
+    }
+
+    fn transcript(&self) -> Option<Arc<Transcript>> {
+        self.proof.clone()
     }
 }
 
 impl ListingSearch {
-    /// Whether the deepest list has yet to open the child that the piece's path names.
+    /// Whether the node that the piece's path names has yet to be opened.
     fn is_on_the_way(&self) -> bool {
-        self.lists[self.depth - 1].next < self.lists[self.depth - 1].end
+        let has_child = |list: &List| list.next < list.end;
+        !matches!(self.phase, Phase::Listing)
+            || (1..=self.path().len()).contains(&self.depth) && has_child(&self.lists[self.depth - 1])
+    }
+
+    /// `unit` is as [`Self::own_lists`] gives it.
+    fn piece_of(&self, depth: usize, child: usize, unit: f64) -> Piece {
+        let list = &self.lists[depth];
+        let vertex = list.vertices[list.children[child] as usize];
+        let path = [&self.plan.code(self.problem.options), &self.chosen[..depth], &[vertex]].concat();
+        Piece::new(path, (unit * list.weight(child)).min(1.0))
     }
 
     /// The lists in use below the piece's path, each with its depth and with the share of the whole

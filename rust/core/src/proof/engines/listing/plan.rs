@@ -1,27 +1,20 @@
-//! Chooses the size of the listed sets, and foretells the work, from random samples of the tree.
-//!
-//! A sample opens a few children of each list, and counts each as often as it is unlikely to be
-//! picked. That is Knuth's estimate, with larger subtrees picked more often. A plan changes
-//! only the cost of the search, so nothing here bears on its soundness.
+//! Chooses the size of the listed sets, and how deep to look for symmetry, from samples of the tree.
+//! A plan changes only the cost of the search, so nothing here bears on its soundness.
 
 use std::ops::ControlFlow;
 
 use fastrand::Rng;
 
-use super::descend::Descend;
 use super::state::{ListingSearch, Phase};
 use crate::graph::mix;
 use crate::options::symmetry::WARM_UP_PASSES;
 use crate::options::{Options, Switch};
 use crate::problem::High;
-use crate::proof::engines::{Search, Turn};
+use crate::proof::engines::{Outline, Turn};
 use crate::runtime::{Halt, Meter};
 
 /// Smaller sets win only by this margin: their cost rises steeply, and in rare subtrees.
 const MARGIN: f64 = 0.85;
-/// An arrangement that does not end within a sample is assumed to take so many times as long.
-const UNFINISHED_FACTOR: f64 = 10.0;
-const LEAST_ARRANGEMENT_WORK: u64 = 20_000;
 
 /// What fixes the tree. The path of every piece but the whole begins with it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -41,6 +34,11 @@ impl Plan {
             [Switch::Twins, Switch::Absorption].map(|switch| u64::from(options.is_on(switch)));
         let row_order = mix(options.listing.sorted_density.to_bits()) << 2 | twins << 1 | absorption;
         [self.size as u32, self.symmetric_depth as u32, row_order as u32]
+    }
+
+    pub(super) fn of(path: &[u32]) -> Option<Self> {
+        let [size, depth, ..] = *path else { return None };
+        Some(Self { size: size as usize, symmetric_depth: depth as usize })
     }
 
     /// How many vertices the far set of a listed set has at least.
@@ -94,6 +92,15 @@ impl PlanChooser {
             spent: 0,
         }
     }
+
+    /// Goes back to the start of the round in which an earlier run stopped.
+    pub(super) fn resume(&mut self, best: Plan, sample_work: u64) {
+        (self.best, self.sample_work, self.spent) = (best, sample_work, sample_work);
+    }
+
+    pub(super) fn describe(&self, outline: &mut Outline, options: Options) {
+        (outline.plan, outline.sample_work) = (self.best.code(options).to_vec(), Some(self.sample_work));
+    }
 }
 
 impl ListingSearch {
@@ -125,8 +132,9 @@ impl ListingSearch {
         }
         chooser.spent += meter.work() - before;
         chooser.has_grown |= has_gained && chooser.change == Change::Larger;
-        let affordable =
-            (settings.planning_share * chooser.first_cost).min(settings.most_planning_work as f64);
+        // The workers of an executor wait for the plan, so the more they are, the sooner it must end.
+        let share = settings.planning_share.min(settings.waiting_share / meter.control.workers() as f64);
+        let affordable = (share * chooser.first_cost).min(settings.most_planning_work as f64);
         let mut is_over = false;
         chooser.change = match chooser.change {
             same if has_gained => same,
@@ -174,51 +182,5 @@ impl ListingSearch {
                     .map(|_| Plan { size, symmetric_depth: symmetric_depth + 1 })
             }
         })
-    }
-
-    /// Opens the next node, and estimates the work of its subtree with about `budget`.
-    fn sample(
-        &mut self,
-        budget: u64,
-        rng: &mut Rng,
-        meter: &mut Meter,
-    ) -> Result<ControlFlow<Turn, f64>, Halt> {
-        let (depth, before) = (self.depth, meter.work());
-        self.problem.backend.run(Descend(self, 0, meter))?;
-        let opening = meter.work() - before;
-        let mut cost = opening as f64;
-        if let Some(mut search) = self.arrangement.take() {
-            let factor = match search.advance(meter.work() + budget.max(LEAST_ARRANGEMENT_WORK), meter)? {
-                Turn::No => 1.0,
-                Turn::Paused => UNFINISHED_FACTOR,
-                found => return Ok(ControlFlow::Break(found)),
-            };
-            cost += factor * (meter.work() - before - opening) as f64;
-        }
-        if self.depth == depth {
-            return Ok(ControlFlow::Continue(cost));
-        }
-        let list = &self.lists[depth];
-        let weights: Vec<f64> = (0..list.end).map(|child| list.weight(child)).collect();
-        meter.spend(40 + 4 * weights.len())?;
-        // The budget would open some number of children, at about a tenth of this list's cost each. Only
-        // the square root of that number is picked, so that each can branch as widely again.
-        let picks = ((budget / (opening / 10 + 100)).isqrt() as usize).clamp(1, weights.len());
-        // Evenly spaced marks over the weights pick each child as often as its weight deserves.
-        let spacing = weights.iter().sum::<f64>() / picks as f64;
-        let mut mark = rng.f64() * spacing;
-        for (child, weight) in weights.into_iter().enumerate() {
-            let marks = ((weight - mark) / spacing).ceil().max(0.0);
-            mark += marks * spacing - weight;
-            if marks > 0.0 {
-                (self.lists[depth].next, self.depth) = (child, depth + 1);
-                match self.sample(budget / picks as u64 * marks as u64, rng, meter)? {
-                    ControlFlow::Continue(below) => cost += below * (spacing / weight).max(1.0),
-                    found => return Ok(found),
-                }
-            }
-        }
-        self.depth = depth;
-        Ok(ControlFlow::Continue(cost))
     }
 }

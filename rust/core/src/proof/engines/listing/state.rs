@@ -1,7 +1,8 @@
 //! What one thread's listing search holds, and what the threads share.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex};
 
 use super::chains::{ChainScratch, Chains};
 use super::list::List;
@@ -15,6 +16,7 @@ use crate::options::{Options, Switch};
 use crate::problem::High;
 use crate::proof::engines::Piece;
 use crate::proof::engines::hall::HallSearch;
+use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
 
 pub(super) struct Problem {
@@ -29,6 +31,8 @@ pub(super) struct Problem {
     pub(super) chains: Chains,
     /// What the arrangements of all threads have cost.
     pub(super) arranging_work: AtomicU64,
+    /// See [`Outline::openings`](crate::proof::engines::Outline).
+    pub(super) openings: Mutex<BTreeSet<Vec<u64>>>,
 }
 
 pub struct ListingSearch {
@@ -41,6 +45,8 @@ pub struct ListingSearch {
     /// The first `depth` are in use. List `i` is for the set of the first `i` chosen vertices.
     pub(super) lists: Vec<List>,
     pub(super) depth: usize,
+    /// How many lists have been built along the piece's path. The next piece can often keep them.
+    pub(super) lists_on_path: usize,
     pub(super) chosen: Vec<Vertex>,
     pub(super) screen: Screen,
     pub(super) staging: Staging,
@@ -48,6 +54,10 @@ pub struct ListingSearch {
     pub(super) orbits: Orbits,
     /// The search for an order that begins with the latest set. The listing waits for it.
     pub(super) arrangement: Option<Box<HallSearch>>,
+    /// How many vertices were chosen for that set.
+    pub(super) arranged_depth: usize,
+    /// Written once the whole tree is refuted, if the call wants a certificate.
+    pub(super) proof: Option<Arc<Transcript>>,
 }
 
 pub(super) enum Phase {
@@ -75,6 +85,7 @@ impl ListingSearch {
             twins,
             first_twin,
             arranging_work: AtomicU64::new(0),
+openings: Mutex::default(),
         })))
     }
 
@@ -85,13 +96,13 @@ impl ListingSearch {
             plan: Plan::default(),
             forecast: None,
             lists: Vec::new(),
-            depth: 0,
+            depth: 0, lists_on_path: 0,
             chosen: vec![0; problem.instance.end_length()],
             screen: Screen::new(0),
             staging: Staging::default(),
             scratch: problem.chains.scratch(),
             orbits: Orbits::default(),
-            arrangement: None,
+            arrangement: None, arranged_depth: 0, proof: None,
             problem,
         }
     }
@@ -108,6 +119,12 @@ impl ListingSearch {
         self.arrangement.take()?;
         self.problem.chains.mark_arranged(&self.scratch);
         Some(self.scratch.listed.clone())
+    }
+
+    /// Whether the piece's path names a plan under these options. Under others, the same path
+    /// would name another subtree.
+    pub(super) fn has_own_plan(&self) -> bool {
+        self.piece.path.starts_with(&self.plan.code(self.problem.options))
     }
 
     /// The vertices that lead to the present piece.

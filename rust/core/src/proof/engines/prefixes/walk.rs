@@ -106,6 +106,11 @@ impl Walk {
         }
     }
 
+    /// Whether it has found automorphisms, or has yet to look for them.
+    pub fn uses_symmetry(&self) -> bool {
+        self.isomorphs.is_some() || self.symmetry_due.is_some()
+    }
+
     pub fn ignore_symmetry(&mut self) {
         self.symmetry_due = None;
     }

@@ -24,6 +24,10 @@ impl WindowSearch {
 }
 
 /// A path is a list of cuts, each an end and its limit.
+fn piece_of(cuts: impl Iterator<Item = Cut>, share: f64) -> Piece {
+    Piece::new(cuts.flat_map(|cut| [cut.end as u32, cut.limit as u32]).collect(), share)
+}
+
 impl Search for WindowSearch {
     fn helper(&self) -> Self {
         self.clone()
@@ -84,13 +88,21 @@ impl Search for WindowSearch {
     fn split(&mut self) -> Vec<Piece> {
         let give = |(frame, depth): (&mut Frame, u32)| {
             let cuts = self.cuts[..frame.cuts_before].iter().copied().chain([frame.opposite.take()?]);
-            Some(Piece {
-                path: cuts.flat_map(|cut| [cut.end as u32, cut.limit as u32]).collect(),
-                share: frame.share,
-                number: self.log.give(&[depth]),
-            })
+            Some(Piece { number: self.log.give(&[depth]), ..piece_of(cuts, frame.share) })
         };
         self.frames.iter_mut().zip(0..).find_map(give).into_iter().collect()
+    }
+
+    fn unfinished(&self) -> Vec<Piece> {
+        // A piece with cuts would never break the mirror symmetry.
+        if !self.mirror_broken && self.frames.is_empty() {
+            return vec![Piece::WHOLE];
+        }
+        let opposite = |frame: &Frame| {
+            Some(piece_of(self.cuts[..frame.cuts_before].iter().copied().chain([frame.opposite?]), frame.share))
+        };
+        let present = piece_of(self.cuts.iter().copied(), self.share);
+        [present].into_iter().chain(self.frames.iter().rev().filter_map(opposite)).collect()
     }
 
     fn transcript(&self) -> Option<Arc<Transcript>> {

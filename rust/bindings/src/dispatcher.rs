@@ -1,0 +1,67 @@
+//! The tasks of one call on an executor. Tasks, graphs and reports cross to Python as bytes.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use hallband_core::runtime::Halt;
+use hallband_core::{Backend, Dispatcher, Objective, Report, Task};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::convert::{from_bytes, halt_to_python_error, to_bytes, to_python_error};
+use crate::supervise::{CallLimits, supervise};
+
+#[pyclass(frozen, name = "Dispatcher", module = "hallband._core")]
+pub struct PyDispatcher {
+    pub dispatcher: Arc<Dispatcher>,
+    /// How many the executor had when the call began.
+    pub workers: usize,
+    /// The graph of the latest task, since nearly every task has the same as the one before.
+    latest: Mutex<Option<(Objective, Py<PyBytes>)>>,
+}
+
+fn is_same(a: &Objective, b: &Objective) -> bool {
+    match (a, b) {
+        (Objective::Plain(a), Objective::Plain(b)) => Arc::ptr_eq(a, b),
+        (Objective::Weighted(a), Objective::Weighted(b)) => Arc::ptr_eq(a, b),
+        _ => false,
+    }
+}
+
+#[pymethods]
+impl PyDispatcher {
+    #[new]
+    fn new(task_work: u64, workers: usize) -> Self {
+        Self { dispatcher: Arc::new(Dispatcher::new(task_work)), workers, latest: Mutex::default() }
+    }
+
+    /// The number of the task, its graph, and the rest of it.
+    fn next_task(&self, py: Python<'_>, idle: usize) -> PyResult<Option<(u64, Py<PyBytes>, Vec<u8>)>> {
+        let Some((number, objective, task)) = py.detach(|| self.dispatcher.next_task(idle)) else {
+            return Ok(None);
+        };
+        let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let graph = match latest.take().filter(|(known, _)| is_same(known, &objective)) {
+            Some((_, graph)) => graph,
+            None => PyBytes::new(py, &to_bytes(&objective)?).unbind(),
+        };
+        *latest = Some((objective, graph.clone_ref(py)));
+        Ok(Some((number, graph, to_bytes(&task)?)))
+    }
+
+    fn take_back(&self, py: Python<'_>, number: u64, report: Option<&[u8]>, options: CallLimits) -> PyResult<()> {
+        let report: Option<Report> = report.map(from_bytes).transpose()?;
+        supervise(py, options, |control| self.dispatcher.take_back(number, report, control)).unless_raised().map(drop)
+    }
+}
+
+/// Returns the report, or None if the time limit ran out. That is no failure, and an exception would
+/// make a worker log one.
+#[pyfunction]
+pub fn run_task(py: Python<'_>, graph: &[u8], task: &[u8], options: CallLimits) -> PyResult<Option<Vec<u8>>> {
+    Backend::selected().map_err(to_python_error)?;
+    let (objective, task): (Objective, Task) = (from_bytes(graph)?, from_bytes(task)?);
+    match supervise(py, options, |control| task.run(objective, control)).unless_raised()?.0 {
+        Err(Halt::TimeLimit) => Ok(None),
+        report => to_bytes(&report.map_err(halt_to_python_error)?).map(Some),
+    }
+}

@@ -1,0 +1,88 @@
+//! The top of a listing, where the certificate chooses vertices and gives automorphisms.
+
+use std::sync::atomic::AtomicUsize;
+
+use super::Listing;
+use crate::graph::Graph;
+use crate::input::{Input, Result, require};
+use crate::sets::{Set, count, count_both, holds, set_of};
+
+/// The sets that hold the chosen vertices, and take the rest of their far set from listed ones.
+pub struct Case {
+    pub chosen: Vec<usize>,
+    /// The common non-neighbours of the chosen vertices.
+    pub far: Set,
+    pub listed: Vec<usize>,
+    /// How many of the listed vertices a set needs at least.
+    pub missing: usize,
+    /// The threads share a case by counting off its rows.
+    pub next_row: AtomicUsize,
+}
+
+impl Case {
+    /// Lists the candidates that leave enough of the far set. One that leaves all of it joins the
+    /// set for free instead.
+    fn new(listing: &Listing, chosen: Vec<usize>, candidates: &[usize], missing: usize) -> Self {
+        let far = listing.far_set(&chosen);
+        let (mut listed, mut missing) = (Vec::new(), missing);
+        for &v in candidates.iter().filter(|v| !chosen.contains(v)) {
+            match count_both(&far, &listing.rows[v]) {
+                left if left == count(&far) => missing = missing.saturating_sub(1),
+                left if left >= listing.threshold() => listed.push(v),
+                _ => {}
+            }
+        }
+        Self { chosen, far, listed, missing, next_row: AtomicUsize::new(0) }
+    }
+
+    /// Removes `v`, and each vertex that twins and the automorphisms relate to it.
+    fn remove_orbit(&mut self, listing: &Listing, v: usize, automorphisms: &[Vec<usize>]) {
+        let mut orbit = vec![v];
+        while let Some(v) = orbit.pop() {
+            let is_related = |u: &mut usize| {
+                listing.first_twin[*u] == listing.first_twin[v] || automorphisms.iter().any(|image| image[v] == *u)
+            };
+            orbit.extend(self.listed.extract_if(.., is_related));
+        }
+    }
+}
+
+/// Reads the steps from the present one until the first case is closed. Returns the cases to list.
+pub fn read(listing: &Listing, graph: &Graph, input: &mut Input) -> Result<Vec<Case>> {
+    let (n, mut cases) = (listing.n(), Vec::new());
+    let whole = Case::new(listing, Vec::new(), &Vec::from_iter(0..n), listing.size);
+    // Each open case has its automorphisms.
+    let (mut open, case_bytes) = (vec![(whole, Vec::new())], 17 * n + 200);
+    while let Some((case, automorphisms)) = open.last_mut() {
+        if input.is_at("~") {
+            let image = graph.read_automorphism(input)?;
+            let keeps_far_set = (0..n).all(|v| holds(&case.far, v) == holds(&case.far, image[v]));
+            let [listed, images] = [false, true]
+                .map(|is_mapped| set_of(n, case.listed.iter().map(|&v| if is_mapped { image[v] } else { v })));
+            require!(keeps_far_set && listed == images, "it moves the far set or the listed vertices");
+            input.reserve(8 * n)?;
+            automorphisms.push(image);
+        } else if input.is_at(".") {
+            let Some((case, automorphisms)) = open.pop() else { break };
+            input.release(8 * n * automorphisms.len());
+            if let (Some((parent, automorphisms)), Some(&v)) = (open.last_mut(), case.chosen.last()) {
+                parent.remove_orbit(listing, v, automorphisms);
+                input.work(n * n * (1 + automorphisms.len()))?;
+            }
+            match case.listed.len() >= case.missing {
+                true => cases.push(case),
+                false => input.release(case_bytes),
+            }
+        } else {
+            let v = input.as_number(n)?;
+            require!(case.listed.contains(&v), "vertex {v} is not listed");
+            require!(case.chosen.len() < listing.size, "the set is full");
+            input.reserve(case_bytes)?;
+            let chosen = [&case.chosen[..], &[v]].concat();
+            let below = Case::new(listing, chosen, &case.listed, case.missing.saturating_sub(1));
+            open.push((below, Vec::new()));
+        }
+        input.step()?;
+    }
+    Ok(cases)
+}

@@ -1,0 +1,67 @@
+//! A portfolio's use of an executor.
+//!
+//! Every tactic begins in this process. A search that divides moves to the executor once it proves
+//! long, and the others then have this process to themselves. So no engine is lost, and a quick
+//! answer never waits for a task.
+
+use std::time::{Duration, Instant};
+
+use super::Portfolio;
+use crate::options::tasks::TASKS_WORTH_RIVALS;
+use crate::proof::Verdict;
+use crate::runtime::{Halt, Meter};
+
+const LONGEST_WAIT: Duration = Duration::from_millis(5);
+
+impl Portfolio {
+    /// Books the work of the tasks that have come back, and returns their verdict.
+    pub(super) fn hear_from_executor(&mut self, meter: &mut Meter) -> Result<Verdict, Halt> {
+        for at in 0..self.runners.len() {
+            if self.runners[at].errand().is_some() {
+                let (work, verdict) = self.runners[at].hear(&self.instance, meter)?;
+                self.share.charge_extra(at, work);
+                self.note_forecast(at);
+                if !matches!(verdict, Verdict::Open) {
+                    self.latest = self.runners[at].entry.tactic;
+                    return Ok(verdict);
+                }
+            }
+        }
+        Ok(Verdict::Open)
+    }
+
+    /// Moves the searches that are long enough, and gives each the share of the tasks that it would
+    /// have had of the threads.
+    pub(super) fn direct_executor(&mut self, meter: &Meter) {
+        let Some(dispatcher) = &self.run.dispatcher else { return };
+        let (settings, task_work) = (meter.control.options().settings, dispatcher.typical_work());
+        let (due, all_tasks) = (self.due_by_forecast(settings), task_work as f64 * meter.control.workers() as f64);
+        for (at, runner) in self.runners.iter_mut().enumerate() {
+            let has_proved_long = 2 * runner.spent_here >= task_work;
+            let is_long = match self.foreseen {
+                Some((foreseen, forecast)) if foreseen == at => forecast.is_planned && forecast.work >= task_work as f64,
+                Some((_, forecast)) => has_proved_long && forecast.work >= TASKS_WORTH_RIVALS * all_tasks,
+                None => has_proved_long,
+            };
+            if is_long {
+                runner.send_away(&self.instance, self.share.spent(at), dispatcher);
+            }
+            let weight = match due {
+                Some(due) => u64::from(due == at) * settings.schedule.suited_hall_weight,
+                None => runner.entry.weight,
+            };
+            runner.errand().inspect(|errand| errand.set_weight(weight * self.urgency));
+        }
+    }
+
+    /// A turn in which this process has nothing to do. It counts as work, a unit for a nanosecond,
+    /// so that whoever shares the time with this portfolio gets a turn too.
+    pub(super) fn wait_for_executor(&self, meter: &mut Meter) -> Result<Verdict, Halt> {
+        let started = Instant::now();
+        if let Some(dispatcher) = self.run.dispatcher.as_ref().filter(|_| !meter.control.is_eager()) {
+            dispatcher.wait(LONGEST_WAIT);
+        }
+        meter.spend(started.elapsed().as_nanos() as usize)?;
+        meter.control.poll().map(|()| Verdict::Open)
+    }
+}
