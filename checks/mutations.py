@@ -196,9 +196,35 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("chosen vertices", "colours[v as usize] = 1", "()"),
     ],
     ("proof/engines/listing/pieces.rs", "listing::"): [
-        Mutation("pieces", "(first..list.end)", "(first + 1..list.end)", ".map(piece)"),
+        Mutation("pieces", "(first..list.end)", "(first + 1..list.end)", ".map(|child|"),
+        Mutation("lists that a piece keeps", "shared + 1", "shared + 2"),
+        Mutation("unfinished children", "(first..list.end)", "(first + 1..list.end)", ".map(move"),
+        Mutation("unfinished arrangement", "unopened == Some(depth + 1)", "false"),
+        Mutation("unopened piece", "self.is_on_the_way()", "false", " || unopened"),
+        Mutation("adopted openings", "outline.openings", "Default::default()"),
     ],
-    ("proof/parallel/ledger.rs", "coordinator::"): [
+    ("proof/engines/listing/steps.rs", "listing_proofs::"): [
+        Mutation("cases", "self.lists[depth].has_orbits", "false"),
+    ],
+    ("proof/engines/search.rs", "pausing::"): [
+        Mutation("openings of a task", "self.openings.extend(other.openings)", "()"),
+        Mutation("rest of a task", "self.unfinished()", "Vec::new()"),
+    ],
+    ("proof/engines/hall/pieces.rs", "pausing::"): [
+        Mutation("unfinished children", "depth < prefix.len()", "frame.next_child < frame.children_end"),
+        Mutation("unexpanded prefix", "(!is_expanded)", "false"),
+        Mutation("unopened piece", "is_on_the_way", "is_on_the_way && !is_expanded", " {"),
+    ],
+    ("proof/engines/windows/search.rs", "pausing::"): [
+        Mutation("unfinished branches", "upper.iter().rev()", "upper[..0].iter().rev()"),
+    ],
+    ("proof/parallel/threads.rs", "pausing::"): [
+        Mutation("unfinished waiting pieces", "pieces.extend(lock(&self.board).ledger.waiting().iter().cloned())", "()"),
+    ],
+    ("proof/running.rs", "pausing::"): [
+        Mutation("question of a paused search", "(paused.tactic, paused.question) == (self.tactic, instance.question())", "true"),
+    ],
+    ("proof/parallel/ledger.rs", "pausing::"): [
         Mutation("waiting pieces", "self.waiting.is_empty()", "true"),
         Mutation("pieces on loan", "self.loans == 0", "true"),
     ],
@@ -264,9 +290,8 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
             "goal.objective.heaviest() >= goal.limit",
         ),
     ],
-    ("proof/parallel/distributed.rs", "coordinator::"): [
-        Mutation(
-            "lost tasks", "sent.pieces", "VecDeque::new()", ");\n                Turn::Paused"
-        ),
+    ("proof/parallel/distributed.rs", "pausing::"): [
+        Mutation("lost tasks", "sent.pieces", "VecDeque::new()", ");\n            }"),
+        Mutation("tasks that are out", "out.chain(self.ledger.waiting()).cloned().collect()", "self.ledger.waiting().clone()"),
     ],
 }

@@ -21,6 +21,12 @@ def shuffled(matrix, seed=0):
     return sp.csr_array(matrix)[perm][:, perm]
 
 
+def queens(side):
+    row, column = np.divmod(np.arange(side * side), side)
+    down, across = abs(row[:, None] - row), abs(column[:, None] - column)
+    return sp.csr_array(np.triu((down == 0) | (across == 0) | (down == across), 1).astype(float))
+
+
 def width(matrix, perm):
     assert np.array_equal(np.sort(perm), np.arange(matrix.shape[0]))
     rows, columns = sp.csr_array(matrix)[perm][:, perm].nonzero()

@@ -15,7 +15,7 @@ import scipy.io
 import scipy.sparse as sp
 import second_checker
 from hallband._cli import main
-from helpers import brute_force_bandwidth, shuffled
+from helpers import brute_force_bandwidth, queens, shuffled
 
 PETERSEN = shuffled(nx.petersen_graph())
 CUBE = shuffled(nx.hypercube_graph(5))
@@ -151,11 +151,60 @@ def test_the_checkers_agree_on_edited_proofs_and_accept_no_false_bound(path):
     assert 50 < accepted < 1200
 
 
-def test_the_example_on_the_formats_page(path):
+@pytest.fixture
+def only_listing():
+    """On graphs that are small enough for the second checker, other tactics would be quicker."""
+    rivals = ["tiny", "alpha", "gamma", "hall", "hall-probes"]
+    yield lambda size: hb._core.tune(rivals, {"listing.size": size})
+    hb._core.tune([], {})
+
+
+def test_the_checkers_agree_on_listings_and_on_edits_of_them(path, only_listing):
+    rng, steps, accepted = np.random.default_rng(2), set(), 0
+    graphs = [nx.gnp_random_graph(int(rng.integers(8, 13)), 0.45, seed) for seed in range(120)]
+    matrices = [shuffled(graph) for graph in graphs if nx.is_connected(graph)]
+    for matrix, truth in [(m, hb.minimize(m, effort="exact").bandwidth) for m in matrices]:
+        if truth - 1 < (matrix.shape[0] - 1) // 2:
+            continue
+        only_listing(rng.integers(matrix.shape[0] - truth + 1))
+        assert not hb.recognize(matrix, truth - 1, method="hall", certificate=path)
+        assert proved_by_both(matrix, path).lower_bound == truth
+        steps.update(words := gzip.decompress(path.read_bytes()).split())
+        for _ in range(8):
+            edited = list(words)
+            edited[rng.integers(5, len(words))] = words[rng.integers(len(words))]
+            path.write_bytes(b" ".join(edited))
+            try:
+                assert hb.verify(matrix, path).lower_bound <= truth
+                accepted += 1
+            except hb.InvalidCertificate:
+                with pytest.raises(second_checker.Invalid):
+                    second_opinion(matrix, path.read_bytes())
+    assert {b"listing", b"opening"} <= steps
+    assert accepted > 20
+
+
+def test_a_listing_is_certified_from_an_executor_and_its_check_can_be_stopped(path):
+    with ThreadPoolExecutor(2) as executor:
+        assert not hb.recognize(queens(12), 102, executor=executor, certificate=path)
+    assert {b"listing", b"~"} <= set(gzip.decompress(path.read_bytes()).split())
+    reports = []
+    with pytest.raises(TimeoutError):
+        hb.verify(queens(12), path, time_limit=0.3, threads=1, progress=reports.append)
+    assert {report.seconds_left for report in reports} == {None}
+    with pytest.raises(MemoryError):
+        hb.verify(queens(12), path, memory_limit=8 << 20)
+    assert hb.verify(queens(12), path, threads=3).lower_bound == 103
+    with pytest.raises(hb.InvalidCertificate, match="no automorphism"):
+        hb.verify(shuffled(queens(12)), path)
+
+
+@pytest.mark.parametrize(("block", "width"), [(-2, None), (-1, 4)])
+def test_the_examples_on_the_formats_page(path, block, width):
     page = (Path(__file__).parent.parent / "docs/certificate-format.md").read_text("utf-8")
-    path.write_text(re.findall(r"```text\n(.*?)```", page, re.DOTALL)[-1])
+    path.write_text(re.findall(r"```text\n(.*?)```", page, re.DOTALL)[block])
     matrix = nx.to_scipy_sparse_array(nx.complete_bipartite_graph(3, 3))
-    assert proved_by_both(matrix, path) == hb.Verification(4, 4, True, False)
+    assert proved_by_both(matrix, path) == hb.Verification(4, width, width == 4, False)
 
 
 @pytest.mark.parametrize("stored", sorted(STORED.glob("*.gz")), ids=lambda path: path.name)
@@ -184,8 +233,6 @@ def test_what_has_no_certificate_is_refused_and_nothing_is_lost(path):
             hb.minimize(PETERSEN, method=method, certificate=path)
     with pytest.raises(ValueError, match="no border"):
         hb.minimize(PETERSEN, border=1, certificate=path)
-    with ThreadPoolExecutor(1) as executor, pytest.raises(ValueError, match="executor"):
-        hb.recognize(PETERSEN, 4, executor=executor, certificate=path)
     with pytest.raises(ValueError, match="same file"):
         hb.minimize(path, certificate=path)
     with pytest.raises(ValueError, match="cannot be written"):

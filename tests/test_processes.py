@@ -1,4 +1,4 @@
-"""Signals, threads, forks, pickles and progress."""
+"""Signals, threads, forks and pickles."""
 
 import multiprocessing
 import os
@@ -70,22 +70,6 @@ def test_results_pickle_and_print():
     assert hb.bandwidth(matrix, result.perm) <= 5
     assert repr(result).startswith("Recognition(feasible=True, k=5")
     assert pickle.loads(pickle.dumps(hb.bounds(matrix))) == hb.bounds(matrix)
-
-
-def test_progress_reaches_a_callable(hard):
-    states = []
-    hb.recognize(*hard, time_limit=0.7, progress=states.append)
-    assert 2 <= len(states) <= 5
-    assert states[0].seconds < states[-1].seconds
-    assert states[0].nodes < states[-1].nodes
-    assert 0 <= states[-1].fraction <= 1
-
-
-def test_the_bar_goes_to_standard_error(hard, capsys):
-    hb.recognize(*hard, time_limit=0.3, progress=True)
-    out, err = capsys.readouterr()
-    assert not out
-    assert "nodes" in err
 
 
 LONG_SOLVE = """

@@ -5,6 +5,8 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -18,13 +20,14 @@ from hallband import _bandwidths, _core
 from hallband._cli import main
 from hallband._matrix import to_graph
 from hallband._parallel.workers import Workers
+from helpers import shuffled
 
 
 @pytest.fixture
 def dense(monkeypatch):
     """A matrix and its bandwidth, with tasks so short that refuting one below takes many."""
-    monkeypatch.setattr("hallband._parallel.coordinator.TASK_WORK", 1_000_000)
-    matrix = np.triu(np.random.default_rng(0).random((140, 140)) < 0.5, 1)
+    monkeypatch.setattr("hallband._parallel.courier.TASK_WORK", 1_000_000)
+    matrix = np.triu(np.random.default_rng(0).random((170, 170)) < 0.5, 1)
     return matrix, hb.minimize(matrix, effort="exact").bandwidth
 
 
@@ -102,6 +105,57 @@ def test_an_executor_that_fails_makes_the_answer_undecided(dense):
     assert hb.recognize(matrix, bandwidth - 1, executor=executor).feasible is None
 
 
+class CountingExecutor(ThreadPoolExecutor):
+    tasks = 0
+
+    def submit(self, *arguments):
+        self.tasks += 1
+        return super().submit(*arguments)
+
+
+def test_minimize_sends_its_long_searches_and_warns_if_they_fail(dense):
+    matrix, bandwidth = dense
+    with CountingExecutor(2) as executor:
+        balanced = hb.minimize(matrix, executor=executor)
+        assert (balanced.perm.tolist(), executor.tasks) == (hb.minimize(matrix).perm.tolist(), 0)
+        result = hb.minimize(matrix, effort="exact", executor=executor)
+        assert (result.bandwidth, result.optimal) == (bandwidth, True)
+        assert executor.tasks > 5
+    with pytest.warns(RuntimeWarning, match="tasks failed"):
+        stopped = hb.minimize(matrix, effort="exact", executor=executor)
+    assert stopped.lower_bound <= bandwidth <= stopped.bandwidth
+    assert "hallband" not in [thread.name for thread in threading.enumerate()]
+
+
+def test_an_executor_keeps_the_engine_that_cannot_be_divided():
+    folded = nx.Graph((u, u ^ flip) for u in range(64) for flip in (1, 2, 4, 8, 16, 32, 63))
+    alone = hb.minimize(shuffled(folded), effort="exact")
+    with ThreadPoolExecutor(2) as executor:
+        pooled = hb.recognize(shuffled(folded), alone.bandwidth - 1, executor=executor)
+    assert "prefix sets" in pooled.reason
+
+
+FORKING_POOL = """
+import multiprocessing, sys, hallband as hb, numpy as np
+from concurrent.futures import ProcessPoolExecutor
+
+matrix = np.triu(np.random.default_rng(0).random((250, 250)) < 0.5, 1)
+with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as executor:
+    print(hb.recognize(matrix, 226, executor=executor, checkpoint=sys.argv[1]).feasible)
+    worker = multiprocessing.active_children()[0]
+    worker.terminate()
+    print(len(multiprocessing.connection.wait([worker.sentinel], 60)))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+def test_a_pool_that_forks_does_so_before_the_search_has_threads(tmp_path):
+    command = [sys.executable, "-W", "error", "-c", FORKING_POOL, tmp_path / "run.ckpt"]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=200, env=environment)
+    assert (ended.stdout, ended.stderr) == ("False\n1\n", "")
+
+
 def test_a_batch_ends_when_its_executor_cancels_what_is_queued(hard):
     executor = ThreadPoolExecutor(1)
     threading.Timer(0.1, executor.shutdown, kwargs={"cancel_futures": True}).start()
@@ -142,7 +196,9 @@ def test_thread_controls_hold_unless_threads_is_given(
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_dask_serves_the_command_line_and_survives_a_killed_worker(dense, tmp_path, capsys):
+def test_dask_serves_the_command_line_and_survives_a_killed_worker(
+    dense, hard, tmp_path, capsys
+):
     from distributed import Client, LocalCluster
 
     matrix, bandwidth = dense
@@ -154,6 +210,16 @@ def test_dask_serves_the_command_line_and_survives_a_killed_worker(dense, tmp_pa
         assert main(["census", str(tmp_path / "graphs.g6"), *flags]) == 0
         assert json.loads(capsys.readouterr().out)["counts"] == {"2": 1, "3": 1}
         assert main(["recognize", str(tmp_path / "dense.mtx"), str(bandwidth - 1), *flags]) == 1
+
+        capsys.readouterr()
+        proof = str(tmp_path / "proof.gz")
+        flags += ["--effort", "exact", "--certificate", proof]
+        assert main(["minimize", str(tmp_path / "dense.mtx"), *flags]) == 0
+        assert hb.verify(matrix, proof) == hb.Verification(bandwidth, bandwidth, True, False)
+
+        assert hb.recognize(*hard, executor=client, time_limit=1.5).feasible is None
+        logs = [text for log in client.get_worker_logs().values() for _, text in log]
+        assert not [text for text in logs if "Compute Failed" in text]
 
         assert Workers(client.get_executor(), None).count() == 3
 

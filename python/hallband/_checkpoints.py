@@ -94,7 +94,11 @@ class CheckpointFile:
     def write_if_due(self) -> None:
         before = perf_counter() - self._started
         if before >= self._due:
-            self.write()
+            try:
+                self.write()
+            except OSError as error:
+                # A disk may be full or away for a moment, which is no reason to give up hours of work.
+                warnings.warn(f"the checkpoint is not up to date: {error}", RuntimeWarning, 1)
             after = perf_counter() - self._started
             interval = min(max(_SHARE_OF_RUN * after, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
             self._due = after + max(interval, (after - before) / _SHARE_FOR_WRITING)

@@ -45,6 +45,7 @@ class LongRun:
         self._certificate = target_of("certificate", certificate, taken)
         taken |= {"the certificate": self._certificate} if self._certificate else {}
         self._checkpoint = target_of("checkpoint", checkpoint, taken)
+        self._write_error: OSError | None = None
 
     @contextmanager
     def searching(
@@ -63,7 +64,7 @@ class LongRun:
                 draft = stack.enter_context(drafting(self._certificate))
             if self._checkpoint is not None:
                 file = CheckpointFile(self._checkpoint, graph, question)
-                stack.enter_context(_writing_at_the_end(file))
+                stack.enter_context(self._writing_at_the_end(file))
                 duties.append(file.write_if_due)
                 contents = file.contents
                 if reporter is not None:
@@ -82,18 +83,30 @@ class LongRun:
             options = *limits, attend if duties else reporter
             yield CoreArguments(options, (draft, contents, dispatcher, reporter is not None))
 
+    def raise_if_unsaved(self, result: object) -> None:
+        """Raises the error of the checkpoint's last write, with the `result` that the search had."""
+        if self._write_error is not None:
+            self._write_error.result = result  # type: ignore[attr-defined]
+            raise self._write_error
 
-@contextmanager
-def _writing_at_the_end(file: CheckpointFile) -> Iterator[None]:
-    try:
-        yield
-    except ValueError:
-        # The core has refused an argument, so there has been no run.
-        raise
-    except BaseException:
-        file.write()
-        raise
-    file.write()
+    @contextmanager
+    def _writing_at_the_end(self, file: CheckpointFile) -> Iterator[None]:
+        has_run = True
+        try:
+            yield
+        except ValueError:
+            # The core has refused an argument.
+            has_run = False
+            raise
+        finally:
+            try:
+                if has_run:
+                    file.write()
+            except KeyboardInterrupt:
+                file.write()
+                raise
+            except OSError as error:
+                self._write_error = error
 
 
 @contextmanager

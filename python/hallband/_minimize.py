@@ -79,6 +79,7 @@ def minimize(
     Raises:
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
         MemoryError: If the search had begun, it has such a `result` too.
+        OSError: If the checkpoint cannot be written at the end. It has the `result` too.
     """
     started = perf_counter()
     if effort is None:
@@ -102,6 +103,7 @@ def minimize(
         _set_border(result, inner, outside, labels)
         if getattr(initial, "border", 0) != len(outside):
             result.initial_bandwidth = graph.width(start)
+    run.raise_if_unsaved(result)
     if isinstance(raised, KeyboardInterrupt):
         raise Interrupted(result) from None
     if isinstance(raised, MemoryError):

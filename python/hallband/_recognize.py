@@ -58,9 +58,13 @@ def recognize(
         memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
+
+    Raises:
+        OSError: If the checkpoint cannot be written at the end. It has the call's `result`.
     """
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
+    run = None
     if executor is certificate is checkpoint is progress is None:
         # On a tiny graph, the steps of the other branch would take much of the call.
         options = _NO_LIMITS
@@ -74,11 +78,14 @@ def recognize(
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
         with run.searching(graph, question_of(k, weighted), limits) as arguments:
             answer, nodes, raised = _core.recognize(graph, *question, *arguments)
-    if isinstance(raised, TasksKeepFailing):
-        answer = (None, None, str(raised)) if answer[0] is None else answer
-    elif raised is not None:
+        if isinstance(raised, TasksKeepFailing):
+            answer, raised = (None, None, str(raised)) if answer[0] is None else answer, None
+    result = to_recognition(answer, nodes, perf_counter() - started, labels, k, method)
+    if run is not None:
+        run.raise_if_unsaved(result)
+    if raised is not None:
         raise raised
-    return to_recognition(answer, nodes, perf_counter() - started, labels, k, method)
+    return result
 
 
 def checked_question(

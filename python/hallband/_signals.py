@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -19,7 +20,17 @@ def on_sigterm(action: Callable[[], None]) -> Iterator[None]:
     if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
         return
-    signal.signal(signal.SIGTERM, lambda *_: action())
+    process = os.getpid()
+
+    def handle(*_: object) -> None:
+        if os.getpid() == process:
+            action()
+        else:
+            # A forked worker has inherited the handler, but will never leave the block.
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+            signal.raise_signal(signal.SIGTERM)
+
+    signal.signal(signal.SIGTERM, handle)
     try:
         yield
     finally:

@@ -9,11 +9,10 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from hallband._cli.commands import INTERRUPTED
+from hallband._cli.commands import ERROR, INTERRUPTED
 from hallband._cli.parser import UsageError, build_parser
 from hallband._signals import on_sigterm
 
-_ERROR = 2
 _TERMINATED = 128 + signal.SIGTERM
 
 
@@ -48,7 +47,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except BrokenPipeError:
         # The reader has left; this keeps Python from complaining at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _ERROR
+        return ERROR
     except (
         UsageError,
         OSError,
@@ -59,7 +58,7 @@ def _run(arguments: Sequence[str] | None) -> int:
         ImportError,
     ) as error:
         print(f"hallband: error: {_describe(error)}", file=sys.stderr)
-        return _ERROR
+        return ERROR
     return int(report.status)
 
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import dataclasses
 import sys
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from hallband._cli.cluster import connect
 from hallband._files import parse
 from hallband._matrix import to_graph
 
+ERROR = 2
 INTERRUPTED = 130
 UNDECIDED = 3
 _ANSWERS = {True: ("yes", 0), False: ("no", 1), None: ("undecided", UNDECIDED)}
@@ -51,9 +54,8 @@ def recognize(options: Namespace) -> Report:
     outputs.check(options)
     if not (options.weighted or isinstance(options.k, int)):
         raise ValueError(f"K must be a whole number without --weighted, not {options.k}")
-    file, keywords = _read(options), _search_keywords(options)
-    with connect(options.scheduler) as client:
-        result = hb.recognize(file, options.k, depth=options.depth, executor=client, **keywords)
+    file, keywords = _read(options), _search_keywords(options) | {"depth": options.depth}
+    result, trouble = _search(options, partial(hb.recognize, file, options.k, **keywords))
     answer, status = _ANSWERS[result.feasible]
     lines = [f"{answer}: {result.reason}", _cost(result.stats)]
     if result.perm is not None:
@@ -66,26 +68,36 @@ def recognize(options: Namespace) -> Report:
             + f" {options.certificate}"
         )
     lines += outputs.write(options, file, result)
-    lines += [] if options.checkpoint is None else [f"wrote {options.checkpoint}"]
-    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, status)
+    lines += [f"wrote {options.checkpoint}"] * (options.checkpoint is not None and trouble != ERROR)
+    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, trouble or status)
 
 
 def minimize(options: Namespace) -> Report:
     outputs.check(options)
-    file, status, keywords = _read(options), 0, _search_keywords(options)
+    file, keywords = _read(options), _search_keywords(options)
     keywords |= {"effort": options.effort, "seed": options.seed, "border": options.border}
-    with connect(options.scheduler) as client:
-        try:
-            result = hb.minimize(file, executor=client, **keywords)
-        except hb.Interrupted as interrupted:
-            result, status = interrupted.result, INTERRUPTED
-    lines = ["interrupted; the best so far:"] if status else []
+    result, trouble = _search(options, partial(hb.minimize, file, **keywords))
+    lines = ["interrupted; the best so far:"] if trouble == INTERRUPTED else []
     lines += [_gap(result), _cost(result.stats), _ordering(result.perm.tolist(), result.labels)]
     lines.append(f"lower bound: {result.reason}")
     lines += [] if options.certificate is None else [f"wrote {options.certificate}"]
     lines += outputs.write(options, file, result)
-    lines += [] if options.checkpoint is None else [f"wrote {options.checkpoint}"]
-    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, status)
+    lines += [f"wrote {options.checkpoint}"] * (options.checkpoint is not None and trouble != ERROR)
+    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, trouble)
+
+
+def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
+    """The result, and the exit status of any trouble that has left it one, or else 0."""
+    with connect(options.scheduler) as client:
+        try:
+            return search(executor=client), 0
+        except hb.Interrupted as interrupted:
+            return interrupted.result, INTERRUPTED
+        except OSError as error:
+            if not hasattr(error, "result"):
+                raise
+            print(f"hallband: error: {error.filename}: {error.strerror}", file=sys.stderr)
+            return error.result, ERROR
 
 
 def verify(options: Namespace) -> Report:

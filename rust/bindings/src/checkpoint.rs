@@ -41,7 +41,8 @@ impl PyCheckpoint {
     }
 
     fn parts<'py>(&self, py: Python<'py>) -> PyResult<Parts<'py>> {
-        let Contents { order, bounds, unfinished } = py.detach(|| self.checkpoint.contents()).map_err(to_python_error)?;
+        let Contents { order, bounds, unfinished } =
+            py.detach(|| self.checkpoint.contents()).map_err(to_python_error)?;
         let parts = |StoredBound { width, rule, witness, proof }| (width, rule, witness, proof);
         let order = order.map(|order| PyArray1::from_vec(py, order));
         Ok((order, bounds.into_iter().map(parts).collect(), to_bytes(&unfinished)?))

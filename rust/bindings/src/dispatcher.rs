@@ -48,9 +48,17 @@ impl PyDispatcher {
         Ok(Some((number, graph, to_bytes(&task)?)))
     }
 
-    fn take_back(&self, py: Python<'_>, number: u64, report: Option<&[u8]>, options: CallLimits) -> PyResult<()> {
+    fn take_back(
+        &self,
+        py: Python<'_>,
+        number: u64,
+        report: Option<&[u8]>,
+        options: CallLimits,
+    ) -> PyResult<()> {
         let report: Option<Report> = report.map(from_bytes).transpose()?;
-        supervise(py, options, |control| self.dispatcher.take_back(number, report, control)).unless_raised().map(drop)
+        supervise(py, options, |control| self.dispatcher.take_back(number, report, control))
+            .unless_raised()
+            .map(drop)
     }
 }
 

@@ -35,7 +35,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<solver::PySolver>()?;
     module.add_class::<graph::PyGraph>()?;
     module.add_class::<checkpoint::PyCheckpoint>()?;
-module.add_class::<dispatcher::PyDispatcher>()?;
+    module.add_class::<dispatcher::PyDispatcher>()?;
     module.add_function(wrap_pyfunction!(supervise::default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
     module.add_function(wrap_pyfunction!(bandwidths::bandwidths_of_items, module)?)?;

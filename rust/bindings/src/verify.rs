@@ -27,6 +27,8 @@ struct Watch {
     due: Cell<Duration>,
     bytes_read: Cell<u64>,
     size: u64,
+    /// Unknown until the header has been read.
+    may_have_listing: OnceCell<bool>,
     raised: OnceCell<PyErr>,
 }
 
@@ -51,9 +53,11 @@ impl Watch {
         if self.seconds.is_some_and(|limit| elapsed >= limit) {
             return Err(PyTimeoutError::new_err("the time limit ran out"));
         }
-        // The file says nothing of how long a listing takes, which is redone once all has been read.
+        let Some(&may_have_listing) = self.may_have_listing.get() else { return Ok(()) };
         let (read, unread) = (self.bytes_read.get(), self.size.saturating_sub(self.bytes_read.get()));
-        let seconds_left = (read > 0 && unread > 0).then(|| elapsed * unread as f64 / read as f64);
+        // The size of a listing says nothing of how long it takes, and a pipe has no size.
+        let seconds_left =
+            (!may_have_listing && self.size > 0).then(|| elapsed * unread as f64 / read as f64);
         let state = (elapsed, 0, seconds_left, None::<f64>, None::<f64>);
         self.callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
     }
@@ -75,15 +79,26 @@ impl Read for Watched<'_> {
 #[pyfunction]
 pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: CallLimits) -> PyResult<Outcome> {
     let (CallLimits(seconds, threads, memory, callback), started) = (options, Instant::now());
-let threads = threads.unwrap_or_else(default_threads);
+    let threads = threads.unwrap_or_else(default_threads);
     py.detach(|| {
         let file = File::open(path)?;
         let (size, due, bytes_read, raised) =
             (file.metadata()?.len(), Cell::default(), Cell::new(0), OnceCell::new());
-        let watch = Watch { seconds, callback, started, due, bytes_read, size, raised };
+        let watch = Watch {
+            seconds,
+            callback,
+            started,
+            due,
+            bytes_read,
+            size,
+            may_have_listing: OnceCell::new(),
+            raised,
+        };
         let limits = Limits { memory, threads, poll: Box::new(|| watch.poll()) };
         let checked = Certificate::open(BufReader::new(Watched(file, &watch)), limits).and_then(|opened| {
             let is_weighted = opened.is_weighted();
+            watch.may_have_listing.get_or_init(|| opened.may_have_listing());
+            watch.due.take();
             let (n, edges) = watch.attached(|py| edges(py, &edges_for, is_weighted)).ok_or(Error::Stopped)?;
             let proved = opened.check(n, edges.into_iter())?;
             Ok((is_weighted, proved.lower_bound, proved.bandwidth))

@@ -53,6 +53,11 @@ impl<'a> Certificate<'a> {
         Ok(Self { version, is_weighted: input.is_at("weighted"), input })
     }
 
+    /// Whether the check may have to redo a search, which takes far longer than reading the file.
+    pub fn may_have_listing(&self) -> bool {
+        self.version >= 2
+    }
+
     /// Whether widths are weights times lengths.
     pub fn is_weighted(&self) -> bool {
         self.is_weighted
@@ -106,7 +111,7 @@ fn refute(mut graph: Graph, version: usize, input: &mut Input) -> Result<()> {
             "spine" => return counting::check_spine(&graph, input).and_then(|()| input.step().map(drop)),
             "prefixes" => return pieces::check(&mut prefixes::Prefixes::read(&graph, input)?, "end", input),
             "windows" => return pieces::check(&mut windows::Windows::read(&graph, input)?, "end", input),
-"listing" if version >= 2 => return listing::check(&graph, input),
+            "listing" if version >= 2 => return listing::check(&graph, input),
             _ => return Err(Error::Invalid("expected a reduction or a refutation".into())),
         };
     }

@@ -54,6 +54,6 @@ pub use policy::{Approach, Checkpoint, Contents, Dispatcher, Effort, LongRun, Me
 pub use problem::{Goal, Objective};
 pub use proof::{Bounds, Report, StoredBound, Task, lower_bounds};
 pub use solve::{
-    Minimized, Recognition, Request, choose_border, exact_bandwidth, minimize, minimize_in, recognize, recognize_in,
-    reverse_cuthill_mckee, tiny_bandwidth, without_border,
+    Minimized, Recognition, Request, choose_border, exact_bandwidth, minimize, minimize_in, recognize,
+    recognize_in, reverse_cuthill_mckee, tiny_bandwidth, without_border,
 };

@@ -40,7 +40,8 @@ impl Case {
         let mut orbit = vec![v];
         while let Some(v) = orbit.pop() {
             let is_related = |u: &mut usize| {
-                listing.first_twin[*u] == listing.first_twin[v] || automorphisms.iter().any(|image| image[v] == *u)
+                listing.first_twin[*u] == listing.first_twin[v]
+                    || automorphisms.iter().any(|image| image[v] == *u)
             };
             orbit.extend(self.listed.extract_if(.., is_related));
         }
@@ -57,8 +58,9 @@ pub fn read(listing: &Listing, graph: &Graph, input: &mut Input) -> Result<Vec<C
         if input.is_at("~") {
             let image = graph.read_automorphism(input)?;
             let keeps_far_set = (0..n).all(|v| holds(&case.far, v) == holds(&case.far, image[v]));
-            let [listed, images] = [false, true]
-                .map(|is_mapped| set_of(n, case.listed.iter().map(|&v| if is_mapped { image[v] } else { v })));
+            let [listed, images] = [false, true].map(|is_mapped| {
+                set_of(n, case.listed.iter().map(|&v| if is_mapped { image[v] } else { v }))
+            });
             require!(keeps_far_set && listed == images, "it moves the far set or the listed vertices");
             input.reserve(8 * n)?;
             automorphisms.push(image);

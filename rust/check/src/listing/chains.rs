@@ -13,7 +13,8 @@ pub const MEMO_BYTES: usize = 8 << 20;
 impl Listing<'_> {
     /// The common non-neighbours of the vertices.
     pub(super) fn far_set(&self, vertices: &[usize]) -> Set {
-        let mut far = vertices.first().map_or_else(|| set_of(self.n(), 0..self.n()), |&v| self.rows[v].clone());
+        let mut far =
+            vertices.first().map_or_else(|| set_of(self.n(), 0..self.n()), |&v| self.rows[v].clone());
         vertices.iter().for_each(|&v| far.iter_mut().zip(&self.rows[v]).for_each(|(word, row)| *word &= row));
         far
     }
@@ -37,7 +38,8 @@ impl<'a> Chains<'a> {
         }
         let is_in_closure = |&v: &usize| count_both(&far, &listing.rows[v]) == count(&far);
         let closure = set_of(listing.n(), (0..listing.n()).filter(is_in_closure));
-        let is_refuted = !self.leads_on(&closure)? || listing.openings.contains(&listing.with_twins(&closure));
+        let is_refuted =
+            !self.leads_on(&closure)? || listing.openings.contains(&listing.with_twins(&closure));
         require!(is_refuted, "an order may begin with the vertices {chosen:?}");
         Ok(true)
     }

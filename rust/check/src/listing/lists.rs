@@ -126,7 +126,8 @@ impl<'a> Lister<'a> {
 
     /// Lists the sets whose last row in `parent` is `last`.
     fn list_ending_in(&mut self, parent: &List, last: usize, deeper: &mut [List]) -> Result<()> {
-        let (class, threshold) = (|at: usize| self.listing.first_twin[parent.vertices[at]], self.listing.threshold());
+        let (class, threshold) =
+            (|at: usize| self.listing.first_twin[parent.vertices[at]], self.listing.threshold());
         let [list, deeper @ ..] = deeper else { unreachable!("there is a list for each chosen vertex") };
         // Exchanging two twins turns each of these sets into one that ends in the later twin.
         if last + 1 < parent.len && class(last) == class(last + 1) {

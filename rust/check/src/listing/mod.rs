@@ -100,7 +100,8 @@ fn list_on_all_threads(listing: &Listing, cases: &[Case], input: &mut Input) -> 
         let mut running = 0;
         for sender in vec![sender; threads] {
             let work = move || sender.send(Lister::new(listing).take_part_in(cases));
-            running += usize::from(thread::Builder::new().stack_size(stack_bytes).spawn_scoped(scope, work).is_ok());
+            running +=
+                usize::from(thread::Builder::new().stack_size(stack_bytes).spawn_scoped(scope, work).is_ok());
         }
         let mut outcome = if running > 0 { Ok(()) } else { Err(Error::MemoryLimit) };
         while running > 0 && outcome.is_ok() {

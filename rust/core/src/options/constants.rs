@@ -44,11 +44,14 @@ constants! {
         SCARCE_SHARE: u64 = 16, "With too few pieces, it returns after the plan over this";
         SET_UP_SHARE: u64 = 4, "It runs at least this many times as long as its set-up";
         REVIEW_WORK: u64 = 1_000_000, "Work for turning a refuted subtree's nogoods into one";
+        MOST_EXTENSION: u64 = 1 << 20, "A piece that cannot be cut up gets at most so many times the work";
+        GRANTED_TURN: u64 = 5_000_000, "The turn of a search whose pieces are with an executor";
         TASKS_WORTH_RIVALS: f64 = 10.0, "Rivals of a forecast stay at home unless it has so many tasks for each worker";
     }
     checkpoints {
         LEAST_WORK_TO_SAVE: u64 = 2_000_000, "A search is saved at most once in this much work";
         WORK_PER_SAVED_WORD: u64 = 200, "A large one is saved once in this much for each of its words";
+        MOST_SNAPSHOT_WORDS: usize = 250_000, "For the pieces that one worker has yet to search";
         TURN_DIVISOR: u64 = 16, "A stop loses a turn, so that is at most the run's work over this";
     }
     foresight {

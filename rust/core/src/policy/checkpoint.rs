@@ -81,7 +81,10 @@ impl Checkpoint {
     /// May be called at any time, from any thread.
     pub fn contents(&self) -> Result<Contents, Error> {
         let state = lock(&self.0);
-        let lesser = state.certifiable.as_ref().filter(|_| state.best.as_ref().is_some_and(|best| !best.is_certifiable()));
+        let lesser = state
+            .certifiable
+            .as_ref()
+            .filter(|_| state.best.as_ref().is_some_and(|best| !best.is_certifiable()));
         let bounds = state.best.iter().chain(lesser).map(LowerBound::stored).collect::<Result<_, _>>()?;
         Ok(Contents { order: state.order.clone(), bounds, unfinished: state.unfinished.clone() })
     }
@@ -115,7 +118,10 @@ impl Checkpoint {
     /// Forgets the attempts that can no longer move either bound. The one that gave the lower bound
     /// stays, since a later run can make a certificate from a finished listing.
     pub(crate) fn drop_outdated(&self, lower: f64, width: f64) {
-        lock(&self.0).unfinished.attempts.retain(|attempt| attempt.bound >= lower && attempt.question.1 < width);
+        lock(&self.0)
+            .unfinished
+            .attempts
+            .retain(|attempt| attempt.bound >= lower && attempt.question.1 < width);
     }
 
     pub(super) fn attempt(&self, instance: &Instance) -> Option<SavedAttempt> {
@@ -129,7 +135,9 @@ impl Checkpoint {
     /// Keeps the earlier searches of the tactics that `attempt` has none for.
     pub(super) fn save_attempt(&self, mut attempt: SavedAttempt) {
         let attempts = &mut lock(&self.0).unfinished.attempts;
-        for earlier in attempts.extract_if(.., |earlier| earlier.question == attempt.question).collect::<Vec<_>>() {
+        for earlier in
+            attempts.extract_if(.., |earlier| earlier.question == attempt.question).collect::<Vec<_>>()
+        {
             for search in earlier.searches {
                 if attempt.searches.iter().all(|newer| newer.tactic() != search.tactic()) {
                     attempt.searches.push(search);

@@ -106,7 +106,8 @@ impl ComponentSearch {
         let (bounds, quick) = ComponentBounds::new(&self.objective, centre, meter)?;
         self.raise(lower, quick);
         if let Approach::Search(method) = self.approach {
-            let prover = Prover::new(&self.objective, bounds, (method, self.effort), self.width(), run, meter);
+            let prover =
+                Prover::new(&self.objective, bounds, (method, self.effort), self.width(), run, meter);
             if prover.expects_to_close(self.width()) {
                 let head_start = meter.control.options().component.closing_head_start * graph.size() as u64;
                 self.share = FairShare::new([head_start / TOTAL_WEIGHT, 0]);

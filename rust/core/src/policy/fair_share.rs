@@ -88,8 +88,13 @@ impl FairShare {
     }
 
     pub fn charge(&mut self, slot: Slot, work: u64, weight: u64) {
+        self.charge_extra(slot.party, work.max(1));
+        self.pass(slot, work, weight);
+    }
+
+    /// Ends a turn whose work is done elsewhere, and will be booked by [`Self::charge_extra`].
+    pub fn pass(&mut self, slot: Slot, work: u64, weight: u64) {
         let (account, work) = (&mut self.accounts[slot.party], work.max(1));
-        account.spent += work;
         if slot.is_bonus {
             self.bonus -= work as i64;
         } else {

@@ -110,7 +110,7 @@ impl Prover {
             is_spine_due: control.is_on(Switch::Spine),
             open_balls: Ball::BOTH.map(|ball| control.is_on(ball.switch())),
             ball_share: FairShare::new([0, 0]),
-sides: saved.map(|resumed| Side { resumed, ..Side::default() }),
+            sides: saved.map(|resumed| Side { resumed, ..Side::default() }),
             share: FairShare::new(delays),
             last_winner: None,
             work_left: f64::INFINITY,
@@ -296,7 +296,8 @@ sides: saved.map(|resumed| Side { resumed, ..Side::default() }),
         };
         self.instance = Some(instance.clone());
         let portfolio = self.portfolio_for(instance, meter);
-        let allowance = resumed.map_or(if stride == 1 { u64::MAX } else { allowance }, |saved| saved.allowance);
+        let allowance =
+            resumed.map_or(if stride == 1 { u64::MAX } else { allowance }, |saved| saved.allowance);
         Ok(Some(Attempt { spent: portfolio.spent() / meter.control.workers() as u64, portfolio, allowance }))
     }
 
@@ -387,7 +388,11 @@ sides: saved.map(|resumed| Side { resumed, ..Side::default() }),
         let (Some(checkpoint), Some(attempt)) = (&self.run.checkpoint, attempt) else { return };
         let saved = |side: &Side| {
             let stride = side.stride.unwrap_or(1);
-            let asking = |attempt: &Attempt| SavedSide { limit: attempt.limit(), stride, allowance: attempt.allowance };
+            let asking = |attempt: &Attempt| SavedSide {
+                limit: attempt.limit(),
+                stride,
+                allowance: attempt.allowance,
+            };
             side.attempt.as_ref().map(asking).or(side.resumed)
         };
         checkpoint.save_sides(attempt.portfolio.instance().question().0, self.sides.each_ref().map(saved));

@@ -8,7 +8,7 @@ use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
 use super::fair_share::FairShare;
-use crate::options::tasks::{LONGEST_TASK, OVERRUN, ROUNDS_LEFT, SCARCE_SHARE, TASK_SHARE};
+use crate::options::tasks::{LONGEST_TASK, MOST_EXTENSION, OVERRUN, ROUNDS_LEFT, SCARCE_SHARE, TASK_SHARE};
 use crate::problem::Objective;
 use crate::proof::{DistributedSearch, Outcome, Receipt, Report, Task, Verdict};
 use crate::runtime::{Control, lock};
@@ -28,6 +28,8 @@ struct Party {
     search: DistributedSearch,
     /// With 0 it gets no task.
     weight: u64,
+    /// The work that its tasks may still take. It may be infinite.
+    credit: f64,
     news: News,
     /// The share of the tree that the latest task refuted per unit of work.
     latest_pace: f64,
@@ -35,13 +37,21 @@ struct Party {
     extension: u64,
 }
 
+/// A task that is out.
+struct Sent {
+    party: usize,
+    budget: u64,
+    extension: u64,
+    receipt: Receipt,
+}
+
 #[derive(Default)]
 struct Books {
     /// `None` for a search that is no longer wanted.
     parties: Vec<Option<Party>>,
     share: FairShare,
-    /// The party of each task that is out, by the task's number.
-    out: HashMap<u64, (usize, Receipt)>,
+    /// By the task's number.
+    out: HashMap<u64, Sent>,
     issued: u64,
 }
 
@@ -66,7 +76,7 @@ impl Dispatcher {
         let Books { parties, share, .. } = &mut *lock(&self.books);
         let at = share.join(|at| parties[at].as_ref().is_some_and(Party::is_ready));
         let news = News { is_exhausted: search.is_exhausted(), ..News::default() };
-        parties.push(Some(Party { search, weight: 1, news, latest_pace: 0.0, extension: 1 }));
+        parties.push(Some(Party { search, weight: 1, credit: 0.0, news, latest_pace: 0.0, extension: 1 }));
         Errand { dispatcher: self.clone(), at }
     }
 
@@ -85,24 +95,28 @@ impl Dispatcher {
         // Charged in advance, since several tasks are out at once.
         // A search that is stuck on a piece which it cannot cut up pays for its ever longer tasks.
         share.charge(slot, budget, party.weight.div_ceil(party.extension));
-        *issued += 1;
-        out.insert(*issued, (slot.party, receipt));
+        (party.credit, *issued) = (party.credit - budget as f64, *issued + 1);
+        out.insert(*issued, Sent { party: slot.party, budget, extension: party.extension, receipt });
         Some((*issued, party.search.objective().clone(), task))
     }
 
     /// Takes the report of a task. Without one, the task's pieces will go out again.
     pub fn take_back(&self, task: u64, report: Option<Report>, control: &Control) {
         let Books { parties, out, .. } = &mut *lock(&self.books);
-        let Some((at, receipt)) = out.remove(&task) else { return };
+        let Some(Sent { party: at, budget, extension, receipt }) = out.remove(&task) else { return };
         let Some(party) = &mut parties[at] else { return };
         let (work, nodes) = report.as_ref().map_or((0, 0), |report| (report.work, report.nodes));
         (party.news.work, party.news.nodes) = (party.news.work + work, party.news.nodes + nodes);
+        party.credit += budget as f64 - work as f64;
         match party.search.receive(receipt, report, control) {
             Outcome::Lost => {}
             Outcome::Progress { refuted, is_unchanged } => {
                 party.latest_pace = refuted / work.max(1) as f64;
-                party.extension =
-                    if is_unchanged { party.extension.saturating_mul(2) } else { party.extension.div_ceil(2) };
+                // Many tasks are out at once, so each changes only the extension that it was given.
+                party.extension = match is_unchanged {
+                    true => party.extension.max(2 * extension).min(MOST_EXTENSION),
+                    false => party.extension.min(extension.div_ceil(2)),
+                };
                 party.news.is_exhausted = party.search.is_exhausted();
             }
             Outcome::Ended(verdict) => drop(party.news.ended.get_or_insert(verdict)),
@@ -110,12 +124,6 @@ impl Dispatcher {
         if party.has_ended() {
             self.has_ended.notify_all();
         }
-    }
-
-    /// Sleeps until some search has ended, but for at most so long.
-    pub(super) fn wait(&self, longest: Duration) {
-        let is_quiet = |books: &mut Books| !books.parties.iter().flatten().any(Party::has_ended);
-        drop(self.has_ended.wait_timeout_while(lock(&self.books), longest, is_quiet));
     }
 }
 
@@ -139,8 +147,19 @@ impl Errand {
         self.with(|party| std::mem::take(&mut party.news)).unwrap_or_default()
     }
 
+    /// Sleeps until the search has ended, but for at most so long.
+    pub(super) fn wait(&self, longest: Duration) {
+        let goes_on = |books: &mut Books| !books.parties[self.at].as_ref().is_some_and(Party::has_ended);
+        drop(self.dispatcher.has_ended.wait_timeout_while(lock(&self.dispatcher.books), longest, goes_on));
+    }
+
     pub(super) fn set_weight(&self, weight: u64) {
         self.with(|party| party.weight = weight);
+    }
+
+    /// Lets its tasks take so much more work. An infinite grant lasts until the next finite one.
+    pub(super) fn grant(&self, work: f64) {
+        self.with(|party| party.credit = work + if party.credit.is_finite() { party.credit } else { 0.0 });
     }
 }
 
@@ -156,14 +175,15 @@ impl Party {
     }
 
     fn is_ready(&self) -> bool {
-        self.weight > 0 && !self.has_ended() && self.search.waiting_shares().len() > 0
+        self.weight > 0 && self.credit > 0.0 && !self.has_ended() && self.search.waiting_shares().len() > 0
     }
 
     /// How many pieces the next task gets, and its budget.
     fn plan(&self, idle: usize, typical_work: u64) -> (usize, u64) {
         // Longer tasks cost less to send, but know less of each other.
         let tasks = (self.search.tasks_out() + idle) as u64;
-        let mut work = (self.search.spent() / TASK_SHARE / tasks).clamp(typical_work, LONGEST_TASK * typical_work);
+        let mut work =
+            (self.search.spent() / TASK_SHARE / tasks).clamp(typical_work, LONGEST_TASK * typical_work);
         let mut pace = self.latest_pace;
         if let Some(forecast) = self.search.forecast() {
             // All workers should end at about the same time.

@@ -53,7 +53,12 @@ impl LowerBound {
     pub fn stored(&self) -> Result<StoredBound, Error> {
         let ((rule, witness), mut bytes) = (self.evidence().describe(&|v| v), Vec::new());
         let proof = Proof::of(self).map(|proof| proof.copy_to(&mut bytes).map(|()| proof.version()));
-        Ok(StoredBound { width: self.width(), rule, witness, proof: proof.transpose()?.map(|version| (version, bytes)) })
+        Ok(StoredBound {
+            width: self.width(),
+            rule,
+            witness,
+            proof: proof.transpose()?.map(|version| (version, bytes)),
+        })
     }
 }
 

@@ -37,9 +37,9 @@ impl PausedSearch {
         self.tactic
     }
 
-    /// About how many words it takes.
-    pub fn size(&self) -> usize {
-        self.batch.size()
+    /// About how many words it took to make, on a graph of `n` vertices.
+    pub fn size(&self, n: usize) -> usize {
+        self.batch.size() + n * self.batch.nogoods.len()
     }
 }
 
@@ -85,7 +85,12 @@ impl RunningTactic {
     /// ended in a halt, a "yes" or giving up leaves nothing to pause.
     pub fn paused(&self, instance: &Instance, spent: u64) -> Option<PausedSearch> {
         let engine = self.engine.as_ref().filter(|_| self.tactic.properties().role == Role::Divisible)?;
-        Some(PausedSearch { batch: engine.unfinished()?, question: instance.question(), tactic: self.tactic, spent })
+        Some(PausedSearch {
+            batch: engine.unfinished()?,
+            question: instance.question(),
+            tactic: self.tactic,
+            spent,
+        })
     }
 
     /// Goes on from there, if that is the same search of the same instance.
@@ -103,7 +108,12 @@ impl RunningTactic {
     }
 
     /// The work that a paused search of this kind has left, from samples that cost about `budget`.
-    pub fn estimate(&mut self, paused: PausedSearch, budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
+    pub fn estimate(
+        &mut self,
+        paused: PausedSearch,
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<f64>, Halt> {
         let pieces = Vec::from(paused.batch.pieces);
         self.engine.as_mut().map_or(Ok(None), |engine| engine.estimate(&pieces, budget, meter))
     }

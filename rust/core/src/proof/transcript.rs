@@ -116,7 +116,12 @@ impl Log {
     }
 
     /// The same, for a search that came with a later version of the format.
-    pub fn of_version(version: u32, control: &Control, search: impl FnOnce() -> String, twins: &[Vec<Vertex>]) -> Self {
+    pub fn of_version(
+        version: u32,
+        control: &Control,
+        search: impl FnOnce() -> String,
+        twins: &[Vec<Vertex>],
+    ) -> Self {
         let Some(destination) = control.certificate().cloned() else { return Self::default() };
         let classes: String = twins.iter().map(|class| format!("{}\n", counted(class))).collect();
         let text = format!("{}\ntwins {}\n{classes}", search(), twins.len()).into_bytes();

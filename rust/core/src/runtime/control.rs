@@ -97,7 +97,9 @@ impl<'a> Control<'a> {
             eager: false,
             options: Options::default(),
             certificate: None,
-workers: 1, earlier_runs: 0, accounts: None,
+            workers: 1,
+            earlier_runs: 0,
+            accounts: None,
             headroom: AtomicUsize::new(0),
             memory_checked_at: AtomicU64::new(0),
         }

@@ -72,7 +72,12 @@ pub fn minimize(objective: &Objective, request: &Request, control: &Control) -> 
 }
 
 /// The same, with a checkpoint, an executor or estimates of the time left.
-pub fn minimize_in(run: &LongRun, objective: &Objective, request: &Request, control: &Control) -> Result<Minimized, Error> {
+pub fn minimize_in(
+    run: &LongRun,
+    objective: &Objective,
+    request: &Request,
+    control: &Control,
+) -> Result<Minimized, Error> {
     request.approach.check_suits(objective, control)?;
     let copies = if let Objective::Weighted(_) = objective {
         4

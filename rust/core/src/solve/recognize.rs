@@ -68,8 +68,14 @@ pub fn recognize(goal: &Goal, method: Method, control: &Control) -> Result<Recog
 }
 
 /// The same, with a checkpoint, an executor or estimates of the time left.
-pub fn recognize_in(run: &LongRun, goal: &Goal, method: Method, control: &Control) -> Result<Recognition, Error> {
-    if run.dispatcher.is_some() && matches!(method, Method::Sets | Method::Classic(Classic::GurariSudborough)) {
+pub fn recognize_in(
+    run: &LongRun,
+    goal: &Goal,
+    method: Method,
+    control: &Control,
+) -> Result<Recognition, Error> {
+    if run.dispatcher.is_some() && matches!(method, Method::Sets | Method::Classic(Classic::GurariSudborough))
+    {
         return Err(invalid!(
             "\"sets\" and \"gurari-sudborough\" need one table of states, so they take no executor"
         ));
@@ -96,7 +102,12 @@ pub fn recognize_in(run: &LongRun, goal: &Goal, method: Method, control: &Contro
         recognizer.refutation.iter().for_each(|bound| checkpoint.save_bound(bound));
         checkpoint.save_order(recognition.order.clone().unwrap_or(recognizer.order));
     }
-    write_certificate(&goal.objective, recognition.order.as_deref(), recognizer.refutation.as_ref(), control)?;
+    write_certificate(
+        &goal.objective,
+        recognition.order.as_deref(),
+        recognizer.refutation.as_ref(),
+        control,
+    )?;
     Ok(recognition)
 }
 
@@ -129,7 +140,8 @@ impl<'a> Recognizer<'a> {
             check_is_high(goal.limit as usize, &components)?;
         }
         let saved = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.order());
-        let order = saved.as_ref().map_or_else(|| components.order().to_vec(), |saved| components.regroup(saved));
+        let order =
+            saved.as_ref().map_or_else(|| components.order().to_vec(), |saved| components.regroup(saved));
         let bound = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.bound(control));
         let edge = || (goal.objective.heaviest() > goal.limit).then(|| edge_bound(&goal.objective));
         Ok(Self {
@@ -204,7 +216,9 @@ impl<'a> Recognizer<'a> {
         }
         // With several components open, there is no telling which of them will decide.
         let is_last = self.open.is_empty() && self.unopened.is_empty();
-        meter.control.publish(|progress| progress.seconds_left = portfolio.seconds_left().filter(|_| is_last));
+        meter
+            .control
+            .publish(|progress| progress.seconds_left = portfolio.seconds_left().filter(|_| is_last));
         self.open.push_back((component, portfolio));
         Ok(())
     }
@@ -216,7 +230,11 @@ impl<'a> Recognizer<'a> {
             return Ok(None);
         }
         let members = self.components.members(component);
-        if self.resumed.as_deref().is_some_and(|at| self.binding.width_of_component(members, Some(at)) <= limit) {
+        if self
+            .resumed
+            .as_deref()
+            .is_some_and(|at| self.binding.width_of_component(members, Some(at)) <= limit)
+        {
             return Ok(None);
         }
         let graph = self.components.subgraph(component, meter)?;

@@ -25,7 +25,7 @@ pub fn check(objective: &Objective, certificate: &[u8]) -> Result<Verification, 
     };
     let edges_at =
         |v| graph.arc_range(v).map(move |arc| (v as usize, graph.targets()[arc] as usize, weight(arc)));
-    let limits = Limits { memory: 1 << 28, poll: Box::new(|| true) };
+    let limits = Limits { memory: 1 << 28, threads: 2, poll: Box::new(|| true) };
     Certificate::open(certificate, limits)?.check(graph.n(), graph.vertices().flat_map(edges_at))
 }
 
@@ -48,7 +48,7 @@ pub fn refutation(tactic: Tactic, goal: &Goal, most_work: u64, control: Control)
     certifying(control, refute).1
 }
 
-fn text_of(certificate: &[u8]) -> String {
+pub fn text_of(certificate: &[u8]) -> String {
     let mut text = String::new();
     decompressed(certificate).unwrap().read_to_string(&mut text).unwrap();
     text
@@ -91,7 +91,7 @@ fn every_kind_of_step_is_written_and_accepted() {
             steps.extend(text_of(&certificate).split_whitespace().map(|word| format!("{family}{word}")));
         }
     }
-    let expected = "ball first spine relax subgraph power prefixes . : = ~ d ! x give windows< windows>= \
+    let expected = "ball first spine relax subgraph power listing opening done prefixes . : = ~ d ! x give windows< windows>= \
                     windows~ windowsmirror windowsgive";
     let missing: Vec<_> = expected.split(' ').filter(|&step| !steps.contains(step)).collect();
     assert!(missing.is_empty(), "{missing:?}");
@@ -152,8 +152,9 @@ fn whole_calls_certify_what_they_report() {
 
 /// Changes, drops, repeats or moves a few words.
 fn edited(text: &str, rng: &mut Rng) -> String {
-    const STEPS: [&str; 16] = [
-        ".", ":", "=", "!", "x", "d", "~", "@", "give", "<", ">=", "mirror", "first", "end", "relax", "power",
+    const STEPS: [&str; 19] = [
+        ".", ":", "=", "!", "x", "d", "~", "@", "give", "<", ">=", "mirror", "first", "end", "relax",
+        "power", "listing", "opening", "done",
     ];
     let mut words: Vec<String> = text.split_whitespace().map(String::from).collect();
     for _ in 0..rng.usize(1..4) {

@@ -11,7 +11,7 @@ use crate::graph::Graph;
 use crate::runtime::{Control, Limits};
 use fastrand::Rng;
 
-use super::coordinator::{is_divisible, on_a_bad_cluster};
+use super::cluster::{is_divisible, on_a_bad_cluster};
 use super::graphs::{plain, weighed};
 use super::recognize::{answer, methods_for};
 use super::tactics::{CLASSICS, put, tactics_for};

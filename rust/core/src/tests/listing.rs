@@ -207,16 +207,17 @@ fn the_pieces_have_exactly_the_nodes_of_the_whole() {
         let control = with_threads(1).with_options(options.with("listing.longest_screened", 0.0).unwrap());
         let (mut search, mut meter) = (search_of(&graph, k, &control), control.meter());
         let (mut pieces, mut on_paths) = (vec![Piece::WHOLE], 0);
-        while let Some(piece) = pieces.pop() {
-            // A piece opens the lists on its path again. Three numbers of a path are its plan.
-            on_paths += piece.path.len().saturating_sub(3) as u64;
+        while !pieces.is_empty() {
+            let piece = pieces.swap_remove(rng.usize(..pieces.len()));
+            // A piece opens the lists on its path again, but for those that it can keep.
             search.start(piece);
+            on_paths += search.lists_to_rebuild() as u64;
             while search.advance(meter.work() + 20_000, &mut meter).unwrap() != Turn::No {
                 pieces.extend(if splits { search.split() } else { Vec::new() });
             }
         }
         drop(meter);
-        assert_eq!(on_paths > 50, splits);
+        assert_eq!(on_paths > 0, splits);
         control.nodes() - on_paths
     });
     assert_eq!(nodes[0], nodes[1]);

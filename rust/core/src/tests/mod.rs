@@ -2,16 +2,19 @@
 
 mod bounds;
 mod certificates;
-mod coordinator;
+mod checkpoints;
+mod cluster;
 mod differential;
 mod evidence;
 mod graphs;
 mod layers;
 mod listing;
+mod listing_proofs;
 mod minimize;
 mod nogoods;
 mod oracle;
 mod pattern;
+mod pausing;
 mod recognize;
 mod spectrum;
 mod symmetry;

@@ -3,12 +3,18 @@
 //! Every tactic begins in this process. A search that divides moves to the executor once it proves
 //! long, and the others then have this process to themselves. So no engine is lost, and a quick
 //! answer never waits for a task.
+//!
+//! A search that has moved keeps its place among the turns, and each of its turns grants work to its
+//! tasks. Otherwise a hopeless search would keep all workers busy, and a small executor often shares
+//! its cores with the search that is about to win here.
 
 use std::time::{Duration, Instant};
 
 use super::Portfolio;
-use crate::options::tasks::TASKS_WORTH_RIVALS;
-use crate::proof::Verdict;
+use super::runner::Runner;
+use crate::options::tasks::{GRANTED_TURN, TASKS_WORTH_RIVALS};
+use crate::policy::fair_share::Slot;
+use crate::proof::{Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
 const LONGEST_WAIT: Duration = Duration::from_millis(5);
@@ -20,6 +26,7 @@ impl Portfolio {
             if self.runners[at].errand().is_some() {
                 let (work, verdict) = self.runners[at].hear(&self.instance, meter)?;
                 self.share.charge_extra(at, work);
+                self.share.note_progress(at, || self.runners[at].fraction_done().unwrap_or(0.0));
                 self.note_forecast(at);
                 if !matches!(verdict, Verdict::Open) {
                     self.latest = self.runners[at].entry.tactic;
@@ -35,11 +42,14 @@ impl Portfolio {
     pub(super) fn direct_executor(&mut self, meter: &Meter) {
         let Some(dispatcher) = &self.run.dispatcher else { return };
         let (settings, task_work) = (meter.control.options().settings, dispatcher.typical_work());
-        let (due, all_tasks) = (self.due_by_forecast(settings), task_work as f64 * meter.control.workers() as f64);
+        let (due, all_tasks) =
+            (self.due_by_forecast(settings), task_work as f64 * meter.control.workers() as f64);
         for (at, runner) in self.runners.iter_mut().enumerate() {
             let has_proved_long = 2 * runner.spent_here >= task_work;
             let is_long = match self.foreseen {
-                Some((foreseen, forecast)) if foreseen == at => forecast.is_planned && forecast.work >= task_work as f64,
+                Some((foreseen, forecast)) if foreseen == at => {
+                    forecast.is_planned && forecast.work >= task_work as f64
+                }
                 Some((_, forecast)) => has_proved_long && forecast.work >= TASKS_WORTH_RIVALS * all_tasks,
                 None => has_proved_long,
             };
@@ -50,16 +60,34 @@ impl Portfolio {
                 Some(due) => u64::from(due == at) * settings.schedule.suited_hall_weight,
                 None => runner.entry.weight,
             };
-            runner.errand().inspect(|errand| errand.set_weight(weight * self.urgency));
+            let Some(errand) = runner.errand() else { continue };
+            errand.set_weight(weight * self.urgency);
+            // Workers beyond this process's threads would only be idle while the rivals have their share.
+            if self.suits_listing
+                && runner.entry.tactic == Tactic::Listing
+                && meter.control.workers() > meter.threads()
+            {
+                errand.grant(f64::INFINITY);
+            }
         }
     }
 
-    /// A turn in which this process has nothing to do. It counts as work, a unit for a nanosecond,
+    /// The turn of a search that has moved. The grant grows with the square of the executor's size
+    /// beside this process, so that a cluster is kept busy even by a search with a small share.
+    pub(super) fn grant_turn(&mut self, slot: Slot, weight: u64, meter: &Meter) {
+        let (size, work) =
+            (meter.control.workers() as f64 / meter.threads() as f64, meter.control.warm_up(GRANTED_TURN));
+        self.runners[slot.party].errand().inspect(|errand| errand.grant(size.max(1.0).powi(2) * work as f64));
+        self.share.pass(slot, work, weight);
+    }
+
+    /// The turn of runner `at`, if this process has nothing to do. It counts as work, a unit for a nanosecond,
     /// so that whoever shares the time with this portfolio gets a turn too.
-    pub(super) fn wait_for_executor(&self, meter: &mut Meter) -> Result<Verdict, Halt> {
+    pub(super) fn wait_for_executor(&self, at: usize, meter: &mut Meter) -> Result<Verdict, Halt> {
+        self.runners.iter().filter_map(Runner::errand).for_each(|errand| errand.grant(f64::INFINITY));
         let started = Instant::now();
-        if let Some(dispatcher) = self.run.dispatcher.as_ref().filter(|_| !meter.control.is_eager()) {
-            dispatcher.wait(LONGEST_WAIT);
+        if let Some(errand) = self.runners[at].errand().filter(|_| !meter.control.is_eager()) {
+            errand.wait(LONGEST_WAIT);
         }
         meter.spend(started.elapsed().as_nanos() as usize)?;
         meter.control.poll().map(|()| Verdict::Open)

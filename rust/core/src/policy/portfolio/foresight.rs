@@ -22,13 +22,16 @@ pub(super) struct Foresight {
 impl Foresight {
     /// The budget for samples, if they are due.
     pub(super) fn due_samples(&self, now: u64, forecast: f64) -> Option<u64> {
-        (now >= self.samples_due).then(|| ((forecast / SAMPLE_DIVISOR) as u64).clamp(LEAST_SAMPLE_WORK, MOST_SAMPLE_WORK))
+        (now >= self.samples_due)
+            .then(|| ((forecast / SAMPLE_DIVISOR) as u64).clamp(LEAST_SAMPLE_WORK, MOST_SAMPLE_WORK))
     }
 
     /// Samples that took from `before` to `now` on the meter have put `share` at `work`.
     pub(super) fn learn(&mut self, work: Option<f64>, share: f64, before: u64, now: u64) {
         self.samples_due = now + WORK_PER_SAMPLE_WORK * (now - before);
-        let Some(estimate) = work.map(|work| work / share).filter(|estimate| estimate.is_finite()) else { return };
+        let Some(estimate) = work.map(|work| work / share).filter(|estimate| estimate.is_finite()) else {
+            return;
+        };
         // Earlier estimates count for less, the more of their pieces are finished.
         let (mean, count) = self.work_per_share.unwrap_or((0.0, 0.0));
         let count = count * (share / self.share_then).min(1.0).powi(2) + 1.0;

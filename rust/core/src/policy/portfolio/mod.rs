@@ -110,7 +110,8 @@ impl Portfolio {
     /// work has gone where it cannot foresee the end, its forecast is worth little, and they get far more.
     fn owed_to_rivals(&self, (at, forecast): (usize, Forecast), settings: &Settings) -> f64 {
         let excess = self.unforeseen_excess((at, forecast), settings);
-        let owed = settings.portfolio.rivals_share * forecast.work + settings.portfolio.unforeseen_factor * excess;
+        let owed =
+            settings.portfolio.rivals_share * forecast.work + settings.portfolio.unforeseen_factor * excess;
         (owed - (self.share.total_spent() - self.share.spent(at)) as f64).max(0.0)
     }
 
@@ -151,7 +152,9 @@ impl Portfolio {
             return Ok(None);
         }
         let (share, before) = (1.0 - self.runners[at].fraction_done().unwrap_or(0.0), meter.work());
-        if let Some(budget) = self.foresight.due_samples(before, forecast.work).filter(|_| forecast.is_planned) {
+        if let Some(budget) =
+            self.foresight.due_samples(before, forecast.work).filter(|_| forecast.is_planned)
+        {
             let work = self.runners[at].estimate(&self.instance, budget, meter)?;
             self.foresight.learn(work, share, before, meter.work());
         }
@@ -198,7 +201,7 @@ impl Portfolio {
         let resuming = self.runners.iter().position(Runner::is_resuming);
         if let Some(at) = resuming.or_else(|| self.due_by_forecast(settings)) {
             if !self.runners[at].is_ready() {
-                return self.wait_for_executor(meter);
+                return self.wait_for_executor(at, meter);
             }
             let verdict = self.run(at, meter);
             self.share.charge_extra(at, meter.work() - before);
@@ -206,7 +209,6 @@ impl Portfolio {
         }
         let may_lead = |at: usize| {
             self.runners[at].spent_here >= settings.portfolio.work_to_lead
-                && self.runners[at].is_ready()
                 && self.foreseen.is_none_or(|(foreseen, _)| foreseen != at)
                 && meter.control.is_on(Switch::Leader)
         };
@@ -216,11 +218,17 @@ impl Portfolio {
                 .then(|| self.runners[at].fraction_done())?
                 .filter(|&done| !is_rival || done >= settings.portfolio.done_to_overtake)
         });
-        let is_next = |at: usize| self.runners[at].is_ready() && !self.is_futile(at, meter);
-        let Some(slot) = leader.or_else(|| self.share.next(is_next)) else {
-            let is_away = self.runners.iter().any(|runner| runner.errand().is_some());
-            return if is_away { self.wait_for_executor(meter) } else { Ok(Verdict::GaveUp) };
-        };
+        let is_away = |at: usize| self.runners[at].errand().is_some();
+        let is_here = |at: usize| self.runners[at].is_ready() && !self.is_futile(at, meter);
+        let next = leader.or_else(|| self.share.next(|at| is_here(at) || is_away(at)));
+        let Some(slot) = next else { return Ok(Verdict::GaveUp) };
+        if is_away(slot.party) {
+            if !(0..self.runners.len()).any(is_here) {
+                return self.wait_for_executor(slot.party, meter);
+            }
+            self.grant_turn(slot, self.weight(slot.party, settings), meter);
+            return Ok(Verdict::Open);
+        }
         let verdict = self.run(slot.party, meter)?;
         self.share.charge(slot, meter.work() - before, self.weight(slot.party, settings));
         if self.runners[slot.party].is_running() {

@@ -80,12 +80,18 @@ impl Runner {
     }
 
     /// The work that it has left, from samples that cost about `budget`.
-    pub(super) fn estimate(&mut self, instance: &Instance, budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
-        let (Some(paused), Place::Here(solver) | Place::Away(solver, _)) = (self.paused(instance, 0), &mut self.place)
+    pub(super) fn estimate(
+        &mut self,
+        instance: &Instance,
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<f64>, Halt> {
+        let (Some(paused), Place::Here(solver) | Place::Away(solver, _)) =
+            (self.paused(instance, 0), &mut self.place)
         else {
             return Ok(None);
         };
-        meter.spend(10 * paused.size())?;
+        meter.spend(10 * paused.size(instance.graph().n()))?;
         match solver.estimate(paused, budget, meter) {
             Err(Halt::MemoryLimit) => Ok(None),
             estimate => estimate,
@@ -93,7 +99,12 @@ impl Runner {
     }
 
     /// A tactic that gives up or runs out of memory is finished, which leaves the verdict open.
-    pub(super) fn take_turn(&mut self, instance: &Instance, budget: u64, meter: &mut Meter) -> Result<Verdict, Halt> {
+    pub(super) fn take_turn(
+        &mut self,
+        instance: &Instance,
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<Verdict, Halt> {
         let (tactic, before) = (self.entry.tactic, meter.work());
         let verdict = meter.book(tactic.account(), |meter| {
             if let Place::Waiting(paused) = &mut self.place {
@@ -116,7 +127,8 @@ impl Runner {
     pub(super) fn send_away(&mut self, instance: &Instance, spent: u64, dispatcher: &Arc<Dispatcher>) {
         if let Place::Here(solver) = &self.place
             && !solver.needs_its_tables()
-            && let Some(search) = solver.paused(instance, spent).and_then(|paused| DistributedSearch::new(instance, paused))
+            && let Some(search) =
+                solver.paused(instance, spent).and_then(|paused| DistributedSearch::new(instance, paused))
             && let Place::Here(solver) = std::mem::replace(&mut self.place, Place::Finished)
         {
             self.place = Place::Away(solver, dispatcher.accept(search));

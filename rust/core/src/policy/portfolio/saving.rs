@@ -14,7 +14,9 @@ impl Portfolio {
 
     /// Takes up what the checkpoint has on this instance.
     pub(super) fn restore(&mut self) {
-        let Some(saved) = self.run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.attempt(&self.instance)) else {
+        let Some(saved) =
+            self.run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.attempt(&self.instance))
+        else {
             return;
         };
         if saved.share.0 == self.tactics() {
@@ -35,7 +37,10 @@ impl Portfolio {
         }
         let paused = |at: usize| self.runners[at].paused(&self.instance, self.share.spent(at));
         let searches: Vec<PausedSearch> = (0..self.runners.len()).filter_map(paused).collect();
-        let (goal, words) = (self.instance.goal(), searches.iter().map(PausedSearch::size).sum::<usize>());
+        let (goal, words) = (
+            self.instance.goal(),
+            searches.iter().map(|search| search.size(self.instance.graph().n())).sum::<usize>(),
+        );
         self.save_due = meter.work() + least.max(meter.control.warm_up(WORK_PER_SAVED_WORD * words as u64));
         checkpoint.save_attempt(SavedAttempt {
             question: self.instance.question(),

@@ -47,7 +47,7 @@ impl Heuristics {
         let copy = goal.graph().induced(&vertices, &mut vec![NONE; vertices.len()], meter)?;
         let objective = goal.objective.on(Arc::new(copy), &vertices, meter)?;
         let seed = meter.control.seed(0);
-let start = objective
+        let start = objective
             .weighed(MeasuredOrder { order: objective.graph().vertices().collect(), width }, meter)?;
         Ok(Self { search: LocalSearch::new(objective, start, seed, false), vertices, limit: goal.limit })
     }

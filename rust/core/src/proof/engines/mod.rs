@@ -19,4 +19,4 @@ pub mod windows;
 
 pub use counting::{BallTest, SpectrumTest};
 pub use engine::Engine;
-pub use search::{Batch, ChildNogoods, Forecast, Outline, Path, Piece, Search, Turn};
+pub use search::{Batch, ChildNogoods, Forecast, Outline, Path, Piece, Search, Turn, depth_to_cut};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::Vertex;
+use crate::options::checkpoints::MOST_SNAPSHOT_WORDS;
 use crate::options::listing::MOST_OPENINGS;
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
@@ -122,12 +123,34 @@ impl Batch {
         paths.into_iter().map(<[u32]>::to_vec).collect()
     }
 
-    /// About how many words it takes, and so what a copy costs.
+    /// About how many words it takes.
     pub fn size(&self) -> usize {
         let openings = self.outline.iter().flat_map(|outline| &outline.openings).map(Vec::len);
         let nogoods = self.nogoods.iter().map(|known| known.parent.len() + known.children.len());
-        self.pieces.iter().map(|piece| piece.path.len()).chain(nogoods).chain(openings).map(|len| len + 10).sum()
+        self.pieces
+            .iter()
+            .map(|piece| piece.path.len())
+            .chain(nogoods)
+            .chain(openings)
+            .map(|len| len + 10)
+            .sum()
     }
+}
+
+/// Each piece has a whole path, so those of a deep search could fill any memory. `words` gives what
+/// the pieces at each depth take, from `first` on. Returns the depth whose whole subtree should be
+/// one piece instead, if there is one.
+pub fn depth_to_cut(first: usize, words: impl Iterator<Item = usize>) -> Option<usize> {
+    // The tests' graphs are small, and should be cut too.
+    let most = if cfg!(test) { 150 } else { MOST_SNAPSHOT_WORDS };
+    let mut total = 0;
+    let mut fits = words.map(|words| {
+        total += words;
+        total <= most
+    });
+    // The first level always counts, or a piece could come back unchanged for ever.
+    fits.next()?;
+    fits.position(|fits| !fits).map(|at| first + 1 + at)
 }
 
 /// One thread's depth-first search, which can pause and give work away.
@@ -157,7 +180,7 @@ pub trait Search: Send + Sized {
     fn split(&mut self) -> Vec<Piece>;
 
     /// Pieces that cover all that this worker has yet to refute, in the order in which it would
-    /// take them. It keeps its own piece. Only valid after [`Self::start`] or a paused turn.
+    /// take them, down to [`depth_to_cut`]. It keeps its own piece. Only valid after [`Self::start`] or a paused turn.
     fn unfinished(&self) -> Vec<Piece>;
 
     /// Whether it gains so much from tables that no task can carry, that it should stay in one process.
@@ -214,7 +237,9 @@ pub trait Search: Send + Sized {
             self.start(piece);
             match self.advance(until, meter)? {
                 Turn::No => {}
-                Turn::Paused => self.unfinished().into_iter().rev().for_each(|piece| batch.pieces.push_front(piece)),
+                Turn::Paused => {
+                    self.unfinished().into_iter().rev().for_each(|piece| batch.pieces.push_front(piece))
+                }
                 decided => return Ok(decided),
             }
         }

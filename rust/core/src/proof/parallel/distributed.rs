@@ -43,7 +43,8 @@ impl Task {
     pub fn run(mut self, objective: Objective, control: &Control) -> Result<Report, Halt> {
         control.keep_room_for(objective.graph().working_bytes())?;
         let mut meter = control.meter();
-        let solver = tree_search(self.tactic, &Instance::new(Goal { objective, limit: self.limit }), &mut meter);
+        let solver =
+            tree_search(self.tactic, &Instance::new(Goal { objective, limit: self.limit }), &mut meter);
         let budget = self.budget.max(control.warm_up(SET_UP_SHARE * meter.work()));
         let turn = match solver.and_then(|mut solver| solver.work_on(&mut self.batch, budget, &mut meter)) {
             Err(Halt::MemoryLimit) => Turn::GaveUp,
@@ -71,7 +72,7 @@ pub enum Outcome {
     Lost,
     /// It refuted this share of the whole tree, and perhaps ended before it had cut up any piece.
     Progress { refuted: f64, is_unchanged: bool },
-    /// It found an order, or gave up.
+    /// It found an order, or gave up, or left more pieces than there is memory for.
     Ended(Verdict),
 }
 
@@ -85,6 +86,8 @@ pub struct DistributedSearch {
     outline: Option<Outline>,
     spent: u64,
     done: f64,
+    /// What the pieces take.
+    words: usize,
     nogoods: HashMap<Path, BTreeMap<u32, u32>>,
     /// How many pieces, waiting or out, lie below each path. Only kept if there are nogoods.
     pieces_below: HashMap<Path, usize>,
@@ -108,6 +111,7 @@ impl DistributedSearch {
             outline: batch.outline.take(),
             spent,
             done: 1.0 - share_of(&batch),
+            words: batch.size(),
             nogoods: HashMap::new(),
             pieces_below: HashMap::new(),
             reviewer: None,
@@ -185,7 +189,7 @@ impl DistributedSearch {
             let evidence = || Evidence::Search(self.tactic.name(), None);
             return Outcome::Ended(verdict(self.tactic, &self.instance, turn, evidence));
         }
-        let Some(sent) = self.out.remove(&receipt.number) else { return Outcome::Lost };
+        let Some(sent) = self.out.get(&receipt.number).cloned() else { return Outcome::Lost };
         debug_assert_eq!(turn == Turn::No, left.pieces.is_empty());
         self.outline.iter_mut().zip(left.outline.take()).for_each(|(outline, found)| outline.merge(found));
         self.remember(std::mem::take(&mut left.nogoods));
@@ -194,9 +198,15 @@ impl DistributedSearch {
                 self.review(path, control);
             }
         }
+        self.words = (self.words + left.size()).saturating_sub(sent.size());
+        if self.words > control.memory_limit() / size_of::<u64>() {
+            return Outcome::Ended(Verdict::GaveUp);
+        }
         let refuted = share_of(&sent) - share_of(&left);
-        let is_unchanged = left.pieces.iter().map(|piece| &piece.path).eq(sent.pieces.iter().map(|piece| &piece.path));
+        let is_unchanged =
+            left.pieces.iter().map(|piece| &piece.path).eq(sent.pieces.iter().map(|piece| &piece.path));
         (self.spent, self.done) = (self.spent + work, self.done + refuted);
+        self.out.remove(&receipt.number);
         self.ledger.settle(receipt.loan, left.pieces);
         Outcome::Progress { refuted: refuted.max(0.0), is_unchanged }
     }

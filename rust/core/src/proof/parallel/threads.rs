@@ -55,7 +55,9 @@ impl<S: Search> WorkStealing<S> {
         let (worker, ledger) = (&mut self.workers[0], &mut lock(&self.board).ledger);
         while worker.loan.is_some() || worker.take_piece(ledger) {
             match worker.search.advance(until, meter)? {
-                Turn::No => worker.loan.take().into_iter().for_each(|loan| ledger.settle(loan, VecDeque::new())),
+                Turn::No => {
+                    worker.loan.take().into_iter().for_each(|loan| ledger.settle(loan, VecDeque::new()))
+                }
                 turn => return Ok(turn),
             }
         }
@@ -102,7 +104,9 @@ impl<S: Search> Engine for WorkStealing<S> {
         let is_refuted = lock(&self.board).ledger.is_refuted();
         let turn = match self.workers.len() {
             _ if is_refuted => Turn::No,
-            1 if self.spent < control.solo_work() => self.run_alone(before + budget.min(control.solo_work()), meter)?,
+            1 if self.spent < control.solo_work() => {
+                self.run_alone(before + budget.min(control.solo_work()), meter)?
+            }
             1 => self.run_alone(before.saturating_add(budget), meter)?,
             _ => self.run_together(budget, meter)?,
         };
@@ -114,12 +118,14 @@ impl<S: Search> Engine for WorkStealing<S> {
         if self.is_logging() {
             return None;
         }
-        let (first, busy) = (&self.workers[0].search, self.workers.iter().filter(|worker| worker.loan.is_some()));
+        let (first, busy) =
+            (&self.workers[0].search, self.workers.iter().filter(|worker| worker.loan.is_some()));
         let mut pieces: VecDeque<Piece> = busy.flat_map(|worker| worker.search.unfinished()).collect();
         pieces.extend(lock(&self.board).ledger.waiting().iter().cloned());
         let mut batch = Batch { pieces, nogoods: Vec::new(), outline: first.outline() };
         if S::LEARNS {
-            batch.nogoods = batch.ancestors().into_iter().map(|parent| first.export_nogoods(parent)).collect();
+            batch.nogoods =
+                batch.ancestors().into_iter().map(|parent| first.export_nogoods(parent)).collect();
         }
         Some(batch)
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::graph::{Graph, NONE, Vertex};
 use crate::problem::Uniform;
-use crate::proof::engines::{Piece, Search, Turn};
+use crate::proof::engines::{Piece, Search, Turn, depth_to_cut};
 use crate::runtime::{Halt, Meter};
 
 /// A partial order of a connected graph.
@@ -167,10 +167,15 @@ impl<R: Rule> Search for Backtracking<R> {
             return vec![self.piece.clone()];
         }
         let pieces_at = |depth: usize| {
-            let piece = move |&v| Piece::new([&self.partial.placed[..depth], &[v]].concat(), self.frames[depth].1);
+            let piece =
+                move |&v| Piece::new([&self.partial.placed[..depth], &[v]].concat(), self.frames[depth].1);
             self.untried[self.untried_at(depth)].iter().rev().map(piece)
         };
-        (0..=depth).rev().flat_map(pieces_at).collect()
+        let first = self.piece.path.len();
+        let cut = depth_to_cut(first, (first..=depth).map(|depth| self.untried_at(depth).len() * depth));
+        let unopened =
+            cut.map(|depth| Piece::new(self.partial.placed[..depth].to_vec(), self.frames[depth - 1].1));
+        unopened.into_iter().chain((0..cut.unwrap_or(depth + 1)).rev().flat_map(pieces_at)).collect()
     }
 
     fn remaining(&self) -> f64 {

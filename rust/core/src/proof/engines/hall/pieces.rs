@@ -7,7 +7,7 @@ use super::state::HallSearch;
 use crate::graph::Vertex;
 use crate::kernel::{Job, Kernel, bits};
 use crate::proof::engines::prefixes::{Candidate, Known};
-use crate::proof::engines::{ChildNogoods, Path, Piece, Search, Turn};
+use crate::proof::engines::{ChildNogoods, Path, Piece, Search, Turn, depth_to_cut};
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
 
@@ -82,14 +82,22 @@ impl Search for HallSearch {
         if is_on_the_way {
             return vec![self.piece.clone()];
         }
+        // Each level also has nogoods, which take a lookup for every vertex.
+        let words = |(depth, frame): (usize, &Frame)| {
+            (frame.children_end - frame.next_child) * depth + self.walk.prefix.n()
+        };
+        let first = self.piece.path.len();
+        let cut = depth_to_cut(first, self.frames.iter().enumerate().skip(first).map(words));
+        let unopened = cut.or((!is_expanded).then_some(prefix.len()));
         let mut pieces =
-            Vec::from_iter((!is_expanded).then(|| Piece::new(prefix.to_vec(), shares[prefix.len() - 1])));
-        for (depth, frame) in self.frames.iter().enumerate().rev() {
+            Vec::from_iter(unopened.map(|depth| Piece::new(prefix[..depth].to_vec(), shares[depth - 1])));
+        for (depth, frame) in self.frames[..cut.unwrap_or(self.frames.len())].iter().enumerate().rev() {
             // Above the deepest frame, the next child is the one that is being searched.
             let first = frame.next_child + usize::from(depth < prefix.len());
             let mut untried = self.candidates[first..frame.children_end].to_vec();
             untried.sort_unstable_by(|a, b| b.cmp(a));
-            let piece = |child: Candidate| Piece::new([&prefix[..depth], &[child.vertex()]].concat(), shares[depth]);
+            let piece =
+                |child: Candidate| Piece::new([&prefix[..depth], &[child.vertex()]].concat(), shares[depth]);
             pieces.extend(untried.into_iter().map(piece));
         }
         pieces

@@ -9,7 +9,7 @@ use super::plan::{Plan, PlanChooser};
 use super::state::{ListingSearch, Phase};
 use crate::kernel::BitRows;
 use crate::options::listing::MOST_OPENINGS;
-use crate::proof::engines::{Forecast, Outline, Piece, Search, Turn};
+use crate::proof::engines::{Forecast, Outline, Piece, Search, Turn, depth_to_cut};
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter, lock};
 
@@ -28,7 +28,8 @@ impl Search for ListingSearch {
     fn start(&mut self, piece: Piece) {
         // The list of the last vertex that the two paths share is the first in which they differ.
         let shared = piece.path.iter().zip(&self.piece.path).take_while(|(a, b)| a == b).count();
-        let kept = (shared + 1).min(piece.path.len()).saturating_sub(Plan::CODE_LENGTH).min(self.lists_on_path);
+        let kept =
+            (shared + 1).min(piece.path.len()).saturating_sub(Plan::CODE_LENGTH).min(self.lists_on_path);
         (self.piece, self.depth, self.lists_on_path, self.arrangement) = (piece, 0, 0, None);
         let Some(plan) = Plan::of(&self.piece.path) else {
             self.phase = Phase::Planning(Box::new(PlanChooser::new(self)));
@@ -92,17 +93,19 @@ impl Search for ListingSearch {
     }
 
     fn unfinished(&self) -> Vec<Piece> {
+        let words = self.own_lists().map(|(depth, list, _)| (list.end - list.next) * depth);
         // An arrangement cannot be divided, so its set counts as not yet opened.
-        let arranged_depth = self.arrangement.as_ref().map(|_| self.arranged_depth);
+        let unopened =
+            depth_to_cut(self.path().len(), words).or(self.arrangement.as_ref().map(|_| self.arranged_depth));
         if let Phase::Planning(_) = self.phase {
             return vec![Piece::WHOLE];
-        } else if self.is_on_the_way() || arranged_depth == Some(self.path().len()) {
+        } else if self.is_on_the_way() || unopened == Some(self.path().len()) {
             let path = [&self.plan.code(self.problem.options), self.path()].concat();
             return vec![Piece::new(path, self.piece.share)];
         }
-        let lists = Vec::from_iter(self.own_lists().filter(|&(depth, ..)| arranged_depth != Some(depth)));
+        let lists = Vec::from_iter(self.own_lists().take_while(|&(depth, ..)| unopened != Some(depth)));
         let untried = |(depth, list, unit): (usize, &List, f64)| {
-            let first = list.next - usize::from(arranged_depth == Some(depth + 1));
+            let first = list.next - usize::from(unopened == Some(depth + 1));
             (first..list.end).map(move |child| self.piece_of(depth, child, unit))
         };
         lists.into_iter().rev().flat_map(untried).collect()

@@ -38,7 +38,11 @@ fn pick(weights: &[f64], budget: u64, cost: u64, rng: &mut Rng) -> Vec<Pick> {
         let marks = ((weight - mark) / spacing).ceil().max(0.0);
         mark += marks * spacing - weight;
         if marks > 0.0 {
-            picks.push(Pick { at, budget: budget / count as u64 * marks as u64, factor: (spacing / weight).max(1.0) });
+            picks.push(Pick {
+                at,
+                budget: budget / count as u64 * marks as u64,
+                factor: (spacing / weight).max(1.0),
+            });
         }
     }
     picks

@@ -85,7 +85,7 @@ impl ListingSearch {
             twins,
             first_twin,
             arranging_work: AtomicU64::new(0),
-openings: Mutex::default(),
+            openings: Mutex::default(),
         })))
     }
 
@@ -96,13 +96,16 @@ openings: Mutex::default(),
             plan: Plan::default(),
             forecast: None,
             lists: Vec::new(),
-            depth: 0, lists_on_path: 0,
+            depth: 0,
+            lists_on_path: 0,
             chosen: vec![0; problem.instance.end_length()],
             screen: Screen::new(0),
             staging: Staging::default(),
             scratch: problem.chains.scratch(),
             orbits: Orbits::default(),
-            arrangement: None, arranged_depth: 0, proof: None,
+            arrangement: None,
+            arranged_depth: 0,
+            proof: None,
             problem,
         }
     }
@@ -111,6 +114,12 @@ openings: Mutex::default(),
     #[cfg(test)]
     pub fn plan_code(size: usize, symmetric_depth: usize, options: Options) -> Vec<u32> {
         Plan { size, symmetric_depth }.code(options).to_vec()
+    }
+
+    /// How many lists the piece that was just started has yet to build on its path.
+    #[cfg(test)]
+    pub fn lists_to_rebuild(&self) -> usize {
+        self.path().len() - self.lists_on_path
     }
 
     /// Treats a pending arrangement as having failed, and returns its far set.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::domains::Cut;
 use super::tree::{Frame, State, Strategy, WindowSearch};
-use crate::proof::engines::{Piece, Search, Turn};
+use crate::proof::engines::{Piece, Search, Turn, depth_to_cut};
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
 
@@ -26,6 +26,11 @@ impl WindowSearch {
 /// A path is a list of cuts, each an end and its limit.
 fn piece_of(cuts: impl Iterator<Item = Cut>, share: f64) -> Piece {
     Piece::new(cuts.flat_map(|cut| [cut.end as u32, cut.limit as u32]).collect(), share)
+}
+
+/// The share of the opposites that are still to be searched.
+fn open_share(frames: &[Frame]) -> f64 {
+    frames.iter().filter(|frame| frame.opposite.is_some()).map(|frame| frame.share).sum()
 }
 
 impl Search for WindowSearch {
@@ -99,10 +104,16 @@ impl Search for WindowSearch {
             return vec![Piece::WHOLE];
         }
         let opposite = |frame: &Frame| {
-            Some(piece_of(self.cuts[..frame.cuts_before].iter().copied().chain([frame.opposite?]), frame.share))
+            Some(piece_of(
+                self.cuts[..frame.cuts_before].iter().copied().chain([frame.opposite?]),
+                frame.share,
+            ))
         };
-        let present = piece_of(self.cuts.iter().copied(), self.share);
-        [present].into_iter().chain(self.frames.iter().rev().filter_map(opposite)).collect()
+        let cut = depth_to_cut(0, self.frames.iter().map(|frame| 2 * frame.cuts_before));
+        let (upper, lower) = self.frames.split_at(cut.unwrap_or(self.frames.len()));
+        let cuts = &self.cuts[..lower.first().map_or(self.cuts.len(), |frame| frame.cuts_before)];
+        let present = piece_of(cuts.iter().copied(), (self.share + open_share(lower)).min(1.0));
+        [present].into_iter().chain(upper.iter().rev().filter_map(opposite)).collect()
     }
 
     fn transcript(&self) -> Option<Arc<Transcript>> {
@@ -110,12 +121,6 @@ impl Search for WindowSearch {
     }
 
     fn remaining(&self) -> f64 {
-        self.share
-            + self
-                .frames
-                .iter()
-                .filter(|frame| frame.opposite.is_some())
-                .map(|frame| frame.share)
-                .sum::<f64>()
+        self.share + open_share(&self.frames)
     }
 }
