@@ -58,7 +58,8 @@ def resuming(options: Namespace) -> None:
 def foresight(options: Namespace) -> None:
     """`seconds_left` over the truth, in the first report after each share of the run."""
     shares = (0.1, 0.25, 0.5, 0.75)
-    calls = [(name, partial(hb.recognize, *case)) for name, *case in _refutations(options.seed)]
+    calls: list[tuple[str, partial[Any]]] = []
+    calls += [(name, partial(hb.recognize, *case)) for name, *case in _refutations(options.seed)]
     calls.append(("13×13 queens at 120", partial(hb.recognize, queens(13), 120)))
     calls.append(("13×13 queens, `minimize`", partial(hb.minimize, queens(13), effort="exact")))
     dense = random_graph(300, 0.5, options.seed)

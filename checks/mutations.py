@@ -211,7 +211,9 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("rest of a task", "self.unfinished()", "Vec::new()"),
     ],
     ("proof/engines/hall/pieces.rs", "pausing::"): [
-        Mutation("unfinished children", "depth < prefix.len()", "frame.next_child < frame.children_end"),
+        Mutation(
+            "unfinished children", "depth < prefix.len()", "frame.next_child < frame.children_end"
+        ),
         Mutation("unexpanded prefix", "(!is_expanded)", "false"),
         Mutation("unopened piece", "is_on_the_way", "is_on_the_way && !is_expanded", " {"),
     ],
@@ -219,10 +221,18 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("unfinished branches", "upper.iter().rev()", "upper[..0].iter().rev()"),
     ],
     ("proof/parallel/threads.rs", "pausing::"): [
-        Mutation("unfinished waiting pieces", "pieces.extend(lock(&self.board).ledger.waiting().iter().cloned())", "()"),
+        Mutation(
+            "unfinished waiting pieces",
+            "pieces.extend(lock(&self.board).ledger.waiting().iter().cloned())",
+            "()",
+        ),
     ],
     ("proof/running.rs", "pausing::"): [
-        Mutation("question of a paused search", "(paused.tactic, paused.question) == (self.tactic, instance.question())", "true"),
+        Mutation(
+            "question of a paused search",
+            "(paused.tactic, paused.question) == (self.tactic, instance.question())",
+            "true",
+        ),
     ],
     ("proof/parallel/ledger.rs", "pausing::"): [
         Mutation("waiting pieces", "self.waiting.is_empty()", "true"),
@@ -292,6 +302,10 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
     ],
     ("proof/parallel/distributed.rs", "pausing::"): [
         Mutation("lost tasks", "sent.pieces", "VecDeque::new()", ");\n            }"),
-        Mutation("tasks that are out", "out.chain(self.ledger.waiting()).cloned().collect()", "self.ledger.waiting().clone()"),
+        Mutation(
+            "tasks that are out",
+            "out.chain(self.ledger.waiting()).cloned().collect()",
+            "self.ledger.waiting().clone()",
+        ),
     ],
 }

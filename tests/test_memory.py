@@ -39,7 +39,8 @@ def grid(side):
 def run(code, *arguments):
     """The output of a process of its own, which must not abort."""
     command = [sys.executable, "-c", PRELUDE + textwrap.dedent(code), *map(str, arguments)]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    # As on a Dask worker, the allocator keeps no spare memory that could hide a missing check.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "MALLOC_TRIM_THRESHOLD_": "65536"}
     ended = subprocess.run(command, capture_output=True, text=True, env=environment, timeout=250)
     assert ended.returncode == 0, ended.stderr
     return ended.stdout.splitlines()

@@ -196,9 +196,7 @@ def test_thread_controls_hold_unless_threads_is_given(
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_dask_serves_the_command_line_and_survives_a_killed_worker(
-    dense, hard, tmp_path, capsys
-):
+def test_dask_serves_the_command_line_and_survives_a_killed_worker(dense, hard, tmp_path, capsys):
     from distributed import Client, LocalCluster
 
     matrix, bandwidth = dense

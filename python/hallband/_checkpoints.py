@@ -1,4 +1,4 @@
-"""The file behind `checkpoint=`. docs/checkpoints.md specifies its format."""
+"""The file behind `checkpoint=`. docs/long-runs.md specifies its format."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def question_of(k: Width | None, weighted: bool) -> Question:
 
 def _described(question: Question) -> str:
     call = "minimize" if question["k"] is None else f"recognize at k = {question['k']}"
-    return call + " with weights" * question["weighted"]
+    return f"{call} with weights" if question["weighted"] else call
 
 
 class CheckpointFile:
@@ -52,7 +52,9 @@ class CheckpointFile:
         self._earlier_runs, self.earlier_seconds = 0, 0.0
         try:
             is_new = not path.exists()
-            self.contents = _core.Checkpoint(graph, None, [], None, 0) if is_new else self._read(graph)
+            self.contents = (
+                _core.Checkpoint(graph, None, [], None, 0) if is_new else self._read(graph)
+            )
         except _Refused as refusal:
             raise ValueError(
                 f"the checkpoint {path} {refusal}. It was left as it is; "
@@ -97,7 +99,7 @@ class CheckpointFile:
             try:
                 self.write()
             except OSError as error:
-                # A disk may be full or away for a moment, which is no reason to give up hours of work.
+                # A disk that is full or away for a moment is no reason to give up hours of work.
                 warnings.warn(f"the checkpoint is not up to date: {error}", RuntimeWarning, 1)
             after = perf_counter() - self._started
             interval = min(max(_SHARE_OF_RUN * after, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)

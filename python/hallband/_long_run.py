@@ -84,7 +84,7 @@ class LongRun:
             yield CoreArguments(options, (draft, contents, dispatcher, reporter is not None))
 
     def raise_if_unsaved(self, result: object) -> None:
-        """Raises the error of the checkpoint's last write, with the `result` that the search had."""
+        """Raises the error of the checkpoint's last write, with the search's `result`."""
         if self._write_error is not None:
             self._write_error.result = result  # type: ignore[attr-defined]
             raise self._write_error

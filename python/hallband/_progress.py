@@ -65,7 +65,9 @@ class Reporter:
 
 def _duration(seconds: float) -> str:
     """In the largest unit of which there are two, since an estimate has few sure digits."""
-    unit, length = next(((unit, length) for unit, length in _UNITS if seconds >= 2 * length), ("s", 1))
+    unit, length = next(
+        ((unit, length) for unit, length in _UNITS if seconds >= 2 * length), ("s", 1)
+    )
     count = max(seconds / length, 1)
     return f"about {count:.0f} {unit}" if count < 1e4 else f"about {count:.0e} {unit}"
 

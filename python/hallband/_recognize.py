@@ -65,7 +65,7 @@ def recognize(
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
     run = None
-    if executor is certificate is checkpoint is progress is None:
+    if progress is None and executor is certificate is checkpoint is None:
         # On a tiny graph, the steps of the other branch would take much of the call.
         options = _NO_LIMITS
         if not time_limit is threads is memory_limit is None:

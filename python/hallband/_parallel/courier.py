@@ -52,7 +52,9 @@ class Courier:
 
     def _carry(self) -> None:
         count = self._workers.count()
-        while (idle := count - len(self._running)) > 0 and (task := self.dispatcher.next_task(idle)):
+        while (idle := count - len(self._running)) > 0 and (
+            task := self.dispatcher.next_task(idle)
+        ):
             future = self._workers.submit(_core.run_task, *task[1:], self._options())
             self._running[future] = task[0]
         if not self._running:

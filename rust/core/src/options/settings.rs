@@ -41,6 +41,8 @@ settings! {
         longest_turn: u64 = 30_000_000, "This hides the waking of threads, yet keeps progress lively.";
         done_to_overtake: f64 = 0.1, "Where one tactic is favoured, another leads only with this share done.";
         work_to_lead: u64 = 2_000_000, "Before this much work, a search's estimate of its progress is noise.";
+        standstill: f64 = 1000.0, "A window search stands still if it seems to need so many times its work so far.";
+        work_to_stand_still: u64 = 200_000_000, "That is not judged before this much of its work.";
         rivals_share: f64 = 0.03, "The share of a forecast that the other tactics get first.";
         harmless_unforeseen: f64 = 0.1, "The share of its work that such a search may spend on what it cannot foresee.";
         unforeseen_factor: f64 = 5.0, "For more than that, the other tactics get this many times as much.";
@@ -132,6 +134,8 @@ settings! {
         middle_share: f64 = 0.25, "Its share if the local search is stale or the prover has hope.";
         greater_share: f64 = 0.67, "Its share if both hold.";
         greatest_share: f64 = 0.89, "Its share once the local search is spent.";
+        stalled_share: f64 = 0.25, "Its share if it stands still on the only width that is open.";
+        most_stalled_work: u64 = 10_000_000_000, "That ends once the local search has had this much work.";
         spectrum_weight: u64 = 2000, "The weight of the eigenvalue bound, where those two have 100 together.";
         spectrum_passes: u64 = 300, "The bound's cost is estimated after so many passes of other work.";
         spectrum_divisor: u64 = 8, "It begins when the other work has reached its cost over this.";

@@ -159,7 +159,8 @@ impl ComponentSearch {
         let Some(slot) = next else { return Ok(false) };
         let (before, width, settings) =
             (meter.work(), self.width(), &meter.control.options().settings.component);
-        let proving_weight = ((self.provers_share(lower.width(), settings) * TOTAL_WEIGHT as f64) as u64)
+        let proving_weight = ((self.provers_share(lower.width(), settings, meter) * TOTAL_WEIGHT as f64)
+            as u64)
             .clamp(1, TOTAL_WEIGHT - 1);
         let weight = match slot.party {
             SEARCHING => {
@@ -210,7 +211,7 @@ impl ComponentSearch {
     }
 
     /// The share of the work that goes to the prover rather than to the local search.
-    fn provers_share(&self, lower: f64, settings: &ComponentSettings) -> f64 {
+    fn provers_share(&self, lower: f64, settings: &ComponentSettings, meter: &Meter) -> f64 {
         let Some(prover) = &self.prover else { return 0.0 };
         if prover.expects_to_close(self.width()) {
             return settings.closing_share;
@@ -218,6 +219,10 @@ impl ComponentSearch {
             return settings.ball_share;
         } else if self.effort == Effort::Balanced {
             return settings.balanced_share;
+        } else if self.share.spent(SEARCHING) < settings.most_stalled_work
+            && prover.has_stalled(&(lower..self.width()), meter)
+        {
+            return settings.stalled_share;
         }
         let least =
             (settings.stale_passes * self.objective.graph().size() as u64).min(settings.most_stale_work);

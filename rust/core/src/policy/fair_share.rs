@@ -59,18 +59,23 @@ impl FairShare {
         ready.min_by_key(|&party| self.accounts[party].clock).map(|party| Slot { party, is_bonus: false })
     }
 
+    /// What a party that has finished the share `done` still needs. Only recent progress counts: a
+    /// search often gets far at once, and then stands still.
+    pub fn work_left(&self, party: usize, done: f64) -> f64 {
+        let (spent_then, done_then) = self.accounts[party].readings[0];
+        let speed = (done - done_then).max(0.0) / (self.spent(party) - spent_then).max(1) as f64;
+        (1.0 - done).max(1e-3) / speed
+    }
+
     /// The leader, if it has a turn due. `done` is the share that a ready party has finished.
     pub fn leader(&self, done: impl Fn(usize) -> Option<f64>) -> Option<Slot> {
         let pace = |party: usize| {
-            // Only recent progress counts: a search often gets far at once, and then stands still.
-            let (done, (spent_then, done_then)) = (done(party)?, self.accounts[party].readings[0]);
-            let speed = (done - done_then) / (self.spent(party) - spent_then).max(1) as f64;
-            (speed > 0.0).then(|| (party, speed / (1.0 - done).max(1e-3)))
+            Some((party, self.work_left(party, done(party)?))).filter(|(_, left)| left.is_finite())
         };
         let parties = 0..if self.bonus > 0 { self.accounts.len() } else { 0 };
         parties
             .filter_map(pace)
-            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .min_by(|a, b| a.1.total_cmp(&b.1))
             .map(|(party, _)| Slot { party, is_bonus: true })
     }
 

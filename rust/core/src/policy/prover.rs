@@ -147,6 +147,14 @@ impl Prover {
         self.sides.iter().any(|side| side.expects_less_than(self.settings.hopeless_work))
     }
 
+    /// Whether the search of the only open width stands still.
+    pub fn has_stalled(&self, open: &Range<f64>, meter: &Meter) -> bool {
+        let has_stalled =
+            |attempt: &Attempt| attempt.portfolio.has_stalled(&meter.control.options().portfolio);
+        self.sides.iter().flat_map(|side| &side.attempt).any(has_stalled)
+            && Ladder::new(&self.objective, open).len() == 1
+    }
+
     /// Whether the Hall search is likely to find the narrowest order as well as prove it.
     pub fn expects_to_close(&self, width: f64) -> bool {
         self.sides[DESCENDING].expects_less_than(self.settings.work_within_sight.min(2.0 * self.work_left))

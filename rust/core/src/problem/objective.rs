@@ -33,7 +33,7 @@ impl Objective {
         }
     }
 
-    /// The SHA-256 that `docs/checkpoints.md` specifies. It must never change.
+    /// The SHA-256 that `docs/long-runs.md` specifies. It must never change.
     pub fn digest(&self) -> Digest {
         let (graph, mut hash, mut bytes) = (self.graph(), Sha256::new(), Vec::new());
         for v in graph.vertices() {

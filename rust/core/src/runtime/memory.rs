@@ -8,20 +8,29 @@ use super::error::{Error, Halt};
 /// Left free for small allocations and for the interpreter.
 const MARGIN: usize = 40 << 20;
 /// Asking the system takes longer than a call that needs so little.
-const TOO_SMALL_TO_ASK: usize = 1 << 20;
+const TOO_SMALL_TO_ASK: usize = 32 << 10;
+/// The same holds for a trial allocation, which is far slower than looking for a cap.
+const TOO_SMALL_TO_TRY: usize = 1 << 20;
 
 /// Whether the system would grant `bytes` now, and the margin beside them.
 pub(super) fn is_granted(bytes: usize) -> bool {
-    let bytes = bytes.saturating_add(MARGIN);
-    // Near a cap, even a brief trial allocation could make another thread's real one fail.
-    #[cfg(target_os = "linux")]
-    if let Some(left) = left_under_cap() {
-        return bytes as u64 <= left;
-    }
-    let mut trial = Vec::<u8>::new();
-    let is_granted = trial.try_reserve_exact(bytes).is_ok();
-    std::hint::black_box(&mut trial);
-    is_granted
+    is_within_cap(bytes).unwrap_or_else(|| {
+        let mut trial = Vec::<u8>::new();
+        let is_granted = trial.try_reserve_exact(bytes.saturating_add(MARGIN)).is_ok();
+        std::hint::black_box(&mut trial);
+        is_granted
+    })
+}
+
+/// `None` without a cap. Near one, even a brief trial allocation could make another thread's real
+/// one fail.
+fn is_within_cap(bytes: usize) -> Option<bool> {
+    left_under_cap().map(|left| bytes.saturating_add(MARGIN) as u64 <= left)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn left_under_cap() -> Option<u64> {
+    None
 }
 
 /// The bytes that `ulimit -v` or `ulimit -d` leave, if either is set.
@@ -40,7 +49,12 @@ fn left_under_cap() -> Option<u64> {
 
 /// Whether `bytes` can be allocated.
 pub fn has_room(bytes: usize) -> bool {
-    bytes < TOO_SMALL_TO_ASK || is_granted(bytes)
+    match bytes {
+        ..TOO_SMALL_TO_ASK => true,
+        // An allocator that returns freed memory at once, as on a Dask worker, has no spare megabyte.
+        TOO_SMALL_TO_ASK..TOO_SMALL_TO_TRY => is_within_cap(bytes) != Some(false),
+        _ => is_granted(bytes),
+    }
 }
 
 /// The same, as an error.

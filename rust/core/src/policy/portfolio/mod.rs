@@ -14,7 +14,7 @@ use super::long_run::LongRun;
 use super::method::{Effort, Method};
 use super::schedule::{Entry, schedule, suits_hall_search};
 use crate::options::checkpoints::{LEAST_WORK_TO_SAVE, TURN_DIVISOR};
-use crate::options::{Settings, Switch};
+use crate::options::{PortfolioSettings, Settings, Switch};
 use crate::problem::Instance;
 use crate::proof::engines::Forecast;
 use crate::proof::{Decide, Tactic, Verdict};
@@ -183,6 +183,20 @@ impl Portfolio {
         let verdict = runner.take_turn(&self.instance, budget, meter)?;
         self.note_forecast(at);
         Ok(verdict)
+    }
+
+    /// Whether a window search refuted the last width, and has all but stopped on this one. That
+    /// often means that this width has an order. The searches over prefixes always seem to stand
+    /// still until just before they end, so nothing would follow for them.
+    pub(super) fn has_stalled(&self, settings: &PortfolioSettings) -> bool {
+        self.runners.iter().enumerate().any(|(at, runner)| {
+            let is_hopeless =
+                |done| self.share.work_left(at, done) > settings.standstill * self.share.spent(at) as f64;
+            self.favourite == Some(runner.entry.tactic)
+                && runner.entry.tactic.is_window_search()
+                && self.share.spent(at) >= settings.work_to_stand_still
+                && runner.fraction_done().is_some_and(is_hopeless)
+        })
     }
 
     /// The share of a tactic in the regular turns.
