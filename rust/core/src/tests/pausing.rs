@@ -46,7 +46,6 @@ fn through_tasks(
         };
         let report = task.run(search.objective().clone(), control).ok().filter(|_| rng.u8(..8) > 0);
         if rng.u8(..8) == 0 {
-            drop(receipt);
             assert!(!search.is_exhausted());
         } else if let Outcome::Ended(verdict) = search.receive(receipt, report, control) {
             return Err(verdict);
