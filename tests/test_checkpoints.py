@@ -267,7 +267,10 @@ def test_sigterm_ends_a_command_as_ctrl_c_does_and_sigkill_loses_little(path, ha
     flags = "--effort", "exact", "--checkpoint", path, "--perm", perm, "--certificate", proof
     with started("-m", "hallband", "minimize", hard_file, *flags) as process:
         wait_for_a_write(path, process)
+        rival = started("-m", "hallband", "minimize", hard_file, "--checkpoint", path)
+        complaint = rival.communicate(timeout=100)[1]
         process.kill()
+    assert "another process is using" in complaint
     killed = header_of(path)
     with started("-m", "hallband", "minimize", hard_file, *flags) as process:
         wait_for_a_write(path, process)

@@ -231,3 +231,10 @@ def test_dask_serves_the_command_line_and_survives_a_killed_worker(dense, hard, 
         assert not victims
         results = hb.minimize_many([np.ones((n, n)) for n in (3, 5, 4)], executor=client)
         assert [result.bandwidth for result in results] == [2, 4, 3]
+
+        def close(state):
+            if state.seconds > 1 and client.status == "running":
+                client.close()
+
+        lost = hb.recognize(*hard, executor=client, progress=close, time_limit=100)
+        assert (lost.feasible, "time limit" in lost.reason) == (None, False)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import io
 import json
+import sys
 import warnings
 import zlib
 from pathlib import Path
 from time import perf_counter
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
@@ -60,6 +62,30 @@ class CheckpointFile:
                 f"the checkpoint {path} {refusal}. It was left as it is; "
                 "remove it or name another file to start afresh"
             ) from None
+        self._locked: BinaryIO | None = None
+        self._lock()
+
+    def _lock(self) -> None:
+        """Two runs would overwrite each other's gains, so the file is held for as long as one lasts.
+
+        The system frees the lock however the process ends. Where there are no locks, this does nothing.
+        """
+        self.close()
+        if sys.platform != "win32" and self._path.exists():
+            import fcntl
+
+            self._locked = self._path.open("r+b")
+            try:
+                fcntl.lockf(self._locked, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                self.close()
+                if error.errno in (errno.EACCES, errno.EAGAIN):
+                    words = "another process is using this checkpoint"
+                    raise OSError(errno.EBUSY, words, str(self._path)) from None
+
+    def close(self) -> None:
+        if self._locked is not None:
+            self._locked.close()
 
     def _read(self, graph: _core.Graph) -> _core.Checkpoint:
         body = _intact_body(self._path)
@@ -106,6 +132,8 @@ class CheckpointFile:
             self._due = after + max(interval, (after - before) / _SHARE_FOR_WRITING)
 
     def write(self) -> None:
+        # Another run may have made the file since this one found none.
+        self._lock()
         order, bounds, searches = self.contents.parts()
         header = self._identity | {
             "runs": self._earlier_runs + 1,
@@ -123,6 +151,7 @@ class CheckpointFile:
                 digest.update(part)
                 file.write(part)
             file.write(digest.digest())
+        self._lock()
 
 
 class _Refused(Exception):

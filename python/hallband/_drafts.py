@@ -32,7 +32,10 @@ def target_of(name: str, path: PathLike | None, taken: Mapping[str, PathLike]) -
 
 def check_target(name: str, path: PathLike) -> Path:
     """Refuses, before any work, a path that could not be written. Returns it resolved."""
-    target = Path(path).resolve()
+    try:
+        target = Path(path).resolve()
+    except RuntimeError:
+        raise ValueError(f"{name} {path} is a loop of symbolic links") from None
     if os.fspath(path).endswith(("/", os.sep)) or (target.exists() and not target.is_file()):
         raise ValueError(f"{name} {path} is not a regular file")
     if target.exists() and not os.access(target, os.W_OK):

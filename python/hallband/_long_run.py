@@ -64,6 +64,7 @@ class LongRun:
                 draft = stack.enter_context(drafting(self._certificate))
             if self._checkpoint is not None:
                 file = CheckpointFile(self._checkpoint, graph, question)
+                stack.enter_context(closing(file))
                 stack.enter_context(self._writing_at_the_end(file))
                 duties.append(file.write_if_due)
                 contents = file.contents

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
@@ -93,6 +94,12 @@ def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
             return search(executor=client), 0
         except hb.Interrupted as interrupted:
             return interrupted.result, INTERRUPTED
+        except KeyboardInterrupt:
+            if options.checkpoint is not None and os.path.exists(options.checkpoint):
+                print(
+                    f"hallband: the same command goes on from {options.checkpoint}", file=sys.stderr
+                )
+            raise
         except OSError as error:
             if not hasattr(error, "result"):
                 raise

@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from hallband._parallel.workers import TasksKeepFailing, Workers, ended
+from hallband._parallel.workers import TasksKeepFailing, Workers
 
 Solve: TypeAlias = Callable[[int, Any], tuple[int, Any]]
 """From the index of a chunk's first item and the items: how many it did, and the outcome."""
@@ -87,7 +87,7 @@ class _Stream:
         return self.chunks[-1]
 
     def collect(self) -> None:
-        for future in ended(self._running, _WAIT_SECONDS):
+        for future in self._workers.ended(self._running, _WAIT_SECONDS):
             chunk = self._running.pop(future)
             chunk.future = None
             error = None if future.cancelled() else future.exception()

@@ -12,13 +12,15 @@ from time import perf_counter
 
 from hallband import _core
 from hallband._arguments import Limits, Options
-from hallband._parallel.workers import ExecutorLike, Workers, ended
+from hallband._parallel.workers import ExecutorLike, Workers
 
 TASK_WORK = 80_000_000
 """About a twentieth of a second, against a few milliseconds to send a task and its report."""
 
 # While some worker is idle, the courier looks this often for new pieces.
 _IDLE_SECONDS, _BUSY_SECONDS = 0.003, 0.05
+# It may be stuck in a call to a scheduler that is gone, which must not hold up the result.
+_LONGEST_JOIN = 2
 
 
 class Courier:
@@ -59,7 +61,8 @@ class Courier:
             self._running[future] = task[0]
         if not self._running:
             self._is_over.wait(_IDLE_SECONDS)
-        for future in ended(self._running, _IDLE_SECONDS if idle > 0 else _BUSY_SECONDS):
+        patience = _IDLE_SECONDS if idle > 0 else _BUSY_SECONDS
+        for future in self._workers.ended(self._running, patience):
             report = None if self._workers.failure_of(future) else future.result()
             self.dispatcher.take_back(self._running.pop(future), report, self._options())
 
@@ -75,6 +78,6 @@ class Courier:
     def __exit__(self, *_: object) -> None:
         self._is_over.set()
         try:
-            self._thread.join()
+            self._thread.join(_LONGEST_JOIN)
         finally:
             self._workers.close()

@@ -35,13 +35,6 @@ def _is_dask_client(executor: ExecutorLike) -> bool:
     return client is not None and isinstance(executor, client)
 
 
-def ended(futures: Collection[Future[Any]], seconds: float) -> list[Future[Any]]:
-    """Those that are over, after waiting up to `seconds` for the first."""
-    # `wait` never reports a future that its executor cancelled on shutting down.
-    wait(futures, seconds, FIRST_COMPLETED)
-    return [future for future in futures if future.done()]
-
-
 class TasksKeepFailing(RuntimeError):
     """The executor seems unable to run any task."""
 
@@ -52,6 +45,9 @@ class Workers:
     def __init__(self, executor: ExecutorLike, count: int | None) -> None:
         self._client = executor if _is_dask_client(executor) else None
         self._executor = self._client.get_executor(pure=False) if self._client else executor
+        # What `Client.get_executor` returns knows its client, but neither its size nor its state.
+        client = getattr(self._executor, "_client", None)
+        self._dask: Any = client if _is_dask_client(client) else None
         self._count, self._recount_at = count or 0, float("inf") if count else 0.0
         self._running: set[Future[Any]] = set()
         self._threads: list[threading.Thread] = []
@@ -61,16 +57,23 @@ class Workers:
         """How many tasks can run at once. A cluster may grow or shrink."""
         if time.monotonic() >= self._recount_at:
             self._recount_at = time.monotonic() + _SECONDS_BETWEEN_RECOUNTS
-            # What `Client.get_executor` returns knows its client, but not its size.
-            client: Any = getattr(self._executor, "_client", None)
-            if not _is_dask_client(client):
+            if self._dask is None:
                 size = getattr(self._executor, "_max_workers", None)
                 self._count = size or _core.default_threads()
-            else:
-                # If the scheduler is gone, the tasks will fail and say so.
+            elif self._dask.status == "running":
+                # The scheduler may go away at this very moment.
                 with contextlib.suppress(Exception):
-                    self._count = sum(client.nthreads().values())
+                    self._count = sum(self._dask.nthreads().values())
         return max(self._count, 1)
+
+    def ended(self, futures: Collection[Future[Any]], seconds: float) -> list[Future[Any]]:
+        """Those that are over, after waiting up to `seconds` for the first."""
+        # The tasks of a client that has given up on its scheduler neither end nor fail.
+        if self._dask is not None and self._dask.status == "closed":
+            raise TasksKeepFailing("the Dask client is closed, or has lost its scheduler")
+        # `wait` never reports a future that its executor cancelled on shutting down.
+        wait(futures, seconds, FIRST_COMPLETED)
+        return [future for future in futures if future.done()]
 
     def fork_now(self) -> None:
         """A pool that forks does so at its first task, which is unsafe once other threads run."""
@@ -136,7 +139,8 @@ class Workers:
         if self._client is not None:
             # Cancelling the wrappers one by one would race with their results.
             with contextlib.suppress(Exception):
-                self._executor.shutdown(wait=False)
+                if self._client.status == "running":
+                    self._executor.shutdown(wait=False)
         elif self._executor is not None:
             for future in self._running.copy():
                 future.cancel()

@@ -10,6 +10,9 @@ use pyo3::types::PyBytes;
 use crate::convert::{from_bytes, halt_to_python_error, to_bytes, to_python_error};
 use crate::supervise::{CallLimits, supervise};
 
+/// The number of a task, its graph, and the rest of it.
+type TaskParts = (u64, Py<PyBytes>, Vec<u8>);
+
 #[pyclass(frozen, name = "Dispatcher", module = "hallband._core")]
 pub struct PyDispatcher {
     pub dispatcher: Arc<Dispatcher>,
@@ -34,8 +37,7 @@ impl PyDispatcher {
         Self { dispatcher: Arc::new(Dispatcher::new(task_work)), workers, latest: Mutex::default() }
     }
 
-    /// The number of the task, its graph, and the rest of it.
-    fn next_task(&self, py: Python<'_>, idle: usize) -> PyResult<Option<(u64, Py<PyBytes>, Vec<u8>)>> {
+    fn next_task(&self, py: Python<'_>, idle: usize) -> PyResult<Option<TaskParts>> {
         let Some((number, objective, task)) = py.detach(|| self.dispatcher.next_task(idle)) else {
             return Ok(None);
         };

@@ -88,6 +88,7 @@ settings! {
     prover: ProverSettings {
         hopeless_work: f64 = 1e12, "A search that expects more, a quarter of an hour, is hopeless.";
         work_within_sight: f64 = 6e10, "One that expects less, a minute, is worth nearly all work.";
+        work_to_stand: u64 = 2_000_000_000, "An order that has not been beaten in this much work may well be the best.";
         work_to_judge: u64 = 20_000_000, "Before this much work, an attempt's expectation says little.";
         most_vertices_for_brief_windows: usize = 20_000, "Beyond this, the balanced effort ends before a window search branches.";
         climb_weight: u64 = 8, "The share of the widths just above the lower bound.";

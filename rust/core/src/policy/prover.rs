@@ -206,7 +206,8 @@ impl Prover {
     fn seconds_left(&self, open: &Range<f64>, meter: &Meter) -> Option<f64> {
         let mut attempts = self.sides.iter().filter_map(|side| side.attempt.as_ref());
         let last = attempts.find(|attempt| self.objective.least_width_above(attempt.limit()) >= open.end)?;
-        let has_stood = last.portfolio.has_outlasted_rivals(meter) || 2 * last.spent >= meter.work();
+        let has_stood = last.portfolio.has_outlasted_rivals(meter)
+            || last.spent >= self.settings.work_to_stand.max(meter.work() / 2);
         last.portfolio.seconds_left().filter(|_| self.effort == Effort::Exact && has_stood)
     }
 
