@@ -166,4 +166,5 @@ def checking(options: Namespace) -> None:
 
 
 if __name__ == "__main__":
-    run_sections(__doc__, [resuming, foresight, splitting, executors, dask, checking])
+    # Dask comes last, since it leaves OMP_NUM_THREADS=1 in the environment.
+    run_sections(__doc__, [resuming, foresight, splitting, executors, checking, dask])

@@ -45,7 +45,7 @@ constants! {
         SET_UP_SHARE: u64 = 4, "It runs at least this many times as long as its set-up";
         REVIEW_WORK: u64 = 1_000_000, "Work for turning a refuted subtree's nogoods into one";
         MOST_EXTENSION: u64 = 1 << 20, "A piece that cannot be cut up gets at most so many times the work";
-        GRANTED_TURN: u64 = 5_000_000, "The turn of a search whose pieces are with an executor";
+        GRANT_DIVISOR: u64 = 8, "The turn of a search that is with an executor is the portfolio's work over this";
         TASKS_WORTH_RIVALS: f64 = 10.0, "Rivals of a forecast stay at home unless it has so many tasks for each worker";
     }
     checkpoints {

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use super::Portfolio;
 use super::runner::Runner;
-use crate::options::tasks::{GRANTED_TURN, TASKS_WORTH_RIVALS};
+use crate::options::tasks::{GRANT_DIVISOR, TASKS_WORTH_RIVALS};
 use crate::policy::fair_share::Slot;
 use crate::proof::{Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
@@ -75,8 +75,9 @@ impl Portfolio {
     /// The turn of a search that has moved. The grant grows with the square of the executor's size
     /// beside this process, so that a cluster is kept busy even by a search with a small share.
     pub(super) fn grant_turn(&mut self, slot: Slot, weight: u64, meter: &Meter) {
-        let (size, work) =
-            (meter.control.workers() as f64 / meter.threads() as f64, meter.control.warm_up(GRANTED_TURN));
+        let (size, turns) =
+            (meter.control.workers() as f64 / meter.threads() as f64, meter.control.options().portfolio);
+        let work = (self.share.total_spent() / GRANT_DIVISOR).clamp(1, turns.longest_turn);
         self.runners[slot.party].errand().inspect(|errand| errand.grant(size.max(1.0).powi(2) * work as f64));
         self.share.pass(slot, work, weight);
     }
