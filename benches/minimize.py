@@ -142,72 +142,11 @@ def dense(options: Namespace) -> None:
     print(f"\nRatio: median {statistics.median(ratios):.2f}, worst {max(ratios):.2f}")
 
 
-def _mesh(n: int, dimensions: int) -> Any:
-    side = round(n ** (1 / dimensions))
-    line = mesh = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(side, side))
-    for _ in range(dimensions - 1):
-        mesh = sp.kronsum(mesh, line)
-    return mesh
-
-
-def _geometric(n: int) -> Any:
-    """Random points in a square, with eight neighbours on average."""
-    points = np.random.default_rng(0).random((n, 2))
-    pairs = KDTree(points).query_pairs((8 / np.pi / n) ** 0.5, output_type="ndarray")
-    upper = sp.csr_array((np.ones(len(pairs)), pairs.T.astype(np.int32)), shape=(n, n))
-    return upper + upper.T
-
-
-def scaling(options: Namespace) -> None:
-    """Each call runs in a fresh process, whose peak memory Linux reports."""
-    families: dict[str, Callable[[int], Any]] = {
-        "2-D mesh": partial(_mesh, dimensions=2),
-        "3-D mesh": partial(_mesh, dimensions=3),
-        "geometric": _geometric,
-    }
-    titles = ("100,000, s", "1,000,000, s", "time ratio", "memory ratio", "peak over CSR")
-    print_header("graph", "effort", *titles, "width over SciPy's")
-    with tempfile.TemporaryDirectory() as folder:
-        for name, build in families.items():
-            paths = [f"{folder}/{n}.npz" for n in (10**5, 10**6)]
-            for n, path in zip((10**5, 10**6), paths, strict=True):
-                matrix = shuffled(build(n), np.random.default_rng(options.seed))
-                sp.save_npz(path, matrix, compressed=False)
-            theirs = width(matrix, scipy_rcm(matrix))
-            for effort in ("fast", "balanced"):
-                small, large = (_measure_apart(path, effort) for path in paths)
-                growth = [large[key] / small[key] for key in ("seconds", "bytes")]
-                peak = max(run["bytes"] / run["input"] for run in (small, large))
-                seconds = (small["seconds"], large["seconds"])
-                print_row(name, effort, *seconds, *growth, peak, large["width"] / theirs)
-
-
-def _measure_apart(path: str, effort: str) -> Any:
-    code = f"import minimize; minimize.measure({path!r}, {effort!r})"
-    output = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent)
-    return json.loads(output)
-
-
-def measure(path: str, effort: str) -> None:
-    def status(field: str) -> int:
-        return 1024 * int(Path("/proc/self/status").read_text().split(field)[1].split()[0])
-
-    matrix = sp.load_npz(path)
-    Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
-    before = status("VmRSS:")
-    result = hb.minimize(matrix, effort=effort)
-    extra = status("VmHWM:") - before
-    again = best_times([partial(hb.minimize, matrix, effort=effort)], float(effort == "fast"), 0)
-    stored = matrix.data.nbytes + matrix.indices.nbytes + matrix.indptr.nbytes
-    figures = {"seconds": min(result.stats.seconds, *again), "bytes": extra, "input": stored}
-    print(json.dumps(figures | {"width": width(matrix, result.perm)}))
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument(
         "--seconds", type=float, nargs="+", default=[1, 10], help="limits for Harwell-Boeing"
     )
     run_sections(
-        __doc__, [harwell_boeing, large_widths, large_times, planted, dense, scaling], parser
+        __doc__, [harwell_boeing, large_widths, large_times, planted, dense], parser
     )

@@ -98,7 +98,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("second negative pivot", "self.negative.is_some()", "false"),
         Mutation("rounding", "self.rounding(laplacian)", "0.0"),
     ],
-    ("proof/bounds/spectral/laplacian.rs", "tactics::"): [
+    ("proof/bounds/spectral/mod.rs", "tactics::"): [
         Mutation("variance of an order", "n * n - 1.0", "2.0 * n * n"),
     ],
     ("graph/twins.rs", "tactics::"): [

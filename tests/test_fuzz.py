@@ -136,6 +136,7 @@ def refactored(matrix):
 
 ENTRY_POINTS = [
     lambda matrix: hb.minimize(matrix, effort="fast"),
+    lambda matrix: hb.arrange(matrix, "cut", effort="fast", weighted=True),
     lambda matrix: hb.minimize(matrix, effort="fast", weighted=True),
     lambda matrix: hb.recognize(matrix, 1, tol=0.5),
     hb.reverse_cuthill_mckee,

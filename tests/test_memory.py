@@ -134,6 +134,7 @@ def test_an_engine_whose_square_table_is_too_large_says_so(method):
     [
         "hb.minimize(A, effort='fast').bandwidth <= 600",
         "hb.minimize(A, time_limit=0.4).lower_bound <= 600",
+        "hb.arrange(W, 'quadratic', weighted=True, time_limit=1).value > 0",
         "hb.minimize(W, time_limit=0.4, weighted=True).lower_bound <= 1200",
         "hb.recognize(A, 600, method='windows', time_limit=0.4).feasible is not False",
         "len(hb.reverse_cuthill_mckee(A)) == 600 * 600",

@@ -23,12 +23,14 @@ __all__ = [
     "Graph",
     "Solver",
     "__version__",
+    "arrange",
     "bandwidths_of_items",
     "bandwidths_of_stack",
     "check_build",
     "compress_rows",
     "default_threads",
     "kernel",
+    "measure",
     "minimize",
     "minimize_each",
     "read_graph6",
@@ -90,7 +92,6 @@ class Graph:
     def digest(self) -> bytes: ...
     def components(self) -> int: ...
     def width(self, perm: NDArray[np.int64] | None) -> float: ...
-    def profile(self, perm: NDArray[np.int64] | None) -> int: ...
     def bounds(self, options: _Options) -> tuple[int, int, int]: ...
     def choose_border(self, count: int | None, options: _Options) -> list[int]: ...
     def without_border(self, border: list[int]) -> Graph: ...
@@ -171,6 +172,14 @@ def recognize(
 def recognize_each(
     graphs: list[Graph], k: float, name: str, depth: int | None, options: _Options
 ) -> tuple[list[tuple[_Answer, int, float]], Exception | None]: ...
+def arrange(
+    graph: Graph,
+    settings: tuple[str, str, int],
+    pins: tuple[NDArray[np.int64], NDArray[np.int64]],
+    initial: NDArray[np.int64] | None,
+    options: _Options,
+) -> tuple[tuple[_Permutation, list[int], float, float], BaseException | None]: ...
+def measure(graph: Graph, objective: str, perm: NDArray[np.int64] | None) -> float: ...
 def minimize(
     graph: Graph,
     settings: tuple[str, str, int],

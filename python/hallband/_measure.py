@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from hallband import _arguments
+from hallband import _arguments, _core
 from hallband._matrix import MatrixLike, to_graph
 from hallband._results import Bounds, OrderingLike, Width
+
+OBJECTIVES = ["profile", "linear", "quadratic", "cut", "bandwidth"]
 
 
 def bandwidth(
@@ -36,8 +38,38 @@ def profile(
     That is the sum over the rows of the distance from the first nonzero to the diagonal. The
     arguments mean what they do in `bandwidth`.
     """
+    return int(measure(A, "profile", perm, tol=tol, keep_zeros=keep_zeros))
+
+
+def measure(
+    A: MatrixLike,
+    objective: str,
+    perm: OrderingLike | None = None,
+    *,
+    weighted: bool = False,
+    tol: float = 0,
+    keep_zeros: bool = False,
+) -> Width:
+    """The value of an objective of `arrange` for `A`, or for `A[perm][:, perm]`.
+
+    Each edge counts once, and its length is `|i - j|`. The value is an exact int, or with
+    `weighted=True` a float. The other arguments mean what they do in `bandwidth`.
+
+    Args:
+        objective: "profile", as `profile` gives it; "linear", the sum of weight times length;
+            "quadratic", the sum of weight times squared length; "cut", the greatest weight of the
+            edges that cross one gap; or "bandwidth", the greatest weight times length.
+    """
+    objective = checked_objective(objective, weighted)
     order = None if perm is None else _arguments.ordering("perm", perm)
-    return to_graph(A, tol, keep_zeros).profile(order)
+    return _core.measure(to_graph(A, tol, keep_zeros, weighted), objective, order)
+
+
+def checked_objective(objective: str, weighted: bool) -> str:
+    objective = _arguments.choice("objective", objective, OBJECTIVES)
+    if objective == "profile" and weighted:
+        raise ValueError("the profile counts positions, so it takes no weights")
+    return objective
 
 
 def bounds(

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from hallband import _arguments
 from hallband._arguments import inverse_of
 from hallband._matrix import MatrixLike, labelled, need_of
-from hallband._results import Ordering, OrderingLike, Width, shown
+from hallband._measure import measure
+from hallband._results import Arrangement, Ordering, OrderingLike, Width, shown
 from hallband._sparse import significant, to_canonical
 
 if TYPE_CHECKING:
@@ -41,8 +42,9 @@ def plot(
 
     Args:
         A: A square matrix, graph or path.
-        result: A result of `minimize`, which also gets a panel of its two bounds over time; a
-            yes from `recognize`; or a permutation. Without it only `A` as numbered is drawn.
+        result: A result of `minimize`, which also gets a panel of its two bounds over time; an
+            `Arrangement`, with its value and any blocks; a yes from `recognize`; or a permutation.
+            Without it only `A` as numbered is drawn.
         figure: Where to draw, such as `matplotlib.pyplot.figure()` for a window. By default a
             new figure that pyplot does not manage.
         tol: Entries with `|value| <= tol` are not drawn.
@@ -62,11 +64,19 @@ def plot(
     if figure is None:
         figure = Figure(figsize=(4.2 * panels, 4.7), dpi=120, layout="constrained")
     axes = figure.subplots(1, panels, squeeze=False)[0]
-    measure = "unweighted" if history and isinstance(history[0][2], float) else "bandwidth"
-    _draw_pattern(axes[0], f"As numbered: {measure}", n, rows, columns, 0)
+    name = "unweighted" if history and isinstance(history[0][2], float) else "bandwidth"
+    _draw_pattern(axes[0], f"As numbered: {name}", n, rows, columns, 0)
     if inverse is not None:
         border = result.border if isinstance(result, Ordering) else 0
-        _draw_pattern(axes[1], f"Reordered: {measure}", n, inverse[rows], inverse[columns], border)
+        _draw_pattern(axes[1], f"Reordered: {name}", n, inverse[rows], inverse[columns], border)
+    if isinstance(result, Arrangement) and result.offsets is not None:
+        _draw_blocks(axes[1], result.offsets)
+    elif isinstance(result, Arrangement):
+        keywords: dict[str, Any] = {"tol": tol, "keep_zeros": keep_zeros}
+        keywords["weighted"] = isinstance(result.value, float)
+        for panel, title, perm in zip(axes, ("As numbered", "Reordered"), (None, result), strict=True):
+            value = measure(A, result.objective, perm, **keywords)
+            panel.set_title(f"{title}: {result.objective} {shown(value)}")
     if history:
         _draw_history(axes[2], history)
     return figure
@@ -109,6 +119,14 @@ def _draw_pattern(
         axis.set_major_locator(MaxNLocator(4, integer=True))
 
 
+def _draw_blocks(axes: Axes, offsets: NDArray[np.intp]) -> None:
+    """Two staircases outline the blocks on the diagonal."""
+    corners = np.repeat(offsets - 0.5, 2)
+    early, late = corners[:-1], corners[1:]
+    axes.plot(early, late, late, early, color=_BOUND, linewidth=0.8, scalex=False, scaley=False)
+    axes.set_title(f"{len(offsets) - 1:,} blocks of up to {np.diff(offsets).max(initial=0):,} rows")
+
+
 def _draw_history(axes: Axes, history: list[tuple[float, Width, Width]]) -> None:
     from matplotlib.ticker import MaxNLocator
 
@@ -120,8 +138,8 @@ def _draw_history(axes: Axes, history: list[tuple[float, Width, Width]]) -> None
     axes.step(seconds, lower, where="post", color=_BOUND, label=f"lower bound: {shown(proved)}")
     # A shuffled start is so wide that it would flatten everything after it.
     top, is_weighted = min(upper[0], 2.5 * upper[-1]), isinstance(best, float)
-    measure = "weighted bandwidth" if is_weighted else "bandwidth"
-    axes.set(xscale="log", xlabel="seconds", ylabel=measure, ylim=(0, 1.1 * top or 1))
+    name = "weighted bandwidth" if is_weighted else "bandwidth"
+    axes.set(xscale="log", xlabel="seconds", ylabel=name, ylim=(0, 1.1 * top or 1))
     axes.set_title("Proved optimal" if lower[-1] == upper[-1] else "Bounds over time")
     axes.yaxis.set_major_locator(MaxNLocator(integer=not is_weighted))
     axes.set_box_aspect(1)

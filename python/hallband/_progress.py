@@ -16,8 +16,12 @@ _WITHOUT_ESTIMATE = "{desc}: {elapsed}{postfix}"
 _UNITS = [("years", 365 * 86_400), ("days", 86_400), ("h", 3600), ("min", 60)]
 
 
-def reporter_for(progress: ProgressArgument, title: str, weighted: bool = False) -> Reporter | None:
-    return None if progress is None or progress is False else Reporter(progress, title, weighted)
+def reporter_for(
+    progress: ProgressArgument, title: str, weighted: bool = False, objective: str | None = None
+) -> Reporter | None:
+    """`objective` is that of an arrangement."""
+    is_silent = progress is None or progress is False
+    return None if is_silent else Reporter(progress, title, weighted, objective)
 
 
 class Reporter:
@@ -27,24 +31,30 @@ class Reporter:
         earlier_seconds: The time of the runs before a checkpoint, which counts as done.
     """
 
-    def __init__(self, progress: ProgressArgument, title: str, weighted: bool) -> None:
+    def __init__(self, progress: ProgressArgument, title: str, weighted: bool, objective: str | None) -> None:
         if progress is not True and not callable(progress):
             kind = type(progress).__name__
             raise TypeError(f"progress must be True, False, None or a callable, not {kind}")
         self._receive = self._draw if progress is True else progress
         self._title, self._width_type = title, float if weighted else int
+        self._objective = objective
         self._bar: Any = None
         self._due = self.earlier_seconds = 0.0
 
     def __call__(
-        self, seconds: float, nodes: int, seconds_left: float | None, *bounds: float | None
+        self, seconds: float, nodes: int, seconds_left: float | None, *figures: float | None
     ) -> None:
         if seconds >= self._due:
             self._due = seconds + _SECONDS_BETWEEN_REPORTS
             done = self.earlier_seconds + seconds
             fraction = 0.0 if seconds_left is None else done / (done + seconds_left)
-            lower, width = (None if bound is None else self._width_type(bound) for bound in bounds)
-            self._receive(Progress(seconds, nodes, fraction, lower, width, seconds_left))
+            lower, width, value = (
+                None if each is None else self._width_type(each) for each in figures
+            )
+            if self._objective is not None:
+                # An arrangement for the bandwidth runs `minimize`, whose bound ignores the pins.
+                lower, width, value = None, None, width if value is None else value
+            self._receive(Progress(seconds, nodes, fraction, lower, width, seconds_left, value))
 
     def _draw(self, state: Progress) -> None:
         if self._bar is None:
@@ -52,6 +62,8 @@ class Reporter:
         facts = [] if state.seconds_left is None else [f"{_duration(state.seconds_left)} left"]
         if state.bandwidth is not None:
             facts.append(f"bandwidth {shown(state.bandwidth)}, at least {shown(state.lower_bound)}")
+        elif state.value is not None:
+            facts.append(f"{self._objective} {shown(state.value)}")
         elif state.nodes:
             facts.append(f"{state.nodes:,} nodes")
         self._bar.bar_format = _WITHOUT_ESTIMATE if state.seconds_left is None else _WITH_ESTIMATE

@@ -54,6 +54,7 @@ class Progress:
         lower_bound, bandwidth: In `minimize`, the best so far; otherwise None.
         seconds_left: An estimate from random samples of the search, or None if there is no sound
             one. It assumes that no (narrower) ordering turns up, and ignores `time_limit`.
+        value: In `arrange` and `block_tridiagonal`, the best so far; otherwise None.
     """
 
     seconds: float
@@ -62,6 +63,7 @@ class Progress:
     lower_bound: Width | None = None
     bandwidth: Width | None = None
     seconds_left: float | None = None
+    value: Width | None = None
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -144,7 +146,43 @@ class Ordering:
         return f"Ordering({', '.join(f'{name}={getattr(self, name)}' for name in names)})"
 
 
-OrderingLike: TypeAlias = ArrayLike | Ordering | Recognition
+@dataclass(eq=False, repr=False, slots=True)
+class Arrangement:
+    """An ordering with a small value of some objective. Nothing is proved about other orderings.
+
+    Attributes:
+        perm: The vertex at each position, so that `A[perm][:, perm]` is the reordered matrix.
+        inverse: The position of each vertex.
+        objective: As it was given to `arrange`, or "blocks" from `block_tridiagonal`.
+        value: The objective under `perm`. For blocks, the sum of their cubed sizes.
+        initial_value: That of `initial` if it was given, else as numbered. It can be below `value`
+            only if that ordering breaks the pins. For blocks, that ordering is cut into the
+            smallest ones from the first row on.
+        stats: What it cost. No search nodes are counted.
+        labels: For a graph or file that names its vertices, the name at each position.
+        offsets: For blocks, the position at which each begins, and then the number of rows.
+    """
+
+    perm: NDArray[np.intp]
+    inverse: NDArray[np.intp]
+    objective: str
+    value: Width
+    initial_value: Width
+    stats: Stats
+    labels: list[Any] | None = None
+    offsets: NDArray[np.intp] | None = None
+
+    def apply(self, A: MatrixLike) -> Any:
+        """A reordered copy of `A`: dense for a dense input, a DataFrame for one, else CSR."""
+        return permuted(A, self.perm, self.labels)
+
+    def __repr__(self) -> str:
+        blocks = "" if self.offsets is None else f", blocks={len(self.offsets) - 1}"
+        values = f"value={self.value}, initial_value={self.initial_value}"
+        return f"Arrangement(objective={self.objective!r}, {values}{blocks})"
+
+
+OrderingLike: TypeAlias = ArrayLike | Ordering | Arrangement | Recognition
 """The vertex at each position, or a result that holds it."""
 
 
@@ -156,9 +194,9 @@ class Slogdet(NamedTuple):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped `minimize`. `result` is the best `Ordering` until then."""
+    """Ctrl-C stopped a search. `result` is the best `Ordering` or `Arrangement` until then."""
 
-    def __init__(self, result: Ordering) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

@@ -84,6 +84,8 @@ def results():
         "no": hb.recognize(grid, 2),
         "ordering": hb.minimize(grid),
         "weighted": hb.minimize(route, weighted=True),
+        "arrangement": hb.arrange(route, "linear", weighted=True, first=[3]),
+        "blocks": hb.block_tridiagonal(grid),
         "stats": hb.Stats(12, 0.5),
         "progress": hb.Progress(0.5, 12, 0.25, 3, 4),
         "verification": hb.Verification(3, 4, False, False),

@@ -15,6 +15,7 @@ import numpy as np
 import hallband as hb
 from hallband._cli import outputs
 from hallband._cli.cluster import connect
+from hallband._cli.pins import rows_named
 from hallband._files import parse
 from hallband._matrix import to_graph
 
@@ -85,6 +86,32 @@ def minimize(options: Namespace) -> Report:
     lines += outputs.write(options, file, result)
     lines += [f"wrote {options.checkpoint}"] * (options.checkpoint is not None and trouble != ERROR)
     return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, trouble)
+
+
+def arrange(options: Namespace) -> Report:
+    outputs.check(options)
+    if options.objective == "blocks" and options.weighted:
+        raise ValueError("the cost of blocks depends on their sizes alone, so they take no weights")
+    file, names = _read(options), ("effort", "time_limit", "seed", "threads")
+    keywords = {name: getattr(options, name) for name in names} | _graph_keywords(options)
+    keywords |= {end: rows_named(f"--{end}", getattr(options, end), file) for end in ("first", "last")}
+    keywords["progress"], status = shows_progress(options), 0
+    try:
+        if options.objective == "blocks":
+            result = hb.block_tridiagonal(file, **keywords)
+        else:
+            result = hb.arrange(file, options.objective, weighted=options.weighted, **keywords)
+    except hb.Interrupted as interrupted:
+        result, status = interrupted.result, INTERRUPTED
+    lines = ["interrupted; the best so far:"] if status else []
+    lines.append(f"{result.objective} {result.value}, from {result.initial_value}")
+    lines += [f"in {result.stats.seconds:.3g} s", _ordering(result.perm.tolist(), result.labels)]
+    if result.offsets is not None:
+        sizes = np.diff(result.offsets).tolist()
+        rest = " ... (--json prints all offsets)" if len(sizes) > 12 else ""
+        lines.append(f"sizes of the {len(sizes)} blocks: {' '.join(map(str, sizes[:12]))}{rest}")
+    lines += outputs.write(options, file, result)
+    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, status)
 
 
 def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:

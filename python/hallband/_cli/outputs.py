@@ -49,7 +49,7 @@ def check(options: Namespace) -> None:
 
 
 def write(
-    options: Namespace, file: hb.MatrixFile, result: hb.Ordering | hb.Recognition
+    options: Namespace, file: hb.MatrixFile, result: hb.Ordering | hb.Arrangement | hb.Recognition
 ) -> list[str]:
     """Writes the requested files if there is an ordering; returns a line about each."""
     if result.perm is None:
@@ -74,7 +74,7 @@ def write(
 
 
 def _requested(options: Namespace, flags: tuple[str, ...] = _FLAGS) -> list[tuple[str, str]]:
-    return [(flag, getattr(options, flag)) for flag in flags if getattr(options, flag) is not None]
+    return [(flag, path) for flag in flags if (path := getattr(options, flag, None)) is not None]
 
 
 def _inner_suffix(path: str) -> str:

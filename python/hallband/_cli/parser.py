@@ -11,6 +11,7 @@ from hallband import _core
 from hallband._cli import commands
 from hallband._cli.census import census
 from hallband._files import FORMATS
+from hallband._measure import OBJECTIVES
 from hallband._minimize import EFFORTS, MINIMIZE_METHODS
 
 
@@ -82,6 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_search(recognize, _core.METHODS)
     _add_weighted(recognize)
     _add_scheduler(recognize)
+    _add_proofs(recognize)
     _add_outputs(recognize)
     recognize.add_argument(
         "--depth", type=int, help="for mb-ps: how many last positions to enumerate (default: 2)"
@@ -102,6 +104,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_search(minimize, MINIMIZE_METHODS)
     _add_weighted(minimize)
     _add_scheduler(minimize)
+    _add_proofs(minimize)
     _add_outputs(minimize)
     minimize.add_argument(
         "--effort", choices=EFFORTS, help="default: balanced, or exact with a time limit"
@@ -113,7 +116,43 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="N",
         help="put N vertices last, outside the band; 'auto' for as many as pay for a solve",
     )
-    minimize.add_argument("--seed", type=int, default=0, help="for the heuristics (default: 0)")
+    _add_seed(minimize)
+
+    arrange = add(
+        commands.arrange,
+        "find an ordering for another objective, or with pinned ends",
+        "objectives:\n"
+        "  profile    the size of the envelope\n"
+        "  linear     the sum of the edges' lengths\n"
+        "  quadratic  the sum of their squares\n"
+        "  cut        the most edges that cross one gap\n"
+        "  bandwidth  the longest edge; without pins, use 'hallband minimize'\n"
+        "  blocks     the sum of the cubed sizes of tridiagonal blocks\n\n"
+        "Ctrl-C or SIGTERM ends the search, which reports and writes the best ordering so far.\n\n"
+        "examples:\n"
+        "  hallband arrange matrix.mtx profile --output skyline.mtx\n"
+        "  hallband arrange couplings.csv quadratic --weighted --time-limit 5 --perm chain.txt\n"
+        "  hallband arrange device.mtx blocks --first 0-9 --last 90-99 --json",
+    )
+    _add_input(arrange)
+    arrange.add_argument(
+        "objective", choices=[*OBJECTIVES, "blocks"], metavar="OBJECTIVE", help="see below"
+    )
+    arrange.add_argument("--weighted", action="store_true", help="let each edge weigh its |entry|")
+    for end in ("first", "last"):
+        arrange.add_argument(
+            f"--{end}",
+            action="append",
+            metavar="A,B,...",
+            help=f"vertices that come {end}, named as --perm writes them; rows may be ranges: 0-9",
+        )
+    arrange.add_argument(
+        "--effort", choices=EFFORTS, help="default: balanced, or with a time limit exact"
+    )
+    _add_seed(arrange)
+    _add_threads(arrange)
+    _add_limits(arrange, None)
+    _add_outputs(arrange)
 
     verify = add(
         commands.verify,
@@ -168,6 +207,10 @@ def _add_weighted(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, help="for the heuristics (default: 0)")
+
+
 def _add_scheduler(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="share the work out on this Dask cluster"
@@ -220,9 +263,10 @@ def _add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_limits(parser: argparse.ArgumentParser, memory_help: str) -> None:
+def _add_limits(parser: argparse.ArgumentParser, memory_help: str | None) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
-    parser.add_argument("--memory-limit", type=int, metavar="BYTES", help=memory_help)
+    if memory_help is not None:
+        parser.add_argument("--memory-limit", type=int, metavar="BYTES", help=memory_help)
     parser.add_argument(
         "--progress",
         action=argparse.BooleanOptionalAction,
@@ -230,7 +274,7 @@ def _add_limits(parser: argparse.ArgumentParser, memory_help: str) -> None:
     )
 
 
-def _add_outputs(parser: argparse.ArgumentParser) -> None:
+def _add_proofs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--certificate", metavar="OUT", help="write a proof of the result, for 'hallband verify'"
     )
@@ -240,6 +284,9 @@ def _add_outputs(parser: argparse.ArgumentParser) -> None:
         help="go on from this file if it exists, and save the search there now and then and at "
         "every stop",
     )
+
+
+def _add_outputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--perm",
         metavar="OUT",

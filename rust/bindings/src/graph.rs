@@ -151,11 +151,6 @@ impl PyGraph {
         Ok(self.typed(width.map_err(to_python_error)?))
     }
 
-    fn profile(&self, py: Python<'_>, perm: Option<PyReadonlyArray1<'_, i64>>) -> PyResult<u64> {
-        let order = perm.map(|perm| convert::order(&perm, self.n())).transpose()?;
-        py.detach(|| self.0.graph().profile(order.as_deref())).map_err(to_python_error)
-    }
-
     fn bounds(&self, py: Python<'_>, options: CallLimits) -> PyResult<(usize, usize, usize)> {
         let run = supervise(py, options, |control| lower_bounds(self.0.graph(), control));
         let found = run.unless_raised()?.0.map_err(halt_to_python_error)?;

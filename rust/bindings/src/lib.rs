@@ -1,5 +1,6 @@
 //! The private extension module `hallband._core`: converts, releases the GIL, polls signals.
 
+mod arrange;
 mod bandwidths;
 mod checkpoint;
 mod convert;
@@ -38,6 +39,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<dispatcher::PyDispatcher>()?;
     module.add_function(wrap_pyfunction!(supervise::default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
+    module.add_function(wrap_pyfunction!(arrange::arrange, module)?)?;
+    module.add_function(wrap_pyfunction!(arrange::measure, module)?)?;
     module.add_function(wrap_pyfunction!(bandwidths::bandwidths_of_items, module)?)?;
     module.add_function(wrap_pyfunction!(bandwidths::bandwidths_of_stack, module)?)?;
     module.add_function(wrap_pyfunction!(convert::check_build, module)?)?;

@@ -139,7 +139,7 @@ fn observe<T: Send>(
     let report = |py: Python<'_>, progress: Progress| {
         py.check_signals()?;
         let (lower, width) = progress.bounds.unzip();
-        let state = (progress.seconds, progress.nodes, progress.seconds_left, lower, width);
+        let state = (progress.seconds, progress.nodes, progress.seconds_left, lower, width, progress.value);
         callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
     };
     // Attaching fails once the interpreter has shut down, which also stops the work.

@@ -58,7 +58,7 @@ impl Watch {
         // The size of a listing says nothing of how long it takes, and a pipe has no size.
         let seconds_left =
             (!may_have_listing && self.size > 0).then(|| elapsed * unread as f64 / read as f64);
-        let state = (elapsed, 0, seconds_left, None::<f64>, None::<f64>);
+        let state = (elapsed, 0, seconds_left, None::<f64>, None::<f64>, None::<f64>);
         self.callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
     }
 }

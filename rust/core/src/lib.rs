@@ -32,9 +32,13 @@ mod kernel;
 
 mod graph;
 
+mod laplacian;
+
 mod problem;
 
 mod heuristics;
+
+mod arrangement;
 
 mod proof;
 
@@ -45,15 +49,16 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
+pub use arrangement::{Criterion, Value};
 pub use graph::{Graph, MAX_VERTICES, Pattern, TinyGraph, Vertex, Weighted};
 #[cfg(target_os = "linux")]
 pub use kernel::pages::HugePages;
 pub use kernel::{Backend, prefetch};
 pub use options::{Options, SWITCHES, Settings};
 pub use policy::{Approach, Checkpoint, Contents, Dispatcher, Effort, LongRun, Method, Unfinished};
-pub use problem::{Goal, Objective};
+pub use problem::{Goal, Objective, Pins};
 pub use proof::{Bounds, Report, StoredBound, Task, lower_bounds};
 pub use solve::{
-    Minimized, Recognition, Request, choose_border, exact_bandwidth, minimize, minimize_in, recognize,
-    recognize_in, reverse_cuthill_mckee, tiny_bandwidth, without_border,
+    Arranged, Brief, Minimized, Recognition, Request, arrange, choose_border, exact_bandwidth, minimize,
+    minimize_in, recognize, recognize_in, reverse_cuthill_mckee, tiny_bandwidth, without_border,
 };

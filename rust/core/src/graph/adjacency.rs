@@ -129,20 +129,6 @@ impl Graph {
                 .all(|v| positions[v as usize] as usize >= at_risk || self.reach(v, &positions) <= k)
         })
     }
-
-    /// The size of the envelope: the sum over the rows of the distance from the first entry to
-    /// the diagonal. `None` means the order 0, 1, 2, ...
-    pub fn profile(&self, order: Option<&[Vertex]>) -> Result<u64, Error> {
-        let positions = order
-            .map_or_else(|| Ok(self.vertices().collect()), |order| checked_positions(order, self.n()))?;
-        let row = |v: Vertex| {
-            let here = positions[v as usize];
-            u64::from(
-                here - self.neighbours(v).iter().fold(here, |first, &u| positions[u as usize].min(first)),
-            )
-        };
-        Ok(self.vertices().map(row).sum())
-    }
 }
 
 /// The inverse of `order`, or an error unless it is a permutation of `0..n`.

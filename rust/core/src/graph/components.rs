@@ -101,6 +101,11 @@ impl Components {
         &self.members[self.span(component)]
     }
 
+    /// The vertices of a component, breadth-first.
+    pub fn breadth_first(&self, component: usize) -> &[Vertex] {
+        &self.discovered[self.span(component)]
+    }
+
     /// A component as a graph of its own, with its vertices numbered in their given order.
     pub fn subgraph(&mut self, component: usize, meter: &mut Meter) -> Result<Arc<Graph>, Halt> {
         if self.count() == 1 {
@@ -118,7 +123,7 @@ impl Components {
         order: &[Vertex],
         meter: &mut Meter,
     ) -> Result<(Graph, Vec<Vertex>, Vec<Vertex>), Halt> {
-        let vertices = self.discovered[self.span(component)].to_vec();
+        let vertices = self.breadth_first(component).to_vec();
         self.scratch.resize(self.graph.n(), NONE);
         (0..).zip(&vertices).for_each(|(local, &v)| self.scratch[v as usize] = local);
         let order = order.iter().map(|&v| self.scratch[v as usize]).collect();

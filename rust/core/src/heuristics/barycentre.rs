@@ -11,7 +11,7 @@ use crate::graph::{Graph, Vertex};
 use crate::options::barycentre::{
     FIRST_WEIGHT, LAST_STEP, LEAST_JITTER, PINNED_UNTIL, STRAIN_CAP, STRAIN_SCALE, WEIGHT_DECAY,
 };
-use crate::problem::MeasuredOrder;
+use crate::problem::{MeasuredOrder, Pins};
 use crate::runtime::{Halt, Meter};
 
 #[derive(Debug, Clone, Copy)]
@@ -68,6 +68,11 @@ impl Barycentre {
     /// Balances the edges' lengths times `scales`, which should be near 1 for the heavy ones.
     pub fn scaled(self, scales: Option<Arc<[f32]>>) -> Self {
         Self { narrowest: if scales.is_some() { f32::MAX } else { self.narrowest }, scales, ..self }
+    }
+
+    /// Keeps the pinned vertices at their ends, where they must be at the start too.
+    pub fn within(self, pins: &Pins) -> Self {
+        Self { ranker: Ranker::within(pins), ..self }
     }
 
     fn done(&self) -> f32 {

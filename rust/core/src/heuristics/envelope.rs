@@ -12,7 +12,7 @@ use fastrand::Rng;
 use super::ranking::Ranker;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
-use crate::problem::{MeasuredOrder, width_at};
+use crate::problem::{MeasuredOrder, Pins, width_at};
 use crate::runtime::{Halt, Meter};
 
 const UNREACHED: f32 = f32::MAX;
@@ -45,6 +45,11 @@ impl EnvelopeMiddle {
             queue: vec![0; n + 1],
             ranker: Ranker::default(),
         }
+    }
+
+    /// Keeps the pinned vertices at their ends, where they must be at the start too.
+    pub fn within(self, pins: &Pins) -> Self {
+        Self { ranker: Ranker::within(pins), ..self }
     }
 
     /// Dijkstra's algorithm with two queues: the order itself, and the vertices reached.

@@ -8,6 +8,7 @@ mod gps;
 mod level_structures;
 mod local_search;
 mod multilevel;
+mod pinned;
 mod planner;
 mod ranking;
 mod refiner;
@@ -21,6 +22,8 @@ mod worker;
 pub use gps::gibbs_poole_stockmeyer;
 pub use level_structures::level_structures;
 pub use local_search::LocalSearch;
+pub use pinned::narrowed_within_pins;
+pub use ranking::Ranker;
 pub use thresholds::by_thresholds;
 #[cfg(test)]
 pub use {

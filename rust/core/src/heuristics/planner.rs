@@ -101,6 +101,10 @@ impl Planner {
         Ok((start, stages))
     }
 
+    pub fn attempts(&self) -> usize {
+        self.attempts
+    }
+
     /// How long a typical edge may be in this layout.
     fn long_edge(&self, layout: &MeasuredOrder<f64>) -> f32 {
         (layout.width / self.typical_weight) as f32

@@ -1,6 +1,7 @@
 //! The step from coordinates back to an order, and the sequence in which vertices are visited.
 
 use crate::graph::{Graph, Vertex};
+use crate::problem::Pins;
 use crate::runtime::{Halt, Meter};
 
 /// The vertices by degree within blocks. Runs of equal degree keep the loops over neighbours
@@ -17,9 +18,15 @@ pub struct Ranker {
     ends: Vec<u32>,
     /// The coordinate in fixed point, then the vertex.
     sorted: Vec<u64>,
+    pins: Pins,
 }
 
 impl Ranker {
+    /// Its orders keep the pinned vertices at their ends, whatever their coordinates.
+    pub fn within(pins: &Pins) -> Self {
+        Self { pins: pins.clone(), ..Self::default() }
+    }
+
     /// Fills `order` and its inverse `positions`. Ties go to the smaller vertex.
     pub fn rank(
         &mut self,
@@ -69,6 +76,9 @@ impl Ranker {
                 to -= 1;
             }
             self.sorted[to] = entry;
+        }
+        if !self.pins.is_empty() {
+            self.sorted.sort_by_key(|&entry| self.pins.zone(entry as Vertex));
         }
         for (position, (slot, &entry)) in (0..).zip(order.iter_mut().zip(&self.sorted)) {
             *slot = entry as Vertex;

@@ -10,6 +10,7 @@ use super::planner::{Planner, RefinerPlan};
 use super::refiner::Refiner;
 use super::spreading::Spreading;
 use super::swaps::swaps;
+use crate::graph::Graph;
 use crate::options::local_search::SETTLED;
 use crate::options::swaps::{CLOSE_PATIENCE, CLOSE_SHARE, UNEVEN_PATIENCE};
 use crate::options::weights::{HAIR, LEAST_SCALE};
@@ -32,18 +33,27 @@ pub struct Worker {
     last_estimate: f64,
 }
 
+/// The mean over the vertices of their heaviest edge, and each arc's weight over that. Returns `None` if
+/// the weights differ by only a hair.
+pub(super) fn scales_of(graph: &Graph, weights: &[f64]) -> Option<(f64, Arc<[f32]>)> {
+    let heaviest = weights.iter().copied().fold(0.0, f64::max);
+    weights.iter().any(|weight| HAIR * weight < heaviest).then(|| {
+        let share_at = |v| weights[graph.arc_range(v)].iter().copied().fold(0.0, f64::max) / heaviest;
+        let share = graph.vertices().map(share_at).sum::<f64>() / graph.n() as f64;
+        let scale = |weight: &f64| (weight / heaviest / share).max(LEAST_SCALE) as f32;
+        ((share * heaviest).max(f64::MIN_POSITIVE), weights.iter().map(scale).collect())
+    })
+}
+
 impl Worker {
     /// `place` counts the workers made before this one.
     pub fn new(objective: &Objective, place: usize, mut rng: Rng) -> Self {
-        let (mut typical_weight, mut scales) = (objective.heaviest(), None);
-        if let (Objective::Weighted(weighted), false) = (objective, objective.is_even_within(HAIR)) {
-            let (graph, heaviest) = (weighted.graph(), weighted.heaviest());
-            let share_at = |v| weighted.weights_at(v).iter().copied().fold(0.0, f64::max) / heaviest;
-            let share = graph.vertices().map(share_at).sum::<f64>() / graph.n() as f64;
-            let scale = |weight: &f64| (weight / heaviest / share).max(LEAST_SCALE) as f32;
-            typical_weight = (share * heaviest).max(f64::MIN_POSITIVE);
-            scales = Some(weighted.weights().iter().map(scale).collect());
-        }
+        let uneven = match objective {
+            Objective::Plain(_) => None,
+            Objective::Weighted(weighted) => scales_of(weighted.graph(), weighted.weights()),
+        };
+        let (typical_weight, scales) = uneven.unzip();
+        let typical_weight = typical_weight.unwrap_or(objective.heaviest());
         Self {
             planner: Planner::new(objective, typical_weight, place, rng.fork()),
             objective: objective.clone(),
@@ -116,7 +126,10 @@ impl Worker {
             }
             RefinerPlan::Swaps { mut patience } => {
                 if start.width <= (1.0 + CLOSE_SHARE) * best.width + objective.lightest() {
-                    patience *= CLOSE_PATIENCE;
+                    // The last position is often won only by a long repair, which a young search cannot afford.
+                    let growth =
+                        self.planner.attempts() / meter.control.options().local_search.attempts_per_patience;
+                    patience *= (CLOSE_PATIENCE.0 + growth as u64).min(CLOSE_PATIENCE.1);
                 }
                 if self.scales.is_some() {
                     patience *= UNEVEN_PATIENCE;

@@ -228,8 +228,73 @@ constants! {
         PARTS: usize = 3, "A scan is cut into so many parts, and the best of each is evaluated";
         LONGEST_SCAN: i32 = 512, "Positions considered for one swap";
         CLOSE_SHARE: f64 = 0.025, "An order within this share of the best, plus one, is close";
-        CLOSE_PATIENCE: u64 = 3, "And gets this many times the patience";
+        CLOSE_PATIENCE: (u64, u64) = (3, 60), "It gets so many times the patience at first, and at most";
         UNEVEN_PATIENCE: u64 = 2, "With uneven weights each gain is smaller, so it gets this too";
+    }
+    arrangement {
+        ROUND_SHARES: [f64; 3] = [0.25, 0.25, 0.5], "The rounds of the balanced effort, as shares of its work";
+        FIRST_ROUNDS: [(u64, f64); 3] = [(16, 1.0), (3, 0.5), (2, 0.0)], "Their attempts for each worker, and the chance that one starts afresh";
+        LATER_ROUNDS: [(u64, f64); 3] = [(16, 0.5), (2, 0.5), (4, 0.5)], "The same for the rounds after those, in turn";
+        LONGEST_ROUND: f64 = 4e9, "Under a deadline, rounds grow to this much work for each worker";
+        TIME_USED: f64 = 0.85, "A round is planned to take at most this share of the time that is left";
+        PATIENCE_PER_CUBE: f64 = 3e4, "A part is done after this much work in vain, times its vertices cubed";
+        BINDING_SHARE: f64 = 0.8, "For a maximum, a part below this share of the worst gets no work";
+        LEAST_WEIGHT: f64 = 1e-60, "A lighter edge counts as this share of the heaviest, so that no product underflows";
+        TABLE_SHARE: usize = 4, "With one in so many of all arcs, the weights are also kept as a full matrix";
+        FEWEST_VERTICES_FOR_TABLE: usize = 24, "That does not pay on fewer vertices";
+        LEAST_PASS_FOR_THREADS: usize = 50_000, "On a smaller graph, the fast effort wakes no threads";
+        QUICK_EIGEN_PASSES: u64 = 250, "The fast effort may spend so many passes on eigenvectors";
+        QUICK_EIGEN_WORK: u64 = 5_000_000, "It may spend this much more on those of all parts together";
+    }
+    guides {
+        EIGEN_ITERATIONS: (usize, usize) = (3, 30), "The fewest iterations for eigenvectors that are worth starting, and the most";
+        EIGEN_SETTLED: f64 = 2e-3, "They end when the eigenvalue moves by less than this share";
+        MODES: usize = 4, "So many eigenvectors are mixed into guides";
+        QUICK_PULLS: [f32; 2] = [0.3, 0.03], "The weights of Sloan's distance, where a vertex in the front weighs 1";
+        PULLS: (f32, f32) = (0.03, 4.0), "The range of the weights of other guides";
+        MOST_PULLS: usize = 4, "So many weights are tried along one guide";
+        PASSES_PER_SLOAN: usize = 20, "The work of one order by Sloan's method";
+        RELAXATION_SWEEPS: usize = 3, "Averaging sweeps between two rankings, for the quadratic sum";
+        PASSES_PER_RELAXATION: usize = 12, "The work of those sweeps and the ranking";
+        SMOOTHING_STEP: f32 = 0.7, "A sweep moves each vertex this share of the way to the mean of its neighbours";
+    }
+    attempts {
+        QUICK_DESCENT_PASSES: u64 = 20, "The work of the descent that ends the fast effort";
+        QUICK_PATIENCE: usize = 32, "A visit in that descent looks beyond so many dear places";
+        QUICK_SHARPNESS: f64 = 4.0, "Its sharpness for a maximum";
+        LEAST_PASSES: u64 = 150, "A round has fewer attempts if each would get less work than this";
+        COARSE_CHANCE: f64 = 0.6, "The chance that a fresh start comes from a coarser graph";
+        MODES_CHANCE: f64 = 0.3, "The chance that it comes from the eigenvectors";
+        COARSEST: usize = 16, "A graph of so few vertices is not coarsened";
+        COARSER_SHARE: f64 = 0.7, "The share of a level's work that goes to the levels below it";
+        STRETCH_CHANCE: f64 = 0.5, "The chance that an attempt on the best order reworks stretches of it";
+        SHORTEST_STRETCH: f64 = 0.015, "A stretch holds at least this share of the vertices";
+        STRETCH_SWEEPS: (f64, f64) = (4.0, 1300.0), "It gets between so many sweeps";
+        WORK_PER_VISIT: f64 = 300.0, "A typical figure, for turning work into sweeps";
+        HEAT: f64 = 0.4, "The first temperature over the cost per vertex, given one sweep for each vertex";
+        QUADRATIC_HEAT: f64 = 0.04, "The same for the quadratic sum, whose cost is far above the price of a move";
+        CUT_HEAT: f64 = 0.7, "The same for the cut";
+        HEAT_SPREAD: f64 = 3.0, "The factor by which it varies at random";
+        SUM_COOLING: (f64, f64) = (0.01, 0.1), "The range of the last temperature over the first";
+        CUT_COOLING: (f64, f64) = (0.05, 1.0), "The same for the cut, where growing sharpness cools too";
+        FIRST_SHARPNESS: (f64, f64) = (2.0, 6.0), "The range of the sharpness of a maximum at the start";
+        LAST_SHARPNESS: (f64, f64) = (6.0, 12.0), "Its range at the end";
+        PATIENCE: usize = 3, "A visit looks beyond so many dear places";
+        RUN_SHARE: f64 = 0.2, "The share of the work that goes to moving runs of vertices";
+    }
+    blocks {
+        QUICK_PASSES: u64 = 100, "The most work for levelling in the fast effort";
+        MOST_IDLE_ROUNDS: usize = 10, "Levelling ends after so many rounds without a gain";
+        HEAT: (f64, f64) = (0.1, 3.0), "The range of the first temperature, in vertices";
+        LEAN: (f64, f64) = (0.1, 10.0), "The range of a guide's lean to one side, over the number of blocks";
+    }
+    annealing {
+        LEAST_REACH: usize = 256, "A vertex may move so many positions in one visit";
+        WORK_PER_REACH: u64 = 40, "It may move further by one for this much work that the schedule has for each vertex";
+        HOPELESS_TEMPERATURES: f64 = 5.0, "A place is dear if it costs so many temperatures more than the best so far";
+        RUN_DOUBLINGS: u32 = 4, "The longest run has about two to this power of vertices";
+        DESCENT_FROM: f64 = 0.9, "After this share of the work, next to no move goes uphill";
+        WORK_PER_READING_WORK: u64 = 8, "The whole line is read again after so many times the cost of that";
     }
     local_search {
         REPEATABLE_WORKERS: usize = 2, "Fixed, so that any number of threads gives one order";

@@ -142,6 +142,9 @@ settings! {
         spectrum_divisor: u64 = 8, "It begins when the other work has reached its cost over this.";
         spectrum_margin: f64 = 1.2, "It begins only if there is time left for its cost times this.";
     }
+    local_search: LocalSearchSettings {
+        attempts_per_patience: usize = 2, "The patience for an order near the best grows once in so many attempts.";
+    }
     hall: HallSettings {
         warm_up_nodes: u64 = 24, "The nodes after which twins and nogoods are worth setting up.";
         credit_per_hit: u32 = 32, "A nogood that is found pays for so many lookups that miss.";

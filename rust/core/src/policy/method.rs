@@ -82,7 +82,7 @@ impl FromStr for Method {
 }
 
 /// When a minimisation stops. It is parsed from its name.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     /// Level structures only.
     Fast,

@@ -34,6 +34,8 @@ pub struct Progress {
     pub seconds_left: Option<f64>,
     /// The lower bound and the best width, while minimising.
     pub bounds: Option<(f64, f64)>,
+    /// The best value, while arranging.
+    pub value: Option<f64>,
 }
 
 /// Called on the thread that made the [`Control`]; returns whether to go on.

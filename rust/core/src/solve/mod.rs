@@ -1,5 +1,6 @@
 //! The entry points. Each splits a graph into components, and verifies every order it returns.
 
+mod arrange;
 mod bandwidths;
 mod border;
 mod history;
@@ -7,6 +8,7 @@ mod minimize;
 mod rcm;
 mod recognize;
 
+pub use arrange::{Arranged, Brief, arrange};
 pub use bandwidths::{exact_bandwidth, tiny_bandwidth};
 pub use border::{choose_border, without_border};
 pub use minimize::{Minimized, Request, minimize, minimize_in};

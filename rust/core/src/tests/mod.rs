@@ -1,5 +1,6 @@
 //! Every engine, pruning rule and bound against oracles that share no code with them.
 
+mod arrange;
 mod bounds;
 mod certificates;
 mod checkpoints;

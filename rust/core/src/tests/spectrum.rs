@@ -8,7 +8,8 @@ use fastrand::Rng;
 use super::graphs;
 use super::recognize::with_threads;
 use crate::graph::Graph;
-use crate::proof::bounds::{Inertia, Laplacian, Spectrum};
+use crate::laplacian::Laplacian;
+use crate::proof::bounds::{Inertia, Spectrum};
 
 fn grid(rows: usize, columns: usize) -> Arc<Graph> {
     graphs::from_rule(rows * columns, |u, v| u + columns == v || (u + 1 == v && v % columns > 0))

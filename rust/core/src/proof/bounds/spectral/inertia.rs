@@ -12,8 +12,8 @@ use faer::linalg::matmul::matmul;
 use faer::prelude::Reborrow;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::laplacian::Laplacian;
 use crate::graph::{Graph, Vertex};
+use crate::laplacian::Laplacian;
 use crate::options::spectrum::{FLOPS_PER_WORK, PANEL};
 use crate::runtime::{Halt, Meter, memory};
 

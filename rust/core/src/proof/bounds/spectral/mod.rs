@@ -6,20 +6,16 @@
 //! An iterative solver estimates λ and steers the weights. Its estimate is too high and proves
 //! nothing, so a factorisation with a bound on its rounding then confirms a slightly lower value.
 
-mod eigenvectors;
 mod inertia;
-mod laplacian;
-mod multigrid;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use eigenvectors::Eigenvectors;
 pub use inertia::Inertia;
-pub use laplacian::Laplacian;
 
 use crate::graph::{Graph, NONE};
 use crate::heuristics::cuthill_mckee;
+use crate::laplacian::{Eigenvectors, Laplacian};
 use crate::options::spectrum::*;
 use crate::proof::evidence::{Evidence, LowerBound};
 use crate::runtime::{Halt, Meter};
@@ -93,7 +89,7 @@ impl Spectrum {
                 match inertia.advance(&self.laplacian, meter)? {
                     None => SpectrumStep::Confirming { attempt, estimate, inertia },
                     Some(proved) if proved > 0.0 => {
-                        let width = self.laplacian.width_for(proved).ceil();
+                        let width = width_for(&self.laplacian, proved).ceil();
                         SpectrumStep::Done(Some(LowerBound::new(width, Evidence::Spectrum)))
                     }
                     Some(_) => self.confirm(attempt + 1, estimate, interest, meter)?,
@@ -116,7 +112,7 @@ impl Spectrum {
         interest: &Range<usize>,
         meter: &mut Meter,
     ) -> Result<SpectrumStep, Halt> {
-        let width = self.laplacian.width_for(solver.least());
+        let width = width_for(&self.laplacian, solver.least());
         if round > 0 && MOST_GAIN * width.max(best.1) <= interest.start as f64 {
             return Ok(SpectrumStep::Done(None));
         } else if width > best.1 || round == 0 {
@@ -142,11 +138,11 @@ impl Spectrum {
         meter: &Meter,
     ) -> Result<SpectrumStep, Halt> {
         let Some(discount) = DISCOUNTS.get(attempt) else { return Ok(SpectrumStep::Done(None)) };
-        let refuted = self.laplacian.width_for(discount * estimate).floor().min(interest.end as f64 - 1.0);
+        let refuted = width_for(&self.laplacian, discount * estimate).floor().min(interest.end as f64 - 1.0);
         if refuted < interest.start as f64 {
             return Ok(SpectrumStep::Done(None));
         }
-        let shift = (1.0001 * refuted / self.laplacian.width_for(1.0)).powi(2);
+        let shift = (1.0001 * refuted / width_for(&self.laplacian, 1.0)).powi(2);
         Ok(SpectrumStep::Confirming {
             attempt,
             estimate,
@@ -159,4 +155,11 @@ impl Spectrum {
 fn whole_numbers(weights: &[f64]) -> Vec<f64> {
     let scale = 65536.0 / weights.iter().copied().fold(0.0, f64::max);
     weights.iter().map(|weight| (scale * weight).ceil()).collect()
+}
+
+/// No order is narrower, if the second eigenvalue is at least this and the weights are whole.
+fn width_for(laplacian: &Laplacian, eigenvalue: f64) -> f64 {
+    const BELOW_ANY_ROUNDING: f64 = 1.0 - 1e-9;
+    let (n, total) = (laplacian.graph().n() as f64, laplacian.degrees().iter().sum::<f64>() / 2.0);
+    (eigenvalue * n * (n * n - 1.0) / 12.0 / total).max(0.0).sqrt() * BELOW_ANY_ROUNDING
 }

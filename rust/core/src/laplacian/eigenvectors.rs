@@ -7,8 +7,8 @@ use faer::linalg::matmul::matmul;
 use faer::prelude::ReborrowMut;
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 
-use super::laplacian::{BLOCK, Entries, Laplacian};
 use super::multigrid::{Multigrid, improve};
+use super::{BLOCK, Entries, Laplacian};
 use crate::graph::Graph;
 use crate::options::spectrum::{LEAST_WEIGHT, SHARPNESS, STEP};
 use crate::runtime::{Halt, Meter, memory};
@@ -45,6 +45,12 @@ impl Eigenvectors {
     /// At least the second eigenvalue, apart from rounding.
     pub fn least(&self) -> f64 {
         self.values[0]
+    }
+
+    /// The eigenvalues, from the second up, each with its vector.
+    pub fn pairs(&self) -> impl Iterator<Item = (f64, Vec<f64>)> {
+        let pair = |at: usize| (self.values[at], self.vectors.iter().map(|entries| entries[at]).collect());
+        (0..BLOCK).take_while(|&at| self.values[at].is_finite()).map(pair)
     }
 
     /// To be called when the weights have changed.

@@ -1,9 +1,7 @@
 //! Solves roughly with a Laplacian, by smoothing on ever coarser graphs of merged vertices.
 
-use std::sync::Arc;
-
-use super::laplacian::{BLOCK, Entries, Laplacian};
-use crate::graph::{NONE, Vertex};
+use super::{BLOCK, Entries, Laplacian};
+use crate::graph::Vertex;
 use crate::options::spectrum::OVER_CORRECTION;
 use crate::runtime::{Halt, Meter};
 
@@ -19,11 +17,11 @@ pub struct Multigrid {
 impl Multigrid {
     /// `None` if the graph is too small to coarsen.
     pub fn below(fine: &Laplacian, meter: &mut Meter) -> Result<Option<Box<Self>>, Halt> {
-        let (pair_of, pairs) = merge_pairs(fine, meter)?;
+        let (pair_of, pairs) = fine.merge_pairs(meter)?;
         if pairs.graph().n() < 4 {
             return Ok(None);
         }
-        let (cluster_of_pair, coarse) = merge_pairs(&pairs, meter)?;
+        let (cluster_of_pair, coarse) = pairs.merge_pairs(meter)?;
         if coarse.graph().n() < 2 {
             return Ok(None);
         }
@@ -73,32 +71,4 @@ pub fn improve(
         below.correct(laplacian, right_sides, solution);
     }
     laplacian.graph().vertices().rev().for_each(|v| relax(v, solution));
-}
-
-/// Each vertex pairs up along its heaviest free edge, or else joins a neighbour's pair.
-fn merge_pairs(fine: &Laplacian, meter: &mut Meter) -> Result<(Vec<Vertex>, Laplacian), Halt> {
-    let graph = fine.graph();
-    let (mut pair_of, mut count) = (vec![NONE; graph.n()], 0);
-    for v in graph.vertices() {
-        if pair_of[v as usize] == NONE {
-            let appeal = |&(u, weight): &(Vertex, f64)| {
-                if pair_of[u as usize] == NONE { weight } else { weight / 8.0 }
-            };
-            let partner =
-                fine.edges_at(v).max_by(|a, b| appeal(a).total_cmp(&appeal(b))).map_or(v, |edge| edge.0);
-            if pair_of[partner as usize] == NONE {
-                (pair_of[partner as usize], count) = (count, count + 1);
-            }
-            pair_of[v as usize] = pair_of[partner as usize];
-        }
-    }
-    let coarse = graph.quotient(&pair_of, count as usize, meter)?;
-    let mut weights = vec![0.0; coarse.arcs()];
-    for v in graph.vertices() {
-        for (u, weight) in fine.edges_at(v) {
-            coarse.arc(pair_of[v as usize], pair_of[u as usize]).inspect(|&arc| weights[arc] += weight);
-        }
-    }
-    meter.spend(12 * graph.size())?;
-    Ok((pair_of, Laplacian::new(Arc::new(coarse), weights)))
 }

@@ -1,0 +1,192 @@
+//! What a worker does with its share of work on one part.
+
+use std::ops::Range;
+
+use fastrand::Rng;
+
+use super::annealing::{Schedule, anneal};
+use super::blocks;
+use super::costs::{Cost, Line, PeakCut};
+use super::criterion::Criterion;
+use super::part::{Candidate, Part, between};
+use super::starts::{Ends, Guide, Modes, Survey, by_distances, follow, smooth};
+use crate::graph::Vertex;
+use crate::options::attempts::*;
+use crate::options::guides::RELAXATION_SWEEPS;
+use crate::problem::{Pins, Zone};
+use crate::runtime::{Halt, Meter};
+
+/// The fast effort: the orders that sweeps and the Fiedler vector give, and a short descent from the best.
+/// The vector may take `eigen_work`.
+pub fn quick(part: &Part, eigen_work: u64, best: &mut Candidate, meter: &mut Meter) -> Result<Survey, Halt> {
+    let (mut survey, rng) =
+        (Survey { ends: Ends::new(part, 0, meter)?, modes: Modes::default() }, &mut Rng::with_seed(0));
+    match part.criterion {
+        Criterion::Blocks => return blocks::quick(part, &survey.ends, best, meter).map(|()| survey),
+        Criterion::Profile => by_distances(part, &survey.ends, best, meter)?,
+        _ => {
+            let mut coordinates = survey.ends.coordinates();
+            smooth(part, &mut coordinates, RELAXATION_SWEEPS, meter)?;
+            follow(part, Guide::ranking(part, &coordinates, survey.ends.depth, meter)?, 0, best, rng, meter)?;
+            survey.modes = Modes::new(part, eigen_work, meter)?;
+            if let Some(fiedler) = survey.modes.fiedler() {
+                follow(part, Guide::ranking(part, fiedler, survey.ends.depth, meter)?, 0, best, rng, meter)?;
+            }
+        }
+    }
+    let descent = Schedule {
+        work: QUICK_DESCENT_PASSES * part.pass() as u64,
+        span: 0..part.n(),
+        patience: QUICK_PATIENCE,
+        run_share: 0.0,
+        heat: 1e-6,
+        cooling: 1.0,
+        sharpness: (QUICK_SHARPNESS, QUICK_SHARPNESS),
+    };
+    anneal(part, best.order.clone(), descent, best, rng, meter)?;
+    Ok(survey)
+}
+
+/// The attempts of one worker on one part.
+pub struct Attempts<'a> {
+    pub part: &'a Part,
+    pub survey: &'a Survey,
+    pub best: Candidate,
+    pub rng: Rng,
+}
+
+impl Attempts<'_> {
+    /// Shares `work` among `count` attempts, or fewer if each would get too little. Each takes a new start
+    /// with the probability `freshness`, and otherwise the best order so far.
+    pub fn run(&mut self, work: u64, (count, freshness): (u64, f64), meter: &mut Meter) -> Result<(), Halt> {
+        let (part, ends_at) = (self.part, meter.work() + work);
+        let planned = (work / count).max(LEAST_PASSES * part.pass() as u64);
+        while meter.work() < ends_at {
+            let left = ends_at - meter.work();
+            let (work, started) = (if 2 * left < 3 * planned { left } else { planned }, meter.work());
+            let is_fresh = self.rng.f64() < freshness;
+            if part.criterion == Criterion::Blocks {
+                blocks::attempt(part, self.survey, is_fresh, work, &mut self.best, &mut self.rng, meter)?;
+            } else if !is_fresh && self.rng.f64() < STRETCH_CHANCE {
+                self.rework_stretches(work, meter)?;
+            } else {
+                let start = if is_fresh { self.fresh_start(work / 2, meter)? } else { self.best.clone() };
+                let schedule =
+                    schedule(part, 0..part.n(), work.saturating_sub(meter.work() - started), &mut self.rng);
+                self.best.improve(start.clone());
+                anneal(part, start.order, schedule, &mut self.best, &mut self.rng, meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn fresh_start(&mut self, work: u64, meter: &mut Meter) -> Result<Candidate, Halt> {
+        let (part, rng, mut start) = (self.part, &mut self.rng, Candidate::NONE);
+        let coordinates = match rng.f64() {
+            chance if chance < COARSE_CHANCE => from_coarser(part, work / 2, rng, meter)?,
+            chance if chance < COARSE_CHANCE + MODES_CHANCE => self.survey.modes.mixture(rng),
+            _ => None,
+        };
+        let coordinates = match coordinates {
+            Some(coordinates) => coordinates,
+            None => {
+                let ends = Ends::new(part, rng.u32(part.graph().vertices()), meter)?;
+                if part.criterion == Criterion::Profile {
+                    by_distances(part, &ends, &mut start, meter)?;
+                }
+                ends.coordinates().iter().map(|coordinate| coordinate + rng.f32()).collect()
+            }
+        };
+        let guide = Guide::ranking(part, &coordinates, self.survey.ends.depth, meter)?;
+        follow(part, guide, work / 2, &mut start, rng, meter)?;
+        Ok(start)
+    }
+
+    /// Turns or rotates one stretch of the best order after another, and anneals only that. The gains of
+    /// different stretches add up, whereas an attempt on the whole must get all of them right at once.
+    fn rework_stretches(&mut self, work: u64, meter: &mut Meter) -> Result<(), Halt> {
+        let (part, rng, n, ends_at) = (self.part, &mut self.rng, self.part.n(), meter.work() + work);
+        let (mut peak, mut value_at_peak) = (None, f64::INFINITY);
+        while meter.work() < ends_at {
+            let mut order = self.best.order.clone();
+            // Only a stretch that holds the greatest cut can lower it.
+            if part.criterion == Criterion::Cut && self.best.value < value_at_peak {
+                meter.spend(3 * part.pass())?;
+                (peak, value_at_peak) =
+                    (Some(PeakCut::new(part, &Line::new(order.clone())).peak()), self.best.value);
+            }
+            let length = between((4_f64.max(n as f64 * SHORTEST_STRETCH), n as f64), rng) as usize;
+            // A stretch may overhang an end of the order, so that the ends are covered as often as the middle.
+            let middle =
+                peak.map_or(rng.usize(..=n), |peak| (peak + rng.usize(..=length)).saturating_sub(length / 2));
+            let around = |margin: usize| middle.saturating_sub(margin).min(n - 1)..(middle + margin).min(n);
+            let stretch = &mut order[around(length.div_ceil(2))];
+            let run = (between((1.0, stretch.len() as f64), rng) as usize).min(stretch.len());
+            match rng.u8(..4) {
+                0 => stretch.reverse(),
+                1 => stretch.rotate_left(run),
+                2 => stretch.rotate_right(run),
+                _ => {}
+            }
+            part.pins.enforce(&mut order);
+            // Most stretches get a few sweeps, and each greater scale of effort gets as much work in all.
+            let (span, sweeps) = (around(2 + 3 * length / 4), STRETCH_SWEEPS.0 / rng.f64());
+            let work = (sweeps.min(STRETCH_SWEEPS.1) * WORK_PER_VISIT * span.len() as f64) as u64;
+            let schedule = schedule(part, span, work.min(ends_at.saturating_sub(meter.work())), rng);
+            anneal(part, order, schedule, &mut self.best, rng, meter)?;
+        }
+        Ok(())
+    }
+}
+
+/// A random schedule, since the best temperatures differ from graph to graph. A longer attempt can anneal
+/// more heat away.
+fn schedule(part: &Part, span: Range<usize>, work: u64, rng: &mut Rng) -> Schedule {
+    let (heat, cooling) = match part.criterion {
+        Criterion::Quadratic => (QUADRATIC_HEAT, SUM_COOLING),
+        Criterion::Cut => (CUT_HEAT, CUT_COOLING),
+        _ => (HEAT, SUM_COOLING),
+    };
+    let sweeps = work as f64 / span.len() as f64 / WORK_PER_VISIT;
+    let heat = heat * (sweeps / part.n() as f64).sqrt();
+    Schedule {
+        work: work.max(1),
+        span,
+        patience: PATIENCE,
+        run_share: RUN_SHARE,
+        heat: between((heat / HEAT_SPREAD, heat * HEAT_SPREAD), rng),
+        cooling: between(cooling, rng),
+        sharpness: (between(FIRST_SHARPNESS, rng), between(LAST_SHARPNESS, rng)),
+    }
+}
+
+/// Coordinates from arranging a graph of merged pairs, which is done in the same way, and so from the smallest
+/// graph up. On a coarse graph, a local search moves whole regions. Returns `None` if the part does not shrink.
+fn from_coarser(part: &Part, work: u64, rng: &mut Rng, meter: &mut Meter) -> Result<Option<Vec<f32>>, Halt> {
+    if part.n() <= COARSEST {
+        return Ok(None);
+    }
+    let (pair_of, laplacian) = part.laplacian.merge_pairs(meter)?;
+    if laplacian.graph().n() < 3 || 4 * laplacian.graph().n() > 3 * part.n() {
+        return Ok(None);
+    }
+    let mut zones = vec![Zone::Free; laplacian.graph().n()];
+    for end in [Zone::First, Zone::Last] {
+        part.pins.members(end).iter().for_each(|&v| zones[pair_of[v as usize] as usize] = end);
+    }
+    // The weights of merged edges add up, which suits a sum but not the longest edge.
+    let criterion =
+        if part.criterion == Criterion::Bandwidth { Criterion::Quadratic } else { part.criterion };
+    let coarse = Part::new(laplacian, Pins::from_zones(zones), criterion, part.is_connected);
+    let ends = Ends::new(&coarse, rng.u32(coarse.graph().vertices()), meter)?;
+    let coarser_work = (COARSER_SHARE * work as f64) as u64;
+    let coordinates = from_coarser(&coarse, coarser_work, rng, meter)?.unwrap_or_else(|| ends.coordinates());
+    let mut best = Candidate::NONE;
+    follow(&coarse, Guide::ranking(&coarse, &coordinates, ends.depth, meter)?, 0, &mut best, rng, meter)?;
+    let schedule = schedule(&coarse, 0..coarse.n(), work - coarser_work, rng);
+    anneal(&coarse, best.order.clone(), schedule, &mut best, rng, meter)?;
+    let steps = Guide::along(best.order, coarse.n()).steps;
+    let mut coordinates: Vec<f32> = pair_of.iter().map(|&pair: &Vertex| steps[pair as usize]).collect();
+    smooth(part, &mut coordinates, 1, meter)?;
+    Ok(Some(coordinates))
+}

@@ -1,0 +1,103 @@
+//! A graph that is arranged on its own, and the orders that are found for it.
+
+use fastrand::Rng;
+
+use super::criterion::{Criterion, blocks_of};
+use crate::graph::{Graph, Vertex};
+use crate::laplacian::Laplacian;
+use crate::options::arrangement::{FEWEST_VERTICES_FOR_TABLE, TABLE_SHARE};
+use crate::problem::Pins;
+use crate::runtime::{Halt, Meter};
+
+/// One component, or several that the pins tie together.
+pub struct Part {
+    /// The graph with its weights, of which none is above 1.
+    pub laplacian: Laplacian,
+    pub pins: Pins,
+    pub criterion: Criterion,
+    pub is_connected: bool,
+    /// The weights as a full matrix, if the graph is dense and the criterion can use that. Otherwise empty.
+    table: Vec<f64>,
+}
+
+/// An order that meets the pins, with its value under the weights of its part.
+#[derive(Debug, Clone)]
+pub struct Candidate {
+    pub order: Vec<Vertex>,
+    /// The sizes of its blocks. Under the other criteria this is empty.
+    pub sizes: Vec<u32>,
+    pub value: f64,
+}
+
+impl Candidate {
+    /// Worse than every order.
+    pub const NONE: Self = Self { order: Vec::new(), sizes: Vec::new(), value: f64::INFINITY };
+
+    pub fn improve(&mut self, other: Self) {
+        if other.value < self.value {
+            *self = other;
+        }
+    }
+}
+
+impl Part {
+    pub fn new(laplacian: Laplacian, pins: Pins, criterion: Criterion, is_connected: bool) -> Self {
+        let (graph, mut table) = (laplacian.graph(), Vec::new());
+        let has_use = matches!(criterion, Criterion::Linear | Criterion::Quadratic | Criterion::Cut);
+        if has_use && graph.n() >= FEWEST_VERTICES_FOR_TABLE && graph.arcs() * TABLE_SHARE >= graph.n().pow(2)
+        {
+            table.resize(graph.n().pow(2), 0.0);
+            for (v, row) in (0..).zip(table.chunks_mut(graph.n())) {
+                laplacian.edges_at(v).for_each(|(u, weight)| row[u as usize] = weight);
+            }
+        }
+        Self { laplacian, pins, criterion, is_connected, table }
+    }
+
+    /// The weight of the edge from `v` to each vertex, if there is a table of them.
+    #[inline(always)]
+    pub fn dense_row(&self, v: Vertex) -> Option<&[f64]> {
+        self.table.get(v as usize * self.n()..(v as usize + 1) * self.n())
+    }
+
+    pub fn graph(&self) -> &Graph {
+        self.laplacian.graph()
+    }
+
+    pub fn n(&self) -> usize {
+        self.graph().n()
+    }
+
+    /// The work of measuring one order.
+    pub fn pass(&self) -> usize {
+        100 + 5 * self.n() + self.graph().arcs()
+    }
+
+    pub fn value_at(&self, positions: &[u32], sizes: &[u32]) -> f64 {
+        let weights = self.laplacian.weights();
+        self.criterion.value(self.graph(), |arc| weights[arc], positions, sizes)
+    }
+
+    /// Any permutation will do: the pinned vertices are first moved to their ends.
+    pub fn candidate(&self, mut order: Vec<Vertex>, meter: &mut Meter) -> Result<Candidate, Halt> {
+        meter.spend(2 * self.pass())?;
+        self.pins.enforce(&mut order);
+        let sizes = match self.criterion {
+            Criterion::Blocks => blocks_of(self.graph(), &self.pins, &order),
+            _ => Vec::new(),
+        };
+        Ok(Candidate { value: self.value_at(&inverse(&order), &sizes), order, sizes })
+    }
+}
+
+/// A random number, evenly on a logarithmic scale.
+pub fn between((least, most): (f64, f64), rng: &mut Rng) -> f64 {
+    least * (most / least).powf(rng.f64())
+}
+
+/// The position of each vertex.
+pub fn inverse(order: &[Vertex]) -> Vec<u32> {
+    let mut positions = vec![0; order.len()];
+    (0..).zip(order).for_each(|(position, &v)| positions[v as usize] = position);
+    positions
+}

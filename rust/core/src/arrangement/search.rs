@@ -1,0 +1,223 @@
+//! Splits a graph into parts, and shares rounds of work among them.
+//!
+//! Components lose nothing by standing one after another: those with first pins, the free ones, and those
+//! with last pins. Only if one component holds pins of both ends must the others stand within it. The
+//! graph is then arranged as a whole.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::attempts::{Attempts, quick};
+use super::criterion::Criterion;
+use super::part::{Candidate, Part, inverse};
+use super::starts::{Modes, Survey};
+use crate::graph::{Components, Graph, NONE, Vertex};
+use crate::laplacian::Laplacian;
+use crate::options::arrangement::*;
+use crate::options::local_search::REPEATABLE_WORKERS;
+use crate::problem::{Objective, Pins, Zone};
+use crate::runtime::{Halt, Meter};
+
+struct PartSearch {
+    part: Part,
+    /// The positions that it takes in the whole order.
+    span: Range<usize>,
+    best: Candidate,
+    survey: Option<Survey>,
+    /// The work since `best` last improved.
+    idle_work: u64,
+}
+
+pub struct Search {
+    criterion: Criterion,
+    /// Part by part, and breadth-first within each. A part numbers its vertices in this order.
+    vertices: Vec<Vertex>,
+    /// A component of one or two free vertices needs no search, and is not among these.
+    parts: Vec<PartSearch>,
+    rng: Rng,
+    rounds: usize,
+}
+
+/// The graph with its weights, what is minimised, and the pins.
+type Task<'a> = (&'a Objective, Criterion, &'a Pins);
+
+/// Which ends the pins of each component belong to, as `[first, last]`.
+fn pinned_ends(components: &Components, pins: &Pins) -> Vec<[bool; 2]> {
+    let touches = |component, end| components.members(component).iter().any(|&v| pins.zone(v) == end);
+    (0..components.count())
+        .map(|component| [Zone::First, Zone::Last].map(|end| touches(component, end)))
+        .collect()
+}
+
+/// Orders that put the `free` vertices into `host`: in the gap that the fewest edges cross, and spread evenly.
+fn insertions(graph: &Graph, pins: &Pins, host: &[Vertex], free: &[Vertex]) -> [Vec<Vertex>; 2] {
+    let (positions, mut crossing) = (inverse(&[host, free].concat()), 0);
+    let mut crossings = vec![0];
+    for &v in host {
+        let is_ahead = |u: &&Vertex| positions[**u as usize] > positions[v as usize];
+        crossing = crossing + 2 * graph.neighbours(v).iter().filter(is_ahead).count() - graph.degree(v);
+        crossings.push(crossing);
+    }
+    let between = pins.positions(Zone::Free, host.len());
+    let gap = (between.start..=between.end).min_by_key(|&gap| crossings[gap]).unwrap_or(0);
+    let mut spread = [host, free].concat();
+    spread.sort_by_key(|&v| match (positions[v as usize] as usize).checked_sub(host.len()) {
+        Some(at) => (2 * at + 1) * host.len(),
+        None => (2 * positions[v as usize] as usize + 1) * free.len(),
+    });
+    [[&host[..gap], free, &host[gap..]].concat(), spread]
+}
+
+impl Search {
+    /// Each part begins with the best of the `starts`, which are permutations of all vertices. Components that
+    /// must stand within another are first arranged on their own, for `spare_work`.
+    pub fn new(
+        task: Task,
+        mut starts: Vec<Vec<Vertex>>,
+        seed: u64,
+        spare_work: u64,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        let (objective, criterion, pins) = task;
+        let components = Components::of(objective.graph());
+        meter.spend(10 * objective.graph().size())?;
+        let ends = pinned_ends(&components, pins);
+        let is_spanned = ends.contains(&[true; 2]);
+        let zone_of = |ends: &[bool; 2]| match ends {
+            [false, false] => Zone::Free,
+            [false, true] if !is_spanned => Zone::Last,
+            _ => Zone::First,
+        };
+        let mut zones: Vec<Zone> = ends.iter().map(zone_of).collect();
+        if is_spanned && zones.contains(&Zone::Free) && criterion != Criterion::Blocks {
+            let mut apart = Self::of_zones(task, (&components, &zones), &starts, seed, meter)?;
+            apart.begin(meter)?;
+            apart.round(spare_work.min((meter.work_left() / 3.0) as u64), REPEATABLE_WORKERS, meter)?;
+            let order = apart.best().0;
+            let (host, free) = order.split_at(apart.parts[0].span.end);
+            starts.extend(insertions(objective.graph(), pins, host, free));
+        }
+        if is_spanned {
+            zones.fill(Zone::First);
+        }
+        Self::of_zones(task, (&components, &zones), &starts, seed, meter)
+    }
+
+    /// Each free component is a part, and so are all those of the first zone, and all those of the last.
+    fn of_zones(
+        (objective, criterion, pins): Task,
+        (components, zones): (&Components, &[Zone]),
+        starts: &[Vec<Vertex>],
+        seed: u64,
+        meter: &mut Meter,
+    ) -> Result<Self, Halt> {
+        let graph = objective.graph();
+        let mut zoned: Vec<(Zone, usize)> = zones.iter().copied().zip(0..).collect();
+        zoned.sort_unstable();
+        let (mut vertices, mut spans) = (Vec::with_capacity(graph.n()), Vec::new());
+        for group in zoned.chunk_by(|a, b| a.0 == b.0 && a.0 != Zone::Free) {
+            let start = vertices.len();
+            group.iter().for_each(|&(_, component)| vertices.extend(components.breadth_first(component)));
+            if group[0].0 != Zone::Free || vertices.len() - start > 2 {
+                spans.push((start..vertices.len(), group.len()));
+            }
+        }
+        let starts: Vec<Vec<u32>> = starts.iter().map(|order| inverse(order)).collect();
+        let (mut scratch, mut parts) = (vec![NONE; graph.n()], Vec::with_capacity(spans.len()));
+        for (span, components) in spans {
+            let members = &vertices[span.clone()];
+            let subgraph = Arc::new(graph.induced(members, &mut scratch, meter)?);
+            let weights = match objective {
+                Objective::Plain(_) => vec![1.0; subgraph.arcs()],
+                Objective::Weighted(weighted) => {
+                    let share = |weight: &f64| (weight / weighted.heaviest()).max(LEAST_WEIGHT);
+                    weighted.on(subgraph.clone(), members, meter)?.weights().iter().map(share).collect()
+                }
+            };
+            let laplacian = Laplacian::new(subgraph, weights);
+            let part = Part::new(laplacian, pins.on(members), criterion, components == 1);
+            let mut best = Candidate::NONE;
+            for positions in &starts {
+                let mut keys: Vec<u64> = (0..)
+                    .zip(members)
+                    .map(|(local, &v)| u64::from(positions[v as usize]) << 32 | local)
+                    .collect();
+                keys.sort_unstable();
+                best.improve(part.candidate(keys.iter().map(|&key| key as Vertex).collect(), meter)?);
+            }
+            parts.push(PartSearch { part, span, best, survey: None, idle_work: 0 });
+        }
+        Ok(Self { criterion, vertices, parts, rng: Rng::with_seed(seed), rounds: 0 })
+    }
+
+    /// The best order of the whole graph, and under [`Criterion::Blocks`] the sizes of its blocks.
+    pub fn best(&self) -> (Vec<Vertex>, Vec<u32>) {
+        let (mut order, mut sizes, mut covered) = (self.vertices.clone(), Vec::new(), 0);
+        for PartSearch { span, best, .. } in &self.parts {
+            let whole = |&local: &Vertex| self.vertices[span.start + local as usize];
+            order[span.clone()].iter_mut().zip(&best.order).for_each(|(slot, local)| *slot = whole(local));
+            sizes.extend(std::iter::repeat_n(1, span.start - covered).chain(best.sizes.iter().copied()));
+            covered = span.end;
+        }
+        sizes.extend(std::iter::repeat_n(1, order.len() - covered));
+        (order, if self.criterion == Criterion::Blocks { sizes } else { Vec::new() })
+    }
+
+    /// The fast effort.
+    pub fn begin(&mut self, meter: &mut Meter) -> Result<(), Halt> {
+        let whole: usize = self.parts.iter().map(|each| each.part.pass()).sum();
+        meter.alone_if(whole < LEAST_PASS_FOR_THREADS, |meter| {
+            meter.fan_out(&mut self.parts, |PartSearch { part, best, survey, .. }, meter| {
+                let work = (QUICK_EIGEN_PASSES + QUICK_EIGEN_WORK / whole as u64) * part.pass() as u64;
+                *survey = Some(quick(part, work, best, meter)?);
+                Ok(())
+            })
+        })
+    }
+
+    /// Shares `work` among the parts that may still gain, and among so many workers on each. The result does
+    /// not depend on the threads. Returns false if no part is left.
+    pub fn round(&mut self, work: u64, workers: usize, meter: &mut Meter) -> Result<bool, Halt> {
+        let worst = self.parts.iter().map(|each| each.best.value).fold(0.0, f64::max);
+        let floor = if self.criterion.is_maximum() { BINDING_SHARE * worst } else { 0.0 };
+        let may_gain = |each: &&mut PartSearch| {
+            each.best.value > floor
+                && (each.idle_work as f64) < PATIENCE_PER_CUBE * (each.part.n() as f64).powi(3)
+        };
+        let mut open: Vec<_> = self.parts.iter_mut().filter(may_gain).filter(|_| work > 0).collect();
+        let passes = work as f64 / open.iter().map(|each| each.part.pass()).sum::<usize>() as f64;
+        let share = |part: &Part| (passes * part.pass() as f64) as u64;
+        if self.rounds == 0 {
+            meter.fan_out(&mut open, |PartSearch { part, survey, .. }, meter| {
+                if let Some(Survey { modes, .. }) =
+                    survey.as_mut().filter(|survey| survey.modes.fiedler().is_none())
+                {
+                    *modes = Modes::new(part, share(part), meter)?;
+                }
+                Ok(())
+            })?;
+        }
+        let plan =
+            FIRST_ROUNDS.get(self.rounds).copied().unwrap_or(LATER_ROUNDS[self.rounds % LATER_ROUNDS.len()]);
+        self.rounds += 1;
+        let mut jobs = Vec::new();
+        for (at, PartSearch { part, survey, best, .. }) in open.iter().map(|each| &**each).enumerate() {
+            let workers = if share(part) < meter.control.solo_work() { 1 } else { workers };
+            for survey in survey.iter().cycle().take(workers) {
+                let attempts = Attempts { part, survey, best: best.clone(), rng: self.rng.fork() };
+                jobs.push((at, attempts, share(part) / workers as u64));
+            }
+        }
+        let outcome = meter.fan_out(&mut jobs, |(_, attempts, work), meter| attempts.run(*work, plan, meter));
+        let results: Vec<_> =
+            jobs.into_iter().map(|(at, attempts, work)| (at, attempts.best, work)).collect();
+        for (at, found, work) in results {
+            let is_better = found.value < open[at].best.value;
+            open[at].idle_work = if is_better { 0 } else { open[at].idle_work + work.max(1) };
+            open[at].best.improve(found);
+        }
+        outcome.map(|()| !open.is_empty())
+    }
+}

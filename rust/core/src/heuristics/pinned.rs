@@ -1,0 +1,51 @@
+//! The refiners that rank vertices by coordinates, for orders with pinned ends.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::barycentre::{Barycentre, Schedule};
+use super::envelope::EnvelopeMiddle;
+use super::refiner::Refiner;
+use super::worker::scales_of;
+use crate::graph::Vertex;
+use crate::laplacian::Laplacian;
+use crate::options::{large_graphs, small_graphs};
+use crate::problem::{MeasuredOrder, Pins};
+use crate::runtime::{Halt, Meter};
+
+/// The work of a round of either refiner, in passes over the graph.
+const PASSES_PER_ROUND: usize = 8;
+
+/// A narrower order than `order`, which meets the pins, in about so many passes over the graph.
+pub fn narrowed_within_pins(
+    laplacian: &Laplacian,
+    pins: &Pins,
+    order: Vec<Vertex>,
+    passes: usize,
+    rng: &mut Rng,
+    meter: &mut Meter,
+) -> Result<Vec<Vertex>, Halt> {
+    let graph = laplacian.graph();
+    let rounds = (passes / PASSES_PER_ROUND).clamp(4, small_graphs::ROUNDS.1 as usize);
+    let scales: Option<Arc<[f32]>> = scales_of(graph, laplacian.weights()).map(|(_, scales)| scales);
+    let mut best = MeasuredOrder::measured(graph, order, meter)?;
+    if scales.is_none() {
+        let envelope = EnvelopeMiddle::new(&best, rounds.div_ceil(4), large_graphs::FIRST_REACH..1.0);
+        envelope.within(pins).finish(graph, &mut best, rng, meter)?;
+    }
+    let is_small = graph.n() <= small_graphs::MOST_VERTICES;
+    let (step, heat) =
+        if is_small { (small_graphs::STEP, small_graphs::FRESH_HEATS[0]) } else { (large_graphs::STEP, 0.0) };
+    let mut refiner = Barycentre::new(graph, &best, Schedule { rounds, step, heat, pin: None }).within(pins);
+    let mut best = MeasuredOrder {
+        width: if scales.is_none() { best.width as f64 } else { f64::INFINITY },
+        order: best.order,
+    };
+    refiner = refiner.scaled(scales);
+    for _ in 0..rounds {
+        refiner.step(graph, rng, meter)?;
+        refiner.found().inspect(|&(order, longest)| best.improve_with(order, longest));
+    }
+    Ok(best.order)
+}

@@ -1,0 +1,141 @@
+//! Arranges a whole graph under any criterion, and verifies the result.
+
+use super::minimize::{Request, minimize};
+use crate::arrangement::{Criterion, Search, Value, are_tridiagonal, blocks_of};
+use crate::graph::Vertex;
+use crate::options::arrangement::{LONGEST_ROUND, ROUND_SHARES, TIME_USED};
+use crate::options::local_search::REPEATABLE_WORKERS;
+use crate::policy::Effort;
+use crate::problem::{Objective, Pins};
+use crate::runtime::{Control, Error, Meter};
+
+/// What to arrange for, and how hard.
+#[derive(Debug, Clone, Copy)]
+pub struct Brief<'a> {
+    /// What is minimised.
+    pub criterion: Criterion,
+    /// The vertices that must come first or last.
+    pub pins: &'a Pins,
+    /// The exact effort proves nothing here. It goes on until the deadline, or until it has long gained nothing.
+    pub effort: Effort,
+    /// An order to start from. It need not meet the pins.
+    pub initial: Option<&'a [Vertex]>,
+    /// For the heuristics.
+    pub seed: u64,
+}
+
+/// An order that meets the pins.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Arranged {
+    /// No worse than the given order or the initial one, where those meet the pins.
+    pub order: Vec<Vertex>,
+    /// Under [`Criterion::Blocks`], the size of each block.
+    pub sizes: Vec<u32>,
+    /// Measured from the definition.
+    pub value: Value,
+    /// Of the initial order if there is one, else of the given order.
+    pub initial_value: Value,
+}
+
+/// The best order that the effort and the limits allow. A halt ends it early with what it has.
+pub fn arrange(objective: &Objective, brief: &Brief, control: &Control) -> Result<Arranged, Error> {
+    let graph = objective.graph();
+    control.require_room_for(graph.working_bytes() * if brief.effort == Effort::Fast { 1 } else { 3 })?;
+    let numbered: Vec<Vertex> = graph.vertices().collect();
+    let initial = brief.initial.unwrap_or(&numbered);
+    // The bandwidth is cheap to measure, and that checks the permutation before blocks are cut from it.
+    brief.initial.map(|initial| graph.width(initial)).transpose()?;
+    let initial_value =
+        brief.criterion.measure(objective, Some(initial), &brief.sizes_for(objective, initial))?;
+    let mut arranger = Arranger { objective, brief, control, best: None, initial_value };
+    let mut starts = vec![numbered];
+    starts.extend(brief.initial.map(<[Vertex]>::to_vec));
+    starts.iter().rev().try_for_each(|order| arranger.offer_order(order.clone()))?;
+
+    if brief.criterion == Criterion::Bandwidth {
+        // That search is far better at the bandwidth, but knows no pins.
+        let effort = if brief.pins.is_empty() { brief.effort } else { brief.effort.min(Effort::Balanced) };
+        let request = Request { effort, initial: brief.initial, seed: brief.seed, ..Request::default() };
+        let order = minimize(objective, &request, control)?.order;
+        starts.extend([order.iter().rev().copied().collect(), order.clone()]);
+        arranger.offer_order(order)?;
+    }
+    if brief.criterion != Criterion::Bandwidth || !brief.pins.is_empty() {
+        arranger.search(starts, &mut control.meter())?;
+    }
+    arranger.best.ok_or_else(|| Error::Unverified("no ordering was kept".into()))
+}
+
+impl Brief<'_> {
+    fn sizes_for(&self, objective: &Objective, order: &[Vertex]) -> Vec<u32> {
+        if self.criterion == Criterion::Blocks {
+            blocks_of(objective.graph(), self.pins, order)
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+struct Arranger<'a> {
+    objective: &'a Objective,
+    brief: &'a Brief<'a>,
+    control: &'a Control<'a>,
+    best: Option<Arranged>,
+    initial_value: Value,
+}
+
+impl Arranger<'_> {
+    /// Takes any permutation, and first moves the pins to their ends.
+    fn offer_order(&mut self, mut order: Vec<Vertex>) -> Result<(), Error> {
+        self.brief.pins.enforce(&mut order);
+        let sizes = self.brief.sizes_for(self.objective, &order);
+        self.offer((order, sizes))
+    }
+
+    /// Every result passes through here, and is checked and measured on the caller's own graph.
+    fn offer(&mut self, (order, sizes): (Vec<Vertex>, Vec<u32>)) -> Result<(), Error> {
+        let (Brief { criterion, pins, .. }, graph) = (*self.brief, self.objective.graph());
+        let value = criterion.measure(self.objective, Some(&order), &sizes)?;
+        if !pins.are_met_by(&order)
+            || (criterion == Criterion::Blocks && !are_tridiagonal(graph, pins, &order, &sizes))
+        {
+            return Err(Error::Unverified("an ordering breaks its pins or its blocks".into()));
+        }
+        if self.best.as_ref().is_none_or(|best| value < best.value) {
+            self.best = Some(Arranged { order, sizes, value, initial_value: self.initial_value });
+        }
+        if criterion != Criterion::Bandwidth || !pins.is_empty() {
+            self.control
+                .publish(|progress| progress.value = self.best.as_ref().map(|best| best.value.rounded()));
+        }
+        Ok(())
+    }
+
+    fn search(&mut self, starts: Vec<Vec<Vertex>>, meter: &mut Meter) -> Result<(), Error> {
+        let Brief { criterion, pins, effort, seed, .. } = *self.brief;
+        let budget = effort.min(Effort::Balanced).budget(self.objective.graph());
+        let task = (self.objective, criterion, pins);
+        let Ok(mut search) = Search::new(task, starts, seed, budget / 2, meter) else { return Ok(()) };
+        let mut goes_on = search.begin(meter).map(|()| effort != Effort::Fast);
+        for round in 0.. {
+            self.offer(search.best())?;
+            let (planned, workers) = match ROUND_SHARES.get(round) {
+                _ if goes_on != Ok(true) => break,
+                Some(share) => (share * budget as f64, REPEATABLE_WORKERS),
+                None if effort == Effort::Balanced => break,
+                None => {
+                    let workers = meter.threads_for(self.objective.graph().working_bytes());
+                    (
+                        (meter.work() as f64 / 2.0)
+                            .min(LONGEST_ROUND.max(4.0 * budget as f64) * workers as f64),
+                        workers,
+                    )
+                }
+            };
+            // An annealing that the deadline cuts short gives nothing, so the last one is planned to fit.
+            goes_on = search.round(planned.min(TIME_USED * meter.work_left()) as u64, workers, meter);
+            goes_on = goes_on.and_then(|goes_on| self.control.poll().map(|()| goes_on));
+        }
+        Ok(())
+    }
+}
