@@ -9,7 +9,8 @@ use crate::scalar::Scalar;
 
 const CACHE_LINE: usize = 64;
 
-/// So many zeros, or an error where the system has no room for them.
+/// Allocates `length` zeros. If the system has no room for them it returns an error, where `vec!` would
+/// abort.
 pub fn zeros<T: Zeroable>(length: usize) -> Result<Vec<T>, Halt> {
     let has_room = memory::has_room(length.saturating_mul(size_of::<T>()));
     has_room.then(|| bytemuck::try_zeroed_vec(length).ok()).flatten().ok_or(Halt::OutOfMemory)
@@ -37,11 +38,13 @@ impl<T: Scalar> Buffer<T> {
         Ok(Self { start: cells.as_ptr().align_offset(CACHE_LINE).min(spare), cells, length })
     }
 
-    /// This buffer with whatever it holds if it has that length, and otherwise a new one.
+    /// Returns a buffer of this length: the same one with its old contents if the length already matches,
+    /// and otherwise a new one. The caller therefore cannot count on zeros.
     pub fn resized(self, length: usize) -> Result<Self, Halt> {
         if self.length == length {
             return Ok(self);
         }
+        // The old memory is freed first, so that both never exist at once.
         drop(self);
         Self::zeroed(length)
     }

@@ -1,9 +1,11 @@
-//! Passes over an array of values.
+//! Vectorised scans of a matrix's values: for the extreme sizes, for values that are not finite, and for
+//! zeros.
 
 use crate::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
-/// The least size that is not zero, and the largest. They mean nothing unless all values are finite.
+/// Returns the least nonzero size, or `f64::MAX` if all values are zero, and the largest size. The
+/// results mean nothing unless all values are finite.
 pub fn extreme_sizes<T: Scalar>(values: &[T], isa: Isa) -> (f64, f64) {
     isa.run(Extremes(values))
 }
@@ -16,7 +18,8 @@ pub fn has_zero<T: Scalar>(values: &[T], isa: Isa) -> bool {
     isa.run(Zero(values))
 }
 
-/// Whole groups of eight, and one more that is filled up with copies of the first value.
+/// Splits the values into whole groups of eight and a last group with the rest. That one is padded with
+/// copies of the first value, which cannot change the outcome of a scan.
 #[inline(always)]
 fn in_eights<T: Scalar>(values: &[T]) -> (&[[T; 8]], [T; 8]) {
     let ((chunks, rest), mut last) = (values.as_chunks(), [values.first().copied().unwrap_or(T::ONE); 8]);
@@ -38,6 +41,7 @@ impl<T: Scalar> Job for Extremes<'_, T> {
             let sizes = VectorOf::<T, I, 8>::load(chunk).sizes();
             (least, largest) = (least.min_of_nonzero(sizes), largest.max(sizes));
         }
+        // Vectors offer only their largest lane, so the least is found as the largest of the negated sizes.
         ((-least.times_real(-T::Real::ONE).largest().wide()).min(f64::MAX), largest.largest().wide())
     }
 }

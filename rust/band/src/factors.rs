@@ -1,4 +1,5 @@
-//! What every method of factoring takes, and what it gives.
+//! The interface that all methods of factoring share: what they work with, how they fail, and what their
+//! factors can do.
 
 use std::error::Error;
 
@@ -8,7 +9,7 @@ use crate::buffer::Buffer;
 use crate::kernel::Isa;
 use crate::scalar::Scalar;
 
-/// So many right-hand sides go through the factors together, one in each lane of a vector.
+/// The number of right-hand sides that are solved together, one in each lane of a vector.
 pub const GROUP: usize = 8;
 
 /// What a factorisation works with, beside the matrix.
@@ -16,7 +17,7 @@ pub struct Workshop<'a, 'm, T> {
     pub isa: Isa,
     /// The memory of earlier factors that are no longer needed, or an empty buffer.
     pub spare: Buffer<T>,
-    /// Hears of Ctrl-C.
+    /// Counts the work, lends threads, and stops the factorisation on Ctrl-C.
     pub meter: &'a mut Meter<'m>,
 }
 
@@ -26,7 +27,7 @@ pub enum Failure {
     /// A pivot was zero or not finite, or it was negative where only positive ones were allowed.
     Pivot,
     Halt(Halt),
-    /// Code outside Rust has raised this error.
+    /// Code outside Rust, such as SciPy's SuperLU, has raised this error.
     Foreign(Box<dyn Error + Send + Sync>),
 }
 
@@ -38,23 +39,25 @@ impl From<Halt> for Failure {
 
 /// The determinant is the product of the pivots, negated after an odd number of row exchanges.
 pub struct Pivots<T> {
-    /// One for each column, in order.
+    /// The pivot of each column, in the order of elimination.
     pub values: Vec<T>,
     pub has_odd_exchanges: bool,
 }
 
 /// The triangular factors of a matrix, in the order and the scale in which it was factored.
 pub trait Factors<T>: Send + Sync {
-    /// How many rows `substitute` takes. Those beyond the matrix's own must hold zeros.
+    /// How many rows `x` must have in `substitute`. This can exceed the order of the matrix, for instance
+    /// to fill the last tile, and the extra rows must hold zeros.
     fn padded_rows(&self) -> usize;
 
-    /// Overwrites right-hand sides with the solutions for the matrix, or for its transpose. `x` lies
-    /// by rows, and has either one column or [`GROUP`] of them.
+    /// Overwrites the right-hand sides in `x` with the solutions for the matrix, or for its transpose
+    /// (not conjugated). `x` is stored row by row, and has either one column or [`GROUP`] of them.
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure>;
 
     fn pivots(&self) -> Result<Pivots<T>, Failure>;
 
-    /// Roughly the size of the smallest pivot, if that can be had for next to nothing.
+    /// An estimate of the size of the smallest pivot, for the test of the condition. It is `None` for
+    /// factors that cannot give it cheaply.
     fn least_pivot(&self) -> Option<f64> {
         None
     }
@@ -71,33 +74,39 @@ pub trait Factors<T>: Send + Sync {
         self.as_cholesky().is_some()
     }
 
+    /// Gives up the factors' memory, so that the next factorisation can reuse it as [`Workshop::spare`].
     fn into_buffer(self: Box<Self>) -> Buffer<T>;
 }
 
 /// What only the factors of a positive definite matrix can do.
 pub trait CholeskyFactors<T> {
-    /// As [`Factors::substitute`], but through only some of the factors.
+    /// Substitutes as [`Factors::substitute`] does, but only with the factors that `through` names.
     fn sweep(&self, x: &mut [T], through: Through);
 
-    /// The entries of the inverse where L has its own, by the recurrence of Takahashi, Fagan and
-    /// Chen (1973). Column by column from the last, `Z = A⁻¹` follows from `Lᴴ Z = D⁻¹ L⁻¹`, and each
-    /// entry needs only later ones within that same pattern. It is twice the work of the factors.
+    /// Computes the entries of the inverse that lie in the pattern of L, by the recurrence of Takahashi,
+    /// Fagan and Chen (1973). Column by column from the last, `Z = A⁻¹` follows from `Lᴴ Z = D⁻¹ L⁻¹`,
+    /// and each entry needs only later ones within that same pattern. It takes twice the work of the
+    /// factorisation.
     fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt>;
 }
 
+/// Which factors of `L D Lᴴ` a substitution solves with.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Through {
-    /// L, D and Lᴴ.
+    /// L, D and Lᴴ, which is a whole solve.
     All,
+    /// Only L, which has a unit diagonal.
     Lower,
-    /// Lᴴ.
+    /// Only Lᴴ.
     Upper,
 }
 
-/// Gives the entry in a row and a column, on or below the diagonal and within the pattern of L.
+/// Looks up an entry of the inverse by row and column. The entry must be on or below the diagonal, and
+/// within the pattern of L.
 pub type Inverse<'a, T> = Box<dyn Fn(usize, usize) -> T + 'a>;
 
-/// Runs a substitution for a Hermitian matrix, or for its transpose, which is its conjugate.
+/// Runs `substitute`, which solves with a Hermitian matrix. The transpose of such a matrix is its
+/// conjugate, so a transposed solve only needs to conjugate `x` before and after.
 pub fn as_hermitian<T: Scalar>(x: &mut [T], transposed: bool, substitute: impl FnOnce(&mut [T])) {
     let conjugate = |x: &mut [T]| {
         if transposed && T::IS_COMPLEX {
@@ -109,8 +118,9 @@ pub fn as_hermitian<T: Scalar>(x: &mut [T], transposed: bool, substitute: impl F
     conjugate(x);
 }
 
-/// The least size among the numbers that have these reciprocals.
+/// Estimates the size of the smallest pivot from the reciprocals of the pivots, which is what factors store.
 pub fn least_of_reciprocals<'a, T: Scalar>(reciprocals: impl Iterator<Item = &'a T>) -> f64 {
-    // Sizes sort as their bits do, and integers are compared without waiting for each other.
+    // Sizes are not negative, so they sort as their bit patterns do. A running maximum of integers is
+    // quicker than one of floats, where each comparison has to wait several cycles for the one before.
     1.0 / f64::from_bits(reciprocals.fold(0, |most, each| each.size().to_bits().max(most)))
 }

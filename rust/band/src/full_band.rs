@@ -1,4 +1,6 @@
-//! A band with no holes, whose values lie row after row as CSR has them. It needs no indices.
+//! A *full band* is one in which every place between the outermost diagonals is stored. Its values lie
+//! row after row, as CSR has them, so the place of each follows from its row and column and no column
+//! indices are needed.
 
 use std::ops::Range;
 
@@ -7,7 +9,7 @@ use crate::scalar::Scalar;
 
 #[derive(Clone, Copy)]
 pub struct FullBand<'a> {
-    /// Of each row among the values, and last their end.
+    /// Where each row starts among the values, followed by the end of the last row, as in CSR's `indptr`.
     pub starts: &'a [u32],
     /// The numbers of diagonals below and above the main one. Both are less than the number of rows.
     pub lower: usize,
@@ -30,10 +32,11 @@ impl FullBand<'_> {
         &values[self.starts[row] as usize..self.starts[row + 1] as usize]
     }
 
-    /// One row of tiles of side `B`.
+    /// A view of row of tiles number `block`, for tiles of side `B`. Rows past the end of the matrix are
+    /// empty.
     #[inline(always)]
-    pub(crate) fn block<'v, T, const B: usize>(&self, values: &'v [T], block: usize) -> Block<'v, T, B> {
-        let mut rows = Block { values, origins: [0; B], firsts: [0; B], ends: [0; B] };
+    pub(crate) fn block<'v, T, const B: usize>(&self, values: &'v [T], block: usize) -> TileRow<'v, T, B> {
+        let mut rows = TileRow { values, origins: [0; B], firsts: [0; B], ends: [0; B] };
         for lane in 0..B {
             let row = block * B + lane;
             if let Some(&[start, end]) = self.starts.get(row..row + 2) {
@@ -45,13 +48,14 @@ impl FullBand<'_> {
         rows
     }
 
-    /// Whether finite values are exactly those of a Hermitian matrix.
+    /// Whether the matrix is exactly Hermitian, with no allowance for rounding. The values must be finite.
     pub fn is_hermitian<T: Scalar>(&self, values: &[T], isa: Isa) -> bool {
         self.lower == self.upper && isa.run(Symmetry(*self, values))
     }
 }
 
-pub(crate) struct Block<'a, T, const B: usize> {
+/// `B` consecutive rows of a full band, from which tiles can be read.
+pub(crate) struct TileRow<'a, T, const B: usize> {
     values: &'a [T],
     /// For each row: where column 0 would be among the values, its first column, and one past its last.
     origins: [usize; B],
@@ -59,11 +63,11 @@ pub(crate) struct Block<'a, T, const B: usize> {
     ends: [usize; B],
 }
 
-impl<T: Scalar, const B: usize> Block<'_, T, B>
+impl<T: Scalar, const B: usize> TileRow<'_, T, B>
 where
     Lanes: Width<B>,
 {
-    /// The rows of one tile, with zeros outside the band.
+    /// Returns the rows of the tile in column of tiles number `tile`, with zeros outside the band.
     #[inline(always)]
     pub fn lines<I: InstructionSet>(&self, tile: usize) -> [VectorOf<T, I, B>; B] {
         let (column, zero) = (tile * B, VectorOf::<T, I, B>::zero());
@@ -88,11 +92,14 @@ where
     }
 }
 
+/// Loads `B` values of which some lie before the start of the array or after its end. Those become zeros.
 #[cold]
 fn near_an_end<T: Scalar, const B: usize>(values: &[T], start: usize) -> [T; B] {
     std::array::from_fn(|at| values.get(start.wrapping_add(at)).copied().unwrap_or(T::ZERO))
 }
 
+/// The job behind [`FullBand::is_hermitian`]. It compares each entry on or below the diagonal with the
+/// conjugate of its *mirror*, the entry with row and column exchanged.
 struct Symmetry<'a, T>(FullBand<'a>, &'a [T]);
 
 impl<T: Scalar> Job for Symmetry<'_, T> {
@@ -110,7 +117,9 @@ impl<T: Scalar> Job for Symmetry<'_, T> {
         };
         let (n, width) = (band.n(), band.lower);
         if width < 3 {
-            // These rows are whole, and so are those of their mirrors, which are then a fixed step away.
+            // The band is too narrow to hold a square of side 4. Away from the ends of the matrix all rows
+            // have the same length, so the entry `distance` places before a diagonal entry has its mirror
+            // `2 * width * distance` places before it. The few rows near the ends are checked entry by entry.
             let (rows, length) = (n.min(2 * width)..(n - width).max(n.min(2 * width)), 2 * width + 1);
             let (start, mut are_equal) = (band.starts[rows.start] as usize + width, true);
             for row in 0..rows.len() {
@@ -122,9 +131,11 @@ impl<T: Scalar> Job for Symmetry<'_, T> {
             }
             return are_equal && are_mirrored(0..rows.start) && are_mirrored(rows.end..n);
         }
+        // `gaps` sums the sizes of the differences from the mirrors, so it stays zero only if all are equal.
         let (mut gaps, mut are_equal) = (VectorOf::<T, I, 4>::zero(), true);
         for row in (0..n / 4).map(|block| 4 * block) {
-            // Squares of side 4 cover what all four rows have. The last may overlap the one before.
+            // Squares of side 4 cover the columns that all four rows have, up to the diagonal. Each is
+            // compared with the transpose of its mirror. The last square may overlap the one before.
             let first = band.first(row + 3);
             let origins = [origin(row), origin(row + 1), origin(row + 2), origin(row + 3)];
             for square in 0..(row + 4 - first).div_ceil(4) {
@@ -140,6 +151,8 @@ impl<T: Scalar> Job for Symmetry<'_, T> {
                 }
                 gaps = gaps.add(ours[0].add(ours[1]).add(ours[2].add(ours[3])));
             }
+            // The upper three rows begin further left, which leaves a triangle of six entries outside the
+            // squares.
             for (at, back) in [(0, 1), (0, 2), (0, 3), (1, 1), (1, 2), (2, 1)] {
                 are_equal &= is_mirrored(row + at, first.saturating_sub(back));
             }

@@ -7,14 +7,15 @@ use crate::kernel::{InstructionSet, Lanes, Vector, Width};
 use crate::scalar::Scalar;
 use crate::tile::Tile;
 
-/// How many entries ahead values are requested from memory.
+/// Values are prefetched this many entries before their use, since a reordered matrix reads them out of
+/// order.
 const LOOK_AHEAD: usize = 64;
 
 /// How far each row reaches on either side of the diagonal.
 pub struct Outline {
     /// For each row, its leftmost column. The diagonal counts as an entry.
     pub firsts: Vec<u32>,
-    /// For each row before the border, its rightmost column before the border, likewise.
+    /// For each row before the border, its rightmost column before the border. Here too the diagonal counts.
     pub lasts: Vec<u32>,
     /// The numbers of diagonals below and above the main one, outside the border.
     pub extent: (usize, usize),
@@ -43,27 +44,30 @@ impl Outline {
     }
 }
 
-/// The entries of each row, in any order within it.
+/// The pattern in compressed rows. Within a row, the entries may come in any order.
 #[derive(Default)]
 pub struct Rows {
     pub starts: Vec<u32>,
     pub columns: Vec<u32>,
-    /// Where the value of each entry stands. So the values need not be put in this order first.
+    /// For each entry, the index of its value in [`Entries::values`]. This lets the values stay in the
+    /// order in which the user gave them.
     pub sources: Vec<u32>,
 }
 
-/// Where the entries are.
+/// The pattern of the matrix: either a list of its entries, or a band with no holes, which needs no list.
 #[derive(Clone, Copy)]
 pub enum Places<'a> {
     Listed(&'a Rows),
     Full(FullBand<'a>),
 }
 
+/// The pattern and the values of a matrix that is to be factored.
 #[derive(Clone, Copy)]
 pub struct Entries<'a, T> {
     pub places: Places<'a>,
     pub values: &'a [T],
-    /// Fill below this is dropped, because arithmetic on subnormal numbers is very slow.
+    /// Entries of the factors that decay below this magnitude are set to zero, or *flushed*, because
+    /// arithmetic on subnormal numbers is very slow.
     pub floor: f64,
 }
 
@@ -81,7 +85,8 @@ impl<T: Scalar> Entries<'_, T> {
         };
         let span = rows.starts[row] as usize..rows.starts[row + 1] as usize;
         let (columns, sources) = (&rows.columns[span.clone()], &rows.sources[span.clone()]);
-        // Near the end, where nothing is ahead, the entries request themselves.
+        // The last rows have nothing so far ahead. They prefetch their own values, which keeps the loop
+        // free of a test.
         let later = rows.sources.get(span.start + LOOK_AHEAD..span.end + LOOK_AHEAD).unwrap_or(sources);
         for ((&column, &source), &later) in columns.iter().zip(sources).zip(later) {
             prefetch(values, later as usize);
@@ -89,7 +94,8 @@ impl<T: Scalar> Entries<'_, T> {
         }
     }
 
-    /// The entries of a row from `before` columns left of the diagonal on. Any beyond those are left out.
+    /// Returns `L` consecutive entries of a row, zeros included, starting `before` columns left of the
+    /// diagonal. The row must have no entry further left. Entries further right are left out.
     #[inline(always)]
     pub(crate) fn window<const L: usize>(&self, row: usize, before: usize) -> [T; L] {
         if let Places::Full(band) = self.places
@@ -105,11 +111,13 @@ impl<T: Scalar> Entries<'_, T> {
         window
     }
 
-    /// Fills consecutive tiles of one row of tiles, by columns and from the tile `first` on. They must
-    /// reach as far as the entries do, except that those of a full band may end at the diagonal.
+    /// Copies row of tiles number `block` into `tiles`, starting with column of tiles number `first`.
+    /// Each tile is stored by columns. `tiles` must cover all entries of these rows, except that for a
+    /// full band it may end at the diagonal tile.
     ///
-    /// Only rows before `inner` are read, and those after get the identity's. Columns from `inner` on
-    /// go to the last `border_tiles` tiles.
+    /// Only rows before `inner` are read. Later ones pad the last tile, and get a 1 on the diagonal so
+    /// that they have a pivot. Columns from `inner` on, which are the border's, go to the last
+    /// `border_tiles` tiles.
     #[inline(always)]
     pub(crate) fn load<I: InstructionSet, const B: usize>(
         &self,

@@ -1,11 +1,16 @@
 //! Cholesky and LU factors of a sparse matrix that is a band with a border.
 //!
-//! The *border* is the last few rows and columns, which may be dense. An [`Outline`] says how far
-//! each row reaches. From it, a [`cholesky::Plan`] or an [`lu::Plan`] knows the size and the work of
-//! its factors before it has seen a value. Both make [`Factors`].
+//! The *border* is the last few rows and columns, which may be dense. An [`Outline`] says how far each
+//! row reaches. From it, a [`cholesky::Plan`] or an [`lu::Plan`] knows the size and the work of its
+//! factors before it has seen a value. Both make [`Factors`].
 //!
-//! This crate only computes. Which method to use, and whether its results can be trusted, is
-//! decided in `hallband-solver`.
+//! Those two work on *tiles*, which are dense squares of side 1, 4 or 8. The narrowest bands have simpler
+//! kernels in [`narrow`]. All the loops are written over the vectors of [`kernel`]. Throughout the crate,
+//! the const parameter `B` is the side of a tile and `R` is the number of right-hand sides, and the
+//! *size* of a number is `|re| + |im|`.
+//!
+//! This crate only computes. Which method to use, and whether its results can be trusted, is decided in
+//! `hallband-solver`.
 
 mod buffer;
 pub mod cholesky;

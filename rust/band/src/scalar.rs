@@ -8,6 +8,8 @@ use num_complex::Complex;
 
 use crate::kernel::{InstructionSet, Pair, Register};
 
+/// An entry of a matrix. One generic loop serves all four types, and tests of `IS_COMPLEX` fold away when
+/// it is compiled.
 pub trait Scalar:
     Pod
     + Debug
@@ -20,7 +22,7 @@ pub trait Scalar:
     + Neg<Output = Self>
 {
     type Real: Real;
-    /// The registers that hold four of these numbers, and eight.
+    /// The register types that hold four and eight of these numbers under the instruction set `I`.
     type Four<I: InstructionSet>: Register<Real = Self::Real>;
     type Eight<I: InstructionSet>: Register<Real = Self::Real>;
 
@@ -28,7 +30,8 @@ pub trait Scalar:
     const ONE: Self;
     const IS_COMPLEX: bool;
     const EPSILON: f64;
-    /// The square root of the least normal number, so that a product of two larger ones is normal.
+    /// The square root of the least normal number, rounded up. A product of two larger numbers is never
+    /// subnormal.
     const TINY: f64;
 
     /// A real type ignores the imaginary part.
@@ -43,7 +46,7 @@ pub trait Scalar:
         Self::new(Self::Real::rounded(real), Self::Real::ZERO)
     }
 
-    /// `|re| + |im|`, which is much quicker than the modulus and at most √2 times as large.
+    /// The *size* `|re| + |im|`, which is much quicker than the modulus and at most √2 times as large.
     #[inline(always)]
     fn size(self) -> f64 {
         let re = self.re().wide().abs();
@@ -57,6 +60,7 @@ pub trait Scalar:
         }
         let (re, im) = (self.re().wide(), self.im().wide());
         let square = re * re + im * im;
+        // `hypot` is slow, so it is kept for squares that have overflowed or underflowed.
         if square.is_normal() { square.sqrt() } else { re.hypot(im) }
     }
 
@@ -65,7 +69,8 @@ pub trait Scalar:
         Self::new(self.re() * factor, self.im() * factor)
     }
 
-    /// Multiplied in double precision, since the factor may be beyond the range of this type.
+    /// Multiplies by `factor` in double precision, since the factor alone may be beyond the range of this
+    /// type.
     #[inline(always)]
     fn scaled(self, factor: f64) -> Self {
         let part = |part: Self::Real| Self::Real::rounded(part.wide() * factor);
@@ -88,7 +93,8 @@ pub trait Scalar:
         if CONJUGATE { self.conj() } else { self }
     }
 
-    /// Each part that is below `floor` becomes zero. Fill decays, and subnormal numbers are slow.
+    /// Sets the real and the imaginary part each to zero if its magnitude is below `floor`. Fill often decays
+    /// along a band, and would otherwise reach the subnormal numbers, on which arithmetic is very slow.
     #[inline(always)]
     fn flushed(self, floor: Self::Real) -> Self {
         let part = |part: Self::Real| if part.magnitude() < floor { Self::Real::ZERO } else { part };
@@ -96,6 +102,7 @@ pub trait Scalar:
     }
 }
 
+/// `f32` or `f64`. The methods `wide` and `rounded` convert to and from `f64`.
 pub trait Real: Scalar<Real = Self> + PartialOrd + Div<Output = Self> {
     fn rounded(wide: f64) -> Self;
     fn wide(self) -> f64;
@@ -191,7 +198,8 @@ macro_rules! scalars {
                 if $tiny < square && square < 1.0 / $tiny {
                     return Scalar::conj(self) * (1.0 / square);
                 }
-                // The square may have left the range, so the number is first brought near 1.
+                // The squared modulus may have overflowed or underflowed, so the number is first scaled
+                // to about 1.
                 let scale = 1.0 / self.re.abs().max(self.im.abs());
                 let near_one = self * scale;
                 Scalar::conj(near_one) * (scale / near_one.norm_sqr())

@@ -1,8 +1,8 @@
 //! Decides whether AVX-512 is used, by trying it.
 //!
-//! Processors differ: some run it in two halves, and some lower their clock for it. So the first
-//! factorisation of each type races it against AVX2 on a small band, which takes about a
-//! millisecond. Both round alike, so the outcome changes no result.
+//! It is not always faster than AVX2: some processors run each instruction in two halves, and some lower
+//! their clock for it. So the first factorisation of each scalar type races the two on a small band,
+//! which takes about a millisecond. Both round alike, so the outcome changes no result.
 
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -21,7 +21,7 @@ const ROWS: u32 = 96;
 const WIDTH: u32 = 48;
 const ROUNDS: usize = 4;
 
-/// The instruction set for the type `T`, with vectors of at most so many bits.
+/// Returns the fastest instruction set for the type `T` among those whose registers have at most `bits` bits.
 pub fn fastest_isa<T: Scalar>(bits: usize) -> Isa {
     static WINNERS: [OnceLock<Isa>; 4] = [const { OnceLock::new() }; 4];
     let (widest, narrower) = (Isa::up_to(bits), Isa::up_to(bits.min(256)));
@@ -32,6 +32,7 @@ pub fn fastest_isa<T: Scalar>(bits: usize) -> Isa {
     *WINNERS[at].get_or_init(|| race::<T>(widest, narrower))
 }
 
+/// Times both in turns, and compares the best time of each, so that one interruption does not decide.
 fn race<T: Scalar>(challenger: Isa, holder: Isa) -> Isa {
     let sample = Sample::<T>::new();
     let (mut solutions, mut times) = ([const { Vec::new() }; 2], [Duration::MAX; 2]);
@@ -43,13 +44,13 @@ fn race<T: Scalar>(challenger: Isa, holder: Isa) -> Isa {
     if wins((&solutions[0], times[0]), (&solutions[1], times[1])) { challenger } else { holder }
 }
 
-/// The challenger wins if its solutions are those of the holder, and it is not slower.
+/// The challenger, AVX-512, wins if its solutions agree with those of the holder, AVX2, and it is not slower.
 pub(crate) fn wins<T: Scalar>(challenger: (&[T], Duration), holder: (&[T], Duration)) -> bool {
     let agrees = challenger.0.iter().zip(holder.0).all(|(&a, &b)| (a - b).size() < 100.0 * T::EPSILON);
     agrees && challenger.1 <= holder.1
 }
 
-/// A Hermitian band with a dominant diagonal.
+/// The matrix of the race: a Hermitian band with a dominant diagonal, which both Cholesky and LU can factor.
 pub(crate) struct Sample<T> {
     outline: Outline,
     starts: Vec<u32>,

@@ -1,4 +1,6 @@
-//! Each solution is put back into the dense matrix, for every instruction set, type and tile size.
+//! Tests of the band kernels against dense matrices, for every instruction set, type and tile size.
+//! Right-hand sides are made from known solutions, and determinants are compared with those of plain
+//! elimination.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -22,7 +24,7 @@ fn random<T: Scalar>(rng: &mut fastrand::Rng) -> T {
     T::new(T::Real::rounded(rng.f64() - 0.5), T::Real::rounded(rng.f64() - 0.5))
 }
 
-/// A ragged band with holes and nothing on its diagonal, and the size of its border.
+/// Returns a random matrix and the size of its border. Its band may have holes, and its diagonal is zero.
 fn bordered<T: Scalar>(rng: &mut fastrand::Rng) -> (Dense<T>, usize) {
     let n = rng.usize(1..110);
     let border = [0, 0, 0, 1, 2, 5, 9][rng.usize(..7)].min(n);
@@ -87,7 +89,7 @@ impl<T: Scalar> Compressed<T> {
 
 type Outcomes<T> = Vec<Result<Box<dyn Factors<T>>, Failure>>;
 
-/// By each kernel that takes the matrix, from each of its forms.
+/// Factors the matrix with every kernel that accepts it, from each form in which it can be given.
 fn all_choleskys<T: Scalar>(
     matrix: &Compressed<T>,
     must_be_definite: bool,
@@ -129,14 +131,16 @@ fn assert_all_right<T: Scalar>(dense: &Dense<T>, outcomes: Outcomes<T>, seed: u6
     }
 }
 
-/// Memory that earlier factors have left, which must make no difference.
+/// A workshop whose spare buffer is full of NaN, since what earlier factors have left there must make no
+/// difference.
 fn workshop<'a, 'm, T: Scalar>(isa: Isa, length: usize, meter: &'a mut Meter<'m>) -> Workshop<'a, 'm, T> {
     let mut spare = Buffer::zeroed(length).unwrap();
     spare.fill(T::from_f64(f64::NAN));
     Workshop { isa, spare, meter }
 }
 
-/// The matrix must be well conditioned, so that a small residual proves an accurate solution.
+/// Checks that the factors recover known solutions. The matrix must be well conditioned, or even correct
+/// factors would miss the tolerance.
 fn assert_solves<T: Scalar>(dense: &Dense<T>, factors: &dyn Factors<T>, seed: u64, meter: &mut Meter) {
     let (n, mut rng) = (dense.len(), fastrand::Rng::with_seed(seed));
     for (count, transposed) in [(1, false), (1, true), (GROUP, false), (GROUP, true)] {
@@ -154,7 +158,8 @@ fn assert_solves<T: Scalar>(dense: &Dense<T>, factors: &dyn Factors<T>, seed: u6
     }
 }
 
-/// The determinant over its modulus, and the logarithm of that, by plain elimination.
+/// Returns the sign of the determinant (its phase, if complex) and the logarithm of its modulus, by plain
+/// elimination.
 fn determinant<T: Scalar>(mut dense: Dense<T>) -> (T, f64) {
     let (n, mut is_odd) = (dense.len(), false);
     for step in 0..n {
@@ -233,7 +238,8 @@ fn check_lu<T: Scalar>(isa: Isa, seed: u64, meter: &mut Meter) {
     make_dominant(&mut dense);
     for threshold in [0.0, 1.0] {
         assert_all_right(&dense, all_lus(&dense, border, threshold, isa, meter), seed, meter);
-        // Exchanged rows keep the condition, and leave zeros on the diagonal.
+        // Exchanging rows keeps the condition number, but spoils the diagonal, so that the next round
+        // needs pivoting.
         let distance = [1, 2, 12][rng.usize(..3)];
         for row in (distance..n - border).filter(|row| row / distance % 2 == 1) {
             if rng.bool() {

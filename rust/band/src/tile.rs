@@ -1,8 +1,15 @@
 //! Arithmetic on small square tiles, which Cholesky and LU share.
 //!
-//! A tile of side `B` is `B` *lines*, each of which is one vector. The lines of a lower factor are
-//! its columns, and those of an upper factor are its rows. So one kernel multiplies either pair,
-//! and a solve with the transpose only exchanges the roles of [`Sweep::push`] and [`Sweep::pull`].
+//! A tile of side `B` is `B` *lines*, each of which is one vector. The lines of a lower factor are its
+//! columns, and those of an upper factor are its rows. (A diagonal tile of an LU holds parts of both, and
+//! is stored by columns.) So every product of two tiles is a sum of lines times scalars, and one kernel,
+//! [`subtract_products`], does the bulk of both factorisations.
+//!
+//! A substitution multiplies tiles by unknowns in two ways. [`Sweep::push`] subtracts each line times one
+//! unknown, and [`Sweep::pull`] subtracts the dot product of each line with the unknowns. A solve with
+//! the transpose only exchanges the roles of the two.
+//!
+//! A variable called `block` is the number of a row of tiles, or the unknowns that belong to it.
 
 use std::marker::PhantomData;
 
@@ -23,7 +30,8 @@ pub fn as_tiles_mut<T, const B: usize>(cells: &mut [T]) -> &mut [Tile<T, B>] {
     cells.as_chunks_mut().0.as_chunks_mut().0
 }
 
-/// Evaluates `$body` with the constant `$B` as the side of the tiles.
+/// Evaluates `$body` with the constant `$B` set to the side of the tiles, which is known only at run
+/// time. Plans never give complex tiles the side 8, so that case is not instantiated.
 macro_rules! with_side {
     ($side:expr, $T:ty, $B:ident => $body:expr) => {
         if $side == 1 {
@@ -43,7 +51,8 @@ macro_rules! with_side {
 }
 pub(crate) use with_side;
 
-/// How many vectors of `N` numbers a kernel keeps as sums. They get half of the registers.
+/// How many vectors of `N` numbers a loop accumulates at once. They get half of the processor's
+/// registers, which leaves the other half for the operands.
 const fn sums_at_once<T: Scalar, I: InstructionSet, const N: usize>() -> usize
 where
     Lanes: Width<N>,
@@ -52,7 +61,8 @@ where
     if fitting == 0 { 1 } else { fitting }
 }
 
-/// `tile -= left · rightᵀ`, summed over the pairs of tiles, with `right` conjugated if `CONJUGATE`.
+/// `tile -= left[k] · right[k]ᵀ`, summed over all `k` of `left`, where the lines of all three are read as
+/// columns. `right` is conjugated if `CONJUGATE`.
 #[inline(always)]
 pub fn subtract_products<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
     tile: &mut Tile<T, B>,
@@ -80,8 +90,9 @@ pub fn subtract_products<T: Scalar, I: InstructionSet, const B: usize, const CON
     }
 }
 
-/// Subtracts `triangle[known][line]` times each line from every later one, and flushes the results.
-/// That divides the tile by a unit triangle.
+/// Solves with the unit lower triangle `L` that `triangle` holds by columns, conjugated if `CONJUGATE`.
+/// If the lines of `tile` are rows, it becomes `L⁻¹ · tile`, and if they are columns, `tile · L⁻ᵀ`.
+/// Results below `floor` are set to zero.
 #[inline(always)]
 pub fn divide_by_triangle<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
     tile: &mut Tile<T, B>,
@@ -107,7 +118,7 @@ pub fn divide_by_triangle<T: Scalar, I: InstructionSet, const B: usize, const CO
 /// `B` consecutive unknowns, of each of `R` right-hand sides.
 pub type Block<T, const B: usize, const R: usize> = [[T; R]; B];
 
-/// How far ahead a substitution requests the factors from memory.
+/// A substitution prefetches the factors this far ahead of where it reads.
 const BYTES_AHEAD: usize = 2048;
 
 /// The steps of a substitution. With one right-hand side a vector runs along a line of a tile, and
@@ -118,7 +129,8 @@ impl<T: Scalar, I: InstructionSet, const B: usize, const R: usize> Sweep<T, I, B
 where
     Lanes: Width<B> + Width<R>,
 {
-    /// Requests what lies ahead of these tiles, or behind them.
+    /// Prefetches as many bytes as these tiles have, `BYTES_AHEAD` after them in a forward sweep and
+    /// before them in a backward one. It does nothing for tiles of side 1.
     #[inline(always)]
     pub fn prefetch(tiles: &[Tile<T, B>], forwards: bool) {
         let bytes: &[u8] = bytemuck::cast_slice(tiles);
@@ -134,7 +146,7 @@ where
         if R > 1 {
             return Self::across::<false, false>(target, tiles, known);
         }
-        // With several sums, no multiplication waits for the one before.
+        // Four independent sums let a multiply-add start before the previous one has finished.
         let (mut sums, count) = ([VectorOf::<T, I, B>::zero(); 4], B.min(4));
         let known = &known[..tiles.len()];
         sums[0] = Vector::load(Self::as_line(target));
@@ -169,6 +181,8 @@ where
         &block.as_flattened().as_chunks().0[0]
     }
 
+    /// `push`, or `pull` if `IS_PULL`, for several right-hand sides. Each vector holds one unknown of all
+    /// of them.
     #[inline(always)]
     fn across<const CONJUGATE: bool, const IS_PULL: bool>(
         target: &mut Block<T, B, R>,
@@ -209,9 +223,9 @@ where
         *target = VectorOf::<T, I, R>::load(target).times(factor).to_array();
     }
 
-    /// Solves with a triangle within one block, from its first unknown on or from its last.
-    /// `entry(i, k)` is the factor of unknown `k` in equation `i`. The diagonal is 1 if `IS_UNIT`,
-    /// and otherwise `entry(k, k)` is its reciprocal.
+    /// Solves a triangular system in the unknowns of one block: a lower one if `FORWARDS`, and otherwise
+    /// an upper one. `entry(i, k)` is the coefficient of unknown `k` in equation `i`. The diagonal is 1
+    /// if `IS_UNIT`, and otherwise `entry(k, k)` is its reciprocal.
     #[inline(always)]
     pub fn triangle<const FORWARDS: bool, const IS_UNIT: bool>(
         block: &mut Block<T, B, R>,
@@ -234,7 +248,8 @@ where
     }
 }
 
-/// Its lines become the columns of the transpose, conjugated if `CONJUGATE`.
+/// Returns the transpose of a tile, conjugated if `CONJUGATE`. This also converts between storage by
+/// columns and by rows.
 #[inline(always)]
 pub fn transposed<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
     tile: &Tile<T, B>,

@@ -1,4 +1,9 @@
 //! The elimination, one row of tiles at a time. Each row needs only the finished rows above it.
+//!
+//! A row `i` of tiles takes two passes. The first goes from left to right, and turns each tile into one
+//! of `L D`: `(L D)[i, j] = (A[i, j] - Σ (L D)[i, k] L[j, k]ᴴ) L[j, j]⁻ᴴ`, summed over the columns
+//! `k < j` that both rows store. The second divides those tiles by D, subtracts their products from the
+//! diagonal tile, and factors that tile.
 
 use std::ops::Range;
 
@@ -10,8 +15,9 @@ use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, divide_by_triangle, subtract_products};
 
-/// Threads share the rows of tiles in *batches* of so many, if those have this many columns.
+/// Threads take the rows of tiles in *batches* of this many.
 const BATCH: usize = 8;
+/// A batch goes to threads only if its rows have at least this many columns on average.
 const LEAST_SHARED_COLUMNS: usize = 500;
 
 #[derive(Clone, Copy)]
@@ -23,10 +29,11 @@ pub(super) struct Problem<'a, T> {
     pub must_be_definite: bool,
 }
 
-/// Returns whether all pivots are positive.
+/// Fills `tiles` with L and `reciprocals` with `D⁻¹`, and returns whether all pivots are positive.
 ///
-/// In a batch, the tiles left of its first diagonal tile depend only on finished rows. So each row
-/// can be taken that far by another thread, with the same arithmetic as on one.
+/// In a batch, the tiles left of its first diagonal tile depend only on rows above the batch, which are
+/// finished. So threads can take the rows that far independently, as [`Beginning`] jobs, and one thread
+/// then finishes them in order. The arithmetic is the same as without threads.
 pub(super) fn eliminate<T: Scalar, const B: usize>(
     problem: Problem<T>,
     tiles: &mut [Tile<T, B>],
@@ -56,6 +63,8 @@ where
                 meter.spend(work_of_row::<B>(row.len()))
             })?;
         }
+        // After a shared batch, finish only that batch. Otherwise go on up to the next batch that is long
+        // enough to share.
         let end =
             (first + BATCH..count).step_by(BATCH).find(|&next| is_begun || is_shared(next)).unwrap_or(count);
         let begun_until = is_begun.then_some(first);
@@ -72,12 +81,14 @@ where
     Ok(is_definite)
 }
 
+/// An estimate of the nanoseconds that a row of so many tiles takes, for the meter.
 fn work_of_row<const B: usize>(tiles: usize) -> usize {
     B * (10 + B * B * tiles * tiles.min(1000) / 32)
 }
 
 impl<T: Scalar> Problem<'_, T> {
-    /// Turns the tiles of a row in these columns into those of L D. The ones before must be done.
+    /// Runs the first pass over these columns of tiles of row `block`, which turns its tiles of A into
+    /// those of `L D`. The tiles further left must have had their turn. `above` holds the finished rows.
     #[inline(always)]
     fn advance<I: InstructionSet, const B: usize>(
         &self,
@@ -103,7 +114,7 @@ impl<T: Scalar> Problem<'_, T> {
     }
 }
 
-/// Loads one row of a batch, and takes it up to the column `end`.
+/// One thread's part of a batch: it loads one row of tiles, and runs the first pass up to the column `end`.
 struct Beginning<'a, T, const B: usize> {
     problem: Problem<'a, T>,
     above: &'a [Tile<T, B>],
@@ -127,11 +138,12 @@ where
     }
 }
 
-/// Finishes these rows in turn.
+/// Finishes the rows of tiles in `blocks`, in order and on one thread. Returns whether their pivots are
+/// positive.
 struct Elimination<'a, 'm, T, const B: usize> {
     problem: Problem<'a, T>,
     blocks: Range<usize>,
-    /// The column up to which they have been taken already, if they have been loaded.
+    /// The column of tiles at which [`Beginning`] has left these rows, or `None` if they are not yet loaded.
     begun_until: Option<usize>,
     tiles: &'a mut [Tile<T, B>],
     reciprocals: &'a mut [[T; B]],
@@ -156,7 +168,7 @@ where
                 problem.lower.load::<I, B>(block, first, row, (problem.n, 0));
             }
             problem.advance::<I, B>(above, block, row, begun_until.unwrap_or(0)..block);
-            let (corner, row) = row.split_last_mut().expect("each row reaches the diagonal");
+            let (diagonal, row) = row.split_last_mut().expect("each row reaches the diagonal");
             for at in 0..row.len() {
                 let undivided = row[at];
                 for column in 0..B {
@@ -164,9 +176,9 @@ where
                     row[at][column] =
                         VectorOf::<T, I, B>::load(&undivided[column]).times_real(reciprocal).to_array();
                 }
-                subtract_products::<T, I, B, true>(corner, &[undivided], &row[at..=at]);
+                subtract_products::<T, I, B, true>(diagonal, &[undivided], &row[at..=at]);
             }
-            factor_corner::<T, I, B>(corner, &mut reciprocals[block]);
+            factor_diagonal_tile::<T, I, B>(diagonal, &mut reciprocals[block]);
             for reciprocal in reciprocals[block] {
                 let reciprocal = reciprocal.re().wide();
                 is_definite &= reciprocal > 0.0;
@@ -182,9 +194,10 @@ where
     }
 }
 
-/// Factors a tile on the diagonal. It is left with the strictly lower triangle of L, and zeros.
+/// Factors a tile on the diagonal, and writes the reciprocals of its pivots. The tile is left with the
+/// strictly lower triangle of L, and zeros elsewhere. The caller checks the pivots.
 #[inline(always)]
-fn factor_corner<T: Scalar, I: InstructionSet, const B: usize>(
+fn factor_diagonal_tile<T: Scalar, I: InstructionSet, const B: usize>(
     tile: &mut Tile<T, B>,
     reciprocals: &mut [T; B],
 ) where

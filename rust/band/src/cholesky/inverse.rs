@@ -1,9 +1,13 @@
-//! The inverse within the envelope, one column of tiles at a time from the last.
+//! The entries of `Z = A⁻¹` within the envelope, by the recurrence of Takahashi, Fagan and Chen (1973) on
+//! tiles. It takes one column of tiles `j` at a time, from the last.
 //!
-//! With `M = L[below, j] L[j, j]⁻¹`, the column is `Z[below, j] = -Z[below, below] M`, and the tile on
-//! the diagonal is `(L[j, j] D[j] L[j, j]ᴴ)⁻¹ - Mᴴ Z[below, j]`. *Below* are the rows whose envelope
-//! reaches the column. Their part of `Z` is kept as a dense *window* with both triangles, so that the
-//! product reads two streams, as that of the factorisation does.
+//! Let *below* be the rows under the diagonal whose envelope reaches column `j`. With
+//! `M = L[below, j] L[j, j]⁻¹`, the column is `Z[below, j] = -Z[below, below] M`, and the tile on the
+//! diagonal is `(L[j, j] D[j] L[j, j]ᴴ)⁻¹ - Mᴴ Z[below, j]`. Any two rows that reach column `j` meet
+//! within the envelope, so all of `Z[below, below]` is known by then.
+//!
+//! `Z[below, below]` is also kept as a dense *window* with both triangles, so that the product reads two
+//! contiguous streams, as that of the factorisation does.
 
 use std::slice::from_ref;
 
@@ -17,7 +21,7 @@ use crate::tile::{Tile, as_tiles, as_tiles_mut, subtract_products, transposed};
 
 pub(super) struct Recurrence<'a, 'm, T, const B: usize> {
     pub factors: &'a Tiled<T>,
-    /// Laid out as the tiles of L are.
+    /// Receives the result, in the same layout as the tiles of L.
     pub inverse: &'a mut [T],
     pub meter: &'a mut Meter<'m>,
 }
@@ -37,18 +41,21 @@ where
             (as_tiles::<T, B>(tiles), as_tiles_mut::<T, B>(self.inverse), [[T::ZERO; B]; B]);
         let first = |block: usize| block + 1 - (offsets[block + 1] - offsets[block]);
         let place = |block: usize, column: usize| offsets[block + 1] - 1 - (block - column);
-        let side = most_below(offsets) + 1;
-        let mut room = Buffer::<T>::zeroed((side + 1) * side * B * B)?;
-        // The window lies by rows, and `rows` names the row of tiles that has each of its slots.
+        let slots = most_below(offsets) + 1;
+        let mut room = Buffer::<T>::zeroed((slots + 1) * slots * B * B)?;
+        // The window is a square of tiles, stored by rows. Its row and column number `slot` stand for the
+        // matrix's row of tiles `rows[slot]`. `multipliers` holds the tiles of `M`, transposed for
+        // `subtract_products`.
         let ((multipliers, window), mut rows) =
-            (as_tiles_mut::<T, B>(&mut room).split_at_mut(side), Vec::new());
+            (as_tiles_mut::<T, B>(&mut room).split_at_mut(slots), Vec::new());
         for column in (0..offsets.len() - 1).rev() {
+            // Rows that do not reach this column leave the window. The last slot moves into each gap.
             for slot in (0..rows.len()).rev() {
                 if first(rows[slot]) > column {
                     let last = rows.len() - 1;
-                    window.copy_within(last * side..last * side + last + 1, slot * side);
+                    window.copy_within(last * slots..last * slots + last + 1, slot * slots);
                     for other in 0..last {
-                        window[other * side + slot] = window[other * side + last];
+                        window[other * slots + slot] = window[other * slots + last];
                     }
                     rows.swap_remove(slot);
                 }
@@ -62,14 +69,22 @@ where
             }
             for slot in 0..count {
                 let mut found = zero;
-                subtract_products::<T, I, B, false>(&mut found, &window[slot * side..][..count], multipliers);
-                window[count * side + slot] = transposed::<T, I, B, true>(&found);
-                (window[slot * side + count], inverse[place(rows[slot], column)]) = (found, found);
+                subtract_products::<T, I, B, false>(
+                    &mut found,
+                    &window[slot * slots..][..count],
+                    multipliers,
+                );
+                window[count * slots + slot] = transposed::<T, I, B, true>(&found);
+                (window[slot * slots + count], inverse[place(rows[slot], column)]) = (found, found);
             }
-            let mut corner = inverse_of_corner::<T, I, B>(triangle, &reciprocals[column * B..]);
-            subtract_products::<T, I, B, false>(&mut corner, &window[count * side..][..count], multipliers);
-            (window[count * side + count], inverse[place(column, column)]) =
-                (hermitian_part::<T, I, B>(&corner), corner);
+            let mut diagonal = inverse_of_diagonal_tile::<T, I, B>(triangle, &reciprocals[column * B..]);
+            subtract_products::<T, I, B, false>(
+                &mut diagonal,
+                &window[count * slots..][..count],
+                multipliers,
+            );
+            (window[count * slots + count], inverse[place(column, column)]) =
+                (hermitian_part::<T, I, B>(&diagonal), diagonal);
             rows.push(column);
             self.meter.spend(10 * B + B * B * B * count * count / 16)?;
         }
@@ -110,7 +125,7 @@ where
 
 /// `(triangle · D · triangleᴴ)⁻¹`.
 #[inline(always)]
-fn inverse_of_corner<T: Scalar, I: InstructionSet, const B: usize>(
+fn inverse_of_diagonal_tile<T: Scalar, I: InstructionSet, const B: usize>(
     triangle: &Tile<T, B>,
     reciprocals: &[T],
 ) -> Tile<T, B>
@@ -129,7 +144,8 @@ where
     product
 }
 
-/// Without this, the part of the rounding that is not Hermitian could grow from column to column.
+/// Returns `(tile + tileᴴ) / 2`. Rounding leaves a diagonal tile of the inverse slightly non-Hermitian,
+/// and without this correction that error could grow from column to column.
 #[inline(always)]
 fn hermitian_part<T: Scalar, I: InstructionSet, const B: usize>(tile: &Tile<T, B>) -> Tile<T, B>
 where

@@ -1,9 +1,16 @@
-//! `A = L D Lᴴ` without pivoting, within the envelope and in square tiles.
+//! `A = L D Lᴴ` for a Hermitian matrix, without pivoting, within the envelope and in square tiles.
 //!
-//! The *envelope* is each row from its first nonzero to the diagonal. Elimination fills nothing
-//! outside it (Jennings, 1966), so a border is only a few long rows. Each row of tiles is stored
-//! column after column. That is the packed form that a matrix product wants: the inner loop reads
-//! two streams, and keeps its sums in registers.
+//! The *envelope* is each row from its first nonzero to the diagonal. Elimination fills nothing outside
+//! it (Jennings, 1966), so only the envelope is stored and worked on. A border then needs no code of its
+//! own: it is just a few long rows.
+//!
+//! The envelope is rounded out to whole tiles. The rows of tiles lie one after another, each from its first
+//! tile to the one on the diagonal, and each tile is stored by columns. That is the packed form that a matrix
+//! product wants: the inner loop reads two contiguous streams, and keeps its sums in registers.
+//!
+//! L has a unit diagonal, and D is real and kept as reciprocals. If all of D is positive, this is
+//! Cholesky's factorisation, which is stable without pivoting. The caller may allow negative pivots too,
+//! but must then check the solutions.
 
 mod factor;
 mod inverse;
@@ -23,15 +30,17 @@ use crate::kernel::Isa;
 use crate::scalar::{Real, Scalar};
 use crate::tile::{as_tiles_mut, with_side};
 
-/// The mean length of a row up to which tiles have side 1, and 4. Beyond, they have side 8.
+/// Tiles have side 1 if the mean length of a row of the envelope is at most the first number, side 4 up
+/// to the second, and side 8 beyond. Larger tiles are quicker for each entry, but pad short rows with
+/// more zeros.
 const LONGEST_ROWS: [usize; 2] = [3, 24];
 
-/// The tiles of the factor, whatever the values.
+/// The layout of the factor in tiles. It depends only on the pattern, so it serves any values.
 pub struct Plan {
     n: usize,
-    /// Of a tile.
+    /// The number of rows and of columns in a tile: 1, 4 or 8.
     pub side: usize,
-    /// How many tiles come before each row of tiles, and last how many there are in all.
+    /// The index of the first tile of each row of tiles, followed by the total number of tiles.
     offsets: Arc<Vec<usize>>,
     /// An estimate of the multiplications in one factorisation, for choosing a method.
     pub multiplications: f64,
@@ -52,7 +61,9 @@ impl Plan {
             let first = firsts.iter().min().map_or(0, |&first| first as usize >> side.ilog2());
             let length = block + 1 - first;
             offsets.push(offsets[block] + length);
-            // A long row meets each of the others only along that one's length.
+            // A row takes one product for each pair of its tiles, but at most one for each tile stored in
+            // the rows that it spans. The second limit keeps a border's long rows from being counted as
+            // if the matrix were dense.
             products += (length * (length + 1) / 2).min(offsets[block + 1] - offsets[first]) as f64;
         }
         Self { n, side, offsets: Arc::new(offsets), multiplications: products * side.pow(3) as f64 }
@@ -67,8 +78,8 @@ impl Plan {
         self.offsets[self.offsets.len() - 1] * self.side.pow(2) + self.padded_rows()
     }
 
-    /// `lower` holds the entries on and below the diagonal. With `must_be_definite`, the first
-    /// negative pivot is a failure.
+    /// Factors the matrix whose entries on and below the diagonal are in `lower`. A pivot that is zero or
+    /// not finite gives [`Failure::Pivot`], and with `must_be_definite` so does a negative one.
     pub fn factor<T: Scalar>(
         &self,
         lower: Entries<T>,
@@ -86,6 +97,7 @@ impl Plan {
     }
 }
 
+/// The finished factors, in the layout of their [`Plan`].
 struct Tiled<T> {
     isa: Isa,
     n: usize,

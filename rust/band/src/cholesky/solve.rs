@@ -1,4 +1,8 @@
 //! Substitution with the tiles: forwards through L, then D, then backwards through Lᴴ.
+//!
+//! Both sweeps read L by rows of tiles, as it is stored. Going forwards, a row gathers the known unknowns
+//! into its own block. Going backwards, the same row is a column of Lᴴ, so its block is solved first and
+//! then subtracted from the earlier blocks.
 
 use std::slice::from_ref;
 
@@ -31,10 +35,10 @@ where
         for block in 0..count_unless(Through::Upper) {
             let row = &tiles[offsets[block]..offsets[block + 1]];
             Sweep::<T, I, B, R>::prefetch(row, true);
-            let (corner, row) = row.split_last().expect("each row reaches the diagonal");
+            let (diagonal, row) = row.split_last().expect("each row reaches the diagonal");
             let (known, rest) = blocks.split_at_mut(block);
             Sweep::<T, I, B, R>::push(&mut rest[0], row, &known[block - row.len()..]);
-            Sweep::<T, I, B, R>::triangle::<true, true>(&mut rest[0], |i, k| corner[k][i]);
+            Sweep::<T, I, B, R>::triangle::<true, true>(&mut rest[0], |i, k| diagonal[k][i]);
         }
         let unknowns =
             &mut blocks.as_flattened_mut()[..if through == Through::All { reciprocals.len() } else { 0 }];
@@ -44,9 +48,9 @@ where
         }
         for block in (0..count_unless(Through::Lower)).rev() {
             let row = &tiles[offsets[block]..offsets[block + 1]];
-            let (corner, row) = row.split_last().expect("each row reaches the diagonal");
-            Sweep::<T, I, B, R>::prefetch(from_ref(corner), false);
-            Sweep::<T, I, B, R>::triangle::<false, true>(&mut blocks[block], |i, k| corner[i][k].conj());
+            let (diagonal, row) = row.split_last().expect("each row reaches the diagonal");
+            Sweep::<T, I, B, R>::prefetch(from_ref(diagonal), false);
+            Sweep::<T, I, B, R>::triangle::<false, true>(&mut blocks[block], |i, k| diagonal[i][k].conj());
             let (known, earlier) = ([blocks[block]], &mut blocks[block - row.len()..block]);
             for at in (0..row.len()).rev() {
                 Sweep::<T, I, B, R>::prefetch(&row[at..=at], false);

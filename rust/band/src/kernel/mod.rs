@@ -1,9 +1,15 @@
-//! Vectors, and the choice of an instruction set at run time. The only module that may use `unsafe`.
+//! Vectors, and the choice of an instruction set at run time. No other module of this crate may use `unsafe`.
 //!
-//! A loop is written once, as a [`Job`], over vectors of 1, 4 or 8 numbers. Each instruction set
-//! says which registers hold such a vector: eight doubles are one register under AVX-512, two under
-//! AVX2 and four under NEON. So every instruction set does the same arithmetic in the same order,
-//! and nothing depends on what the compiler chooses to vectorise.
+//! A loop is written once, as a [`Job`], over vectors of 1, 4 or 8 numbers. Each instruction set says
+//! which registers hold such a vector: eight doubles are one register under AVX-512, two under AVX2 and
+//! four under NEON. So every instruction set runs the same loops on the same layout, and nothing depends
+//! on what the compiler chooses to vectorise.
+//!
+//! AVX2 and AVX-512 also round alike. The others can differ from them in the last bits: the portable code
+//! has no fused multiply-add, and both it and NEON add up the lanes of a vector in another order.
+//!
+//! There are three layers. A [`Register`] wraps the intrinsics for real lanes, a [`Vector`] builds real or
+//! complex arithmetic on it, and [`Isa::run`] calls the version of a job that the processor can execute.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "aarch64")]
@@ -24,6 +30,7 @@ pub use vector::{Lanes, Vector, VectorOf, Width};
 pub trait InstructionSet: Copy + 'static {
     /// Whether a multiplication and an addition are one instruction, with one rounding.
     const IS_FUSED: bool;
+    /// How many vector registers the processor has. This limits the sums that a loop keeps at once.
     const REGISTERS: usize;
 
     type F32x4: Register<Real = f32>;
@@ -40,7 +47,8 @@ pub trait InstructionSet: Copy + 'static {
 pub trait Job {
     type Output;
 
-    /// Whether its vectors have 512 bits. Only then is there a version for AVX-512.
+    /// Whether the job's vectors fill a register of 512 bits. If not, no version is compiled for AVX-512,
+    /// and such a processor runs the one for AVX2.
     const HAS_WIDE_VECTORS: bool = false;
 
     fn run<I: InstructionSet>(self) -> Self::Output;
@@ -62,7 +70,8 @@ enum Level {
 }
 
 impl Isa {
-    /// The widest with vectors of at most so many bits. Below 128 it is plain Rust.
+    /// Returns the widest instruction set of this processor whose registers have at most `bits` bits. If
+    /// there is none, as always below 128, it returns the portable one in plain Rust.
     pub fn up_to(bits: usize) -> Self {
         #[cfg(target_arch = "x86_64")]
         if bits >= 256 && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
@@ -85,10 +94,12 @@ impl Isa {
             #[cfg(target_arch = "x86_64")]
             level => {
                 if const { J::HAS_WIDE_VECTORS } && level == Level::Avx512 {
-                    // SAFETY: only `up_to` makes this level, after it has detected all four features.
+                    // SAFETY: only `up_to` makes this level, after it has detected the four features that
+                    // the function enables.
                     unsafe { x86::run_with_avx512(job) }
                 } else {
-                    // SAFETY: `up_to` makes either level only after it has detected AVX2 and FMA.
+                    // SAFETY: the level is `Avx2` or `Avx512`, and `up_to` makes either only after it has
+                    // detected AVX2 and FMA.
                     unsafe { x86::run_with_avx2(job) }
                 }
             }

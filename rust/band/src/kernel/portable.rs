@@ -1,4 +1,4 @@
-//! Registers in plain Rust, for any processor. The tests compare the others with these.
+//! Registers in plain Rust, for processors that have none of the other instruction sets.
 
 use super::{InstructionSet, Job, Pair, Register};
 use crate::scalar::Real;
@@ -40,7 +40,7 @@ macro_rules! lane_by_lane {
     };
 }
 
-// SAFETY: it is an array of `N` numbers.
+// SAFETY: the type is a transparent wrapper of an array of `N` numbers.
 unsafe impl<R: Real, const N: usize> Register for Plain<R, N> {
     type Real = R;
     const LANES: usize = N;

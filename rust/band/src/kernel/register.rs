@@ -21,7 +21,7 @@ pub unsafe trait Register: Copy {
     /// `self - a * b`.
     fn minus_product(self, a: Self, b: Self) -> Self;
     fn abs(self) -> Self;
-    /// What becomes of NaN depends on the instruction set, here and in `min`.
+    /// If either lane is NaN, the result of `max` and `min` depends on the instruction set.
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
     /// Exchanges lanes 0 and 1, lanes 2 and 3, and so on: the parts of each complex number.
@@ -30,9 +30,10 @@ pub unsafe trait Register: Copy {
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
     /// Bit `i` says whether lane `i` is equal in both.
     fn equal_lanes(self, other: Self) -> u32;
-    /// Lane `i` is the sum of the lanes of `registers[i]`.
+    /// Takes `LANES` registers. Lane `i` of the result is the sum of the lanes of `registers[i]`.
     fn sums(registers: &[Self]) -> Self;
-    /// Transposes a square whose elements take `UNIT` lanes each, and whose rows are these registers.
+    /// Transposes the square matrix whose rows are these registers. An element takes `UNIT` lanes: 1 for
+    /// a real number, and 2 for a complex one.
     fn transpose<const UNIT: usize>(rows: &mut [Self]);
 }
 
@@ -50,7 +51,8 @@ macro_rules! on_both_halves {
     )+};
 }
 
-// SAFETY: `repr(C)` puts two fields of one type side by side, in order.
+// SAFETY: each half is `R::LANES` numbers in order, and `repr(C)` puts two fields of one type side by
+// side with no padding.
 unsafe impl<R: Register> Register for Pair<R> {
     type Real = R::Real;
     const LANES: usize = 2 * R::LANES;
@@ -89,6 +91,7 @@ unsafe impl<R: Register> Register for Pair<R> {
 
     #[inline(always)]
     fn transpose<const UNIT: usize>(rows: &mut [Self]) {
+        // Each quarter of the square is transposed by itself, and the two off the diagonal change places.
         let (half, mut quarters) = (R::LANES / UNIT, [[rows[0].0; 4]; 4]);
         for at in 0..half {
             [quarters[0][at], quarters[1][at]] = [rows[at].0, rows[at].1];
@@ -119,35 +122,41 @@ macro_rules! register {
         #[repr(transparent)]
         struct $name($raw);
 
-        // SAFETY: the raw register holds so many numbers, in order. The type is private, and other
-        // code gets it only through `Isa::run`. So the processor has the instructions that its
-        // methods use, which is all that their blocks need.
+        // SAFETY: the type is a transparent wrapper of a raw register, which holds `$lanes` numbers in order.
+        //
+        // The intrinsics in the methods also need the processor to have their instructions. It does,
+        // because the type is private, and other code can name it only inside a job that `Isa::run` has
+        // started after detecting them.
         unsafe impl Register for $name {
             type Real = $real;
             const LANES: usize = $lanes;
 
             #[inline(always)]
             fn splat($value: $real) -> Self {
-                // SAFETY: see the `impl`.
+                // SAFETY: the processor has these instructions, as the comment on the `impl` shows.
                 Self(unsafe { $splat })
             }
 
             #[inline(always)]
             fn equal_lanes(self, other: Self) -> u32 {
                 let ($left, $right) = (self.0, other.0);
-                // SAFETY: see the `impl`.
+                // SAFETY: the processor has these instructions. NEON's version also loads a constant
+                // array, which is as long as the register.
                 unsafe { $equal as u32 }
             }
 
             #[inline(always)]
             fn sums($all: &[Self]) -> Self {
-                // SAFETY: see the `impl`.
+                // SAFETY: the processor has these instructions. The versions for AVX-512 call
+                // `sums_by_halves` with a register of half as many lanes, as it requires.
                 Self(unsafe { $sums })
             }
 
             #[inline(always)]
             fn transpose<const $unit: usize>(rows: &mut [Self]) {
-                // SAFETY: the type is transparent. For the instructions, see the `impl`.
+                // SAFETY: the type is transparent, so the slice is also one of raw registers. The
+                // versions for AVX-512 view it as pairs of half registers, which have the same size and
+                // need less alignment. The processor has the instructions.
                 unsafe {
                     let $rows = std::slice::from_raw_parts_mut(rows.as_mut_ptr().cast::<$raw>(), rows.len());
                     $transpose
@@ -158,7 +167,7 @@ macro_rules! register {
             fn $method(self, $($argument: Self),*) -> Self {
                 let $own = self.0;
                 $(let $argument = $argument.0;)*
-                // SAFETY: see the `impl`.
+                // SAFETY: the processor has these instructions, and they touch no memory.
                 Self(unsafe { $body })
             })+
         }

@@ -1,4 +1,8 @@
 //! Vectors of 1, 4 or 8 real or complex numbers, built on the registers of an instruction set.
+//!
+//! A vector has the layout of an array, so a complex number takes two neighbouring lanes of a register.
+//! Complex products are put together from real ones: `v * (a + bi)` is `v * a + (i v) * b`, and `i v` is
+//! `v` with the two parts of each number exchanged and one sign changed.
 
 use std::marker::PhantomData;
 
@@ -22,22 +26,24 @@ pub trait Vector<T: Scalar, const N: usize>: Copy {
     fn minus_product<const CONJUGATE: bool>(self, a: Self, b: Self) -> Self;
     /// As [`Scalar::flushed`].
     fn flushed(self, floor: T::Real) -> Self;
-    /// The lanes before `first` are its own, and the others are those of `other`.
+    /// Takes the lanes before `first` from `self`, and the remaining lanes from `other`.
     fn with_lanes_from(self, first: usize, other: Self) -> Self;
-    /// `other` if the condition holds, chosen without a branch.
+    /// Returns `other` if the condition holds and `self` if not, without a branch that could be mispredicted.
     fn or_if(self, condition: bool, other: Self) -> Self;
-    /// The size of each number, in both of its parts.
+    /// The size of each number. A complex lane gets it as both its real and its imaginary part, so that
+    /// the operations below, which treat the parts separately, work on the result.
     fn sizes(self) -> Self;
-    /// The larger of each two real parts, and of each two imaginary parts.
+    /// The maximum lane by lane, taken separately for real and imaginary parts.
     fn max(self, other: Self) -> Self;
-    /// The smaller of each two sizes, but never a zero from `other`.
+    /// The minimum lane by lane of two results of `sizes`, in which zeros of `other` are ignored.
     fn min_of_nonzero(self, other: Self) -> Self;
-    /// The quotients of sizes.
+    /// Divides lane by lane by real numbers. This is no complex division: a complex `other` must be a
+    /// result of `sizes`, and in a vector of one lane so must `self`.
     fn over(self, other: Self) -> Self;
-    /// The first lane whose size is `value`, in a result of `sizes`.
+    /// The first lane that equals `value`. `self` must be a result of `sizes`.
     fn position_of(self, value: T::Real) -> Option<usize>;
-    /// Lane `i` is the sum, over all `at`, of the products of `tiles[at][i]` with `vectors[at]`.
-    /// The tiles are conjugated if `CONJUGATE`.
+    /// Lane `i` is the sum, over all `at`, of the dot product of `tiles[at][i]` with `vectors[at]`. The
+    /// tiles are conjugated if `CONJUGATE`.
     fn dots<const CONJUGATE: bool>(tiles: &[[[T; N]; N]], vectors: &[[T; N]]) -> Self;
     fn conj(self) -> Self;
     fn transposed(square: [Self; N]) -> [Self; N];
@@ -80,6 +86,7 @@ pub type VectorOf<T, I, const N: usize> = <Lanes as Width<N>>::Of<T, I>;
 /// The bound `Lanes: Width<N>` says that there are vectors of `N` numbers.
 pub struct Lanes;
 
+/// Maps a number of lanes `N` to its vector type. It has nothing to do with the width of a band.
 pub trait Width<const N: usize> {
     type Of<T: Scalar, I: InstructionSet>: Vector<T, N>;
 }
@@ -96,7 +103,7 @@ impl Width<8> for Lanes {
     type Of<T: Scalar, I: InstructionSet> = Packed<T, T::Eight<I>, 8>;
 }
 
-/// One number, so that the narrowest bands and a single right-hand side share the loops of the rest.
+/// A vector of one lane. With it, tiles of side 1 and a single right-hand side need no loops of their own.
 #[derive(Clone, Copy)]
 pub struct Single<T, I>(T, PhantomData<I>);
 
@@ -145,7 +152,8 @@ impl<T: Scalar, I: InstructionSet> Vector<T, 1> for Single<T, I> {
     }
     #[inline(always)]
     fn or_if(self, condition: bool, other: Self) -> Self {
-        // A compiler would branch on the condition for a single number, but not for a register.
+        // The compiler would turn a choice between two scalars into a branch, so the choice is made in a
+        // vector register.
         let [own, other] = [Packed::<T, T::Four<I>, 4>::load(&[self.0; 4]), Packed::load(&[other.0; 4])];
         Self::load(&[own.or_if(condition, other).to_array()[0]])
     }
@@ -207,7 +215,7 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Packed<T, R, N> {
         register.mul(Self::load(&[T::new(T::Real::rounded(re), T::Real::rounded(im)); N]).0)
     }
 
-    /// Times i, or times -i if `CONJUGATE`.
+    /// Multiplies each number by i, or by -i if `CONJUGATE`.
     #[inline(always)]
     fn rotated<const CONJUGATE: bool>(self) -> R {
         let sign = if CONJUGATE { -1.0 } else { 1.0 };
@@ -221,13 +229,15 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Pa
     #[inline(always)]
     fn load(lanes: &[T; N]) -> Self {
         const { assert!(size_of::<R>() == size_of::<[T; N]>()) };
-        // SAFETY: the sizes agree, and a register is nothing but numbers, for which any bits will do.
+        // SAFETY: the assertion shows that the read stays within `lanes`, and it needs no alignment. By
+        // the contract of `Register`, an `R` is nothing but floats, so any bits are a valid one.
         Self::of(unsafe { std::ptr::from_ref(lanes).cast::<R>().read_unaligned() })
     }
     #[inline(always)]
     fn to_array(self) -> [T; N] {
         const { assert!(size_of::<R>() == size_of::<[T; N]>()) };
-        // SAFETY: the sizes agree, a register has no padding, and any bits are a `T`.
+        // SAFETY: the assertion shows that the sizes agree. By the contract of `Register` an `R` has no
+        // padding, and `T` is `Pod`, so any bits are a valid array.
         unsafe { std::mem::transmute_copy(&self.0) }
     }
     #[inline(always)]
@@ -263,7 +273,8 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Pa
         if !T::IS_COMPLEX {
             return Self::of(self.0.minus_product(a.0, b.0));
         }
-        // This is -1 in the lanes of the real parts, and so picks one part of `a` for both lanes.
+        // `parts` is negative in just the lanes of real parts. Selecting by its sign copies the real part
+        // of each number of `a` into both lanes of `re`, and the imaginary part into both lanes of `im`.
         let (parts, zero) = (Self::with_signs(R::splat(T::Real::ONE), -1.0, 1.0), R::splat(T::Real::ZERO));
         let swapped = a.0.swap_pairs();
         let (re, im) = (parts.if_below(zero, a.0, swapped), parts.if_below(zero, swapped, a.0));
@@ -332,7 +343,10 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Pa
     }
     #[inline(always)]
     fn dots<const CONJUGATE: bool>(tiles: &[[[T; N]; N]], vectors: &[[T; N]]) -> Self {
-        // The real and the imaginary part of a complex sum are each a sum over all real lanes.
+        // Each real lane of the result has a register of partial sums, which is added up only at the end.
+        // The real and the imaginary part of a complex dot product are each a real dot product, with
+        // signs changed and parts exchanged in `vector`. Registers can only subtract a product, so the
+        // total is negated last.
         let (mut sums, vectors) = ([R::splat(T::Real::ZERO); 16], &vectors[..tiles.len()]);
         let sign = if CONJUGATE { -1.0 } else { 1.0 };
         for at in 0..tiles.len() {

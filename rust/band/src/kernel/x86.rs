@@ -179,14 +179,16 @@ register! {
         _mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, limit), otherwise, then);
 }
 
-/// Adds in the same order as AVX2 does, so that both round alike.
+/// [`Register::sums`] for AVX-512. It treats each register as a pair of AVX2 registers, so that it adds
+/// in the same order as AVX2 does and both round alike.
 ///
 /// # Safety
 ///
-/// `Wide` must hold twice as many numbers as `Half`, of the same type.
+/// `Wide` must hold twice as many numbers as `Half`, of the same type, and be at least as strictly aligned.
 #[inline(always)]
 unsafe fn sums_by_halves<Wide: Register, Half: Register>(registers: &[Wide]) -> Wide {
-    // SAFETY: by the caller's promise both types are the same numbers, and a pair needs less alignment.
+    // SAFETY: by the caller's promise, `Wide` and `Pair<Half>` consist of the same numbers in the same
+    // order, and a pointer to `Wide` is aligned well enough for a pair.
     unsafe {
         let pairs = std::slice::from_raw_parts(registers.as_ptr().cast::<Pair<Half>>(), registers.len());
         std::mem::transmute_copy(&Pair::sums(pairs))

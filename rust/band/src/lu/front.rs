@@ -1,8 +1,13 @@
-//! The elimination, in a small dense *front* that holds the tiles now taking part.
+//! The elimination. It works in a small dense array, the *front*, which holds only the tiles that take
+//! part in the present step. The parent module defines panels, the frontier, coefficients and extras.
 //!
-//! The band's rows and columns take turns in rings of *slots*, so nothing moves as the front slides
-//! down the band. The border's rows and the extras have slots of their own after those. Whatever
-//! takes no part is zero.
+//! A step loads the rows that newly reach the panel, moves the panel out of the front and factors it, and
+//! advances the frontier. It then updates the other columns, which moves the pivot rows out into U.
+//!
+//! The front's rows and columns of tiles are called *slots*. Those of the band form two ring buffers, so
+//! nothing is copied as the front slides down the band: a new row or column takes the slot of a finished
+//! one. The border's rows and the extras have fixed slots after the rings. Every tile that is not in use
+//! is kept zero. A row's *place* is its slot times `B`, plus its position within the tile.
 
 use std::ops::Range;
 use std::slice::from_ref;
@@ -19,22 +24,24 @@ use crate::kernel::{InstructionSet, Job, Lanes, Width};
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, as_tiles_mut, subtract_products};
 
-/// Threads share a step that takes about this many nanoseconds.
+/// A step is divided among threads only if it takes at least about this many nanoseconds.
 const LEAST_SHARED_WORK: usize = 100_000;
 
 struct Front<'a, T, const B: usize> {
     plan: &'a Plan,
-    /// Column after column.
+    /// The tiles of the front, column after column.
     tiles: &'a mut [Tile<T, B>],
     /// How many tiles a column has.
     height: usize,
-    /// For each row in the slots, the last column of tiles in which it had an entry of its own.
+    /// For the row at each place, the last column of tiles of its original entries in the band. A
+    /// border's row has 0, since it acts through the coefficients and does not move the frontier.
     reaches: Vec<u32>,
     /// The present panel, and the slots of its row and its column.
     panel: usize,
     row_slot: usize,
     column_slot: usize,
-    /// Until a row of the border is a pivot, the coefficients stay as they were at first.
+    /// Whether a row of the border has been a pivot. Until then the coefficients are zero for the band's
+    /// rows and the identity for the border's, so most work on them can be skipped.
     has_mixed_rows: bool,
 }
 
@@ -48,7 +55,8 @@ where
         self.plan.bottoms[self.panel] as usize - self.panel
     }
 
-    /// The slot of a tile of the present panel, counted from the diagonal on into the border.
+    /// The row slot of tile `at` of the present panel. Tile 0 is on the diagonal, the next `below` are
+    /// the band's, and the rest are the border's.
     #[inline(always)]
     fn slot_of_row(&self, at: usize, below: usize) -> usize {
         if at <= below {
@@ -63,8 +71,8 @@ where
         after(self.column_slot, column - self.panel, self.plan.front.1)
     }
 
-    /// An entry of the row that has this place among the slots. The coefficients are numbered as if
-    /// they were columns after the border's.
+    /// The entry in a column of the matrix, for the row at this place. The coefficients are numbered as
+    /// if they were columns after the border's.
     #[inline(always)]
     fn cell(&mut self, place: usize, column: usize) -> &mut T {
         let (slot, line) = match column.checked_sub(self.plan.inner) {
@@ -74,7 +82,8 @@ where
         &mut self.tiles[slot * self.height + place / B][line][place % B]
     }
 
-    /// Brings in a row of tiles of the band, by way of `strip`, in which its tiles are consecutive.
+    /// Loads a row of tiles of the band into the front. It goes by way of the scratch array `strip`,
+    /// because `Entries::load` writes consecutive tiles and the front is stored by columns.
     #[inline(always)]
     fn admit<I: InstructionSet>(&mut self, block: usize, entries: Entries<T>, strip: &mut [Tile<T, B>]) {
         let (plan, slot) = (self.plan, after(self.row_slot, block - self.panel, self.plan.front.0));
@@ -89,7 +98,8 @@ where
         }
     }
 
-    /// A row of the border starts as nothing but itself, with the coefficient 1.
+    /// Loads the border's rows. Their entries in the band's columns go to `originals`, negated, and not into
+    /// the front. There each row starts with the coefficient 1 for itself, which stands for those entries.
     fn admit_border(&mut self, entries: Entries<T>, originals: &mut [Tile<T, B>]) {
         let (inner, border, coefficients) =
             (self.plan.inner, self.plan.border, self.plan.coefficient_tiles());
@@ -108,14 +118,16 @@ where
         }
     }
 
-    /// Gives these columns of tiles the fill that the coefficients stand for.
+    /// Makes the fill explicit in columns of tiles that the frontier passes: each row gains its
+    /// coefficients times the border's original rows.
     #[inline(always)]
     fn fill_in<I: InstructionSet>(&mut self, columns: Range<usize>, originals: &[Tile<T, B>]) {
         let (ring, all) = (self.plan.front, self.plan.coefficient_tiles());
         for column in columns {
             let start = self.slot_of_column(column) * self.height;
             for slot in if self.has_mixed_rows { 0 } else { ring.0 }..self.height {
-                // At first the coefficients are the identity, which meets a row of tiles in two.
+                // While the coefficients are still the identity, a row of tiles has its ones in at most
+                // two tiles.
                 let own = all.start + slot.saturating_sub(ring.0);
                 for extra in if self.has_mixed_rows { all.clone() } else { own..all.end.min(own + 2) } {
                     let coefficients = self.tiles[(ring.1 + extra) * self.height + slot];
@@ -140,8 +152,9 @@ where
         }
     }
 
-    /// The work on each column of tiles right of the panel, up to `frontier`. Those beyond, up to
-    /// `occupied`, only have their rows exchanged.
+    /// Applies the factored panel to the extras and to the columns of tiles right of it, and moves the
+    /// pivot rows into `upper`. The pivot rows store nothing from the column `frontier` on, so from there
+    /// up to `occupied` the rows are only exchanged.
     #[inline(always)]
     fn update<I: InstructionSet>(
         &mut self,
@@ -152,7 +165,8 @@ where
     ) -> Result<(), Halt> {
         let (plan, (extras, near)) = (self.plan, upper.split_at_mut(self.plan.extra_tiles()));
         let (ring, extra_columns) = self.tiles.split_at_mut(plan.front.1 * self.height);
-        // A coefficient is a ratio of entries, so its floor must not grow with their scale.
+        // A coefficient is a ratio of entries, so it stays the same when the matrix is scaled up, while
+        // `floor` grows. The cap keeps the coefficients of such a matrix from being flushed to zero.
         let for_extras = Step { floor: step.floor.min(T::TINY * T::TINY.sqrt()), ..step };
         for (at, column) in extra_columns.chunks_exact_mut(self.height).enumerate() {
             extras[at] = [[T::ZERO; B]; B];
@@ -181,6 +195,7 @@ where
     }
 }
 
+/// Eliminates all columns of the band, and writes the results into `factors`.
 pub(super) struct Elimination<'a, 'm, T, const B: usize> {
     pub entries: Entries<'a, T>,
     pub threshold: f64,
@@ -192,7 +207,7 @@ impl<T: Scalar, const B: usize> Job for Elimination<'_, '_, T, B>
 where
     Lanes: Width<B>,
 {
-    /// What is left of the border's dense corner, by rows.
+    /// The dense corner that is still to be factored, row by row.
     type Output = Result<Vec<T>, Failure>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 
@@ -221,7 +236,9 @@ where
         };
         front.admit_border(entries, originals);
 
-        // Each of these is one past the last: row in the front, column in it, and column with its fill.
+        // The first three are exclusive ends: of the rows of tiles loaded so far, of the columns of tiles
+        // that those reach, and of the columns whose fill is explicit. `in_upper` counts the tiles
+        // written to `upper`.
         let (mut admitted, mut occupied, mut filled, mut in_upper) = (0, 0, 0, 0);
         while front.panel < plan.panels() {
             let (step, below) = (front.panel, front.below());
@@ -238,6 +255,7 @@ where
             (panel, lower) = lower.split_at_mut(1 + below + border_tiles);
             front.take_panel(panel);
             let chosen = factor_panel::<T, I, B>(panel, threshold, floor)?;
+            // Record the panel's exchanges, and move the frontier past the entries of the new pivot rows.
             let (mut places, mut frontier, mut has_exchanges) = ([0; B], filled, false);
             for lane in 0..B {
                 let (own, at) = (front.row_slot * B + lane, chosen[lane] / B);

@@ -1,13 +1,18 @@
 //! Gaussian elimination with row exchanges over the band and the border together, in square tiles.
 //!
-//! Each step takes a *panel*, one column of tiles, as LAPACK's blocked LU does. No inner block is
-//! ever inverted, so the band alone may be singular.
+//! Each step factors a *panel*, one column of tiles, and then updates the columns to its right, as
+//! LAPACK's blocked LU does. A pivot may come from the band or from the border. The band is never
+//! inverted by itself, so it may be singular as long as the whole matrix is not.
 //!
-//! A dense row that becomes a pivot would fill the rows of the band. But beyond the *frontier*, the
-//! last column that any pivot row has reached by its own entries, each row's fill is a combination
-//! of the border's original rows. So a row carries only the *coefficients* of that combination, and
-//! a column gets its fill when the frontier passes it. The border's columns and the coefficients
-//! together are a row's *extras*.
+//! If a dense row of the border became a pivot, it would make the rows of the band dense too. This fill is
+//! kept implicit. The *frontier* is the last column in which any pivot row so far had an original entry of
+//! the band. Beyond it, elimination has only added multiples of the border's original rows to the other rows.
+//! So each row carries the *coefficients* of that combination, one for each row of the border, and row
+//! operations update them like any other entries. A column gets its actual fill when the frontier passes it.
+//!
+//! A row's *extras* are its entries in the border's columns, followed by its coefficients. When the
+//! band's columns are all eliminated, the border's rows and columns still meet in a dense square, the
+//! *corner*. The same code factors that, as a full band with no border.
 
 mod front;
 mod panel;
@@ -27,29 +32,33 @@ use crate::kernel::Isa;
 use crate::scalar::Scalar;
 use crate::tile::with_side;
 
-/// The mean number of entries beside the diagonal, in a row and with the extras, up to which tiles
-/// have side 1, and 4. Beyond, they have side 8.
+/// Tiles have side 1 if the mean length of a row is at most the first number, side 4 up to the second,
+/// and side 8 beyond. The length counts the extras, but not the diagonal.
 const LONGEST_ROWS: [usize; 2] = [4, 48];
 
-/// The room that the factors can take, whatever the values. All counts are in tiles, except the
-/// first two.
+/// The layout of the factors. It has room for any row exchanges, so it serves any values. `inner` and
+/// `border` count rows of the matrix, and the other positions and lengths count tiles.
 pub struct Plan {
     inner: usize,
     border: usize,
-    /// Of a tile.
+    /// The number of rows and of columns in a tile: 1, 4 or 8.
     pub side: usize,
-    /// For each row of tiles, the last column in which it has an entry of its own.
+    /// For each row of tiles of the band, the last column of tiles in which the matrix has an entry,
+    /// border aside.
     reaches: Vec<u32>,
-    /// For each panel, the last row of the band that can have an entry in it.
+    /// For each panel, the last row of tiles of the band that can have an entry in it.
     bottoms: Vec<u32>,
-    /// The most rows of the band, and the most columns, that take part in one step.
+    /// The most rows and the most columns of the band that take part in one step. These size the *front*,
+    /// the dense working array of the elimination.
     front: (usize, usize),
+    /// The tiles of all panels together.
     lower_tiles: usize,
-    /// Without row exchanges, about half of them are used.
+    /// The most tiles that the pivot rows can need. Without row exchanges, about half of them are used.
     upper_tiles: usize,
-    /// For the dense square that is left of the border at the end.
+    /// The plan for the dense corner, if there is a border.
     corner: Option<Arc<Plan>>,
-    /// Estimates for choosing a method: with no row exchanges, and with as many as can be.
+    /// Estimates of the multiplications in one factorisation, for choosing a method: first with no row
+    /// exchanges, and then with the exchanges that cause the most fill.
     pub multiplications: [f64; 2],
 }
 
@@ -88,6 +97,8 @@ impl Plan {
         .measured()
     }
 
+    /// Fills in the sizes and the work by going through the panels without values. `furthest` is the frontier
+    /// if the exchanges are as bad as possible, and `frontier` is where it stands if there are none.
     fn measured(mut self) -> Self {
         let (border, extras, per_product) =
             (self.border_tiles(), self.extra_tiles(), self.side.pow(3) as f64);
@@ -119,7 +130,8 @@ impl Plan {
         (2 * self.border).div_ceil(self.side)
     }
 
-    /// Those of the extras' tiles that hold coefficients.
+    /// Which tiles of the extras hold coefficients. The first of them may also hold the last columns of
+    /// the border.
     fn coefficient_tiles(&self) -> Range<usize> {
         self.border / self.side..self.extra_tiles()
     }
@@ -141,8 +153,9 @@ impl Plan {
         tiles * self.side.pow(2) + self.corner.as_ref().map_or(0, |corner| 2 * corner.working())
     }
 
-    /// The row whose turn it is stays the pivot if it has at least `threshold` times the largest
-    /// entry of its column. So 1 is partial pivoting, and 0 never exchanges rows.
+    /// Factors the matrix with threshold pivoting: the diagonal entry stays the pivot if its size is at
+    /// least `threshold` times the largest in the rest of its column, and otherwise the largest is taken.
+    /// So 1 is partial pivoting, and 0 never exchanges rows.
     pub fn factor<T: Scalar>(
         self: &Arc<Self>,
         entries: Entries<T>,
@@ -174,20 +187,22 @@ impl Plan {
     }
 }
 
-/// In a substitution, the border's unknowns start at the first whole tile after the band's.
+/// The finished factors. They number the rows with the band padded to whole tiles, so the border's rows
+/// start at a tile of their own.
 struct Tiled<T> {
     isa: Isa,
     plan: Arc<Plan>,
-    /// Three parts, each panel after panel:
+    /// Three parts, each ordered by panel:
     ///
-    /// - The tile on the diagonal, with L below U and the reciprocals of the pivots between them.
-    ///   Then the multipliers of the band's rows, and those of the border's.
-    /// - The border's original rows in the panel's columns, negated.
-    /// - The pivot rows: their extras, and then their entries up to the frontier.
+    /// - The panels. First comes the diagonal tile, with L below its diagonal, U above, and the reciprocals
+    ///   of the pivots on it. The multipliers of the band's rows follow, and then those of the border's rows.
+    /// - The border's original rows in the panel's columns. They are negated, so that the kernel that
+    ///   subtracts products adds them.
+    /// - The pivot rows, which are the rest of U: their extras, and then their entries up to the frontier.
     cells: Buffer<T>,
     /// How many tiles of the third part are in use.
     upper_tiles: usize,
-    /// The row with which each row was exchanged in its turn.
+    /// For each row, the row with which it was exchanged to get its pivot, or itself.
     pivot_rows: Vec<u32>,
     /// The frontier after each panel, as a column of tiles.
     frontiers: Vec<u32>,
@@ -211,6 +226,7 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
                 self.isa.run(solve::Substitution::<T, B, GROUP> { factors: self, x, transposed, is_forward })
             })
         };
+        // The border's unknowns move behind the padding of the band for the solve, and back afterwards.
         x.copy_within(inner..inner + border, padded);
         x[inner..padded].fill(T::ZERO);
         sweep(x, true);

@@ -1,12 +1,14 @@
-//! LU of one panel, a tall column of tiles whose first lies on the diagonal.
+//! LU of one panel, a tall column of tiles whose first lies on the diagonal. This is plain elimination,
+//! one column at a time, and the only place where the tiled LU chooses pivots.
 
 use crate::factors::Failure;
 use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf, Width};
 use crate::scalar::{Real, Scalar};
 use crate::tile::Tile;
 
-/// Returns the row of the panel with which each of its first `B` rows was exchanged. An exchange
-/// takes the panel's earlier multipliers along, so all of them can be applied before any update.
+/// Factors the panel in place, and returns the row of the panel with which each of its first `B` rows was
+/// exchanged. An exchange moves the whole row of the panel, earlier multipliers included. So the other
+/// columns can have all `B` exchanges first, and then one update.
 #[inline(always)]
 pub(super) fn factor_panel<T: Scalar, I: InstructionSet, const B: usize>(
     panel: &mut [Tile<T, B>],
@@ -27,23 +29,24 @@ where
             return Err(Failure::Pivot);
         }
         (pivot_rows[step], reciprocals[step]) = (row, reciprocal);
-        let (corner, below) = panel.split_first_mut().expect("a panel reaches the diagonal");
+        let (diagonal, below) = panel.split_first_mut().expect("a panel reaches the diagonal");
         for tile in below {
             let multipliers = VectorOf::<T, I, B>::load(&tile[step]).flushed(floor).times(reciprocal);
             tile[step] = multipliers.to_array();
             for column in step + 1..B {
                 let rest = VectorOf::<T, I, B>::load(&tile[column]);
-                tile[column] = rest.minus_times::<false>(multipliers, corner[column][step]).to_array();
+                tile[column] = rest.minus_times::<false>(multipliers, diagonal[column][step]).to_array();
             }
         }
-        // The rows up to the pivot's belong to U, and get the multiplier 0.
-        let whole = VectorOf::<T, I, B>::load(&corner[step]);
+        // In the diagonal tile, the rows up to the pivot's already belong to U. The multiplier 0 leaves
+        // them unchanged.
+        let whole = VectorOf::<T, I, B>::load(&diagonal[step]);
         let multipliers =
             VectorOf::<T, I, B>::zero().with_lanes_from(step + 1, whole.flushed(floor).times(reciprocal));
-        corner[step] = whole.with_lanes_from(step + 1, multipliers).to_array();
+        diagonal[step] = whole.with_lanes_from(step + 1, multipliers).to_array();
         for column in step + 1..B {
-            let rest = VectorOf::<T, I, B>::load(&corner[column]);
-            corner[column] = rest.minus_times::<false>(multipliers, corner[column][step]).to_array();
+            let rest = VectorOf::<T, I, B>::load(&diagonal[column]);
+            diagonal[column] = rest.minus_times::<false>(multipliers, diagonal[column][step]).to_array();
         }
     }
     for step in 0..B {
@@ -52,6 +55,8 @@ where
     Ok(pivot_rows)
 }
 
+/// Returns the row of the panel that gives column `step` its pivot: the diagonal's if its size is at
+/// least `threshold` times the largest on or below the diagonal, and otherwise a row with the largest.
 #[inline(always)]
 fn choose_pivot<T: Scalar, I: InstructionSet, const B: usize>(
     panel: &[Tile<T, B>],
@@ -75,7 +80,8 @@ where
             return at * B + lane;
         }
     }
-    // After an overflow nothing may be equal to the largest. Such factors fail later.
+    // What is left is the diagonal tile. After an overflow the largest may be NaN, which equals nothing.
+    // The diagonal is then kept, and such factors fail later.
     first.position_of(largest).unwrap_or(step).max(step)
 }
 

@@ -1,6 +1,13 @@
 //! Substitution with the tiles of an LU, or with their transposes.
 //!
-//! Each solve is a sweep forwards, the border's dense corner, and a sweep backwards.
+//! Each solve is a sweep forwards, a solve with the border's dense corner, and a sweep backwards. The
+//! sweeps are here. A panel's row exchanges were not applied to earlier panels, so the sweep through L
+//! applies them as it reaches each panel.
+//!
+//! Beyond its frontier, a row of U is stored only as coefficients of the border's original rows. The
+//! sweep through U therefore keeps the product of each original row with the unknowns beyond the
+//! frontier, and extends it as the frontier moves back. The coefficients multiply those products as if
+//! they were more unknowns.
 
 use std::ops::Range;
 use std::slice::from_ref;
@@ -42,6 +49,7 @@ where
     }
 }
 
+/// The factors, with their buffer split into its three parts.
 struct Parts<'a, T, const B: usize, const R: usize> {
     plan: &'a Plan,
     lower: &'a [Tile<T, B>],
@@ -55,11 +63,13 @@ impl<T: Scalar, const B: usize, const R: usize> Parts<'_, T, B, R>
 where
     Lanes: Width<B> + Width<R>,
 {
+    /// How many tiles of the band lie below the diagonal in this panel.
     #[inline(always)]
     fn below(&self, panel: usize) -> usize {
         self.plan.bottoms[panel] as usize - panel
     }
 
+    /// How many tiles this panel's pivot rows have between the diagonal tile and the frontier.
     #[inline(always)]
     fn right(&self, panel: usize) -> usize {
         self.frontiers[panel] as usize - panel
@@ -94,24 +104,25 @@ where
 
     #[inline(always)]
     fn through_upper<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
-        let (plan, mut upper, mut corner) = (self.plan, self.upper, self.lower.len());
+        let (plan, mut upper, mut diagonal) = (self.plan, self.upper, self.lower.len());
         let (border, coefficients) = (plan.border_tiles(), plan.coefficient_tiles());
-        // The border's unknowns, then its original rows times the unknowns beyond the frontier.
+        // What the extras of a pivot row are multiplied by: first the border's unknowns, and then the
+        // product of each of the border's original rows with the unknowns beyond the frontier.
         let mut extras = vec![[[T::ZERO; R]; B]; plan.extra_tiles()];
         extras.as_flattened_mut()[..plan.border]
             .copy_from_slice(&x[plan.panels()..].as_flattened()[..plan.border]);
         for panel in (0..plan.panels()).rev() {
             let tiles;
             (upper, tiles) = upper.split_at(upper.len() - extras.len() - self.right(panel));
-            corner -= 1 + self.below(panel) + border;
+            diagonal -= 1 + self.below(panel) + border;
             Sweep::<T, I, B, R>::prefetch(tiles, false);
             let (unknown, known) = x[panel..].split_first_mut().expect("each panel has unknowns");
             if border > 0 {
                 Sweep::<T, I, B, R>::pull::<false>(unknown, &tiles[..extras.len()], &extras);
             }
             Sweep::<T, I, B, R>::pull::<false>(unknown, &tiles[extras.len()..], known);
-            let corner = &self.lower[corner];
-            Sweep::<T, I, B, R>::triangle::<false, false>(unknown, |i, k| corner[k][i]);
+            let diagonal = &self.lower[diagonal];
+            Sweep::<T, I, B, R>::triangle::<false, false>(unknown, |i, k| diagonal[k][i]);
             for column in if border > 0 { self.passed(panel) } else { 0..0 } {
                 for at in 0..coefficients.len() {
                     let original = from_ref(&self.originals[column * coefficients.len() + at]);
@@ -129,17 +140,19 @@ where
     fn through_upper_transposed<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
         let (plan, mut upper, mut lower) = (self.plan, self.upper, self.lower);
         let (border, coefficients) = (plan.border_tiles(), plan.coefficient_tiles());
-        // Minus the extras of all earlier pivot rows, each times its unknown.
+        // The negated sum, over the pivot rows so far, of each row's extras times its unknown. The part
+        // for the coefficients is applied to a column when the frontier passes it, and that for the
+        // border at the end.
         let mut extras = vec![[[T::ZERO; R]; B]; plan.extra_tiles()];
         for panel in 0..plan.panels() {
             for column in if border > 0 { self.passed(panel) } else { 0..0 } {
                 let originals = &self.originals[column * coefficients.len()..][..coefficients.len()];
                 Sweep::<T, I, B, R>::push(&mut x[column], originals, &extras[coefficients.start..]);
             }
-            let (corner, tiles) = (&lower[0], &upper[..extras.len() + self.right(panel)]);
+            let (diagonal, tiles) = (&lower[0], &upper[..extras.len() + self.right(panel)]);
             (lower, upper) = (&lower[1 + self.below(panel) + border..], &upper[tiles.len()..]);
             Sweep::<T, I, B, R>::prefetch(tiles, true);
-            Sweep::<T, I, B, R>::triangle::<true, false>(&mut x[panel], |i, k| corner[i][k]);
+            Sweep::<T, I, B, R>::triangle::<true, false>(&mut x[panel], |i, k| diagonal[i][k]);
             let known = [x[panel]];
             for at in 0..tiles.len() {
                 let target = match at.checked_sub(extras.len()) {

@@ -1,4 +1,6 @@
-//! What a factored panel does to one column of the front. The columns are independent of each other.
+//! Applies a factored panel to one column of tiles of the front: the row exchanges, the triangular solve
+//! that gives a tile of U, and the update of the tiles below. Columns are independent of each other, so
+//! threads can share them.
 
 use std::slice::from_ref;
 
@@ -13,15 +15,17 @@ pub(super) fn after(slot: usize, distance: usize, ring: usize) -> usize {
     if slot + distance < ring { slot + distance } else { slot + distance - ring }
 }
 
+/// A factored panel, with all else that is needed to apply it to a column.
 #[derive(Clone, Copy)]
 pub(super) struct Step<'a, T, const B: usize> {
     pub isa: Isa,
     pub panel: &'a [Tile<T, B>],
-    /// How many of its tiles below the diagonal belong to the band. The rest are the border's.
+    /// How many tiles of the panel below the diagonal belong to the band. The rest are the border's.
     pub below: usize,
     /// The slot of the pivot rows, and the number of slots in the ring.
     pub slots: (usize, usize),
-    /// The place in the column with which each pivot row was exchanged, unless none was.
+    /// For each pivot row, the row of the front with which it was exchanged. `None` if the panel had no
+    /// exchanges.
     pub places: Option<&'a [usize; B]>,
     pub floor: f64,
 }
@@ -30,7 +34,8 @@ impl<T: Scalar, const B: usize> Step<'_, T, B>
 where
     Lanes: Width<B>,
 {
-    /// Exchanges the rows. With `upper`, it then moves the pivot rows there, and updates the others.
+    /// Exchanges the rows of `column`. If `upper` is given, it then moves the tile of the pivot rows
+    /// there, as a tile of U stored by rows, and subtracts its multiples from the other tiles.
     #[inline(always)]
     pub fn apply<I: InstructionSet>(&self, column: &mut [Tile<T, B>], upper: Option<&mut Tile<T, B>>) {
         let (own, ring) = self.slots;

@@ -1,5 +1,9 @@
-//! `A = L D Lᴴ`, row by row. A stored row is the `W` entries of L before the diagonal, and then the
-//! reciprocal of its pivot. `S` is always `W + 1`.
+//! `A = L D Lᴴ` without pivoting, row by row, for a band of width `W` up to 4.
+//!
+//! A stored row is the `W` entries of L before the diagonal, and then the reciprocal of its pivot. Its
+//! length `W + 1` is the const parameter `S`, since stable Rust cannot compute an array's length from
+//! another parameter. A row needs only the `W` rows before it. Rows and columns before the first count as
+//! zeros, so the first rows need no code of their own.
 
 use hallband_core::runtime::{Halt, Meter};
 
@@ -15,6 +19,7 @@ use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 4;
 
+/// The plan of a narrow `L D Lᴴ`, which is only the order of the matrix and its width.
 #[derive(Clone, Copy)]
 pub struct Cholesky {
     n: usize,
@@ -64,11 +69,13 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Elimination<'_, '_, T, W
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { lower, rows, meter } = self;
+        // `above` holds the last `W` stored rows, the oldest first.
         let (floor, mut above) = (T::Real::rounded(lower.floor), [[T::ZERO; S]; W]);
         let (mut is_definite, mut is_regular) = (true, true);
         for (part, rows) in rows.chunks_mut(ROWS_AT_ONCE).enumerate() {
             for (at, stored) in rows.iter_mut().enumerate() {
-                // `undivided` is this row of L D.
+                // `undivided` starts as this row of A and becomes that of `L D`. Dividing by the pivots
+                // gives `row`, that of L.
                 let (mut undivided, mut row) = (lower.window::<S>(part * ROWS_AT_ONCE + at, W), [T::ZERO; S]);
                 let mut pivot = undivided[W].re();
                 for column in 0..W {
@@ -82,6 +89,8 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Elimination<'_, '_, T, W
                 }
                 let reciprocal = T::Real::ONE / pivot;
                 is_definite &= pivot > T::Real::ZERO;
+                // The product is about 1, unless the pivot or its reciprocal is not finite. Then it is
+                // NaN or infinite, and the comparison fails.
                 is_regular &= (reciprocal * pivot).wide() < 2.0;
                 row[W] = T::new(reciprocal, T::Real::ZERO);
                 *stored = row;
@@ -152,12 +161,15 @@ impl<T: Scalar> CholeskyFactors<T> for Rowwise<T> {
         meter.spend(cells.len())?;
         with_width!(self.plan.width, W in [1, 2, 3, 4] => {
             self.isa.run(Recurrence::<T, W, { W + 1 }>(&self.cells, &mut cells));
+            // Each column has `W + 1` entries from the diagonal down, so this is
+            // `column * (W + 1) + (row - column)`.
             Ok(Box::new(move |row, column| cells[column * W + row]))
         })
     }
 }
 
-/// From the factors to the inverse's columns, each from the diagonal down.
+/// The recurrence of [`CholeskyFactors::selected_inverse`]. It reads the factors from the first slice,
+/// and writes the band of the inverse to the second, column after column and each from the diagonal down.
 struct Recurrence<'a, T, const W: usize, const S: usize>(&'a [T], &'a mut [T]);
 
 impl<T: Scalar, const W: usize, const S: usize> Job for Recurrence<'_, T, W, S> {
@@ -166,6 +178,7 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Recurrence<'_, T, W, S> 
     #[inline(always)]
     fn run<I: InstructionSet>(self) {
         let (rows, columns) = (self.0.as_chunks::<S>().0, self.1.as_chunks_mut::<S>().0);
+        // The `W` columns of the inverse after the present one, the nearest first.
         let mut later = [[T::ZERO; S]; W];
         for at in (0..rows.len()).rev() {
             let below: [T; W] =
@@ -210,7 +223,9 @@ where
         if self.2 == Through::Lower {
             return;
         }
-        // The unknowns of the last rows, from which the rows below have been subtracted so far.
+        // The backward sweep reads L by rows, which are the columns of Lᴴ. `pending` holds the right-hand
+        // sides of the `W` rows up to the present one, minus the terms of all unknowns that are solved so
+        // far.
         let mut pending = [zero; W];
         for back in 0..W.min(x.len()) {
             pending[W - 1 - back] = Vector::load(&x[x.len() - 1 - back]);

@@ -1,7 +1,12 @@
-//! LU with row exchanges, step by step. `L` is always `2 W + 1` and `S` is `3 W + 1`.
+//! LU with row exchanges, one column to a step, for a band of width `W` up to 3.
 //!
-//! A step stores the reciprocal of its pivot, the `2 W` entries of U after the diagonal, and `W`
-//! multipliers. As in LAPACK's band LU, an exchange leaves earlier multipliers where they are.
+//! A pivot can come from up to `W` rows below, so a row of U has up to `2 W` entries after the diagonal.
+//! A step stores the reciprocal of its pivot, those `2 W` entries, and `W` multipliers. As in LAPACK's
+//! band LU, an exchange leaves earlier multipliers where they are, and a substitution repeats the
+//! exchanges step by step.
+//!
+//! The const parameter `L` is `2 W + 1`, the length of a row of U, and `S` is `3 W + 1`, the length of a
+//! stored step. They are parameters because stable Rust cannot compute an array's length from `W`.
 
 use hallband_core::runtime::Meter;
 
@@ -14,6 +19,7 @@ use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 3;
 
+/// The plan of a narrow LU, which is only the order of the matrix and its width.
 #[derive(Clone, Copy)]
 pub struct Lu {
     n: usize,
@@ -63,7 +69,8 @@ impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Eliminat
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { entries, threshold, steps, distances, meter } = self;
         let (n, floor, mut is_regular) = (steps.len(), T::Real::rounded(entries.floor), true);
-        // The row whose turn it is and the `W` below it, each from the pivot's column on.
+        // The row on the diagonal and the `W` rows below it, each from the pivot's column on. Every step
+        // shifts them up and left by one.
         let mut rows = [[T::ZERO; L]; WIDEST + 1];
         for row in 0..W {
             rows[row] = if row < n { entries.window(row, row) } else { [T::ZERO; L] };
@@ -80,7 +87,8 @@ impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Eliminat
                     }
                     if rows[0][0].size() < threshold * largest {
                         distances[step] = distance as u8;
-                        // With constant indices the rows stay in registers.
+                        // Indexing by `distance` would force the rows into memory. This loop unrolls to
+                        // constant indices, so they can stay in registers.
                         for row in 1..W + 1 {
                             if row == distance {
                                 (rows[0], rows[row]) = (rows[row], rows[0]);
@@ -89,6 +97,8 @@ impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Eliminat
                     }
                 }
                 let (pivot_row, reciprocal, stored) = (rows[0], rows[0][0].reciprocal(), &mut steps[step]);
+                // The product is about 1, unless the pivot or its reciprocal is not finite. Then it is
+                // NaN or infinite, and the comparison fails.
                 is_regular &= (reciprocal * pivot_row[0]).size() < 2.0;
                 stored[..L].copy_from_slice(&pivot_row);
                 stored[0] = reciprocal;
@@ -122,7 +132,7 @@ struct Stepwise<T> {
 }
 
 impl<T: Scalar> Factors<T> for Stepwise<T> {
-    /// With zeros after the last row, the last steps need no tests of their own.
+    /// The `2 W` rows of zeros after the last let the final steps read ahead like all others, without a test.
     fn padded_rows(&self) -> usize {
         self.plan.n + 2 * self.plan.width
     }
@@ -174,7 +184,7 @@ where
     fn run<I: InstructionSet>(self) {
         let (steps, x) = (self.factors.cells.as_chunks::<S>().0, self.x.as_chunks_mut::<R>().0);
         let (n, distances) = (steps.len(), &self.factors.distances[..steps.len()]);
-        // The unknowns from the present step's on.
+        // `near` keeps the entries of `x` from the present step's row on in registers.
         let (x, mut near) = (&mut x[..n + 2 * W], [VectorOf::<T, I, R>::zero(); L]);
         let reach = if self.transposed { 2 * W } else { W };
         for row in 0..L - 1 {
@@ -202,6 +212,8 @@ where
         }
         for step in 0..n {
             near[W] = Vector::load(&x[step + W]);
+            // The exchange is made by selection, because a branch on the pivot's row would be hard to
+            // predict.
             let (own, mut known) = (near[0], near[0]);
             for row in 1..W + 1 {
                 let is_pivot = usize::from(distances[step]) == row;

@@ -1,8 +1,9 @@
 //! Kernels for the narrowest bands, such as tridiagonal and pentadiagonal ones.
 //!
-//! There each row waits for the division of the row before, and a tile would only add to that wait.
-//! So the width is a constant of the code, the last rows stay in registers, and each row of the
-//! factors has the same length. Vectors run across right-hand sides, or across whole systems.
+//! In such a band a row has little arithmetic, and the time goes in waiting for the division of the row
+//! before. Tiles would only lengthen that wait. So here the width is a compile-time constant `W`, the
+//! last few rows stay in registers, and all rows of the factors are stored with the same length. Vectors
+//! run across right-hand sides, or across whole systems, and never along a row.
 
 mod cholesky;
 mod lu;
@@ -12,7 +13,7 @@ pub use cholesky::Cholesky;
 pub use lu::Lu;
 pub use side_by_side::{SideBySide, Systems};
 
-/// Rows between two looks for Ctrl-C.
+/// How many rows are eliminated between two checks for Ctrl-C and for a bad pivot.
 const ROWS_AT_ONCE: usize = 1 << 14;
 
 /// Evaluates `$body` with the constant `$W` as the width, which must be one of those listed.

@@ -1,8 +1,13 @@
-//! Several narrow systems with one pattern, each in a lane of its own.
+//! Solves eight narrow systems with one pattern at once, each in one lane of the vectors.
 //!
-//! One system cannot use vectors, since each row waits for the one before, but eight can. All lanes
-//! must take the same steps, so this is LU without exchanges. It vouches for a lane only where theory
-//! does: its diagonal is dominant, or it is Hermitian and all its pivots are positive.
+//! One system cannot use vectors, since each row waits for the one before, but eight can. All lanes must
+//! take the same steps, so this is LU without row exchanges. The forward substitution runs along with the
+//! elimination, so L is never stored.
+//!
+//! Without exchanges, elimination is known to be stable only if the diagonal is dominant, or if the
+//! matrix is Hermitian and all its pivots are positive. Both are tested for each lane on the way. A
+//! matrix that is not dominant must also show no sign of being nearly singular. The caller solves the
+//! lanes that fail again, one by one.
 
 use super::with_width;
 use crate::factors::GROUP;
@@ -10,37 +15,43 @@ use crate::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 4;
-/// Mirrored entries may be this many roundings apart.
+/// A matrix counts as Hermitian if each entry differs from the conjugate of its transposed entry by at
+/// most this many epsilons, relative to its size.
 const ROUNDINGS: f64 = 8.0;
-/// A diagonal entry must exceed the rest of its row by this share.
+/// A diagonal entry counts as dominant only if it exceeds the sum of the rest of its row by this fraction.
 const CLEAR_DOMINANCE: f64 = 1e-5;
 
+/// The plan for a pattern, which all its systems share.
 pub struct SideBySide {
     width: usize,
     /// The user's row at each position.
     order: Vec<u32>,
-    /// For each position, where the values of its `2 width + 1` places stand. A zero stands nowhere.
+    /// For each row in the band's order, the indices of its `2 * width + 1` entries among a system's
+    /// values. `u32::MAX` marks an entry that is not stored, and so is zero.
     sources: Vec<u32>,
 }
 
-/// Each array is in the user's numbering.
+/// Eight systems, one for each lane. Their arrays are in the user's numbering.
 pub struct Systems<'a, T> {
     pub values: [&'a [T]; GROUP],
-    /// Each is empty, one number, or one for each row.
+    /// What is added to each system's diagonal: nothing, one number for all rows, or one for each row.
     pub shifts: [&'a [T]; GROUP],
     pub b: [&'a [T]; GROUP],
-    /// Random numbers. Times the diagonal they are a second load, whose solution tests the condition.
+    /// Random numbers, repeated as needed. Multiplied by the diagonal they make a second right-hand side,
+    /// whose solution is large if the matrix is nearly singular.
     pub probe: &'a [f64],
-    /// The sum of the squares in that solution from which a system is suspect.
+    /// A system is suspected of being nearly singular if the sum of the squares of that solution reaches
+    /// this.
     pub most_response: f64,
-    /// Likewise, the ratio of a diagonal entry to its pivot.
+    /// It is also suspected if some diagonal entry is at least this many times as large as its pivot.
     pub most_shrinkage: f64,
+    /// If set, only Hermitian systems with positive pivots are trusted, and dominance is not enough.
     pub must_be_definite: bool,
 }
 
 impl SideBySide {
-    /// `source` gives where the value in two of the user's indices stands, or `u32::MAX`. `None` if
-    /// the band is too wide.
+    /// Returns `None` if the band is too wide. `source(row, column)`, in the user's numbering, gives the
+    /// index of that entry among the values, or `u32::MAX` if it is not stored.
     pub fn new(
         extent: (usize, usize),
         order: Vec<u32>,
@@ -56,7 +67,8 @@ impl SideBySide {
         Some(Self { width, order, sources })
     }
 
-    /// Writes a row of `x` for each of the first systems, and returns the lanes that can be trusted.
+    /// Writes the solutions to `x` one after another, as many as it has room for, and returns which lanes
+    /// can be trusted. `room` is scratch memory that the caller keeps between calls.
     pub fn solve<T: Scalar>(
         &self,
         systems: &Systems<T>,
@@ -77,6 +89,8 @@ struct Solve<'a, T, const W: usize> {
     room: &'a mut [[T; GROUP]],
 }
 
+/// Gathers element `at` of each system's array into one vector. An index past the end gives zeros, which
+/// serves for entries that are not stored and for empty shifts.
 #[inline(always)]
 fn across<T: Scalar, I: InstructionSet>(arrays: &[&[T]; GROUP], at: usize) -> VectorOf<T, I, GROUP> {
     let mut lanes = [T::ZERO; GROUP];
@@ -96,9 +110,12 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
         let Self { plan, systems, x, room } = self;
         let (n, zero, real) = (plan.order.len(), VectorOf::<T, I, GROUP>::zero(), T::Real::rounded);
         let lowest = zero.sub(Vector::load(&[T::new(real(1e30), real(1e30)); GROUP]));
-        // The real part of each of the first three stays negative in a lane while its property holds.
+        // These are running maxima over the rows, one for each lane. The real part of `undominated` stays
+        // negative while the diagonal dominates, and that of `indefinite` while the pivots are positive. That
+        // of `unsymmetric` stays at most zero while the matrix is Hermitian. `extreme` follows the sizes of
+        // the pivots and their reciprocals, and `shrinkage` the ratio of a diagonal entry to its pivot.
         let [mut undominated, mut indefinite, mut unsymmetric, mut extreme, mut shrinkage] = [lowest; 5];
-        // The last rows' entries above the diagonal, as they were given.
+        // The original entries right of the diagonal in the last `W` rows, for the test of symmetry.
         let mut mirrors = [[zero; W]; W];
         for row in 0..n {
             let (index, mut entries) = (plan.order[row] as usize, [zero; 2 * WIDEST + 1]);
@@ -110,6 +127,8 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
             }
             entries[W] = entries[W]
                 .add(across::<T, I>(&systems.shifts, if systems.shifts[0].len() == 1 { 0 } else { index }));
+            // The size of a complex number can be √2 times its modulus, so the diagonal's is discounted
+            // by that much.
             let share = (1.0 - CLEAR_DOMINANCE) * if T::IS_COMPLEX { 0.7 } else { 1.0 };
             undominated = undominated.max(rest.sub(entries[W].sizes().times_real(real(share))));
             for at in 0..W + 1 {
@@ -153,6 +172,8 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
             }
         }
 
+        // Back substitution, for both right-hand sides. `response` is minus the sum of the squares of the
+        // probe's solution. `poison` sums each unknown times zero, so it becomes NaN if one is not finite.
         let (mut known, mut response, mut poison) = ([[zero; W]; 2], zero, zero);
         for row in (0..n).rev() {
             let stored = &room[row * (W + 2)..][..W + 2];
