@@ -1,4 +1,4 @@
-//! Sets of vertices as slices of 64-bit words.
+//! Sets of vertices as slices of 64-bit words. Vertex `v` is bit `v % 64` of word `v / 64`.
 
 #[inline(always)]
 pub fn words_for(n: usize) -> usize {
@@ -25,7 +25,7 @@ pub fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
-/// The word that holds these vertices, which must all belong to one.
+/// Returns the word in which the bits of these vertices are set. They must all have the same `v / 64`.
 #[inline]
 pub fn word_of(vertices: &[u32]) -> u64 {
     // Without BMI2, looking a bit up is faster than shifting it into place.
@@ -50,8 +50,11 @@ pub fn members(set: &[u64]) -> impl Iterator<Item = u32> {
     })
 }
 
-/// Writes `first` plus each member of `word` to `list`, and returns how many they are. It writes
-/// `STRIDE` entries at a time, also past the last member, which spares most words a wrong branch.
+/// Writes `first` plus the position of each set bit of `word` to `list`, and returns how many there are.
+///
+/// It writes `STRIDE` entries at a time, so that the loop's length varies less and its end is seldom
+/// mispredicted. `list` must have room for the count rounded up to `STRIDE`, and the entries past the
+/// count are meaningless.
 #[inline(always)]
 pub fn write_members<const STRIDE: usize>(mut word: u64, first: u32, list: &mut [u32]) -> usize {
     let count = word.count_ones() as usize;
@@ -63,7 +66,8 @@ pub fn write_members<const STRIDE: usize>(mut word: u64, first: u32, list: &mut 
     count
 }
 
-/// Exchanges bit `i` of word `j` with bit `j` of word `i`, by swapping ever smaller squares.
+/// Transposes a 64 × 64 matrix of bits, so that bit `i` of word `j` becomes bit `j` of word `i`. It exchanges
+/// the two off-diagonal quarters of the whole, then those of each quarter, and so on down to single bits.
 #[inline(always)]
 pub fn transpose(square: &mut [u64; 64]) {
     #[inline(always)]

@@ -1,28 +1,37 @@
-//! The kernels of the listing search, which works on lists of rows that are one word long.
+//! The kernels of the listing search, which `docs/algorithms.md` describes.
+//!
+//! That search keeps a *list* of candidate vertices. Each has a *row* of bits, its non-neighbours among
+//! the vertices that still matter, which are the *columns*. Deep in the search a row fits in one word,
+//! and a list is a slice of words. Two rows are *partners* if they share at least a threshold of bits.
+//! Most of the time goes in finding each row's partners among the rows before it, and in gathering those
+//! into the list of a child node.
 //!
 //! The methods' bodies here are the portable versions, against which the others are checked.
 
 use std::ops::Range;
 
-/// The rows that one word of partners speaks of.
+/// Lists are divided into *tiles* of this many rows, so that one word can say which rows of a tile are
+/// partners.
 pub const TILE: usize = 64;
-/// How far past the end of its rows a kernel may read or write. What it finds there has no effect.
+/// Vector kernels work on whole groups of rows, and so may read or write this many words past the end of
+/// a list. Callers must provide that room. What it holds has no effect on the results.
 pub const OVERHANG: usize = TILE + 8;
-/// [`ListKernel::near_misses`] counts from no miss up to one fewer than this.
+/// [`ListKernel::near_misses`] returns this many sets: for at most 0 misses, at most 1, and so on.
 pub const MISS_LEVELS: usize = 4;
 
 /// A set of 256 vertices.
 pub type Quad = [u64; 4];
 
 pub trait ListKernel: Copy {
-    /// Keeps the bits of `row` that are in `columns`. A kernel may also move them together, as long
-    /// as it does so for every row: that changes no count.
+    /// Keeps the bits of `row` that are in `columns`. A kernel may also pack them together at the low end. It
+    /// then does so for every row, so the number of bits that two rows share is the same either way.
     #[inline(always)]
     fn cut(self, row: u64, columns: u64) -> u64 {
         row & columns
     }
 
-    /// Writes the `chosen` ones among the first [`TILE`] `rows` to `list`, each cut to `columns`.
+    /// Copies row `i` to the next place in `list` for each bit `i` of `chosen`, cut to `columns` as by
+    /// [`Self::cut`].
     #[inline(always)]
     fn gather(self, rows: &[u64], mut chosen: u64, columns: u64, list: &mut [u64]) {
         let mut len = 0;
@@ -32,10 +41,12 @@ pub trait ListKernel: Copy {
         }
     }
 
-    /// For each `i` that is `wanted`, sets `partners[i]` to the rows before `i`, among the first
-    /// [`TILE`], that share at least `threshold` bits with row `i`. Returns a mask of those with at
-    /// least `needed` partners, which means something only if all are among the first [`TILE`].
-    /// No row has a bit outside `columns`, and `threshold` is at most 64.
+    /// For each `i` in `wanted`, sets bit `j` of `partners[i]` if row `j` shares at least `threshold`
+    /// bits with row `i`. Only the rows `j` before `i` and within the first [`TILE`] are compared.
+    ///
+    /// Returns a mask of the wanted rows that have at least `needed` partners. The mask means something
+    /// only if `wanted` ends within the first tile. No row may have a bit outside `columns`, and
+    /// `threshold` must be at most 64.
     #[inline(always)]
     fn find_partners(
         self,
@@ -55,19 +66,22 @@ pub trait ListKernel: Copy {
         enough
     }
 
-    /// Moves the bits of `word` that are in `columns` together at the low end.
+    /// Packs the bits of `word` that are in `columns` together at the low end, as x86's `pext` does.
     #[inline(always)]
     fn extract(self, word: u64, columns: &Columns) -> u64 {
         columns.extract(word)
     }
 
-    /// Entry `m` holds those of `everyone` that are missing from at most `m` of the `members`' rows.
+    /// Sorts the vertices of `everyone` by their *misses*, the number of the rows of `members` that lack
+    /// them. Entry `m` of the result is the set of those with at most `m` misses.
     #[inline(always)]
     fn near_misses(self, rows: &[Quad], members: &[u32], everyone: Quad) -> [Quad; MISS_LEVELS] {
         let mut within = [everyone; MISS_LEVELS];
         for &member in members {
             let row = rows[member as usize];
             for word in 0..4 {
+                // A vertex stays within a limit if this row has it, or if it had a miss to spare. Going
+                // downwards reads each lower level before it is updated.
                 for misses in (1..MISS_LEVELS).rev() {
                     within[misses][word] = within[misses][word] & row[word] | within[misses - 1][word];
                 }
@@ -84,22 +98,24 @@ pub trait ListKernel: Copy {
     }
 }
 
-/// Bit `row`, if that row has enough `partners`.
+/// This row's part of the mask that [`ListKernel::find_partners`] returns: its bit if it has at least
+/// `needed` partners, and otherwise zero.
 #[inline(always)]
 pub(super) fn flag(row: usize, partners: u64, needed: u32) -> u64 {
     u64::from(partners.count_ones() >= needed) << (row % TILE)
 }
 
-/// The low `count` bits, or all of them.
+/// A word with the low `count` bits set, or all of them if `count` is 64 or more.
 #[inline(always)]
 pub fn first_bits(count: usize) -> u64 {
     if count < 64 { (1 << count) - 1 } else { u64::MAX }
 }
 
-/// Some columns of a word, with what it takes to extract them without an instruction for that.
+/// A mask of columns, with the shifts that pack them together on a processor that has no fast `pext`.
 ///
-/// A bit must move down by the number of gaps below it. Round `r` moves by 2ʳ the bits for which
-/// that number has bit `r` set. The bits keep their order, so they never collide.
+/// A bit must move down by the number of zeros of the mask below it. Round `r` moves by 2ʳ the bits for
+/// which that number has bit `r` set, and `moves[r]` marks where they stand by then. The bits keep their
+/// order, so they never collide.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Columns {
     pub(super) mask: u64,

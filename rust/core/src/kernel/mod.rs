@@ -1,4 +1,13 @@
-//! Bit kernels, chosen at run time, and hints about memory. The only module that may use `unsafe`.
+//! The innermost loops of the searches, once for each instruction set, and hints about memory. No other
+//! module of this crate may use `unsafe`.
+//!
+//! The Hall searches spend their time counting the bits that two sets of vertices share. A [`Kernel`]
+//! does that with one instruction set: AVX-512, AVX2, NEON or plain Rust. A search is written once, as a
+//! [`Job`] that is generic over the kernel, and a [`Backend`] runs the version that suits the processor.
+//! So one build serves every processor of an architecture, and the choice is made outside the hot loops.
+//!
+//! All kernels must give the same counts, since a wrong one could refute a width that is feasible. The
+//! selected kernel is therefore compared with the portable one before its first use.
 #![allow(unsafe_code)]
 
 pub mod bits;
@@ -24,23 +33,28 @@ use crate::runtime::{Control, Error, invalid, lock};
 /// The environment variable that forces a kernel.
 pub const KERNEL_VARIABLE: &str = "HALLBAND_KERNEL";
 
+/// The warning that a kernel has failed its self-test, until [`Backend::take_warning`] collects it.
 static WARNING: Mutex<Option<String>> = Mutex::new(None);
 
+/// The operations on rows of bits that each instruction set implements.
 pub trait Kernel: ListKernel {
     /// Counts the bits that each of the [`LANES`] rows in `block` shares with `set`.
     fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES];
 
-    /// A mask of the counts that are at least `threshold`. All are below 2³¹.
+    /// Returns a mask whose bit `i` says whether `counts[i] >= threshold`. All numbers must be below 2³¹,
+    /// because AVX2 compares them as signed.
     fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8;
 
-    /// Runs `job` in a function of its own. Inlined into a long one, a hot loop loses its registers.
+    /// Runs `job` in a separate function with the same CPU features. If a hot loop is inlined into a long
+    /// function instead, the compiler may keep its variables on the stack rather than in registers.
     #[inline(never)]
     fn apart<J: Job>(self, job: J) -> J::Output {
         job.run(self)
     }
 }
 
-/// Asks the processor to start loading `slice[at]`. Past the end it does no harm.
+/// Asks the processor to start loading `slice[at]`. An index out of bounds does no harm. Only x86-64 gets
+/// the hint, and elsewhere this does nothing.
 #[inline(always)]
 pub fn prefetch<T>(slice: &[T], at: usize) {
     let _address = slice.as_ptr().wrapping_add(at);
@@ -128,12 +142,13 @@ impl Backend {
         SELECTED.get_or_init(select).clone()
     }
 
-    /// Says, once, that [`Self::selected`] has passed a kernel over.
+    /// Returns the warning that [`Self::selected`] has rejected a kernel, if it has. Later calls return
+    /// `None`.
     pub fn take_warning() -> Option<String> {
         lock(&WARNING).take()
     }
 
-    /// The kernel for the searches of this call.
+    /// The kernel for the searches of this call: the selected one, unless the call's options name another.
     pub(crate) fn of(control: &Control) -> Self {
         match control.options().kernel {
             Some(at) => Self::available()[at],
@@ -149,7 +164,7 @@ impl Backend {
         })
     }
 
-    /// As the environment variable takes it.
+    /// The name by which `HALLBAND_KERNEL` selects this kernel.
     pub fn name(self) -> &'static str {
         match self {
             #[cfg(target_arch = "x86_64")]

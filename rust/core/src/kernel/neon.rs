@@ -1,5 +1,8 @@
-//! The NEON kernel. From the portable one the compiler makes vectors too, but it widens the counts
-//! after every word and builds the masks lane by lane.
+//! The kernel for NEON, which every 64-bit ARM processor has.
+//!
+//! NEON counts the bits of each byte of a vector. This kernel adds those counts up as bytes for as long
+//! as they cannot overflow, and only then widens them. The compiler vectorises the portable kernel too,
+//! but it widens the counts after every word and builds the masks lane by lane.
 
 use std::arch::aarch64::*;
 use std::mem::transmute;
@@ -8,7 +11,8 @@ use std::ops::Range;
 use super::lists::{ListKernel, MISS_LEVELS, Quad, TILE, first_bits, flag};
 use super::{Kernel, LANES, Lanes};
 
-/// A byte gains up to 8 per word, and two bytes are added before they are widened.
+/// A byte's count grows by up to 8 for each word, and two bytes are added before they are widened. So 15
+/// words give at most 240, and 16 could overflow.
 const WORDS_PER_BYTE_SUM: usize = 15;
 const LANE_BITS: [u16; LANES] = [1, 2, 4, 8, 16, 32, 64, 128];
 
@@ -45,7 +49,8 @@ impl Kernel for Neon {
 
     #[inline(always)]
     fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8 {
-        // SAFETY: as for `count_block`.
+        // SAFETY: NEON is always present, and the transmutes are between integer arrays and vectors of
+        // equal size.
         unsafe {
             let [low, high] = transmute::<[u32; LANES], [uint32x4_t; 2]>(counts);
             let threshold = vdupq_n_u32(threshold);
@@ -68,7 +73,7 @@ impl ListKernel for Neon {
         for i in wanted {
             let mut reached = 0;
             for group in 0..i.min(TILE).div_ceil(16) {
-                // SAFETY: as for `count_block`.
+                // SAFETY: NEON is always present, and sixteen words are as large as eight vectors.
                 unsafe {
                     let mut counts = transmute::<[u64; 16], [uint8x16_t; 8]>(groups[group]);
                     for pair in 0..8 {
@@ -96,13 +101,15 @@ impl ListKernel for Neon {
 
     #[inline(always)]
     fn near_misses(self, rows: &[Quad], members: &[u32], everyone: Quad) -> [Quad; MISS_LEVELS] {
-        // SAFETY: as for `count_block`.
+        // SAFETY: NEON is always present, and a `Quad` is as large as two vectors. Any bits are valid in
+        // both.
         unsafe {
             let mut within = [transmute::<Quad, [uint64x2_t; 2]>(everyone); MISS_LEVELS];
             for &member in members {
                 let row = transmute::<Quad, [uint64x2_t; 2]>(rows[member as usize]);
                 for half in 0..2 {
-                    // The sets are nested, so selecting between two of them is the whole update.
+                    // Each level contains the one below it, so the portable kernel's AND and OR come to
+                    // one bitwise selection.
                     for misses in (1..MISS_LEVELS).rev() {
                         within[misses][half] =
                             vbslq_u64(row[half], within[misses][half], within[misses - 1][half]);

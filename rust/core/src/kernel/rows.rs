@@ -1,4 +1,9 @@
-//! The non-neighbours of every vertex, as a bit matrix laid out for the kernels.
+//! A matrix of bits with one row for each vertex, laid out for the kernels.
+//!
+//! A search intersects one set with many rows, and counts the bits of each result. So the rows are
+//! interleaved in *blocks* of [`LANES`]: a block holds word 0 of its eight rows, then word 1 of them, and
+//! so on. A kernel combines each word of the set with eight rows at once, and each row's count builds up
+//! in its own lane.
 
 use super::bits;
 use crate::runtime::memory::grow;
@@ -13,21 +18,25 @@ pub const LANES: usize = 8;
 pub struct Lanes(pub [u64; LANES]);
 
 impl Lanes {
-    /// The words of these blocks, one after another.
+    /// Views these blocks as plain words, in the order of memory.
     #[inline(always)]
     pub fn flat(blocks: &[Self]) -> &[u64] {
-        // SAFETY: `Lanes` is an array of `LANES` words with no padding, and is more strictly aligned.
+        // SAFETY: `Lanes` is an array of `LANES` words with no padding, and is more strictly aligned than
+        // a word. So the new slice covers exactly the memory of `blocks`, and it has the same lifetime.
         unsafe { std::slice::from_raw_parts(blocks.as_ptr().cast(), blocks.len() * LANES) }
     }
 
     #[inline(always)]
     pub fn flat_mut(blocks: &mut [Self]) -> &mut [u64] {
-        // SAFETY: as for `flat`; and every bit pattern is a valid `Lanes`.
+        // SAFETY: the layout is as in `flat`, the borrow is exclusive, and any words written make a valid
+        // `Lanes`.
         unsafe { std::slice::from_raw_parts_mut(blocks.as_mut_ptr().cast(), blocks.len() * LANES) }
     }
 }
 
-/// Row `v` holds the vertices other than `v` that are not adjacent to `v`.
+/// Rows of bits, all of the same length. As [`Self::non_neighbours`] builds them, row `v` holds the
+/// vertices other than `v` that are not adjacent to `v`. Searches also keep copies with fewer rows or
+/// columns in this form.
 pub struct BitRows {
     words: usize,
     blocks: Vec<Lanes>,
@@ -38,7 +47,8 @@ impl BitRows {
         n.div_ceil(LANES).saturating_mul(bits::words_for(n) * size_of::<Lanes>())
     }
 
-    /// Takes at most half of the memory limit, to leave room for the search.
+    /// Builds the rows of a graph from its lists of neighbours, which must be sorted. The rows may take
+    /// at most half of the memory limit, to leave room for the search.
     pub fn non_neighbours<'a>(
         n: usize,
         neighbours_of: impl Fn(u32) -> &'a [u32],
@@ -77,7 +87,9 @@ impl BitRows {
         block.iter_mut().zip(set).for_each(|(lanes, &word)| lanes.0[v as usize % LANES] = word);
     }
 
-    /// Makes word `word` of every row a copy of up to 64 `columns` of `wide`, which is symmetric.
+    /// Packs up to 64 `columns` of `wide` into word `word` of each row: bit `i` becomes that row's bit
+    /// `columns[i]` in `wide`. `wide` must be symmetric, because its columns are read as rows and then
+    /// transposed.
     #[inline(always)]
     pub fn copy_columns(&mut self, word: usize, wide: &Self, columns: &[u32]) {
         for at in 0..wide.words {
@@ -95,7 +107,8 @@ impl BitRows {
         }
     }
 
-    /// Makes the rows so many words long, which must be no more than at first. Their content is lost.
+    /// Changes the length of the rows without allocating, so `words` must not exceed the length that they
+    /// were made with. Their content is lost.
     #[inline(always)]
     pub fn reshape(&mut self, words: usize) {
         self.words = words;
@@ -112,7 +125,7 @@ impl BitRows {
         Lanes::flat_mut(&mut self.blocks)
     }
 
-    /// Where a word of a row stands among [`Self::flat`], if the rows are `words` long.
+    /// The index in [`Self::flat`] of word `word` of a row, if the rows are `words` long.
     #[inline(always)]
     pub fn place(row: usize, word: usize, words: usize) -> usize {
         if words == 1 { row } else { (row / LANES * words + word) * LANES + row % LANES }

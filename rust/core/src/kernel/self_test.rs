@@ -1,12 +1,17 @@
-//! A kernel is trusted with a "no" only after it has agreed with the portable one in this process.
+//! Compares a kernel with the portable one on fixed samples, before its first use in a process.
+//!
+//! An ordering is measured again when it is found, but a refutation rests on the kernel's counts. This
+//! test guards against a kernel that is wrong on a processor on which it has never been run.
 
 use super::lists::{OVERHANG, Quad, TILE};
 use super::{Backend, Job, Kernel, LANES, Lanes};
 
-/// Lengths with loops of their own, and those around the points where a sum of bytes is widened.
+/// The lengths of the sample rows, in words: the shortest ones, and those around the points where the
+/// kernels widen their sums of bytes.
 const WORDS: [usize; 9] = [1, 2, 3, 4, 5, 15, 16, 17, 33];
 
-/// Counts in full, empty and random rows, and compares them with every count.
+/// Tests `count_block` on full, empty and random rows, and `at_least` with each resulting count as the
+/// threshold.
 struct Sample;
 
 impl Job for Sample {
@@ -28,7 +33,7 @@ impl Job for Sample {
     }
 }
 
-/// Gathers lists of every length class and width, and finds their partners at several thresholds.
+/// Tests the list kernels, on lists longer than a tile and on rows with several numbers of columns.
 struct ListSample;
 
 impl Job for ListSample {
@@ -68,7 +73,8 @@ pub fn agrees_with_portable(backend: Backend) -> bool {
         && backend.run(ListSample) == Backend::Portable.run(ListSample)
 }
 
-/// The first of `candidates` that passes `test`, and a warning if that is not the very first.
+/// Returns the first of `candidates` that passes `test`, or the portable kernel if none does. If any was
+/// rejected, it also returns a warning for the user.
 pub fn first_sound(candidates: &[Backend], test: impl Fn(Backend) -> bool) -> (Backend, Option<String>) {
     let failed = candidates.iter().take_while(|&&backend| !test(backend)).count();
     let chosen = candidates.get(failed).copied().unwrap_or(Backend::Portable);

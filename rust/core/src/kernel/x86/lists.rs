@@ -1,9 +1,13 @@
 //! The listing search's kernels for AVX2 and AVX-512.
 //!
-//! AVX2 cannot count bits, but it can look 32 bytes up in a table of 16. So sixteen rows are turned
-//! into *planes*: one vector for each of their bytes, with the low nibbles in its first half and
-//! the high nibbles in its second. A byte of another row then selects the table that says how many
-//! bits each nibble shares with it. One lookup and one addition compare 8 columns of 16 rows.
+//! AVX2 cannot count bits, but one shuffle looks up 32 bytes in tables of 16. So a *group* of sixteen
+//! rows is transposed into *planes*. Plane `b` is a vector that holds byte `b` of each row, with the
+//! sixteen low nibbles in its first half and the sixteen high nibbles in its second. Byte `b` of another
+//! row then selects the table that says how many bits each possible nibble shares with it. One lookup and
+//! one addition thus compare 8 columns of 16 rows.
+//!
+//! AVX-512 with VPOPCNTDQ needs no planes: it intersects a row with eight others, and counts the bits
+//! directly.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -18,7 +22,8 @@ const GROUP: usize = 16;
 #[repr(align(32))]
 struct Tables([[u8; 32]; 256]);
 
-/// For each byte, the bits that every nibble shares with its low half, and then with its high half.
+/// One lookup table for each value of a byte. Entry `i` is the number of bits that the nibble `i` shares
+/// with the byte's low nibble, and entry `16 + i` the number that it shares with the high one.
 static SHARED_BITS: Tables = {
     let (mut tables, mut entry) = ([[0; 32]; 256], 0);
     while entry < 256 * 32 {
@@ -32,14 +37,15 @@ static SHARED_BITS: Tables = {
 impl ListKernel for Avx2 {
     #[inline(always)]
     fn cut(self, row: u64, columns: u64) -> u64 {
-        // SAFETY: `self` proves the features (see the comment of the module above).
+        // SAFETY: `self` proves that the CPU has BMI2, as the parent module's comment explains.
         if self.has_fast_pext { unsafe { _pext_u64(row, columns) } } else { row & columns }
     }
 
     #[inline(always)]
     fn gather(self, rows: &[u64], mut chosen: u64, columns: u64, list: &mut [u64]) {
-        // Eight at a time, so that the end of a short list is no branch to mispredict. Once nothing
-        // is chosen any more, the row after the tile is copied, past the end of the list.
+        // Rows are copied eight at a time, so that a short list has no loop end to mispredict. Once
+        // `chosen` is empty, `trailing_zeros` gives 64, so the row after the tile is copied to places
+        // past the end of the list.
         let rows = &rows[..=TILE];
         for eight in list[..(chosen.count_ones() as usize).next_multiple_of(8)].as_chunks_mut::<8>().0 {
             for slot in eight {
@@ -57,7 +63,8 @@ impl ListKernel for Avx2 {
         (threshold, needed): (u32, u32),
         partners: &mut [u64],
     ) -> u64 {
-        // SAFETY: `self` proves the features.
+        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `partners_by_planes`
+        // enables.
         unsafe {
             match 64 - columns.leading_zeros() {
                 ..=32 => partners_by_planes::<4>(rows, wanted, (threshold, needed), partners),
@@ -80,8 +87,8 @@ impl ListKernel for Avx2 {
 
     #[inline(always)]
     fn near_misses(self, rows: &[Quad], members: &[u32], everyone: Quad) -> [Quad; MISS_LEVELS] {
-        // SAFETY: `self` proves the features. The transmutes are between integer arrays and vectors
-        // of equal size, where every bit pattern is valid.
+        // SAFETY: `self` proves that the CPU has AVX2. The transmutes are between integer arrays and
+        // vectors of equal size, where every bit pattern is valid.
         unsafe {
             let mut within = [transmute::<Quad, __m256i>(everyone); MISS_LEVELS];
             for &member in members {
@@ -111,7 +118,9 @@ fn partners_by_planes<const BYTES: usize>(
     // With this added, a count has its top bit set exactly if it reaches the threshold.
     let offset = _mm256_set1_epi8((128 - threshold) as i8);
     let (mut i, mut enough) = (wanted.start, 0);
-    // Each further group of planes serves the rows that have part of it before them.
+    // A row is compared only with the rows before it, so a group's planes are built only when a wanted
+    // row needs them. This handles the wanted rows before `$end` with the planes so far, and returns if
+    // no row is left.
     macro_rules! compare_with {
         ($planes:expr, $end:expr) => {
             while i < wanted.end.min($end) {
@@ -124,8 +133,8 @@ fn partners_by_planes<const BYTES: usize>(
         };
     }
     let first = planes::<BYTES>(&groups[0]);
-    // Most lists end within the first group. There two rows share the last steps of a comparison,
-    // so an odd first one is taken alone.
+    // Most lists end within the first group. `reaching` finishes two vectors of counts at once, so these
+    // rows are taken in pairs. If their number is odd, the first is taken alone.
     let end = wanted.end.min(GROUP + 1);
     if i < end && (end - i) % 2 == 1 {
         let counts = shared_bits(&rows[i], [&first])[0];
@@ -151,7 +160,7 @@ fn partners_by_planes<const BYTES: usize>(
     enough
 }
 
-/// Transposes the bytes of sixteen rows, and parts their nibbles.
+/// Builds the planes of sixteen rows: it transposes their bytes, and splits each byte into its two nibbles.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn planes<const BYTES: usize>(rows: &[u64; GROUP]) -> [__m256i; BYTES] {
@@ -160,7 +169,8 @@ fn planes<const BYTES: usize>(rows: &[u64; GROUP]) -> [__m256i; BYTES] {
     // The first half of each vector is for rows 0 to 7, and the second for rows 8 to 15.
     let mut pairs = [_mm256_setzero_si256(); 4];
     for at in 0..4 {
-        // SAFETY: each half reads two rows, of which the later is at most row 15.
+        // SAFETY: each half is an unaligned read of two rows. With `at` at most 3 the last row read is
+        // number 15, which is within `rows`.
         let both = unsafe {
             _mm256_loadu2_m128i(rows[8 + 2 * at..].as_ptr().cast(), rows[2 * at..].as_ptr().cast())
         };
@@ -186,15 +196,17 @@ fn planes<const BYTES: usize>(rows: &[u64; GROUP]) -> [__m256i; BYTES] {
     planes
 }
 
-/// For each group, the bits that its rows share with `row`: those of the low nibbles in the first
-/// half of a vector, and those of the high ones in the second.
+/// For each group, counts the bits that each of its rows shares with `row`. Byte `i` of the result has
+/// row `i`'s count in the low nibbles, and byte `16 + i` has its count in the high nibbles.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn shared_bits<const BYTES: usize, const GROUPS: usize>(
     row: &u64,
     groups: [&[__m256i; BYTES]; GROUPS],
 ) -> [__m256i; GROUPS] {
-    // SAFETY: a word is eight bytes, each of which is valid. Loading one is quicker than shifting it out.
+    // Loading a byte from memory is quicker than shifting it out of the word.
+    //
+    // SAFETY: a word is eight bytes, which need no alignment and for which any bits are valid.
     let bytes = unsafe { transmute::<&u64, &[u8; 8]>(row) };
     let mut counts = [_mm256_setzero_si256(); GROUPS];
     for byte in 0..BYTES {
@@ -207,7 +219,9 @@ fn shared_bits<const BYTES: usize, const GROUPS: usize>(
     counts
 }
 
-/// Adds the two halves of each of two such vectors, and marks the sums that reach 128 with `offset`.
+/// Turns two results of [`shared_bits`] into a mask of the rows that reach the threshold, with 16 bits
+/// for `first` and the next 16 for `second`. It adds the two halves of each and `offset`, and collects
+/// the top bits of the sums.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn reaching([first, second]: [__m256i; 2], offset: __m256i) -> u64 {
@@ -216,7 +230,8 @@ fn reaching([first, second]: [__m256i; 2], offset: __m256i) -> u64 {
     u64::from(_mm256_movemask_epi8(totals) as u32)
 }
 
-/// A mask of the rows in `groups` that share enough with `row`. A last odd group appears twice.
+/// Returns a mask of the rows in `groups` that are partners of `row`. If the number of groups is odd, the
+/// last group's bits appear twice, and the caller must clear the copy.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn compare<const BYTES: usize, const GROUPS: usize>(
@@ -232,7 +247,7 @@ fn compare<const BYTES: usize, const GROUPS: usize>(
     reached
 }
 
-/// Without a population count in vectors, the wide registers gain nothing over the planes.
+/// Without VPOPCNTDQ the wide registers gain nothing over the planes, so that variant uses the AVX2 kernel.
 impl<const VPOPCNTDQ: bool> ListKernel for Avx512<VPOPCNTDQ> {
     #[inline(always)]
     fn cut(self, row: u64, columns: u64) -> u64 {
@@ -246,7 +261,8 @@ impl<const VPOPCNTDQ: bool> ListKernel for Avx512<VPOPCNTDQ> {
         }
         let (mut eights, mut len) = (rows[..TILE].as_chunks::<8>().0, 0);
         while chosen != 0 {
-            // SAFETY: as for `near_misses` above.
+            // SAFETY: `self` proves that the CPU has AVX-512 F. Eight words are as large as one vector,
+            // and any bits are valid in both.
             let packed = unsafe {
                 let cut = _mm512_and_si512(
                     transmute::<[u64; 8], __m512i>(eights[0]),
@@ -273,7 +289,8 @@ impl<const VPOPCNTDQ: bool> ListKernel for Avx512<VPOPCNTDQ> {
         let (eights, mut enough) = (rows[..TILE].as_chunks::<8>().0, 0);
         for i in wanted {
             let mut reached = 0;
-            // SAFETY: as for `near_misses` above.
+            // SAFETY: only `Avx512<true>` gets here, which proves that the CPU has AVX-512 F, VPOPCNTDQ
+            // and BMI2. Eight words are as large as one vector, and any bits are valid in it.
             unsafe {
                 let (row, threshold) =
                     (_mm512_set1_epi64(rows[i] as i64), _mm512_set1_epi64(threshold.into()));

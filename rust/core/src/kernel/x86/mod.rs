@@ -1,7 +1,12 @@
-//! AVX2 and AVX-512 kernels.
+//! The kernels for AVX2 and AVX-512.
 //!
-//! A kernel value is created only inside a function compiled with its features, and such a
-//! function is called only through [`Supported`], so holding one proves that the CPU has them.
+//! Only AVX-512 with the extension VPOPCNTDQ can count the bits of a vector's lanes directly. The other
+//! kernels split each byte into two nibbles, and look up their counts with a byte shuffle in a table of
+//! sixteen entries. They add the counts as bytes, and widen the sums before those can overflow.
+//!
+//! The intrinsics are safe to call only on a processor that has them. A value of `Avx2` or `Avx512` is the
+//! proof of that: it is created only inside a `run_` function compiled with its features, or from a kernel
+//! that has more. The first such function can be reached only through [`Supported`], which has detected them.
 
 mod lists;
 
@@ -33,7 +38,8 @@ impl Supported {
         let avx512 = avx2 && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
         let vpopcntdq = avx512 && is_x86_feature_detected!("avx512vpopcntdq");
         let plain = Extension::Avx2 { has_fast_pext: has_fast_pext() };
-        // Without VPOPCNTDQ the wide registers gain less than their lower clock rate costs.
+        // The fastest comes first. Without VPOPCNTDQ, AVX-512 ranks below AVX2, because its wide
+        // registers gain less than their lower clock rate costs.
         [(vpopcntdq, Extension::Vpopcntdq), (avx2, plain), (avx512, Extension::Avx512Bw)]
             .into_iter()
             .filter_map(|(detected, extension)| detected.then_some(Self(extension)))
@@ -84,16 +90,18 @@ fn run_avx2<J: Job>(job: J, has_fast_pext: bool) -> J::Output {
     job.run(Avx2 { has_fast_pext })
 }
 
-/// AMD's processors before Zen 3, which is family 0x19, and Hygon's take hundreds of cycles for it.
+/// Whether the instruction `pext`, which packs chosen bits of a word together, is worth using. It takes
+/// up to hundreds of cycles on Hygon's processors, and on AMD's before Zen 3, which is family 0x19.
 #[allow(unused_unsafe, reason = "`__cpuid` is safe only in recent versions of Rust")]
 fn has_fast_pext() -> bool {
-    // SAFETY: every x86-64 has the instruction, and answers these two questions.
+    // SAFETY: every x86-64 processor has `cpuid`, and supports its leaves 0 and 1.
     let (vendor, version) = unsafe { (__cpuid(0).ebx, __cpuid(1).eax) };
     let family = (version >> 8 & 0xf) + (version >> 20 & 0xff);
     !matches!(&vendor.to_le_bytes(), b"Auth" | b"Hygo") || family >= 0x19
 }
 
-/// A byte gains up to 8 per word, so its sum must be widened before the 32nd.
+/// Whether the sums of bytes must be widened after this word: after every 16th, and after the last. A
+/// byte grows by up to 8 for each word, so it could overflow at the 32nd.
 #[inline(always)]
 fn ends_byte_sum(word: usize, words: usize) -> bool {
     word % 16 == 15 || word + 1 == words
@@ -103,7 +111,8 @@ fn ends_byte_sum(word: usize, words: usize) -> bool {
 struct Avx512<const VPOPCNTDQ: bool>;
 
 impl<const VPOPCNTDQ: bool> Avx512<VPOPCNTDQ> {
-    /// Every processor with AVX-512 has AVX2 and a fast `pext`.
+    /// The AVX2 kernel, for the operations that gain nothing from AVX-512. `detect` reports AVX-512 only
+    /// together with all features of that kernel, and every processor with AVX-512 has a fast `pext`.
     #[inline(always)]
     fn avx2(self) -> Avx2 {
         Avx2 { has_fast_pext: true }
@@ -113,8 +122,9 @@ impl<const VPOPCNTDQ: bool> Avx512<VPOPCNTDQ> {
 impl<const VPOPCNTDQ: bool> Kernel for Avx512<VPOPCNTDQ> {
     #[inline(always)]
     fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES] {
-        // SAFETY: `self` proves the features (see the module's comment). The transmutes are
-        // between integer arrays and vectors of equal size, where every bit pattern is valid.
+        // SAFETY: `self` proves that the CPU has AVX-512 F and BW, and also VPOPCNTDQ if that parameter
+        // is true (see the module's comment). The transmutes are between integer arrays and vectors of
+        // equal size, where every bit pattern is valid.
         unsafe {
             let table = transmute::<[[u8; 16]; 4], __m512i>([NIBBLE_POPCOUNTS; 4]);
             let zero = _mm512_setzero_si512();
@@ -146,7 +156,7 @@ impl<const VPOPCNTDQ: bool> Kernel for Avx512<VPOPCNTDQ> {
 
     #[inline(always)]
     fn apart<J: Job>(self, job: J) -> J::Output {
-        // SAFETY: `self` proves the features.
+        // SAFETY: `self` was made by the function that is called here, so the CPU has its features.
         unsafe { if VPOPCNTDQ { run_vpopcntdq(job) } else { run_avx512bw(job) } }
     }
 }
@@ -159,7 +169,8 @@ struct Avx2 {
 impl Kernel for Avx2 {
     #[inline(always)]
     fn count_block(self, block: &[Lanes], set: &[u64]) -> [u32; LANES] {
-        // SAFETY: as for `Avx512`.
+        // SAFETY: `self` proves that the CPU has AVX2. The transmutes are between integer arrays and
+        // vectors of equal size, where every bit pattern is valid.
         unsafe {
             let table = transmute::<[[u8; 16]; 2], __m256i>([NIBBLE_POPCOUNTS; 2]);
             let zero = _mm256_setzero_si256();
@@ -175,6 +186,8 @@ impl Kernel for Avx2 {
                     bytes[half] = _mm256_add_epi8(bytes[half], _mm256_shuffle_epi8(table, high));
                 }
                 if ends_byte_sum(at, set.len()) {
+                    // Rows `i` and `i + 4` share a 64-bit lane, with 32 bits each. The final permutation
+                    // sorts them.
                     let second = _mm256_slli_epi64::<32>(_mm256_sad_epu8(bytes[1], zero));
                     let both = _mm256_or_si256(_mm256_sad_epu8(bytes[0], zero), second);
                     (interleaved, bytes) = (_mm256_add_epi32(interleaved, both), [zero; 2]);
@@ -187,7 +200,7 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn at_least(self, counts: [u32; LANES], threshold: u32) -> u8 {
-        // SAFETY: as for `Avx512`.
+        // SAFETY: `self` proves that the CPU has AVX2, and eight counts are as large as one vector.
         unsafe {
             let counts = transmute::<[u32; LANES], __m256i>(counts);
             let reached = _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(threshold as i32 - 1));
@@ -197,7 +210,7 @@ impl Kernel for Avx2 {
 
     #[inline(always)]
     fn apart<J: Job>(self, job: J) -> J::Output {
-        // SAFETY: `self` proves the features.
+        // SAFETY: `self` proves that the CPU has all the features that `run_avx2` enables.
         unsafe { run_avx2(job, self.has_fast_pext) }
     }
 }
