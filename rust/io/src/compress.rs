@@ -1,24 +1,33 @@
-//! Turns the entries of a file into compressed rows, in parallel.
+//! Turns the entries of a file, which come in any order, into the compressed rows of a CSR matrix.
+//!
+//! This is a counting sort by row, followed by a sort of each row by column. For threads, the rows are
+//! divided into *stripes* with about equally many entries. Each job scans all entries and copies those of its
+//! own stripe, so no two threads write to the same place, and the result does not depend on their number.
 
 use hallband_core::prefetch;
 use hallband_core::runtime::memory;
 use hallband_core::runtime::{Halt, Meter};
 
-/// Each job reads all row numbers, so more would gain nothing.
+/// Every job scans the row numbers of all entries. That part does not shrink with more jobs, so more
+/// would gain little.
 const MOST_JOBS: usize = 4;
 const FEWEST_ENTRIES_TO_SHARE: usize = 100_000;
+/// Entries are moved in blocks of this many. All destinations in a block are computed first, so that they
+/// can be prefetched.
 const BLOCK: usize = 1024;
+/// A destination is prefetched this many moves before it is written.
 const PREFETCH_STEPS: usize = 16;
 
-/// Entries, or the arrays of a CSR matrix, in which `rows` is `indptr`. A value is any 64 bits.
+/// The three arrays of a sparse matrix. In the input, `rows` has the row of each entry. In the result it
+/// is CSR's `indptr`. Values are only moved, so they can be any 64 bits.
 pub struct Arrays<Indices, Values> {
     pub rows: Indices,
     pub columns: Indices,
     pub values: Values,
 }
 
-/// Consecutive rows, and their part of the result.
-struct Band<'a> {
+/// A range of consecutive rows, and the part of the result that holds their entries.
+struct Stripe<'a> {
     first_row: usize,
     /// Where the next entry of each row goes in this part.
     cursors: Vec<u32>,
@@ -26,8 +35,8 @@ struct Band<'a> {
     values: &'a mut [u64],
 }
 
-/// Sorts each row by column, and keeps duplicates in their order. Needs fewer than 2³¹ entries,
-/// with rows from 0 to `n - 1`.
+/// Returns the entries as a CSR matrix with each row sorted by column. Duplicates are kept, in their
+/// original order. There must be fewer than 2³¹ entries, and all rows must be from 0 to `n - 1`.
 pub fn compress(
     n: usize,
     entries: &Arrays<&[i32], &[u64]>,
@@ -41,27 +50,30 @@ pub fn compress(
 
     let (mut columns, mut values) = (vec![0; count], vec![0; count]);
     let jobs = if count < FEWEST_ENTRIES_TO_SHARE { 1 } else { meter.threads().min(MOST_JOBS) };
-    let (mut bands, mut first_row, mut rest) = (Vec::new(), 0, (&mut columns[..], &mut values[..]));
+    let (mut stripes, mut first_row, mut rest) = (Vec::new(), 0, (&mut columns[..], &mut values[..]));
     for job in 1..=jobs {
         let end_row = starts[..n].partition_point(|&start| (start as usize) < count * job / jobs);
         let (first, len) = (starts[first_row], (starts[end_row] - starts[first_row]) as usize);
         let cursors = starts[first_row..end_row].iter().map(|start| (start - first) as u32).collect();
         let (columns, values) = (rest.0.split_at_mut(len), rest.1.split_at_mut(len));
-        bands.push(Band { first_row, cursors, columns: columns.0, values: values.0 });
+        stripes.push(Stripe { first_row, cursors, columns: columns.0, values: values.0 });
         (first_row, rest) = (end_row, (columns.1, values.1));
     }
-    meter.fan_out(&mut bands, |band, meter| {
-        band.gather(entries, meter)?;
-        band.sort(meter)
+    meter.fan_out(&mut stripes, |stripe, meter| {
+        stripe.gather(entries, meter)?;
+        stripe.sort(meter)
     })?;
     Ok(Arrays { rows: starts, columns, values })
 }
 
-impl Band<'_> {
+impl Stripe<'_> {
+    /// Copies the entries of this stripe to their rows, in the order of the file. Each cursor ends at the
+    /// end of its row.
     fn gather(&mut self, entries: &Arrays<&[i32], &[u64]>, meter: &mut Meter) -> Result<(), Halt> {
         let mut moves = [(0, 0); BLOCK];
         for (block, rows) in entries.rows.chunks(BLOCK).enumerate() {
-            // Branch-free, since whether an entry is ours cannot be predicted.
+            // Whether an entry belongs to this stripe cannot be predicted. So instead of a branch, every
+            // entry is written to `moves`, and `len` advances only past those that do.
             let mut len = 0;
             for (at, &row) in (block * BLOCK..).zip(rows) {
                 moves[len] = (at, (row as usize).wrapping_sub(self.first_row));
@@ -87,6 +99,8 @@ impl Band<'_> {
         for end in self.cursors.iter().map(|&end| end as usize) {
             let (columns, values) = (&mut self.columns[start..end], &mut self.values[start..end]);
             if !columns.is_sorted() {
+                // A key is the column above the entry's position, so equal columns keep their order even
+                // in an unstable sort.
                 keys.clear();
                 keys.extend((0..).zip(&*columns).map(|(at, &column)| i64::from(column) << 32 | at));
                 keys.sort_unstable();

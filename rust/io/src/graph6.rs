@@ -1,4 +1,8 @@
-//! McKay's graph6 and sparse6: one graph on a line, six bits to a character.
+//! McKay's formats graph6 and sparse6, which hold one graph on a line.
+//!
+//! Each character from `?` to `~` carries six bits, the highest first. A line starts with the number of
+//! vertices, in one character, or in three after `~`, or in six after `~~`. In graph6 one bit for each
+//! pair of vertices follows. Sparse6 is marked by a leading `:`, and lists the edges instead.
 
 use crate::MOST_UNBACKED_VERTICES;
 use hallband_core::invalid;
@@ -39,6 +43,8 @@ pub fn decode(line: &[u8], edges: &mut Vec<(Vertex, Vertex)>) -> Result<usize, E
     let n = n.ok_or_else(|| invalid!("it claims more vertices than the limit for a line of its length"))?;
     edges.clear();
     if is_sparse {
+        // A character holds at most three edges of eight bytes, and a growing vector can take twice what
+        // it holds.
         memory::require(48 * body.len())?;
         decode_sparse(n, body, edges);
     } else {
@@ -47,6 +53,8 @@ pub fn decode(line: &[u8], edges: &mut Vec<(Vertex, Vertex)>) -> Result<usize, E
     Ok(n)
 }
 
+/// Decodes graph6. Its bits stand for the pairs `(u, v)` with `u < v`, in the order (0, 1), (0, 2), (1,
+/// 2), (0, 3) and so on.
 fn decode_dense(n: usize, body: &[u8], edges: &mut Vec<(Vertex, Vertex)>) -> Result<(), Error> {
     let expected = (n as u64 * n.saturating_sub(1) as u64 / 2).div_ceil(6);
     if body.len() as u64 != expected {
@@ -57,7 +65,8 @@ fn decode_dense(n: usize, body: &[u8], edges: &mut Vec<(Vertex, Vertex)>) -> Res
     }
     let count = body.iter().map(|character| (character - FIRST).count_ones() as usize).sum();
     edges.try_reserve(count).map_err(|_| Error::OutOfMemory)?;
-    // The pair that the present character begins with. Its first number may overshoot the second.
+    // `(u, v)` is the pair of the present bit. Skipping bits adds to `u`, and any excess is then carried
+    // into `v`.
     let (mut u, mut v) = (0, 1);
     for character in body {
         let (mut bits, mut passed) = ((character - FIRST) << 2, 0);
@@ -67,7 +76,7 @@ fn decode_dense(n: usize, body: &[u8], edges: &mut Vec<(Vertex, Vertex)>) -> Res
             while u >= v {
                 (u, v) = (u - v, v + 1);
             }
-            // Later bits are padding.
+            // Bits after the last pair only pad the last character.
             if (v as usize) < n {
                 edges.push((u, v));
             }
@@ -80,7 +89,10 @@ fn decode_dense(n: usize, body: &[u8], edges: &mut Vec<(Vertex, Vertex)>) -> Res
     Ok(())
 }
 
-/// A record may step the current vertex, and then either jumps to a larger one or is an edge to it.
+/// Decodes sparse6, which is a stream of records of one bit and a vertex number of `width` bits. A set
+/// bit advances the current vertex by one. Then, if the number is larger than the current vertex, it
+/// becomes the current vertex, and otherwise the two are joined by an edge. A vertex beyond the graph is
+/// taken as the padding at the end.
 fn decode_sparse(n: usize, body: &[u8], edges: &mut Vec<(Vertex, Vertex)>) {
     let width = n.saturating_sub(1).max(1).ilog2() + 1;
     let (mut buffer, mut held, mut current) = (0_u64, 0, 0);

@@ -1,5 +1,9 @@
-//! Reads lines of whitespace-separated numbers, in parallel and strictly: a field is either
-//! understood in full or reported with its line.
+//! Reads lines of whitespace-separated numbers, in parallel and strictly: a field is either understood in
+//! full or reported with its line.
+//!
+//! The text is cut at line ends into chunks of about a megabyte, which threads parse into columns of their
+//! own. These are joined in order, so the error that is reported is always the first in the file. Each field
+//! is first tried by a quick parser for the usual spelling, and only then by one that knows the rare ones.
 
 use std::collections::TryReserveError;
 
@@ -13,24 +17,27 @@ const CHUNK_BYTES: usize = 1 << 20;
 /// What one field of each line is, and the values read so far.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Column {
-    /// This word, which is not kept.
+    /// A field that must be this word, in either case. Nothing is stored for it.
     Keyword(String),
-    /// A number from 1 to the limit, kept counted from 0.
+    /// A whole number from 1 to the given limit. It is stored minus one, so that indices count from 0.
     Index(i32, Vec<i32>),
     Integer(Vec<i64>),
-    /// Fortran's exponents and a decimal comma are understood too.
+    /// A real number. Fortran's exponents, as in `1.5D+02` or `3.0-114`, and a decimal comma are
+    /// understood too.
     Real(Vec<f64>),
-    /// A vertex's name that is a whole number beyond doubt: `12`, `12.0` or `1.2e+01`, but not
-    /// `012` or `1e3`.
+    /// The name of a vertex, if it is beyond doubt a whole number: `12`, `12.0` or `1.2e+01`. Spellings
+    /// such as `012` and `1e3` are refused, since they may be names that differ from `12` and `1000`.
     Label(Vec<i64>),
-    /// A number in no other notation than `-1.5e3`.
+    /// A real number in the usual notation, such as `-1.5e3`. The other spellings that `Real` accepts are
+    /// refused.
     Plain(Vec<f64>),
 }
 
 impl Column {
-    /// Reads a plainly written field at the start of `text` in one pass; returns its length.
+    /// The quick parser. If `text` starts with a field in the usual spelling, it stores the value and
+    /// returns the field's length. Otherwise it stores nothing, and the caller goes on to [`Self::push`].
     #[inline(always)]
-    fn push_plain(&mut self, text: &[u8]) -> Option<usize> {
+    fn push_quickly(&mut self, text: &[u8]) -> Option<usize> {
         let ends_field = |len: usize| len > 0 && text.get(len).is_none_or(u8::is_ascii_whitespace);
         match self {
             Self::Index(limit, values) => {
@@ -66,6 +73,8 @@ impl Column {
         }
     }
 
+    /// The general parser, for a field whose end is known. Returns `None` if the field is not valid in
+    /// this column.
     fn push(&mut self, field: &[u8]) -> Option<()> {
         match self {
             Self::Keyword(word) => word.as_bytes().eq_ignore_ascii_case(field).then_some(()),
@@ -102,20 +111,27 @@ impl Column {
     }
 }
 
-/// The value and the number of the digits that begin the next eight bytes. All are handled at
-/// once, because a loop would mispredict the length of most fields.
+/// Parses up to eight digits at the start of `text`, and returns their value and how many they are.
+/// Returns `None` if there is no digit, or if fewer than eight bytes are left. The eight bytes are
+/// handled together in one word, because a loop would mispredict the length of most fields.
 #[inline(always)]
 fn leading_digits(text: &[u8]) -> Option<(i32, usize)> {
     const EACH_BYTE: u64 = u64::MAX / 255;
     let digits = u64::from_le_bytes(*text.first_chunk()?) ^ (EACH_BYTE * u64::from(b'0'));
+    // Digits are now the bytes 0 to 9. Any other byte has a bit in its high nibble, either already or
+    // after adding 6.
     let above_nine = (digits | digits.wrapping_add(EACH_BYTE * 6)) & (EACH_BYTE * 0xf0);
     let len = above_nine.trailing_zeros() / 8;
+    // The shift drops what follows the digits, and pads them with leading zeros. Neighbours are then
+    // combined into numbers of two, four and eight digits.
     let digits = digits.checked_shl(64 - 8 * len)?;
     let pairs = (digits.wrapping_mul(10) + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
     Some(((fours as u32 * 10_000 + (fours >> 32) as u32) as i32, len as usize))
 }
 
+/// Parses a whole number. One that is written as a real, such as `2.0`, is accepted below 2⁵³, where
+/// doubles are exact.
 #[inline]
 fn integer(field: &[u8]) -> Option<i64> {
     if field.len() <= 18 && field.iter().all(u8::is_ascii_digit) {
@@ -126,6 +142,7 @@ fn integer(field: &[u8]) -> Option<i64> {
     str::from_utf8(field).ok()?.parse().ok().or_else(spelled_as_real)
 }
 
+/// Parses a field of a [`Column::Label`].
 fn label(field: &[u8]) -> Option<i64> {
     let unsigned = field.strip_prefix(b"-").unwrap_or(field);
     let digits = |text: &[u8]| text.iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -146,7 +163,8 @@ fn real(field: &[u8]) -> Option<f64> {
     let text = str::from_utf8(field).ok()?;
     text.parse().ok().or_else(|| {
         let mut plain = text.replace(['d', 'D'], "e").replace(',', ".");
-        // Fortran drops the letter before a three-digit exponent, but never the point.
+        // Fortran omits the `E` before a three-digit exponent, as in `3.0-114`. It always writes the
+        // point, so requiring one keeps `3-1` from being read as a number.
         let is_bare = plain.contains('.') && !plain.contains(['e', 'E']);
         if let Some(sign) = plain.rfind(['+', '-']).filter(|&sign| sign > 0 && is_bare) {
             plain.insert(sign, 'e');
@@ -155,17 +173,20 @@ fn real(field: &[u8]) -> Option<f64> {
     })
 }
 
+/// Some whole lines of the text, and what one thread has made of them.
 #[derive(Default)]
 struct Chunk<'a> {
     text: &'a [u8],
     columns: Vec<Column>,
-    /// The lines before the first bad one, or all.
+    /// How many lines were read before the first bad one, or in all if none is bad. Blank lines and
+    /// comments count.
     good_lines: usize,
     complaint: Option<String>,
 }
 
 impl Chunk<'_> {
     fn read(&mut self, comment_marks: &[u8]) {
+        // The number of lines is only a guess, so it does not matter if the reservation fails.
         let (mut at, lines) = (0, self.text.len() / 24);
         self.columns.iter_mut().for_each(|column| drop(column.reserve(lines)));
         while at < self.text.len() && self.complaint.is_none() {
@@ -187,7 +208,8 @@ impl Chunk<'_> {
                 *at = run(*at, |byte| byte != b'\n');
                 break;
             }
-            if let Some(len) = self.columns.get_mut(found).and_then(|column| column.push_plain(&text[*at..]))
+            if let Some(len) =
+                self.columns.get_mut(found).and_then(|column| column.push_quickly(&text[*at..]))
             {
                 (*at, found) = (*at + len + usize::from(text.get(*at + len) == Some(&b' ')), found + 1);
                 continue;
@@ -210,8 +232,11 @@ impl Chunk<'_> {
     }
 }
 
-/// Fills `columns` from `text`, whose first line has the number `first_line`. Blank lines are
-/// skipped, and so is the rest of a line from a field that starts with one of `comment_marks`.
+/// Fills `columns` from `text`, whose first line has the number `first_line`. Blank lines are skipped,
+/// and so is the rest of a line from a field that starts with one of `comment_marks`.
+///
+/// The outer error means that the call was stopped or ran out of memory. The inner one names the first
+/// bad line.
 pub fn read(
     text: &[u8],
     first_line: usize,
@@ -228,11 +253,13 @@ pub fn read(
         rest = &rest[line_end..];
     }
     meter.fan_out(&mut chunks, |chunk, meter| {
-        // Two bytes of text can become eight, in a vector that is half empty.
+        // A field of two bytes can become a value of eight, and a growing vector can take twice what it
+        // holds.
         if !memory::has_room(8 * chunk.text.len()) {
             return Err(Halt::OutOfMemory);
         }
-        // In this thread's own memory: neighbouring chunks share cache lines.
+        // The thread works on a local `Chunk`, because neighbours in `chunks` share cache lines and would
+        // slow each other.
         let mut own = Chunk { text: chunk.text, columns: columns.clone(), ..Chunk::default() };
         own.read(comment_marks);
         *chunk = own;
