@@ -1,4 +1,13 @@
-//! Algorithm 1 of Varona's paper, unpruned: test Hall's conditions on every left layout.
+//! Algorithm 1 of Varona, "A polynomial-time algorithm for recognizing high-bandwidth graphs" (2026),
+//! as published and without pruning.
+//!
+//! Let `k` be high and `d = n - k - 1`. An edge that is too long must then join one of the first `d`
+//! positions to one of the last `d`. A *left layout* is a sequence of vertices for the first `d`. By
+//! Hall's marriage theorem, it can be completed exactly when, for every `s`, at least `d - s + 1`
+//! vertices outside it are adjacent to none of its first `s` (Theorem 3.2 of the paper).
+//!
+//! The algorithm tests these conditions on every left layout, so it is exact. There are `n! / (k + 1)!`
+//! layouts, which is why the searches in `hall` and `listing` prune.
 
 use std::sync::Arc;
 
@@ -18,23 +27,28 @@ pub enum Enumeration {
     Heap,
 }
 
-/// An odometer over the left layouts, or over their vertex sets for [`Enumeration::Heap`].
+/// Steps through the left layouts like an odometer, whose last entry turns fastest. Under
+/// [`Enumeration::Heap`] the odometer gives sets of vertices, and each is then permuted.
 #[derive(Clone)]
 pub struct Algorithm1 {
     graph: Arc<Graph>,
     rows: Arc<BitRows>,
     backend: Backend,
     enumeration: Enumeration,
+    /// The length `d` of a left layout.
     length: usize,
     chosen: Vec<Vertex>,
     unplaced: Vec<u64>,
-    /// The values still to try for each entry of `chosen`, and for the one after.
+    /// For each entry of `chosen`, and for the one being chosen, the vertices that are still to be tried.
     untried: Vec<std::ops::Range<Vertex>>,
-    /// The share of the piece's first open entry: that of each of its values.
+    /// The share of the whole tree that lies under each value of entry `first_open`.
     share_per_value: f64,
+    /// The first entry of `chosen` that the present piece does not fix.
     first_open: usize,
-    /// The permutation of `chosen` under test, and Heap's counters. Empty between combinations.
+    /// The permutation of `chosen` that is being tested under [`Enumeration::Heap`]. It is empty until
+    /// a piece has reached its first combination.
     layout: Vec<Vertex>,
+    /// The counters of Heap's algorithm.
     swaps: Vec<usize>,
     allowed: Vec<u64>,
 }
@@ -72,13 +86,14 @@ impl Algorithm1 {
         }
     }
 
-    /// The layouts that agree with `chosen` before `depth`, and have one of the `values` there.
+    /// Returns the piece of the layouts that agree with `chosen` before `depth`, and have one of the
+    /// `values` there.
     fn piece_of(&self, depth: usize, values: std::ops::Range<Vertex>) -> Piece {
         let share = if depth == self.first_open { self.share_per_value * values.len() as f64 } else { 0.0 };
         Piece::new([&self.chosen[..depth], &[values.start, values.end]].concat(), share)
     }
 
-    /// Moves `chosen` to its next full value; false when there is none.
+    /// Moves `chosen` to the next sequence of full length. Returns false if the piece has none left.
     #[inline(always)]
     fn turn_odometer(&mut self) -> bool {
         while let Some(depth) = self.untried.len().checked_sub(1) {
@@ -100,7 +115,7 @@ impl Algorithm1 {
         false
     }
 
-    /// One step of Heap's algorithm; false after the last permutation.
+    /// Makes one step of Heap's algorithm. Returns false after the last permutation.
     #[inline(always)]
     fn permute(&mut self) -> bool {
         for at in 1..self.layout.len() {
@@ -129,7 +144,8 @@ impl Algorithm1 {
     }
 }
 
-/// Theorem 3.2: `|A_j| >= d - j` for every `j`, with `A_j` kept in `allowed`.
+/// Tests the conditions of Theorem 3.2: `|A_j| >= d - j` for every `j` from 0. `A_j` holds the unplaced
+/// vertices that are adjacent to none of `left[..=j]`, and is built in the scratch space `allowed`.
 #[inline(always)]
 fn halls_conditions_hold(rows: &BitRows, left: &[Vertex], unplaced: &[u64], allowed: &mut [u64]) -> bool {
     for j in 0..left.len() {
@@ -168,7 +184,8 @@ impl Job for Advance<'_, '_> {
     }
 }
 
-/// A path is the fixed first entries, then the start and end of the next entry's values.
+/// A path holds the entries that the piece fixes, and then the start and the end of the range of values
+/// for the next entry.
 impl Search for Algorithm1 {
     fn helper(&self) -> Self {
         self.clone()

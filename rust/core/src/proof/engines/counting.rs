@@ -1,11 +1,14 @@
-//! The bounds that take more than one turn, as engines that refute one width or give up.
+//! Wraps the lower bounds that take more than one turn as engines, so that they can share the time with
+//! the searches. Each refutes one width or gives up, and never finds an order. `proof::bounds` explains
+//! why they are sound.
 
 use super::{Engine, Turn};
 use crate::proof::bounds::{BallScan, ReachBalls, Spectrum};
 use crate::proof::evidence::Evidence;
 use crate::runtime::{Halt, Meter};
 
-/// A scan whose interest runs from k to k + 1.
+/// The bound alpha or gamma. The scan must have been made for the range `k..=k + 1`, so that any bound
+/// that it reports refutes `k`.
 pub struct BallTest(pub BallScan);
 
 impl Engine for BallTest {
@@ -23,7 +26,7 @@ impl Engine for BallTest {
     }
 }
 
-/// The eigenvalue bound, and k.
+/// The eigenvalue bound, with the width `k` that it is to refute.
 pub struct SpectrumTest(pub Spectrum, pub usize);
 
 impl Engine for SpectrumTest {

@@ -12,18 +12,21 @@ pub trait Engine: Send {
     /// a halt included, the engine is finished and must not be run again.
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt>;
 
-    /// Instead of [`Self::run`], for a tree search: see [`super::Search::work_on`].
+    /// Searches the given pieces of a tree search, instead of the whole tree as [`Self::run`] does. See
+    /// [`super::Search::work_on`]. Any other engine gives up.
     fn work_on(&mut self, _batch: &mut Batch, _budget: u64, _meter: &mut Meter) -> Result<Turn, Halt> {
         Ok(Turn::GaveUp)
     }
 
-    /// For a tree search: all that it has yet to refute, which is nothing after a "no". `None` if
-    /// it is writing steps for a certificate, since no other search could continue those.
+    /// Returns all that a tree search has yet to refute, which is an empty batch after a "no". Returns
+    /// `None` for any other engine, and for a search that is writing steps for a certificate, since no
+    /// other search could continue those.
     fn unfinished(&self) -> Option<Batch> {
         None
     }
 
-    /// Goes on from what [`Self::unfinished`] gave for the same instance after `spent` work, if it can.
+    /// Continues from a batch that [`Self::unfinished`] returned for the same instance, after `spent`
+    /// units of work. An engine that cannot be resumed ignores the batch.
     fn resume(&mut self, _batch: Batch, _spent: u64) {}
 
     /// See [`super::Search::needs_its_tables`].
@@ -36,12 +39,13 @@ pub trait Engine: Send {
         Ok(None)
     }
 
-    /// After a "no": what shows it, if that is less than the whole search.
+    /// After a "no", returns the bound or the subgraph that shows it. `None` means that the search as a
+    /// whole is the evidence.
     fn witness(&self) -> Option<Evidence> {
         None
     }
 
-    /// For a certificate: the steps so far.
+    /// Returns the steps written so far, if the call wants a certificate.
     fn transcript(&self) -> Option<Arc<Transcript>> {
         None
     }
@@ -51,6 +55,7 @@ pub trait Engine: Send {
         0.0
     }
 
+    /// Returns the predicted cost of the whole search, if the engine can make a reliable prediction.
     fn forecast(&self) -> Option<Forecast> {
         None
     }

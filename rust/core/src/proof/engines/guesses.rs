@@ -1,4 +1,6 @@
-//! The heuristics as engines. They find an order or give up.
+//! Wraps the heuristics as engines, so that they can share the time with the exact searches. A
+//! heuristic may find an order, but it refutes nothing. `Settled` also carries the result of the spine
+//! bound, which yields either an order to try or a refutation.
 
 use std::sync::Arc;
 
@@ -9,11 +11,11 @@ use crate::problem::{Goal, MeasuredOrder};
 use crate::proof::evidence::Evidence;
 use crate::runtime::{Halt, Meter};
 
-/// A tactic that did all its work while it was built.
+/// A tactic that did all its work while it was built, and only has to report the result.
 pub struct Settled(Turn, Option<Evidence>);
 
 impl Settled {
-    /// The order may be too wide.
+    /// Reports an order that may be too wide. The caller measures it before accepting it.
     pub fn guess(order: Vec<Vertex>) -> Self {
         Self(Turn::Yes(order), None)
     }
@@ -36,7 +38,7 @@ impl Engine for Settled {
 /// The local search, on a copy of the graph in which neighbours are close in memory.
 pub struct Heuristics {
     search: LocalSearch,
-    /// The vertex of the goal that each of the copy's stands for.
+    /// For each vertex of the copy, its number in the original graph.
     vertices: Vec<Vertex>,
     limit: f64,
 }

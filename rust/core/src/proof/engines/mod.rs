@@ -1,4 +1,10 @@
-//! Engines decide one instance. Only the listing search uses another, the Hall search.
+//! The engines. Each works on one instance, that is, on the question whether a connected graph of `n`
+//! vertices has an order of width at most `k`.
+//!
+//! `hall`, `listing` and `algorithm1` apply Hall's conditions where `k` is high, and `sets` and `windows`
+//! apply Hall's theorem at any `k`. These are exact, as are the special cases `tiny` and `width_two` and the
+//! earlier algorithms in `classic`. `sweep` and `guesses` look for orders, and `subgraphs` and `counting` for
+//! refutations, so they may give up. `docs/algorithms.md` defines the terms.
 
 pub mod algorithm1;
 pub mod classic;

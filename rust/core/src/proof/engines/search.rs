@@ -1,4 +1,7 @@
-//! A tree search that can be cut into pieces, for other threads or other machines.
+//! The interface of a tree search that can be cut into pieces, for other threads or other machines.
+//!
+//! A *piece* is a subtree, named by the decisions that lead to it. A *worker* searches one piece at a
+//! time, and can give parts of it away. The instance is refuted once every piece is.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -24,23 +27,26 @@ pub enum Turn {
     GaveUp,
 }
 
-/// What a search expects of itself, where that can be relied on.
+/// A search's prediction of its own cost. Only the listing search makes one, from samples of its tree.
 #[derive(Debug, Clone, Copy)]
 pub struct Forecast {
-    /// From start to end.
+    /// The predicted work of the whole search, including what is already done.
     pub work: f64,
-    /// The work so far in parts of the search whose end cannot be foreseen.
+    /// The work spent so far on parts of the search whose cost the samples cannot predict. In the
+    /// listing search those are the arrangements.
     pub unforeseen: f64,
     /// Whether the search has settled on its tree, so that its pieces can go elsewhere.
     pub is_planned: bool,
 }
 
 impl Forecast {
-    /// A search that seems to stand still is expected to take no more than so many times as long.
+    /// The estimate from a search's pace is capped at this multiple of the sampled work, or of the work
+    /// spent if that is more. It would otherwise be infinite while the search shows no progress.
     const MOST_REVISION: f64 = 25.0;
 
-    /// The further the search has come, or the longer it has run, the more its own pace counts
-    /// beside the samples.
+    /// Blends the forecast with an estimate from the pace of the search, which has finished the share
+    /// `done` of its tree for `spent` work. The further the search has come, or the longer it has run,
+    /// the more the pace counts.
     pub fn revised(self, done: f64, spent: u64) -> Self {
         let (sampled, spent) = (self.work, spent as f64);
         let by_pace = (spent / done).min(Self::MOST_REVISION * sampled.max(spent));
@@ -49,7 +55,7 @@ impl Forecast {
     }
 }
 
-/// The decisions that lead to a subtree, in the search's own code. Empty for the whole tree.
+/// The decisions that lead to a subtree, encoded as each search sees fit. The empty path is the whole tree.
 pub type Path = Vec<u32>;
 
 /// A subtree of a search.
@@ -58,7 +64,7 @@ pub struct Piece {
     pub path: Path,
     /// Its estimated share of the whole tree.
     pub share: f64,
-    /// What the transcript calls it, if there is one.
+    /// The number by which the steps of a certificate refer to this piece. It is 0 without a certificate.
     pub number: u32,
 }
 
@@ -70,31 +76,32 @@ impl Piece {
     }
 }
 
-/// What a search has proved about the children of one path. It only ever saves work.
+/// The children of one node that a search has already refuted, in a form that can be sent to another
+/// process. Losing them only costs time.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct ChildNogoods {
     pub parent: Path,
-    /// A last decision, and a verdict in the search's own code.
+    /// Each pair is the decision that leads to a child, and the search's own code for its refutation.
     pub children: Vec<(u32, u32)>,
 }
 
-/// What the listing search needs to know beside its pieces.
+/// The state that the listing search needs, beside its pieces, to continue in another process or run.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Outline {
-    /// The path of the whole tree under the best plan.
+    /// The best plan so far, encoded as the path with which all of its pieces begin.
     pub plan: Path,
-    /// The size of its samples, if it is still planning.
+    /// The work allowed for each sample in the present round of planning, or `None` once the plan is fixed.
     pub sample_work: Option<u64>,
-    /// As in [`Forecast`].
+    /// This and `unforeseen` are the fields `work` and `unforeseen` of a [`Forecast`].
     pub forecast: Option<f64>,
     pub unforeseen: u64,
-    /// The sets of vertices with which no order was found to begin, for a certificate. Once there
-    /// are [`MOST_OPENINGS`], some may be missing.
+    /// The sets of vertices, as bitsets, within which no order can begin. A certificate refutes each of
+    /// them again. Once there are [`MOST_OPENINGS`], some may be missing.
     pub openings: BTreeSet<Vec<u64>>,
 }
 
 impl Outline {
-    /// Adds what a task has found.
+    /// Adds the work and the openings that a task on an executor has reported.
     pub fn merge(&mut self, other: Self) {
         self.unforeseen += other.unforeseen;
         if self.openings.len() < MOST_OPENINGS {
@@ -103,7 +110,7 @@ impl Outline {
     }
 }
 
-/// Pieces to search in turn, and what is known around them.
+/// Pieces to search one after another, with the nogoods and the outline that go with them.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Batch {
     pub pieces: VecDeque<Piece>,
@@ -112,7 +119,7 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// Every path that lies above one of the pieces.
+    /// Returns the path of every node above one of the pieces.
     pub fn ancestors(&self) -> BTreeSet<Path> {
         let mut paths = BTreeSet::new();
         for Piece { path, .. } in &self.pieces {
@@ -123,7 +130,7 @@ impl Batch {
         paths.into_iter().map(<[u32]>::to_vec).collect()
     }
 
-    /// About how many words it takes.
+    /// Estimates how many words of memory the batch takes.
     pub fn size(&self) -> usize {
         let openings = self.outline.iter().flat_map(|outline| &outline.openings).map(Vec::len);
         let nogoods = self.nogoods.iter().map(|known| known.parent.len() + known.children.len());
@@ -137,18 +144,21 @@ impl Batch {
     }
 }
 
-/// Each piece has a whole path, so those of a deep search could fill any memory. `words` gives what
-/// the pieces at each depth take, from `first` on. Returns the depth whose whole subtree should be
-/// one piece instead, if there is one.
+/// Limits the memory of the pieces that describe an unfinished search. Each piece holds its whole path,
+/// so one piece for every untried child of a deep search could fill any memory.
+///
+/// `words` yields the size of the pieces at each depth, from depth `first` on. Returns the depth of the
+/// node whose whole subtree should become one piece, at the price of searching part of it again, or
+/// `None` if all pieces fit.
 pub fn depth_to_cut(first: usize, words: impl Iterator<Item = usize>) -> Option<usize> {
-    // The tests' graphs are small, and should be cut too.
+    // The limit is low in tests, so that their small graphs reach it too.
     let most = if cfg!(test) { 150 } else { MOST_SNAPSHOT_WORDS };
     let mut total = 0;
     let mut fits = words.map(|words| {
         total += words;
         total <= most
     });
-    // The first level always counts, or a piece could come back unchanged for ever.
+    // The first level is always divided, or a task could return its piece unchanged for ever.
     fits.next()?;
     fits.position(|fits| !fits).map(|at| first + 1 + at)
 }
@@ -157,33 +167,36 @@ pub fn depth_to_cut(first: usize, words: impl Iterator<Item = usize>) -> Option<
 pub trait Search: Send + Sized {
     /// Whether other threads can help.
     const SPLITS: bool = true;
-    /// Whether it has nogoods.
+    /// Whether the search records nogoods, which then travel with its pieces.
     const LEARNS: bool = false;
     /// Whether it writes its certificate in [`Self::conclude`], and not step by step as it searches.
     const PROVES_AFTERWARDS: bool = false;
 
-    /// Another worker on the same problem.
+    /// Returns another worker on the same instance. It must be given a piece before it can advance.
     fn helper(&self) -> Self;
 
-    /// What a helper allocates, beyond a small multiple of the graph.
+    /// Estimates the memory that a helper allocates, beyond a small multiple of the graph's size.
     fn helper_bytes(&self) -> usize {
         0
     }
 
-    /// Drops the present piece, if any, and stands at the top of `piece`.
+    /// Drops the present piece, if any, and prepares to search `piece` from its root.
     fn start(&mut self, piece: Piece);
 
     /// Searches until the meter reads `until`. [`Turn::No`] refutes what is left of the piece.
     fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt>;
 
-    /// Gives up unexplored subtrees near the top of the piece, if there are any.
+    /// Hands over untried subtrees near the root of the piece, if there are any. This worker will no
+    /// longer search them.
     fn split(&mut self) -> Vec<Piece>;
 
-    /// Pieces that cover all that this worker has yet to refute, in the order in which it would
-    /// take them, down to [`depth_to_cut`]. It keeps its own piece. Only valid after [`Self::start`] or a paused turn.
+    /// Returns pieces that cover all that this worker has yet to refute, in the order in which it would
+    /// take them. Below the depth that [`depth_to_cut`] gives, they are merged into one. The worker
+    /// keeps its own piece. This may be called only after [`Self::start`] or a paused turn.
     fn unfinished(&self) -> Vec<Piece>;
 
-    /// Whether it gains so much from tables that no task can carry, that it should stay in one process.
+    /// Whether the search should stay in one process, because it gains much from tables that cannot be
+    /// sent with a task.
     fn needs_its_tables(&self) -> bool {
         false
     }
@@ -191,12 +204,13 @@ pub trait Search: Send + Sized {
     /// The estimated share of the whole tree that this worker still holds.
     fn remaining(&self) -> f64;
 
-    /// For the whole tree, if this worker has made one.
+    /// Returns the forecast for the whole tree, if this worker has made or adopted one.
     fn forecast(&self) -> Option<Forecast> {
         None
     }
 
-    /// The work of these pieces, from random samples that cost about `budget`. Drops the present piece.
+    /// Estimates the work of `pieces` from random samples that cost about `budget`. Returns `None` if
+    /// the search cannot tell. The worker drops its present piece.
     fn estimate(&mut self, _pieces: &[Piece], _budget: u64, _meter: &mut Meter) -> Result<Option<f64>, Halt> {
         Ok(None)
     }
@@ -205,7 +219,8 @@ pub trait Search: Send + Sized {
         None
     }
 
-    /// Takes over from an earlier search, after starting the first of its pieces if any is left.
+    /// Takes over the outline of an earlier search. If any of that search's pieces are left, the first
+    /// must have been started already.
     fn adopt(&mut self, _outline: Outline) {}
 
     /// Called on the first worker once every piece is refuted. Gives up if a certificate is wanted
@@ -214,7 +229,7 @@ pub trait Search: Send + Sized {
         Ok(Turn::No)
     }
 
-    /// For a certificate: the steps so far.
+    /// Returns the steps written so far, if the call wants a certificate.
     fn transcript(&self) -> Option<Arc<Transcript>> {
         None
     }

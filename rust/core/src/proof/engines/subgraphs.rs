@@ -1,7 +1,10 @@
-//! Looks for a small subgraph that already rules out k: bandwidth never grows by deleting.
+//! Looks for a small subgraph that has no order of width `k`. That refutes the whole graph, because
+//! deleting vertices never raises the bandwidth. An order of a subgraph shows nothing, so this engine
+//! never answers "yes".
 //!
-//! Each round covers the graph with overlapping neighbourhoods, densest first, in time linear in
-//! its size. The next round takes larger ones and gives each more work.
+//! A *neighbourhood* is the first vertices that a breadth-first search meets from some centre. Each round
+//! covers the graph with overlapping neighbourhoods, densest first, and gives each to the other engines for
+//! an amount of work proportional to its size. The next round doubles both the size and the work per vertex.
 
 use std::sync::Arc;
 
@@ -14,12 +17,15 @@ use crate::runtime::{Halt, Meter};
 
 pub struct Subgraphs {
     whole: Uniform,
+    /// Chooses the engines that search a neighbourhood.
     policy: SubgraphPolicy,
-    /// By descending degree.
+    /// All vertices, by descending sum of their own degree and those of their neighbours.
     centres: Vec<Vertex>,
     next_centre: usize,
-    /// Whether a vertex lay near the centre of a neighbourhood in this round.
+    /// Whether a vertex lay in the inner half of a neighbourhood in this round. It is then skipped as a
+    /// centre.
     covered: Vec<bool>,
+    /// The number of vertices in each neighbourhood of this round.
     size: usize,
     work_per_vertex: u64,
     levels: Levels,
@@ -55,6 +61,8 @@ impl Subgraphs {
         &self.levels.visited()[..self.size]
     }
 
+    /// Sets up the search of the next neighbourhood, beginning a new round if need be. Returns `None`
+    /// when there is nothing more to try.
     fn next_neighbourhood(&mut self, meter: &mut Meter) -> Result<Option<Box<dyn Decide>>, Halt> {
         let graph = self.whole.graph();
         while self.centres.get(self.next_centre).is_some_and(|&v| self.covered[v as usize]) {
@@ -65,7 +73,7 @@ impl Subgraphs {
             (self.next_centre, self.size, self.work_per_vertex) =
                 (0, 2 * self.size, 2 * self.work_per_vertex);
         }
-        // More than half of the graph is no easier than all of it.
+        // A subgraph with more than half of the vertices is hardly easier than the whole graph.
         if self.size > graph.n() / meter.control.warm_up(2) as usize {
             return Ok(None);
         }

@@ -1,9 +1,12 @@
-//! The search for graphs that fit in machine words. It allocates nothing, so it has often finished
-//! before another engine could be set up.
+//! The exact search for graphs of up to 64 vertices, whose vertex sets fit in one machine word. It
+//! allocates nothing, so it has often finished before another engine could be set up.
 //!
-//! It fills positions from the left. The unplaced neighbours of the first j + 1 vertices are due
-//! by position j + k. The last k + 1 positions are within k of each other, so there these Hall
-//! conditions are all that is left to meet, and the search ends after n - k - 1 vertices.
+//! It fills positions from the left, with the deadlines of Del Corso and Manzini's MB-ID: the
+//! neighbours of the vertices at positions 0 to `j` are *due* by position `j + k`. It backtracks when
+//! more vertices are due by some position than there are free positions up to it.
+//!
+//! The last `k + 1` positions are within `k` of each other, so there the deadlines, which are Hall's
+//! conditions, are all that is left to meet. The search therefore ends after `n - k - 1` vertices.
 
 use crate::graph::TinyGraph;
 use crate::kernel::lists::first_bits;
@@ -16,7 +19,8 @@ pub type TinyOrder = [u8; TinyGraph::MOST_VERTICES];
 /// Finds the bandwidth and an order that has it, or `None` if that takes too long.
 pub struct TinyBandwidth<'a>(pub &'a TinyGraph);
 
-/// Finds whether there is an order of this width, or `None` if that takes too long; and the nodes.
+/// Decides whether there is an order of the given width. The output is `Some(Some(order))` for "yes",
+/// `Some(None)` for "no" or `None` if that takes too long, together with the number of nodes searched.
 pub struct TinyRecognition<'a>(pub &'a TinyGraph, pub usize);
 
 impl Job for TinyBandwidth<'_> {
@@ -49,11 +53,11 @@ impl Job for TinyRecognition<'_> {
 struct TinySearch<'a> {
     neighbours: &'a [u64],
     blocks: &'a [Lanes],
-    /// Those with an edge. The others end the order.
+    /// The vertices that have an edge. Isolated vertices are left out of the search and put last.
     vertices: u64,
     nodes_left: u32,
     order: TinyOrder,
-    /// For each depth, the neighbours of the vertices up to it.
+    /// For each position, the neighbours of all vertices up to and including it, whether placed or not.
     due: [u64; TinyGraph::MOST_VERTICES],
     /// For each depth, the vertices still to try there.
     untried: [u64; TinyGraph::MOST_VERTICES],
@@ -77,7 +81,8 @@ impl<'a> TinySearch<'a> {
         }
     }
 
-    /// The vertices after which at most `k` of `unplaced` are due, if `due` already are.
+    /// Returns the vertices that can be placed next without leaving more than `k` of the `unplaced`
+    /// ones due. `due` holds the neighbours of the vertices placed so far.
     #[inline(always)]
     fn passing<K: Kernel>(&self, kernel: K, unplaced: u64, due: u64, k: usize) -> u64 {
         // A vertex that is due itself makes room for one more.
@@ -91,7 +96,8 @@ impl<'a> TinySearch<'a> {
         !over_room | due & !over_by_two
     }
 
-    /// Whether there is an order of width `k`, which is then in `self.order`.
+    /// Returns whether there is an order of width `k`, which is then in `self.order`, or `None` if the
+    /// nodes run out first.
     #[inline(always)]
     fn fits<K: Kernel>(&mut self, kernel: K, k: usize) -> Option<bool> {
         let (mut unplaced, mut depth, count) = (self.vertices, 0, self.vertices.count_ones() as usize);
@@ -101,7 +107,8 @@ impl<'a> TinySearch<'a> {
         }
         self.untried[0] = unplaced & self.passing(kernel, unplaced, 0, k);
         loop {
-            // A vertex that cannot be first cannot be last either, so one candidate is too few.
+            // The reverse of an order is as narrow, so an order needs two vertices that can come first.
+            // If all but one have been ruled out, the last need not be tried.
             if self.untried[depth] == 0 || (depth == 0 && self.untried[0].is_power_of_two()) {
                 let Some(parent) = depth.checked_sub(1) else { return Some(false) };
                 (depth, unplaced) = (parent, unplaced | 1 << self.order[parent]);
@@ -117,7 +124,8 @@ impl<'a> TinySearch<'a> {
                 self.complete(depth + 1, rest);
                 return Some(true);
             }
-            // A condition with no slack leaves only its own vertices to try, so it goes on holding.
+            // If the vertices that are due by some position exactly fill the positions up to it, one of
+            // them must come next. So no earlier deadline can become impossible to meet.
             let mut next = rest;
             for j in (depth + 1).saturating_sub(k)..depth + 1 {
                 if (self.due[j] & rest).count_ones() as usize == j + k - depth {
@@ -129,7 +137,7 @@ impl<'a> TinySearch<'a> {
         }
     }
 
-    /// Appends the rest, earliest deadline first, and then the vertices without an edge.
+    /// Appends the vertices of `rest`, earliest deadline first, and then the isolated vertices.
     #[inline(always)]
     fn complete(&mut self, placed: usize, mut rest: u64) {
         let (mut len, isolated) = (placed, first_bits(self.neighbours.len()) ^ self.vertices);

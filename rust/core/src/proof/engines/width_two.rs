@@ -1,9 +1,12 @@
-//! Decides bandwidth 2 in linear time.
+//! Decides bandwidth 2 in linear time, which Garey, Graham, Johnson and Knuth (1978) showed to be possible.
 //!
-//! It fills positions from the left. What can follow depends only on the last two vertices and
-//! their unplaced neighbours, so no such state is searched twice. Two strands that run side by
-//! side have no choices until they meet, which pins down where a new strand can begin. That
-//! leaves a constant number of states per vertex. `docs/algorithms.md` has the argument.
+//! The search fills positions from the left. Only the last two vertices can have unplaced neighbours, so they
+//! and their edges to those neighbours determine all that can follow. No such *state* is searched twice.
+//!
+//! A *chain* is a path whose inner vertices have degree 2, and a *strand* is a part of a chain that is
+//! laid out from left to right. Two strands that run side by side must alternate, and leave no choice
+//! until one reaches the end of its chain. That pins down where a new strand can begin, and leaves a
+//! constant number of states per vertex. `docs/algorithms.md` has the argument.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -13,6 +16,7 @@ use crate::graph::{Chains, Graph, Vertex};
 use crate::problem::Uniform;
 use crate::runtime::{Halt, Meter, memory};
 
+/// Only four positions lie within 2 of a vertex, so a higher degree refutes the width at once.
 const MOST_DEGREE: usize = 4;
 /// Two strands that meet differ in length by no more than this.
 const TOLERANCE: usize = 3;
@@ -24,11 +28,12 @@ pub struct WidthTwo {
     is_placed: Vec<bool>,
     /// The placements still to try: a position and a vertex.
     untried: Vec<(u32, Vertex)>,
+    /// The states that have been expanded, each packed into one word without loss.
     seen: HashSet<u64>,
 }
 
 impl WidthTwo {
-    /// `None` unless k is 2.
+    /// Returns `None` unless `k` is 2 and the arcs can be numbered in 32 bits.
     pub fn new(instance: &Uniform, meter: &mut Meter) -> Result<Option<Self>, Halt> {
         let graph = instance.graph();
         if instance.k() != 2 || graph.arcs() > u32::MAX as usize {
@@ -48,7 +53,7 @@ impl WidthTwo {
         }))
     }
 
-    /// The arcs from `v` to unplaced vertices, as a mask over its own arcs.
+    /// Returns the *dangling* arcs of `v`, those that lead to unplaced vertices, as a mask over its own arcs.
     fn dangling(&self, v: Vertex) -> u64 {
         let bit = |(&u, at): (&Vertex, u32)| u64::from(!self.is_placed[u as usize]) << at;
         self.graph.neighbours(v).iter().zip(0..).map(bit).sum()
@@ -66,13 +71,14 @@ impl WidthTwo {
         }
     }
 
-    /// Places two strands up to where one of them ends, if they are both inside a chain.
+    /// If each of the last two vertices has just one dangling arc, the two strands must alternate.
+    /// Places them in that way, and stops just before either reaches the end of its chain.
     fn run_on(&mut self) {
         let [.., before, last] = self.order[..] else { return };
         let (Some(first), Some(second)) = (self.only_arc(before), self.only_arc(last)) else { return };
         let (first, second) = (self.chains.onward(first), self.chains.onward(second));
         for (&u, &v) in first.iter().zip(second).take(first.len().min(second.len()) - 1) {
-            // The two may be closing in on each other.
+            // The two strands may be running towards each other along the same chain.
             if u == v || self.is_placed[u as usize] || self.is_placed[v as usize] {
                 break;
             }
@@ -81,12 +87,13 @@ impl WidthTwo {
         }
     }
 
-    /// Lists what may follow the order, unless its state has been seen.
+    /// Adds the vertices that may come next to `untried`, unless the present state has been seen.
     fn expand(&mut self, graph: &Graph) {
         let last = self.order[self.order.len() - 1];
         let before = self.order.len().checked_sub(2).map(|at| self.order[at]);
         let (due, open) = (before.map_or(0, |v| self.dangling(v)), self.dangling(last));
-        // A vertex without dangling edges has no bearing on what follows. A vertex takes 28 bits.
+        // The vertex before the last is part of the state only if it has a dangling arc. Each of the
+        // two vertices is packed into 28 bits, followed by 4 for its dangling arcs.
         let earlier = before.filter(|_| due != 0);
         let state = (u64::from(earlier.unwrap_or(0)) << 4 | due) << 32 | u64::from(last) << 4 | open;
         if due.count_ones() > 1 || open.count_ones() > 2 || !self.seen.insert(state) {
@@ -98,8 +105,9 @@ impl WidthTwo {
         graph.neighbours(earlier.unwrap_or(last)).iter().for_each(|&v| self.offer(v));
     }
 
-    /// Only `arc` leads on, so one other vertex may come before its far end: a neighbour of that,
-    /// or the leaf of a path that runs beside the chain and joins it at or next to its end.
+    /// Offers the vertices that can begin a second strand when `arc` is the only dangling arc. One
+    /// vertex may then come before the far end of `arc`. It is a neighbour of that far end, or else the
+    /// leaf of a path that runs beside the chain of `arc` and joins it at or next to its end.
     fn offer_new_strands(&mut self, graph: &Graph, arc: usize) {
         let (junction, distance) = self.chains.end(arc);
         for &stem in graph.neighbours(junction).iter().chain([&junction]) {
@@ -116,7 +124,8 @@ impl WidthTwo {
     }
 }
 
-/// If there is an order, one begins at a leaf or near the middle of a chain.
+/// Returns the vertices worth trying first. If there is an order, there is one that begins at a leaf,
+/// or near the middle of a chain, which then folds into two strands.
 fn first_vertices(graph: &Graph, chains: &Chains) -> Vec<Vertex> {
     let is_near_middle = |v: Vertex| {
         let arc = graph.arc_range(v).start;

@@ -7,14 +7,14 @@ use crate::problem::Uniform;
 use crate::proof::engines::{Piece, Search, Turn, depth_to_cut};
 use crate::runtime::{Halt, Meter};
 
-/// A partial order of a connected graph.
+/// An order of a connected graph in which only some of the positions are filled.
 #[derive(Clone)]
 pub struct Partial {
     pub graph: Arc<Graph>,
     pub k: usize,
-    /// In the order of placing.
+    /// The placed vertices, in the sequence in which they were placed.
     pub placed: Vec<Vertex>,
-    /// [`NONE`] for an unplaced vertex.
+    /// The position of each vertex, or [`NONE`] if it is unplaced.
     pub position: Vec<u32>,
 }
 
@@ -28,18 +28,19 @@ impl Partial {
     }
 }
 
+/// What sets one algorithm apart: which position is filled next, and which vertices may stand there.
 pub trait Rule: Clone + Send {
     /// Whether subtrees can be searched independently.
     const SPLITS: bool = true;
 
-    /// The position that is filled after `placed` others.
+    /// Returns the position that is filled after `placed` others.
     fn position(&self, placed: usize, _n: usize) -> usize {
         placed
     }
 
-    /// Called once the last vertex of `partial` is placed, or first with none. Appends the
-    /// vertices that may come next, most promising first. All of them keep the edges among
-    /// placed vertices short enough.
+    /// Appends to `next` the vertices that may come next, most promising first. Placing any of them
+    /// must keep the edges among placed vertices short enough. This is called once with no vertex
+    /// placed, and then after each placement.
     fn extend(&mut self, partial: &Partial, next: &mut Vec<Vertex>, meter: &mut Meter) -> Result<(), Halt>;
 
     /// Undoes `extend`, just before the last vertex of `partial` is removed.
@@ -58,7 +59,7 @@ pub struct Backtracking<R> {
     piece: Piece,
     /// The untried vertices of all depths, the next to try last.
     untried: Vec<Vertex>,
-    /// For each depth, where its vertices start in `untried` and the share of each.
+    /// For each depth, where its vertices start in `untried`, and the share of the whole tree under each.
     frames: Vec<(usize, f64)>,
 }
 

@@ -1,5 +1,10 @@
 //! LAYOUT_LEFT_TO_RIGHT and LAYOUT_BOTH_WAYS, from Caprara and Salazar-González, "Laying out
 //! sparse graphs with provably minimum bandwidth" (2005).
+//!
+//! The first fills positions from the left, and the second from both ends in turn. After each placement, a
+//! breadth-first search from the placed vertices gives every other vertex a last possible position: it must
+//! be within `k` of its neighbours in the layer before, and those need distinct positions. The search
+//! backtracks if the unplaced vertices cannot be matched to distinct positions within these bounds.
 
 use super::{Partial, Rule};
 use crate::graph::{Graph, Levels, Vertex};
@@ -32,7 +37,8 @@ impl Layered {
         }
     }
 
-    /// Fills `latest[side]` from the vertices placed at that end, up to `last_free`.
+    /// Fills `latest[side]` by a breadth-first search from the vertices placed at that end. `last_free`
+    /// is the last unfilled position, counted from the same end.
     fn spread(
         &mut self,
         partial: &Partial,
@@ -52,7 +58,8 @@ impl Layered {
             self.parents.clear();
             self.parents.extend(graph.neighbours(v).iter().filter(is_parent).map(|&u| latest[u as usize]));
             self.parents.sort_unstable();
-            // The parents need distinct positions, which pushes the first of them earlier.
+            // The *parents*, which are the neighbours in the layer before, need distinct positions.
+            // That can force the first of them earlier than its own bound.
             let first_parent = (0..).zip(&self.parents).map(|(rank, latest)| latest - rank).min();
             let cap = if partial.is_placed(v) { graph.n() as i64 - 1 } else { last_free };
             latest[v as usize] = first_parent.map_or(cap, |first| cap.min(first + partial.k as i64));
@@ -97,7 +104,8 @@ impl Rule for Layered {
         if partial.placed.iter().any(is_misplaced) || self.matcher.order(&mut self.windows).is_none() {
             return Ok(());
         }
-        // A vertex due after a deadline that is already tight would only fail one step later.
+        // If the vertices due by some position exactly fill the positions up to it, one of them must
+        // come next. Any other vertex would only fail one step later.
         self.windows.sort_unstable_by_key(|window| (window.last, partial.graph.degree(window.vertex)));
         let tight = (first_free..).zip(&self.windows).position(|(position, window)| window.last == position);
         let urgent = &self.windows[..tight.map_or(self.windows.len(), |at| at + 1)];

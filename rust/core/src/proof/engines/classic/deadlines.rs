@@ -1,4 +1,8 @@
-//! Filling from the left, an unplaced neighbour of a placed vertex is due k after the earliest.
+//! The deadlines that arise when an order is filled from the left.
+//!
+//! The first neighbour of a vertex to be placed *opens* it, and the vertex is then due `k` positions
+//! after that neighbour. No order can follow if more vertices are due by some position than there are
+//! free positions up to it.
 
 use super::Partial;
 use crate::graph::{NONE, Vertex};
@@ -7,7 +11,7 @@ use crate::graph::{NONE, Vertex};
 pub struct Deadlines {
     /// The position of each vertex's earliest placed neighbour, or [`NONE`].
     opened_by: Vec<u32>,
-    /// For each position, how many unplaced vertices it has opened.
+    /// For each position, how many of the vertices that it opened are still unplaced.
     waiting_on: Vec<u32>,
 }
 
@@ -20,9 +24,9 @@ impl Deadlines {
         self.opened_by[v as usize] != NONE
     }
 
-    /// Accounts for the last placed vertex and appends those that may follow it: none if more
-    /// are due by some position than fit, and only the due ones if exactly as many are.
-    /// Returns the work done.
+    /// Updates the deadlines for the last placed vertex, and appends the vertices that may follow it.
+    /// There are none if more vertices are due by some position than fit. If exactly as many are due as
+    /// fit, only those may follow. Returns the work done.
     pub fn extend(&mut self, partial: &Partial, next: &mut Vec<Vertex>) -> usize {
         let (placed, mut work) = (partial.placed.len(), 30);
         if let Some(&v) = partial.placed.last() {

@@ -1,5 +1,13 @@
 //! MB-ID and MB-PS, from Del Corso and Manzini, "Finding exact solutions to the bandwidth
 //! minimization problem" (1999).
+//!
+//! MB-ID fills positions from the left, and backtracks when the neighbours of placed vertices cannot
+//! all meet their deadlines. Reversing an order keeps its width, so it also asks that the first vertex
+//! have a lower number than the last.
+//!
+//! MB-PS adds a *perimeter*: a list, made in advance, of the possible arrangements of the last few
+//! positions. Vertices at distance `r` stand at most `rk` apart, so each placement rules out some
+//! arrangements. The search backtracks when none is left.
 
 use std::sync::Arc;
 
@@ -9,7 +17,7 @@ use crate::graph::{Graph, Levels, Vertex};
 use crate::runtime::memory::grow;
 use crate::runtime::{Halt, Meter};
 
-/// Deadlines for the neighbours of placed vertices; the first label is less than the last.
+/// The rule of MB-ID: deadlines, and some vertex with a higher number than the first must remain to be last.
 #[derive(Clone)]
 pub struct MbId(Deadlines);
 
@@ -41,16 +49,17 @@ impl Rule for MbId {
 pub struct MbPs {
     prefix: MbId,
     perimeter: Arc<Perimeter>,
-    /// Arrangements by number, ordered so that the first `alive[p]` survive `p` placed vertices.
+    /// The numbers of the arrangements, permuted so that the first `alive[p]` are those that fit the
+    /// first `p` placed vertices. Backtracking then has nothing to undo.
     arrangements: Vec<u32>,
     alive: Vec<usize>,
 }
 
 struct Perimeter {
     depth: usize,
-    /// `depth` vertices per arrangement, the one in the last position first.
+    /// All arrangements, one after another. Each has `depth` vertices, from the last position backwards.
     vertices: Vec<Vertex>,
-    /// Row by row.
+    /// The distances between all pairs of vertices, row by row.
     distances: Vec<u32>,
 }
 
@@ -105,7 +114,8 @@ impl Rule for MbPs {
         let mut kept = 0;
         for at in 0..self.alive[placed - 1] {
             let tail = &vertices[self.arrangements[at] as usize * depth..][..*depth];
-            // Position `placed - 1` must be no earlier than any vertex of the tail allows.
+            // The vertex `v`, at position `placed - 1`, must be within `k` times their distance of each
+            // vertex of the arrangement.
             let allows_v = |(from_end, &u): (usize, &Vertex)| {
                 n - from_end <= placed + partial.k * from_v[u as usize] as usize
             };

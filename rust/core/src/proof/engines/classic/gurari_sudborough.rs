@@ -1,7 +1,12 @@
 //! The dynamic programme of Gurari and Sudborough, "Improved dynamic programming algorithms for
 //! bandwidth minimization and the MinCut linear arrangement problem" (1984).
 //!
-//! It is evaluated depth-first. That visits the same O(n^k) states on a "no", and far fewer on a
+//! It fills positions from the left. An edge from a placed to an unplaced vertex *dangles*, and the
+//! *active region* runs from the first vertex with such an edge to the last placed one. The active
+//! region and the dangling edges form the *state*, which determines all that can follow. So no state
+//! needs to be searched twice.
+//!
+//! The states are visited depth-first. That visits the same O(n^k) states on a "no", and far fewer on a
 //! "yes" than a queue would.
 
 use std::collections::HashSet;
@@ -27,8 +32,9 @@ impl GurariSudborough {
         Self { deadlines: Deadlines::new(graph.n()), seen: HashSet::new(), bytes: 0, state: Vec::new() }
     }
 
-    /// The active region, with [`NONE`] for its vertices that have no dangling edge, then the far
-    /// ends of the dangling edges. In a connected graph these determine the placed set.
+    /// Encodes the present state in `self.state`: the active region, with [`NONE`] for its vertices
+    /// that have no dangling edge, then the unplaced ends of the dangling edges, then the region's
+    /// length. In a connected graph these determine the placed set.
     fn describe(&mut self, partial: &Partial) {
         let dangles = |v: Vertex| partial.graph.neighbours(v).iter().any(|&u| !partial.is_placed(u));
         let recent = &partial.placed[partial.placed.len().saturating_sub(partial.k)..];
@@ -55,7 +61,8 @@ impl Rule for GurariSudborough {
             next.truncate(start);
         } else {
             self.bytes += BYTES_PER_STATE + size_of_val(self.state.as_slice());
-            // Until the table is full again, its states will take as much as they have so far.
+            // A full table doubles its capacity, and the states that fill it will take as much memory
+            // again as those so far. So the system is asked for that room now.
             let is_full = self.seen.len() == self.seen.capacity();
             if self.bytes > meter.control.memory_limit()
                 || (is_full && !meter.control.can_spare(2 * self.bytes))

@@ -10,7 +10,7 @@ use crate::proof::engines::prefixes::{Candidate, Reason};
 use crate::proof::engines::{Piece, Turn, right_end};
 use crate::runtime::{Halt, Meter};
 
-/// A depth that has no credit left looks nogoods up at one in so many nodes.
+/// At a depth that has no lookup credit left, nogoods are looked up at only one in this many nodes.
 const NODES_PER_SAMPLE: u64 = 16;
 
 impl HallSearch {
@@ -22,7 +22,8 @@ impl HallSearch {
         self.piece = piece;
     }
 
-    /// `WORDS` is the length of a row, or 0 where that is only known at run time.
+    /// Searches until the piece is decided or the meter reads `until`. `WORDS` is the length of a row,
+    /// or 0 where that is only known at run time.
     #[inline(always)]
     pub(super) fn search<K: Kernel, const WORDS: usize>(
         &mut self,
@@ -69,6 +70,7 @@ impl HallSearch {
                 }
             };
             if !may_go_on {
+                // The look-ahead skipped the sleepers, so its refutation rests on theirs.
                 self.settle(self.frames[depth].sleep_reason);
             } else if let Err(reason) = self.enter(problem, child, words) {
                 self.settle(reason);
@@ -84,21 +86,24 @@ impl HallSearch {
         Ok(Turn::Paused)
     }
 
+    /// Sets up the lessons, once the search has run long enough to gain from them.
     #[cold]
     fn warm_up(&mut self, problem: &Problem) {
-        // The frames so far list every twin as a child.
+        // The frames so far list every twin as a child, so it pays to start again. That is not done
+        // once other workers hold parts of the tree.
         if !problem.lessons(0).twins.is_empty() && self.frames.iter().all(|frame| !frame.shared) {
             self.restart(self.piece.clone());
         }
     }
 
-    /// The most promising untried child. It stays untried until [`Self::settle`].
+    /// Returns the most promising untried child. It counts as untried until [`Self::settle`] is called.
     #[inline(always)]
     fn next_child(&mut self) -> Option<Candidate> {
         let frame = self.frames.last_mut()?;
         let untried = &mut self.candidates[frame.next_child..frame.children_end];
         if !frame.sorted {
-            // The first dive often ends in a "yes", and needs only the best child of each frame.
+            // The search often finds an order without ever backtracking. Until it first backtracks, it
+            // only picks the best child of each frame, and saves the sorting.
             if frame.next_child == frame.first_child && self.walk.nodes == self.walk.prefix.len() as u64 + 1 {
                 let best = (0..untried.len()).max_by_key(|&at| untried[at])?;
                 untried.swap(0, best);
@@ -147,7 +152,8 @@ impl HallSearch {
         self.frames.truncate(depth);
         self.packed.forget();
         let reason = if frame.shared { Reason::NONE } else { frame.reason };
-        // A set with no node below it is as quick to refute again as to look up.
+        // A set with no node below it is as quick to refute again as to look up. It is recorded only if
+        // its parent is shared, so that other workers can make it a sleeper.
         let work = self.walk.work - frame.work_at_entry;
         let lessons = problem.warmed_up.get().filter(|_| work > 0 || self.frames[depth - 1].shared);
         let reason = self.walk.leave((kernel, &problem.rows, words), (reason, work), lessons, meter)?;
@@ -155,7 +161,8 @@ impl HallSearch {
         Ok(())
     }
 
-    /// Closes the current child of the deepest frame.
+    /// Records that the current child of the deepest frame is refuted for `reason`, makes it a sleeper
+    /// if the reason allows, and moves on to the next child.
     #[inline(always)]
     fn settle(&mut self, reason: Reason) {
         let depth = self.walk.prefix.len();

@@ -51,7 +51,7 @@ impl HallSearch {
         };
         if !problem.options.is_on(Switch::CountLookAhead) || self.counts_can_last(shortlisted) {
             self.inherit_sleepers(&mut frame, words);
-            self.narrow_children(problem, &mut frame, words);
+            self.restrict_children(problem, &mut frame, words);
             frame.children_end = self.list(start, words, |sieve| sieve.children);
             frame.end = self.list(frame.children_end, words, |sieve| sieve.awake & !sieve.children);
         }
@@ -68,7 +68,7 @@ impl HallSearch {
         meter.spend(150 + (2 + 3 * row_words) * self.counts.len() + 12 * (frame.end - start))
     }
 
-    /// Cuts the rows down for the present prefix, if what it allows is little enough.
+    /// Cuts the rows down to the columns of the present far set, if that fits in `narrow_words` words.
     #[inline(always)]
     fn narrow_rows(
         &mut self,
@@ -78,7 +78,7 @@ impl HallSearch {
     ) -> Result<(), Halt> {
         let (n, depth) = (self.walk.prefix.n(), self.walk.prefix.len());
         let allowed = self.walk.prefix.allowed(depth, words);
-        // A first dive, which often finds an order, would never use the rows twice.
+        // A search that finds an order without backtracking, as many do, would not repay the cutting.
         let is_due = self.walk.nodes >= meter.control.warm_up(problem.warm_up_nodes + problem.length as u64);
         if is_due && bits::count(allowed) <= 64 * narrow_words && problem.options.is_on(Switch::NarrowRows) {
             if self.narrow.is_none() {
@@ -92,7 +92,9 @@ impl HallSearch {
         Ok(())
     }
 
-    /// The count look-ahead: `t` unplaced vertices need a count of `needed - t + 1`, for every `t`.
+    /// The count look-ahead. The `t`-th next vertex will need a count of `needed - t + 1`, and counts only
+    /// fall. So for every `t`, at least `t` unplaced vertices must have that count already. Returns whether
+    /// they do. `shortlisted` is the number of vertices that have the count for `t = 2`.
     #[inline(always)]
     fn counts_can_last(&self, shortlisted: usize) -> bool {
         let needed = self.walk.prefix.needed() as usize;
@@ -103,7 +105,8 @@ impl HallSearch {
             for &count in self.counts.as_flattened() {
                 enough += u32::from(count >= threshold);
             }
-            // A placed vertex is adjacent to nothing allowed, so it has the highest count.
+            // No far vertex is adjacent to a placed one, so every placed vertex has the highest
+            // possible count and is included in `enough`.
             let unplaced = enough as usize - self.walk.prefix.len();
             if unplaced <= covered {
                 return false;
@@ -113,7 +116,8 @@ impl HallSearch {
         true
     }
 
-    /// A vertex refuted right after the parent's prefix is refuted here too.
+    /// Removes the parent's sleepers from the children, since placing one here would only reorder a
+    /// refuted prefix. They stay asleep for the next level if their reason is strong enough.
     #[inline(always)]
     fn inherit_sleepers(&mut self, frame: &mut Frame, words: usize) {
         let depth = self.walk.prefix.len();
@@ -135,10 +139,10 @@ impl HallSearch {
         }
     }
 
-    /// Keeps only the children that the opening allows. Of those it keeps the one on the piece's
-    /// path, or else only the first unplaced one of twins.
+    /// Keeps only the children that the opening allows. On the way down to the piece, it then keeps only the
+    /// next vertex of the piece's path. Elsewhere it keeps only the first unplaced twin of each class.
     #[inline(always)]
-    fn narrow_children(&mut self, problem: &Problem, frame: &mut Frame, words: usize) {
+    fn restrict_children(&mut self, problem: &Problem, frame: &mut Frame, words: usize) {
         if let Some(opening) =
             problem.opening.as_ref().filter(|opening| self.walk.prefix.len() < opening.size)
         {
@@ -158,7 +162,8 @@ impl HallSearch {
         }
     }
 
-    /// Siblings that other workers have refuted can sleep here too.
+    /// Makes `forced`, the next vertex of the piece's path, the only child. Its siblings belong to
+    /// other pieces, but those that are known to be refuted can still serve as sleepers here.
     #[cold]
     fn follow_path(&mut self, forced: Vertex, lessons: Option<&Lessons>, frame: &mut Frame, words: usize) {
         let depth = self.walk.prefix.len();
@@ -178,7 +183,8 @@ impl HallSearch {
         }
     }
 
-    /// Writes part of the sieve to the candidates from `start` on; returns where it ends.
+    /// Writes the vertices that `part` selects from the sieve to the candidates, from `start` on.
+    /// Returns the index after the last.
     #[inline(always)]
     fn list(&mut self, start: usize, words: usize, part: impl Fn(Sieve) -> u64) -> usize {
         let (counts, mut end) = (self.counts.as_flattened(), start);
@@ -194,7 +200,8 @@ impl HallSearch {
     }
 }
 
-/// The prefix test. Fills the counts and the sieve; returns how many vertices are in it.
+/// Applies the prefix test to every vertex, and fills the counts and the sieve. Returns how many
+/// unplaced vertices could come next or second next.
 #[inline(always)]
 fn count_all<K: Kernel>(
     kernel: K,

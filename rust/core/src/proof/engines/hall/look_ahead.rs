@@ -1,5 +1,6 @@
-//! The pair look-ahead: whether any waking candidate passes the prefix test after a child.
-//! Most children fail here, for a fraction of the cost of a frame.
+//! The pair look-ahead rejects a child after which no vertex would pass the prefix test. Counts only
+//! fall, so only the candidates of the present frame need be tested, and its sleepers are skipped. Most
+//! children fail here, for a fraction of the cost of building their frames.
 
 use std::ops::Range;
 
@@ -12,17 +13,19 @@ use crate::runtime::{Halt, Meter};
 #[derive(Default)]
 pub(super) struct PackedRows {
     pub(super) blocks: Vec<Lanes>,
+    /// The part of the candidate stack whose rows have been copied so far.
     candidates: Range<usize>,
 }
 
 impl PackedRows {
-    /// To be called when the deepest frame changes or its candidates move.
+    /// Discards the copies. This must be called when the deepest frame changes or its candidates move.
     #[inline(always)]
     pub(super) fn forget(&mut self) {
         self.candidates = 0..0;
     }
 
-    /// Whether a candidate other than the frame's next child has `needed` of the `allowed` vertices.
+    /// Whether some candidate can follow the frame's next child, which leaves the far set `allowed`. It
+    /// must have `needed` non-neighbours in that set, and be neither a sleeper nor the child itself.
     #[inline(always)]
     pub(super) fn has_successor<K: Kernel>(
         &mut self,

@@ -1,14 +1,14 @@
-//! Rows cut down to the columns that some prefix still allows. Below that prefix, every count
-//! takes one or two words, however large the graph is.
+//! Rows of non-neighbours, cut down to the columns of one prefix's far set. Far sets only shrink, so
+//! below that prefix every count takes one or two words, however large the graph is.
 
 use crate::graph::Vertex;
 use crate::kernel::{BitRows, bits};
 
 pub(super) struct NarrowRows {
-    /// The length of the prefix that they are for.
+    /// The size of the prefix for which the rows were cut, or [`Self::UNUSED`].
     pub(super) depth: usize,
     pub(super) rows: BitRows,
-    /// For each length of a prefix, its allowed set in these columns.
+    /// For each size of prefix from `depth` on, its far set in these columns.
     allowed: Vec<u64>,
     columns: Vec<Vertex>,
 }
@@ -16,13 +16,14 @@ pub(super) struct NarrowRows {
 impl NarrowRows {
     pub(super) const UNUSED: usize = usize::MAX;
 
-    /// `None` if there is no room for them.
+    /// Returns `None` if the rows would take more than `byte_limit`, or the memory is not available.
     pub(super) fn new(n: usize, length: usize, words: usize, byte_limit: usize) -> Option<Self> {
         let rows = BitRows::empty(n, words, byte_limit).ok()?;
         Some(Self { depth: Self::UNUSED, rows, allowed: vec![0; (length + 2) * words], columns: Vec::new() })
     }
 
-    /// `allowed` must fit in the words of a narrow row.
+    /// Cuts the `wide` rows down to `allowed`, the far set of the prefix of `depth` vertices. That set
+    /// must have no more members than a narrow row has bits.
     #[inline(always)]
     pub(super) fn cut(&mut self, wide: &BitRows, allowed: &[u64], depth: usize) {
         self.columns.clear();
@@ -41,7 +42,7 @@ impl NarrowRows {
         &self.allowed[size * words..][..words]
     }
 
-    /// Computes the set after a prefix of `size` vertices and `v`.
+    /// Computes the far set that the prefix of `size` vertices would have with `v` appended.
     #[inline(always)]
     pub(super) fn preview(&mut self, size: usize, v: Vertex, words: usize) {
         let (row, sets) = (self.rows.row(v, words), &mut self.allowed[size * words..][..2 * words]);

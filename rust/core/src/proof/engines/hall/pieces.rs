@@ -29,7 +29,7 @@ impl Job for Advance<'_, '_> {
     }
 }
 
-/// A path is a prefix of the left end, and a nogood's verdict is the code of its reason.
+/// A path is a prefix of the left end. A nogood is sent as its last vertex and the code of its reason.
 impl Search for HallSearch {
     const LEARNS: bool = true;
 
@@ -75,6 +75,7 @@ impl Search for HallSearch {
         let (prefix, shares) = (self.walk.prefix.vertices(), Vec::from_iter(self.shares()));
         let is_expanded = self.frames.len() > prefix.len();
         let has_untried = |frame: &Frame| frame.next_child < frame.children_end;
+        // Until the search has gone below the end of its path, all of its piece is still to do.
         let is_on_the_way = match is_expanded {
             true => prefix.len() < self.piece.path.len() && has_untried(&self.frames[prefix.len()]),
             false => prefix.len() <= self.piece.path.len(),
@@ -82,7 +83,7 @@ impl Search for HallSearch {
         if is_on_the_way {
             return vec![self.piece.clone()];
         }
-        // Each level also has nogoods, which take a lookup for every vertex.
+        // Exporting the nogoods of a level takes a lookup for every vertex, so each level counts `n` more.
         let words = |(depth, frame): (usize, &Frame)| {
             (frame.children_end - frame.next_child) * depth + self.walk.prefix.n()
         };

@@ -1,7 +1,8 @@
-//! Short searches from many first vertices.
+//! Short Hall searches, or *probes*, from one first vertex after another. They can find an order, but
+//! never answer "no".
 //!
-//! An early choice can use up slack that a much later vertex needs, and the main search then
-//! takes very long to back out of it. Another first vertex usually avoids the trap.
+//! An early choice can use up slack that a much later vertex needs, and the main search then takes very
+//! long to back out of it. Another first vertex usually avoids the trap.
 
 use super::state::HallSearch;
 use crate::graph::Vertex;
@@ -10,8 +11,10 @@ use crate::runtime::{Halt, Meter};
 
 pub struct HallProbes {
     search: HallSearch,
-    /// The most promising is last.
+    /// The first vertices still to try, from the back. A low degree leaves the most vertices far, so
+    /// those come first.
     first_vertices: Vec<Vertex>,
+    /// The count of nodes at which the present probe ends.
     node_limit: u64,
 }
 

@@ -15,16 +15,21 @@ use crate::proof::engines::prefixes::{Candidate, Lessons, Walk, steps};
 use crate::proof::transcript::Log;
 use crate::runtime::{Control, Halt, Meter};
 
-/// Asks only for orders whose first `size` vertices are among `vertices`. That set must hold every
-/// twin of its members, because twins are only tried in the order of their numbers. Nogoods and
-/// sleepers stay sound: they reorder vertices that were allowed at the earlier of their positions.
+/// Restricts a search to the orders whose first `size` vertices are among `vertices`. That bitset must
+/// hold every twin of its members, because twins are only tried in the order of their numbers.
+///
+/// Nogoods stay sound, since what an opening asks of the rest of an order depends only on the size of
+/// the prefix. So do sleepers: moving one forward to the position where it was tried only moves other
+/// vertices to later positions, where the opening asks no more of them.
 pub struct Opening {
     pub size: usize,
     pub vertices: Vec<u64>,
 }
 
+/// What all threads of one Hall search share.
 pub(super) struct Problem {
     pub(super) graph: Arc<Graph>,
+    /// For each vertex, its non-neighbours.
     pub(super) rows: Arc<BitRows>,
     pub(super) backend: Backend,
     pub(super) options: Options,
@@ -32,10 +37,10 @@ pub(super) struct Problem {
     pub(super) length: usize,
     pub(super) opening: Option<Opening>,
     pub(super) memory_limit: usize,
-    /// The lessons are set up after so many nodes, since most searches end sooner.
+    /// The lessons in `warmed_up` are set up only after this many nodes, since most searches end sooner.
     pub(super) warm_up_nodes: u64,
     pub(super) warmed_up: OnceLock<Lessons>,
-    /// The typical work of a node.
+    /// The typical work of a node, by which the cost of a refutation is estimated.
     pub(super) node_work: u64,
 }
 
@@ -68,14 +73,16 @@ pub struct HallSearch {
     pub(super) piece: Piece,
     pub(super) walk: Walk,
     pub(super) frames: Vec<Frame>,
+    /// The candidates of all frames, in one stack.
     pub(super) candidates: Vec<Candidate>,
-    /// For each frame, the set of vertices that need not come right after any of its children.
+    /// For each frame, a bitset of its sleepers, which need not be tried right after any of its children.
     pub(super) sleepers: Vec<u64>,
     pub(super) sieve: Vec<Sieve>,
     pub(super) counts: Vec<[u32; LANES]>,
     pub(super) packed: PackedRows,
     pub(super) narrow: Option<NarrowRows>,
-    /// For each depth, the lookups left before only a sample is made: most miss the cache.
+    /// For each depth, how many more lookups of nogoods may find nothing before only a sample of the nodes
+    /// looks them up. A hit earns more credit. Lookups are rationed because most miss the CPU's cache.
     pub(super) lookup_credit: Vec<u32>,
 }
 
@@ -85,10 +92,12 @@ impl HallSearch {
         Ok(Self::of(Problem::new(instance, rows, meter.control), meter.control))
     }
 
-    /// The search for an order with this opening, in little memory. `rows` are the non-neighbours.
+    /// Returns a search for an order with this opening. It takes little memory, since each thread of
+    /// the listing search runs its own. `rows` holds the non-neighbours of each vertex.
     pub fn with_opening(instance: &High, rows: Arc<BitRows>, opening: Opening, control: &Control) -> Self {
         let whole = Problem::new(instance, rows, control);
-        // The stack of candidates may take a quarter, and must have room for a whole dive.
+        // The stack of candidates may take a quarter of the limit, and must have room for all `n`
+        // vertices at every depth.
         let stack_bytes = 4 * size_of::<Candidate>() * whole.graph.n() * whole.length;
         let memory_limit = whole.memory_limit.min(ARRANGEMENT_BYTES + stack_bytes);
         let mut search = Self::of(Problem { opening: Some(opening), memory_limit, ..whole }, control);
@@ -97,7 +106,7 @@ impl HallSearch {
         search
     }
 
-    /// Writes its steps down, if the call wants a certificate.
+    /// Makes the search write its steps down, if the call wants a certificate.
     pub fn logged(mut self, control: &Control) -> Self {
         if control.certificate().is_some() {
             let Problem { graph, length, .. } = &*self.problem;
@@ -106,7 +115,7 @@ impl HallSearch {
         self
     }
 
-    /// Writes its steps into a larger proof.
+    /// Makes the search write its steps to `log`, as one part of a larger proof.
     pub fn writing_to(mut self, log: Log) -> Self {
         self.walk.log = log;
         self
@@ -139,9 +148,11 @@ impl HallSearch {
     }
 }
 
-/// One word of the vertices that may come next, and of those that may come next or second next.
+/// The result of the prefix test for 64 vertices, one bit each.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sieve {
+    /// The vertices that may come next.
     pub(super) children: u64,
+    /// The vertices that may come next or second next, and are not sleepers.
     pub(super) awake: u64,
 }

@@ -1,12 +1,14 @@
-//! Whether a listed set can meet Hall's other conditions, if the two ends may share vertices.
+//! Tests whether a listed set can meet Hall's other conditions, if the two ends may share vertices.
+//! That only relaxes the problem, so a set that fails begins no order.
 //!
-//! The *closure* of a far set is the vertices that are neither in it nor adjacent to it. All can
-//! stand at the left end for free. If they are `c` many, the next vertex must leave `d - c` of the
-//! far set. A far set *leads on* if a chain of such steps reaches a closure of `d` vertices. That
-//! depends on the far set alone, so the answers are remembered.
+//! The *closure* of a far set is the vertices that are neither in it nor adjacent to it. All of them can join
+//! the left end without shrinking the far set. If there are `c` of them, a *step* adds one more vertex, which
+//! must leave at least `d - c` of the far set. A far set *leads on* if a *chain* of such steps reaches a
+//! closure of `d` vertices. That depends on the far set alone, so the answers are remembered.
 //!
-//! An order that begins with a listed set makes its far set lead on. Read from the other end, it
-//! makes the closure lead on too, which stands for the conditions before the listed one.
+//! If an order begins with a listed set, the set's far set leads on. The reversed order is a solution
+//! too, and shows that the closure, taken as a far set, also leads on. This second test covers the
+//! conditions before the listed one. `docs/algorithms.md` has the proof.
 
 use std::sync::Arc;
 
@@ -20,19 +22,19 @@ use crate::proof::engines::prefixes::Nogoods;
 use crate::runtime::memory::grow;
 use crate::runtime::{Control, Halt, Meter};
 
-// What the memo holds for a set.
+// The values that the memo holds for a far set.
 const DEAD_END: u32 = 1;
 const LEADS_ON: u32 = 2;
-/// It leads on, and no order begins with vertices that have this far set.
+/// The far set leads on, but its arrangement found that no order begins with vertices that have it.
 const ARRANGED: u32 = 3;
 
 /// What can become of a listed set.
 pub(super) enum Outlook {
-    /// No order begins with it, or with a set below it.
+    /// No order begins with the set, or with any set below it in the listing.
     DeadEnd,
-    /// No order begins with vertices that have exactly its far set.
+    /// No order begins with vertices that have exactly this far set. One may begin with a set below it.
     NoBeginning,
-    /// One may. Those vertices are then among these.
+    /// An order may begin with vertices that have this far set. They are then among these, its closure.
     Open(Vec<u64>),
 }
 
@@ -40,8 +42,9 @@ pub(super) struct Chains {
     rows: Arc<BitRows>,
     /// The same rows in parts of 256 columns: the first part of every row, then the second.
     quads: Vec<Quad>,
-    /// Every vertex, as a list and in such parts.
+    /// Every vertex, in the order of their numbers.
     pub(super) everyone: Vec<Vertex>,
+    /// The set of all vertices, in parts of 256 columns.
     full: Vec<Quad>,
     length: usize,
     backend: Backend,
@@ -53,20 +56,23 @@ pub(super) struct Chains {
 pub(super) struct ChainScratch {
     /// The far sets of the present chain, one after another.
     sets: Vec<u64>,
-    /// The vertices still to try after each of them.
+    /// The vertices to try as the next step, for all far sets of the chain, in one stack.
     candidates: Vec<Vertex>,
     members: Vec<Vertex>,
-    /// Entry `m` holds the vertices whose rows lack at most `m` of the last far set surveyed.
+    /// Entry `m` holds the vertices whose rows *miss*, or lack, at most `m` members of the far set that
+    /// was last surveyed. Entry 0 is therefore its closure.
     within: [Vec<Quad>; MISS_LEVELS],
     /// The far set of the latest listed set.
     pub(super) listed: Vec<u64>,
     nodes_left: u32,
 }
 
+/// What the counts of misses show about a far set, before any step is tried.
 enum Survey {
+    /// Its closure already has `d` vertices, so it leads on.
     Complete,
     DeadEnd,
-    /// The next vertex must leave so many of the far set.
+    /// It is undecided, and the next step must leave at least this many of its members.
     Open(usize),
 }
 
@@ -102,7 +108,8 @@ impl Chains {
         }
     }
 
-    /// The closure of the far set of `chosen` must have at least the listed size.
+    /// Decides what can become of the listed set `chosen`. The closure of its far set must have at
+    /// least the listed size.
     pub(super) fn judge(
         &self,
         chosen: &[Vertex],
@@ -136,12 +143,13 @@ impl Chains {
         })
     }
 
-    /// Notes that the latest [`Outlook::Open`] has come to nothing.
+    /// Records that the arrangement of the latest [`Outlook::Open`] found no order.
     pub(super) fn mark_arranged(&self, scratch: &ChainScratch) {
         self.memo.insert(&scratch.listed, ARRANGED);
     }
 
-    /// Whether the last of the far sets leads on. When the nodes run out, it is assumed to.
+    /// Whether the last far set in `scratch.sets` leads on. If the nodes run out, the answer is yes,
+    /// which is safe because it only sends the set on to be arranged.
     fn leads_on(&self, scratch: &mut ChainScratch, meter: &mut Meter) -> Result<bool, Halt> {
         let (words, n) = (self.rows.words(), self.everyone.len());
         let (start, survey) = (scratch.sets.len() - words, self.backend.run(SurveyLast(self, scratch)));
@@ -156,8 +164,8 @@ impl Chains {
             return Ok(known != DEAD_END);
         }
         let first = scratch.candidates.len();
-        // A vertex that costs one member of the far set gains one for the closure. Every chain
-        // stays a chain if that vertex is put before it, so no other needs to be tried.
+        // A vertex that takes only one member from the far set also adds one to the closure. Every
+        // chain stays a chain if that vertex is put before it, so no other step needs to be tried.
         let [closure, nearly, ..] = scratch.within.each_ref().map(|set| set.as_flattened());
         match (0..words).find(|&word| nearly[word] != closure[word]) {
             Some(word) => {
@@ -187,7 +195,7 @@ impl Chains {
     }
 }
 
-/// Finds the vertices whose rows lack few of the last far set, and what that already decides.
+/// Fills `within` for the last far set of the chain, and returns what those counts already decide.
 struct SurveyLast<'a>(&'a Chains, &'a mut ChainScratch);
 
 impl Job for SurveyLast<'_> {
@@ -215,7 +223,9 @@ impl Job for SurveyLast<'_> {
         if counts[0] >= chains.length {
             return Survey::Complete;
         }
-        // Before the closure can outgrow the vertices with so many misses, the far set must lose one more.
+        // If the vertices with at most `misses` misses are fewer than `d`, some other vertex must join
+        // the closure. By then the far set has lost more than `misses` members, and may be too small
+        // for that step.
         for misses in 0..MISS_LEVELS {
             if counts[misses] < chains.length && size + counts[misses] <= chains.length + misses {
                 return Survey::DeadEnd;
@@ -225,7 +235,8 @@ impl Job for SurveyLast<'_> {
     }
 }
 
-/// Appends the vertices outside the closure that leave at least so many of the last far set.
+/// Appends to the candidates the vertices outside the closure that leave at least the given number of
+/// members in the last far set.
 struct ListCandidates<'a>(&'a Chains, &'a mut ChainScratch, usize);
 
 impl Job for ListCandidates<'_> {

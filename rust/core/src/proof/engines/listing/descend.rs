@@ -16,7 +16,8 @@ use crate::proof::engines::hall::{HallSearch, Opening};
 use crate::proof::engines::{Piece, Search, Turn};
 use crate::runtime::{Halt, Meter};
 
-/// Opens at least one node, and more until the meter reads the given work or a set is to be arranged.
+/// Opens at least one node, and goes on until the meter reads the given work or a set must be arranged.
+/// To *open* a node is to build its list.
 pub(super) struct Descend<'a, 'b>(pub &'a mut ListingSearch, pub u64, pub &'a mut Meter<'b>);
 
 impl Job for Descend<'_, '_> {
@@ -73,7 +74,8 @@ impl ListingSearch {
         Ok(())
     }
 
-    /// The next row that may have a set below it, after backing out of the lists that are exhausted.
+    /// Backs out of exhausted lists, and returns the next row that may have a set of the listed size
+    /// below it. Breaks instead if the piece is exhausted, or if the budget runs out while screening.
     #[inline(always)]
     fn next_child<K: Kernel>(
         &mut self,
@@ -115,8 +117,8 @@ impl ListingSearch {
         Ok(ControlFlow::Break(Turn::No))
     }
 
-    /// Builds the list after those in use, for a row of the last or else for the empty set. Returns
-    /// whether it has children.
+    /// Builds the list after those in use: the child for `row` of the last one, or the root if `row` is
+    /// `None`. Returns whether the new list has children.
     #[inline(always)]
     fn open<K: Kernel>(
         &mut self,
@@ -143,7 +145,8 @@ impl ListingSearch {
                 (&*problem.rows, &problem.chains.everyone[..])
             }
         };
-        // Below a list that has no automorphism, hardly any has one.
+        // A list is searched for automorphisms only if its parent had some, since it hardly ever has
+        // any otherwise.
         let orbits =
             match depth < self.plan.symmetric_depth && parent.is_none_or(|(parent, _)| parent.has_orbits) {
                 true => {
@@ -154,13 +157,14 @@ impl ListingSearch {
         list.has_orbits = orbits.is_some();
         let classes = orbits.or((!problem.twins.is_empty()).then_some(&problem.first_twin[..]));
         list.threshold = threshold;
-        // The order of a list matters only to the lists below it. If few of the parent's rows are
-        // partners of this one, hardly any of these rows will be partners of each other.
+        // The order of a list matters only to the lists below it. If few of the parent's rows are partners of
+        // this one, hardly any of these rows will be partners of each other, so sorting would not pay.
         let is_sparse = |(_, row): (&List, usize)| {
             (staging.picked.len() as f64) < problem.options.listing.sorted_density * row as f64
         };
         let order = match parent.is_some_and(is_sparse) {
-            // A certificate spells such a list out, and the checker always absorbs.
+            // A certificate names the rows of a list that has orbits, so the list must match the
+            // checker's, and the checker always absorbs.
             _ if list.has_orbits => RowOrder::SortedAndAbsorbed,
             true => RowOrder::Inherited,
             false if problem.options.is_on(Switch::Absorption) => RowOrder::SortedAndAbsorbed,
@@ -172,7 +176,7 @@ impl ListingSearch {
         Ok(list.end > 0)
     }
 
-    /// Leaves the newest list only the child on the piece's path; returns whether it has that child.
+    /// Restricts the newest list to the child on the piece's path. Returns whether it has that child.
     #[cold]
     pub(super) fn follow_path(&mut self) -> bool {
         let vertex = self.path()[self.depth];
@@ -181,13 +185,15 @@ impl ListingSearch {
         child.map(|child| (list.next, list.end) = (child, child + 1)).is_some()
     }
 
-    /// Takes up the chosen set, which with the rows that it has absorbed is large enough. Returns
-    /// whether the smaller far sets below it need to be listed too.
+    /// Handles a set that has reached the listed size, counting the rows that it has absorbed. If the
+    /// chains do not rule it out, starts the search that arranges it. Returns whether the sets below
+    /// it, which have smaller far sets, must be listed too.
     fn judge_set(&mut self, problem: &Problem, meter: &mut Meter) -> Result<bool, Halt> {
         match problem.chains.judge(&self.chosen[..self.depth], &mut self.scratch, meter)? {
             Outlook::DeadEnd => return Ok(false),
             Outlook::NoBeginning => {}
             Outlook::Open(mut vertices) => {
+                // An opening must hold every twin of its members.
                 for class in &problem.twins {
                     if class.iter().any(|&v| bits::contains(&vertices, v)) {
                         class.iter().for_each(|&v| vertices[v as usize / 64] |= 1 << (v % 64));
@@ -205,7 +211,8 @@ impl ListingSearch {
     }
 }
 
-/// The vertices with enough non-neighbours, with twins side by side; and the far set of no vertex.
+/// Returns the vertices of the root list, which are those with enough non-neighbours, with twins side
+/// by side. Also returns the root's far set, which holds every vertex.
 #[cold]
 fn first_rows(problem: &Problem, threshold: u32) -> (Vec<Vertex>, Vec<u64>) {
     let graph = problem.instance.graph();

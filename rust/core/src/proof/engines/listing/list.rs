@@ -1,9 +1,9 @@
-//! One node of the listing: the vertices that can still join a set, with their rows.
+//! One node of the listing: a *list* of the vertices that can still join the node's set, with their rows.
 //!
-//! A row holds the non-neighbours of its vertex within the far set of the node, and has at least
-//! the threshold's number of bits. Two rows are *partners* if they share that many. The child for a
-//! row lists its partners before it, cut down to its bits. Rows with many bits come first, so the
-//! rows that rule out most have the longest lists.
+//! A row holds the non-neighbours of its vertex within the far set of the node, and has at least the
+//! threshold's number of bits. Two rows are *partners* if they share that many. The child for a row
+//! lists its partners before it, cut down to its bits, so every set is reached once, through its last
+//! row. Rows with many bits come first, so the rows that rule out most have the longest lists.
 
 use super::sorting::{RowOrder, Source, Staging, Target};
 use crate::graph::Vertex;
@@ -18,12 +18,13 @@ pub(super) struct List {
     pub(super) rows: BitRows,
     /// The least number of bits in a row.
     pub(super) threshold: u32,
-    /// Entry `tile * len + i` holds the partners of row `i` in one tile of the rows before it.
+    /// Entry `tile * len + i` is a mask of the partners of row `i` in one *tile*, a run of 64 rows.
+    /// Only rows before `i` count.
     partners: Vec<u64>,
     pub(super) partner_counts: Vec<u32>,
     /// Whether the search has found an automorphism of this list.
     pub(super) has_orbits: bool,
-    /// How many more vertices the set needs.
+    /// How many more vertices the set needs to reach the listed size. Absorbed rows count as members.
     pub(super) missing: usize,
     /// The rows that have enough partners. Those from `next` to `end` are still to be opened.
     pub(super) children: Vec<u32>,
@@ -32,7 +33,7 @@ pub(super) struct List {
 }
 
 impl List {
-    /// With room for every vertex, in tables of at most `byte_limit` each.
+    /// Returns an empty list with room for all `n` vertices. Each of its tables takes at most `byte_limit`.
     pub(super) fn new(n: usize, byte_limit: usize) -> Result<Self, Halt> {
         let mut partners = Vec::new();
         grow(&mut partners, n * n.div_ceil(TILE), byte_limit)?;
@@ -51,13 +52,14 @@ impl List {
         })
     }
 
-    /// The partners of `row` in one tile, which is not after its own.
+    /// Returns the partners of `row` in one tile, which must not come after the row's own tile.
     #[inline(always)]
     pub(super) fn partners_in(&self, tile: usize, row: usize) -> u64 {
         self.partners[tile * self.len + row]
     }
 
-    /// Puts the partners of `row` and its bits in `staging`, for the child's [`Self::fill`].
+    /// Prepares the child for `row`: puts the row's partners, and its bits as the new far set, in
+    /// `staging`. The child then reads them in [`Self::fill`].
     #[inline(always)]
     pub(super) fn pick(&self, row: usize, staging: &mut Staging) {
         let count = self.partner_counts[row] as usize;
@@ -106,15 +108,16 @@ impl List {
         building + len * (40 + len) * far_count.max(32) / 1024
     }
 
-    /// The partners that a row needs if it is to be the last of a set. Earlier rows have too few,
-    /// so their partners are never sought.
+    /// Returns how many partners a row needs if it is to be the last of a set. A row with fewer rows
+    /// than that before it cannot have enough, so its partners are never sought.
     #[inline(always)]
     fn partners_needed(&self) -> usize {
         self.missing.saturating_sub(1)
     }
 
-    /// Lists the rows that have enough partners. Of neighbouring rows in one of the `classes` only
-    /// the last counts, since an automorphism maps the others to it.
+    /// Makes children of the rows that have enough partners. `classes` labels each vertex with its
+    /// orbit or its class of twins. Of adjacent rows with one label only the last becomes a child,
+    /// since an automorphism maps the others to it.
     #[inline(always)]
     pub(super) fn find_children<K: Kernel>(&mut self, kernel: K, classes: Option<&[Vertex]>) {
         kernel.apart(CountPartners(self));
@@ -126,14 +129,15 @@ impl List {
         (self.next, self.end) = (0, self.children.len());
     }
 
+    /// Whether `row` is the last of a run of rows whose vertices have the same label in `classes`.
     #[inline(always)]
     pub(super) fn ends_class(&self, row: usize, classes: &[Vertex]) -> bool {
         let class_of = |row: usize| classes[self.vertices[row] as usize];
         row + 1 == self.len || class_of(row) != class_of(row + 1)
     }
 
-    /// A guess at the relative size of the subtree under a child. That grows with the length of its
-    /// list, and with the bits that its row has to spare.
+    /// Guesses the relative size of the subtree under a child. That grows with the length of the
+    /// child's list, and with the bits that its row has beyond the threshold.
     pub(super) fn weight(&self, child: usize) -> f64 {
         let (row, words) = (self.children[child], self.rows.words());
         let count: u32 = (0..words).map(|word| self.rows.row(row, words).word(word).count_ones()).sum();
@@ -143,7 +147,7 @@ impl List {
     }
 }
 
-/// Finds the partners in a list whose rows have several words, with room for one such row.
+/// Finds the partners in a list whose rows have several words. The vector is scratch space for one row.
 struct PairWideRows<'a>(&'a mut List, &'a mut Vec<u64>);
 
 impl Job for PairWideRows<'_> {

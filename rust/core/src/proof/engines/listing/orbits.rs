@@ -14,15 +14,16 @@ struct Found {
     chosen: Vec<Vertex>,
     listed: Vec<Vertex>,
     least: Vec<Vertex>,
-    /// Those that showed it, beside the exchanges of twins.
+    /// The automorphisms that, together with exchanges of twins, generate these orbits.
     automorphisms: Vec<Vec<Vertex>>,
 }
 
 #[derive(Default)]
 pub(super) struct Orbits {
-    /// `Some(None)` if the graph seems to have no automorphism but those of its twins.
+    /// `None` until the graph has been examined, and `Some(None)` if it seems to have no automorphisms
+    /// beyond exchanges of twins.
     symmetry: Option<Option<Symmetry>>,
-    /// The latest at each depth, since samples and pieces come back to the same lists.
+    /// The orbits of the latest list at each depth, kept because samples and pieces return to the same lists.
     found: Vec<Found>,
 }
 
@@ -38,9 +39,9 @@ impl Orbits {
         Ok(self.symmetry.as_mut().and_then(Option::as_mut))
     }
 
-    /// Puts the `rows` of each orbit side by side, and returns a label of its orbit for each vertex,
-    /// unless the only orbits are those of twins.
-    /// The result depends on nothing but the arguments, so every worker builds the same list.
+    /// Sorts `rows` so that those of each orbit are side by side. Returns a label of its orbit for each
+    /// vertex, or `None` if the only orbits are the classes of twins. The result depends on nothing but
+    /// the arguments, so every worker builds the same list.
     #[cold]
     pub(super) fn group(
         &mut self,

@@ -13,7 +13,8 @@ use crate::proof::engines::{Forecast, Outline, Piece, Search, Turn, depth_to_cut
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter, lock};
 
-/// A path is a plan and then the chosen vertices. The whole tree has no plan yet, and makes one.
+/// A path is the code of a plan and then the chosen vertices. The empty path has no plan yet, so the
+/// worker that starts it makes one.
 impl Search for ListingSearch {
     const PROVES_AFTERWARDS: bool = true;
 
@@ -26,7 +27,8 @@ impl Search for ListingSearch {
     }
 
     fn start(&mut self, piece: Piece) {
-        // The list of the last vertex that the two paths share is the first in which they differ.
+        // The lists on the common start of the old and the new path can be kept, up to and including
+        // the one in which the two paths choose different vertices.
         let shared = piece.path.iter().zip(&self.piece.path).take_while(|(a, b)| a == b).count();
         let kept =
             (shared + 1).min(piece.path.len()).saturating_sub(Plan::CODE_LENGTH).min(self.lists_on_path);
@@ -55,7 +57,8 @@ impl Search for ListingSearch {
                     let turn = search.advance(until, meter)?;
                     self.problem.arranging_work.fetch_add(meter.work() - before, Relaxed);
                     if turn == Turn::No {
-                        // Another thread skips the set as soon as it is marked, so it is kept first.
+                        // Other threads skip the set as soon as it is marked, so its opening must be
+                        // stored for the certificate before that.
                         let mut openings = lock(&self.problem.openings);
                         if openings.len() < MOST_OPENINGS {
                             openings.extend(search.opening().map(<[u64]>::to_vec));
@@ -177,7 +180,8 @@ impl ListingSearch {
             || (1..=self.path().len()).contains(&self.depth) && has_child(&self.lists[self.depth - 1])
     }
 
-    /// `unit` is as [`Self::own_lists`] gives it.
+    /// Returns the piece for one child of the list at `depth`. `unit` is the share of the whole tree
+    /// for each unit of that list's weights, as [`Self::own_lists`] gives it.
     fn piece_of(&self, depth: usize, child: usize, unit: f64) -> Piece {
         let list = &self.lists[depth];
         let vertex = list.vertices[list.children[child] as usize];

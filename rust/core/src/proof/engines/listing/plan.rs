@@ -13,22 +13,24 @@ use crate::problem::High;
 use crate::proof::engines::{Outline, Turn};
 use crate::runtime::{Halt, Meter};
 
-/// Smaller sets win only by this margin: their cost rises steeply, and in rare subtrees.
+/// A plan with smaller sets or with more symmetry must cost less than this share of the best one. The
+/// cost of smaller sets rises steeply, and in rare subtrees that samples tend to miss.
 const MARGIN: f64 = 0.85;
 
-/// What fixes the tree. The path of every piece but the whole begins with it.
+/// The parameters that determine the tree. The path of every piece begins with them, unless it is empty.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Plan {
     /// How many vertices a listed set has.
     pub(super) size: usize,
-    /// The lists above this depth look for automorphisms.
+    /// Only the lists at a depth less than this look for automorphisms.
     pub(super) symmetric_depth: usize,
 }
 
 impl Plan {
     pub(super) const CODE_LENGTH: usize = 3;
 
-    /// It includes the options that change the order of rows, and so the meaning of a path.
+    /// Encodes the plan as the start of a path. The code includes the options that change the order of
+    /// rows, since those change which subtree a path names.
     pub(super) fn code(self, options: Options) -> [u32; Self::CODE_LENGTH] {
         let [twins, absorption] =
             [Switch::Twins, Switch::Absorption].map(|switch| u64::from(options.is_on(switch)));
@@ -41,7 +43,7 @@ impl Plan {
         Some(Self { size: size as usize, symmetric_depth: depth as usize })
     }
 
-    /// How many vertices the far set of a listed set has at least.
+    /// Returns the least size that the far set of a listed set may have, which is `d - size + 1`.
     #[inline(always)]
     pub(super) fn threshold(self, instance: &High) -> usize {
         instance.end_length() + 1 - self.size
@@ -57,14 +59,16 @@ enum Change {
     Smaller,
 }
 
-/// Climbs to the cheapest plan in rounds of ever larger samples, until those cost too much.
+/// Looks for the cheapest plan by trying small changes to the best one so far. Each round uses larger
+/// samples than the last, until they would cost too large a share of the search itself.
 pub(super) struct PlanChooser {
     best: Plan,
     cost: f64,
-    /// The round's first estimate. `cost` is the least of several noisy ones and so tends to be too
-    /// low, which would end the planning too soon.
+    /// The round's first estimate, against which the cost of planning is weighed. `cost` is the least
+    /// of several noisy estimates and so tends to be too low, which would end the planning too soon.
     first_cost: f64,
     change: Change,
+    /// Whether larger sets have won in this round, in which case smaller ones are not tried.
     has_grown: bool,
     sample_work: u64,
     spent: u64,
@@ -75,6 +79,8 @@ impl PlanChooser {
         let (instance, settings) = (&search.problem.instance, &search.problem.options.listing);
         let (n, length) = (instance.graph().n() as f64, instance.end_length());
         let sparsity = 1.0 - instance.graph().size() as f64 / (n * n);
+        // The first guess is the least size at which the expected far set of random vertices is small
+        // enough, compared with the threshold.
         let is_rare = |&size: &usize| {
             n * sparsity.powi(size as i32) <= settings.first_rarity * (length + 1 - size) as f64
         };
@@ -119,7 +125,7 @@ impl ListingSearch {
                 ControlFlow::Continue(cost) => cost,
                 ControlFlow::Break(found) => return Ok(found),
             };
-            // Eager tests look for automorphisms wherever they can, whether or not that pays.
+            // Tests that run eagerly look for automorphisms wherever they can, whether or not that pays.
             let is_forced = chooser.change == Change::MoreSymmetry && meter.control.is_eager();
             let margin = if chooser.change == Change::Larger { 1.0 } else { MARGIN };
             has_gained = chooser.change != Change::None && (cost < margin * chooser.cost || is_forced);
@@ -157,7 +163,7 @@ impl ListingSearch {
         Ok(Turn::Paused)
     }
 
-    /// The best plan with the chooser's present change, if that is possible and worth a try.
+    /// Returns the best plan with the chooser's present change applied, if that is possible and worth a try.
     fn changed_plan(&mut self, chooser: &PlanChooser, meter: &mut Meter) -> Result<Option<Plan>, Halt> {
         let (problem, Plan { size, symmetric_depth }) = (&*self.problem, chooser.best);
         let (graph, may_resize) = (problem.instance.graph(), problem.options.listing.size == 0);

@@ -1,8 +1,8 @@
-//! Foretells the work of a subtree from random samples of it.
+//! Predicts the work of a subtree from random samples of it.
 //!
-//! A sample opens a few children of each list, and counts each as often as it is unlikely to be
-//! picked. That is Knuth's estimate, with larger subtrees picked more often. Its mean is the true
-//! work. It refutes nothing, so nothing here bears on soundness.
+//! A sample opens a few children of each list, and divides the work under each by the probability that it was
+//! picked. That is Knuth's estimate, with larger subtrees picked more often. Its mean is the true work,
+//! except where an arrangement is cut short. It refutes nothing, so nothing here bears on soundness.
 
 use std::ops::ControlFlow;
 
@@ -13,7 +13,7 @@ use super::state::ListingSearch;
 use crate::proof::engines::{Piece, Search, Turn};
 use crate::runtime::{Halt, Meter};
 
-/// An arrangement that does not end within a sample is assumed to take so many times as long.
+/// An arrangement that does not end within its sample is assumed to need this many times the work it got.
 const UNFINISHED_FACTOR: f64 = 10.0;
 const LEAST_ARRANGEMENT_WORK: u64 = 20_000;
 /// About what it takes to reach the top of a piece and open it.
@@ -23,12 +23,12 @@ const WORK_TO_REACH_A_PIECE: u64 = 1000;
 struct Pick {
     at: usize,
     budget: u64,
-    /// How many subtrees it stands for.
+    /// How many subtrees it stands for, which is the inverse of the probability that it was picked.
     factor: f64,
 }
 
-/// The budget would open some number of subtrees, at `cost` each. Only the square root of that
-/// number is picked, so that each can branch as widely again.
+/// Picks subtrees at random, in proportion to their `weights`. At `cost` each, the budget could open some
+/// number of them. Only the square root of that number is picked, so that each can branch as widely again.
 fn pick(weights: &[f64], budget: u64, cost: u64, rng: &mut Rng) -> Vec<Pick> {
     let count = ((budget / cost).isqrt() as usize).min(weights.len()).max(1);
     // Evenly spaced marks over the weights pick each subtree as often as its weight deserves.
@@ -87,7 +87,8 @@ impl ListingSearch {
         Ok(ControlFlow::Continue(cost))
     }
 
-    /// Estimates the work of all the pieces, unless a sample finds an order or they have no plan.
+    /// Estimates the work of all the pieces. Returns `None` if a sample finds an order, or meets a
+    /// piece that has no plan or is not in this search's tree.
     pub(super) fn sample_pieces(
         &mut self,
         pieces: &[Piece],

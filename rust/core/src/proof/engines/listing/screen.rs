@@ -1,8 +1,8 @@
-//! The inner loop: whether any set lies below a short list.
+//! The inner loop of the listing, which decides whether any set of the listed size lies below a short list.
 //!
-//! Nearly all nodes of the listing are short lists with no set below them. So their subtrees are
-//! first searched here, in arrays of a fixed size, with no vertices, no sorting and no pauses. Only
-//! a list that this does not rule out is built in full.
+//! Nearly all nodes of the listing are short lists with no such set below them. So their subtrees are
+//! first *screened*: searched here in arrays of a fixed size, without vertex numbers, sorting or
+//! pauses. Only a list that this does not rule out is built in full.
 
 use super::list::List;
 use crate::kernel::lists::{OVERHANG, TILE};
@@ -22,13 +22,13 @@ pub(super) struct Screen {
 }
 
 /// Moves `list.next` past the children that have at most `longest` rows and no set below them. The
-/// list's rows are one word long, and its set lacks at least three vertices.
+/// list's rows must be one word long, and its set must lack at least three vertices.
 pub(super) struct Screening<'a> {
     pub(super) screen: &'a mut Screen,
     pub(super) list: &'a mut List,
-    /// At most [`TILE`].
+    /// The length of the longest list to screen, which must be at most [`TILE`].
     pub(super) longest: usize,
-    /// The first child is searched even if this is 0.
+    /// The work after which to stop. The first child is searched even if this is 0.
     pub(super) budget: usize,
 }
 
@@ -69,13 +69,14 @@ impl Job for Screening<'_> {
 }
 
 impl Screen {
-    /// For sets of up to `size` vertices.
+    /// Makes room for screening sets of up to `size` vertices.
     pub(super) fn new(size: usize) -> Self {
         let empty = ShortList { rows: [0; TILE + OVERHANG], partners: [0; TILE], children: 0 };
         Self { lists: vec![empty; size.min(TILE) + 1] }
     }
 
-    /// True only if no set lies below the child of `parent` for `row`.
+    /// Returns true only if no set of the listed size lies below the child of `parent` for `row`. It
+    /// also returns false if finding out takes too long.
     #[inline(always)]
     fn is_barren<K: Kernel>(
         &mut self,

@@ -1,11 +1,11 @@
-//! Builds a list's rows from its parent's: cuts them down to the far set, and sorts them by
-//! descending count. The sort counts, since there are only a few different counts.
+//! Builds a list's rows from its parent's: cuts them down to the columns of the new far set, and sorts
+//! them by descending number of bits. It is a counting sort, since only a few different numbers occur.
 
 use crate::graph::Vertex;
 use crate::kernel::lists::Columns;
 use crate::kernel::{BitRows, Job, Kernel, bits};
 
-/// Where rows wait while a list is sorted.
+/// Scratch space in which the rows wait while a list is built and sorted.
 #[derive(Default)]
 pub(super) struct Staging {
     /// The parent's rows that make the new list, and the far set that they are cut to.
@@ -14,26 +14,27 @@ pub(super) struct Staging {
     columns: Vec<Columns>,
     rows: Vec<u64>,
     ranks: Vec<Rank>,
-    /// For each number of misses, first how many rows have it, and then where they begin in the list.
+    /// The counters of the sort. For each number of misses, an entry first counts the rows that have
+    /// it, and later holds the position at which those begin in the list.
     places: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Rank {
-    /// How much of the far set the row lacks.
+    /// How many members of the far set the row lacks.
     misses: u32,
-    /// How many rows before it lack as much.
+    /// How many earlier rows have the same number of misses.
     among_equals: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum RowOrder {
-    /// The parent's order will do.
+    /// The rows may stay in the parent's order.
     Inherited,
-    /// By descending count, and otherwise in the parent's order.
+    /// The rows go by descending number of bits, and otherwise in the parent's order.
     Sorted,
-    /// The same, but the rows that hold the whole far set leave the list and join the set, since
-    /// that costs it nothing.
+    /// The rows are sorted, and those that hold the whole far set are *absorbed*: they leave the list
+    /// and count as members of the set, since adding them does not shrink the far set.
     SortedAndAbsorbed,
 }
 
@@ -42,8 +43,8 @@ pub(super) struct Source<'a>(pub &'a BitRows, pub &'a [Vertex]);
 pub(super) struct Target<'a>(pub &'a mut BitRows, pub &'a mut [Vertex]);
 
 impl Staging {
-    /// Writes the picked rows to `target`. Each must keep `threshold` bits. Returns the size of the
-    /// far set, and how many rows at the end are absorbed.
+    /// Writes the picked rows to `target`, cut down to the far set. Each must still have at least `threshold`
+    /// bits. Returns the size of the far set and the number of absorbed rows, which are written last.
     #[inline(always)]
     pub(super) fn arrange<K: Kernel>(
         &mut self,
@@ -94,7 +95,8 @@ impl Staging {
         (far_count, if absorbs { full as usize } else { 0 })
     }
 
-    /// `WORDS` is the length of a row, or 0 where that is only known at run time.
+    /// Moves each staged row and its vertex to their sorted place. `WORDS` is the length of a row, or 0
+    /// where that is only known at run time.
     #[inline(never)]
     fn scatter<const WORDS: usize>(&self, vertices: &[Vertex], Target(list, listed): Target) {
         let words = if WORDS == 0 { list.words() } else { WORDS };
@@ -133,7 +135,7 @@ fn cut_to_word<K: Kernel, const WORDS: usize>(
     }
 }
 
-/// Cuts each picked row of `WORDS` words down to one, in their order.
+/// Cuts each picked row of `WORDS` words down to one word, and writes it straight to the list, unsorted.
 struct CopyToWord<'a, const WORDS: usize>(&'a Staging, Source<'a>, Target<'a>);
 
 impl<const WORDS: usize> Job for CopyToWord<'_, WORDS> {
@@ -152,7 +154,8 @@ impl<const WORDS: usize> Job for CopyToWord<'_, WORDS> {
     }
 }
 
-/// The same into the staging, with their ranks in a far set of this size.
+/// Cuts each picked row of `WORDS` words down to one word, and stages it with its rank for sorting. The
+/// last field is the size of the far set.
 struct CutToWord<'a, const WORDS: usize>(&'a mut Staging, &'a BitRows, usize);
 
 impl<const WORDS: usize> Job for CutToWord<'_, WORDS> {
@@ -171,7 +174,7 @@ impl<const WORDS: usize> Job for CutToWord<'_, WORDS> {
     }
 }
 
-/// The same again, for rows and far sets of any length.
+/// Does the work of [`CutToWord`] for rows and far sets of any length.
 struct CutToWords<'a>(&'a mut Staging, &'a BitRows, usize);
 
 impl Job for CutToWords<'_> {

@@ -19,8 +19,10 @@ use crate::proof::engines::hall::HallSearch;
 use crate::proof::transcript::Transcript;
 use crate::runtime::{Halt, Meter};
 
+/// What all threads of one listing search share.
 pub(super) struct Problem {
     pub(super) instance: High,
+    /// For each vertex, its non-neighbours.
     pub(super) rows: Arc<BitRows>,
     pub(super) backend: Backend,
     pub(super) options: Options,
@@ -29,7 +31,7 @@ pub(super) struct Problem {
     /// For each vertex, the first of its twins, or itself.
     pub(super) first_twin: Vec<Vertex>,
     pub(super) chains: Chains,
-    /// What the arrangements of all threads have cost.
+    /// The work that all threads together have spent on arranging listed sets.
     pub(super) arranging_work: AtomicU64,
     /// See [`Outline::openings`](crate::proof::engines::Outline).
     pub(super) openings: Mutex<BTreeSet<Vec<u64>>>,
@@ -40,23 +42,25 @@ pub struct ListingSearch {
     pub(super) piece: Piece,
     pub(super) phase: Phase,
     pub(super) plan: Plan,
-    /// What the samples say that the whole tree costs, if this worker drew them.
+    /// The work of the whole tree as the samples predict it, if this worker drew them or adopted the result.
     pub(super) forecast: Option<f64>,
-    /// The first `depth` are in use. List `i` is for the set of the first `i` chosen vertices.
+    /// List `i` holds the vertices that can join the first `i` chosen ones. The first `depth` lists are
+    /// in use.
     pub(super) lists: Vec<List>,
     pub(super) depth: usize,
     /// How many lists have been built along the piece's path. The next piece can often keep them.
     pub(super) lists_on_path: usize,
+    /// The vertex chosen from each list on the way to the present node.
     pub(super) chosen: Vec<Vertex>,
     pub(super) screen: Screen,
     pub(super) staging: Staging,
     pub(super) scratch: ChainScratch,
     pub(super) orbits: Orbits,
-    /// The search for an order that begins with the latest set. The listing waits for it.
+    /// The Hall search for an order that begins with the latest listed set. The listing waits until it ends.
     pub(super) arrangement: Option<Box<HallSearch>>,
-    /// How many vertices were chosen for that set.
+    /// How many vertices were chosen for the set that is being arranged.
     pub(super) arranged_depth: usize,
-    /// Written once the whole tree is refuted, if the call wants a certificate.
+    /// The certificate's steps. They are written only once the whole tree is refuted, if the call wants them.
     pub(super) proof: Option<Arc<Transcript>>,
 }
 
@@ -110,7 +114,7 @@ impl ListingSearch {
         }
     }
 
-    /// The path of the whole tree under one plan.
+    /// Returns the path that names the whole tree under the given plan.
     #[cfg(test)]
     pub fn plan_code(size: usize, symmetric_depth: usize, options: Options) -> Vec<u32> {
         Plan { size, symmetric_depth }.code(options).to_vec()
@@ -130,13 +134,13 @@ impl ListingSearch {
         Some(self.scratch.listed.clone())
     }
 
-    /// Whether the piece's path names a plan under these options. Under others, the same path
-    /// would name another subtree.
+    /// Whether the piece's path was made under the same options as this search has. Under other options
+    /// the rows are sorted differently, and the same path would name another subtree.
     pub(super) fn has_own_plan(&self) -> bool {
         self.piece.path.starts_with(&self.plan.code(self.problem.options))
     }
 
-    /// The vertices that lead to the present piece.
+    /// Returns the vertices that lead to the present piece, which is its path without the plan.
     #[inline(always)]
     pub(super) fn path(&self) -> &[Vertex] {
         self.piece.path.get(Plan::CODE_LENGTH..).unwrap_or(&[])

@@ -20,7 +20,8 @@ use crate::runtime::{Halt, Meter, lock};
 const FORMAT_VERSION: u32 = 2;
 
 impl ListingSearch {
-    /// `None` if there were too many openings to keep, or the call wants no certificate.
+    /// Writes the proof of a listing whose whole tree is refuted. Returns `None` if there were too many
+    /// openings to keep, or the call wants no certificate.
     pub(super) fn write_proof(&self, meter: &mut Meter) -> Result<Option<Arc<Transcript>>, Halt> {
         let (problem, openings) = (&*self.problem, lock(&self.problem.openings).clone());
         let k = problem.instance.graph().n() - problem.instance.end_length() - 1;
@@ -47,9 +48,9 @@ impl ListingSearch {
         Ok(Some(transcript))
     }
 
-    /// Writes the case of the next node. If that has automorphisms, it is taken apart into the same
-    /// children as in the search. The checker then meets the same sets, and not their images, for
-    /// which there would be no openings.
+    /// Writes the part of the proof for the next node. A node that has automorphisms is divided into
+    /// the same children as in the search. Otherwise the checker would also meet images of the listed
+    /// sets, for which the proof holds no openings.
     fn write_case(&mut self, transcript: &Transcript, meter: &mut Meter) -> Result<(), Halt> {
         let depth = self.depth;
         if depth < self.plan.symmetric_depth {

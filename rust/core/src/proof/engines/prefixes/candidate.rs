@@ -2,7 +2,11 @@
 
 use crate::graph::Vertex;
 
-/// A vertex and its non-neighbours among the allowed ones; greater is more promising.
+/// A vertex and its *count*, which is the number of vertices that stay far if it is placed next. The
+/// set search stores a score of its own as the count.
+///
+/// Both are packed into one word, so that the more promising candidate compares greater: the one with
+/// the higher count, and then the one with the lower number.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Candidate(u64);
 

@@ -1,7 +1,9 @@
-//! Refuted sets, found again in any image under an automorphism.
+//! Recognises a prefix as the image of a refuted set under an automorphism of the graph. Automorphisms
+//! keep distances, and so all of Hall's conditions, which means that the image is refuted too.
 //!
-//! A fingerprint that no automorphism changes suggests a match, and a search for the automorphism
-//! confirms it. That costs as much as many nodes, so only sets that were hard to refute are kept.
+//! A *fingerprint*, a hash of the set that no automorphism changes, suggests a match, and a search for
+//! the automorphism confirms it. That costs as much as many nodes, so only sets that were hard to
+//! refute are kept.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -16,27 +18,31 @@ use crate::options::Switch;
 use crate::options::symmetry::{RECENT_AUTOMORPHISMS, WASTE_SHARE};
 use crate::runtime::{Halt, Meter, memory};
 
-/// What an entry takes beside its vertices, with the slack of the tables that hold it.
+/// The memory that an entry takes beside its vertices, including the spare capacity of the tables.
 const ENTRY_BYTES: usize = 400;
 
+/// A refuted set, with its vertices sorted, and the work that refuting it took.
 #[derive(Clone)]
 struct Entry {
     vertices: Arc<[Vertex]>,
+    /// A hash of the colour refinement that starts from this set. It is a second, sharper filter, since
+    /// sets that an automorphism relates have the same trace.
     trace: u64,
     reason: Reason,
     work: u64,
 }
 
-/// What all threads of a search have refuted.
+/// The refuted sets that all threads of a search have kept.
 struct SharedIsomorphs {
     symmetry: Symmetry,
     by_fingerprint: RwLock<HashMap<u64, Vec<Entry>>>,
+    /// For each size, whether any set of that size is kept. Other sizes need no fingerprint.
     has_size: Vec<AtomicBool>,
     bytes: AtomicUsize,
     byte_limit: usize,
 }
 
-/// The table that the first thread to ask for it sets up.
+/// The shared table, which is set up by the first thread that asks for it.
 #[derive(Default)]
 pub struct LazyIsomorphs(OnceLock<Option<Arc<SharedIsomorphs>>>);
 
@@ -70,13 +76,13 @@ impl SharedIsomorphs {
     }
 }
 
-/// One thread's view of them.
+/// One thread's handle on the shared table, with its own record of what lookups have cost and saved.
 pub struct Isomorphs {
     shared: Arc<SharedIsomorphs>,
     symmetry: Symmetry,
-    /// The automorphisms that were last of use, the latest first.
+    /// The automorphisms that most recently confirmed a match, the latest first.
     recent: VecDeque<Automorphism>,
-    /// The work below which a refutation is cheaper to repeat than to find.
+    /// A refutation that took less work than this is cheaper to repeat than to look up.
     threshold: u64,
     /// For each size of set, the work that lookups have saved, less what their misses cost.
     gains: Vec<i64>,
@@ -94,7 +100,8 @@ impl Isomorphs {
         }
     }
 
-    /// Whether to look for a set of this size, after `work` in all on the search itself.
+    /// Whether to look up a set of this size, when the search has done `work` in all. Lookups pause at
+    /// a size where they have cost more than they saved, by more than a fixed share of that work.
     #[inline(always)]
     pub fn is_worth_asking(&self, size: usize, work: u64) -> bool {
         let can_afford = self.gains[size] + (work / WASTE_SHARE) as i64 >= 0 || self.threshold == 1;
@@ -106,7 +113,8 @@ impl Isomorphs {
         work >= self.threshold
     }
 
-    /// Sums, over the vertices, a digest of their non-neighbours among the unplaced and the allowed.
+    /// Hashes, for each vertex, how many non-neighbours it has among the unplaced and among the far
+    /// vertices, and sums the hashes. An automorphism only permutes the terms of that sum.
     #[inline(always)]
     pub fn fingerprint<K: Kernel>(
         &mut self,
@@ -128,7 +136,8 @@ impl Isomorphs {
         sum
     }
 
-    /// The reason of a refuted set, and an automorphism that takes `vertices` to that set.
+    /// Looks for an automorphism that maps `vertices` to a refuted set. Returns that set's reason, and
+    /// the automorphism.
     pub fn find(
         &mut self,
         fingerprint: u64,
@@ -163,7 +172,8 @@ impl Isomorphs {
         meter.spend(work).map(|()| None)
     }
 
-    /// The reason of the image of `vertices` under a recent automorphism, which then comes first.
+    /// Looks up the image of `vertices` under each recent automorphism among the nogoods. If one is
+    /// refuted, moves that automorphism to the front and returns the reason.
     fn try_recent(
         &mut self,
         vertices: &[Vertex],
@@ -185,7 +195,8 @@ impl Isomorphs {
         Ok(None)
     }
 
-    /// `reason` must hold for every order of `vertices`. Finding it took `work`.
+    /// Keeps a refuted set, if memory allows. `reason` must hold for every order of `vertices`, and
+    /// `work` is what the refutation cost.
     pub fn keep(
         &mut self,
         fingerprint: u64,

@@ -1,7 +1,9 @@
-//! Refuted vertex sets, shared by all workers without locks.
+//! A hash table from vertex sets to small values, shared by all workers without locks. The prefix
+//! searches keep their *nogoods* in it: the sets that are refuted as a prefix in every order. The
+//! listing search uses one as its memo of far sets.
 //!
-//! Whole keys are stored, because a hash collision would be a false "no". Losing an entry only
-//! costs time, so writers never wait and a full table overwrites.
+//! Whole keys are stored, because a hash collision would be a false "no". Losing an entry only costs
+//! time, so writers never wait and a full table overwrites.
 
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -11,7 +13,7 @@ use crate::kernel::bits;
 use crate::runtime::memory::grow;
 
 const FIRST_SLOTS: usize = 256;
-/// Each generation has this many times the slots of the one before.
+/// The table grows by moving to a new *generation*, which has this many times as many slots.
 const GROWTH: usize = 4;
 const GENERATIONS: usize = 12;
 /// A key lives in one of this many consecutive slots.
@@ -27,6 +29,7 @@ pub struct Nogoods {
     /// Old generations stay allocated, since a worker may still be reading them.
     generations: [OnceLock<Vec<AtomicU64>>; GENERATIONS],
     current: AtomicUsize,
+    /// About how many slots of the current generation are in use.
     filled: Padded,
 }
 
@@ -36,11 +39,12 @@ pub struct Nogoods {
 struct Padded(AtomicUsize);
 
 impl Nogoods {
-    /// The first `expected` keys are almost sure to stay.
+    /// Makes a table for keys of `words` words. If `byte_limit` allows, it starts so large that the
+    /// first `expected` keys are very unlikely to be overwritten.
     pub fn new(words: usize, byte_limit: usize, expected: usize) -> Self {
         let nogoods = Self {
             words,
-            // All earlier generations together take a third of the last.
+            // The earlier generations stay allocated, and together take a third as much as the last.
             byte_limit: byte_limit / 4 * 3,
             generations: Default::default(),
             current: AtomicUsize::new(0),
@@ -51,7 +55,7 @@ impl Nogoods {
         nogoods
     }
 
-    /// Empty when the memory limit or the system refuses.
+    /// Returns an empty table if the memory limit or the system refuses the memory.
     fn allocate(&self, slots: usize) -> Vec<AtomicU64> {
         let mut table = Vec::new();
         let _ = grow(&mut table, slots * (self.words + 1), self.byte_limit);
@@ -78,11 +82,12 @@ impl Nogoods {
         None
     }
 
-    /// `value` is not 0.
+    /// Stores `value`, unless another thread is writing to the same slot. The value must not be 0,
+    /// which marks an empty slot.
     pub fn insert(&self, key: &[u64], value: u32) {
         let generation = self.current.load(Acquire);
         let table = self.table(generation);
-        // Exactly one writer sees the count pass the mark, and that one grows the table.
+        // Exactly one writer sees the table become half full, and that one grows it.
         if store(table, key, value)
             && self.filled.0.fetch_add(1, Relaxed) == table.len() / (self.words + 1) / 2
         {
@@ -129,9 +134,11 @@ fn holds(slot: &[AtomicU64], key: &[u64]) -> bool {
     slot[1..].iter().zip(key).all(|(stored, &word)| stored.load(Relaxed) == word)
 }
 
-/// Returns whether an empty slot was taken.
+/// Writes the entry over the same key, or else into an empty slot, or else over the least valuable
+/// entry of its bucket. Returns whether it took an empty slot.
 fn store(table: &[AtomicU64], key: &[u64], value: u32) -> bool {
-    // Keys are the unplaced vertices, so the key with the fewest bits stands for the least work.
+    // A nogood's key is its unplaced vertices, so the key with the fewest bits is likely to be the
+    // cheapest to refute again.
     let worth = |slot: &&[AtomicU64]| match slot[0].load(Relaxed) {
         _ if holds(slot, key) => 0,
         0 => 1,

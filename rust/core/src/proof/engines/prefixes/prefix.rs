@@ -1,4 +1,4 @@
-//! The left end built so far, with the set and the slack of each Hall condition.
+//! The first vertices of an order, with the far set and the slack of each of Hall's conditions.
 
 use std::ops::Range;
 
@@ -11,10 +11,11 @@ pub struct Prefix {
     length: usize,
     vertices: Vec<Vertex>,
     unplaced: Vec<u64>,
-    /// Set `s` holds the common non-neighbours of the first `s` vertices, even those that were
-    /// placed later: the slack accounts for them.
+    /// One bitset for each `s` from 0, holding the vertices that are far from the first `s`. A vertex
+    /// that is placed later stays in the set, and is charged to the slack instead.
     allowed: Vec<u64>,
-    /// Entry `s - 1` is how many more members of set `s` the left end may still take.
+    /// Entry `s - 1` is the slack of condition `s`: how many more of its far vertices may be placed by
+    /// position `s + k`.
     slack: Vec<i32>,
 }
 
@@ -38,7 +39,8 @@ impl Prefix {
         self.n
     }
 
-    /// The number of vertices after which the rest of an order follows by itself.
+    /// Returns `d = n - k - 1`, the size of a complete prefix, after which the rest of an order follows
+    /// by itself. [`Self::len`] is the present size.
     #[inline(always)]
     pub fn length(&self) -> usize {
         self.length
@@ -59,24 +61,26 @@ impl Prefix {
         &self.unplaced
     }
 
-    /// How many allowed non-neighbours the next vertex must have.
+    /// Returns how many vertices must still be far from the prefix once the next vertex is placed.
     #[inline(always)]
     pub fn needed(&self) -> u32 {
         (self.length - self.len()) as u32
     }
 
-    /// The conditions that the next vertex can overdraw. Earlier ones have had all their positions.
+    /// Returns the conditions that the next vertex can overdraw. Condition `s` restricts only the first
+    /// `s + k` positions, so it drops out once those are filled.
     #[inline(always)]
     pub fn open_conditions(&self) -> Range<usize> {
         (self.slack.len() + 1).saturating_sub(self.n - self.length - 1).max(1)..self.slack.len() + 1
     }
 
+    /// Returns the vertices that are far from the first `size` of the prefix.
     #[inline(always)]
     pub fn allowed(&self, size: usize, words: usize) -> &[u64] {
         &self.allowed[size * words..][..words]
     }
 
-    /// Computes the next set as it would be after `v`.
+    /// Computes the far set that the prefix would have with `v` appended, without placing `v`.
     #[inline(always)]
     pub fn preview(&mut self, rows: &BitRows, v: Vertex, words: usize) {
         let (current, next) = self.allowed[self.vertices.len() * words..][..2 * words].split_at_mut(words);
@@ -92,8 +96,8 @@ impl Prefix {
         bits::toggle(&mut self.unplaced, v);
     }
 
-    /// Places the previewed `v`, which leaves `count` vertices allowed.
-    /// Returns the deepest condition whose slack it overdraws, if any.
+    /// Places `v`, which must have been previewed last and leaves `count` vertices far. Returns the
+    /// latest condition that it overdraws, if any, since that gives the strongest reason.
     #[inline(always)]
     pub fn push(&mut self, v: Vertex, count: u32, words: usize) -> Option<Reason> {
         let overdrawn = self.change_slack(v, -1, words);
@@ -126,7 +130,7 @@ impl Prefix {
     fn change_slack(&mut self, v: Vertex, change: i32, words: usize) -> Option<Reason> {
         let mut overdrawn = None;
         for size in self.open_conditions() {
-            // The sets are nested.
+            // Each far set lies within the one before, so no later set holds `v` either.
             if !bits::contains(&self.allowed[size * words..], v) {
                 break;
             }

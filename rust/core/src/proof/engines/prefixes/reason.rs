@@ -1,19 +1,19 @@
 //! How far a refutation of a prefix carries over to other orders of the same vertices.
 
-/// The shallowest condition whose slack a refutation relied on. A greater reason says more.
+/// The earliest condition whose slack a refutation relied on. A greater reason is a stronger result.
 ///
-/// Condition `s` depends on the set of the first `s` vertices, not on their order. So a
-/// refutation with reason `s` holds for every order of a prefix of `s` or fewer vertices.
+/// Condition `s` depends on the set of the first `s` vertices, not on their order. So a refutation with
+/// reason `s` holds for every order of a prefix of `s` or fewer vertices.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Reason(u32);
 
 impl Reason {
-    /// Other workers hold some of the subtree, so nothing has been refuted.
+    /// Stands for no refutation, as when other workers hold some of the subtree.
     pub const NONE: Self = Self(0);
     /// The refutation relied on no slack at all.
     pub const ANY_ORDER: Self = Self(u32::MAX);
 
-    /// The condition on the first `size` vertices is overdrawn.
+    /// Returns the reason for a prefix that overdraws the condition on its first `size` vertices.
     #[inline(always)]
     pub fn condition(size: usize) -> Self {
         Self(size as u32)
@@ -30,7 +30,8 @@ impl Reason {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Known {
     Refuted(Reason),
-    /// A trial from this set has led nowhere. That refutes nothing.
+    /// A trial that passed through this set was abandoned without refuting it, so no later trial should
+    /// enter it. The module `walk` explains trials.
     FailedTrial,
 }
 
@@ -38,7 +39,7 @@ impl Known {
     /// No graph has so many vertices, so no reason has this code.
     const FAILED_TRIAL: u32 = u32::MAX - 1;
 
-    /// As the table stores it.
+    /// Encodes this as a value for the table of nogoods.
     #[inline(always)]
     pub fn code(self) -> u32 {
         match self {

@@ -1,4 +1,5 @@
-//! The steps of a search over prefixes, as a certificate spells them.
+//! The words in which a certificate records a search over prefixes. `docs/certificate-format.md` says
+//! what the checker requires of each step.
 
 use crate::graph::Vertex;
 use crate::proof::transcript::{Log, counted};
@@ -17,6 +18,8 @@ pub const IMAGE_OF_KEPT: &str = "~";
 pub const DOMINATED_BY: &str = "d";
 pub const OVERDRAWN: &str = "!";
 
+/// Starts the log of a search that applies the prefix test at these radii, and places these twins in
+/// the order of their numbers. The log does nothing unless the call wants a certificate.
 pub fn new_log(control: &Control, k: usize, radii: &[u32], twins: &[Vec<Vertex>]) -> Log {
     Log::new(control, || format!("prefixes {k} {}", counted(radii)), twins)
 }

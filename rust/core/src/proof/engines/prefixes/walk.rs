@@ -1,13 +1,16 @@
-//! The moves of a depth-first walk over prefixes, on which the soundness of both searches rests:
-//! entering a child, trials, nogoods, images under automorphisms, and the steps of a certificate.
+//! The moves of a depth-first walk over prefixes, on which the soundness of the Hall search and the set
+//! search rests: entering a child, trials, nogoods, images under automorphisms, and the steps of a
+//! certificate.
 //!
-//! A search decides which child comes next and keeps the frames. Every move that refutes a prefix
-//! takes its last vertex back and returns the reason, which the search then books in the frame of
-//! the prefix that is left.
+//! A search decides which child comes next, and keeps a *frame* of its own for each prefix on the way.
+//! Every move that refutes a prefix takes its last vertex back and returns the reason, which the search
+//! then records in the parent's frame.
 //!
-//! A *trial* is a child that overdraws some slack, searched anyway as a mere set. If it fails
-//! regardless, it fails for every order of its vertices, which is worth far more than it costs in
-//! the set search, where only such a refutation can commit or dominate. The Hall search makes none.
+//! A child that overdraws some slack is refuted, but perhaps only in this order of its vertices. A
+//! *trial* searches below it anyway, ignoring slack. If that search is exhausted, the child is refuted
+//! without any use of slack. The set search needs such refutations for its commit and dominance rules,
+//! which save far more than the trials cost. A trial that reaches a complete prefix or runs too long is
+//! abandoned, and is said to have *failed*. The Hall search makes no trials.
 
 use std::sync::Arc;
 
@@ -23,11 +26,12 @@ use crate::options::{Options, Switch};
 use crate::proof::transcript::Log;
 use crate::runtime::{Control, Halt, Meter};
 
-/// What all threads of one search know.
+/// What all threads of one search share in order to prune: the twins, the nogoods, and the refuted sets
+/// that are kept for matching under automorphisms.
 pub struct Lessons {
     graph: Arc<Graph>,
     pub twins: Vec<Vec<Vertex>>,
-    /// Keyed by the unplaced vertices.
+    /// The key of a prefix is the set of the vertices that it leaves unplaced.
     nogoods: Nogoods,
     isomorphs: LazyIsomorphs,
 }
@@ -55,7 +59,9 @@ impl Lessons {
 
 #[derive(Debug, Clone, Copy)]
 struct Trial {
+    /// The size of the prefix with which the trial began.
     depth: usize,
+    /// The condition that this prefix overdraws, which refutes it even if the trial fails.
     overdrawn: Reason,
     nodes_at_entry: u64,
 }
@@ -65,10 +71,10 @@ pub struct Walk {
     pub log: Log,
     pub nodes: u64,
     pub work: u64,
-    /// The nodes of trials that failed.
+    /// The nodes spent in failed trials. No trial begins while they are too large a share of all nodes.
     wasted_nodes: u64,
     options: Options,
-    /// The nodes that any one trial may take; `None` if none is made.
+    /// The nodes that a trial may always take; a long search allows it more. `None` turns trials off.
     trial_nodes: Option<u64>,
     trial: Option<Trial>,
     isomorphs: Option<Isomorphs>,
@@ -94,7 +100,8 @@ impl Walk {
         }
     }
 
-    /// For another thread. It inherits the counts, so that it need not warm up again.
+    /// Returns an empty walk for another thread. It inherits the counts of nodes and work, so that it
+    /// uses nogoods and symmetry as soon as this one does.
     pub fn helper(&self) -> Self {
         Self {
             prefix: Prefix::new(self.prefix.n(), self.prefix.length()),
@@ -132,6 +139,7 @@ impl Walk {
         self.trial.is_some()
     }
 
+    /// Looks up what is known about the set of the prefix with `child` added.
     #[inline(always)]
     pub fn recall(&mut self, lessons: &Lessons, child: Vertex, words: usize) -> Option<Known> {
         self.prefix.toggle(child);
@@ -140,14 +148,18 @@ impl Walk {
         known
     }
 
-    /// Whether a trial could gain nothing from a child that makes the prefix `depth` long.
+    /// Whether a trial should not go through a child that makes the prefix `depth` long. That is so if the
+    /// child completes the prefix, or if an earlier visit to its set did not refute it without slack.
     #[inline(always)]
     fn is_hopeless(&self, depth: usize, known: Option<Known>) -> bool {
         depth == self.prefix.length() || known.is_some_and(|known| known != Known::Refuted(Reason::ANY_ORDER))
     }
 
-    /// The first half of entering `child`, of whose set `known` was recalled. After `Ok`, the search
-    /// pushes it and calls [`Self::arrive`]. An error may have taken back the whole present trial.
+    /// The first half of entering `child`. `known` is what [`Self::recall`] returned for it. After
+    /// `Ok`, the search must push the child and call [`Self::arrive`].
+    ///
+    /// An error refutes the child, or else ends the present trial. In that case all vertices of the
+    /// trial have been taken back, and the reason refutes the child with which it began.
     #[inline(always)]
     pub fn approach(
         &mut self,
@@ -172,7 +184,8 @@ impl Walk {
         Ok(())
     }
 
-    /// The second half. A child that has `overdrawn` a condition is refuted, or begins a trial.
+    /// The second half of entering a child, after it is pushed. If it has `overdrawn` a condition, it
+    /// either begins a trial, or is refuted and taken back. Within a trial, slack is ignored.
     #[inline(always)]
     pub fn arrive(
         &mut self,
@@ -193,10 +206,12 @@ impl Walk {
         Ok(())
     }
 
+    /// Ends a failed trial. Takes back all of its vertices, and marks each set on the way so that no
+    /// later trial enters it. Returns the reason that refutes the child with which it began.
     #[cold]
     fn abandon(&mut self, trial: Trial, lessons: Option<&Lessons>, words: usize) -> Reason {
-        // Where an order is long, even a trial that never backtracks takes many nodes. So those of
-        // its last dive do not count as waste.
+        // On a long order even a trial that never backtracks takes many nodes. So one node for each
+        // vertex of the prefix does not count as waste.
         self.wasted_nodes += (self.nodes - trial.nodes_at_entry).saturating_sub(self.prefix.len() as u64);
         loop {
             lessons.inspect(|lessons| lessons.record(self.prefix.unplaced(), Known::FailedTrial));
@@ -214,7 +229,8 @@ impl Walk {
         self.isomorphs.as_ref().is_some_and(|known| known.is_worth_asking(self.prefix.len(), self.work))
     }
 
-    /// A digest of the present set that no automorphism changes; `None` if none is known.
+    /// Returns a hash of the present set that is the same for all its images under automorphisms, or
+    /// `None` if no automorphism of the graph is known.
     #[inline(always)]
     pub fn fingerprint<K: Kernel>(&mut self, kernel: K, rows: &BitRows, words: usize) -> Option<u64> {
         Some(self.isomorphs.as_mut()?.fingerprint(kernel, rows, &self.prefix, words))
@@ -234,9 +250,9 @@ impl Walk {
         Ok(Some(self.take_back(reason, self.prefix.unplaced().len())))
     }
 
-    /// Backs out of a prefix whose children have all failed, the least of them for `reason`. If that
-    /// holds for every order of the set, `lessons` learn it. `work` is what finding its images again
-    /// would save.
+    /// Backs out of a prefix whose children are all refuted, where `reason` is the least of their reasons. If
+    /// that holds for every order of the prefix, its set is recorded in `lessons` as a nogood. `work` is what
+    /// the refutation cost, and decides whether the set is also kept for finding its images.
     #[inline(always)]
     pub fn leave<K: Kernel>(
         &mut self,
@@ -276,7 +292,8 @@ impl Walk {
         self.take_back(Reason::NONE, words);
     }
 
-    /// The first prefix of a trial is also refuted by what it overdraws, so the better reason counts.
+    /// Takes the last vertex back, and returns the reason to record for it. A prefix that began a trial
+    /// is also refuted by the condition that it overdraws, so it gets the greater of the two reasons.
     #[inline(always)]
     fn take_back(&mut self, reason: Reason, words: usize) -> Reason {
         let depth = self.prefix.len();

@@ -13,7 +13,8 @@ use crate::proof::engines::{Turn, right_end};
 use crate::runtime::{Halt, Meter};
 
 impl SetSearch {
-    /// `WORDS` is the length of a row, or 0 where that is only known at run time.
+    /// Searches until the instance is decided or the meter reads `until`. `WORDS` is the length of a
+    /// row, or 0 where that is only known at run time.
     #[inline(always)]
     pub(super) fn search<K: Kernel, const WORDS: usize>(
         &mut self,
@@ -55,7 +56,8 @@ impl SetSearch {
         Ok(Turn::Paused)
     }
 
-    /// Places `child`, unless a sibling, a nogood or slack refutes it or ends the present trial.
+    /// Places `child`, unless a dominating sibling, a nogood or slack refutes it. An error may also end
+    /// the present trial, and take back all of its vertices.
     #[inline(always)]
     fn enter(&mut self, problem: &Problem, child: Vertex, words: usize) -> Result<(), Reason> {
         self.walk.prefix.preview(&problem.radii[0].rows, child, words);
@@ -72,7 +74,8 @@ impl SetSearch {
         self.walk.arrive(overdrawn, known, words)
     }
 
-    /// Places the previewed `child`. Returns the deepest condition that it overdraws, if any.
+    /// Places the previewed `child`. Returns the latest condition that it overdraws, at radius 1 or 2,
+    /// if any.
     #[inline(always)]
     fn place(&mut self, problem: &Problem, child: Vertex, words: usize) -> Option<Reason> {
         let depth = self.walk.prefix.len();
@@ -92,8 +95,9 @@ impl SetSearch {
         else {
             return overdrawn;
         };
-        // The first s + k vertices hold the prefix and all neighbours of its first s. So their own
-        // neighbours are at least these, which must leave room at radius 2.
+        // The first `size + k` positions must hold the whole prefix and all neighbours of its first
+        // `size`. So the neighbours of all those are due by position `size + 2k`, and enough other
+        // vertices must remain to fill the later positions.
         for size in (conditions.start..conditions.end.min(second.length + 1)).rev() {
             if overdrawn >= Some(Reason::condition(size)) {
                 break;
@@ -106,8 +110,8 @@ impl SetSearch {
         overdrawn
     }
 
-    /// Takes back the vertex just placed if the set is an image of a refuted one. If another
-    /// thread is at such a set, its siblings come first.
+    /// Takes back the vertex just placed if the set is an image of a refuted one. It also does so if another
+    /// thread seems to be searching the set or an image of it, and then tries it again after its siblings.
     #[inline(always)]
     fn leave_if_done_elsewhere<K: Kernel>(
         &mut self,
@@ -154,8 +158,8 @@ impl SetSearch {
     ) -> Result<(), Halt> {
         let frame = self.frames[self.walk.prefix.len()];
         let mut work = self.walk.work - frame.work_at_entry;
-        // A set that commits has only one child, whose images are looked for already. So its own are
-        // worth keeping only if it took a good part of the whole search.
+        // A set that died through a commit has only one child, whose images are looked for already. So
+        // it is kept for finding its own images only if it took a good part of the whole search.
         if frame.commits && frame.reason == Reason::ANY_ORDER && work < self.walk.work / 64 {
             work = 0;
         }
@@ -165,7 +169,8 @@ impl SetSearch {
         Ok(())
     }
 
-    /// Drops the frames below the present prefix, and closes the current child of its own.
+    /// Records that the current child of the present prefix is refuted for `reason`, and drops the frames
+    /// below it. Moves on to the next child, or past all of them if this one commits and is dead.
     #[inline(always)]
     fn settle(&mut self, reason: Reason) {
         let (depth, words) = (self.walk.prefix.len(), self.problem.words());

@@ -44,10 +44,13 @@ impl SetSearch {
         meter.spend(work)
     }
 
-    /// The prefix test, tightest radius first. Fills the sieve; returns how many blocks it counted.
+    /// Applies the prefix test to every vertex, tightest radius first, and fills the sieve. Returns how
+    /// many times it counted a block of rows.
     #[inline(always)]
     fn sift<K: Kernel>(&mut self, problem: &Problem, kernel: K, words: usize) -> usize {
         let depth = self.walk.prefix.len();
+        // Each test holds a radius's *room*, which is how many far vertices the next vertex may take
+        // away, then the size of its far set, and then its index.
         let (mut tests, mut active) = ([(0, 0, 0); MOST_RADII], 0);
         while active < problem.radii.len() && problem.radii[active].length > depth {
             let (allowed, mut size) = (self.allowed(depth, active, words), 0);
@@ -78,7 +81,8 @@ impl SetSearch {
                 free &= kernel.at_least(counts, size - 1);
                 for lane in 0..LANES {
                     total[lane] += counts[lane];
-                    // A count never grows below this set, and what it must reach falls by one a depth.
+                    // A count never grows below this set, while the count needed falls by one at each
+                    // depth. So the vertex cannot pass before this depth.
                     earliest[lane] =
                         (problem.radii[radius].length as i32 - counts[lane] as i32).max(earliest[lane]);
                 }
@@ -95,8 +99,8 @@ impl SetSearch {
         counted
     }
 
-    /// A vertex refuted right after the parent's set is refuted here too, if it may follow at all.
-    /// Returns whether one of them commits, which refutes this set.
+    /// Removes the parent's sleepers from the children. A set that passes the prefix test and extends a dead
+    /// set by one vertex is dead too. Returns whether one of them commits, which refutes the present set.
     #[inline(always)]
     fn inherit_sleepers(&mut self, problem: &Problem, words: usize) -> bool {
         let depth = self.walk.prefix.len();
@@ -117,8 +121,9 @@ impl SetSearch {
         committing != 0 && problem.options.is_on(Switch::Commit)
     }
 
-    /// Writes the sieve to the children, best first, and of twins only the first unplaced one.
-    /// Returns their end, and whether the first commits.
+    /// Writes the vertices that passed the sieve to the children, from `start` on and best first. Of
+    /// twins it lists only the first unplaced one. Returns the index after the last child, and whether
+    /// the first commits.
     #[inline(always)]
     fn list_children(&mut self, problem: &Problem, start: usize) -> (usize, bool) {
         const COMMITS: u32 = 1 << 31;
@@ -139,7 +144,7 @@ impl SetSearch {
         (end, end > start && self.children[start].count() >= COMMITS)
     }
 
-    /// A refuted sibling that leaves allowed all that the previewed child does.
+    /// Returns a dead sibling that leaves far every vertex that the previewed child does, if there is one.
     #[inline(always)]
     pub(super) fn dominator(&self, problem: &Problem, words: usize) -> Option<Vertex> {
         let depth = self.walk.prefix.len();

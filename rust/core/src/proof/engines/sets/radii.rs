@@ -1,26 +1,29 @@
-//! For several radii, the vertices that are further than that from each vertex.
+//! Chooses the radii of the prefix test, and tabulates which vertices lie beyond each radius from each
+//! vertex.
 
 use crate::graph::{Graph, Levels};
 use crate::kernel::{BitRows, bits};
 use crate::runtime::{Halt, Meter};
 
-/// With more to choose from, the larger radii are spread out.
+/// If more radii than this could refute something, the larger ones are thinned out.
 pub const MOST_RADII: usize = 16;
 
 pub struct Radius {
     pub radius: usize,
+    /// For each vertex, those at a distance greater than `radius` from it.
     pub rows: BitRows,
-    /// A prefix of `s` vertices must leave `length - s + 1` beyond this radius.
+    /// This is `n - radius * k - 1`. A prefix of `s` vertices must leave at least `length - s + 1`
+    /// vertices beyond the radius.
     pub length: usize,
 }
 
-/// From radius 1 up, as far as a ball can be too large.
+/// Returns ascending radii from 1, none so large that every prefix would pass its test.
 pub fn radii(graph: &Graph, k: usize, meter: &mut Meter) -> Result<Vec<Radius>, Halt> {
     let (n, largest) = (graph.n(), (graph.n() - 2) / k);
     let count = largest.min(MOST_RADII);
     let mut radii = Vec::<Radius>::new();
     for left in (1..=count).rev() {
-        // Equal ratios from here to the largest, or steps of 1 where those are longer.
+        // The radii that are left grow by equal ratios up to the largest, but by at least 1 at each step.
         let last = radii.last().map_or(0, |last| last.radius);
         let spread = last as f64 * (largest as f64 / last.max(1) as f64).powf(1.0 / left as f64);
         let radius = (spread as usize).clamp(last + 1, largest + 1 - left);

@@ -11,15 +11,16 @@ use crate::problem::Uniform;
 use crate::proof::engines::prefixes::{Candidate, Lessons, Reason, Walk};
 use crate::runtime::{Halt, Meter, memory};
 
+/// What all threads of one set search share.
 pub(super) struct Problem {
     pub(super) graph: Arc<Graph>,
-    /// The first is 1.
+    /// The radii of the prefix test in ascending order. The first is always radius 1.
     pub(super) radii: Vec<Radius>,
     pub(super) backend: Backend,
     pub(super) options: Options,
     pub(super) memory_limit: usize,
     pub(super) lessons: Lessons,
-    /// For each vertex, the twin that is placed just before it.
+    /// For each vertex, the previous twin in its class, which must be placed before it.
     pub(super) earlier_twin: Vec<Option<Vertex>>,
 }
 
@@ -48,12 +49,13 @@ impl Problem {
         self.radii[0].rows.words()
     }
 
-    /// The vertices after which the rest of an order follows by itself.
+    /// Returns `n - k - 1`, the size of a complete prefix, after which the rest of an order follows by
+    /// itself.
     pub(super) fn length(&self) -> usize {
         self.radii[0].length
     }
 
-    /// What a thread's search allocates at the start.
+    /// Estimates the memory that one thread's search allocates at the start.
     pub(super) fn bytes_per_thread(&self) -> usize {
         (self.length() + 1) * (self.radii.len() + 5) * self.words() * size_of::<u64>()
     }
@@ -67,29 +69,33 @@ pub(super) struct Frame {
     /// The children from here on were put off once, because another thread was at them.
     pub(super) deferred: usize,
     pub(super) end: usize,
-    /// The least among the refutations of its children.
+    /// The least reason among the refutations of the children so far.
     pub(super) reason: Reason,
-    /// Whether the first child costs no room at any radius.
+    /// Whether the first child commits, so that the others need no search if it turns out dead.
     pub(super) commits: bool,
     pub(super) work_at_entry: u64,
 }
 
 pub(super) struct SetSearch {
     pub(super) problem: Arc<Problem>,
-    /// Its prefix holds the sets for radius 1.
+    /// The walk's prefix holds the far sets for radius 1.
     pub(super) walk: Walk,
-    /// For each depth and each further radius, the vertices beyond it.
+    /// For each size of prefix and each radius but the first, the vertices beyond that radius from the
+    /// prefix.
     pub(super) beyond: Vec<u64>,
     pub(super) frames: Vec<Frame>,
     pub(super) children: Vec<Candidate>,
-    /// For each frame, the children from which no chain of sets leads on.
+    /// For each frame, a bitset of its *sleepers*, which are the children known to be dead.
     pub(super) sleepers: Vec<u64>,
-    /// Per block of vertices: which may come next, which of them cost no room, and their counts.
+    /// For each block of eight vertices: a mask of those that pass the prefix test, a mask of those
+    /// that also commit, and how many vertices each leaves far, summed over the radii.
     pub(super) sieve: Vec<(u8, u8, [u32; LANES])>,
-    /// For each depth and block, the least depth at which one of its vertices may pass the prefix test.
+    /// For each depth and block, the least depth at which one of the block's vertices could pass the
+    /// prefix test. Until then the test of that block is postponed.
     pub(super) due: Vec<u32>,
-    /// For each depth, a digest of the set that this thread is at; and the same for the others.
+    /// For each depth, a hash of the set that this thread is searching, so that other threads can put it off.
     pub(super) presence: Arc<[AtomicU64]>,
+    /// The `presence` of each of the other threads.
     pub(super) others: Vec<Arc<[AtomicU64]>>,
 }
 
@@ -113,13 +119,15 @@ impl SetSearch {
         })
     }
 
-    /// Where the set for a depth and a radius, from the second on, starts in `beyond`.
+    /// Returns where the set for a depth and a radius starts in `beyond`. `radius` is an index into the
+    /// radii, and must be at least 1.
     #[inline(always)]
     pub(super) fn beyond_at(&self, depth: usize, radius: usize, words: usize) -> usize {
         (depth * (self.problem.radii.len() - 1) + radius - 1) * words
     }
 
-    /// The vertices beyond the `radius`-th radius from the first `depth` of the prefix.
+    /// Returns the vertices beyond a radius from the first `depth` of the prefix. `radius` is an index
+    /// into the radii, so 0 stands for distance 1.
     #[inline(always)]
     pub(super) fn allowed(&self, depth: usize, radius: usize, words: usize) -> &[u64] {
         match radius {

@@ -1,7 +1,8 @@
-//! The set search on all threads.
+//! Runs the set search on all threads.
 //!
-//! Its rules need whole verdicts, which a tree in pieces would not give. So every thread searches
-//! the whole tree, puts off what another is at, and finds that among the nogoods later.
+//! The commit and dominance rules need to know that a set is dead, which no thread would learn from a
+//! part of its subtree. So the tree is not cut into pieces. Every thread searches all of it, puts off a
+//! set that another thread is searching, and usually finds that set among the nogoods when it returns.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};

@@ -1,7 +1,8 @@
-//! The sweep fills positions from the left like the dynamic programme of Gurari and Sudborough, but
-//! considers only vertices near the ones placed, and gives up on a start when it has to back up
-//! far. Then it widens its view and tries again from the other end. Or, on a graph of long chains,
-//! it makes choices only near their ends, and tries many starts.
+//! The sweep's depth-first search, which runs as a series of *attempts*.
+//!
+//! An attempt begins at one vertex, and ends when it has taken too many steps without getting further. The
+//! plain sweep then tries again from the other end of the graph, and after every second attempt looks further
+//! around the placed vertices for candidates. The sweep along chains takes its next start from [`Starts`].
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -18,22 +19,29 @@ use crate::runtime::{Halt, Meter};
 pub struct Sweep {
     graph: Arc<Graph>,
     k: usize,
-    /// From the vertex where this attempt starts.
+    /// In the plain sweep, the distances from this attempt's first vertex, which break ties between
+    /// candidates.
     levels: Levels,
-    /// If it follows chains: those, and where to start.
+    /// The chains and the first vertices to try, if this sweep follows chains.
     strands: Option<(Strands, Starts)>,
     attempts: usize,
-    /// Of this attempt.
+    /// The vertex around which this attempt begins.
     first: Vertex,
+    /// How many edges away from the placed vertices a candidate may be.
     radius: usize,
+    /// The attempt ends when `fruitless` reaches this.
     patience: usize,
     order: Vec<Vertex>,
     position: Vec<u32>,
-    /// Per position, the state before it and how many of its candidates have been tried.
+    /// For each position, a hash of the set of vertices before it, and how many candidates have been
+    /// tried there.
     frames: Vec<(u64, usize)>,
-    /// Hashes of states. A collision can only lose an order, which another engine may find.
+    /// Hashes of the states that led nowhere. A collision can only lose an order, which another engine
+    /// may find.
     dead_ends: HashSet<u64>,
     furthest: usize,
+    /// The steps since this attempt last filled a position beyond `furthest`. Along chains, only a step
+    /// that tries an alternative counts.
     fruitless: usize,
     /// The unplaced neighbours of placed vertices with their deadlines, then vertices further out.
     candidates: Vec<(usize, Vertex)>,
@@ -66,7 +74,8 @@ impl Sweep {
         })
     }
 
-    /// `None` unless most vertices lie in chains.
+    /// Returns a sweep that follows chains, or `None` unless at least half of the vertices have degree
+    /// 2 or less.
     pub fn along_chains(instance: &Uniform, pace: Pace, meter: &mut Meter) -> Result<Option<Self>, Halt> {
         let graph = instance.graph();
         let in_chains = graph.vertices().filter(|&v| graph.degree(v) <= 2).count();
@@ -79,7 +88,7 @@ impl Sweep {
         Ok(Some(Self { strands: Some((strands, Starts::new(starts))), ..sweep }))
     }
 
-    /// Returns whether there is another attempt.
+    /// Begins the next attempt. Returns false if there is none.
     fn restart(&mut self, meter: &mut Meter) -> Result<bool, Halt> {
         if let Some((_, starts)) = &mut self.strands {
             if !self.frames.is_empty() {
@@ -111,7 +120,8 @@ impl Sweep {
         }
     }
 
-    /// Lists who may come next, best first, and returns a hash of the deadlines.
+    /// Lists the vertices that may come next, best first. Returns a hash of the open deadlines, which
+    /// together with the set of placed vertices identifies the state.
     fn list_candidates(&mut self, work: &mut usize) -> u64 {
         let placed = self.order.len();
         self.candidates.clear();
@@ -151,7 +161,9 @@ impl Sweep {
         state
     }
 
-    /// Ranks the strands, leaves no choice far from their ends, and adds those that could begin now.
+    /// Ranks the candidates by their strands, and keeps only the best if no strand is near an end of
+    /// its chain. If no deadline is tight (`has_room`) and the pace allows it, adds the vertices at
+    /// which a new strand could begin. Returns the work.
     fn follow_strands(&mut self, has_room: bool) -> usize {
         let (Some((strands, _)), graph) = (&mut self.strands, &self.graph) else { return 0 };
         let is_placed = |v: Vertex| self.position[v as usize] != NONE;

@@ -1,5 +1,8 @@
-//! Rounds of attempts from many starts. Those that came furthest go on, with more patience.
-//! After a few rounds it all begins again, with more starts and one more round.
+//! Chooses the first vertex of each attempt of a sweep along chains.
+//!
+//! A *round* makes one attempt from each of many starts. Those that came furthest go on to the next
+//! round, where they get more patience, that is, more steps without progress. After a few rounds the
+//! series begins again, with more starts and one more round.
 
 use std::cmp::Reverse;
 
@@ -8,11 +11,12 @@ use crate::options::sweep::{FEWEST_STARTS, FIRST_STARTS, FIRST_STRAND_PATIENCE, 
 
 pub struct Starts {
     best_first: Vec<Vertex>,
-    /// The next is last.
+    /// The starts that this round has yet to try, from the back.
     waiting: Vec<Vertex>,
-    /// Of this round, those that ran out of patience, and how far they came.
+    /// The starts that ran out of patience in this round, each with the furthest position that it reached.
     unfinished: Vec<(Reverse<usize>, Vertex)>,
     round: u32,
+    /// The number of rounds in the present series.
     rounds: u32,
 }
 
@@ -26,7 +30,7 @@ impl Starts {
         self.unfinished.push((Reverse(furthest), start));
     }
 
-    /// A start and its patience.
+    /// Returns the next start and its patience, or `None` after the last series.
     pub fn next(&mut self) -> Option<(Vertex, usize)> {
         while self.waiting.is_empty() {
             self.unfinished.sort_unstable();

@@ -1,7 +1,12 @@
 //! What a sweep needs on a graph of long chains: where to start, and when a new strand must begin.
 //!
-//! Chains that run side by side advance one vertex a round. So a branch that lies back along the
-//! order begins as many rounds before its junction as it is long.
+//! A *chain* is a path whose inner vertices have degree 2, and ends at leaves or at *junctions*, which
+//! have a higher degree. A *strand* is a part of a chain that is laid out from left to right. It begins
+//! at a junction, at a leaf, or at a *fold*, an inner vertex from which the chain runs rightwards in
+//! both directions.
+//!
+//! Strands that run side by side take turns, one vertex each. So a branch that is laid out to the left
+//! of its junction must begin as many turns before the junction as it is long.
 
 use std::cmp::Reverse;
 
@@ -14,11 +19,11 @@ use crate::runtime::{Halt, Meter};
 /// How strands that run side by side share the free positions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Pace {
-    /// Equally, as cycles need.
+    /// The strands advance equally, as the two sides of a cycle must.
     InStep,
-    /// The same, and new strands may begin.
+    /// The strands advance equally, and new ones may begin at leaves and folds ahead.
     WithNewStrands,
-    /// The one that ends soonest gets them all, which suits trees.
+    /// The strand that ends soonest gets all free positions, which suits trees.
     ShortestFirst,
 }
 
@@ -37,9 +42,9 @@ struct Branch {
 pub struct Strands {
     pub pace: Pace,
     chains: Chains,
-    /// By the vertex at the top of each.
+    /// For each vertex, the branch of which it is the top. Its parent is [`NONE`] if there is no such branch.
     branches: Vec<Branch>,
-    /// The junctions ahead, each with its distance and the vertex before it.
+    /// The junctions that the present strands lead to, each with its distance and the vertex just before it.
     ahead: Vec<(Vertex, usize, Vertex)>,
 }
 
@@ -67,8 +72,9 @@ impl Strands {
         Self { pace, chains: Chains::of(graph), branches, ahead: Vec::new() }
     }
 
-    /// Folds of long chains, then leaves, junctions and their neighbours, the outermost first.
-    /// `levels` must run from one end of the graph.
+    /// Returns the first vertices to try. The folds of the longest chains come first. Then come leaves,
+    /// junctions and the neighbours of junctions, those nearest an end of the graph first. `levels`
+    /// must hold the distances from one such end, and is overwritten.
     pub fn starts(&self, graph: &Graph, levels: &mut Levels, meter: &mut Meter) -> Result<Vec<Vertex>, Halt> {
         let is_special =
             |&v: &Vertex| graph.degree(v) != 2 || graph.neighbours(v).iter().any(|&u| graph.degree(u) > 2);
@@ -88,7 +94,8 @@ impl Strands {
         chains.sort_by_key(|&(_, arc)| Reverse(self.chains.end(arc).1));
         let mut folds = Vec::new();
         for &(junction, arc) in chains.iter().take(CHAINS_TO_FOLD) {
-            // From here one strand reaches the junction, and goes on to meet the other at its end.
+            // The fold is placed so that both strands reach the chain's end together: one directly, and
+            // the other back through `junction` and on by a shortest path.
             let (walk, (end, length)) = (self.chains.onward(arc), self.chains.end(arc));
             levels.explore(graph, &[junction], meter)?;
             let fold = (length - levels.distances()[end as usize] as usize) / 2;
@@ -102,7 +109,8 @@ impl Strands {
         graph.degree(from) != 2 || self.chains.end(arc).1 <= 2
     }
 
-    /// Least for the strand that frees its place soonest: one that ends in a leaf, or else in a low tree.
+    /// Returns a sort key that is least for the strand that will be finished soonest. Strands that end
+    /// in a leaf come first, by their length, and then those that lead into a tree, by its height.
     pub fn lifetime(&self, graph: &Graph, from: Vertex, arc: usize) -> (bool, usize) {
         let ((end, length), branch) = (self.chains.end(arc), self.branches[graph.targets()[arc] as usize]);
         match graph.degree(end) {

@@ -5,7 +5,8 @@ use fastrand::Rng;
 use crate::graph::{Graph, Vertex};
 use crate::options::windows::DECAY;
 
-/// How useful each vertex has lately been to branch on or to probe.
+/// Scores each vertex by how useful it has lately been to branch on or to probe. The scores start out
+/// in proportion to the degrees.
 #[derive(Clone)]
 pub struct Activity {
     pub scores: Vec<f32>,
@@ -25,6 +26,8 @@ impl Activity {
         self.scores[v as usize] += self.reward;
     }
 
+    /// Makes all earlier rewards count for less. It raises the next reward instead, which saves a pass
+    /// over the scores until the numbers grow too large.
     pub fn decay(&mut self) {
         self.reward /= DECAY;
         if self.reward > 1e15 {

@@ -10,8 +10,9 @@ const LOG_SCALE: f32 = 1024.0;
 
 /// One end of one vertex's window, as `2 * vertex + side`.
 ///
-/// Side 0 holds the last allowed position. Side 1 holds the same for the mirrored order, so both
-/// only ever decrease and one piece of code serves both.
+/// The *limit* of side 0 is the last position that the vertex may take. That of side 1 is the same in
+/// the mirrored order, and so stands for the first position. Both only ever decrease, which lets one
+/// piece of code serve both.
 pub type End = usize;
 
 #[inline(always)]
@@ -19,7 +20,7 @@ pub fn end_of(v: Vertex, side: usize) -> End {
     2 * v as usize + side
 }
 
-/// The constraint that an end is at most `limit`.
+/// The constraint that the limit of `end` is at most `limit`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Cut {
     pub end: End,
@@ -47,13 +48,15 @@ pub struct Mark {
 pub struct Domains {
     last: i32,
     limits: Vec<i32>,
-    /// Each end is saved at most once between two marks.
+    /// The ends that have changed, with their old limits. Each end is saved at most once between two marks.
     trail: Vec<(u32, i32)>,
+    /// For each end, the epoch in which it was last saved. Every mark and every undo starts a new epoch.
     saved_in: Vec<u64>,
     epoch: u64,
     changed: Queue,
-    /// Fixed-point logarithms of the window sizes from 1 on, and how far their sum has fallen.
+    /// Entry `i` is the binary logarithm of the window size `i + 1`, in fixed point.
     logs: Vec<u32>,
+    /// How far the sum of those logarithms over all windows has fallen. It measures how much a cut achieves.
     shrinkage: u64,
 }
 
@@ -87,7 +90,8 @@ impl Domains {
         self.limits[end]
     }
 
-    /// The least value that the limit of `end` can take.
+    /// Returns the first position of the window as seen from the side of `end`, which is the least
+    /// value that its limit can take.
     #[inline(always)]
     pub fn floor(&self, end: End) -> i32 {
         self.last - self.limits[end ^ 1]
@@ -103,7 +107,7 @@ impl Domains {
         (0..self.n() as Vertex).filter(|&v| self.play(v) > 0)
     }
 
-    /// Whether both the cut and its opposite leave the window something.
+    /// Whether the cut is still undecided, so that both it and its opposite would leave the window nonempty.
     pub fn is_open(&self, cut: Cut) -> bool {
         (self.floor(cut.end)..self.limit(cut.end)).contains(&cut.limit)
     }
@@ -132,7 +136,7 @@ impl Domains {
         Ok(())
     }
 
-    /// An end that has moved since it was last returned.
+    /// Removes and returns an end that has moved, and whose effects have yet to be propagated.
     #[inline(always)]
     pub fn next_changed(&mut self) -> Option<End> {
         self.changed.pop()
@@ -143,7 +147,8 @@ impl Domains {
         Mark { trail: self.trail.len(), shrinkage: self.shrinkage }
     }
 
-    /// How many bits the sum of the logarithms of the window sizes has lost.
+    /// Returns how much the windows have narrowed since `mark`, as the fall in the sum of the binary
+    /// logarithms of their sizes.
     pub fn shrinkage_since(&self, mark: Mark) -> f64 {
         (self.shrinkage - mark.shrinkage) as f64 / f64::from(LOG_SCALE)
     }

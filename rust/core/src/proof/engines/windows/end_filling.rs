@@ -1,4 +1,5 @@
-//! Branching on who fills the outermost open block, at the end that has fewer candidates.
+//! Branches on which vertices fill the outermost undecided *block*, a short run of positions, at the
+//! end of the order that has fewer candidates for it.
 //!
 //! Leaving the order within a block open turns a search over permutations into one over sets.
 
@@ -7,7 +8,8 @@ use super::tree::{State, WindowSearch};
 use crate::runtime::{Halt, Meter};
 
 impl WindowSearch {
-    /// Proposes nothing once every vertex is confined to a block.
+    /// For each end of the order, proposes the cuts that would put a vertex into its outermost
+    /// undecided block. Proposes nothing once every vertex is confined to a block.
     pub(super) fn propose_fillers(&mut self, block: i32) {
         let domains = &self.propagator.domains;
         for side in 0..2 {
@@ -33,7 +35,8 @@ impl WindowSearch {
 
     pub(super) fn branch_on_fillers(&mut self, meter: &mut Meter) -> Result<State, Halt> {
         self.survivors.retain(|(cut, _)| self.propagator.domains.is_open(*cut));
-        // The tightest comes first: it fails soonest, and is then excluded from all the others.
+        // The cut that narrows the windows most is sorted last, and so is tried first. It fails
+        // soonest, and its opposite then holds in all the other branches.
         self.survivors.sort_unstable_by(|a, b| a.1.total_cmp(&b.1));
         let on = |side| self.survivors.iter().map(|(cut, _)| *cut).filter(move |cut| cut.end % 2 == side);
         let Some(side) = (0..2).filter(|&side| on(side).count() > 0).min_by_key(|&side| on(side).count())

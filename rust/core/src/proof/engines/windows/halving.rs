@@ -1,4 +1,5 @@
-//! Branching by halving a window, chosen by probing both halves for the most active vertices.
+//! Branches by halving a window. The look-ahead probes both halves for the most active vertices and a
+//! few random ones, and picks the vertex for which both halves narrow the windows most.
 
 use super::activity::Activity;
 use super::domains::{Cut, end_of};
@@ -10,7 +11,8 @@ impl WindowSearch {
     pub(super) fn propose_halves(&mut self) {
         let (domains, network) = (&self.propagator.domains, &self.propagator.network);
         let Activity { scores, ranked, rng, .. } = &mut self.activity;
-        // Mirroring reverses the order of twins, so only the first of a class may break it.
+        // Twins stand in a fixed order, which mirroring reverses. So the mirror rule, which confines
+        // the vertex chosen here to the left half, is applied only to the first twin of a class.
         let is_eligible = |&v: &Vertex| self.mirror_broken || network.earlier_twin(v, 0).is_none();
         let open = domains.open_vertices().filter(is_eligible);
         ranked.clear();
@@ -28,12 +30,13 @@ impl WindowSearch {
         for at in (0..chosen).rev() {
             self.candidates.push(self.lower_half(self.activity.ranked[at].1));
         }
-        // With no vertex left to break it, the symmetry stays.
+        // If no vertex is eligible, the search goes on without the mirror rule.
         self.mirror_broken |= chosen == 0;
     }
 
-    /// Cuts at the roundest number in the middle third, so that windows share their borders and
-    /// form Hall intervals.
+    /// Returns the cut that keeps `v` in the lower part of its window. The border is the number in the
+    /// middle third that is divisible by the highest power of two, so that windows share their borders
+    /// and form Hall intervals.
     fn lower_half(&self, v: Vertex) -> Cut {
         let (domains, end) = (&self.propagator.domains, end_of(v, 0));
         let (first, last, third) = (domains.floor(end), domains.limit(end), domains.play(v) / 3);

@@ -1,5 +1,6 @@
-//! Hall intervals: an interval that holds as many windows as positions is closed to all others,
-//! and one that holds more is a contradiction.
+//! The rule of Hall intervals. An interval of positions that contains as many whole windows as it has
+//! positions is a *Hall interval*. Those vertices fill it, so it is *closed* to all others. An interval
+//! that contains more windows than positions is a contradiction.
 
 use std::ops::Range;
 
@@ -19,11 +20,11 @@ pub struct Intervals {
 }
 
 impl Intervals {
-    /// Matches vertices to positions, earliest deadline first, and moves every window's near end
-    /// out of the Hall intervals that do not contain the window.
+    /// Matches vertices to positions, lowest limit first, and moves the first position of every window
+    /// out of the Hall intervals that do not contain the window. Positions are counted from `side`.
     ///
-    /// Returns whether it found a Hall interval other than the whole order. If not, the pass
-    /// from the other side is of little use.
+    /// Returns whether it found a Hall interval other than the whole order. If not, the pass from the
+    /// other side is of little use.
     pub fn close(&mut self, domains: &mut Domains, side: usize) -> Result<bool, Contradiction> {
         let last = domains.last() as usize;
         self.sort_by_limit(domains, side);
@@ -45,7 +46,8 @@ impl Intervals {
             self.matched.take(position);
             self.positions[v as usize] = position as u32;
             if self.matched.is_taken(limit) {
-                // The run of matched positions that ends here is full of windows that lie in it.
+                // The run of matched positions that ends at `limit` is a Hall interval, since every
+                // vertex matched there has its whole window inside the run.
                 let mut end = limit + 1;
                 let start = loop {
                     let floor = self.closed_runs.last().map_or(0, |run| run.end);

@@ -4,20 +4,21 @@ use crate::graph::{NONE, Vertex, twin_classes};
 use crate::options::{Options, Switch};
 use crate::problem::{Instance, Reaches};
 
+/// One direction of an edge. Edges whose reach spans the whole order constrain nothing, and have no links.
 #[derive(Debug, Clone, Copy)]
 pub struct Link {
     pub to: Vertex,
     pub reach: i32,
-    /// While the limit at this link's start exceeds that of `to` by this much, it cannot take
-    /// part in packing `to`.
+    /// A margin for skipping the link. If the limit of the vertex that it leaves is at least the limit of
+    /// `to` plus this, the link cannot narrow `to`, either alone or by packing. The margin may be negative.
     pub crowding: i32,
 }
 
 pub struct Network {
     offsets: Vec<usize>,
-    /// For each vertex, by ascending reach.
+    /// The links of all vertices, delimited by `offsets`. Those of one vertex are sorted by ascending reach.
     links: Vec<Link>,
-    /// For each side, the twin that must stand earlier on that side, or [`NONE`].
+    /// For each vertex and side, the twin that must stand before it as seen from that side, or [`NONE`].
     earlier_twin: Vec<[Vertex; 2]>,
     twins: Vec<Vec<Vertex>>,
 }

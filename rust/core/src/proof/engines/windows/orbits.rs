@@ -11,10 +11,11 @@ use crate::runtime::{Halt, Meter};
 
 pub struct Orbits {
     graph: Arc<Graph>,
-    /// What the first thread to look has found, and this thread's copy of it.
+    /// The graph's symmetry, as found by the first thread to look for it.
     shared: Arc<OnceLock<Option<Symmetry>>>,
+    /// This thread's working copy of it.
     symmetry: Option<Symmetry>,
-    /// Work on cuts that had no image.
+    /// The work spent on looking for images of cuts that turned out to have none.
     wasted: u64,
 }
 
@@ -25,13 +26,14 @@ impl Clone for Orbits {
 }
 
 impl Orbits {
-    /// All edges must have the same reach.
+    /// All edges must have the same reach, since the automorphisms take no account of reaches.
     pub fn new(graph: &Arc<Graph>) -> Self {
         Self { graph: graph.clone(), shared: Arc::default(), symmetry: None, wasted: 0 }
     }
 
-    /// The other vertices that can take the place of the one in `cut`, and automorphisms that
-    /// together take it to them. Refuting the cut took `cut_work`, and the search `work` so far.
+    /// Returns the other vertices that can take the place of the one in `cut`, and automorphisms that
+    /// together take it to them. It looks for them only if that seems worth the cost, given that
+    /// refuting the cut took `cut_work` and the whole search has taken `work` so far.
     pub fn of(
         &mut self,
         cut: Cut,
@@ -45,7 +47,7 @@ impl Orbits {
             self.shared.get_or_init(|| found);
         }
         let Some(Some(shared)) = self.shared.get() else { return Ok(Default::default()) };
-        // The more has been wasted, the harder a cut must have been.
+        // Once too much work has been wasted here, only much harder cuts are examined.
         let dearness = if self.wasted > work / WASTE_SHARE { ORBIT_FACTOR.pow(3) } else { ORBIT_FACTOR };
         if cut_work < control.warm_up(dearness * shared.typical_work()) {
             return Ok(Default::default());
@@ -56,7 +58,8 @@ impl Orbits {
         windows.sort_unstable();
         let colour = |v| (v, windows.partition_point(|&other| other < window(v)) as u32);
         let (before, partition) = (meter.work(), symmetry.coloured(self.graph.vertices().map(colour)));
-        // Soundness rests on this test, not on the colours.
+        // The colours only guide the search for an automorphism. Soundness rests on this test, that it
+        // keeps every window and the order of twins.
         let keeps_all = |image: &Automorphism| {
             let twin_of = |v| network.earlier_twin(v, 0);
             (0..).zip(image).all(|(v, &to)| {

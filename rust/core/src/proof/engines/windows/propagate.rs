@@ -17,9 +17,10 @@ pub struct Propagator {
     pub network: Arc<Network>,
     pub domains: Domains,
     intervals: Intervals,
+    /// The ends to which the packing rule must be applied again, because a neighbour's window has changed.
     crowded: Queue,
     slots: Slots,
-    /// For each side, whether a window has changed since its Hall intervals were closed.
+    /// For each side, whether a window has changed since the rule of Hall intervals last ran from that side.
     stale: [bool; 2],
     packs: bool,
 }
@@ -43,7 +44,8 @@ impl Propagator {
         (0..2 * self.domains.n()).for_each(|end| self.crowded.push(end));
     }
 
-    /// Imposes the cuts and propagates; returns false on a contradiction, which must be undone.
+    /// Imposes the cuts and propagates them. Returns false on a contradiction, after which the caller
+    /// must undo the changes.
     pub fn impose(&mut self, cuts: &[Cut], meter: &mut Meter) -> Result<bool, Halt> {
         self.stale = [true; 2];
         let mut settled =
@@ -57,7 +59,8 @@ impl Propagator {
         Ok(settled.is_ok())
     }
 
-    /// Distinct positions within the windows, right after a successful [`Self::impose`].
+    /// Returns a distinct position for each vertex within its window. This is valid only right after a
+    /// successful [`Self::impose`].
     pub fn positions(&self) -> &[u32] {
         self.intervals.positions()
     }
@@ -72,7 +75,7 @@ impl Propagator {
         })
     }
 
-    /// Returns whether the fixed point is reached.
+    /// Applies the rules for one batch of work. Returns whether the fixed point is reached.
     fn propagate(&mut self, work: &mut usize) -> Result<bool, Contradiction> {
         while *work < BATCH_WORK {
             if let Some(end) = self.domains.next_changed() {
@@ -95,6 +98,8 @@ impl Propagator {
         Ok(false)
     }
 
+    /// The edge rule: when `end` has moved, its neighbours must stay within reach of it, and its
+    /// earlier twin must stay before it.
     #[inline]
     fn pull_neighbours(&mut self, end: End, work: &mut usize) -> Result<(), Contradiction> {
         let (v, side, limit) = ((end / 2) as Vertex, end % 2, self.domains.limit(end));
@@ -113,7 +118,8 @@ impl Propagator {
         }
     }
 
-    /// The neighbours of a vertex need distinct positions, and it must be within reach of all.
+    /// The packing rule: the neighbours of a vertex need distinct positions, and it must be within
+    /// reach of all of them.
     #[inline]
     fn pack(&mut self, end: End, work: &mut usize) -> Result<(), Contradiction> {
         let (links, side) = (self.network.links((end / 2) as Vertex), end % 2);
@@ -121,8 +127,9 @@ impl Propagator {
         *work += 15 + 4 * links.len();
         let (limit, degree) = (self.domains.limit(end), links.len() as i32);
         let limit_of = |link: &Link| self.domains.limit(end_of(link.to, side));
-        // Each neighbour takes the latest free position, shortest reach first. Slots count down
-        // from `top`; a neighbour that can stand above it changes nothing.
+        // Each neighbour takes the latest free position in its window, shortest reach first. Slots
+        // count down from the position `top`. A neighbour that can stand above `top` cannot lower the
+        // limit, and is left out.
         let top = limit - shortest.reach + degree - 1;
         let mut packed = limit;
         if shortest.reach == longest.reach && degree <= 32 {
@@ -131,6 +138,7 @@ impl Propagator {
                 // The edge rule has run, so no neighbour is more than `degree - 1` below `top`.
                 let below = top - limit_of(link);
                 let bit = u64::from(below >= 0) << (below & 63);
+                // The carry of the addition runs to the first free slot from `below` on.
                 taken |= taken.wrapping_add(bit) & !taken;
             }
             packed = top + 1 - (64 - taken.leading_zeros()) as i32 + shortest.reach;

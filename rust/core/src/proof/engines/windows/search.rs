@@ -23,12 +23,12 @@ impl WindowSearch {
     }
 }
 
-/// A path is a list of cuts, each an end and its limit.
+/// Returns the piece in which all these cuts hold. Its path has two numbers for each: the end and the limit.
 fn piece_of(cuts: impl Iterator<Item = Cut>, share: f64) -> Piece {
     Piece::new(cuts.flat_map(|cut| [cut.end as u32, cut.limit as u32]).collect(), share)
 }
 
-/// The share of the opposites that are still to be searched.
+/// Returns the share of the whole tree under the opposite cuts that these frames have yet to search.
 fn open_share(frames: &[Frame]) -> f64 {
     frames.iter().filter(|frame| frame.opposite.is_some()).map(|frame| frame.share).sum()
 }
@@ -99,7 +99,8 @@ impl Search for WindowSearch {
     }
 
     fn unfinished(&self) -> Vec<Piece> {
-        // A piece with cuts would never break the mirror symmetry.
+        // Only a piece without cuts may use the mirror rule. Until that rule has been used, it is
+        // better to start again than to lose it.
         if !self.mirror_broken && self.frames.is_empty() {
             return vec![Piece::WHOLE];
         }

@@ -1,4 +1,5 @@
-//! Which positions are taken: a bitset, with union-find over its full words.
+//! A set of taken positions, or *slots*, that finds the next free one quickly. It is a bitset, with
+//! union-find to skip over its full words.
 
 #[derive(Clone, Default)]
 pub struct Slots {
@@ -46,7 +47,7 @@ impl Slots {
         64 * word + self.taken[word].trailing_ones() as usize
     }
 
-    /// Where the run of taken slots that ends just before `end` starts, or `floor` if earlier.
+    /// Returns the start of the run of taken slots that ends just before `end`, but no less than `floor`.
     #[inline]
     pub fn run_start(&self, mut end: usize, floor: usize) -> usize {
         while end > floor {

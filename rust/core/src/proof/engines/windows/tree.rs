@@ -16,9 +16,10 @@ const REFUTED: &str = ".";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Strategy {
-    /// Halve the window whose halves both narrow the others most.
+    /// Halve the window for which both halves narrow the other windows most.
     Halving,
-    /// Choose the set of vertices for the outermost open block of this many positions.
+    /// Divide the positions into blocks of this size, and choose the set of vertices for the outermost
+    /// block that is still undecided.
     EndFilling(u32),
 }
 
@@ -27,10 +28,11 @@ pub enum Strategy {
 pub(super) struct Frame {
     pub(super) before: Mark,
     pub(super) cuts_before: usize,
+    /// The other branch, or `None` if it has been given to another worker.
     pub(super) opposite: Option<Cut>,
     /// The opposite's estimated share of the whole tree.
     pub(super) share: f64,
-    /// Where the cuts to branch on next, under the opposite, start in `waiting`.
+    /// The cuts in `waiting` from this index on are the ones to branch on next, once the opposite is imposed.
     pub(super) waiting_from: usize,
     pub(super) work_at_entry: u64,
 }
@@ -38,10 +40,11 @@ pub(super) struct Frame {
 #[derive(Clone, Copy)]
 pub(super) enum State {
     Unstarted,
-    /// At a fixed point of propagation.
+    /// Propagation has reached a fixed point at this node, and the look-ahead has not begun.
     Fresh,
-    /// Looking ahead, one candidate per step, so that the search can pause in between.
+    /// The look-ahead is probing halves of windows. It takes one candidate a step, so that it can pause.
     Halving,
+    /// The look-ahead is probing which vertices can fill a block, likewise one at a time.
     Filling,
     Failed,
 }
@@ -56,16 +59,21 @@ pub struct WindowSearch {
     /// Everything imposed on the way to this node.
     pub(super) cuts: Vec<Cut>,
     pub(super) frames: Vec<Frame>,
+    /// A stack of the cuts that end filling has chosen to branch on, one after another.
     pub(super) waiting: Vec<Cut>,
     /// The estimated share of the whole tree under this node.
     pub(super) share: f64,
+    /// Whether the *mirror rule* is on. Reversing an order keeps its width, so one vertex may be
+    /// confined to the left half.
     pub(super) breaks_mirror: bool,
+    /// Whether the mirror rule may no longer be used, because it has been used, is off, or does not
+    /// apply to this piece.
     pub(super) mirror_broken: bool,
     /// The cuts that the look-ahead has yet to probe, and those that survived, with their scores.
     pub(super) candidates: Vec<Cut>,
     pub(super) survivors: Vec<(Cut, f64)>,
     pub(super) activity: Activity,
-    /// `None` where edges differ in reach.
+    /// This is `None` if symmetry is switched off or the edges differ in reach.
     pub(super) orbits: Option<Orbits>,
     pub(super) work: u64,
     pub(super) log: Log,
@@ -97,14 +105,16 @@ impl WindowSearch {
         }
     }
 
-    /// Imposes `cut` for good; the search goes on in state `next` unless that fails.
+    /// Imposes `cut` at this node, without a branch for its opposite. Returns the state `next`, or
+    /// [`State::Failed`] on a contradiction.
     pub(super) fn impose(&mut self, cut: Cut, next: State, meter: &mut Meter) -> Result<State, Halt> {
         self.propagator.domains.extend_trail(meter.control.memory_limit() / 4)?;
         self.cuts.push(cut);
         Ok(if self.propagator.impose(&[cut], meter)? { next } else { State::Failed })
     }
 
-    /// Propagates every cut so far. Afterwards the matching is that of this node, not of a probe.
+    /// Propagates every cut so far again. The matching that is left behind then belongs to this node,
+    /// and not to the last probe.
     pub(super) fn refresh(&mut self, meter: &mut Meter) -> Result<State, Halt> {
         Ok(if self.propagator.impose(&self.cuts, meter)? { State::Fresh } else { State::Failed })
     }
@@ -129,7 +139,8 @@ impl WindowSearch {
         }
     }
 
-    /// Takes `cut` now and its opposite later, with `waiting[waiting_from..]` to follow that.
+    /// Imposes `cut` now, and leaves a frame for its opposite. Under the opposite, the search will go
+    /// on to branch on `waiting[waiting_from..]`.
     pub(super) fn branch(&mut self, cut: Cut, waiting_from: usize, meter: &mut Meter) -> Result<State, Halt> {
         meter.count_nodes(1);
         self.log_assumption(cut);
@@ -169,7 +180,8 @@ impl WindowSearch {
         Ok(None)
     }
 
-    /// Imposes the opposite of a cut whose refutation took `cut_work`, and all its images.
+    /// Imposes the opposite of a refuted cut, and its images under the automorphisms that are found.
+    /// `cut_work` is what the refutation cost, and decides whether those are worth looking for.
     fn impose_on_orbit(&mut self, opposite: Cut, cut_work: u64, meter: &mut Meter) -> Result<State, Halt> {
         let (state, first) = ((&*self.propagator.network, &self.propagator.domains), self.cuts.len());
         if let Some(orbits) = &mut self.orbits {
@@ -195,7 +207,8 @@ impl WindowSearch {
         Ok(State::Fresh)
     }
 
-    /// The matching that propagation left behind, if it happens to respect every edge.
+    /// Returns the order given by the matching that propagation left behind, if it happens to keep
+    /// every edge within its reach.
     pub(super) fn matched_order(&self) -> Option<Vec<Vertex>> {
         let (network, positions) = (&self.propagator.network, self.propagator.positions());
         let vertices = 0..network.n() as Vertex;
