@@ -16,11 +16,12 @@ use crate::runtime::{Control, Error, invalid, lock};
 /// All that a checkpoint holds.
 #[derive(Debug, Clone, Default)]
 pub struct Contents {
-    /// The best order. In a recognition, only the components that are settled fit in it.
+    /// The best order. In a recognition, only the components that are already decided need meet the goal
+    /// in it.
     pub order: Option<Vec<Vertex>>,
-    /// The best bound, and then the best that has a proof, if that is another.
+    /// The best bound. If that has no proof for a certificate, the best bound that has one follows it.
     pub bounds: Vec<StoredBound>,
-    /// Only the same build can make sense of this part.
+    /// The searches under way. They hold the engines' internal state, so only the same build can resume them.
     pub unfinished: Unfinished,
 }
 
@@ -28,13 +29,15 @@ pub struct Contents {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Unfinished {
     attempts: Vec<SavedAttempt>,
-    /// For each component under minimisation, what its two sides were asking.
+    /// For each component under minimisation, what the climbing and the descending side of its prover
+    /// were asking.
     sides: Vec<(Digest, [Option<SavedSide>; 2])>,
 }
 
 /// The state of one portfolio.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct SavedAttempt {
+    /// The [`Instance::question`] of its instance.
     pub(super) question: (Digest, f64),
     /// The lower bound that a "no" would give.
     pub(super) bound: f64,
@@ -43,6 +46,7 @@ pub(super) struct SavedAttempt {
     pub(super) searches: Vec<PausedSearch>,
 }
 
+/// The width that one side of a prover was asking about, with the stride and the allowance of that attempt.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct SavedSide {
     pub(super) limit: f64,
@@ -54,16 +58,19 @@ pub(super) struct SavedSide {
 struct State {
     order: Option<Vec<Vertex>>,
     best: Option<LowerBound>,
+    /// The best bound that has a proof. A later run that wants a certificate can use no other.
     certifiable: Option<LowerBound>,
     unfinished: Unfinished,
 }
 
-/// Belongs to one graph and one question.
+/// The saved state of a run, which belongs to one graph and one question.
 #[derive(Default)]
 pub struct Checkpoint(Mutex<State>);
 
 impl Checkpoint {
-    /// The caller vouches that `contents` are intact, and come from the same graph and question.
+    /// The caller must have checked that `contents` are intact, and come from the same graph and
+    /// question. This refuses only what is plainly wrong: an order that is no permutation, or an
+    /// impossible bound.
     pub fn new(objective: &Objective, contents: Contents) -> Result<Self, Error> {
         let Contents { order, bounds, unfinished } = contents;
         let width = order.as_ref().map_or(Ok(f64::MAX), |order| objective.width(order))?;
@@ -78,7 +85,7 @@ impl Checkpoint {
         Ok(checkpoint)
     }
 
-    /// May be called at any time, from any thread.
+    /// Returns a consistent copy for writing out. It may be called at any time, from any thread.
     pub fn contents(&self) -> Result<Contents, Error> {
         let state = lock(&self.0);
         let lesser = state
@@ -97,7 +104,8 @@ impl Checkpoint {
         lock(&self.0).order = Some(order);
     }
 
-    /// The best bound that this call may report. With a certificate, that needs a proof.
+    /// The best bound that this call may report. If it wants a certificate, that must be a bound with a
+    /// proof.
     pub(crate) fn bound(&self, control: &Control) -> Option<LowerBound> {
         let state = lock(&self.0);
         if control.certificate().is_some() { state.certifiable.clone() } else { state.best.clone() }
@@ -132,7 +140,8 @@ impl Checkpoint {
         lock(&self.0).unfinished.attempts.iter().find(is_same).cloned()
     }
 
-    /// Keeps the earlier searches of the tactics that `attempt` has none for.
+    /// Replaces what was saved for the same instance. If `attempt` has no search for some tactic, the
+    /// earlier one is kept, since that tactic may just not have had a turn in this run.
     pub(super) fn save_attempt(&self, mut attempt: SavedAttempt) {
         let attempts = &mut lock(&self.0).unfinished.attempts;
         for earlier in

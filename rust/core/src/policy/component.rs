@@ -1,4 +1,12 @@
-//! One component under minimisation: the local search presses from above and the prover from below.
+//! Minimises the width of one connected component.
+//!
+//! After a few quick orders and a quick bound, two parties take turns. The local search lowers the width
+//! of the best order. The [`Prover`] raises the lower bound, and sometimes finds an order too. On a large
+//! graph, the eigenvalue bound may join them for a while as a third.
+//!
+//! The split between the two follows their prospects. The local search gets most of the work while it
+//! keeps finding narrower orders. The prover gets more once that has stopped, or when it expects to
+//! finish. Neither's share falls to nothing, since either guess may be wrong.
 
 use std::sync::Arc;
 
@@ -16,9 +24,11 @@ use crate::proof::bounds::ComponentBounds;
 use crate::proof::{LowerBound, Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
+/// The party of the local search.
 const SEARCHING: usize = 0;
+/// The party of the prover.
 const PROVING: usize = 1;
-/// The weights of those two add up to this.
+/// The weights of the local search and the prover add up to this.
 const TOTAL_WEIGHT: u64 = 100;
 
 pub struct ComponentSearch {
@@ -29,10 +39,11 @@ pub struct ComponentSearch {
     approach: Approach,
     effort: Effort,
     local_search: LocalSearch,
-    /// `None` once it is stuck.
+    /// `None` if none was started, or once it has given up.
     prover: Option<Prover>,
     spectrum: SpectrumPlan,
     share: FairShare,
+    /// The work that the local search had done when it last narrowed the order.
     searched_at_last_gain: u64,
 }
 
@@ -64,8 +75,9 @@ impl ComponentSearch {
         self.share.total_spent()
     }
 
-    /// Work that no budget counts, since it would go at the cost of the width.
-    pub fn uncounted(&self) -> u64 {
+    /// The early work of the ball bounds. The effort's budget leaves it out, because it would otherwise
+    /// be taken from the local search, and the order would be wider.
+    pub fn exempt_work(&self) -> u64 {
         self.prover.as_ref().map_or(0, Prover::ball_work)
     }
 
@@ -79,7 +91,8 @@ impl ComponentSearch {
         lower.raise(found.of_component(self.vertices.clone()));
     }
 
-    /// Tries the orders and the bound that take only a few passes. Needs `lower` below the width.
+    /// Tries the orders and the bound that take only a few passes, and sets up the prover if a gap
+    /// remains. `lower` is the bound for the whole graph, and must be below this component's width.
     pub fn begin(&mut self, lower: &mut LowerBound, run: &LongRun, meter: &mut Meter) -> Result<(), Halt> {
         let graph = self.objective.graph();
         let mut best = self.objective.unweighed(self.local_search.best(), meter)?;
@@ -97,6 +110,7 @@ impl ComponentSearch {
                 heuristics::gibbs_poole_stockmeyer(graph, meter).map(|gps| best.improve(&gps))
             }
         };
+        // The middle of a narrow order is far from both ends of the graph, so large balls fit around it.
         let centre = best.order[graph.n() / 2];
         self.local_search.offer(&self.objective.weighed(best, meter)?);
         found?;
@@ -136,8 +150,8 @@ impl ComponentSearch {
         }
     }
 
-    /// Gives one side a turn; returns false if there is no point in another. Needs both `enough`
-    /// and `lower` below the width.
+    /// Gives one party a turn, and returns false if none is left that could use one. The local search
+    /// stops at the width `enough`. Both that and `lower` must be below the present width.
     pub fn take_turn(
         &mut self,
         enough: f64,
@@ -173,7 +187,8 @@ impl ComponentSearch {
                 TOTAL_WEIGHT - proving_weight
             }
             PROVING => {
-                // On one thread the prover repeats exactly.
+                // The balanced effort must give the same result every time, and the prover does so only
+                // on one thread.
                 meter.alone_if(is_balanced, |meter| self.prove(lower, meter))?;
                 proving_weight
             }
@@ -224,11 +239,14 @@ impl ComponentSearch {
         {
             return settings.stalled_share;
         }
+        // The local search is *stale* once it has outlasted its patience, which grows with the work that
+        // its last gain took.
         let least =
             (settings.stale_passes * self.objective.graph().size() as u64).min(settings.most_stale_work);
         let (searched, patience) =
             (self.share.spent(SEARCHING), settings.stale_factor * self.searched_at_last_gain + least);
-        // The Hall search's first estimates are far too gloomy, and it finds orders too.
+        // Where the Hall search suits the graph, the prover gets more even if it has little hope. That
+        // search's first estimates are far too pessimistic, and it finds orders too.
         let (is_stale, suits_hall) = (searched > patience, suits_hall_below(&self.objective, self.width()));
         let is_near_the_end = prover.is_hopeful() || lower >= settings.narrow_gap * self.width();
         if (is_stale && suits_hall) || (searched > settings.spent_factor * patience && is_near_the_end) {

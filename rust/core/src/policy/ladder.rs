@@ -1,4 +1,8 @@
-//! The widths between two bounds that are worth asking about, from the lowest rung to the highest.
+//! The widths between two bounds that are worth asking about. We call them the *rungs* of a ladder.
+//!
+//! Without weights, those are the whole numbers. With weights there can be very many possible widths
+//! close together, so the rungs are spaced by a small ratio instead. The prover moves in rungs, and need
+//! not know which case it is in.
 
 use std::ops::Range;
 
@@ -7,14 +11,16 @@ use crate::options::weights::{HAIR, RUNG};
 use crate::problem::Objective;
 
 pub enum Ladder {
-    /// These whole multiples of a weight. Without weights, every width.
+    /// The weight times each length in the range, for weights that are all but equal. Without weights,
+    /// these are all the open widths.
     Multiples(f64, Range<usize>),
-    /// So many widths in equal ratios, from the first to the last.
+    /// The number of rungs, the first and the last. Neighbouring rungs are in the same ratio.
     Ratios(usize, f64, f64),
 }
 
 impl Ladder {
-    /// Has at least one rung, and all are in `open`.
+    /// `open` runs from the lower bound to the width of the best order. The ladder has at least one rung,
+    /// and all its rungs are in that range.
     pub fn new(objective: &Objective, open: &Range<f64>) -> Self {
         let last = open.end.next_down();
         let lengths =

@@ -14,7 +14,7 @@ use crate::runtime::{Control, Error, invalid};
 pub enum Method {
     /// Bounds, heuristics and exact engines in turns.
     Auto,
-    /// The pruned Hall search.
+    /// The pruned Hall search and the listing search, in turns.
     Hall,
     /// The paper's algorithm, unpruned.
     Algorithm1(Enumeration),
@@ -27,7 +27,7 @@ pub enum Method {
 }
 
 impl Method {
-    /// Each with its name.
+    /// Every method, with the name that it is parsed from.
     pub const ALL: [(&str, Self); 11] = [
         ("auto", Self::Auto),
         ("hall", Self::Hall),
@@ -42,7 +42,7 @@ impl Method {
         ("both-ways", Self::Classic(Classic::BothWays)),
     ];
 
-    /// Sets the perimeter of MB-PS.
+    /// Sets the depth of MB-PS, which is the number of last positions whose arrangements it enumerates.
     pub fn with_depth(self, depth: usize) -> Result<Self, Error> {
         match self {
             Self::Classic(Classic::MbPs { .. }) if depth > 0 => Ok(Self::Classic(Classic::MbPs { depth })),
@@ -50,6 +50,8 @@ impl Method {
         }
     }
 
+    /// Refuses a method that cannot take the objective's weights, or cannot give the certificate that is
+    /// wanted.
     pub(crate) fn check_suits(self, objective: &Objective, control: &Control) -> Result<(), Error> {
         match (self, objective) {
             (Self::Algorithm1(_) | Self::Classic(_), _) if control.certificate().is_some() => {
@@ -84,7 +86,7 @@ impl FromStr for Method {
 /// When a minimisation stops. It is parsed from its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
-    /// Level structures only.
+    /// Only the orders and the bound that take a few passes over the graph.
     Fast,
     /// A fixed amount of counted work.
     Balanced,
@@ -108,11 +110,12 @@ impl FromStr for Effort {
 /// What a minimisation runs. It is parsed from its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Approach {
-    /// Level structures, then this method's engines; with [`Method::Auto`] the heuristics too.
+    /// A few breadth-first orders, and then this method's engines. With [`Method::Auto`], the local
+    /// search runs too.
     Search(Method),
-    /// That heuristic alone.
+    /// The reverse Cuthill–McKee heuristic, without any search.
     ReverseCuthillMcKee,
-    /// That heuristic alone.
+    /// The Gibbs–Poole–Stockmeyer heuristic, without any search.
     GibbsPooleStockmeyer,
 }
 
@@ -140,7 +143,8 @@ impl Approach {
 }
 
 impl Effort {
-    /// The balanced effort has a fixed part, which is less for a tiny graph, and a linear one.
+    /// The work after which this effort stops. That of the balanced effort is a fixed part, which is
+    /// smaller on a tiny graph, plus a part that is linear in the size of the graph.
     pub(crate) fn budget(self, graph: &Graph) -> u64 {
         let (n, arcs) = (graph.n() as u64, graph.arcs() as u64);
         match self {

@@ -1,5 +1,12 @@
-//! Who works when, and for how long. Nothing here can make a "no" or a bound, but a checkpoint can
-//! bring one back.
+//! The schedulers, which decide what works next and for how long.
+//!
+//! `component` divides the work of a minimisation between the local search and the `prover`, which
+//! chooses the widths to ask about. A `portfolio` answers one such question by running, in turns, the
+//! tactics that `schedule` lists for it. `tasks` shares out an executor. All of them take turns by the
+//! clock in `fair_share`.
+//!
+//! Nothing here can make a "no" or a lower bound, apart from restoring one from a checkpoint. So a bad
+//! choice costs time, but cannot cause a wrong answer.
 
 mod checkpoint;
 mod component;

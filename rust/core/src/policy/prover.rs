@@ -1,4 +1,17 @@
-//! Closes the gap of one component with bounds, and with exact searches from both sides.
+//! The prover, which tries to close the gap between one component's lower bound and its best order.
+//!
+//! The widths in that gap are *open*, and a [`Ladder`] lists the ones worth asking about as its *rungs*.
+//! Three parties share the work. One scans for the ball bounds α and γ. The other two are the *sides*:
+//! the climbing side asks about widths above the lower bound, hoping for a "no", and the descending side
+//! asks about widths below the best order's, hoping for a "yes". Each question is an *attempt*, which a
+//! [`Portfolio`] works on.
+//!
+//! Widths far from the bandwidth are usually easy to decide, and those near it are hard. So a side moves
+//! by a *stride* of several rungs, which grows after a cheap answer. A stride that is too long may land
+//! on a hard width, so its attempt has an *allowance* of work, after which the stride is halved. A stride
+//! of one rung has no such limit.
+//!
+//! The prover only chooses the questions. Every bound that it returns was made in `proof`.
 
 use std::ops::Range;
 
@@ -17,13 +30,14 @@ use crate::proof::bounds::{Ball, ComponentBounds};
 use crate::proof::{Decide, Role, Tactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
-/// Asks about widths just above the lower bound.
+/// The party that asks about widths above the lower bound.
 const CLIMBING: usize = 0;
-/// Asks about widths just below the best order's.
+/// The party that asks about widths below the best order's.
 const DESCENDING: usize = 1;
+/// The party that scans for α and γ.
 const BALLS: usize = 2;
 
-/// The shares of the work.
+/// The proportions in which the three parties share the prover's work.
 #[derive(Clone, Copy)]
 struct Weights {
     climbing: u64,
@@ -36,33 +50,42 @@ pub struct Prover {
     objective: Objective,
     method: Method,
     effort: Effort,
-    /// The latest, which shares the powers of the graph with the next.
+    /// The instance of the latest attempt. The next is made from it, to reuse the powers of the graph.
     instance: Option<Instance>,
+    /// Set on a graph so large that the balanced effort would end before a window search got to branch.
     skips_windows: bool,
     bounds: ComponentBounds,
+    /// Whether the spine bound is yet to run.
     is_spine_due: bool,
-    /// Whether α and γ still have centres to measure, and their shares of the work.
+    /// For α and for γ, whether its scan might still raise the bound.
     open_balls: [bool; 2],
+    /// Divides the work of the party `BALLS` evenly between α and γ.
     ball_share: FairShare,
     sides: [Side; 2],
     share: FairShare,
     /// The tactic that made the last refutation.
     last_winner: Option<Tactic>,
-    /// Before the deadline, as of the last turn. A fixed effort must not depend on the clock.
+    /// The work that fits before the deadline, as of the last turn. It is infinite except under the exact
+    /// effort, because the result of a fixed effort must not depend on the clock.
     work_left: f64,
     run: LongRun,
 }
 
-/// Takes long strides on the ladder while answers come quickly, and single steps after that.
+/// The climbing or the descending side. It takes long strides while answers come quickly, and single
+/// steps after that.
 #[derive(Default)]
 struct Side {
+    /// How many rungs from its end of the ladder it asks next. `None` before its first attempt.
     stride: Option<usize>,
     attempt: Option<Attempt>,
+    /// It gets no more turns, because its method cannot take the next width, or has given up on a single
+    /// step.
     is_stuck: bool,
-    /// What the latest attempt that ran long enough to tell expected to need in all.
+    /// The estimated whole cost of the latest attempt that ran long enough to judge. It is 0 until one has.
     expected_work: f64,
-    /// What the last refutation cost, and what a planned stride may.
+    /// The work of the last refutation while climbing.
     last_cost: u64,
+    /// The extra allowance for the next attempt, if [`Self::extrapolate`] has planned its stride.
     planned_allowance: u64,
     /// What it was asking when an earlier run stopped.
     resumed: Option<SavedSide>,
@@ -130,24 +153,26 @@ impl Prover {
         &mut self.bounds
     }
 
-    /// Whether α or γ may yet end soon. Whatever `lower_bounds` finds quickly should be found here.
+    /// Whether α or γ is unfinished, and has had so little work that it may yet end soon. They get a
+    /// larger share meanwhile, so that a minimisation does not miss a bound that `lower_bounds` finds
+    /// quickly.
     pub fn favours_balls(&self) -> bool {
         let ProverSettings { exact_ball_work, balanced_ball_work, .. } = *self.settings;
         let work = if self.effort == Effort::Exact { exact_ball_work } else { balanced_ball_work };
         self.open_balls.contains(&true) && self.share.spent(BALLS) < work
     }
 
-    /// The part of the work so far that it was favoured with.
+    /// The work that α and γ have had, up to the amount for which the balanced effort favours them.
     pub fn ball_work(&self) -> u64 {
         self.share.spent(BALLS).min(self.settings.balanced_ball_work)
     }
 
-    /// Whether some search may well finish.
+    /// Whether either side expects its attempts to take a feasible amount of work.
     pub fn is_hopeful(&self) -> bool {
         self.sides.iter().any(|side| side.expects_less_than(self.settings.hopeless_work))
     }
 
-    /// Whether the search of the only open width stands still.
+    /// Whether only one rung is open, and its search has all but stopped making progress.
     pub fn has_stalled(&self, open: &Range<f64>, meter: &Meter) -> bool {
         let has_stalled =
             |attempt: &Attempt| attempt.portfolio.has_stalled(&meter.control.options().portfolio);
@@ -161,8 +186,9 @@ impl Prover {
             && suits_hall_below(&self.objective, width)
     }
 
-    /// Works a little on the widths in `open`, which are neither ruled out nor reached. A "yes" or
-    /// a "no" need not narrow them.
+    /// Gives one party a turn on the widths in `open`, which are neither ruled out nor reached. The
+    /// caller must compare the result with what it has: an order may be no narrower, and a bound no
+    /// higher.
     pub fn take_turn(&mut self, open: &Range<f64>, meter: &mut Meter) -> Result<Verdict, Halt> {
         self.work_left = if self.effort == Effort::Exact { meter.work_left() } else { f64::INFINITY };
         let (ladder, expects_to_close) =
@@ -179,7 +205,8 @@ impl Prover {
         if self.is_spine_due && !expects_to_close && slot.is_none_or(|slot| slot.party != BALLS) {
             let verdict =
                 meter.book(Tactic::Spine.account(), |meter| self.bounds.pack_spine(open.start, meter))?;
-            // Once the bound has risen, the order that goes with it is worth a look.
+            // If the bound has risen, the spine runs once more, since its order for the new bound may be
+            // a good one.
             self.is_spine_due = matches!(verdict, Verdict::No(_));
             return Ok(if let Verdict::GaveUp = verdict { Verdict::Open } else { verdict });
         }
@@ -201,8 +228,9 @@ impl Prover {
         verdict
     }
 
-    /// The time to refute the width just below the best order's, which would close the gap. A narrower
-    /// order would change that time a lot, so it only counts once one has been sought for a while.
+    /// Estimates the time to refute the width just below the best order's, which would close the gap. A
+    /// narrower order would change that time a lot, so there is no estimate until one has been sought for
+    /// a while.
     fn seconds_left(&self, open: &Range<f64>, meter: &Meter) -> Option<f64> {
         let mut attempts = self.sides.iter().filter_map(|side| side.attempt.as_ref());
         let last = attempts.find(|attempt| self.objective.least_width_above(attempt.limit()) >= open.end)?;
@@ -226,7 +254,8 @@ impl Prover {
             _ if self.favours_balls() => {
                 Weights { descending: usual.climbing / 2, balls: settings.early_ball_weight, ..usual }
             }
-            // The last rung closes the gap, and often costs little more than those just below it.
+            // Refuting the top rung closes the gap, and often costs little more than refuting those just
+            // below it.
             _ if ladder.len() <= settings.rungs_to_the_top => Weights { descending: usual.climbing, ..usual },
             Method::Auto if !suits_hall_below(&self.objective, open.end) => usual,
             _ => Weights { climbing: 1, descending: 1, balls: 1 },
@@ -244,6 +273,8 @@ impl Prover {
         Ok(bound.map_or(Verdict::Open, Verdict::No))
     }
 
+    /// Drops the attempts on widths that are no longer open. If both sides have come to ask the same, it
+    /// drops the attempt that has had less work.
     fn discard_outdated(&mut self, open: &Range<f64>, ladder: &Ladder) {
         for side in &mut self.sides {
             side.attempt.take_if(|attempt| !open.contains(&attempt.limit()));
@@ -254,13 +285,15 @@ impl Prover {
             let behind = &mut self.sides[usize::from(descending.spent < climbing.spent)];
             (behind.attempt, behind.stride) = (None, Some(1));
         }
-        // There is no shorter stride to fall back on.
+        // With one rung left there is no shorter stride to fall back on, so the allowance is lifted.
         for side in self.sides.iter_mut().filter(|_| ladder.len() == 1) {
             side.stride = Some(1);
             side.attempt.iter_mut().for_each(|attempt| attempt.allowance = u64::MAX);
         }
     }
 
+    /// Chooses the next width for side `at`, and the allowance for it. Returns `None` if the method needs
+    /// a higher k than any that is open.
     fn begin_attempt(
         &mut self,
         at: usize,
@@ -310,7 +343,8 @@ impl Prover {
         Ok(Some(Attempt { spent: portfolio.spent() / meter.control.workers() as u64, portfolio, allowance }))
     }
 
-    /// Without the tactics that a minimisation runs by itself. The last winner starts at once.
+    /// Makes the portfolio of an attempt. It leaves out the bounds and heuristics, which a minimisation
+    /// runs once for all widths. The tactic that made the last refutation starts without its usual delay.
     fn portfolio_for(&self, instance: Instance, meter: &Meter) -> Portfolio {
         let mut entries = schedule(&instance, self.method, meter.control.options());
         entries.retain(|entry| {
@@ -321,11 +355,13 @@ impl Prover {
             .iter_mut()
             .filter(|entry| Some(entry.tactic) == self.last_winner)
             .for_each(|entry| entry.delay = 0);
-        // The balanced effort must repeat exactly, and is over before a task could return.
+        // Only the exact effort uses an executor. The balanced one must repeat exactly, and is over
+        // before a task could return.
         let dispatcher = self.run.dispatcher.clone().filter(|_| self.effort == Effort::Exact);
         Portfolio::of(instance, entries, &LongRun { dispatcher, ..self.run.clone() })
     }
 
+    /// Gives side `at` a turn. If that ends its attempt, it also chooses the side's next stride.
     fn advance(
         &mut self,
         at: usize,
@@ -347,7 +383,8 @@ impl Prover {
         let verdict = attempt.portfolio.take_turn(meter)?;
         attempt.spent += meter.work() - before;
         if attempt.spent >= self.settings.work_to_judge {
-            // On a dense graph the other engines' estimates are far too rosy.
+            // Where the graph suits the Hall search, only its progress counts. The other engines'
+            // estimates are far too optimistic there.
             let by_hall = attempt.portfolio.fraction_done_by(Tactic::Hall);
             let by_hall = by_hall.filter(|_| suits_hall_below(&self.objective, attempt.limit().next_up()));
             let done = by_hall.unwrap_or_else(|| attempt.portfolio.fraction_done());
@@ -409,8 +446,13 @@ impl Prover {
 }
 
 impl Side {
-    /// The next stride, after a refutation of this cost, if costs are seen to grow geometrically.
-    /// Single steps would then spend most of the time on bounds that are soon outdated.
+    /// Plans the next stride up, and its allowance, after a refutation that took `cost`. Returns `None`
+    /// if the refutation before it was too cheap to compare with.
+    ///
+    /// The cost of refuting tends to grow geometrically with the width, so single steps would spend most
+    /// of the time on bounds that are soon outdated. The last two costs give the growth per rung. The
+    /// stride then aims at a fixed multiple of this cost, or near the deadline at a safe part of
+    /// `work_left`.
     fn extrapolate(
         &mut self,
         settings: &ProverSettings,
@@ -424,7 +466,7 @@ impl Side {
         }
         let measured = (cost as f64 / last as f64).max(1.001).powf(1.0 / stride as f64);
         let (growth, to_the_top) = (measured.powf(settings.steepening), measured.powi(rungs_left as i32));
-        // The last rung closes the gap, so it is worth a risk.
+        // Refuting the top rung closes the gap, so it is worth a longer and riskier stride.
         if rungs_left <= 2 * stride + 1
             && to_the_top <= (settings.cost_step * settings.cost_step).min(work_left / cost as f64)
         {
@@ -449,7 +491,7 @@ impl Side {
     }
 }
 
-/// Whether the Hall search suits the question if any order is narrower than `width`.
+/// Whether the Hall search is well suited to deciding if some order is narrower than `width`.
 pub fn suits_hall_below(objective: &Objective, width: f64) -> bool {
     objective.common_reach(width.next_down()).is_some_and(|k| suits_hall_search(objective.graph(), k))
 }

@@ -1,4 +1,12 @@
-//! Which tactics a method runs on an instance, when each starts, and with what share of the work.
+//! Lists the tactics that a method runs on an instance, each with its delay and its weight.
+//!
+//! Cheap tactics start first. One that is costly to set up waits until the others have done comparable
+//! work, so that an easy instance never pays for it. Delays are mostly counted in *passes*, the work of
+//! visiting every vertex and edge once. The weights favour the engines that tend to win on graphs of this
+//! size and density.
+//!
+//! These are guesses, and the numbers are in `options`. They affect only speed, since a tactic gives up
+//! on an instance that it does not apply to.
 
 use super::method::Method;
 use crate::graph::Graph;
@@ -10,7 +18,7 @@ use crate::proof::Tactic;
 use crate::proof::bounds::Ball;
 use crate::proof::engines::sweep::Pace;
 
-/// A tactic's place in the queue.
+/// A tactic with its delay and its weight in the sharing of work.
 #[derive(Debug, Clone, Copy)]
 pub struct Entry {
     pub tactic: Tactic,
@@ -22,7 +30,8 @@ pub struct Entry {
 /// A delay that ends only when every earlier tactic has given up.
 const LAST: u64 = u64::MAX / 4;
 
-/// Where reaches differ widely, the distances of the powers, in sixths of the vertices.
+/// Where reaches differ widely, the Hall search runs on the powers for these distances, in sixths of the
+/// number of vertices.
 const UNEVEN_POWER_SIXTHS: [usize; 3] = [3, 4, 5];
 
 struct Schedule<'a> {
@@ -34,6 +43,7 @@ struct Schedule<'a> {
     entries: Vec<Entry>,
 }
 
+/// Returns the tactics of `method` for this instance, without those that are switched off.
 pub fn schedule(instance: &Instance, method: Method, options: Options) -> Vec<Entry> {
     let goal = instance.goal();
     let (k, is_even) = match instance.reaches() {
@@ -92,11 +102,13 @@ impl Schedule<'_> {
         count * self.graph.size() as u64
     }
 
+    /// The schedule of [`Method::Auto`] where all edges have the same reach, or nearly.
     fn auto(&mut self) {
         let (n, k, settings) = (self.graph.n(), self.k, self.settings);
         let is_high = k >= smallest_high_k(n);
         let suits_hall = is_high && self.hall();
-        // On a dense graph the Hall search has often finished before one pass over it would.
+        // On a dense graph the Hall search often ends sooner than one pass over the edges would, so even
+        // the cheap tactics wait for it.
         let is_dense = is_high && self.graph.arcs() > n * bits::words_for(n);
         let mut cheap = if is_dense { self.passes(settings.dense_delay) } else { 0 };
         self.add(Tactic::CuthillMcKee, cheap, 1);
@@ -104,7 +116,8 @@ impl Schedule<'_> {
         self.add(Tactic::Spine, cheap + self.passes(1), 1);
         if k == 2 {
             self.add(Tactic::WidthTwo, cheap + self.passes(1), settings.width_two_weight);
-            // It always ends soon, so the rest is only for when it cannot be used.
+            // That search takes linear time, so the tactics below wait for it. They are needed only if it
+            // gives up, as it does instead of a "no" that needs a certificate.
             cheap += self.passes(settings.width_two_head_start);
         }
         if k <= sweep::LARGEST_K {
@@ -123,7 +136,8 @@ impl Schedule<'_> {
         let searches = settings.search_delay * (cheap + self.passes(1));
         let window_weight = if suits_hall { settings.outclassed_weight } else { settings.window_weight };
         match self.instance.reaches() {
-            // The Hall and set searches then build the ends of an order far better than blocks do.
+            // With equal reaches, the Hall and set searches fill the ends of an order far better than the
+            // window search by blocks does, so that one is left out.
             Reaches::Equal(_) => self.add(Tactic::Halving, searches, 2 * window_weight),
             Reaches::PerArc(_) => self.windows(searches, window_weight),
         }
@@ -140,7 +154,8 @@ impl Schedule<'_> {
             );
         }
         if n <= settings.most_vertices_for_sets {
-            // Far-apart vertices of low degree can begin an order in too many ways.
+            // Where k is far above the mean degree, an order can begin with far-apart vertices in too
+            // many ways for the set search.
             let is_scattered = k * n > settings.scattered_width * self.graph.arcs();
             let weight =
                 if suits_hall || is_scattered { settings.outclassed_weight } else { settings.set_weight };
@@ -154,7 +169,8 @@ impl Schedule<'_> {
             );
         }
         if n <= settings.most_vertices_for_powers {
-            // The largest radii that leave the two ends anything to avoid are the strongest.
+            // A power helps only if its width is high enough for the Hall search, but not so high that
+            // every order fits. Of those radii, the largest two are tried, since they refute the most.
             let radii = (2..=(n - 2) / k).rev().take(2).filter(|radius| radius * k >= smallest_high_k(n));
             for radius in radii {
                 let building = if self.instance.has_power(radius) { 0 } else { self.passes(n as u64) / 8 };
@@ -163,6 +179,8 @@ impl Schedule<'_> {
         }
     }
 
+    /// The schedule of [`Method::Auto`] where reaches differ widely. Giving every edge the longest reach
+    /// would then lose too much, so only the tactics that respect each edge's own reach run.
     fn auto_for_uneven_reaches(&mut self) {
         let (n, settings) = (self.graph.n(), self.settings);
         let searches = self.passes(settings.search_delay);
@@ -180,7 +198,7 @@ impl Schedule<'_> {
         }
     }
 
-    /// Returns whether the Hall search suits the instance.
+    /// Adds the Hall search, its probes and the listing search. Returns whether they suit the instance.
     fn hall(&mut self) -> bool {
         let (n, settings) = (self.graph.n(), self.settings);
         let (rows, suits) = (BitRows::bytes_for(n) as u64, suits_hall_search(self.graph, self.k));
@@ -191,7 +209,8 @@ impl Schedule<'_> {
         self.add(Tactic::Hall, rows / 2, weight);
         self.add(Tactic::HallProbes, rows / 2 + 8 * (rows + settings.set_up_delay) / weight, probe_weight);
         if n <= settings.most_vertices_for_listing {
-            // Its first sample costs about this, and the Hall search often finds an order sooner.
+            // The listing search waits for about the cost of its first sample, since the Hall search
+            // often finds an order sooner than that.
             let sample = rows / 16 * (n - self.k).pow(2) as u64 + self.passes(1);
             self.add(
                 Tactic::Listing,
@@ -213,7 +232,7 @@ impl Schedule<'_> {
         self.add(Tactic::EndFilling(block as u32), 2 * delay, weight);
     }
 
-    /// As in the paper's comparison, α and γ come first and in full.
+    /// Runs α and γ to their end before `tactic` starts, as the paper does in its comparison of algorithms.
     fn after_balls(&mut self, tactic: Tactic) {
         self.balls(0);
         self.add(tactic, LAST, 1);

@@ -1,4 +1,8 @@
-//! When the eigenvalue bound runs. It gives nothing until it ends, so it runs in one go or never.
+//! Decides when a minimisation starts the eigenvalue bound.
+//!
+//! That bound is costly, and gives nothing until it ends. So it waits until the other work has reached a
+//! fraction of its estimated cost, which spares easy graphs. It then starts only if it can end before the
+//! deadline, and gets nearly all the work until it does.
 
 use super::fair_share::FairShare;
 use crate::proof::Tactic;
@@ -7,15 +11,19 @@ use crate::runtime::{Halt, Meter};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum SpectrumPlan {
+    /// The bound is wanted, but its cost has not yet been estimated.
     Unknown,
+    /// It waits to start, and will take about this much work.
     Costs(u64),
-    /// As this party.
+    /// It is running, as the party of this number in the component's [`FairShare`].
     Running(usize),
+    /// It has ended, or is not to run.
     Over,
 }
 
 impl SpectrumPlan {
-    /// The plan after the work that `share` has seen, on a graph whose pass costs `pass`.
+    /// Moves on to the next state, if the work that `share` has counted is enough for that. `pass` is the
+    /// work of one pass over the graph.
     pub fn revised(
         self,
         bounds: &mut ComponentBounds,

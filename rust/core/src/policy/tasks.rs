@@ -1,7 +1,14 @@
-//! Which distributed search gets the next task, and how large that is.
+//! Shares an executor among the distributed searches: which of them gets the next task, and how large
+//! that is.
 //!
-//! Two threads meet here. The search hands over the pieces of long tree searches, and goes on with
-//! its other tactics. The caller takes tasks to an executor, and brings their reports back.
+//! Two threads meet in the [`Dispatcher`]. The searching thread hands over its long tree searches, and
+//! goes on with its other tactics. The caller's thread takes tasks to the executor, and brings their
+//! reports back.
+//!
+//! The searches take turns by weight, each within the *credit* of work that its portfolio has granted it.
+//! Tasks grow as a search gets older, to save on sending them, and shrink near a forecast end, so that
+//! the workers finish together. None of this affects the answer, since each [`DistributedSearch`] keeps
+//! track of its own pieces.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Condvar, Mutex};
@@ -13,27 +20,29 @@ use crate::problem::Objective;
 use crate::proof::{DistributedSearch, Outcome, Receipt, Report, Task, Verdict};
 use crate::runtime::{Control, lock};
 
-/// What the tasks of one search have done.
+/// What the tasks of one search have done since its portfolio last asked.
 #[derive(Default)]
 pub(super) struct News {
     pub(super) work: u64,
     pub(super) nodes: u64,
-    /// An order was found, or the search gave up.
+    /// Set if a task has found an order, or the search has given up.
     pub(super) ended: Option<Verdict>,
     /// Every piece is refuted.
     pub(super) is_exhausted: bool,
 }
 
+/// One distributed search, with its standing among the others.
 struct Party {
     search: DistributedSearch,
-    /// With 0 it gets no task.
+    /// Its weight in the sharing of tasks. With 0 it gets none.
     weight: u64,
-    /// The work that its tasks may still take. It may be infinite.
+    /// The work that its tasks may still take, which may be infinite.
     credit: f64,
     news: News,
     /// The share of the tree that the latest task refuted per unit of work.
     latest_pace: f64,
-    /// Doubles while tasks end before they have cut up a single piece.
+    /// A factor on the budget of its tasks. It doubles while they come back with their pieces unchanged,
+    /// since the same budget would fail again, and halves once they make progress.
     extension: u64,
 }
 
@@ -50,7 +59,7 @@ struct Books {
     /// `None` for a search that is no longer wanted.
     parties: Vec<Option<Party>>,
     share: FairShare,
-    /// By the task's number.
+    /// The tasks that are out, by their numbers.
     out: HashMap<u64, Sent>,
     issued: u64,
 }
@@ -63,7 +72,7 @@ pub struct Dispatcher {
 }
 
 impl Dispatcher {
-    /// `typical_work` is that of a task.
+    /// `typical_work` is the work that a task is planned to take at first.
     pub fn new(typical_work: u64) -> Self {
         Self { books: Mutex::default(), has_ended: Condvar::new(), typical_work }
     }
@@ -72,6 +81,7 @@ impl Dispatcher {
         self.typical_work
     }
 
+    /// Takes over a search. It gets no task until the returned errand grants it some work.
     pub(super) fn accept(self: &Arc<Self>, search: DistributedSearch) -> Errand {
         let Books { parties, share, .. } = &mut *lock(&self.books);
         let at = share.join(|at| parties[at].as_ref().is_some_and(Party::is_ready));
@@ -80,11 +90,13 @@ impl Dispatcher {
         Errand { dispatcher: self.clone(), at }
     }
 
-    /// A task with its number and its graph, unless no piece waits. `idle` workers are waiting for one.
+    /// Returns the next task with its number and its graph, or `None` if no search has one to give at
+    /// present. `idle` is the number of workers that are waiting for a task.
     pub fn next_task(&self, idle: usize) -> Option<(u64, Objective, Task)> {
         let Books { parties, share, out, issued } = &mut *lock(&self.books);
         let ready = |at: usize| parties[at].as_ref().filter(|party| party.is_ready());
-        // A search with a forecast needs no lead: its portfolio gives it all the weight when that is due.
+        // While some search has a forecast, there is no leader. Its portfolio will give it all the weight
+        // when that is due.
         let is_foreseen = |at| ready(at).is_some_and(|party| party.search.forecast().is_some());
         let leader = share.leader(|at| Some(ready(at)?.search.fraction_done()));
         let leader = leader.filter(|_| !(0..parties.len()).any(is_foreseen));
@@ -92,8 +104,9 @@ impl Dispatcher {
         let party = parties[slot.party].as_mut()?;
         let (count, budget) = party.plan(idle.max(1), self.typical_work);
         let (task, receipt) = party.search.send(count, budget)?;
-        // Charged in advance, since several tasks are out at once.
-        // A search that is stuck on a piece which it cannot cut up pays for its ever longer tasks.
+        // The task is charged in advance, since several are out at once. An extension lowers the weight,
+        // so that a search which is stuck on one piece cannot crowd out the others with ever longer
+        // tasks.
         share.charge(slot, budget, party.weight.div_ceil(party.extension));
         (party.credit, *issued) = (party.credit - budget as f64, *issued + 1);
         out.insert(*issued, Sent { party: slot.party, budget, extension: party.extension, receipt });
@@ -112,7 +125,8 @@ impl Dispatcher {
             Outcome::Lost => {}
             Outcome::Progress { refuted, is_unchanged } => {
                 party.latest_pace = refuted / work.max(1) as f64;
-                // Many tasks are out at once, so each changes only the extension that it was given.
+                // Many tasks are out at once. Each doubles or halves only the extension that it was sent
+                // with, so that their changes do not compound.
                 party.extension = match is_unchanged {
                     true => party.extension.max(2 * extension).min(MOST_EXTENSION),
                     false => party.extension.min(extension.div_ceil(2)),
@@ -127,7 +141,7 @@ impl Dispatcher {
     }
 }
 
-/// A search's place in the dispatcher. Dropping it ends the search.
+/// A portfolio's handle on a search that it has handed to the dispatcher. Dropping it ends the search.
 pub(super) struct Errand {
     dispatcher: Arc<Dispatcher>,
     at: usize,
@@ -142,12 +156,12 @@ impl Errand {
         self.with(|party| reading(&party.search))
     }
 
-    /// Since this was last asked.
+    /// Returns what the tasks have done since the last call.
     pub(super) fn news(&self) -> News {
         self.with(|party| std::mem::take(&mut party.news)).unwrap_or_default()
     }
 
-    /// Sleeps until the search has ended, but for at most so long.
+    /// Sleeps until the search has ended, or until `longest` has passed.
     pub(super) fn wait(&self, longest: Duration) {
         let goes_on = |books: &mut Books| !books.parties[self.at].as_ref().is_some_and(Party::has_ended);
         drop(self.dispatcher.has_ended.wait_timeout_while(lock(&self.dispatcher.books), longest, goes_on));
@@ -157,7 +171,7 @@ impl Errand {
         self.with(|party| party.weight = weight);
     }
 
-    /// Lets its tasks take so much more work. An infinite grant lasts until the next finite one.
+    /// Adds to the work that the search's tasks may take. An infinite grant lasts until the next finite one.
     pub(super) fn grant(&self, work: f64) {
         self.with(|party| party.credit = work + if party.credit.is_finite() { party.credit } else { 0.0 });
     }
@@ -178,19 +192,22 @@ impl Party {
         self.weight > 0 && self.credit > 0.0 && !self.has_ended() && self.search.waiting_shares().len() > 0
     }
 
-    /// How many pieces the next task gets, and its budget.
+    /// Returns how many pieces the next task gets, and its budget of work.
     fn plan(&self, idle: usize, typical_work: u64) -> (usize, u64) {
-        // Longer tasks cost less to send, but know less of each other.
+        // Longer tasks cost less to send, but learn later of each other's nogoods. So they grow with the
+        // search, while all that are out together stay a small part of its work so far.
         let tasks = (self.search.tasks_out() + idle) as u64;
         let mut work =
             (self.search.spent() / TASK_SHARE / tasks).clamp(typical_work, LONGEST_TASK * typical_work);
         let mut pace = self.latest_pace;
         if let Some(forecast) = self.search.forecast() {
-            // All workers should end at about the same time.
+            // Near the end the tasks shrink, so that all workers finish at about the same time.
             let left = forecast.work * (1.0 - self.search.fraction_done());
             work = work.min((left / ROUNDS_LEFT) as u64 / tasks).max(typical_work.div_ceil(SCARCE_SHARE));
             pace = 1.0 / forecast.work;
         }
+        // The task gets the share of the tree that it can be expected to refute, but at least one piece,
+        // and no more than its part of those that wait.
         let (mut quota, waiting) = (pace * work as f64, self.search.waiting_shares().len());
         let is_within_quota = |share: &f64| {
             quota -= share;

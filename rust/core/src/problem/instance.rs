@@ -1,8 +1,11 @@
-//! What an engine is asked.
+//! The question that an engine is asked: can this connected graph meet this limit on the width?
 //!
-//! Most engines assume that all edges may be equally long, and the Hall engines that this length
-//! is high. They take a [`Uniform`] or a [`High`], which only this file can make, and each of
-//! which asks no more than the instance it came from. So whatever is scheduled, a "no" is sound.
+//! The limit gives each edge a *reach*, the greatest length that it may have. Most engines need the same
+//! reach `k` for all edges, and the Hall engines also need `k` to be *high*, about half the vertices or
+//! more. They take a [`Uniform`] or a [`High`], which only this file can make.
+//!
+//! Every order that meets an instance also fits each `Uniform` or `High` that is made from it. So
+//! refuting one of those refutes the instance, and a "no" is sound whichever engine is scheduled.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -11,12 +14,15 @@ use super::objective::{Digest, Goal, Objective};
 use crate::graph::{Graph, Vertex};
 use crate::runtime::{Halt, Meter, lock, memory};
 
-/// The smallest k at which the two ends of an order of `n` vertices do not overlap.
+/// The smallest k that is *high* for `n` vertices. An edge longer than k must join one of the first
+/// `n - k - 1` positions to one of the last `n - k - 1`, and from this k on those two *ends* do not
+/// overlap.
 pub fn smallest_high_k(n: usize) -> usize {
     n.saturating_sub(1) / 2
 }
 
-/// A connected graph whose edges may all be `k` long, with `1 <= k < n - 1`.
+/// A graph whose edges may all be `k` long, with `1 <= k < n - 1`. It is connected, unless it comes from
+/// [`Instance::power`].
 #[derive(Clone)]
 pub struct Uniform {
     graph: Arc<Graph>,
@@ -24,7 +30,7 @@ pub struct Uniform {
 }
 
 impl Uniform {
-    /// `None` if every order would do.
+    /// Returns `None` if `k` is so large that every order fits.
     fn new(graph: Arc<Graph>, k: usize) -> Option<Self> {
         debug_assert!(k >= 1 && graph.count_components() == 1);
         (k + 1 < graph.n()).then_some(Self { graph, k })
@@ -43,7 +49,7 @@ impl Uniform {
     }
 }
 
-/// The paper's regime: only the two ends of an order can hold an edge that is too long.
+/// A [`Uniform`] whose `k` is high, as the Hall engines need: see [`smallest_high_k`].
 pub struct High(Uniform);
 
 impl High {
@@ -51,7 +57,7 @@ impl High {
         &self.0.graph
     }
 
-    /// The positions in each end, at least one.
+    /// How many positions each of the two ends has, which is at least one.
     pub fn end_length(&self) -> usize {
         self.0.graph.n() - self.0.k - 1
     }
@@ -64,15 +70,16 @@ pub enum Reaches {
     PerArc(PerArc),
 }
 
+/// Reaches that differ between edges. An *arc* is one direction of an edge.
 #[derive(Clone)]
 pub struct PerArc {
-    /// Positive, and equal for the two arcs of an edge.
+    /// The reach of each arc. It is positive, and equal for the two arcs of an edge.
     pub of: Arc<[u32]>,
     pub median: usize,
     pub longest: usize,
 }
 
-/// Can this connected graph meet the goal?
+/// The question whether a connected graph has an order that meets a goal.
 #[derive(Clone)]
 pub struct Instance {
     goal: Goal,
@@ -83,7 +90,8 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// Some order must fail the goal, and every edge must be allowed length 1.
+    /// The caller must have settled the trivial cases: some order must fail the goal, and every edge must
+    /// be allowed length 1.
     pub fn new(goal: Goal) -> Self {
         debug_assert!(goal.objective.heaviest() <= goal.limit, "one edge rules the goal out");
         debug_assert!(goal.graph().count_components() == 1, "the graph is not connected");
@@ -105,6 +113,7 @@ impl Instance {
         Self { goal, reaches, powers: Arc::default(), digest: OnceLock::new() }
     }
 
+    /// The instance for the same graph and another limit. The two share their powers of the graph.
     pub fn with_limit(&self, limit: f64) -> Self {
         let goal = Goal { objective: self.goal.objective.clone(), limit };
         Self { powers: self.powers.clone(), digest: self.digest.clone(), ..Self::new(goal) }
@@ -114,7 +123,8 @@ impl Instance {
         &self.goal
     }
 
-    /// Tells it from every other instance: the digest of its objective, and its limit.
+    /// Identifies the instance in checkpoints and paused searches, by the digest of its objective and its
+    /// limit.
     pub fn question(&self) -> (Digest, f64) {
         (*self.digest.get_or_init(|| self.goal.objective.digest()), self.goal.limit)
     }
@@ -127,7 +137,8 @@ impl Instance {
         &self.reaches
     }
 
-    /// Every edge gets the longest reach. If they differed, an order of that may miss the goal.
+    /// Gives every edge the longest reach. If the reaches differed, an order that fits the result may
+    /// still miss the goal. Returns `None` if every order fits it.
     pub fn uniform(&self) -> Option<Uniform> {
         let (Reaches::Equal(k) | Reaches::PerArc(PerArc { longest: k, .. })) = self.reaches;
         Uniform::new(self.graph().clone(), k)
@@ -137,7 +148,9 @@ impl Instance {
         lock(&self.powers).contains_key(&radius)
     }
 
-    /// Joins all pairs that the reaches keep within `distance` of each other.
+    /// Builds the *power* that joins all pairs of vertices which the reaches keep within `distance`
+    /// positions of each other. An order that meets the goal has at most that width in it. Returns `None`
+    /// if every order has.
     pub fn power(&self, distance: usize, meter: &mut Meter) -> Result<Option<Uniform>, Halt> {
         let graph = self.graph();
         memory::admit(graph.n().pow(2) * size_of::<Vertex>(), meter.control.memory_limit() / 8)?;
@@ -146,13 +159,15 @@ impl Instance {
             Reaches::Equal(k) => {
                 let (mut powers, radius) = (lock(&self.powers), distance / k);
                 if !powers.contains_key(&radius) {
+                    // A power takes quadratic memory, and the next limits will need only radii near this one.
                     powers.retain(|built, _| built.abs_diff(radius) <= 2);
                     powers.insert(radius, Arc::new(graph.power(radius, meter)?));
                 }
                 powers[&radius].clone()
             }
         };
-        // The Hall search alone takes a power, and it needs no connected graph.
+        // This skips `Uniform::new`, because a power may be disconnected if some reach exceeds
+        // `distance`. Only the Hall search is given a power, and it does not mind.
         Ok((distance + 1 < graph.n()).then_some(Uniform { graph: power, k: distance }))
     }
 }

@@ -3,7 +3,8 @@
 use crate::graph::{Graph, Vertex};
 use crate::runtime::{Halt, Meter};
 
-/// The width is the length of the longest edge, or as an `f64` the value of an objective.
+/// An order with its width. As a `usize`, the width is the length of the longest edge. As an `f64`, it is
+/// the value of an objective, which may have weights.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct MeasuredOrder<Width = usize> {
     pub order: Vec<Vertex>,
@@ -11,7 +12,7 @@ pub struct MeasuredOrder<Width = usize> {
 }
 
 impl MeasuredOrder {
-    /// Worse than every order.
+    /// A placeholder for the best order so far, which any real order improves on.
     pub const WORST: Self = Self { order: Vec::new(), width: usize::MAX };
 
     pub fn measured(graph: &Graph, order: Vec<Vertex>, meter: &mut Meter) -> Result<Self, Halt> {
@@ -22,11 +23,12 @@ impl MeasuredOrder {
 }
 
 impl MeasuredOrder<f64> {
-    /// Worse than every order.
+    /// A placeholder for the best order so far, which any real order improves on.
     pub const NONE: Self = Self { order: Vec::new(), width: f64::INFINITY };
 }
 
 impl<Width: Copy + PartialOrd> MeasuredOrder<Width> {
+    /// Takes over `other` if it is strictly narrower.
     pub fn improve(&mut self, other: &Self) {
         self.improve_with(&other.order, other.width);
     }
@@ -43,12 +45,14 @@ impl<Width: Copy + PartialOrd> MeasuredOrder<Width> {
     }
 }
 
+/// Inverts an order: the result has the position of each vertex.
 pub fn positions_of(order: &[Vertex]) -> Vec<i32> {
     let mut positions = vec![0; order.len()];
     (0..).zip(order).for_each(|(position, &v)| positions[v as usize] = position);
     positions
 }
 
+/// The length of the longest edge, given the position of each vertex.
 pub fn width_at(graph: &Graph, positions: &[i32], meter: &mut Meter) -> Result<usize, Halt> {
     let mut width = 0;
     for v in graph.vertices() {

@@ -1,6 +1,7 @@
-//! The width of an order, with or without weights. Nothing else needs to know which.
+//! How the width of an order is measured, with or without weights. Most other code can then treat the two
+//! cases alike.
 //!
-//! Widths are `f64` throughout. Without weights they are whole numbers, which that holds exactly.
+//! Widths are `f64` throughout. Without weights they are whole numbers, which an `f64` holds exactly.
 
 use std::sync::Arc;
 
@@ -12,7 +13,7 @@ use crate::graph::{Graph, Vertex, Weighted, reach, stretch};
 use crate::options::weights::{HAIR, NEARLY_EVEN};
 use crate::runtime::{Error, Halt, Meter};
 
-/// Stands for one [`Objective`] in a checkpoint.
+/// A hash that identifies an [`Objective`], so that saved work is never applied to another graph.
 pub type Digest = [u8; 32];
 
 /// A graph, and how the width of an order of it is measured.
@@ -33,7 +34,8 @@ impl Objective {
         }
     }
 
-    /// The SHA-256 that `docs/long-runs.md` specifies. It must never change.
+    /// The SHA-256 that `docs/long-runs.md` specifies. It must never change, because checkpoint files
+    /// hold it.
     pub fn digest(&self) -> Digest {
         let (graph, mut hash, mut bytes) = (self.graph(), Sha256::new(), Vec::new());
         for v in graph.vertices() {
@@ -66,6 +68,7 @@ impl Objective {
         }
     }
 
+    /// The width of an order that is known to be a permutation. Unlike [`Self::width`], this counts its work.
     pub(crate) fn measure(&self, order: &[Vertex], meter: &mut Meter) -> Result<f64, Halt> {
         let (graph, positions) = (self.graph(), positions_of(order));
         let Self::Weighted(weighted) = self else { return Ok(width_at(graph, &positions, meter)? as f64) };
@@ -77,7 +80,7 @@ impl Objective {
         Ok(MeasuredOrder { width: self.measure(&order, meter)?, order })
     }
 
-    /// From the length of the longest edge to this objective.
+    /// Converts an order that is measured by its longest edge into one that is measured by this objective.
     pub(crate) fn weighed(
         &self,
         layout: MeasuredOrder,
@@ -89,7 +92,7 @@ impl Objective {
         }
     }
 
-    /// From this objective to the length of the longest edge.
+    /// Converts an order that is measured by this objective into one that is measured by its longest edge.
     pub(crate) fn unweighed(
         &self,
         layout: &MeasuredOrder<f64>,
@@ -101,8 +104,9 @@ impl Objective {
         }
     }
 
-    /// No less than the width of a component once its `members` stand together. Without
-    /// `positions`, the order is 0, 1, 2, ...
+    /// An upper bound on the width that a component will have once its `members` are moved together,
+    /// keeping their sequence. That can only shorten its edges. Without `positions`, the order is 0, 1,
+    /// 2, ...
     pub(crate) fn width_of_component(&self, members: &[Vertex], positions: Option<&[u32]>) -> f64 {
         let width = match (self, positions) {
             (Self::Plain(graph), None) => {
@@ -118,7 +122,7 @@ impl Objective {
         width.min(stretch(self.heaviest(), members.len() as u32 - 1))
     }
 
-    /// 0 without edges.
+    /// The largest weight, or 0 if there are no edges. Without weights, every edge counts as weighing 1.
     pub(crate) fn heaviest(&self) -> f64 {
         match self {
             Self::Plain(graph) => graph.arcs().min(1) as f64,
@@ -151,13 +155,14 @@ impl Objective {
         }
     }
 
-    /// About how long every edge may be in an order of this width, if that is much the same.
+    /// If the weights are nearly equal, returns one length that every edge may have in an order of this
+    /// width, and that none may exceed by much.
     pub(crate) fn common_reach(&self, width: f64) -> Option<usize> {
         self.is_even_within(NEARLY_EVEN).then(|| self.shortest_reach(width))
     }
 
-    /// The next width below this one that is worth aiming at: where weights differ by only a
-    /// hair, a whole position less.
+    /// The next width below this one that is worth aiming at. If the weights are all but equal, that is a
+    /// whole position less, since the widths in between differ only in which edges are the longest.
     pub(crate) fn step_below(&self, width: f64) -> f64 {
         if !self.is_even_within(HAIR) {
             return width.next_down();
@@ -175,8 +180,9 @@ impl Objective {
         }
     }
 
-    /// Without the light edges that no order stretches beyond `limit`, if there are any.
-    pub(crate) fn without_slack_edges(&self, limit: f64) -> Option<Self> {
+    /// Drops the edges that are too light to exceed `limit` in any order. Those that remain are called
+    /// *binding*. Returns `None` if there is none to drop.
+    pub(crate) fn without_light_edges(&self, limit: f64) -> Option<Self> {
         let Self::Weighted(weighted) = self else { return None };
         let longest = self.graph().n().saturating_sub(1) as u32;
         let is_binding = |weight| stretch(weight, longest) > limit;
@@ -211,7 +217,7 @@ impl Objective {
 pub struct Goal {
     /// What is measured.
     pub objective: Objective,
-    /// At least 0.
+    /// The greatest width that meets the goal. It must be at least 0.
     pub limit: f64,
 }
 
@@ -224,7 +230,7 @@ impl Goal {
         self.objective.width_as_numbered() <= self.limit
     }
 
-    /// Only a permutation can meet it.
+    /// Whether `order` is a permutation of the vertices, and within the limit.
     pub(crate) fn is_met_by(&self, order: &[Vertex]) -> bool {
         match &self.objective {
             Objective::Plain(graph) => graph.is_within(order, self.limit as usize),

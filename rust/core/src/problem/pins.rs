@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::graph::Vertex;
 use crate::runtime::{Error, invalid};
 
-/// A stretch of positions. Within its zone, a vertex may stand anywhere.
+/// The part of an order that a vertex must stand in. Within its zone, it may stand anywhere.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Zone {
     First,
@@ -17,14 +17,15 @@ pub enum Zone {
 /// The zone of each vertex. By default all are free.
 #[derive(Debug, Clone, Default)]
 pub struct Pins {
-    /// Empty if no vertex is pinned.
+    /// Indexed by vertex, but empty if no vertex is pinned.
     zones: Arc<[Zone]>,
     first_count: usize,
     last_count: usize,
 }
 
 impl Pins {
-    /// Refuses a vertex that is out of range, or is named twice.
+    /// Pins the vertices in `first` to the start of an order of `n` vertices, and those in `last` to its
+    /// end. It refuses a vertex that is out of range, or is named twice.
     pub fn new(n: usize, first: &[i64], last: &[i64]) -> Result<Self, Error> {
         let mut zones = vec![Zone::Free; if first.is_empty() && last.is_empty() { 0 } else { n }];
         for (name, zone, rows) in [("first", Zone::First, first), ("last", Zone::Last, last)] {

@@ -1,4 +1,7 @@
-//! Settles a tiny graph as a whole, before any component is split off or any engine is set up.
+//! Decides a graph of up to 64 vertices as a whole, in machine words.
+//!
+//! On such a graph, splitting off components and setting up engines would often cost more than the
+//! search. So a recognition tries this first, with a small limit on the nodes.
 
 use super::engines::tiny::TinyRecognition;
 use super::evidence::{Evidence, LowerBound, Verdict};
@@ -9,7 +12,7 @@ use crate::options::Switch;
 use crate::problem::{Goal, Objective};
 use crate::runtime::Control;
 
-/// Gives up if the graph is not tiny, has weights, or needs more than a brief search.
+/// Gives up if the graph is too large, has weights, or needs more than a brief search.
 pub fn decide_at_once(goal: &Goal, control: &Control) -> Verdict {
     let (Objective::Plain(graph), true) = (&goal.objective, control.is_on(Switch::Tiny)) else {
         return Verdict::GaveUp;
@@ -18,7 +21,8 @@ pub fn decide_at_once(goal: &Goal, control: &Control) -> Verdict {
     let k = (goal.limit as usize).min(graph.n());
     let crowded = graph.vertices().find(|&v| graph.degree(v) > 2 * k);
     let least = graph.vertices().map(|v| graph.degree(v)).min().unwrap_or(0);
-    // These two reasons tell a user more than a search does.
+    // A vertex has room for 2k neighbours, and the first vertex for k. These two tests go first because
+    // their reasons tell a user more than "the search found no order" does.
     let evidence = match crowded {
         Some(centre) => Evidence::Ball { centre, radius: 1, others: graph.degree(centre) },
         None if least > k => Evidence::LeastDegree(least),

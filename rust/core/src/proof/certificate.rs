@@ -9,7 +9,9 @@ use crate::graph::Vertex;
 use crate::problem::Objective;
 use crate::runtime::{Control, Error};
 
-/// Does nothing unless the call has asked for a certificate.
+/// Writes the certificate of a result, with its order and its bound where there are any. It does nothing
+/// unless the call has asked for a certificate, and fails if the checker could not follow the bound's
+/// evidence.
 pub fn write_certificate(
     objective: &Objective,
     order: Option<&[Vertex]>,
@@ -27,7 +29,8 @@ pub fn write_certificate(
     let bound = bound.filter(|bound| bound.width() > 0.0);
     let no_proof = || Error::Unverified("a bound has no certificate".into());
     let proof = bound.map(|bound| Proof::of(bound).ok_or_else(no_proof)).transpose()?;
-    // The lowest version that will do keeps older checkers useful.
+    // The file claims the lowest version of the format that has its steps, so that older checkers can
+    // read it.
     let version = proof.as_ref().map_or(1, Proof::version);
     let mut text = format!("hallband-certificate {version}\n{kind} {} {}\n", graph.n(), graph.arcs() / 2);
     if let Some(order) = order {
@@ -49,7 +52,7 @@ impl LowerBound {
         Proof::of(self).is_some()
     }
 
-    /// For a checkpoint.
+    /// Converts the bound to the form that a checkpoint keeps, with its proof if it has one.
     pub fn stored(&self) -> Result<StoredBound, Error> {
         let ((rule, witness), mut bytes) = (self.evidence().describe(&|v| v), Vec::new());
         let proof = Proof::of(self).map(|proof| proof.copy_to(&mut bytes).map(|()| proof.version()));
@@ -64,8 +67,10 @@ impl LowerBound {
 
 /// The part of a certificate between `bound L` and `end`.
 enum Proof<'a> {
-    /// The reductions and a proof by counting, or else the reductions and then a search.
+    /// A proof from this run. The text has the reductions, such as to a subgraph. Either it ends with a
+    /// counting argument, or the transcript of a search follows it.
     Fresh(String, Option<&'a Transcript>),
+    /// A proof from a checkpoint: its version of the format, and its text, which is already compressed.
     Stored(u32, &'a [u8]),
 }
 
@@ -92,7 +97,8 @@ impl<'a> Proof<'a> {
     }
 }
 
-/// `text` holds the reductions so far. `None` if the checker does not know one of the rules.
+/// Appends the lines for `evidence` to `text`, which holds the reductions that lead to it. Returns `None`
+/// if the checker does not know one of the rules.
 fn spell_out(evidence: &Evidence, text: String) -> Option<Proof<'_>> {
     let (step, inner) = match evidence {
         Evidence::Edge(centre, _)

@@ -1,4 +1,7 @@
-//! A lower bound with what established it: the rule and its witness.
+//! Lower bounds, each with the evidence that established it, and the verdicts that carry them.
+//!
+//! The evidence is the rule and its witness. Both the reason that a user reads and the certificate are
+//! written from it.
 
 use std::sync::Arc;
 
@@ -7,42 +10,48 @@ use crate::graph::Vertex;
 use crate::problem::{Goal, Instance, Objective};
 use crate::runtime::{Halt, Meter};
 
+/// Why a lower bound holds. A variant that holds further evidence is a *reduction*: it derives another
+/// graph or an easier question, and the inner evidence is about that.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Evidence {
     /// No width is negative.
     Trivial,
     /// This edge has length 1 or more.
     Edge(Vertex, Vertex),
-    /// So many other vertices lie within `radius` edges of `centre`, and need room on its two sides.
+    /// `others` vertices beside `centre` lie within `radius` edges of it, and need room on its two sides.
     Ball { centre: Vertex, radius: usize, others: usize },
     /// Whichever vertex is first has a ball that needs more room than its one side has.
     EveryBall,
     /// Whichever vertex is first has at least this many neighbours after it.
     LeastDegree(usize),
-    /// The vertices near this path need more room than it spans with edges of length `k`, even if it
-    /// is continued by so many edges at its two ends.
+    /// The vertices near this path do not fit in the positions that it can span with edges of length `k`.
+    /// The path counts as extended at its two ends by `margins` edges.
     Spine { path: Arc<[Vertex]>, k: usize, margins: [usize; 2] },
     /// A weighted Laplacian's second eigenvalue is too large for all edges to be short.
     Spectrum,
-    /// The heaviest edges at this vertex cannot all be short; with `None`, at whichever is first.
+    /// The heaviest edges at this vertex cannot all be short. With `None`, that holds for whichever
+    /// vertex is first.
     Star(Option<Vertex>),
-    /// As [`Self::Ball`], with the radius in positions; with `None`, as [`Self::EveryBall`].
+    /// A centre, a number of positions, and how many other vertices the reaches keep that near it, which
+    /// is more than fit. With `None`, every vertex has too many near it to be first.
     ReachBall(Option<(Vertex, usize, usize)>),
-    /// An exact search of this name found no order. For a certificate, it wrote its steps down.
+    /// The exact search of this name found no order. The transcript has its steps, if a certificate is
+    /// wanted.
     Search(&'static str, Option<Arc<Transcript>>),
-    /// It holds for the graph of all pairs that must be within this distance.
+    /// The inner evidence is about the graph that joins all pairs which must be within this many positions.
     Power(usize, Arc<Evidence>),
-    /// It holds even if every edge may be this long.
+    /// The inner evidence holds even if every edge may be this long.
     LongestReach(usize, Arc<Evidence>),
-    /// It holds for the edges of at least this weight, taken as equally heavy.
+    /// The inner evidence is about the edges of at least this weight, taken as a graph without weights.
     HeavyEdges(f64, Arc<Evidence>),
-    /// It holds for the edges of at least this weight. The others were too light to matter.
+    /// The inner evidence is about the edges of at least this weight, with their own weights. Any others
+    /// were too light to matter.
     BindingEdges(f64, Arc<Evidence>),
-    /// It holds for a small subgraph, whose vertex `i` is the `i`-th of these.
+    /// The inner evidence is about a small subgraph, whose vertex `i` is the `i`-th of these.
     Subgraph(Arc<[Vertex]>, Arc<Evidence>),
-    /// The same for a connected component.
+    /// The inner evidence is about a connected component, whose vertex `i` is the `i`-th of these.
     Component(Arc<[Vertex]>, Arc<Evidence>),
-    /// An earlier run established it, for the whole graph.
+    /// An earlier run established the bound for the whole graph, and left it in a checkpoint.
     Stored(Arc<StoredBound>),
 }
 
@@ -127,7 +136,7 @@ impl Evidence {
     }
 }
 
-/// No order is narrower than this.
+/// A width that no order is below, with the evidence for that.
 #[derive(Debug, Clone, PartialEq)]
 pub struct LowerBound {
     width: f64,
@@ -142,12 +151,13 @@ impl LowerBound {
         Self { width, evidence }
     }
 
-    /// What follows if no order meets `goal`.
+    /// The bound that follows if no order meets `goal`: the least possible width above its limit.
     pub(super) fn refuting(goal: &Goal, evidence: Evidence) -> Self {
         Self::new(goal.objective.least_width_above(goal.limit), evidence)
     }
 
-    /// The caller vouches that the checkpoint is intact, and belongs to the graph.
+    /// Takes a bound from a checkpoint on trust. The caller must have checked that the checkpoint is
+    /// intact, and belongs to this graph.
     pub fn restored(stored: StoredBound) -> Self {
         Self::new(stored.width, Evidence::Stored(Arc::new(stored)))
     }
@@ -160,23 +170,24 @@ impl LowerBound {
         &self.evidence
     }
 
+    /// Replaces this bound with `other`, if that is higher.
     pub fn raise(&mut self, other: Self) {
         if other.width > self.width {
             *self = other;
         }
     }
 
-    /// From a component whose vertex `i` is `vertices[i]`, to the whole graph.
+    /// Turns a bound on a component, whose vertex `i` is `vertices[i]`, into one on the whole graph.
     pub fn of_component(self, vertices: Arc<[Vertex]>) -> Self {
         Self { evidence: Evidence::Component(vertices, Arc::new(self.evidence)), ..self }
     }
 
-    /// Why no order meets `goal`, unless this bound is too low to say so.
+    /// Says in words why no order meets `goal`. Returns `None` if this bound is too low to show that.
     pub fn reason_against(&self, goal: &Goal) -> Option<String> {
         (self.width > goal.limit).then(|| self.ruling_out(&goal.describe()))
     }
 
-    /// Why no order is narrower.
+    /// Says in words why no order is narrower than this bound.
     pub fn reason(&self, objective: &Objective) -> String {
         match objective {
             _ if self.width == 0.0 => "there are no edges".into(),
@@ -213,5 +224,7 @@ pub trait Decide: Send {
     fn take_turn(&mut self, meter: &mut Meter) -> Result<Verdict, Halt>;
 }
 
-/// How the subgraphs that a tactic cuts out are to be searched, if at all.
+/// Makes the search for a subgraph that [`super::Tactic::Subgraphs`] has cut out, or returns `None` if it
+/// is not to be searched. It is passed in because scheduling belongs to `policy`, which this module must
+/// not use.
 pub type SubgraphPolicy = fn(Instance, &Meter) -> Option<Box<dyn Decide>>;

@@ -1,10 +1,15 @@
-//! Giving vertices distinct positions within their windows, earliest deadline first.
+//! Gives each vertex a position of its own within its *window*, an interval of positions.
+//!
+//! Positions are filled from the left, each with the available vertex whose window ends first. For
+//! intervals this greedy rule finds a matching whenever there is one. So a failure shows that Hall's
+//! condition is broken: some range of positions contains more whole windows than it has positions.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::graph::Vertex;
 
+/// The positions from `first` to `last`, both included, that `vertex` may take.
 #[derive(Debug, Clone, Copy)]
 pub struct Window {
     pub first: i64,
@@ -12,16 +17,18 @@ pub struct Window {
     pub vertex: Vertex,
 }
 
+/// Keeps its buffers between calls, so that a search can match at every node without allocating.
 #[derive(Clone, Default)]
 pub struct Matcher {
     available: BinaryHeap<Reverse<(i64, Vertex)>>,
     order: Vec<Vertex>,
-    /// After a failure, the end of an interval that holds more windows than positions.
+    /// After a failure, the last position of a range that contains more windows than positions.
     pub overdue: i64,
 }
 
 impl Matcher {
-    /// The vertices by position, or `None` if some interval holds more windows than positions.
+    /// Returns the vertices in the sequence of their positions, or `None` if there is no matching. It
+    /// sorts `windows`. Positions that no vertex can take are skipped.
     pub fn order(&mut self, windows: &mut [Window]) -> Option<&[Vertex]> {
         windows.sort_unstable_by_key(|window| window.first);
         self.available.clear();

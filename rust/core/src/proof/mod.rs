@@ -1,7 +1,9 @@
-//! Everything that can say "no": bounds, exact engines, and the books of a divided search.
+//! Everything that a "no" rests on: the lower bounds, the exact engines, the bookkeeping of a search that
+//! is divided among workers, and certificates.
 //!
-//! Each "no" leaves this module as a [`LowerBound`], which nothing outside it can make. So the code
-//! that shares out effort can waste time, but cannot be wrong.
+//! Each "no" leaves this module as a [`LowerBound`], which holds its evidence. Code outside the module
+//! cannot make a new one. It can only pass one on, or restore one from a checkpoint. So the code that
+//! shares out the work can waste time, but cannot cause a wrong answer.
 
 mod at_once;
 pub mod bounds;

@@ -1,4 +1,8 @@
-//! A tactic at work on an instance: builds its engine, and turns what that finds into a verdict.
+//! Runs one tactic on one instance: builds its engine, and turns the engine's result into a verdict.
+//!
+//! An engine may be given an easier question than the instance, such as one in which every edge has the
+//! longest reach. Its "no" then holds for the instance too, and the evidence records how the question was
+//! changed. Its order might not meet the real goal, so that is measured before it counts as a "yes".
 
 use std::sync::Arc;
 
@@ -23,12 +27,16 @@ use crate::heuristics::cuthill_mckee;
 use crate::problem::{Digest, Instance, Objective, Reaches, Uniform};
 use crate::runtime::{Halt, Meter};
 
-/// All that a tree search has yet to refute. It knows its question, so that no other can take it up.
+/// All that a tree search has yet to refute, in a form that can go to a checkpoint or an executor.
+///
+/// It names its instance and its tactic, because resuming any other search from it could give a wrong "no".
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct PausedSearch {
+    /// The [`Instance::question`] of the instance that was being searched.
     pub(super) question: (Digest, f64),
     pub(super) tactic: Tactic,
     pub(super) batch: Batch,
+    /// The work that the search had done when it was paused.
     pub(super) spent: u64,
 }
 
@@ -37,12 +45,14 @@ impl PausedSearch {
         self.tactic
     }
 
-    /// About how many words it took to make, on a graph of `n` vertices.
+    /// An estimate in words of the cost of making it, for a graph of `n` vertices. Each list of nogoods
+    /// counts as `n` further words.
     pub fn size(&self, n: usize) -> usize {
         self.batch.size() + n * self.batch.nogoods.len()
     }
 }
 
+/// A tactic with the state of its engine.
 pub struct RunningTactic {
     tactic: Tactic,
     /// `None` if the tactic does not apply to the instance.
@@ -59,11 +69,13 @@ impl RunningTactic {
         Ok(Self { tactic, engine: build(tactic, instance, policy, meter)? })
     }
 
-    /// Continues on the same instance for about `budget`. Only [`Verdict::Open`] allows another turn.
+    /// Continues for about `budget`, on the instance that it was made for. It may be called again only
+    /// after [`Verdict::Open`].
     pub fn run(&mut self, instance: &Instance, budget: u64, meter: &mut Meter) -> Result<Verdict, Halt> {
         let Some(engine) = &mut self.engine else { return Ok(Verdict::GaveUp) };
         let turn = engine.run(budget, meter)?;
         let is_certified = self.tactic.properties().refutations == Refutations::Certified;
+        // A call that wants a certificate cannot use a refutation that the checker could not follow.
         if turn == Turn::No && meter.control.certificate().is_some() && !is_certified {
             return Ok(Verdict::GaveUp);
         }
@@ -81,8 +93,10 @@ impl RunningTactic {
         self.engine.as_mut().map_or(Ok(Turn::GaveUp), |engine| engine.work_on(batch, budget, meter))
     }
 
-    /// `None` unless it is a search that divides. `spent` is its work so far. A turn that has
-    /// ended in a halt, a "yes" or giving up leaves nothing to pause.
+    /// Returns what the search has left to refute, or `None` if it cannot be divided or is writing its
+    /// steps for a certificate. `spent` is its work so far. This must not be called after a turn that
+    /// ended in a halt, a "yes" or giving up, since the engine may then have dropped pieces that it has
+    /// not refuted.
     pub fn paused(&self, instance: &Instance, spent: u64) -> Option<PausedSearch> {
         let engine = self.engine.as_ref().filter(|_| self.tactic.properties().role == Role::Divisible)?;
         Some(PausedSearch {
@@ -93,7 +107,7 @@ impl RunningTactic {
         })
     }
 
-    /// Goes on from there, if that is the same search of the same instance.
+    /// Continues from `paused`, if that comes from the same tactic and instance. Otherwise it is ignored.
     pub fn resume(&mut self, instance: &Instance, paused: PausedSearch) {
         if let Some(engine) = &mut self.engine
             && (paused.tactic, paused.question) == (self.tactic, instance.question())
@@ -107,7 +121,8 @@ impl RunningTactic {
         self.engine.as_ref().is_none_or(|engine| engine.needs_its_tables())
     }
 
-    /// The work that a paused search of this kind has left, from samples that cost about `budget`.
+    /// Estimates the work that `paused` has left, from random samples that cost about `budget`. It must
+    /// come from this tactic and instance. Returns `None` if the engine cannot draw samples.
     pub fn estimate(
         &mut self,
         paused: PausedSearch,
@@ -127,8 +142,8 @@ impl RunningTactic {
     }
 }
 
-/// What the result of a tactic's engine says about the instance, of which it may have searched
-/// an easier form.
+/// Translates an engine's result into a verdict on the instance, of which the engine may have searched an
+/// easier form. An order that misses the instance's own goal counts as giving up.
 pub(super) fn verdict(
     tactic: Tactic,
     instance: &Instance,
@@ -168,6 +183,7 @@ pub(super) fn verdict(
     }
 }
 
+/// Builds the engine of a tactic. Returns `None` if the tactic does not apply to the instance.
 fn build(
     tactic: Tactic,
     instance: &Instance,
@@ -199,6 +215,8 @@ fn build(
     }))
 }
 
+/// Builds an engine that needs the same reach for all edges. The Hall engines also need that reach to be
+/// high.
 fn build_uniform(
     tactic: Tactic,
     uniform: Uniform,

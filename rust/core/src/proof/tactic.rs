@@ -1,4 +1,7 @@
-//! Everything that can settle an instance, and the one table of its properties.
+//! The list of tactics, and the one table of their properties.
+//!
+//! A *tactic* is one bound, exact engine or heuristic, set to work on one width. The schedulers in
+//! `policy` choose among them, and `running.rs` builds the engine of each.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,29 +10,50 @@ use super::engines::algorithm1::Enumeration;
 use super::engines::sweep::Pace;
 use crate::options::Switch;
 
+/// One way to decide an instance. `docs/algorithms.md` describes the algorithms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Tactic {
+    /// The ball bound α or γ.
     Ball(Ball),
+    /// The ball bounds with distances measured in reaches, for edges of different weights.
     ReachBalls,
+    /// The bound from packing the vertices along a long path.
     Spine,
+    /// The eigenvalue bound.
     Spectrum,
+    /// A Cuthill–McKee order, in case that is already narrow enough.
     CuthillMcKee,
+    /// For a small k, fills the positions from the left with nearby vertices. It finds orders, but never
+    /// refutes.
     Sweep,
+    /// A sweep for graphs of long chains, which makes choices only near the junctions.
     Strands(Pace),
+    /// The linear-time search for bandwidth 2.
     WidthTwo,
+    /// The heuristics of a minimisation, aimed at this width.
     LocalSearch,
-    /// Not scheduled: a recognition tries it on the whole graph first.
+    /// The search in machine words. No scheduler runs it: a recognition tries it on the whole graph first.
     Tiny,
+    /// The pruned Hall search, for a high k.
     Hall,
+    /// Short Hall searches from many first vertices. They find orders, but never refute.
     HallProbes,
+    /// The search for a high k that lists the sets of vertices with which an order could begin.
     Listing,
-    /// The graph of all pairs that must be within this distance has at most that bandwidth,
-    /// which may be high.
+    /// The Hall search on a *power* of the graph, which joins all pairs of vertices that must stand
+    /// within this many positions. An order that meets the goal has at most that width in the power, so
+    /// refuting the power refutes the instance. That width may be high enough for the Hall search where k
+    /// is not.
     HallOnPower(usize),
+    /// The search over the sets of first vertices, for any k.
     Sets,
+    /// The position-window search that branches by halving a window.
     Halving,
+    /// The position-window search that fills the ends of the order, in blocks of this many positions.
     EndFilling(u32),
+    /// Searches of small dense subgraphs. Refuting one refutes the whole graph.
     Subgraphs,
+    /// The paper's Algorithm 1, without pruning.
     Algorithm1(Enumeration),
     Classic(Classic),
 }
@@ -49,8 +73,9 @@ pub enum Classic {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Properties {
-    /// As the reason of a result gives it.
+    /// How the reason of a result names the tactic.
     pub name: &'static str,
+    /// The switch that turns the tactic off in a test or an ablation.
     pub switch: Option<Switch>,
     pub role: Role,
     pub reaches: Reach,
@@ -61,29 +86,32 @@ pub struct Properties {
 /// What a scheduler can do with a tactic.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Role {
-    /// It speaks of all widths at once, so a minimisation runs it once and not for each width.
+    /// A lower bound. It covers all widths at once, so a minimisation runs it by itself and not again for
+    /// each width.
     Bound,
-    /// It narrows an order whatever the width, so the same holds.
+    /// A heuristic that narrows an order whatever the width, so a minimisation runs this by itself too.
     Heuristic,
-    /// It searches the instance itself, in one process.
+    /// It works on one width, and stays in one process.
     Search,
-    /// The same, and its tree can be cut into pieces for other processes.
+    /// It works on one width, and its tree can be cut into pieces for other processes or for a checkpoint.
     Divisible,
 }
 
-/// How a tactic treats edges that may have different lengths.
+/// How a tactic treats edges whose reaches, the greatest lengths that they may have, differ.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
-    /// Each edge keeps its own limit.
+    /// Each edge keeps its own reach.
     Own,
-    /// Every edge gets the longest limit, so an order that it finds may miss the goal.
+    /// Every edge gets the longest reach. A refutation still holds, but an order may miss the goal.
     Longest,
 }
 
 /// Whether an order that a tactic finds is narrow enough for the reaches that it was given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Orders {
+    /// It always is.
     Sure,
+    /// It may not be, so it must be measured.
     Guessed,
 }
 
@@ -92,9 +120,9 @@ pub enum Orders {
 pub enum Refutations {
     /// It never says no.
     Never,
-    /// The checker knows its rules.
+    /// The checker knows its rules, so its "no" stands.
     Certified,
-    /// The checker does not, so its "no" is ignored.
+    /// The checker does not know its rules, so its "no" counts as giving up.
     Uncertified,
 }
 
@@ -138,7 +166,7 @@ impl Tactic {
         self.properties().name
     }
 
-    /// What its work is counted under: the name of its switch, if it has one.
+    /// The name under which its work is reported to an ablation: that of its switch, or else its own.
     pub fn account(self) -> &'static str {
         self.properties().switch.map_or(self.name(), Switch::name)
     }

@@ -1,6 +1,12 @@
 //! The steps of a search, written down for a certificate while it runs.
 //!
-//! Most searches are dropped unfinished, so each has a scratch file of its own.
+//! Many searches run in turns, and most are dropped unfinished. So none writes to the certificate itself.
+//! Each has a [`Transcript`] with a scratch file of its own, which is copied if its refutation is the one
+//! reported.
+//!
+//! Each thread collects its steps in a [`Log`], and appends them a line at a time. Every step belongs to
+//! a numbered *piece* of the tree, and `@ p` marks a change to piece `p`, so that the checker can follow
+//! threads whose lines are interleaved. `docs/certificate-format.md` defines the steps.
 
 use std::fmt;
 use std::fs::File;
@@ -21,12 +27,14 @@ pub struct Transcript {
     pub(super) version: u32,
     destination: Arc<Destination>,
     spool: Mutex<Spool>,
+    /// The next unused number for a piece.
     pieces: AtomicU32,
 }
 
 struct Spool {
-    /// Members of a gzip file, and the text after them.
+    /// The scratch file with the text so far, as members of a gzip file. It is made only when first needed.
     compressed: Option<File>,
+    /// The text after that, which is not yet compressed.
     text: Vec<u8>,
     /// The piece that the last step belongs to.
     piece: Option<u32>,
@@ -40,11 +48,12 @@ pub(super) fn compress(text: &[u8], file: &mut impl Write) -> io::Result<()> {
 }
 
 impl Transcript {
-    /// A line that belongs to no piece.
+    /// Appends a line that belongs to no piece.
     pub fn add_line(&self, line: &str) {
         self.append(None, line.as_bytes());
     }
 
+    /// A failure to write is recorded in the destination, and halts the call at its next poll.
     fn append(&self, piece: Option<u32>, line: &[u8]) {
         self.try_append(piece, line).unwrap_or_else(|error| self.destination.fail(error));
     }
@@ -69,7 +78,7 @@ impl Transcript {
     }
 
     pub(super) fn copy_to(&self, file: &mut impl Write) -> io::Result<()> {
-        // After a failure to write, some steps are missing.
+        // After a failure to write, some steps are missing, and the transcript must not pass for a proof.
         self.destination.check().map_err(io::Error::other)?;
         let spool = &mut *lock(&self.spool);
         if let Some(compressed) = &mut spool.compressed {
@@ -92,9 +101,10 @@ impl PartialEq for Transcript {
     }
 }
 
-/// One thread's part in a transcript. Without a certificate it does nothing.
+/// One thread's buffer of steps for a transcript. If no certificate is wanted, it does nothing.
 ///
-/// Steps must be flushed before another thread can learn of what they prove.
+/// A thread must flush its steps before another can learn of what they prove, for instance through a
+/// shared nogood. Otherwise the checker could meet the use of a fact before its proof.
 #[derive(Default)]
 pub struct Log {
     transcript: Option<Arc<Transcript>>,
@@ -102,7 +112,8 @@ pub struct Log {
     steps: Vec<u8>,
 }
 
-/// For another thread, which begins with an attempt of its own at the whole.
+/// A clone is for another thread. It writes to the same transcript under a new piece number, which the
+/// checker takes as a further attempt at the whole problem.
 impl Clone for Log {
     fn clone(&self) -> Self {
         Self { transcript: self.transcript.clone(), piece: self.new_piece(), steps: Vec::new() }
@@ -110,12 +121,13 @@ impl Clone for Log {
 }
 
 impl Log {
-    /// `search` names the search with its parameters.
+    /// Begins a transcript, if the call wants a certificate. `search` makes its first line, which names
+    /// the search and its parameters. `twins` are the classes of twins whose order the search fixes.
     pub fn new(control: &Control, search: impl FnOnce() -> String, twins: &[Vec<Vertex>]) -> Self {
         Self::of_version(1, control, search, twins)
     }
 
-    /// The same, for a search that came with a later version of the format.
+    /// Like [`Self::new`], for a search whose steps need this version of the certificate format.
     pub fn of_version(
         version: u32,
         control: &Control,
@@ -143,7 +155,9 @@ impl Log {
         self.piece = piece;
     }
 
-    /// Returns the number of the piece that these arguments describe.
+    /// Writes the step that gives a part of the present piece away, as described by `arguments`, and
+    /// returns the new piece's number. It flushes, so that the step comes before any by the thread that
+    /// takes the piece.
     pub fn give(&mut self, arguments: &[u32]) -> u32 {
         let piece = self.new_piece();
         self.step("give", &[&[piece], arguments].concat());
@@ -151,7 +165,7 @@ impl Log {
         piece
     }
 
-    /// A step is a word, which may be empty, and some numbers.
+    /// Writes one step, which is a word and then some numbers. The word may be empty.
     #[inline(always)]
     pub fn step(&mut self, word: &str, numbers: &[u32]) {
         if self.transcript.is_some() {
@@ -190,7 +204,7 @@ pub(super) fn listed(numbers: &[u32]) -> String {
     numbers.iter().fold(String::new(), |text, number| text + " " + &number.to_string())
 }
 
-/// How many they are, then the numbers.
+/// Formats a list as certificates have it: its length, and then its numbers.
 pub fn counted(numbers: &[u32]) -> String {
     format!("{}{}", numbers.len(), listed(numbers))
 }

@@ -1,4 +1,7 @@
-//! Arranges a whole graph under any criterion, and verifies the result.
+//! Orders a whole graph for any criterion, such as the profile, and with any vertices pinned to the ends.
+//!
+//! The search is in `arrangement`, and proves nothing. This file gives it its starts and its rounds of
+//! work, and checks and measures each order that it finds.
 
 use super::minimize::{Request, minimize};
 use crate::arrangement::{Criterion, Search, Value, are_tridiagonal, blocks_of};
@@ -9,18 +12,19 @@ use crate::policy::Effort;
 use crate::problem::{Objective, Pins};
 use crate::runtime::{Control, Error, Meter};
 
-/// What to arrange for, and how hard.
+/// What [`arrange`] is to minimise, and how hard it is to try.
 #[derive(Debug, Clone, Copy)]
 pub struct Brief<'a> {
     /// What is minimised.
     pub criterion: Criterion,
     /// The vertices that must come first or last.
     pub pins: &'a Pins,
-    /// The exact effort proves nothing here. It goes on until the deadline, or until it has long gained nothing.
+    /// When to stop. The exact effort goes on until the deadline, or until it has long gained nothing. It
+    /// proves nothing here.
     pub effort: Effort,
     /// An order to start from. It need not meet the pins.
     pub initial: Option<&'a [Vertex]>,
-    /// For the heuristics.
+    /// The seed for the random choices of the heuristics.
     pub seed: u64,
 }
 
@@ -31,9 +35,9 @@ pub struct Arranged {
     pub order: Vec<Vertex>,
     /// Under [`Criterion::Blocks`], the size of each block.
     pub sizes: Vec<u32>,
-    /// Measured from the definition.
+    /// The criterion's value for `order`, measured again on the caller's graph.
     pub value: Value,
-    /// Of the initial order if there is one, else of the given order.
+    /// Its value for the initial order if there is one, or else for the order 0, 1, 2, ...
     pub initial_value: Value,
 }
 
@@ -43,7 +47,8 @@ pub fn arrange(objective: &Objective, brief: &Brief, control: &Control) -> Resul
     control.require_room_for(graph.working_bytes() * if brief.effort == Effort::Fast { 1 } else { 3 })?;
     let numbered: Vec<Vertex> = graph.vertices().collect();
     let initial = brief.initial.unwrap_or(&numbered);
-    // The bandwidth is cheap to measure, and that checks the permutation before blocks are cut from it.
+    // Measuring the bandwidth is a cheap way to check that the initial order is a permutation, which it
+    // must be before it is cut into blocks.
     brief.initial.map(|initial| graph.width(initial)).transpose()?;
     let initial_value =
         brief.criterion.measure(objective, Some(initial), &brief.sizes_for(objective, initial))?;
@@ -53,7 +58,8 @@ pub fn arrange(objective: &Objective, brief: &Brief, control: &Control) -> Resul
     starts.iter().rev().try_for_each(|order| arranger.offer_order(order.clone()))?;
 
     if brief.criterion == Criterion::Bandwidth {
-        // That search is far better at the bandwidth, but knows no pins.
+        // `minimize` is far better at the bandwidth, but knows no pins. With pins, its order and the
+        // reverse of that serve as starts for the search below.
         let effort = if brief.pins.is_empty() { brief.effort } else { brief.effort.min(Effort::Balanced) };
         let request = Request { effort, initial: brief.initial, seed: brief.seed, ..Request::default() };
         let order = minimize(objective, &request, control)?.order;
@@ -85,7 +91,7 @@ struct Arranger<'a> {
 }
 
 impl Arranger<'_> {
-    /// Takes any permutation, and first moves the pins to their ends.
+    /// Offers any permutation as a result, after moving its pinned vertices to their ends.
     fn offer_order(&mut self, mut order: Vec<Vertex>) -> Result<(), Error> {
         self.brief.pins.enforce(&mut order);
         let sizes = self.brief.sizes_for(self.objective, &order);
@@ -111,6 +117,9 @@ impl Arranger<'_> {
         Ok(())
     }
 
+    /// Runs the search in rounds. The first few make up the balanced effort, and have a fixed number of
+    /// workers so that the result does not depend on the threads. The exact effort goes on with growing
+    /// rounds on all threads.
     fn search(&mut self, starts: Vec<Vec<Vertex>>, meter: &mut Meter) -> Result<(), Error> {
         let Brief { criterion, pins, effort, seed, .. } = *self.brief;
         let budget = effort.min(Effort::Balanced).budget(self.objective.graph());

@@ -1,4 +1,4 @@
-//! The exact bandwidth alone, for very many graphs of which most are tiny.
+//! Finds only the value of the bandwidth, for callers with very many graphs of which most are tiny.
 
 use super::minimize::{Request, minimize};
 use crate::graph::TinyGraph;
@@ -8,7 +8,8 @@ use crate::problem::Objective;
 use crate::proof::engines::tiny::TinyBandwidth;
 use crate::runtime::{Control, Error};
 
-/// `None` if that needs more than a brief search; [`exact_bandwidth`] then finds it.
+/// Returns the bandwidth, or `None` if that needs more than a brief search. [`exact_bandwidth`] can then
+/// find it.
 pub fn tiny_bandwidth(graph: &TinyGraph, backend: Backend) -> Result<Option<usize>, Error> {
     let Some((bandwidth, order)) = backend.run(TinyBandwidth(graph)) else { return Ok(None) };
     match graph.is_within(&order[..graph.rows().len()], bandwidth) {
@@ -17,7 +18,8 @@ pub fn tiny_bandwidth(graph: &TinyGraph, backend: Backend) -> Result<Option<usiz
     }
 }
 
-/// `None` if a limit ran out. The objective has no weights.
+/// Returns the bandwidth, or `None` if the minimisation ends before its bounds meet, as when a limit runs
+/// out. The objective must have no weights.
 pub fn exact_bandwidth(
     objective: &Objective,
     method: Method,

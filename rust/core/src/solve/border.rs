@@ -1,4 +1,8 @@
-//! Which vertices should stand outside the band.
+//! Chooses a *border*: a few vertices that are left out of the band, as dense rows and columns beside it.
+//!
+//! A vertex of degree d forces a bandwidth of at least d / 2, so a few hubs can make a band wide that
+//! would otherwise be narrow. The candidates are chosen by degree alone, and reverse Cuthill–McKee
+//! estimates the band that each border leaves.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -9,8 +13,9 @@ use crate::options::border::{DEGREE_GAP, DENSE_DEGREE, GAIN, HUB_DEGREE, LARGEST
 use crate::problem::Objective;
 use crate::runtime::{Control, Error, Halt, Meter, invalid, memory};
 
-/// The `count` vertices of greatest degree or weight. Without `count`, as many as pay for a solve,
-/// whose cost grows with the width of the band plus the size of the border.
+/// Returns the `count` vertices of greatest degree, or with weights those of the greatest sum of weights.
+/// Without `count`, it takes as many of the highest degrees as make a linear solve cheaper, whose cost
+/// grows with the width of the band plus the size of the border.
 pub fn choose_border(
     objective: &Objective,
     count: Option<usize>,
@@ -42,13 +47,17 @@ pub fn choose_border(
     Ok(ranked)
 }
 
-/// At least 2, since a vertex of that degree fits any band.
+/// The median degree, but at least 2, since even a path has that degree and such a vertex is no hub.
 fn median_degree(graph: &Graph) -> usize {
     let mut degrees: Vec<usize> = graph.vertices().map(|v| graph.degree(v)).collect();
     if degrees.is_empty() { 2 } else { 2.max(*degrees.select_nth_unstable(graph.n() / 2).1) }
 }
 
-/// `ranked` holds the vertices above the `median` degree, by descending degree.
+/// Returns how many of `ranked` to put in the border, which is 0 unless that gains clearly. `ranked`
+/// holds the vertices above the `median` degree, by descending degree.
+///
+/// Each trial costs an ordering, so only a few sizes are tried: those at which the degrees drop sharply,
+/// and the one that takes exactly the hubs.
 fn paying_count(graph: &Graph, ranked: &[Vertex], median: usize, meter: &mut Meter) -> Result<usize, Halt> {
     let degree = |rank: usize| ranked.get(rank).map_or(median, |&v| graph.degree(v));
     let hubs = ranked.partition_point(|&v| graph.degree(v) > HUB_DEGREE * median);
@@ -62,12 +71,14 @@ fn paying_count(graph: &Graph, ranked: &[Vertex], median: usize, meter: &mut Met
     if counts.is_empty() {
         return Ok(0);
     }
-    // A vertex needs half as many diagonals as it has neighbours. Of a dense one, that says enough.
+    // Without a border, the width is at least half the largest degree. If that degree is huge, this bound
+    // serves as the estimate, and saves ordering the whole graph.
     let is_dense = degree(0) > DENSE_DEGREE.max(graph.n() / 2);
     let whole = if is_dense { degree(0) / 2 } else { cuthill_mckee::reversed(graph, None, meter)?.width };
     let (mut best, mut cost_to_beat, mut width) = (0, (GAIN.0 * whole as f64 - GAIN.1).ceil() as usize, 0);
     for count in counts {
-        // A smaller border seldom leaves a narrower band than the last.
+        // The sizes come largest first, and a smaller border seldom leaves a narrower band than the last
+        // one did. So a size is skipped if it would not win even with that band.
         if count + width.max(degree(count).saturating_sub(count) / 2) < cost_to_beat {
             width = cuthill_mckee::reversed(&graph.isolating(&ranked[..count]), None, meter)?.width;
             if count + width < cost_to_beat {
@@ -78,7 +89,7 @@ fn paying_count(graph: &Graph, ranked: &[Vertex], median: usize, meter: &mut Met
     Ok(best)
 }
 
-/// The same vertices, but no edge at any of `border`.
+/// Returns the objective with the same vertices, but without the edges at any vertex of `border`.
 pub fn without_border(objective: &Objective, border: &[Vertex]) -> Result<Objective, Error> {
     let graph = objective.graph();
     if let Some(v) = border.iter().find(|v| !graph.vertices().contains(v)) {

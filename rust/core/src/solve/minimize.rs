@@ -1,8 +1,14 @@
-//! Minimises a whole graph. Only the widest component matters, so that one gets the work.
+//! Minimises the width of a whole graph.
 //!
-//! Most edges of a coupling matrix are too light to matter near the present width. So the work
-//! goes in stages: each keeps the edges that can exceed a floor, and narrows their components down
-//! to it. Where all edges count, as without weights, there is one stage and its floor is 0.
+//! That width is the largest among the components, so each turn goes to the component that is widest at
+//! present. A lower bound on any component holds for the whole graph, and a component that is within it
+//! needs no more work.
+//!
+//! With weights, most edges are often too light to matter near the present width. So the work goes in
+//! *stages*. Each sets a *floor* below the present width, drops the edges that cannot exceed the floor in
+//! any order, and narrows the components of the rest down to it. The dropped edges cannot spoil a width
+//! above the floor, and dropping edges keeps every lower bound valid. Where no edge can be dropped, as
+//! without weights, the floor is 0 and that stage is the last.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -28,7 +34,7 @@ pub struct Request<'a> {
     pub approach: Approach,
     /// An order to start from.
     pub initial: Option<&'a [Vertex]>,
-    /// For the heuristics.
+    /// The seed for the random choices of the heuristics.
     pub seed: u64,
 }
 
@@ -39,8 +45,9 @@ impl Default for Request<'_> {
 }
 
 impl Request<'_> {
-    /// Under a deadline, the exact effort first repeats the balanced one step for step. So more
-    /// time than that takes can never give a wider order or a lower bound that is weaker.
+    /// The effort to begin with. Under a deadline, the exact effort first repeats the balanced one step
+    /// for step. So if there is time for that, its order is never wider and its bound never weaker than
+    /// the balanced effort's.
     fn first_effort(&self, control: &Control) -> Effort {
         match (self.effort, self.approach) {
             (Effort::Exact, Approach::Search(Method::Auto)) if control.has_deadline() => Effort::Balanced,
@@ -49,12 +56,12 @@ impl Request<'_> {
     }
 }
 
-/// A narrow order, and how much narrower any other can be.
+/// The narrowest order that was found, with a lower bound on the width of every order.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Minimized {
-    /// Verified, and no wider than the given order or the initial one.
+    /// The order, which has been verified. It is no wider than the order 0, 1, 2, ... or the initial one.
     pub order: Vec<Vertex>,
-    /// Of `order`.
+    /// The width of `order`.
     pub width: f64,
     /// No order is narrower.
     pub lower_bound: f64,
@@ -62,7 +69,8 @@ pub struct Minimized {
     pub reason: String,
     /// The width of the initial order if there is one, else of the given order.
     pub initial_width: f64,
-    /// Seconds, lower bound and width, whenever one of the two moved.
+    /// The seconds, the lower bound and the best width, whenever the bound or the width moved, and at the
+    /// end.
     pub history: Vec<(f64, f64, f64)>,
 }
 
@@ -71,7 +79,7 @@ pub fn minimize(objective: &Objective, request: &Request, control: &Control) -> 
     minimize_in(&LongRun::default(), objective, request, control)
 }
 
-/// The same, with a checkpoint, an executor or estimates of the time left.
+/// Like [`minimize`], with a checkpoint, an executor or estimates of the time left.
 pub fn minimize_in(
     run: &LongRun,
     objective: &Objective,
@@ -102,7 +110,7 @@ pub fn minimize_in(
         save_due: 0,
     };
     minimizer.restore(control)?;
-    // Every halt leaves the order and the bound consistent.
+    // A halt is no error here: it leaves a valid order and a valid bound, and those are the result.
     let _ = minimizer.narrow(&mut control.meter());
 
     let Minimizer { order, lower, history, .. } = minimizer;
@@ -130,16 +138,17 @@ struct Minimizer<'a> {
     run: &'a LongRun,
     objective: &'a Objective,
     request: &'a Request<'a>,
-    /// The one in force, which ends as the one requested.
+    /// The effort in force, which may begin below the requested one: see [`Request::first_effort`].
     effort: Effort,
     /// `None` for the order 0, 1, 2, ...
     order: Option<Vec<Vertex>>,
-    /// Of `order`, between stages.
+    /// The width of `order`. It is brought up to date only between stages.
     width: f64,
     lower: LowerBound,
     history: History,
-    /// The two bounds as the checkpoint has them, and the work from which a new order goes there.
+    /// The lower bound and the width that were last saved to the checkpoint.
     saved: (f64, f64),
+    /// No new order is saved until the meter has counted this much work, since copying one takes time.
     save_due: u64,
 }
 
@@ -149,7 +158,7 @@ impl Minimizer<'_> {
         let Some(checkpoint) = &self.run.checkpoint else { return Ok(()) };
         checkpoint.bound(control).into_iter().for_each(|bound| self.lower.raise(bound));
         if let Some(order) = checkpoint.order() {
-            // That run has been through the first effort already.
+            // The earlier run began with the balanced effort, so this one need not repeat it.
             self.effort = self.request.effort;
             let width = self.objective.width(&order)?;
             if width < self.width {
@@ -159,7 +168,9 @@ impl Minimizer<'_> {
         Ok(())
     }
 
-    /// `order` makes the stage's present order, whose components are at most `width` wide.
+    /// Saves the bound and the order to the checkpoint, where they have improved. `order` builds the
+    /// stage's present order, whose components are at most `width` wide, and is called only if that is to
+    /// be saved.
     fn save(&mut self, width: f64, order: impl FnOnce() -> Vec<Vertex>, meter: &Meter) {
         let Some(checkpoint) = &self.run.checkpoint else { return };
         if width < self.saved.1 && meter.work() >= self.save_due {
@@ -174,6 +185,7 @@ impl Minimizer<'_> {
         }
     }
 
+    /// Runs stages until the bounds meet, or the effort is spent.
     fn narrow(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         self.history.record(self.lower.width(), self.width, meter.control);
         if let Objective::Weighted(weighted) = self.objective {
@@ -188,7 +200,7 @@ impl Minimizer<'_> {
         }
         while self.width > self.lower.width() {
             let floor = self.lower.width().max(STAGE_FLOOR * self.width).min(self.width.next_down());
-            let (binding, floor) = match self.objective.without_slack_edges(floor) {
+            let (binding, floor) = match self.objective.without_light_edges(floor) {
                 Some(binding) => (binding, floor),
                 None => (self.objective.clone(), 0.0),
             };
@@ -209,16 +221,17 @@ impl Minimizer<'_> {
     }
 }
 
+/// The work of narrowing all components down to one floor.
 struct Stage {
-    /// Only the edges that some order stretches beyond the floor.
+    /// The objective with only the edges that can exceed the floor in some order.
     binding: Objective,
     floor: f64,
     components: Components,
     /// One component after another; out of date for those that are being searched.
     order: Vec<Vertex>,
-    /// Upper bounds on the widths of the components not yet looked at, the widest last.
+    /// The components that have had no turn yet, each after an upper bound on its width. The widest is last.
     unopened: Vec<(f64, usize)>,
-    /// Each with its component. `None` for one that is narrow enough.
+    /// The searches that have begun, each with its component. One becomes `None` when it is narrow enough.
     searches: Vec<Option<(usize, ComponentSearch)>>,
 }
 
@@ -241,8 +254,8 @@ impl Stage {
         let Minimizer { run, objective, request, effort, .. } = *minimizer;
         let seed = meter.control.seed(request.seed);
         let (budget, request) = (effort.budget(objective.graph()), &Request { effort, seed, ..*request });
-        // Positive floats compare as their bits do. Among equally wide components the least worked
-        // goes first: any of them may prove the bound.
+        // The widest component goes first, and positive floats compare as their bits do. Among equally
+        // wide ones, that with the least work so far goes first, since any of them may prove the bound.
         let rank = |at, search: &ComponentSearch| (search.width().to_bits(), Reverse(search.spent()), at);
         let searches = self.searches.iter().enumerate();
         let mut open: BinaryHeap<_> =
@@ -256,13 +269,13 @@ impl Stage {
             minimizer.save(width, || self.present_order(), meter);
             let Minimizer { lower, history, .. } = minimizer;
             history.record(lower.width(), width, meter.control);
-            let uncounted = open
+            let exempt_work = open
                 .peek()
                 .and_then(|&(_, _, at): &(_, _, usize)| self.searches[at].as_ref())
-                .map_or(0, |(_, search)| search.uncounted());
+                .map_or(0, |(_, search)| search.exempt_work());
             let (at, is_new) = match self.unopened.pop_if(|(width, _)| *width > widest_open) {
                 Some((_, component)) => (self.open(component, request, meter)?, true),
-                None if meter.work() - uncounted >= budget => return Ok(false),
+                None if meter.work() - exempt_work >= budget => return Ok(false),
                 None => (open.pop().map_or(0, |(_, _, at)| at), false),
             };
             let Some((_, search)) = &mut self.searches[at] else { continue };
@@ -291,6 +304,7 @@ impl Stage {
         Ok(self.searches.len() - 1)
     }
 
+    /// Ends a search, and keeps its best order.
     fn close(&mut self, at: usize) {
         if let Some((component, search)) = self.searches[at].take() {
             copy_order(&search, &mut self.order[self.components.span(component)]);

@@ -1,4 +1,5 @@
-//! The entry points. Each splits a graph into components, and verifies every order it returns.
+//! The entry points of the crate. They work on a whole graph, which need not be connected, and verify
+//! every order before returning it.
 
 mod arrange;
 mod bandwidths;

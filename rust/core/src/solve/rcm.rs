@@ -4,7 +4,9 @@ use crate::graph::{Graph, Vertex, checked_positions};
 use crate::heuristics::cuthill_mckee;
 use crate::runtime::{Control, Error, Halt, invalid};
 
-/// `start` ends its component. Without it, the given order is returned if that is narrower.
+/// Returns a reverse Cuthill–McKee order. The sweep of `start`'s component begins at `start`, which
+/// therefore comes last after the reversal. Without `start`, the order 0, 1, 2, ... is returned if that
+/// is narrower. The inner error is a halt, such as the time limit.
 pub fn reverse_cuthill_mckee(
     graph: &Graph,
     start: Option<Vertex>,

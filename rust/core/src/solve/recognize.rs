@@ -1,6 +1,11 @@
-//! Decides a whole graph: splits it, settles each component, and verifies the ordering.
+//! Decides whether a whole graph has an order within a given width.
 //!
-//! Components take turns, so that a hard one cannot hide another's quick "no".
+//! It has one exactly if each connected component has, since their orders can stand one after another. So
+//! each component gets its own portfolio, and the first "no" decides. The components take turns, so that
+//! a hard one cannot hide another's quick "no". A tiny graph is first tried as a whole.
+//!
+//! An order is measured again on the caller's graph before it is returned, and a "no" needs a lower bound
+//! above the limit.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -67,7 +72,7 @@ pub fn recognize(goal: &Goal, method: Method, control: &Control) -> Result<Recog
     recognize_in(&LongRun::default(), goal, method, control)
 }
 
-/// The same, with a checkpoint, an executor or estimates of the time left.
+/// Like [`recognize`], with a checkpoint, an executor or estimates of the time left.
 pub fn recognize_in(
     run: &LongRun,
     goal: &Goal,
@@ -114,16 +119,23 @@ pub fn recognize_in(
 struct Recognizer<'a> {
     run: &'a LongRun,
     goal: Goal,
-    /// Without the edges that no order makes too long.
+    /// The goal's objective without the edges that are too light to exceed the limit in any order. The
+    /// components are those of this graph.
     binding: Objective,
     method: Method,
     components: Components,
+    /// One component after another. A component's part is replaced when an order is found for it.
     order: Vec<Vertex>,
-    /// The positions in the order that an earlier run left, in which its settled components fit.
+    /// The position of each vertex in the order that an earlier run left. A component that meets the goal
+    /// there needs no search.
     resumed: Option<Vec<u32>>,
+    /// The components that have had no turn yet.
     unopened: Range<usize>,
+    /// The components that are being searched, in the sequence of their next turns.
     open: VecDeque<(usize, Portfolio)>,
+    /// The tactic that last found an order for a component, which the reason names.
     finder: Option<Tactic>,
+    /// Some component's portfolio has given up. The others go on, since one of them may still give a "no".
     is_stuck: bool,
     refutation: Option<LowerBound>,
     is_met_as_given: bool,
@@ -134,7 +146,7 @@ impl<'a> Recognizer<'a> {
         control.require_room_for(goal.graph().working_bytes())?;
         method.check_suits(&goal.objective, control)?;
         let binding =
-            goal.objective.without_slack_edges(goal.limit).unwrap_or_else(|| goal.objective.clone());
+            goal.objective.without_light_edges(goal.limit).unwrap_or_else(|| goal.objective.clone());
         let components = Components::of(binding.graph());
         if method.needs_high_k() {
             check_is_high(goal.limit as usize, &components)?;
@@ -223,7 +235,7 @@ impl<'a> Recognizer<'a> {
         Ok(())
     }
 
-    /// `None` if the component can stay as it is.
+    /// Makes the portfolio for a component. Returns `None` if it meets the goal without a search.
     fn begin(&mut self, component: usize, meter: &mut Meter) -> Result<Option<Portfolio>, Halt> {
         let (longest, limit) = (self.components.span(component).len() - 1, self.goal.limit);
         if self.binding.heaviest() * longest as f64 <= limit {
@@ -240,7 +252,8 @@ impl<'a> Recognizer<'a> {
         let graph = self.components.subgraph(component, meter)?;
         let goal =
             Goal { objective: self.binding.on(graph, self.components.members(component), meter)?, limit };
-        // A named method is left to find an order of its own, so that timing it means something.
+        // Without weights, a method other than `auto` must find an order of its own even if the given one
+        // would do. Otherwise a comparison of the methods' times would mean nothing.
         let is_timed = self.method != Method::Auto && matches!(goal.objective, Objective::Plain(_));
         if !is_timed && goal.is_met_as_numbered() {
             self.components.embed(component, &Vec::from_iter(goal.graph().vertices()), &mut self.order);
@@ -250,6 +263,7 @@ impl<'a> Recognizer<'a> {
     }
 }
 
+/// Refuses a `k` that is not high for the largest component, as the Hall methods need it to be.
 fn check_is_high(k: usize, components: &Components) -> Result<(), Error> {
     let largest = (0..components.count()).map(|at| components.span(at).len()).max().unwrap_or(0);
     if k >= smallest_high_k(largest) {

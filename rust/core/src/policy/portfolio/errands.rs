@@ -1,12 +1,12 @@
-//! A portfolio's use of an executor.
+//! How a portfolio uses an executor.
 //!
-//! Every tactic begins in this process. A search that divides moves to the executor once it proves
-//! long, and the others then have this process to themselves. So no engine is lost, and a quick
+//! Every tactic begins in this process. A search that can be divided moves to the executor once it proves
+//! long, and the others then have this process to themselves. So every tactic still runs, and a quick
 //! answer never waits for a task.
 //!
-//! A search that has moved keeps its place among the turns, and each of its turns grants work to its
-//! tasks. Otherwise a hopeless search would keep all workers busy, and a small executor often shares
-//! its cores with the search that is about to win here.
+//! A search that has moved keeps its place among the turns, and each of its turns grants some work to its
+//! tasks. Without that limit, a hopeless search would keep all workers busy. That does harm, because a
+//! small executor often shares its cores with this process, where another search may be about to win.
 
 use std::time::{Duration, Instant};
 
@@ -20,7 +20,7 @@ use crate::runtime::{Halt, Meter};
 const LONGEST_WAIT: Duration = Duration::from_millis(5);
 
 impl Portfolio {
-    /// Books the work of the tasks that have come back, and returns their verdict.
+    /// Counts the work of the tasks that have come back. Returns their verdict, if they have reached one.
     pub(super) fn hear_from_executor(&mut self, meter: &mut Meter) -> Result<Verdict, Halt> {
         for at in 0..self.runners.len() {
             if self.runners[at].errand().is_some() {
@@ -37,8 +37,8 @@ impl Portfolio {
         Ok(Verdict::Open)
     }
 
-    /// Moves the searches that are long enough, and gives each the share of the tasks that it would
-    /// have had of the threads.
+    /// Moves the searches that have proved long to the executor. It then weights each one's tasks as its
+    /// turns would be weighted in this process.
     pub(super) fn direct_executor(&mut self, meter: &Meter) {
         let Some(dispatcher) = &self.run.dispatcher else { return };
         let (settings, task_work) = (meter.control.options().settings, dispatcher.typical_work());
@@ -62,7 +62,9 @@ impl Portfolio {
             };
             let Some(errand) = runner.errand() else { continue };
             errand.set_weight(weight * self.urgency);
-            // Workers beyond this process's threads would only be idle while the rivals have their share.
+            // If the executor has more workers than this process has threads, they would stand idle while
+            // the rivals have their share here. So a listing search that suits the graph may use them
+            // without limit.
             if self.suits_listing
                 && runner.entry.tactic == Tactic::Listing
                 && meter.control.workers() > meter.threads()
@@ -72,8 +74,9 @@ impl Portfolio {
         }
     }
 
-    /// The turn of a search that has moved. The grant grows with the square of the executor's size
-    /// beside this process, so that a cluster is kept busy even by a search with a small share.
+    /// Takes the turn of a search that has moved, by granting work to its tasks. The grant grows with the
+    /// square of the executor's workers per thread of this process, so that even a search with a small
+    /// weight keeps a cluster busy.
     pub(super) fn grant_turn(&mut self, slot: Slot, weight: u64, meter: &Meter) {
         let (size, turns) =
             (meter.control.workers() as f64 / meter.threads() as f64, meter.control.options().portfolio);
@@ -82,8 +85,9 @@ impl Portfolio {
         self.share.pass(slot, work, weight);
     }
 
-    /// The turn of runner `at`, if this process has nothing to do. It counts as work, a unit for a nanosecond,
-    /// so that whoever shares the time with this portfolio gets a turn too.
+    /// Waits briefly for the tasks of runner `at`, when this process has nothing to do itself. No search
+    /// here needs the cores then, so all tasks may work without limit. The wait counts as one unit of
+    /// work for each nanosecond, so that whoever takes turns with this portfolio still gets them.
     pub(super) fn wait_for_executor(&self, at: usize, meter: &mut Meter) -> Result<Verdict, Halt> {
         self.runners.iter().filter_map(Runner::errand).for_each(|errand| errand.grant(f64::INFINITY));
         let started = Instant::now();

@@ -1,21 +1,24 @@
-//! How long a search will take yet.
+//! Estimates how much longer a search will take, for progress reports.
 //!
-//! A search knows what share of its tree is left, but those shares are only guesses. So now and then
-//! random samples of the unfinished pieces say what a share is worth in work. The recent pace turns
-//! that work into seconds, on however many threads and workers there are.
+//! A search knows what *share* of its tree is left, but the shares of its pieces are only guesses. So now
+//! and then, random samples of the unfinished pieces measure how much work a share stands for. The recent
+//! *pace*, in work per second, turns that into seconds for however many threads and workers there are.
 
 use crate::options::foresight::*;
 
 #[derive(Default)]
 pub(super) struct Foresight {
-    /// The work left over the share left, as a mean of so many estimates.
+    /// The mean of the estimates of the work left divided by the share left, and how many estimates it
+    /// counts as.
     work_per_share: Option<(f64, f64)>,
     /// The share that was left at the last estimate.
     share_then: f64,
-    /// The meter's reading from which the next samples are due.
+    /// The next samples are due when the meter has counted this much work.
     samples_due: u64,
-    /// Two earlier readings of the clock and the work. The older begins the window for the pace.
+    /// Two earlier readings of the seconds and the work, the older first. The pace is measured from the
+    /// older.
     readings: Option<[(f64, f64); 2]>,
+    /// The seconds at the first reading.
     started: f64,
 }
 
@@ -26,7 +29,8 @@ impl Foresight {
             .then(|| ((forecast / SAMPLE_DIVISOR) as u64).clamp(LEAST_SAMPLE_WORK, MOST_SAMPLE_WORK))
     }
 
-    /// Samples that took from `before` to `now` on the meter have put `share` at `work`.
+    /// Takes in a new estimate: the `share` of the tree that is left needs this much `work`. Its samples
+    /// began when the meter read `before`, and the more they cost, the later the next are due.
     pub(super) fn learn(&mut self, work: Option<f64>, share: f64, before: u64, now: u64) {
         self.samples_due = now + WORK_PER_SAMPLE_WORK * (now - before);
         let Some(estimate) = work.map(|work| work / share).filter(|estimate| estimate.is_finite()) else {
@@ -38,6 +42,7 @@ impl Foresight {
         (self.work_per_share, self.share_then) = (Some((mean + (estimate - mean) / count, count)), share);
     }
 
+    /// The work that this share of the tree needs, once there has been an estimate.
     pub(super) fn work_left(&self, share: f64) -> Option<f64> {
         self.work_per_share.map(|(mean, _)| mean * share)
     }

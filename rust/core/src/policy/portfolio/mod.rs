@@ -1,8 +1,13 @@
-//! Runs several tactics on one instance, in turns.
+//! A portfolio runs several tactics on one instance, in turns, until one of them decides it.
 //!
-//! They share the work by their weights. A search that can foretell its work has a small weight
-//! until the rest have had a small share of that forecast, in case one of them is far quicker. Then
-//! it gets all of the work.
+//! No tactic is the quickest on all graphs, and it is hard to tell beforehand which will be. So they
+//! share the work by their weights, and the search whose progress promises the earliest end gets bonus
+//! turns (see [`FairShare`]). Any one tactic's answer is final, so the turns affect only how soon it
+//! comes.
+//!
+//! The listing search can *forecast* its work from samples of its tree. It keeps a small weight until the
+//! other tactics, its *rivals*, have had a small fraction of that forecast, in case one of them is far
+//! quicker. Then it gets all of the work.
 
 mod errands;
 mod foresight;
@@ -24,18 +29,21 @@ use runner::Runner;
 
 pub struct Portfolio {
     instance: Instance,
+    /// One for each tactic. A runner's index is also its party in `share`.
     runners: Vec<Runner>,
     share: FairShare,
     latest: Tactic,
+    /// The tactic that refuted the last width, if this is one attempt of a minimisation.
     favourite: Option<Tactic>,
-    /// The runner that has a forecast, and that forecast.
+    /// The index of the runner that has a forecast, and that forecast.
     foreseen: Option<(usize, Forecast)>,
     run: LongRun,
-    /// Whether the graph suits the listing search. Only a long run needs to know.
+    /// Whether the graph suits the listing search. It is worked out only with an executor or with
+    /// estimates of the time left, and is otherwise false.
     suits_listing: bool,
-    /// Its weight beside other portfolios that use the same executor.
+    /// A factor on the weights of its searches on an executor, where they compete with other portfolios.
     urgency: u64,
-    /// The meter's reading from which the checkpoint is to be brought up to date.
+    /// The checkpoint is next brought up to date when the meter has counted this much work.
     save_due: u64,
     foresight: Foresight,
     seconds_left: Option<f64>,
@@ -47,6 +55,7 @@ impl Portfolio {
         Self::of(instance, entries, run)
     }
 
+    /// Makes a portfolio of these tactics, and resumes what the checkpoint has saved for the instance.
     pub(super) fn of(instance: Instance, entries: Vec<Entry>, run: &LongRun) -> Self {
         let suits_listing = (run.foresees || run.dispatcher.is_some())
             && instance.uniform().is_some_and(|uniform| suits_hall_search(uniform.graph(), uniform.k()));
@@ -77,7 +86,7 @@ impl Portfolio {
         self.latest
     }
 
-    /// The tactic that refuted another width is likely to refute this one too, so it gets most work.
+    /// Raises the weight of the tactic that refuted another width, since it is likely to refute this one too.
     pub(super) fn favour(&mut self, tactic: Option<Tactic>) {
         self.favourite = tactic;
     }
@@ -86,12 +95,13 @@ impl Portfolio {
         self.urgency = urgency;
     }
 
-    /// The work of all tactics, also on an executor and in earlier runs.
+    /// The work of all tactics, including what they did on an executor and in earlier runs.
     pub(super) fn spent(&self) -> u64 {
         self.share.total_spent()
     }
 
-    /// The work of the search that has foretold it. On an executor, that is one worker's part.
+    /// The whole work that a search has forecast for itself, if one has. With an executor, this is one
+    /// worker's part of it.
     pub(super) fn forecast(&self, meter: &Meter) -> Option<f64> {
         self.foreseen.map(|(_, forecast)| forecast.work / meter.control.workers() as f64)
     }
@@ -101,13 +111,15 @@ impl Portfolio {
         self.foreseen = self.runners[at].forecast().map(|forecast| (at, forecast)).or(self.foreseen);
     }
 
-    /// How much more of its work that search has spent on what it cannot foresee than is harmless.
+    /// A forecast leaves out the work of arranging the listed sets, which samples cannot predict. This
+    /// returns how much runner `at` has spent on that, beyond the fraction of its work that is harmless.
     fn unforeseen_excess(&self, (at, forecast): (usize, Forecast), settings: &Settings) -> f64 {
         (forecast.unforeseen - settings.portfolio.harmless_unforeseen * self.share.spent(at) as f64).max(0.0)
     }
 
-    /// The work that the other tactics are still to get before that search has all. If much of its
-    /// work has gone where it cannot foresee the end, its forecast is worth little, and they get far more.
+    /// The work that the other tactics are still to get before runner `at` has all of it. If much of its
+    /// work has gone into parts that the forecast leaves out, the forecast is worth little, and they get
+    /// far more.
     fn owed_to_rivals(&self, (at, forecast): (usize, Forecast), settings: &Settings) -> f64 {
         let excess = self.unforeseen_excess((at, forecast), settings);
         let owed =
@@ -115,7 +127,8 @@ impl Portfolio {
         (owed - (self.share.total_spent() - self.share.spent(at)) as f64).max(0.0)
     }
 
-    /// That search, if the others have had their share.
+    /// Returns the runner with the forecast once its rivals have had their share, so that all work is now
+    /// its due.
     fn due_by_forecast(&self, settings: &Settings) -> Option<usize> {
         self.foreseen.filter(|&foreseen| self.owed_to_rivals(foreseen, settings) == 0.0).map(|(at, _)| at)
     }
@@ -125,21 +138,24 @@ impl Portfolio {
         self.runners.iter().find(|runner| runner.entry.tactic == tactic)?.fraction_done()
     }
 
-    /// How far the most advanced tactic has come. This is a guess, and only fit for sharing work.
+    /// The greatest fraction of its work that any tactic has finished. This is a guess, fit only for
+    /// sharing work.
     pub(super) fn fraction_done(&self) -> f64 {
         self.runners.iter().filter_map(Runner::fraction_done).fold(0.0, f64::max)
     }
 
-    /// Until the verdict is no, if samples can tell. An order may turn up sooner.
+    /// The estimated time until the instance is refuted, if samples can tell. An order may turn up sooner.
     pub fn seconds_left(&self) -> Option<f64> {
         self.seconds_left
     }
 
-    /// Whether the other tactics have had their chance to find an order before a foreseen search.
+    /// Whether some search has a forecast, and the other tactics have had their chance to find an order
+    /// first.
     pub(super) fn has_outlasted_rivals(&self, meter: &Meter) -> bool {
         self.due_by_forecast(meter.control.options().settings).is_some()
     }
 
+    /// Estimates the seconds that are left, and draws new samples for that if they are due.
     fn foresee(&mut self, meter: &mut Meter) -> Result<Option<f64>, Halt> {
         let settings = meter.control.options().settings;
         let Some((at, forecast)) = self.foreseen else { return Ok(None) };
@@ -147,7 +163,8 @@ impl Portfolio {
             self.foresight.pace(meter.control.seconds(), self.share.total_spent() as f64),
             self.owed_to_rivals((at, forecast), settings),
         );
-        // On a graph that does not suit the search, a rival usually ends long before the forecast.
+        // An estimate would mislead if the forecast leaves out too much. So it would on a graph that does
+        // not suit the search, where a rival usually ends long before the forecast.
         if self.unforeseen_excess((at, forecast), settings) > 0.0 || (owed > 0.0 && !self.suits_listing) {
             return Ok(None);
         }
@@ -158,13 +175,16 @@ impl Portfolio {
             let work = self.runners[at].estimate(&self.instance, budget, meter)?;
             self.foresight.learn(work, share, before, meter.work());
         }
-        // While the plan is still being chosen, only a forecast that dwarfs its samples says much.
+        // Until the search has chosen its plan, there are no samples of what is left. Its first forecast
+        // then stands in, but only if that is far above the work so far.
         let rough = (forecast.work > 100.0 * self.share.total_spent() as f64).then_some(forecast.work);
         Ok(self.foresight.work_left(share).or(rough).zip(pace).map(|(work, pace)| (work + owed) / pace))
     }
 
-    /// The local search never gives up, so once it has had its fill and nothing else is running,
-    /// only a deadline would end it. It then stands back, even for tactics that are not yet due.
+    /// Whether runner `at` is a local search that should get no turn. It never gives up by itself, so
+    /// without a deadline it could run for ever. It is therefore skipped once it has had the balanced
+    /// effort's work and nothing else is running. A tactic that is still waiting then starts early, or
+    /// else the portfolio gives up.
     fn is_futile(&self, at: usize, meter: &Meter) -> bool {
         self.runners[at].entry.tactic == Tactic::LocalSearch
             && self.share.spent(at) > Effort::Balanced.budget(self.instance.graph())
@@ -172,10 +192,13 @@ impl Portfolio {
             && (0..self.runners.len()).all(|other| other == at || !self.runners[other].is_running())
     }
 
+    /// Gives runner `at` one turn in this process. Turns grow with its work so far, so that a quick
+    /// answer from another tactic waits little, and a long search is seldom interrupted.
     fn run(&mut self, at: usize, meter: &mut Meter) -> Result<Verdict, Halt> {
         let (settings, runner) = (&meter.control.options().settings.portfolio, &mut self.runners[at]);
         let shortest = meter.control.warm_up(settings.shortest_turn);
         let mut budget = (runner.spent_here / 2).clamp(shortest, settings.longest_turn);
+        // A stop loses the turn that is under way, so that is kept to a small part of the run.
         if self.run.checkpoint.is_some() {
             budget = budget.min((meter.work() / TURN_DIVISOR).max(LEAST_WORK_TO_SAVE));
         }
@@ -185,9 +208,9 @@ impl Portfolio {
         Ok(verdict)
     }
 
-    /// Whether a window search refuted the last width, and has all but stopped on this one. That
-    /// often means that this width has an order. The searches over prefixes always seem to stand
-    /// still until just before they end, so nothing would follow for them.
+    /// Whether a window search refuted the last width, and has all but stopped on this one. That often
+    /// means that this width has an order. The Hall and set searches always seem to stand still until
+    /// just before they end, so their lack of progress would say nothing.
     pub(super) fn has_stalled(&self, settings: &PortfolioSettings) -> bool {
         self.runners.iter().enumerate().any(|(at, runner)| {
             let is_hopeless =
@@ -199,16 +222,19 @@ impl Portfolio {
         })
     }
 
-    /// The share of a tactic in the regular turns.
+    /// The weight of runner `at` in the regular turns.
     fn weight(&self, at: usize, settings: &Settings) -> u64 {
         let Entry { tactic, weight, .. } = self.runners[at].entry;
         let is_planned = self.foreseen.is_some_and(|(_, forecast)| forecast.is_planned);
+        // The executor's workers cannot help the listing search until it has chosen its plan, so that is
+        // hurried.
         if tactic == Tactic::Listing && self.run.dispatcher.is_some() && self.suits_listing && !is_planned {
             return settings.schedule.divided_listing_weight;
         }
         weight.max(if self.favourite == Some(tactic) { settings.schedule.winner_weight } else { 0 })
     }
 
+    /// Chooses the runner that is next, and gives it a turn.
     fn give_turn(&mut self, meter: &mut Meter) -> Result<Verdict, Halt> {
         let (before, settings) = (meter.work(), meter.control.options().settings);
         // A resumed search goes first, since its forecast may decide who is next.
@@ -275,7 +301,8 @@ impl Decide for Portfolio {
     }
 }
 
-/// What [`Method::Auto`] runs on a small part of a larger graph.
+/// Makes the portfolio for a small subgraph of a larger graph. It is that of [`Method::Auto`], without
+/// further subgraphs, powers or the eigenvalue bound.
 pub fn search_subgraph(instance: Instance, meter: &Meter) -> Option<Box<dyn Decide>> {
     let mut entries = schedule(&instance, Method::Auto, meter.control.options());
     entries.retain(|entry| {

@@ -1,4 +1,4 @@
-//! One tactic of a portfolio, wherever it is at work.
+//! One tactic of a portfolio, whether it is waiting to start, working in this process or on an executor.
 
 use std::sync::Arc;
 
@@ -11,18 +11,21 @@ use crate::proof::{DistributedSearch, PausedSearch, RunningTactic, Verdict};
 use crate::runtime::{Halt, Meter};
 
 enum Place {
-    /// It has had no turn. An earlier run may have left it a search to go on with.
+    /// It has had no turn, so its engine is not yet built. An earlier run may have left it a search to
+    /// resume.
     Waiting(Option<Box<PausedSearch>>),
+    /// It works in this process.
     Here(RunningTactic),
-    /// Its pieces are with an executor. The engine waits here to draw the conclusion.
+    /// Its pieces are with an executor. The engine stays here, to give the "no" once they are all refuted.
     Away(RunningTactic, Errand),
+    /// It gets no more turns.
     Finished,
 }
 
 pub(super) struct Runner {
     pub(super) entry: Entry,
     place: Place,
-    /// The work of its turns in this run.
+    /// The work of its turns in this process, without that on an executor or in earlier runs.
     pub(super) spent_here: u64,
 }
 
@@ -31,7 +34,7 @@ impl Runner {
         Self { entry, place: Place::Waiting(None), spent_here: 0 }
     }
 
-    /// Its first turn will go on from there.
+    /// Makes its first turn continue from `paused`.
     pub(super) fn resume(&mut self, paused: PausedSearch) {
         self.place = Place::Waiting(Some(Box::new(paused)));
     }
@@ -53,7 +56,7 @@ impl Runner {
         if let Place::Away(_, errand) = &self.place { Some(errand) } else { None }
     }
 
-    /// `None` unless it is running.
+    /// The estimated fraction of its work that is finished, or `None` if it is not running.
     pub(super) fn fraction_done(&self) -> Option<f64> {
         match &self.place {
             Place::Here(solver) => Some(solver.fraction_done()),
@@ -70,7 +73,7 @@ impl Runner {
         }
     }
 
-    /// `spent` is its work in all runs.
+    /// What its search has left to refute, if that can be saved. `spent` is its work in all runs.
     pub(super) fn paused(&self, instance: &Instance, spent: u64) -> Option<PausedSearch> {
         match &self.place {
             Place::Here(solver) => solver.paused(instance, spent),
@@ -79,7 +82,7 @@ impl Runner {
         }
     }
 
-    /// The work that it has left, from samples that cost about `budget`.
+    /// Estimates the work that it has left, from samples that cost about `budget`.
     pub(super) fn estimate(
         &mut self,
         instance: &Instance,
@@ -98,7 +101,8 @@ impl Runner {
         }
     }
 
-    /// A tactic that gives up or runs out of memory is finished, which leaves the verdict open.
+    /// Works for about `budget`, after building the engine if this is the first turn. A tactic that gives
+    /// up or runs out of memory is finished, but the verdict stays open, since another may yet succeed.
     pub(super) fn take_turn(
         &mut self,
         instance: &Instance,
@@ -123,7 +127,8 @@ impl Runner {
         verdict
     }
 
-    /// Hands its pieces to the executor, if it is a search that can do without this process.
+    /// Hands its pieces to the executor. It stays here if it cannot be divided, or gains too much from
+    /// tables that no task can carry.
     pub(super) fn send_away(&mut self, instance: &Instance, spent: u64, dispatcher: &Arc<Dispatcher>) {
         if let Place::Here(solver) = &self.place
             && !solver.needs_its_tables()
@@ -135,7 +140,7 @@ impl Runner {
         }
     }
 
-    /// The work of its tasks since this was last asked, and the verdict if they have come to one.
+    /// Returns the work of its tasks since the last call, and the verdict if they have reached one.
     pub(super) fn hear(&mut self, instance: &Instance, meter: &mut Meter) -> Result<(u64, Verdict), Halt> {
         let Some(News { work, nodes, ended, is_exhausted }) = self.errand().map(Errand::news) else {
             return Ok((0, Verdict::Open));
@@ -145,6 +150,7 @@ impl Runner {
             self.place = Place::Finished;
             return Ok((work, if let Verdict::Yes(_) = verdict { verdict } else { Verdict::Open }));
         }
+        // The engine resumes a search with no pieces left, and so concludes with its own "no" and evidence.
         if is_exhausted
             && let Some(paused) = self.paused(instance, 0)
             && let Place::Away(mut solver, _) = std::mem::replace(&mut self.place, Place::Finished)

@@ -1,5 +1,8 @@
-//! A portfolio's part in a checkpoint: its searches that divide, and each tactic's work so far.
-//! Without the latter, the rivals of a forecast would get their share again in every run.
+//! Saves a portfolio to the checkpoint, and restores it.
+//!
+//! Two things are saved: the searches that can be divided, and the work that each tactic has had. Without
+//! the latter, a search with a forecast would have to wait in every run while its rivals had their share
+//! again.
 
 use super::Portfolio;
 use crate::options::checkpoints::{LEAST_WORK_TO_SAVE, WORK_PER_SAVED_WORD};
@@ -12,7 +15,7 @@ impl Portfolio {
         self.runners.iter().map(|runner| runner.entry.tactic).collect()
     }
 
-    /// Takes up what the checkpoint has on this instance.
+    /// Resumes from what the checkpoint has saved for this instance, if anything.
     pub(super) fn restore(&mut self) {
         let Some(saved) =
             self.run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.attempt(&self.instance))
@@ -28,7 +31,9 @@ impl Portfolio {
         }
     }
 
-    /// Must follow a turn that has left the verdict open, or has said no.
+    /// Brings the checkpoint up to date, but seldom enough that saving stays a small part of the work.
+    /// Call it only after a turn that left the verdict open or said "no". After any other, an engine may
+    /// have dropped pieces that it has not refuted.
     pub(super) fn save_if_due(&mut self, is_refuted: bool, meter: &Meter) {
         let Some(checkpoint) = &self.run.checkpoint else { return };
         let least = meter.control.warm_up(LEAST_WORK_TO_SAVE);

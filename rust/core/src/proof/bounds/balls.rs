@@ -1,5 +1,18 @@
-//! α and γ of Proposition 3.4: a ball of radius r around a vertex must fit within r·k of it,
-//! on both sides (α) or, for the first vertex of the order, on one (γ).
+//! The ball bounds α and γ, from Proposition 3.4 of Varona, "A polynomial-time algorithm for recognizing
+//! high-bandwidth graphs" (2026).
+//!
+//! A *ball* is the vertices within r edges of a *centre*. In an order of width k they all stand within
+//! r·k positions of the centre, so there are at most 2·r·k of them beside it. α is the least k that
+//! passes this test for every centre and radius. It is a maximum, so the centres that have been measured
+//! give a valid bound at any time.
+//!
+//! The first vertex of an order has room on one side only, for r·k others. Any vertex might be first, so
+//! γ is the minimum over the centres of the k that each would need there. It proves nothing until every
+//! centre is done.
+//!
+//! A full search from every centre would take O(nm) time. So a ball stops growing once it cannot change
+//! the bound, the likeliest centres go first, and the ball sizes of one centre often rule out those near
+//! it.
 
 use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -14,6 +27,7 @@ use crate::options::bounds::{FEWEST_RADII_TO_COVER, RANDOM_CENTRES};
 use crate::proof::evidence::{Evidence, LowerBound};
 use crate::runtime::{Halt, Meter, lock};
 
+/// Which of the two bounds a scan computes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Ball {
     Alpha,
@@ -28,7 +42,7 @@ impl Ball {
     }
 }
 
-/// So many other vertices lie within `radius` of `centre`.
+/// A ball with its size: `others` vertices beside `centre` lie within `radius` edges of it.
 #[derive(Debug, Clone, Copy, Default)]
 struct Crowd {
     centre: Vertex,
@@ -50,6 +64,7 @@ impl Crowd {
         if other.is_denser_than(self) { other } else { self }
     }
 
+    /// The bound α of this ball alone. A debug build counts the ball again, since it becomes the evidence.
     fn bound(self, graph: &Graph) -> LowerBound {
         let Self { centre, radius, others } = self;
         if cfg!(debug_assertions) {
@@ -62,44 +77,48 @@ impl Crowd {
     }
 }
 
-/// Grows a ball around every vertex of a connected graph, a few at a time.
+/// Computes α or γ of a connected graph by growing a ball around every vertex, a few centres at a time.
 pub struct BallScan {
     shared: Shared,
     growers: Vec<Grower>,
     spent: u64,
 }
 
+/// The part of a scan that all its threads use.
 struct Shared {
     graph: Arc<Graph>,
     ball: Ball,
+    /// The non-neighbours of each vertex as bits, if the graph is dense and there is memory for them.
     rows: Option<BitRows>,
-    /// Those likeliest to decide the bound come first.
+    /// All vertices, with those first that are likeliest to decide the bound: high degrees for α, low
+    /// ones for γ.
     centres: Vec<Vertex>,
     next_centre: AtomicUsize,
-    /// For α, the neighbours of the best centres, which go before the others.
+    /// For α, the neighbours of each centre that gave a new densest ball. They are measured before the
+    /// others.
     promising: Mutex<Vec<Vertex>>,
-    /// The centres that are measured, or so near a measured one that they cannot change the bound.
+    /// Marks the centres that a thread has taken, and those so near a measured one that they cannot
+    /// change the bound.
     is_done: Vec<AtomicBool>,
     interest: RangeInclusive<usize>,
     /// The maximum (α) or minimum (γ) over the centres so far.
     best: AtomicUsize,
-    /// For α, the ball that gave it.
+    /// For α, the densest ball so far, which is the witness of the bound.
     densest: Mutex<Crowd>,
 }
 
+/// One thread's scratch space for growing a ball.
 enum Grower {
+    /// A breadth-first search over the adjacency lists.
     Queue(Levels),
-    /// Bit-parallel, for dense graphs.
-    Bits {
-        outside: Vec<u64>,
-        frontier: Vec<u64>,
-        before: Vec<u64>,
-    },
+    /// The same in rows of bits, for dense graphs. `outside` is the vertices beyond the ball, `frontier`
+    /// those that joined it last, and `before` is `outside` as it was one radius earlier.
+    Bits { outside: Vec<u64>, frontier: Vec<u64>, before: Vec<u64> },
 }
 
 impl BallScan {
-    /// Looks for a bound above the start of `interest`, and no further than its end. A narrow
-    /// interest ends most balls early.
+    /// Only a bound above the start of `interest` is wanted, and the scan stops once the bound reaches
+    /// its end. The narrower that range is, the sooner most balls can stop growing.
     pub fn new(graph: &Arc<Graph>, ball: Ball, interest: RangeInclusive<usize>) -> Self {
         let mut centres: Vec<Vertex> = graph.vertices().collect();
         centres.sort_by_key(|&v| graph.degree(v));
@@ -129,7 +148,8 @@ impl BallScan {
         Self { shared, growers: Vec::new(), spent: 0 }
     }
 
-    /// Works for about `budget`; returns whether every centre is done.
+    /// Works for about `budget`. Returns whether the scan is complete, so that no centre is left that
+    /// matters.
     pub fn advance(&mut self, budget: u64, meter: &mut Meter) -> Result<bool, Halt> {
         let (control, graph) = (meter.control, &self.shared.graph);
         let is_dense = graph.arcs() > graph.n() * bits::words_for(graph.n());
@@ -157,7 +177,7 @@ impl BallScan {
                 }
                 Ok(())
             })
-            // A halt leaves a centre half measured, so the minimum proves nothing.
+            // A halt leaves a centre half measured, so the minimum proves nothing. Resetting it withdraws γ.
             .inspect_err(|_| {
                 if shared.ball == Ball::Gamma {
                     shared.best.store(*shared.interest.start(), Relaxed);
@@ -171,7 +191,8 @@ impl BallScan {
         self.shared.is_settled() || self.shared.next_centre.load(Relaxed) >= self.shared.centres.len()
     }
 
-    /// The bound will turn out to be no more than this.
+    /// The most that the scan can still prove within the range of interest. For γ, it falls as the scan
+    /// goes on.
     pub fn ceiling(&self) -> usize {
         if self.shared.ball == Ball::Gamma {
             self.shared.best.load(Relaxed)
@@ -212,6 +233,8 @@ impl Shared {
         std::iter::from_fn(next).find(|&v| !self.is_done[v as usize].swap(true, Relaxed))
     }
 
+    /// Whether the remaining centres no longer matter, because α has risen to the end of the range of
+    /// interest, or γ has fallen to its start.
     fn is_settled(&self) -> bool {
         match self.ball {
             Ball::Alpha => self.best.load(Relaxed) >= *self.interest.end(),
@@ -219,6 +242,7 @@ impl Shared {
         }
     }
 
+    /// Grows the ball around `centre` for as long as it could change the bound, and then updates the bound.
     fn measure(&self, centre: Vertex, grower: &mut Grower, meter: &mut Meter) -> Result<(), Halt> {
         let (others, best) = (self.graph.n() - 1, self.best.load(Relaxed));
         let mut crowd = Crowd { centre, radius: 1, others: self.graph.degree(centre) };
@@ -255,8 +279,13 @@ impl Shared {
         meter.spend(40)
     }
 
-    /// A ball of radius r around a vertex at distance d from the centre holds the centre's ball of
-    /// radius r - d, and lies in that of radius r + d. So `sizes` answer for the nearest vertices.
+    /// Marks as done the vertices near a measured centre that cannot change the bound. `sizes[r]` is the
+    /// number of other vertices within radius r of that centre.
+    ///
+    /// Take a vertex at distance d from the centre. Its ball of radius r lies within the centre's ball of
+    /// radius r + d, which limits how far it can raise α. Its ball of radius r + d holds the centre's
+    /// ball of radius r, which limits how far it can lower γ. This finds the greatest d at which the
+    /// bound is safe.
     fn cover_neighbourhood(
         &self,
         levels: &mut Levels,
@@ -286,7 +315,8 @@ impl Shared {
         meter.spend(work + covered)
     }
 
-    /// The vertices within `radius` of `centre`, other than it. Radii come in turn, from 2.
+    /// Grows the ball to `radius`, and returns how many vertices it holds beside `centre`. For each
+    /// centre, the calls must have the radii 2, 3, 4 and so on.
     fn grow(
         &self,
         grower: &mut Grower,
@@ -331,7 +361,9 @@ impl Shared {
     }
 }
 
-/// What the degrees and the balls around `centre` prove about a connected graph.
+/// A bound for a connected graph that takes only a few passes. It is the best of α for the neighbours of
+/// the vertex of highest degree, α for the balls around `centre`, and the least degree, which is γ at
+/// radius 1.
 pub fn quick_bound(graph: &Graph, centre: Vertex, meter: &mut Meter) -> Result<LowerBound, Halt> {
     let hub = graph.vertices().max_by_key(|&v| graph.degree(v)).unwrap_or(centre);
     let star = Crowd { centre: hub, radius: 1, others: graph.degree(hub) };

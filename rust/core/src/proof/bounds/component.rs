@@ -1,7 +1,12 @@
-//! The bounds of one connected graph under any objective, to be run a little at a time.
+//! The bounds of one connected graph, with or without weights, in a form that a minimisation can run a
+//! little at a time.
 //!
-//! The edges of weight `w` or more form a plain graph, and the width is at least `w` times its
-//! bandwidth. So every unweighted bound serves with weights too.
+//! The ball, spine and eigenvalue bounds know nothing of weights. But the edges of weight `w` or more
+//! form a plain graph, and if its bandwidth is at least `k`, every order makes one of them `k` long. So
+//! the weighted width is at least `w` times `k`. We say that the plain bound is *lifted*.
+//!
+//! A higher `w` multiplies by more but leaves fewer edges. So where the weights differ much, several
+//! thresholds are tried with a quick bound, and the slower bounds then run only on the best of them.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,19 +22,23 @@ use crate::proof::evidence::{Evidence, LowerBound, Verdict};
 use crate::runtime::{Halt, Meter};
 
 pub struct ComponentBounds {
-    /// Connected: all edges, or a component of the heavy ones.
+    /// The connected graph that the bounds run on: the whole one, or the largest component of its heavy
+    /// edges.
     graph: Arc<Graph>,
-    /// The least weight in it, if there are weights.
+    /// The factor by which bounds are lifted, which no weight in `graph` is below. `None` without weights.
     weight: Option<f64>,
-    /// What each vertex stands for, if some are left out.
+    /// For a component of the heavy edges, the vertex of the whole graph that each of its vertices stands
+    /// for.
     vertices: Option<Arc<[Vertex]>>,
-    /// Of α and γ, once begun.
+    /// The scans for α and γ, while they are under way.
     scans: [Option<BallScan>; 2],
     spectrum: Option<Spectrum>,
 }
 
 impl ComponentBounds {
-    /// With the bound that takes only a few passes. `centre` should be far from both ends.
+    /// Chooses the edges to work on, and also returns a first bound, which takes only a few passes over
+    /// the graph. That bound grows balls around `centre`, which should be far from both ends of the
+    /// graph.
     pub fn new(objective: &Objective, centre: Vertex, meter: &mut Meter) -> Result<(Self, LowerBound), Halt> {
         let weight = matches!(objective, Objective::Weighted(_)).then(|| objective.lightest());
         let all = Self {
@@ -71,6 +80,7 @@ impl ComponentBounds {
         Ok((bounds, bound))
     }
 
+    /// Turns a bound on the plain bandwidth of `self.graph` into a bound on the objective.
     fn lift(&self, bound: LowerBound) -> LowerBound {
         let Some(weight) = self.weight else { return bound };
         let evidence = Evidence::HeavyEdges(weight, Arc::new(bound.evidence().clone()));
@@ -83,7 +93,8 @@ impl ComponentBounds {
         reach(self.weight.unwrap_or(1.0), width, self.graph.n() as u32) as usize
     }
 
-    /// Scans for about `budget`. Returns any bound within `open`, and whether more may come.
+    /// Works on α or γ for about `budget`. `open` runs from the known lower bound to the width of the
+    /// best order. Returns the bound so far, if there is one, and whether another call might improve it.
     pub fn scan(
         &mut self,
         ball: Ball,
@@ -100,12 +111,13 @@ impl ComponentBounds {
         Ok((bound.map(|bound| self.lift(bound)), goes_on))
     }
 
-    /// About the work of the eigenvalue bound.
+    /// Sets up the eigenvalue bound, and returns an estimate of all the work that it will take.
     pub fn spectrum_cost(&mut self, meter: &mut Meter) -> Result<u64, Halt> {
         Ok(self.spectrum.insert(Spectrum::new(&self.graph, meter)?).cost())
     }
 
-    /// After [`Self::spectrum_cost`], works on that bound. Returns what [`Self::scan`] does.
+    /// Works on the eigenvalue bound for about `budget`, once [`Self::spectrum_cost`] has set it up. The
+    /// arguments and the result are as for [`Self::scan`].
     pub fn advance_spectrum(
         &mut self,
         open: &Range<f64>,
@@ -124,8 +136,9 @@ impl ComponentBounds {
         Ok((spectrum.bound().map(|bound| self.lift(bound)), false))
     }
 
-    /// A bound above `known` from packing along a long path. Failing that, the packing is offered
-    /// as an order, which may have any width.
+    /// Runs the spine bound. The verdict is "no" if it finds a bound above `known`. Otherwise, unless it
+    /// ran on the heavy edges alone, it offers the order from its matching as a "yes". That order may
+    /// have any width, so the caller must measure it.
     pub fn pack_spine(&self, known: f64, meter: &mut Meter) -> Result<Verdict, Halt> {
         let (spine, k) = (Spine::of(&self.graph, meter)?, self.length_for(known));
         Ok(match spine.order(k, meter)? {

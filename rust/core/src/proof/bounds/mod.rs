@@ -1,4 +1,9 @@
-//! Lower bounds that need no search.
+//! Lower bounds on the width that need no search.
+//!
+//! `balls` and `spine` count vertices that are too close together to fit, `spectral` argues from an
+//! eigenvalue, and `weighted` has the bounds that use edge weights. Each opens with its proof.
+//! `component` runs them a little at a time for a minimisation, and `full` runs the counting bounds to
+//! their end for a caller who wants only bounds.
 
 mod balls;
 mod component;

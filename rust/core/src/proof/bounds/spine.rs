@@ -1,8 +1,16 @@
-//! Local density along a long path. It is exact on caterpillars.
+//! The spine bound: the vertices near any part of a long path must fit beside each other.
 //!
-//! A vertex at distance h from the i-th vertex of the path gets the interval from i - h to i + h.
-//! Vertices whose intervals lie within a..b are at most b - a apart, so at most k(b - a) + 1 of
-//! them fit. That is Hall's condition for the intervals stretched by k.
+//! Take a long shortest path, the *spine*. A vertex whose nearest spine vertex is the i-th, at distance
+//! h, gets the interval from i - h to i + h. Two vertices whose intervals lie between a and b are joined
+//! through the spine by at most b - a edges. In an order of width k they are thus at most k(b - a)
+//! positions apart, so there can be at most k(b - a) + 1 such vertices.
+//!
+//! This is the counting of α (see `balls.rs`), around a path instead of a single vertex. It is exact on
+//! caterpillars.
+//!
+//! All pairs of a and b are tested at once. With both ends of each interval multiplied by k, the
+//! condition is Hall's for giving every vertex a position of its own within its interval, and [`Matcher`]
+//! decides that in one sweep. If it succeeds, its positions also suggest an order.
 
 use crate::graph::{Graph, Levels, Vertex};
 use crate::proof::evidence::{Evidence, LowerBound};
@@ -11,11 +19,12 @@ use crate::runtime::{Halt, Meter};
 
 pub struct Spine {
     path: Vec<Vertex>,
+    /// The interval of each vertex, in steps along the path, sorted by their starts.
     intervals: Vec<Window>,
 }
 
 impl Spine {
-    /// Needs a connected graph.
+    /// Chooses the path and gives each vertex its interval. The graph must be connected.
     pub fn of(graph: &Graph, meter: &mut Meter) -> Result<Self, Halt> {
         let mut levels = Levels::new(graph.n());
         levels.explore_from_periphery(graph, meter)?;
@@ -34,7 +43,8 @@ impl Spine {
         Ok(Self { path, intervals })
     }
 
-    /// What rules out bandwidth `k`, or else an order. That is only a guess, and may be wider.
+    /// Returns the evidence that rules out bandwidth `k`, or else the order that the matching gives. That
+    /// order is only a guess, and may be wider than `k`.
     pub fn order(&self, k: usize, meter: &mut Meter) -> Result<Result<Vec<Vertex>, Evidence>, Halt> {
         meter.spend(40 * self.intervals.len())?;
         let stretch = |window: &Window| Window {
@@ -45,11 +55,12 @@ impl Spine {
         let (mut windows, mut matcher) =
             (self.intervals.iter().map(stretch).collect::<Vec<_>>(), Matcher::default());
         let order = matcher.order(&mut windows).map(<[Vertex]>::to_vec);
-        Ok(order.ok_or_else(|| self.overfull_stretch(k, matcher.overdue / k.max(1) as i64)))
+        Ok(order.ok_or_else(|| self.overfull_range(k, matcher.overdue / k.max(1) as i64)))
     }
 
-    /// The shortest stretch up to `end` that holds too many intervals.
-    fn overfull_stretch(&self, k: usize, end: i64) -> Evidence {
+    /// Finds the witness after a failed matching: the shortest range that ends at `end` and holds too
+    /// many intervals. The range may go beyond the ends of the path, and the margins say by how much.
+    fn overfull_range(&self, k: usize, end: i64) -> Evidence {
         let end = if k == 0 { self.path.len() as i64 } else { end };
         let inside = self.intervals.iter().rev().filter(|interval| interval.last <= end);
         let overfull = inside.zip(0..).find(|(interval, others)| *others > k as i64 * (end - interval.first));
@@ -59,10 +70,10 @@ impl Spine {
         Evidence::Spine { path: self.path[first as usize..=last as usize].into(), k, margins }
     }
 
-    /// The least k from `known` on that is not ruled out, unless that is `known` itself.
+    /// Returns the least k from `known` on that this bound does not rule out, or `None` if that is `known`.
     pub fn bound_above(&self, known: usize, meter: &mut Meter) -> Result<Option<LowerBound>, Halt> {
         let (mut lower, mut step, mut evidence) = (known, 1, None);
-        // Galloping, since the answer is usually `known` or little more.
+        // The answer is usually `known` or little more, so the steps start at 1 and double while they refute.
         while step > 0 {
             match self.order(lower + step - 1, meter)? {
                 Ok(_) => step /= 2,

@@ -1,4 +1,12 @@
-//! Lower bounds that heed the weight of each edge.
+//! Lower bounds that use the weight of each edge.
+//!
+//! With weights, the width of an order is the largest weight times length. So a limit on the width gives
+//! each edge a *reach*, the greatest length that it may have.
+//!
+//! The bounds here carry the counting of α and γ (see `balls.rs`) over to that case. They rest on one
+//! fact: within d positions of a vertex there is room for 2d others, and within d of the first vertex for
+//! only d. [`star_bound`] applies it to the neighbours of a vertex, and [`ReachBalls`] to all the
+//! vertices that paths of short reaches keep near it.
 
 use std::sync::Arc;
 
@@ -7,7 +15,7 @@ use crate::problem::Objective;
 use crate::proof::evidence::{Evidence, LowerBound};
 use crate::runtime::{Halt, Meter};
 
-/// Every edge has length 1 or more.
+/// Every edge has length 1 or more, so no order is narrower than the heaviest weight.
 pub fn edge_bound(objective: &Objective) -> LowerBound {
     let (graph, heaviest) = (objective.graph(), objective.heaviest());
     let is_heaviest = |arc: usize| match objective {
@@ -19,8 +27,12 @@ pub fn edge_bound(objective: &Objective) -> LowerBound {
     graph.vertices().find_map(edge_at).map_or(LowerBound::ZERO, |edge| LowerBound::new(heaviest, edge))
 }
 
-/// Of the `i` heaviest edges at a vertex one is at least `i / 2` long, rounded up, and at the
-/// first vertex of the order at least `i`.
+/// The bound from the edges at a single vertex.
+///
+/// Its neighbours need distinct positions, so one of its `i` heaviest edges is at least `i / 2` long,
+/// rounded up. That holds at every vertex, so the maximum over the vertices is a bound. At the first
+/// vertex that has edges, one of them is at least `i` long. Any vertex might be that one, so there only
+/// the minimum is a bound.
 pub fn star_bound(weighted: &Weighted) -> LowerBound {
     let (mut two_sided, mut one_sided, mut weights) = (LowerBound::ZERO, f64::INFINITY, Vec::new());
     for v in weighted.graph().vertices().filter(|&v| weighted.graph().degree(v) > 0) {
@@ -40,15 +52,21 @@ pub fn star_bound(weighted: &Weighted) -> LowerBound {
     two_sided
 }
 
-/// α and γ with distances measured in reaches: within distance d of a vertex there is room for
-/// 2d others, and within d of the first vertex for only d.
+/// Tries to refute one width by α and γ, with distances measured in reaches.
+///
+/// The *distance* of two vertices is here the least sum of reaches along a path between them. They can
+/// stand no further apart than that. So no order exists if some vertex has more than 2d others within
+/// distance d, or if every vertex has more than d within some distance d, since then none can be first.
 pub struct ReachBalls {
     graph: Arc<Graph>,
     reaches: Arc<[u32]>,
     distances: Distances,
-    /// The most crowded is last.
+    /// The vertices that are yet to be measured. Those with many short reaches are the likeliest to
+    /// refute, so they stand at the end, from which centres are taken.
     centres: Vec<Vertex>,
+    /// Whether some centre so far could be the first vertex of an order, in which case γ refutes nothing.
     has_possible_first: bool,
+    /// A centre, a distance, and the number of other vertices within it, if those are too many for α.
     overfull: Option<(Vertex, usize, usize)>,
 }
 
@@ -72,6 +90,7 @@ impl ReachBalls {
     /// Measures one more centre; returns whether the scan has ended.
     pub fn advance(&mut self, meter: &mut Meter) -> Result<bool, Halt> {
         let Some(&centre) = self.centres.last() else { return Ok(true) };
+        // Once γ has failed only α is left, and beyond n / 2 the two sides have room for all vertices.
         let radius = if self.has_possible_first { self.graph.n() / 2 } else { self.graph.n() };
         let nearest = self.distances.around(&self.graph, &self.reaches, centre, radius, meter)?;
         let overfull =
@@ -82,7 +101,7 @@ impl ReachBalls {
         Ok(self.overfull.is_some())
     }
 
-    /// Why no order can exist, if that is known.
+    /// Returns the evidence that no order exists, if the centres so far have shown that.
     pub fn refutation(&self) -> Option<Evidence> {
         let has_no_first = self.centres.is_empty() && !self.has_possible_first;
         (self.overfull.is_some() || has_no_first).then_some(Evidence::ReachBall(self.overfull))

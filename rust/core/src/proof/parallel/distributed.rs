@@ -1,8 +1,14 @@
 //! A tree search whose pieces go out as tasks to other processes.
 //!
-//! A task ends after a bounded amount of work and hands back what it did not finish. That
-//! balances the load, and stops the workers soon after an answer, although no executor can
-//! interrupt a running call.
+//! A task ends after a bounded amount of work and hands back what it did not finish, as smaller pieces.
+//! That balances the load, and stops the workers soon after an answer, although no executor can interrupt
+//! a running call. The pieces of a lost task go out again, so the [`Ledger`] always covers all that is
+//! not refuted.
+//!
+//! Processes share no tables. Instead, a task takes along the *nogoods*, or refuted children, of the
+//! nodes above its pieces, and its report brings back new ones. They are there to save work.
+//!
+//! This file keeps the books. `policy/tasks.rs` decides which search gets the next task, and how large it is.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 
@@ -30,7 +36,7 @@ pub struct Task {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Report {
     turn: Turn,
-    /// What is left, and what was learned.
+    /// The pieces that are left, and the nogoods that the task has learned.
     batch: Batch,
     pub(crate) work: u64,
     /// How many nodes it searched.
@@ -45,6 +51,7 @@ impl Task {
         let mut meter = control.meter();
         let solver =
             tree_search(self.tactic, &Instance::new(Goal { objective, limit: self.limit }), &mut meter);
+        // Every task builds its engine anew, so it must search for long enough to be worth that.
         let budget = self.budget.max(control.warm_up(SET_UP_SHARE * meter.work()));
         let turn = match solver.and_then(|mut solver| solver.work_on(&mut self.batch, budget, &mut meter)) {
             Err(Halt::MemoryLimit) => Turn::GaveUp,
@@ -56,11 +63,12 @@ impl Task {
     }
 }
 
+/// Builds the engine of a divisible search. Those cut out no subgraphs, so they need no policy for them.
 fn tree_search(tactic: Tactic, instance: &Instance, meter: &mut Meter) -> Result<RunningTactic, Halt> {
     RunningTactic::new(tactic, instance, |_, _| None, meter)
 }
 
-/// Stands for a task that is out.
+/// Stands for a task that is out. It must be handed to [`DistributedSearch::receive`] with the task's report.
 pub struct Receipt {
     loan: Loan,
     number: u64,
@@ -70,27 +78,34 @@ pub struct Receipt {
 pub enum Outcome {
     /// The task was lost, and its pieces wait again.
     Lost,
-    /// It refuted this share of the whole tree, and perhaps ended before it had cut up any piece.
+    /// It refuted this share of the whole tree. `is_unchanged` says that it returned the very pieces that
+    /// it was given, so its budget was too small to finish or to split any.
     Progress { refuted: f64, is_unchanged: bool },
     /// It found an order, or gave up, or left more pieces than there is memory for.
     Ended(Verdict),
 }
 
+/// The state of one search while its pieces are with an executor.
 pub struct DistributedSearch {
     instance: Instance,
     tactic: Tactic,
     ledger: Ledger,
     /// The pieces of each task that is out, by the number of its receipt.
     out: BTreeMap<u64, Batch>,
+    /// How many receipts have been issued.
     receipts: u64,
+    /// The plan and the findings of a listing search. Other searches have none.
     outline: Option<Outline>,
     spent: u64,
+    /// The estimated share of the whole tree that is refuted.
     done: f64,
-    /// What the pieces take.
+    /// An estimate of the memory that the pieces take, in words.
     words: usize,
+    /// For each path, the children that are refuted, each with a verdict that only the engine understands.
     nogoods: HashMap<Path, BTreeMap<u32, u32>>,
     /// How many pieces, waiting or out, lie below each path. Only kept if there are nogoods.
     pieces_below: HashMap<Path, usize>,
+    /// An engine in this process for [`Self::review`], built when it is first needed.
     reviewer: Option<RunningTactic>,
 }
 
@@ -99,7 +114,7 @@ fn share_of(batch: &Batch) -> f64 {
 }
 
 impl DistributedSearch {
-    /// `None` if the search is of another instance.
+    /// Takes over a paused search. Returns `None` if that is a search of another instance.
     pub fn new(instance: &Instance, paused: PausedSearch) -> Option<Self> {
         let PausedSearch { question, tactic, mut batch, spent } = paused;
         let mut search = (question == instance.question()).then(|| Self {
@@ -118,12 +133,13 @@ impl DistributedSearch {
         })?;
         search.remember(std::mem::take(&mut batch.nogoods));
         if search.learns() {
+            // No path can be finished yet. This only sets up the counts in `pieces_below`.
             search.finished_paths(&Batch::default(), &batch);
         }
         Some(search)
     }
 
-    /// The pieces that are out count as unfinished.
+    /// Returns all that is left to refute, which includes the pieces of the tasks that are out.
     pub fn paused(&self) -> PausedSearch {
         let out = self.out.values().flat_map(|sent| &sent.pieces);
         let pieces = out.chain(self.ledger.waiting()).cloned().collect();
@@ -136,12 +152,13 @@ impl DistributedSearch {
         &self.instance.goal().objective
     }
 
-    /// Whether no piece is left. The "no" itself comes from the engine that resumes it.
+    /// Whether every piece is refuted. The "no" itself comes from an engine that resumes
+    /// [`Self::paused`], since it may still have a certificate to write.
     pub fn is_exhausted(&self) -> bool {
         self.ledger.is_refuted()
     }
 
-    /// The work so far, also that before it was distributed.
+    /// The work of the search so far, including what it did before it was distributed.
     pub fn spent(&self) -> u64 {
         self.spent
     }
@@ -165,7 +182,7 @@ impl DistributedSearch {
         self.ledger.loans()
     }
 
-    /// A task of the first `count` waiting pieces.
+    /// Makes a task of the first `count` waiting pieces, which may work for about `budget`.
     pub fn send(&mut self, count: usize, budget: u64) -> Option<(Task, Receipt)> {
         let (loan, pieces) = self.ledger.lend(count)?;
         let sent = Batch { pieces, ..Batch::default() };
@@ -176,7 +193,7 @@ impl DistributedSearch {
         Some((task, Receipt { loan, number: self.receipts }))
     }
 
-    /// Replaces a task's pieces with what is left of them. Without a report, that is all of them.
+    /// Replaces a task's pieces with what its report has left of them. Without a report, they all wait again.
     pub fn receive(&mut self, receipt: Receipt, report: Option<Report>, control: &Control) -> Outcome {
         let Some(Report { turn, batch: mut left, work, .. }) = report else {
             if let Some(sent) = self.out.remove(&receipt.number) {
@@ -185,7 +202,8 @@ impl DistributedSearch {
             return Outcome::Lost;
         };
         if !matches!(turn, Turn::No | Turn::Paused) {
-            // The pieces stay on loan for good.
+            // The task found an order or gave up. Its loan is never settled, so the search cannot later
+            // be taken for refuted.
             let evidence = || Evidence::Search(self.tactic.name(), None);
             return Outcome::Ended(verdict(self.tactic, &self.instance, turn, evidence));
         }
@@ -215,7 +233,8 @@ impl DistributedSearch {
         if self.learns() { self.nogoods_at(batch.ancestors()) } else { Vec::new() }
     }
 
-    /// A search that learns reports nogoods at the root as soon as it is divided.
+    /// Whether the engine has nogoods. One that has them reports a list for the root, perhaps an empty
+    /// one, as soon as it is divided.
     fn learns(&self) -> bool {
         !self.nogoods.is_empty()
     }
@@ -235,7 +254,8 @@ impl DistributedSearch {
         }
     }
 
-    /// The paths that had pieces below them and now have none, each before those below it.
+    /// Updates `pieces_below` for a task that was given `sent` and has returned `left`. Returns the paths
+    /// that no longer have any piece below them, each before its descendants.
     fn finished_paths(&mut self, sent: &Batch, left: &Batch) -> Vec<Path> {
         for (batch, change) in [(left, 1), (sent, -1)] {
             for Piece { path, .. } in &batch.pieces {
@@ -249,7 +269,9 @@ impl DistributedSearch {
         sent.ancestors().into_iter().filter(is_finished).collect()
     }
 
-    /// Turns the nogoods below a refuted path into one for the path, which helps its siblings.
+    /// Briefly searches a refuted path again, with the nogoods of its children. Different tasks refuted
+    /// those, so no engine has yet drawn a nogood for the path itself from them. That one can prune below
+    /// its siblings.
     fn review(&mut self, path: Path, control: &Control) {
         self.pieces_below.remove(&path);
         let nogoods = self.nogoods_at((0..=path.len()).map(|len| path[..len].to_vec()));

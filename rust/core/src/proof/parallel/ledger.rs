@@ -1,17 +1,22 @@
-//! The books of a divided search. The pieces that wait and those on loan always cover all that is
-//! not refuted, so "no" needs none of either.
+//! Keeps track of which pieces of a divided search are not yet refuted.
+//!
+//! Each such piece either waits in the ledger or is on loan to a worker. A worker ends its loan by
+//! handing back the parts that it has not refuted. So the waiting pieces and the loans always cover all
+//! that is left of the tree, and the answer is "no" only when there are none of either.
 
 use std::collections::VecDeque;
 
 use crate::proof::engines::Piece;
 
 pub struct Ledger {
-    /// Nearly in the order of a single search, in which each piece gains most from the earlier ones.
+    /// Kept close to the sequence in which a single search would take them, since a piece then gains most
+    /// from what was learned in the earlier ones.
     waiting: VecDeque<Piece>,
     loans: usize,
 }
 
-/// Stands for pieces that a worker holds. If it is lost, the search is never refuted.
+/// A token for the pieces that a worker holds. It cannot be copied, so a loan cannot be settled twice. If
+/// it is dropped, the loan stays open and the search never counts as refuted.
 #[must_use]
 pub struct Loan(());
 
@@ -29,7 +34,7 @@ impl Ledger {
         self.loans
     }
 
-    /// The first `count` waiting pieces, if there are so many.
+    /// Lends the first `count` waiting pieces. Returns `None` if fewer are waiting, or if `count` is 0.
     pub fn lend(&mut self, count: usize) -> Option<(Loan, VecDeque<Piece>)> {
         (1..=self.waiting.len()).contains(&count).then(|| {
             self.loans += 1;
@@ -37,7 +42,7 @@ impl Ledger {
         })
     }
 
-    /// Takes back part of a loan that goes on.
+    /// Takes back pieces that a worker has split off for others. Its loan of the rest stays open.
     pub fn take_spare(&mut self, _: &Loan, pieces: Vec<Piece>) {
         self.waiting.extend(pieces);
     }

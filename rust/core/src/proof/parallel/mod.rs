@@ -1,4 +1,7 @@
-//! One tree search in pieces, on threads or in other processes. Both keep the same ledger.
+//! Divides one tree search into *pieces*, which are subtrees, for threads or for other processes.
+//!
+//! Both kinds of worker borrow their pieces from a ledger, so the rule for when the whole tree is refuted
+//! is written only once.
 
 pub mod distributed;
 mod ledger;

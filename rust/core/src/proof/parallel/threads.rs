@@ -1,4 +1,11 @@
-//! Runs one tree search on all threads: an idle worker takes over part of a busy one's tree.
+//! Runs one tree search on all threads, by work stealing.
+//!
+//! The search begins on the calling thread, since most end before threads would pay. After that, each
+//! thread has a worker, which searches its piece in short slices and visits a shared board between them.
+//! If it finds there that another worker is idle and no piece is waiting, it splits off the untried
+//! subtrees near the top of its piece.
+//!
+//! Every piece passes through the [`Ledger`], so the answer is "no" only when all of them are refuted.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
@@ -14,15 +21,16 @@ const IDLE_POLL: Duration = Duration::from_millis(5);
 
 struct Worker<S> {
     search: S,
-    /// While it holds a piece.
+    /// `Some` while the worker holds a piece.
     loan: Option<Loan>,
 }
 
+/// What the workers share, under one lock.
 struct Board {
     ledger: Ledger,
-    /// Workers waiting for a piece.
+    /// How many workers are waiting for a piece.
     hungry: usize,
-    /// Work left in this turn.
+    /// The work that is left in this turn, for all workers together.
     budget: u64,
     answer: Option<Turn>,
 }
@@ -32,8 +40,9 @@ pub struct WorkStealing<S> {
     board: Mutex<Board>,
     changed: Condvar,
     spent: u64,
+    /// Whether the helpers have been added. That is tried only once.
     has_recruited: bool,
-    /// A worker that only draws samples.
+    /// A separate search for estimates, because drawing samples would make a worker drop its piece.
     sampler: Option<S>,
 }
 
@@ -64,7 +73,8 @@ impl<S: Search> WorkStealing<S> {
         Ok(if ledger.is_refuted() { Turn::No } else { Turn::GaveUp })
     }
 
-    /// The steps of a certificate must come from one unbroken search.
+    /// Whether the search writes its steps for a certificate as it goes. Those must come from one
+    /// unbroken search, so it can then be neither saved nor resumed.
     fn is_logging(&self) -> bool {
         !S::PROVES_AFTERWARDS && self.workers[0].search.transcript().is_some()
     }
@@ -182,6 +192,7 @@ impl<S: Search> Worker<S> {
         true
     }
 
+    /// One thread's part in a turn. It ends when the shared budget is spent or some worker has an answer.
     fn work(&mut self, board: &Mutex<Board>, changed: &Condvar, meter: &mut Meter) -> Result<(), Halt> {
         let slice = meter.control.warm_up(SLICE_WORK);
         let mut state = lock(board);
@@ -208,7 +219,8 @@ impl<S: Search> Worker<S> {
                     }
                 }
                 (Turn::Paused, Some(loan)) => {
-                    // A worker that is awake but has not yet asked counts as hungry in eager tests.
+                    // A slice is 1 only in tests without warm-ups. They split even if no worker is
+                    // waiting yet, so that tiny graphs get divided too.
                     if state.ledger.waiting().is_empty() && (state.hungry > 0 || slice == 1) {
                         state.ledger.take_spare(&loan, self.search.split());
                         changed.notify_all();

@@ -1,10 +1,17 @@
-//! Proves that a Laplacian has only one eigenvalue below some shift.
+//! Proves a lower bound on the second eigenvalue of a Laplacian, in spite of rounding.
 //!
-//! It factors the shifted matrix as RᵀSR, with R triangular and S a diagonal of signs. By
-//! Sylvester's law, RᵀSR has as many negative eigenvalues as S. Rounding makes it differ from the
-//! matrix by at most γ·|R|ᵀ|R| in each entry, whatever the order of the sums (Higham, "Accuracy and
-//! Stability of Numerical Algorithms", Theorem 10.3), and no eigenvalue moves further than the
-//! norm of that. Only the rows that are being updated are held.
+//! The Laplacian less a *shift* on its diagonal is factored as RᵀSR, with R upper triangular and S a
+//! diagonal of signs. By Sylvester's law of inertia, RᵀSR has as many negative eigenvalues as S. So in
+//! exact arithmetic, a single negative pivot shows that only one eigenvalue is below the shift.
+//!
+//! Rounding makes RᵀSR differ from the shifted matrix by at most γ·|R|ᵀ|R| in each entry, whatever the
+//! order of the sums (Higham, "Accuracy and Stability of Numerical Algorithms", Theorem 10.3). Here γ is
+//! Higham's constant, about the rounding unit times the number of terms in a sum. No eigenvalue moves
+//! further than the norm of that difference, so the proved bound is the shift less a bound on that norm.
+//!
+//! Only the signs matter, so a row of R is dropped once it has been used. What is kept is the *front*, a
+//! dense square that slides down the band and holds the rows that are still being updated. Rows are
+//! factored a *panel* at a time, so that most of the work is in matrix products.
 
 use std::ops::Range;
 
@@ -17,20 +24,25 @@ use crate::laplacian::Laplacian;
 use crate::options::spectrum::{FLOPS_PER_WORK, PANEL};
 use crate::runtime::{Halt, Meter, memory};
 
-/// Smaller entries become 0, since subnormal numbers are slow. The margin covers that.
+/// Smaller entries become 0, since subnormal numbers are slow. The bound on the rounding is generous
+/// enough to cover that.
 const NEGLIGIBLE: f64 = 1e-100;
+/// Up to this many rows are factored by plain loops, without a matrix product.
 const ROWS_BY_HAND: usize = 6;
 
 pub struct Inertia {
     shift: f64,
-    /// The upper triangle from row and column `base` on, by rows. It is 0 from column `end` on.
+    /// A square of `size` rows, stored by rows. It holds the upper triangle of the matrix from row and
+    /// column `base` on, and is 0 from column `end` on.
     front: Vec<f64>,
     size: usize,
     base: usize,
+    /// The first row that is not yet factored.
     next: usize,
     end: usize,
+    /// How many rows one call of [`Self::advance`] factors.
     panel: usize,
-    /// The row of the negative pivot, and the largest square in it.
+    /// Once a pivot has been negative: its row, and the largest squared entry in that row of R.
     negative: Option<(usize, f64)>,
 }
 
@@ -53,6 +65,7 @@ impl Inertia {
         })
     }
 
+    /// An estimate of the work of the whole factorisation, in the graph's present numbering.
     pub fn cost(graph: &Graph) -> u64 {
         let ends = graph.vertices().scan(0, |end, v| {
             *end = (v as usize + graph.reach_as_numbered(v)).max(*end);
@@ -62,13 +75,15 @@ impl Inertia {
         ends.fold(0, u64::saturating_add)
     }
 
-    /// Without the update of the rows after the panel.
+    /// The work of factoring a row of this length within its panel, without updating the rows after the
+    /// panel.
     fn panel_row_work(length: usize) -> usize {
         100 + 20 * length
     }
 
-    /// Factors a few rows. After the last, returns a proved lower bound on the second eigenvalue,
-    /// which is 0 if the shift was too high.
+    /// Factors one panel. Returns `None` while rows are left, and then a proved lower bound on the second
+    /// eigenvalue. It ends early with 0 if the factorisation fails, which usually means that the shift is
+    /// too high.
     pub fn advance(&mut self, laplacian: &Laplacian, meter: &mut Meter) -> Result<Option<f64>, Halt> {
         let n = laplacian.graph().n();
         let panel = self.next..n.min(self.next + self.panel);
@@ -79,6 +94,7 @@ impl Inertia {
         }
         let negative = self.negative_among(&rows);
         let (done, mut rest) = self.block(rows.start..end, rows.end..end).split_at_row_mut(rows.len());
+        // The rows after the panel are updated in strips, which threads can take independently.
         let (done, mut strips) = (done.rb(), Vec::new());
         while rest.nrows() > 0 {
             let strip;
@@ -134,7 +150,8 @@ impl Inertia {
         self.negative?.0.checked_sub(self.base + rows.start).filter(|&at| at < rows.len())
     }
 
-    /// Turns these rows of the front into rows of R. Fails at a second pivot that is not positive.
+    /// Turns these rows of the front into rows of R, one half after the other. Returns false at a second
+    /// negative pivot, or at one that is zero, subnormal or not finite.
     fn factor(&mut self, rows: Range<usize>, end: usize) -> bool {
         if rows.len() <= ROWS_BY_HAND {
             return rows.clone().all(|row| self.factor_row(row, rows.end, end));
@@ -150,7 +167,7 @@ impl Inertia {
         self.factor(first_half.end..rows.end, end)
     }
 
-    /// Also updates the rows before `until`.
+    /// Turns one row into a row of R, and subtracts its contribution from the later rows before `until`.
     fn factor_row(&mut self, row: usize, until: usize, end: usize) -> bool {
         let size = self.size;
         let entries = &mut self.front;
@@ -176,18 +193,24 @@ impl Inertia {
         true
     }
 
-    /// A generous bound on the norm of γ·|R|ᵀ|R|, and on the rounding of the shifted diagonal.
+    /// A generous bound on how far rounding can have moved an eigenvalue. It covers the norm of
+    /// γ·|R|ᵀ|R|, and the error of subtracting the shift from the diagonal.
     fn rounding(&self, laplacian: &Laplacian) -> f64 {
-        // The squares in a column of R sum to the diagonal entry, plus twice the negative row's.
+        // With their signs, the squares in a column of R sum to the matrix's diagonal entry. Without
+        // signs they sum to that plus twice the square in the negative row. By Cauchy–Schwarz, no entry
+        // of |R|ᵀ|R| exceeds the largest such sum.
         let diagonal = laplacian.degrees().iter().copied().fold(self.shift, f64::max);
         let column = diagonal + 2.0 * self.negative.map_or(0.0, |(_, largest)| largest);
-        // No sum has more terms than the front has rows, and no row of |R|ᵀ|R| twice as many.
+        // No sum in the factorisation has more terms than the front has rows, and no row of |R|ᵀ|R| has
+        // more than twice as many nonzero entries. The largest row sum bounds the norm.
         let terms = self.size as f64 + 4.0;
         4.0 * (terms * f64::EPSILON) * (2.0 * terms) * column
     }
 }
 
-/// Subtracts from `target` what the finished rows `done` contribute. Both start at its diagonal.
+/// Subtracts from `target` what the finished rows `done` of R contribute to it. The columns of both begin
+/// at the diagonal entry of the first row of `target`. `negative` is the row of `done` with the negative
+/// pivot.
 fn subtract(done: MatRef<f64>, negative: Option<usize>, target: MatMut<f64>) {
     let sign = |row: usize| if negative == Some(row) { -1.0 } else { 1.0 };
     let signed = Mat::from_fn(done.nrows(), target.nrows(), |row, column| sign(row) * done[(row, column)]);

@@ -1,10 +1,17 @@
-//! The eigenvalue bound, for graphs too large to search.
+//! The eigenvalue bound, for meshes and other graphs that are too large to search.
 //!
-//! Give the edges weights of sum W, and let λ be the second eigenvalue of their Laplacian. The
-//! weighted sum of squared edge lengths of any order is at least λ·n(n² - 1)/12, and at most W·k².
+//! Give the edges any positive weights, of sum W, and let λ be the second smallest eigenvalue of their
+//! Laplacian. The Laplacian's quadratic form at the positions of an order is the weighted sum of the
+//! squared edge lengths. By the Rayleigh quotient, that is at least λ times the sum of the positions'
+//! squared deviations from their mean, which is n(n² - 1)/12. In an order of width k it is also at most
+//! W·k². Together these bound k from below.
 //!
-//! An iterative solver estimates λ and steers the weights. Its estimate is too high and proves
-//! nothing, so a factorisation with a bound on its rounding then confirms a slightly lower value.
+//! The weights are ours to choose, and have nothing to do with those of a weighted objective. An
+//! iterative solver estimates the lowest eigenvectors, and each round makes the edges that they stretch
+//! heavier, which tends to raise λ / W.
+//!
+//! The solver's estimate of λ is too high, so it proves nothing. The bound rests only on the last step,
+//! in which [`Inertia`] confirms a slightly lower value by a factorisation with a bound on its rounding.
 
 mod inertia;
 
@@ -22,17 +29,18 @@ use crate::runtime::{Halt, Meter};
 
 enum SpectrumStep {
     Unstarted,
-    /// With the best weights so far, and the estimate for them.
+    /// The weights are being improved. `best` holds the best so far, and the width that they seem to prove.
     Reweighting {
         round: usize,
         solver: Eigenvectors,
         best: (Vec<f64>, f64),
     },
-    /// The weights are whole numbers from here on.
+    /// The weights are final, and are whole numbers. The solver iterates until its estimate stops moving.
     Settling {
         iterations: usize,
         solver: Eigenvectors,
     },
+    /// A factorisation tests a value below the estimate. Each further attempt tests a lower one.
     Confirming {
         attempt: usize,
         estimate: f64,
@@ -42,7 +50,8 @@ enum SpectrumStep {
 }
 
 pub struct Spectrum {
-    /// Numbered in a narrow order.
+    /// Its vertices are numbered in a narrow order, because the factorisation's cost grows with the
+    /// square of the band's width.
     laplacian: Laplacian,
     stage: SpectrumStep,
 }
@@ -58,15 +67,15 @@ impl Spectrum {
         })
     }
 
-    /// About the work from start to end.
+    /// An estimate of the work from start to end, for deciding whether the bound is worth starting.
     pub fn cost(&self) -> u64 {
         let iterations = FIRST_ITERATIONS + ROUNDS * (ITERATIONS_PER_ROUND + 1) + MOST_LAST_ITERATIONS / 2;
         (iterations * Eigenvectors::iteration_work(self.laplacian.graph())) as u64
             + Inertia::cost(self.laplacian.graph())
     }
 
-    /// Works a little towards a bound above the start of `interest`, and no further than its end.
-    /// Returns whether more may come. After a halt, nothing does.
+    /// Takes one step. Only a bound above the start of `interest` is wanted, and none beyond its end is
+    /// sought. Returns whether there are more steps to take. After a halt there are none, and no bound.
     pub fn advance(&mut self, interest: &Range<usize>, meter: &mut Meter) -> Result<bool, Halt> {
         self.stage = match std::mem::replace(&mut self.stage, SpectrumStep::Done(None)) {
             SpectrumStep::Unstarted => {
@@ -104,6 +113,9 @@ impl Spectrum {
         if let SpectrumStep::Done(bound) = &self.stage { bound.clone() } else { None }
     }
 
+    /// One round of improving the weights. It abandons the bound if further rounds are unlikely to lift
+    /// it above the known one, and makes this round the last if the estimate already reaches the end of
+    /// `interest`.
     fn reweigh(
         &mut self,
         round: usize,
@@ -129,7 +141,12 @@ impl Spectrum {
         })
     }
 
-    /// Aims at the least eigenvalue that proves as much as the discounted estimate would.
+    /// Starts a factorisation, or ends without a bound if no attempt is left or none could beat the known
+    /// bound.
+    ///
+    /// Widths are whole numbers, so a whole range of eigenvalues proves as much as the discounted
+    /// estimate would. The shift is put just above the bottom of that range, where it is likeliest to be
+    /// confirmed.
     fn confirm(
         &self,
         attempt: usize,
@@ -151,13 +168,14 @@ impl Spectrum {
     }
 }
 
-/// So that every sum of weights is exact.
+/// Scales the weights and rounds them up to whole numbers, so that every sum of them is exact in an `f64`.
 fn whole_numbers(weights: &[f64]) -> Vec<f64> {
     let scale = 65536.0 / weights.iter().copied().fold(0.0, f64::max);
     weights.iter().map(|weight| (scale * weight).ceil()).collect()
 }
 
-/// No order is narrower, if the second eigenvalue is at least this and the weights are whole.
+/// The width that no order is below, given that the second eigenvalue is at least `eigenvalue`. As a
+/// proof this needs whole weights, since it takes their sum to be exact.
 fn width_for(laplacian: &Laplacian, eigenvalue: f64) -> f64 {
     const BELOW_ANY_ROUNDING: f64 = 1.0 - 1e-9;
     let (n, total) = (laplacian.graph().n() as f64, laplacian.degrees().iter().sum::<f64>() / 2.0);
