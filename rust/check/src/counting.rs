@@ -1,9 +1,14 @@
 //! Refutations that count the vertices which must stand close together.
+//!
+//! A fitting order puts no two vertices further apart than their distance in the graph. Each rule finds
+//! more vertices than there are positions for them. `ball` and `first` are the bounds α and γ that
+//! `docs/algorithms.md` describes, with distances measured in reaches.
 
 use crate::graph::Graph;
 use crate::input::{Error, Input, Result, require};
 
-/// Within distance d of a vertex there is room for 2d others.
+/// Only `2d` other positions lie within `d` of a vertex. So no order fits if more than `2d` other
+/// vertices are within distance `d` of the given centre.
 pub fn check_ball(graph: &Graph, input: &mut Input) -> Result<()> {
     let centre = input.number(graph.n())?;
     let nearest = graph.distances(&[(0, centre)], graph.n(), input)?;
@@ -12,7 +17,9 @@ pub fn check_ball(graph: &Graph, input: &mut Input) -> Result<()> {
     Ok(())
 }
 
-/// Within distance d of the first vertex there is room for d others.
+/// The first vertex of an order has room on one side only, so at most `d` others can be within distance
+/// `d` of it. No order fits if that rules out every vertex. Isolated vertices are left out, since an
+/// order still fits without them.
 pub fn check_first(graph: &Graph, input: &mut Input) -> Result<()> {
     let mut is_ruled_out: Vec<bool> = graph.links.iter().map(Vec::is_empty).collect();
     require!(is_ruled_out.contains(&false), "there are no edges");
@@ -23,7 +30,9 @@ pub fn check_first(graph: &Graph, input: &mut Input) -> Result<()> {
                 nearest.iter().enumerate().map(|(others, &(distance, _))| others.saturating_sub(distance));
             let excess = excesses.max().unwrap_or(0);
             require!(excess > 0, "vertex {v} can come first");
-            // The same ball is too full for every vertex that is nearer than its excess.
+            // The ball of radius `d` around `v` lies within radius `d + e` of a vertex at distance `e`.
+            // So if `e` is below the excess, that vertex cannot come first either, and needs no search of
+            // its own.
             nearest
                 .iter()
                 .take_while(|&&(distance, _)| distance < excess)
@@ -33,7 +42,12 @@ pub fn check_first(graph: &Graph, input: &mut Input) -> Result<()> {
     Ok(())
 }
 
-/// The vertices near a path are all within its length, plus the two margins, of each other.
+/// Lays a path along a line of length `span`, with every edge at its full reach and a margin at each end.
+/// A vertex is *near* if its distance from some vertex of the path is at most the way from there to the
+/// nearer end of the line.
+///
+/// By going along the path, any two near vertices are at a distance of at most `span`. So no order fits
+/// if there are more than `span + 1` of them.
 pub fn check_spine(graph: &Graph, input: &mut Input) -> Result<()> {
     let (n, most) = (graph.n(), graph.n().saturating_mul(graph.n()));
     let (left, right, count) = (input.number(most)?, input.number(most)?, input.number(n + 1)?);
@@ -45,7 +59,8 @@ pub fn check_spine(graph: &Graph, input: &mut Input) -> Result<()> {
         offsets.push(offsets[offsets.len() - 1] + reach);
     }
     let span = offsets[offsets.len() - 1] + right;
-    // With this head start, `span` is left for as far as the nearer end of the stretch is.
+    // Each vertex of the path starts with its way to the further end of the line. The near vertices are
+    // then exactly those at a total distance of at most `span`.
     let sources: Vec<_> =
         offsets.iter().zip(path).map(|(&offset, v)| (offset.max(span - offset), v)).collect();
     let near =

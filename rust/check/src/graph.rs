@@ -1,17 +1,25 @@
 //! A graph in which each edge has a *reach*: the greatest length that an order may give it.
+//!
+//! An order *fits* if no edge is longer than its reach. The *distance* between two vertices is the least
+//! sum of reaches along a path, so a fitting order puts no two vertices further apart than their
+//! distance.
+//!
+//! The reductions are here too. Each makes a graph that has a fitting order if this one has.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::input::{Input, Result, require};
 
-/// Covers the copy that a reduction makes, and the scratch of any one step.
+/// These two are generous, so that they also cover the copy of the graph that a reduction makes, and the
+/// scratch memory of any one step.
 const BYTES_PER_VERTEX: usize = 400;
 const BYTES_PER_LINK: usize = 4 * size_of::<Link>();
 
 /// Two vertices below `n`, and a weight. Loops are ignored, and of parallel edges the heaviest counts.
 pub type Edge = (usize, usize, f64);
 
+/// An edge, as seen from one of its ends.
 #[derive(Clone, Copy)]
 pub struct Link {
     pub to: usize,
@@ -20,7 +28,7 @@ pub struct Link {
 }
 
 pub struct Graph {
-    /// For each vertex, by ascending far end.
+    /// The edges at each vertex, sorted by their other end.
     pub links: Vec<Vec<Link>>,
 }
 
@@ -58,6 +66,7 @@ impl Graph {
         self.links.iter().map(Vec::len).sum::<usize>() / 2
     }
 
+    /// The reach of the edge between `u` and `v`, or `None` if they are not adjacent.
     pub fn reach(&self, u: usize, v: usize) -> Option<usize> {
         self.links[u].binary_search_by_key(&v, |link| link.to).ok().map(|at| self.links[u][at].reach)
     }
@@ -69,7 +78,7 @@ impl Graph {
         (0..self.n()).flat_map(|v| self.links[v].iter().map(move |link| stretch(v, link))).fold(0.0, f64::max)
     }
 
-    /// With the reaches of the orders that are narrower than `bound`.
+    /// Sets the reaches so that an order fits exactly if it is narrower than `bound`.
     pub fn narrower_than(mut self, bound: f64) -> Self {
         let lengths: Vec<usize> = (1..self.n()).collect();
         for link in self.links.iter_mut().flatten() {
@@ -78,18 +87,22 @@ impl Graph {
         self
     }
 
+    /// The reduction `heavy`. Dropping edges only asks less of an order.
     pub fn without_lighter_than(mut self, weight: f64) -> Self {
         self.links.iter_mut().for_each(|row| row.retain(|link| link.weight >= weight));
         self
     }
 
+    /// The reduction `relax`, which gives all edges one reach. An edge with a longer reach is dropped,
+    /// since shortening it would ask more of an order.
     pub fn relaxed(mut self, reach: usize) -> Self {
         self.links.iter_mut().for_each(|row| row.retain(|link| link.reach <= reach));
         self.links.iter_mut().flatten().for_each(|link| link.reach = reach);
         self
     }
 
-    /// Its vertex `i` is `kept[i]` here.
+    /// The reduction `subgraph`, in which vertex `kept[i]` becomes vertex `i`. Closing up the gaps that
+    /// the other vertices leave in an order lengthens no edge.
     pub fn induced(&self, kept: &[usize]) -> Self {
         let mut number = vec![None; self.n()];
         kept.iter().enumerate().for_each(|(at, &v)| number[v] = Some(at));
@@ -97,7 +110,8 @@ impl Graph {
         Self::sorted(kept.iter().map(|&v| self.links[v].iter().filter_map(renumbered).collect()).collect())
     }
 
-    /// Joins all pairs at most `reach` apart.
+    /// The reduction `power`, which joins all pairs at a distance of at most `reach` by an edge of that
+    /// reach. A fitting order already keeps such pairs that close.
     pub fn power(&self, reach: usize, input: &mut Input) -> Result<Self> {
         let mut links = Vec::new();
         for v in 0..self.n() {
@@ -116,8 +130,11 @@ impl Graph {
         Self { links }
     }
 
-    /// Dijkstra's algorithm from several sources, each with a head start. Edges are as long as their
-    /// reach, and none is followed from `far` on. Returns distances and vertices, nearest first.
+    /// Dijkstra's algorithm from several sources, each given as its initial distance and its vertex.
+    /// Returns pairs of a distance and a vertex, nearest first.
+    ///
+    /// No edge is followed from a vertex at distance `far` or more. So the distances below `far` are
+    /// exact, while a further vertex may be missing or have too large a distance.
     pub fn distances(
         &self,
         sources: &[(usize, usize)],
@@ -145,7 +162,7 @@ impl Graph {
         input.work(self.n()).map(|()| nearest)
     }
 
-    /// Reads the image of each vertex, and checks that every edge keeps its reach.
+    /// Reads the image of each vertex, and checks that every edge maps to an edge of the same reach.
     pub fn read_automorphism(&self, input: &mut Input) -> Result<Vec<usize>> {
         let (image, mut reaches) = (input.distinct(self.n(), self.n())?, vec![None; self.n()]);
         for (row, &v) in self.links.iter().zip(&image) {
@@ -160,7 +177,10 @@ impl Graph {
         Ok(image)
     }
 
-    /// Reads classes of twins. Returns for each vertex the one before it in its class.
+    /// Reads classes of twins, and returns for each vertex the one before it in its class.
+    ///
+    /// *Twins* have the same neighbours apart from each other, with the same reaches. Exchanging two of
+    /// them keeps an order fitting, so a search may assume that each class stands in the listed sequence.
     pub fn read_twins(&self, input: &mut Input) -> Result<Vec<Option<usize>>> {
         let (n, mut earlier, mut is_listed) = (self.n(), vec![None; self.n()], vec![false; self.n()]);
         require!(input.step()? == "twins", "expected `twins`");

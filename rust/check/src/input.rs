@@ -34,6 +34,7 @@ impl From<io::Error> for Error {
     }
 }
 
+/// Rejects the certificate with this message unless the condition holds.
 macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
         let holds: bool = $condition;
@@ -46,7 +47,7 @@ pub(crate) use require;
 
 /// What a check may use.
 pub struct Limits<'a> {
-    /// Bytes for the graph and all tables.
+    /// The bytes that the graph and all tables may take together.
     pub memory: usize,
     /// How many threads may redo a listing.
     pub threads: usize,
@@ -60,6 +61,8 @@ pub fn decompressed<'a>(mut file: impl BufRead + 'a) -> io::Result<Box<dyn BufRe
     Ok(if is_gzip { Box::new(BufReader::new(MultiGzDecoder::new(file))) } else { Box::new(file) })
 }
 
+/// Reads a certificate word by word. Every rule has it at hand, so it also keeps count of memory and
+/// work.
 pub struct Input<'a> {
     text: Box<dyn BufRead + 'a>,
     word: String,
@@ -67,6 +70,7 @@ pub struct Input<'a> {
     /// The word that began the present step, and its line.
     step: (String, u64),
     limits: Limits<'a>,
+    /// The work that has been counted since the last poll.
     work: usize,
 }
 
@@ -85,7 +89,7 @@ impl<'a> Input<'a> {
         })
     }
 
-    /// Reads the next word, if there is one.
+    /// Reads the next word into `self.word`, and returns true if the text has ended instead.
     pub fn is_exhausted(&mut self) -> Result<bool> {
         self.word.clear();
         while let Some(&byte) = self.text.fill_buf()?.first() {
@@ -109,7 +113,7 @@ impl<'a> Input<'a> {
         Ok(&self.word)
     }
 
-    /// The word that begins a step.
+    /// Reads the word that begins a step, and remembers it for `is_at` and for error messages.
     pub fn step(&mut self) -> Result<&str> {
         self.word()?;
         self.step.0.clone_from(&self.word);
@@ -125,7 +129,7 @@ impl<'a> Input<'a> {
         self.step.0 == step
     }
 
-    /// The word just read, as a whole number below `end`.
+    /// Parses the word that was just read as a whole number below `end`.
     pub fn as_number(&self, end: usize) -> Result<usize> {
         let number = self.word.parse().ok().filter(|&number| number < end && !self.word.starts_with('+'));
         number.ok_or_else(|| Error::Invalid(format!("{:?} is not a number below {end}", self.word)))
@@ -141,7 +145,7 @@ impl<'a> Input<'a> {
         real.ok_or_else(|| Error::Invalid(format!("{:?} is not a finite number", self.word)))
     }
 
-    /// So many different vertices of `n`.
+    /// Reads `count` numbers below `n`, which must all differ.
     pub fn distinct(&mut self, count: usize, n: usize) -> Result<Vec<usize>> {
         let vertices = (0..count).map(|_| self.number(n)).collect::<Result<Vec<_>>>()?;
         let mut sorted = vertices.clone();
@@ -165,7 +169,8 @@ impl<'a> Input<'a> {
         self.limits.threads
     }
 
-    /// To be called before anything is allocated that can outgrow the graph.
+    /// Takes bytes from the memory limit, or fails if too few are left. Whatever can outgrow the graph
+    /// must be counted here, so that a certificate cannot make the checker exhaust the machine's memory.
     pub fn reserve(&mut self, bytes: usize) -> Result<()> {
         self.limits.memory = self.limits.memory.checked_sub(bytes).ok_or(Error::MemoryLimit)?;
         self.work(bytes)

@@ -1,5 +1,15 @@
-//! Checks a bandwidth certificate against a graph. `docs/certificate-format.md` specifies the format,
-//! and says why each rule is sound. The certificate makes every choice; only a listing is redone here.
+//! Checks a bandwidth certificate against a graph. `docs/certificate-format.md` specifies the format, and
+//! gives the full argument for each rule.
+//!
+//! An upper bound is an order, whose width is simply measured. For a lower bound, each edge gets a
+//! *reach*: the greatest length that it can have in an order narrower than the bound. An order *fits* if
+//! no edge is longer than its reach, and the certificate must show that none does. It may first replace
+//! the graph by one that asks less (`graph`). It then gives a counting argument (`counting`), the steps
+//! of a search (`prefixes`, `windows`), or a `listing`.
+//!
+//! This crate shares no code with the solver, so that a mistake there is not repeated here. It stays
+//! small because the certificate makes every choice, and the checker only has to confirm each step. A
+//! listing is the one proof whose search is redone.
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
@@ -22,7 +32,7 @@ use input::{Input, require};
 /// What a certificate proves.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Verification {
-    /// No order is narrower.
+    /// No order is narrower than this. It is 0 if the certificate claims no bound.
     pub lower_bound: f64,
     /// The width of the certificate's order, if it has one.
     pub bandwidth: Option<f64>,
@@ -36,7 +46,7 @@ pub struct Certificate<'a> {
 }
 
 impl<'a> Certificate<'a> {
-    /// Takes the text, compressed or not.
+    /// Reads the header of a certificate, which may be plain text or gzip.
     pub fn open(file: impl BufRead + 'a, limits: Limits<'a>) -> Result<Self> {
         let mut input = Input::new(decompressed(file)?, limits);
         let version = input.checking(|input| {
@@ -70,6 +80,8 @@ impl<'a> Certificate<'a> {
     }
 }
 
+/// Checks what follows the header's `plain` or `weighted`: the size of the graph, the order and the
+/// bound.
 fn check_claims(graph: Graph, version: usize, is_weighted: bool, input: &mut Input) -> Result<Verification> {
     let (claimed, given) =
         ((input.number(usize::MAX)?, input.number(usize::MAX)?), (graph.n(), graph.edges()));
@@ -94,6 +106,9 @@ fn check_claims(graph: Graph, version: usize, is_weighted: bool, input: &mut Inp
 }
 
 /// Checks that no order keeps every edge within its reach, and reads the word after the proof.
+///
+/// Each reduction gives a graph that has a fitting order if the one before has. So a refutation of the
+/// last graph also refutes the first.
 fn refute(mut graph: Graph, version: usize, input: &mut Input) -> Result<()> {
     loop {
         input.work(graph.n() + graph.edges())?;

@@ -13,7 +13,10 @@ const DEFAULT_MEMORY_LIMIT: usize = 4 << 30;
 
 type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
-/// Reads a square Matrix Market file in coordinate form. It refuses whatever could mean two graphs.
+/// Reads a square Matrix Market file in coordinate form, and returns its size and its edges.
+///
+/// A zero is no edge. An entry that is stored twice is refused, because readers differ on whether to add
+/// the two, and the file could then stand for either of two graphs.
 fn read_matrix(path: &str) -> Fallible<(usize, Vec<Edge>)> {
     let mut lines = decompressed(BufReader::new(File::open(path)?))?.lines();
     let banner = lines.next().transpose()?.unwrap_or_default().to_lowercase();

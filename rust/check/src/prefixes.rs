@@ -1,4 +1,20 @@
-//! The Hall search and the set search: no choice of the first vertices leaves enough room.
+//! The proof `prefixes`, which the Hall search and the set search write: no choice of the first vertices
+//! leaves enough room for the rest.
+//!
+//! Every edge has the same reach `k`. A *prefix* is the first vertices of an order, and a vertex is
+//! *beyond* radius `r` if it is more than `r` edges from all of them. Every prefix of a fitting order
+//! meets two kinds of conditions, which extend Hall's conditions in `docs/algorithms.md` to any `k`.
+//!
+//! - The *prefix test*. Only the next `r * k` positions can hold vertices within `r` edges of the prefix,
+//!   so enough vertices must lie beyond each radius to fill the rest. This depends only on the prefix as
+//!   a set.
+//! - The *deadlines* of each shorter prefix. The neighbours of the first `c` vertices must stand among
+//!   the first `c + k`. A longer prefix *overdraws* these deadlines if it has given too many of those
+//!   positions to other vertices.
+//!
+//! The certificate walks the tree of prefixes depth first. Each prefix that it leaves as refuted gets a
+//! `Verdict`, which records the deadlines that the refutation needed. If it needed no deadline of a
+//! shorter prefix, it holds for every arrangement of the same vertices, and may be used again.
 
 use std::collections::HashMap;
 
@@ -7,39 +23,48 @@ use crate::input::{Error, Input, Result, require};
 use crate::pieces::Rules;
 use crate::sets::{Set, both, count_both, holds, set_of};
 
-/// A prefix has verdict `v` if it fails even without the deadlines that prefixes shorter than `v` set.
+/// How much a refutation of a prefix shows; higher is stronger. A verdict `v >= 1` says that the prefix
+/// cannot be completed even if the deadlines of all prefixes shorter than `v` are ignored. So a verdict
+/// of at least the prefix's length holds for every arrangement of its vertices.
 type Verdict = usize;
-/// It fails only if a piece that was given does.
+/// The weakest verdict: the prefix is refuted provided that the pieces given away below it are.
 const CONDITIONAL: Verdict = 0;
+/// The strongest verdict: the prefix test alone refutes every way to go on.
 const WITHOUT_DEADLINES: Verdict = usize::MAX;
 
-/// One prefix.
+/// One prefix on the search's stack.
 struct Node {
+    /// The last vertex of the prefix. It means nothing for the empty prefix.
     last: usize,
     unplaced: Set,
     /// For each radius, the vertices that are further than that from the whole prefix.
     beyond: Vec<Set>,
-    /// The vertices that cannot come next, and why.
+    /// The vertices that cannot come next, each with the verdict on the prefix that it would make.
     refuted: Vec<(usize, Verdict)>,
 }
 
 pub struct Piece {
-    /// Only orders that begin so are its concern.
+    /// The piece has to refute only the orders that begin with these vertices. An attempt at the whole
+    /// problem has an empty path.
     path: Vec<usize>,
-    /// The empty prefix first.
+    /// The present prefix and all shorter ones, so that `nodes[i]` has `i` vertices.
     nodes: Vec<Node>,
 }
 
 pub struct Prefixes<'a> {
     graph: &'a Graph,
+    /// The reach of every edge.
     k: usize,
-    /// Each radius, and for each vertex those further than that from it.
+    /// Each radius, with the set of vertices beyond it from each single vertex. The first radius is 1.
     radii: Vec<(usize, Vec<Set>)>,
     earlier_twin: Vec<Option<usize>>,
-    /// By their unplaced vertices, the sets that fail in every order.
+    /// The verdicts on prefixes that are refuted in every arrangement, keyed by their unplaced vertices.
+    /// All pieces share them.
     kept: HashMap<Set, Verdict>,
+    /// The memory that is counted for one set of vertices.
     set_bytes: usize,
-    /// Only orders count whose first so many vertices are in this set.
+    /// Within a listing, a length and a set. The search then covers only the orders whose first vertices,
+    /// up to that length, are all in the set.
     opening: Option<(usize, Set)>,
 }
 
@@ -51,7 +76,7 @@ impl<'a> Prefixes<'a> {
         Self::new(graph, k, listed, input)
     }
 
-    /// Takes the radii, and reads the twins.
+    /// Prepares a search with the `listed` radii, which must rise from 1, and reads the classes of twins.
     pub fn new(graph: &'a Graph, k: usize, listed: Vec<usize>, input: &mut Input) -> Result<Self> {
         let n = graph.n();
         require!(k > 0 && graph.links.iter().flatten().all(|link| link.reach == k), "not every reach is {k}");
@@ -83,13 +108,14 @@ impl<'a> Prefixes<'a> {
         (0..self.graph.n()).filter_map(first).collect()
     }
 
-    /// Begins a new search, of the orders whose first `size` vertices are in `opening`.
+    /// Begins a new search, of the orders whose first `size` vertices are in `opening`. The kept sets are
+    /// dropped, because they were refuted only under the previous opening.
     pub fn restrict(&mut self, size: usize, opening: Set, input: &mut Input) {
         input.release(std::mem::take(&mut self.kept).len() * (self.set_bytes + 64));
         self.opening = Some((size, opening));
     }
 
-    /// With its sets, and up to one entry of `refuted` for each vertex.
+    /// The memory that is counted for a node: its sets, and up to one entry of `refuted` for each vertex.
     fn node_bytes(&self) -> usize {
         (self.radii.len() + 3) * self.set_bytes + 32 * self.graph.n()
     }
@@ -108,6 +134,7 @@ impl<'a> Prefixes<'a> {
         is_allowed && holds(&node.unplaced, v) && self.radii.iter().zip(&node.beyond).all(has_room)
     }
 
+    /// Extends the present prefix by `v`.
     fn open(&self, piece: &mut Piece, v: usize, input: &mut Input) -> Result<()> {
         let (size, parent) = (piece.nodes.len() - 1, &piece.nodes[piece.nodes.len() - 1]);
         require!(self.passes(parent, size, v), "vertex {v} fails the prefix test");
@@ -117,6 +144,8 @@ impl<'a> Prefixes<'a> {
             self.radii.iter().zip(&parent.beyond).map(|((_, rows), set)| both(set, &rows[v])).collect();
         let mut node = Node { last: v, unplaced: parent.unplaced.clone(), beyond, refuted: Vec::new() };
         node.unplaced[v / 64] ^= 1 << (v % 64);
+        // The new node inherits a refuted `u` whose verdict is at least `size + 2`. Such a verdict covers
+        // every arrangement of the parent followed by `u, v`, and so also the one that ends in `v, u`.
         let sleeps =
             |&(u, verdict): &(usize, Verdict)| verdict >= size + 2 && self.passes(&node, size + 1, u);
         node.refuted = parent.refuted.iter().copied().filter(sleeps).collect();
@@ -124,7 +153,12 @@ impl<'a> Prefixes<'a> {
         Ok(())
     }
 
-    /// The longest prefix whose deadlines the last node overdraws, or [`CONDITIONAL`].
+    /// The length of the longest prefix whose deadlines the last node overdraws, which is a verdict on
+    /// that node. Returns [`CONDITIONAL`] if it overdraws none.
+    ///
+    /// The vertices beyond radius 1 of a shorter prefix must fill all positions more than `k` after it,
+    /// so enough of them must still be unplaced. Likewise, enough of those beyond radius 2 must have no
+    /// neighbour in the present prefix.
     fn overdrawn(&self, nodes: &[Node]) -> Verdict {
         let (size, node) = (nodes.len() - 1, &nodes[nodes.len() - 1]);
         let has_second = self.radii.get(1).is_some_and(|&(radius, _)| radius == 2);
@@ -136,7 +170,8 @@ impl<'a> Prefixes<'a> {
         (size.saturating_sub(self.k).max(1)..size).rev().find(is_overdrawn).unwrap_or(CONDITIONAL)
     }
 
-    /// Whether `v` takes at most itself, or one other vertex, from each set that still matters.
+    /// Whether placing `v` next takes at most one vertex from each set in `beyond` that the prefix test
+    /// still needs. Each need falls by one with every vertex placed, so such a `v` costs nothing.
     fn costs_no_room(&self, node: &Node, size: usize, v: usize) -> bool {
         self.radii.iter().zip(&node.beyond).all(|((radius, rows), beyond)| {
             self.needed(size + 1, *radius) == 0
@@ -144,18 +179,26 @@ impl<'a> Prefixes<'a> {
         })
     }
 
-    /// The verdict on the last node, given that nothing can follow it.
+    /// Checks the steps `.` and `:`, which claim that no vertex can follow the present prefix, and
+    /// returns the verdict on it. The format calls this *exhaustion*, and its three rules are tried in
+    /// turn.
     fn exhausted(&self, piece: &Piece, input: &mut Input) -> Result<Verdict> {
         let (n, size, node) = (self.graph.n(), piece.nodes.len() - 1, &piece.nodes[piece.nodes.len() - 1]);
         let (needed, rows) = (self.needed(size + 1, 1), &self.radii[0].1);
         require!(needed > 0, "this prefix can be completed");
         input.work(n * self.radii.len() * self.set_bytes / 8)?;
+        // Rule 1, commit. A vertex that costs no room could be put in front of any continuation that
+        // passes the prefix test. So if the test alone refutes that vertex, it refutes every
+        // continuation.
         let commits = |&(v, verdict): &(usize, Verdict)| {
             verdict == WITHOUT_DEADLINES && self.costs_no_room(node, size, v)
         };
         if node.refuted.iter().any(commits) {
             return Ok(WITHOUT_DEADLINES);
         }
+        // Rule 2, counts. A vertex's *count* is how many vertices would be beyond radius 1 if it came
+        // next. Counts only fall as the prefix grows, and the t-th next vertex needs `needed - t + 1`. So
+        // at least `t` vertices must have such a count already.
         let unplaced = (0..n).filter(|&v| holds(&node.unplaced, v));
         let mut counts: Vec<_> = unplaced.map(|v| (count_both(&node.beyond[0], &rows[v]), v)).collect();
         let mut with_count = vec![0; needed + 1];
@@ -167,6 +210,9 @@ impl<'a> Prefixes<'a> {
                 return Ok(WITHOUT_DEADLINES);
             }
         }
+        // Rule 3. Each vertex that could come next must be refuted, and the weakest of those verdicts
+        // counts. A vertex is excused if it leaves the piece's path, or, past the path, if an earlier
+        // twin of it is still unplaced.
         let mut known = vec![None; n];
         node.refuted.iter().for_each(|&(v, verdict)| known[v] = Some(verdict));
         counts.retain(|&(count, v)| count + 1 >= needed && known[v] != Some(WITHOUT_DEADLINES));
@@ -179,6 +225,8 @@ impl<'a> Prefixes<'a> {
                 required.map_or_else(|| earlier_twins.any(|u| holds(&node.unplaced, u)), |&u| u != v);
             if known[v] < Some(least) && !is_excused && self.passes(node, size, v) {
                 input.work(counts.len() * self.set_bytes / 8)?;
+                // The *successors* of `v` are the vertices that could follow it. If `v` would inherit a
+                // verdict on each of them, as in `open`, it is refuted without a step of its own.
                 let left = both(&node.beyond[0], &rows[v]);
                 let mut successors =
                     counts.iter().filter(|&&(_, u)| u != v && count_both(&left, &rows[u]) + 1 >= needed);
@@ -194,10 +242,14 @@ impl<'a> Prefixes<'a> {
         Ok(if required.is_some() { CONDITIONAL } else { least })
     }
 
+    /// The verdict that an earlier step `:` has kept for the prefix with these unplaced vertices.
     fn recalled(&self, unplaced: &Set) -> Result<Verdict> {
         self.kept.get(unplaced).copied().ok_or_else(|| Error::Invalid("this set was not kept".into()))
     }
 
+    /// Checks the step `d`. The prefix test alone has refuted `sibling` in the place of the last vertex,
+    /// and `sibling` would have left at least the same vertices beyond radius 1. It could therefore stand
+    /// in for the last vertex in any continuation, so that vertex is refuted too.
     fn dominated(&self, nodes: &[Node], sibling: usize) -> Result<Verdict> {
         let [.., parent, node] = nodes else {
             return Err(Error::Invalid("the empty prefix has no sibling".into()));
@@ -217,6 +269,7 @@ impl<'a> Prefixes<'a> {
     }
 }
 
+/// Whether the present prefix and the piece's path agree as far as both go.
 fn is_on_path(piece: &Piece) -> bool {
     piece.nodes[1..].iter().zip(&piece.path).all(|(node, &v)| node.last == v)
 }
@@ -252,6 +305,7 @@ impl Rules for Prefixes<'_> {
         let (n, size) = (self.graph.n(), piece.nodes.len() - 1);
         let verdict = match input.this_step() {
             "." | ":" => self.exhausted(piece, input)?,
+            // Both steps exchange vertices, which could move one into the opening or out of it.
             "~" | "d" if self.opening.is_some() => {
                 return Err(Error::Invalid("this step does not respect an opening".into()));
             }
@@ -272,6 +326,8 @@ impl Rules for Prefixes<'_> {
             }
             _ => return self.open(piece, input.as_number(n)?, input).map(|()| false),
         };
+        // Overdrawn deadlines may give a stronger verdict than the step's own. For `!` they are the only
+        // ground.
         let verdict = if verdict < size { verdict.max(self.overdrawn(&piece.nodes)) } else { verdict };
         require!(verdict > CONDITIONAL || !input.is_at("!"), "no deadline is overdrawn");
         if input.is_at(":") {

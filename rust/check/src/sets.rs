@@ -13,10 +13,12 @@ pub fn set_of(n: usize, members: impl Iterator<Item = usize>) -> Set {
     set
 }
 
+/// The intersection of two sets.
 pub fn both(a: &[u64], b: &[u64]) -> Set {
     a.iter().zip(b).map(|(a, b)| a & b).collect()
 }
 
+/// The size of the intersection of two sets.
 #[inline(always)]
 pub fn count_both(a: &[u64], b: &[u64]) -> usize {
     a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()

@@ -1,4 +1,18 @@
-//! The window search: every vertex has a range of positions, and some range becomes empty.
+//! The proof `windows`: every vertex has a *window* of positions that it may still take, and on every
+//! branch of the search some window becomes empty.
+//!
+//! The certificate only says where to branch. Each branch assumes a *cut*, that a vertex stands before
+//! some position or that it does not. Once that is refuted, the opposite cut holds. After every cut the
+//! checker narrows the windows itself, by three rules that lose no fitting order with its twins in
+//! sequence.
+//!
+//! - A vertex stands after the twin that is listed before it.
+//! - The neighbours of a vertex need distinct positions, all within reach of it.
+//! - An interval that contains as many windows as it has positions has no room for another vertex. This
+//!   is Hall's condition for intervals.
+//!
+//! Each rule also has a mirror image. Positions are therefore counted from either *side*, so that the
+//! same code narrows both ends of a window.
 
 use std::collections::VecDeque;
 
@@ -6,13 +20,14 @@ use crate::graph::{Graph, Link};
 use crate::input::{Error, Input, Result, require};
 use crate::pieces::Rules;
 
-/// Counted from the left (side 0) and from the right (side 1), each vertex's earliest position.
+/// The windows: each vertex's earliest position, counted from the left (side 0) and from the right (side
+/// 1).
 type Earliest = [Vec<usize>; 2];
 
 /// The windows of the orders that are still possible; `None` if there is no such order.
 type Case = Option<Earliest>;
 
-/// Counted from `side`, the vertex has at least this position.
+/// The claim that `vertex` stands at `position` or later, counted from `side`.
 #[derive(Clone, Copy)]
 struct Cut {
     side: usize,
@@ -20,24 +35,29 @@ struct Cut {
     position: usize,
 }
 
-/// A cut that is assumed.
+/// A cut that is assumed for now, with what is needed to go on once it is refuted.
 struct Branch {
-    /// The case before it; `None` too once the other half has been given away.
+    /// The case before the cut. It becomes `None` if the opposite half is given away as a piece.
     before: Case,
     opposite: Cut,
-    /// The vertices that automorphisms of that case exchange all lead to the same one.
+    /// The orbits of the vertices under the automorphisms given for that case. Two vertices are in one
+    /// orbit if `first_free` leads both to the same vertex.
     orbits: Slots,
 }
 
 pub struct Piece {
     case: Case,
     branches: Vec<Branch>,
+    /// Whether the step `mirror` is still allowed. An order can be reversed to suit only one vertex, and
+    /// only in an attempt at the whole problem.
     may_mirror: bool,
 }
 
-/// Positions that can be taken. Each leads to itself if it is free, or else to a later one.
+/// A union-find structure that finds the first free position from a given one on.
 struct Slots {
+    /// A free position points to itself, and a taken one to a later position.
     next: Vec<usize>,
+    /// The positions that `clear` has to free again.
     taken: Vec<usize>,
 }
 
@@ -68,11 +88,12 @@ impl Slots {
 
 pub struct Windows<'a> {
     graph: &'a Graph,
-    /// For each vertex, by ascending reach.
+    /// The edges at each vertex, sorted by rising reach.
     links: Vec<Vec<Link>>,
     /// For each side, the twin that stands before a vertex as seen from there.
     twin_before: [Vec<Option<usize>>; 2],
-    /// The sides of vertices that their neighbours may push further in.
+    /// The pairs of a side and a vertex for which `pushed` must be worked out again, because the window
+    /// of a neighbour or a twin has narrowed.
     pending: VecDeque<(usize, usize)>,
     is_pending: [Vec<bool>; 2],
     slots: Slots,
@@ -98,7 +119,8 @@ impl<'a> Windows<'a> {
         }
     }
 
-    /// Returns whether the window is still not empty.
+    /// Imposes a cut, and queues the vertices that it may affect. Returns false if the window is now
+    /// empty.
     fn narrow(&mut self, earliest: &mut Earliest, Cut { side, vertex, position }: Cut) -> bool {
         if position > earliest[side][vertex] {
             earliest[side][vertex] = position;
@@ -108,7 +130,11 @@ impl<'a> Windows<'a> {
         earliest[0][vertex] + earliest[1][vertex] < self.graph.n()
     }
 
-    /// The neighbours of `v` need distinct positions, and it must be within reach of each.
+    /// The earliest position from `side` that the twin and the neighbours of `v` allow it.
+    ///
+    /// By rising reach, each neighbour takes the first free position from the start of its window on. In
+    /// any order, one of the neighbours so far stands at that position or later, and none has a longer
+    /// reach than the present one. So `v` stands at most that reach before it.
     fn pushed(&mut self, earliest: &[usize], side: usize, v: usize) -> usize {
         self.slots.clear();
         let after_twin = self.twin_before[side][v].map_or(0, |twin| earliest[twin] + 1);
@@ -116,8 +142,13 @@ impl<'a> Windows<'a> {
         self.links[v].iter().map(behind).fold(after_twin, usize::max)
     }
 
-    /// Gives each vertex its first free position, earliest deadline first. A run of taken positions
-    /// that ends at a deadline is full, so vertices with later deadlines must start after it.
+    /// The rule for intervals, from one side. Returns the cuts that move windows past full intervals, or
+    /// `None` if the vertices cannot all have distinct positions.
+    ///
+    /// The vertices are taken by the last position of their windows, and each gets its first free
+    /// position. If a run of taken positions then reaches that last position, all of its vertices have
+    /// their windows within it. The run is full, so a window that begins in it and ends later must begin
+    /// after it instead.
     fn past_full_intervals(&self, earliest: &Earliest, side: usize) -> Option<Vec<Cut>> {
         let (n, mut cuts) = (self.graph.n(), Vec::new());
         let [mut taken, mut taken_from_the_end, mut full] = [n + 1; 3].map(Slots::new);
@@ -130,6 +161,8 @@ impl<'a> Windows<'a> {
             } else if full.first_free(first) > first {
                 cuts.push(Cut { side, vertex, position: full.first_free(first) });
             }
+            // `taken_from_the_end` mirrors `taken`, so that it finds where the run that ends at `last`
+            // starts.
             taken_from_the_end.take_first_free(n - 1 - taken.take_first_free(first));
             let start = n - taken_from_the_end.first_free(n - 1 - last);
             while full.first_free(start) <= last {
@@ -139,7 +172,7 @@ impl<'a> Windows<'a> {
         Some(cuts)
     }
 
-    /// The case with these cuts, once no rule narrows any window.
+    /// Imposes the cuts on a case, and then narrows it until no rule changes any window.
     fn with(&mut self, case: Case, mut cuts: Vec<Cut>, input: &mut Input) -> Result<Case> {
         let Some(mut earliest) = case else { return Ok(None) };
         loop {
@@ -165,7 +198,9 @@ impl<'a> Windows<'a> {
         }
     }
 
-    /// Merges the orbits of the last branch by an automorphism that leaves its case as it is.
+    /// Checks the step `~`, and merges the orbits of the last branch by its automorphism. That must keep
+    /// all windows and the sequence of the twins, so that it maps the orders of the branch's case to each
+    /// other.
     fn add_automorphism(&self, piece: &mut Piece, input: &mut Input) -> Result<()> {
         let image = self.graph.read_automorphism(input)?;
         let Some(Branch { before: Some(earliest), orbits, .. }) = piece.branches.last_mut() else {
@@ -227,6 +262,8 @@ impl Rules for Windows<'_> {
                     self.twin_before[0][vertex].is_none(),
                     "vertex {vertex} is not the first of its twins"
                 );
+                // If the vertex stands in the right half, then reversing the order and sorting the twins
+                // again puts it in the left half, since it is the first of its class.
                 piece.may_mirror = false;
                 piece.case =
                     self.with(piece.case.take(), vec![Cut { side: 1, vertex, position: n / 2 }], input)?;
@@ -237,6 +274,8 @@ impl Rules for Windows<'_> {
                 let Some(Branch { before, opposite, mut orbits }) = piece.branches.pop() else {
                     return Ok(true);
                 };
+                // The refuted cut is also refuted for the whole orbit of its vertex: an order with the
+                // cut on an image would map to one with the cut itself.
                 let root = orbits.first_free(opposite.vertex);
                 let images =
                     (0..n).filter(|&v| orbits.first_free(v) == root).map(|vertex| Cut { vertex, ..opposite });

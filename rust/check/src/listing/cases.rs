@@ -1,4 +1,9 @@
-//! The top of a listing, where the certificate chooses vertices and gives automorphisms.
+//! The top of a listing's tree, where the certificate chooses vertices and gives automorphisms.
+//!
+//! Choosing a vertex splits a case in two: the sets with that vertex become a new case, and the rest
+//! stay. Symmetry lets the rest lose the vertex's whole orbit, because a set with another vertex of the
+//! orbit has an image with the chosen one. The cases that remain are only collected here; `lists` goes
+//! through them.
 
 use std::sync::atomic::AtomicUsize;
 
@@ -7,21 +12,22 @@ use crate::graph::Graph;
 use crate::input::{Input, Result, require};
 use crate::sets::{Set, count, count_both, holds, set_of};
 
-/// The sets that hold the chosen vertices, and take the rest of their far set from listed ones.
+/// A part of the listing: the sets that hold all chosen vertices, and at least `missing` listed ones.
 pub struct Case {
     pub chosen: Vec<usize>,
     /// The common non-neighbours of the chosen vertices.
     pub far: Set,
+    /// The vertices that may still join a set.
     pub listed: Vec<usize>,
     /// How many of the listed vertices a set needs at least.
     pub missing: usize,
-    /// The threads share a case by counting off its rows.
+    /// How many listed vertices the threads have claimed so far, each to list the sets that end in it.
     pub next_row: AtomicUsize,
 }
 
 impl Case {
-    /// Lists the candidates that leave enough of the far set. One that leaves all of it joins the
-    /// set for free instead.
+    /// Lists the candidates that would leave enough of the far set. A candidate that leaves all of it
+    /// changes no far set, so it is not listed but counts as a member already.
     fn new(listing: &Listing, chosen: Vec<usize>, candidates: &[usize], missing: usize) -> Self {
         let far = listing.far_set(&chosen);
         let (mut listed, mut missing) = (Vec::new(), missing);
@@ -35,7 +41,8 @@ impl Case {
         Self { chosen, far, listed, missing, next_row: AtomicUsize::new(0) }
     }
 
-    /// Removes `v`, and each vertex that twins and the automorphisms relate to it.
+    /// Removes `v` from the listed vertices, and all that it can be taken to by twins and these
+    /// automorphisms.
     fn remove_orbit(&mut self, listing: &Listing, v: usize, automorphisms: &[Vec<usize>]) {
         let mut orbit = vec![v];
         while let Some(v) = orbit.pop() {
@@ -52,7 +59,7 @@ impl Case {
 pub fn read(listing: &Listing, graph: &Graph, input: &mut Input) -> Result<Vec<Case>> {
     let (n, mut cases) = (listing.n(), Vec::new());
     let whole = Case::new(listing, Vec::new(), &Vec::from_iter(0..n), listing.size);
-    // Each open case has its automorphisms.
+    // The stack of open cases, each with the automorphisms that have been given for it.
     let (mut open, case_bytes) = (vec![(whole, Vec::new())], 17 * n + 200);
     while let Some((case, automorphisms)) = open.last_mut() {
         if input.is_at("~") {
@@ -71,6 +78,7 @@ pub fn read(listing: &Listing, graph: &Graph, input: &mut Input) -> Result<Vec<C
                 parent.remove_orbit(listing, v, automorphisms);
                 input.work(n * n * (1 + automorphisms.len()))?;
             }
+            // A case with fewer listed vertices than it is missing holds no set.
             match case.listed.len() >= case.missing {
                 true => cases.push(case),
                 false => input.release(case_bytes),

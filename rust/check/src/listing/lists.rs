@@ -1,4 +1,9 @@
-//! Lists the sets of a case, depth first. Each set is reached through the last of its rows.
+//! Lists the sets of a case, depth first, as the Eclat method lists frequent itemsets.
+//!
+//! Each node of the tree has a list of the vertices that can still join its set, with their rows cut down
+//! to its far set. The child for a vertex lists only vertices that come before it, and only those that
+//! leave enough of the new far set. So each set is reached once, through the last of its vertices in the
+//! list.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -11,7 +16,8 @@ use crate::sets::{count, count_both, holds};
 /// A shorter list is searched as it comes, since tidying it would take longer.
 const SHORTEST_TIDIED: usize = 32;
 
-/// The vertices that can still join a set, each with what it would leave of the far set.
+/// The vertices that can still join a set, each with its row: what it would leave of the far set. The
+/// vectors are allocated once, and only their first `len` items count.
 #[derive(Clone, Default)]
 struct List {
     len: usize,
@@ -28,7 +34,8 @@ impl List {
         &self.rows[at * self.words..][..self.words]
     }
 
-    /// Takes the rows of `parent` before `last` that share enough with it.
+    /// Makes this the list of the child for vertex `last` of `parent`. It gets the earlier rows that
+    /// share at least `threshold` vertices with that vertex's row, cut down to what they share.
     #[inline(always)]
     fn fill(&mut self, parent: &List, last: usize, words: usize, threshold: usize) {
         let (far, mut len) = (&parent.rows[last * words..][..words], 0);
@@ -41,7 +48,8 @@ impl List {
         (self.len, self.words, self.missing) = (len, words, parent.missing.saturating_sub(1));
     }
 
-    /// A row that holds the whole far set joins the set for free.
+    /// Drops each row that holds the whole far set. Its vertex changes no far set, so it counts as a
+    /// member of the set without being chosen.
     fn absorb(&mut self, far: &[u64]) {
         for at in (0..self.len).rev() {
             if self.row(at).iter().eq(far) {
@@ -52,8 +60,9 @@ impl List {
         }
     }
 
-    /// Only saves time: puts long rows first, and drops the columns outside the far set if that
-    /// saves a word. Twins stay side by side, since the sort is stable.
+    /// Puts the rows with the most vertices first, and drops the columns outside the far set if that
+    /// saves a word. This only saves time. Twins stay side by side, since their rows are equally large
+    /// and the sort is stable.
     fn tidy(&mut self, far: &[u64]) {
         let mut order = Vec::from_iter(0..self.len);
         order.sort_by_cached_key(|&at| usize::MAX - count(self.row(at)));
@@ -86,13 +95,15 @@ impl<'a> Lister<'a> {
         Self { listing, chosen: Vec::new(), chains: Chains::new(listing) }
     }
 
-    /// What a thread needs for its stack, and in all. Neither recursion is deeper than `length`.
+    /// The bytes that a thread needs for its stack, and in all. Neither the listing nor the search for a
+    /// chain recurses deeper than `length`.
     pub fn bytes(listing: &Listing) -> (usize, usize) {
         let (n, stack) = (listing.n(), (1 << 18) + 2048 * listing.length);
         (stack, stack + (listing.size + 2) * n * (n / 8 + 32) + listing.length * 9 * n + 2 * MEMO_BYTES)
     }
 
-    /// Takes rows of each case in turn, until none is left.
+    /// Goes through the cases, and in each claims one listed vertex after another until the threads have
+    /// taken them all. It lists the sets that end in the vertices that it has claimed.
     pub fn take_part_in(mut self, cases: &[Case]) -> Result<()> {
         let (listing, n, words) = (self.listing, self.listing.n(), self.listing.n().div_ceil(64));
         let empty = List { vertices: vec![0; n], rows: vec![0; n * words], ..List::default() };
@@ -115,7 +126,7 @@ impl<'a> Lister<'a> {
         Ok(())
     }
 
-    /// Tests the chosen set if it is large enough. Returns whether larger ones need to be listed.
+    /// Tests the chosen set if it is missing no vertex. Returns whether larger sets need to be listed.
     fn may_grow(&mut self, list: &List) -> Result<bool> {
         if self.listing.is_stopped.load(Relaxed) {
             return Err(Error::Stopped);
@@ -124,12 +135,14 @@ impl<'a> Lister<'a> {
         Ok(leads_on && self.chosen.len() < self.listing.size)
     }
 
-    /// Lists the sets whose last row in `parent` is `last`.
+    /// Lists the sets whose last vertex in `parent` is the one at index `last`. `deeper` holds a list to
+    /// work in for each level below.
     fn list_ending_in(&mut self, parent: &List, last: usize, deeper: &mut [List]) -> Result<()> {
         let (class, threshold) =
             (|at: usize| self.listing.first_twin[parent.vertices[at]], self.listing.threshold());
         let [list, deeper @ ..] = deeper else { unreachable!("there is a list for each chosen vertex") };
-        // Exchanging two twins turns each of these sets into one that ends in the later twin.
+        // If the next vertex is a twin of this one, exchanging the two turns each of these sets into one
+        // that ends in that twin, and is listed there.
         if last + 1 < parent.len && class(last) == class(last + 1) {
             return Ok(());
         }
@@ -148,6 +161,7 @@ impl<'a> Lister<'a> {
             if list.len >= SHORTEST_TIDIED {
                 list.tidy(parent.row(last));
             }
+            // An earlier vertex has too few before it to make up the missing ones.
             for last in list.missing.saturating_sub(1)..list.len {
                 self.list_ending_in(list, last, deeper)?;
             }

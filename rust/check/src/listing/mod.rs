@@ -1,9 +1,14 @@
-//! The listing search: no set of `size` vertices can begin an order.
+//! The proof `listing`: no set of `size` vertices can begin a fitting order.
 //!
-//! This is the one proof that the checker redoes, because writing it down would take longer than
-//! finding it. The certificate only gives what the checker could not find quickly by itself: the
-//! automorphisms near the top of the tree (`cases`), and a refutation for each of the few sets that
-//! the simple tests leave. Every other set is listed (`lists`) and tested (`chains`) here.
+//! Every edge has the same reach `k`. The *row* of a vertex is the set of the others that are not
+//! adjacent to it, and the *far set* of some vertices is the intersection of their rows. The last
+//! `threshold()` positions are out of reach of the first `size`, so the far set of the first `size`
+//! vertices is at least that large. The proof lists all sets with such a far set, and rules each out.
+//!
+//! This is the one proof that the checker redoes, because writing it down would take longer than finding
+//! it. The certificate only gives what the checker could not find quickly by itself: the automorphisms
+//! near the top of the tree (`cases`), and a search over prefixes, called an *opening*, for each of the
+//! few sets that the simple tests leave. Every other set is listed (`lists`) and tested (`chains`) here.
 
 mod cases;
 mod chains;
@@ -25,17 +30,21 @@ use lists::Lister;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
-/// What all threads know.
+/// What all threads of a listing share.
 struct Listing<'a> {
     /// For each vertex, the others that are not adjacent to it.
     rows: &'a [Set],
-    /// The first `length` vertices of an order each have non-neighbours at its other end.
+    /// `n - k - 1`, which the format calls `d`. Only the first `length` positions are more than `k`
+    /// before some other position.
     length: usize,
+    /// How many vertices a listed set has, which the format calls `S`.
     size: usize,
     /// For each vertex, the first of its class of twins.
     first_twin: Vec<usize>,
-    /// No order has its first `size` vertices within one of these sets.
+    /// The sets that a search over prefixes has refuted: no fitting order has all of its first `size`
+    /// vertices in one of them.
     openings: HashSet<Set>,
+    /// Tells the threads to give up, after one has failed or the caller has asked to stop.
     is_stopped: AtomicBool,
 }
 
@@ -44,11 +53,12 @@ impl Listing<'_> {
         self.rows.len()
     }
 
-    /// The first `size` vertices of an order have at least this many common non-neighbours.
+    /// The first `size` vertices of a fitting order have at least this many common non-neighbours.
     fn threshold(&self) -> usize {
         self.length + 1 - self.size
     }
 
+    /// The set together with all twins of its members.
     fn with_twins(&self, set: &[u64]) -> Set {
         let classes = set_of(self.n(), (0..self.n()).filter(|&v| holds(set, v)).map(|v| self.first_twin[v]));
         set_of(self.n(), (0..self.n()).filter(|&v| holds(&classes, self.first_twin[v])))
@@ -84,7 +94,8 @@ pub fn check(graph: &Graph, input: &mut Input) -> Result<()> {
     list_on_all_threads(&listing, &cases, input)
 }
 
-/// This thread only waits, so that it can ask whether to go on.
+/// Lists the cases on as many threads as are allowed and fit in memory. The calling thread only waits, so
+/// that it is free to poll whether to go on.
 fn list_on_all_threads(listing: &Listing, cases: &[Case], input: &mut Input) -> Result<()> {
     let (stack_bytes, bytes) = Lister::bytes(listing);
     input.reserve(bytes)?;
