@@ -2,11 +2,17 @@
 //!
 //! The work is in three stages, so that each is repeated only when it must be:
 //!
-//! 1. A [`Layout`] holds all that depends on the pattern alone: how the user's arrays are read, the
-//!    order of the band, and each method's analysis, which is made when it is first needed.
+//! 1. A [`Layout`] holds all that depends on the pattern alone: how the user's arrays are read, the order
+//!    of the band, and each method's analysis, which is made when it is first needed.
 //! 2. A [`Matrix`] is one set of values on that pattern, in the user's numbering and units.
-//! 3. A [`System`] is that matrix with its factors. It takes the cheapest of the *plans* that fits
-//!    in memory, checks what theory does not promise, and turns to a safer *attempt* if that fails.
+//! 3. A [`System`] is that matrix with its factors. It checks what theory does not promise.
+//!
+//! An *attempt* is one kind of factors, such as Cholesky's or an LU with partial pivoting, and a system
+//! turns to a safer attempt when a check fails. A *plan* makes those factors by one method, band or
+//! sparse, and the cheapest plan that fits in memory is carried out. `docs/solves.md` lists the attempts.
+//!
+//! Throughout, the *size* of a number is `|re| + |im|`, a quick stand-in for its modulus. A *rounding* is
+//! a relative error of `T::EPSILON`, and a *load* is a right-hand side.
 
 // Each module uses only those above it.
 mod settings;

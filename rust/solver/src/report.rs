@@ -1,5 +1,5 @@
-//! What can go wrong, and what the user must be warned of. Rows and columns are in the user's
-//! numbering. The words are left to the caller.
+//! What can go wrong, and what the user must be warned of. Rows and columns are in the user's numbering.
+//! The caller words the messages.
 
 use hallband_band::Failure;
 use hallband_core::runtime::Halt;
@@ -12,14 +12,16 @@ pub enum Error {
     NotFinite,
     /// The matrix was assumed to be symmetric, but this entry and its mirror disagree.
     Unsymmetric(usize, usize),
-    /// New values have an entry here, for which the ordering has no room.
+    /// New values have a nonzero in this row and column, outside the band that the ordering allows.
     Outside(usize, usize),
-    /// The matrix was assumed to be positive definite.
+    /// The matrix was assumed to be positive definite, but it has no Cholesky factors.
     NotDefinite,
     Singular(Singularity),
-    /// No method gave factors, and nor did a matrix nearby, so the cause may be growth or overflow.
+    /// No attempt gave factors, but the matrix could not be shown to be singular either. The cause may be
+    /// overflow, or entries that grow during the elimination.
     Breakdown,
-    /// The factors of the most frugal method that is allowed need so many bytes.
+    /// No plan fits in memory. The factors by this method, the last that was considered, need so many
+    /// bytes.
     TooLarge(Method, f64),
     /// The factors and the selected inverse together need so many bytes.
     InverseTooLarge(f64),
@@ -32,16 +34,16 @@ pub enum Error {
 pub enum Singularity {
     ZeroRow(usize),
     ZeroColumn(usize),
-    /// This row is among some that together have entries in fewer columns than their number.
+    /// This row belongs to a set of rows whose nonzeros lie in fewer columns than the set has rows.
     Structural(usize),
-    /// Every method met a zero pivot. This unknown moves most in a null vector.
+    /// The elimination met a zero pivot, and this unknown moves most in a null vector.
     ZeroPivot(usize),
 }
 
 /// Why factors or solutions that exist should not be believed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Doubt {
-    /// With an estimate of the condition number.
+    /// The matrix is nearly singular. The number is an estimate of its condition number.
     IllConditioned(f64),
     /// The matrix is singular to working precision, and this unknown moves most in a null vector.
     Singular(usize),

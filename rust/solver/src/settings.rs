@@ -10,7 +10,7 @@ pub enum Method {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Assumption {
     Nothing,
-    /// It gets an LU, whatever it is.
+    /// The matrix gets an LU, even if it turns out to be Hermitian.
     General,
     Symmetric,
     Hermitian,
@@ -18,7 +18,8 @@ pub enum Assumption {
 }
 
 impl Assumption {
-    /// Whether one triangle stands for both.
+    /// Whether the matrix is said to equal its transpose or its conjugate transpose, so that the user may
+    /// give only one triangle.
     pub fn mirrors(self) -> bool {
         !matches!(self, Self::Nothing | Self::General)
     }
@@ -26,16 +27,18 @@ impl Assumption {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
-    /// `None` takes the cheaper.
+    /// With `None`, the method with the lower estimated time is taken.
     pub method: Option<Method>,
     pub assumption: Assumption,
     /// Entries off the diagonal with a modulus up to this count as zero.
     pub tol: f64,
-    /// Bytes for the factors. Without it, the limit is what the system has available.
+    /// The bytes that the factors may take. With `None`, the limit is the machine's available memory.
     pub memory_limit: Option<usize>,
-    /// Without it there is no test of the condition or of a solution, and only stable methods.
+    /// Whether to test the condition of the matrix and check each solution. If not, only the attempts
+    /// that are stable in practice are made: Cholesky, LU of a dominant diagonal, and partial pivoting.
     pub check: bool,
-    /// An analysis that must pay for itself in one factorisation is worth less time.
+    /// Whether the matrix will be factored only once. Its ordering then gets less time, because no
+    /// refactorisation will repay it.
     pub is_for_one_solve: bool,
     /// The widest vectors that the band kernels may use.
     pub vector_bits: usize,

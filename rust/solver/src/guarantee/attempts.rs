@@ -12,14 +12,17 @@ pub enum Attempt {
     Hermitian,
     /// LU without exchanges, which is stable if the diagonal is dominant.
     Dominant,
-    /// LU that prefers the diagonal, after scaling where that is called for.
+    /// LU that prefers pivots on the diagonal. A badly scaled matrix is scaled first, from its largest
+    /// entries.
     Lax,
-    /// Partial pivoting after another scaling, for rows and columns in very different units.
+    /// Partial pivoting after a scaling from geometric means, for rows and columns in very different
+    /// units.
     Scaled,
-    /// Partial pivoting on the matrix as it is, as LAPACK does it. Scales can mislead where some
-    /// entries are tiny.
+    /// Partial pivoting on the matrix as it is, as LAPACK does it. This follows the scaled attempts
+    /// because tiny entries can lead a scaling astray.
     Plain,
-    /// Partial pivoting by the dearer method. Entries that grow in one order seldom do in another.
+    /// Partial pivoting by the slower of the band and the sparse method. They eliminate in different
+    /// orders, and entries that grow in one order seldom do in another.
     OtherMethod,
 }
 
@@ -27,7 +30,8 @@ impl Attempt {
     pub const ALL: [Self; 6] =
         [Self::Hermitian, Self::Dominant, Self::Lax, Self::Scaled, Self::Plain, Self::OtherMethod];
 
-    /// `None` if this attempt is not for this matrix.
+    /// The factors that this attempt asks for, or `None` if it does not apply to this matrix and these
+    /// settings.
     pub fn recipe<T: Scalar>(self, matrix: &Matrix<T>, settings: &Settings) -> Option<Recipe> {
         let (survey, check, assumption) = (&matrix.survey, settings.check, settings.assumption);
         let lu = |pivoting, scaling| Recipe::Lu { pivoting, scaling };

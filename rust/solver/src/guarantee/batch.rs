@@ -1,5 +1,9 @@
-//! Many systems with one pattern. Narrow ones go side by side. Any that this cannot vouch for, and
-//! all that are wider, go one by one with the whole guarantee.
+//! Solves many systems with one pattern.
+//!
+//! Narrow systems go *side by side*: each takes one lane of a vector, and all are eliminated together
+//! without row exchanges. A lane's solution is kept only if theory vouches for it, because that system is
+//! dominant, or definite and not nearly singular. The other lanes, and all wider systems, are solved one
+//! by one as a [`System`], with all its checks.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -17,31 +21,33 @@ use crate::plans::Context;
 use crate::report::{Doubt, Error};
 use crate::settings::{Assumption, Method, Settings};
 
-/// One job has about this many entries, so that threads seldom meet, and never wait long.
+/// A job has about this many entries in all. That is enough for threads to seldom compete for the next
+/// job, and few enough that none waits long for the last.
 const ENTRIES_IN_A_JOB: usize = 100_000;
 const FEWEST_JOBS_TO_SHARE: usize = 4;
 
-/// `values` and `shifts` hold one part for all systems, or one for each, and `b` one for each.
+/// The `count` systems. `values` and `shifts` each hold either one part that all systems share, or one
+/// part for each in turn. `b` always holds one right-hand side for each.
 pub struct Batch<'a, T> {
     pub layout: Arc<Layout>,
     pub settings: Settings,
     pub count: usize,
     pub values: &'a [T],
     pub shifts: &'a [T],
-    /// How many shifts a system has: none, one, or one for each row.
+    /// How many numbers a system adds to its diagonal: none, one for all rows, or one for each row.
     pub shift_length: usize,
     pub b: &'a [T],
 }
 
 pub struct Outcome<T> {
     pub x: Vec<T>,
-    /// By ascending number of the system.
+    /// Each doubt with the number of its system, in ascending order.
     pub doubts: Vec<(usize, Doubt)>,
-    /// That of the first system that has one. The solutions are then incomplete.
+    /// The first system that has failed, and its error. The solutions are then incomplete.
     pub error: Option<(usize, Error)>,
 }
 
-/// Consecutive systems.
+/// A run of consecutive systems, from number `first` on, which one thread solves.
 struct Job<'a, T> {
     first: usize,
     x: &'a mut [T],
@@ -49,6 +55,7 @@ struct Job<'a, T> {
     error: Option<(usize, Error)>,
 }
 
+/// One system's part of an array, which is the whole array if all systems share it.
 fn part<T>(all: &[T], length: usize, system: usize) -> &[T] {
     if all.len() == length { all } else { &all[system * length..][..length] }
 }
@@ -89,7 +96,8 @@ impl<T: Number> Batch<'_, T> {
             }
             Ok(())
         };
-        // The first job runs alone, so that the threads find the analysis made.
+        // If the systems go one by one, the first job runs before the threads start. They then find the
+        // analysis ready, instead of each making it.
         let (first, rest) = jobs.split_at_mut(usize::from(narrow.is_none() && !self.b.is_empty()));
         first.iter_mut().try_for_each(|job| work(job, context.meter))?;
         context.meter.alone_if(rest.len() < FEWEST_JOBS_TO_SHARE, |meter| meter.fan_out(rest, work))?;
@@ -102,6 +110,7 @@ impl<T: Number> Batch<'_, T> {
         self.layout.outline().n()
     }
 
+    /// The plan for solving side by side, or `None` if the pattern or the settings do not allow it.
     fn side_by_side(&self) -> Option<SideBySide> {
         let (layout, pattern) = (&self.layout, &self.layout.analysis.pattern);
         let (outline, assumption) = (layout.outline(), self.settings.assumption);
@@ -112,7 +121,8 @@ impl<T: Number> Batch<'_, T> {
             return None;
         }
         let source = |row, column| pattern.entry(row, column).map_or(NONE, |at| layout.intake.source(at));
-        // A real matrix that stores one triangle reads the same values twice.
+        // If a real symmetric matrix stores only one triangle, an entry and its mirror read the same
+        // value. `NONE` is the largest index, so the lesser of their two sources is the one that exists.
         let is_empty = |side: usize| {
             pattern.mirrors().pairs.iter().all(|pair| layout.intake.source(pair[side] as usize) == NONE)
         };
@@ -122,7 +132,7 @@ impl<T: Number> Batch<'_, T> {
         })
     }
 
-    /// A group that runs past the end repeats the last system.
+    /// The `GROUP` systems from `first` on, one for each lane. Lanes past the end repeat the last system.
     fn systems<'s>(&'s self, first: usize, probe: &'s [f64]) -> Systems<'s, T> {
         let lanes =
             |all, length| std::array::from_fn(|lane| part(all, length, (first + lane).min(self.count - 1)));

@@ -1,7 +1,12 @@
-//! Whether new factors are stable, and whether the matrix is too near a singular one.
+//! Tests whether new factors are stable, and whether the matrix is too near a singular one.
 //!
-//! One solve with a random load, the *probe*, shows both in nearly all cases. Only where its
-//! solution is large or a pivot is tiny is the condition number estimated, by inverse iteration.
+//! One solve with a random load, the *probe*, shows both in nearly all cases. Its backward error shows
+//! whether the factors are stable. The norm of its solution, the *response*, is huge if the matrix is
+//! nearly singular, unless the load happens to miss the direction that the inverse magnifies.
+//!
+//! Only if the response is large or a pivot is tiny is the condition number estimated, by inverse
+//! iteration. The measure is the spectral radius of `|A⁻¹||A|`. No scaling of rows or columns changes it,
+//! so a matrix is not called ill-conditioned merely for being in mixed units.
 
 use std::sync::LazyLock;
 
@@ -13,18 +18,23 @@ use crate::matrix::Matrix;
 use crate::plans::Factored;
 use crate::report::Doubt;
 
-/// The condition number times the precision from which to warn, and to refuse.
+/// The user is warned if the condition number times the precision reaches this.
 const DOUBTFUL: f64 = 0.03;
+/// If that product reaches this and a pivot is tiny too, the matrix counts as singular.
 const SINGULAR: f64 = 0.25;
 /// Loads repeat after this many rows. It is a prime, so that no mesh is in step with it.
 const PERIOD: usize = 4093;
-/// The chance that a probe misses a singular matrix, where no pivot can show it instead.
+/// A singular matrix gives a response of about 1 over the precision. Where the pivots cannot serve as a
+/// second test, this share of that is already suspect. It is roughly the chance that the probe then
+/// misses one.
 const UNSEEN_PIVOTS_MARGIN: f64 = 1e-4;
-/// The chance that random signs hide how far rounding can move a solution.
+/// Random signs can cancel, and so understate how far rounding can move a solution. The worst case is
+/// therefore computed as soon as they show this share of a doubtful movement.
 const CANCELLATION_MARGIN: f64 = 1e-4;
 const ITERATIONS: usize = 4;
 
-/// Between 1/2 and 1 in size, so that no row is missed, and with random signs.
+/// Numbers with random signs, between 1/2 and 1 in size so that no row is left out of a load. The seed is
+/// fixed, so that verdicts repeat.
 static RANDOM: LazyLock<Vec<f64>> = LazyLock::new(|| {
     let mut rng = fastrand::Rng::with_seed(0);
     (0..PERIOD).map(|_| (1.0 + rng.f64()) / if rng.bool() { 2.0 } else { -2.0 }).collect()
@@ -34,44 +44,48 @@ fn random_numbers(start: usize) -> impl Iterator<Item = f64> {
     RANDOM.iter().copied().cycle().skip(start)
 }
 
-/// The start of the probe's load, which repeats. It leans to one side, so that it always meets a null
-/// vector that is nearly constant.
+/// The first `PERIOD` rows of the probe's load, which then repeats. It is biased towards positive values,
+/// so that it does not cancel along a null vector that is nearly constant.
 pub fn random_load(n: usize) -> Vec<f64> {
     let lean = (4.0 / (n as f64).sqrt()).min(0.25);
     RANDOM[..n.min(PERIOD)].iter().map(|random| random + lean).collect()
 }
 
-/// The norm of the probe's solution from which the condition number is estimated.
+/// If the probe's response reaches this, the condition number is estimated.
 pub fn suspect_response<T: Scalar>() -> f64 {
     T::EPSILON.powf(-0.75)
 }
 
-/// It is estimated too if a pivot is this small, since the probe's load can miss a null vector.
+/// The condition number is also estimated if a pivot is this small relative to the entries, since the
+/// probe's load can miss a null vector.
 pub fn suspect_pivot<T: Scalar>() -> f64 {
     T::EPSILON.sqrt()
 }
 
-/// From the best to the worst.
+/// What the test says of new factors and their matrix. Verdicts compare from the best to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Verdict {
     Sound,
     /// The factors are good, and show that the matrix has this condition number.
     IllConditioned(f64),
-    /// The factors have a tiny pivot, and this unknown moves most in a null vector. Only factors
-    /// that resolve the matrix can overrule that.
+    /// The factors have a tiny pivot, and this unknown moves most in a null vector. Other factors can
+    /// overrule that only with a verdict that `is_resolved`.
     Singular(usize),
-    /// The factors are too coarse to tell how bad the condition is. This is an estimate.
+    /// The matrix looks nearly singular, but the factors are too inaccurate to tell how nearly. The
+    /// number is a rough estimate of the condition number.
     Unresolved(f64),
-    /// Their solution of the probe has this backward error, so they say nothing of the matrix.
+    /// The factors solve the probe only with this backward error, so they say nothing of the matrix.
     Unstable(f64),
 }
 
 impl Verdict {
+    /// Whether the factors were accurate enough to tell how well the matrix is conditioned.
     pub fn is_resolved(self) -> bool {
         matches!(self, Self::Sound | Self::IllConditioned(_))
     }
 
-    /// Unstable factors raise none, because each of their solutions is checked.
+    /// The warning for the user. Unstable factors cause none here, because each of their solutions is
+    /// checked.
     pub fn doubt(self) -> Option<Doubt> {
         match self {
             Self::Sound | Self::Unstable(_) => None,
@@ -83,26 +97,30 @@ impl Verdict {
     }
 }
 
+/// The test of one set of factors.
 pub struct Test<'a, T> {
     matrix: &'a Matrix<T>,
     factored: &'a Factored<T>,
     /// Dividing the rows and the columns by these brings the largest entries near 1. Sizes are
     /// measured in these units, so that a matrix in mixed units does not look ill-conditioned.
     row_units: Vec<f64>,
-    /// `None` where they are those of the rows.
+    /// `None` if the columns have the same units as the rows.
     column_units: Option<Vec<f64>>,
-    /// A tiny pivot says nothing of the matrix if the elimination did not try to avoid it.
+    /// Whether a tiny pivot is evidence of a nearly singular matrix, as it is for Cholesky and for
+    /// partial pivoting. Any other elimination may just have failed to avoid it.
     are_pivots_telling: bool,
 }
 
 /// What inverse iteration has found.
 struct Estimate {
-    /// Roughly the norm of |A⁻¹||A|, and its spectral radius. No scaling changes that radius.
+    /// A rough estimate of the norm of `|A⁻¹||A|`: the growth in the first round.
     norm: f64,
+    /// A rough estimate of its spectral radius, which no scaling changes: the growth in the last round.
     radius: f64,
-    /// Rounding can keep the radius of a singular matrix below the limit. But then one step of
-    /// refinement changes the whole solution, and this is false.
+    /// Whether a step of refinement changes the last solution by less than half. Rounding can keep the
+    /// radius of a singular matrix below the limit, but such a step then changes the whole solution.
     is_resolved: bool,
+    /// The largest unknown of the last solution, which is nearly a null vector if the matrix has one.
     most_moved: usize,
 }
 
@@ -149,20 +167,23 @@ impl<'a, T: Scalar> Test<'a, T> {
         load
     }
 
-    /// The probe, checked against the matrix. It may have two corrections.
+    /// Solves the probe and checks it against the matrix, with at most two corrections. The demand is
+    /// looser than for the user's solutions, since it only has to tell stable factors from unstable ones.
     pub fn checked_probe(&self, meter: &mut Meter) -> Result<refine::Checked<T, 1>, Failure> {
         let demand = Demand { backward_error: T::EPSILON.powf(0.6), most_steps: 2 };
         refine::solve(self.matrix.operator(false), self.factored, &self.load(), false, demand, meter)
     }
 
-    /// The probe's backward error, if that shows the factors to be unstable. On a singular matrix
-    /// even stable ones can overflow, or satisfy only the larger terms of each equation.
+    /// Returns the probe's backward error if that shows the factors to be unstable.
+    ///
+    /// On a singular matrix even stable factors can overflow, or satisfy only the larger terms of each
+    /// equation. So partial pivoting is not blamed for either of those.
     fn instability(&self, probe: &refine::Checked<T, 1>) -> Option<f64> {
         let Grade::Failed(error) = probe.grade else { return None };
         (!self.factored.is_strict || (T::EPSILON.powf(0.6)..f64::INFINITY).contains(&error)).then_some(error)
     }
 
-    /// The norm of a solution, in units.
+    /// The Euclidean norm of a solution, with each unknown measured in the unit of its column.
     fn response(&self, x: &[[T; 1]]) -> f64 {
         let mut squares = [0.0; 4];
         for (values, units) in x.chunks(4).zip(self.column_units().chunks(4)) {
@@ -186,8 +207,8 @@ impl<'a, T: Scalar> Test<'a, T> {
         // singular one, so a smaller solution is already suspect.
         let coarseness = if self.factored.is_strict { 1.0 } else { (error / (8.0 * T::EPSILON)).max(1.0) };
         let (limit, is_pivot_suspect) = match self.factored.factors.least_pivot() {
-            // Pivots that no one has tried to keep large say nothing, and SuperLU's cannot be seen.
-            // Then a smaller response is suspect instead.
+            // The pivots are a second test only if they are telling and cheap to read, which SuperLU's
+            // are not. Without that test, a smaller response is already suspect.
             Some(least) if self.are_pivots_telling => (
                 suspect_response::<T>(),
                 self.may_have_suspect_pivot(least) && self.has_pivot_below(suspect_pivot::<T>())?,
@@ -208,7 +229,9 @@ impl<'a, T: Scalar> Test<'a, T> {
                 return Ok(Verdict::Unresolved(radius.max(1.0 / T::EPSILON)));
             }
         }
-        // Scaling could blunt a large inverse, but a matrix that needs none is in the right units.
+        // The radius describes the matrix under its best scaling, and can be small although the inverse
+        // is huge. An LU of a matrix that is not badly scaled is therefore also judged in the units as
+        // given.
         let counts_as_given = !self.factored.factors.is_cholesky() && !self.matrix.is_badly_scaled();
         Ok(match () {
             () if counts_as_given && norm * T::EPSILON >= 1.0 => Verdict::IllConditioned(norm),
@@ -217,7 +240,8 @@ impl<'a, T: Scalar> Test<'a, T> {
         })
     }
 
-    /// A quick test that spares most matrices the look at each pivot in its own units.
+    /// Compares the `least` pivot with the largest unit that any pivot can have. That spares most
+    /// matrices the pass of `has_pivot_below`.
     fn may_have_suspect_pivot(&self, least: f64) -> bool {
         least
             <= 2.0
@@ -225,11 +249,15 @@ impl<'a, T: Scalar> Test<'a, T> {
                 * if self.factored.scales.is_some() { 1.0 } else { self.matrix.survey.largest }
     }
 
+    /// Whether some pivot is NaN, or at most `limit` in the units of its row and column.
     fn has_pivot_below(&self, limit: f64) -> Result<bool, Failure> {
         let unit = |at: usize| if self.factored.scales.is_some() { 1.0 } else { self.row_units[at].powi(2) };
         Ok(!self.factored.pivot_sizes()?.into_iter().enumerate().all(|(at, size)| size > limit * unit(at)))
     }
 
+    /// Inverse iteration. Each round solves for a load with about the sizes of `|A||x|` and the signs of
+    /// `x`, where `x` is the previous solution scaled to a largest entry of 1. The largest entry of the
+    /// new solution is the growth of that round.
     fn estimate(&self, meter: &mut Meter) -> Result<Estimate, Failure> {
         let (operator, unit) = (self.matrix.operator(false), |at: usize| self.column_units()[at]);
         let largest = |x: &[[T; 1]]| {
@@ -241,7 +269,8 @@ impl<'a, T: Scalar> Test<'a, T> {
         let (mut norms, mut load) = (vec![largest(&x)], Vec::new());
         for round in 1..=ITERATIONS {
             let sizes = operator.times_sizes(|at| x[at][0].size() / norms[round - 1]);
-            // In a matrix of small integers, an exact load can cancel along the null vector.
+            // The sizes are varied at random, because in a matrix of small integers an exact load can
+            // cancel along the null vector.
             let shaken =
                 sizes.into_iter().zip(random_numbers(round * 701)).map(|(size, random)| size * random.abs());
             let phase =
@@ -260,8 +289,8 @@ impl<'a, T: Scalar> Test<'a, T> {
         Ok(Estimate { norm: norms[1], radius, is_resolved, most_moved: most_moved(&x) })
     }
 
-    /// The unknown that moves most in a null vector, for factors of a matrix near a singular one.
-    /// `None` if they are unstable, or show that it is not near one.
+    /// For factors of a matrix that should be nearly singular, returns the unknown that moves most in a
+    /// null vector. Returns `None` if the factors are unstable, or show that it is not nearly singular.
     pub fn null_unknown(&self, meter: &mut Meter) -> Result<Option<usize>, Failure> {
         let probe = self.checked_probe(meter)?;
         let is_singular =
@@ -270,8 +299,14 @@ impl<'a, T: Scalar> Test<'a, T> {
     }
 }
 
-/// A doubt if rounding each term of the equations could visibly change a solution.
-/// `x` lies by rows of `count` columns. One test serves them all, with the envelope of their shapes.
+/// Returns a doubt if rounding each term of the equations could visibly change a solution.
+///
+/// Such rounding moves `x` by at most the precision times `|A⁻¹||A||x|`. One solve with random signs
+/// finds the unknown that is likely to move most. If that looks large, a second solve gives its worst
+/// case.
+///
+/// `x` lies by rows of `count` columns. One test serves them all: it takes the *envelope* of the
+/// solutions, the largest size in each row after all columns have been scaled to the same height.
 pub fn of_solutions<T: Scalar>(
     matrix: &Matrix<T>,
     factored: &Factored<T>,
@@ -284,7 +319,8 @@ pub fn of_solutions<T: Scalar>(
     for row in x.chunks_exact(count) {
         peaks.iter_mut().zip(row).for_each(|(peak, value)| *peak = peak.max(value.size()));
     }
-    // At this height the load is no larger than terms that the solutions have had, and cannot overflow.
+    // The common height is at most that of the lowest solution. The load is then no larger than terms
+    // that the solutions have had themselves, and so cannot overflow.
     let height = peaks.iter().copied().filter(|&peak| peak > 0.0).fold(1.0, f64::min);
     let envelope = |row: &[T]| {
         let shares = row.iter().zip(&peaks).filter(|(_, peak)| **peak > 0.0);
@@ -307,6 +343,7 @@ pub fn of_solutions<T: Scalar>(
     Ok(if worst / height * T::EPSILON < DOUBTFUL { None } else { Some(Doubt::Sensitive) })
 }
 
+/// The index of the largest unknown, and the first of them if several are equal.
 fn most_moved<T: Scalar>(x: &[[T; 1]]) -> usize {
     (0..x.len()).rev().max_by(|&a, &b| x[a][0].size().total_cmp(&x[b][0].size())).unwrap_or(0)
 }

@@ -11,7 +11,8 @@ use crate::report::Error;
 use crate::settings::{Assumption, Settings};
 
 impl<T: Number> System<T> {
-    /// At the entries of the pattern, or only on the diagonal. The factors must be Cholesky's.
+    /// The inverse at each entry of the pattern if `is_whole`, or else only on the diagonal. The factors
+    /// must be Cholesky's.
     pub fn selected_inverse(&self, is_whole: bool, context: &mut Context<T>) -> Result<Vec<T>, Error> {
         // An entry without a mirror may lie outside the factor, which has read only one triangle.
         // Such a matrix is factored again on a pattern that has both.
@@ -33,7 +34,8 @@ impl<T: Number> System<T> {
     ) -> Result<Vec<T>, Error> {
         let factored = self.current(context)?.factored;
         let bytes = (factored.factors.stored() * size_of::<T>()) as f64;
-        // A limit covers the factors too, whereas what is available has left them out already.
+        // The inverse is as large as the factors. The user's limit must cover both, whereas the machine's
+        // available memory already excludes the factors.
         if !context.has_room_for(
             if self.settings.memory_limit.is_some() { 2.0 * bytes } else { bytes },
             &self.settings,

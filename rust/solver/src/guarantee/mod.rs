@@ -1,7 +1,13 @@
-//! The one guarantee: unless factors are stable by theory, every solution is checked against the
-//! user's own matrix. If it fails, a safer attempt takes over. If none is left, there is a doubt.
+//! The solver's guarantee: unless the factors are stable by theory, every solution is checked against the
+//! user's own matrix. If it fails, another attempt takes over. If none is left, the best solution is
+//! returned with a [`Doubt`], which the caller turns into a warning.
 //!
-//! Only one set of factors exists at a time. The matrix is kept, so any set can be made again.
+//! That lets quick but risky factors go first, since a bad outcome costs time and not accuracy. There are
+//! two kinds of check. New factors get a `Verdict` on their stability and on the condition of the matrix
+//! (`condition`), and each solution gets a `Grade` for its backward error (`refine`).
+//!
+//! A system keeps only one set of factors at a time. It also keeps the matrix, so any set can be made
+//! again.
 
 mod attempts;
 mod batch;
@@ -27,12 +33,18 @@ use crate::plans::{self, Context, Factored, LogDeterminant, Pivoting, Problem, R
 use crate::report::{Doubt, Error, Singularity};
 use crate::settings::{Assumption, Method, Settings};
 
-/// A diagonal that is dominant by this many roundings keeps the matrix far from a singular one.
+/// If the diagonal is dominant by this many roundings, the matrix is far from a singular one, and stable
+/// factors of it need no test of the condition.
 const SAFE_DOMINANCE: f64 = 100.0;
-/// A determinant is taken only from factors whose backward error is below this many roundings.
+/// Factors without partial pivoting are good enough for a determinant if their backward error, before any
+/// refinement, is at most this many roundings.
 const DETERMINANT_ROUNDINGS: f64 = 100.0;
 
-/// A matrix and its factors. Threads may share it.
+/// A matrix and its factors.
+///
+/// Threads may share it. A call holds its own `Arc` of the factors that it works with, so another thread
+/// can replace or release them meanwhile. Two threads that both find the factors gone will both make
+/// them.
 pub struct System<T> {
     pub layout: Arc<Layout>,
     pub matrix: Matrix<T>,
@@ -41,14 +53,17 @@ pub struct System<T> {
 }
 
 struct State<T> {
+    /// The attempt that made the latest factors.
     attempt: Attempt,
-    /// `None` after their memory has been given to other factors.
+    /// `None` after `release`, and while other factors are being made.
     factored: Option<Arc<Factored<T>>>,
     method: Method,
     is_cholesky: bool,
-    /// Whether all attempts have once failed a check. Later solves do not try them all again.
+    /// Whether some solve has tried all attempts, and none has passed. Later solves then keep to the
+    /// present factors, instead of factoring the matrix in every way again.
     is_exhausted: bool,
-    /// Whether the user has been warned of the matrix, and so of every solution.
+    /// Whether the factorisation came with a doubt about the matrix. That warning covers its solutions
+    /// too, so they are not tested for their sensitivity to rounding.
     is_doubted: bool,
 }
 
@@ -59,7 +74,11 @@ struct Current<T> {
 }
 
 impl<T: Number> System<T> {
-    /// Takes the first attempt whose factors pass their test, or else the best.
+    /// Factors the matrix, and returns it with any doubt about its condition.
+    ///
+    /// The attempts are made from the quickest to the safest. That ends as soon as some factors settle
+    /// how well the matrix is conditioned, or partial pivoting has been tried unscaled and has been
+    /// stable at least once. The factors with the most trustworthy verdict are kept.
     pub fn new(
         layout: Arc<Layout>,
         matrix: Matrix<T>,
@@ -76,9 +95,13 @@ impl<T: Number> System<T> {
         };
         let system = Self { layout, matrix, settings, state: Mutex::new(state) };
         let mut best = None::<(Verdict, Attempt)>;
+        // `may_stand` says that the best factors can be used without asking whether the matrix is
+        // singular: their verdict is final, partial pivoting has found factors, or a further attempt was
+        // too large.
         let (mut has_tried_plain, mut has_stable_pivoting, mut may_stand) = (false, false, false);
         for attempt in Attempt::ALL {
-            // A lax attempt that happened to be strict was the plain one already.
+            // An earlier attempt may have come down to partial pivoting without scales, which is the
+            // plain one.
             if attempt == Attempt::Plain && has_tried_plain {
                 continue;
             }
@@ -93,14 +116,16 @@ impl<T: Number> System<T> {
             };
             let verdict = system.verdict(&current, context)?;
             let Factored { is_strict, scales, factors, .. } = &*current.factored;
-            // An elimination without pivoting may blame the matrix for its own growth.
+            // An indefinite `L D Lᴴ` has no pivoting, so what looks like a bad condition may only be the
+            // growth of its own entries. Its verdict is final only if it is `Sound`.
             let is_final = verdict == Verdict::Sound
                 || factors.is_cholesky()
                 || (verdict.is_resolved() && attempt != Attempt::Hermitian);
             let replaces = match (best, verdict) {
                 (None, _) => true,
                 (Some((least, _)), Verdict::Unstable(_)) => verdict < least,
-                // Once partial pivoting has been stable, only factors that resolve the matrix know better.
+                // Once partial pivoting has been stable, a verdict is overruled only by factors that are
+                // accurate enough to measure the condition.
                 _ => verdict.is_resolved() || !has_stable_pivoting,
             };
             best = if replaces { Some((verdict, attempt)) } else { best };
@@ -111,7 +136,8 @@ impl<T: Number> System<T> {
                 break;
             }
         }
-        // Doubtful factors do not stand if partial pivoting has met only zero pivots, and rightly so.
+        // Without `may_stand`, partial pivoting has met only zero pivots, so any other factors are
+        // suspect. They are used only if the matrix cannot be shown to be singular.
         let (verdict, attempt) = match best.filter(|_| may_stand) {
             Some(best) => best,
             None => match system.cause_of_failure(context) {
@@ -146,7 +172,8 @@ impl<T: Number> System<T> {
             .map_or_else(Buffer::default, |factored| factored.factors.into_buffer())
     }
 
-    /// Refinement cannot mend a determinant, so factors that need it make way for safer ones.
+    /// The determinant comes from the pivots, so refinement cannot mend it as it mends a solution.
+    /// Factors whose test solve needs refinement therefore make way for safer ones.
     pub fn log_determinant(
         &self,
         context: &mut Context<T>,
@@ -173,11 +200,13 @@ impl<T: Number> System<T> {
         Ok((self.current(context)?.factored.log_determinant()?, grade.doubt()))
     }
 
-    /// The lock is never held while other code runs, which might ask for it again.
+    /// The lock is held only to read or replace fields. It is never held while factors are made, used or
+    /// dropped: that can run Python code, which might call this system again and deadlock.
     fn state(&self) -> MutexGuard<'_, State<T>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The factors of the latest attempt, which are made again if they have been released.
     fn current(&self, context: &mut Context<T>) -> Result<Current<T>, Error> {
         let attempt = self.state().attempt;
         self.return_to(attempt, context)
@@ -194,7 +223,9 @@ impl<T: Number> System<T> {
         }
     }
 
-    /// Replaces the factors. `None` if the attempt is not for this matrix, or meets a zero pivot.
+    /// Replaces the factors by those of `attempt`. Returns `None` if the attempt does not apply to this
+    /// matrix, or meets a zero pivot. The old factors are released before the new ones are made, so after
+    /// a failure there may be none.
     fn try_attempt(&self, attempt: Attempt, context: &mut Context<T>) -> Result<Option<Current<T>>, Error> {
         let Some(recipe) = attempt.recipe(&self.matrix, &self.settings) else { return Ok(None) };
         let released = self.release();
@@ -216,9 +247,12 @@ impl<T: Number> System<T> {
         Ok(Some(Current { attempt, factored }))
     }
 
-    /// Runs `work` with the present factors, and then with those of each other attempt, until it
-    /// passes. If it never does, the factors with the best grade are kept. Returns that grade.
-    /// After that has once happened, only work that `is_persistent` tries the others again.
+    /// Runs `work` with the present factors, and then with those of each other attempt, until it passes.
+    /// If it never does, the factors with the best grade are kept. Returns the best grade.
+    ///
+    /// Trying every attempt is slow. So once that has been in vain, later work gets only the present
+    /// factors. Work that `is_persistent` stands outside this rule: it always tries the others, and its
+    /// failure is not remembered.
     fn until_good(
         &self,
         is_persistent: bool,
@@ -249,6 +283,9 @@ impl<T: Number> System<T> {
         Ok(best.0)
     }
 
+    /// Whether these factors are known to be backward stable, so that their solutions need no residual.
+    /// That holds for a definite or a dominant matrix, provided that a triangle read alone stands for
+    /// both.
     fn is_stable_by_theory(&self, current: &Current<T>) -> bool {
         let (survey, factors) = (&self.matrix.survey, &current.factored.factors);
         match current.attempt {
@@ -272,7 +309,11 @@ impl<T: Number> System<T> {
         self.test(current).verdict(is_stable, context.meter)
     }
 
-    /// Why no attempt has given factors.
+    /// Finds out why no attempt has given factors that can be trusted.
+    ///
+    /// The matching shows whether the places of the nonzeros make the matrix singular. If they do not, a
+    /// slightly changed copy is factored. A huge solution of that copy shows that the matrix is singular,
+    /// and points along a null vector.
     fn cause_of_failure(&self, context: &mut Context<T>) -> Error {
         if self.settings.assumption == Assumption::Definite {
             return Error::NotDefinite;

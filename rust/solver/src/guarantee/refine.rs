@@ -1,9 +1,13 @@
-//! The check of a solution against the user's matrix, with iterative refinement until it passes.
+//! Checks a solution against the user's matrix, and refines it until it passes.
 //!
-//! A solution passes if its componentwise backward error is a few roundings. That cannot always be
-//! had: where b is 0 and the unknowns should be too, an equation has nothing but noise in it. So it
-//! also passes if only such equations fall short, refinement has settled, and each equation holds
-//! to a few roundings of its largest terms (after Arioli, Demmel and Duff, 1989).
+//! Each step of refinement solves for the residual with the same factors, and adds that correction. This
+//! mends the solutions of factors that are only mildly unstable. The check itself uses only the matrix
+//! and the solution, so it does not have to trust the factors.
+//!
+//! A solution passes if its componentwise backward error is a few roundings. That cannot always be had:
+//! where b is 0 and the unknowns should be too, an equation has nothing but noise in it. So it also
+//! passes if only such equations fall short, the corrections have become small, and each equation holds
+//! to a few roundings of its largest possible terms (after Arioli, Demmel and Duff, 1989).
 
 use hallband_band::kernel::{Lanes, Width};
 use hallband_band::{Failure, Scalar};
@@ -21,23 +25,26 @@ pub struct Demand {
 }
 
 impl Demand {
-    /// For the solutions that the user gets.
+    /// The demand on the solutions that the user gets.
     pub fn full<T: Scalar>() -> Self {
         Self { backward_error: 8.0 * T::EPSILON, most_steps: 10 }
     }
 }
 
-/// From this step on, residuals are computed in extra precision.
+/// From this step on, counted from 0, residuals are computed in twice double precision. That takes a few
+/// times as long, and most solutions have passed before.
 const FIRST_PRECISE_STEP: usize = 2;
 
-/// From the best to the worst.
+/// How well a solution satisfies its system. Grades compare from the best to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Grade {
     Passed,
-    /// It has settled and is as good as LAPACK promises, but unknowns far smaller than the largest
-    /// may have lost their digits. Other factors may do better. With the componentwise error.
+    /// Refinement has settled and the solution is as good as LAPACK promises, but unknowns far smaller
+    /// than the largest may have lost their digits. Other factors may do better. The number is the
+    /// componentwise backward error of the equations in which b is not 0.
     Tolerable(f64),
-    /// With the normwise error, which is infinite after an overflow.
+    /// The solution does not satisfy the system. The number is its normwise backward error, which is
+    /// infinite after an overflow.
     Failed(f64),
 }
 
@@ -53,11 +60,14 @@ impl Grade {
 
 pub struct Checked<T, const R: usize> {
     pub x: Vec<[T; R]>,
-    /// The componentwise backward error before any correction, which tells of the factors alone.
+    /// The componentwise backward error before any correction, which shows how good the factors are by
+    /// themselves.
     pub first_error: f64,
     pub grade: Grade,
 }
 
+/// Solves and refines, until the solution meets the demand, stops improving, or has had all its steps.
+/// `operator` must be the transpose of the matrix exactly if `transposed` is set.
 pub fn solve<T: Scalar, const R: usize>(
     operator: Operator<T>,
     factored: &Factored<T>,
@@ -70,7 +80,7 @@ where
     Lanes: Width<R>,
 {
     let mut x = factored.substitute(b, transposed, meter)?;
-    // The last correction, relative to the solution, and the one before.
+    // `changes` holds the sizes of the last correction and of the one before, relative to the solution.
     let (mut first_error, mut last_error, mut changes) = (0.0, f64::INFINITY, [f64::INFINITY; 2]);
     for step in 0.. {
         let (residual, error) = operator.residual(&x, b, step >= FIRST_PRECISE_STEP);
@@ -116,8 +126,11 @@ fn largest<T: Scalar, const R: usize>(rows: &[[T; R]]) -> [f64; R] {
     rows.iter().fold([0.0; R], |most, row| std::array::from_fn(|lane| larger(most[lane], row[lane].size())))
 }
 
-/// The worst residual over what its row would give if every unknown were as large as the largest,
-/// and the componentwise error of only those equations in which `b` is not 0.
+/// Two weaker backward errors, for a solution that misses the componentwise demand.
+///
+/// The *normwise* error compares each residual with the terms that its row would have if every unknown
+/// were as large as the largest. The *loaded* error is the componentwise one, but only of the equations
+/// in which `b` is not 0.
 fn other_errors<T: Scalar, const R: usize>(
     operator: Operator<T>,
     x: &[[T; R]],

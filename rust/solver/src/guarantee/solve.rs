@@ -15,30 +15,30 @@ use crate::report::{Doubt, Error};
 
 /// Fewer columns than this are quicker one by one than as a group that is nearly empty.
 const FEWEST_IN_GROUP: usize = 3;
-/// Threads pay from this many stored numbers times groups.
+/// Threads are used only if the stored numbers of the factors, times the groups, come to at least this.
 const LEAST_SHARED_WORK: usize = 400_000;
 
-/// What the right-hand sides are divided by.
+/// Which matrix a solve applies the inverse of.
 #[derive(Clone, Copy)]
 pub enum Operation {
     /// The matrix or its transpose.
     Whole { transposed: bool },
-    /// One of its two Cholesky factors, which it must have.
+    /// One of its two Cholesky factors. The solve fails if the matrix has other factors.
     Half(Through),
 }
 
 pub struct Solution<T> {
-    /// By rows, as the right-hand sides were.
+    /// The solutions, which lie by rows as the right-hand sides did.
     pub x: Vec<T>,
     pub doubt: Option<Doubt>,
 }
 
 type Graded<T> = (Vec<T>, Grade);
 
-/// Some columns of the right-hand sides that have no solution yet that has passed.
+/// Columns of the right-hand sides that go through the factors together, until their solution passes.
 struct Group<T> {
     columns: Range<usize>,
-    /// The best so far, by rows of 1 or `GROUP` columns, and its grade.
+    /// The best solution so far, by rows of 1 or `GROUP` columns, and its grade.
     best: Option<Graded<T>>,
     failure: Option<Failure>,
 }
@@ -78,7 +78,7 @@ impl<T: Scalar> Sides<T> {
 }
 
 impl<T: Number> System<T> {
-    /// `b` lies by rows of `count` columns, and must be finite.
+    /// Solves for `count` right-hand sides. `b` lies by rows, and must be finite.
     pub fn solve(
         &self,
         b: Vec<T>,
@@ -101,8 +101,10 @@ impl<T: Number> System<T> {
         Ok(Solution { x, doubt })
     }
 
-    /// The condition of a badly scaled matrix was judged in its best units. In the user's units, an
-    /// unknown whose terms are lost in the rounding of its equations can still be far off.
+    /// Tests whether rounding could visibly change the solutions of a badly scaled matrix.
+    ///
+    /// The condition of such a matrix was judged after scaling. In the user's own units, an unknown whose
+    /// terms are lost in the rounding of its equations can still be far off.
     fn doubt_of_units(
         &self,
         x: &[T],
@@ -151,6 +153,7 @@ impl<T: Number> System<T> {
                     Ok(found) => drop(keep_better(&mut group.best, found)),
                     Err(Failure::Halt(halt)) => return Err(halt),
                     Err(failure) => {
+                        // `fan_out` can only pass on a `Halt`, so the real cause is left in the group.
                         group.failure = Some(failure);
                         return Err(Halt::Interrupted);
                     }
@@ -174,7 +177,8 @@ impl<T: Number> System<T> {
         Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), worst(&groups)))
     }
 
-    /// A solution by these factors, checked unless theory vouches for them.
+    /// Solves with these factors and grades the result. Unless the factors are stable by theory or checks
+    /// are off, that includes iterative refinement. A half solve is never checked.
     fn checked<const R: usize>(
         &self,
         current: &Current<T>,
@@ -201,13 +205,13 @@ impl<T: Number> System<T> {
             return Ok((found.x.into_flattened(), found.grade));
         }
         let x = current.factored.substitute(b, transposed, meter)?.into_flattened();
-        // No theory holds after an overflow.
+        // Even stable factors can overflow, and the theory says nothing of that.
         let is_sound = !self.settings.check || are_finite(&x, self.matrix.isa);
         Ok((x, if is_sound { Grade::Passed } else { Grade::Failed(f64::INFINITY) }))
     }
 }
 
-/// Returns the grade of the new solution.
+/// Keeps `found` if it is better than `best`. Returns the grade of `found` either way.
 fn keep_better<T>(best: &mut Option<Graded<T>>, found: Graded<T>) -> Grade {
     let grade = found.1;
     if best.as_ref().is_none_or(|best| grade < best.1) {

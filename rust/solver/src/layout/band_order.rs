@@ -1,4 +1,8 @@
-//! The order of the band: the user's, or one that costs about as much as a factorisation.
+//! Chooses the order of the band, and finds how far each row reaches in it.
+//!
+//! The order is the user's, or else reverse Cuthill-McKee's, which costs about as much as a
+//! factorisation. A few dense rows would make any band wide, so they may be moved to the end as a
+//! *border*.
 
 use std::sync::Arc;
 
@@ -11,19 +15,22 @@ use crate::report::Error;
 
 /// No ordering is looked for if the band as numbered has at most this many places per entry.
 const FULL_ENOUGH: usize = 2;
-/// Nor, for one solve, if it is so narrow that factoring it is quicker than looking.
+/// For a single solve, a band up to this width also stays as it is numbered, because factoring it is
+/// quicker than looking for a better order.
 const NARROW_ENOUGH: usize = 12;
 
 pub enum BandOrder {
-    /// A permutation, whose last so many rows are the border.
+    /// The row at each position, and how many of the last positions are the border.
     Given(Vec<u32>, usize),
-    /// Reverse Cuthill-McKee, with a border of so many rows, or of as many as pay.
+    /// Reverse Cuthill-McKee with a border of so many rows. With `None` the border is chosen
+    /// automatically.
     Quick(Option<usize>),
 }
 
 pub(crate) struct Band {
-    /// The row at each position, unless that is the user's own numbering.
+    /// The row at each position, or `None` if the user's numbering is kept.
     pub order: Option<Arc<Vec<u32>>>,
+    /// The position of each row, which is the inverse of `order`.
     positions: Option<Arc<Vec<u32>>>,
     pub outline: Outline,
 }
@@ -105,7 +112,8 @@ impl Band {
         row.max(column) >= self.outline.inner() || (row <= column + lower && column <= row + upper)
     }
 
-    /// The entries in this order: all of them, or those on and below the diagonal.
+    /// The pattern's entries in the band's order: all of them if `is_whole`, or else only the lower
+    /// triangle.
     pub fn rows(&self, pattern: &Pattern, is_whole: bool) -> Rows {
         let identity: Vec<u32> = (0..if self.order.is_none() { pattern.n() as u32 } else { 0 }).collect();
         let [order, positions] =
@@ -116,6 +124,7 @@ impl Band {
     }
 }
 
+/// Returns an order that ends with the rows of the border, and how many those are.
 fn quick_order(
     pattern: &Pattern,
     border: Option<usize>,

@@ -17,18 +17,20 @@ use crate::report::Error;
 use crate::settings::Settings;
 use crate::sparse::{FillOrder, Purpose, Symbolic};
 
-/// A pattern with its analysis, and the way from one form of the user's arrays into it.
+/// A pattern with its analysis, and the map from the user's arrays to its entries. New values may come in
+/// other arrays, so several layouts can share one analysis.
 pub struct Layout {
     pub(crate) intake: Intake,
     pub(crate) analysis: Arc<Analysis>,
 }
 
-/// The most that the analysis of a matrix needs beside the factors.
+/// Fails unless there is memory for the most that analysing this matrix can need, apart from its factors.
+/// Asking first is necessary because a failed allocation would abort the process.
 fn require_room(structure: &Structure) -> Result<(), Error> {
     Ok(memory::require(300 * structure.n() + 80 * structure.stored())?)
 }
 
-/// Whether a value is left out. A NaN is not, so that it will be noticed.
+/// Whether a value counts as zero. A NaN does not, so that it stays in the matrix and is reported.
 fn is_negligible<T: Scalar>(value: T, tol: f64) -> bool {
     value == T::ZERO || (tol > 0.0 && value.modulus() <= tol)
 }
@@ -42,8 +44,9 @@ fn has_negligible<T: Scalar>(values: &[T], tol: f64) -> bool {
 }
 
 impl Layout {
-    /// The pattern is that of the nonzeros among `values`, or without them of all stored entries,
-    /// together with the stored entries of `room`.
+    /// The pattern holds the entries whose `values` are not negligible, or all stored entries if no
+    /// values are given. It also holds the stored entries of `room`, where later values may have
+    /// nonzeros.
     pub fn new<T: Scalar>(
         structure: Arc<Structure>,
         values: Option<&[T]>,
@@ -71,8 +74,9 @@ impl Layout {
         Ok(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
     }
 
-    /// The layout for new values under the same ordering. It keeps the analysis unless they have a
-    /// new nonzero, which must lie within so many diagonals below and above the main one.
+    /// The layout for new values under the same ordering. The analysis is shared unless they have a
+    /// nonzero outside the old pattern. Such an entry must lie in the border or within `extent`, the
+    /// numbers of diagonals allowed below and above the main one.
     pub fn adapted<T: Scalar>(
         &self,
         structure: Arc<Structure>,
@@ -107,8 +111,8 @@ impl Layout {
         Ok(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
     }
 
-    /// The same with each entry's mirror in the pattern, unless it is there already. Its intake is
-    /// for the values of this pattern.
+    /// This layout with the mirror of each entry added to its pattern, or `None` if none is missing. The
+    /// result takes the values of this layout's pattern, not the user's arrays.
     pub(crate) fn symmetrised(&self) -> Option<Self> {
         let old = &self.analysis.pattern;
         if old.full_band().map_or_else(|| old.mirrors().lone.is_empty(), |band| band.lower == band.upper) {
@@ -124,12 +128,14 @@ impl Layout {
         &self.intake.structure
     }
 
-    /// Whether all of these values that the pattern leaves out are still negligible.
+    /// Whether this layout serves new values in the same arrays, which it does if all those that its
+    /// pattern leaves out are still negligible.
     pub fn holds<T: Scalar>(&self, values: &[T], settings: &Settings) -> bool {
         self.intake.left_out.iter().all(|entry| is_negligible(values[entry.source as usize], settings.tol))
     }
 
-    /// The matrix of these values plus a diagonal, which is empty, one number, or one for each row.
+    /// The matrix of the `given` values, with `shift` added to its diagonal. The shift is empty, one
+    /// number for all rows, or one for each row.
     pub fn matrix<T: Scalar>(
         &self,
         given: Cow<[T]>,
@@ -160,6 +166,7 @@ impl Layout {
     }
 }
 
+/// The pattern of these rows. If one triangle may stand for both, it also gets the mirror of each entry.
 fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<Pattern> {
     Arc::new(Pattern::new(
         if settings.assumption.mirrors() && rows.extent_if_full().is_none_or(|(lower, upper)| lower != upper)
@@ -171,23 +178,24 @@ fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<Pattern> {
     ))
 }
 
-/// Each part is made when a plan first asks for it.
+/// What each method needs to know of a pattern. Each part is made when a plan first asks for it, and then
+/// serves every refactorisation.
 pub(crate) struct Analysis {
     pub pattern: Arc<Pattern>,
     pub band: Band,
-    /// For real values, and for complex ones.
+    /// The band's plans come in pairs: one for real values, and one for complex ones.
     band_cholesky: [OnceLock<cholesky::Plan>; 2],
     band_lu: [OnceLock<Arc<lu::Plan>>; 2],
-    /// The lower triangle in the band's order, and the whole.
+    /// The entries in the band's order: first the lower triangle alone, then all of them.
     band_rows: [OnceLock<Rows>; 2],
     cholesky_order: OnceLock<FillOrder>,
     symbolic: OnceLock<Arc<Symbolic>>,
     lu_order: Mutex<Option<Arc<MatchedOrder>>>,
 }
 
-/// An order for the columns, after each has been given a row to stand on its diagonal.
+/// A fill-reducing order for a sparse LU, found after a matching has put a row on each column's diagonal.
 pub(crate) struct MatchedOrder {
-    /// `None` where each column has its own row.
+    /// The row that is matched with each column, or `None` if the matching is the diagonal itself.
     pub row_of: Option<Vec<u32>>,
     pub fill: FillOrder,
 }
@@ -247,7 +255,8 @@ impl Analysis {
         self.lu_order.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// The last one is kept, since new values often have the same matching.
+    /// The order for a sparse LU under the matching `row_of`. A matching depends on the values, so only
+    /// the last order is kept. New values often have the same matching, and can then use it again.
     pub fn lu_order<T: Scalar>(
         &self,
         matrix: &Matrix<T>,
@@ -262,7 +271,8 @@ impl Analysis {
         let rows = &self.pattern.rows;
         let matched = Lines::from_fn(rows.n(), rows.stored(), |position, columns| {
             let row = row_of.map_or(position, |row_of| row_of[position] as usize);
-            // A pattern always has its diagonal, but a zero from there would only count as fill.
+            // A pattern always has its diagonal, even where the value is zero. The matching moves such an
+            // entry off the diagonal, where it would only add fill, so it is left out.
             let has_diagonal = matrix.diagonal(row) != T::ZERO;
             columns.extend(rows.line(row).iter().filter(|&&column| has_diagonal || column as usize != row));
         });

@@ -1,4 +1,5 @@
-//! From the user's arrays to the entries of a pattern.
+//! Maps the values in the user's arrays to the entries of a pattern. The map is made once, so that a
+//! refactorisation only has to gather the new values through it.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,8 +17,8 @@ const LOOK_AHEAD: usize = 96;
 /// Where the values that come with one structure go in one pattern.
 pub struct Intake {
     pub structure: Arc<Structure>,
-    /// For each entry of the pattern, its number among the user's values or `NONE`. It is missing
-    /// where the user's entries are exactly the pattern's.
+    /// For each entry of the pattern, the index of its value in the user's array, or `NONE` if it has
+    /// none. The whole is `None` if the user's values already lie exactly as the pattern's do.
     sources: Option<Vec<u32>>,
     /// The user's entries that the pattern lacks.
     pub left_out: Vec<LeftOut>,
@@ -55,12 +56,13 @@ impl Intake {
         Self { structure, sources: Some(placed), left_out }
     }
 
-    /// The number that the user gave an entry of the pattern, or `NONE`.
+    /// The index in the user's array of the value of entry `at`, or `NONE` if the user stores none.
     pub(crate) fn source(&self, at: usize) -> u32 {
         self.sources.as_ref().map_or(at as u32, |sources| sources[at])
     }
 
-    /// The values of the pattern's entries. Those off the diagonal up to `tol` become zero.
+    /// The values of the pattern's entries. Those off the diagonal with a modulus up to `tol` become
+    /// zero.
     pub(crate) fn gather<T: Scalar>(&self, pattern: &Pattern, given: Cow<[T]>, tol: f64) -> Vec<T> {
         let mut values = match &self.sources {
             None => given.into_owned(),

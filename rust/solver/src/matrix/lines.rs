@@ -4,14 +4,15 @@ use std::ops::Range;
 
 pub const NONE: u32 = u32::MAX;
 
-/// A *line* is a row or a column. The indices are those of the other kind.
+/// A *line* is a row or a column. Line `i` has the entries with the *numbers* `starts[i]..starts[i + 1]`,
+/// and `indices` gives the column of each if the lines are rows, or else its row.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Lines {
     pub starts: Vec<u32>,
     pub indices: Vec<u32>,
 }
 
-/// The position of each index in an order.
+/// The inverse of a permutation: the position of each index in `order`.
 pub fn inverse(order: &[u32]) -> Vec<u32> {
     let mut positions = vec![0; order.len()];
     (0..).zip(order).for_each(|(position, &index)| positions[index as usize] = position);
@@ -19,7 +20,7 @@ pub fn inverse(order: &[u32]) -> Vec<u32> {
 }
 
 impl Lines {
-    /// `fill` appends the indices of one line.
+    /// Builds `n` lines by calling `fill` for each in turn, which must append that line's indices.
     pub fn from_fn(n: usize, capacity: usize, mut fill: impl FnMut(usize, &mut Vec<u32>)) -> Self {
         let (mut starts, mut indices) = (Vec::with_capacity(n + 1), Vec::with_capacity(capacity));
         starts.push(0);
@@ -58,7 +59,8 @@ impl Lines {
         }
     }
 
-    /// Of sorted lines: how far they reach before and after the diagonal, if they are exactly a band.
+    /// If the entries are exactly a band, with no holes, returns how far it reaches before and after the
+    /// diagonal. The lines must be sorted.
     pub fn extent_if_full(&self) -> Option<(usize, usize)> {
         let last = self.n().checked_sub(1)?;
         let (before, after) = (self.span(last).len().checked_sub(1)?, self.span(0).len().checked_sub(1)?);
@@ -72,9 +74,11 @@ impl Lines {
         (0..=last).all(is_full).then_some((before, after))
     }
 
-    /// Its lines are sorted. With it comes the number that each of its entries has here.
+    /// Returns the transpose, whose lines are sorted, and the number that each of its entries has in
+    /// `self`.
     pub fn transposed(&self) -> (Self, Vec<u32>) {
-        // Entry `i + 1` is where line `i` is written next, and ends as that line's end.
+        // This is a counting sort. While the entries are written, `starts[i + 1]` is the next free place
+        // of line `i`. So it finishes as the end of that line, which is the start of the next.
         let mut starts = vec![0_u32; self.n() + 2];
         self.indices.iter().for_each(|&index| starts[index as usize + 2] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
@@ -88,7 +92,7 @@ impl Lines {
         (Self { starts, indices }, sources)
     }
 
-    /// Only the entries for whose line, index and number `keep` holds.
+    /// Keeps the entries for which `keep(line, index, number)` holds.
     pub fn filtered(&self, keep: impl Fn(usize, usize, usize) -> bool) -> Self {
         Self::from_fn(self.n(), self.stored(), |line, kept| {
             let entries = self.span(line).zip(self.line(line));
@@ -98,7 +102,7 @@ impl Lines {
         })
     }
 
-    /// Of two sets of sorted lines.
+    /// The entries that are in either. The lines of both must be sorted, and so are those of the result.
     pub fn union(&self, other: &Self) -> Self {
         Self::from_fn(self.n(), self.stored().max(other.stored()), |line, merged| {
             let (mut ours, mut theirs) = (self.line(line), other.line(line));
@@ -116,8 +120,9 @@ impl Lines {
         if transposed == *self { transposed } else { self.union(&transposed) }
     }
 
-    /// The lines in this order, with each index replaced by its position. Only the entries for whose
-    /// two positions `keep` holds remain, unsorted. With them comes the number that each has here.
+    /// Puts the lines in `order`, and replaces each index by its place in `positions`. Only the entries
+    /// for whose new line and index `keep` holds remain, and the new lines are not sorted. Also returns
+    /// the number that each remaining entry has in `self`.
     pub fn reordered(
         &self,
         order: &[u32],
@@ -130,7 +135,8 @@ impl Lines {
         for (position, &line) in (0..).zip(order) {
             self.prefetch(&order[position as usize..]);
             for (at, &index) in self.span(line as usize).zip(self.line(line as usize)) {
-                // Writing every entry and counting only some needs no branch, which would often miss.
+                // Every entry is written, and overwritten by the next unless it is kept. A branch would
+                // often be mispredicted.
                 (indices[count], sources[count]) = (positions[index as usize], at as u32);
                 count += usize::from(keep(position, indices[count]));
             }

@@ -1,9 +1,13 @@
 //! Pairs each row with a column so that the paired entries are large, and finds scales to match.
 //!
-//! The pairs are a matching of greatest product, and the scales are its dual variables, as Olschowka
-//! and Neumaier (1996) proposed: the paired entries come near 1, and no entry is much larger. That
-//! lets pivoting compare like with like, and gives a sparse LU a diagonal to stay on. Only the
-//! binary exponents of the entries count, so all scales are powers of two and round nothing.
+//! The pairs are a matching of greatest product, and the scales are its dual variables, as Olschowka and
+//! Neumaier (1996) proposed: the paired entries come near 1, and no entry is much larger. That lets
+//! pivoting compare like with like, and gives a sparse LU a diagonal to stay on. Only the binary
+//! exponents of the entries count, so all scales are powers of two and round nothing.
+//!
+//! In exponents this is an assignment problem. Rows are paired greedily where that is optimal, and the
+//! others along shortest augmenting paths. If those take too long, the remaining rows are paired without
+//! regard to size. The matching is then still complete, though its product may not be the greatest.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -17,9 +21,12 @@ use super::pattern::Pattern;
 /// An entry on the diagonal counts as this many doublings larger than it is. So a pattern that is
 /// nearly symmetric stays so unless there is much to gain, and its factors stay sparse.
 pub const DIAGONAL_BONUS: i32 = 4;
+/// How often `Start::Means` divides the columns, and then the rows, by their geometric means.
 const SWEEPS_OF_MEANS: usize = 3;
-/// After so many passes over the entries, the remaining rows get any column that can be had.
+/// The shortest paths may take as much work as this many passes over the entries. After that, each
+/// remaining row gets any column that can be had.
 const MOST_PASSES: usize = 60;
+/// The exponents of the scales are limited to this, so that each scale is a normal double.
 const LARGEST_EXPONENT: i32 = 1000;
 /// Stands for a stored zero.
 const NO_EXPONENT: i32 = i32::MIN;
@@ -27,13 +34,16 @@ const NO_EXPONENT: i32 = i32::MIN;
 /// The factors by which the rows, and the columns, are multiplied.
 pub type Scales = [Vec<f64>; 2];
 
-/// Many scales suit one matching. Those that are found lie near the first guess.
+/// The first guess at the scales. Many scales suit one matching, and those that are found lie near the
+/// guess.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Start {
-    /// From the largest entries. Tiny entries that the matching does not need then change nothing.
+    /// Starts from the largest entries of the rows and columns. Tiny entries that the matching does not
+    /// need then change nothing.
     Largest,
-    /// From geometric means. Largest entries cannot tell a large row from the large columns that it
-    /// meets, which matters along a band whose rows and columns all have units of their own.
+    /// Starts from the geometric means of the rows and columns. A large entry alone cannot tell whether
+    /// its row or its column is in large units, which matters along a band where each has units of its
+    /// own.
     Means,
 }
 
@@ -44,7 +54,8 @@ pub struct Matching {
 }
 
 impl Matching {
-    /// If the rows cannot all be paired, the inner error is one that is left over.
+    /// If the rows cannot all be paired, the matrix is singular, and the inner error is a row that is
+    /// left over.
     pub fn of<T: Scalar>(
         pattern: &Pattern,
         values: &[T],
@@ -65,12 +76,16 @@ impl Matching {
     }
 }
 
-/// The *slack* of an entry is how far its exponent, with the shifts of its row and its column, lies
-/// below 0. No slack is negative, and those of the paired entries are 0.
+/// The state of the assignment problem. The *shift* of a row or a column is the exponent of its scale.
+/// The *slack* of an entry is how far its exponent plus the shifts of its row and its column lies below
+/// 0.
+///
+/// No slack is ever negative, and until `pair_the_rest` those of the paired entries are 0. A complete
+/// matching with that property has the greatest sum of exponents, by duality.
 struct Search<'a> {
     rows: &'a Lines,
     exponents: Vec<i32>,
-    /// Of the rows, then of the columns.
+    /// The shifts of the rows, and those of the columns.
     shifts: [Vec<i32>; 2],
     row_of: Vec<u32>,
     column_of: Vec<u32>,
@@ -79,7 +94,7 @@ struct Search<'a> {
 /// What one search for a path uses, kept so that it is allocated once.
 #[derive(Default)]
 struct Paths {
-    /// Each column's distance from the root, and the row before it.
+    /// For each column, its distance from the root and the row from which it was reached.
     reached: Vec<(i32, u32)>,
     queue: BinaryHeap<Reverse<(i32, u32, u32)>>,
     touched: Vec<u32>,
@@ -134,6 +149,7 @@ impl<'a> Search<'a> {
         (self.row_of[column], self.column_of[row]) = (row as u32, column as u32);
     }
 
+    /// Pairs rows with free columns at entries without slack, first on the diagonal and then anywhere.
     fn pair_greedily(&mut self, diagonal: &[u32]) {
         for (row, &at) in diagonal.iter().enumerate() {
             if self.exponents[at as usize] == -(self.shifts[0][row] + self.shifts[1][row]) {
@@ -164,12 +180,12 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Pairs `root` along a shortest alternating path, by Dijkstra's method. Returns how many
-    /// entries it looked at, or `None` if there is no such path.
+    /// Pairs the row `root` along a shortest alternating path, by Dijkstra's method with the slacks as
+    /// lengths. Returns how many entries it looked at, or `None` if there is no such path.
     fn augment(&mut self, root: usize, paths: &mut Paths) -> Option<usize> {
         let Paths { reached, queue, touched, settled } = paths;
         let (mut row, mut distance, mut work) = (root, 0, 0);
-        // The nearest column without a row. Nothing further than that needs to be queued.
+        // The nearest unpaired column so far, and its distance. Nothing further away needs to be queued.
         let (mut end, mut length) = (NONE, i32::MAX);
         loop {
             work += self.rows.span(row).len();
@@ -197,6 +213,7 @@ impl<'a> Search<'a> {
         if end == NONE {
             return None;
         }
+        // These shifts take all slack out of the path, and make no other slack negative.
         self.shifts[0][root] += length;
         for column in settled.drain(..).map(|column| column as usize) {
             let gain = length - reached[column].0;
@@ -251,7 +268,8 @@ impl<'a> Search<'a> {
     }
 
     fn finish(self) -> Matching {
-        // Any amount can move from the rows to the columns. Sharing it keeps both within range.
+        // Adding to every row's shift what is taken from every column's changes no scaled entry. Making
+        // their means equal keeps both far from overflow.
         let [rows, columns] =
             self.shifts.each_ref().map(|shifts| shifts.iter().map(|&shift| i64::from(shift)).sum::<i64>());
         let moved = ((rows - columns) / (2 * self.rows.n().max(1) as i64)) as i32;

@@ -28,18 +28,22 @@ use crate::settings::Assumption;
 /// Rows and columns whose largest entries are within this factor of each other need no scaling.
 const HARMLESS_SPREAD: f64 = 1024.0;
 
+/// One set of values on a pattern. What is derived from them is made when it is first needed.
 pub struct Matrix<T> {
     pub(crate) pattern: Arc<Pattern>,
-    /// One for each entry of the pattern.
+    /// The value of each entry of the pattern.
     pub values: Vec<T>,
     pub(crate) survey: Survey,
     pub isa: Isa,
     is_badly_scaled: OnceLock<bool>,
+    /// One matching for each [`Start`].
     matching: [OnceLock<Matching>; 2],
+    /// The values in the order of `Pattern::columns`, for multiplying by the transpose.
     by_columns: OnceLock<Vec<T>>,
 }
 
-/// `OnceLock::get_or_try_init`, which is not stable yet. Two threads may both do the work.
+/// Stands in for `OnceLock::get_or_try_init`, which is not stable yet. Two threads may both run `make`,
+/// but neither waits for the other's work, and both get the same result.
 pub fn cached<T, E>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, E>) -> Result<&T, E> {
     match cell.get() {
         Some(value) => Ok(value),
@@ -62,6 +66,8 @@ impl<T: Scalar> Matrix<T> {
         if !survey.is_finite {
             return Err(Error::NotFinite);
         }
+        // The survey does not confirm every assumption. It tests only for a Hermitian matrix, skips one
+        // with a zero on its diagonal, and does not say which entry is at fault.
         if assumption.mirrors() && (survey.symmetry == Symmetry::None || !is_conjugate) {
             survey::symmetry(&pattern, &values, is_conjugate)
                 .map_err(|(row, column)| Error::Unsymmetric(row, column))?;
@@ -112,18 +118,21 @@ impl<T: Scalar> Matrix<T> {
         largest
     }
 
-    /// Whether pivots cannot be compared, or might overflow, unless the matrix is scaled first.
+    /// Whether the largest entries of the rows and columns differ so much that pivots cannot be compared,
+    /// or are so extreme that their products could overflow or underflow. Such a matrix is scaled first.
     pub(crate) fn is_badly_scaled(&self) -> bool {
         let largest = self.survey.largest;
         let is_harmless =
             |least: f64| largest <= HARMLESS_SPREAD * least && T::TINY < least && largest < 1.0 / T::TINY;
+        // Every row and column holds a diagonal entry, so the least of those often saves a pass.
         *self.is_badly_scaled.get_or_init(|| {
             !is_harmless(self.survey.least_diagonal)
                 && !self.largest_entries().into_iter().flatten().all(is_harmless)
         })
     }
 
-    /// The values times their scales, and the floor for the fill of their factors.
+    /// The values times the scales of their rows and columns, and the `Survey::floor` that goes with
+    /// them.
     pub(crate) fn scaled_values(&self, [rows, columns]: &Scales) -> (Vec<T>, f64) {
         let (mut values, mut least) = (self.values.clone(), f64::MAX);
         self.pattern.rows.for_each(|row, column, at| {
@@ -136,8 +145,9 @@ impl<T: Scalar> Matrix<T> {
         (values, T::TINY * least)
     }
 
-    /// Each entry is changed by a little more than rounding could undo. If the matrix is singular
-    /// but its pattern is not, the result is regular, and its solutions lie along a null vector.
+    /// A copy with a small random change to each entry, well above its rounding error. If the matrix is
+    /// singular but its pattern does not force that, the copy can be factored, and its solutions point
+    /// nearly along a null vector of the original.
     pub(crate) fn nudged(&self) -> Self {
         let mut rng = fastrand::Rng::with_seed(0);
         let values =
@@ -151,7 +161,8 @@ impl<T: Scalar> Matrix<T> {
         rows.map(Singularity::ZeroRow).or(columns.map(Singularity::ZeroColumn))
     }
 
-    /// It fails if the places of the nonzeros alone make the matrix singular.
+    /// The matching and its scales, found once for each `start`. It fails if the places of the nonzeros
+    /// alone make the matrix singular.
     pub(crate) fn matching(&self, start: Start, meter: &mut Meter) -> Result<&Matching, Error> {
         cached(&self.matching[start as usize], || {
             let found = Matching::of(&self.pattern, &self.values, start, meter)?;

@@ -6,7 +6,8 @@ use hallband_band::FullBand;
 
 use super::lines::Lines;
 
-/// Compressed by rows, with ascending columns, and with the whole diagonal.
+/// The places are compressed by rows, with ascending columns, and always include the whole diagonal. The
+/// *number* of an entry is its index in `rows.indices`, and so also in a matrix's values.
 pub struct Pattern {
     pub rows: Arc<Lines>,
     /// The number of each entry on the diagonal.
@@ -17,16 +18,18 @@ pub struct Pattern {
     columns: OnceLock<(Lines, Vec<u32>)>,
 }
 
+/// The entries off the diagonal, by whether the pattern also has their *mirror*: the entry with row and
+/// column exchanged.
 #[derive(Default)]
 pub struct Mirrors {
-    /// Each two entries that face each other across the diagonal, with the lower one first.
+    /// The numbers of each entry below the diagonal and of its mirror.
     pub pairs: Vec<[u32; 2]>,
-    /// Each other entry off the diagonal, and its row.
+    /// The number and the row of each entry that has no mirror.
     pub lone: Vec<[u32; 2]>,
 }
 
 impl Pattern {
-    /// The rows must be sorted. They are shared, unless the diagonal has to be added.
+    /// The rows must be sorted. They are shared with the caller, unless the diagonal has to be added.
     pub fn new(rows: Arc<Lines>) -> Self {
         let extent_if_full = rows.extent_if_full();
         let place = |row: usize| {
@@ -48,7 +51,8 @@ impl Pattern {
         Self { rows, diagonal, extent_if_full, mirrors: OnceLock::new(), columns: OnceLock::new() }
     }
 
-    /// A band with no holes needs no indices, so it has quicker ways through most of the work.
+    /// Returns the pattern as a band if it is one with no holes. The places of its entries can then be
+    /// computed instead of read, which speeds up most passes over the matrix.
     pub fn full_band(&self) -> Option<FullBand<'_>> {
         self.extent_if_full.map(|(lower, upper)| FullBand { starts: &self.rows.starts, lower, upper })
     }
@@ -61,11 +65,12 @@ impl Pattern {
         self.rows.stored()
     }
 
+    /// The number of the entry in this row and column, if the pattern has one.
     pub fn entry(&self, row: usize, column: usize) -> Option<usize> {
         self.rows.line(row).binary_search(&(column as u32)).ok().map(|at| self.rows.starts[row] as usize + at)
     }
 
-    /// The same entries by columns, and the number that each has by rows.
+    /// The same entries compressed by columns, and the number that each of them has in this pattern.
     pub fn columns(&self) -> &(Lines, Vec<u32>) {
         self.columns.get_or_init(|| self.rows.transposed())
     }
@@ -75,7 +80,9 @@ impl Pattern {
             let (starts, columns) = (&self.rows.starts, &self.rows.indices);
             let mut mirrors =
                 Mirrors { pairs: Vec::with_capacity((self.stored() - self.n()) / 2), lone: Vec::new() };
-            // Each row's next entry above the diagonal. Those that its cursor skips have no mirror.
+            // Going down the rows meets the mirrors of each row's upper entries from left to right. So
+            // each row has a cursor at its next entry above the diagonal, and those that it skips have no
+            // mirror.
             let mut cursors: Vec<u32> = self.diagonal.iter().map(|at| at + 1).collect();
             for row in 0..self.n() as u32 {
                 for at in starts[row as usize]..self.diagonal[row as usize] {

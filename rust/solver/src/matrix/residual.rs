@@ -1,7 +1,8 @@
-//! How far a solution is from solving its system.
+//! Measures how far a solution is from solving its system.
 //!
-//! The measure is the *componentwise backward error*: the least relative change to the entries of
-//! A and b that makes x exact (Oettli and Prager, 1964). No scaling of rows or columns changes it.
+//! The measure is the *componentwise backward error*, `max |b - Ax| / (|A||x| + |b|)`. It is the least
+//! relative change to the entries of A and b that makes x exact (Oettli and Prager, 1964). No scaling of
+//! rows or columns changes it.
 
 use std::ops::Range;
 
@@ -10,7 +11,8 @@ use hallband_band::{Real, Scalar};
 
 use super::lines::Lines;
 
-/// A full band with up to this many diagonals is multiplied across its rows, and a wider along them.
+/// A full band with up to this many diagonals is multiplied by `across_rows`, four rows to a vector. A
+/// wider one has rows long enough to fill vectors by themselves, in `along_row`.
 const WIDEST_ACROSS: usize = 34;
 
 /// A matrix or its transpose, by rows.
@@ -34,7 +36,7 @@ impl<T: Scalar> Operator<'_, T> {
         self.isa.run(Residual { operator: *self, x, b, is_precise })
     }
 
-    /// `|A| sizes`.
+    /// Multiplies `|A|`, the sizes of the entries, by the vector whose elements `sizes` gives.
     pub fn times_sizes(&self, sizes: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut products = vec![0.0; self.lines.n()];
         self.lines.for_each(|row, column, at| products[row] += self.values[at].size() * sizes(column));
@@ -104,7 +106,8 @@ where
     Lanes: Width<N>,
 {
     worst: VectorOf<T, I, N>,
-    /// A maximum may drop NaN, but a sum keeps it.
+    /// The sum of the errors, which is only there to notice a NaN. A maximum may drop one, but a sum
+    /// keeps it.
     total: VectorOf<T, I, N>,
 }
 
@@ -131,8 +134,8 @@ where
     }
 }
 
-/// Turns `b` into the residual for most rows of a full band, and returns those and their error. Four
-/// rows share each vector, so that short rows need no sums across lanes.
+/// Turns `b` into the residual for the inner rows of a full band, and returns their range and their worst
+/// error. Four rows share each vector, so that short rows need no sums across lanes.
 #[inline(always)]
 fn across_rows<T: Scalar, I: InstructionSet>(
     operator: Operator<T>,
@@ -169,10 +172,12 @@ fn across_rows<T: Scalar, I: InstructionSet>(
     (rows, errors.worst())
 }
 
-/// For all whole groups of four entries: minus their product with `x`, and the sum of its sizes.
+/// Multiplies a row by `x` four entries at a time, and leaves the last one to three entries, if any, to
+/// the caller. Returns the negated sum of the products, and the sum of their sizes.
 #[inline(always)]
 fn along_row<T: Scalar, I: InstructionSet>(columns: &[u32], entries: &[T], x: &[T]) -> (T, T) {
     let (first, last) = (columns[0] as usize, columns[columns.len() - 1] as usize);
+    // If the columns are consecutive, the unknowns can be loaded as vectors instead of one by one.
     let run = if last - first + 1 == columns.len() { x[first..=last].as_chunks::<4>().0 } else { &[] };
     let (columns, entries) = (columns.as_chunks::<4>().0, entries.as_chunks::<4>().0);
     let [mut sum, mut sizes] = [VectorOf::<T, I, 4>::zero(); 2];
@@ -191,6 +196,7 @@ fn along_row<T: Scalar, I: InstructionSet>(columns: &[u32], entries: &[T], x: &[
     (sum.sum(), sizes.sum())
 }
 
+/// One row's residual for one right-hand side, as if it had been computed in twice double precision.
 #[inline(always)]
 fn precisely<T: Scalar, const R: usize>(
     b: T,
@@ -212,7 +218,8 @@ fn precisely<T: Scalar, const R: usize>(
     T::new(T::Real::rounded(re.0 + re.1), T::Real::rounded(im.0 + im.1))
 }
 
-/// A sum, and the rounding errors made in it (Ogita, Rump and Oishi, 2005).
+/// A sum of products, and the sum of the rounding errors made in it. Each of those errors can be computed
+/// exactly, so adding them at the end doubles the precision (Ogita, Rump and Oishi, 2005).
 struct TwoDoubles(f64, f64);
 
 impl TwoDoubles {

@@ -34,7 +34,8 @@ enum Form {
     },
 }
 
-/// An index that does not fit becomes too large for any matrix.
+/// Converts indices to 32 bits. One that is negative or does not fit becomes too large for any matrix, so
+/// that validation rejects it.
 fn narrowed<I: Pod + Into<i64>>(values: &[I]) -> Vec<u32> {
     if size_of::<I>() == size_of::<u32>() {
         return bytemuck::cast_slice(values).to_vec();
@@ -51,8 +52,9 @@ fn are_equal<I: Pod + Into<i64>>(ours: &[u32], theirs: &[I]) -> bool {
 }
 
 impl Structure {
-    /// `None` unless the arrays are those of such a matrix. For diagonals, `starts` are the number of
-    /// rows and the length of a diagonal, and `indices` are the offsets.
+    /// Returns `None` unless the arrays describe a square matrix that stores no position twice. For
+    /// `Format::Diagonals`, `starts` holds the number of rows and the length of a diagonal, and `indices`
+    /// holds the offsets.
     pub fn new<I: Pod + Into<i64>>(starts: &[I], indices: &[I], format: Format) -> Option<Self> {
         if format == Format::Diagonals {
             let [n, length] = <[u32; 2]>::try_from(narrowed(starts)).ok()?.map(|size| size as usize);
@@ -101,7 +103,7 @@ impl Structure {
         }
     }
 
-    /// How many values come with it.
+    /// How many values the user's array of values must hold.
     pub fn stored(&self) -> usize {
         match &self.0 {
             Form::Compressed { lines, .. } => lines.stored(),
@@ -125,7 +127,8 @@ impl Structure {
         }
     }
 
-    /// Its sorted rows, and the number that the user gave each entry, unless that is the same.
+    /// The entries as sorted rows, and the index of each one's value in the user's array. The indices are
+    /// `None` if the values already lie in that sequence.
     pub(crate) fn rows(&self) -> (Arc<Lines>, Option<Vec<u32>>) {
         let (lines, by_columns, is_sorted) = match &self.0 {
             Form::Diagonals { n, length, offsets } => return rows_of_diagonals(*n, *length, offsets),
@@ -147,6 +150,8 @@ impl Structure {
             }
             return (lines.clone(), Some(sources));
         }
+        // Transposing sorts the lines. Columns need that once to become rows, and unsorted rows need it
+        // twice.
         let (mut rows, mut sources) = lines.transposed();
         if !by_columns {
             let again = rows.transposed();
@@ -156,6 +161,7 @@ impl Structure {
     }
 }
 
+/// `Structure::rows` for a matrix that is stored by diagonals.
 fn rows_of_diagonals(n: usize, length: usize, offsets: &[i64]) -> (Arc<Lines>, Option<Vec<u32>>) {
     let mut inside: Vec<usize> =
         (0..offsets.len()).filter(|&at| offsets[at].unsigned_abs() < n as u64).collect();
@@ -164,7 +170,7 @@ fn rows_of_diagonals(n: usize, length: usize, offsets: &[i64]) -> (Arc<Lines>, O
     let origins: Vec<i32> =
         inside.iter().zip(&shifts).map(|(at, shift)| ((at * length) as i32).wrapping_add(*shift)).collect();
     let (capacity, columns) = (inside.len() * n.min(length), n.min(length) as i32);
-    // The diagonals that have an entry in the present row.
+    // `first..end` are the diagonals that have an entry in the present row.
     let (mut sources, mut first, mut end) = (Vec::with_capacity(capacity), inside.len(), inside.len());
     let rows = Lines::from_fn(n, capacity, |row, indices| {
         let row = row as i32;

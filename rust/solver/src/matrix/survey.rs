@@ -1,4 +1,5 @@
-//! One look at new values, which decides how they are factored and what must be checked after.
+//! Finds out whether new values are finite, Hermitian and diagonally dominant, and how large they are.
+//! That decides how they are factored, and what must be checked afterwards.
 
 use std::ops::Range;
 
@@ -7,8 +8,10 @@ use hallband_band::{Real, Scalar, are_finite, extreme_sizes};
 
 use super::pattern::Pattern;
 
-/// An assembly may leave two mirrored entries this many roundings apart.
+/// Mirrored entries count as equal if they are this many roundings apart. Assembling a symmetric matrix
+/// often leaves such differences, because the two are summed in different sequences.
 const ROUNDINGS: f64 = 20.0;
+/// The least `Survey::dominance` at which the diagonal counts as dominant.
 const CLEAR_DOMINANCE: f64 = 1e-6;
 /// So many entries are compared with their mirrors before all mirrors are looked for.
 const SAMPLES: usize = 16;
@@ -17,28 +20,35 @@ const SAMPLES: usize = 16;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Symmetry {
     None,
-    /// Mirrored entries differ only by roundings of the diagonal. One triangle is worth factoring,
-    /// but such a difference can still matter where it multiplies a huge unknown.
+    /// Mirrored entries differ only by roundings of the diagonal entries in their rows. One triangle is
+    /// worth factoring, but the solutions must be checked: such a difference can still matter where it
+    /// multiplies a huge unknown.
     Near,
-    /// They differ only by roundings of the other entries in their rows, if at all. That is within
-    /// the backward error of Cholesky itself.
+    /// Mirrored entries differ at most by roundings of themselves, or of the entries off the diagonal in
+    /// their rows. That is within the backward error of Cholesky itself.
     ToRounding,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Survey {
     pub is_finite: bool,
-    /// It is not looked for if the diagonal has a zero.
+    /// If the diagonal has a zero, this is `Symmetry::None` without a test, since `L D Lᴴ` is not tried
+    /// then.
     pub symmetry: Symmetry,
     pub has_positive_diagonal: bool,
-    /// The least share of a diagonal entry by which it exceeds the rest of its row; at most 0 if
-    /// one does not. The condition number of the matrix with scaled rows is below 2 over this.
+    /// The least share of its own modulus by which a diagonal entry exceeds the sum of the sizes in the
+    /// rest of its row. It is at most 0 if one does not exceed that sum. If it is positive, the matrix
+    /// with each row divided by its diagonal entry has a condition number below `2 / dominance`.
     pub dominance: f64,
-    /// Clearly, and far from overflow, so that elimination needs neither exchanges nor scaling.
+    /// Whether the diagonal is clearly dominant and the entries are far from overflow and underflow, so
+    /// that elimination needs neither row exchanges nor scaling.
     pub is_dominant: bool,
+    /// The least modulus on the diagonal.
     pub least_diagonal: f64,
+    /// The size of the largest entry.
     pub largest: f64,
-    /// Fill below this is dropped. It is far below the rounding of the smallest entry.
+    /// Band factors drop fill below this, because subnormal numbers are very slow. It is far below the
+    /// rounding error of the smallest nonzero entry.
     pub floor: f64,
 }
 
@@ -57,6 +67,7 @@ impl Survey {
     }
 }
 
+/// The pass over the rows, as a job that is compiled for each instruction set.
 struct Pass<'a, T> {
     pattern: &'a Pattern,
     values: &'a [T],
@@ -116,7 +127,8 @@ impl Diagonal {
     fn take<T: Scalar, I: InstructionSet>(&mut self, row: &[T], diagonal: T) {
         let modulus = diagonal.modulus();
         let margin = modulus - (sum_of_sizes::<T, I>(row) - diagonal.size());
-        // New extremes are rare, so behind a branch no row waits for the one before.
+        // New extremes are rare. Updating them only behind a branch lets the processor start on a row
+        // without waiting for the result of the one before.
         let is_usual = margin - self.dominance * modulus >= 0.0 && modulus >= self.least;
         if !is_usual || (self.is_positive && diagonal.re() <= T::Real::ZERO) {
             (self.dominance, self.least) = (self.dominance.min(margin / modulus), self.least.min(modulus));
@@ -125,7 +137,8 @@ impl Diagonal {
         }
     }
 
-    /// Takes the rows of a full band that have all of `L` entries, and returns which those are.
+    /// Takes those rows of a full band that have all `L` entries, and returns their range. With a
+    /// constant length, the compiler can unroll the sum of a row.
     #[inline(always)]
     fn take_regular<T: Scalar, I: InstructionSet, const L: usize>(
         &mut self,
@@ -140,7 +153,8 @@ impl Diagonal {
     }
 }
 
-/// It errs upwards, so that rounding cannot make a singular matrix look dominant.
+/// A long row is summed in vectors of `T`. That sum is raised by an allowance for its rounding, so that
+/// rounding cannot make a singular matrix look dominant. A short row is summed in double precision.
 #[inline(always)]
 fn sum_of_sizes<T: Scalar, I: InstructionSet>(values: &[T]) -> f64 {
     let Some(last) = values.last_chunk::<4>().filter(|_| values.len() > 7) else {
@@ -156,14 +170,16 @@ fn sum_of_sizes<T: Scalar, I: InstructionSet>(values: &[T]) -> f64 {
     sums[0].add(sums[1]).sum().re().wide() * (1.0 + T::EPSILON * f64::from(chunks.len() as i32 / 4 + 3))
 }
 
-/// Whether an entry is within a few roundings of its mirror, or of the diagonal in both of its rows.
-/// Both, because one huge entry on the diagonal would excuse any difference beside it.
+/// Whether an entry differs from its mirror by at most a few roundings of itself, or of both `scales`.
+/// Those belong to the entry's row and to its mirror's. Both must allow the difference, because otherwise
+/// one huge entry on the diagonal would excuse anything beside it.
 fn is_near<T: Scalar>(value: T, mirror: T, scales: impl FnOnce() -> [f64; 2]) -> bool {
     let gap = (value - mirror).size() / (ROUNDINGS * T::EPSILON);
     gap <= value.size() || scales().into_iter().all(|scale| gap <= scale)
 }
 
-/// Spares most unsymmetric matrices the search for all mirrors.
+/// Compares a few entries with their mirrors. Most unsymmetric matrices already fail here, which spares
+/// them the search for all mirrors.
 fn sample_is_hermitian<T: Scalar>(pattern: &Pattern, values: &[T]) -> bool {
     (0..pattern.n()).step_by(pattern.n() / SAMPLES + 1).all(|row| {
         let at = pattern.rows.starts[row] as usize;
@@ -217,7 +233,8 @@ pub fn symmetry<T: Scalar>(
     Ok(found)
 }
 
-/// If all entries on one side of the diagonal are zero, they get the values of their mirrors.
+/// Completes a matrix that was given as one triangle: if all entries on one side of the diagonal are
+/// zero, they get the values of their mirrors.
 pub fn mirror_lone_triangle<T: Scalar>(pattern: &Pattern, values: &mut [T], is_conjugate: bool) {
     let pairs = &pattern.mirrors().pairs;
     if let Some(empty) = (0..2).find(|&side| pairs.iter().all(|pair| values[pair[side] as usize] == T::ZERO))

@@ -1,4 +1,4 @@
-//! The plans in the band's order.
+//! The plans that factor the matrix as a band with a border, by the kernels of `hallband-band`.
 
 use std::sync::Arc;
 
@@ -9,7 +9,9 @@ use crate::matrix::{DIAGONAL_BONUS, Start};
 use crate::report::Error;
 use crate::settings::Method;
 
-/// Scaling brings whole runs of entries level with the best pivots, which must not lose such ties.
+/// Under lax pivoting, the diagonal entry stays the pivot if it has this share of its column's largest.
+/// Scaling brings many entries to about the size of the best pivot, and such near ties should not cause
+/// row exchanges.
 const LAX_THRESHOLD: f64 = 0.25;
 
 pub(super) fn plan<'a, T: Scalar>(problem: &'a Problem<T>, recipe: Recipe) -> Box<dyn Plan<T> + 'a> {
@@ -34,7 +36,7 @@ enum Kernel<N, W> {
     Tiled(W),
 }
 
-/// No sparse method comes near a narrow kernel, so its rates hardly matter.
+/// No sparse method is nearly as quick as a narrow kernel, so these rates need not be accurate.
 fn narrow_cost<T: Scalar>(n: usize, stored: usize) -> Cost {
     Cost {
         nanoseconds: nanoseconds::<T>([n as f64, stored as f64, 0.0], [5.0, 3.0, 0.0]),
@@ -42,7 +44,7 @@ fn narrow_cost<T: Scalar>(n: usize, stored: usize) -> Cost {
     }
 }
 
-/// Of the rates for tiles of side 1, 4 and 8.
+/// Picks the rates for this side of a tile from those for the sides 1, 4 and 8.
 fn rates_for(side: usize, rates: [[f64; 3]; 3]) -> [f64; 3] {
     rates[side / 4]
 }
@@ -93,6 +95,8 @@ impl<T: Scalar> Plan<T> for Lu<'_, T> {
             Kernel::Tiled(tiles) => tiles,
         };
         let ([least, most], stored) = (tiles.multiplications, tiles.stored() as f64);
+        // Row exchanges add work by an amount that is not known yet. A quarter of the most that they can
+        // add is assumed.
         let multiplications =
             if self.pivoting == Pivoting::None { least } else { (3.0 * least + most) / 4.0 };
         let rates = rates_for(tiles.side, [[50.0, 3.0, 2.0], [40.0, 1.8, 0.2], [40.0, 1.5, 0.13]]);
@@ -111,7 +115,8 @@ impl<T: Scalar> Plan<T> for Lu<'_, T> {
             scaled.as_ref().map_or((&matrix.values, matrix.survey.floor), |(values, floor)| (values, *floor));
         let threshold = match (self.pivoting, matching) {
             (Pivoting::None, _) => 0.0,
-            // The matching has chosen the diagonal, and its scales leave that smaller by the bonus.
+            // The matching has chosen the diagonal. It counted those entries as larger by the bonus, so
+            // its scales leave them smaller by that factor, and the threshold must allow for it.
             (Pivoting::Lax, Some(matching)) if matching.row_of.is_sorted() => {
                 LAX_THRESHOLD / 2.0_f64.powi(DIAGONAL_BONUS)
             }

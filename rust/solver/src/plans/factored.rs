@@ -1,4 +1,4 @@
-//! Factors together with their orders and scales, so that they solve in the user's own terms.
+//! Factors together with their orders and scales, so that they solve in the user's numbering and units.
 
 use std::sync::{Arc, OnceLock};
 
@@ -8,10 +8,10 @@ use hallband_core::runtime::Meter;
 use crate::matrix::{Pattern, Scales, cached, inverse};
 use crate::settings::Method;
 
-/// The index at each position, unless that is the user's own numbering.
+/// The row or column at each position, or `None` if the user's numbering is kept.
 type Order = Option<Arc<Vec<u32>>>;
 
-/// The determinant over its modulus, as its two parts, and the logarithm of that modulus.
+/// The real and imaginary parts of the determinant's sign, and the natural logarithm of its modulus.
 pub type LogDeterminant = ([f64; 2], f64);
 
 pub(crate) struct Factored<T> {
@@ -20,14 +20,15 @@ pub(crate) struct Factored<T> {
     pub rows: Order,
     pub columns: Order,
     pub scales: Option<Arc<Scales>>,
-    /// Whether it is an LU with partial pivoting.
+    /// Whether these are an LU with partial pivoting. Such *strict* factors take the largest pivot that
+    /// each column offers, so a tiny one is a sign that the matrix itself is nearly singular.
     pub is_strict: bool,
     /// The diagonal of `D^(-1/2)`, once a half solve has needed it.
     pub roots: OnceLock<Vec<f64>>,
 }
 
 impl<T: Scalar> Factored<T> {
-    /// With one order for rows and columns, and no scales.
+    /// Factors of a matrix that was not scaled, and whose rows and columns have the same order.
     pub fn new(factors: Box<dyn Factors<T>>, method: Method, order: Order) -> Self {
         Self {
             factors,
@@ -40,7 +41,8 @@ impl<T: Scalar> Factored<T> {
         }
     }
 
-    /// `A⁻¹ b` or `A⁻ᵀ b`, as nearly as these factors give it. `R` is 1 or `GROUP`.
+    /// Computes `A⁻¹ b` or `A⁻ᵀ b` with these factors, without any check or refinement. `R`, the number
+    /// of right-hand sides, is 1 or `GROUP`.
     pub fn substitute<const R: usize>(
         &self,
         b: &[[T; R]],
@@ -61,7 +63,8 @@ impl<T: Scalar> Factored<T> {
         Ok(x)
     }
 
-    /// `C⁻¹ b`, or `C⁻ᴴ b` for [`Through::Upper`], where `C` is `L D^(1/2)` in the user's numbering.
+    /// Computes `C⁻¹ b`, or `C⁻ᴴ b` for [`Through::Upper`], where `C` is `L D^(1/2)` in the user's
+    /// numbering, so that `A = C Cᴴ`. It fails unless the factors are Cholesky's.
     pub fn half_substitute<const R: usize>(
         &self,
         b: &[[T; R]],
@@ -91,7 +94,8 @@ impl<T: Scalar> Factored<T> {
         Ok(scattered(x, &self.rows))
     }
 
-    /// The inverse at the entries of a pattern within that of the factors, or only on its diagonal.
+    /// The inverse at each entry of `pattern` if `is_whole`, or else only on the diagonal. Each entry or
+    /// its mirror must lie within the pattern of the factor, which must be Cholesky's.
     pub fn selected_inverse(
         &self,
         pattern: &Pattern,
@@ -130,7 +134,8 @@ impl<T: Scalar> Factored<T> {
         x
     }
 
-    /// The size of each column's pivot, by the user's numbering and in the scale of the factors.
+    /// The size of each column's pivot, in the user's numbering. If the matrix was scaled, so are the
+    /// pivots.
     pub fn pivot_sizes(&self) -> Result<Vec<f64>, Failure> {
         Ok(scattered(self.factors.pivots()?.values.into_iter().map(T::size).collect(), &self.columns))
     }
@@ -156,6 +161,7 @@ impl<T: Scalar> Factored<T> {
     }
 }
 
+/// Moves values from their positions in `order` back to the user's numbering.
 fn scattered<X: Copy>(by_position: Vec<X>, order: &Order) -> Vec<X> {
     let Some(order) = order else { return by_position };
     let mut by_index = by_position.clone();
@@ -176,7 +182,7 @@ fn is_odd(order: &Order) -> bool {
     is_odd
 }
 
-/// Its rounding error grows only with the logarithm of the length.
+/// Sums by halves, so that the rounding error grows only with the logarithm of the length.
 fn pairwise_sum(terms: &[f64]) -> f64 {
     let (first, second) = terms.split_at(terms.len() / 2);
     if terms.len() <= 64 { terms.iter().sum() } else { pairwise_sum(first) + pairwise_sum(second) }

@@ -1,7 +1,7 @@
-//! One plan for each method of factoring. A plan knows its cost before it is carried out.
+//! One plan for each method of factoring. A plan estimates its time and memory before it is carried out.
 //!
-//! A [`Recipe`] says what kind of factors are wanted. It has a plan in the band and a sparse one,
-//! and [`factor`] carries out the cheaper of those that fit in memory.
+//! A [`Recipe`] says what kind of factors are wanted. It has a plan in the band and a sparse one, and
+//! [`factor`] carries out the cheaper of those that fit in memory.
 
 mod band;
 mod factored;
@@ -20,18 +20,18 @@ use crate::matrix::{Matrix, Start};
 use crate::report::Error;
 use crate::settings::{Method, Settings};
 
-/// The dearer method is a last resort only if it takes at most this many times as long as the
-/// cheaper, or this many nanoseconds.
+/// Limits on the time of the slower method as a last resort. It is tried only if it takes at most the
+/// first number times as long as the quicker method, or at most the second number in nanoseconds.
 const AFFORDABLE: (f64, f64) = (30.0, 1e9);
 
 /// What the solver needs from the program that it runs in.
 pub trait Host<T>: Sync {
-    /// Whether the system has so many bytes free.
+    /// Whether the machine has so many bytes of memory available.
     fn has_available(&self, bytes: f64) -> Result<bool, Failure>;
 
-    /// Factors by SuperLU. With `is_ordered` it keeps the order of the columns, and otherwise finds
-    /// its own. A diagonal entry is the pivot if it has `threshold` times the largest. With
-    /// `is_brief` it will end too soon to be worth interrupting.
+    /// Factors by SuperLU. With `is_ordered` it keeps the order of the columns, and otherwise finds its
+    /// own. A diagonal entry stays the pivot if it is at least `threshold` times the largest in its
+    /// column. `is_brief` says that the call should end too soon to be worth interrupting.
     fn superlu(
         &self,
         matrix: Columns<T>,
@@ -41,7 +41,7 @@ pub trait Host<T>: Sync {
     ) -> Result<Box<dyn Factors<T>>, Failure>;
 }
 
-/// What one call works with.
+/// What one call into the solver works with, beside the matrix.
 pub struct Context<'a, 'm, T> {
     pub host: &'a dyn Host<T>,
     pub meter: &'a mut Meter<'m>,
@@ -52,22 +52,20 @@ pub struct Context<'a, 'm, T> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Recipe {
     /// `L D Lᴴ` from one triangle, without pivoting.
-    Hermitian {
-        must_be_definite: bool,
-    },
-    Lu {
-        pivoting: Pivoting,
-        scaling: Option<Start>,
-    },
+    Hermitian { must_be_definite: bool },
+    /// LU. With `scaling`, the matrix is first scaled by the matching from that start.
+    Lu { pivoting: Pivoting, scaling: Option<Start> },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Pivoting {
-    /// For a dominant diagonal.
+    /// Rows are never exchanged, which is stable if the diagonal is dominant.
     None,
-    /// It stays on the diagonal unless that is clearly worse, which keeps the factors small.
+    /// Threshold pivoting: the diagonal entry is the pivot unless it is clearly smaller than another in
+    /// its column. Fewer exchanges keep the factors small. A band that is not scaled gets partial
+    /// pivoting instead.
     Lax,
-    /// It takes the largest entry of each column.
+    /// The pivot is the largest entry of its column.
     Partial,
 }
 
@@ -78,15 +76,16 @@ pub(crate) struct Problem<'a, T> {
     pub settings: &'a Settings,
 }
 
-/// Estimates. The rates behind the times were measured on one core with AVX2, in double precision,
-/// and only their ratios matter.
+/// Estimates of one factorisation's time and memory, for choosing a plan. The rates behind the times were
+/// measured on one core with AVX2, in double precision. The choice depends only on their ratios.
 #[derive(Clone, Copy)]
 struct Cost {
     nanoseconds: f64,
     bytes: f64,
 }
 
-/// The time for so many rows, stored numbers and multiplications, at so many nanoseconds for each.
+/// Estimates a time from the `counts` of rows, stored numbers and multiplications, and the `rates` in
+/// nanoseconds for one of each. A complex number counts twice, and a complex multiplication four times.
 fn nanoseconds<T: Scalar>(counts: [f64; 3], rates: [f64; 3]) -> f64 {
     let (stored, multiplied) = if T::IS_COMPLEX { (2.0, 4.0) } else { (1.0, 1.0) };
     counts[0] * rates[0] + stored * counts[1] * rates[1] + multiplied * counts[2] * rates[2]
@@ -102,6 +101,8 @@ impl<'m, T: Scalar> Context<'_, 'm, T> {
         Workshop { isa: matrix.isa, spare: std::mem::take(&mut self.spare), meter: self.meter }
     }
 
+    /// Whether so many bytes are within the user's limit, or else available on the machine. The spare
+    /// buffer counts as available, since it will be used again or freed.
     pub(crate) fn has_room_for(&self, bytes: f64, settings: &Settings) -> Result<bool, Failure> {
         let missing = bytes - size_of_val(&self.spare[..]) as f64;
         settings
@@ -110,7 +111,8 @@ impl<'m, T: Scalar> Context<'_, 'm, T> {
     }
 }
 
-/// Factors by the cheaper plan, or with `is_second_choice` by the other. `None` if there is no other.
+/// Factors by the cheaper of the plans that fit in memory. With `is_second_choice` it takes the other
+/// plan instead, and returns `None` if there is none or it would take too long.
 pub(crate) fn factor<T: Number>(
     problem: &Problem<T>,
     recipe: Recipe,
@@ -124,7 +126,8 @@ pub(crate) fn factor<T: Number>(
         refusal = Error::TooLarge(Method::Band, band.cost().bytes);
         plans.extend(context.has_room_for(band.cost().bytes, problem.settings)?.then_some(band));
     }
-    // Finding out what sparse factors would cost takes time, which a narrow band can be spared.
+    // Estimating the cost of sparse factors needs an ordering, which takes time. That is skipped if the
+    // band beats even an optimistic estimate for them.
     let least_time = match recipe {
         Recipe::Hermitian { .. } => sparse_cholesky::least_nanoseconds(problem),
         Recipe::Lu { .. } => superlu::least_nanoseconds(problem),

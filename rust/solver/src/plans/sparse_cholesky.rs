@@ -8,10 +8,12 @@ use crate::report::Error;
 use crate::settings::Method;
 use crate::sparse::{FillOrder, Purpose};
 
+/// Nanoseconds for each row, each entry of the factor and each multiplication. A simplicial factor is
+/// made column by column, and a supernodal one in dense blocks of columns.
 const SIMPLICIAL_RATES: [f64; 3] = [25.0, 10.0, 1.1];
 const SUPERNODAL_RATES: [f64; 3] = [400.0, 12.0, 0.05];
-/// Dense blocks hold some zeros, and a whole square on the diagonal. Until the analysis has been
-/// made, they are taken to need this many times the entries.
+/// Dense blocks store some zeros, and a whole square on the diagonal. Without the symbolic analysis, they
+/// are assumed to store this many times the factor's entries.
 const SUPERNODAL_EXCESS: f64 = 1.3;
 
 /// Dense blocks repay their bookkeeping only where columns are long.
@@ -20,7 +22,8 @@ fn uses_supernodes(fill: &FillOrder) -> bool {
     nanoseconds::<f64>(counts, SUPERNODAL_RATES) < nanoseconds::<f64>(counts, SIMPLICIAL_RATES)
 }
 
-/// Below this time, a band is not worth comparing with sparse factors.
+/// An optimistic estimate of this plan's time, which assumes no fill and so needs no ordering. A band
+/// that is quicker than this is taken without making the plan.
 pub(super) fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
     let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
     let (entries, multiplications) = FillOrder::least(n, stored);
@@ -31,7 +34,7 @@ pub(super) fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
         + if problem.settings.is_for_one_solve { 2.0 * FillOrder::nanoseconds(n, stored) } else { 5000.0 }
 }
 
-/// `None` if the factor has too many entries.
+/// Returns `None` if the factor has too many entries for 32-bit indices.
 pub(super) fn plan<'a, T: Number>(
     problem: &'a Problem<T>,
     must_be_definite: bool,
@@ -51,6 +54,8 @@ pub(super) fn plan<'a, T: Number>(
         .memory_limit
         .is_some_and(|limit| fill.entries * size_of::<T>() as f64 <= limit as f64)
     {
+        // The user has set a limit that the factor may just meet, so its exact size is worth the
+        // analysis.
         let (numbers, indices) = problem.analysis.symbolic(fill, true, meter)?.stored();
         (numbers as f64, indices as f64)
     } else {

@@ -17,14 +17,18 @@ use crate::report::Error;
 use crate::settings::Method;
 use crate::sparse::{BRIEF, FillOrder, Purpose};
 
+/// Nanoseconds for each row, each entry of the factors and each multiplication.
 const RATES: [f64; 3] = [250.0, 20.0, 0.2];
 const NANOSECONDS_PER_CALL: f64 = 200_000.0;
 /// In its own order, SuperLU's factors are taken to have this many times the entries.
 const FILL_IN_OWN_ORDER: f64 = 3.0;
-/// SuperLU's arrays grow by copying, and it has arrays of its own for each row.
+/// The memory for each entry beside its value. It is more than a 32-bit index, because SuperLU's arrays
+/// grow by copying.
 const BYTES_PER_INDEX: f64 = 6.0;
+/// The memory of SuperLU's working arrays, for each row.
 const BYTES_PER_ROW: f64 = 200.0;
-/// It first allocates 30 times the matrix's entries, and counts them in 32 bits.
+/// The most entries that a matrix may have. SuperLU first allocates 30 times as many, and counts those in
+/// 32 bits.
 const MOST_ENTRIES: usize = i32::MAX as usize / 30;
 
 /// A matrix compressed by columns, with sorted rows and without zeros.
@@ -34,10 +38,12 @@ pub struct Columns<T> {
     pub values: Vec<T>,
 }
 
-/// Below this time, a band is not worth comparing with sparse factors.
+/// An optimistic estimate of this plan's time, which needs no new ordering. A band that is quicker than
+/// this is taken without making the plan.
 pub(super) fn least_nanoseconds<T: Scalar>(problem: &Problem<T>) -> f64 {
     let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
-    // An order for earlier values foretells the cost, without the time that a new matching takes.
+    // If earlier values have left an order, its fill predicts the cost without the time for a new
+    // matching.
     let (entries, multiplications) = match problem.analysis.last_lu_order() {
         Some(order) => (order.fill.entries, order.fill.multiplications),
         None => FillOrder::least(n, stored),
@@ -49,7 +55,7 @@ pub(super) fn least_nanoseconds<T: Scalar>(problem: &Problem<T>) -> f64 {
         + analysis
 }
 
-/// `None` if the matrix or its factors have too many entries.
+/// Returns `None` if the matrix or its factors have too many entries for SuperLU's 32-bit indices.
 pub(super) fn plan<'a, T: Scalar>(
     problem: &'a Problem<T>,
     pivoting: Pivoting,
@@ -83,11 +89,12 @@ struct SuperLu<'a, T> {
 }
 
 impl<T> SuperLu<'_, T> {
+    /// How many times the fill of our order the factors are expected to have.
     fn excess(&self) -> f64 {
         if self.pivoting == Pivoting::Partial { FILL_IN_OWN_ORDER } else { 1.0 }
     }
 
-    /// Of both factors.
+    /// An estimate of the entries of L and U together.
     fn entries(&self) -> f64 {
         2.0 * self.order.fill.entries * self.excess()
     }
@@ -105,6 +112,7 @@ impl<T: Scalar> Plan<T> for SuperLu<'_, T> {
 
     fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
         let (matrix, MatchedOrder { row_of, fill }) = (self.problem.matrix, &*self.order);
+        // SuperLU allocates its own memory, so that of the old factors is freed first.
         context.spare = Buffer::default();
         let is_ordered = self.pivoting != Pivoting::Partial;
         let columns = is_ordered.then(|| fill.order.clone());
@@ -129,7 +137,8 @@ impl<T: Scalar> Plan<T> for SuperLu<'_, T> {
         drop(scaled);
         let threshold = match self.pivoting {
             Pivoting::None => 0.0,
-            // Every exchange spoils the order, and the solutions are checked anyway.
+            // The threshold is very low, because every row exchange adds fill that the order has not
+            // planned for. Any loss of accuracy is caught when the solutions are checked.
             Pivoting::Lax => T::EPSILON.powf(0.3),
             Pivoting::Partial => 1.0,
         };
@@ -144,7 +153,8 @@ impl<T: Scalar> Plan<T> for SuperLu<'_, T> {
     }
 }
 
-/// The entries that are nonzero among `given`, in these orders of the rows and the columns.
+/// The matrix of `values` as SuperLU takes it, with its rows and its columns in these two orders. An
+/// entry is left out if it is zero in `given`, the values before scaling.
 fn by_columns<T: Scalar>(
     pattern: &Lines,
     values: &[T],

@@ -1,4 +1,5 @@
-//! The analysis, which every refactorisation reuses, and the factors.
+//! Sparse `L D Lᴴ` without pivoting, by faer. The symbolic analysis finds where L has entries. It depends
+//! only on the pattern and the order, so every refactorisation uses it again.
 
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ use crate::matrix::{Lines, inverse};
 
 /// Where the factor has entries. L has a unit diagonal, in whose place D is stored.
 pub(super) enum Shape {
-    /// Column by column.
+    /// Each column is stored by itself, with its own row indices.
     Simplicial(SymbolicSimplicialCholesky<u32>),
     /// A *supernode* is a run of columns with one pattern, stored as a dense block by columns.
     Supernodal(SymbolicSupernodalCholesky<u32>),
@@ -30,19 +31,23 @@ pub(super) enum Shape {
 
 pub struct Symbolic {
     pub(super) shape: Shape,
-    /// The triangle of the reordered matrix that faer reads, and where each of its values stands.
+    /// The triangle of the reordered matrix that faer reads: the upper one for a simplicial factor, and
+    /// the lower one for a supernodal factor.
     triangle: SymbolicSparseColMat<u32>,
+    /// For each entry of `triangle`, the index of its value among the matrix's.
     sources: Vec<u32>,
 }
 
 impl Symbolic {
-    /// `rows` are the matrix's. Only the entries that the order puts in the lower triangle count.
+    /// Analyses the matrix with these `rows` in the order `fill`. Only the entries that the order puts in
+    /// the lower triangle are read.
     pub fn new(rows: &Lines, fill: &FillOrder, is_supernodal: bool, meter: &mut Meter) -> Result<Self, Halt> {
         let lower = rows.reordered(&fill.order, &inverse(&fill.order), |row, column| column <= row);
         interruptibly(10.0 * fill.entries, meter, move || Self::analyse(lower, is_supernodal))?
     }
 
-    /// The rows of the lower triangle are also the columns of the upper one.
+    /// Takes the lower triangle by rows. Those are also the columns of the upper one, as faer's analysis
+    /// wants.
     fn analyse((mut triangle, mut sources): (Lines, Vec<u32>), is_supernodal: bool) -> Result<Self, Halt> {
         let (n, upper) = (triangle.n(), as_faer(&triangle));
         let (mut parents, mut counts, mut room) =
@@ -82,7 +87,9 @@ impl Symbolic {
         }
     }
 
-    /// `values` are those of the whole matrix. With `must_be_definite`, a negative pivot is a failure.
+    /// Factors `values`, which are those of the whole matrix. With `must_be_definite`, a negative pivot
+    /// is a failure. `nanoseconds` is the expected time, which decides whether the work gets a thread of
+    /// its own.
     pub fn factor<T: Number>(
         self: &Arc<Self>,
         values: &[T],
@@ -136,7 +143,7 @@ pub(super) struct Sparse<T: Scalar> {
     isa: Isa,
     pub symbolic: Arc<Symbolic>,
     pub cells: Buffer<T>,
-    /// Of D.
+    /// The reciprocals of the pivots, which are the diagonal of D.
     pub reciprocals: Vec<T::Real>,
     is_definite: bool,
 }
@@ -164,13 +171,14 @@ impl<T: Scalar> Sparse<T> {
     }
 }
 
-/// Its rows are those of its own columns, and then those `below`.
+/// The `width` columns from `first` on, as one dense block. Its rows are those with the same indices as
+/// its columns, and then those in `below`.
 #[derive(Clone, Copy)]
 pub(super) struct Supernode<'a> {
     pub first: usize,
     pub width: usize,
     pub below: &'a [u32],
-    /// Where its values begin.
+    /// The index of the block's first value among the factor's.
     pub start: usize,
 }
 

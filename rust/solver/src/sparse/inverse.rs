@@ -1,4 +1,12 @@
-//! The inverse on the pattern of a sparse factor, laid out as that factor is.
+//! The entries of the inverse on the pattern of a sparse factor, stored in the same layout as that
+//! factor.
+//!
+//! This is the recurrence of Takahashi, Fagan and Chen (1973). `Z = A⁻¹` satisfies `Lᴴ Z = D⁻¹ L⁻¹`,
+//! whose right side is lower triangular with the diagonal `D⁻¹`. So a column of `Z` follows from the same
+//! column of L and from later columns of `Z`, and the work goes from the last column to the first.
+//!
+//! A column needs `Z` only where two of its own rows meet. Elimination has filled in L at all such
+//! places, so the recurrence never leaves the pattern.
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::{
@@ -14,10 +22,11 @@ use hallband_core::runtime::{Halt, Meter};
 use super::cholesky::Supernode;
 use crate::Number;
 
-/// Supernodes are taken so many columns at a time, which bounds the working memory.
+/// A supernode is taken in *panels* of at most this many columns, which bounds the working memory.
 const PANEL: usize = 96;
 const WITHIN_PATTERN: &str = "the rows of a column are among those of each column that they name";
 
+/// The recurrence for a simplicial factor, one column at a time.
 pub(super) fn by_columns<'a, T: Scalar>(
     shape: &'a SymbolicSimplicialCholesky<u32>,
     factor: &[T],
@@ -50,8 +59,10 @@ pub(super) fn by_columns<'a, T: Scalar>(
     }))
 }
 
-/// With `M = L[below, panel] L[panel, panel]⁻¹`, a panel's part of the inverse `Z` is
-/// `-Z[below, below] M` below its diagonal block, and `(L D Lᴴ)⁻¹ - Mᴴ Z[below, panel]` in it.
+/// The recurrence for a supernodal factor, one panel at a time, so that the work is in dense products.
+///
+/// Let `M = L[below, panel] L[panel, panel]⁻¹`. Then `Z[below, panel] = -Z[below, below] M`, and
+/// `Z[panel, panel] = (L D Lᴴ)⁻¹ - Mᴴ Z[below, panel]`, where L and D are the panel's diagonal blocks.
 pub(super) fn by_supernodes<'a, T: Number>(
     shape: &'a SymbolicSupernodalCholesky<u32>,
     factor: &[T],
@@ -150,7 +161,9 @@ fn matrix<T>(cells: &mut [T], rows: usize, columns: usize) -> MatMut<'_, T> {
     MatMut::from_column_major_slice_mut(&mut cells[..rows * columns], rows, columns)
 }
 
-/// Copies the inverse's entries in these rows, and in the columns that the first `count` of them name.
+/// Copies a dense part of the inverse into `gathered`, by columns. Its rows are `rows`, and its columns
+/// are the first `count` of those, which must all belong to `node`. Entries above the diagonal come from
+/// their mirrors.
 fn gather<T: Scalar>(
     inverse: &[T],
     node: Supernode,

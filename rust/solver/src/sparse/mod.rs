@@ -1,7 +1,9 @@
-//! Sparse `L D Lᴴ` for matrices that no band suits. faer analyses and factors.
+//! Sparse `L D Lᴴ` for matrices that no band suits. faer does the symbolic analysis and the
+//! factorisation.
 //!
-//! The substitutions are written here, because faer's cannot stop half way, and spend most of their
-//! time on calls where the supernodes are small.
+//! The substitutions are written here, because faer's cannot go through only one of the two triangles, as
+//! a half solve must. They also spend most of their time on the overhead of calls where the supernodes
+//! are small.
 
 mod cholesky;
 mod inverse;

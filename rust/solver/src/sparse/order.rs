@@ -16,26 +16,30 @@ use hallband_core::runtime::{Halt, Meter, memory};
 use super::{interruptibly, scratch};
 use crate::matrix::{Lines, NONE, inverse};
 
-/// A *hub* has at least so many neighbours, and so many times the mean number.
+/// A *hub* is a vertex with at least the first number of neighbours, and at least the second number times
+/// the mean degree.
 const HUB_DEGREE: (usize, usize) = (100, 10);
 /// Hubs are split if the squares of their degrees add up to this many times the entries.
 const HUB_WORK: usize = 30;
+/// A hub is split into *clones*, each of which takes this many of its neighbours.
 const NEIGHBOURS_OF_A_CLONE: usize = 32;
 /// Dissection seldom helps where the factor has fewer than this many times the matrix's entries.
 const LEAST_FILL: f64 = 2.0;
-/// For repeated factorisations it is tried from this many multiplications per entry of the factor.
+/// If the matrix may be factored again, dissection is also tried where minimum degree leaves more than
+/// this many multiplications for each entry of the factor.
 const LEAST_INTENSITY: f64 = 180.0;
 /// Beyond this many entries no factor fits in memory, and counting them exactly would take minutes.
 const HOPELESS_ENTRIES: f64 = 3e10;
 
-/// What the order is for, which says how much time it deserves.
+/// What the order is for, which decides how much time is worth spending on it.
 #[derive(Clone, Copy)]
 pub struct Purpose {
     pub nanoseconds_per_multiplication: f64,
     pub is_for_one_solve: bool,
 }
 
-/// An order, and what a Cholesky factor of the symmetric pattern takes under it.
+/// An order, with the entries and the multiplications of a Cholesky factor of the symmetric pattern under
+/// it.
 pub struct FillOrder {
     pub order: Arc<Vec<u32>>,
     pub entries: f64,
@@ -43,18 +47,20 @@ pub struct FillOrder {
 }
 
 impl FillOrder {
-    /// An estimate for minimum degree.
+    /// An estimate of the time that minimum degree takes for `n` rows with `stored` entries.
     pub fn nanoseconds(n: usize, stored: usize) -> f64 {
         120.0 * n as f64 + 15.0 * stored as f64
     }
 
-    /// The entries and the multiplications if nothing fills in, and all rows are equally long.
+    /// The entries and the multiplications of a factor in the best case: nothing fills in, and all
+    /// columns are equally long.
     pub fn least(n: usize, stored: usize) -> (f64, f64) {
         let (n, below) = (n as f64, (stored - n) as f64 / 2.0);
         (n + below, below * below / (2.0 * n))
     }
 
-    /// `graph` must be symmetric and sorted, with its diagonal.
+    /// Orders by minimum degree, and takes nested dissection instead if that is worth trying and turns
+    /// out better. `graph` must be symmetric and sorted, with its diagonal.
     pub fn of(graph: Arc<Lines>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
         let (n, stored, shared) = (graph.n(), graph.stored(), graph.clone());
         let quick =
@@ -77,9 +83,12 @@ pub(super) fn as_faer(lines: &Lines) -> SymbolicSparseColMatRef<'_, u32> {
     SymbolicSparseColMatRef::new_unsorted_checked(lines.n(), lines.n(), &lines.starts, None, &lines.indices)
 }
 
-/// Each time that minimum degree eliminates a neighbour of a hub, it reads all of the hub's
-/// neighbours, which is quadratic. So it is shown each hub as several clones that share the
-/// neighbours out. Those still steer it away from joining many hubs early. The hubs go last.
+/// Minimum degree, with a guard against hubs.
+///
+/// Each time that it eliminates a neighbour of a hub, it reads all of the hub's neighbours, which takes
+/// quadratic time. So it is given a graph in which each hub is replaced by several clones that share the
+/// neighbours out. The clones still steer it away from joining many hubs early. They are then dropped
+/// from the order, and the hubs go last.
 fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
     let (n, degree) = (graph.n(), |v: usize| graph.span(v).len());
     let least = HUB_DEGREE.0.max(HUB_DEGREE.1 * graph.stored() / n.max(1));
@@ -89,7 +98,8 @@ fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
     if hubs.iter().map(|&hub| degree(hub).pow(2)).sum::<usize>() <= HUB_WORK * graph.stored() {
         return minimum_degree(graph);
     }
-    // Each hub hands out consecutive seats, and every so many seats are one clone.
+    // The clones are numbered from `n` on. Each neighbour of a hub takes that hub's next *seat*, and a
+    // seat divided by `NEIGHBOURS_OF_A_CLONE` is the number of its clone.
     let (mut next_seat, mut size) = (vec![usize::MAX; n], n);
     for &hub in &hubs {
         next_seat[hub] = size * NEIGHBOURS_OF_A_CLONE;
@@ -123,6 +133,7 @@ fn minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
     })
 }
 
+/// Returns `None` if the library fails, so that minimum degree's order stands.
 fn by_dissection(graph: &Lines) -> Result<Option<FillOrder>, Halt> {
     let options =
         MetisOptions { niparts: 4, fm_passes: 6, dense_quotient_enabled: true, ..Default::default() };
@@ -132,8 +143,9 @@ fn by_dissection(graph: &Lines) -> Result<Option<FillOrder>, Halt> {
     found.map(|(order, ..)| counted(graph, bytemuck::cast_vec(order))).transpose()
 }
 
-/// Measures an order, and rearranges it so that each subtree of its elimination tree is contiguous.
-/// That changes no fill, and lets columns with the same pattern be stored together.
+/// Counts the entries and multiplications under an order, and rearranges it so that each subtree of its
+/// elimination tree is contiguous. That changes no fill, and lets columns with one pattern be stored
+/// together.
 fn counted(graph: &Lines, order: Vec<u32>) -> Result<FillOrder, Halt> {
     let n = graph.n();
     let lower = graph.reordered(&order, &inverse(&order), |row, column| column <= row).0;

@@ -8,6 +8,8 @@ use super::cholesky::{Shape, Sparse, Supernode};
 /// So many columns of a supernode share one pass over the rows below them.
 const COLUMNS: usize = 4;
 
+/// The factors, `R` right-hand sides that lie by rows and are overwritten, and which factors to go
+/// through.
 pub(super) struct Substitution<'a, T: Scalar, const R: usize>(
     pub &'a Sparse<T>,
     pub &'a mut [T],
@@ -89,7 +91,8 @@ where
             for column in (0..x.len()).rev() {
                 let span = starts[column] as usize + 1..starts[column + 1] as usize;
                 let mut sum = VectorOf::<T, I, R>::load(&x[column]);
-                // The nearest row was found last, so it is used last.
+                // The unknown of the nearest row was found most recently. Using it last lets the rest of
+                // the sum go ahead while it is still being computed.
                 for (&row, &entry) in rows[span.clone()].iter().zip(&cells[span]).rev() {
                     sum = sum.minus_times::<true>(Vector::load(&x[row as usize]), entry);
                 }
@@ -114,7 +117,8 @@ where
     }
 }
 
-/// Copies the unknowns of a supernode's rows, so that they lie as its columns do.
+/// Copies the unknowns of a supernode's rows into `local`, so that they line up with the rows of its
+/// block.
 #[inline(always)]
 fn gather<X: Copy>(node: Supernode, x: &[X], local: &mut Vec<X>) {
     local.clear();
@@ -122,7 +126,7 @@ fn gather<X: Copy>(node: Supernode, x: &[X], local: &mut Vec<X>) {
     local.extend(node.below.iter().map(|&row| x[row as usize]));
 }
 
-/// `C` columns of a dense block, each from the row of the first one's diagonal on.
+/// The `C` columns of a dense block from column `first` on, each without the rows above row `first`.
 #[inline(always)]
 fn columns<T, const C: usize>(block: &[T], first: usize, height: usize) -> [&[T]; C] {
     let mut columns = [&block[..0]; C];
@@ -132,7 +136,7 @@ fn columns<T, const C: usize>(block: &[T], first: usize, height: usize) -> [&[T]
     columns
 }
 
-/// Finds the unknowns of `C` columns, and takes them out of the rows below.
+/// The forward step for `C` columns: finds their unknowns, and subtracts their terms from the rows below.
 #[inline(always)]
 fn push<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
     block: &[T],
@@ -169,7 +173,7 @@ fn push<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
     }
 }
 
-/// Finds the unknowns of `C` columns of the conjugate transpose, from those of the rows below.
+/// The backward step for `C` columns: finds their unknowns from those of the rows below, through `Lᴴ`.
 #[inline(always)]
 fn pull<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
     block: &[T],
