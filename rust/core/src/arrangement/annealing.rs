@@ -1,11 +1,14 @@
-//! The local search that all criteria share: simulated annealing by moves along the order.
+//! The local search for every criterion but blocks: simulated annealing that moves vertices along the order.
 //!
-//! A visit prices the places to the left and right of a vertex, and draws one with the probability
-//! that the temperature gives it. Taking the least price after adding Gumbel noise does just that, with
-//! no exponentials. The way out ends after some places in a row that are far too dear. How many is
-//! random and now and then large, so that a vertex can also cross a barrier.
+//! A *visit* to a vertex prices the places to its left and right, and moves it to one that is drawn with a
+//! probability in proportion to `exp(-price / temperature)`. Taking the least price after subtracting Gumbel
+//! noise gives just that distribution, with no exponentials. A *sweep* visits every vertex once.
 //!
-//! Vertices that are tightly bound, such as a pair of orbitals or the unknowns of one node, cannot leave
+//! Pricing every place would take too long. So the scan in each direction ends after several places in a row
+//! that are *dear*, far above the best so far. That number, the *patience*, is random and now and then large,
+//! so that a vertex can also cross a barrier.
+//!
+//! Vertices that are tightly bound, such as a pair of orbitals or the unknowns of one mesh node, cannot leave
 //! one at a time. So some visits are to a short *run* of consecutive vertices, which moves as a whole.
 
 use std::ops::Range;
@@ -20,11 +23,12 @@ use crate::graph::Vertex;
 use crate::options::annealing::*;
 use crate::runtime::{Halt, Meter};
 
-/// A smaller relative gain in a reading may be only rounding.
+/// The costs are updated move by move, so a smaller relative gain than this may be only rounding error.
 const ROUNDING: f64 = 1e-11;
 const NOISE_LENGTH: usize = 1 << 12;
 
-/// Each visit reads this from a random place on.
+/// Shuffled quantiles of the negated Gumbel distribution. A visit reads them in sequence from a random index,
+/// which is cheaper than drawing a number for each place.
 static GUMBEL_NOISE: LazyLock<[f32; NOISE_LENGTH]> = LazyLock::new(|| {
     let mut noise = std::array::from_fn(|at| (-((at as f32 + 0.5) / NOISE_LENGTH as f32).ln()).ln());
     Rng::with_seed(0).shuffle(&mut noise);
@@ -36,19 +40,20 @@ pub struct Schedule {
     pub work: u64,
     /// Only the vertices at these positions move, and they stay among them.
     pub span: Range<usize>,
-    /// The way out ends after so many dear places in a row, or a multiple of that.
+    /// The least number of dear places in a row that ends a scan. Each visit multiplies it by a random power
+    /// of 2.
     pub patience: usize,
     /// The share of the work that goes to runs.
     pub run_share: f64,
     /// The first temperature, as a share of the cost per vertex.
     pub heat: f64,
-    /// The last temperature before the final descent, as a share of the first.
+    /// The last temperature as a share of the first. A final descent, with next to no heat, comes after it.
     pub cooling: f64,
-    /// The sharpness of a maximum at the start and at the end.
+    /// How closely the cost follows a maximum, at the start and at the end. See [`Cost::read`].
     pub sharpness: (f64, f64),
 }
 
-/// Improves `best` with what it finds from `start`, also if it is halted.
+/// Anneals from `start`, and improves `best` with what it finds, even if it is halted.
 pub fn anneal(
     part: &Part,
     start: Vec<Vertex>,
@@ -73,8 +78,8 @@ struct Annealing<'a, C> {
     line: Line,
     cost: C,
     schedule: Schedule,
-    /// Nothing moves further than this in one visit.
-    reach: usize,
+    /// No vertex moves further than this in one visit.
+    range: usize,
     temperature: f64,
     rng: Rng,
 }
@@ -89,15 +94,15 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         meter.spend(200 + 4 * part.n() + C::SET_UP_PASSES * part.pass())?;
-        let reach = ((schedule.work / schedule.span.len() as u64 / WORK_PER_REACH) as usize).max(LEAST_REACH);
+        let range = ((schedule.work / schedule.span.len() as u64 / WORK_PER_RANGE) as usize).max(LEAST_RANGE);
         let mut annealing =
-            Self { part, cost: C::new(part, &line), line, schedule, reach, temperature: 0.0, rng };
+            Self { part, cost: C::new(part, &line), line, schedule, range, temperature: 0.0, rng };
         let outcome = annealing.cool(best, meter);
         let reading = annealing.cost.read(&annealing.line, 0);
         outcome.and(meter.spend(reading.work + annealing.record(&reading, best)))
     }
 
-    /// Keeps the line if it is the best so far. Returns the work.
+    /// Copies the present order to `best` if it is better. Returns the work.
     fn record(&self, reading: &Reading, best: &mut Candidate) -> usize {
         if reading.value >= best.value * (1.0 - ROUNDING) {
             return 0;
@@ -148,11 +153,11 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
     fn room(&self, from: usize) -> Range<usize> {
         let (pins, span) = (&self.part.pins, &self.schedule.span);
         let zone = pins.positions(pins.zone(self.line.order[from]), self.part.n());
-        zone.start.max(span.start).max(from.saturating_sub(self.reach))
-            ..zone.end.min(span.end).min(from + self.reach)
+        zone.start.max(span.start).max(from.saturating_sub(self.range))
+            ..zone.end.min(span.end).min(from + self.range)
     }
 
-    /// Returns the work.
+    /// Prices the places around `v`, and moves it to the one that is drawn. Returns the work.
     #[inline(always)]
     fn visit(&mut self, v: Vertex) -> usize {
         let from = self.line.position(v);
@@ -175,11 +180,12 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
         work
     }
 
-    /// Returns the work. A run steps one place by letting the next vertex jump over it, so here the line really
-    /// changes, and changes back.
+    /// Visits a random run, and returns the work. The costs only price moves of one vertex, so a run advances
+    /// by letting the next vertex jump over it. The order thus really changes during the scan, and the run is
+    /// then walked back to the place that was drawn.
     fn visit_run(&mut self) -> usize {
         let (from, mut work) = (self.rng.usize(self.schedule.span.clone()), 50);
-        // Most runs are pairs or triples.
+        // Most runs are short: the limit on the length doubles as its probability halves.
         let choices = 1 << (self.rng.u8(..) | 1 << RUN_DOUBLINGS).trailing_zeros();
         let (room, length) = (self.room(from), 2 + self.rng.usize(..choices + 1));
         if from + length > room.end {
@@ -214,12 +220,13 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
     }
 }
 
-/// Draws one of the places that are offered, each with a probability in proportion to `exp(-price / temperature)`.
+/// Draws one of the places that are offered, each with a probability in proportion to
+/// `exp(-price / temperature)`.
 struct Draw {
     temperature: f64,
     noise: &'static [f32; NOISE_LENGTH],
     noise_at: usize,
-    /// The place with the least sum of price and noise so far, and that sum.
+    /// The place with the least *bid* so far, and that bid. A bid is a price plus noise.
     winner: usize,
     least_bid: f64,
     /// The last place that was offered, and its price.
@@ -231,7 +238,7 @@ struct Draw {
 }
 
 impl Draw {
-    /// Staying at `from` costs nothing.
+    /// Begins with `from` as the winner, since staying there has the price 0.
     #[inline(always)]
     fn new(from: usize, temperature: f64, patience: usize, rng: &mut Rng) -> Self {
         let (random, noise) = (rng.u64(..), &*GUMBEL_NOISE);

@@ -1,4 +1,8 @@
 //! What a worker does with its share of work on one part.
+//!
+//! Except for blocks, every attempt ends in annealing, and there are three kinds. A *fresh* one takes a new
+//! start, which may cross the graph in a better direction. Another heats the best order up again as a whole.
+//! The third reworks the best order one *segment* of consecutive positions at a time.
 
 use std::ops::Range;
 
@@ -16,8 +20,9 @@ use crate::options::guides::RELAXATION_SWEEPS;
 use crate::problem::{Pins, Zone};
 use crate::runtime::{Halt, Meter};
 
-/// The fast effort: the orders that sweeps and the Fiedler vector give, and a short descent from the best.
-/// The vector may take `eigen_work`.
+/// The fast effort. It improves `best` with orders that follow the distances from two ends and, for the
+/// criteria other than the profile and blocks, the Fiedler vector. A short local search without uphill moves
+/// ends it. The eigenvectors may take `eigen_work`. Returns what it has learnt of the part's shape.
 pub fn quick(part: &Part, eigen_work: u64, best: &mut Candidate, meter: &mut Meter) -> Result<Survey, Halt> {
     let (mut survey, rng) =
         (Survey { ends: Ends::new(part, 0, meter)?, modes: Modes::default() }, &mut Rng::with_seed(0));
@@ -67,8 +72,8 @@ impl Attempts<'_> {
             let is_fresh = self.rng.f64() < freshness;
             if part.criterion == Criterion::Blocks {
                 blocks::attempt(part, self.survey, is_fresh, work, &mut self.best, &mut self.rng, meter)?;
-            } else if !is_fresh && self.rng.f64() < STRETCH_CHANCE {
-                self.rework_stretches(work, meter)?;
+            } else if !is_fresh && self.rng.f64() < SEGMENT_CHANCE {
+                self.rework_segments(work, meter)?;
             } else {
                 let start = if is_fresh { self.fresh_start(work / 2, meter)? } else { self.best.clone() };
                 let schedule =
@@ -80,6 +85,7 @@ impl Attempts<'_> {
         Ok(())
     }
 
+    /// Builds a new order from a coarser graph, from the eigenvectors, or from the distances to two ends.
     fn fresh_start(&mut self, work: u64, meter: &mut Meter) -> Result<Candidate, Halt> {
         let (part, rng, mut start) = (self.part, &mut self.rng, Candidate::NONE);
         let coordinates = match rng.f64() {
@@ -102,36 +108,39 @@ impl Attempts<'_> {
         Ok(start)
     }
 
-    /// Turns or rotates one stretch of the best order after another, and anneals only that. The gains of
-    /// different stretches add up, whereas an attempt on the whole must get all of them right at once.
-    fn rework_stretches(&mut self, work: u64, meter: &mut Meter) -> Result<(), Halt> {
+    /// Reverses, rotates or keeps one random segment of the best order after another, and anneals only around
+    /// it. The gains of different segments add up, whereas an attempt on the whole must get all right at
+    /// once.
+    fn rework_segments(&mut self, work: u64, meter: &mut Meter) -> Result<(), Halt> {
         let (part, rng, n, ends_at) = (self.part, &mut self.rng, self.part.n(), meter.work() + work);
         let (mut peak, mut value_at_peak) = (None, f64::INFINITY);
         while meter.work() < ends_at {
             let mut order = self.best.order.clone();
-            // Only a stretch that holds the greatest cut can lower it.
+            // Only a segment that holds the greatest cut can lower it.
             if part.criterion == Criterion::Cut && self.best.value < value_at_peak {
                 meter.spend(3 * part.pass())?;
                 (peak, value_at_peak) =
                     (Some(PeakCut::new(part, &Line::new(order.clone())).peak()), self.best.value);
             }
-            let length = between((4_f64.max(n as f64 * SHORTEST_STRETCH), n as f64), rng) as usize;
-            // A stretch may overhang an end of the order, so that the ends are covered as often as the middle.
+            let length = between((4_f64.max(n as f64 * SHORTEST_SEGMENT), n as f64), rng) as usize;
+            // A segment may overhang an end of the order, so that the ends are covered as often as the
+            // middle.
             let middle =
                 peak.map_or(rng.usize(..=n), |peak| (peak + rng.usize(..=length)).saturating_sub(length / 2));
             let around = |margin: usize| middle.saturating_sub(margin).min(n - 1)..(middle + margin).min(n);
-            let stretch = &mut order[around(length.div_ceil(2))];
-            let run = (between((1.0, stretch.len() as f64), rng) as usize).min(stretch.len());
+            let segment = &mut order[around(length.div_ceil(2))];
+            let run = (between((1.0, segment.len() as f64), rng) as usize).min(segment.len());
             match rng.u8(..4) {
-                0 => stretch.reverse(),
-                1 => stretch.rotate_left(run),
-                2 => stretch.rotate_right(run),
+                0 => segment.reverse(),
+                1 => segment.rotate_left(run),
+                2 => segment.rotate_right(run),
                 _ => {}
             }
             part.pins.enforce(&mut order);
-            // Most stretches get a few sweeps, and each greater scale of effort gets as much work in all.
-            let (span, sweeps) = (around(2 + 3 * length / 4), STRETCH_SWEEPS.0 / rng.f64());
-            let work = (sweeps.min(STRETCH_SWEEPS.1) * WORK_PER_VISIT * span.len() as f64) as u64;
+            // The number of sweeps has a heavy tail. Most segments get only a few, but each doubling of that
+            // number gets about the same work in total.
+            let (span, sweeps) = (around(2 + 3 * length / 4), SEGMENT_SWEEPS.0 / rng.f64());
+            let work = (sweeps.min(SEGMENT_SWEEPS.1) * WORK_PER_VISIT * span.len() as f64) as u64;
             let schedule = schedule(part, span, work.min(ends_at.saturating_sub(meter.work())), rng);
             anneal(part, order, schedule, &mut self.best, rng, meter)?;
         }
@@ -139,8 +148,8 @@ impl Attempts<'_> {
     }
 }
 
-/// A random schedule, since the best temperatures differ from graph to graph. A longer attempt can anneal
-/// more heat away.
+/// Draws a random schedule, since the best temperatures differ from graph to graph. A longer attempt starts
+/// hotter, because it has the time to restore what the heat breaks up.
 fn schedule(part: &Part, span: Range<usize>, work: u64, rng: &mut Rng) -> Schedule {
     let (heat, cooling) = match part.criterion {
         Criterion::Quadratic => (QUADRATIC_HEAT, SUM_COOLING),
@@ -160,8 +169,9 @@ fn schedule(part: &Part, span: Range<usize>, work: u64, rng: &mut Rng) -> Schedu
     }
 }
 
-/// Coordinates from arranging a graph of merged pairs, which is done in the same way, and so from the smallest
-/// graph up. On a coarse graph, a local search moves whole regions. Returns `None` if the part does not shrink.
+/// Returns coordinates for the part from an order of a coarser graph, in which pairs of vertices are merged.
+/// That graph is arranged in the same way, so the work begins on the smallest. Moving one vertex there moves
+/// a whole region of the part. Returns `None` if the part is small already, or does not coarsen well.
 fn from_coarser(part: &Part, work: u64, rng: &mut Rng, meter: &mut Meter) -> Result<Option<Vec<f32>>, Halt> {
     if part.n() <= COARSEST {
         return Ok(None);

@@ -1,13 +1,18 @@
-//! Blocks of even size for a block-tridiagonal matrix.
+//! Blocks of even size for a block-tridiagonal matrix. The sum of their cubed sizes is least when the blocks
+//! are many and equal.
 //!
-//! Each vertex gets the number of its block, and the numbers of two neighbours differ by at most 1. The
-//! distances to the two ends then leave each vertex a range of blocks. Breadth-first levels take the top
-//! of every range, and so put all of a side arm into the last block.
+//! Each vertex gets the number of its block, under the rule that the numbers of two neighbours differ by at
+//! most 1. Its distances to the two ends of the graph then leave each vertex a range of blocks. Breadth-first
+//! levels take the top of every range, and so pile all of a long side branch into the last block.
 //!
-//! If only those ranges counted, the best sizes would follow a taut string. A round of *levelling* deals
-//! the vertices out to blocks of those sizes, along a guide. It then restores the rule for neighbours,
-//! by moving each vertex midway between the nearest valid numberings above and below. The result guides
-//! the next round. At last, annealing moves single vertices to adjacent blocks.
+//! Suppose that only those ranges counted. They bound from above and below how many vertices the first `i`
+//! blocks can hold. The most even sizes are then the slopes of the shortest curve between the two bounds, a
+//! *taut string*.
+//!
+//! A round of *levelling* deals the vertices out to blocks of those sizes, in the order of a guide. It then
+//! restores the rule, by moving each vertex midway between the nearest valid numberings above and below, as
+//! the envelope refiner does for the bandwidth. The result guides the next round. Finally, annealing moves
+//! single vertices to adjacent blocks.
 
 use fastrand::Rng;
 
@@ -20,10 +25,11 @@ use crate::options::blocks::*;
 use crate::problem::Zone;
 use crate::runtime::{Halt, Meter};
 
-/// A *height* is a block's number with a fraction, in fixed point so that no rounding can break the rule.
+/// A *height* is a block's number plus a fraction, times this. Fixed point keeps rounding from breaking the
+/// rule for neighbours.
 const UNIT: i64 = 1 << 20;
 
-/// The blocks that each vertex may take, if there are `count` of them.
+/// The lowest and the highest block that each vertex may take, if there are `count` blocks.
 struct Ranges {
     count: usize,
     lowest: Vec<u32>,
@@ -31,7 +37,7 @@ struct Ranges {
 }
 
 impl Ranges {
-    /// With as many blocks as the ends allow, less `fewer`.
+    /// Takes as many blocks as the distance between the ends allows, less `fewer`.
     fn new(ends: &Ends, fewer: u32) -> Self {
         let [first, last] = &ends.distances;
         let apart = first.iter().zip(last).filter(|&(_, &last)| last == 0).map(|(&first, _)| first).min();
@@ -43,7 +49,8 @@ impl Ranges {
         }
     }
 
-    /// Where each block would begin if the ranges were the only rule, and then the number of vertices.
+    /// Returns the position at which each block would begin if the ranges were the only rule, followed by the
+    /// number of vertices. These are the points of the taut string.
     fn ideal_offsets(&self, meter: &mut Meter) -> Result<Vec<f64>, Halt> {
         let offsets_under = |blocks: &[u32]| {
             let mut offsets = vec![0_i64; self.count + 1];
@@ -56,7 +63,8 @@ impl Ranges {
         let mut spans = vec![((0, 0), (self.count, least[self.count]))];
         while let Some(((left, low), (right, high))) = spans.pop() {
             meter.spend(10 * (right - left))?;
-            // The string touches the limit that a straight line between two of its points oversteps most.
+            // Between two points of the string, it touches the bound where a straight line would overstep it
+            // most. Ties go to the middle, which keeps the splits balanced.
             let (width, straight) = ((right - left) as i64, |at: usize| (at - left) as i64 * (high - low));
             let excesses = |at: usize| {
                 let off_centre = -((2 * at).abs_diff(left + right) as i64);
@@ -75,7 +83,8 @@ impl Ranges {
     }
 }
 
-/// The vertices block by block, where `block_of` obeys the rule. Empty blocks are left out.
+/// Lists the vertices block by block, and leaves out empty blocks. `block_of` must obey the rule for
+/// neighbours.
 fn candidate(part: &Part, block_of: &[u32], count: usize) -> Candidate {
     let mut sizes = sizes_of(block_of, count);
     let mut cursors: Vec<u32> =
@@ -100,7 +109,7 @@ fn cubes(part: &Part, sizes: &[u32]) -> f64 {
     Criterion::Blocks.value(part.graph(), |_| 1.0, &[], sizes)
 }
 
-/// Breadth-first levels from either end, and a few rounds of levelling between the ends.
+/// The fast effort: breadth-first levels from either end, a few rounds of levelling, and a short descent.
 pub fn quick(part: &Part, ends: &Ends, best: &mut Candidate, meter: &mut Meter) -> Result<(), Halt> {
     let (ranges, rng) = (Ranges::new(ends, 0), &mut Rng::with_seed(0));
     for levels in [&ranges.highest, &ranges.lowest] {
@@ -115,7 +124,7 @@ pub fn quick(part: &Part, ends: &Ends, best: &mut Candidate, meter: &mut Meter) 
     anneal(part, levelled, ranges.count, (work / 4, 0.0), best, rng, meter)
 }
 
-/// Goes on from `best`, or from a new guide that leans to a random side.
+/// Anneals the blocks of `best` or, if `is_fresh`, those from levelling along a new random guide.
 pub fn attempt(
     part: &Part,
     survey: &Survey,
@@ -134,9 +143,10 @@ pub fn attempt(
         return anneal(part, block_of, best.sizes.len(), (work, heat), best, rng, meter);
     }
     let ends = Ends::new(part, rng.u32(part.graph().vertices()), meter)?;
-    // The most blocks are nearly always best, but not on every small graph.
+    // The greatest number of blocks is nearly always best, but some small graphs do better with one fewer.
     let ranges = Ranges::new(&ends, u32::from(rng.u8(..8) == 0));
-    // Two side arms are best given to different blocks, which no guide between the ends would do.
+    // Two side branches that leave at the same place are best put in different blocks, but the distances from
+    // the ends cannot tell them apart. So the guide gets a *lean*, a smooth random term that can.
     let mut coordinates = ends.coordinates();
     let mut lean =
         survey.modes.mixture(rng).unwrap_or_else(|| (0..part.n()).map(|_| rng.f32() - 0.5).collect());
@@ -158,7 +168,7 @@ pub fn attempt(
     )
 }
 
-/// Returns the block of each vertex after the best round.
+/// Runs rounds of levelling from the guide `order`, and returns the block of each vertex in the best round.
 fn level(
     part: &Part,
     ranges: &Ranges,
@@ -196,8 +206,8 @@ fn level(
     Ok(best.1)
 }
 
-/// The greatest heights that stay below the `targets` and differ by at most a unit along each edge. The
-/// targets ascend, so Dijkstra's algorithm needs only a queue.
+/// Returns the greatest heights that nowhere exceed the `targets` and differ by at most a unit along each
+/// edge. The targets must ascend, so that Dijkstra's algorithm needs only a plain queue.
 fn envelope(
     part: &Part,
     targets: impl Iterator<Item = (Vertex, i64)>,
@@ -225,7 +235,8 @@ fn envelope(
     Ok(heights)
 }
 
-/// `heat` is the first temperature, in vertices by which two adjacent blocks may differ.
+/// Moves single vertices to adjacent blocks where the rule for neighbours allows, and improves `best`. `heat`
+/// is the first temperature, in units of the difference in size between two blocks.
 fn anneal(
     part: &Part,
     mut block_of: Vec<u32>,
@@ -242,7 +253,8 @@ fn anneal(
             let (block, random) = (block_of[v as usize], rng.u64(..));
             let to = if random & 1 == 0 { block.wrapping_sub(1) } else { block + 1 };
             let Some(&size) = sizes.get(to as usize) else { continue };
-            // The move changes the sum of cubes in proportion to this. The count of zeros is a cheap exponential variate.
+            // The move changes the sum of cubes by this, times three times the two sizes together. The
+            // leading zeros of a random word are a cheap stand-in for an exponential variate.
             let excess = f64::from(size) + 1.0 - f64::from(sizes[block as usize]);
             let is_allowed = |&u: &Vertex| block_of[u as usize].abs_diff(to) <= 1;
             if excess <= warmth * f64::from(random.leading_zeros())

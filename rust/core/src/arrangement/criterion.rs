@@ -7,16 +7,16 @@ use crate::graph::{Graph, Vertex, checked_positions};
 use crate::problem::{Objective, Pins, Zone, positions_of};
 use crate::runtime::{Error, invalid, memory};
 
-/// A measure of an order. Each edge counts once. It is parsed from its name.
+/// What is minimised over all orders. Each edge counts once. A criterion can be parsed from its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Criterion {
-    /// The sum over the vertices of the distance back to the earliest neighbour.
+    /// The sum over the vertices of the distance back to the earliest neighbour, or 0 if none is earlier.
     Profile,
     /// The sum of weight times length.
     Linear,
     /// The sum of weight times squared length.
     Quadratic,
-    /// The greatest weight of the edges that cross one gap.
+    /// The greatest total weight of the edges that cross a gap between two consecutive positions.
     Cut,
     /// The greatest weight times length.
     Bandwidth,
@@ -24,12 +24,13 @@ pub enum Criterion {
     Blocks,
 }
 
-/// Exact without weights, where a quadratic sum can outgrow 64 bits.
+/// The value of an order. Without weights it is an exact integer, of 128 bits because a quadratic sum can
+/// outgrow 64.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Value {
-    /// Without weights.
+    /// The value on a graph without weights.
     Whole(u128),
-    /// With weights.
+    /// The value on a graph with weights.
     Real(f64),
 }
 
@@ -59,13 +60,13 @@ impl FromStr for Criterion {
 }
 
 impl Criterion {
-    /// Whether the worst place decides the value, rather than the sum over all places.
+    /// Whether the value is the greatest of its terms, rather than their sum.
     pub(crate) fn is_maximum(self) -> bool {
         matches!(self, Self::Cut | Self::Bandwidth)
     }
 
     /// The value of `order`, which is first checked to be a permutation. `None` means the order 0, 1, 2, ...
-    /// Only blocks need their `sizes`.
+    /// `sizes` gives the sizes of the blocks for [`Self::Blocks`], and the other criteria ignore it.
     pub fn measure(
         self,
         objective: &Objective,
@@ -88,7 +89,8 @@ impl Criterion {
         }
     }
 
-    /// `weight` is that of the arc with the given number.
+    /// The value of the order with these `positions`, unchecked. `weight` gives the weight of an arc by its
+    /// index.
     pub(super) fn value<T>(
         self,
         graph: &Graph,
@@ -127,7 +129,9 @@ impl Criterion {
                 graph.vertices().flat_map(stretches).map(|(stretch, _)| stretch).fold(zero, larger)
             }
             Self::Cut => {
-                // An arc of length 0 opens and closes at one position, which would only add rounding.
+                // The cut after a position is the weight of the edges that have opened and not yet closed.
+                // Backward arcs get weight 0, since opening and closing them at once would add rounding
+                // errors.
                 let (mut opening, mut closing) = (vec![zero; graph.n()], vec![zero; graph.n()]);
                 for v in graph.vertices() {
                     let here = positions[v as usize] as usize;
@@ -149,7 +153,9 @@ impl Criterion {
     }
 }
 
-/// The sizes of tridiagonal blocks for `order` as it stands, each as small as the one before allows.
+/// Cuts `order` into tridiagonal blocks, and returns their sizes. The first block is just long enough for the
+/// first pins. Each later one ends with the last neighbour of the block before, and the one that reaches a
+/// last pin takes all the rest.
 pub fn blocks_of(graph: &Graph, pins: &Pins, order: &[Vertex]) -> Vec<u32> {
     let (n, positions) = (order.len(), positions_of(order));
     let end_of =

@@ -1,8 +1,11 @@
-//! Heuristics for the profile, for sums and cuts of edges, and for tridiagonal blocks. They prove nothing.
+//! Heuristics for the profile, for sums and cuts of edges, for tridiagonal blocks, and for the bandwidth with
+//! pins. They prove nothing. A *pin* holds a vertex among the first or the last positions, which splits an
+//! order into three *zones*: first, free and last.
 //!
-//! A graph falls into [`Part`]s that can be arranged apart. Each gets *attempts*. An attempt takes a
-//! start from `starts`, and improves it by `annealing`, which knows the criterion only as a cost.
-//! Blocks are no function of the order alone, so `blocks` refines those.
+//! `search` divides a graph into *parts* that can be arranged separately, and each part gets a number of
+//! *attempts*. An attempt takes a first order from `starts` and improves it by `annealing`, which sees the
+//! [`Criterion`] only through the prices of moves in `costs`. The value of tridiagonal blocks also depends on
+//! where the order is cut, so `blocks` has a method of its own.
 
 mod annealing;
 mod attempts;

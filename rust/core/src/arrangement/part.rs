@@ -5,18 +5,20 @@ use fastrand::Rng;
 use super::criterion::{Criterion, blocks_of};
 use crate::graph::{Graph, Vertex};
 use crate::laplacian::Laplacian;
-use crate::options::arrangement::{FEWEST_VERTICES_FOR_TABLE, TABLE_SHARE};
+use crate::options::arrangement::{FEWEST_VERTICES_FOR_TABLE, TABLE_DIVISOR};
 use crate::problem::Pins;
 use crate::runtime::{Halt, Meter};
 
 /// One component, or several that the pins tie together.
 pub struct Part {
-    /// The graph with its weights, of which none is above 1.
+    /// The graph with its weights. They are scaled so that the heaviest of the whole graph is 1, but in a
+    /// coarsened part they add up to more.
     pub laplacian: Laplacian,
     pub pins: Pins,
     pub criterion: Criterion,
     pub is_connected: bool,
-    /// The weights as a full matrix, if the graph is dense and the criterion can use that. Otherwise empty.
+    /// The weights as a full matrix, whose rows are faster to use than long lists of neighbours. It is empty
+    /// unless the graph is dense and the criterion's cost can use it.
     table: Vec<f64>,
 }
 
@@ -24,13 +26,13 @@ pub struct Part {
 #[derive(Debug, Clone)]
 pub struct Candidate {
     pub order: Vec<Vertex>,
-    /// The sizes of its blocks. Under the other criteria this is empty.
+    /// The sizes of its blocks under [`Criterion::Blocks`]. Under the other criteria this is empty.
     pub sizes: Vec<u32>,
     pub value: f64,
 }
 
 impl Candidate {
-    /// Worse than every order.
+    /// A placeholder that every real order improves on.
     pub const NONE: Self = Self { order: Vec::new(), sizes: Vec::new(), value: f64::INFINITY };
 
     pub fn improve(&mut self, other: Self) {
@@ -44,7 +46,9 @@ impl Part {
     pub fn new(laplacian: Laplacian, pins: Pins, criterion: Criterion, is_connected: bool) -> Self {
         let (graph, mut table) = (laplacian.graph(), Vec::new());
         let has_use = matches!(criterion, Criterion::Linear | Criterion::Quadratic | Criterion::Cut);
-        if has_use && graph.n() >= FEWEST_VERTICES_FOR_TABLE && graph.arcs() * TABLE_SHARE >= graph.n().pow(2)
+        if has_use
+            && graph.n() >= FEWEST_VERTICES_FOR_TABLE
+            && graph.arcs() * TABLE_DIVISOR >= graph.n().pow(2)
         {
             table.resize(graph.n().pow(2), 0.0);
             for (v, row) in (0..).zip(table.chunks_mut(graph.n())) {
@@ -68,7 +72,8 @@ impl Part {
         self.graph().n()
     }
 
-    /// The work of measuring one order.
+    /// The work of measuring one order, which is the unit of the budgets in this module. It is more than
+    /// `Graph::size`, which the rest of the crate calls a pass.
     pub fn pass(&self) -> usize {
         100 + 5 * self.n() + self.graph().arcs()
     }
@@ -78,7 +83,7 @@ impl Part {
         self.criterion.value(self.graph(), |arc| weights[arc], positions, sizes)
     }
 
-    /// Any permutation will do: the pinned vertices are first moved to their ends.
+    /// Measures any permutation, after moving the pinned vertices to their ends.
     pub fn candidate(&self, mut order: Vec<Vertex>, meter: &mut Meter) -> Result<Candidate, Halt> {
         meter.spend(2 * self.pass())?;
         self.pins.enforce(&mut order);
@@ -90,7 +95,7 @@ impl Part {
     }
 }
 
-/// A random number, evenly on a logarithmic scale.
+/// Draws a number from this range, uniformly on a logarithmic scale.
 pub fn between((least, most): (f64, f64), rng: &mut Rng) -> f64 {
     least * (most / least).powf(rng.f64())
 }

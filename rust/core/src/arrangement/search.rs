@@ -1,8 +1,12 @@
 //! Splits a graph into parts, and shares rounds of work among them.
 //!
-//! Components lose nothing by standing one after another: those with first pins, the free ones, and those
-//! with last pins. Only if one component holds pins of both ends must the others stand within it. The
-//! graph is then arranged as a whole.
+//! Interleaving two components never shortens an edge, so they can stand one after another and be arranged
+//! separately. Those with first pins form one part at the front, each free component is a part, and those
+//! with last pins form one at the back. The exception is a component with pins at both ends. It spans the
+//! whole order, so all others must stand inside it, and the graph is a single part.
+//!
+//! In a *round*, each part that may still gain gets work in proportion to its size. Several workers make
+//! attempts on it independently, and the best of their orders is where the next round begins.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -22,9 +26,10 @@ use crate::runtime::{Halt, Meter};
 
 struct PartSearch {
     part: Part,
-    /// The positions that it takes in the whole order.
+    /// The positions that the part takes in the whole order.
     span: Range<usize>,
     best: Candidate,
+    /// What is known of the part's shape. It is `None` until [`Search::begin`] has run.
     survey: Option<Survey>,
     /// The work since `best` last improved.
     idle_work: u64,
@@ -32,9 +37,10 @@ struct PartSearch {
 
 pub struct Search {
     criterion: Criterion,
-    /// Part by part, and breadth-first within each. A part numbers its vertices in this order.
+    /// All vertices, part by part, and breadth-first within each component. A part's vertex `i` is entry `i`
+    /// of its span.
     vertices: Vec<Vertex>,
-    /// A component of one or two free vertices needs no search, and is not among these.
+    /// The parts to search. A free component of one or two vertices needs no search, and is left out.
     parts: Vec<PartSearch>,
     rng: Rng,
     rounds: usize,
@@ -43,7 +49,7 @@ pub struct Search {
 /// The graph with its weights, what is minimised, and the pins.
 type Task<'a> = (&'a Objective, Criterion, &'a Pins);
 
-/// Which ends the pins of each component belong to, as `[first, last]`.
+/// For each component, whether it holds a first pin and whether it holds a last pin.
 fn pinned_ends(components: &Components, pins: &Pins) -> Vec<[bool; 2]> {
     let touches = |component, end| components.members(component).iter().any(|&v| pins.zone(v) == end);
     (0..components.count())
@@ -51,7 +57,9 @@ fn pinned_ends(components: &Components, pins: &Pins) -> Vec<[bool; 2]> {
         .collect()
 }
 
-/// Orders that put the `free` vertices into `host`: in the gap that the fewest edges cross, and spread evenly.
+/// Returns two orders that put the `free` vertices into the order `host`. One has them together in the gap
+/// that the fewest edges cross, which lengthens few edges by much. The other spreads them evenly, which
+/// lengthens many edges by little.
 fn insertions(graph: &Graph, pins: &Pins, host: &[Vertex], free: &[Vertex]) -> [Vec<Vertex>; 2] {
     let (positions, mut crossing) = (inverse(&[host, free].concat()), 0);
     let mut crossings = vec![0];
@@ -71,8 +79,9 @@ fn insertions(graph: &Graph, pins: &Pins, host: &[Vertex], free: &[Vertex]) -> [
 }
 
 impl Search {
-    /// Each part begins with the best of the `starts`, which are permutations of all vertices. Components that
-    /// must stand within another are first arranged on their own, for `spare_work`.
+    /// Splits the graph into parts, each of which begins with the best of the `starts`. Those are
+    /// permutations of all vertices. If some components must stand inside another, all are first arranged
+    /// separately for about `spare_work`, and two ways of merging the results join the starts.
     pub fn new(
         task: Task,
         mut starts: Vec<Vec<Vertex>>,
@@ -105,7 +114,8 @@ impl Search {
         Self::of_zones(task, (&components, &zones), &starts, seed, meter)
     }
 
-    /// Each free component is a part, and so are all those of the first zone, and all those of the last.
+    /// Makes the parts, given the zone of each component. Each free component is a part of its own. All those
+    /// of the first zone form one part, and so do all those of the last.
     fn of_zones(
         (objective, criterion, pins): Task,
         (components, zones): (&Components, &[Zone]),
@@ -165,7 +175,7 @@ impl Search {
         (order, if self.criterion == Criterion::Blocks { sizes } else { Vec::new() })
     }
 
-    /// The fast effort.
+    /// Runs the fast effort on every part. It must come before the first round, which needs its surveys.
     pub fn begin(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         let whole: usize = self.parts.iter().map(|each| each.part.pass()).sum();
         meter.alone_if(whole < LEAST_PASS_FOR_THREADS, |meter| {
@@ -177,10 +187,11 @@ impl Search {
         })
     }
 
-    /// Shares `work` among the parts that may still gain, and among so many workers on each. The result does
-    /// not depend on the threads. Returns false if no part is left.
+    /// Shares `work` among the parts that may still gain, and each part's share among up to `workers`
+    /// workers. The result does not depend on the number of threads. Returns false if no part got any work.
     pub fn round(&mut self, work: u64, workers: usize, meter: &mut Meter) -> Result<bool, Halt> {
         let worst = self.parts.iter().map(|each| each.best.value).fold(0.0, f64::max);
+        // Under a maximum only the worst part decides the value, so one that is far better needs no work.
         let floor = if self.criterion.is_maximum() { BINDING_SHARE * worst } else { 0.0 };
         let may_gain = |each: &&mut PartSearch| {
             each.best.value > floor
@@ -189,6 +200,7 @@ impl Search {
         let mut open: Vec<_> = self.parts.iter_mut().filter(may_gain).filter(|_| work > 0).collect();
         let passes = work as f64 / open.iter().map(|each| each.part.pass()).sum::<usize>() as f64;
         let share = |part: &Part| (passes * part.pass() as f64) as u64;
+        // The fast effort may have skipped the eigenvectors, or had too little work for them.
         if self.rounds == 0 {
             meter.fan_out(&mut open, |PartSearch { part, survey, .. }, meter| {
                 if let Some(Survey { modes, .. }) =

@@ -1,25 +1,30 @@
 //! Orders of small profile, after Sloan, "An algorithm for profile and wavefront reduction of sparse
 //! matrices" (1986).
 //!
-//! The *front* is the set of vertices that have a neighbour in the order so far. The next vertex is
-//! the one that adds least to it, with a penalty for being far along a *guide*. Sloan's guide is the
-//! distance from the far end; Kumfert and Pothen (1997) showed that a Fiedler vector is often better.
+//! The *front* is the set of unplaced vertices that have a placed neighbour, and the profile is the sum of
+//! its sizes after each step. So the order is built greedily: the next vertex is the one that adds least to
+//! the front. That alone would wander and leave pockets behind, which stay in the front for long. Each vertex
+//! therefore also has a penalty for how far along a *guide* it lies, a rough direction through the graph.
+//!
+//! Sloan's guide is the distance from the far end. Kumfert and Pothen (1997) showed that a Fiedler vector,
+//! the Laplacian's second eigenvector, is often better.
 
 use super::part::Part;
 use super::starts::Guide;
 use crate::graph::{NONE, Vertex};
 use crate::runtime::{Halt, Meter};
 
-/// A key holds the vertex's zone, then its penalty, and in the low bits its turn in the guide, which breaks ties.
+/// A vertex's key in the queue holds, from the top bit down, its zone, its penalty, and its index in the
+/// guide's order. So pins come before penalties, and the guide breaks ties.
 const ZONE_SHIFT: u32 = 62;
 const PENALTY_SHIFT: u32 = 28;
-/// The penalty for adding one vertex to the front. It leaves room for fractions of a guide's steps.
+/// The penalty for adding one vertex to the front. It is above 1 so that the guide can add fractions of it.
 const GROWTH_PENALTY: u64 = 1 << 5;
-/// With this, the penalty stays within its bits at any degree.
+/// The guide's part of a penalty is capped at this, so that the whole fits in its bits at any degree.
 const MOST_GUIDE_PENALTY: u64 = 1 << 32;
 
-/// One step along the guide weighs as much as `pull` vertices in the front. Returns `None` as soon as the
-/// profile is sure to reach `to_beat`.
+/// Returns an order and its profile, or `None` as soon as the profile is sure to reach `to_beat`. One step
+/// along the guide weighs as much as `pull` vertices in the front.
 pub fn sloan(
     part: &Part,
     guide: &Guide,
@@ -37,7 +42,7 @@ pub fn sloan(
     let (mut order, mut is_reached, mut seeds) = (Vec::with_capacity(n), vec![false; n], guide.order.iter());
     let (mut reached, mut profile) = (0, 0);
     while order.len() < n {
-        // If the front offers no vertex of the zone that is due, the guide does.
+        // If the queue holds no vertex of the zone that this position is in, the guide supplies its next one.
         let due = pins.zone(guide.order[order.len()]);
         if queue.heap.first().is_none_or(|&(_, top)| pins.zone(top) != due) {
             seeds.find(|&&v| queue.places[v as usize] == NONE).inspect(|&&seed| queue.favour(seed, 0));

@@ -1,8 +1,13 @@
-//! First orders, which settle the direction in which an order crosses the graph. No local search could
-//! turn that later.
+//! First orders. They settle the direction in which an order crosses the graph, which no local search could
+//! change later.
 //!
-//! Each begins as a [`Guide`]: distances from an end, a mixture of the lowest eigenvectors of the
-//! Laplacian, or the order of a coarser graph. The criterion then decides how a guide becomes an order.
+//! Each begins as a [`Guide`], which says roughly how far along the order each vertex belongs. A guide comes
+//! from the distances to two ends of the graph, from the order of a coarser graph, or from the lowest
+//! eigenvectors of the Laplacian. Those vectors minimise the quadratic sum when positions may be any real
+//! numbers of a given spread, so neighbours get similar entries.
+//!
+//! The criterion decides how a guide becomes an order: by Sloan's method for the profile, the linear sum and
+//! the cut, by repeated averaging for the quadratic sum, and by the bandwidth refiners for the bandwidth.
 
 use fastrand::Rng;
 
@@ -25,14 +30,14 @@ pub struct Survey {
 /// How far along the order each vertex should be.
 #[derive(Clone)]
 pub struct Guide {
-    /// At least 0, and growing by about 1 along an edge of a shortest path from end to end.
+    /// How far each vertex is from the start, scaled like a distance in edges. None is negative.
     pub steps: Vec<f32>,
     /// The vertices by their steps, with the pins enforced.
     pub order: Vec<Vertex>,
 }
 
 impl Guide {
-    /// Takes any coordinates. Only their order counts, which is spread evenly over `depth` steps.
+    /// Makes a guide that sorts the vertices by `coordinates`, and spaces them evenly over `depth` steps.
     pub fn ranking(part: &Part, coordinates: &[f32], depth: usize, meter: &mut Meter) -> Result<Self, Halt> {
         let (mut order, mut positions) = (vec![0; part.n()], vec![0; part.n()]);
         Ranker::within(&part.pins).rank(coordinates, &mut order, &mut positions, meter)?;
@@ -53,13 +58,14 @@ impl Guide {
     }
 }
 
-/// The distances from the two ends of a part. An end is a set of pins, or else a vertex far from the other.
+/// The distances from the two ends of a part. An end is the set of vertices pinned there or, if there are
+/// none, a vertex far from the other end.
 pub struct Ends {
-    /// From the first end and from the last. A vertex that an end does not reach has [`NONE`].
+    /// Each vertex's distance from the first end, and from the last. It is [`NONE`] if there is no path.
     pub distances: [Vec<u32>; 2],
     /// The greatest finite distance from an end, plus 1.
     pub depth: usize,
-    /// The vertices as each end reaches them, and then all others.
+    /// For each end, the vertices in breadth-first order from it, followed by those that it does not reach.
     orders: [Vec<Vertex>; 2],
 }
 
@@ -87,7 +93,7 @@ impl Ends {
         Ok(ends)
     }
 
-    /// Sloan's guide, which begins at the other end and falls with the distance from the end on this `side`.
+    /// Sloan's own guide, which leads to the end `side`: the nearer a vertex is to it, the later it belongs.
     fn towards(&self, part: &Part, side: usize) -> Guide {
         let steps =
             self.distances[side].iter().map(|&far| self.depth.saturating_sub(far as usize) as f32).collect();
@@ -98,7 +104,8 @@ impl Ends {
         Guide { steps, order }
     }
 
-    /// Grows from the first end to the last. What neither reaches is spread evenly over the whole way.
+    /// Returns a coordinate for each vertex that grows from the first end to the last. Vertices that neither
+    /// end reaches are spread evenly over the whole range.
     pub fn coordinates(&self) -> Vec<f32> {
         let ([first, last], depth) = (&self.distances, self.depth as f32);
         let strays = first.iter().zip(last).filter(|&(&first, &last)| first.min(last) == NONE).count();
@@ -116,15 +123,17 @@ impl Ends {
     }
 }
 
-/// The lowest eigenvectors of a connected part, beside the constant one.
+/// The lowest eigenvectors of the Laplacian of a connected part, apart from the constant one.
 #[derive(Default)]
 pub struct Modes {
-    /// Each is scaled down by how much stiffer it is than the first.
+    /// Each is divided by the square root of its eigenvalue over the first's, so that the smoother ones
+    /// dominate a mixture.
     vectors: Vec<Vec<f32>>,
 }
 
 impl Modes {
-    /// Has no vectors if `work` or the memory is too little for them.
+    /// Computes the vectors in at most about `work`. There are none if that or the memory is too little, or
+    /// if the part is not connected or has under three vertices.
     pub fn new(part: &Part, work: u64, meter: &mut Meter) -> Result<Self, Halt> {
         let iterations = (work as usize / Eigenvectors::iteration_work(part.graph())).min(EIGEN_ITERATIONS.1);
         if !part.is_connected || part.n() < 3 || iterations < EIGEN_ITERATIONS.0 {
@@ -151,11 +160,13 @@ impl Modes {
         })
     }
 
+    /// The Fiedler vector, which belongs to the least eigenvalue after 0.
     pub fn fiedler(&self) -> Option<&[f32]> {
         self.vectors.first().map(Vec::as_slice)
     }
 
-    /// Where the lowest eigenvalue is repeated, as on a square, the best direction is a mixture.
+    /// Returns the Fiedler vector plus random multiples of the others. If the least eigenvalue is repeated,
+    /// as on a square grid, that vector points in an arbitrary direction and a mixture may do better.
     pub fn mixture(&self, rng: &mut Rng) -> Option<Vec<f32>> {
         let (mut sum, spread) = (self.fiedler()?.to_vec(), 4.0 * rng.f32() * rng.f32());
         for vector in &self.vectors[1..] {
@@ -166,9 +177,9 @@ impl Modes {
     }
 }
 
-/// The best of Sloan's own orders, from both ends and with several pulls.
+/// Improves `best` with Sloan's method under his own guide, in both directions and with several pulls.
 pub fn by_distances(part: &Part, ends: &Ends, best: &mut Candidate, meter: &mut Meter) -> Result<(), Halt> {
-    // With pins, only the way towards the last end is open.
+    // Pins fix the direction, so only the guide towards the last end applies.
     for side in if part.pins.is_empty() { 0..2 } else { 1..2 } {
         by_sloan(part, &ends.towards(part, side), &QUICK_PULLS, best, meter)?;
     }
@@ -195,7 +206,8 @@ fn by_sloan(
     Ok(())
 }
 
-/// Improves `best` with orders along `guide` and against it, in about so much work.
+/// Improves `best` with orders that follow `guide`, and its reverse where that differs. It spends about
+/// `work`, but makes at least one order.
 pub fn follow(
     part: &Part,
     guide: Guide,
@@ -256,7 +268,7 @@ fn relax(
     Ok(())
 }
 
-/// Averages the coordinate of each vertex with those of its neighbours, so many times.
+/// Moves each vertex's coordinate towards the weighted mean of its neighbours', in each of `sweeps` sweeps.
 pub fn smooth(part: &Part, coordinates: &mut [f32], sweeps: usize, meter: &mut Meter) -> Result<(), Halt> {
     for _ in 0..sweeps {
         for (v, &degree) in (0..).zip(part.laplacian.degrees()).filter(|&(_, &degree)| degree > 0.0) {

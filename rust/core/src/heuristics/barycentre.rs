@@ -1,5 +1,13 @@
-//! The barycentre method, reweighted: every vertex moves towards a weighted mean of its neighbours, and the
-//! vertices are ranked again. Edges that stay long gather weight.
+//! The barycentre method, with weights that single out the longest edges.
+//!
+//! In each round every vertex moves towards a weighted mean of its neighbours' positions, and sorting the
+//! vertices by where they end up gives the next order. The move shortens edges, and the sorting keeps the
+//! vertices from collapsing into one point.
+//!
+//! A plain mean would shorten the typical edge, but the width depends on the longest. So each round adds to
+//! an edge's weight the 32nd power of its *strain*, its length relative to the narrowest width so far, while
+//! old weight decays. Edges that stay long thus pull ever harder, and short ones hardly at all. Random jitter
+//! shakes the order out of local minima, and both it and the step shrink as the rounds go by.
 
 use std::sync::Arc;
 
@@ -14,15 +22,16 @@ use crate::options::barycentre::{
 use crate::problem::{MeasuredOrder, Pins};
 use crate::runtime::{Halt, Meter};
 
+/// The parameters of one run.
 #[derive(Debug, Clone, Copy)]
 pub struct Schedule {
     pub rounds: usize,
-    /// How far towards the mean a vertex moves in the first round.
+    /// The share of the way to the mean that a vertex moves in the first round.
     pub step: f32,
     /// The jitter in the first round, as a share of the width.
     pub heat: f32,
-    /// A vertex and the position that it is held at. On its own a hub drifts to the middle, which
-    /// is often not its best place.
+    /// A vertex and the position that it is held at until the last few rounds. Left to itself, a vertex of
+    /// high degree drifts to the middle of the order, which is often not its best place.
     pub pin: Option<(Vertex, i32)>,
 }
 
@@ -30,18 +39,21 @@ pub struct Barycentre {
     schedule: Schedule,
     round: usize,
     layout: MeasuredOrder,
-    /// The longest edge now and the least that it has been, both under the scales.
+    /// The length of the longest edge, after each length is multiplied by its entry in `scales`.
     longest: f32,
+    /// The least that `longest` has been.
     narrowest: f32,
-    /// Per arc, what its length is multiplied by.
+    /// For a graph with edge weights, the factor by which each arc's length is multiplied.
     scales: Option<Arc<[f32]>>,
     sequence: Vec<Vertex>,
     positions: Vec<i32>,
     coordinates: Vec<f32>,
+    /// The weight that each arc has gathered by being long. The graph's own weights are in `scales`.
     weights: Vec<f32>,
-    /// Per arc: its length between rounds, its pull during one.
+    /// For each arc, its signed length between rounds. `reweigh` turns that into its weight in the mean.
     pulls: Vec<f32>,
-    /// The mean total pull on a vertex. It holds back those that have only slack edges.
+    /// The mean total pull on a vertex in the last round. Each vertex is held in place by as much, so that
+    /// one whose edges are all short hardly moves.
     inertia: f32,
     ranker: Ranker,
 }
@@ -65,16 +77,18 @@ impl Barycentre {
         }
     }
 
-    /// Balances the edges' lengths times `scales`, which should be near 1 for the heavy ones.
+    /// Minimises the greatest product of an arc's length and its entry in `scales`. The scales of the heavy
+    /// edges should be near 1, so that the jitter, which is in positions, keeps its proportion.
     pub fn scaled(self, scales: Option<Arc<[f32]>>) -> Self {
         Self { narrowest: if scales.is_some() { f32::MAX } else { self.narrowest }, scales, ..self }
     }
 
-    /// Keeps the pinned vertices at their ends, where they must be at the start too.
+    /// Keeps the vertices of `pins` at their ends of the order. The starting order must have them there too.
     pub fn within(self, pins: &Pins) -> Self {
         Self { ranker: Ranker::within(pins), ..self }
     }
 
+    /// The share of the rounds that have been run.
     fn done(&self) -> f32 {
         self.round as f32 / self.schedule.rounds as f32
     }
@@ -83,6 +97,7 @@ impl Barycentre {
         self.schedule.pin.filter(|_| self.done() < PINNED_UNTIL)
     }
 
+    /// Sets the coordinates to the positions, and finds the length of every arc and the width.
     fn measure(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Halt> {
         self.pin().inspect(|&(hub, position)| self.positions[hub as usize] = position);
         let mut width = 0;
@@ -107,6 +122,7 @@ impl Barycentre {
         meter.spend(8 * graph.n() + 3 * graph.arcs() / 2)
     }
 
+    /// Updates each arc's weight from its length, and replaces the length in `pulls` by the arc's pull.
     fn reweigh(&mut self) {
         let scale = (STRAIN_SCALE / self.narrowest).powi(2);
         for (weight, pull) in self.weights.iter_mut().zip(&mut self.pulls) {

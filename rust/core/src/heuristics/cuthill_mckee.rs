@@ -1,4 +1,10 @@
-//! Cuthill–McKee: breadth-first order, with each vertex's new neighbours by ascending degree.
+//! The Cuthill–McKee order: breadth-first, with each vertex's new neighbours sorted by ascending degree.
+//!
+//! In a breadth-first order every edge stays within a level or joins adjacent ones, so the width is below
+//! twice the largest level. A root at the edge of the graph gives many levels, and so small ones. Putting low
+//! degrees first delays the vertices that have the most neighbours still to list.
+//!
+//! A *sweep* here is one such traversal. Reversing its order keeps the width, and tends to lower the profile.
 
 use fastrand::Rng;
 
@@ -6,12 +12,13 @@ use crate::graph::{Graph, Levels, Vertex};
 use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
-/// Orders one component after another.
+/// The buffers for sweeps, which can be reused for one component after another.
 struct Sweeper {
-    /// The sweep that last listed each vertex.
+    /// The number of the sweep that last listed each vertex, or 0. This saves clearing marks between sweeps.
     listed_in: Vec<u8>,
     sweep: u8,
-    /// One entry longer than the graph, so that appending needs no branch.
+    /// The order so far. It has one spare entry, so that a vertex can be written before it is known to be
+    /// new, which avoids a branch.
     queue: Vec<Vertex>,
     len: usize,
     /// Where the last level begins in the queue.
@@ -68,7 +75,8 @@ impl Sweeper {
     }
 }
 
-/// The order of a connected graph from the distinct `roots`; with `rng`, ties fall at random.
+/// Orders a connected graph from `roots`, which must be distinct. With `rng`, each vertex's new neighbours
+/// are shuffled instead of sorted by degree.
 pub fn from_roots(
     graph: &Graph,
     roots: &[Vertex],
@@ -82,6 +90,7 @@ pub fn from_roots(
     };
     let mut order = sweeper.queue;
     order.pop();
+    // The sweep did not measure the edges among the roots, and here one of them could be the longest.
     if roots.len() - 1 > width {
         MeasuredOrder::measured(graph, order, meter)
     } else {
@@ -89,7 +98,7 @@ pub fn from_roots(
     }
 }
 
-/// The order of a connected graph from `root`, and the vertices furthest from that.
+/// Returns the order of a connected graph from `root`, and the vertices that are furthest from `root`.
 pub fn with_last_level(
     graph: &Graph,
     root: Vertex,
@@ -103,7 +112,7 @@ pub fn with_last_level(
     Ok((MeasuredOrder { order, width }, last_level))
 }
 
-/// The order from one end of a pseudo-diameter of a connected graph.
+/// Orders a connected graph from one end of a pseudo-diameter, a pair of vertices about as far apart as any.
 pub fn from_periphery(graph: &Graph, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let mut levels = Levels::new(graph.n());
     levels.explore_from_periphery(graph, meter)?;
@@ -129,6 +138,7 @@ pub fn reversed(graph: &Graph, start: Option<Vertex>, meter: &mut Meter) -> Resu
         let (first, mut narrowest) = (whole.order.len(), usize::MAX);
         let members = sweeper.queue[..sweeper.len].iter().copied();
         let least_degree = members.min_by_key(|&v| (graph.degree(v), v));
+        // `None` stands for the last vertex of the previous sweep.
         for root in [None, None, least_degree, None] {
             let width = sweeper.by_degree(graph, &[root.unwrap_or(sweeper.last())], meter)?;
             if width < narrowest {

@@ -1,4 +1,7 @@
-//! A few good orders that differ from each other, to vary.
+//! Keeps a few good orders that differ from each other, as starts for later attempts.
+//!
+//! Varying only the best order would trap the search near it. So an order that resembles a member of the pool
+//! competes with that member alone, and cannot crowd out the others.
 
 use fastrand::Rng;
 
@@ -12,6 +15,8 @@ pub struct ElitePool {
 }
 
 impl ElitePool {
+    /// Offers an order to the pool. Two orders resemble each other if a vertex's positions in them differ on
+    /// average by less than a share of `long_edge`, the length that a typical edge may have.
     pub fn add(&mut self, layout: MeasuredOrder<f64>, long_edge: f32) {
         let positions = layout.positions();
         let radius = NICHE * long_edge * positions.len() as f32;
@@ -31,7 +36,7 @@ impl ElitePool {
     }
 }
 
-/// The total displacement of the vertices, to the other order and to its mirror image.
+/// Sums how far each vertex is from its position in `theirs`, and from that in the reverse of `theirs`.
 fn distances(ours: &[i32], theirs: &[i32]) -> [u64; 2] {
     let last = ours.len() as i32 - 1;
     let add = |[direct, mirrored]: [u64; 2], (&a, &b): (&i32, &i32)| {

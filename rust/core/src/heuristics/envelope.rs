@@ -1,9 +1,14 @@
-//! Alternating projections between orders and coordinates with short edges.
+//! A refiner that alternates between an order and coordinates in which no edge is too long.
 //!
-//! For a reach b, `min(position(w) + b·distance(v, w))` over all w is the highest coordinate of v
-//! that stays below the positions with no edge longer than b, and the mirror image is the lowest
-//! that stays above. A round moves every vertex midway between the two and ranks them again.
-//! Each takes one breadth-first sweep, which carries a bottleneck's pull across the whole graph.
+//! Let b be a *reach*, a length somewhat below the width. Giving each vertex v the coordinate
+//! `min(position(w) + b·distance(v, w))` over all w leaves no edge longer than b. These are the highest such
+//! coordinates that nowhere exceed the positions, and are called an *envelope*. Its mirror image gives the
+//! lowest that nowhere fall below them.
+//!
+//! The midpoint of the two envelopes also has no edge longer than b, and stays close to the order. A round
+//! moves every vertex there, and sorts the vertices into a new order. Each envelope takes one breadth-first
+//! sweep, so a bottleneck is felt across the whole graph in one round. Averaging over neighbours would need
+//! many rounds to carry it as far.
 
 use std::ops::Range;
 
@@ -25,7 +30,7 @@ pub struct EnvelopeMiddle {
     /// The reach in the first and the last round, as a share of the narrowest width so far.
     reach: Range<f32>,
     positions: Vec<i32>,
-    /// From the front and from the back.
+    /// The envelope of the positions counted from the front, and that of the positions counted from the back.
     envelopes: [Vec<f32>; 2],
     queue: Vec<Vertex>,
     ranker: Ranker,
@@ -47,12 +52,13 @@ impl EnvelopeMiddle {
         }
     }
 
-    /// Keeps the pinned vertices at their ends, where they must be at the start too.
+    /// Keeps the vertices of `pins` at their ends of the order. The starting order must have them there too.
     pub fn within(self, pins: &Pins) -> Self {
         Self { ranker: Ranker::within(pins), ..self }
     }
 
-    /// Dijkstra's algorithm with two queues: the order itself, and the vertices reached.
+    /// Computes the envelope for one side by Dijkstra's algorithm. That needs no heap here: the positions
+    /// ascend, and so do the values in the queue of reached vertices, so merging the two is enough.
     fn sweep(&mut self, graph: &Graph, side: usize, reach: f32, meter: &mut Meter) -> Result<(), Halt> {
         let (n, envelope) = (graph.n(), &mut self.envelopes[side]);
         envelope.clear();
@@ -69,7 +75,8 @@ impl EnvelopeMiddle {
                 head += 1;
                 meter.spend(20 + 2 * graph.degree(v))?;
                 for &u in graph.neighbours(v) {
-                    // Branch-free: whatever was reached earlier has a smaller value.
+                    // A vertex that was reached earlier has no greater value, so the minimum leaves it
+                    // unchanged and no branch is needed.
                     let old = envelope[u as usize];
                     envelope[u as usize] = if next < old { next } else { old };
                     self.queue[tail] = u;
@@ -95,6 +102,8 @@ impl Refiner for EnvelopeMiddle {
         self.sweep(graph, 0, reach, meter)?;
         self.sweep(graph, 1, reach, meter)?;
         let [front, back] = &mut self.envelopes;
+        // The back envelope counts in the other direction, so the difference sorts as the midpoint does. The
+        // noise breaks ties.
         front.iter_mut().zip(&*back).for_each(|(front, back)| *front += 0.02 * rng.f32() - back);
         self.ranker.rank(front, &mut self.layout.order, &mut self.positions, meter)?;
         self.layout.width = width_at(graph, &self.positions, meter)?;

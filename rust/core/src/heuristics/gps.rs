@@ -1,5 +1,13 @@
-//! Gibbs, Poole and Stockmeyer, "An algorithm for reducing the bandwidth and profile of a sparse
-//! matrix" (1976).
+//! The method of Gibbs, Poole and Stockmeyer, "An algorithm for reducing the bandwidth and profile of a
+//! sparse matrix" (1976).
+//!
+//! A *level structure* divides the vertices into levels such that every edge stays within a level or joins
+//! adjacent ones. Numbering level by level then gives a width below twice the largest level, so the aim is a
+//! structure with many small levels.
+//!
+//! The method finds a *pseudo-diameter*, two vertices that are about as far apart as any. It combines the
+//! breadth-first levels from both into one structure, whose levels are usually smaller than those of either,
+//! and numbers that much as Cuthill–McKee does.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -9,20 +17,22 @@ use crate::options::starts::MOST_FAR_ENDS;
 use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
-/// Needs a connected graph.
+/// The graph must be connected.
 pub fn gibbs_poole_stockmeyer(graph: &Graph, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let (near, far) = diameter_ends(graph, meter)?;
     let level = combine_levels(graph, &near, &far, meter)?;
     MeasuredOrder::measured(graph, number(graph, &level, near.visited()[0], meter)?, meter)
 }
 
+/// The number of vertices in the largest level.
 fn level_width(levels: &Levels) -> usize {
     let same_level =
         |&u: &Vertex, &v: &Vertex| levels.distances()[u as usize] == levels.distances()[v as usize];
     levels.visited().chunk_by(same_level).map(<[Vertex]>::len).max().unwrap_or(0)
 }
 
-/// Equally deep level structures from both ends of a pseudo-diameter, the lower degree first.
+/// Returns equally deep level structures from both ends of a pseudo-diameter. The one whose root has the
+/// lower degree comes first.
 fn diameter_ends(graph: &Graph, meter: &mut Meter) -> Result<(Levels, Levels), Halt> {
     let mut near = Levels::new(graph.n());
     let (mut far, mut trial) = (near.clone(), near.clone());
@@ -47,8 +57,9 @@ fn diameter_ends(graph: &Graph, meter: &mut Meter) -> Result<(Levels, Levels), H
     }
 }
 
-/// Vertices on which the two structures agree keep their level. Each connected group of the
-/// others, largest first, follows the structure that leaves its levels narrower.
+/// Returns the level of each vertex. With `far` counted backwards, vertices on which the two structures agree
+/// keep their level. Each connected group of the others, largest first, follows the structure that leaves its
+/// levels smaller.
 fn combine_levels(graph: &Graph, near: &Levels, far: &Levels, meter: &mut Meter) -> Result<Vec<u32>, Halt> {
     let choices =
         |v: Vertex| [near.distances()[v as usize], near.depth() as u32 - 1 - far.distances()[v as usize]];
@@ -80,7 +91,8 @@ fn combine_levels(graph: &Graph, near: &Levels, far: &Levels, meter: &mut Meter)
     Ok(level)
 }
 
-/// Level by level: neighbours of numbered vertices first, in their order, then by degree.
+/// Numbers the vertices level by level, and reverses the result. Within a level, the neighbours of the
+/// earliest numbered vertices go first. When there are none, the vertex of least degree goes next.
 fn number(graph: &Graph, level: &[u32], start: Vertex, meter: &mut Meter) -> Result<Vec<Vertex>, Halt> {
     let mut by_level: Vec<Vertex> = graph.vertices().collect();
     by_level.sort_by_key(|&v| (level[v as usize], v != start, graph.degree(v)));

@@ -1,4 +1,9 @@
-//! The orders of the fast effort.
+//! The orders of the fast effort: several Cuthill–McKee sweeps, and a few rounds of the envelope refiner.
+//!
+//! A breadth-first order is about as wide as its largest level, and that depends on where it starts. So each
+//! sweep takes its roots from an earlier one: from its far end, its middle, or its whole last level. On a
+//! mesh, the levels around a single vertex are curved, whereas those from a whole side are straight and so
+//! hold fewer vertices.
 
 use fastrand::Rng;
 
@@ -7,7 +12,7 @@ use super::envelope::EnvelopeMiddle;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
 use crate::options::density::DENSE_SHARE;
-use crate::options::starts::{END_SWEEPS, ENVELOPE_REACH, ENVELOPE_ROUNDS, FACE_SHARE};
+use crate::options::starts::{END_SWEEPS, ENVELOPE_REACH, ENVELOPE_ROUNDS, FACE_DIVISOR};
 use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
@@ -34,11 +39,12 @@ pub fn level_structures(
     let (across, far_side) = cuthill_mckee::with_last_level(graph, backwards.order[last / 2], meter)?;
     best.improve(&across);
     sweep(graph, &[across.order[last]], enough, best, meter)?;
-    // Where cells join across their corners, fronts from a vertex are bent, but end in a flat face.
-    if far_side.len() * FACE_SHARE >= best.width {
+    // On a mesh whose cells also join across their corners, the levels around a vertex are bent, but the last
+    // one is a flat side of the mesh. A sweep from that side has flat levels.
+    if far_side.len() * FACE_DIVISOR >= best.width {
         sweep(graph, &far_side, enough, best, meter)?;
     }
-    // A whole end of an order starts a straighter front than one vertex does.
+    // The last half width of an order, taken as roots, gives straighter levels than one vertex does.
     let mut from = best.clone();
     for _ in 0..END_SWEEPS {
         let end: Vec<Vertex> = from.order.iter().rev().take(from.width.div_ceil(2)).copied().collect();
@@ -55,7 +61,8 @@ pub fn level_structures(
     )
 }
 
-/// Cuthill–McKee from `roots`, which may improve `best`; or `best` itself once that is narrow enough.
+/// Returns the Cuthill–McKee order from `roots`, and improves `best` with it. If `best` is already narrow
+/// enough, it skips the work and returns `best`.
 fn sweep(
     graph: &Graph,
     roots: &[Vertex],

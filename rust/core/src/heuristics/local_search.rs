@@ -1,4 +1,7 @@
-//! Independent searches for narrow orders, which exchange their best between turns.
+//! Runs several independent workers that look for narrow orders, in turns of a given amount of work.
+//!
+//! During a turn, each worker sees only the best order from before the turn and its own finds. The finds are
+//! merged afterwards in a fixed sequence, so the workers need no locks.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -9,19 +12,22 @@ use crate::options::local_search::{MOST_SIZE_ALONE, REPEATABLE_WORKERS};
 use crate::problem::{MeasuredOrder, Objective};
 use crate::runtime::{Halt, Meter};
 
-/// What a worker holds at most, per vertex and per arc.
+/// An estimate of the most memory that one worker holds, for each vertex and each arc.
 const BYTES_PER_ENTRY: usize = 32;
 
-/// Repeatable workers each get an equal part of a budget, so their result does not depend on
-/// the threads. Otherwise they draw on it together, so that no thread waits for a slower one.
+/// The workers, and the narrowest order that they have found or been offered.
+///
+/// A *repeatable* search has a fixed number of workers and gives each an equal part of the budget, so its
+/// result does not depend on the number of threads. Otherwise there is a worker for each thread, and all draw
+/// on one budget, so that no thread waits for a slower one.
 pub struct LocalSearch {
-    /// Each with the record of its present turn.
+    /// Each worker, with the narrowest order of its present turn that beats `best`.
     workers: Vec<(Worker, MeasuredOrder<f64>)>,
     best: MeasuredOrder<f64>,
     rng: Rng,
     objective: Objective,
     is_repeatable: bool,
-    /// Chosen at the first turn that may use threads.
+    /// How many workers a search that is not repeatable has. The first turn that may use threads decides.
     worker_count: Option<usize>,
 }
 
@@ -35,18 +41,18 @@ impl LocalSearch {
         &self.best
     }
 
-    /// Gives up repeating exactly.
+    /// Lets later turns use as many threads as memory allows. The result then no longer repeats exactly.
     pub fn use_all_threads(&mut self) {
         (self.is_repeatable, self.worker_count) = (false, None);
     }
 
-    /// Shares an order that was found elsewhere.
+    /// Makes an order that was found elsewhere the best one, if it is narrower.
     pub fn offer(&mut self, layout: &MeasuredOrder<f64>) {
         self.best.improve(layout);
     }
 
-    /// Spends `budget`, unless a worker reaches width `enough`. What they have found is kept
-    /// even after a halt.
+    /// Runs one turn of about `budget` work. A worker stops early once it has an order of width `enough` or
+    /// less. What the workers have found is kept even after a halt.
     pub fn run(&mut self, budget: u64, enough: f64, meter: &mut Meter) -> Result<(), Halt> {
         let size = self.objective.graph().size();
         let is_brief = budget < meter.control.solo_work() / 8 && size < MOST_SIZE_ALONE;

@@ -1,4 +1,13 @@
-//! Ways to find narrow orders of a connected graph, without proof.
+//! Ways to find narrow orders of a connected graph. They give upper bounds on the bandwidth and prove
+//! nothing.
+//!
+//! The fast effort is `level_structures`, a few breadth-first orders. The other efforts go on with
+//! `local_search`, in which each `worker` makes one *attempt* after another. An attempt takes a starting
+//! order and passes it through a few *refiners*, the methods that improve an order: `envelope`, `barycentre`,
+//! `spreading` and `swaps`. The `planner` chooses the start and the refiners.
+//!
+//! An edge's *reach* is the greatest length that it may have in an order of the width that is aimed at. A
+//! *pass* is the work of visiting every vertex and arc once.
 
 mod barycentre;
 pub mod cuthill_mckee;

@@ -1,7 +1,9 @@
 //! Multilevel starts: order a much smaller graph of clusters, then refine level by level.
 //!
-//! Many starts are affordable on the smallest graph, and they choose the direction in which the
-//! order crosses the whole. No refinement of the full graph could turn it.
+//! Refiners move vertices only a little at a time, so they cannot change the direction in which an order
+//! crosses the graph, such as along a mesh or across it. On the smallest graph many starts are affordable,
+//! and the best of them settles that direction. Each finer graph then takes its order from the positions of
+//! its clusters, and is refined in turn.
 
 use fastrand::Rng;
 
@@ -16,11 +18,11 @@ use crate::options::{large_graphs, small_graphs};
 use crate::problem::{MeasuredOrder, width_at};
 use crate::runtime::{Halt, Meter};
 
-/// An order with the right overall shape, to be refined. `passes` over the graph may be spent on
-/// each of the coarser levels' starts and refinements.
+/// Returns an order with the right overall shape, which the caller still has to refine. The rounds on the
+/// next coarser graph visit about as many vertices and arcs as `passes` passes over this one.
 pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let (clusters, cluster_of) = coarsen(graph, rng, meter)?;
-    // As many rounds as that work allows on the smaller graph.
+    // A round on the smaller graph is cheaper, so the same work buys more of them.
     let rounds = passes * graph.size() / clusters.size();
     let mut coarse = MeasuredOrder::WORST;
     if clusters.n() < 3 {
@@ -37,7 +39,7 @@ pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> 
             Barycentre::new(&clusters, &first, schedule).finish(&clusters, &mut coarse, rng, meter)?;
         }
     } else {
-        // Every level costs half as much as the one before, however little it shrinks.
+        // Halving the rounds makes each level cost half as much as the one before, however little it shrinks.
         coarse = start(&clusters, (rounds / 2).max(1), rng, meter)?;
         EnvelopeMiddle::new(
             &coarse,
@@ -56,7 +58,8 @@ pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> 
     interpolate(graph, &cluster_of, &coarse, meter)
 }
 
-/// Cuthill–McKee from a random vertex or from one far from it, with random ties or by degree.
+/// Returns a breadth-first order from a random vertex, or from one far from that. A coin decides whether each
+/// vertex's new neighbours are shuffled, or sorted by degree as in Cuthill–McKee.
 pub fn random_start(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
     let mut root = rng.u32(graph.vertices());
     if rng.bool() {
@@ -65,8 +68,11 @@ pub fn random_start(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<M
     cuthill_mckee::from_roots(graph, &[root], rng.bool().then_some(rng), meter)
 }
 
-/// Clusters are disjoint closed neighbourhoods, and the other vertices join an adjacent one. So
-/// all have about the same diameter, and distances between them stay proportional.
+/// Returns the graph of the clusters, and the cluster of each vertex.
+///
+/// The *core* of a cluster is a vertex with all its neighbours. Disjoint cores are chosen greedily, and every
+/// other vertex joins an adjacent one. So all clusters have about the same diameter, and distances in the
+/// coarse graph stay proportional to those in this one.
 fn coarsen(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<(Graph, Vec<Vertex>), Halt> {
     let (mut core_of, mut count) = (vec![NONE; graph.n()], 0);
     let first = rng.u32(graph.vertices());
@@ -86,6 +92,8 @@ fn coarsen(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<(Graph, Ve
     Ok((graph.quotient(&cluster_of, count as usize, meter)?, cluster_of))
 }
 
+/// Orders the vertices by the positions of their clusters. Averaging with the neighbours first moves each
+/// vertex towards the side of its cluster on which its edges leave.
 fn interpolate(
     graph: &Graph,
     cluster_of: &[Vertex],

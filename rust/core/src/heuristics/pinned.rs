@@ -1,4 +1,7 @@
-//! The refiners that rank vertices by coordinates, for orders with pinned ends.
+//! Narrows an order in which some vertices are pinned to the first or the last positions.
+//!
+//! The main local search knows no pins. But the envelope and barycentre refiners end each round by sorting
+//! the vertices, and that step can put the pinned ones back at their ends. So those two are used here.
 
 use std::sync::Arc;
 
@@ -17,7 +20,8 @@ use crate::runtime::{Halt, Meter};
 /// The work of a round of either refiner, in passes over the graph.
 const PASSES_PER_ROUND: usize = 8;
 
-/// A narrower order than `order`, which meets the pins, in about so many passes over the graph.
+/// Refines `order`, which must meet the pins, for about `passes` passes over the graph. The result meets them
+/// too. With uneven weights it is the best order of any round, which may be wider than `order`.
 pub fn narrowed_within_pins(
     laplacian: &Laplacian,
     pins: &Pins,

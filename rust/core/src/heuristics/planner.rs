@@ -1,4 +1,12 @@
 //! Plans each attempt of a worker: where it starts and which refiners follow.
+//!
+//! No one choice of parameters suits all graphs, so most are drawn at random. Attempts begin short and grow
+//! longer, so that an easy graph or a short time limit gets a good order early.
+//!
+//! A small graph affords many attempts. Most vary an order from a pool of good ones, and the others start
+//! afresh. Some hold a *hub*, a vertex of high degree, at a chosen position, because a hub's place decides
+//! much of the width and the barycentre refiner would drag it to the middle. A large graph affords few
+//! attempts, which start from the best order, from an order of a coarsened graph, or from a random vertex.
 
 use fastrand::Rng;
 
@@ -21,7 +29,7 @@ pub enum RefinerPlan {
     },
     Barycentre(Schedule),
     Spreading(Annealing),
-    /// Patience is in passes over the graph.
+    /// The swaps end after `patience` passes over the graph without a gain.
     Swaps {
         patience: u64,
     },
@@ -30,19 +38,22 @@ pub enum RefinerPlan {
 pub struct Planner {
     objective: Objective,
     typical_weight: f64,
-    /// Whether the methods that ignore weights are of any use.
+    /// Whether the edge weights are so nearly equal that the methods which ignore them are of use.
     is_even: bool,
     rng: Rng,
-    /// The worker's place among the others plus its attempts so far.
+    /// The number of attempts so far. It starts at the worker's index, so that workers begin differently.
     attempts: usize,
-    /// The vertices of highest degree; empty on a large graph.
+    /// The vertices of highest degree, highest first. It is empty exactly if the graph counts as large.
     hubs: Vec<Vertex>,
     pool: ElitePool,
-    /// The latest attempt that spread, and how many attempts later the next may.
+    /// The number of the latest attempt that used the spreading refiner.
     last_spreading: usize,
+    /// How many attempts must go by before the next does. It doubles, up to a limit, whenever spreading fails
+    /// to match the best order.
     spreading_interval: usize,
 }
 
+/// The starting order of an attempt, and its refiners in sequence.
 type Plan = (MeasuredOrder<f64>, Vec<RefinerPlan>);
 
 impl Planner {
@@ -105,11 +116,14 @@ impl Planner {
         self.attempts
     }
 
-    /// How long a typical edge may be in this layout.
+    /// The length that an edge of typical weight may have at this order's width. Without weights it is the
+    /// width.
     fn long_edge(&self, layout: &MeasuredOrder<f64>) -> f32 {
         (layout.width / self.typical_weight) as f32
     }
 
+    /// Whether the width is so small that swaps, which gain one position at a time, can gain a good share of
+    /// it.
     fn is_thin(&self, layout: &MeasuredOrder<f64>) -> bool {
         self.is_even && self.long_edge(layout) <= large::THIN_WIDTH
     }
@@ -118,7 +132,7 @@ impl Planner {
         self.rng.f32() < probability
     }
 
-    /// Between `middle / factor` and `middle * factor`, evenly on a logarithmic scale.
+    /// Draws a number between `middle / factor` and `middle * factor`, uniformly on a logarithmic scale.
     fn around(&mut self, (middle, factor): (f32, f32)) -> f32 {
         middle * factor.powf(2.0 * self.rng.f32() - 1.0)
     }
@@ -137,6 +151,7 @@ impl Planner {
         }
         let rounds = self.around((length, small::ROUNDS_SPREAD)) as usize;
         let top_degree = graph.degree(self.hubs[0]);
+        // A true hub has far more than the mean degree, and enough neighbours to fill half a width.
         let has_hub = self.is_even
             && 2.0 * top_degree as f32 > long_edge
             && top_degree * graph.n() > small::HUB_DEGREE * graph.arcs();
@@ -178,7 +193,8 @@ impl Planner {
         )
     }
 
-    /// Starting from a hub puts all its non-neighbours on one side, which other starts never do.
+    /// Plans an attempt from a new breadth-first order. With `from_hub` that begins at the vertex of highest
+    /// degree, and so puts all its non-neighbours on one side of it, which other starts seldom do.
     fn start_afresh(
         &mut self,
         long_edge: f32,
@@ -195,9 +211,9 @@ impl Planner {
         let mut stages = Vec::new();
         if (from_hub || pinned.is_none()) && self.chance(small::ENVELOPE_CHANCE) {
             let first_reach = small::ENVELOPE_REACHES[usize::from(from_hub)];
-            stages.push(RefinerPlan::Envelope { rounds: rounds / small::ENVELOPE_SHARE + 1, first_reach });
+            stages.push(RefinerPlan::Envelope { rounds: rounds / small::ENVELOPE_DIVISOR + 1, first_reach });
         }
-        // At about one width from the end, a hub reaches everything on that side.
+        // A hub about one width from the end can have a neighbour at every position on that side.
         let position = (self.around((long_edge, small::PIN_SPREAD)) as i32).min(graph.n() as i32 / 2);
         let heat = self.around((small::FRESH_HEATS[usize::from(from_hub)], small::FRESH_HEAT_SPREAD));
         let pin = pinned.map(|hub| (hub, position));
@@ -205,6 +221,7 @@ impl Planner {
         Ok((self.objective.weighed(start, meter)?, stages))
     }
 
+    /// Plans an attempt that shakes `parent` up with jitter. A pinned hub is held near its old position.
     fn vary(&mut self, parent: MeasuredOrder<f64>, rounds: usize, pinned: Option<Vertex>) -> Plan {
         let shift = small::PIN_SHIFT * self.long_edge(&parent) * (self.rng.f32() - 0.5);
         let last = parent.order.len() as i32 - 1;
@@ -213,7 +230,8 @@ impl Planner {
         (parent, vec![RefinerPlan::Barycentre(schedule)])
     }
 
-    /// The first attempt refines the best order, the second is multilevel, and later ones mix.
+    /// The first attempt refines the best order, and the second takes a multilevel start. Later ones choose
+    /// at random among those two and a breadth-first order from a random vertex.
     fn plan_large(&mut self, best: &MeasuredOrder<f64>, meter: &mut Meter) -> Result<Plan, Halt> {
         let (graph, attempt, length) =
             (self.objective.graph().clone(), self.attempts, self.attempts.div_ceil(2));
@@ -243,7 +261,8 @@ impl Planner {
             }),
             RefinerPlan::Swaps { patience: grown(large::SWAP_PATIENCE) as u64 },
         ];
-        // A random band needs only local repairs, and the other refiners would blur it first.
+        // If the graph is a shuffled band with random entries, its breadth-first order needs only local
+        // repairs. The other refiners would blur it, so the swaps go first.
         if attempt == 1 && self.is_thin(best) {
             stages.insert(0, RefinerPlan::Swaps { patience: large::THIN_PATIENCE });
         }

@@ -4,25 +4,27 @@ use crate::graph::{Graph, Vertex};
 use crate::problem::Pins;
 use crate::runtime::{Halt, Meter};
 
-/// The vertices by degree within blocks. Runs of equal degree keep the loops over neighbours
-/// predictable, and the blocks keep them in the cache.
+/// Returns the vertices sorted by degree within blocks of consecutive numbers. Runs of equal degree let the
+/// processor predict where each loop over neighbours ends, and the blocks keep nearby vertices in the cache.
 pub fn visiting_sequence(graph: &Graph) -> Vec<Vertex> {
     let mut sequence: Vec<Vertex> = graph.vertices().collect();
     sequence.chunks_mut(1024).for_each(|block| block.sort_by_key(|&v| graph.degree(v)));
     sequence
 }
 
-/// Sorts vertices by coordinates that are spread roughly evenly, in about linear time.
+/// Sorts vertices by their coordinates. It is a bucket sort, which takes about linear time if the coordinates
+/// are spread roughly evenly. The buffers are kept from one call to the next.
 #[derive(Default)]
 pub struct Ranker {
+    /// Where each bucket ends in `sorted`, once all are filled.
     ends: Vec<u32>,
-    /// The coordinate in fixed point, then the vertex.
+    /// Each entry has a coordinate in fixed point in its high half, and the vertex in its low half.
     sorted: Vec<u64>,
     pins: Pins,
 }
 
 impl Ranker {
-    /// Its orders keep the pinned vertices at their ends, whatever their coordinates.
+    /// Makes a ranker that keeps the pinned vertices at their ends, whatever their coordinates.
     pub fn within(pins: &Pins) -> Self {
         Self { pins: pins.clone(), ..Self::default() }
     }
@@ -68,7 +70,7 @@ impl Ranker {
                 start = end;
             }
         }
-        // Every entry is now within a small bucket of its place.
+        // Only the small buckets are still unsorted, so an insertion sort moves no entry far.
         for at in 1..n {
             let (entry, mut to) = (self.sorted[at], at);
             while to > 0 && self.sorted[to - 1] > entry {

@@ -8,14 +8,15 @@ use crate::runtime::{Halt, Meter};
 
 /// Improves an order in short steps, so that its caller can pause it or keep what it has.
 pub trait Refiner: Send {
-    /// Returns how much of the refiner's schedule is done, from 0 to 1.
+    /// Does one short step, and returns the share of the refiner's schedule that is done. At 1 it has ended.
     fn step(&mut self, graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<f32, Halt>;
 
-    /// The order after the last step and its longest edge, unless that is unknown. A refiner that
-    /// heeds weights gives the width over the typical weight.
+    /// Returns the order after the last step and the length of its longest edge, or `None` if the refiner has
+    /// no measured order to show yet. A refiner that takes account of edge weights gives the weighted width
+    /// divided by the typical weight instead.
     fn found(&self) -> Option<(&[Vertex], f64)>;
 
-    /// Runs one that heeds no weights to its end, improving `best` on the way.
+    /// Runs the refiner to its end, improving `best` on the way. It must be one that ignores edge weights.
     fn finish(
         mut self,
         graph: &Graph,

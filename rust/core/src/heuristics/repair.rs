@@ -1,5 +1,14 @@
-//! Local search for an order that keeps every edge within its reach. It swaps an end of an
-//! overlong edge inwards, and makes the edge weigh more whenever no swap helps.
+//! Local search for an order in which no edge is *overlong*, that is, longer than its reach.
+//!
+//! The cost of an order is the sum over the overlong edges of weight times excess length. These weights
+//! belong to the search and start at 1. A move picks an overlong edge at random, and swaps one of its ends
+//! with a vertex between the two, unless that raises the cost. If no swap lowers the cost, the edge's weight
+//! goes up. A stubborn edge is thus at last repaired at the expense of others, which lets the search leave a
+//! local minimum.
+//!
+//! The exact price of a swap takes a look at all edges of both vertices. So a vectorised scan first estimates
+//! the price at many positions from only two edges for each vertex, its `Anchors`, and just a few of the best
+//! are priced exactly.
 
 use fastrand::Rng;
 
@@ -8,9 +17,9 @@ use crate::options::swaps::{LONGEST_SCAN, PARTS, STEP_WORK};
 use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
 
-/// How long each arc may be.
+/// The greatest length that each arc may have: one number for all, or one for each.
 pub trait Reaches: Default + Send {
-    /// The work of setting them, in passes over the graph.
+    /// The work of computing new reaches and calling [`Repair::aim`], in passes over the graph.
     const AIM_PASSES: usize;
 
     fn of(&self, arc: usize) -> i32;
@@ -34,8 +43,9 @@ impl Reaches for Vec<u32> {
     }
 }
 
-/// What the scan needs to know of the vertex at each position: the latest or the earliest
-/// position that its edges allow it, and the weight of the edge that decides it.
+/// For the vertex at each position, the arc that limits its movement to one side, the furthest position that
+/// this arc allows it, and the arc's weight. They are stored by position so that a scan reads consecutive
+/// memory.
 #[derive(Clone)]
 struct Anchors {
     arc: Vec<usize>,
@@ -47,23 +57,28 @@ pub struct Repair<R> {
     order: Vec<Vertex>,
     positions: Vec<i32>,
     reaches: R,
-    /// The arc in the other direction. Both arcs of an edge carry its weight.
+    /// For each arc, the arc in the other direction. Both arcs of an edge carry its weight.
     reverse: Vec<u32>,
     weights: Vec<i32>,
+    /// How many times an arc's weight was raised since the weights last faded.
     bumps: usize,
-    /// The overlong edges, each as the lower of its arcs, and each arc's place in that list.
+    /// The overlong edges, each given by the lower-numbered of its two arcs.
     overlong: Vec<u32>,
+    /// For an arc in `overlong`, its index there.
     place: Vec<u32>,
+    /// The limits on moving to a later position, and those on moving to an earlier one.
     anchors: [Anchors; 2],
     estimates: Vec<f32>,
-    /// Breaks ties in the scan at random, without a random number per position.
+    /// Random numbers below 1. A scan adds a slice of them to break ties, which is cheaper than drawing a
+    /// number for each position.
     noise: Vec<f32>,
 }
 
 impl<R: Reaches> Repair<R> {
-    /// Needs a connected graph of fewer than 2³² arcs, and a call of [`Self::aim`] next.
+    /// The graph must be connected and have fewer than 2³² arcs. Call [`Self::aim`] before the first step.
     pub fn new(graph: &Graph, start: &MeasuredOrder<f64>, rng: &mut Rng) -> Self {
-        // Rows are sorted, so each vertex meets its neighbours in the order of its own row.
+        // The arcs into a vertex come up by ascending source, which is also how its own row is sorted. So a
+        // cursor for each row finds the reverse arcs without a search.
         let mut next_arc: Vec<u32> = graph.vertices().map(|v| graph.arc_range(v).start as u32).collect();
         let reverse = graph.targets().iter().map(|&u| {
             next_arc[u as usize] += 1;
@@ -105,6 +120,7 @@ impl<R: Reaches> Repair<R> {
         }
     }
 
+    /// Adds the edge of `arc` to the overlong ones, or removes it from them.
     fn list(&mut self, arc: usize, is_overlong: bool) {
         let edge = arc.min(self.reverse[arc] as usize);
         if is_overlong {
@@ -120,6 +136,7 @@ impl<R: Reaches> Repair<R> {
     fn find_anchors(&mut self, graph: &Graph, v: Vertex) {
         let (mut latest, mut earliest) = (i64::MAX, i64::MIN);
         for (arc, &u) in graph.arc_range(v).zip(graph.neighbours(v)) {
+            // With the arc in the low half of the key, one minimum gives both the limit and its arc.
             let key = i64::from(self.positions[u as usize]) << 32 | arc as i64;
             let reach = i64::from(self.reaches.of(arc)) << 32;
             (latest, earliest) = (latest.min(key + reach), earliest.max(key - reach));
@@ -157,13 +174,15 @@ impl<R: Reaches> Repair<R> {
         let (from, goal) = (self.positions[v as usize], self.positions[other as usize]);
         let (direction, length) = ((goal - from).signum(), (goal - from).abs());
         let limit = self.anchors[usize::from(direction < 0)].position[from as usize] as i32;
+        // To repair the edge, `v` must move by its excess length, and up to `limit` it overstretches no edge
+        // behind it. The scan goes half as far again as the greater of the two, but stops short of `other`.
         let useful = ((limit - from) * direction).max(length - reach);
         let furthest = (useful * 3 / 2 + 3).min(length - 1).max(1);
         let span = furthest.min(LONGEST_SCAN);
         let skipped = if furthest > span && rng.bool() { rng.i32(0..=furthest - span) } else { 0 };
         let start = if direction > 0 { from + 1 + skipped } else { from - skipped - span };
 
-        // The estimate counts only the two anchoring edges of both vertices.
+        // The estimate of a swap counts only the two anchoring edges of each of the two vertices.
         let (stretch, len) = (start as usize..(start + span) as usize, span as usize);
         let [first, last] = &self.anchors;
         let (here, at) = (from as f32, from as usize);
@@ -185,6 +204,7 @@ impl<R: Reaches> Repair<R> {
         }
         *work += 60 + 3 * len;
 
+        // The estimates are rough, so the best position in each part of the scan is priced exactly.
         let mut best = (i64::MAX, v, v);
         let part_len = len.div_ceil(PARTS);
         for (part_start, part) in (start..).step_by(part_len).zip(self.estimates[..len].chunks(part_len)) {
@@ -224,6 +244,7 @@ impl<R: Reaches> Repair<R> {
         }
     }
 
+    /// Raises the weight of an edge by 1.
     fn bump(&mut self, graph: &Graph, edge: usize, work: &mut usize) {
         for arc in [edge, self.reverse[edge] as usize] {
             self.weights[arc] += 1;
@@ -251,7 +272,8 @@ impl<R: Reaches> Repair<R> {
             let (light, heavy) = if graph.degree(u) <= graph.degree(v) { (u, v) } else { (v, u) };
             let reach = self.reaches.of(edge);
             let mut best = self.best_swap(graph, light, heavy, reach, rng, &mut work);
-            // Moving a hub costs much to evaluate and seldom helps.
+            // Moving a vertex of far higher degree is costly to price and seldom helps, so it is rarely
+            // tried.
             if rng.usize(..graph.degree(heavy)) < 16 + graph.degree(light) {
                 best = best.min(self.best_swap(graph, heavy, light, reach, rng, &mut work));
             }

@@ -1,8 +1,13 @@
 //! Simulated annealing that keeps every edge short and thins out the crowds.
 //!
-//! Vertices share the slots of a line, and no edge spans more than a fixed number of slots. The
-//! order by slot is then narrower than the largest crowd in so many slots. A vertex may jump to any
-//! slot that its edges allow, also across the crowded middle, which no gradual method does.
+//! The other refiners keep one vertex at each position and try to shorten the edges. This one does the
+//! reverse. The vertices stand in the *slots* of a line, any number in each, and no edge may ever span more
+//! than a fixed number of slots. A *crowd* is the number of vertices in a run of slots that one edge can
+//! span. Both ends of an edge are in one such run, so the order by slot is narrower than the largest crowd.
+//!
+//! A vertex may jump to any slot that its edges allow, at a price from `tolls` that is high where the line is
+//! crowded. It can thus cross the crowded middle in one move, which no gradual method does. That pays on
+//! graphs whose order is only a few widths long.
 
 use std::hint::select_unpredictable;
 
@@ -16,35 +21,38 @@ use crate::options::spreading::{COOLING, MOVES_PER_REVISION, RECORDS_FROM, SLOTS
 use crate::problem::{MeasuredOrder, width_at};
 use crate::runtime::{Halt, Meter};
 
+/// The parameters of one run. A sweep offers every vertex one jump.
 #[derive(Debug, Clone, Copy)]
 pub struct Annealing {
     pub sweeps: usize,
     /// The first temperature, as a share of the price of a slot if all were equally crowded.
     pub heat: f32,
-    /// The share of the jumps that go as far as the edges allow.
+    /// The share of the offered jumps that go as far as the edges allow. The others go to a random allowed
+    /// slot.
     pub greed: f32,
 }
 
 pub struct Spreading {
     annealing: Annealing,
     sweep: usize,
-    /// The start, and after the last sweep the result.
+    /// The starting order, which the last sweep replaces with the result.
     layout: MeasuredOrder,
-    /// In slots, for every edge.
+    /// The greatest difference between the slots of two neighbours.
     reach: i32,
     sequence: Vec<Vertex>,
     slots: Vec<i32>,
     tolls: Tolls,
-    /// The least that the largest crowd has been of late, and the slots then.
+    /// The lowest value of the largest crowd in the later sweeps, and the slot of each vertex at that time.
     record: (i32, Vec<i32>),
-    /// Quantiles of the exponential distribution: the rises in price that are accepted.
+    /// Quantiles of the exponential distribution. A rise in price is accepted if it is below the temperature
+    /// times a random one of these, which is the Metropolis rule without an exponential for each jump.
     tolerances: [f32; 256],
 }
 
 impl Spreading {
     pub fn new(graph: &Graph, start: &MeasuredOrder, annealing: Annealing) -> Self {
         let reach = SLOTS_PER_WIDTH.min(start.width);
-        // There is room to spread by a width at each end.
+        // An empty width of slots at each end of the line leaves room to spread out.
         let slot_of = |&position: &i32| (reach + position as usize * reach / start.width) as i32;
         let slots: Vec<i32> = start.positions().iter().map(slot_of).collect();
         Self {
@@ -71,7 +79,8 @@ impl Spreading {
         (last - self.reach, first + self.reach)
     }
 
-    /// One Metropolis step. Its choices are all but random, so it has no branches.
+    /// Does one Metropolis step for `v`. It avoids branches, since the processor could not predict these
+    /// choices.
     #[inline(always)]
     fn offer_jump(&mut self, graph: &Graph, v: Vertex, temperature: f32, greed: u8, random: u64) {
         let [low_byte, high_byte, side, urge, luck, ..] = random.to_le_bytes();
@@ -86,7 +95,8 @@ impl Spreading {
         self.slots[v as usize] = to;
     }
 
-    /// Orders the record by slot, and within one by the side on which the neighbours are.
+    /// Turns the recorded slots into an order. Within a slot, a vertex goes towards the side of its
+    /// neighbours.
     fn rank(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Halt> {
         std::mem::swap(&mut self.slots, &mut self.record.1);
         let coordinate = |v: Vertex| {

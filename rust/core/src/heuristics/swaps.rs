@@ -1,4 +1,8 @@
-//! Narrows an order by repairing it for a little less than its width, again and again.
+//! The refiner that narrows an order by swapping vertices.
+//!
+//! It aims at a width just below the present one, so that only a few edges are too long, and lets `repair`
+//! shorten those. After each success it aims lower again. This wins the last few positions, which the
+//! refiners that move all vertices at once are too coarse for.
 
 use fastrand::Rng;
 
@@ -13,15 +17,17 @@ use crate::runtime::{Halt, Meter};
 struct Swaps<R> {
     objective: Objective,
     typical_weight: f64,
-    /// How long the arcs may be in an order of some width.
+    /// Computes how long each arc may be in an order of a given width.
     reaches_for: fn(&Objective, f64) -> R,
     repair: Repair<R>,
     narrowest: MeasuredOrder<f64>,
-    /// Work without a narrower order after which the search ends, and how much there has been.
+    /// The search ends after this much work without a narrower order.
     patience: u64,
+    /// The work since the last narrower order.
     fruitless: u64,
 }
 
+/// Makes the refiner. Where the weights are all but equal, one reach serves for all edges, which is faster.
 pub fn swaps(
     objective: &Objective,
     typical_weight: f64,
@@ -54,10 +60,12 @@ impl<R: Reaches + 'static> Swaps<R> {
         let (graph, width, heaviest) =
             (self.objective.graph(), self.narrowest.width, self.objective.heaviest());
         let mut target = self.objective.step_below(width);
-        // On a large graph, gaining one edge at a time would not pay for a pass over all of them.
+        // Each new target costs a pass over all edges. On a large graph with weights, a target that shortens
+        // just one edge would not repay that.
         if graph.n() > MOST_VERTICES {
             target = target.min((REPAIR_STEP * width).max(width - heaviest / 2.0));
         }
+        // No order is narrower than the weight of the heaviest edge.
         if target < heaviest {
             self.patience = 0;
         } else {
@@ -77,7 +85,8 @@ impl<R: Reaches + 'static> Refiner for Swaps<R> {
         } else {
             self.fruitless += meter.work() - before;
         }
-        // It has no schedule: every order that it reports counts.
+        // There is no schedule to be part of the way through. Reporting half of it as done makes the worker
+        // accept every order as this refiner's result (see `SETTLED` in the options).
         Ok(if self.fruitless < self.patience { 0.5 } else { 1.0 })
     }
 

@@ -1,4 +1,8 @@
 //! First orders for a graph with weights.
+//!
+//! The heavy edges decide a weighted width, but a breadth-first order treats all edges alike, so light ones
+//! lead it astray. It is therefore run on the heavy edges alone. Which edges to count as heavy is not known
+//! beforehand, so several thresholds are tried.
 
 use super::cuthill_mckee;
 use crate::graph::Weighted;

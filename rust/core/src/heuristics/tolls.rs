@@ -1,20 +1,24 @@
-//! Prices on a line of slots, which are high where it is crowded.
+//! The prices by which `spreading` steers vertices away from the crowded parts of its line of slots.
 //!
-//! A *window* is a run of slots that one edge can span, and its *crowd* the vertices in it. The
-//! windows share a toll of 1, most of which falls on the largest crowds. A slot's price is the sum
-//! of the tolls of its windows: about what one more vertex there adds to the largest crowd.
+//! A *window* is a run of slots that one edge can span, and its *crowd* is the number of vertices in it. The
+//! aim is to lower the largest crowd, but most moves leave a maximum unchanged, so it gives no guidance.
+//! Instead each window charges a *toll* that grows exponentially with its crowd, and the tolls are scaled to
+//! add up to 1. A slot's price is the sum of the tolls of the windows that hold it. That is about what one
+//! more vertex there adds to a smoothed maximum of the crowds.
 
 use crate::options::spreading::{LEARNING_RATE, MOST_ARREARS, SHARPNESS};
 
 pub struct Tolls {
     window_len: usize,
-    /// The vertices in each slot, and then a window of empty ones.
+    /// The number of vertices in each slot. Empty slots follow, for the windows that overhang the end.
     population: Vec<i32>,
-    /// By the last slot of the window: its crowd, and later its toll.
+    /// One entry for each window, indexed by its last slot. `revise` puts the crowd here, and then the toll.
     windows: Vec<f32>,
-    /// Grows while a window stays crowded. Without it the crowds would never become equal.
+    /// A term in the logarithm of each window's toll, which builds up while the window is more crowded than
+    /// others. Without it, a toll could only stay high if its crowd did, and the crowds would never level
+    /// out.
     arrears: Vec<f32>,
-    /// The total toll of the windows before each.
+    /// Prefix sums of the tolls, so that a slot's price is one difference.
     totals: Vec<f32>,
     prices: Vec<f32>,
 }
@@ -34,7 +38,7 @@ impl Tolls {
         }
     }
 
-    /// By slot, as of the last [`Self::revise`].
+    /// The price of each slot, as of the last [`Self::revise`].
     #[inline(always)]
     pub fn prices(&self) -> &[f32] {
         &self.prices
@@ -46,7 +50,7 @@ impl Tolls {
         self.population[to as usize] += 1;
     }
 
-    /// Sets the prices by the present crowds, and returns the largest.
+    /// Sets the prices from the present crowds, and returns the largest crowd.
     pub fn revise(&mut self) -> i32 {
         let (mut crowd, mut largest) = (0, 0);
         for (last, window) in self.windows.iter_mut().enumerate() {
@@ -77,7 +81,7 @@ impl Tolls {
     }
 }
 
-/// For `x <= 0`. It never comes near the subnormal numbers, which are very slow.
+/// Approximates `exp(x)` for `x <= 0`. The result is at least 1e-16, because subnormal numbers are very slow.
 #[inline(always)]
 fn rough_exp(x: f32) -> f32 {
     let root = 1.0 + x / 16.0;

@@ -1,4 +1,8 @@
-//! One thread's local search: attempt after attempt, each a start and a few refiners in turn.
+//! One thread's part of the local search.
+//!
+//! A worker makes one attempt after another. The planner gives each a starting order and a few *stages*, each
+//! of which runs one refiner on the best order that the attempt has produced so far. All state is kept
+//! between steps, so a turn can end in the middle of an attempt.
 
 use std::sync::Arc;
 
@@ -19,22 +23,26 @@ use crate::runtime::{Halt, Meter};
 
 pub struct Worker {
     objective: Objective,
-    /// The mean over the vertices of their heaviest edge.
+    /// The weight of each vertex's heaviest edge, averaged over the vertices. A width divided by this is
+    /// about the length that an edge which matters may have.
     typical_weight: f64,
-    /// Each arc's weight over that, unless they differ by only a hair.
+    /// Each arc's weight divided by `typical_weight`, or `None` if the weights are all but equal.
     scales: Option<Arc<[f32]>>,
     rng: Rng,
     planner: Planner,
-    /// The stages still to come in this attempt, and its best order so far.
+    /// The stages still to come in this attempt.
     stages: std::vec::IntoIter<RefinerPlan>,
     refiner: Option<Box<dyn Refiner>>,
+    /// The best order of this attempt. Those from early in a refiner's schedule do not count: they are still
+    /// close to its start, and the attempt would end where it began.
     child: MeasuredOrder<f64>,
-    /// What the refiner last reported for an order that was measured.
+    /// The refiner's estimate for the last order whose weighted width was measured. While the estimate stays
+    /// the same, the order is taken to be unchanged and is not measured again.
     last_estimate: f64,
 }
 
-/// The mean over the vertices of their heaviest edge, and each arc's weight over that. Returns `None` if
-/// the weights differ by only a hair.
+/// Returns the typical weight, which is the mean over the vertices of their heaviest edge, and each arc's
+/// weight divided by it. Returns `None` if all weights are within the ratio `HAIR` of each other.
 pub(super) fn scales_of(graph: &Graph, weights: &[f64]) -> Option<(f64, Arc<[f32]>)> {
     let heaviest = weights.iter().copied().fold(0.0, f64::max);
     weights.iter().any(|weight| HAIR * weight < heaviest).then(|| {
@@ -46,7 +54,7 @@ pub(super) fn scales_of(graph: &Graph, weights: &[f64]) -> Option<(f64, Arc<[f32
 }
 
 impl Worker {
-    /// `place` counts the workers made before this one.
+    /// `place` is the number of workers made before this one. It makes their first attempts differ.
     pub fn new(objective: &Objective, place: usize, mut rng: Rng) -> Self {
         let uneven = match objective {
             Objective::Plain(_) => None,
@@ -126,7 +134,8 @@ impl Worker {
             }
             RefinerPlan::Swaps { mut patience } => {
                 if start.width <= (1.0 + CLOSE_SHARE) * best.width + objective.lightest() {
-                    // The last position is often won only by a long repair, which a young search cannot afford.
+                    // An order close to the best may well beat it, but often only after a long repair. A
+                    // young search cannot afford that, so the patience grows with the attempts.
                     let growth =
                         self.planner.attempts() / meter.control.options().local_search.attempts_per_patience;
                     patience *= (CLOSE_PATIENCE.0 + growth as u64).min(CLOSE_PATIENCE.1);

@@ -1,7 +1,8 @@
-//! What decides the cost of a call. Nothing here can change an answer.
+//! The switches, settings and constants that steer a call. They decide how long it takes and how good an
+//! order it finds within its limits, but none can make an answer wrong.
 //!
-//! Work is counted in units of about a nanosecond. A *pass* is the work of one visit to every
-//! vertex and arc. `benches/ablation.py` measures what a switch or a setting is worth.
+//! Work is counted in units of about a nanosecond. A *pass* is the work of one visit to every vertex and arc.
+//! `benches/ablation.py` measures what a switch or a setting is worth.
 
 mod constants;
 mod settings;
@@ -16,8 +17,10 @@ pub use switches::{SWITCHES, Switch};
 /// The switches that are off and the settings of one call. Only tests and benchmarks change them.
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
+    /// One bit for each [`Switch`], set if it is off.
     off: u64,
-    /// Which of the available kernels runs, if not the selected one.
+    /// The index of the available kernel that is to run. With `None`, the one selected for this processor
+    /// does.
     pub(crate) kernel: Option<usize>,
     pub(crate) settings: &'static Settings,
 }
@@ -29,13 +32,14 @@ impl Default for Options {
 }
 
 impl Options {
-    /// With the switch of this name off too, if there is one.
+    /// Returns these options with the named switch off as well, or `None` if no switch has that name.
     pub fn without(self, name: &str) -> Option<Self> {
         SWITCHES.iter().position(|&known| known == name).map(|at| Self { off: self.off | 1 << at, ..self })
     }
 
-    /// With another value for the setting of this name, if there is one. The changed table is never
-    /// freed, which lets every ordinary call share the default one without counting references.
+    /// Returns these options with another value for the named setting, or `None` if no setting has that name.
+    /// The changed table is never freed, which lets every ordinary call share the default one without
+    /// counting references.
     pub fn with(self, name: &str, value: f64) -> Option<Self> {
         let settings = self.settings.with(name, value)?;
         Some(Self { settings: Box::leak(Box::new(settings)), ..self })

@@ -1,4 +1,5 @@
-//! The rules, engines and refiners that a test or an ablation can switch off.
+//! The rules, engines and refiners that a test or an ablation can switch off. `docs/algorithms.md` explains
+//! each, and the terms that are used here.
 
 macro_rules! switches {
     ($($(#[doc = $purpose:literal])+ $switch:ident = $name:literal,)+) => {
@@ -13,11 +14,11 @@ macro_rules! switches {
 }
 
 switches! {
-    /// Balls around each vertex, on both sides of it.
+    /// The lower bound α: the vertices near any vertex must fit on its two sides.
     Alpha = "alpha",
-    /// Balls around the first vertex, on one side.
+    /// The lower bound γ: the vertices near the first vertex must fit on one side of it.
     Gamma = "gamma",
-    /// Packing along a long path.
+    /// The lower bound from packing the vertices near a long path.
     Spine = "spine",
     /// With weights: balls whose radius is measured in reaches.
     ReachBalls = "reach-balls",
@@ -57,13 +58,14 @@ switches! {
     Nogoods = "nogoods",
     /// Hall and set searches: skip a refuted child below its siblings.
     Sleepers = "sleepers",
-    /// Set search: search on past overdrawn slack, for a stronger nogood.
+    /// Set search: when slack runs out, search on for a while to learn whether the set fails in any order.
     Trials = "trials",
-    /// Set search: a vertex that costs no room is the only one to try.
+    /// Set search: try first a vertex that brings at most one more within each radius. If the set is dead
+    /// with it, the set is dead.
     Commit = "commit",
     /// Set search: a vertex that is far from passing the prefix test is not tested for a while.
     Postponing = "postponing",
-    /// Set search: skip a child that reaches all that a refuted sibling reaches.
+    /// Set search: skip a child whose set has every neighbour that a dead sibling's set has.
     Dominance = "dominance",
     /// All searches: twins stand in the order of their numbers.
     Twins = "twins",
@@ -87,7 +89,7 @@ switches! {
     Swaps = "swaps",
     /// Starts from a coarsened graph.
     Multilevel = "multilevel",
-    /// Holds a hub in place while the rest moves.
+    /// The barycentre refiner holds a vertex of high degree in place while the rest move.
     Pinning = "pinning",
     /// The search that expects to finish first gets half of all work.
     Leader = "leader",

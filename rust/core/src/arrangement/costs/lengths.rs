@@ -10,7 +10,7 @@ use super::{Cost, Line, Power, Reading};
 use crate::arrangement::part::Part;
 use crate::graph::Vertex;
 
-/// The position of each vertex, as a number to compute with.
+/// The position of each vertex as a float, which saves converting it in the inner loops.
 struct Coordinates(Vec<f64>);
 
 impl Coordinates {
@@ -18,8 +18,9 @@ impl Coordinates {
         Self(line.positions.iter().map(|&position| f64::from(position)).collect())
     }
 
-    /// Calls `before_exchange` with the coordinates, the next vertex on the way and the direction, until
-    /// that says no. Afterwards all is as it was.
+    /// Walks the vertex at `from` towards `end`. Before each exchange it calls `before_exchange` with the
+    /// coordinates, the vertex to be passed and the direction, and stops if that returns false. The
+    /// coordinates are restored at the end.
     #[inline(always)]
     fn travel(
         &mut self,
@@ -53,13 +54,14 @@ impl Coordinates {
 pub struct Squares<'a> {
     part: &'a Part,
     coordinates: Coordinates,
-    /// The edges of the lifted vertex, and its tension.
+    /// The weights of the edges at the lifted vertex.
     row: Row<'a>,
+    /// The tension of the lifted vertex.
     tension: f64,
 }
 
-/// The sum over the edges at `v` of weight times signed length, and the work for it. The tension is half
-/// the derivative of the cost.
+/// Returns the *tension* of `v` and the work of finding it. That is the sum over its edges of weight times
+/// signed length, which is half the derivative of the cost by the position of `v`.
 #[inline(always)]
 fn tension(part: &Part, coordinates: &[f64], v: Vertex) -> (f64, usize) {
     let here = coordinates[v as usize];
@@ -103,8 +105,9 @@ impl<'a> Cost<'a> for Squares<'a> {
         let (degrees, weight_to) = (self.part.laplacian.degrees(), self.row.weights());
         let (own_degree, mut own_tension, mut work) = (degrees[line.order[from] as usize], self.tension, 0);
         self.coordinates.travel(line, (from, end), |coordinates, u, direction| {
-            // A step changes the cost by twice the tension plus the degree. The edge between the two
-            // vertices keeps its length, and the last term makes up for that.
+            // Moving one vertex by one position changes the cost by twice its tension in that direction, plus
+            // its weighted degree. Adding that up for both vertices counts the edge between them as shrinking
+            // to length 0 twice. It really keeps its length, and the last term makes up for that.
             let (weight, (other_tension, cost)) = (weight_to[u as usize], tension(self.part, coordinates, u));
             let change = 2.0 * direction * (own_tension - other_tension)
                 + own_degree
@@ -122,7 +125,7 @@ impl<'a> Cost<'a> for Squares<'a> {
     }
 }
 
-/// Stands in for the greatest weight times length.
+/// The cost for the bandwidth: the sum over the edges of a high power of weight times length.
 pub struct Stretches<'a> {
     part: &'a Part,
     coordinates: Coordinates,

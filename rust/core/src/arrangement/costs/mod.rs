@@ -1,10 +1,11 @@
 //! What it costs to move one vertex along an order, under each criterion.
 //!
-//! A move is a run of exchanges with the next vertex, and each exchange changes little. So the prices
-//! of all places up to some distance take no more work than the move to the furthest.
+//! A move is a series of exchanges with the adjacent vertex, and each exchange changes only a few terms of
+//! the cost. Adding up those changes prices every place on the way, for no more work than pricing the
+//! furthest.
 //!
-//! A maximum gives no guidance while its worst term stays. It is therefore replaced by a sum of high
-//! powers of the terms, which comes ever closer to it as the *sharpness* grows.
+//! A maximum gives no guidance, since most moves leave its greatest term as it is. It is therefore replaced
+//! by a sum of high powers of the terms, which the greatest dominates ever more as the *sharpness* grows.
 
 mod lengths;
 mod prefixes;
@@ -47,44 +48,47 @@ impl Line {
     }
 }
 
-/// The state of a whole line.
+/// The cost of a whole order, and the work of finding it.
 pub struct Reading {
-    /// The cost whose changes [`Cost::travel`] gives.
+    /// The cost whose changes [`Cost::travel`] gives. For a maximum, this is the sum of powers.
     pub total: f64,
-    /// That of the criterion, apart from accumulated rounding. For a sum it is the total.
+    /// The value of the criterion itself, apart from accumulated rounding. For a sum it equals `total`.
     pub value: f64,
     pub work: usize,
 }
 
-/// One visit to a vertex is `lift`, any number of `travel`s, and `put`. Each returns its work.
+/// Prices the moves of one vertex at a time. A visit to a vertex calls `lift`, then `travel` any number of
+/// times, and then `put`. Each returns its work.
 pub trait Cost<'a> {
     /// The work of `new`, in passes over the graph.
     const SET_UP_PASSES: usize = 0;
 
-    /// It must be read before the first visit.
+    /// Sets up the cost of `line`. Call [`Self::read`] before the first visit.
     fn new(part: &'a Part, line: &Line) -> Self;
 
-    /// From now on, a maximum stands as the sum of its terms over the present greatest, each to the power
-    /// `2^sharpness`. The sums ignore that argument.
+    /// Measures the whole line. For a maximum, it also fixes the cost until the next reading: each term is
+    /// divided by the present greatest and raised to the power `2^sharpness`. Sums ignore `sharpness`.
     fn read(&mut self, line: &Line, sharpness: u32) -> Reading;
 
-    /// Takes up the vertex at `from`.
+    /// Prepares to price moves of the vertex at `from`.
     fn lift(&mut self, line: &Line, from: usize) -> usize;
 
-    /// Gives `goes_on` the change in cost by each exchange on the way to `end`, until that says no.
-    /// Nothing moves.
+    /// Calls `goes_on` with the change in cost from each exchange on the way from `from` to `end`, until it
+    /// returns false. The line does not change.
     fn travel(&mut self, line: &Line, from: usize, end: usize, goes_on: impl FnMut(f64) -> bool) -> usize;
 
-    /// Sets the vertex down at `to`, which may be `from`. The caller shifts the line afterwards.
+    /// Records that the vertex moves to `to`, which may equal `from`. The caller shifts the line afterwards.
     fn put(&mut self, line: &Line, from: usize, to: usize) -> usize;
 }
 
-/// Raises a term to a high power, as a share of the largest term.
+/// Divides a term by the greatest term of the last reading, and raises it to a high power by repeated
+/// squaring.
 #[derive(Clone, Copy)]
 struct Power {
     inverse_peak: f64,
     squarings: u32,
-    /// A smaller share would end as a subnormal number, which is very slow.
+    /// Smaller quotients are rounded up to this. Their powers could be subnormal numbers, which are very
+    /// slow.
     least_share: f64,
 }
 

@@ -1,29 +1,31 @@
 //! Costs that have one term for each prefix of the order: the profile, the linear sum and the cut.
 //!
-//! The term is a function of the set of vertices in the prefix, and is called its *height* here. When a
-//! vertex moves right, each prefix that it leaves becomes the next longer one without that vertex. So
-//! the new height is the next old one, less what the vertex adds to it. That *margin* changes only
-//! where the vertex passes one of a few others, which are found when it is lifted. An exchange
-//! then takes constant time, as in Hager, "Minimizing the profile of a symmetric matrix" (2002).
+//! The term depends only on the set of vertices in the prefix, and is called its *height* here. A vertex's
+//! *margin* is what it adds to the height of a prefix that it ends.
+//!
+//! When a vertex moves right, each prefix that it leaves becomes the next longer one without that vertex. So
+//! the new height is the next old one, less the margin of the vertex there. The margin changes only where the
+//! vertex passes one of a few others, which are found once at the start of its visit. An exchange then takes
+//! constant time, as in Hager, "Minimizing the profile of a symmetric matrix" (2002).
 
 use super::row::Row;
 use super::{Cost, Line, Power, Reading};
 use crate::arrangement::part::Part;
 use crate::graph::Vertex;
 
-/// A function of the prefixes.
+/// A way to give each prefix a height, which is described by the margins of the vertices.
 pub trait Heights<'a>: Sized {
-    /// Also returns the margin of the vertex at each position.
+    /// Sets up for `line`, and also returns the margin of the vertex at each position.
     fn new(part: &'a Part, line: &Line) -> (Self, Vec<f64>);
 
-    /// Takes up `v`, and returns the work.
+    /// Prepares for moves of `v`, and returns the work.
     fn lift(&mut self, line: &Line, v: Vertex) -> usize;
 
-    /// By how much the margin of that vertex falls when it passes this position to the right, or rises
-    /// when it passes it to the left.
+    /// How much the margin of the lifted vertex falls when it passes `position` to the right, or rises when
+    /// it passes it to the left.
     fn step(&self, line: &Line, position: usize) -> f64;
 
-    /// The vertex at `from` goes to `to`.
+    /// Records that the lifted vertex moves from `from` to `to`.
     fn put(&mut self, _line: &Line, _from: usize, _to: usize) {}
 }
 
@@ -56,18 +58,20 @@ impl<'a> Heights<'a> for Crossings<'a> {
 /// the profile.
 pub struct Fronts<'a> {
     part: &'a Part,
-    /// For each vertex, the earliest among itself and its neighbours. That one brings it into the front.
+    /// Each vertex's *opener*, the earliest among itself and its neighbours. The *front* of a prefix is the
+    /// set of vertices beyond it with a neighbour in it, and a vertex joins the front when its opener is
+    /// placed.
     opener: Vec<Vertex>,
-    /// For the lifted vertex and each of its neighbours, the position of the earliest other vertex that
-    /// could be its opener.
+    /// The lifted vertex and each of its neighbours, with the position of its *rival*: the vertex that would
+    /// be its opener without the lifted one. Passing a rival is what changes the lifted vertex's margin.
     rivals: Vec<(Vertex, u32)>,
-    /// How many of those there are at each position.
+    /// How many entries of `rivals` have each position.
     rivals_at: Vec<u32>,
 }
 
 impl<'a> Heights<'a> for Fronts<'a> {
     fn new(part: &'a Part, line: &Line) -> (Self, Vec<f64>) {
-        // Each vertex takes one out of the front, namely itself.
+        // Placing a vertex adds to the front all that it opens, and takes the vertex itself out.
         let mut margins = vec![-1.0; part.n()];
         let opener = |v: Vertex| {
             let earliest =
@@ -118,13 +122,13 @@ impl<'a> Heights<'a> for Fronts<'a> {
 /// The sum of the heights.
 pub struct Sums<H> {
     function: H,
-    /// By the length of the prefix.
+    /// The height of the prefix of each length, from 0 to the number of vertices.
     heights: Vec<f64>,
 }
 
 impl<'a, H: Heights<'a>> Sums<H> {
-    /// Gives `goes_on` the old and the new height of each prefix that changes on the way to `end`. Returns
-    /// how many those were.
+    /// Calls `goes_on` with the old and the new height of each prefix that changes on the way to `end`, until
+    /// it returns false. Returns the number of calls.
     #[inline(always)]
     fn changes(
         &self,
@@ -201,14 +205,14 @@ impl<'a, H: Heights<'a>> Cost<'a> for Sums<H> {
     }
 }
 
-/// Stands in for the greatest cut.
+/// The cost for the cut: the sum over the gaps of a high power of the weight that crosses each.
 pub struct PeakCut<'a> {
     cuts: Sums<Crossings<'a>>,
     power: Power,
 }
 
 impl PeakCut<'_> {
-    /// The gap with the greatest cut.
+    /// The number of vertices before the gap with the greatest cut. Of several such gaps, it takes the last.
     pub fn peak(&self) -> usize {
         self.cuts.heights.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |(gap, _)| gap)
     }

@@ -3,7 +3,8 @@
 use crate::arrangement::part::Part;
 use crate::graph::Vertex;
 
-/// On a dense part this is a row of its table. Otherwise the weights are scattered for each visit.
+/// A dense part has these weights in its table already. Otherwise they are copied into an array over all
+/// vertices for each visit.
 pub struct Row<'a> {
     part: &'a Part,
     vertex: Vertex,
@@ -15,7 +16,7 @@ impl<'a> Row<'a> {
         Self { part, vertex: 0, scattered: vec![0.0; part.n()] }
     }
 
-    /// Turns to the edges at `v`, and returns the work.
+    /// Makes `v` the vertex whose edges are looked up, and returns the work.
     #[inline(always)]
     pub fn select(&mut self, v: Vertex) -> usize {
         let (graph, previous) = (self.part.graph(), std::mem::replace(&mut self.vertex, v));
