@@ -23,7 +23,7 @@
 //! ```
 #![warn(missing_docs)]
 
-// Each module uses only those above it.
+// The modules are layers: each uses only those listed before it, which a test checks.
 mod options;
 
 pub mod runtime;

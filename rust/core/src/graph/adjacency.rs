@@ -5,20 +5,20 @@ use serde::{Deserialize, Serialize};
 use crate::kernel::prefetch;
 use crate::runtime::{Error, invalid};
 
-/// Counted from 0.
+/// The number of a vertex, counted from 0.
 pub type Vertex = u32;
 
 /// Stands for "no vertex" and "no position".
 pub const NONE: u32 = u32::MAX;
-/// Small enough that sums of a few positions fit in 32 signed bits.
+/// The most vertices that a graph may have. It is so low that sums of a few positions fit in 32 signed bits.
 pub const MAX_VERTICES: usize = 1 << 28;
 
-/// A graph with fewer vertices stays in the cache.
+/// A graph with fewer vertices stays in the cache, so prefetching would only cost time.
 pub(super) const FEWEST_VERTICES_TO_PREFETCH: usize = 1 << 15;
-/// Steps of a loop between two prefetches of which the second needs the first.
+/// How many steps of a loop a prefetch is given to arrive, before the next one reads what it fetched.
 const PREFETCH_STEPS: usize = 6;
 
-/// An undirected graph without loops.
+/// An undirected graph without loops. Each edge is stored as two *arcs*, one in each direction.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Graph {
     pub(super) offsets: Vec<usize>,
@@ -38,7 +38,7 @@ impl Graph {
         self.targets.len()
     }
 
-    /// The work of one pass over the graph.
+    /// The number of vertices plus arcs. One *pass* over the graph counts as this much work.
     #[inline]
     pub(crate) fn size(&self) -> usize {
         self.n() + self.arcs()
@@ -65,8 +65,9 @@ impl Graph {
         self.arc_range(v).len()
     }
 
-    /// To be called in each step of a loop that reads `marks` at the neighbours of `upcoming`.
-    /// With shuffled labels, each vertex would otherwise wait for memory three times in a row.
+    /// Prefetches for a loop that will visit the vertices `upcoming` and read `marks` at their neighbours.
+    /// Call it in each step. If the vertex numbers are shuffled, each vertex would otherwise miss the cache
+    /// three times in a row: for its offset, its neighbours and their marks.
     #[inline(always)]
     pub(crate) fn prefetch<T>(&self, upcoming: &[Vertex], marks: &[T]) {
         if self.n() >= FEWEST_VERTICES_TO_PREFETCH && upcoming.len() > 3 * PREFETCH_STEPS {
@@ -104,6 +105,7 @@ impl Graph {
         last.saturating_sub(positions[v as usize]) as usize
     }
 
+    /// The length of the longest edge from `v` to a later vertex in the order 0, 1, 2, ...
     #[inline]
     pub(crate) fn reach_as_numbered(&self, v: Vertex) -> usize {
         self.neighbours(v).last().map_or(0, |last| last.saturating_sub(v)) as usize

@@ -1,4 +1,5 @@
-//! Chains: the paths whose inner vertices have degree 2. Every other vertex is a *junction*, or a leaf.
+//! Chains: the paths whose inner vertices have degree 2. A chain ends at leaves or at *junctions*, the
+//! vertices of degree 3 or more. Listing them once lets a search jump to the end of a chain in one step.
 
 use super::{Graph, Vertex};
 
@@ -10,7 +11,8 @@ pub struct Chains {
 }
 
 impl Chains {
-    /// Needs a connected graph of fewer than 2³² arcs. A cycle is one chain from vertex 0 to itself.
+    /// The graph must be connected and have fewer than 2³² arcs. If it is a cycle, that is one chain from
+    /// vertex 0 to itself.
     pub fn of(graph: &Graph) -> Self {
         let is_cycle = graph.vertices().all(|v| graph.degree(v) == 2);
         let is_end = |v| graph.degree(v) != 2 || (is_cycle && v == 0);
@@ -41,7 +43,7 @@ impl Chains {
         &self.walks[start as usize..end as usize]
     }
 
-    /// The last of those, and how many they are.
+    /// The vertex at which the chain ends in the direction of `arc`, and the number of edges up to there.
     pub fn end(&self, arc: usize) -> (Vertex, usize) {
         let walk = self.onward(arc);
         (walk[walk.len() - 1], walk.len())

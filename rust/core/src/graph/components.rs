@@ -10,7 +10,7 @@ use crate::runtime::{Halt, Meter};
 pub struct Components {
     graph: Arc<Graph>,
     members: Vec<Vertex>,
-    /// The same groups, each in breadth-first order.
+    /// The vertices grouped as in `members`, but in breadth-first order within each component.
     discovered: Vec<Vertex>,
     starts: Vec<usize>,
     component_of: Vec<u32>,
@@ -18,7 +18,7 @@ pub struct Components {
 }
 
 impl Graph {
-    /// An isolated vertex is one.
+    /// The number of connected components. An isolated vertex counts as one.
     pub fn count_components(self: &Arc<Self>) -> usize {
         Components::of(self).count()
     }
@@ -38,7 +38,7 @@ impl Components {
             let mut next = members.len();
             component_of[root as usize] = component;
             members.push(root);
-            // A dense graph is covered after a few rows.
+            // Stopping once all vertices are reached saves most of the rows of a dense graph.
             while next < members.len() && members.len() < n {
                 graph.prefetch(&members[next..], &component_of);
                 for &u in graph.neighbours(members[next]) {
@@ -66,7 +66,7 @@ impl Components {
         components
     }
 
-    /// The permutation `order` with one component after another, which is never wider.
+    /// Sorts the permutation `order` by component, and keeps the sequence within each. No edge gets longer.
     pub fn regroup(&self, order: &[Vertex]) -> Vec<Vertex> {
         let (mut grouped, mut cursors) = (vec![0; order.len()], self.starts.clone());
         for &v in order {
@@ -81,7 +81,7 @@ impl Components {
         self.starts.len() - 1
     }
 
-    /// Of the most vertices. There must be one.
+    /// The component with the most vertices. The graph must not be empty.
     pub fn largest(&self) -> usize {
         (0..self.count()).max_by_key(|&component| self.span(component).len()).unwrap_or(0)
     }
@@ -91,12 +91,12 @@ impl Components {
         self.starts[component]..self.starts[component + 1]
     }
 
-    /// The given order, regrouped.
+    /// All vertices, one component after another and ascending within each.
     pub fn order(&self) -> &[Vertex] {
         &self.members
     }
 
-    /// The vertices of a component, in their given order.
+    /// The vertices of a component, ascending.
     pub fn members(&self, component: usize) -> &[Vertex] {
         &self.members[self.span(component)]
     }
@@ -106,7 +106,7 @@ impl Components {
         &self.discovered[self.span(component)]
     }
 
-    /// A component as a graph of its own, with its vertices numbered in their given order.
+    /// A component as a graph of its own, whose vertex `i` is entry `i` of [`Self::members`].
     pub fn subgraph(&mut self, component: usize, meter: &mut Meter) -> Result<Arc<Graph>, Halt> {
         if self.count() == 1 {
             return Ok(self.graph.clone());
@@ -115,8 +115,8 @@ impl Components {
         self.graph.induced(&self.members[self.span(component)], &mut self.scratch, meter).map(Arc::new)
     }
 
-    /// A component numbered breadth-first, the vertex that each number stands for, and `order`
-    /// of the component in those numbers.
+    /// Renumbers a component breadth-first, so that neighbours are close in memory. Returns its graph, the
+    /// original vertex for each new number, and `order`, an order of the component, in the new numbers.
     pub fn localised(
         &mut self,
         component: usize,

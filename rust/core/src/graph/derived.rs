@@ -31,7 +31,7 @@ impl Graph {
         Ok(Self { offsets, targets })
     }
 
-    /// Without the edges at `vertices`.
+    /// The graph with the same vertices, but without the edges at `vertices`.
     pub(crate) fn isolating(&self, vertices: &[Vertex]) -> Self {
         let mut stays = vec![true; self.n()];
         vertices.iter().for_each(|&v| stays[v as usize] = false);

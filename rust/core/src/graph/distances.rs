@@ -1,5 +1,5 @@
-//! Shortest paths where each arc is as long as its reach. No order puts two vertices further
-//! apart than their distance.
+//! Shortest paths in which each arc counts as its *reach*, the greatest length that it may have in an order.
+//! An order that keeps every edge within its reach puts no two vertices further apart than this distance.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -49,7 +49,8 @@ impl Distances {
 }
 
 impl Graph {
-    /// The graph that joins all vertices at most `radius` apart. Reaches must be positive.
+    /// The graph that joins all vertices whose distance in reaches is at most `radius`. Reaches must be
+    /// positive.
     pub(crate) fn closure(&self, reaches: &[u32], radius: usize, meter: &mut Meter) -> Result<Self, Halt> {
         let (mut offsets, mut targets) = (vec![0], Vec::new());
         let mut distances = Distances::new(self.n());

@@ -1,4 +1,6 @@
-//! Breadth-first level structures, reusable without clearing a whole graph's worth of marks.
+//! Breadth-first search, one level at a time. Level `i` holds the vertices at distance `i` from the roots.
+//!
+//! A new search clears only the marks of the last, so many small searches of a large graph stay cheap.
 
 use super::{Graph, NONE, Vertex};
 use crate::options::starts::MOST_PERIPHERY_ROUNDS;
@@ -64,7 +66,9 @@ impl Levels {
         Ok(())
     }
 
-    /// Builds all levels from one end of a pseudo-diameter of a connected graph (George and Liu).
+    /// Builds all levels from one end of a pseudo-diameter of a connected graph, which is a pair of vertices
+    /// about as far apart as any. Following George and Liu, the search restarts from a vertex of least degree
+    /// in the last level while that adds levels.
     pub fn explore_from_periphery(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Halt> {
         let mut root = graph.vertices().min_by_key(|&v| graph.degree(v));
         for round in 0..MOST_PERIPHERY_ROUNDS {

@@ -1,5 +1,9 @@
-//! Colour refinement: splits cells until all vertices of a cell have equally many neighbours in
-//! each cell. Nothing depends on the vertices' numbers, so automorphisms respect the result.
+//! Colour refinement, which tells apart vertices that no automorphism can exchange.
+//!
+//! A partition divides the vertices into *cells*. It is *stable* if any two vertices of one cell have equally
+//! many neighbours in each cell. Refinement takes one cell at a time as the *splitter*, and splits the cells
+//! by how many neighbours their vertices have in it, until the partition is stable. Neither the splits nor
+//! the sequence of the cells depend on the vertices' numbers, so automorphisms respect the result.
 
 use super::{Graph, Vertex};
 
@@ -7,9 +11,10 @@ use super::{Graph, Vertex};
 #[derive(Clone)]
 pub struct Partition {
     vertices: Vec<Vertex>,
+    /// The index of each vertex in `vertices`.
     places: Vec<u32>,
     cell_of: Vec<u32>,
-    /// At the start of each cell, where it ends.
+    /// At the index where a cell starts, the index where it ends.
     ends: Vec<u32>,
     cell_count: usize,
     /// A digest of every split so far. It is equal for partitions that an automorphism relates.
@@ -17,7 +22,7 @@ pub struct Partition {
 }
 
 impl Partition {
-    /// One cell.
+    /// The partition with all vertices in one cell.
     fn whole(n: usize) -> Self {
         let vertices: Vec<Vertex> = (0..n as Vertex).collect();
         Self {
@@ -56,9 +61,12 @@ impl Partition {
 
 /// Refines partitions of one graph, and counts the work.
 pub struct Refinement {
+    /// The number by which each vertex is about to be split off: a colour, or its neighbours in the splitter.
     keys: Vec<u32>,
-    /// The vertices whose key is not 0, and how many of them each cell holds, at its end.
+    /// The vertices whose key is not 0.
     keyed: Vec<Vertex>,
+    /// How many of those each cell holds. They are gathered at the cell's end, so a split need not touch the
+    /// rest.
     keyed_in: Vec<u32>,
     touched_cells: Vec<u32>,
     /// Cells against which the others have yet to be split.
@@ -155,7 +163,9 @@ impl Refinement {
             (partition.places[v as usize], partition.cell_of[v as usize]) = (place, start);
         }
         partition.ends[start as usize] = end;
-        // What one part would split, the others and the old cell have split already.
+        // One part need not become a splitter, since the counts in it follow from those in the old cell and
+        // in the other parts. Sparing the largest saves most. If the old cell is still waiting as a splitter,
+        // its entry now stands for the first part, and all others must be added.
         let next = |&start: &u32| Some(partition.ends[start as usize]).filter(|&next| next < end);
         let parts = std::iter::successors(Some(cell), next);
         let spared = match self.is_splitter[cell as usize] {

@@ -1,4 +1,7 @@
-//! The boundary: untrusted CSR arrays become a validated copy, then a symmetric graph.
+//! Turns untrusted arrays in compressed sparse row (CSR) form into a graph.
+//!
+//! The arrays are copied and validated once, here, so that the rest of the crate can rely on sorted,
+//! symmetric rows without loops or repeats.
 
 use super::{FEWEST_VERTICES_TO_PREFETCH, Graph, MAX_VERTICES, NONE, TinyGraph, Vertex};
 use crate::kernel::{bits, prefetch};
@@ -13,7 +16,7 @@ pub struct Pattern {
     had_duplicates: bool,
 }
 
-/// How far the rows are known to be those of a graph.
+/// What is already known about the rows, which decides how much [`Pattern::into_graph`] has left to do.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Form {
     Unsorted,
@@ -86,7 +89,8 @@ impl Pattern {
         Ok(Self { rows: Graph { offsets, targets }, form, had_duplicates })
     }
 
-    /// Where a row fits in a word, that sorts it and drops its repeats at a fraction of the cost.
+    /// Builds the pattern of a matrix of at most 64 rows. Turning each row into one word of bits sorts it and
+    /// drops its repeats at a fraction of the usual cost.
     fn through_words(mut rows: Graph, keep: Option<&[bool]>) -> Self {
         let (mut words, mut had_duplicates, mut is_clean) = ([0; 64], false, keep.is_none());
         for row in rows.vertices() {
@@ -113,7 +117,8 @@ impl Pattern {
         Self { rows, form: Form::Symmetric, had_duplicates }
     }
 
-    /// Whether some position was stored twice. If so, `keep` was taken from unsummed values.
+    /// Whether some entry of the matrix was stored twice. Such values add up and may cancel, so a `keep` that
+    /// was computed from them one by one may be wrong.
     pub fn had_duplicates(&self) -> bool {
         self.had_duplicates
     }
@@ -202,6 +207,7 @@ fn transposed(rows: &Graph) -> Graph {
     Graph { offsets, targets }
 }
 
+/// Whether each row holds the same columns in both, in any order. No row may repeat a column.
 fn same_rows(left: &Graph, right: &Graph) -> bool {
     if left.offsets != right.offsets {
         return false;
@@ -213,6 +219,7 @@ fn same_rows(left: &Graph, right: &Graph) -> bool {
     })
 }
 
+/// The union of two patterns with sorted rows.
 fn merged(left: &Graph, right: &Graph) -> Graph {
     let mut offsets = Vec::with_capacity(left.n() + 1);
     let mut targets = Vec::with_capacity(left.arcs() + right.arcs());
@@ -232,7 +239,8 @@ fn merged(left: &Graph, right: &Graph) -> Graph {
 }
 
 impl Graph {
-    /// From the `n` rows of a square matrix. An entry other than zero joins its row and column.
+    /// Builds a graph from a square matrix, given row by row. An entry other than zero joins its row and
+    /// column.
     pub fn from_dense<T: Copy + Default + PartialEq>(n: usize, entries: &[T]) -> Result<Self, Error> {
         if n.checked_mul(n) != Some(entries.len()) {
             return Err(invalid!("the matrix must be square"));
@@ -241,7 +249,7 @@ impl Graph {
         }
         let stored = entries.iter().filter(|&&entry| entry != T::default()).count();
         memory::require(40 * n + 16 * stored)?;
-        // One entry longer than needed, so that appending needs no branch.
+        // With one spare entry, a column can be written before it is known to count, which avoids a branch.
         let (mut offsets, mut targets) = (vec![0; n + 1], vec![0; stored + 1]);
         for (row, values) in entries.chunks_exact(n).enumerate() {
             let mut end = offsets[row];

@@ -1,7 +1,12 @@
-//! Finds automorphisms by singling out vertices and refining colours.
+//! Finds automorphisms, the renumberings that map a graph to itself.
 //!
-//! A search is bounded and may miss one, which only costs time. Whatever it returns has been
-//! checked against every edge.
+//! To map `v` to `u`, the search *singles out* each in its own copy of a partition, by giving it a cell to
+//! itself, and refines both copies (see `partition`). If they split differently, no automorphism does that.
+//! Otherwise it singles out a further vertex in one copy, guesses its image in the other, and goes on until
+//! the cells spell out a permutation.
+//!
+//! A search is bounded and may miss an automorphism, which only costs the caller time. Whatever it returns
+//! has been checked against every edge.
 
 use std::sync::Arc;
 
@@ -15,17 +20,18 @@ pub type Automorphism = Vec<Vertex>;
 
 pub struct Symmetry {
     graph: Arc<Graph>,
-    /// No automorphism of interest moves a vertex out of its cell.
+    /// The stable partition that every search starts from. Only automorphisms that keep its cells are sought.
     root: Partition,
     refinement: Refinement,
     wrong_guesses: usize,
-    /// Per vertex, the last one whose image it was seen to be adjacent to.
+    /// Scratch space for `is_automorphism`, which marks the neighbours of each vertex's image with that
+    /// vertex.
     marks: Vec<Vertex>,
 }
 
 impl Symmetry {
-    /// For automorphisms that keep each class of `twins` in order, since exchanging twins has its
-    /// own rule. `None` if a brief search finds none.
+    /// Prepares to find automorphisms that keep each class of `twins` in sequence, since the searches have a
+    /// separate rule for exchanging twins. Returns `None` if a brief search finds none but the identity.
     pub fn of(graph: &Arc<Graph>, twins: &[Vec<Vertex>], meter: &mut Meter) -> Result<Option<Self>, Halt> {
         let mut refinement = Refinement::new(graph.n());
         let mut root = refinement.of_whole(graph);
@@ -55,7 +61,7 @@ impl Symmetry {
         WORK_PER_VERTEX * self.graph.n() as u64 + WORK_PER_ARC * self.graph.arcs() as u64
     }
 
-    /// For another thread.
+    /// Makes a copy with its own scratch space, for another thread.
     pub fn helper(&self) -> Self {
         let (graph, root, n) = (self.graph.clone(), self.root.clone(), self.graph.n());
         Self { graph, root, refinement: Refinement::new(n), wrong_guesses: 0, marks: vec![NONE; n] }
@@ -66,20 +72,21 @@ impl Symmetry {
         std::mem::take(&mut self.refinement.work)
     }
 
-    /// The stable partition in which vertices of different `colours` stand apart. The rest have 0.
+    /// The stable partition in which vertices of different `colours` are in different cells. A vertex that is
+    /// not listed has colour 0.
     pub fn coloured(&mut self, colours: impl Iterator<Item = (Vertex, u32)>) -> Partition {
         let mut partition = self.root.clone();
         self.refinement.recolour(&self.graph, &mut partition, colours);
         partition
     }
 
-    /// One that keeps every cell, and takes `v` to `u`.
+    /// Looks for an automorphism that keeps every cell of `partition`, and takes `v` to `u`.
     pub fn moving(&mut self, partition: &Partition, v: Vertex, u: Vertex) -> Option<Automorphism> {
         let (from, to) = (self.singling_out(partition, v), self.singling_out(partition, u));
         self.between(&from, &to).filter(|image| image[v as usize] == u)
     }
 
-    /// One that takes each cell of `from` to the same cell of `to`.
+    /// Looks for an automorphism that takes each cell of `from` to the corresponding cell of `to`.
     pub fn between(&mut self, from: &Partition, to: &Partition) -> Option<Automorphism> {
         self.wrong_guesses = 0;
         self.extend(from, to, 0)
@@ -97,7 +104,8 @@ impl Symmetry {
             return None;
         }
         self.refinement.work += 10 * self.graph.n();
-        // A cell that has the same members on both sides can often stay as it is.
+        // A cell with the same members on both sides can often be mapped to itself vertex by vertex. So once
+        // only cells of one vertex differ, that permutation is tried before any more guesses.
         let has_moved = |&v: &Vertex| from.cell_of(v) != to.cell_of(v);
         let is_open = |v: &Vertex| from.cell(from.cell_of(*v)).len() > 1;
         let moved = self.graph.vertices().filter(is_open).find(has_moved);
@@ -122,7 +130,7 @@ impl Symmetry {
         None
     }
 
-    /// Soundness rests on this test alone.
+    /// Whether `image` is a permutation that maps every edge to an edge. Soundness rests on this test alone.
     fn is_automorphism(&mut self, image: &[Vertex]) -> bool {
         let (graph, marks) = (&self.graph, &mut self.marks);
         self.refinement.work += 10 * graph.n() + 2 * graph.arcs();

@@ -7,20 +7,21 @@ use crate::kernel::{LANES, Lanes, bits};
 #[derive(Debug, Clone)]
 pub struct TinyGraph {
     n: usize,
-    /// In blocks, as the kernels count them.
+    /// The rows of the adjacency matrix, grouped into the blocks that the vector kernels work on.
     blocks: [Lanes; Self::MOST_VERTICES / LANES],
 }
 
 impl TinyGraph {
-    /// The bits in a word.
+    /// A row must fit in one 64-bit word.
     pub const MOST_VERTICES: usize = 64;
 
-    /// `None` if `n` is too large.
+    /// A graph without edges, or `None` if `n` is too large.
     fn empty(n: usize) -> Option<Self> {
         (n <= Self::MOST_VERTICES).then_some(Self { n, blocks: Default::default() })
     }
 
-    /// From edges in either direction, with ends below `n`. Loops and repeats are ignored.
+    /// Builds a graph from edges in either direction, whose ends must be below `n`. Loops and repeats are
+    /// ignored. Returns `None` if `n` is too large.
     pub fn from_edges(n: usize, edges: &[(Vertex, Vertex)]) -> Option<Self> {
         let mut graph = Self::empty(n)?;
         let rows = Lanes::flat_mut(&mut graph.blocks);
@@ -31,7 +32,8 @@ impl TinyGraph {
         Some(graph)
     }
 
-    /// From the `n` rows of a square matrix. An entry other than zero joins its row and column.
+    /// Builds a graph from a square matrix, given row by row. An entry other than zero joins its row and
+    /// column. Returns `None` if `n` is too large.
     pub fn from_dense<T: Copy + Default + PartialEq>(n: usize, entries: &[T]) -> Option<Self> {
         let mut graph = Self::empty(n)?;
         let rows = Lanes::flat_mut(&mut graph.blocks);
@@ -48,7 +50,7 @@ impl TinyGraph {
         Some(graph)
     }
 
-    /// `None` if the graph is too large.
+    /// Converts `graph`, or returns `None` if it has too many vertices.
     pub fn of(graph: &Graph) -> Option<Self> {
         let mut tiny = Self::empty(graph.n())?;
         let rows = Lanes::flat_mut(&mut tiny.blocks);
@@ -79,7 +81,8 @@ impl TinyGraph {
 
     /// Whether `order` is a permutation of width at most `k`.
     pub(crate) fn is_within(&self, order: &[u8], k: usize) -> bool {
-        // The neighbours of the vertices that are more than k positions back.
+        // `out_of_reach` gathers the neighbours of the vertices more than k positions back. None may come
+        // now.
         let (mut placed, mut out_of_reach, mut is_sound) = (0_u64, 0, order.len() == self.n);
         for (position, &v) in order.iter().enumerate() {
             if position > k {

@@ -1,4 +1,9 @@
-//! Twins: vertices with equal open or closed neighbourhoods, which any ordering may exchange.
+//! Twins: vertices with the same neighbours, apart from each other. Exchanging two twins in an order leaves
+//! the set of edge lengths as it was.
+//!
+//! Sorting by a hash of the neighbourhood brings twins together, and comparing their rows confirms them. One
+//! round finds the twins that are not adjacent. A second, with each vertex added to its own hash, finds those
+//! that are.
 
 use super::{Graph, Vertex};
 

@@ -17,19 +17,20 @@ use crate::runtime::{Halt, Meter};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Weighted {
     graph: Arc<Graph>,
-    /// Positive, one per arc, and equal for the two arcs of an edge.
+    /// The weight of each arc. They are positive, and equal for the two arcs of an edge.
     weights: Vec<f64>,
     lightest: f64,
     heaviest: f64,
 }
 
-/// Never decreases with `length`, since rounding is monotone.
+/// An edge's *stretch* is its weight times its length. It never falls as `length` grows, since rounding is
+/// monotone.
 #[inline]
 pub fn stretch(weight: f64, length: u32) -> f64 {
     weight * f64::from(length)
 }
 
-/// The greatest length up to `longest` whose stretch is at most `k`.
+/// An edge's *reach* is the greatest length, up to `longest`, at which its stretch is at most `k`.
 pub fn reach(weight: f64, k: f64, longest: u32) -> u32 {
     // The quotient is rounded too, so it may be off by one.
     let mut reach = ((k / weight) as u32).min(longest);
@@ -49,8 +50,8 @@ impl Weighted {
         Self { graph, weights, lightest, heaviest }
     }
 
-    /// An edge weighs the largest of the magnitudes stored for it, in either direction. Zeros
-    /// and the diagonal are no edges.
+    /// Builds the graph of a matrix in CSR form. An edge weighs the largest of the magnitudes stored for it,
+    /// in either direction. Zeros and the diagonal give no edges.
     pub fn from_csr(n: usize, indptr: &[i64], indices: &[i64], magnitudes: &[f64]) -> Result<Self, Error> {
         memory::require(40 * indptr.len() + 36 * magnitudes.len())?;
         let is_edge: Vec<bool> = magnitudes.iter().map(|&magnitude| magnitude != 0.0).collect();
@@ -73,7 +74,7 @@ impl Weighted {
         Ok(Self::new(Arc::new(graph), weights))
     }
 
-    /// `weight` must be positive and symmetric.
+    /// Gives each arc the weight that `weight` returns for its ends. That must be positive and symmetric.
     pub(crate) fn from_rule(graph: Arc<Graph>, weight: impl Fn(Vertex, Vertex) -> f64) -> Self {
         let mut weights = Vec::with_capacity(graph.arcs());
         graph.vertices().for_each(|v| weights.extend(graph.neighbours(v).iter().map(|&u| weight(v, u))));
@@ -145,9 +146,11 @@ impl Weighted {
         self.weights.iter().filter_map(first_too_long).fold(f64::INFINITY, f64::min)
     }
 
-    /// The edges above each of a few thresholds, fewest first.
+    /// Yields the subgraphs of the edges above each of a few falling thresholds. One that adds no edge is
+    /// skipped.
     pub(crate) fn heavy_parts(&self) -> impl Iterator<Item = Self> {
-        // A lighter edge would be within the heaviest one's weight at any length.
+        // The thresholds stop at 1/n of the heaviest weight. A lighter edge cannot decide the width, since
+        // even at full length its stretch is below that of the heaviest edge at length 1.
         let range = (self.lightest / self.heaviest).max(1.0 / self.graph.n() as f64);
         let mut arcs = 0;
         (1..=THRESHOLDS).filter_map(move |step| {

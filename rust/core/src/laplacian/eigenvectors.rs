@@ -1,7 +1,12 @@
-//! Estimates the lowest eigenvectors of a Laplacian, beside the constant one.
+//! Estimates the lowest eigenvectors of a Laplacian, apart from the constant one.
 //!
-//! Each iteration solves roughly for the residuals, and takes the best combinations of the old
-//! vectors and those corrections.
+//! These vectors are the coordinates that vary least along the edges, so they show the long directions of the
+//! graph. Each iteration takes the residuals `Lx - λx` of the present vectors, and solves roughly for
+//! corrections with one multigrid cycle. The Rayleigh-Ritz step then picks the best vectors in the span of
+//! the old ones and the corrections.
+//!
+//! Multigrid removes smooth errors as fast as rough ones, so a few iterations suffice even on a large mesh.
+//! The estimates of the eigenvalues come from above, and so prove no lower bound by themselves.
 
 use faer::linalg::matmul::matmul;
 use faer::prelude::ReborrowMut;
@@ -15,7 +20,8 @@ use crate::runtime::{Halt, Meter, memory};
 
 pub struct Eigenvectors {
     vectors: Vec<Entries>,
-    /// Ascending; infinite where the graph has too few dimensions.
+    /// The estimated eigenvalues, ascending. One is infinite before the first iteration, or if the graph has
+    /// too few vertices for so many vectors.
     values: Entries,
     corrections: Vec<Entries>,
     scratch: Vec<Entries>,
@@ -23,7 +29,8 @@ pub struct Eigenvectors {
 }
 
 impl Eigenvectors {
-    /// Begins with smoothed noise, and with the numbering, which should be narrow.
+    /// The first vector starts as the vertex numbers, a good guess if the graph is numbered in a narrow
+    /// order. The others start as noise, which the first iteration smooths.
     pub fn new(laplacian: &Laplacian, meter: &mut Meter) -> Result<Self, Halt> {
         let (graph, mut rng) = (laplacian.graph(), fastrand::Rng::with_seed(0));
         memory::admit(
@@ -42,7 +49,7 @@ impl Eigenvectors {
         60_000 + 250 * graph.n() + 30 * graph.arcs()
     }
 
-    /// At least the second eigenvalue, apart from rounding.
+    /// The estimate of the second eigenvalue, the least after 0. Apart from rounding, it is never too low.
     pub fn least(&self) -> f64 {
         self.values[0]
     }
@@ -53,7 +60,8 @@ impl Eigenvectors {
         (0..BLOCK).take_while(|&at| self.values[at].is_finite()).map(pair)
     }
 
-    /// To be called when the weights have changed.
+    /// Must be called when the weights have changed. It keeps the vectors as the start for further
+    /// iterations.
     pub fn adapt_to(&mut self, laplacian: &Laplacian, meter: &mut Meter) -> Result<(), Halt> {
         self.multigrid = Multigrid::below(laplacian, meter)?;
         multiply(laplacian, &self.vectors, &mut self.scratch);
@@ -76,8 +84,10 @@ impl Eigenvectors {
         Ok(())
     }
 
+    /// Computes a correction for each vector.
     fn correct(&mut self, laplacian: &Laplacian) {
-        // Before there are values, this is a step of inverse iteration.
+        // A vector without an eigenvalue yet stands in for its own residual. That is a step of inverse
+        // iteration.
         let is_known = self.values.map(f64::is_finite);
         for (v, residual) in (0..).zip(&mut self.scratch) {
             let (product, entries) = (laplacian.product_at(v, &self.vectors), self.vectors[v as usize]);
@@ -91,7 +101,8 @@ impl Eigenvectors {
         centre(&mut self.corrections);
     }
 
-    /// The Rayleigh-Ritz step on the vectors and their corrections.
+    /// The Rayleigh-Ritz step: solves the eigenproblem within the span of the vectors and their corrections,
+    /// and keeps the lowest solutions.
     fn combine(&mut self, laplacian: &Laplacian) {
         let (old, new) = (&self.vectors, &self.corrections);
         multiply(laplacian, old, &mut self.scratch);
@@ -119,7 +130,8 @@ impl Eigenvectors {
         self.values = std::array::from_fn(|at| values.get(at).copied().unwrap_or(f64::INFINITY));
     }
 
-    /// Weights of mean 1 that are heavier where the lowest vectors stretch an edge.
+    /// Returns new weights, of mean about 1, that are heavier where the lowest vectors differ most along an
+    /// edge. Weight on those edges raises the second eigenvalue most, and with it the eigenvalue bound.
     pub fn reweighted(&self, laplacian: &Laplacian) -> Vec<f64> {
         let graph = laplacian.graph();
         let shares = self.values.map(|value| (self.values[0] / value).powi(SHARPNESS));
@@ -140,7 +152,7 @@ fn multiply(laplacian: &Laplacian, vectors: &[Entries], products: &mut [Entries]
     (0..).zip(products).for_each(|(v, product)| *product = laplacian.product_at(v, vectors));
 }
 
-/// Takes out the constant eigenvector.
+/// Subtracts each vector's mean, which makes it orthogonal to the constant eigenvector.
 fn centre(vectors: &mut [Entries]) {
     let sums =
         vectors.iter().fold([0.0; BLOCK], |sums, entries| std::array::from_fn(|at| sums[at] + entries[at]));
@@ -162,7 +174,8 @@ fn from_blocks(first: &Mat<f64>, below: &Mat<f64>, second: &Mat<f64>) -> Mat<f64
     faer::concat![[first, below.transpose()], [below, second]]
 }
 
-/// Combinations of vectors with this Gram matrix that are orthonormal, without the near zero ones.
+/// Given the inner products of some vectors, returns as columns the coefficients of an orthonormal basis of
+/// their span. Directions in which the vectors are nearly dependent are left out.
 fn orthonormal_basis(gram: &Mat<f64>) -> Mat<f64> {
     let n = gram.nrows();
     let scales: Vec<f64> =

@@ -11,16 +11,19 @@ pub use eigenvectors::Eigenvectors;
 use crate::graph::{Graph, NONE, Vertex};
 use crate::runtime::{Halt, Meter};
 
-/// How many vectors. The lowest eigenvalue is often repeated, and the others speed it up.
+/// How many vectors are computed together. The lowest eigenvalue is often repeated, and carrying the next few
+/// eigenvectors along also makes the lowest converge faster.
 pub const BLOCK: usize = 8;
 
 /// One vertex's entry in each vector.
 pub type Entries = [f64; BLOCK];
 
+/// The matrix with each vertex's total edge weight on the diagonal, and the negated weights off it.
 pub struct Laplacian {
     graph: Arc<Graph>,
-    /// Positive, and equal for the two arcs of an edge.
+    /// The weight of each arc. They are positive, and equal for the two arcs of an edge.
     weights: Vec<f64>,
+    /// The sum of the weights at each vertex.
     degrees: Vec<f64>,
 }
 
@@ -48,7 +51,7 @@ impl Laplacian {
         self.graph.neighbours(v).iter().copied().zip(self.weights[self.graph.arc_range(v)].iter().copied())
     }
 
-    /// The weighted sum over the neighbours of `v`.
+    /// For each vector, the sum over the neighbours of `v` of their entry times the weight of their edge.
     #[inline(always)]
     pub fn around(&self, v: Vertex, vectors: &[Entries]) -> Entries {
         self.edges_at(v).fold([0.0; BLOCK], |sum, (u, weight)| {
@@ -56,15 +59,19 @@ impl Laplacian {
         })
     }
 
-    /// Entry `v` of the products with the vectors.
+    /// Entry `v` of the product of the Laplacian with each vector.
     #[inline(always)]
     pub fn product_at(&self, v: Vertex, vectors: &[Entries]) -> Entries {
         let (around, degree) = (self.around(v, vectors), self.degrees[v as usize]);
         std::array::from_fn(|at| degree * vectors[v as usize][at] - around[at])
     }
 
-    /// Each vertex pairs up along its heaviest free edge, or else joins a neighbour's pair. Returns the
-    /// pair of each vertex, and the graph of the pairs, in which the weights of merged edges add up.
+    /// Coarsens the graph. Returns the group of each vertex, and the graph of the groups, in which the
+    /// weights of merged edges add up.
+    ///
+    /// Each vertex that has no group yet pairs up along its heaviest edge to another such vertex. If there is
+    /// none, or an edge into an existing group is over eight times as heavy, it joins that group instead. So
+    /// a "pair" can have more than two members, and only an isolated vertex stays alone.
     pub fn merge_pairs(&self, meter: &mut Meter) -> Result<(Vec<Vertex>, Self), Halt> {
         let graph = self.graph();
         let (mut pair_of, mut count) = (vec![NONE; graph.n()], 0);

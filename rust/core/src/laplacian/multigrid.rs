@@ -1,11 +1,16 @@
-//! Solves roughly with a Laplacian, by smoothing on ever coarser graphs of merged vertices.
+//! Solves a system with a Laplacian roughly, by multigrid.
+//!
+//! A Gauss-Seidel sweep quickly removes the part of the error that differs between neighbours, but hardly
+//! touches the smooth part. That part is nearly constant on small clusters of vertices, so it can be solved
+//! for on the much smaller graph of the clusters, in the same way. A cluster comes from two rounds of merging
+//! pairs.
 
 use super::{BLOCK, Entries, Laplacian};
 use crate::graph::Vertex;
 use crate::options::spectrum::OVER_CORRECTION;
 use crate::runtime::{Halt, Meter};
 
-/// The graphs coarser than some graph.
+/// The hierarchy of ever coarser graphs below some graph, with the buffers for solving on each.
 pub struct Multigrid {
     cluster_of: Vec<Vertex>,
     coarse: Laplacian,
@@ -15,7 +20,7 @@ pub struct Multigrid {
 }
 
 impl Multigrid {
-    /// `None` if the graph is too small to coarsen.
+    /// Builds the hierarchy below `fine`. Returns `None` if that graph is too small to coarsen.
     pub fn below(fine: &Laplacian, meter: &mut Meter) -> Result<Option<Box<Self>>, Halt> {
         let (pair_of, pairs) = fine.merge_pairs(meter)?;
         if pairs.graph().n() < 4 {
@@ -36,6 +41,8 @@ impl Multigrid {
         })))
     }
 
+    /// Sums the residual over each cluster, solves for it on the coarse graph, and adds the result to
+    /// `solution`.
     fn correct(&mut self, fine: &Laplacian, right_sides: &[Entries], solution: &mut [Entries]) {
         self.right_sides.fill([0.0; BLOCK]);
         self.correction.fill([0.0; BLOCK]);
@@ -43,7 +50,7 @@ impl Multigrid {
             let (product, sum) = (fine.product_at(v, solution), &mut self.right_sides[cluster as usize]);
             (0..BLOCK).for_each(|at| sum[at] += right_sides[v as usize][at] - product[at]);
         }
-        // A second visit is affordable only where the graph has shrunk well.
+        // A second cycle on the coarse graph is affordable only if that is much smaller than the fine one.
         let is_cheap = 3 * self.coarse.graph().size() < fine.graph().size();
         for _ in 0..1 + usize::from(is_cheap) {
             improve(&self.coarse, self.coarser.as_deref_mut(), &self.right_sides, &mut self.correction);
@@ -55,7 +62,8 @@ impl Multigrid {
     }
 }
 
-/// One cycle: a Gauss-Seidel sweep, a correction from the coarser graphs, and a sweep back.
+/// Improves `solution` by one cycle: a Gauss-Seidel sweep, a correction from the coarser graphs, and a sweep
+/// in the opposite direction.
 pub fn improve(
     laplacian: &Laplacian,
     below: Option<&mut Multigrid>,

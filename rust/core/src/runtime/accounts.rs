@@ -11,7 +11,7 @@ use super::control::lock;
 pub struct Accounts(Mutex<BTreeMap<&'static str, (u64, f64)>>);
 
 impl Accounts {
-    /// With nothing booked.
+    /// Makes accounts in which nothing is booked yet.
     pub const fn new() -> Self {
         Self(Mutex::new(BTreeMap::new()))
     }
@@ -22,7 +22,7 @@ impl Accounts {
         *totals = (totals.0 + work, totals.1 + time.as_secs_f64());
     }
 
-    /// All that was booked since the last call.
+    /// Returns the work and the seconds booked under each name, and clears the accounts.
     pub fn take(&self) -> BTreeMap<&'static str, (u64, f64)> {
         std::mem::take(&mut lock(&self.0))
     }

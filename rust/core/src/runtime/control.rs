@@ -1,4 +1,8 @@
 //! What every computation shares: stop flag, deadline, counted work, threads and progress.
+//!
+//! A call has one [`Control`], and each of its threads has a [`Meter`]. Every loop reports its *work* to the
+//! meter, in units of about a nanosecond. Now and then the meter *polls* the control, which checks the
+//! deadline and the memory and calls the observer. Once the call must stop, every poll returns a [`Halt`].
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -16,7 +20,7 @@ use crate::options::runtime::{POLL_WORK, SOLO_WORK};
 use crate::options::{Options, Switch};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
-/// Short enough that only a few megabytes can be filled between two checks.
+/// This interval is short enough that only a few megabytes can be filled between two checks.
 const MICROSECONDS_BETWEEN_MEMORY_CHECKS: u64 = 4000;
 /// The address space of a thread: its stack, and the arena that the allocator may give it.
 const BYTES_PER_THREAD: usize = 66 << 20;
@@ -26,11 +30,11 @@ pub const DEFAULT_MEMORY_LIMIT: usize = 1 << 30;
 /// A snapshot of a running call.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Progress {
-    /// Since the call began.
+    /// The time since the call began.
     pub seconds: f64,
     /// Search nodes so far.
     pub nodes: u64,
-    /// Until the search ends, if samples of its tree can tell.
+    /// An estimate of the time until the search ends, if samples of its tree give one.
     pub seconds_left: Option<f64>,
     /// The lower bound and the best width, while minimising.
     pub bounds: Option<(f64, f64)>,
@@ -38,15 +42,16 @@ pub struct Progress {
     pub value: Option<f64>,
 }
 
-/// Called on the thread that made the [`Control`]; returns whether to go on.
+/// A callback that is told the progress and returns whether to go on. It runs only on the thread that passed
+/// it to [`Control::observed_by`].
 pub type Observer<'a> = &'a (dyn Fn(Progress) -> bool + Sync);
 
 /// The resources a call may use.
 #[derive(Debug, Clone, Copy)]
 pub struct Limits {
-    /// `None` means no limit.
+    /// The time that the call may take. `None` means no limit.
     pub time: Option<Duration>,
-    /// `None` means every core.
+    /// The most threads, counting the caller's. `None` means one for every core.
     pub threads: Option<usize>,
     /// Bytes for the tables of one engine.
     pub memory: usize,
@@ -74,14 +79,16 @@ pub struct Control<'a> {
     // One pool per call: nothing survives into a forked child, and calls never queue behind
     // each other.
     pool: OnceLock<Option<ThreadPool>>,
+    /// Whether warm-ups are skipped, which only tests ask for.
     eager: bool,
     options: Options,
     certificate: Option<Arc<Destination>>,
     workers: usize,
     earlier_runs: u64,
     accounts: Option<&'a Accounts>,
-    /// Bytes that must stay available, and when that was last checked.
+    /// The bytes that must stay available for allocations that do not ask first.
     headroom: AtomicUsize,
+    /// When that was last checked, in microseconds since the call began.
     memory_checked_at: AtomicU64,
 }
 
@@ -107,7 +114,8 @@ impl<'a> Control<'a> {
         }
     }
 
-    /// For ablations.
+    /// Replaces the default switches and settings, for tests and for benchmarks that measure what each is
+    /// worth.
     pub fn with_options(mut self, options: Options) -> Self {
         self.options = options;
         self
@@ -127,7 +135,7 @@ impl<'a> Control<'a> {
         self
     }
 
-    /// So many workers of an executor wait for tasks from this call.
+    /// Says how many workers of an executor wait for tasks from this call.
     pub fn with_workers(mut self, workers: usize) -> Self {
         self.workers = workers.max(1);
         self
@@ -137,13 +145,14 @@ impl<'a> Control<'a> {
         self.workers
     }
 
-    /// The call goes on from the checkpoint of so many earlier ones.
+    /// Says that the call resumes a checkpoint on which `runs` earlier calls have worked.
     pub fn after_runs(mut self, runs: u64) -> Self {
         self.earlier_runs = runs;
         self
     }
 
-    /// For a heuristic. A resumed call gets another, or it would only repeat what has failed before.
+    /// The seed for a heuristic. A resumed call gets a different one, or it would repeat what has failed
+    /// before.
     pub(crate) fn seed(&self, requested: u64) -> u64 {
         requested ^ self.earlier_runs.wrapping_mul(0x9e37_79b9_7f4a_7c15)
     }
@@ -160,7 +169,7 @@ impl<'a> Control<'a> {
         self.options.is_on(switch)
     }
 
-    /// The observer is called a few times a second.
+    /// Sets the observer, which is called at most twenty times a second, and only on the present thread.
     pub fn observed_by(mut self, observer: Observer<'a>) -> Self {
         self.observer = Some((observer, thread::current().id()));
         self
@@ -177,11 +186,12 @@ impl<'a> Control<'a> {
         self.eager
     }
 
-    /// How long to put off something that only pays in a long search.
+    /// Returns `amount`, the delay before something that only pays in a long search, or 1 in an eager test.
     pub(crate) fn warm_up(&self, amount: u64) -> u64 {
         if self.eager { 1 } else { amount }
     }
 
+    /// The work below which starting threads costs more than it saves.
     pub(crate) fn solo_work(&self) -> u64 {
         self.warm_up(SOLO_WORK)
     }
@@ -196,7 +206,8 @@ impl<'a> Control<'a> {
         if memory::has_room(bytes) { Ok(()) } else { Err(*self.halt.get_or_init(|| Halt::OutOfMemory)) }
     }
 
-    /// The same, before there is any result to keep.
+    /// Like [`Self::keep_room_for`], but fails with an error. It is for a call that has no result yet to
+    /// return.
     pub(crate) fn require_room_for(&self, bytes: usize) -> Result<(), Error> {
         self.keep_room_for(bytes).map_err(|_| Error::OutOfMemory)
     }
@@ -210,7 +221,7 @@ impl<'a> Control<'a> {
         self.limits.time.is_some() || self.options.runtime.work_limit < u64::MAX
     }
 
-    /// Since the call began.
+    /// The time since the call began.
     pub fn seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
     }
@@ -220,7 +231,7 @@ impl<'a> Control<'a> {
         self.nodes.load(Relaxed)
     }
 
-    /// A new count of work, for one thread.
+    /// Makes a meter for one thread, with no work counted yet.
     pub fn meter(&self) -> Meter<'_> {
         Meter {
             control: self,
@@ -298,7 +309,9 @@ pub struct Meter<'a> {
     work: u64,
     next_poll: u64,
     nodes: u64,
+    /// Whether [`Self::fan_out`] must keep all jobs on this thread.
     is_alone: bool,
+    /// Whether an account is open, so that a nested [`Self::book`] does not count the same work again.
     is_booking: bool,
 }
 
@@ -353,7 +366,7 @@ impl<'a> Meter<'a> {
             .map_or(1, |pool| pool.current_num_threads() + 1)
     }
 
-    /// As many of the threads as can have `bytes` each.
+    /// The number of threads, halved until there is memory for each to take `bytes`.
     pub(crate) fn threads_for(&self, bytes: usize) -> usize {
         let mut threads = self.threads();
         while threads > 1 && !self.control.can_spare(bytes.saturating_mul(threads)) {
@@ -362,7 +375,8 @@ impl<'a> Meter<'a> {
         threads
     }
 
-    /// Runs `work` on the account of this name, with all that it runs in its turn.
+    /// Runs `work` and, if accounts are kept, adds its work and time to the one of this name. With nested
+    /// calls, the outermost account gets everything.
     pub(crate) fn book<T>(&mut self, account: &'static str, work: impl FnOnce(&mut Self) -> T) -> T {
         let accounts = self.control.accounts.filter(|_| !self.is_booking);
         let opened = accounts.map(|accounts| (accounts, self.work, Instant::now()));

@@ -23,12 +23,13 @@ impl Destination {
         &self.path
     }
 
-    /// A nameless file beside the certificate, which vanishes however the process ends.
+    /// Opens a nameless file in the certificate's folder. It vanishes however the process ends.
     pub fn scratch_file(&self) -> io::Result<File> {
         let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty());
         tempfile::tempfile_in(folder.unwrap_or(Path::new(".")))
     }
 
+    /// Records an error in writing, so that the next poll stops the call.
     pub fn fail(&self, error: io::Error) {
         self.failure.get_or_init(|| error.into());
     }

@@ -7,9 +7,9 @@ pub enum Halt {
     TimeLimit,
     /// The observer asked to stop.
     Interrupted,
-    /// One engine reached its limit; others may go on.
+    /// One engine has reached its memory limit. The others may go on.
     MemoryLimit,
-    /// The system has too little memory left for any.
+    /// The system has too little memory left for any engine to go on.
     OutOfMemory,
 }
 
@@ -25,7 +25,7 @@ pub enum Error {
     /// The system would not grant what the call needs.
     #[error("there is not enough memory for a matrix of this size")]
     OutOfMemory,
-    /// A certificate could not be written: the system's code for the cause, and its words.
+    /// A certificate could not be written. It holds the system's error code, if any, and its message.
     #[error("{1}")]
     Unwritable(Option<i32>, String),
 }

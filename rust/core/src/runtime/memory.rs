@@ -5,11 +5,11 @@
 
 use super::error::{Error, Halt};
 
-/// Left free for small allocations and for the interpreter.
+/// These bytes are left free for small allocations and for the Python interpreter.
 const MARGIN: usize = 40 << 20;
-/// Asking the system takes longer than a call that needs so little.
+/// Smaller requests are granted unchecked, since asking the system would take longer than the call itself.
 const TOO_SMALL_TO_ASK: usize = 32 << 10;
-/// The same holds for a trial allocation, which is far slower than looking for a cap.
+/// Smaller requests are only checked against a `ulimit`, since a trial allocation is far slower than that.
 const TOO_SMALL_TO_TRY: usize = 1 << 20;
 
 /// Whether the system would grant `bytes` now, and the margin beside them.
@@ -22,8 +22,8 @@ pub(super) fn is_granted(bytes: usize) -> bool {
     })
 }
 
-/// `None` without a cap. Near one, even a brief trial allocation could make another thread's real
-/// one fail.
+/// Whether `bytes` and the margin fit under the process's `ulimit`, or `None` if it has none. This is used in
+/// place of a trial allocation, which near the limit could make another thread's real one fail.
 fn is_within_cap(bytes: usize) -> Option<bool> {
     left_under_cap().map(|left| bytes.saturating_add(MARGIN) as u64 <= left)
 }
@@ -51,18 +51,19 @@ fn left_under_cap() -> Option<u64> {
 pub fn has_room(bytes: usize) -> bool {
     match bytes {
         ..TOO_SMALL_TO_ASK => true,
-        // An allocator that returns freed memory at once, as on a Dask worker, has no spare megabyte.
+        // Even a request this small can exceed a `ulimit`. An allocator that returns freed memory to the
+        // system at once, as on a Dask worker, holds no spare megabyte to serve it from.
         TOO_SMALL_TO_ASK..TOO_SMALL_TO_TRY => is_within_cap(bytes) != Some(false),
         _ => is_granted(bytes),
     }
 }
 
-/// The same, as an error.
+/// Fails with [`Error::OutOfMemory`] unless `bytes` can be allocated.
 pub fn require(bytes: usize) -> Result<(), Error> {
     if has_room(bytes) { Ok(()) } else { Err(Error::OutOfMemory) }
 }
 
-/// Whether a table of `bytes` fits within `limit` and leaves as much again to the other engines.
+/// Checks that a table of `bytes` is within `limit`, and that the system has as much again for other engines.
 pub(crate) fn admit(bytes: usize, limit: usize) -> Result<(), Halt> {
     if bytes <= limit && has_room(bytes.saturating_mul(2)) { Ok(()) } else { Err(Halt::MemoryLimit) }
 }
