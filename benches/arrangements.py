@@ -25,7 +25,7 @@ from scipy.sparse import csgraph
 def _peers() -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
         source, library = Path(__file__).with_name("arrangement_peers.cpp"), f"{folder}/peers.so"
-        flags = "-O3 -march=native -DNDEBUG -shared -fPIC".split()
+        flags = ["-O3", "-march=native", "-DNDEBUG", "-shared", "-fPIC"]
         subprocess.run(["g++", *flags, source, "-o", library], check=True)
         peers = ctypes.CDLL(library)
     peers.sloan.restype = ctypes.c_double
@@ -95,7 +95,9 @@ def _swaps(weights: Any, objective: str) -> tuple[float, float]:
     fiedler = np.argsort(np.linalg.eigh(csgraph.laplacian(weights))[1][:, 1])
     for reach, heat in product((n, 8), (1e-2, 1e-3, 1e-4)):
         order, is_cut = fiedler.astype(np.intc), ctypes.c_bool(objective == "cut")
-        _peers().anneal(n, weights.ctypes, is_cut, 10**6, reach, ctypes.c_double(heat), order.ctypes)
+        _peers().anneal(
+            n, weights.ctypes, is_cut, 10**6, reach, ctypes.c_double(heat), order.ctypes
+        )
         values.append(_value(weights, objective, order))
     return _value(weights, objective, fiedler), min(values)
 
@@ -108,7 +110,9 @@ def chains(options: Namespace) -> None:
             ratios = []
             for _, weights in group:
                 ours = hb.arrange(weights, objective, weighted=True, time_limit=1, threads=1)
-                ratios.append(_value(weights, objective, ours.perm) / np.array(_swaps(weights, objective)))
+                ratios.append(
+                    _value(weights, objective, ours.perm) / np.array(_swaps(weights, objective))
+                )
             cells = (", ".join(f"{ratio:.5f}" for ratio in each) for each in np.transpose(ratios))
             print_row(name, objective, *cells)
 
@@ -122,9 +126,15 @@ def blocks(options: Namespace) -> None:
             distance = csgraph.dijkstra(matrix, indices=near, min_only=True).astype(int)
             sizes = np.bincount(np.minimum(distance, distance[far].min()))
             levels.append(float((sizes**3).sum()))
-        fast, best = (hb.block_tridiagonal(matrix, first, last, effort=each) for each in ("fast", None))
+        fast, best = (
+            hb.block_tridiagonal(matrix, first, last, effort=each) for each in ("fast", None)
+        )
         n = matrix.shape[0]
-        ratios = fast.value / min(levels), best.value / min(levels), best.value * len(sizes) ** 2 / n**3
+        ratios = (
+            fast.value / min(levels),
+            best.value / min(levels),
+            best.value * len(sizes) ** 2 / n**3,
+        )
         print_row(name, n, *ratios, best.stats.seconds)
 
 

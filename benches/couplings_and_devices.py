@@ -26,7 +26,9 @@ def _mutual_information(n: int, rng: np.random.Generator) -> Array:
     def entropy(occupation: Array) -> Any:
         return entr(occupation.clip(0, 1)) + entr(1 - occupation.clip(0, 1))
 
-    return np.abs(entropy(own)[:, None] + entropy(own) - entropy(mean + split) - entropy(mean - split))
+    joint = entropy(mean + split) + entropy(mean - split)
+    information: Array = np.abs(entropy(own)[:, None] + entropy(own) - joint)
+    return information
 
 
 def _molecule(n: int, rng: np.random.Generator) -> Array:
@@ -43,7 +45,9 @@ def _atoms(n: int, rng: np.random.Generator) -> Array:
 
 def _clusters(n: int, rng: np.random.Generator) -> Array:
     groups = rng.integers(n // 8, size=(n, 1))
-    return np.asarray(squareform(np.where(pdist(groups), 0.02, 1) * rng.lognormal(size=n * (n - 1) // 2)))
+    return np.asarray(
+        squareform(np.where(pdist(groups), 0.02, 1) * rng.lognormal(size=n * (n - 1) // 2))
+    )
 
 
 COUPLINGS: dict[str, Callable[[int, np.random.Generator], Array]] = {
@@ -64,12 +68,18 @@ def couplings(seed: int) -> Iterator[tuple[str, Array]]:
             yield name, np.ascontiguousarray((weights + weights.T)[sites][:, sites])
 
 
-def _device(inside: Array, first: Array, last: Array, seed: int) -> tuple[sp.csr_array, Array, Array]:
+def _device(
+    inside: Array, first: Array, last: Array, seed: int
+) -> tuple[sp.csr_array, Array, Array]:
     """The shuffled lattice of a mask, and the sites of the two other masks."""
     sites = np.random.default_rng(seed).permutation(np.argwhere(inside))
     pairs = KDTree(sites).query_pairs(1.01, output_type="ndarray")
     bonds = sp.csr_array((np.ones(len(pairs)), pairs.T), shape=(len(sites),) * 2)
-    return bonds + bonds.T, np.flatnonzero(first[tuple(sites.T)]), np.flatnonzero(last[tuple(sites.T)])
+    return (
+        bonds + bonds.T,
+        np.flatnonzero(first[tuple(sites.T)]),
+        np.flatnonzero(last[tuple(sites.T)]),
+    )
 
 
 def devices(seed: int) -> Iterator[tuple[str, sp.csr_array, Array, Array]]:
@@ -86,6 +96,6 @@ def devices(seed: int) -> Iterator[tuple[str, sp.csr_array, Array, Array]]:
     yield "Ring", *_device((abs(radius - 85) <= 15) | wire, x == -110, x == 110, seed)
     corner = (radius <= 100) | ((wire | wire.T) & (x + y > 0))
     yield "Disc, leads at a right angle", *_device(corner, x == 110, y == 110, seed)
-    x, y, z = np.mgrid[-15:16, -60:61, -4:5]
+    x, y, _ = np.mgrid[-15:16, -60:61, -4:5]
     solid = (abs(y) <= 4) | (abs(x) <= 4)
     yield "Solid cross", *_device(solid, x == -15, x == 15, seed)

@@ -3,15 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import json
 import statistics
-import subprocess
-import sys
-import tempfile
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import hallband as hb
@@ -29,7 +24,6 @@ from harness import (
     width,
 )
 from scipy.sparse.csgraph import reverse_cuthill_mckee as scipy_rcm
-from scipy.spatial import KDTree
 
 LARGE_SECONDS = 5
 
@@ -147,6 +141,4 @@ if __name__ == "__main__":
     parser.add_argument(
         "--seconds", type=float, nargs="+", default=[1, 10], help="limits for Harwell-Boeing"
     )
-    run_sections(
-        __doc__, [harwell_boeing, large_widths, large_times, planted, dense], parser
-    )
+    run_sections(__doc__, [harwell_boeing, large_widths, large_times, planted, dense], parser)

@@ -58,7 +58,9 @@ def _table(objectives: list[str], seed: int) -> None:
                 small, large = (_measure_apart(path, objective, effort) for path in paths)
                 growth = [large[key] / small[key] for key in ("seconds", "bytes")]
                 peak = max(run["bytes"] / run["input"] for run in (small, large))
-                print_row(name, objective, effort, small["seconds"], large["seconds"], *growth, peak)
+                print_row(
+                    name, objective, effort, small["seconds"], large["seconds"], *growth, peak
+                )
 
 
 def _measure_apart(*arguments: str) -> Any:
@@ -80,7 +82,9 @@ def measure(path: str, objective: str, effort: str) -> None:
     extra = status("VmHWM:") - before
     again = best_times([partial(function, matrix, effort=effort)], float(effort == "fast"), 0)
     stored = matrix.data.nbytes + matrix.indices.nbytes + matrix.indptr.nbytes
-    print(json.dumps({"seconds": min(result.stats.seconds, *again), "bytes": extra, "input": stored}))
+    print(
+        json.dumps({"seconds": min(result.stats.seconds, *again), "bytes": extra, "input": stored})
+    )
 
 
 def minimize(options: Namespace) -> None:

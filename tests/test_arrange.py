@@ -122,7 +122,10 @@ def test_side_arms_are_spread_over_all_blocks(effort):
     lattice = nx.grid_2d_graph(range(-10, 11), range(-60, 61))
     cross = lattice.subgraph(site for site in lattice if min(map(abs, site)) <= 2)
     first, last = ([at for at, (x, _) in enumerate(cross) if x == end] for end in (-10, 10))
-    matrix, result = nx.to_scipy_sparse_array(cross), hb.block_tridiagonal(cross, first, last, effort=effort)
+    matrix, result = (
+        nx.to_scipy_sparse_array(cross),
+        hb.block_tridiagonal(cross, first, last, effort=effort),
+    )
     assert block_sizes(matrix, result, first, last).max() < 1.2 * len(cross) / 21
     assert result.value < levels_cost(matrix, first, last) / 10
     assert result.labels[0][0] == -10
@@ -196,13 +199,20 @@ def test_an_arrangement_goes_wherever_an_ordering_does():
     assert hb.bandwidth(frame, result) == hb.minimize(frame, initial=result).initial_bandwidth == 1
     system = frame + 3 * np.eye(4)
     assert hb.to_banded(system, result)[0] == (1, 1)
-    assert np.allclose(system @ np.asarray(hb.solve(system, pd.Series(1.0, frame.index), result)), 1)
+    assert np.allclose(
+        system @ np.asarray(hb.solve(system, pd.Series(1.0, frame.index), result)), 1
+    )
     titles = [axes.get_title() for axes in hb.plot(frame, result).axes]
     assert titles == ["As numbered: profile 3", "Reordered: profile 3"]
-    assert hb.plot(frame, hb.block_tridiagonal(frame)).axes[1].get_title() == "4 blocks of up to 1 rows"
+    assert (
+        hb.plot(frame, hb.block_tridiagonal(frame)).axes[1].get_title()
+        == "4 blocks of up to 1 rows"
+    )
 
 
-@pytest.mark.parametrize(("objective", "first"), [("cut", None), ("bandwidth", None), ("bandwidth", 5)])
+@pytest.mark.parametrize(
+    ("objective", "first"), [("cut", None), ("bandwidth", None), ("bandwidth", 5)]
+)
 def test_progress_gives_the_value_and_no_bound(hard, objective, first):
     states = []
     result = hb.arrange(hard[0], objective, first=first, time_limit=0.6, progress=states.append)

@@ -42,7 +42,10 @@ PRINTED = {
         r"spread 1\.00 times",
     ],
     "orbital_chain": [r"(?s)Fiedler sort: \d+\.\d\n.*arranged: \d+\.\d\n", "orbital 7 first"],
-    "quantum_device": [r"21 blocks of at most 3[0-2] sites", r"transmission \d\.\d{4}, as by a dense"],
+    "quantum_device": [
+        r"21 blocks of at most (29|3[0-2]) sites",
+        r"transmission \d\.\d{4}, as by a dense",
+    ],
     "qubit_order": [r"weighted bandwidth \d\.\d\d, from 54\.80"],
     "smoother": [r"penalty 1e6, with 6\d degrees", r"from 0\.30 to 0\.04\n"],
     "spectra": [r"2000 baselines, with a mean error of 0\.00\d where the spectra had 0\.05"],

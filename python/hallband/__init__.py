@@ -12,7 +12,15 @@ from hallband._measure import bandwidth, bounds, measure, profile
 from hallband._minimize import minimize, reverse_cuthill_mckee
 from hallband._plot import plot
 from hallband._recognize import recognize
-from hallband._results import Arrangement, Bounds, Interrupted, Ordering, Progress, Recognition, Stats
+from hallband._results import (
+    Arrangement,
+    Bounds,
+    Interrupted,
+    Ordering,
+    Progress,
+    Recognition,
+    Stats,
+)
 from hallband._solver import Factorization, factorize, solve, solve_many, to_banded
 
 __all__ = [

@@ -37,7 +37,7 @@ def arrange(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Arrangement:
-    """Find an ordering of `A` with a small value of `objective`. This is a heuristic, with no bound.
+    """Find an ordering of `A` with a small value of `objective`. No bound is proved.
 
     The result is never worse than `A` as numbered or than `initial`, if those meet the pins.
 
@@ -82,7 +82,7 @@ def block_tridiagonal(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Arrangement:
-    """Order `A` into small blocks, each of which is coupled only to the one before and the one after.
+    """Order `A` into small blocks, each coupled only to the one before and the one after.
 
     Block `i` holds the rows `perm[offsets[i]:offsets[i + 1]]` of the result. Its `value` is the sum
     of the cubed sizes, which is what a recursive Green's function or a block elimination costs. It

@@ -66,9 +66,9 @@ class CheckpointFile:
         self._lock()
 
     def _lock(self) -> None:
-        """Two runs would overwrite each other's gains, so the file is held for as long as one lasts.
+        """Two runs would overwrite each other's gains, so each locks the file while it lasts.
 
-        The system frees the lock however the process ends. Where there are no locks, this does nothing.
+        The system frees the lock however the process ends. Without locks, this does nothing.
         """
         self.close()
         if sys.platform != "win32" and self._path.exists():

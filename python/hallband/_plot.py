@@ -74,7 +74,9 @@ def plot(
     elif isinstance(result, Arrangement):
         keywords: dict[str, Any] = {"tol": tol, "keep_zeros": keep_zeros}
         keywords["weighted"] = isinstance(result.value, float)
-        for panel, title, perm in zip(axes, ("As numbered", "Reordered"), (None, result), strict=True):
+        for panel, title, perm in zip(
+            axes, ("As numbered", "Reordered"), (None, result), strict=True
+        ):
             value = measure(A, result.objective, perm, **keywords)
             panel.set_title(f"{title}: {result.objective} {shown(value)}")
     if history:

@@ -31,7 +31,9 @@ class Reporter:
         earlier_seconds: The time of the runs before a checkpoint, which counts as done.
     """
 
-    def __init__(self, progress: ProgressArgument, title: str, weighted: bool, objective: str | None) -> None:
+    def __init__(
+        self, progress: ProgressArgument, title: str, weighted: bool, objective: str | None
+    ) -> None:
         if progress is not True and not callable(progress):
             kind = type(progress).__name__
             raise TypeError(f"progress must be True, False, None or a callable, not {kind}")

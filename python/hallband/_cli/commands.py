@@ -94,7 +94,9 @@ def arrange(options: Namespace) -> Report:
         raise ValueError("the cost of blocks depends on their sizes alone, so they take no weights")
     file, names = _read(options), ("effort", "time_limit", "seed", "threads")
     keywords = {name: getattr(options, name) for name in names} | _graph_keywords(options)
-    keywords |= {end: rows_named(f"--{end}", getattr(options, end), file) for end in ("first", "last")}
+    keywords |= {
+        end: rows_named(f"--{end}", getattr(options, end), file) for end in ("first", "last")
+    }
     keywords["progress"], status = shows_progress(options), 0
     try:
         if options.objective == "blocks":

@@ -24,7 +24,9 @@ def rows_named(flag: str, lists: list[str] | None, file: hb.MatrixFile) -> list[
                     f"{flag}: no vertex is labelled {name!r}; this file names its vertices, "
                     f"such as {example!r}"
                 )
-            elif (found := _ROWS.fullmatch(name)) and int(found[1]) <= int(found[2] or found[1]) < n:
+            elif (found := _ROWS.fullmatch(name)) and int(found[1]) <= int(
+                found[2] or found[1]
+            ) < n:
                 rows += range(int(found[1]), int(found[2] or found[1]) + 1)
             else:
                 raise ValueError(
