@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
 
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ pub(crate) struct TileRow<'a, T, const B: usize> {
 
 impl<T: Scalar, const B: usize> TileRow<'_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     /// Returns the rows of the tile in column of tiles number `tile`, with zeros outside the band.
     #[inline(always)]

@@ -3,7 +3,7 @@
 use hallband_core::prefetch;
 
 use crate::full_band::FullBand;
-use crate::kernel::{InstructionSet, Lanes, Vector, Width};
+use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector};
 use crate::scalar::Scalar;
 use crate::tile::Tile;
 
@@ -126,7 +126,7 @@ impl<T: Scalar> Entries<'_, T> {
         tiles: &mut [Tile<T, B>],
         (inner, border_tiles): (usize, usize),
     ) where
-        Lanes: Width<B>,
+        Lanes: LaneCount<B>,
     {
         if let Places::Full(band) = self.places {
             let rows = band.block::<T, B>(self.values, block);

@@ -15,7 +15,7 @@ use std::marker::PhantomData;
 
 use hallband_core::prefetch;
 
-use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
 
 pub type Tile<T, const B: usize> = [[T; B]; B];
@@ -55,7 +55,7 @@ pub(crate) use with_side;
 /// registers, which leaves the other half for the operands.
 const fn sums_at_once<T: Scalar, I: InstructionSet, const N: usize>() -> usize
 where
-    Lanes: Width<N>,
+    Lanes: LaneCount<N>,
 {
     let fitting = I::REGISTERS / 2 / VectorOf::<T, I, N>::PARTS;
     if fitting == 0 { 1 } else { fitting }
@@ -69,7 +69,7 @@ pub fn subtract_products<T: Scalar, I: InstructionSet, const B: usize, const CON
     left: &[Tile<T, B>],
     right: &[Tile<T, B>],
 ) where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let (left, count) = (left.as_flattened(), const { sums_at_once::<T, I, B>() }.min(B));
     let right = &right.as_flattened()[..left.len()];
@@ -99,7 +99,7 @@ pub fn divide_by_triangle<T: Scalar, I: InstructionSet, const B: usize, const CO
     triangle: &Tile<T, B>,
     floor: T::Real,
 ) where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let mut lines = [VectorOf::<T, I, B>::zero(); B];
     for line in 0..B {
@@ -127,7 +127,7 @@ pub struct Sweep<T, I, const B: usize, const R: usize>(PhantomData<(T, I)>);
 
 impl<T: Scalar, I: InstructionSet, const B: usize, const R: usize> Sweep<T, I, B, R>
 where
-    Lanes: Width<B> + Width<R>,
+    Lanes: LaneCount<B> + LaneCount<R>,
 {
     /// Prefetches as many bytes as these tiles have, `BYTES_AHEAD` after them in a forward sweep and
     /// before them in a backward one. It does nothing for tiles of side 1.
@@ -255,7 +255,7 @@ pub fn transposed<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE:
     tile: &Tile<T, B>,
 ) -> Tile<T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let (mut lines, mut result) = ([VectorOf::<T, I, B>::zero(); B], *tile);
     for line in 0..B {

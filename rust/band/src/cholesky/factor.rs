@@ -11,7 +11,7 @@ use hallband_core::runtime::Meter;
 
 use crate::factors::Failure;
 use crate::input::Entries;
-use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, divide_by_triangle, subtract_products};
 
@@ -41,7 +41,7 @@ pub(super) fn eliminate<T: Scalar, const B: usize>(
     meter: &mut Meter,
 ) -> Result<bool, Failure>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let (offsets, count) = (problem.offsets, reciprocals.len());
     let is_shared = |first: usize| {
@@ -97,7 +97,7 @@ impl<T: Scalar> Problem<'_, T> {
         row: &mut [Tile<T, B>],
         columns: Range<usize>,
     ) where
-        Lanes: Width<B>,
+        Lanes: LaneCount<B>,
     {
         let (first, floor) = (block + 1 - row.len(), T::Real::rounded(self.lower.floor));
         for column in columns.start.max(first)..columns.end {
@@ -125,7 +125,7 @@ struct Beginning<'a, T, const B: usize> {
 
 impl<T: Scalar, const B: usize> Job for Beginning<'_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     type Output = ();
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
@@ -152,7 +152,7 @@ struct Elimination<'a, 'm, T, const B: usize> {
 
 impl<T: Scalar, const B: usize> Job for Elimination<'_, '_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     type Output = Result<bool, Failure>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
@@ -201,7 +201,7 @@ fn factor_diagonal_tile<T: Scalar, I: InstructionSet, const B: usize>(
     tile: &mut Tile<T, B>,
     reciprocals: &mut [T; B],
 ) where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let mut rest = [VectorOf::<T, I, B>::zero(); B];
     for column in 0..B {

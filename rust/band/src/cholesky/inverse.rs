@@ -15,7 +15,7 @@ use hallband_core::runtime::{Halt, Meter};
 
 use super::Tiled;
 use crate::buffer::Buffer;
-use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
 use crate::tile::{Tile, as_tiles, as_tiles_mut, subtract_products, transposed};
 
@@ -28,7 +28,7 @@ pub(super) struct Recurrence<'a, 'm, T, const B: usize> {
 
 impl<T: Scalar, const B: usize> Job for Recurrence<'_, '_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     type Output = Result<(), Halt>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
@@ -110,7 +110,7 @@ fn over_triangle<T: Scalar, I: InstructionSet, const B: usize>(
     triangle: &Tile<T, B>,
 ) -> Tile<T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let mut result = *tile;
     for column in (0..B).rev() {
@@ -130,7 +130,7 @@ fn inverse_of_diagonal_tile<T: Scalar, I: InstructionSet, const B: usize>(
     reciprocals: &[T],
 ) -> Tile<T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let (mut identity, mut product) = ([[T::ZERO; B]; B], [[T::ZERO; B]; B]);
     (0..B).for_each(|at| identity[at][at] = T::ONE);
@@ -149,7 +149,7 @@ where
 #[inline(always)]
 fn hermitian_part<T: Scalar, I: InstructionSet, const B: usize>(tile: &Tile<T, B>) -> Tile<T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let mut result = transposed::<T, I, B, true>(tile);
     for line in 0..B {

@@ -81,25 +81,25 @@ pub trait Vector<T: Scalar, const N: usize>: Copy {
 }
 
 /// The vector of `N` numbers of type `T` under the instruction set `I`.
-pub type VectorOf<T, I, const N: usize> = <Lanes as Width<N>>::Of<T, I>;
+pub type VectorOf<T, I, const N: usize> = <Lanes as LaneCount<N>>::Of<T, I>;
 
-/// The bound `Lanes: Width<N>` says that there are vectors of `N` numbers.
+/// The bound `Lanes: LaneCount<N>` says that there are vectors of `N` numbers.
 pub struct Lanes;
 
 /// Maps a number of lanes `N` to its vector type. It has nothing to do with the width of a band.
-pub trait Width<const N: usize> {
+pub trait LaneCount<const N: usize> {
     type Of<T: Scalar, I: InstructionSet>: Vector<T, N>;
 }
 
-impl Width<1> for Lanes {
+impl LaneCount<1> for Lanes {
     type Of<T: Scalar, I: InstructionSet> = Single<T, I>;
 }
 
-impl Width<4> for Lanes {
+impl LaneCount<4> for Lanes {
     type Of<T: Scalar, I: InstructionSet> = Packed<T, T::Four<I>, 4>;
 }
 
-impl Width<8> for Lanes {
+impl LaneCount<8> for Lanes {
     type Of<T: Scalar, I: InstructionSet> = Packed<T, T::Eight<I>, 8>;
 }
 

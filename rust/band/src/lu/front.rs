@@ -20,7 +20,7 @@ use super::{Plan, Tiled};
 use crate::buffer::Buffer;
 use crate::factors::Failure;
 use crate::input::Entries;
-use crate::kernel::{InstructionSet, Job, Lanes, Width};
+use crate::kernel::{InstructionSet, Job, LaneCount, Lanes};
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, as_tiles_mut, subtract_products};
 
@@ -47,7 +47,7 @@ struct Front<'a, T, const B: usize> {
 
 impl<T: Scalar, const B: usize> Front<'_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     /// How many rows of tiles of the band lie below the diagonal in the present panel.
     #[inline(always)]
@@ -205,7 +205,7 @@ pub(super) struct Elimination<'a, 'm, T, const B: usize> {
 
 impl<T: Scalar, const B: usize> Job for Elimination<'_, '_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     /// The dense corner that is still to be factored, row by row.
     type Output = Result<Vec<T>, Failure>;

@@ -2,7 +2,7 @@
 //! one column at a time, and the only place where the tiled LU chooses pivots.
 
 use crate::factors::Failure;
-use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 use crate::tile::Tile;
 
@@ -16,7 +16,7 @@ pub(super) fn factor_panel<T: Scalar, I: InstructionSet, const B: usize>(
     floor: T::Real,
 ) -> Result<[usize; B], Failure>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let (mut pivot_rows, mut reciprocals) = ([0; B], [T::ZERO; B]);
     for step in 0..B {
@@ -64,7 +64,7 @@ fn choose_pivot<T: Scalar, I: InstructionSet, const B: usize>(
     threshold: f64,
 ) -> usize
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     let first = VectorOf::<T, I, B>::zero().with_lanes_from(step, Vector::load(&panel[0][step])).sizes();
     let mut sizes = first;

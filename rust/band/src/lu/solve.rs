@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::slice::from_ref;
 
 use super::{Plan, Tiled};
-use crate::kernel::{InstructionSet, Job, Lanes, Width};
+use crate::kernel::{InstructionSet, Job, LaneCount, Lanes};
 use crate::scalar::Scalar;
 use crate::tile::{Block, Sweep, Tile, as_tiles};
 
@@ -26,7 +26,7 @@ pub(super) struct Substitution<'a, T, const B: usize, const R: usize> {
 
 impl<T: Scalar, const B: usize, const R: usize> Job for Substitution<'_, T, B, R>
 where
-    Lanes: Width<B> + Width<R>,
+    Lanes: LaneCount<B> + LaneCount<R>,
 {
     type Output = ();
     const HAS_WIDE_VECTORS: bool = R > 1 && B > 1 && size_of::<[T; R]>() >= 64;
@@ -61,7 +61,7 @@ struct Parts<'a, T, const B: usize, const R: usize> {
 
 impl<T: Scalar, const B: usize, const R: usize> Parts<'_, T, B, R>
 where
-    Lanes: Width<B> + Width<R>,
+    Lanes: LaneCount<B> + LaneCount<R>,
 {
     /// How many tiles of the band lie below the diagonal in this panel.
     #[inline(always)]

@@ -5,7 +5,7 @@
 use std::slice::from_ref;
 
 use super::panel::exchange;
-use crate::kernel::{InstructionSet, Isa, Job, Lanes, Width};
+use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes};
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, divide_by_triangle, subtract_products, transposed};
 
@@ -32,7 +32,7 @@ pub(super) struct Step<'a, T, const B: usize> {
 
 impl<T: Scalar, const B: usize> Step<'_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     /// Exchanges the rows of `column`. If `upper` is given, it then moves the tile of the pivot rows
     /// there, as a tile of U stored by rows, and subtracts its multiples from the other tiles.
@@ -65,7 +65,7 @@ pub(super) struct Share<'a, 'c, T, const B: usize>(pub Step<'a, T, B>, pub &'a m
 
 impl<T: Scalar, const B: usize> Job for Share<'_, '_, T, B>
 where
-    Lanes: Width<B>,
+    Lanes: LaneCount<B>,
 {
     type Output = ();
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;

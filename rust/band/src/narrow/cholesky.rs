@@ -14,7 +14,7 @@ use crate::factors::{
     least_of_reciprocals,
 };
 use crate::input::{Entries, Outline};
-use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 4;
@@ -202,7 +202,7 @@ struct Substitution<'a, T, const W: usize, const S: usize, const R: usize>(&'a [
 
 impl<T: Scalar, const W: usize, const S: usize, const R: usize> Job for Substitution<'_, T, W, S, R>
 where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     type Output = ();
 

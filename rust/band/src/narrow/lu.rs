@@ -14,7 +14,7 @@ use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::{Buffer, zeros};
 use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop, least_of_reciprocals};
 use crate::input::{Entries, Outline};
-use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
+use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 3;
@@ -176,7 +176,7 @@ struct Substitution<'a, T, const W: usize, const L: usize, const S: usize, const
 impl<T: Scalar, const W: usize, const L: usize, const S: usize, const R: usize> Job
     for Substitution<'_, T, W, L, S, R>
 where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     type Output = ();
 

@@ -36,7 +36,7 @@ static GUMBEL_NOISE: LazyLock<[f32; NOISE_LENGTH]> = LazyLock::new(|| {
 });
 
 #[derive(Debug, Clone)]
-pub struct Schedule {
+pub struct Regime {
     pub work: u64,
     /// Only the vertices at these positions move, and they stay among them.
     pub span: Range<usize>,
@@ -57,7 +57,7 @@ pub struct Schedule {
 pub fn anneal(
     part: &Part,
     start: Vec<Vertex>,
-    schedule: Schedule,
+    regime: Regime,
     best: &mut Candidate,
     rng: &mut Rng,
     meter: &mut Meter,
@@ -70,14 +70,14 @@ pub fn anneal(
         Criterion::Bandwidth => Annealing::<Stretches>::run,
         Criterion::Blocks => unreachable!("blocks are no function of the order"),
     };
-    run(part, Line::new(start), schedule, best, rng.fork(), meter)
+    run(part, Line::new(start), regime, best, rng.fork(), meter)
 }
 
 struct Annealing<'a, C> {
     part: &'a Part,
     line: Line,
     cost: C,
-    schedule: Schedule,
+    regime: Regime,
     /// No vertex moves further than this in one visit.
     range: usize,
     temperature: f64,
@@ -88,15 +88,15 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
     fn run(
         part: &'a Part,
         line: Line,
-        schedule: Schedule,
+        regime: Regime,
         best: &mut Candidate,
         rng: Rng,
         meter: &mut Meter,
     ) -> Result<(), Halt> {
         meter.spend(200 + 4 * part.n() + C::SET_UP_PASSES * part.pass())?;
-        let range = ((schedule.work / schedule.span.len() as u64 / WORK_PER_RANGE) as usize).max(LEAST_RANGE);
+        let range = ((regime.work / regime.span.len() as u64 / WORK_PER_RANGE) as usize).max(LEAST_RANGE);
         let mut annealing =
-            Self { part, cost: C::new(part, &line), line, schedule, range, temperature: 0.0, rng };
+            Self { part, cost: C::new(part, &line), line, regime, range, temperature: 0.0, rng };
         let outcome = annealing.cool(best, meter);
         let reading = annealing.cost.read(&annealing.line, 0);
         outcome.and(meter.spend(reading.work + annealing.record(&reading, best)))
@@ -113,8 +113,8 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
     }
 
     fn cool(&mut self, best: &mut Candidate, meter: &mut Meter) -> Result<(), Halt> {
-        let (Schedule { work, span, run_share, heat, cooling, sharpness, .. }, started) =
-            (self.schedule.clone(), meter.work());
+        let (Regime { work, span, run_share, heat, cooling, sharpness, .. }, started) =
+            (self.regime.clone(), meter.work());
         let (mut cost_per_vertex, mut reading_due, mut run_work, mut vertices) = (0.0, 0, 0, Vec::new());
         while meter.work() - started < work {
             let done = (meter.work() - started) as f64 / work as f64;
@@ -151,7 +151,7 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
     /// The positions that the vertex at `from` may take in one visit.
     #[inline(always)]
     fn room(&self, from: usize) -> Range<usize> {
-        let (pins, span) = (&self.part.pins, &self.schedule.span);
+        let (pins, span) = (&self.part.pins, &self.regime.span);
         let zone = pins.positions(pins.zone(self.line.order[from]), self.part.n());
         zone.start.max(span.start).max(from.saturating_sub(self.range))
             ..zone.end.min(span.end).min(from + self.range)
@@ -162,7 +162,7 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
     fn visit(&mut self, v: Vertex) -> usize {
         let from = self.line.position(v);
         let (room, mut draw) =
-            (self.room(from), Draw::new(from, self.temperature, self.schedule.patience, &mut self.rng));
+            (self.room(from), Draw::new(from, self.temperature, self.regime.patience, &mut self.rng));
         let mut work = 50 + self.cost.lift(&self.line, from);
         for (end, direction) in [(room.start, -1), (room.end - 1, 1)] {
             draw.set_out(from, direction);
@@ -184,14 +184,14 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
     /// by letting the next vertex jump over it. The order thus really changes during the scan, and the run is
     /// then walked back to the place that was drawn.
     fn visit_run(&mut self) -> usize {
-        let (from, mut work) = (self.rng.usize(self.schedule.span.clone()), 50);
+        let (from, mut work) = (self.rng.usize(self.regime.span.clone()), 50);
         // Most runs are short: the limit on the length doubles as its probability halves.
         let choices = 1 << (self.rng.u8(..) | 1 << RUN_DOUBLINGS).trailing_zeros();
         let (room, length) = (self.room(from), 2 + self.rng.usize(..choices + 1));
         if from + length > room.end {
             return work;
         }
-        let mut draw = Draw::new(from, self.temperature, self.schedule.patience, &mut self.rng);
+        let mut draw = Draw::new(from, self.temperature, self.regime.patience, &mut self.rng);
         let mut step = |annealing: &mut Self, at: &mut usize, direction: isize| {
             let (jumper, landing) =
                 if direction > 0 { (*at + length, *at) } else { (*at - 1, *at + length - 1) };
@@ -211,7 +211,8 @@ impl<'a, C: Cost<'a>> Annealing<'a, C> {
                 step(self, &mut at, 1);
             }
             draw.set_out(from, direction);
-            while at != end && draw.offer_next(step(self, &mut at, direction)) {}
+            // The high powers that stand in for a maximum can overflow, and no later price means anything.
+            while at != end && draw.offer_next(step(self, &mut at, direction)) && draw.price.is_finite() {}
         }
         while at > draw.winner {
             step(self, &mut at, -1);

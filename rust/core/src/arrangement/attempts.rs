@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::annealing::{Schedule, anneal};
+use super::annealing::{Regime, anneal};
 use super::blocks;
 use super::costs::{Cost, Line, PeakCut};
 use super::criterion::Criterion;
@@ -39,7 +39,7 @@ pub fn quick(part: &Part, eigen_work: u64, best: &mut Candidate, meter: &mut Met
             }
         }
     }
-    let descent = Schedule {
+    let descent = Regime {
         work: QUICK_DESCENT_PASSES * part.pass() as u64,
         span: 0..part.n(),
         patience: QUICK_PATIENCE,
@@ -76,10 +76,10 @@ impl Attempts<'_> {
                 self.rework_segments(work, meter)?;
             } else {
                 let start = if is_fresh { self.fresh_start(work / 2, meter)? } else { self.best.clone() };
-                let schedule =
-                    schedule(part, 0..part.n(), work.saturating_sub(meter.work() - started), &mut self.rng);
+                let regime =
+                    regime(part, 0..part.n(), work.saturating_sub(meter.work() - started), &mut self.rng);
                 self.best.improve(start.clone());
-                anneal(part, start.order, schedule, &mut self.best, &mut self.rng, meter)?;
+                anneal(part, start.order, regime, &mut self.best, &mut self.rng, meter)?;
             }
         }
         Ok(())
@@ -141,16 +141,16 @@ impl Attempts<'_> {
             // number gets about the same work in total.
             let (span, sweeps) = (around(2 + 3 * length / 4), SEGMENT_SWEEPS.0 / rng.f64());
             let work = (sweeps.min(SEGMENT_SWEEPS.1) * WORK_PER_VISIT * span.len() as f64) as u64;
-            let schedule = schedule(part, span, work.min(ends_at.saturating_sub(meter.work())), rng);
-            anneal(part, order, schedule, &mut self.best, rng, meter)?;
+            let regime = regime(part, span, work.min(ends_at.saturating_sub(meter.work())), rng);
+            anneal(part, order, regime, &mut self.best, rng, meter)?;
         }
         Ok(())
     }
 }
 
-/// Draws a random schedule, since the best temperatures differ from graph to graph. A longer attempt starts
+/// Draws a random regime, since the best temperatures differ from graph to graph. A longer attempt starts
 /// hotter, because it has the time to restore what the heat breaks up.
-fn schedule(part: &Part, span: Range<usize>, work: u64, rng: &mut Rng) -> Schedule {
+fn regime(part: &Part, span: Range<usize>, work: u64, rng: &mut Rng) -> Regime {
     let (heat, cooling) = match part.criterion {
         Criterion::Quadratic => (QUADRATIC_HEAT, SUM_COOLING),
         Criterion::Cut => (CUT_HEAT, CUT_COOLING),
@@ -158,7 +158,7 @@ fn schedule(part: &Part, span: Range<usize>, work: u64, rng: &mut Rng) -> Schedu
     };
     let sweeps = work as f64 / span.len() as f64 / WORK_PER_VISIT;
     let heat = heat * (sweeps / part.n() as f64).sqrt();
-    Schedule {
+    Regime {
         work: work.max(1),
         span,
         patience: PATIENCE,
@@ -193,8 +193,8 @@ fn from_coarser(part: &Part, work: u64, rng: &mut Rng, meter: &mut Meter) -> Res
     let coordinates = from_coarser(&coarse, coarser_work, rng, meter)?.unwrap_or_else(|| ends.coordinates());
     let mut best = Candidate::NONE;
     follow(&coarse, Guide::ranking(&coarse, &coordinates, ends.depth, meter)?, 0, &mut best, rng, meter)?;
-    let schedule = schedule(&coarse, 0..coarse.n(), work - coarser_work, rng);
-    anneal(&coarse, best.order.clone(), schedule, &mut best, rng, meter)?;
+    let regime = regime(&coarse, 0..coarse.n(), work - coarser_work, rng);
+    anneal(&coarse, best.order.clone(), regime, &mut best, rng, meter)?;
     let steps = Guide::along(best.order, coarse.n()).steps;
     let mut coordinates: Vec<f32> = pair_of.iter().map(|&pair: &Vertex| steps[pair as usize]).collect();
     smooth(part, &mut coordinates, 1, meter)?;

@@ -22,4 +22,4 @@ pub use costs::{Cost, Crossings, Fronts, Line, PeakCut, Squares, Stretches, Sums
 pub use criterion::{Criterion, Value, are_tridiagonal, blocks_of};
 #[cfg(test)]
 pub use part::Part;
-pub use search::Search;
+pub use search::OrderSearch;

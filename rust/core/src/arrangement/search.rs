@@ -29,13 +29,13 @@ struct PartSearch {
     /// The positions that the part takes in the whole order.
     span: Range<usize>,
     best: Candidate,
-    /// What is known of the part's shape. It is `None` until [`Search::begin`] has run.
+    /// What is known of the part's shape. It is `None` until [`OrderSearch::begin`] has run.
     survey: Option<Survey>,
     /// The work since `best` last improved.
     idle_work: u64,
 }
 
-pub struct Search {
+pub struct OrderSearch {
     criterion: Criterion,
     /// All vertices, part by part, and breadth-first within each component. A part's vertex `i` is entry `i`
     /// of its span.
@@ -47,7 +47,7 @@ pub struct Search {
 }
 
 /// The graph with its weights, what is minimised, and the pins.
-type Task<'a> = (&'a Objective, Criterion, &'a Pins);
+type Assignment<'a> = (&'a Objective, Criterion, &'a Pins);
 
 /// For each component, whether it holds a first pin and whether it holds a last pin.
 fn pinned_ends(components: &Components, pins: &Pins) -> Vec<[bool; 2]> {
@@ -78,18 +78,18 @@ fn insertions(graph: &Graph, pins: &Pins, host: &[Vertex], free: &[Vertex]) -> [
     [[&host[..gap], free, &host[gap..]].concat(), spread]
 }
 
-impl Search {
+impl OrderSearch {
     /// Splits the graph into parts, each of which begins with the best of the `starts`. Those are
     /// permutations of all vertices. If some components must stand inside another, all are first arranged
     /// separately for about `spare_work`, and two ways of merging the results join the starts.
     pub fn new(
-        task: Task,
+        assignment: Assignment,
         mut starts: Vec<Vec<Vertex>>,
         seed: u64,
         spare_work: u64,
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
-        let (objective, criterion, pins) = task;
+        let (objective, criterion, pins) = assignment;
         let components = Components::of(objective.graph());
         meter.spend(10 * objective.graph().size())?;
         let ends = pinned_ends(&components, pins);
@@ -101,7 +101,7 @@ impl Search {
         };
         let mut zones: Vec<Zone> = ends.iter().map(zone_of).collect();
         if is_spanned && zones.contains(&Zone::Free) && criterion != Criterion::Blocks {
-            let mut apart = Self::of_zones(task, (&components, &zones), &starts, seed, meter)?;
+            let mut apart = Self::of_zones(assignment, (&components, &zones), &starts, seed, meter)?;
             apart.begin(meter)?;
             apart.round(spare_work.min((meter.work_left() / 3.0) as u64), REPEATABLE_WORKERS, meter)?;
             let order = apart.best().0;
@@ -111,13 +111,13 @@ impl Search {
         if is_spanned {
             zones.fill(Zone::First);
         }
-        Self::of_zones(task, (&components, &zones), &starts, seed, meter)
+        Self::of_zones(assignment, (&components, &zones), &starts, seed, meter)
     }
 
     /// Makes the parts, given the zone of each component. Each free component is a part of its own. All those
     /// of the first zone form one part, and so do all those of the last.
     fn of_zones(
-        (objective, criterion, pins): Task,
+        (objective, criterion, pins): Assignment,
         (components, zones): (&Components, &[Zone]),
         starts: &[Vec<Vertex>],
         seed: u64,

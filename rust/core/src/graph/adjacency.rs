@@ -100,26 +100,26 @@ impl Graph {
 
     /// The length of the longest edge from `v` to a later vertex.
     #[inline]
-    pub(crate) fn reach(&self, v: Vertex, positions: &[u32]) -> usize {
+    pub(crate) fn longest_ahead(&self, v: Vertex, positions: &[u32]) -> usize {
         let last = self.neighbours(v).iter().fold(0, |last, &u| positions[u as usize].max(last));
         last.saturating_sub(positions[v as usize]) as usize
     }
 
     /// The length of the longest edge from `v` to a later vertex in the order 0, 1, 2, ...
     #[inline]
-    pub(crate) fn reach_as_numbered(&self, v: Vertex) -> usize {
+    pub(crate) fn longest_ahead_as_numbered(&self, v: Vertex) -> usize {
         self.neighbours(v).last().map_or(0, |last| last.saturating_sub(v)) as usize
     }
 
     /// The bandwidth of the order 0, 1, 2, ...
     pub(crate) fn width_as_numbered(&self) -> usize {
-        self.vertices().map(|v| self.reach_as_numbered(v)).max().unwrap_or(0)
+        self.vertices().map(|v| self.longest_ahead_as_numbered(v)).max().unwrap_or(0)
     }
 
     /// The bandwidth of `order`, which is first checked to be a permutation.
     pub(crate) fn width(&self, order: &[Vertex]) -> Result<usize, Error> {
         let positions = checked_positions(order, self.n())?;
-        Ok(self.vertices().map(|v| self.reach(v, &positions)).max().unwrap_or(0))
+        Ok(self.vertices().map(|v| self.longest_ahead(v, &positions)).max().unwrap_or(0))
     }
 
     /// Whether `order` is a permutation of width at most `k`.
@@ -128,7 +128,7 @@ impl Graph {
         let at_risk = self.n().saturating_sub(k.saturating_add(1));
         checked_positions(order, self.n()).is_ok_and(|positions| {
             self.vertices()
-                .all(|v| positions[v as usize] as usize >= at_risk || self.reach(v, &positions) <= k)
+                .all(|v| positions[v as usize] as usize >= at_risk || self.longest_ahead(v, &positions) <= k)
         })
     }
 }

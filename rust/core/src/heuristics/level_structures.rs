@@ -11,7 +11,7 @@ use super::cuthill_mckee;
 use super::envelope::EnvelopeMiddle;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
-use crate::options::density::DENSE_SHARE;
+use crate::options::density::DENSE_DIVISOR;
 use crate::options::starts::{END_SWEEPS, ENVELOPE_REACH, ENVELOPE_ROUNDS, FACE_DIVISOR};
 use crate::problem::MeasuredOrder;
 use crate::runtime::{Halt, Meter};
@@ -28,7 +28,7 @@ pub fn level_structures(
     let last = graph.n() - 1;
     let forwards = sweep(graph, &[last as Vertex], enough, best, meter)?;
     // On a dense random graph every level structure is as shallow and wide as this one.
-    if graph.arcs() > graph.n().pow(2) / DENSE_SHARE && forwards.width > graph.n() / 4 * 3 {
+    if graph.arcs() > graph.n().pow(2) / DENSE_DIVISOR && forwards.width > graph.n() / 4 * 3 {
         return Ok(());
     }
     let backwards = sweep(graph, &[forwards.order[last]], enough, best, meter)?;

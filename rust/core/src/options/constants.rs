@@ -30,8 +30,8 @@ constants! {
             "The work of one component's turn in a recognition. Most need only one.";
     }
     density {
-        DENSE_SHARE: usize = 5, "A graph is dense if it has more than one in this many of all possible arcs.";
-        LOWEST_DEGREE_SHARE: usize = 8,
+        DENSE_DIVISOR: usize = 5, "A graph is dense if it has more than one in this many of all possible arcs.";
+        LOWEST_DEGREE_DIVISOR: usize = 8,
             "A graph does not suit the Hall search if some degree is below the mean divided by this.";
     }
     // Graphs with edge weights, where the width is the greatest weight times length.
@@ -52,14 +52,14 @@ constants! {
     // A *task* takes some pieces of a search to a worker of an executor. Its length is planned in work.
     tasks {
         LONGEST_TASK: u64 = 12, "A task is planned for at most this many times the typical work of a task.";
-        TASK_SHARE: u64 = 64,
+        TASK_DIVISOR: u64 = 64,
             "The tasks that are out at once are planned for the search's work so far divided by this.";
         ROUNDS_LEFT: f64 = 2.0,
             "Near the forecast end, tasks shrink so that each worker has this many still to do.";
         OVERRUN: u64 = 2, "A task may take this many times the work planned for it.";
-        SCARCE_SHARE: u64 = 16,
+        SCARCE_DIVISOR: u64 = 16,
             "If pieces are too few for all workers, a task returns after its planned work divided by this.";
-        SET_UP_SHARE: u64 = 4, "A task may always search for this many times the work of its set-up.";
+        SET_UP_FACTOR: u64 = 4, "A task may always search for this many times the work of its set-up.";
         REVIEW_WORK: u64 = 1_000_000,
             "This much work may go into merging a refuted subtree's nogoods into one.";
         MOST_EXTENSION: u64 = 1 << 20,
@@ -123,7 +123,7 @@ constants! {
             "This many recent automorphisms are tried before a new one is sought.";
         WORK_PER_VERTEX: u64 = 150, "Finding one automorphism takes about this much work for each vertex.";
         WORK_PER_ARC: u64 = 8, "Finding one automorphism takes about this much more work for each arc.";
-        WASTE_SHARE: u64 = 32,
+        WASTE_DIVISOR: u64 = 32,
             "Failed searches for automorphisms may cost what the others save, plus all work divided by this.";
         ORBIT_FACTOR: u64 = 4,
             "A cut's images are sought if refuting it cost as much as finding this many automorphisms.";
@@ -190,7 +190,7 @@ constants! {
         DENSE_DEGREE: usize = 2000,
             "A vertex is dense if it has more neighbours than this, and over half of all.";
         MOST_TRIALS: usize = 3, "At most this many sizes of border are tried.";
-        LARGEST_SHARE: usize = 4, "A border holds at most the number of vertices divided by this.";
+        SIZE_DIVISOR: usize = 4, "A border holds at most the number of vertices divided by this.";
         GAIN: (f64, f64) = (0.8, 3.0),
             "Band plus border must be below the plain width times the first number, less the second.";
     }

@@ -11,7 +11,7 @@
 use super::method::Method;
 use crate::graph::Graph;
 use crate::kernel::{BitRows, bits};
-use crate::options::density::{DENSE_SHARE, LOWEST_DEGREE_SHARE};
+use crate::options::density::{DENSE_DIVISOR, LOWEST_DEGREE_DIVISOR};
 use crate::options::{Options, ScheduleSettings, spectrum, sweep};
 use crate::problem::{Instance, Reaches, smallest_high_k};
 use crate::proof::Tactic;
@@ -88,8 +88,8 @@ pub fn schedule(instance: &Instance, method: Method, options: Options) -> Vec<En
 pub fn suits_hall_search(graph: &Graph, k: usize) -> bool {
     let (n, arcs) = (graph.n(), graph.arcs());
     k >= smallest_high_k(n)
-        && arcs > n * n / DENSE_SHARE
-        && graph.vertices().all(|v| LOWEST_DEGREE_SHARE * n * graph.degree(v) >= arcs)
+        && arcs > n * n / DENSE_DIVISOR
+        && graph.vertices().all(|v| LOWEST_DEGREE_DIVISOR * n * graph.degree(v) >= arcs)
 }
 
 impl Schedule<'_> {

@@ -15,7 +15,9 @@ use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
 use super::fair_share::FairShare;
-use crate::options::tasks::{LONGEST_TASK, MOST_EXTENSION, OVERRUN, ROUNDS_LEFT, SCARCE_SHARE, TASK_SHARE};
+use crate::options::tasks::{
+    LONGEST_TASK, MOST_EXTENSION, OVERRUN, ROUNDS_LEFT, SCARCE_DIVISOR, TASK_DIVISOR,
+};
 use crate::problem::Objective;
 use crate::proof::{DistributedSearch, Outcome, Receipt, Report, Task, Verdict};
 use crate::runtime::{Control, lock};
@@ -198,12 +200,12 @@ impl Party {
         // search, while all that are out together stay a small part of its work so far.
         let tasks = (self.search.tasks_out() + idle) as u64;
         let mut work =
-            (self.search.spent() / TASK_SHARE / tasks).clamp(typical_work, LONGEST_TASK * typical_work);
+            (self.search.spent() / TASK_DIVISOR / tasks).clamp(typical_work, LONGEST_TASK * typical_work);
         let mut pace = self.latest_pace;
         if let Some(forecast) = self.search.forecast() {
             // Near the end the tasks shrink, so that all workers finish at about the same time.
             let left = forecast.work * (1.0 - self.search.fraction_done());
-            work = work.min((left / ROUNDS_LEFT) as u64 / tasks).max(typical_work.div_ceil(SCARCE_SHARE));
+            work = work.min((left / ROUNDS_LEFT) as u64 / tasks).max(typical_work.div_ceil(SCARCE_DIVISOR));
             pace = 1.0 / forecast.work;
         }
         // The task gets the share of the tree that it can be expected to refute, but at least one piece,
@@ -221,7 +223,7 @@ impl Party {
             .count()
             .max(1);
         // With too few pieces to go round, this task should soon return with more.
-        let budget = if waiting - count < idle { work.div_ceil(SCARCE_SHARE) } else { OVERRUN * work };
+        let budget = if waiting - count < idle { work.div_ceil(SCARCE_DIVISOR) } else { OVERRUN * work };
         (count, self.extension.saturating_mul(budget))
     }
 }

@@ -110,10 +110,10 @@ impl Objective {
     pub(crate) fn width_of_component(&self, members: &[Vertex], positions: Option<&[u32]>) -> f64 {
         let width = match (self, positions) {
             (Self::Plain(graph), None) => {
-                members.iter().map(|&v| graph.reach_as_numbered(v)).max().unwrap_or(0) as f64
+                members.iter().map(|&v| graph.longest_ahead_as_numbered(v)).max().unwrap_or(0) as f64
             }
             (Self::Plain(graph), Some(at)) => {
-                members.iter().map(|&v| graph.reach(v, at)).max().unwrap_or(0) as f64
+                members.iter().map(|&v| graph.longest_ahead(v, at)).max().unwrap_or(0) as f64
             }
             (Self::Weighted(weighted), _) => {
                 weighted.width_at(members.iter().copied(), |v| positions.map_or(v, |at| at[v as usize]))

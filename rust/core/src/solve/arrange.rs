@@ -4,7 +4,7 @@
 //! work, and checks and measures each order that it finds.
 
 use super::minimize::{Request, minimize};
-use crate::arrangement::{Criterion, Search, Value, are_tridiagonal, blocks_of};
+use crate::arrangement::{Criterion, OrderSearch, Value, are_tridiagonal, blocks_of};
 use crate::graph::Vertex;
 use crate::options::arrangement::{LONGEST_ROUND, ROUND_SHARES, TIME_USED};
 use crate::options::local_search::REPEATABLE_WORKERS;
@@ -123,8 +123,10 @@ impl Arranger<'_> {
     fn search(&mut self, starts: Vec<Vec<Vertex>>, meter: &mut Meter) -> Result<(), Error> {
         let Brief { criterion, pins, effort, seed, .. } = *self.brief;
         let budget = effort.min(Effort::Balanced).budget(self.objective.graph());
-        let task = (self.objective, criterion, pins);
-        let Ok(mut search) = Search::new(task, starts, seed, budget / 2, meter) else { return Ok(()) };
+        let assignment = (self.objective, criterion, pins);
+        let Ok(mut search) = OrderSearch::new(assignment, starts, seed, budget / 2, meter) else {
+            return Ok(());
+        };
         let mut goes_on = search.begin(meter).map(|()| effort != Effort::Fast);
         for round in 0.. {
             self.offer(search.best())?;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::graph::{Graph, Vertex};
 use crate::heuristics::cuthill_mckee;
-use crate::options::border::{DEGREE_GAP, DENSE_DEGREE, GAIN, HUB_DEGREE, LARGEST_SHARE, MOST_TRIALS};
+use crate::options::border::{DEGREE_GAP, DENSE_DEGREE, GAIN, HUB_DEGREE, MOST_TRIALS, SIZE_DIVISOR};
 use crate::problem::Objective;
 use crate::runtime::{Control, Error, Halt, Meter, invalid, memory};
 
@@ -66,7 +66,7 @@ fn paying_count(graph: &Graph, ranked: &[Vertex], median: usize, meter: &mut Met
             || (degree(count - 1) as f64 >= DEGREE_GAP * degree(count) as f64
                 && degree(count - 1) > 2 * median)
     };
-    let counts = (1..=ranked.len().min(graph.n() / LARGEST_SHARE)).rev().filter(ends_a_group);
+    let counts = (1..=ranked.len().min(graph.n() / SIZE_DIVISOR)).rev().filter(ends_a_group);
     let counts: Vec<usize> = counts.take(MOST_TRIALS).collect();
     if counts.is_empty() {
         return Ok(0);

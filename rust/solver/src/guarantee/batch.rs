@@ -48,7 +48,7 @@ pub struct Outcome<T> {
 }
 
 /// A run of consecutive systems, from number `first` on, which one thread solves.
-struct Job<'a, T> {
+struct Portion<'a, T> {
     first: usize,
     x: &'a mut [T],
     doubts: Vec<(usize, Doubt)>,
@@ -67,10 +67,10 @@ impl<T: Number> Batch<'_, T> {
         let unit = if narrow.is_some() { GROUP } else { 1 };
         let size =
             (ENTRIES_IN_A_JOB / self.layout.analysis.pattern.stored().max(1)).max(1).next_multiple_of(unit);
-        let job = |(at, x)| Job { first: at * size, x, doubts: Vec::new(), error: None };
-        let mut jobs: Vec<Job<T>> = x.chunks_mut((size * n).max(1)).enumerate().map(job).collect();
+        let job = |(at, x)| Portion { first: at * size, x, doubts: Vec::new(), error: None };
+        let mut jobs: Vec<Portion<T>> = x.chunks_mut((size * n).max(1)).enumerate().map(job).collect();
         let (host, first_error) = (context.host, AtomicUsize::new(usize::MAX));
-        let work = |job: &mut Job<T>, meter: &mut Meter| {
+        let work = |job: &mut Portion<T>, meter: &mut Meter| {
             let (mut context, mut room) = (Context { host, meter, spare: Buffer::default() }, Vec::new());
             for (first, x) in (job.first..).step_by(unit).zip(job.x.chunks_mut(unit * n)) {
                 let isa = fastest_isa::<T>(self.settings.vector_bits);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::System;
 use crate::Number;
-use crate::matrix::Pattern;
+use crate::matrix::SystemPattern;
 use crate::plans::Context;
 use crate::report::Error;
 use crate::settings::{Assumption, Settings};
@@ -28,7 +28,7 @@ impl<T: Number> System<T> {
 
     fn inverse_by_own_factors(
         &self,
-        pattern: &Pattern,
+        pattern: &SystemPattern,
         is_whole: bool,
         context: &mut Context<T>,
     ) -> Result<Vec<T>, Error> {

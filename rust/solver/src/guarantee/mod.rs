@@ -178,7 +178,7 @@ impl<T: Number> System<T> {
         &self,
         context: &mut Context<T>,
     ) -> Result<(LogDeterminant, Option<Doubt>), Error> {
-        let grade = self.until_good(true, context, |current, context| {
+        let (grade, attempt) = self.until_good(true, context, |current, context| {
             if !self.settings.check
                 || self.is_stable_by_theory(current)
                 || current.factored.factors.is_cholesky()
@@ -197,7 +197,8 @@ impl<T: Number> System<T> {
                 _ => Grade::Failed(error),
             })
         })?;
-        Ok((self.current(context)?.factored.log_determinant()?, grade.doubt()))
+        // Another thread may have moved on to other factors, so the graded ones are asked for by name.
+        Ok((self.return_to(attempt, context)?.factored.log_determinant()?, grade.doubt()))
     }
 
     /// The lock is held only to read or replace fields. It is never held while factors are made, used or
@@ -248,7 +249,7 @@ impl<T: Number> System<T> {
     }
 
     /// Runs `work` with the present factors, and then with those of each other attempt, until it passes.
-    /// If it never does, the factors with the best grade are kept. Returns the best grade.
+    /// If it never does, the factors with the best grade are kept. Returns that grade and its attempt.
     ///
     /// Trying every attempt is slow. So once that has been in vain, later work gets only the present
     /// factors. Work that `is_persistent` stands outside this rule: it always tries the others, and its
@@ -258,12 +259,12 @@ impl<T: Number> System<T> {
         is_persistent: bool,
         context: &mut Context<T>,
         mut work: impl FnMut(&Current<T>, &mut Context<T>) -> Result<Grade, Error>,
-    ) -> Result<Grade, Error> {
+    ) -> Result<(Grade, Attempt), Error> {
         let current = self.current(context)?;
         let (first, mut best) = (current.attempt, (work(&current, context)?, current.attempt));
         drop(current);
         if best.0 == Grade::Passed || (self.state().is_exhausted && !is_persistent) {
-            return Ok(best.0);
+            return Ok(best);
         }
         let mut others = Attempt::ALL;
         others.rotate_left(first as usize);
@@ -274,13 +275,13 @@ impl<T: Number> System<T> {
                 Err(error) => return Err(error),
             };
             if grade == Grade::Passed {
-                return Ok(grade);
+                return Ok((grade, attempt));
             }
             best = if grade < best.0 { (grade, attempt) } else { best };
         }
         self.return_to(best.1, context)?;
         self.state().is_exhausted |= !is_persistent;
-        Ok(best.0)
+        Ok(best)
     }
 
     /// Whether these factors are known to be backward stable, so that their solutions need no residual.

@@ -9,7 +9,7 @@
 //! passes if only such equations fall short, the corrections have become small, and each equation holds
 //! to a few roundings of its largest possible terms (after Arioli, Demmel and Duff, 1989).
 
-use hallband_band::kernel::{Lanes, Width};
+use hallband_band::kernel::{LaneCount, Lanes};
 use hallband_band::{Failure, Scalar};
 use hallband_core::runtime::Meter;
 
@@ -77,7 +77,7 @@ pub fn solve<T: Scalar, const R: usize>(
     meter: &mut Meter,
 ) -> Result<Checked<T, R>, Failure>
 where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     let mut x = factored.substitute(b, transposed, meter)?;
     // `changes` holds the sizes of the last correction and of the one before, relative to the solution.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use hallband_band::kernel::{Lanes, Width};
+use hallband_band::kernel::{LaneCount, Lanes};
 use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
 use hallband_core::runtime::{Halt, Meter, memory};
 
@@ -187,7 +187,7 @@ impl<T: Number> System<T> {
         meter: &mut Meter,
     ) -> Result<Graded<T>, Failure>
     where
-        Lanes: Width<R>,
+        Lanes: LaneCount<R>,
     {
         let transposed = match operation {
             Operation::Whole { transposed } => transposed,

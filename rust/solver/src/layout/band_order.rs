@@ -10,7 +10,7 @@ use hallband_band::{Outline, Rows};
 use hallband_core::runtime::Control;
 use hallband_core::{Objective, choose_border, reverse_cuthill_mckee, without_border};
 
-use crate::matrix::{Pattern, inverse};
+use crate::matrix::{SystemPattern, inverse};
 use crate::report::Error;
 
 /// No ordering is looked for if the band as numbered has at most this many places per entry.
@@ -37,7 +37,7 @@ pub(crate) struct Band {
 
 impl Band {
     pub fn new(
-        pattern: &Pattern,
+        pattern: &SystemPattern,
         order: BandOrder,
         is_for_one_solve: bool,
         control: &Control,
@@ -61,12 +61,12 @@ impl Band {
     }
 
     /// The same order for another pattern.
-    pub fn for_pattern(&self, pattern: &Pattern) -> Self {
+    pub fn for_pattern(&self, pattern: &SystemPattern) -> Self {
         Self::with_order(pattern, self.order.clone(), self.positions.clone(), self.outline.border())
     }
 
     fn with_order(
-        pattern: &Pattern,
+        pattern: &SystemPattern,
         order: Option<Arc<Vec<u32>>>,
         positions: Option<Arc<Vec<u32>>>,
         border: usize,
@@ -114,7 +114,7 @@ impl Band {
 
     /// The pattern's entries in the band's order: all of them if `is_whole`, or else only the lower
     /// triangle.
-    pub fn rows(&self, pattern: &Pattern, is_whole: bool) -> Rows {
+    pub fn rows(&self, pattern: &SystemPattern, is_whole: bool) -> Rows {
         let identity: Vec<u32> = (0..if self.order.is_none() { pattern.n() as u32 } else { 0 }).collect();
         let [order, positions] =
             [&self.order, &self.positions].map(|each| each.as_deref().unwrap_or(&identity));
@@ -126,7 +126,7 @@ impl Band {
 
 /// Returns an order that ends with the rows of the border, and how many those are.
 fn quick_order(
-    pattern: &Pattern,
+    pattern: &SystemPattern,
     border: Option<usize>,
     control: &Control,
 ) -> Result<(Vec<u32>, usize), Error> {

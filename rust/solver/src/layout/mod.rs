@@ -12,7 +12,7 @@ use hallband_core::runtime::{Control, Halt, Meter, memory};
 pub(crate) use band_order::Band;
 pub use band_order::BandOrder;
 
-use crate::matrix::{Intake, Lines, Matrix, Pattern, Structure, cached};
+use crate::matrix::{Intake, Lines, Matrix, Structure, SystemPattern, cached};
 use crate::report::Error;
 use crate::settings::Settings;
 use crate::sparse::{FillOrder, Purpose, Symbolic};
@@ -118,7 +118,7 @@ impl Layout {
         if old.full_band().map_or_else(|| old.mirrors().lone.is_empty(), |band| band.lower == band.upper) {
             return None;
         }
-        let pattern = Arc::new(Pattern::new(Arc::new(old.rows.symmetrised())));
+        let pattern = Arc::new(SystemPattern::new(Arc::new(old.rows.symmetrised())));
         let intake = Intake::new(self.structure().clone(), &old.rows, None, &pattern);
         let band = self.analysis.band.for_pattern(&pattern);
         Some(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
@@ -167,8 +167,8 @@ impl Layout {
 }
 
 /// The pattern of these rows. If one triangle may stand for both, it also gets the mirror of each entry.
-fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<Pattern> {
-    Arc::new(Pattern::new(
+fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<SystemPattern> {
+    Arc::new(SystemPattern::new(
         if settings.assumption.mirrors() && rows.extent_if_full().is_none_or(|(lower, upper)| lower != upper)
         {
             Arc::new(rows.symmetrised())
@@ -181,7 +181,7 @@ fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<Pattern> {
 /// What each method needs to know of a pattern. Each part is made when a plan first asks for it, and then
 /// serves every refactorisation.
 pub(crate) struct Analysis {
-    pub pattern: Arc<Pattern>,
+    pub pattern: Arc<SystemPattern>,
     pub band: Band,
     /// The band's plans come in pairs: one for real values, and one for complex ones.
     band_cholesky: [OnceLock<cholesky::Plan>; 2],
@@ -201,7 +201,7 @@ pub(crate) struct MatchedOrder {
 }
 
 impl Analysis {
-    fn new(pattern: Arc<Pattern>, band: Band) -> Self {
+    fn new(pattern: Arc<SystemPattern>, band: Band) -> Self {
         let (band_cholesky, band_lu, band_rows, cholesky_order, symbolic, lu_order) = Default::default();
         Self { pattern, band, band_cholesky, band_lu, band_rows, cholesky_order, symbolic, lu_order }
     }

@@ -8,7 +8,7 @@ use hallband_band::Scalar;
 use hallband_core::prefetch;
 
 use super::lines::{Lines, NONE};
-use super::pattern::Pattern;
+use super::pattern::SystemPattern;
 use super::structure::Structure;
 
 /// How many entries ahead the user's values are requested from memory.
@@ -36,7 +36,7 @@ impl Intake {
         structure: Arc<Structure>,
         rows: &Arc<Lines>,
         sources: Option<Vec<u32>>,
-        pattern: &Pattern,
+        pattern: &SystemPattern,
     ) -> Self {
         if Arc::ptr_eq(rows, &pattern.rows) || *rows == pattern.rows {
             return Self { structure, sources, left_out: Vec::new() };
@@ -63,7 +63,7 @@ impl Intake {
 
     /// The values of the pattern's entries. Those off the diagonal with a modulus up to `tol` become
     /// zero.
-    pub(crate) fn gather<T: Scalar>(&self, pattern: &Pattern, given: Cow<[T]>, tol: f64) -> Vec<T> {
+    pub(crate) fn gather<T: Scalar>(&self, pattern: &SystemPattern, given: Cow<[T]>, tol: f64) -> Vec<T> {
         let mut values = match &self.sources {
             None => given.into_owned(),
             Some(sources) => {

@@ -16,7 +16,7 @@ use hallband_band::Scalar;
 use hallband_core::runtime::{Halt, Meter};
 
 use super::lines::{Lines, NONE};
-use super::pattern::Pattern;
+use super::pattern::SystemPattern;
 
 /// An entry on the diagonal counts as this many doublings larger than it is. So a pattern that is
 /// nearly symmetric stays so unless there is much to gain, and its factors stay sparse.
@@ -57,7 +57,7 @@ impl Matching {
     /// If the rows cannot all be paired, the matrix is singular, and the inner error is a row that is
     /// left over.
     pub fn of<T: Scalar>(
-        pattern: &Pattern,
+        pattern: &SystemPattern,
         values: &[T],
         start: Start,
         meter: &mut Meter,

@@ -17,7 +17,7 @@ use hallband_core::runtime::Meter;
 pub use intake::Intake;
 pub use lines::{Lines, NONE, inverse};
 pub use matching::{DIAGONAL_BONUS, Matching, Scales, Start};
-pub use pattern::Pattern;
+pub use pattern::SystemPattern;
 pub use residual::Operator;
 pub use structure::{Format, Structure};
 pub use survey::{Survey, Symmetry};
@@ -30,7 +30,7 @@ const HARMLESS_SPREAD: f64 = 1024.0;
 
 /// One set of values on a pattern. What is derived from them is made when it is first needed.
 pub struct Matrix<T> {
-    pub(crate) pattern: Arc<Pattern>,
+    pub(crate) pattern: Arc<SystemPattern>,
     /// The value of each entry of the pattern.
     pub values: Vec<T>,
     pub(crate) survey: Survey,
@@ -38,7 +38,7 @@ pub struct Matrix<T> {
     is_badly_scaled: OnceLock<bool>,
     /// One matching for each [`Start`].
     matching: [OnceLock<Matching>; 2],
-    /// The values in the order of `Pattern::columns`, for multiplying by the transpose.
+    /// The values in the order of `SystemPattern::columns`, for multiplying by the transpose.
     by_columns: OnceLock<Vec<T>>,
 }
 
@@ -53,7 +53,7 @@ pub fn cached<T, E>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, E>) -> 
 
 impl<T: Scalar> Matrix<T> {
     pub(crate) fn new(
-        pattern: Arc<Pattern>,
+        pattern: Arc<SystemPattern>,
         mut values: Vec<T>,
         assumption: Assumption,
         isa: Isa,

@@ -8,7 +8,7 @@ use super::lines::Lines;
 
 /// The places are compressed by rows, with ascending columns, and always include the whole diagonal. The
 /// *number* of an entry is its index in `rows.indices`, and so also in a matrix's values.
-pub struct Pattern {
+pub struct SystemPattern {
     pub rows: Arc<Lines>,
     /// The number of each entry on the diagonal.
     pub diagonal: Vec<u32>,
@@ -28,7 +28,7 @@ pub struct Mirrors {
     pub lone: Vec<[u32; 2]>,
 }
 
-impl Pattern {
+impl SystemPattern {
     /// The rows must be sorted. They are shared with the caller, unless the diagonal has to be added.
     pub fn new(rows: Arc<Lines>) -> Self {
         let extent_if_full = rows.extent_if_full();

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use hallband_band::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf, Width};
+use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use hallband_band::{Real, Scalar};
 
 use super::lines::Lines;
@@ -31,7 +31,7 @@ impl<T: Scalar> Operator<'_, T> {
     /// twice double precision, which takes a few times as long.
     pub fn residual<const R: usize>(&self, x: &[[T; R]], b: &[[T; R]], is_precise: bool) -> (Vec<[T; R]>, f64)
     where
-        Lanes: Width<R>,
+        Lanes: LaneCount<R>,
     {
         self.isa.run(Residual { operator: *self, x, b, is_precise })
     }
@@ -53,7 +53,7 @@ struct Residual<'a, T, const R: usize> {
 
 impl<T: Scalar, const R: usize> Job for Residual<'_, T, R>
 where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     type Output = (Vec<[T; R]>, f64);
 
@@ -103,7 +103,7 @@ where
 /// The backward errors so far, in each of `N` lanes.
 struct Errors<T: Scalar, I: InstructionSet, const N: usize>
 where
-    Lanes: Width<N>,
+    Lanes: LaneCount<N>,
 {
     worst: VectorOf<T, I, N>,
     /// The sum of the errors, which is only there to notice a NaN. A maximum may drop one, but a sum
@@ -113,7 +113,7 @@ where
 
 impl<T: Scalar, I: InstructionSet, const N: usize> Errors<T, I, N>
 where
-    Lanes: Width<N>,
+    Lanes: LaneCount<N>,
 {
     #[inline(always)]
     fn new() -> Self {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use hallband_band::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
 use hallband_band::{Real, Scalar, are_finite, extreme_sizes};
 
-use super::pattern::Pattern;
+use super::pattern::SystemPattern;
 
 /// Mirrored entries count as equal if they are this many roundings apart. Assembling a symmetric matrix
 /// often leaves such differences, because the two are summed in different sequences.
@@ -53,7 +53,7 @@ pub struct Survey {
 }
 
 impl Survey {
-    pub fn of<T: Scalar>(pattern: &Pattern, values: &[T], isa: Isa) -> Self {
+    pub fn of<T: Scalar>(pattern: &SystemPattern, values: &[T], isa: Isa) -> Self {
         let mut survey = isa.run(Pass { pattern, values, extremes: extreme_sizes(values, isa) });
         // The sum of a row can overflow although its entries are finite.
         survey.is_finite = survey.is_finite || are_finite(values, isa);
@@ -69,7 +69,7 @@ impl Survey {
 
 /// The pass over the rows, as a job that is compiled for each instruction set.
 struct Pass<'a, T> {
-    pattern: &'a Pattern,
+    pattern: &'a SystemPattern,
     values: &'a [T],
     extremes: (f64, f64),
 }
@@ -142,7 +142,7 @@ impl Diagonal {
     #[inline(always)]
     fn take_regular<T: Scalar, I: InstructionSet, const L: usize>(
         &mut self,
-        pattern: &Pattern,
+        pattern: &SystemPattern,
         values: &[T],
     ) -> Range<usize> {
         let rows = L / 2..(pattern.n() - L / 2).max(L / 2);
@@ -180,7 +180,7 @@ fn is_near<T: Scalar>(value: T, mirror: T, scales: impl FnOnce() -> [f64; 2]) ->
 
 /// Compares a few entries with their mirrors. Most unsymmetric matrices already fail here, which spares
 /// them the search for all mirrors.
-fn sample_is_hermitian<T: Scalar>(pattern: &Pattern, values: &[T]) -> bool {
+fn sample_is_hermitian<T: Scalar>(pattern: &SystemPattern, values: &[T]) -> bool {
     (0..pattern.n()).step_by(pattern.n() / SAMPLES + 1).all(|row| {
         let at = pattern.rows.starts[row] as usize;
         let column = pattern.rows.indices[at] as usize;
@@ -192,7 +192,7 @@ fn sample_is_hermitian<T: Scalar>(pattern: &Pattern, values: &[T]) -> bool {
 /// How near the matrix is to its conjugate transpose, or to its transpose. If it is not near, the
 /// error is the row and the column of an entry that shows it.
 pub fn symmetry<T: Scalar>(
-    pattern: &Pattern,
+    pattern: &SystemPattern,
     values: &[T],
     is_conjugate: bool,
 ) -> Result<Symmetry, (usize, usize)> {
@@ -235,7 +235,7 @@ pub fn symmetry<T: Scalar>(
 
 /// Completes a matrix that was given as one triangle: if all entries on one side of the diagonal are
 /// zero, they get the values of their mirrors.
-pub fn mirror_lone_triangle<T: Scalar>(pattern: &Pattern, values: &mut [T], is_conjugate: bool) {
+pub fn mirror_lone_triangle<T: Scalar>(pattern: &SystemPattern, values: &mut [T], is_conjugate: bool) {
     let pairs = &pattern.mirrors().pairs;
     if let Some(empty) = (0..2).find(|&side| pairs.iter().all(|pair| values[pair[side] as usize] == T::ZERO))
     {

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use hallband_band::{Factors, Failure, Real, Scalar, Through};
 use hallband_core::runtime::Meter;
 
-use crate::matrix::{Pattern, Scales, cached, inverse};
+use crate::matrix::{Scales, SystemPattern, cached, inverse};
 use crate::settings::Method;
 
 /// The row or column at each position, or `None` if the user's numbering is kept.
@@ -98,7 +98,7 @@ impl<T: Scalar> Factored<T> {
     /// its mirror must lie within the pattern of the factor, which must be Cholesky's.
     pub fn selected_inverse(
         &self,
-        pattern: &Pattern,
+        pattern: &SystemPattern,
         is_whole: bool,
         meter: &mut Meter,
     ) -> Result<Vec<T>, Failure> {

@@ -1,6 +1,6 @@
 //! Substitution with sparse factors: forwards through L, then D, then backwards through Lᴴ.
 
-use hallband_band::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf, Width};
+use hallband_band::kernel::{InstructionSet, Job, LaneCount, Lanes, Vector, VectorOf};
 use hallband_band::{Scalar, Through};
 
 use super::cholesky::{Shape, Sparse, Supernode};
@@ -18,7 +18,7 @@ pub(super) struct Substitution<'a, T: Scalar, const R: usize>(
 
 impl<T: Scalar, const R: usize> Job for Substitution<'_, T, R>
 where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     type Output = ();
 
@@ -42,7 +42,7 @@ where
 #[inline(always)]
 fn forwards<T: Scalar, I: InstructionSet, const R: usize>(factors: &Sparse<T>, x: &mut [[T; R]])
 where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     let cells = &factors.cells[..];
     match &factors.symbolic.shape {
@@ -82,7 +82,7 @@ where
 #[inline(always)]
 fn backwards<T: Scalar, I: InstructionSet, const R: usize>(factors: &Sparse<T>, x: &mut [[T; R]])
 where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     let cells = &factors.cells[..];
     match &factors.symbolic.shape {
@@ -143,7 +143,7 @@ fn push<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
     first: usize,
     local: &mut [[T; R]],
 ) where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     let (columns, local) = (columns::<T, C>(block, first, local.len()), &mut local[first..]);
     let mut known = [VectorOf::<T, I, R>::zero(); C];
@@ -180,7 +180,7 @@ fn pull<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
     first: usize,
     local: &mut [[T; R]],
 ) where
-    Lanes: Width<R>,
+    Lanes: LaneCount<R>,
 {
     let (columns, local) = (columns::<T, C>(block, first, local.len()), &mut local[first..]);
     let (mut along, mut row) = ([VectorOf::<T, I, 4>::zero(); C], C);

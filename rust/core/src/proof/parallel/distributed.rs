@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, HashMap, VecDeque};
 use serde::{Deserialize, Serialize};
 
 use super::ledger::{Ledger, Loan};
-use crate::options::tasks::{REVIEW_WORK, SET_UP_SHARE};
+use crate::options::tasks::{REVIEW_WORK, SET_UP_FACTOR};
 use crate::problem::{Goal, Instance, Objective};
 use crate::proof::engines::{Batch, ChildNogoods, Forecast, Outline, Path, Piece, Turn};
 use crate::proof::evidence::{Evidence, Verdict};
@@ -52,7 +52,7 @@ impl Task {
         let solver =
             tree_search(self.tactic, &Instance::new(Goal { objective, limit: self.limit }), &mut meter);
         // Every task builds its engine anew, so it must search for long enough to be worth that.
-        let budget = self.budget.max(control.warm_up(SET_UP_SHARE * meter.work()));
+        let budget = self.budget.max(control.warm_up(SET_UP_FACTOR * meter.work()));
         let turn = match solver.and_then(|mut solver| solver.work_on(&mut self.batch, budget, &mut meter)) {
             Err(Halt::MemoryLimit) => Turn::GaveUp,
             turn => turn?,

@@ -68,7 +68,7 @@ impl Inertia {
     /// An estimate of the work of the whole factorisation, in the graph's present numbering.
     pub fn cost(graph: &Graph) -> u64 {
         let ends = graph.vertices().scan(0, |end, v| {
-            *end = (v as usize + graph.reach_as_numbered(v)).max(*end);
+            *end = (v as usize + graph.longest_ahead_as_numbered(v)).max(*end);
             let length = *end - v as usize;
             Some(Self::panel_row_work(length) as u64 + (length as u64).pow(2) / FLOPS_PER_WORK)
         });
@@ -119,8 +119,10 @@ impl Inertia {
     /// Adds the matrix's own entries to these rows, after sliding the front if they would not fit.
     fn load(&mut self, laplacian: &Laplacian, rows: Range<usize>) {
         let graph = laplacian.graph();
-        let end =
-            rows.clone().map(|v| v + graph.reach_as_numbered(v as Vertex) + 1).fold(self.end, usize::max);
+        let end = rows
+            .clone()
+            .map(|v| v + graph.longest_ahead_as_numbered(v as Vertex) + 1)
+            .fold(self.end, usize::max);
         if end - self.base > self.size {
             let (size, by, kept) = (self.size, rows.start - self.base, self.end - rows.start);
             let entries = &mut self.front;

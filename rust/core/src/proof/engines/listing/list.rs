@@ -90,7 +90,7 @@ impl List {
     ) -> usize {
         let (picked, source_words) = (staging.picked.len(), source.0.words());
         let target = Target(&mut self.rows, &mut self.vertices);
-        let (far_count, absorbed) = staging.arrange(kernel, (source, target), self.threshold, order);
+        let (far_count, absorbed) = staging.sort_rows(kernel, (source, target), self.threshold, order);
         (self.len, self.missing) = (picked - absorbed, self.missing.saturating_sub(absorbed));
         let (len, needed, words) = (self.len, self.partners_needed(), self.rows.words());
         let building =

@@ -46,7 +46,7 @@ impl Staging {
     /// Writes the picked rows to `target`, cut down to the far set. Each must still have at least `threshold`
     /// bits. Returns the size of the far set and the number of absorbed rows, which are written last.
     #[inline(always)]
-    pub(super) fn arrange<K: Kernel>(
+    pub(super) fn sort_rows<K: Kernel>(
         &mut self,
         kernel: K,
         (source, target): (Source, Target),

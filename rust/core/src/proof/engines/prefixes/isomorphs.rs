@@ -15,7 +15,7 @@ use super::reason::{Known, Reason};
 use crate::graph::{Automorphism, Graph, Symmetry, Vertex, mix};
 use crate::kernel::{BitRows, Kernel, LANES, bits};
 use crate::options::Switch;
-use crate::options::symmetry::{RECENT_AUTOMORPHISMS, WASTE_SHARE};
+use crate::options::symmetry::{RECENT_AUTOMORPHISMS, WASTE_DIVISOR};
 use crate::runtime::{Halt, Meter, memory};
 
 /// The memory that an entry takes beside its vertices, including the spare capacity of the tables.
@@ -104,7 +104,7 @@ impl Isomorphs {
     /// a size where they have cost more than they saved, by more than a fixed share of that work.
     #[inline(always)]
     pub fn is_worth_asking(&self, size: usize, work: u64) -> bool {
-        let can_afford = self.gains[size] + (work / WASTE_SHARE) as i64 >= 0 || self.threshold == 1;
+        let can_afford = self.gains[size] + (work / WASTE_DIVISOR) as i64 >= 0 || self.threshold == 1;
         can_afford && self.shared.has_size[size].load(Relaxed)
     }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::domains::{Cut, Domains, end_of};
 use super::network::Network;
 use crate::graph::{Automorphism, Graph, Symmetry, Vertex};
-use crate::options::symmetry::{MOST_GENERATORS, ORBIT_FACTOR, WARM_UP_PASSES, WASTE_SHARE};
+use crate::options::symmetry::{MOST_GENERATORS, ORBIT_FACTOR, WARM_UP_PASSES, WASTE_DIVISOR};
 use crate::runtime::{Halt, Meter};
 
 pub struct Orbits {
@@ -48,7 +48,7 @@ impl Orbits {
         }
         let Some(Some(shared)) = self.shared.get() else { return Ok(Default::default()) };
         // Once too much work has been wasted here, only much harder cuts are examined.
-        let dearness = if self.wasted > work / WASTE_SHARE { ORBIT_FACTOR.pow(3) } else { ORBIT_FACTOR };
+        let dearness = if self.wasted > work / WASTE_DIVISOR { ORBIT_FACTOR.pow(3) } else { ORBIT_FACTOR };
         if cut_work < control.warm_up(dearness * shared.typical_work()) {
             return Ok(Default::default());
         }
