@@ -3,7 +3,7 @@ BIN := .venv/bin
 RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -name build.rs -o -path '*/src/*.rs')
 CHECKED := target/checked-site
 
-.PHONY: setup demo test test-aarch64 test-pythons lint format dist bench-setup clean
+.PHONY: setup demo test test-quick test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
 
 setup: .venv/installed
 
@@ -31,6 +31,10 @@ test-aarch64:
 test-pythons:
 	PYTHONS="$(PYTHONS)" checks/pythons.sh $(ARGS)
 
+# ARGS goes to pytest.
+test-windows:
+	PYTHON=$(PYTHON) checks/windows.sh $(ARGS)
+
 lint: setup
 	cargo fmt --all --check
 	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --locked --workspace --all-targets -- --deny warnings
@@ -48,9 +52,12 @@ format: setup
 # Zig links against an old C library, so the wheel runs on any Linux since about 2014.
 dist: setup
 	$(BIN)/python -m pip install --quiet "maturin[zig]"
-	rm -rf dist
+	rm -f dist/*.whl dist/*.tar.gz
 	PATH="$(abspath $(BIN)):$$PATH" maturin build --release --locked --zig --compatibility manylinux2014 --out dist
 	$(BIN)/maturin sdist --out dist
+
+dist-macos:
+	PYTHON=$(PYTHON) checks/macos.sh
 
 bench-setup: setup
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"

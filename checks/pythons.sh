@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Tests the wheel in dist/ on each interpreter in PYTHONS, or else on one CPython of each supported
-# version that pyenv or PATH has. Arguments go to pytest.
+# version that pyenv or PATH has. Arguments go to pytest. A free-threaded interpreter cannot load that
+# wheel, so it gets a build of its own.
 set -euo pipefail
 shopt -s nullglob
 cd "$(dirname "$0")/.."
@@ -9,12 +10,13 @@ fail() { echo "$1" >&2 && exit 1; }
 wheels=("$PWD"/dist/*.whl)
 [ ${#wheels[@]} = 1 ] || fail "dist/ must hold one wheel: run 'make dist'"
 
-# Fails unless the wheel is for this interpreter.
+# Prints such as 3.13, or 3.14t for a free-threaded build. Fails if the interpreter is not supported.
 version_of() {
   "$1" -c 'import sys, sysconfig
 assert sys.version_info >= (3, 10) and sys.implementation.name == "cpython"
-assert not sysconfig.get_config_var("Py_GIL_DISABLED")
-print("%d.%d" % sys.version_info[:2])' 2>/dev/null
+is_free = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
+assert sys.version_info >= (3, 14) or not is_free
+print("%d.%d" % sys.version_info[:2] + "t" * is_free)' 2>/dev/null
 }
 
 read -ra pythons <<<"${PYTHONS:-}"
@@ -28,7 +30,7 @@ if [ ${#pythons[@]} = 0 ]; then
 fi
 [ ${#pythons[@]} != 0 ] || fail "found no CPython 3.10 or later: name some in PYTHONS"
 for python in "${pythons[@]}"; do
-  version_of "$python" >/dev/null || fail "$python is not CPython 3.10 or later with the GIL"
+  version_of "$python" >/dev/null || fail "$python is not CPython 3.10 or later, or 3.14 if free-threaded"
 done
 
 scratch=$(mktemp -d)
@@ -36,10 +38,11 @@ trap 'rm -rf "$scratch"' EXIT
 unset PYTHONPATH
 results=() status=0
 for python in "${pythons[@]}"; do
-  name=$("$python" --version)
+  name=$(version_of "$python") package=${wheels[0]}
+  [[ $name != *t ]] || package=$PWD
   echo "== $name"
   if "$python" -m venv --clear "$scratch" &&
-    "$scratch/bin/pip" install --quiet --no-compile --only-binary :all: "${wheels[0]}[test]" &&
+    "$scratch/bin/pip" install --quiet --no-compile --prefer-binary "${package}[test]" &&
     "$scratch/bin/pytest" --quiet "$@"; then
     results+=("$name: passed")
   else
