@@ -17,8 +17,8 @@ from typing import Any
 import hallband as hb
 import numpy as np
 from hallband import _arguments, _core
-from hallband._matrix import to_graph
-from hallband._parallel.courier import TASK_WORK
+from hallband._input.matrix import to_graph
+from hallband._search.executors.courier import TASK_WORK
 from harness import best_times, check, print_header, print_row, run_sections, shuffled
 from named_graphs import NAMED_GRAPHS, queens
 from questions import random_graph

@@ -5,13 +5,14 @@ from __future__ import annotations
 import tempfile
 from argparse import Namespace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import hallband as hb
 import numpy as np
 import scipy.io
 import scipy.sparse as sp
-from hallband._matrix import to_graph
+from hallband._input.matrix import to_graph
 from harness import (
     best_times,
     print_header,
@@ -19,6 +20,8 @@ from harness import (
     records,
     run_sections,
 )
+
+ROW_FORMS = ["{},{},{}", "gene{},gene{},{}", '"Stop {}","Stop {}",{}']
 
 
 def formats(options: Namespace) -> None:
@@ -51,5 +54,20 @@ def reading(options: Namespace) -> None:
             print_row(name, path.stat().st_size // 10**6, ours, theirs, ours / theirs)
 
 
+def edge_lists(options: Namespace) -> None:
+    """Each over the time that the same graph takes as Matrix Market."""
+    rng, edges = np.random.default_rng(options.seed), 190_000
+    print_header("vertices", "rows", "read, s", "Matrix Market, s", "ratio")
+    with tempfile.TemporaryDirectory() as folder:
+        table, market = Path(folder) / "edges.csv", Path(folder) / "edges.mtx"
+        for n, form in product((2_000, 20_000, 100_000), ROW_FORMS):
+            ends, weights = rng.integers(n, size=(2, edges)), rng.random(edges).round(4)
+            rows = map(f"{form}\n".format, *ends.tolist(), weights.tolist())
+            table.write_text("source,target,weight\n" + "".join(rows))
+            scipy.io.mmwrite(market, sp.tril(hb.from_edges(ends, n, weights)), symmetry="symmetric")
+            ours, plain = best_times([partial(hb.read, path) for path in (table, market)], 0, 7)
+            print_row(n, form.format(7, 8, 0.5), ours, plain, ours / plain)
+
+
 if __name__ == "__main__":
-    run_sections(__doc__, [formats, reading])
+    run_sections(__doc__, [formats, reading, edge_lists])

@@ -7,9 +7,11 @@ import hallband as hb
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import rustworkx
 import scipy.sparse as sp
+from hallband._input.assembly import is_lone
 from helpers import ZIGZAG, from_edges
 
 PATH = from_edges(5, ZIGZAG).toarray().tolist()
@@ -26,6 +28,7 @@ def test_edges_in_every_layout():
         both_ways,
         ends.astype("u1"),
         ends / 1,
+        pd.DataFrame(ends).convert_dtypes(),
     ):
         matrix = hb.from_edges(edges)
         assert (type(matrix), matrix.toarray().tolist()) == (sp.csr_array, PATH)
@@ -39,6 +42,14 @@ def test_weights_of_edges():
     assert matrix.toarray().tolist() == [[0, 2, 3], [2, 0, 200], [3, 200, 0]]
 
 
+@pytest.mark.parametrize("n", [9, 2**28])
+def test_entries_without_a_mirror_image(n):
+    rows, columns = n - 1 - np.random.default_rng(0).integers(9, size=(2, 70))
+    entries = set(zip(rows, columns, strict=True))
+    expected = [(v, u) not in entries for u, v in zip(rows, columns, strict=True)]
+    assert is_lone(n, rows, columns).tolist() == expected
+
+
 def test_cells_in_every_layout():
     triangles, square = np.array([[0, 1, 2], [1, 2, 3]]), np.array([[2, 3, 5, 4]])
     cells = [*triangles.tolist(), *square.tolist()]
@@ -48,6 +59,12 @@ def test_cells_in_every_layout():
         cells,
         iter(cells),
         [triangles, square],
+        [("triangle", triangles.tolist()), ("quad", square)],
+        [("polygon", cells)],
+        {
+            "triangle": triangles,
+            "polyhedron4": [[[2, 3, 5], [2, 3, 4], [2, 4, 5], np.array([3, 4, 5])]],
+        },
         {"triangle": triangles, "quad": square},
         [SimpleNamespace(type="any", data=block) for block in (triangles, square)],
         np.ma.masked_less([[0, 1, 2, -1], [1, 2, 3, -1], [2, 3, 5, 4]], 0),
@@ -66,6 +83,7 @@ def test_cells_in_every_layout():
         (hb.from_edges, [[(0, 3)], 3], ValueError, "vertex 3, but n is 3"),
         (hb.from_edges, [[("a", "b")]], TypeError, "named vertices"),
         (hb.from_edges, [[(0, 1)], None, [1, 2]], ValueError, "weights must have shape"),
+        (hb.from_edges, [pd.DataFrame([[0, None]] * 3, dtype="Int64")], ValueError, "missing"),
         (hb.from_edges, ["01"], TypeError, "iterable"),
         (hb.from_elements, [[0, 1, 2]], TypeError, "sequence of nodes"),
         (

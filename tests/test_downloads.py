@@ -1,4 +1,4 @@
-"""Archives, binary matrices, workbooks, and the files of network libraries."""
+"""Archives, binary matrices and workbooks."""
 
 import gzip
 import io
@@ -8,8 +8,6 @@ import tarfile
 import zipfile
 
 import hallband as hb
-import igraph
-import networkx as nx
 import numpy as np
 import openpyxl
 import pytest
@@ -66,12 +64,18 @@ def workbook(**sheets):
     [
         {"m/m_coord.mtx": VECTOR, "m/m.mtx": MARKET, "m/m_M.mtx": MARKET, "m/m_names.txt": b"a b"},
         {"readme.html": b"<html>", "__MACOSX/._m.mtx": b"\0", "m.mtx": MARKET, "rhs.mtx": VECTOR},
+        {"d/README.txt": b"Hi", "d/m.mtx": MARKET},
         {"../m.mtx.gz": gzip.compress(MARKET)},
     ],
 )
 def test_the_one_matrix_of_an_archive(files, pack):
     assert dense(pack(files)) == VALUES
     assert "m.mtx" in read(pack(files)).notes[0]
+
+
+def test_a_zip_made_on_windows():
+    content = zipped({"d/README.txt": b"Hi", "d/m.mtx": MARKET}).replace(b"d/", b"d\\")
+    assert dense(content) == dense(content, member="d\\m.mtx") == VALUES
 
 
 def test_a_konect_download():
@@ -145,43 +149,6 @@ def test_columns_of_a_workbook():
     assert (file.format, file.labels) == ("xlsx", ["7", "Al, Jr.", "Bo"])
 
 
-def write_with_igraph(graph, path):
-    converted = igraph.Graph.from_networkx(graph, vertex_attr_hashable="name")
-    converted.write(str(path))
-
-
-@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
-@pytest.mark.parametrize(
-    ("write", "extension", "format"),
-    [
-        (nx.write_gml, "gml", "gml"),
-        (nx.write_graphml, "graphml", "graphml"),
-        (nx.write_gexf, "gexf", "gexf"),
-        (nx.write_pajek, "net", "pajek"),
-        (write_with_igraph, "gml", "gml"),
-        (write_with_igraph, "graphml", "graphml"),
-        (write_with_igraph, "net", "pajek"),
-    ],
-)
-def test_what_network_libraries_write(write, extension, format, kind, tmp_path):
-    graph = nx.empty_graph(["Rome", "Le Mans", "alone", "Malmö"], kind)
-    weights = [("Rome", "Malmö", 1e-5), ("Malmö", "Le Mans", 2.5), ("Le Mans", "Rome", 0.0)]
-    graph.add_weighted_edges_from(weights + weights[1:2])
-    write(graph, tmp_path / f"g.{extension}")
-    file = read((tmp_path / f"g.{extension}").read_bytes())
-    assert (file.format, file.labels) == (format, list(graph))
-    assert np.array_equal(file.matrix.toarray(), nx.to_numpy_array(graph))
-    assert hb.minimize(file).bandwidth == hb.minimize(graph).bandwidth == 2
-
-
-def test_pajek_vertices_that_share_a_name_stay_apart():
-    file = read('*Vertices 3\n1 "Al"\n2 "Al"\n3 "Bo"\n*Arcs\n1 2\n*Edges\n2 3 4\n')
-    assert (file.labels, file.matrix.toarray().tolist()) == (
-        [1, 2, 3],
-        [[0, 1, 0], [0, 0, 4], [0, 4, 0]],
-    )
-
-
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}</graphml>'
 ONE_EDGE = '<graph edgedefault="undirected"><edge source="a" target="b"/></graph>'
 
@@ -198,11 +165,11 @@ ONE_EDGE = '<graph edgedefault="undirected"><edge source="a" target="b"/></graph
         (petsc()[:-9], "cut off"),
         (petsc() * 2, "several PETSc"),
         (workbook(K=[[1, "=A1"], [0, 1]]), "formula in B1"),
-        (GRAPHML.format(ONE_EDGE * 2), "1 of its 2 edges"),
-        (GRAPHML.format(ONE_EDGE)[:-5], "not readable as GraphML"),
+        (GRAPHML.format(ONE_EDGE * 2), "holds 2 graphs"),
+        (GRAPHML.format(ONE_EDGE)[:-5], "line 1: .*cut off"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]>' + GRAPHML.format(ONE_EDGE), "entities"),
         ("graph [ node [ id 0 ] edge [ source 0 target 1 ] ]", "undefined target"),
-        ("*Vertices 2\n*Edges\n1 3\n", "line 2: .*from 1 to 2"),
+        ("*Vertices 2\n*Edges\n1 3\n", "line 3: .*from 1 to 2"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 26 else "",
 )
@@ -212,7 +179,20 @@ def test_refusals(content, message):
 
 
 def test_a_missing_extra_is_named(monkeypatch):
-    for library, content in [("networkx", "graph [ ]"), ("openpyxl", workbook(K=VALUES))]:
-        monkeypatch.setitem(sys.modules, library, None)
-        with pytest.raises(ImportError, match=f"{library}.*'files' extra"):
-            read(content)
+    content = workbook(K=VALUES)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(ImportError, match=r"openpyxl.*'files' extra"):
+        read(content)
+
+
+def test_whole_doubles_that_matlab_stored_as_bytes():
+    content = bytearray(mat({"K": np.array([[1, 2], [3, 4]], np.uint8)}))
+    assert read(bytes(content)).matrix.dtype == np.uint8
+    content[144] = 6  # The class becomes "double", and the data stay bytes.
+    assert (read(bytes(content)).matrix.dtype, dense(bytes(content))) == (float, [[1, 2], [3, 4]])
+
+
+def test_octaves_integer_matrices():
+    head = "# name: A\n# type: int32 matrix\n# ndims: 2\n {}\n"
+    assert dense(head.format("2 2") + "  1\n  3\n  2\n  4\n") == [[1, 2], [3, 4]]
+    assert read(head.format("3 2") + "4\n2\n3\n2\n3\n1\n").labels == [1, 2, 3, 4]

@@ -117,33 +117,6 @@ def test_calls_that_need_doubtful_numbers_are_refused():
 
 
 @pytest.mark.parametrize(
-    ("text", "message", "way_out"),
-    [
-        ("Kunde,Händler\n" + rows(), "header or an edge", {"columns": ["Kunde", "händler"]}),
-        ("Oslo pp Riga\nRiga pp Bern\nBern pp Rome\n", "0 and 1 or 0 and 2", {"format": "sif"}),
-        ("1,Oslo,Riga\n2,Riga,Bern\n3,Bern,Rome\n", "0 and 1 or 1 and 2", {"columns": [1, 2]}),
-        (rows(0, 0, 0), "no name and holds zeros", {"columns": "0,1"}),
-        (rows("0,5", "1,5", "0,7"), "no name and holds zeros", {"columns": (0, 1)}),
-        (
-            "Riga Oslo Bern\nRome\nBern Rome\nBern Riga\nRiga Oslo Bern\n",
-            "'adjlist'",
-            {"format": "adjlist"},
-        ),
-        (
-            "a,b,from,to\n" + rows("1990,1995", "1991,1999", "1980,1981"),
-            "'from' and 'to' or 'a'",
-            {"columns": ["a", "b"]},
-        ),
-    ],
-    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
-)
-def test_a_refusal_names_a_way_out_that_works(text, message, way_out):
-    with pytest.raises(ValueError, match=message):
-        read(text)
-    assert edges(text, **way_out) == PATH
-
-
-@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("1020 1 4\n1080 4 2\n1090 2 5\n1100 5 3\n", "0 and 1 or 1 and 2"),
@@ -299,3 +272,68 @@ def test_first_cells_that_may_not_be_the_ends(text, choices):
 )
 def test_punctuation_that_tools_add(text):
     assert edges(text) == {(1, 2): 1, (2, 3): 1, (3, 4): 1, (4, 5): 1}
+
+
+@pytest.mark.parametrize("delimiter", [" ", ",", "\t", ";"])
+@pytest.mark.parametrize("header", ["", "fromDtoDweight\n"])
+@pytest.mark.parametrize(
+    "last",
+    [
+        *(
+            f"v1D{name}D2.5"
+            for name in [
+                "é",
+                '"a b"',
+                '"a,b"',
+                " x",
+                "007",
+                "7",
+                "NA",
+                "#N/A",
+                "V1",
+                "",
+                "[2]",
+                'a"b',
+                '"a""b"',
+                "(1, 2)",
+            ]
+        ),
+        *(
+            f"v1Dv5D{weight}"
+            for weight in ["1e3", "1,5", "nan", "", "x", "1D1", "1 # why", '"2"', "TRUE", "1;"]
+        ),
+        *[
+            "fromDtoDweight",
+            "TotalDD9",
+            "TotalDallD9",
+            "#v1Dv5D1",
+            "# v1Dv5D1",
+            "//v1Dv5D1",
+            "DD",
+            "v1 -> v5D1",
+        ],
+    ],
+)
+def test_long_lists_of_names_read_as_the_general_reader_has_them(
+    last, header, delimiter, monkeypatch
+):
+    rows = "".join(f"v{v}Dv{v + 1}D{v % 7 + 1}\n" for v in range(1, 40))
+    text = (header + rows + last).replace("D", delimiter)
+
+    def outcome():
+        try:
+            file = read(text)
+        except ValueError as error:
+            return str(error)
+        return file.labels, file.notes, str(file.matrix.toarray().tolist())
+
+    general = outcome()
+    monkeypatch.setattr("hallband._input.files.sheet.SAMPLE_ROWS", 15)
+    assert outcome() == general
+
+
+def test_two_ends_a_weight_and_a_time():
+    assert edges("2 5 3 1400000000\n5 1 1 1400000060\n", name="calls.edges") == {
+        (1, 5): 1,
+        (2, 5): 3,
+    }

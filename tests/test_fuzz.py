@@ -16,7 +16,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hallband._files import FORMATS, parse
+from hallband._input.files import FORMATS, parse
 from test_downloads import MARKET, MATRIX, VALUES, mat, petsc, tar, workbook, zipped
 from test_read import PAW, PAW_FILES, saved
 

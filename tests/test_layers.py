@@ -23,6 +23,16 @@ def imports(path, modules):
                 yield submodule if submodule in modules else node.module
 
 
+def test_the_input_knows_nothing_of_searches_and_solves():
+    for path in PACKAGE.glob("_input/**/*.py"):
+        used = {
+            name.split(".")[1]
+            for name in imports(path, {"hallband._core", "hallband._arguments"})
+            if name.startswith("hallband.")
+        }
+        assert used <= {"_input", "_core", "_arguments"}, path
+
+
 def test_no_module_imports_itself_through_others():
     paths = {module_name(path): path for path in PACKAGE.rglob("*.py")}
     modules = {*paths, "hallband._core"}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hallband._files import parse
+from hallband._input.files import parse
 
 TIDY = "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 3 1.5\n2 1 -2\n"
 EXPECTED = [[0, 0, 1.5], [-2, 0, 0], [0, 0, 0]]

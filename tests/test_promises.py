@@ -88,6 +88,24 @@ def test_stored_objects_have_every_field_of_today(stored):
             assert type(copy).__name__ in repr(copy)
 
 
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("_bandwidths", "bandwidths"),
+        ("_builders", "from_edges from_elements"),
+        ("_certificates", "verify InvalidCertificate Verification"),
+        ("_files", "read MatrixFile"),
+        ("_many", "minimize_many recognize_many"),
+        ("_measure", "bandwidth bounds profile"),
+        ("_minimize", "minimize reverse_cuthill_mckee"),
+        ("_recognize", "recognize"),
+    ],
+)
+def test_pickled_references_to_functions_and_classes_that_have_moved(module, names):
+    for name in names.split():
+        assert pickle.loads(f"challband.{module}\n{name}\n.".encode()) is getattr(hb, name)
+
+
 def test_stored_results(stored):
     grid = system("cholesky", "f8")
     assert stored["bounds"] == hb.Bounds(3, 3, 3)

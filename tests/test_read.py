@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hallband._files import parse
+from hallband._input.files import parse
 
 PAW = [[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]]
 PAW_FILES = [
@@ -33,6 +33,10 @@ PAW_FILES = [
         "%%MatrixMarket matrix coordinate pattern symmetric\n%4 4 4\n2 1\n3 1\n3 2\n4 3\n",
     ),
     ("triplets", "row,col\n1,2\n2,1\n1,3\n3,1\n2,3\n3,2\n3,4\n4,3\n"),
+    ("triplets", "4 4 4 -1\n2 1\n3 1\n3 2\n4 3\n"),
+    ("edgelist", "4\n4\n0 1\n0 2\n1 2\n2 3\n"),
+    ("inla", "4\n1 2 2 3\n2 2 1 3\n3 3 1 2 4\n4 1 3\n"),
+    ("gal", "0 4 paw ID\n1 2\n2 3\n2 2\n1 3\n3 3\n1 2 4\n4 1\n3\n"),
     ("adjlist", "a b c\nb c\nc d\nd\n"),
     ("adjlist", "1: 2, 3\n2: 3\n4: 3\n"),
     ("adjlist", "#script.py\n# GMT Mon May  4 12:00:00 2026\n# \n0 1 2\n2 1 3\n"),
@@ -231,7 +235,6 @@ def test_the_format_or_the_extension_settles_a_tie():
     [
         (CYCLE, "'metis' or 'edgelist'"),
         ("1 2 5\n2 3 1\n3 1 2\n", "'dense' or 'edgelist'"),
-        ("3 2\n1 2\n2 3\n", "line 1: .*numbers of vertices"),
         ("1 2 3 4 5\n6 7 8 9 0.5\n", "2 rows and 5 columns"),
         ("0 1.5 2\n1.5 0 3\n", "2 rows and 3 columns"),
         ("n/a,1.5,0,2\n1.5,0,3,0\n0,3,0,7\n2,0,7,0\n", "line 1: 'n/a'"),

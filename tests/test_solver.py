@@ -2,6 +2,7 @@ import pickle
 import re
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import hallband as hb
 import joblib
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+from hallband._solver import free_memory
 from helpers import shuffled
 from numpy.linalg import LinAlgError
 from scipy.linalg import solve_banded
@@ -225,7 +227,10 @@ FULL_GROUP = {V2 + "memory.max": 999, V2 + "memory.current": 990}
     ],
 )
 def test_the_limits_of_control_groups(membership, mebibytes, fits, tmp_path, monkeypatch):
-    monkeypatch.setattr("hallband._solver.memory._ROOT", tmp_path)
+    monkeypatch.setattr("hallband._solver.free_memory._ROOT", tmp_path)
+    monkeypatch.setattr(
+        "hallband._solver.free_memory.sys", SimpleNamespace(platform="linux", maxsize=2**63)
+    )
     files = {
         name.partition(" ")[0]: f"{name.partition(' ')[2]} {size << 20}\n".lstrip()
         for name, size in mebibytes.items()
@@ -239,6 +244,23 @@ def test_the_limits_of_control_groups(membership, mebibytes, fits, tmp_path, mon
     else:
         with pytest.raises(MemoryError, match="is available"):
             hb.to_banded(corner)
+
+
+def test_the_system_says_how_much_memory_is_free():
+    assert 2**26 < free_memory.available_bytes() < 2**46
+
+
+def test_free_memory_on_macos_is_a_percentage_of_the_installed(monkeypatch):
+    def sysctlbyname(name, answer, *_):
+        answer.contents.value = {b"kern.memorystatus_level": 25}[name]
+        return 0
+
+    monkeypatch.setattr(
+        free_memory.ctypes, "CDLL", lambda _: SimpleNamespace(sysctlbyname=sysctlbyname)
+    )
+    monkeypatch.setattr(free_memory, "sys", SimpleNamespace(platform="darwin", maxsize=2**63))
+    monkeypatch.setattr(free_memory, "_installed", lambda: [8000])
+    assert free_memory.available_bytes() == 2000
 
 
 def test_a_band_too_large_is_refused_with_its_size():

@@ -16,17 +16,18 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse as sp
-from hallband import _bandwidths, _core
+from hallband import _core
 from hallband._cli import main
-from hallband._matrix import to_graph
-from hallband._parallel.workers import Workers
+from hallband._input.matrix import to_graph
+from hallband._search import bandwidths
+from hallband._search.executors.workers import Workers
 from helpers import shuffled
 
 
 @pytest.fixture
 def dense(monkeypatch):
     """A matrix and its bandwidth, with tasks so short that refuting one below takes many."""
-    monkeypatch.setattr("hallband._parallel.courier.TASK_WORK", 1_000_000)
+    monkeypatch.setattr("hallband._search.executors.courier.TASK_WORK", 1_000_000)
     matrix = np.triu(np.random.default_rng(0).random((170, 170)) < 0.5, 1)
     return matrix, hb.minimize(matrix, effort="exact").bandwidth
 
@@ -169,7 +170,7 @@ def test_workers_of_another_build_refuse_the_work():
     with pytest.raises(RuntimeError, match="must match"):
         pickle.loads(graph.replace(_core.BUILD.encode(), other.encode()))
     with pytest.raises(RuntimeError, match="must match"):
-        _bandwidths._measure(other, ("auto", (None, 1, 1 << 20, None)), None, False, 0, [b"C~"])
+        bandwidths._measure(other, ("auto", (None, 1, 1 << 20, None)), None, False, 0, [b"C~"])
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="counts threads in /proc")

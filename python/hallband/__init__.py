@@ -1,17 +1,10 @@
 """Graph and sparse-matrix bandwidth: exact recognition, narrow orderings, proved bounds."""
 
-from hallband import generate
-from hallband._arrange import arrange, block_tridiagonal
-from hallband._bandwidths import bandwidths
-from hallband._builders import from_edges, from_elements
-from hallband._certificates import InvalidCertificate, Verification, verify
+from hallband import _old_names, generate
 from hallband._core import __version__
-from hallband._files import MatrixFile, read
-from hallband._many import minimize_many, recognize_many
-from hallband._measure import bandwidth, bounds, measure, profile
-from hallband._minimize import minimize, reverse_cuthill_mckee
+from hallband._input.builders import from_edges, from_elements
+from hallband._input.files import MatrixFile, read
 from hallband._plot import plot
-from hallband._recognize import recognize
 from hallband._results import (
     Arrangement,
     Bounds,
@@ -21,7 +14,16 @@ from hallband._results import (
     Recognition,
     Stats,
 )
+from hallband._search.arrange import arrange, block_tridiagonal
+from hallband._search.bandwidths import bandwidths
+from hallband._search.certificates import InvalidCertificate, Verification, verify
+from hallband._search.many import minimize_many, recognize_many
+from hallband._search.measure import bandwidth, bounds, measure, profile
+from hallband._search.minimize import minimize, reverse_cuthill_mckee
+from hallband._search.recognize import recognize
 from hallband._solver import Factorization, factorize, solve, solve_many, to_banded
+
+_old_names.register()
 
 __all__ = [
     "Arrangement",

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from hallband import _core
 
+Columns: TypeAlias = tuple[str | int, ...]
 Limits: TypeAlias = tuple[float | None, int | None, int]
 Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
 
@@ -47,6 +48,25 @@ def choice(name: str, value: Any, choices: list[str]) -> str:
         return value
     error = ValueError if isinstance(value, str) else TypeError
     raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+
+
+def columns(value: Any) -> Columns | None:
+    if value is None:
+        return None
+    if isinstance(value, str):
+        parts = map(str.strip, value.split(","))
+        value = [int(part) if part.isdecimal() else part for part in parts]
+    if not hasattr(value, "__getitem__") or any(
+        isinstance(each, bool) or not isinstance(each, str | numbers.Integral) for each in value
+    ):
+        raise TypeError(f"columns must be a sequence of names or numbers, not {value!r}")
+    chosen = tuple(each if isinstance(each, str) else int(each) for each in value)
+    if len(chosen) not in (2, 3) or any(isinstance(each, int) and each < 0 for each in chosen):
+        raise ValueError(
+            "columns must be the two ends and perhaps the weight, by name or by number from 0, "
+            f"not {chosen}"
+        )
+    return chosen
 
 
 def limits(time_limit: float | None, threads: int | None, memory_limit: int | None) -> Limits:

@@ -208,6 +208,9 @@ def compress_rows(
     values: NDArray[np.uint64],
     options: _Options,
 ) -> tuple[NDArray[np.uint64], NDArray[np.int32], NDArray[np.int32]]: ...
+def read_named_edges(
+    text: bytes, delimiter: str, fields: tuple[int, tuple[int, int], int | None], options: _Options
+) -> tuple[list[str], NDArray[np.uint32], NDArray[np.float64] | None] | None: ...
 def read_graph6(line: bytes) -> tuple[int, NDArray[np.int32]]: ...
 def read_table(
     text: bytes, start: int, comment_marks: bytes, fields: list[str], n: int, options: _Options

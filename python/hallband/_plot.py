@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from hallband import _arguments
 from hallband._arguments import inverse_of
-from hallband._matrix import MatrixLike, labelled, need_of
-from hallband._measure import measure
+from hallband._input.matrix import MatrixLike, labelled, need_of
+from hallband._input.sparse import significant, to_canonical
 from hallband._results import Arrangement, Ordering, OrderingLike, Width, shown
-from hallband._sparse import significant, to_canonical
+from hallband._search.measure import measure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hallband._matrix import MatrixLike, permuted
+from hallband._input.matrix import MatrixLike, permuted
 
 _NO_REASON = "no reason was recorded"
 

@@ -21,6 +21,8 @@ fn digest(path: &Path, mut hash: u64) -> io::Result<u64> {
 }
 
 fn main() -> io::Result<()> {
+    // This defines `Py_GIL_DISABLED` for the free-threaded interpreter.
+    pyo3_build_config::use_pyo3_cfgs();
     let mut hash = 0xcbf2_9ce4_8422_2325;
     for folder in ["src", "../core/src"] {
         println!("cargo::rerun-if-changed={folder}");

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import json
 import os
@@ -11,7 +12,7 @@ from collections.abc import Sequence
 
 from hallband._cli.commands import ERROR, INTERRUPTED
 from hallband._cli.parser import UsageError, build_parser
-from hallband._signals import on_sigterm
+from hallband._search.signals import on_sigterm
 
 _TERMINATED = 128 + signal.SIGTERM
 
@@ -44,10 +45,6 @@ def _run(arguments: Sequence[str] | None) -> int:
     except KeyboardInterrupt:
         print("hallband: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has left; this keeps Python from complaining at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return ERROR
     except (
         UsageError,
         OSError,
@@ -57,9 +54,22 @@ def _run(arguments: Sequence[str] | None) -> int:
         RuntimeError,
         ImportError,
     ) as error:
-        print(f"hallband: error: {_describe(error)}", file=sys.stderr)
+        if _is_closed_pipe(error):
+            # The reader has left. This keeps Python from complaining when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            print(f"hallband: error: {_describe(error)}", file=sys.stderr)
         return ERROR
     return int(report.status)
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    # Windows reports a write to a closed pipe as an invalid argument.
+    is_invalid = isinstance(error, OSError) and (error.errno, error.filename) == (
+        errno.EINVAL,
+        None,
+    )
+    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
 
 
 def _describe(error: Exception) -> str:

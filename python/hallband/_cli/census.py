@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._bandwidths import measured
-from hallband._batches import Batch
 from hallband._cli.cluster import connect
 from hallband._cli.commands import INTERRUPTED, UNDECIDED, Report, shows_progress
-from hallband._progress import open_bar
+from hallband._search.bandwidths import measured
+from hallband._search.batches import Batch
+from hallband._search.progress import open_bar
 
 
 def census(options: Namespace) -> Report:

@@ -16,8 +16,8 @@ import hallband as hb
 from hallband._cli import outputs
 from hallband._cli.cluster import connect
 from hallband._cli.pins import rows_named
-from hallband._files import parse
-from hallband._matrix import to_graph
+from hallband._input.files import parse
+from hallband._input.matrix import to_graph
 
 ERROR = 2
 INTERRUPTED = 130

@@ -16,9 +16,9 @@ import numpy as np
 import scipy
 
 import hallband as hb
-from hallband._drafts import check_target, drafting
-from hallband._matrix import permuted
+from hallband._input.matrix import permuted
 from hallband._plot import require_matplotlib
+from hallband._search.drafts import check_target, drafting
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": gzip.compress,

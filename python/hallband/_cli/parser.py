@@ -10,9 +10,9 @@ from typing import Any, NoReturn
 from hallband import _core
 from hallband._cli import commands
 from hallband._cli.census import census
-from hallband._files import FORMATS
-from hallband._measure import OBJECTIVES
-from hallband._minimize import EFFORTS, MINIMIZE_METHODS
+from hallband._input.files import FORMATS
+from hallband._search.measure import OBJECTIVES
+from hallband._search.minimize import EFFORTS, MINIMIZE_METHODS
 
 
 class UsageError(Exception):

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from hallband._sparse import numeric, square_size, to_canonical
+from hallband._input.sparse import numeric, square_size, to_canonical
 
 Indices: TypeAlias = tuple[NDArray[Any], NDArray[Any], str]
 """`indptr`, `indices` and the format. For "dia", its rows and its length, and `offsets`."""

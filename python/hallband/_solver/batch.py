@@ -8,11 +8,12 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from hallband import _core, _frames
-from hallband._matrix import MatrixLike, labelled
+from hallband import _core
+from hallband._input import frames
+from hallband._input.matrix import MatrixLike, labelled
+from hallband._input.sparse import to_canonical
 from hallband._solver import arrays, host
 from hallband._solver.settings import checked_settings
-from hallband._sparse import to_canonical
 
 
 def solve_many(
@@ -44,8 +45,8 @@ def solve_many(
     settings = checked_settings(
         assume_a=assume_a, keep_zeros=values is not None, check=check, threads=threads
     )
-    axes = _frames.axes_of(A)
-    _frames.require_one_order(axes)
+    axes = frames.axes_of(A)
+    frames.require_one_order(axes)
     if axes is not None:
         b, shift = _aligned(b, axes), _aligned(shift, axes)
     source, sides = labelled(A)[0], arrays.numbers(b, "b")
@@ -72,9 +73,9 @@ def solve_many(
     return np.asarray(host.warned(*found).reshape(sides.shape))
 
 
-def _aligned(table: Any, axes: _frames.Axes) -> Any:
+def _aligned(table: Any, axes: frames.Axes) -> Any:
     """A system is a row here, so it is the columns that have the matrix's labels."""
-    return axes.arrange_rows(table.T).T if _frames.is_frame(table) else table
+    return axes.arrange_rows(table.T).T if frames.is_frame(table) else table
 
 
 def _checked_values(matrix: Any, values: ArrayLike, sides: NDArray[Any]) -> NDArray[Any]:

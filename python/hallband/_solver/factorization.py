@@ -10,8 +10,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from hallband import _arguments, _core, _frames
-from hallband._matrix import MatrixLike, labelled
+from hallband import _arguments, _core
+from hallband._input import frames
+from hallband._input.matrix import MatrixLike, labelled
 from hallband._results import Ordering, OrderingLike, Slogdet
 from hallband._solver import arrays, host, orderings, stored
 from hallband._solver.settings import Settings, checked_settings
@@ -30,7 +31,7 @@ class Factorization:
     """
 
     def __init__(
-        self, solver: _core.Solver, settings: Settings, labels: Any, axes: _frames.Axes | None
+        self, solver: _core.Solver, settings: Settings, labels: Any, axes: frames.Axes | None
     ) -> None:
         self._solver, self._settings, self._labels = solver, settings, labels
         # The labels of a DataFrame, by which other pandas objects are aligned with it.
@@ -145,7 +146,7 @@ class Factorization:
         So `(selected_inverse() * B.T).sum()` is the trace of `A⁻¹ B` for any `B` within those
         places, as in the gradient of a log-determinant. It raises as `inverse_diagonal` does.
         """
-        _frames.require_one_order(self._axes)
+        frames.require_one_order(self._axes)
         solver = self._cholesky("selected_inverse")
         indices, indptr = (each.view(np.int32) for each in solver.pattern())
         return scipy.sparse.csr_array((solver.selected_inverse(True), indices, indptr), self.shape)
@@ -155,7 +156,7 @@ class Factorization:
 
         It follows this object through every later `refactor`.
         """
-        _frames.require_one_order(self._axes)
+        frames.require_one_order(self._axes)
         adjoint = partial(self.solve, trans="H")
         return scipy.sparse.linalg.LinearOperator(
             self.shape, self.solve, adjoint, self.solve, self.dtype, adjoint
@@ -227,7 +228,7 @@ def factorize(
         MemoryError: The factors would not fit in memory.
     """
     settings = checked_settings(method, assume_a, tol, keep_zeros, memory_limit, check, threads)
-    (source, labels), axes = labelled(A), _frames.axes_of(A)
+    (source, labels), axes = labelled(A), frames.axes_of(A)
     request = orderings.Request(ordering, pattern, border, effort, time_limit, seed)
     solver, found = _factor(source, axes, request, settings, None)
     factors = Factorization(solver, settings, labels, axes)
@@ -247,7 +248,7 @@ def solve(
         raise TypeError(f"solve() got an unexpected keyword argument {min(unknown)!r}")
     asked = {name: keywords.pop(name) for name in orderings.Request._fields if name in keywords}
     settings = checked_settings(**keywords, is_for_one_solve=True)
-    source, axes = labelled(A)[0], _frames.axes_of(A)
+    source, axes = labelled(A)[0], frames.axes_of(A)
     given = arrays.numbers(b, "b")
     request = orderings.Request(ordering, **asked)
     solver, _ = _factor(source, axes, request, settings, given)
@@ -259,7 +260,7 @@ _KEYWORDS = set(inspect.signature(factorize).parameters)
 
 def _factor(
     source: Any,
-    axes: _frames.Axes | None,
+    axes: frames.Axes | None,
     request: orderings.Request,
     settings: Settings,
     b: NDArray[Any] | None,
@@ -286,7 +287,7 @@ def _factor(
 
 
 def _solve(
-    solver: _core.Solver, b: ArrayLike, trans: str, axes: _frames.Axes | None, is_half: bool = False
+    solver: _core.Solver, b: ArrayLike, trans: str, axes: frames.Axes | None, is_half: bool = False
 ) -> Any:
     sides = b if axes is None else axes.arrange_rows(b, trans != "N")
     sides, dtype = arrays.right_hand_sides(sides, solver.n), solver.dtype

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments
-from hallband._matrix import MatrixLike, canonical
+from hallband._input.matrix import MatrixLike, canonical
+from hallband._input.sparse import significant
 from hallband._results import OrderingLike
 from hallband._solver import memory
-from hallband._sparse import significant
 
 
 def to_banded(

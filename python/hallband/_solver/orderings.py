@@ -8,13 +8,14 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from hallband import _arguments, _border, _core
-from hallband._matrix import MatrixLike
-from hallband._minimize import checked_request, minimize
+from hallband import _arguments, _core
+from hallband._input.matrix import MatrixLike
+from hallband._input.sparse import significant, to_canonical
 from hallband._results import Ordering, OrderingLike, Stats, labels_in_order
+from hallband._search import borders
+from hallband._search.minimize import checked_request, minimize
 from hallband._solver.arrays import Indices
 from hallband._solver.settings import Settings
-from hallband._sparse import significant, to_canonical
 
 
 class Request(NamedTuple):
@@ -70,7 +71,7 @@ def given_order(
     ordering: OrderingLike | None, border: int | str, n: int
 ) -> tuple[NDArray[np.int64] | None, int | None]:
     """The permutation and the size of the border. The solver chooses whichever is None."""
-    count = _border.checked(border, n)
+    count = borders.checked(border, n)
     if ordering is None:
         return None, count
     if isinstance(ordering, Ordering):

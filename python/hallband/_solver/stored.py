@@ -10,15 +10,14 @@ multiplying the factors out, which gives it to within the rounding that they alr
 
 from __future__ import annotations
 
-import sys
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from hallband import _core, _frames
+from hallband import _core
+from hallband._input import frames
 from hallband._results import Ordering, Slogdet
 from hallband._solver import arrays, host
 from hallband._solver.settings import Settings
@@ -32,7 +31,7 @@ def state_of(
     settings: Settings,
     ordering: Ordering,
     band: tuple[int, int],
-    axes: _frames.Axes | None,
+    axes: frames.Axes | None,
 ) -> dict[str, Any]:
     return {
         "version": VERSION,
@@ -50,7 +49,7 @@ def state_of(
 
 def opened(
     state: dict[str, Any],
-) -> tuple[_core.Solver, Settings, Ordering, tuple[int, int], _frames.Axes | None]:
+) -> tuple[_core.Solver, Settings, Ordering, tuple[int, int], frames.Axes | None]:
     if "_packing" in state:
         state = _from_version_1(state)
     if "version" not in state:
@@ -72,7 +71,7 @@ def opened(
         raise ValueError("this factorization is damaged: its ordering does not fit its matrix")
     made = _core.Solver.factor(matrix, None, order, once, host)
     assert made is not None
-    axes = state["axes"] and _frames.Axes(**state["axes"])
+    axes = state["axes"] and frames.Axes(**state["axes"])
     return made[0], settings, state["ordering"], tuple(state["band"]), axes
 
 
@@ -256,8 +255,8 @@ class _Packing:
     """It held positions that are no longer needed."""
 
 
-# Pickle looks a class up by the module and the name that it had. No file has these names now.
-_OLD_NAMES: dict[str, dict[str, type]] = {
+# The classes that pickles of versions 1 and 2 name, by the module of `_solver` that they were in.
+OLD_CLASSES: dict[str, dict[str, type]] = {
     "analysis": {"Settings": _OldSettings},
     "band": {"Packing": _Packing},
     "band_factors": {"BandCholesky": _TiledCholesky, "BandLU": _BorderedLU},
@@ -265,7 +264,3 @@ _OLD_NAMES: dict[str, dict[str, type]] = {
     "solver": {"Solver": _OldSolver, "Slogdet": Slogdet},
     "sparse_factors": {"SparseFactors": _SparseFactors},
 }
-for _module, _classes in _OLD_NAMES.items():
-    _stand_in = ModuleType(f"hallband._solver.{_module}")
-    vars(_stand_in).update(_classes)
-    sys.modules[_stand_in.__name__] = _stand_in

@@ -1,7 +1,7 @@
 //! Orderings for other objectives than the bandwidth, and their measures.
 
 use hallband_core::{Brief, Criterion, Pins, Value};
-use numpy::PyReadonlyArray1;
+use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
@@ -47,7 +47,7 @@ pub fn arrange<'py>(
     let (objective, effort, seed) = settings;
     let (criterion, effort) =
         (objective.parse().map_err(to_python_error)?, effort.parse().map_err(to_python_error)?);
-    let pins = &Pins::new(graph.n(), pins.0.as_slice()?, pins.1.as_slice()?).map_err(to_python_error)?;
+    let pins = &Pins::new(graph.n(), &pins.0.to_vec()?, &pins.1.to_vec()?).map_err(to_python_error)?;
     let initial = initial.map(|initial| convert::order(&initial, graph.n())).transpose()?;
     let brief = Brief { criterion, pins, effort, initial: initial.as_deref(), seed };
     let run = supervise(py, options, |control| hallband_core::arrange(&graph.0, &brief, control));

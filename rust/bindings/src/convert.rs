@@ -15,6 +15,8 @@ use pyo3::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::unshared;
+
 /// The version and a digest of the Rust sources: a piece of a search means the same only to the
 /// same code.
 pub const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_DIGEST"));
@@ -30,6 +32,7 @@ impl<'a, 'py> FromPyObject<'a, 'py> for Indices<'py> {
     type Error = PyErr;
 
     fn extract(array: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
+        let array = unshared::array(&array)?;
         if let Ok(narrow) = array.cast::<PyArray1<i32>>() {
             return Ok(Self::Narrow(narrow.try_readonly()?));
         }
@@ -50,6 +53,7 @@ impl<'a, 'py> FromPyObject<'a, 'py> for Marks<'py> {
     type Error = PyErr;
 
     fn extract(array: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
+        let array = unshared::array(&array)?;
         if let Ok(values) = array.cast::<PyArray1<f64>>() {
             return Ok(Self::Values(values.try_readonly()?));
         }

@@ -3,8 +3,10 @@
 use hallband_core::runtime::memory;
 use hallband_io::compress::{self, Arrays};
 use hallband_io::graph6;
+use hallband_io::named_edges::{self, Layout, NamedEdges};
 use hallband_io::table::{self, Column};
 use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::convert::{halt_to_python_error, to_python_error};
@@ -47,6 +49,31 @@ pub fn read_table<'py>(
 }
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// The names, the two ends of each edge in turn as indices into them, and the weights if there are any.
+type Named<'a, 'py> = (Vec<&'a str>, Vector<'py, u32>, Option<Vector<'py, f64>>);
+
+/// Reads rows of `width` cells, of which two are names. Returns `None` unless all rows are plain.
+#[pyfunction]
+pub fn read_named_edges<'a, 'py>(
+    py: Python<'py>,
+    text: &'a [u8],
+    delimiter: char,
+    fields: (usize, (usize, usize), Option<usize>),
+    options: CallLimits,
+) -> PyResult<Option<Named<'a, 'py>>> {
+    let (width, ends, weight) = fields;
+    if ends.0.max(ends.1).max(weight.unwrap_or(0)) >= width {
+        return Err(PyValueError::new_err("a column lies beyond the width"));
+    }
+    let (Ok(text), true) = (str::from_utf8(text), delimiter.is_ascii()) else { return Ok(None) };
+    let layout = Layout { delimiter: delimiter as u8, width, ends, weight };
+    let run = supervise(py, options, |control| named_edges::read(text, layout, &mut control.meter()));
+    let edges = run.unless_raised()?.0.map_err(halt_to_python_error)?;
+    Ok(edges.map(|NamedEdges { names, ends, weights }| {
+        (names, PyArray1::from_vec(py, ends), weight.map(|_| PyArray1::from_vec(py, weights)))
+    }))
+}
 
 /// `data`, `indices` and `indptr`, from entries that a reader has checked and no other thread knows.
 #[pyfunction]

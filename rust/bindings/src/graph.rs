@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::convert::{self, Indices, Marks, halt_to_python_error, to_python_error};
 use crate::supervise::{CallLimits, supervise};
+use crate::unshared;
 
 /// A validated, immutable copy of a matrix's symmetric pattern, perhaps with weights.
 #[pyclass(frozen, name = "Graph", module = "hallband._core")]
@@ -99,6 +100,7 @@ impl PyGraph {
             let array = array.cast::<PyArray2<T>>().ok()?.try_readonly().ok()?;
             Some(Graph::from_dense(array.shape()[0], array.as_slice().ok()?))
         }
+        let array = &unshared::array(array)?;
         let graph = read::<f64>(array).or_else(|| read::<u8>(array)).or_else(|| read::<i64>(array));
         let graph = graph
             .ok_or_else(|| PyTypeError::new_err("expected a contiguous array of float64, int64 or uint8"))?;

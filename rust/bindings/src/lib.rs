@@ -11,6 +11,7 @@ mod search;
 mod solver;
 mod supervise;
 mod tuning;
+mod unshared;
 mod verify;
 
 use hallband_core::Backend;
@@ -30,9 +31,13 @@ fn kernel() -> PyResult<&'static str> {
     convert::backend().map(Backend::name)
 }
 
-// Arrays and the environment are read in place, on the strength of the GIL.
-#[pymodule(gil_used = true)]
+// Every class is frozen, and `unshared` has what stands in for the GIL where there is none.
+#[pymodule(gil_used = false)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    if cfg!(Py_GIL_DISABLED) {
+        // Choosing the kernel reads the environment once. A bad choice is reported by the first call.
+        drop(Backend::selected());
+    }
     module.add_class::<solver::PySolver>()?;
     module.add_class::<graph::PyGraph>()?;
     module.add_class::<checkpoint::PyCheckpoint>()?;
@@ -47,6 +52,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(dispatcher::run_task, module)?)?;
     module.add_function(wrap_pyfunction!(files::compress_rows, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_graph6, module)?)?;
+    module.add_function(wrap_pyfunction!(files::read_named_edges, module)?)?;
     module.add_function(wrap_pyfunction!(files::read_table, module)?)?;
     module.add_function(wrap_pyfunction!(search::minimize, module)?)?;
     module.add_function(wrap_pyfunction!(search::minimize_each, module)?)?;

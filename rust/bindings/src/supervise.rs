@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use crate::checkpoint::PyCheckpoint;
 use crate::convert::halt_to_python_error;
 use crate::dispatcher::PyDispatcher;
-use crate::tuning;
+use crate::{tuning, unshared};
 
 /// A batch begins no further graph after this long, so that the rest can be shared out again.
 const LONGEST_BATCH: Duration = Duration::from_millis(250);
@@ -113,15 +113,14 @@ pub fn supervise_batch<T: Send>(
 
 /// How many threads a call uses unless it is told.
 #[pyfunction]
-pub fn default_threads() -> usize {
-    threads_from_environment().unwrap_or_else(available_cores)
+pub fn default_threads(py: Python<'_>) -> usize {
+    threads_from_environment(py).unwrap_or_else(available_cores)
 }
 
-/// Dask, joblib and job schedulers set these so that their workers share the cores. Read with the
-/// GIL held, because another Python thread may be changing the environment.
-pub fn threads_from_environment() -> Option<usize> {
+/// Dask, joblib and job schedulers set these so that their workers share the cores.
+fn threads_from_environment(py: Python<'_>) -> Option<usize> {
     // OpenMP takes a list, whose first number is for the outermost level.
-    let count = |name| std::env::var(name).ok()?.split(',').next()?.trim().parse().ok();
+    let count = |name| unshared::variable(py, name)?.split(',').next()?.trim().parse().ok();
     let counts = ["RAYON_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().filter_map(count);
     counts.filter(|count| (1..=MAX_THREADS).contains(count)).min()
 }
@@ -132,7 +131,7 @@ fn observe<T: Send>(
     work: impl FnOnce(Limits, Observer, &OnceLock<PyErr>) -> T + Send,
 ) -> (T, Option<PyErr>) {
     let CallLimits(seconds, threads, memory, callback) = options;
-    let threads = threads.or_else(threads_from_environment);
+    let threads = threads.or_else(|| threads_from_environment(py));
     // A limit too long to represent is no limit.
     let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let raised = OnceLock::new();

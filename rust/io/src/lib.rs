@@ -3,6 +3,7 @@
 
 pub mod compress;
 pub mod graph6;
+pub mod named_edges;
 pub mod table;
 
 /// A file may declare at most this many vertices more than it has bytes. Isolated vertices take no room

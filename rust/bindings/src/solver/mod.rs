@@ -22,6 +22,7 @@ use pyo3::prelude::*;
 
 use crate::convert::{self, to_python_error};
 use crate::supervise::{CallLimits, supervise};
+use crate::unshared;
 use arguments::{Compressed, PySettings};
 pub use batch::solve_many;
 use host::PythonHost;
@@ -195,7 +196,7 @@ impl PySolver {
         band: (usize, usize),
         settings: PySettings,
     ) -> PyResult<Option<Warned<Self>>> {
-        let ((indices, array), settings) = (matrix, settings.plain()?);
+        let (indices, array, settings) = (matrix.0, unshared::array(&matrix.1)?, settings.plain()?);
         let (py, layout) = (array.py(), with_system!(&self.system, system => &system.layout));
         let known = indices.matches(layout.structure())?;
         let Some(structure) =
@@ -214,6 +215,7 @@ impl PySolver {
                 true => layout.clone(),
                 false => Arc::new(layout.adapted(structure, values, band, &settings).map_err(worded)?),
             };
+            let shift = shift.as_ref().map(unshared::array).transpose()?;
             let shift = shift.map(|shift| shift.extract::<PyReadonlyArray1<_>>()).transpose()?;
             let shift = shift.as_ref().map_or(Ok(&[][..]), |shift| shift.as_slice())?;
             let matrix = layout.matrix(Cow::Borrowed(values), shift, &settings).map_err(worded)?;

@@ -1,0 +1,119 @@
+"""Which row and which column of a named table stand for one vertex."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+
+from hallband._input.column_names import is_total, plain
+
+_WHOLE = re.compile(r"[-+]?\d{1,100}", re.ASCII)
+
+
+class Alignment(NamedTuple):
+    labels: list[Any]
+    rows: Sequence[int]
+    """The vertex of each row."""
+    columns: Sequence[int]
+    note: str | None = None
+
+    @property
+    def is_by_position(self) -> bool:
+        return list(self.rows) == list(self.columns) == list(range(len(self.labels)))
+
+    def arrange(self, values: Any) -> scipy.sparse.csr_array:
+        if self.is_by_position:
+            return scipy.sparse.csr_array(values)
+        entries = scipy.sparse.coo_array(values)
+        places = np.asarray(self.rows)[entries.row], np.asarray(self.columns)[entries.col]
+        return scipy.sparse.csr_array((entries.data, places), shape=(len(self.labels),) * 2)
+
+
+class UnmatchedNames(ValueError):
+    """The table is square, but its names neither pair the rows with the columns nor forbid it."""
+
+
+def align(rows: list[Any], columns: list[Any]) -> Alignment:
+    if rows == columns:
+        return by_position(rows)
+    keys: list[Callable[[Any], str]] = [str, loose_name]
+    for key in keys:
+        row_keys, column_keys = list(map(key, rows)), list(map(key, columns))
+        vertex = {name: at for at, name in enumerate(row_keys)}
+        if row_keys == column_keys:
+            return by_position(rows)
+        if len(vertex) == len(rows) and sorted(row_keys) == sorted(column_keys):
+            note = "the columns were put in the order of the rows, by their names"
+            return Alignment(rows, range(len(rows)), [vertex[name] for name in column_keys], note)
+
+    shared = set(row_keys) & set(column_keys)
+    only_rows = [name for name in rows if loose_name(name) not in shared]
+    only_columns = [name for name in columns if loose_name(name) not in shared]
+    if len(rows) != len(columns) and not (shared and only_rows and only_columns):
+        lone = [f"no column is named {name!r}" for name in only_rows[:1] if shared]
+        lone += [f"no row is named {name!r}" for name in only_columns[:1] if shared]
+        raise ValueError(": ".join([not_square(len(rows), len(columns)), *lone]))
+    if not shared and (is_counting(rows) or is_counting(columns)):
+        return by_position(rows, "rows and columns have different names, and were paired in order")
+    if not (only_rows and only_columns) or len(vertex) < len(rows):
+        raise ValueError("names are repeated, so rows and columns cannot be paired by them")
+    in_place = {u for u, v in zip(row_keys, column_keys, strict=False) if u == v}
+    is_shifted = is_counting(rows) and is_counting(columns)
+    if len(rows) == len(columns) and (in_place == shared or is_shifted):
+        raise UnmatchedNames(
+            f"no column is named {only_rows[0]!r} and no row {only_columns[0]!r}, so row i and "
+            "column i could be one vertex or two; for two, give each name a row and a column"
+        )
+    return _union(rows, columns, only_columns)
+
+
+def _union(rows: list[Any], columns: list[Any], only_columns: list[Any]) -> Alignment:
+    labels = rows + only_columns
+    if len(set(map(loose_name, labels))) < len(labels) or len(set(columns)) < len(columns):
+        raise ValueError("names are repeated, so rows and columns cannot be paired by them")
+    labels = sorted_labels(labels)
+    vertex = {loose_name(name): at for at, name in enumerate(labels)}
+    down, across = ([vertex[loose_name(name)] for name in side] for side in (rows, columns))
+    note = f"rows and columns have different names; the vertices are all {len(labels)}, sorted"
+    return Alignment(labels, down, across, note)
+
+
+def by_position(labels: list[Any], note: str | None = None) -> Alignment:
+    return Alignment(labels, range(len(labels)), range(len(labels)), note)
+
+
+def not_square(rows: int | str, columns: int) -> str:
+    return f"the table must be square, but has {rows} rows and {columns} columns"
+
+
+def loose_name(name: Any) -> str:
+    """R puts an X before a column's name that is a number, and floats may stand for integers."""
+    return re.sub(r"^x(?=\d)", "", plain(re.sub(r"(?<=\d)\.0+$", "", str(name)))) or str(name)
+
+
+def is_counting(names: list[Any]) -> bool:
+    """Such as V1, V2, V3."""
+    numbers = ["".join(re.findall(r"\d+", str(name))).lstrip("0") for name in names]
+    counts = ["", *map(str, range(1, len(names) + 1))]
+    return numbers in (counts[1:], counts[:-1])
+
+
+def sorted_labels(labels: Collection[Any]) -> list[Any]:
+    """Whole numbers by value, then text."""
+    whole = {label for label in labels if _WHOLE.fullmatch(str(label))}
+    text = sorted((label for label in labels if label not in whole), key=str)
+    return sorted(whole, key=lambda label: (int(label), str(label))) + text
+
+
+def ends_in_totals(names: list[Any], others: list[Any] | None, values: Any) -> bool:
+    """Whether the last row is named as a total, and is the sum of the rest or names no column."""
+    if len(names) < 2 or not is_total(names[-1]):
+        return False
+    if others is not None and loose_name(names[-1]) not in map(loose_name, others):
+        return True
+    with np.errstate(all="ignore"):
+        return bool(np.allclose(values[:-1].sum(axis=0), values[-1], rtol=1e-2))

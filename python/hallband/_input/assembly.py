@@ -1,0 +1,111 @@
+"""Sparse matrices from lists of entries or of edges."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from hallband import _arguments, _core
+
+_MIRRORS = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
+
+
+def matrix_from(
+    n: int, rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], symmetry: str
+) -> scipy.sparse.csr_array:
+    """Mirrors the off-diagonal entries unless `symmetry` is "general", and sums duplicates."""
+    if symmetry != "general":
+        off = rows != columns
+        values = np.concatenate([values, _MIRRORS[symmetry](values[off])])
+        rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
+    if len(rows) >= 2**31 or values.itemsize != 8:
+        return scipy.sparse.csr_array((values, (rows, columns)), shape=(n, n))
+    # Several times quicker on a large file than SciPy's conversion.
+    rows, columns = (np.ascontiguousarray(each, np.int32) for each in (rows, columns))
+    bits = np.ascontiguousarray(values).view(np.uint64)
+    bits, indices, indptr = _core.compress_rows(n, rows, columns, bits, _arguments.no_limits())
+    matrix = scipy.sparse.csr_array((bits.view(values.dtype), indices, indptr), shape=(n, n))
+    matrix.has_sorted_indices = True
+    matrix.sum_duplicates()
+    return matrix
+
+
+def matrix_from_triangle(
+    n: int, rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], symmetry: str
+) -> scipy.sparse.csr_array:
+    """As `matrix_from`, for a file that should list one triangle of a symmetric matrix.
+
+    Some list both. An entry and its mirror image then count once, and must agree.
+    """
+    if symmetry == "general" or not ((rows < columns).any() and (rows > columns).any()):
+        return matrix_from(n, rows, columns, values, symmetry)
+    again = (rows < columns) & ~is_lone(n, rows.astype(np.int64), columns.astype(np.int64))
+    matrix = matrix_from(n, rows[~again], columns[~again], values[~again], symmetry)
+    upper = matrix_from(n, rows[again], columns[again], values[again], "general").tocoo()
+    mirrored = np.ravel(matrix[upper.row, upper.col]) if upper.nnz else upper.data
+    # The two halves of an assembled matrix often differ by rounding.
+    if not (agree := np.isclose(upper.data, mirrored, 1e-9, 0, equal_nan=True)).all():
+        u, v = (int(each[agree.argmin()]) + 1 for each in (upper.row, upper.col))
+        raise ValueError(
+            f"it is declared {symmetry}, but the entries ({u}, {v}) and ({v}, {u}), counted from "
+            "1, disagree; declare it general to read every entry as it stands"
+        )
+    return matrix
+
+
+def pattern_from(n: int, tails: NDArray[Any], heads: NDArray[Any]) -> scipy.sparse.csr_array:
+    """An undirected graph, with a 1 in both directions of each edge however often it is listed."""
+    graph = matrix_from(n, tails, heads, np.ones(len(tails)), "symmetric")
+    graph.data[:] = 1
+    return graph
+
+
+def is_lone(n: int, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """For each entry, whether there is none across the diagonal. Quicker than `np.isin`."""
+    # Sorting by the pair of ends, and then by the direction, puts an entry beside its mirror.
+    keys = 2 * (np.minimum(rows, columns) * n + np.maximum(rows, columns)) + (rows < columns)
+    order, lone = np.argsort(keys), np.empty(len(rows), bool)
+    keys = keys[order]
+    bounds = np.flatnonzero(np.diff(keys >> 1, prepend=-1, append=-1))
+    lone[order] = np.repeat(keys[bounds[:-1]] == keys[bounds[1:] - 1], np.diff(bounds))
+    return np.asarray(lone & (rows != columns))
+
+
+class WeightedGraph(NamedTuple):
+    matrix: scipy.sparse.csr_array
+    mirrored: int
+    """How many of the listed edges were entered in the other direction too."""
+    repeated: int
+    """How many entries were added to an earlier one."""
+    cancelled: int
+    """How many entries summed to 0 from weights that were not."""
+
+
+def graph_from(
+    n: int,
+    tails: NDArray[Any],
+    heads: NDArray[Any],
+    weights: NDArray[Any],
+    is_directed: bool = False,
+) -> WeightedGraph:
+    """An undirected edge counts for both directions unless both are listed.
+
+    The weights of a repeated edge are summed. If they cancel, it keeps their largest magnitude.
+    """
+    rows, columns, listed = tails.astype(np.int64), heads.astype(np.int64), len(tails)
+    if not is_directed:
+        lone = is_lone(n, rows, columns)
+        rows, columns = np.r_[rows, columns[lone]], np.r_[columns, rows[lone]]
+        weights = np.r_[weights, weights[lone]]
+    matrix = matrix_from(n, rows, columns, weights, "general")
+    repeated, zeros = len(rows) - matrix.nnz, np.flatnonzero(matrix.data == 0)
+    if repeated and len(zeros):
+        keys = (np.searchsorted(matrix.indptr, zeros, "right") - 1) * n + matrix.indices[zeros]
+        summed = np.isin(rows * n + columns, keys)
+        places = zeros[np.searchsorted(keys, rows[summed] * n + columns[summed])]
+        np.maximum.at(matrix.data, places, np.abs(weights[summed]))
+    cancelled = int(np.count_nonzero(matrix.data[zeros]))
+    return WeightedGraph(matrix, len(rows) - listed, repeated, cancelled)

@@ -1,0 +1,63 @@
+"""Pajek: numbered vertices, and then sections of edges, arcs, their lists, or a matrix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from hallband._input.files import entries, networks, numerals
+from hallband._input.files.entries import Line, Parsed
+
+_VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"([^"]*)"|(\S+)))?')
+
+
+def parse(text: bytes) -> Parsed:
+    sections: list[tuple[str, Line, list[Line]]] = []
+    for line in entries.lines(text, "%"):
+        keyword = line.text.lower().split()[0]
+        if keyword == "*vertices" or (sections and keyword[0] == "*"):
+            sections.append((keyword, line, []))
+        elif sections:
+            sections[-1][2].append(line)
+    if not sections:
+        raise ValueError("it has no line *Vertices")
+    (_, top, vertex_lines), *rest = sections
+    # In a network of two modes, the second number counts the vertices of the first.
+    n, first_mode = [*entries.counts(top, top.text.split()[1:], 1, 2), 0][:2]
+    ids, names, edges = range(1, entries.square_size(top, n, n, text) + 1), {}, []
+    for line in vertex_lines:
+        if (match := _VERTEX.match(line.text)) and (vertex := _vertex(line, match[1], n)):
+            names[vertex] = match[2] or match[3]
+    for keyword, line, body in rest:
+        if keyword in ("*partition", "*vector"):
+            break
+        is_directed = not (keyword.startswith("*edges") or first_mode)
+        for u, v, weight in _arcs(keyword, line, body, n, min(first_mode, n)):
+            edges.append(networks.Edge(u, v, is_directed, {"weight": weight} if weight else {}))
+    are_named = len(set(names.values()) - {None}) == n
+    return networks.graph_of(ids, [names[v] if are_named else v for v in ids], edges, {})
+
+
+def _vertex(line: Line, word: str, n: int) -> int:
+    if not (entries.is_count(word) and 1 <= int(word) <= n):
+        raise line.error(f"{word[:40]!r} is not the number of a vertex, from 1 to {n}")
+    return int(word)
+
+
+def _arcs(keyword: str, top: Line, body: list[Line], n: int, first_mode: int) -> Iterator[Any]:
+    """The two ends of each, and its weight as it is written, if it has one."""
+    if keyword == "*matrix":
+        words, width = [word for line in body for word in line.text.split()], n - first_mode
+        entries.check_count(top, (first_mode or n) * width, len(words))
+        values = numerals.to_array(words, " ", lambda _, why: top.error(f"below, {why}"))
+        for at in values.nonzero()[0].tolist():
+            yield 1 + at // width, 1 + first_mode + at % width, str(values[at])
+        return
+    if keyword not in ("*edges", "*arcs", "*edgeslist", "*arcslist"):
+        raise top.error(f"{keyword} is not read here; a file must hold one network")
+    for line in body:
+        tail, *rest = line.text.split()
+        heads, weights = (rest, []) if keyword.endswith("list") else (rest[:1] or [""], rest[1:2])
+        weight = next(filter(numerals.is_number, weights), None)
+        yield from ((_vertex(line, tail, n), _vertex(line, head, n), weight) for head in heads)

@@ -1,0 +1,141 @@
+"""From whatever the user calls a matrix to an array or the core's graph, and its labels."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from hallband import _arguments, _core
+from hallband._input import frames, graphs
+from hallband._input.files import MatrixFile, read
+from hallband._input.files.entries import Need
+from hallband._input.sparse import significant, square_size, to_canonical, to_compressed, to_dense
+
+MatrixLike: TypeAlias = Any
+"""A square sparse or dense array, nested list, DataFrame, graph, dict, path or MatrixFile."""
+
+_DOUBLE = np.dtype(np.float64)
+_READ_IN_PLACE = frozenset(map(np.dtype, (np.float64, np.int64, np.uint8)))
+
+
+def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] | None]:
+    """An array, and the names of its vertices."""
+    if scipy.sparse.issparse(matrix) or isinstance(matrix, np.ndarray):
+        return matrix, None
+    if isinstance(matrix, str | os.PathLike):
+        matrix = read(matrix)
+    if isinstance(matrix, MatrixFile):
+        return matrix._matrix_for(need), matrix.labels
+    if frames.is_frame(matrix):
+        return frames.to_array(matrix, is_system=need == "values")
+    if graphs.is_graph(matrix):
+        return graphs.to_array(matrix, is_weighted=need != "edges")
+    return matrix, None
+
+
+def canonical(matrix: MatrixLike, keep_zeros: bool = False) -> scipy.sparse.csr_array:
+    return to_canonical(labelled(matrix)[0], keep_zeros)
+
+
+def need_of(tol: float, keep_zeros: bool, weighted: bool = False) -> Need:
+    return "weights" if weighted or (tol and not keep_zeros) else "edges"
+
+
+def to_graph(
+    matrix: MatrixLike, tol: float, keep_zeros: bool, weighted: bool = False
+) -> _core.Graph:
+    return labelled_graph(matrix, tol, keep_zeros, weighted)[0]
+
+
+def labelled_graph(
+    matrix: MatrixLike, tol: float, keep_zeros: bool, weighted: bool = False
+) -> tuple[_core.Graph, list[Any] | None]:
+    """Sums duplicates, drops small entries and the diagonal, then makes the pattern symmetric."""
+    if type(tol) is not int or tol != 0:
+        tol = _arguments.non_negative("tol", tol)
+    if type(matrix) is scipy.sparse.csr_array and not weighted:
+        return _plain_graph(matrix, tol, keep_zeros), None
+    if type(matrix) is np.ndarray and not weighted:
+        return _dense_graph(matrix, 0 if keep_zeros else tol), None
+    if weighted and isinstance(weighted, str):
+        raise TypeError("weighted must be True or False; a graph's edges give their 'weight'")
+    array, labels = labelled(matrix, need_of(tol, keep_zeros, weighted))
+    if weighted:
+        return _weighted_graph(to_canonical(array), 0 if keep_zeros else tol), labels
+    if not scipy.sparse.issparse(array):
+        return _dense_graph(array, 0 if keep_zeros else tol), labels
+    return _plain_graph(to_compressed(array, keep_zeros), tol, keep_zeros), labels
+
+
+def _dense_graph(matrix: Any, tol: float) -> _core.Graph:
+    if type(matrix) is np.ndarray and not tol and matrix.dtype in _READ_IN_PLACE:
+        try:
+            return _core.Graph.from_dense(matrix)
+        except (TypeError, ValueError):
+            # Either the array has an unusual layout, or the checks below say what is wrong.
+            pass
+    return _core.Graph.from_dense(edge_marks(to_dense(matrix), tol))
+
+
+def edge_marks(values: NDArray[Any], tol: float) -> NDArray[np.uint8]:
+    """A new contiguous array of the same shape, which is 0 where an entry is no edge."""
+    return significant(values.ravel(), tol).view(np.uint8).reshape(values.shape)
+
+
+def _plain_graph(matrix: Any, tol: float, keep_zeros: bool) -> _core.Graph:
+    n = square_size(matrix.shape)
+    keep = None if keep_zeros else matrix.data
+    if keep is not None and (tol or keep.dtype != _DOUBLE):
+        keep = significant(keep, tol)
+    try:
+        graph = _core.Graph.from_csr(n, matrix.indptr, matrix.indices, keep)
+    except (TypeError, ValueError):
+        # Either the arrays have an unusual layout, or they are invalid and fail again.
+        keep = None if keep_zeros else significant(matrix.data, tol)
+        graph = _core.Graph.from_csr(n, *_plain_indices(matrix), keep)
+    return _plain_graph(to_canonical(matrix), tol, keep_zeros) if graph is None else graph
+
+
+def _plain_indices(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    indptr = _arguments.ordering("indptr", matrix.indptr)
+    return indptr, _arguments.ordering("indices", matrix.indices)
+
+
+def magnitudes_of(values: NDArray[Any], tol: float) -> NDArray[np.float64]:
+    """The weight of each entry, or 0 where it is no edge."""
+    # A magnitude that overflows is refused like an infinite one.
+    with np.errstate(over="ignore"):
+        wide = values.astype(np.complex128 if values.dtype.kind == "c" else np.float64)
+        magnitudes: NDArray[np.float64] = np.abs(wide)
+    magnitudes[magnitudes <= tol] = 0
+    return magnitudes
+
+
+def _weighted_graph(matrix: scipy.sparse.csr_array, tol: float) -> _core.Graph:
+    magnitudes = magnitudes_of(matrix.data, tol)
+    indptr, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
+    return _core.Graph.from_weighted_csr(square_size(matrix.shape), indptr, indices, magnitudes)
+
+
+def permuted(matrix: MatrixLike, perm: NDArray[np.intp], labels: list[Any] | None = None) -> Any:
+    """`matrix[perm][:, perm]`, for every kind of input. `labels` are those of the new order."""
+    if frames.is_frame(matrix):
+        return frames.permuted(matrix, perm, labels)
+    if isinstance(matrix, str | os.PathLike):
+        matrix = read(matrix)
+    if isinstance(matrix, MatrixFile):
+        matrix = matrix.matrix
+    is_dense = isinstance(matrix, np.ndarray | list | tuple)
+    source = np.asanyarray(matrix) if is_dense else canonical(matrix)
+    if source.shape == (0,):
+        source = source.reshape(0, 0)
+    if square_size(source.shape) != len(perm):
+        raise ValueError(f"the ordering is for {len(perm)} rows, not for {source.shape[0]}")
+    if is_dense:
+        return source[np.ix_(perm, perm)]
+    result = source[perm][:, perm].sorted_indices()
+    return scipy.sparse.csr_matrix(result) if isinstance(matrix, scipy.sparse.spmatrix) else result

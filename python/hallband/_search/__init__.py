@@ -1,0 +1,1 @@
+"""The calls that search for orderings and bounds, with their certificates and checkpoints."""

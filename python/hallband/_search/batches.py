@@ -1,0 +1,201 @@
+"""From whatever the user calls many graphs to chunks that can travel to a worker."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy
+
+from hallband import _core
+from hallband._input.files import MatrixFile, graph6, read
+from hallband._input.frames import is_frame
+from hallband._input.graphs import is_graph
+from hallband._input.matrix import edge_marks, labelled_graph
+from hallband._input.sparse import NUMERIC_KINDS
+from hallband._search import streams
+
+GraphsLike: TypeAlias = Any
+"""An (N, n, n) array, a graph6 file as a path or an open file, or an iterable of graphs."""
+
+_BYTES = (bytes, bytearray, memoryview)
+# Limits on a chunk, whatever its time: in converted graphs, in their vertices plus edges, and in
+# the entries of a stack.
+_MOST_GRAPHS, _LARGEST_SIZE, _MOST_ENTRIES = 1000, 200_000, 4_000_000
+
+
+def at_graph(index: int, error: Exception) -> Exception:
+    return located(f"graph {index} (counted from 0)", error)
+
+
+def located(place: str, error: Exception) -> Exception:
+    is_ours = type(error) in (TypeError, ValueError, MemoryError)
+    return type(error)(f"{place}: {error}") if is_ours else error
+
+
+class Batch:
+    """Checks the kind of `graphs` at once, and reads them as they are taken within a `with` block.
+
+    Attributes:
+        file_name: What to call the file that the graphs are the lines of; None if there is none.
+        stack: If the graphs are one array, those that have not been taken as an array.
+        labels: For `take_graphs`, the labels of the graphs that have been taken.
+    """
+
+    def __init__(self, graphs: GraphsLike, conversion: tuple[float, bool, bool]) -> None:
+        self._graphs, self._conversion = graphs, conversion
+        self.file_name = _file_name(graphs)
+        self.stack = _as_stack(graphs)
+        self._items = None if self.file_name else _iterator_over(graphs)
+        self._lines: streams.Lines | None = None
+        self._files = contextlib.ExitStack()
+        self._taken = 0
+        self._error: Exception | None = None
+        self.labels: deque[list[Any] | None] = deque()
+
+    def __enter__(self) -> Batch:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._files.close()
+
+    def take_graphs(self, count: int) -> list[Any]:
+        """Up to `count` converted graphs, and none only at the end."""
+        return self._take(count, self._convert_with_labels)
+
+    def take_unconverted(self, count: int) -> Any:
+        """The same without labels, but a stack stays an array and a line stays bytes."""
+        tol, keep_zeros, _ = self._conversion
+        if self.file_name and not tol:
+            return self._take_lines(count)
+        if self.stack is None:
+            return self._take(count, self._convert_unless_line)
+        count = max(1, min(count, _MOST_ENTRIES // max(1, self.stack.shape[1] ** 2)))
+        chunk, self.stack = self.stack[:count], self.stack[count:]
+        return edge_marks(chunk, 0 if keep_zeros else tol)
+
+    def _take_lines(self, count: int) -> list[bytes]:
+        try:
+            if self._lines is None:
+                self._lines = streams.Lines(self._open())
+            return self._lines.take(count)
+        except ValueError as error:
+            raise ValueError(f"{self.file_name}: {error}") from None
+
+    def _open(self) -> Any:
+        if isinstance(self._graphs, str | os.PathLike):
+            return self._files.enter_context(open(self._graphs, "rb"))
+        file = io.BytesIO(self._graphs) if isinstance(self._graphs, _BYTES) else self._graphs
+        return io.BufferedReader(streams.Borrowed(file))
+
+    def _take(self, count: int, convert: Callable[[Any], Any]) -> list[Any]:
+        """Converts each graph as it is drawn, since a generator may go on to change it."""
+        if self._items is None:
+            self._items = iter(lambda: b"".join(self._take_lines(1)), b"")
+        taken: list[Any] = []
+        size = 0
+        try:
+            while self._error is None and len(taken) < count and size < _LARGEST_SIZE:
+                item = next(self._items)
+                if not self.file_name or streams.holds_graph(item):
+                    taken.append(self._converted(item, convert))
+                    size += _size_of(taken[-1])
+                self._taken += 1
+        except StopIteration:
+            pass
+        except Exception as error:
+            self._error = error
+        if self._error is not None and not taken:
+            raise self._error
+        return taken
+
+    def _converted(self, item: Any, convert: Callable[[Any], Any]) -> Any:
+        try:
+            if not isinstance(item, _BYTES):
+                return convert(item)
+            if not streams.holds_graph(line := bytes(item)):
+                # Skipping it would pair every later result with the wrong item.
+                raise ValueError("the line holds no graph; leave it out, or pass the file itself")
+            return convert(line)
+        except (TypeError, ValueError) as error:
+            raise at_item(self.file_name, self._taken, error) from None
+        except FileNotFoundError as error:
+            if isinstance(item, str) and graph6.looks_like_line(item):
+                error.strerror = f"{error.strerror} (a graph6 line must be bytes, not str)"
+            raise
+
+    def _convert(self, item: Any) -> tuple[_core.Graph, list[Any] | None]:
+        tol, _, weighted = self._conversion
+        if not isinstance(item, bytes):
+            return labelled_graph(item, *self._conversion)
+        if tol or weighted:
+            return labelled_graph(graph6.to_matrix(item), *self._conversion)
+        return _core.Graph.from_graph6(item), None
+
+    def _convert_with_labels(self, item: Any) -> _core.Graph:
+        graph, labels = self._convert(item)
+        self.labels.append(labels)
+        return graph
+
+    def _convert_unless_line(self, item: Any) -> _core.Graph | bytes:
+        if isinstance(item, bytes) and not self._conversion[0]:
+            return item
+        if isinstance(item, str | os.PathLike):
+            item = read(item)
+            if graph6.SEVERAL_GRAPHS in item.notes:
+                raise ValueError(
+                    "the file holds several graphs; pass its path alone for all of them, "
+                    "or hb.read(path) in the list for the first"
+                )
+        return self._convert(item)[0]
+
+
+def _size_of(taken: _core.Graph | bytes) -> int:
+    """What an item counts towards the largest size of a chunk."""
+    if isinstance(taken, bytes):
+        return len(taken) // 4 + 1
+    return max(taken.n + taken.edges, _LARGEST_SIZE // _MOST_GRAPHS)
+
+
+def at_item(file_name: str | None, index: int, error: Exception) -> Exception:
+    """The error with its place: a line of a file, or an item of anything else."""
+    return located(f"{file_name}: line {index + 1}", error) if file_name else at_graph(index, error)
+
+
+def _file_name(graphs: GraphsLike) -> str | None:
+    if isinstance(graphs, str) and "\n" in graphs and graph6.looks_like_line(graphs.split("\n")[0]):
+        raise TypeError("a str is taken for a path; pass graph6 text as bytes")
+    if isinstance(graphs, str | os.PathLike):
+        return os.fspath(graphs) or "''"
+    if not (
+        isinstance(graphs, _BYTES) or (hasattr(graphs, "read") and hasattr(graphs, "readline"))
+    ):
+        return None
+    name = getattr(graphs, "name", None)
+    if name == "<stdin>":
+        return "standard input"
+    return name if name and isinstance(name, str) else "the graph6 text"
+
+
+def _as_stack(graphs: GraphsLike) -> Any:
+    """The graphs as one array, if they are square matrices of numbers. Masked entries become 0."""
+    if not (isinstance(graphs, np.ndarray) and graphs.ndim == 3):
+        return None
+    # In any other array, each graph's own conversion can say what is wrong with it.
+    is_plain = graphs.shape[1] == graphs.shape[2] and graphs.dtype.kind in NUMERIC_KINDS
+    return np.asarray(np.ma.filled(graphs, 0)) if is_plain else None
+
+
+def _iterator_over(graphs: GraphsLike) -> Iterator[Any]:
+    is_single = scipy.sparse.issparse(graphs) and graphs.ndim == 2
+    is_single |= isinstance(graphs, MatrixFile) or is_graph(graphs) or is_frame(graphs)
+    if is_single or (isinstance(graphs, np.ndarray) and graphs.ndim == 2):
+        raise TypeError("graphs must be an iterable of matrices, not one matrix; put it in a list")
+    if not isinstance(graphs, Iterable):
+        raise TypeError(f"graphs must be an iterable of matrices, not {type(graphs).__name__}")
+    return iter(graphs)

@@ -1,0 +1,188 @@
+"""The file behind `checkpoint=`. docs/long-runs.md specifies its format."""
+
+from __future__ import annotations
+
+import errno
+import hashlib
+import io
+import json
+import sys
+import warnings
+import zlib
+from pathlib import Path
+from time import perf_counter
+from typing import Any, BinaryIO, TypeAlias
+
+import numpy as np
+
+from hallband import _core
+from hallband._results import Width
+from hallband._search.drafts import drafting
+
+Question: TypeAlias = dict[str, Any]
+
+_SIGNATURE, _VERSION = b"hallband-checkpoint", 1
+_DIGEST_BYTES = hashlib.sha256().digest_size
+
+# The seconds between two writes are this share of the run so far, within these limits.
+_SHARE_OF_RUN, _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.02, 0.5, 60.0
+# A large file is written less often, so that writing takes at most this share of the time.
+_SHARE_FOR_WRITING = 0.02
+
+
+def question_of(k: Width | None, weighted: bool) -> Question:
+    """What a checkpoint belongs to beside its graph. Without `k`, that is a minimisation."""
+    return {"k": k, "weighted": bool(weighted)}
+
+
+def _described(question: Question) -> str:
+    call = "minimize" if question["k"] is None else f"recognize at k = {question['k']}"
+    return f"{call} with weights" if question["weighted"] else call
+
+
+class CheckpointFile:
+    """Reads the file if it exists, and writes it again from `contents`, which the search updates.
+
+    Attributes:
+        earlier_seconds: The time that earlier runs have spent on the question.
+    """
+
+    def __init__(self, path: Path, graph: _core.Graph, question: Question) -> None:
+        self._path, self._started, self._due = path, perf_counter(), _SHORTEST_INTERVAL
+        sizes = {"vertices": graph.n, "edges": graph.edges}
+        self._identity = {"question": question, "graph": sizes | {"sha256": graph.digest().hex()}}
+        self._earlier_runs, self.earlier_seconds = 0, 0.0
+        try:
+            is_new = not path.exists()
+            self.contents = (
+                _core.Checkpoint(graph, None, [], None, 0) if is_new else self._read(graph)
+            )
+        except _Refused as refusal:
+            raise ValueError(
+                f"the checkpoint {path} {refusal}. It was left as it is; "
+                "remove it or name another file to start afresh"
+            ) from None
+        self._locked: BinaryIO | None = None
+        self._lock()
+
+    def _lock(self) -> None:
+        """Two runs would overwrite each other's gains, so each locks the file while it lasts.
+
+        The system frees the lock however the process ends. Without locks, this does nothing.
+        """
+        self.close()
+        if sys.platform != "win32" and self._path.exists():
+            import fcntl
+
+            self._locked = self._path.open("r+b")
+            try:
+                fcntl.lockf(self._locked, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                self.close()
+                if error.errno in (errno.EACCES, errno.EAGAIN):
+                    words = "another process is using this checkpoint"
+                    raise OSError(errno.EBUSY, words, str(self._path)) from None
+
+    def close(self) -> None:
+        if self._locked is not None:
+            self._locked.close()
+
+    def _read(self, graph: _core.Graph) -> _core.Checkpoint:
+        body = _intact_body(self._path)
+        try:
+            header = json.loads(body.readline())
+            self._check_identity(header)
+            order = None if header["order"] is None else np.array(header["order"], np.uint32)
+            bounds = [_read_bound(bound, body) for bound in header["bounds"]]
+            self._earlier_runs, self.earlier_seconds = header["runs"], float(header["seconds"])
+            searches = zlib.decompress(body.read()) if header["build"] == _core.BUILD else None
+            contents = _core.Checkpoint(graph, order, bounds, searches, self._earlier_runs)
+        except (ValueError, TypeError, LookupError, OverflowError, RuntimeError, zlib.error):
+            raise _Refused("does not follow the format") from None
+        if searches is None:
+            warnings.warn(
+                f"the checkpoint {self._path} is from another build of hallband. Its ordering and "
+                "its bound are kept, but its unfinished searches start again",
+                RuntimeWarning,
+                stacklevel=6,
+            )
+        return contents
+
+    def _check_identity(self, header: dict[str, Any]) -> None:
+        asked, given = self._identity["question"], self._identity["graph"]
+        if header["question"] != asked:
+            raise _Refused(f"is for {_described(header['question'])}, not for {_described(asked)}")
+        if (saved := header["graph"]) != given:
+            raise _Refused(
+                "is for another graph, another numbering, or another tol, keep_zeros or border: "
+                f"it has {saved['vertices']} vertices and {saved['edges']} edges, "
+                f"and this has {given['vertices']} and {given['edges']}"
+            )
+
+    def write_if_due(self) -> None:
+        before = perf_counter() - self._started
+        if before >= self._due:
+            try:
+                self.write()
+            except OSError as error:
+                # A disk that is full or away for a moment is no reason to give up hours of work.
+                warnings.warn(f"the checkpoint is not up to date: {error}", RuntimeWarning, 1)
+            after = perf_counter() - self._started
+            interval = min(max(_SHARE_OF_RUN * after, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
+            self._due = after + max(interval, (after - before) / _SHARE_FOR_WRITING)
+
+    def write(self) -> None:
+        # Another run may have made the file since this one found none.
+        self._lock()
+        order, bounds, searches = self.contents.parts()
+        header = self._identity | {
+            "runs": self._earlier_runs + 1,
+            "seconds": self.earlier_seconds + perf_counter() - self._started,
+            "build": _core.BUILD,
+            "bounds": [_bound_fields(*bound) for bound in bounds],
+            "order": None if order is None else order.tolist(),
+        }
+        parts = [b"%s %d\n%s\n" % (_SIGNATURE, _VERSION, json.dumps(header).encode())]
+        parts += [proof[1] for *_, proof in bounds if proof is not None]
+        parts.append(zlib.compress(searches, 1))
+        digest = hashlib.sha256()
+        with drafting(self._path) as draft, draft.open("wb") as file:
+            for part in parts:
+                digest.update(part)
+                file.write(part)
+            file.write(digest.digest())
+        self._lock()
+
+
+class _Refused(Exception):
+    """Completes the sentence "the checkpoint ..."."""
+
+
+def _intact_body(path: Path) -> io.BytesIO:
+    """All between the first line and the digest."""
+    with path.open("rb") as file:
+        first_line = file.readline(len(_SIGNATURE) + 20)
+        if not first_line.startswith(_SIGNATURE + b" "):
+            raise _Refused("is not a hallband checkpoint" if first_line else "is empty")
+        rest = file.read()
+    body, digest = rest[:-_DIGEST_BYTES], rest[-_DIGEST_BYTES:]
+    if hashlib.sha256(first_line + body).digest() != digest:
+        raise _Refused("is damaged or cut off")
+    if first_line.split()[1:] != [b"%d" % _VERSION]:
+        raise _Refused(f"is not in format version {_VERSION}; a later release may read it")
+    return io.BytesIO(body)
+
+
+def _bound_fields(
+    width: float, rule: str, witness: str | None, proof: tuple[int, bytes] | None
+) -> dict[str, Any]:
+    place = None if proof is None else {"version": proof[0], "bytes": len(proof[1])}
+    return {"width": width, "rule": rule, "witness": witness, "proof": place}
+
+
+def _read_bound(
+    fields: dict[str, Any], body: io.BytesIO
+) -> tuple[float, str, str | None, tuple[int, bytes] | None]:
+    place = fields["proof"]
+    proof = None if place is None else (place["version"], body.read(place["bytes"]))
+    return fields["width"], fields["rule"], fields["witness"], proof

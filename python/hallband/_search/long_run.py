@@ -1,0 +1,134 @@
+"""What goes on around one search: progress, a checkpoint, an executor, a certificate, SIGTERM."""
+
+from __future__ import annotations
+
+import os
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from typing import Any, NamedTuple
+
+from hallband import _core
+from hallband._arguments import Limits, Options
+from hallband._input.files import MatrixFile
+from hallband._input.matrix import MatrixLike
+from hallband._search.checkpoints import CheckpointFile, Question
+from hallband._search.drafts import PathLike, drafting, target_of
+from hallband._search.executors.courier import Courier
+from hallband._search.executors.workers import ExecutorLike, check_executor
+from hallband._search.progress import Reporter
+from hallband._search.signals import on_sigterm
+
+
+class CoreArguments(NamedTuple):
+    """The last two arguments of `_core.recognize` and `_core.minimize`."""
+
+    options: Options
+    extras: Any
+
+
+class LongRun:
+    """Checks the arguments at once, before the matrix is read."""
+
+    def __init__(
+        self,
+        matrix: MatrixLike,
+        reporter: Reporter | None,
+        executor: ExecutorLike,
+        certificate: PathLike | None,
+        checkpoint: PathLike | None,
+    ) -> None:
+        check_executor(executor)
+        self._reporter, self._executor = reporter, executor
+        source = matrix._path if isinstance(matrix, MatrixFile) else matrix
+        taken = {"the matrix": source} if isinstance(source, str | os.PathLike) else {}
+        self._certificate = target_of("certificate", certificate, taken)
+        taken |= {"the certificate": self._certificate} if self._certificate else {}
+        self._checkpoint = target_of("checkpoint", checkpoint, taken)
+        self._write_error: OSError | None = None
+
+    @contextmanager
+    def searching(
+        self, graph: _core.Graph, question: Question, limits: Limits
+    ) -> Iterator[CoreArguments]:
+        """The files are put in their places when the block ends."""
+        # The core calls these a few times a second. An exception from one stops the search.
+        duties: list[Callable[[], None]] = []
+        reporter, contents, dispatcher, draft = self._reporter, None, None, None
+        with ExitStack() as stack:
+            if self._checkpoint is not None:
+                duties.append(stack.enter_context(_postponing_sigterm()))
+            if reporter is not None:
+                stack.enter_context(closing(reporter))
+            if self._certificate is not None:
+                draft = stack.enter_context(drafting(self._certificate))
+            if self._checkpoint is not None:
+                file = CheckpointFile(self._checkpoint, graph, question)
+                stack.enter_context(closing(file))
+                stack.enter_context(self._writing_at_the_end(file))
+                duties.append(file.write_if_due)
+                contents = file.contents
+                if reporter is not None:
+                    reporter.earlier_seconds = file.earlier_seconds
+            if self._executor is not None:
+                courier = stack.enter_context(Courier(self._executor, limits))
+                duties.append(courier.raise_failure)
+                dispatcher, limits = courier.dispatcher, (limits[0], courier.threads, limits[2])
+
+            def attend(*state: Any) -> None:
+                for duty in duties:
+                    duty()
+                if reporter is not None:
+                    reporter(*state)
+
+            options = *limits, attend if duties else reporter
+            yield CoreArguments(options, (draft, contents, dispatcher, reporter is not None))
+
+    def raise_if_unsaved(self, result: object) -> None:
+        """Raises the error of the checkpoint's last write, with the search's `result`."""
+        if self._write_error is not None:
+            self._write_error.result = result  # type: ignore[attr-defined]
+            raise self._write_error
+
+    @contextmanager
+    def _writing_at_the_end(self, file: CheckpointFile) -> Iterator[None]:
+        has_run = True
+        try:
+            yield
+        except ValueError:
+            # The core has refused an argument.
+            has_run = False
+            raise
+        finally:
+            try:
+                if has_run:
+                    file.write()
+            except KeyboardInterrupt:
+                file.write()
+                raise
+            except OSError as error:
+                self._write_error = error
+
+
+@contextmanager
+def _postponing_sigterm() -> Iterator[Callable[[], None]]:
+    """If SIGTERM would end the process, it now does so only after the block.
+
+    Gives a function that raises once the signal has come, so that the block ends soon.
+    """
+    has_come = False
+
+    def note() -> None:
+        nonlocal has_come
+        has_come = True
+
+    def raise_if_come() -> None:
+        if has_come:
+            raise KeyboardInterrupt
+
+    try:
+        with on_sigterm(note):
+            yield raise_if_come
+    finally:
+        if has_come:
+            signal.raise_signal(signal.SIGTERM)
