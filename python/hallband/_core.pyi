@@ -34,6 +34,7 @@ __all__ = [
     "minimize",
     "minimize_each",
     "read_graph6",
+    "read_named_edges",
     "read_table",
     "recognize",
     "recognize_each",
