@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from hallband import _core
 
 Columns: TypeAlias = tuple[str | int, ...]
+# The time limit in seconds, the number of threads, and the memory limit in bytes.
 Limits: TypeAlias = tuple[float | None, int | None, int]
+# The same limits followed by the progress callback, which is how the core takes them.
 Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
 
 _DEFAULT_LIMITS: Limits = (None, None, _core.DEFAULT_MEMORY_LIMIT)
@@ -84,7 +86,10 @@ def no_limits() -> Options:
 
 
 def ordering(name: str, value: Any) -> NDArray[np.int64]:
-    """An integer vector, or a result's, for the core, which checks that it is a permutation."""
+    """Converts an ordering, or a result that holds one, to a contiguous vector of int64.
+
+    Whether it is a permutation is not checked here, since the core does that.
+    """
     perm = getattr(value, "perm", value)
     if perm is None:
         raise ValueError(f"{name} holds no ordering: {value}")

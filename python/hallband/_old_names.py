@@ -1,4 +1,4 @@
-"""Keeps the names of modules that earlier releases had, so that their pickles still open.
+"""Registers the module names of earlier releases, so that their pickles still open.
 
 Pickle looks a class or a function up by the module that it was in when the pickle was written.
 """

@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# Entries are counted into at most this many cells a side, so any number of them draws quickly.
+# The picture is a grid of at most this many cells a side, each shaded by the number of entries in
+# it, so that even a huge matrix draws quickly.
 _CELLS = 300
 _INK, _BAND, _BOUND = "#1f3a5f", "#d1495b", "#2a9d8f"
 
@@ -122,7 +123,7 @@ def _draw_pattern(
 
 
 def _draw_blocks(axes: Axes, offsets: NDArray[np.intp]) -> None:
-    """Two staircases outline the blocks on the diagonal."""
+    """Outlines the blocks on the diagonal, with one staircase above it and one below."""
     corners = np.repeat(offsets - 0.5, 2)
     early, late = corners[:-1], corners[1:]
     axes.plot(early, late, late, early, color=_BOUND, linewidth=0.8, scalex=False, scaley=False)
@@ -138,7 +139,8 @@ def _draw_history(axes: Axes, history: list[tuple[float, Width, Width]]) -> None
     _, proved, best = history[-1]
     axes.step(seconds, upper, where="post", color=_BAND, label=f"best ordering: {shown(best)}")
     axes.step(seconds, lower, where="post", color=_BOUND, label=f"lower bound: {shown(proved)}")
-    # A shuffled start is so wide that it would flatten everything after it.
+    # The first ordering can be so wide that it would flatten the rest of the plot, so the axis is
+    # cut off.
     top, is_weighted = min(upper[0], 2.5 * upper[-1]), isinstance(best, float)
     name = "weighted bandwidth" if is_weighted else "bandwidth"
     axes.set(xscale="log", xlabel="seconds", ylabel=name, ylim=(0, 1.1 * top or 1))

@@ -49,8 +49,8 @@ class Progress:
     Attributes:
         seconds: Time since the search began.
         nodes: Search nodes so far.
-        fraction: The share of the whole time that has passed, by `seconds_left`, and with the
-            runs before a checkpoint. It is 0 while there is no estimate.
+        fraction: The share of the estimated total time that has passed, counting earlier runs
+            from the same checkpoint. It is 0 while `seconds_left` is None.
         lower_bound, bandwidth: In `minimize`, the best so far; otherwise None.
         seconds_left: An estimate from random samples of the search, or None if there is no sound
             one. It assumes that no (narrower) ordering turns up, and ignores `time_limit`.
@@ -155,9 +155,9 @@ class Arrangement:
         inverse: The position of each vertex.
         objective: As it was given to `arrange`, or "blocks" from `block_tridiagonal`.
         value: The objective under `perm`. For blocks, the sum of their cubed sizes.
-        initial_value: That of `initial` if it was given, else as numbered. It can be below `value`
-            only if that ordering breaks the pins. For blocks, that ordering is cut into the
-            smallest ones from the first row on.
+        initial_value: The objective under `initial` if that was given, else as numbered. It can be
+            below `value` only if that ordering does not respect `first` and `last`. For blocks,
+            that ordering is cut into the smallest possible ones from the first row on.
         stats: What it cost. No search nodes are counted.
         labels: For a graph or file that names its vertices, the name at each position.
         offsets: For blocks, the position at which each begins, and then the number of rows.

@@ -1,9 +1,11 @@
-//! Digests the Rust sources, so that workers built from different code refuse each other's tasks.
+//! Hashes the sources of the bindings and of the core, so that workers built from different code refuse each
+//! other's tasks.
 
 use std::path::Path;
 use std::{fs, io};
 
-/// FNV-1a, which is the same on every platform and compiler.
+/// Folds every `.rs` file under `path` into `hash`. It uses FNV-1a because, unlike the standard library's
+/// hasher, that gives the same result on every platform and compiler.
 fn digest(path: &Path, mut hash: u64) -> io::Result<u64> {
     if path.is_dir() {
         let mut children =

@@ -35,7 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str] | None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # A label that the terminal's code page lacks must not lose the result.
+        # Characters that the terminal cannot encode are escaped, so that an unusual label does not
+        # make printing the result fail.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         options = build_parser().parse_args(arguments)
@@ -55,7 +56,8 @@ def _run(arguments: Sequence[str] | None) -> int:
         ImportError,
     ) as error:
         if _is_closed_pipe(error):
-            # The reader has left. This keeps Python from complaining when it flushes at exit.
+            # The program that read our output has exited. Redirecting to the null device keeps
+            # Python from complaining when it flushes at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         else:
             print(f"hallband: error: {_describe(error)}", file=sys.stderr)

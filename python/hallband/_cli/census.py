@@ -29,7 +29,7 @@ def census(options: Namespace) -> Report:
     tally: Counter[int] = Counter()
     with contextlib.ExitStack() as stack:
         client = stack.enter_context(connect(options.scheduler))
-        # A bar would garble the lines on the same terminal.
+        # A progress bar would garble the listed lines if both went to the terminal.
         has_bar = shows_progress(options) and not (lists_lines and sys.stdout.isatty())
         bar = stack.enter_context(open_bar(unit=" graphs")) if has_bar else None
         chunks = measured(batch, options.method, limits, client, lists_lines)
@@ -48,7 +48,10 @@ def census(options: Namespace) -> Report:
 
 
 def _listing(widths: NDArray[np.int64], lines: list[bytes], wanted: int | None) -> str:
-    """Only a file's first line may carry a header, so none is passed on."""
+    """Returns the lines that --select or --each prints for one chunk of graphs.
+
+    A header such as `>>graph6<<` is removed, since it is valid only on a file's first line.
+    """
     rows = np.flatnonzero(widths != _core.NO_GRAPH if wanted is None else widths == wanted).tolist()
     graphs = [lines[row].strip().rpartition(b"<<")[2].decode() for row in rows]
     if wanted is not None:

@@ -11,7 +11,7 @@ _CONNECT_SECONDS = 10
 
 @contextlib.contextmanager
 def connect(address: str | None) -> Iterator[Any]:
-    """A Dask client, or None without an address."""
+    """Yields a Dask client connected to `address`, or None if there is no address."""
     if address is None:
         yield None
         return

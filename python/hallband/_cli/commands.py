@@ -27,7 +27,7 @@ _ANSWERS = {True: ("yes", 0), False: ("no", 1), None: ("undecided", UNDECIDED)}
 
 class Report(NamedTuple):
     text: str | None
-    """None if the command has printed its own output."""
+    """What to print without --json, or None if the command has printed its own output."""
     fields: dict[str, Any]
     status: int = 0
 
@@ -117,7 +117,11 @@ def arrange(options: Namespace) -> Report:
 
 
 def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
-    """The result, and the exit status of any trouble that has left it one, or else 0."""
+    """Runs a search, and returns its result and an exit status.
+
+    The status is 0 unless the search was interrupted or its checkpoint could not be written.
+    Trouble that leaves no result is raised instead.
+    """
     with connect(options.scheduler) as client:
         try:
             return search(executor=client), 0
@@ -219,5 +223,5 @@ def _gap(result: hb.Ordering) -> str:
 def _ordering(perm: list[int], labels: list[Any] | None, shown: int = 12) -> str:
     title = "ordering (rows counted from 0)" if labels is None else "ordering"
     rest = " ... (--perm writes all)" if len(perm) > shown else ""
-    # As repr, a label cannot pass control characters to the terminal.
+    # Labels are shown by `repr`, so that they cannot send control characters to the terminal.
     return f"{title}: {' '.join(map(repr, (labels or perm)[:shown]))}{rest}"

@@ -61,7 +61,8 @@ def write(
             content.write(_ordering_text(names, _inner_suffix(path) == ".csv").encode())
         elif flag == "output":
             matrix = permuted(file.matrix, result.perm)
-            # Widened, so that the digits written are those of the exact value.
+            # The values are widened to 64 bits, so that the digits written give the exact value
+            # even to a program that reads them as doubles.
             wide = {"c": np.complex128, "f": np.float64, "b": np.int64}.get(matrix.dtype.kind)
             scipy.io.mmwrite(content, matrix.astype(wide or matrix.dtype), symmetry="general")
         else:

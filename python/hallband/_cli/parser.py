@@ -192,7 +192,10 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def number(text: str) -> float:
-    """An int if it is written as one. The name shows in argparse's error message."""
+    """Parses an int if the text is one, and otherwise a finite float.
+
+    The function has a plain name because argparse shows it in its error message.
+    """
     try:
         return int(text)
     except ValueError:

@@ -10,7 +10,10 @@ _ROWS = re.compile(r"(\d{1,18})(?:-(\d{1,18}))?", re.ASCII)
 
 
 def rows_named(flag: str, lists: list[str] | None, file: hb.MatrixFile) -> list[int]:
-    """Vertices are named as --perm writes them: by the file's labels if it has any, else by row."""
+    """Returns the rows of the vertices that the values of --first or --last name.
+
+    Vertices are named as --perm writes them: by the file's labels if it has any, else by row.
+    """
     row_of = None if file.labels is None else {str(name): at for at, name in enumerate(file.labels)}
     n, rows = file.matrix.shape[0], list[int]()
     for text in lists or []:

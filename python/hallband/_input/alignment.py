@@ -1,4 +1,4 @@
-"""Which row and which column of a named table stand for one vertex."""
+"""Pairs the rows of a table with its columns by their names, so that each pair is one vertex."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ _WHOLE = re.compile(r"[-+]?\d{1,100}", re.ASCII)
 
 
 class Alignment(NamedTuple):
+    """The vertices of a table, and the vertex that each row and each column stands for."""
+
     labels: list[Any]
     rows: Sequence[int]
     """The vertex of each row."""
@@ -34,10 +36,16 @@ class Alignment(NamedTuple):
 
 
 class UnmatchedNames(ValueError):
-    """The table is square, but its names neither pair the rows with the columns nor forbid it."""
+    """The table is square, but its names leave open whether row i and column i are one vertex."""
 
 
 def align(rows: list[Any], columns: list[Any]) -> Alignment:
+    """Pairs rows with columns by their exact names, or failing that by `loose_name`.
+
+    Two sides that share no name are paired in order if one of them merely counts. Otherwise, if
+    each side has names that the other lacks, every name becomes a vertex. Raises ValueError where
+    the names are ambiguous.
+    """
     if rows == columns:
         return by_position(rows)
     keys: list[Callable[[Any], str]] = [str, loose_name]
@@ -91,26 +99,34 @@ def not_square(rows: int | str, columns: int) -> str:
 
 
 def loose_name(name: Any) -> str:
-    """R puts an X before a column's name that is a number, and floats may stand for integers."""
+    """Returns a form of the name that survives what programs do to a header.
+
+    Case and punctuation are dropped, and so are the X that R puts before a numeric column name and
+    the ".0" of an integer that was stored as a float.
+    """
     return re.sub(r"^x(?=\d)", "", plain(re.sub(r"(?<=\d)\.0+$", "", str(name)))) or str(name)
 
 
 def is_counting(names: list[Any]) -> bool:
-    """Such as V1, V2, V3."""
+    """Whether the names merely count up from 0 or from 1, as V1, V2, V3 do."""
     numbers = ["".join(re.findall(r"\d+", str(name))).lstrip("0") for name in names]
     counts = ["", *map(str, range(1, len(names) + 1))]
     return numbers in (counts[1:], counts[:-1])
 
 
 def sorted_labels(labels: Collection[Any]) -> list[Any]:
-    """Whole numbers by value, then text."""
+    """Sorts the labels that are whole numbers by value, and puts the others after them as text."""
     whole = {label for label in labels if _WHOLE.fullmatch(str(label))}
     text = sorted((label for label in labels if label not in whole), key=str)
     return sorted(whole, key=lambda label: (int(label), str(label))) + text
 
 
 def ends_in_totals(names: list[Any], others: list[Any] | None, values: Any) -> bool:
-    """Whether the last row is named as a total, and is the sum of the rest or names no column."""
+    """Whether the last row of a table holds totals, and so is not a vertex.
+
+    It must have a name such as "Total", and either be about the sum of the other rows, or have no
+    counterpart among `others`, the names of the columns.
+    """
     if len(names) < 2 or not is_total(names[-1]):
         return False
     if others is not None and loose_name(names[-1]) not in map(loose_name, others):

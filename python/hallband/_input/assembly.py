@@ -23,7 +23,8 @@ def matrix_from(
         rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
     if len(rows) >= 2**31 or values.itemsize != 8:
         return scipy.sparse.csr_array((values, (rows, columns)), shape=(n, n))
-    # Several times quicker on a large file than SciPy's conversion.
+    # On a large file the core is several times quicker than SciPy's conversion. It only moves the
+    # values, so any 8-byte type can be passed as its bits.
     rows, columns = (np.ascontiguousarray(each, np.int32) for each in (rows, columns))
     bits = np.ascontiguousarray(values).view(np.uint64)
     bits, indices, indptr = _core.compress_rows(n, rows, columns, bits, _arguments.no_limits())
@@ -64,7 +65,10 @@ def pattern_from(n: int, tails: NDArray[Any], heads: NDArray[Any]) -> scipy.spar
 
 
 def is_lone(n: int, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> NDArray[np.bool_]:
-    """For each entry, whether there is none across the diagonal. Quicker than `np.isin`."""
+    """Marks each off-diagonal entry (i, j) for which there is no entry (j, i).
+
+    This is quicker than `np.isin` on the two lists of positions.
+    """
     # Sorting by the pair of ends, and then by the direction, puts an entry beside its mirror.
     keys = 2 * (np.minimum(rows, columns) * n + np.maximum(rows, columns)) + (rows < columns)
     order, lone = np.argsort(keys), np.empty(len(rows), bool)
@@ -81,7 +85,7 @@ class WeightedGraph(NamedTuple):
     repeated: int
     """How many entries were added to an earlier one."""
     cancelled: int
-    """How many entries summed to 0 from weights that were not."""
+    """How many entries had nonzero weights that summed to 0."""
 
 
 def graph_from(
@@ -91,9 +95,11 @@ def graph_from(
     weights: NDArray[Any],
     is_directed: bool = False,
 ) -> WeightedGraph:
-    """An undirected edge counts for both directions unless both are listed.
+    """Builds a weighted adjacency matrix from a list of edges.
 
-    The weights of a repeated edge are summed. If they cancel, it keeps their largest magnitude.
+    An undirected edge is entered in both directions, unless the list already has both. The weights
+    of a repeated edge are summed. If they cancel, the edge keeps their largest magnitude, so that
+    it does not vanish.
     """
     rows, columns, listed = tails.astype(np.int64), heads.astype(np.int64), len(tails)
     if not is_directed:

@@ -15,7 +15,7 @@ from hallband._input.assembly import graph_from, pattern_from
 from hallband._input.sparse import numeric
 
 _PYRAMID = 5
-"""The nodes of the largest cell that can share more than two thirds of them."""
+"""A pyramid, with 5 nodes, is the largest cell that has over two thirds of them in one face."""
 
 
 def from_edges(
@@ -68,7 +68,7 @@ def from_elements(cells: Iterable[Any], n: int | None = None) -> scipy.sparse.cs
 
 
 def _blocks(cells: Any) -> Iterator[NDArray[np.int64]]:
-    """Arrays of cells that have one size."""
+    """Yields the cells as 2-D arrays, each with a row for each of its equally large cells."""
     if getattr(cells, "ndim", None) == 2 and not np.ma.is_masked(cells):
         yield _vertices("cells", cells)
         return
@@ -100,6 +100,8 @@ def _with_kind(item: Any) -> tuple[Any, Any]:
 
 
 def _checked_block(block: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Refuses an array that seems to hold a cell in each column instead of each row."""
+
     def repeats(axis: int) -> bool:
         return bool((np.diff(np.sort(block, axis), axis=axis) == 0).any())
 
@@ -111,7 +113,8 @@ def _checked_block(block: NDArray[np.int64]) -> NDArray[np.int64]:
             f"cells of shape {block.shape} repeat nodes within rows but not within columns; if "
             "each column is a cell, pass the transpose, and otherwise leave out the repeats"
         )
-    # Two cells meet in a face at most, which in a large cell is the smaller part of its nodes.
+    # Two cells share at most a face, and in a cell larger than a pyramid a face has at most two
+    # thirds of the nodes. Rows that share more are therefore unlikely to be cells.
     if size > _PYRAMID and any(3 * np.isin(row, block[0]).sum() > 2 * size for row in block[1:]):
         raise ValueError(
             f"cells of shape {block.shape} share most of their nodes; if each column is a cell, "

@@ -7,12 +7,15 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
+# Words that may be attached to a name without changing its meaning, as in "source_id". Like all
+# patterns here, this is matched against names that `plain` has normalised.
 _ID = r"(?:node|vertex|n?id|name|label|index|idx|ind|no|key)"
-# Things that are the vertices of published networks.
+# Nouns that often name the vertices of published networks, as in "gene1" and "gene2".
 _THING = re.compile(
     r"(?:node|vertex|n?id|name|label|gene|protein|symbol|interactor|bus|atom|user|person|author"
     rf"|actor|city|station|team|player|item|point|end|qubit|word|entity|site|character){_ID}*"
 )
+# Pairs of names for the two ends of an edge. The weak ones below may also mean something else.
 _ROLES = [
     ("source|src", "target|tgt|trg|dst|dest|destination|sink"),
     ("row", "col|column"),
@@ -24,7 +27,8 @@ _ROLES = [
     ("fbus", "tbus"),
 ]
 _WEAK_ROLES = [("i", "j"), ("u", "v"), ("v", "w"), ("start", "end")]
-# What tells two otherwise equal names apart, before or after the rest.
+# Prefixes or suffixes that tell the two ends apart in otherwise equal names, as in "city_from" and
+# "city_to". A mark of one character counts only as a suffix.
 _MARKS = [
     ("1", "2"),
     ("a", "b"),
@@ -54,16 +58,20 @@ class Ends(NamedTuple):
     tail: int
     head: int
     evidence: Literal["certain", "likely", "possible"]
-    """Names such as "source" and "target"; such as "i" and "j"; any two such as "xy1" and "xy2"."""
+    """How sure the names are.
+
+    "source" and "target" are certain, "i" and "j" are likely, and an arbitrary pair such as "xy1"
+    and "xy2" is possible.
+    """
 
 
 def plain(name: object) -> str:
-    """Without what people and programs change when they copy a name: case and punctuation."""
+    """Drops case, spaces and punctuation, which often change when a name is copied."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(name)).casefold())
 
 
 def named_ends(header: Sequence[object]) -> Ends | None:
-    """The columns whose names say best that they hold the ends of edges."""
+    """Returns the two columns whose names most clearly mark them as the ends of edges, if any."""
     names = [plain(name) for name in header[:_MOST_COLUMNS]]
     pairs = list(_marked_pairs(names))
     candidates = [
@@ -114,11 +122,12 @@ def is_weight(name: str) -> bool:
 
 
 def is_distance(name: str) -> bool:
-    """A weight whose 0 means that the ends are close, not that there is no edge."""
+    """Whether the column is a distance, whose 0 means that the ends are close, not unjoined."""
     return bool(_DISTANCE.fullmatch(_without_unit(name)))
 
 
 def names_a_matrix(header: Sequence[str], ends: tuple[int, int]) -> bool:
+    """Whether the header is that of matrix entries, such as "row, col" or "i, j, value"."""
     names = [plain(name) for name in header]
     tail, head = ("".join(names[end : end + 1]) for end in ends)
     if (tail, head) == ("i", "j"):
@@ -127,7 +136,10 @@ def names_a_matrix(header: Sequence[str], ends: tuple[int, int]) -> bool:
 
 
 def are_two_kinds(tail: str, head: str) -> bool:
-    """Whether the ends are such as users and films, each numbered on their own."""
+    """Whether the two columns name different kinds of thing, such as users and films.
+
+    Each kind is usually numbered on its own, so user 1 and film 1 are not the same vertex.
+    """
     first, second = _TWO_KINDS
     orders = [(tail, head), (head, tail)]
     return any(first.fullmatch(plain(u)) and second.fullmatch(plain(v)) for u, v in orders)

@@ -1,4 +1,8 @@
-"""pandas DataFrames, aligned by their labels. pandas is not imported here: the user already has."""
+"""Converts pandas DataFrames, pairing their rows and columns by label.
+
+pandas is optional and slow to import, so a DataFrame is recognised through `sys.modules`: whoever
+passes one has already imported it.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +36,11 @@ def to_array(frame: Any, is_system: bool) -> tuple[scipy.sparse.csr_array, list[
 
 
 def _alignment(frame: Any, is_system: bool = True) -> Alignment:
-    """The equations of a system need not have the names of its unknowns."""
+    """Pairs the frame's rows with its columns, and refuses a frame that looks like an edge list.
+
+    The equations of a linear system need not be named like its unknowns. So with `is_system`, a
+    square frame whose rows and columns share no name is paired by position.
+    """
     rows, columns = frame.index.tolist(), frame.columns.tolist()
     if set(map(loose_name, rows)).isdisjoint(map(loose_name, columns)):
         ends = named_ends(columns)
@@ -84,7 +92,10 @@ def _stored_entries(frame: Any) -> scipy.sparse.csc_array:
 
 
 def _refuse_missing(frame: Any, missing: NDArray[np.bool_], alignment: Alignment) -> None:
-    """A pivot table has NaN where there is no edge, but in an array NaN is a nonzero."""
+    """Raises ValueError if a value off the diagonal is missing, because that is ambiguous.
+
+    A pivot table has NaN where there is no edge, but in an array NaN counts as a nonzero.
+    """
     places = np.argwhere(missing & np.not_equal.outer(alignment.rows, alignment.columns))
     if len(places):
         row, column = frame.index[places[0, 0]], frame.columns[places[0, 1]]
@@ -95,7 +106,11 @@ def _refuse_missing(frame: Any, missing: NDArray[np.bool_], alignment: Alignment
 
 
 def permuted(frame: Any, perm: NDArray[np.intp], labels: list[Any] | None) -> Any:
-    """By `labels` if they are the frame's, whatever their order there, and otherwise by `perm`."""
+    """Reorders the rows and the columns of a frame.
+
+    If `labels` are the frame's own names, they give the new order, whatever order the frame has
+    them in. Otherwise `perm` does.
+    """
     alignment = _alignment(frame)
     if len(perm) != len(alignment.labels):
         raise ValueError(f"the ordering is for {len(perm)} rows, not for {len(alignment.labels)}")
@@ -103,7 +118,8 @@ def permuted(frame: Any, perm: NDArray[np.intp], labels: list[Any] | None) -> An
     order = perm if order is None else order
     if frame.shape == (len(perm), len(perm)):
         result = frame.iloc[order, np.argsort(alignment.columns)[order]]
-        # Once reordered, 0, 1, 2 along one edge would no longer pair it with the other.
+        # An axis that merely counts 0, 1, 2 is paired with the other by position. Once shuffled it
+        # would no longer be recognised as counting, so it takes the other axis's names.
         if alignment.is_by_position and is_counting(frame.index.tolist()):
             return result.set_axis(result.columns, axis=0)
         if alignment.is_by_position and is_counting(frame.columns.tolist()):
@@ -123,15 +139,18 @@ def _places(wanted: list[Any], labels: list[Any]) -> NDArray[np.intp] | None:
 
 
 class Axes(NamedTuple):
-    """What a solve must remember of a DataFrame."""
+    """The labels of a factored DataFrame, by which later arguments and results are aligned."""
 
     labels: list[Any]
     is_by_position: bool
     level_names: list[Any] | None = None
-    """Those of the index, if that is a MultiIndex."""
+    """The names of the index's levels, if it is a MultiIndex."""
 
     def arrange_matrix(self, frame: Any) -> Any:
-        """Anything but a DataFrame is returned as it is."""
+        """Converts a DataFrame to a matrix, in the order of `labels` if it has the same ones.
+
+        Anything but a DataFrame is returned as it is.
+        """
         if not is_frame(frame):
             return frame
         matrix, labels = to_array(frame, is_system=True)
@@ -149,7 +168,10 @@ class Axes(NamedTuple):
         return b if order is None else b.iloc[order]
 
     def name_unknowns(self, x: NDArray[Any], b: Any) -> Any:
-        """A bare array could be meant in the order of the rows or in that of the columns."""
+        """Labels a solution, unless the frame's rows and columns were paired by position.
+
+        Where they were not, a bare array could be read in the order of either.
+        """
         if self.is_by_position:
             return x
         import pandas
@@ -172,7 +194,7 @@ def axes_of(matrix: Any) -> Axes | None:
 
 
 def require_one_order(axes: Axes | None) -> None:
-    """For results that cannot carry labels."""
+    """Refuses a frame whose rows and columns differ in order, for results that have no labels."""
     if axes is not None and not axes.is_by_position:
         raise ValueError(
             "the matrix has its columns in another order than its rows, and a result without "

@@ -1,6 +1,7 @@
-"""Graph objects of other libraries, and dicts of neighbours.
+"""Converts the graph objects of other libraries, and dicts of neighbours.
 
-None of those libraries is imported here: the user already has.
+None of those libraries is imported here. Their classes are looked up in `sys.modules`, since
+whoever passes such a graph has already imported its library.
 """
 
 from __future__ import annotations
@@ -86,7 +87,7 @@ def _payload_weight(payload: Any) -> Any:
 
 
 def _from_neighbours(graph: Mapping[Any, Any]) -> EdgeList:
-    """The keys come first, then the other neighbours as they appear."""
+    """Numbers the keys first, and then any neighbours that are not keys, as they appear."""
     _refuse_edges_as_keys(graph)
     _refuse_rows_as_values(graph)
     number = {vertex: at for at, vertex in enumerate(graph)}
@@ -112,7 +113,7 @@ def _from_neighbours(graph: Mapping[Any, Any]) -> EdgeList:
 
 
 def _refuse_edges_as_keys(graph: Mapping[Any, Any]) -> None:
-    """Such as networkx's `G.edges`, which maps each edge to its attributes."""
+    """Refuses a mapping from edges to their attributes, such as networkx's `G.edges`."""
     if graph and all(
         isinstance(key, tuple)
         and isinstance(value, Mapping)
@@ -140,7 +141,11 @@ def _refuse_rows_as_values(graph: Mapping[Any, Any]) -> None:
 
 
 def _refuse_two_spellings(vertices: list[Any], keys: int) -> None:
-    """JSON turns keys into text, and leaves the neighbours as numbers."""
+    """Refuses a dict in which a key and a neighbour differ only in type, such as "1" and 1.
+
+    That happens after a trip through JSON, which turns keys into text but leaves the neighbours as
+    numbers. The first `keys` of `vertices` are the dict's keys.
+    """
     spelled = {str(key): key for key in vertices[:keys]} if len(vertices) > keys else {}
     for neighbour in vertices[keys:]:
         if str(neighbour) in spelled:

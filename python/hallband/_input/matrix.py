@@ -1,4 +1,4 @@
-"""From whatever the user calls a matrix to an array or the core's graph, and its labels."""
+"""Converts anything that a user may pass as a matrix to an array or to the core's graph."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _READ_IN_PLACE = frozenset(map(np.dtype, (np.float64, np.int64, np.uint8)))
 
 
 def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] | None]:
-    """An array, and the names of its vertices."""
+    """Returns the input as something array-like, and the names of its vertices if it has any."""
     if scipy.sparse.issparse(matrix) or isinstance(matrix, np.ndarray):
         return matrix, None
     if isinstance(matrix, str | os.PathLike):
@@ -76,7 +76,8 @@ def _dense_graph(matrix: Any, tol: float) -> _core.Graph:
         try:
             return _core.Graph.from_dense(matrix)
         except (TypeError, ValueError):
-            # Either the array has an unusual layout, or the checks below say what is wrong.
+            # The core refuses an unusual layout as well as an invalid array. The general path below
+            # converts the first, and gives a clear message for the second.
             pass
     return _core.Graph.from_dense(edge_marks(to_dense(matrix), tol))
 
@@ -94,7 +95,8 @@ def _plain_graph(matrix: Any, tol: float, keep_zeros: bool) -> _core.Graph:
     try:
         graph = _core.Graph.from_csr(n, matrix.indptr, matrix.indices, keep)
     except (TypeError, ValueError):
-        # Either the arrays have an unusual layout, or they are invalid and fail again.
+        # The core refuses arrays with an unusual type or layout, so it gets plain copies. Arrays
+        # that are really invalid fail again, and that error reaches the user.
         keep = None if keep_zeros else significant(matrix.data, tol)
         graph = _core.Graph.from_csr(n, *_plain_indices(matrix), keep)
     return _plain_graph(to_canonical(matrix), tol, keep_zeros) if graph is None else graph

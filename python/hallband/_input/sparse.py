@@ -1,4 +1,4 @@
-"""Arrays of every kind, checked and in compressed form. Nothing here changes its input."""
+"""Checks dense and sparse arrays, and converts them to CSR or CSC without changing the input."""
 
 from __future__ import annotations
 
@@ -25,7 +25,8 @@ def to_canonical(matrix: Any, keep_zeros: bool = False) -> scipy.sparse.csr_arra
             raise TypeError(f"{name} must be a sequence of integers, not of {array.dtype}")
     container = scipy.sparse.csr_array if source.format == "csr" else scipy.sparse.csc_array
     values = numeric(source.data, "the stored values")
-    # A new object, because checking may change it, and SciPy's routines trust what they get.
+    # The arrays go into a new object, because SciPy's check may modify the one that it checks. The
+    # check cannot be skipped, since SciPy's compiled routines trust the indices.
     result = container((values, source.indices, source.indptr), shape=source.shape)
     _check_indices(result)
     if not result.has_canonical_format:
@@ -66,7 +67,8 @@ def significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
         raise TypeError(f"the stored values must be a vector of numbers, not of {values.dtype}")
     if not tol:
         return values.astype(np.bool_)
-    # Widened first: the most negative integer has no absolute value, and tol must not be rounded.
+    # The values are widened first, because `abs` overflows on the most negative integer, and
+    # because comparing in single precision would round `tol`.
     wide = values.astype(np.promote_types(values.dtype, np.float64), copy=False)
     small: NDArray[np.bool_] = np.abs(wide) <= tol
     return ~small
@@ -89,7 +91,8 @@ def _compress(matrix: Any, keep_zeros: bool) -> Any:
         matrix = matrix.copy()
         _check_indices(matrix)
     elif matrix.format == "dia" and keep_zeros:
-        # Converting DIA drops stored zeros, so each value's place is converted instead.
+        # SciPy drops stored zeros when it converts DIA. So the positions of the values, counted
+        # from 1, are converted instead, and the values are looked up afterwards.
         places = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
         result = scipy.sparse.dia_array((places, matrix.offsets), shape=matrix.shape).tocsr()
         result.data = matrix.data.ravel()[result.data - 1]

@@ -39,7 +39,8 @@ def arrange(
 ) -> Arrangement:
     """Find an ordering of `A` with a small value of `objective`. No bound is proved.
 
-    The result is never worse than `A` as numbered or than `initial`, if those meet the pins.
+    The result is never worse than `A` as numbered or than `initial`, provided that those
+    orderings respect `first` and `last`.
 
     Args:
         A: A square matrix, graph or path.
@@ -113,7 +114,7 @@ def _search(
     settings = objective, effort, _arguments.integer("seed", seed, 0, 2**64 - 1)
     pins = _rows("first", ends[0]), _rows("last", ends[1])
     start = None if initial is None else _arguments.ordering("initial", initial)
-    # No table here outgrows the graph, so only the system limits the memory.
+    # These heuristics need memory only in proportion to the graph, so they get no memory limit.
     checked_limits = _arguments.limits(*limits, sys.maxsize)
     reporter = reporter_for(progress, "arranging", weighted, objective)
     graph, labels = labelled_graph(matrix, *reading)
@@ -144,14 +145,15 @@ def _checked_effort(effort: str | None, time_limit: float | None) -> str:
 
 
 def _rows(name: str, rows: Any) -> NDArray[np.int64]:
-    """The core checks their range, and that none is named twice."""
+    """Converts `first` or `last` to an array. The core checks the range, and refuses repeats."""
     if rows is None:
         return np.empty(0, np.int64)
     if isinstance(rows, str | bytes | Mapping) or np.ma.isMaskedArray(rows):
         raise TypeError(f"{name} must hold row numbers, not be a {type(rows).__name__}")
     if not isinstance(rows, np.ndarray):
         rows = list(rows) if isinstance(rows, Iterable) else [rows]
-        # NumPy would turn a mixture into integers, or a tuple that labels a vertex into two rows.
+        # Each item is checked here, because NumPy would silently turn booleans among integers into
+        # numbers, and would read a tuple that labels one vertex as several rows.
         for row in rows:
             if isinstance(row, bool | np.bool_) or not isinstance(row, int | np.integer):
                 raise _no_rows(name, type(row).__name__)

@@ -14,8 +14,8 @@ from hallband._search.batches import Batch, GraphsLike, at_item
 from hallband._search.executors.chunks import in_order
 from hallband._search.executors.workers import ExecutorLike, Workers, check_executor
 
-# Graphs of up to so many vertices take microseconds, so their first chunks hold many. Any other
-# graph may take hours, and is sent alone until the pace is known.
+# A graph of up to `_SURELY_QUICK` vertices takes microseconds, so a stack of them starts with large
+# chunks. Any other graph may take hours, and is sent alone until the pace is known.
 _SURELY_QUICK, _FIRST_QUICK_CHUNK = 12, 512
 
 
@@ -57,7 +57,10 @@ def bandwidths(
 def measured(
     batch: Batch, method: str, limits: _arguments.Limits, executor: ExecutorLike, keeps_lines: bool
 ) -> Generator[tuple[NDArray[np.int64], list[bytes]], None, None]:
-    """For one chunk after another: the core's result for each item, and if wanted the items."""
+    """Yields the bandwidths of each chunk in order, and its input lines if `keeps_lines`.
+
+    In place of a bandwidth there may be `_core.UNDECIDED` or `_core.NO_GRAPH`.
+    """
     time_limit, threads, memory_limit = limits
     with Workers(executor, threads) as workers, batch:
         options = (time_limit, 1, memory_limit, workers.stop_check)

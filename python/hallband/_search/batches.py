@@ -1,4 +1,4 @@
-"""From whatever the user calls many graphs to chunks that can travel to a worker."""
+"""Reads any collection or stream of graphs in chunks that can be sent to a worker."""
 
 from __future__ import annotations
 
@@ -24,8 +24,9 @@ GraphsLike: TypeAlias = Any
 """An (N, n, n) array, a graph6 file as a path or an open file, or an iterable of graphs."""
 
 _BYTES = (bytes, bytearray, memoryview)
-# Limits on a chunk, whatever its time: in converted graphs, in their vertices plus edges, and in
-# the entries of a stack.
+# However quick its graphs are, a chunk is limited in size to bound its memory. These are the limits
+# on its number of converted graphs, on their total of vertices and edges, and on the entries of a
+# slice of an (N, n, n) array.
 _MOST_GRAPHS, _LARGEST_SIZE, _MOST_ENTRIES = 1000, 200_000, 4_000_000
 
 
@@ -42,8 +43,8 @@ class Batch:
     """Checks the kind of `graphs` at once, and reads them as they are taken within a `with` block.
 
     Attributes:
-        file_name: What to call the file that the graphs are the lines of; None if there is none.
-        stack: If the graphs are one array, those that have not been taken as an array.
+        file_name: The name of the graph6 file for error messages, or None for any other input.
+        stack: If the graphs are one (N, n, n) array, the part that `take_unconverted` has left.
         labels: For `take_graphs`, the labels of the graphs that have been taken.
     """
 
@@ -65,11 +66,15 @@ class Batch:
         self._files.close()
 
     def take_graphs(self, count: int) -> list[Any]:
-        """Up to `count` converted graphs, and none only at the end."""
+        """Returns up to `count` converted graphs, and none only at the end of the input."""
         return self._take(count, self._convert_with_labels)
 
     def take_unconverted(self, count: int) -> Any:
-        """The same without labels, but a stack stays an array and a line stays bytes."""
+        """Like `take_graphs`, but records no labels, and leaves what it can to the core.
+
+        A chunk of an (N, n, n) array comes as a new array that is 0 where there is no edge. Lines
+        of graph6 stay bytes unless `tol` has to be applied.
+        """
         tol, keep_zeros, _ = self._conversion
         if self.file_name and not tol:
             return self._take_lines(count)

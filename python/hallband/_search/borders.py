@@ -1,7 +1,7 @@
-"""The vertices that stand outside the band, at the end of an ordering.
+"""Handles the border: the vertices that stand outside the band, at the end of an ordering.
 
-They lose their edges but keep their numbers, so that what is proved about the rest names its
-vertices as the user does.
+For the search they lose their edges but keep their numbers, so that the reason for a lower bound
+names the other vertices as the user does.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from hallband import _arguments, _core
 
 
 def checked(border: Any, n: int) -> int | None:
-    """None for "auto"."""
+    """Validates the `border` argument. Returns the number of vertices, or None for "auto"."""
     if isinstance(border, str):
         if border != "auto":
             raise ValueError(f"border must be a number of vertices or 'auto', not {border!r}")
@@ -28,7 +28,7 @@ def inner_graph(graph: _core.Graph, border: list[int]) -> _core.Graph:
 
 
 def moved_to_end(perm: NDArray[Any], border: list[int]) -> NDArray[Any]:
-    """That makes no edge among the others longer."""
+    """Moves the border to the end of `perm`, which lengthens no edge among the other vertices."""
     if not border:
         return perm
     is_inner = np.ones(len(perm), bool)

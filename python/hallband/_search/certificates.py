@@ -65,7 +65,8 @@ def verify(
         A: The square matrix, graph or path that the certificate is meant for.
         certificate: A file from `recognize` or `minimize`. It says whether weights count.
         time_limit: Seconds after which TimeoutError is raised.
-        threads: How many threads may redo a listing; by default one per core.
+        threads: How many threads may work on the steps for which the checker has to redo a search;
+            by default one per core.
         progress: True for a bar on standard error, or a callable that receives a `Progress`.
         memory_limit: Bytes beyond which MemoryError is raised; 4 GiB by default.
         tol: Entries with `|value| <= tol` are no edges.
@@ -97,7 +98,10 @@ def verify(
 def _edges(
     matrix: MatrixLike, tol: float, keep_zeros: bool, weighted: bool
 ) -> tuple[int, NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
-    """The entries that count. The checker builds its own graph from them."""
+    """Returns the number of vertices, and the row, column and weight of each entry that counts.
+
+    The checker builds its own graph from these, so that it need not trust the core's.
+    """
     array = labelled(matrix, need_of(tol, keep_zeros, weighted))[0]
     entries = to_canonical(array, keep_zeros and not weighted).tocoo()
     if weighted:

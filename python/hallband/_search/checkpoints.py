@@ -31,7 +31,7 @@ _SHARE_FOR_WRITING = 0.02
 
 
 def question_of(k: Width | None, weighted: bool) -> Question:
-    """What a checkpoint belongs to beside its graph. Without `k`, that is a minimisation."""
+    """Returns what a checkpoint must match apart from its graph. `k` is None for `minimize`."""
     return {"k": k, "weighted": bool(weighted)}
 
 
@@ -66,9 +66,11 @@ class CheckpointFile:
         self._lock()
 
     def _lock(self) -> None:
-        """Two runs would overwrite each other's gains, so each locks the file while it lasts.
+        """Locks the file, so that two runs cannot overwrite each other's progress.
 
-        The system frees the lock however the process ends. Without locks, this does nothing.
+        Each write replaces the file, so the lock has to be taken again afterwards. The system frees
+        it however the process ends. On Windows, and on file systems without locks, nothing is
+        locked.
         """
         self.close()
         if sys.platform != "win32" and self._path.exists():
@@ -155,11 +157,11 @@ class CheckpointFile:
 
 
 class _Refused(Exception):
-    """Completes the sentence "the checkpoint ..."."""
+    """The file cannot be used. The message completes the sentence "the checkpoint ..."."""
 
 
 def _intact_body(path: Path) -> io.BytesIO:
-    """All between the first line and the digest."""
+    """Checks the first line and the final digest of the file, and returns what lies between."""
     with path.open("rb") as file:
         first_line = file.readline(len(_SIGNATURE) + 20)
         if not first_line.startswith(_SIGNATURE + b" "):

@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all."""
+"""Writes files under a temporary name and renames them, so that none is left half written."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ def checked_path(name: str, path: Any) -> PathLike:
 
 
 def target_of(name: str, path: PathLike | None, taken: Mapping[str, PathLike]) -> Path | None:
-    """The file that the argument `name` asks for. It must be none of those that are `taken`."""
+    """Checks and resolves the output path in the argument `name`, if one was given.
+
+    `taken` maps a description to each path that is already in use, and must not be overwritten.
+    """
     if path is None:
         return None
     target = check_target(f"the {name}", checked_path(name, path))
@@ -51,7 +54,10 @@ def check_target(name: str, path: PathLike) -> Path:
 
 @contextmanager
 def drafting(target: Path) -> Iterator[Path]:
-    """A new name. If the block ends well and has written a file there, that replaces `target`."""
+    """Yields a temporary path beside `target`, for the block to write to.
+
+    If the block writes a file there and raises nothing, that file replaces `target`.
+    """
     draft = _draft_beside(target)
     try:
         yield draft

@@ -28,7 +28,10 @@ class CoreArguments(NamedTuple):
 
 
 class LongRun:
-    """Checks the arguments at once, before the matrix is read."""
+    """Sets up the progress reports, checkpoint, executor and certificate of one search.
+
+    The constructor only checks the arguments, so that a mistake shows before the matrix is read.
+    """
 
     def __init__(
         self,
@@ -51,7 +54,10 @@ class LongRun:
     def searching(
         self, graph: _core.Graph, question: Question, limits: Limits
     ) -> Iterator[CoreArguments]:
-        """The files are put in their places when the block ends."""
+        """Yields the arguments for the core's search, which the block is to run.
+
+        When the block ends, the checkpoint is written and the certificate is moved into place.
+        """
         # The core calls these a few times a second. An exception from one stops the search.
         duties: list[Callable[[], None]] = []
         reporter, contents, dispatcher, draft = self._reporter, None, None, None
@@ -96,7 +102,7 @@ class LongRun:
         try:
             yield
         except ValueError:
-            # The core has refused an argument.
+            # The core has refused an argument, so no search ran and there is nothing to save.
             has_run = False
             raise
         finally:
@@ -112,9 +118,10 @@ class LongRun:
 
 @contextmanager
 def _postponing_sigterm() -> Iterator[Callable[[], None]]:
-    """If SIGTERM would end the process, it now does so only after the block.
+    """Delays a SIGTERM that would end the process until after the block, so that work is saved.
 
-    Gives a function that raises once the signal has come, so that the block ends soon.
+    Yields a function that raises KeyboardInterrupt once the signal has come. The search calls it
+    regularly, so that the block ends soon.
     """
     has_come = False
 

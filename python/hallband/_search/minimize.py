@@ -56,8 +56,9 @@ def minimize(
         method: "auto", one exact engine by name, or the classic heuristic "rcm" or "gps".
         time_limit: Seconds after which the best ordering so far is returned.
         initial: A permutation or an earlier result to start from.
-        border: So many vertices of greatest degree go to the end of the ordering, and the width
-            and the bound are those of the others. "auto" takes as many as pay for a solve.
+        border: This many vertices of greatest degree go to the end of the ordering, and the width
+            and the bound are those of the others. "auto" takes as many as make a linear solve
+            cheaper.
         seed: With the same seed and no time limit, "fast" and "balanced" return the same
             ordering on any number of threads.
         threads: How many threads may work; by default one per core. With an executor, how many

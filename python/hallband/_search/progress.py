@@ -19,7 +19,10 @@ _UNITS = [("years", 365 * 86_400), ("days", 86_400), ("h", 3600), ("min", 60)]
 def reporter_for(
     progress: ProgressArgument, title: str, weighted: bool = False, objective: str | None = None
 ) -> Reporter | None:
-    """`objective` is that of an arrangement."""
+    """Returns the callback for the core, or None if no progress is wanted.
+
+    Only `arrange` and `block_tridiagonal` give an `objective`, whose value is then reported.
+    """
     is_silent = progress is None or progress is False
     return None if is_silent else Reporter(progress, title, weighted, objective)
 
@@ -54,7 +57,8 @@ class Reporter:
                 None if each is None else self._width_type(each) for each in figures
             )
             if self._objective is not None:
-                # An arrangement for the bandwidth runs `minimize`, whose bound ignores the pins.
+                # `arrange` with the objective "bandwidth" runs `minimize`. Its lower bound ignores
+                # `first` and `last`, so only the width is reported, as the value.
                 lower, width, value = None, None, width if value is None else value
             self._receive(Progress(seconds, nodes, fraction, lower, width, seconds_left, value))
 
@@ -78,7 +82,7 @@ class Reporter:
 
 
 def _duration(seconds: float) -> str:
-    """In the largest unit of which there are two, since an estimate has few sure digits."""
+    """Formats an estimate coarsely, in the largest unit that fits into it at least twice."""
     unit, length = next(
         ((unit, length) for unit, length in _UNITS if seconds >= 2 * length), ("s", 1)
     )

@@ -91,7 +91,7 @@ def recognize(
 def checked_question(
     k: Any, method: str, depth: int | None, weighted: bool
 ) -> tuple[Width, tuple[float, str, int | None]]:
-    """`k` as results show it, and the arguments of the core."""
+    """Validates the arguments. Returns `k` for the result, and the arguments for the core."""
     # On a small graph, the full checks would take a tenth of the call.
     if type(k) is int and method is _AUTO and depth is None and not weighted and 0 <= k < 1 << 20:
         return k, (k, method, None)

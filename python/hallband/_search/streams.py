@@ -22,7 +22,7 @@ def holds_graph(line: bytes) -> bool:
 
 
 class Lines:
-    """The lines of a stream of any length, freed of compression, encoding and CR as a file is."""
+    """Reads a stream line by line, undoing its compression, encoding and CR line ends."""
 
     def __init__(self, stream: Any) -> None:
         opener = opener_for(stream.peek(16))
@@ -38,7 +38,7 @@ class Lines:
         self._next, self._unfinished = 0, b""
 
     def take(self, count: int) -> list[bytes]:
-        """Up to `count` lines with their ends, and none only at the end of the stream."""
+        """Returns up to `count` lines with their ends, and none only at the end of the stream."""
         if self._next == len(self._ready):
             self._ready, self._next = self._read_block(), 0
         lines = self._ready[self._next : self._next + count]
@@ -62,10 +62,10 @@ class Lines:
 
 
 class Borrowed(io.RawIOBase):
-    """The rest of the user's open file, of bytes or of text. Closing this leaves it open."""
+    """Reads the user's open file, binary or text, as bytes. Closing this leaves that file open."""
 
     def __init__(self, file: Any) -> None:
-        # A slow pipe is to give what it has, and not wait until it has a whole block.
+        # `read1` returns what a slow pipe has so far, whereas `read` would wait for a whole block.
         self._read, self._unread = getattr(file, "read1", file.read), b""
 
     def readable(self) -> bool:

@@ -1,4 +1,4 @@
-"""From a matrix to a solved system. The work itself is done in `rust/solver`."""
+"""The Python side of the linear solver. The work itself is done in `rust/solver`."""
 
 from hallband._solver.batch import solve_many
 from hallband._solver.factorization import Factorization, factorize, solve

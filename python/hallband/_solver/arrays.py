@@ -1,4 +1,4 @@
-"""The user's arrays in the forms that the core takes, copied as little as may be."""
+"""Converts the user's arrays to the forms that the core takes, with as few copies as possible."""
 
 from __future__ import annotations
 
@@ -12,7 +12,11 @@ from numpy.typing import NDArray
 from hallband._input.sparse import numeric, square_size, to_canonical
 
 Indices: TypeAlias = tuple[NDArray[Any], NDArray[Any], str]
-"""`indptr`, `indices` and the format. For "dia", its rows and its length, and `offsets`."""
+"""Two index arrays and the name of the format.
+
+For "csr" and "csc" the arrays are `indptr` and `indices`. For "dia" the first holds the number of
+rows and the stored length of a diagonal, and the second is `offsets`.
+"""
 Compressed: TypeAlias = tuple[Indices, NDArray[Any]]
 
 _Result = TypeVar("_Result")
@@ -22,7 +26,11 @@ _INDEX_TYPES = (np.dtype(np.int32), np.dtype(np.int64))
 def with_compressed(
     matrix: Any, keep_zeros: bool, call: Callable[[Compressed], _Result | None]
 ) -> _Result:
-    """Calls the core with the matrix's own arrays, and with a canonical copy if it gives None."""
+    """Passes the matrix's own arrays to `call`, and a canonical copy if those will not do.
+
+    `call` returns None to refuse arrays, as the core does for duplicate entries. A canonical copy
+    is refused only for its size.
+    """
     arrays = as_it_is(matrix)
     if arrays is None or (result := call(arrays)) is None:
         result = call(canonical_arrays(matrix, keep_zeros))
@@ -32,6 +40,7 @@ def with_compressed(
 
 
 def as_it_is(matrix: Any) -> Compressed | None:
+    """Returns the matrix's arrays if the core can read their format, and otherwise None."""
     layout = getattr(matrix, "format", None)
     if layout == "dia":
         return _diagonals(matrix)
@@ -77,7 +86,7 @@ def _is_packed(array: NDArray[Any]) -> bool:
 
 
 def in_lapack_type(values: NDArray[Any]) -> NDArray[Any]:
-    """In C order too, and aligned."""
+    """Returns the values as an aligned array in C order, in one of LAPACK's four number types."""
     dtype = values.dtype
     if dtype.char in "dDfF" and dtype.isnative and _is_packed(values):
         return values
@@ -87,7 +96,7 @@ def in_lapack_type(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def numbers(given: Any, name: str) -> NDArray[Any]:
-    """A dense array in one of LAPACK's types."""
+    """Converts the argument `name` to a dense array in one of LAPACK's four number types."""
     if type(given) is not np.ndarray:
         if np.ma.is_masked(given):
             raise ValueError(
@@ -108,7 +117,7 @@ def right_hand_sides(b: Any, n: int) -> NDArray[Any]:
 
 
 def converted(values: NDArray[Any], dtype: np.dtype[Any], name: str) -> NDArray[Any]:
-    """In another type, which may be narrower."""
+    """Converts the values to `dtype`, and raises ValueError if that makes any overflow."""
     if values.dtype == dtype:
         return values
     try:
@@ -121,7 +130,10 @@ def converted(values: NDArray[Any], dtype: np.dtype[Any], name: str) -> NDArray[
 def with_shift(
     values: NDArray[Any], shift: Any, shapes: list[tuple[int, ...]]
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Both in the precision of the values, and complex if either is."""
+    """Returns the values and the shift in one type: as precise as the values, complex if either is.
+
+    The shift must have one of `shapes`, of which the first is that of a single number.
+    """
     diagonal = numbers(shift, "shift")
     if diagonal.shape not in shapes:
         accepted = " or ".join(map(str, shapes[1:]))

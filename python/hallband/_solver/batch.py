@@ -74,7 +74,7 @@ def solve_many(
 
 
 def _aligned(table: Any, axes: frames.Axes) -> Any:
-    """A system is a row here, so it is the columns that have the matrix's labels."""
+    """Puts a DataFrame's columns in the order of the matrix's labels. Each row is one system."""
     return axes.arrange_rows(table.T).T if frames.is_frame(table) else table
 
 
@@ -89,6 +89,7 @@ def _checked_values(matrix: Any, values: ArrayLike, sides: NDArray[Any]) -> NDAr
 
 def _summed(matrix: Any, values: NDArray[Any]) -> tuple[arrays.Compressed, NDArray[Any]]:
     """The canonical form of a matrix in any layout, and each system's values in that form."""
+    # This call only validates the index arrays, which SciPy's conversion below would trust.
     to_canonical(matrix, True)
     numbered = matrix.copy()
     numbered.data = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)

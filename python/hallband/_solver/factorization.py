@@ -66,12 +66,12 @@ class Factorization:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Of the matrix."""
+        """The shape of the matrix."""
         return self._solver.n, self._solver.n
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """The type in which it solves."""
+        """The number type of the factors, in which solutions are computed."""
         return self._solver.dtype
 
     @property
@@ -215,9 +215,10 @@ def factorize(
         check: False gives the bare factors, as LAPACK would: no test of the condition, no
             residuals and no refinement. Only a zero pivot then raises.
         method: "band", "sparse", or "auto" for the one expected to be faster.
-        border: As in `minimize`. A given `Ordering` has its own; of a given permutation, so many
-            rows at the end, by default none.
-        effort, time_limit, seed: With either of the first two, `minimize` finds the ordering.
+        border: As in `minimize`. If `ordering` is an `Ordering`, its own border is used. If it is a
+            permutation, this many rows at its end are the border, by default none.
+        effort, time_limit, seed: If `effort` or `time_limit` is given, `minimize` finds the
+            ordering with these arguments.
         threads: How many threads may work; by default one per core.
         memory_limit: Bytes that the factors may take; by default what the system has available.
         tol: Off-diagonal entries with `|value| <= tol` are left out of the system that is solved.
@@ -242,7 +243,8 @@ def solve(
 ) -> Any:
     """`x` with `A @ x = b`, in the higher precision of the two.
 
-    It takes the keywords of `factorize`, and spends on its analysis only what one solve repays.
+    It takes the keywords of `factorize`, but analyses the matrix only as far as is worth it for a
+    single solve.
     """
     if unknown := keywords.keys() - _KEYWORDS:
         raise TypeError(f"solve() got an unexpected keyword argument {min(unknown)!r}")
@@ -265,7 +267,10 @@ def _factor(
     settings: Settings,
     b: NDArray[Any] | None,
 ) -> tuple[_core.Solver, Ordering | None]:
-    """In the precision of `b`, if that is higher. With it comes the `Ordering`, if there is one."""
+    """Factors the matrix, in the precision of `b` if that is higher than its own.
+
+    Also returns the `Ordering` that the user gave or that `minimize` found, if there is one.
+    """
     room = None
     if request.pattern is not None:
         pattern = request.pattern if axes is None else axes.arrange_matrix(request.pattern)
@@ -291,7 +296,8 @@ def _solve(
 ) -> Any:
     sides = b if axes is None else axes.arrange_rows(b, trans != "N")
     sides, dtype = arrays.right_hand_sides(sides, solver.n), solver.dtype
-    # The core has the transpose of the whole and the adjoint of a half. The other is its conjugate.
+    # The core solves with the transpose of the matrix, but with the conjugate transpose of a
+    # Cholesky factor. The remaining case of each, `conjugated`, is done by conjugating b and x.
     call, conjugated = (solver.half_solve, "T") if is_half else (solver.solve, "H")
     if sides.dtype.kind == "c" and dtype.kind != "c":
         # The real and the imaginary parts are two real right-hand sides.

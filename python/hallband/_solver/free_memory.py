@@ -44,7 +44,7 @@ def _on_windows() -> Iterator[int]:
 
 
 def _on_macos() -> Iterator[int]:
-    """The kernel's percentage counts what it could free or compress, as `memory_pressure` shows."""
+    """Yields what is free or could be freed or compressed, as `memory_pressure` counts it."""
     percent = ctypes.c_uint32()
     size, ask = ctypes.c_size_t(ctypes.sizeof(percent)), ctypes.CDLL(None).sysctlbyname
     pointers = ctypes.pointer(percent), ctypes.pointer(size), None
@@ -59,10 +59,12 @@ def _on_linux() -> Iterator[int]:
     for controller, mount, limit_file, usage_file, prefix in _CGROUP_VERSIONS:
         own = re.search(rf"^\d+:{controller}:/(.*)$", memberships, re.MULTILINE)
         group = Path(own[1] if own else "")
-        # Every group above limits this one. In a container only the topmost may be there.
+        # The limit of every ancestor applies to this group too. Inside a container, only the
+        # topmost folder may be visible.
         for folder in (_ROOT / mount / each for each in (group, *group.parents)):
             if (limit := _number(folder / limit_file)) is not None:
-                # The kernel drops cached files before it kills, however lately they were read.
+                # Cached files count as free, even recently used ones, because the kernel drops them
+                # before it kills a process.
                 fields = (f"{prefix}active_file", f"{prefix}inactive_file")
                 reclaimable = sum(_number(folder / "memory.stat", each) or 0 for each in fields)
                 yield limit - max((_number(folder / usage_file) or 0) - reclaimable, 0)

@@ -19,7 +19,7 @@ def has_available(size: float) -> bool:
 
 
 def too_large(what: str, size: float, limit: int | None) -> MemoryError:
-    """`what` is a method, or "inverse"."""
+    """Returns the error for factors that do not fit. `what` is "band", "sparse" or "inverse"."""
     if what == "inverse":
         return memory.too_large("the factors and their selected inverse need", size, limit)
     if what == "band":
@@ -29,9 +29,9 @@ def too_large(what: str, size: float, limit: int | None) -> MemoryError:
 
 
 def warned(result: Any, warning: str | None) -> Any:
-    """Gives the warning, if there is one, that the core has returned with a result."""
+    """Issues the warning that the core returned with a result, if any, and returns the result."""
     if warning is not None:
-        # The warning is to name the line of the user's call.
+        # Our own frames are skipped, so that the warning points at the line of the user's call.
         frame, level = inspect.currentframe(), 1
         while frame is not None and frame.f_globals.get("__name__", "").startswith("hallband."):
             frame, level = frame.f_back, level + 1

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from hallband._solver.free_memory import available_bytes
 
-# Asking the system takes longer than filling a band this small.
+# Up to this many bytes are assumed to be free, since asking the operating system would take longer
+# than filling them.
 _SURELY_FITS = 1 << 26
 
 

@@ -32,7 +32,7 @@ class Request(NamedTuple):
 def searched(
     source: Any, room: Indices | None, request: Request, settings: Settings
 ) -> Ordering | None:
-    """The user's `Ordering`, or that of `minimize` if a search is asked for."""
+    """Returns the user's `Ordering`, or one from `minimize` if a search is asked for, or None."""
     if request.ordering is not None:
         return request.ordering if isinstance(request.ordering, Ordering) else None
     if request.effort is None and request.time_limit is None:
@@ -59,7 +59,7 @@ def searched(
 
 
 def _joined(matrix: scipy.sparse.csr_array, room: Indices, settings: Settings) -> Any:
-    """True at the matrix's entries that count, and at all of the pattern's."""
+    """Returns a boolean matrix of the entries that count in `matrix`, and all those of `room`."""
     if len(room[0]) != len(matrix.indptr):
         raise ValueError(f"pattern must have {matrix.shape[0]} rows, not {len(room[0]) - 1}")
     counts = significant(matrix.data, settings.tol) | settings.keep_zeros

@@ -32,7 +32,10 @@ class Settings(NamedTuple):
     threads: int | None = None
     is_for_one_solve: bool = False
     is_loading: bool = False
-    """A stored matrix passed the test of its condition once, and must open on any machine."""
+    """Set while unpickling, when doubts about the matrix's condition are not reported.
+
+    The matrix was accepted once, and must open even on a machine that rounds differently.
+    """
 
 
 def checked_settings(

@@ -62,7 +62,8 @@ def opened(
     settings, n = Settings(**state["settings"]), len(state["perm"])
     parts = (state["data"], state["indices"].astype(np.int64), state["indptr"].astype(np.int64))
     matrix = arrays.canonical_arrays(scipy.sparse.csr_array(parts, shape=(n, n)), True)
-    # The values are those that were factored, so nothing more is dropped and no limit applies anew.
+    # The stored values are exactly those that were factored. So `tol` must not drop any more of
+    # them, and the memory limit, which they have met once, is not applied again.
     once = settings._replace(
         method=state["method_in_use"], tol=0.0, keep_zeros=True, memory_limit=None, is_loading=True
     )
@@ -88,7 +89,7 @@ class _OldSolver(NamedTuple):
     inverse: NDArray[Any]
     scales: Any = None
     matrix: tuple[NDArray[Any], ...] | None = None
-    """Its `indptr`, `indices` and `data`, reordered. It was always kept if there were scales."""
+    """The reordered matrix as `indptr`, `indices` and `data`. Scaled factors always kept it."""
 
 
 def _from_version_1(state: dict[str, Any]) -> dict[str, Any]:
@@ -114,7 +115,8 @@ def _from_version_2(state: dict[str, Any]) -> dict[str, Any]:
         reordered = solver.factors.product(n)
     entries, perm = scipy.sparse.coo_array(reordered), np.array(solver.perm)
     if solver.matrix is None and solver.method == "band":
-        # Row exchanges leave the noise of rounding outside the band too.
+        # With row exchanges, the product of the factors has rounding errors outside the band too.
+        # They are removed, so that the matrix fits its band again.
         (lower, upper), offsets = state["band"], entries.row - entries.col
         is_border = np.maximum(entries.row, entries.col) >= n - state["_border"]
         entries.data[~is_border & ((offsets > lower) | (-offsets > upper))] = 0
@@ -167,7 +169,7 @@ def _lower_factor(pivots: NDArray[Any], columns: list[NDArray[Any]], border: int
 
 
 class _LapackFactors(NamedTuple):
-    """As `pbtrf` leaves the lower triangle, or with pivots, as `gbtrf` leaves both."""
+    """Band factors in LAPACK's storage: from `pbtrf` (lower), or with `pivots` from `gbtrf`."""
 
     band: NDArray[Any]
     extent: tuple[int, int]
@@ -186,7 +188,10 @@ class _LapackFactors(NamedTuple):
 
 
 class _TiledCholesky(NamedTuple):
-    """`L D Lᴴ`. Each row of square tiles ends at the diagonal, and lies column after column."""
+    """The factors `L D Lᴴ` of a band, with L in square tiles and D as its reciprocals.
+
+    Each row of tiles ends at the diagonal, and each tile is stored column after column.
+    """
 
     offsets: NDArray[Any]
     tiles: NDArray[Any]
@@ -208,11 +213,15 @@ class _TiledCholesky(NamedTuple):
 
 
 class _BorderedLU(NamedTuple):
-    """Its matrix was kept whenever a row of the border could be a pivot, so here none is.
+    """The LU factors of a band with a dense border.
 
-    Each step is the position of its pivot, the last row of the band that it changed, and the last
-    column of the band in its row of U. That row goes on with the border's columns, and as many
-    zeros. The border's dense corner ends `upper`, by rows.
+    Whenever a row of the border could be a pivot, the pickle holds the matrix too, so `product`
+    need not handle that case.
+
+    Each row of `steps` holds the position of the step's pivot, the last row of the band that it
+    changed, and the last column of the band in its row of U. In `upper`, that row of U is followed
+    by its entries in the border's columns, and by as many zeros. The border's dense corner comes
+    last in `upper`, stored by rows.
     """
 
     steps: NDArray[Any]
@@ -240,7 +249,7 @@ class _BorderedLU(NamedTuple):
 
 
 class _SparseFactors(NamedTuple):
-    """These were always stored as their matrix."""
+    """Sparse factors, which were pickled as their matrix, so nothing has to be multiplied out."""
 
     matrix: Any
     kind: str
@@ -252,7 +261,7 @@ class _SparseFactors(NamedTuple):
 
 
 class _Packing:
-    """It held positions that are no longer needed."""
+    """A placeholder that lets old pickles load. The positions that it held are no longer needed."""
 
 
 # The classes that pickles of versions 1 and 2 name, by the module of `_solver` that they were in.

@@ -1,4 +1,4 @@
-"""SciPy's SuperLU, with its memory kept in hand.
+"""Wraps SciPy's SuperLU so that its memory is freed, whichever thread drops the factors.
 
 SciPy frees SuperLU's memory only on the thread that allocated it, and elsewhere leaks it. So
 factors are made and dropped by a *keeper*, a thread that outlives them. That also leaves the
@@ -25,12 +25,13 @@ _Keeper: TypeAlias = "SimpleQueue[Callable[[], object]]"
 _IN_ORDER = {"permc_spec": "NATURAL", "options": {"SymmetricMode": True}}
 # Narrower panels and fewer merged columns than SuperLU's defaults are faster on sparse factors.
 _PANELS = {"panel_size": 4, "relax": 1}
-# On Windows, Ctrl-C does not end a wait for a lock.
+# On Windows, Ctrl-C does not interrupt a wait for a lock, so the wait is made in short spells.
 _SECONDS_BETWEEN_LOOKS = 0.1
 
 # There are as many keepers as there have ever been factorisations at once.
 _idle_keepers: list[_Keeper] = []
-# What other threads have dropped of the main thread's. It frees that when it next factors.
+# When another thread drops factors that the main thread made, the job of freeing them waits here
+# until the main thread next factors.
 _main_keeper: _Keeper = SimpleQueue()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle_keepers.clear)
@@ -117,7 +118,7 @@ class SuperLU:
         return int(self.stored * (self._itemsize + 4))
 
     def substitute(self, sides: NDArray[Any], transposed: bool) -> NDArray[Any]:
-        """`sides` and the result lie by rows."""
+        """Solves with the factors. `sides` and the result are n by m arrays, flattened by rows."""
         x = self._held[0].solve(sides.reshape(self._shape[0], -1), "T" if transposed else "N")
         return np.asarray(x.ravel())
 
@@ -134,7 +135,8 @@ class SuperLU:
             what = "SuperLU gives its pivots only with a copy of its factors, and both need"
             raise memory.too_large(what, 2 * self.size, limit)
         diagonal = lu.U.diagonal()[lu.perm_c]
-        # SciPy keeps both copies for good. Emptying them is the only way to get the memory back.
+        # Reading `lu.U` makes SciPy copy both factors, and cache the copies for as long as `lu`
+        # lives. Emptying them is the only way to get that memory back.
         for factor in (lu.L, lu.U):
             factor.data, factor.indices = np.empty(0, diagonal.dtype), np.empty(0, np.int32)
         moves = scipy.sparse.coo_array(
@@ -152,7 +154,10 @@ def superlu(
     is_brief: bool,
     memory_limit: int | None,
 ) -> SuperLU | None:
-    """None after a zero pivot. The arguments are as in `Host::superlu` of `rust/solver`."""
+    """Factors a CSC matrix, or returns None if SuperLU meets a zero pivot.
+
+    `threshold`, `is_ordered` and `is_brief` are explained at `Host::superlu` in `rust/solver`.
+    """
     matrix = scipy.sparse.csc_array(arrays, shape=(len(arrays[2]) - 1,) * 2)
     matrix.has_canonical_format = True
     keywords = {"diag_pivot_thresh": threshold, **_PANELS, **(_IN_ORDER if is_ordered else {})}

@@ -1,4 +1,4 @@
-//! Orderings for other objectives than the bandwidth, and their measures.
+//! Finds and measures orderings under the objectives of `hallband.arrange`, such as the profile.
 
 use hallband_core::{Brief, Criterion, Pins, Value};
 use numpy::{PyArrayMethods, PyReadonlyArray1};
@@ -9,7 +9,8 @@ use crate::convert::{self, Permutation, to_python_error};
 use crate::graph::PyGraph;
 use crate::supervise::{CallLimits, supervise};
 
-/// The permutation, the sizes of its blocks, its value and the initial one.
+/// The permutation, the sizes of its blocks if the objective has any, its value under the objective, and the
+/// value of the initial ordering.
 type Arrangement<'py> = (Permutation<'py>, Vec<u32>, Bound<'py, PyAny>, Bound<'py, PyAny>);
 
 fn number(py: Python<'_>, value: Value) -> PyResult<Bound<'_, PyAny>> {
@@ -32,8 +33,9 @@ pub fn measure<'py>(
     number(py, value.map_err(to_python_error)?)
 }
 
-/// `settings` are the objective, the effort and the seed. Also returns the exception that stopped the
-/// search, so that its result is not lost.
+/// `settings` are the objective, the effort and the seed. `pins` are the vertices that must come first and
+/// those that must come last. An exception that stopped the search is returned instead of raised, so that the
+/// best ordering so far is not lost.
 #[pyfunction]
 pub fn arrange<'py>(
     py: Python<'py>,

@@ -1,4 +1,4 @@
-//! The exact bandwidths of one chunk of graphs.
+//! Computes the exact bandwidths of many graphs in one call. Python divides its input into such chunks.
 
 use hallband_core::runtime::{Error, Halt};
 use hallband_core::{Backend, Graph, Method, Objective, TinyGraph, exact_bandwidth, tiny_bandwidth};
@@ -13,10 +13,11 @@ use crate::graph::{PyGraph, plain};
 use crate::search::method;
 use crate::supervise::{Batch, CallLimits, supervise_batch};
 
-/// What stands for a bandwidth where a limit ran out, and for a line that holds no graph.
+/// The result for a graph whose time or memory limit ran out.
 pub const UNDECIDED: i64 = -1;
+/// The result for a line that holds no graph, such as a blank line or a comment.
 pub const NO_GRAPH: i64 = -2;
-/// A tiny graph takes too little time to look at the clock after each.
+/// Reading the clock after every tiny graph would be a large part of the work, so it is read this seldom.
 const GRAPHS_BETWEEN_LOOKS: usize = 256;
 
 /// A graph6 or sparse6 line, or a converted graph.
@@ -43,7 +44,9 @@ struct Measurer<'a> {
 }
 
 impl Measurer<'_> {
-    /// `None` if the graph needs a long search and the batch is over.
+    /// Returns the bandwidth or `UNDECIDED`. It tries the quick solver for tiny graphs first, and calls
+    /// `whole` to build the full graph only if that gives no answer. Returns `None` if the full search is
+    /// needed but the batch is over.
     fn measure(
         &mut self,
         tiny: Option<TinyGraph>,
@@ -63,8 +66,9 @@ impl Measurer<'_> {
     }
 }
 
-/// The results for the first few of `count` graphs. An error is raised only if it is the first
-/// graph's, so that the results before it are not lost.
+/// Measures up to `count` graphs in order, and stops early once the batch is over. Python sends the rest
+/// again. An error is raised only if it is the first graph's, so that earlier results are not lost; a later
+/// graph that fails raises when it is sent again as the first of a chunk.
 fn measure_each<'py>(
     py: Python<'py>,
     (count, name, options): (usize, &str, CallLimits),
@@ -108,7 +112,8 @@ pub fn bandwidths_of_items<'py>(
     })
 }
 
-/// `stack` holds square matrices, and no other thread may know it.
+/// `stack` holds square adjacency matrices. It is read in place while detached, so it must be a private array
+/// that no other thread can write to.
 #[pyfunction]
 pub fn bandwidths_of_stack<'py>(
     py: Python<'py>,

@@ -1,4 +1,4 @@
-//! The contents of a checkpoint, to and from the parts of its file.
+//! Converts between the core's checkpoint and the plain values that Python stores in a checkpoint file.
 
 use std::sync::Arc;
 
@@ -9,9 +9,10 @@ use pyo3::prelude::*;
 use crate::convert::{from_bytes, to_bytes, to_python_error};
 use crate::graph::PyGraph;
 
-/// The width, the rule, the witness, and the proof with its version.
+/// A lower bound: its value, the rule that proved it, that rule's witness, and the proof for a certificate as
+/// its format version and its bytes.
 type BoundParts = (f64, String, Option<String>, Option<(u32, Vec<u8>)>);
-/// The order, the bounds and the unfinished searches.
+/// The best ordering so far, the lower bounds, and the unfinished searches in serialised form.
 type Parts<'py> = (Option<Bound<'py, PyArray1<Vertex>>>, Vec<BoundParts>, Vec<u8>);
 
 #[pyclass(frozen, name = "Checkpoint", module = "hallband._core")]

@@ -1,4 +1,4 @@
-//! NumPy arrays and Python exceptions to and from the core's types.
+//! Converts between NumPy arrays and Python exceptions on one side, and the core's types on the other.
 
 use std::borrow::Cow;
 use std::ffi::CString;
@@ -17,8 +17,8 @@ use serde::de::DeserializeOwned;
 
 use crate::unshared;
 
-/// The version and a digest of the Rust sources: a piece of a search means the same only to the
-/// same code.
+/// Identifies this build by its version and a digest of its sources. Serialised searches carry it, since only
+/// the very same code can be trusted to resume them correctly.
 pub const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_DIGEST"));
 
 /// An index array of either width that SciPy uses.
@@ -27,7 +27,8 @@ pub enum Indices<'py> {
     Wide(PyReadonlyArray1<'py, i64>),
 }
 
-// Not derived: that builds an exception for each variant that fails, which small calls would feel.
+// This is written by hand because the derived version builds an exception for each variant that does not
+// match, which would noticeably slow down calls on small graphs.
 impl<'a, 'py> FromPyObject<'a, 'py> for Indices<'py> {
     type Error = PyErr;
 
@@ -43,7 +44,8 @@ impl<'a, 'py> FromPyObject<'a, 'py> for Indices<'py> {
     }
 }
 
-/// Which stored entries count. Doubles are the usual values, and are quicker to test here.
+/// Says which stored entries of a sparse matrix are edges: those whose flag is true, or whose value is not 0.
+/// Most matrices hold doubles, and testing those here is quicker than making flags with NumPy.
 pub enum Marks<'py> {
     Flags(PyReadonlyArray1<'py, bool>),
     Values(PyReadonlyArray1<'py, f64>),
@@ -103,12 +105,13 @@ pub fn order(perm: &PyReadonlyArray1<'_, i64>, n: usize) -> PyResult<Vec<Vertex>
     perm.as_slice()?.iter().map(|&v| Vertex::try_from(v).map_err(|_| out_of_range(v))).collect()
 }
 
-/// `perm` and `inverse`.
+/// The vertex at each position (`perm`), and the position of each vertex (`inverse`).
 pub type Permutation<'py> = (Bound<'py, PyArray1<isize>>, Bound<'py, PyArray1<isize>>);
 
 pub fn permutation<'py>(py: Python<'py>, order: &[Vertex]) -> Permutation<'py> {
     let mut entries: Vec<isize> = order.iter().map(|&v| v as isize).collect();
-    // Copying is quicker than handing a short vector over, which takes a second Python object.
+    // Copying a short vector is quicker than giving it to NumPy, which needs a second Python object to own
+    // the memory.
     let perm = PyArray1::from_slice(py, &entries);
     for (position, &v) in (0..).zip(order) {
         entries[v as usize] = position;
@@ -116,7 +119,8 @@ pub fn permutation<'py>(py: Python<'py>, order: &[Vertex]) -> Permutation<'py> {
     (perm, PyArray1::from_slice(py, &entries))
 }
 
-/// The kernel of this process. Reports one that the processor lacks, or that failed its self-test.
+/// Returns the kernel that this process uses. It is an error if `HALLBAND_KERNEL` names one that the
+/// processor lacks. If a kernel was passed over for failing its self-test, the first call warns of that.
 pub fn backend() -> PyResult<Backend> {
     let backend = Backend::selected().map_err(to_python_error)?;
     if let Some(warning) = Backend::take_warning() {
@@ -135,7 +139,7 @@ pub fn to_python_error(error: Error) -> PyErr {
     }
 }
 
-/// For calls that have no "undecided" result.
+/// Turns an early stop into an exception, for calls that cannot return "undecided" instead.
 pub fn halt_to_python_error(halt: Halt) -> PyErr {
     match halt {
         Halt::TimeLimit => PyTimeoutError::new_err("the time limit ran out"),
@@ -155,7 +159,8 @@ pub fn check_build(other: &str) -> PyResult<()> {
     )))
 }
 
-/// For another process, which must run the same build: nothing else checks the content.
+/// Serialises a value for another process or a later run, with `BUILD` in front. `from_bytes` refuses the
+/// bytes of any other build, because it does not validate the content itself.
 pub fn to_bytes(value: &impl Serialize) -> PyResult<Vec<u8>> {
     postcard::to_stdvec(&(BUILD, value)).map_err(|error| PyRuntimeError::new_err(error.to_string()))
 }

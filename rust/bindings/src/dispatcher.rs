@@ -1,4 +1,5 @@
-//! The tasks of one call on an executor. Tasks, graphs and reports cross to Python as bytes.
+//! Lets Python carry the tasks of one search to an executor, and their reports back. Tasks, graphs and
+//! reports all cross to Python as bytes.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -10,15 +11,16 @@ use pyo3::types::PyBytes;
 use crate::convert::{from_bytes, halt_to_python_error, to_bytes, to_python_error};
 use crate::supervise::{CallLimits, supervise};
 
-/// The number of a task, its graph, and the rest of it.
+/// A task's number, its serialised graph, and the serialised task itself.
 type TaskParts = (u64, Py<PyBytes>, Vec<u8>);
 
 #[pyclass(frozen, name = "Dispatcher", module = "hallband._core")]
 pub struct PyDispatcher {
     pub dispatcher: Arc<Dispatcher>,
-    /// How many the executor had when the call began.
+    /// The number of workers that the executor had when the call began.
     pub workers: usize,
-    /// The graph of the latest task, since nearly every task has the same as the one before.
+    /// The graph of the latest task and its serialised form. Nearly every task has the same graph as the one
+    /// before, so this saves serialising it again.
     latest: Mutex<Option<(Objective, Py<PyBytes>)>>,
 }
 
@@ -64,8 +66,8 @@ impl PyDispatcher {
     }
 }
 
-/// Returns the report, or None if the time limit ran out. That is no failure, and an exception would
-/// make a worker log one.
+/// Runs one task on a worker and returns its serialised report. Returns `None` if the time limit ran out,
+/// because that is a normal end, and an exception would make the worker log a failure.
 #[pyfunction]
 pub fn run_task(py: Python<'_>, graph: &[u8], task: &[u8], options: CallLimits) -> PyResult<Option<Vec<u8>>> {
     Backend::selected().map_err(to_python_error)?;

@@ -1,4 +1,4 @@
-//! The parts of the file readers that go through every byte.
+//! The parts of the file readers that touch every byte or entry, and so would be too slow in Python.
 
 use hallband_core::runtime::memory;
 use hallband_io::compress::{self, Arrays};
@@ -12,8 +12,9 @@ use pyo3::prelude::*;
 use crate::convert::{halt_to_python_error, to_python_error};
 use crate::supervise::{CallLimits, supervise};
 
-/// Reads `text[start:]`. Each of `fields` is "index" (up to `n`), "integer", "real", "label", "plain"
-/// or a keyword; all but the keywords come back as arrays.
+/// Reads `text[start:]` as a table with one of `fields` for each column. A field is "index" (a whole number
+/// from 1 to `n`), "integer", "real", "label" or "plain", as `Column` defines them. Any other string is a
+/// keyword that every line must have in that place. Returns one array for each field that is not a keyword.
 #[pyfunction]
 pub fn read_table<'py>(
     py: Python<'py>,
@@ -53,7 +54,9 @@ type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 /// The names, the two ends of each edge in turn as indices into them, and the weights if there are any.
 type Named<'a, 'py> = (Vec<&'a str>, Vector<'py, u32>, Option<Vector<'py, f64>>);
 
-/// Reads rows of `width` cells, of which two are names. Returns `None` unless all rows are plain.
+/// Reads a list of edges whose ends are names. `fields` are the number of cells in a row, the columns of the
+/// two ends, and the column of the weight if there is one. Returns `None` at anything irregular, such as a
+/// row of another length, so that the general reader in Python can take over.
 #[pyfunction]
 pub fn read_named_edges<'a, 'py>(
     py: Python<'py>,
@@ -75,7 +78,9 @@ pub fn read_named_edges<'a, 'py>(
     }))
 }
 
-/// `data`, `indices` and `indptr`, from entries that a reader has checked and no other thread knows.
+/// Sorts entries into the `data`, `indices` and `indptr` of a CSR matrix, keeping duplicates. `values` are
+/// the bits of any 8-byte type. The arrays are read in place while detached, so the caller must have checked
+/// the indices, and no other thread may write to them.
 #[pyfunction]
 pub fn compress_rows<'py>(
     py: Python<'py>,
@@ -91,7 +96,7 @@ pub fn compress_rows<'py>(
     Ok((PyArray1::from_vec(py, values), PyArray1::from_vec(py, columns), PyArray1::from_vec(py, rows)))
 }
 
-/// The number of vertices on a graph6 or sparse6 line, and the two ends of each edge in turn.
+/// Decodes a graph6 or sparse6 line into its number of vertices, and the two ends of each edge in turn.
 #[pyfunction]
 pub fn read_graph6<'py>(py: Python<'py>, line: &[u8]) -> PyResult<(usize, Vector<'py, i32>)> {
     let mut edges = Vec::new();

@@ -23,7 +23,7 @@ use crate::unshared;
 #[derive(Serialize, Deserialize)]
 pub struct PyGraph(pub Objective);
 
-/// An `int` without weights, a `float` with them.
+/// A bandwidth as Python sees it: an `int` for a graph without weights, and a `float` for one with them.
 #[derive(IntoPyObject)]
 pub enum Width {
     Plain(usize),
@@ -49,12 +49,12 @@ impl PyGraph {
 
 #[pymethods]
 impl PyGraph {
-    /// Stands for it in a checkpoint.
+    /// Returns a hash of the graph, by which a checkpoint recognises the graph that it was written for.
     fn digest(&self, py: Python<'_>) -> Vec<u8> {
         py.detach(|| self.0.digest().to_vec())
     }
 
-    /// Only for pickle.
+    /// Restores a graph from the bytes that `__reduce__` made. Only pickle calls this.
     #[new]
     fn new(pickled: &[u8]) -> PyResult<Self> {
         convert::from_bytes(pickled)
@@ -65,8 +65,9 @@ impl PyGraph {
         Ok((py.get_type::<Self>(), (convert::to_bytes(self)?,)))
     }
 
-    /// `keep` marks the entries that count by booleans, or by doubles that are not 0. Returns `None`
-    /// if it is given and a position is stored twice: sum the values first.
+    /// Builds a graph from CSR arrays. `keep` marks the entries that are edges, and without it all are.
+    /// Returns `None` if `keep` is given and a position is stored twice: the two values might cancel, so the
+    /// caller must sum duplicates and try again.
     #[staticmethod]
     fn from_csr(
         py: Python<'_>,
@@ -76,12 +77,13 @@ impl PyGraph {
         keep: Option<Marks<'_>>,
     ) -> PyResult<Option<Self>> {
         let flags = keep.as_ref().map(Marks::to_flags).transpose()?;
-        // Copied while the GIL is held, since other threads may write to the arrays afterwards.
+        // The pattern is copied before detaching, since other threads may then write to the user's arrays. On
+        // the free-threaded interpreter, `Indices` and `Marks` already hold private copies.
         let pattern = convert::pattern(n, &indptr, &indices, flags.as_deref())?;
         if keep.is_some() && pattern.had_duplicates() {
             return Ok(None);
         }
-        // On a tiny graph nothing is left to do, and releasing the GIL would show.
+        // A tiny graph needs so little further work that detaching would be a noticeable part of the call.
         let graph = if n <= TinyGraph::MOST_VERTICES {
             pattern.into_graph()
         } else {
@@ -90,7 +92,8 @@ impl PyGraph {
         Ok(Some(Self(plain(graph))))
     }
 
-    /// From a contiguous square array of float64, int64 or uint8. Any other raises `TypeError`.
+    /// Builds a graph from a contiguous square array of float64, int64 or uint8. Any other type or layout
+    /// raises `TypeError`.
     #[staticmethod]
     fn from_dense(array: &Bound<'_, PyAny>) -> PyResult<Self> {
         // The graph of the transpose is the same, so either order in memory will do.
@@ -107,7 +110,7 @@ impl PyGraph {
         Ok(Self(plain(graph.map_err(to_python_error)?)))
     }
 
-    /// From one graph6 or sparse6 line.
+    /// Builds a graph from one graph6 or sparse6 line.
     #[staticmethod]
     fn from_graph6(line: &[u8]) -> PyResult<Self> {
         let mut edges = Vec::new();
@@ -117,7 +120,8 @@ impl PyGraph {
         Ok(Self(plain(graph.map_err(to_python_error)?)))
     }
 
-    /// No other thread may know the arrays.
+    /// Builds a weighted graph from CSR arrays. They are checked and then read in place while detached, so
+    /// they must be private copies that no other thread can write to.
     #[staticmethod]
     fn from_weighted_csr(
         py: Python<'_>,

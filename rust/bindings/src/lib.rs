@@ -1,4 +1,6 @@
-//! The private extension module `hallband._core`: converts, releases the GIL, polls signals.
+//! The private extension module `hallband._core`. It holds no algorithms: it converts arguments and results,
+//! detaches from the interpreter (which releases the GIL, if there is one) while Rust works, and polls for
+//! signals meanwhile.
 
 mod arrange;
 mod bandwidths;
@@ -25,17 +27,20 @@ use pyo3::prelude::*;
 #[global_allocator]
 static ALLOCATOR: hallband_core::HugePages = hallband_core::HugePages;
 
-/// The name of the bit kernel in use.
+/// Returns the name of the kernel in use, which is the set of bit operations for one instruction set.
 #[pyfunction]
 fn kernel() -> PyResult<&'static str> {
     convert::backend().map(Backend::name)
 }
 
-// Every class is frozen, and `unshared` has what stands in for the GIL where there is none.
+// The module is safe without the GIL, because every class is frozen, and because the user's arrays are either
+// copied before they are checked or read through `unshared`.
 #[pymodule(gil_used = false)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     if cfg!(Py_GIL_DISABLED) {
-        // Choosing the kernel reads the environment once. A bad choice is reported by the first call.
+        // The first choice of a kernel reads the environment, which is unsafe while another thread changes
+        // it, so it is made at import. An error is remembered, and raised by the first call that needs a
+        // kernel.
         drop(Backend::selected());
     }
     module.add_class::<solver::PySolver>()?;

@@ -9,18 +9,21 @@ use crate::convert::{self, Permutation, to_python_error};
 use crate::graph::{PyGraph, Width};
 use crate::supervise::{CallLimits, Extras, supervise_batch, supervise_search};
 
-/// Feasibility, witness and reason.
+/// Whether the width can be reached (`None` if undecided), an ordering that reaches it, and the reason in
+/// words.
 type Answer<'py> = (Option<bool>, Option<Permutation<'py>>, String);
 /// The permutation, its width, the lower bound, the initial width, the history and the reason.
 type Ordering<'py> = (Permutation<'py>, [Width; 3], Vec<(f64, Width, Width)>, String);
-/// For the first few graphs the result, nodes and seconds; then the error that the next one raised.
+/// The result, search nodes and seconds of each graph that was finished before the batch ended, and then the
+/// error of the next graph if that is what ended it.
 type Outcomes<T> = (Vec<(T, u64, f64)>, Option<PyErr>);
 
 fn answer(py: Python<'_>, found: Recognition) -> Answer<'_> {
     (found.feasible, found.order.map(|order| convert::permutation(py, &order)), found.reason)
 }
 
-/// Also reports trouble with the kernel.
+/// Parses the name of a method. It also checks the kernel, so that an error or a warning about that reaches
+/// the user before the search starts.
 pub fn method(name: &str, depth: Option<usize>) -> PyResult<Method> {
     convert::backend()?;
     let method = name.parse::<Method>();
@@ -48,7 +51,7 @@ fn ordering<'py>(py: Python<'py>, graph: &PyGraph, found: Minimized) -> Ordering
     (convert::permutation(py, &found.order), widths, history.collect(), found.reason)
 }
 
-/// Also returns the exception that stopped the search, if one did.
+/// Returns the answer, the number of search nodes, and the exception that stopped the search, if one did.
 #[pyfunction]
 pub fn recognize<'py>(
     py: Python<'py>,
@@ -69,7 +72,9 @@ pub fn recognize<'py>(
     }
 }
 
-/// Also returns the exception that stopped the search, so that its result is not lost.
+/// `settings` are the effort, the method and the seed. Returns the result, the number of search nodes, and
+/// any exception that stopped the search. That is not raised here, so that the best ordering so far is not
+/// lost.
 #[pyfunction]
 pub fn minimize<'py>(
     py: Python<'py>,
@@ -88,6 +93,7 @@ pub fn minimize<'py>(
     Ok((ordering(py, graph, run.result.map_err(to_python_error)?), run.nodes, run.raised))
 }
 
+/// Solves the graphs in order until one fails or the batch is over. Python sends any others again.
 fn each<'py, T: Send, Converted>(
     py: Python<'py>,
     graphs: &[Py<PyGraph>],

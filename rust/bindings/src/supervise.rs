@@ -1,4 +1,5 @@
-//! Runs core code without the GIL while still serving signals and progress callbacks.
+//! Runs core code detached from the interpreter, so that other Python threads can run. It attaches now and
+//! then to run signal handlers and the progress callback.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -13,7 +14,8 @@ use crate::convert::halt_to_python_error;
 use crate::dispatcher::PyDispatcher;
 use crate::{tuning, unshared};
 
-/// A batch begins no further graph after this long, so that the rest can be shared out again.
+/// A batch starts no further graph after this long, so that Python can share the remaining graphs among idle
+/// workers.
 const LONGEST_BATCH: Duration = Duration::from_millis(250);
 
 pub const MAX_THREADS: usize = 1024;
@@ -22,12 +24,13 @@ fn new_control(limits: Limits, observer: Observer) -> Control {
     tuning::applied_to(Control::new(limits)).observed_by(observer)
 }
 
-/// Seconds, threads, bytes of memory and the progress callback, all validated in Python.
+/// The time limit in seconds, the number of threads, the memory limit in bytes, and the progress callback.
+/// Python has validated all of them.
 #[derive(FromPyObject)]
 pub struct CallLimits(pub Option<f64>, pub Option<usize>, pub usize, pub Option<Py<PyAny>>);
 
-/// What a search may have beside its limits: a certificate to write, a checkpoint, the dispatcher of
-/// an executor, and whether progress reports should say how long is left.
+/// The optional parts of a search: the path of a certificate to write, a checkpoint, the dispatcher of an
+/// executor, and whether progress reports should estimate the time that is left.
 #[derive(FromPyObject, Default)]
 pub struct Extras(Option<PathBuf>, Option<Py<PyCheckpoint>>, Option<Py<PyDispatcher>>, bool);
 
@@ -54,7 +57,7 @@ pub fn supervise<T: Send>(
     supervise_search(py, options, None, |_, control| work(control))
 }
 
-/// The same, for a recognition or a minimisation.
+/// Like `supervise`, but also sets up the `Extras` that a recognition or a minimisation may have.
 pub fn supervise_search<T: Send>(
     py: Python<'_>,
     options: CallLimits,
@@ -88,7 +91,8 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// Never true the first time, so that every batch gets somewhere.
+    /// Whether the batch has run too long, or Python has raised an exception. The first call only starts the
+    /// clock, so that every batch gets at least one graph done.
     pub fn is_over(&mut self) -> bool {
         let is_late = self.started.is_some_and(|started| started.elapsed() > LONGEST_BATCH);
         self.started.get_or_insert_with(Instant::now);
@@ -111,13 +115,14 @@ pub fn supervise_batch<T: Send>(
     raised.map_or(Ok(result), Err)
 }
 
-/// How many threads a call uses unless it is told.
+/// Returns how many threads a call uses if the user gives no number.
 #[pyfunction]
 pub fn default_threads(py: Python<'_>) -> usize {
     threads_from_environment(py).unwrap_or_else(available_cores)
 }
 
-/// Dask, joblib and job schedulers set these so that their workers share the cores.
+/// Returns the smaller of `RAYON_NUM_THREADS` and `OMP_NUM_THREADS`, ignoring invalid values. Dask, joblib
+/// and job schedulers set such variables so that their workers do not each take all the cores.
 fn threads_from_environment(py: Python<'_>) -> Option<usize> {
     // OpenMP takes a list, whose first number is for the outermost level.
     let count = |name| unshared::variable(py, name)?.split(',').next()?.trim().parse().ok();
@@ -125,6 +130,8 @@ fn threads_from_environment(py: Python<'_>) -> Option<usize> {
     counts.filter(|count| (1..=MAX_THREADS).contains(count)).min()
 }
 
+/// Runs `work` detached, with an observer that runs signal handlers and the progress callback. The first
+/// exception from either stops the work, and is returned beside its result.
 fn observe<T: Send>(
     py: Python<'_>,
     options: CallLimits,

@@ -11,7 +11,8 @@ use pyo3::prelude::*;
 static OPTIONS: RwLock<Option<Options>> = RwLock::new(None);
 static ACCOUNTS: Accounts = Accounts::new();
 
-/// Later calls run with only these switches off and these settings changed, and book their work.
+/// Makes later calls use the default options, except for the switches in `off` and the given `settings`.
+/// Those calls also record their work for `take_accounts`.
 #[pyfunction]
 pub fn tune(off: Vec<String>, settings: BTreeMap<String, f64>) -> PyResult<()> {
     let unknown = |kind, name: &String| PyValueError::new_err(format!("there is no {kind} {name:?}"));
@@ -26,7 +27,8 @@ pub fn tune(off: Vec<String>, settings: BTreeMap<String, f64>) -> PyResult<()> {
     Ok(())
 }
 
-/// The work and the seconds that each tactic has taken since this was last asked.
+/// Returns the work and the seconds that each bound, engine or heuristic has used since the last call of this
+/// function.
 #[pyfunction]
 pub fn take_accounts() -> BTreeMap<&'static str, (u64, f64)> {
     ACCOUNTS.take()

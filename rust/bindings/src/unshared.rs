@@ -6,7 +6,8 @@
 use pyo3::intern;
 use pyo3::prelude::*;
 
-/// An array that stays as it is while this thread is attached. Without the GIL, that takes a copy.
+/// Returns an array that no other Python code can change while this thread stays attached. With the GIL that
+/// is the given array itself, and on the free-threaded interpreter it is a copy.
 pub fn array<'py>(given: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     if cfg!(Py_GIL_DISABLED) && given.is_instance_of::<numpy::PyUntypedArray>() {
         // "K" keeps the order of the entries in memory.
@@ -15,8 +16,8 @@ pub fn array<'py>(given: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     Ok(given.clone())
 }
 
-/// An environment variable. The C library's table may move while another thread sets one, so without the
-/// GIL this asks Python's own copy.
+/// Reads an environment variable. The C library's table may move while another thread sets a variable, so the
+/// free-threaded build reads Python's own copy, `os.environ`, instead.
 pub fn variable(py: Python<'_>, name: &str) -> Option<String> {
     if cfg!(Py_GIL_DISABLED) {
         return py

@@ -16,7 +16,8 @@ use crate::supervise::{CallLimits, default_threads};
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 
 type Indices<'py> = PyReadonlyArray1<'py, i64>;
-/// Whether it is weighted, the lower bound and the width; or else why it is invalid.
+/// For a valid certificate: whether it is about weights, its lower bound, and the width of its ordering if it
+/// has one. For an invalid one: `None`, and the reason in the string.
 type Outcome = (Option<(bool, f64, Option<f64>)>, String);
 
 /// The deadline, signals and progress of one check.
@@ -27,13 +28,14 @@ struct Watch {
     due: Cell<Duration>,
     bytes_read: Cell<u64>,
     size: u64,
-    /// Unknown until the header has been read.
+    /// Whether the certificate may hold a listing, a step for which the checker has to redo a search. It is
+    /// unset until the header has been read.
     may_have_listing: OnceCell<bool>,
     raised: OnceCell<PyErr>,
 }
 
 impl Watch {
-    /// Returns whether to go on.
+    /// Checks signals and the deadline, and reports progress, if that is due. Returns whether to go on.
     fn poll(&self) -> bool {
         let elapsed = self.started.elapsed();
         if elapsed >= self.due.get() {
@@ -43,7 +45,8 @@ impl Watch {
         true
     }
 
-    /// Runs `work` with the GIL, and keeps its exception.
+    /// Runs `work` attached to the interpreter. Returns `None` if the interpreter is shutting down, or if
+    /// `work` raises, in which case the exception is saved in `raised`.
     fn attached<T>(&self, work: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
         Python::try_attach(|py| work(py).map_err(|error| self.raised.set(error)).ok())?
     }
@@ -55,7 +58,8 @@ impl Watch {
         }
         let Some(&may_have_listing) = self.may_have_listing.get() else { return Ok(()) };
         let (read, unread) = (self.bytes_read.get(), self.size.saturating_sub(self.bytes_read.get()));
-        // The size of a listing says nothing of how long it takes, and a pipe has no size.
+        // The time left is estimated from the share of the file that has been read. That fails for a listing,
+        // which is short to read but slow to check, and for a pipe, which has no size.
         let seconds_left =
             (!may_have_listing && self.size > 0).then(|| elapsed * unread as f64 / read as f64);
         let state = (elapsed, 0, seconds_left, None::<f64>, None::<f64>, None::<f64>);
@@ -63,7 +67,8 @@ impl Watch {
     }
 }
 
-/// Polls while it reads, since any amount of compressed data can stand for no text at all.
+/// A file that polls the `Watch` at every read. Any amount of compressed data can expand to no text at all,
+/// so the checker's own polls might never be reached.
 struct Watched<'a>(File, &'a Watch);
 
 impl Read for Watched<'_> {
@@ -75,7 +80,9 @@ impl Read for Watched<'_> {
     }
 }
 
-/// `edges_for(weighted)` returns the number of vertices, and the two ends and the weight of each edge.
+/// Checks the certificate at `path`. Only its header says whether weights count, so the graph comes from a
+/// callback: `edges_for(weighted)` returns the number of vertices, and arrays of the two ends and the weight
+/// of each edge.
 #[pyfunction]
 pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: CallLimits) -> PyResult<Outcome> {
     let (CallLimits(seconds, threads, memory, callback), started) = (options, Instant::now());

@@ -11,11 +11,15 @@ from typing import Any, TypeAlias
 from hallband._search.executors.workers import TasksKeepFailing, Workers
 
 Solve: TypeAlias = Callable[[int, Any], tuple[int, Any]]
-"""From the index of a chunk's first item and the items: how many it did, and the outcome."""
+"""Solves a chunk, given the index of its first item and the items.
+
+It may stop early, so it returns how many items it finished as well as their outcome.
+"""
 
 Take: TypeAlias = Callable[[int], Any]
-"""A list or an array of up to so many further items, which is empty only at the end."""
+"""Returns up to the given number of further items, and none only at the end of the input."""
 
+# The size of the chunks is adjusted so that each takes about this long.
 _CHUNK_SECONDS = 0.05
 # How far the workers may run ahead of a slow chunk. This bounds the memory.
 _CHUNKS_PER_WORKER = 16
@@ -34,7 +38,11 @@ class _Chunk:
 
 
 def in_order(solve: Solve, take: Take, workers: Workers, first_size: int = 1) -> Iterator[Any]:
-    """An error, of `take` too, is raised after the outcomes of all earlier chunks."""
+    """Yields the outcome of each chunk, in the order of the input.
+
+    An error, whether from `solve` or from `take`, is raised only after the outcomes of all earlier
+    chunks.
+    """
     stream = _Stream(solve, take, workers, first_size)
     # Reading may wait for a slow source, so what is ready goes out first.
     while (stream.chunks and stream.chunks[0].is_settled) or stream.refill():
@@ -62,7 +70,8 @@ class _Stream:
         """Keeps the workers busy; returns whether any chunk is left."""
         count = self._workers.count()
         unsent = iter([c for c in self.chunks if c.future is None and not c.is_settled])
-        # A queued chunk hides the time that a remote worker's answer takes to travel.
+        # An executor gets two chunks for each worker, so that a worker has the next one at hand
+        # while its answer travels. Our own threads, which alone have a `stop_check`, get one.
         while len(self._running) < (count if self._workers.stop_check else 2 * count):
             chunk = next(unsent, None)
             if chunk is None and len(self.chunks) < _CHUNKS_PER_WORKER * count:
@@ -102,7 +111,8 @@ class _Stream:
 
     def _settle(self, chunk: _Chunk, done: int, outcome: Any, seconds: float) -> None:
         self._size = max(1, int(done * min(8, _CHUNK_SECONDS / max(seconds, 1e-9))))
-        # A chunk that proved slow was cut short, and its rest is shared out.
+        # A slow chunk comes back unfinished. Its remaining items are split into new chunks, so that
+        # several workers can share them.
         step = max(self._size, len(chunk.items) // (4 * self._workers.count()))
         rest = range(done, len(chunk.items), step)
         after = self.chunks.index(chunk) + 1

@@ -15,19 +15,24 @@ from hallband._arguments import Limits, Options
 from hallband._search.executors.workers import ExecutorLike, Workers
 
 TASK_WORK = 80_000_000
-"""About a twentieth of a second, against a few milliseconds to send a task and its report."""
+"""The budget of one task, in the core's units of work.
 
-# While some worker is idle, the courier looks this often for new pieces.
+It lasts about a twentieth of a second, which is long beside the few milliseconds that it takes to
+send a task and its report.
+"""
+
+# How often the courier looks for new tasks while some worker is idle, and while all are busy.
 _IDLE_SECONDS, _BUSY_SECONDS = 0.003, 0.05
-# It may be stuck in a call to a scheduler that is gone, which must not hold up the result.
+# The seconds to wait for the courier's thread at the end. It may be stuck in a call to a scheduler
+# that is gone, which must not hold up the result.
 _LONGEST_JOIN = 2
 
 
 class Courier:
-    """Works for as long as its `with` block lasts.
+    """Sends tasks and collects reports on a background thread while its `with` block lasts.
 
     Attributes:
-        dispatcher: Where the search leaves its pieces.
+        dispatcher: The queue through which the search hands out tasks and receives their reports.
         threads: How many threads the search may use in this process.
     """
 

@@ -1,4 +1,4 @@
-"""One face for an executor, a Dask client, or this process's own threads."""
+"""A common interface to an executor, a Dask client, and this process's own threads."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from hallband import _core
 ExecutorLike: TypeAlias = Any
 """A `concurrent.futures.Executor` or a `dask.distributed.Client`."""
 
-# Failures in a row, for each worker, after which trying again is pointless.
+# The executor is given up once this many tasks for each worker have failed in a row.
 _ATTEMPTS = 3
 _SECONDS_BETWEEN_RECOUNTS = 5
 
@@ -40,12 +40,16 @@ class TasksKeepFailing(RuntimeError):
 
 
 class Workers:
-    """Leaving the `with` block cancels what has not run. The user's executor stays open."""
+    """Runs tasks on the user's executor, or without one on threads of this process.
+
+    Leaving the `with` block cancels the tasks that have not run. The user's executor stays open.
+    """
 
     def __init__(self, executor: ExecutorLike, count: int | None) -> None:
         self._client = executor if _is_dask_client(executor) else None
         self._executor = self._client.get_executor(pure=False) if self._client else executor
-        # What `Client.get_executor` returns knows its client, but neither its size nor its state.
+        # The user may pass the result of `Client.get_executor`, which tells neither the size nor
+        # the state of its cluster. Those have to be asked of the client behind it.
         client = getattr(self._executor, "_client", None)
         self._dask: Any = client if _is_dask_client(client) else None
         self._count, self._recount_at = count or 0, float("inf") if count else 0.0
@@ -67,23 +71,30 @@ class Workers:
         return max(self._count, 1)
 
     def ended(self, futures: Collection[Future[Any]], seconds: float) -> list[Future[Any]]:
-        """Those that are over, after waiting up to `seconds` for the first."""
+        """Waits up to `seconds` for one of the futures to end, and returns all that have ended."""
         # The tasks of a client that has given up on its scheduler neither end nor fail.
         if self._dask is not None and self._dask.status == "closed":
             raise TasksKeepFailing("the Dask client is closed, or has lost its scheduler")
-        # `wait` never reports a future that its executor cancelled on shutting down.
+        # The result of `wait` is not used, because it leaves out any future that its executor
+        # cancelled on shutting down.
         wait(futures, seconds, FIRST_COMPLETED)
         return [future for future in futures if future.done()]
 
     def fork_now(self) -> None:
-        """A pool that forks does so at its first task, which is unsafe once other threads run."""
+        """Makes a pool that forks start its processes now, by sending it a trivial task.
+
+        It would otherwise fork at its first real task, which is unsafe once our other threads run.
+        """
         context = getattr(self._executor, "_mp_context", None)
         if context is not None and context.get_start_method() == "fork":
             self.submit(_core.default_threads)
 
     @property
     def stop_check(self) -> Callable[..., None] | None:
-        """A progress callback that ends a search once it is not wanted. It cannot travel."""
+        """A progress callback that stops a running search once these workers are closed.
+
+        It is None with an executor, since it could not be sent to another process.
+        """
         return self._raise_if_closed if self._executor is None else None
 
     def _raise_if_closed(self, *_: object) -> None:
@@ -91,7 +102,7 @@ class Workers:
             raise CancelledError
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        """An executor that refuses the task gives a failed future, as one that loses it does."""
+        """Starts a task. A refusal by the executor comes back as a failed future, like any loss."""
         future: Future[Any] = Future()
         try:
             if self._executor is None:
@@ -105,7 +116,10 @@ class Workers:
         return future
 
     def failure_of(self, future: Future[Any]) -> BaseException | None:
-        """None if the task succeeded. Any other task is to be sent again, until this raises."""
+        """Returns why a task failed, in which case it should be sent again, or else None.
+
+        Raises `TasksKeepFailing` once too many tasks have failed in a row.
+        """
         failure = CancelledError("it was cancelled") if future.cancelled() else future.exception()
         self._failures = 0 if failure is None else self._failures + 1
         if self._failures >= _ATTEMPTS * self.count():
@@ -137,7 +151,8 @@ class Workers:
     def close(self) -> None:
         self._is_closed = True
         if self._client is not None:
-            # Cancelling the wrappers one by one would race with their results.
+            # Cancelling Dask's futures one by one would race with the arrival of their results.
+            # This executor is our own view of the client, so it can be shut down instead.
             with contextlib.suppress(Exception):
                 if self._client.status == "running":
                     self._executor.shutdown(wait=False)

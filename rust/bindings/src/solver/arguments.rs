@@ -7,8 +7,9 @@ use pyo3::pybacked::PyBackedStr;
 
 use crate::convert::{self, Indices, to_python_error};
 
-/// The index arrays of a matrix, and its format. For "csr" and "csc" they are `indptr` and `indices`.
-/// For "dia" they are the numbers of rows and of values in a diagonal, and `offsets`.
+/// The two index arrays of a matrix, and the name of its format. For "csr" and "csc" the arrays are `indptr`
+/// and `indices`. For "dia" the first holds the number of rows and the stored length of a diagonal, and the
+/// second is `offsets`.
 #[derive(FromPyObject)]
 pub struct Compressed<'py>(Indices<'py>, Indices<'py>, PyBackedStr);
 
@@ -50,7 +51,7 @@ impl Compressed<'_> {
     }
 }
 
-/// The fields of `hallband._solver.settings.Settings`, which has checked them.
+/// The fields of `hallband._solver.settings.Settings`. Python has already validated them.
 #[derive(FromPyObject)]
 pub struct PySettings {
     method: PyBackedStr,
@@ -88,7 +89,8 @@ impl PySettings {
             memory_limit: self.memory_limit,
             check: self.check,
             is_for_one_solve: self.is_for_one_solve,
-            // No wider than the searches' kernel, so that one variable can force both.
+            // The solver's vectors are no wider than those of the search kernel, so that `HALLBAND_KERNEL`
+            // restricts both.
             vector_bits: match convert::backend()?.name() {
                 "portable" => 0,
                 "avx2" => 256,

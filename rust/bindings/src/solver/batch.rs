@@ -1,4 +1,4 @@
-//! Many systems with one pattern, in one call.
+//! Solves many systems that share one sparsity pattern, in a single call.
 
 use std::sync::Arc;
 
@@ -11,8 +11,9 @@ use super::arguments::{Compressed, PySettings};
 use super::messages::{self, Wording};
 use super::{Array, Caller, Value, Warned, copied, with_values};
 
-/// The arrays are flat, and have one type. `sizes` are the number of systems and of each one's shifts.
-/// `None` if the index arrays are invalid, differ in type, or hold a position twice.
+/// The values, `shifts` and `b` are flat arrays of one type. `sizes` are the number of systems, and how many
+/// numbers each adds to its diagonal: none, one for all rows, or one for each row. Returns `None` if the
+/// index arrays are invalid, differ in type, or hold a position twice.
 #[pyfunction]
 pub fn solve_many<'py>(
     matrix: (Compressed<'py>, Array<'py>),
@@ -25,7 +26,8 @@ pub fn solve_many<'py>(
     let Some(structure) = matrix.0.structure()? else { return Ok(None) };
     let caller = Caller { host: host.unbind(), threads: settings.threads };
     with_values!(matrix.1, values => {
-        // Copied while the GIL is held, since other threads may write to the user's arrays.
+        // The arrays are copied before detaching, since other threads may then write to them. Their contents
+        // are checked only in the copies, so `unshared` is not needed.
         let own = |array: &Array| copied(array.extract::<PyReadonlyArray1<_>>()?.as_slice()?);
         let arrays = [copied(values)?, own(&shifts)?, own(&b)?];
         solve(b.py(), &caller, structure, arrays, sizes, (settings.plain()?, settings.keep_zeros)).map(Some)

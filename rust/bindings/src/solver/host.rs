@@ -8,7 +8,8 @@ use pyo3::prelude::*;
 
 use super::Value;
 
-/// Asking the system takes longer than filling so little memory.
+/// Up to this many bytes are assumed to be free, since asking the operating system would take longer than
+/// filling them.
 const SURELY_AVAILABLE: f64 = (1 << 26) as f64;
 
 pub(super) struct PythonHost<'a> {
@@ -16,7 +17,8 @@ pub(super) struct PythonHost<'a> {
     pub memory_limit: Option<usize>,
 }
 
-/// Attaching fails once the interpreter has begun to shut down, which stops the work.
+/// Runs `work` attached to the interpreter. Attaching fails once that has begun to shut down, which is
+/// reported as an interrupt so that the solver stops.
 fn in_python<R>(work: impl FnOnce(Python<'_>) -> PyResult<R>) -> Result<R, Failure> {
     let result = Python::try_attach(work).unwrap_or_else(|| Err(PyKeyboardInterrupt::new_err(())));
     result.map_err(|error| Failure::Foreign(Box::new(error)))
@@ -58,7 +60,7 @@ impl<T: Value> Host<T> for PythonHost<'_> {
     }
 }
 
-/// A `hallband._solver.superlu.SuperLU`.
+/// Factors that SciPy computed, held by a `hallband._solver.superlu.SuperLU` object.
 struct SuperLu {
     object: Py<PyAny>,
     n: usize,
@@ -93,7 +95,8 @@ impl<T: Value> Factors<T> for SuperLu {
     }
 
     fn into_buffer(self: Box<Self>) -> Buffer<T> {
-        // Without the GIL the object would only be freed later, perhaps after its successor is made.
+        // If the object were dropped while detached, PyO3 would only free it later, perhaps after the next
+        // factors have been allocated.
         Python::try_attach(|py| self.object.drop_ref(py));
         Buffer::default()
     }

@@ -1,4 +1,4 @@
-//! The solver's errors and warnings, in the user's words.
+//! Turns the solver's errors and doubts into Python exceptions and the texts of warnings.
 
 use hallband_solver::{Doubt, Error, Failure, Method, Settings, Singularity};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
@@ -16,7 +16,7 @@ pub const UNSTABLE_DETERMINANT: &str =
 #[derive(Clone, Copy)]
 pub struct Wording {
     pub memory_limit: Option<usize>,
-    /// Of the factors that are to be replaced.
+    /// In a `refactor`, the method of the factors that are being replaced.
     method: Option<Method>,
 }
 
@@ -90,7 +90,8 @@ fn undetermined(unknown: usize) -> String {
     format!("the equations do not determine unknown {unknown}, which a null vector moves most")
 }
 
-/// The text of a warning, or an error where the doubt is too grave for one.
+/// Returns the text of the warning for a doubt. A matrix that is singular to working precision gives an error
+/// instead.
 pub fn warning(doubt: Doubt, dtype: &str) -> PyResult<String> {
     const CONSEQUENCE: &str = "the solution may be far from the true one";
     match doubt {

@@ -1,4 +1,5 @@
-//! The linear solver. A refactorisation is one call, and so is a solve.
+//! The bindings of the linear solver. Rust owns the matrix and its factors, so that a refactorisation or a
+//! solve is a single call from Python.
 
 mod arguments;
 mod batch;
@@ -66,8 +67,9 @@ macro_rules! with_values {
 }
 use with_values;
 
+/// One of the four number types in which the solver works, with its variant of `AnySystem`.
 trait Value: Number + Element {
-    /// As NumPy names the type.
+    /// NumPy's name for the type, for use in messages.
     const NAME: &str;
 
     fn wrap(system: System<Self>) -> AnySystem;
@@ -100,7 +102,7 @@ values! {
 /// A result, and the warning that goes with it.
 type Warned<T> = (T, Option<String>);
 
-/// A matrix and its factors. Its values never change: `refactor` makes another.
+/// A matrix and its factors. The matrix never changes: `refactor` returns a new solver.
 #[pyclass(frozen, name = "Solver", module = "hallband._core")]
 pub struct PySolver {
     system: AnySystem,
@@ -115,7 +117,8 @@ struct Caller {
 }
 
 impl Caller {
-    /// Runs `work` without the GIL, while Ctrl-C is heard.
+    /// Runs `work` detached from the interpreter but interruptible by Ctrl-C, and turns its error into a
+    /// Python exception.
     fn run<T: Value, R: Send>(
         &self,
         py: Python<'_>,
@@ -147,8 +150,13 @@ fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
 
 #[pymethods]
 impl PySolver {
-    /// `None` if the index arrays are invalid, differ in type, or hold a position twice. Without
-    /// `perm` a quick ordering is made, and without `border` too, the border is chosen.
+    /// Analyses and factors a matrix. `room` is a pattern of further entries that a later `refactor` may
+    /// fill. `order` is a permutation and the size of the border, the rows at the end that stand outside the
+    /// band. Without a permutation a quick ordering is made, which also chooses the border unless that is
+    /// given.
+    ///
+    /// Returns `None` if the index arrays are invalid, differ in type, or hold a position twice. Python then
+    /// tries again with a canonical copy.
     #[staticmethod]
     fn factor(
         matrix: (Compressed<'_>, Array<'_>),
@@ -175,7 +183,8 @@ impl PySolver {
             if values.len() != structure.stored() {
                 return Ok(None);
             }
-            // Copied while the GIL is held, since other threads may write to the user's array.
+            // The values are copied before detaching, since other threads may then write to the user's array.
+            // Their contents are checked only in the copy, so `unshared` is not needed.
             let values = copied(values)?;
             let made = caller.run(py, Wording::of(&plain, None), |context| {
                 let counted = (!settings.keep_zeros).then_some(&values[..]);
@@ -187,8 +196,10 @@ impl PySolver {
         })
     }
 
-    /// A solver for new values plus a diagonal `shift` of their type, with `None` as in `factor`.
-    /// It takes over the memory of these factors, which are made again if they are used after all.
+    /// Returns a solver for new values plus a diagonal `shift` of the same type, or `None` as `factor` does.
+    /// A nonzero outside the old pattern must lie in the border, or within `band` diagonals below and above
+    /// the main one. The new solver takes over the memory of this one's factors, which are computed again if
+    /// this one is used later.
     fn refactor(
         &self,
         matrix: (Compressed<'_>, Array<'_>),
@@ -210,7 +221,8 @@ impl PySolver {
             if values.len() != structure.stored() || structure.n() != self.n() {
                 return Ok(None);
             }
-            // The user's array is read while the GIL is held, since other threads may write to it.
+            // The values are checked and then read in place, so both must happen before detaching. Until then
+            // the GIL keeps other Python code from changing them, or else `unshared` has copied them.
             let layout = match known && layout.holds(values, &settings) {
                 true => layout.clone(),
                 false => Arc::new(layout.adapted(structure, values, band, &settings).map_err(worded)?),
@@ -227,18 +239,20 @@ impl PySolver {
         })
     }
 
-    /// `b` has the solver's type and C order, and a row for each of the matrix's.
+    /// Solves with the matrix or its transpose. `b` must have the solver's type, C order, and as many rows as
+    /// the matrix.
     fn solve<'py>(&self, b: Array<'py>, transposed: bool) -> PyResult<Warned<Array<'py>>> {
         with_system!(&self.system, system => self.solve_with(system, b, Operation::Whole { transposed }))
     }
 
-    /// The same with one Cholesky factor, or with its conjugate transpose.
+    /// Like `solve`, but with only the lower Cholesky factor, or only its conjugate transpose.
     fn half_solve<'py>(&self, b: Array<'py>, is_adjoint: bool) -> PyResult<Warned<Array<'py>>> {
         let through = if is_adjoint { Through::Upper } else { Through::Lower };
         with_system!(&self.system, system => self.solve_with(system, b, Operation::Half(through)))
     }
 
-    /// The inverse at the entries of `pattern`, or only on the diagonal.
+    /// Returns the entries of the inverse at all positions of `pattern` if `is_whole`, and otherwise only its
+    /// diagonal.
     fn selected_inverse<'py>(&self, py: Python<'py>, is_whole: bool) -> PyResult<Array<'py>> {
         with_system!(&self.system, system => {
             let wording = Wording::of(&system.settings, None);
@@ -247,7 +261,7 @@ impl PySolver {
         })
     }
 
-    /// The parts of the determinant's sign, and the logarithm of its modulus.
+    /// Returns the real and imaginary parts of the determinant's sign, and the logarithm of its modulus.
     fn slogdet(&self, py: Python<'_>) -> PyResult<Warned<([f64; 2], f64)>> {
         let (found, doubt) = with_system!(&self.system, system => {
             self.caller.run(py, Wording::of(&system.settings, None), |context| system.log_determinant(context))
@@ -317,7 +331,8 @@ impl PySolver {
         with_system!(&self.system, system => system.method())
     }
 
-    /// Gives up the factors. Their memory can be used again if the new matrix has their type.
+    /// Gives up the factors, and returns their memory for reuse if the new matrix has the same number type.
+    /// The argument serves only to name that type.
     fn release_for<T: Value>(&self, _: &Matrix<T>) -> Buffer<T> {
         T::of(&self.system).map(System::release).unwrap_or_else(|| {
             with_system!(&self.system, system => drop(system.release()));
