@@ -42,7 +42,8 @@ def recognize(
         k: The bandwidth to reach: an integer, or with `weighted` a real number.
         method: "auto", or one engine by name.
         time_limit: Seconds after which the result is undecided. Running out is never a no.
-        threads: How many threads may work; by default one per core. With 1, runs repeat exactly.
+        threads: How many threads may work; by default one per core. With 1 and no time limit,
+            runs repeat exactly.
             With an executor, how many tasks are out at once; by default one per worker.
         progress: True for a bar on standard error, or a callable that receives a `Progress` a
             few times a second. An exception from it stops the search and reaches the caller.

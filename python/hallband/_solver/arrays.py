@@ -48,7 +48,7 @@ def as_it_is(matrix: Any) -> Compressed | None:
         return None
     indptr, indices, values = matrix.indptr, matrix.indices, matrix.data
     is_plain = (
-        values.dtype.char in "dfDFil"
+        values.dtype.char in "dfDFilq"
         and indptr.dtype in _INDEX_TYPES
         and indices.dtype in _INDEX_TYPES
         and indptr.shape == (square_size(matrix.shape) + 1,)
@@ -61,7 +61,7 @@ def as_it_is(matrix: Any) -> Compressed | None:
 
 def _diagonals(matrix: Any) -> Compressed | None:
     values, offsets = matrix.data, matrix.offsets
-    is_plain = values.dtype.char in "dfDFil" and offsets.dtype in _INDEX_TYPES
+    is_plain = values.dtype.char in "dfDFilq" and offsets.dtype in _INDEX_TYPES
     if not (is_plain and values.ndim == 2 and offsets.shape == values.shape[:1]):
         return None
     sizes = np.array([square_size(matrix.shape), values.shape[1]], np.int64)

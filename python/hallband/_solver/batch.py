@@ -97,6 +97,6 @@ def _summed(matrix: Any, values: NDArray[Any]) -> tuple[arrays.Compressed, NDArr
     places, targets = np.unique(entries.row.astype(np.int64) * n + entries.col, return_inverse=True)
     ones, shape = np.ones(entries.nnz, values.dtype), (len(places), matrix.data.size)
     summing = scipy.sparse.csr_array((ones, (targets, entries.data - 1)), shape)
-    indptr = np.searchsorted(places, np.arange(n + 1) * n).astype(np.int64)
+    indptr = np.searchsorted(places, np.arange(n + 1, dtype=np.int64) * n).astype(np.int64)
     summed = np.ascontiguousarray((summing @ values.T).T)
     return ((indptr, places % max(n, 1), "csr"), summed), summed
