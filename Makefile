@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -name build.rs -o -path '*/src/*.rs')
 CHECKED := target/checked-site
+PYTEST := PYTHONPATH=$(abspath $(CHECKED)) $(BIN)/pytest
 
-.PHONY: setup demo test test-quick test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
+.PHONY: $(CHECKED) setup demo test test-quick test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
 
 setup: .venv/installed
 
@@ -15,13 +16,25 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/hallband demo
 
-# pytest gets a build of its own, which keeps the debug assertions.
-test: lint
+test: lint $(CHECKED)
 	cargo test --locked --workspace --exclude hallband-bindings
+	$(PYTEST)
+
+# This leaves out the Rust tests and the slow Python ones. ARGS goes to pytest.
+test-quick: $(CHECKED)
+	cargo fmt --all --check
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(PYTEST) --quiet -m "not slow" $(ARGS)
+
+# pytest gets a build of its own, which keeps the debug assertions.
+$(CHECKED): | $(BIN)/pytest
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(CHECKED) \
 		--config-settings=build-args="--profile checked" .
-	export PYTHONPATH=$(abspath $(CHECKED)) \
-		&& $(BIN)/python -c "import hallband._core as core; assert core.HAS_ASSERTIONS" && $(BIN)/pytest
+	PYTHONPATH=$(CHECKED) $(BIN)/python -c "import hallband._core as core; assert core.HAS_ASSERTIONS"
+
+$(BIN)/pytest:
+	$(MAKE) setup
 
 # ARGS=kernel runs only the Rust tests with that in their names.
 test-aarch64:

@@ -66,11 +66,13 @@ def test_cells_in_every_layout():
             "polyhedron4": [[[2, 3, 5], [2, 3, 4], [2, 4, 5], np.array([3, 4, 5])]],
         },
         {"triangle": triangles, "quad": square},
+        SimpleNamespace(cells=[("triangle", triangles), ("quad", square)], cells_dict={}),
         [SimpleNamespace(type="any", data=block) for block in (triangles, square)],
         np.ma.masked_less([[0, 1, 2, -1], [1, 2, 3, -1], [2, 3, 5, 4]], 0),
         np.array([[0, 1, 2, 2], [1, 2, 3, 3], [2, 3, 5, 4], [0, 0, 1, 1]]),
     ):
         assert np.array_equal(hb.from_elements(mesh, 7).toarray(), nx.to_numpy_array(expected))
+    assert hb.from_elements(SimpleNamespace(type="quad", data=square)).nnz == 12
     assert hb.from_elements([]).shape == (0, 0)
 
 
@@ -78,6 +80,9 @@ def test_cells_in_every_layout():
     ("build", "arguments", "error", "message"),
     [
         (hb.from_edges, [[(0, 1, 5)] * 3], ValueError, "third column"),
+        (hb.from_edges, [np.ma.masked_equal([(0, 1), (1, 9)], 9)], ValueError, "missing"),
+        (hb.from_edges, [[(0, 1)], 2, np.ma.masked_all(1)], ValueError, "missing"),
+        (hb.from_edges, [[(0, 1)], 2, pd.array([None], "Float64")], ValueError, "missing"),
         (hb.from_edges, [[(0, -1)]], ValueError, "not -1"),
         (hb.from_edges, [[(0, 0.5)]], ValueError, "not 0.5"),
         (hb.from_edges, [[(0, 3)], 3], ValueError, "vertex 3, but n is 3"),

@@ -17,6 +17,8 @@ import second_checker
 from hallband._cli import main
 from helpers import brute_force_bandwidth, queens, shuffled
 
+pytestmark = pytest.mark.slow
+
 PETERSEN = shuffled(nx.petersen_graph())
 CUBE = shuffled(nx.hypercube_graph(5))
 STORED = Path(__file__).parent / "released/certificates"

@@ -21,6 +21,8 @@ import scipy.sparse as sp
 from hallband._cli import main
 from helpers import queens, shuffled, width
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs kill")
 PETERSEN = shuffled(nx.petersen_graph())
 STORED = Path(__file__).parent / "released/checkpoints"

@@ -17,7 +17,7 @@ def neighbour_file(graph, between, header="{}"):
 @pytest.mark.parametrize("first", [0, 1])
 @pytest.mark.parametrize(
     ("format", "between", "header"),
-    [("inla", " ", "{}"), ("gal", "\n", "{}"), ("gal", "\n", "0 {} my counties FIPS")],
+    [("inla", " ", "{}"), ("gal", "\n", "{}"), ("gal", "\n", "0 {} 2010 counties FIPS")],
 )
 def test_neighbour_files(format, between, header, first):
     graphs = [nx.gnp_random_graph(n, 3 / n, seed=n) for n in (2, 5, 9, 30, 1500)]
@@ -43,6 +43,9 @@ def test_row_numbers_are_sorted_and_keys_keep_the_order_of_the_file():
         ("3\n1 1\n2\n2 2\n1 3\n3 1\n", "'3' needs a count, and then so many"),
         ("3\n1 1 2\n2 2 1 7\n3 0\n", "each neighbour must be one of them"),
         ("3 3 5 -1\n1 1 4 0\n2 1 1 1\n2 2 4 0\n", "promises 5 entries"),
+        ("4 4 9\n1 1 4\n2 1 1\n2 2 4\n3 2 1\n", "promises 9 entries, but 4"),
+        ("9 7\n1 2 1\n1 3 1\n2 5 -1\n4 9 1\n", "promises 7 entries, but 4"),
+        ("3 3 2 -1\n2 1 4\n2 3 1\n", "the entries lie in both"),
         ("3 4 2 0\n1 1 4\n2 4 1\n", "square"),
     ],
 )
@@ -60,6 +63,7 @@ def test_counts_that_disagree(text, message):
         ("My graph\n5,2\n1,2\n2,5\n", "1-2 2-5 3 4"),
         ("3 2\nant bee\nbee cow\n", "ant-bee bee-cow"),
         ("4 3\n10 20\n20 30\n30 40\n", "10-20 20-30 30-40"),
+        ("4 2\n1 2\n2 1\n2 3\n3 2\n", "1-2 2-3 4"),
         ("5 3\n1 2\n2 5\n", "1-2 2-5 3-5"),
         ("5 2\n0 1\n1 5\n", "0-1 1-5 2-5"),
     ],
@@ -73,6 +77,15 @@ def test_counts_above_a_long_list():
     assert read(f"4000 2999\n{rows}").matrix.shape == (4000, 4000)
     assert hb.bandwidth(read(f"4000 2999\n{rows}")) == 1
     assert read(f"4000 2998\n{rows}").matrix.shape == (3001, 3001)
+
+
+def test_counts_far_above_every_label_could_be_an_edge():
+    rows = "1 3\n2 3\n3 4\n"
+    with pytest.raises(ValueError, match=r"format 'edgelist'.*write it as '11 11 3'"):
+        read(f"11 3\n{rows}")
+    assert edges(read(f"11 3\n{rows}", "g.edges")) == "1-3 2-3 3-11 3-4"
+    assert edges(read(f"11 3\n{rows}", format="edgelist")) == "1-3 2-3 3-11 3-4"
+    assert read(f"11 11 3\n{rows}").matrix.shape == (11, 11)
 
 
 def test_counts_that_are_an_edge_after_all():
@@ -142,13 +155,17 @@ COMPLEX = [
     [0.5j, 2, 0, -0.25j],
     RANDOM[0] + 1j * RANDOM[1],
 ]
+WIDE = np.array([1e90, 1.1, 2.3, 1e-60]) * (1 + 1e-17j)
 
 
 @pytest.mark.parametrize(
     ("write", "samples"),
     [
         (as_type(">f8"), [*REAL, RANDOM[0].astype("f4")]),
-        (as_type(">c16"), [*REAL, *COMPLEX, RANDOM[0] + 1e-17j * RANDOM[1]]),
+        (
+            as_type(">c16"),
+            [*REAL, *COMPLEX, *(RANDOM[0] + tiny * RANDOM[1] for tiny in (1e-17j, 1e-90j)), WIDE],
+        ),
         (as_type(">c8"), COMPLEX),
         (as_quadruple, REAL[2:]),
         (lambda value: as_quadruple(value.real) + as_quadruple(value.imag), COMPLEX),
@@ -170,6 +187,19 @@ def test_where_they_do_not_there_is_no_solve(write):
     with pytest.raises(ValueError, match="pass the matrix that read returns"):
         hb.solve(file, np.ones(2))
     assert np.allclose(file.matrix @ hb.solve(file.matrix, np.ones(2)), 1)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "values"),
+    [
+        (">c16", [1.1 + 1e-90j] * 4),
+        (">c8", [np.pi] * 4),
+        (">c8", np.array([1e30, 1, 2.5, 7]) * (1 + 0.3j)),
+    ],
+)
+def test_few_odd_scalars_are_right_or_in_doubt(dtype, values):
+    file = read(petsc(list(map(as_type(dtype), values))))
+    assert file.notes or np.allclose(file.matrix.toarray().ravel(), values)
 
 
 def test_an_island_below_a_header():

@@ -15,7 +15,7 @@ from numpy.linalg import LinAlgError
 from scipy.linalg import LinAlgWarning
 
 CASES = int(os.environ.get("HALLBAND_CASES", 120))
-pytestmark = pytest.mark.timeout(300 + CASES // 10)
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(300 + CASES // 10)]
 METHODS = ["auto", "band", "sparse"]
 TYPES = ["f4", "f8", "c8", "c16"]
 

@@ -17,7 +17,10 @@ import pytest
 from test_downloads import mat, workbook, zipped
 from test_read import saved
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs rlimits and /proc")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="needs rlimits and /proc"),
+]
 
 PRELUDE = """
 import os, resource, sys, time

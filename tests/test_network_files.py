@@ -45,6 +45,15 @@ def test_pajek_vertices_that_share_a_name_stay_apart():
     )
 
 
+def test_pajek_names_missing_weights_and_second_networks():
+    text = '*Vertices 2\n1 "&#34;Al&#34;"\n2 "Bo"\n*Edges\n1 2 NA\n'
+    assert read(text).labels == ['"Al"', "Bo"]
+    with pytest.raises(ValueError, match="'weight' is not one number"):
+        hb.bandwidth(read(text), weighted=True)
+    with pytest.raises(ValueError, match="a second network"):
+        read(f"{text}*Partition p\n*Vertices 2\n1\n2\n*Network other\n{text}")
+
+
 def graphml(keys, body, default="undirected"):
     return (
         f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{keys}'
@@ -98,6 +107,19 @@ MIXED = [[0, 2, 0], [2, 0, 3], [0, 0, 0]]
             '<edge source="b" target="c" type="directed"><attvalues>'
             '<attvalue for="0" value="3"/><attvalue for="1" value="[1, 2]"/></attvalues></edge>',
         ),
+        gexf(
+            '<attributes class="edge"><attribute id="weight" title="Weight" type="float"/>'
+            "</attributes>",
+            '<edge source="a" target="b" weight="2"/><edge source="b" target="c" type="directed">'
+            '<attvalues><attvalue for="weight" value="3"/></attvalues></edge>',
+        ),
+        graphml(
+            '<key id="w" for="edge" attr.name="weight" attr.type="double"/>',
+            '<edge source="a" target="b"><data key="w">0x1p+1</data></edge>'
+            '<edge source="b" target="c" directed="true"><data key="w">0x1.8p+1</data></edge>',
+        ),
+        "*Partition p\n*Vertices 3\n1\n1\n2\n*Network n\n*Vertices 3\n# a remark\n*Edges\n1 2 2\n"
+        "*Links\n2 3 3\n*Permutation q\n*Vertices 3\n3\n1\n2\n",
         'Creator "me" graph [ directed 1 # a remark\n'
         ' node [ id 0 score -Inf graphics [ x NaN ] ] node [ id 1 note "a ] b" ]'
         " node [ id 2 ]"

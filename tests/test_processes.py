@@ -14,6 +14,8 @@ import hallband as hb
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and kill")
 
 

@@ -8,6 +8,8 @@ import networkx as nx
 import pytest
 from helpers import queens, shuffled
 
+pytestmark = pytest.mark.slow
+
 
 def test_progress_reaches_a_callable(hard):
     states = []

@@ -20,6 +20,7 @@ def assert_bandwidth(matrix, bandwidth, **keywords):
     assert (refuted.feasible, refuted.perm, refuted.inverse) == (False, None, None)
 
 
+@pytest.mark.slow
 def test_all_graphs_up_to_seven_vertices():
     for graph in nx.graph_atlas_g()[1:]:
         matrix = nx.to_scipy_sparse_array(graph)

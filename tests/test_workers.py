@@ -23,6 +23,8 @@ from hallband._search import bandwidths
 from hallband._search.executors.workers import Workers
 from helpers import shuffled
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def dense(monkeypatch):

@@ -52,7 +52,8 @@ def matrix_from_triangle(
         u, v = (int(each[agree.argmin()]) + 1 for each in (upper.row, upper.col))
         raise ValueError(
             f"it is declared {symmetry}, but the entries ({u}, {v}) and ({v}, {u}), counted from "
-            "1, disagree; declare it general to read every entry as it stands"
+            "1, disagree; declare it general (for CHOLMOD, with a fourth number of 0) to read "
+            "every entry as it stands"
         )
     return matrix
 

@@ -40,6 +40,8 @@ def from_edges(
     n = _vertex_count(n, ends)
     if weights is None:
         return pattern_from(n, tails, heads)
+    if np.ma.is_masked(weights) or (hasattr(weights, "isna") and np.any(weights.isna())):
+        raise ValueError("weights has missing values; leave out the edges that have them")
     values = numeric(np.asarray(weights), "weights")
     if values.shape != tails.shape:
         raise ValueError(f"weights must have shape {tails.shape}, not {values.shape}")
@@ -56,6 +58,9 @@ def from_elements(cells: Iterable[Any], n: int | None = None) -> scipy.sparse.cs
             or a list or dict of such arrays, as meshio has one for each kind of cell.
         n: The number of nodes; by default one more than the largest.
     """
+    # meshio's mesh holds a list of blocks, and a block holds an array.
+    cells = cells.cells if hasattr(cells, "cells_dict") else cells
+    cells = [cells] if isinstance(getattr(cells, "type", None), str) else cells
     blocks = [_checked_block(block) for block in _blocks(cells)]
     nodes = np.concatenate([np.zeros(0, np.int64), *(block.ravel() for block in blocks)])
     n = _vertex_count(n, nodes)
@@ -130,6 +135,8 @@ def _sized(values: Any, name: str) -> Any:
 
 
 def _vertices(name: str, values: Any) -> NDArray[np.int64]:
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has missing values; leave out the rows that have them")
     try:
         array = np.asarray(values)
     except ValueError:

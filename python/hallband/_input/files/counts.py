@@ -38,9 +38,23 @@ def export_of(text: bytes, sample: Sheet, extension: str, format: str | None) ->
         return None
     body = text.split(b"\n", top[-1].number)[-1]
     found = len(rows) if sample.is_whole else len(re.findall(rb'\n[ \t"]*\w', b"\n" + body))
-    # Where nothing else could be meant, a wrong count shows that the file is cut off.
-    if found != count and not (is_market or triangle < 0 or extension == "tri"):
-        return None
+    pairs = {tuple(row.cells[:2]) for row in rows}
+    is_mirrored = not sample.is_whole or all((v, u) in pairs for u, v in pairs)
+    count = found if is_edges and found == 2 * count and is_mirrored else count
+    if found != count:
+        # An entry in the far corner would not come before those of the first row.
+        is_no_row = not could_be_a_row or (width == 3 and not format and rows[0].cells[0] in "01")
+        if is_no_row and 3 < found < count and width <= 3:
+            raise top[0].error(f"it promises {count} entries, but {found} follow")
+        if not (is_market or triangle < 0 or extension == "tri"):
+            return None
+    elif is_edges and could_be_a_row and sample.is_whole and _are_mostly_unused(pairs, n):
+        if extension in ("edgelist", "edges", "el"):
+            return None
+        raise top[0].error(
+            "it could be an edge, or count the vertices and edges; give the format 'edgelist' if "
+            f"it is an edge, and otherwise write it as '{n} {n} {found}'"
+        )
     if could_be_a_row and count + 1 == width and not (format or is_market):
         if is_edges:
             return None
@@ -52,6 +66,10 @@ def export_of(text: bytes, sample: Sheet, extension: str, format: str | None) ->
     note += "; if it is an edge instead, give the format 'edgelist'" * could_be_a_row
     text = b"\n" * top[-1].number + body
     return Export(text, tool, (n, columns), count, is_one_triangle=triangle != 0, notes=(note,))
+
+
+def _are_mostly_unused(pairs: set[tuple[str, ...]], n: int) -> bool:
+    return all(entries.is_count(end) and 2 * int(end) + 2 < n for pair in pairs for end in pair)
 
 
 def _has_these_vertices(rows: list[Row], n: int, columns: int) -> bool:

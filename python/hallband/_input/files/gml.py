@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 from typing import Any
 
@@ -47,7 +46,7 @@ def _nested_pairs(text: str) -> list[Any]:
 
 def _scalar(token: str) -> Any:
     if token[0] == '"':
-        return re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]), token[1:-1])
+        return networks.unescaped(token[1:-1])
     if re.fullmatch(r"[-+]?\d{1,100}", token, re.ASCII):
         return int(token)
     return float(token) if re.fullmatch(r"[-+]?(\d+\.\d*|\.\d+)([eE][-+]?\d+)?", token) else token

@@ -117,7 +117,9 @@ def _check_matrix(kind: int, body: memoryview, order: str, depth: int) -> None:
     if matlab_class not in (_SPARSE_CLASS, _OPAQUE_CLASS):
         shape = np.frombuffer(parts[1][1], f"{order}u4").tolist()
         if math.prod(shape) > len(body) or max(shape) >= 2**31:
-            raise ValueError(f"it promises an array of shape {tuple(shape)} in {len(body)} bytes")
+            raise entries.Refusal(
+                f"it promises an array of shape {tuple(shape)} in {len(body)} bytes"
+            )
     if matlab_class not in _CONTAINER_CLASSES:
         arrays = (
             1 + 2 * (matlab_class == _SPARSE_CLASS) + (is_complex and matlab_class != _TEXT_CLASS)

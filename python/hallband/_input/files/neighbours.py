@@ -11,7 +11,7 @@ from hallband._input.files import adjacency_lists, entries
 from hallband._input.files.entries import Parsed
 
 # GeoDa writes a 0, the count, and then the names of a map and of its key.
-_HEADER = re.compile(r"\s*(?:0\s+(?=\d))?(\d{1,18})(\s+\d*[^\s\d].*|\s*)")
+_HEADER = re.compile(r"\s*(?:0\s+(?=\d))?(\d{1,18})(\s.*[^\s\d].*|\s*)")
 
 
 def likely_format(text: bytes) -> str | None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +18,10 @@ class Edge(NamedTuple):
     head: Any
     is_directed: bool
     attributes: dict[str, Any]
+
+
+def unescaped(name: str) -> str:
+    return re.sub(r"&#?\w{1,8};", lambda entity: html.unescape(entity[0]), name)
 
 
 def names_of(nodes: dict[Any, dict[str, Any]]) -> list[Any]:

@@ -10,15 +10,20 @@ from hallband._input.files import entries, networks, numerals
 from hallband._input.files.entries import Line, Parsed
 
 _VERTEX = re.compile(r'\s*(\S+)(?:\s+(?:"([^"]*)"|(\S+)))?')
+# A project file may hold these beside its network, each with a line *Vertices of its own.
+_OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
 
 
 def parse(text: bytes) -> Parsed:
     sections: list[tuple[str, Line, list[Line]]] = []
-    for line in entries.lines(text, "%"):
+    is_network = True
+    for line in entries.lines(text, "%#"):
         keyword = line.text.lower().split()[0]
-        if keyword == "*vertices" or (sections and keyword[0] == "*"):
+        if keyword == "*network" or keyword in _OTHER_OBJECTS:
+            is_network = keyword == "*network"
+        elif is_network and (keyword == "*vertices" or (sections and keyword[0] == "*")):
             sections.append((keyword, line, []))
-        elif sections:
+        elif is_network and sections:
             sections[-1][2].append(line)
     if not sections:
         raise ValueError("it has no line *Vertices")
@@ -28,14 +33,12 @@ def parse(text: bytes) -> Parsed:
     ids, names, edges = range(1, entries.square_size(top, n, n, text) + 1), {}, []
     for line in vertex_lines:
         if (match := _VERTEX.match(line.text)) and (vertex := _vertex(line, match[1], n)):
-            names[vertex] = match[2] or match[3]
+            names[vertex] = networks.unescaped(match[2] or match[3] or "")
     for keyword, line, body in rest:
-        if keyword in ("*partition", "*vector"):
-            break
         is_directed = not (keyword.startswith("*edges") or first_mode)
         for u, v, weight in _arcs(keyword, line, body, n, min(first_mode, n)):
             edges.append(networks.Edge(u, v, is_directed, {"weight": weight} if weight else {}))
-    are_named = len(set(names.values()) - {None}) == n
+    are_named = len(set(names.values()) - {""}) == n
     return networks.graph_of(ids, [names[v] if are_named else v for v in ids], edges, {})
 
 
@@ -54,10 +57,12 @@ def _arcs(keyword: str, top: Line, body: list[Line], n: int, first_mode: int) ->
         for at in values.nonzero()[0].tolist():
             yield 1 + at // width, 1 + first_mode + at % width, str(values[at])
         return
-    if keyword not in ("*edges", "*arcs", "*edgeslist", "*arcslist"):
-        raise top.error(f"{keyword} is not read here; a file must hold one network")
+    if keyword == "*vertices":
+        raise top.error("a second network begins here; keep only the one to read")
+    if keyword not in ("*edges", "*arcs", "*links", "*edgeslist", "*arcslist"):
+        raise top.error(f"{keyword[:40]} is not a section of edges that is read here")
     for line in body:
         tail, *rest = line.text.split()
         heads, weights = (rest, []) if keyword.endswith("list") else (rest[:1] or [""], rest[1:2])
-        weight = next(filter(numerals.is_number, weights), None)
+        weight = next((each for each in weights if numerals.is_number(each) or each == "NA"), None)
         yield from ((_vertex(line, tail, n), _vertex(line, head, n), weight) for head in heads)

@@ -38,13 +38,19 @@ def _judge(real: NDArray[Any], pairs: NDArray[Any]) -> tuple[bool, bool]:
         saved = _digits(real) - _digits(pairs.real)
         # Taking singles for doubles raises their ratios to the eighth power.
         is_spread = real.any() and np.ptp(np.log2(abs(real[real != 0]))) >= 8
-        return are_doubles, saved < 0 if are_doubles else saved > 0 and bool(is_spread)
+        is_long = _digits(real) > 12 * len(real)
+        return are_doubles, saved < 0 if are_doubles else saved > 0 and bool(is_spread or is_long)
     real, pairs = real[parts], pairs[parts]
-    gaps = np.log2(abs(pairs.imag / (abs(pairs.real).max() or abs(pairs.imag).max())))
-    # A random exponent is this near to that of the real parts only one time in eight.
-    are_near = np.mean(abs(gaps) < np.finfo(pairs.dtype).maxexp / 8) >= 0.75
-    if not are_near or (pairs.real.all() and _digits(real) <= 8 * len(real)):
+    if pairs.real.all() and _digits(real) <= 8 * len(real):
         return False, False
+    sizes, near = np.log2(abs(pairs.imag)), np.finfo(pairs.dtype).maxexp / 8
+    largest = np.log2(abs(pairs.real).max() or abs(pairs.imag).max())
+    # A random exponent is this near to another only one time in eight.
+    gaps = np.minimum(abs(sizes - largest), abs(sizes - np.log2(abs(pairs.real))))
+    if np.mean(gaps < near) < 0.75:
+        # Imaginary parts that are all tiny, or all huge, are not random either.
+        are_alike = bool(are_doubles and np.ptp(sizes) < near)
+        return are_alike, are_alike and len(pairs) < _ENOUGH
     are_short = _digits(pairs.real) + _digits(pairs.imag) <= 8 * len(pairs)
     is_certain = are_doubles or are_short or len(pairs) >= _ENOUGH
     return is_certain, not is_certain

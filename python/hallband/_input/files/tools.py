@@ -69,6 +69,8 @@ def _octave_variable(text: bytes) -> Export:
     if len(square or variables) > 1:
         raise ValueError("it holds several of Octave's matrices; save only the one to read")
     if not variables:
+        if re.search(rb"(?m)^ *[#%] ndims: *[3-9]", text):
+            raise ValueError("Octave's array has more than two dimensions; save one page of it")
         return Export(text)
     [variable] = square or variables
     following = re.compile(rb"(?m)^ *[#%] name: ").search(text, variable.end())

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband._input import column_names as names
-from hallband._input.assembly import matrix_from, matrix_from_triangle
+from hallband._input.assembly import is_lone, matrix_from, matrix_from_triangle
 from hallband._input.files import entries
 from hallband._input.files.cells import is_numeric
 from hallband._input.files.document import Document
@@ -56,6 +56,12 @@ def parse(document: Document) -> Parsed:
     rows, columns = listing.indices()
     base = 0 if listing.labels[0] == 0 or export.counts_from_zero else 1
     n = _size(document, listing.labels[-1] + 1 - base)
+    has_both_triangles = (rows < columns).any() and (rows > columns).any()
+    if export.is_one_triangle and has_both_triangles and is_lone(n + 1, rows, columns).any():
+        raise ValueError(
+            "its first line says that one triangle is stored, but the entries lie in both; leave "
+            "out one of them, or make the fourth number 0 to read every entry as it stands"
+        )
     symmetry = "hermitian" if export.is_one_triangle else "general"
     matrix = matrix_from_triangle(n, rows - base, columns - base, values, symmetry)
     notes = [*listing.notes, f"read as the entries of a matrix of {n} rows, counted from {base}"]

@@ -43,11 +43,16 @@ def parse_gexf(text: bytes) -> Parsed:
         found = graph.iterfind(f"{space}attributes[@class='{kind}']/{space}attribute")
         return {each.get("id"): each for each in found}
 
+    def name_of(key: Element, own: str) -> str:
+        # A file may declare the weight as an attribute, and still write `weight=` on some edges.
+        title = key.get("title", key.get("id", ""))
+        return own if own in (title.lower(), key.get("id")) else title
+
     def attributes(owner: Element, keys: dict[Any, Element], own: str) -> dict[str, Any]:
         values: dict[str, Any] = {}
         for each in owner.iterfind(f"{space}attvalues/{space}attvalue") if len(owner) else ():
-            key = keys.get(name := each.get("for", each.get("id", "")), Element(""))
-            name, value = key.get("title", name), _typed(each.get("value"), key.get("type"))
+            key = keys.get(name := each.get("for", each.get("id", "")), Element("", id=name))
+            name, value = name_of(key, own), _typed(each.get("value"), key.get("type"))
             # An attribute that changes over time has no one value.
             values[name] = value if values.get(name, value) == value else None
         return values | ({own: owner.get(own)} if own in owner.attrib else {})
@@ -60,15 +65,11 @@ def parse_gexf(text: bytes) -> Parsed:
         waiting += backwards[-1].iterfind(f"{space}nodes/{space}node")
     nodes = {node.get("id"): attributes(node, node_keys, "label") for node in backwards[:0:-1]}
     for edge in graph.iter(f"{space}edge"):
-        ends, is_directed = (
-            map(edge.get, ("source", "target")),
-            edge.get("type", usual) == "directed",
-        )
-        edges.append(
-            Edge(next(ends), next(ends), is_directed, attributes(edge, edge_keys, "weight"))
-        )
+        is_directed = edge.get("type", usual) == "directed"
+        values = attributes(edge, edge_keys, "weight")
+        edges.append(Edge(edge.get("source"), edge.get("target"), is_directed, values))
     defaults = ((key, each) for key in edge_keys.values() for each in key.findall("{*}default"))
-    return _graph(nodes, edges, {key.get("title", ""): each.text for key, each in defaults})
+    return _graph(nodes, edges, {name_of(key, "weight"): each.text for key, each in defaults})
 
 
 def _first_graph(text: bytes, format: str) -> tuple[Element, Element, str]:
@@ -95,8 +96,10 @@ def _typed(text: str | None, kind: str | None) -> Any:
         return text or ""
     number = {"true": "1", "false": "0"}.get(text.strip().lower(), text)
     try:
+        if "0x" in number:  # graph-tool writes its floats in hexadecimal.
+            return float.fromhex(number)
         return int(number) if kind in ("int", "integer", "long") else float(number)
-    except ValueError:
+    except (ValueError, OverflowError):
         return text
 
 
