@@ -66,7 +66,7 @@ def test_cells_in_every_layout():
             "polyhedron4": [[[2, 3, 5], [2, 3, 4], [2, 4, 5], np.array([3, 4, 5])]],
         },
         {"triangle": triangles, "quad": square},
-        SimpleNamespace(cells=[("triangle", triangles), ("quad", square)], cells_dict={}),
+        SimpleNamespace(cells=[("triangle", triangles), ("quad", square)]),
         [SimpleNamespace(type="any", data=block) for block in (triangles, square)],
         np.ma.masked_less([[0, 1, 2, -1], [1, 2, 3, -1], [2, 3, 5, 4]], 0),
         np.array([[0, 1, 2, 2], [1, 2, 3, 3], [2, 3, 5, 4], [0, 0, 1, 1]]),

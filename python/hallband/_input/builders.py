@@ -59,7 +59,7 @@ def from_elements(cells: Iterable[Any], n: int | None = None) -> scipy.sparse.cs
         n: The number of nodes; by default one more than the largest.
     """
     # meshio's mesh holds a list of blocks, and a block holds an array.
-    cells = cells.cells if hasattr(cells, "cells_dict") else cells
+    cells = getattr(cells, "cells", cells)
     cells = [cells] if isinstance(getattr(cells, "type", None), str) else cells
     blocks = [_checked_block(block) for block in _blocks(cells)]
     nodes = np.concatenate([np.zeros(0, np.int64), *(block.ravel() for block in blocks)])
