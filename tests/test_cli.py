@@ -191,3 +191,11 @@ def test_ctrl_c_writes_the_best_ordering(hard, hard_file):
         fields = json.loads(process.communicate()[0])
     assert process.returncode == 130
     assert width(hard[0], fields["perm"]) == fields["bandwidth"]
+
+
+def test_a_closed_pipe_ends_in_silence(hard_file):
+    command = [sys.executable, "-m", "hallband", "info", hard_file[0]]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 2

@@ -44,7 +44,7 @@ def export_of(text: bytes, sample: Sheet, extension: str, format: str | None) ->
     if found != count:
         # An entry in the far corner would not come before those of the first row.
         is_no_row = not could_be_a_row or (width == 3 and not format and rows[0].cells[0] in "01")
-        if is_no_row and 3 < found < count and width <= 3:
+        if is_no_row and 3 < found < count and {len(row.cells) for row in rows} in ({2}, {3}):
             raise top[0].error(f"it promises {count} entries, but {found} follow")
         if not (is_market or triangle < 0 or extension == "tri"):
             return None
