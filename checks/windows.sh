@@ -28,6 +28,8 @@ if [ ! -e "$python/complete" ]; then
   micromamba create --quiet --yes --prefix "$python" --platform win-64 --channel conda-forge python=$version
   # pip follows the markers of the host, so it leaves out what only Windows needs.
   install "${wheels[0]}[test]" colorama tzdata
+  # `platform` would ask WMI through a function that Wine 8 lacks. It manages without this module.
+  rm "$python/DLLs/_wmi.pyd"
   wineboot --init && wine winecfg -v win10
   system=$WINEPREFIX/drive_c/windows/system32
   if [ ! -e "$system/bcryptprimitives.dll" ]; then

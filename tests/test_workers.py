@@ -175,7 +175,7 @@ def test_workers_of_another_build_refuse_the_work():
         bandwidths._measure(other, ("auto", (None, 1, 1 << 20, None)), None, False, 0, [b"C~"])
 
 
-@pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="counts threads in /proc")
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
 @pytest.mark.parametrize("variable", ["OMP_NUM_THREADS", "RAYON_NUM_THREADS"])
 @pytest.mark.parametrize(
     ("value", "threads", "expected"), [("1", None, 1), ("3,1", None, 3), ("1", 4, 4)]
