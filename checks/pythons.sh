@@ -19,6 +19,15 @@ assert sys.version_info >= (3, 14) or not is_free
 print("%d.%d" % sys.version_info[:2] + "t" * is_free)' 2>/dev/null
 }
 
+# igraph has no free-threaded wheel, so the tests that need it are skipped there.
+packages_without_igraph() {
+  "$1" -c 'import os, tomllib
+with open("pyproject.toml", "rb") as file:
+    for name in tomllib.load(file)["project"]["optional-dependencies"]["test"]:
+        if name != "igraph":
+            print(name.replace("hallband", os.getcwd()))'
+}
+
 read -ra pythons <<<"${PYTHONS:-}"
 if [ ${#pythons[@]} = 0 ]; then
   seen=" "
@@ -38,11 +47,11 @@ trap 'rm -rf "$scratch"' EXIT
 unset PYTHONPATH
 results=() status=0
 for python in "${pythons[@]}"; do
-  name=$(version_of "$python") package=${wheels[0]}
-  [[ $name != *t ]] || package=$PWD
+  name=$(version_of "$python") packages=("${wheels[0]}[test]")
+  [[ $name != *t ]] || mapfile -t packages < <(packages_without_igraph "$python")
   echo "== $name"
   if "$python" -m venv --clear "$scratch" &&
-    "$scratch/bin/pip" install --quiet --no-compile --prefer-binary "${package}[test]" &&
+    "$scratch/bin/pip" install --quiet --no-compile --prefer-binary "${packages[@]}" &&
     "$scratch/bin/pytest" --quiet "$@"; then
     results+=("$name: passed")
   else

@@ -4,7 +4,6 @@ import itertools
 from types import SimpleNamespace
 
 import hallband as hb
-import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -132,7 +131,7 @@ def test_dicts_that_could_mean_something_else(neighbours, message):
 def triangles(payloads):
     ends = [(0, 1), (1, 2), (0, 2), (0, 2)][: len(payloads)]
     yield nx.MultiGraph([(*pair, {"weight": w}) for pair, w in zip(ends, payloads, strict=True)])
-    yield igraph.Graph(ends, edge_attrs={"weight": payloads})
+    yield pytest.importorskip("igraph").Graph(ends, edge_attrs={"weight": payloads})
     graph = rustworkx.PyGraph()
     graph.extend_from_weighted_edge_list(
         [(*pair, w) for pair, w in zip(ends, payloads, strict=True)]

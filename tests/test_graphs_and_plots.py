@@ -2,7 +2,6 @@ import subprocess
 import sys
 
 import hallband as hb
-import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -17,7 +16,9 @@ EDGES = [(LISTED.index(u), LISTED.index(v)) for u, v in nx.utils.pairwise(ROUTE)
 def test_networkx_and_igraph_keep_their_labels():
     first = nx.empty_graph(LISTED)
     nx.add_path(first, ROUTE)
-    second = igraph.Graph(5, EDGES, directed=True, vertex_attrs={"name": LISTED})
+    second = pytest.importorskip("igraph").Graph(
+        5, EDGES, directed=True, vertex_attrs={"name": LISTED}
+    )
     for graph in (first, second):
         for result in (hb.minimize(graph), hb.recognize(graph, 1)):
             assert result.labels in (ROUTE, ROUTE[::-1])

@@ -1,7 +1,6 @@
 """GraphML, GEXF, GML and Pajek: only nodes, edges and weights matter."""
 
 import hallband as hb
-import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -9,7 +8,9 @@ from test_read import dense, read
 
 
 def write_with_igraph(graph, path):
-    converted = igraph.Graph.from_networkx(graph, vertex_attr_hashable="name")
+    converted = pytest.importorskip("igraph").Graph.from_networkx(
+        graph, vertex_attr_hashable="name"
+    )
     converted.write(str(path))
 
 
