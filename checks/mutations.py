@@ -215,7 +215,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
             "unfinished children", "depth < prefix.len()", "frame.next_child < frame.children_end"
         ),
         Mutation("unexpanded prefix", "(!is_expanded)", "false"),
-        Mutation("unopened piece", "is_on_the_way", "is_on_the_way && !is_expanded", " {"),
+        Mutation("unopened piece", "vec![self.piece.clone()]", "Vec::new()"),
     ],
     ("proof/engines/windows/search.rs", "pausing::"): [
         Mutation("unfinished branches", "upper.iter().rev()", "upper[..0].iter().rev()"),

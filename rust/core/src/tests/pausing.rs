@@ -14,6 +14,8 @@ use crate::graph::Graph;
 use crate::policy::search_subgraph;
 use crate::problem::{Instance, smallest_high_k};
 use crate::proof::engines::algorithm1::Enumeration;
+use crate::proof::engines::hall::HallSearch;
+use crate::proof::engines::{Piece, Search, Turn};
 use crate::proof::{
     DistributedSearch, Outcome, PausedSearch, Role, RunningTactic, Tactic, Verdict, write_certificate,
 };
@@ -146,6 +148,33 @@ fn a_lone_order_is_found_in_deeper_trees() {
         resumed += expect(tactic, &graph, n - n / 4 - 2, true, &some_control(&mut rng), &mut rng) - 1;
     }
     assert!(resumed > 1000, "{resumed}");
+}
+
+/// An answer alone seldom shows a lost piece, since the reversed order lies in another.
+#[test]
+fn the_order_that_a_hall_search_will_find_is_always_in_an_unfinished_piece() {
+    let (mut rng, mut pauses) = (Rng::with_seed(114), 0);
+    for _ in 0..600 {
+        let (n, control) = (rng.usize(16..=40), with_threads(1));
+        let k = n - n / 4 - 2;
+        let instance = Instance::new(plain(&graphs::planted(n, k, 0.6, &mut rng), k));
+        let mut meter = control.meter();
+        let mut search = HallSearch::new(&instance.uniform().unwrap().high().unwrap(), &mut meter).unwrap();
+        search.start(Piece::WHOLE);
+        let mut unfinished = vec![search.unfinished()];
+        let order = loop {
+            match search.advance(meter.work() + 1, &mut meter).unwrap() {
+                Turn::Paused => unfinished.push(search.unfinished()),
+                Turn::Yes(order) => break order,
+                turn => panic!("{turn:?} for a planted order"),
+            }
+        };
+        for pieces in &unfinished {
+            assert!(pieces.iter().any(|piece| order.starts_with(&piece.path)), "{order:?}, {pieces:?}");
+        }
+        pauses += unfinished.len();
+    }
+    assert!(pauses > 5000, "{pauses}");
 }
 
 /// The checker lists every set again, so it notices an opening that was lost on the way.
