@@ -50,6 +50,7 @@ def block_sizes(matrix, result, first=(), last=()):
 
 
 def levels_cost(matrix, near, far):
+    matrix = sp.csr_matrix(matrix)  # This narrows the indices, as older SciPy's search needs.
     distance = sp.csgraph.dijkstra(matrix, indices=near, min_only=True, unweighted=True).astype(int)
     return (np.bincount(np.minimum(distance, distance[far].min())) ** 3).sum()
 

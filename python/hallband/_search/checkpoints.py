@@ -9,6 +9,7 @@ import json
 import sys
 import warnings
 import zlib
+from array import array
 from pathlib import Path
 from time import perf_counter
 from typing import Any, BinaryIO, TypeAlias
@@ -94,7 +95,8 @@ class CheckpointFile:
         try:
             header = json.loads(body.readline())
             self._check_identity(header)
-            order = None if header["order"] is None else np.array(header["order"], np.uint32)
+            # Unlike older NumPy, `array` refuses a number that is negative or not whole.
+            order = None if header["order"] is None else np.array(array("I", header["order"]))
             bounds = [_read_bound(bound, body) for bound in header["bounds"]]
             self._earlier_runs, self.earlier_seconds = header["runs"], float(header["seconds"])
             searches = zlib.decompress(body.read()) if header["build"] == _core.BUILD else None

@@ -117,17 +117,17 @@ pub fn supervise_batch<T: Send>(
 
 /// Returns how many threads a call uses if the user gives no number.
 #[pyfunction]
-pub fn default_threads(py: Python<'_>) -> usize {
-    threads_from_environment(py).unwrap_or_else(available_cores)
+pub fn default_threads(py: Python<'_>) -> PyResult<usize> {
+    Ok(threads_from_environment(py)?.unwrap_or_else(available_cores))
 }
 
 /// Returns the smaller of `RAYON_NUM_THREADS` and `OMP_NUM_THREADS`, ignoring invalid values. Dask, joblib
 /// and job schedulers set such variables so that their workers do not each take all the cores.
-fn threads_from_environment(py: Python<'_>) -> Option<usize> {
+fn threads_from_environment(py: Python<'_>) -> PyResult<Option<usize>> {
+    let values = [unshared::variable(py, "RAYON_NUM_THREADS")?, unshared::variable(py, "OMP_NUM_THREADS")?];
     // OpenMP takes a list, whose first number is for the outermost level.
-    let count = |name| unshared::variable(py, name)?.split(',').next()?.trim().parse().ok();
-    let counts = ["RAYON_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().filter_map(count);
-    counts.filter(|count| (1..=MAX_THREADS).contains(count)).min()
+    let count = |value: Option<String>| value?.split(',').next()?.trim().parse().ok();
+    Ok(values.into_iter().filter_map(count).filter(|count| (1..=MAX_THREADS).contains(count)).min())
 }
 
 /// Runs `work` detached, with an observer that runs signal handlers and the progress callback. The first
@@ -138,10 +138,11 @@ fn observe<T: Send>(
     work: impl FnOnce(Limits, Observer, &OnceLock<PyErr>) -> T + Send,
 ) -> (T, Option<PyErr>) {
     let CallLimits(seconds, threads, memory, callback) = options;
-    let threads = threads.or_else(|| threads_from_environment(py));
+    let raised = OnceLock::new();
+    let threads = threads.or_else(|| threads_from_environment(py).map_err(|error| raised.set(error)).ok()?);
+    let may_start = raised.get().is_none();
     // A limit too long to represent is no limit.
     let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let raised = OnceLock::new();
     let report = |py: Python<'_>, progress: Progress| {
         py.check_signals()?;
         let (lower, width) = progress.bounds.unzip();
@@ -150,8 +151,8 @@ fn observe<T: Send>(
     };
     // Attaching fails once the interpreter has shut down, which also stops the work.
     let observer = |progress| {
-        Python::try_attach(|py| report(py, progress).map_err(|error| raised.set(error)).is_ok())
-            .unwrap_or(false)
+        let goes_on = |py: Python<'_>| report(py, progress).map_err(|error| raised.set(error)).is_ok();
+        may_start && Python::try_attach(goes_on).unwrap_or(false)
     };
     let result = py.detach(|| work(Limits { time, threads, memory }, &observer, &raised));
     (result, raised.into_inner())

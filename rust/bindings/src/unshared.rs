@@ -17,16 +17,12 @@ pub fn array<'py>(given: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
 }
 
 /// Reads an environment variable. The C library's table may move while another thread sets a variable, so the
-/// free-threaded build reads Python's own copy, `os.environ`, instead.
-pub fn variable(py: Python<'_>, name: &str) -> Option<String> {
+/// free-threaded build reads Python's own copy, `os.environ`, instead. That runs Python code, so the error may
+/// be a `KeyboardInterrupt`, which must not be dropped.
+pub fn variable(py: Python<'_>, name: &str) -> PyResult<Option<String>> {
     if cfg!(Py_GIL_DISABLED) {
-        return py
-            .import(intern!(py, "os"))
-            .ok()?
-            .call_method1(intern!(py, "getenv"), (name,))
-            .ok()?
-            .extract()
-            .ok();
+        let value = py.import(intern!(py, "os"))?.call_method1(intern!(py, "getenv"), (name,))?;
+        return Ok(value.extract().ok());
     }
-    std::env::var(name).ok()
+    Ok(std::env::var(name).ok())
 }

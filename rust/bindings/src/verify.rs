@@ -86,7 +86,7 @@ impl Read for Watched<'_> {
 #[pyfunction]
 pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: CallLimits) -> PyResult<Outcome> {
     let (CallLimits(seconds, threads, memory, callback), started) = (options, Instant::now());
-    let threads = threads.unwrap_or_else(|| default_threads(py));
+    let threads = threads.map_or_else(|| default_threads(py), Ok)?;
     py.detach(|| {
         let file = File::open(path)?;
         let (size, due, bytes_read, raised) =
