@@ -124,6 +124,20 @@ def test_stored_results(stored):
     assert hb.minimize(stored["file"], weighted=True).bandwidth == 3
 
 
+def test_stored_arrangements():
+    pickles = [pickle.loads((release / "results.pickle").read_bytes()) for release in RELEASES]
+    with_arrangements = [stored for stored in pickles if "arrangement" in stored]
+    assert with_arrangements
+    for stored in with_arrangements:
+        chain, blocks = stored["arrangement"], stored["blocks"]
+        assert (chain.objective, chain.value, chain.labels) == ("linear", 5.5, STOPS[::-1])
+        assert blocks.value == (np.diff(blocks.offsets) ** 3).sum()
+        rows, columns = blocks.apply(system("cholesky", "f8")).nonzero()
+        assert (
+            abs(np.digitize(rows, blocks.offsets) - np.digitize(columns, blocks.offsets)).max() == 1
+        )
+
+
 @pytest.mark.parametrize("dtype", ["f4", "f8", "c8", "c16"])
 @pytest.mark.parametrize("kind", ["cholesky", "lu"])
 def test_stored_factorizations_solve_and_refactor(stored, kind, dtype):
@@ -135,8 +149,12 @@ def test_stored_factorizations_solve_and_refactor(stored, kind, dtype):
     assert np.allclose(factors.refactor(2 * matrix).solve(b), expected / 2, rtol=0, atol=error)
 
 
-def test_factorizations_of_every_method_open_whole():
-    path = Path(__file__).parent / "released/914d6be/factorizations.pickle.gz"
+@pytest.mark.parametrize(
+    "path",
+    sorted(Path(__file__).parent.glob("released/*/factorizations.pickle.gz")),
+    ids=lambda path: path.parent.name,
+)
+def test_factorizations_of_every_method_open_whole(path):
     for name, (matrix, factors, facts) in pickle.loads(gzip.decompress(path.read_bytes())).items():
         error, x = 3000 * np.finfo(matrix.dtype).eps, np.linspace(1, 2, len(matrix))
         for copy in (factors, pickle.loads(pickle.dumps(factors))):
