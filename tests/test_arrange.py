@@ -50,7 +50,10 @@ def block_sizes(matrix, result, first=(), last=()):
 
 
 def levels_cost(matrix, near, far):
-    matrix = sp.csr_matrix(matrix)  # This narrows the indices, as older SciPy's search needs.
+    # Older SciPy's search takes only 32-bit indices.
+    stored = sp.csr_array(matrix)
+    narrow = stored.indices.astype(np.int32), stored.indptr.astype(np.int32)
+    matrix = sp.csr_array((stored.data, *narrow), stored.shape)
     distance = sp.csgraph.dijkstra(matrix, indices=near, min_only=True, unweighted=True).astype(int)
     return (np.bincount(np.minimum(distance, distance[far].min())) ** 3).sum()
 
