@@ -139,15 +139,13 @@ def test_an_executor_keeps_the_engine_that_cannot_be_divided():
 
 
 FORKING_POOL = """
-import multiprocessing, sys, hallband as hb, numpy as np
+import multiprocessing, signal, sys, hallband as hb, numpy as np
 from concurrent.futures import ProcessPoolExecutor
 
 matrix = np.triu(np.random.default_rng(0).random((250, 250)) < 0.5, 1)
 with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as executor:
     print(hb.recognize(matrix, 226, executor=executor, checkpoint=sys.argv[1]).feasible)
-    worker = multiprocessing.active_children()[0]
-    worker.terminate()
-    print(len(multiprocessing.connection.wait([worker.sentinel], 60)))
+    print(executor.submit(signal.getsignal, signal.SIGTERM).result() == signal.SIG_DFL)
 """
 
 
@@ -156,7 +154,7 @@ def test_a_pool_that_forks_does_so_before_the_search_has_threads(tmp_path):
     command = [sys.executable, "-W", "error", "-c", FORKING_POOL, tmp_path / "run.ckpt"]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     ended = subprocess.run(command, capture_output=True, text=True, timeout=200, env=environment)
-    assert (ended.stdout, ended.stderr) == ("False\n1\n", "")
+    assert (ended.stdout, ended.stderr) == ("False\nTrue\n", "")
 
 
 def test_a_batch_ends_when_its_executor_cancels_what_is_queued(hard):

@@ -7,6 +7,25 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass
+class _Handler:
+    action: Callable[[], None]
+
+    def __call__(self, *_: object) -> None:
+        self.action()
+
+
+def _drop_inherited_handler() -> None:
+    """A forked worker never leaves the block, and must still end when its pool terminates it."""
+    if isinstance(signal.getsignal(signal.SIGTERM), _Handler):
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_drop_inherited_handler)
 
 
 @contextmanager
@@ -20,17 +39,7 @@ def on_sigterm(action: Callable[[], None]) -> Iterator[None]:
     if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
         return
-    process = os.getpid()
-
-    def handle(*_: object) -> None:
-        if os.getpid() == process:
-            action()
-        else:
-            # A forked worker has inherited the handler, but will never leave the block.
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
-            signal.raise_signal(signal.SIGTERM)
-
-    signal.signal(signal.SIGTERM, handle)
+    signal.signal(signal.SIGTERM, _Handler(action))
     try:
         yield
     finally:
