@@ -174,3 +174,8 @@ def test_a_mesh_with_a_cell_in_each_column_is_refused():
     with pytest.raises(ValueError, match="transpose"):
         hb.from_elements(cells)
     assert hb.from_elements(cells.T).nnz == 2 * (60 + 50)
+
+
+def test_nan_is_a_weight_in_a_plain_series_as_in_an_array():
+    for weights in (np.array([np.nan]), pd.Series([np.nan])):
+        assert np.isnan(hb.from_edges([(0, 1)], weights=weights)[0, 1])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy
@@ -40,7 +40,9 @@ def from_edges(
     n = _vertex_count(n, ends)
     if weights is None:
         return pattern_from(n, tails, heads)
-    if np.ma.is_masked(weights) or (hasattr(weights, "isna") and np.any(weights.isna())):
+    # NaN among plain floats is a weight like any other. Only pandas' nullable types have gaps.
+    is_nullable = hasattr(getattr(weights, "dtype", None), "na_value")
+    if np.ma.is_masked(weights) or (is_nullable and np.any(cast(Any, weights).isna())):
         raise ValueError("weights has missing values; leave out the edges that have them")
     values = numeric(np.asarray(weights), "weights")
     if values.shape != tails.shape:
