@@ -69,6 +69,7 @@ def export_of(text: bytes, sample: Sheet, extension: str, format: str | None) ->
 
 
 def _are_mostly_unused(pairs: set[tuple[str, ...]], n: int) -> bool:
+    """Whether every end is below half of `n`, which is unlikely if `n` counts the vertices."""
     return all(entries.is_count(end) and 2 * int(end) + 2 < n for pair in pairs for end in pair)
 
 

@@ -38,6 +38,7 @@ def _judge(real: NDArray[Any], pairs: NDArray[Any]) -> tuple[bool, bool]:
         saved = _digits(real) - _digits(pairs.real)
         # Taking singles for doubles raises their ratios to the eighth power.
         is_spread = real.any() and np.ptp(np.log2(abs(real[real != 0]))) >= 8
+        # A true double of so many digits would hardly end in 32 bits that are all zero.
         is_long = _digits(real) > 12 * len(real)
         return are_doubles, saved < 0 if are_doubles else saved > 0 and bool(is_spread or is_long)
     real, pairs = real[parts], pairs[parts]

@@ -56,8 +56,10 @@ def parse(document: Document) -> Parsed:
     rows, columns = listing.indices()
     base = 0 if listing.labels[0] == 0 or export.counts_from_zero else 1
     n = _size(document, listing.labels[-1] + 1 - base)
-    has_both_triangles = (rows < columns).any() and (rows > columns).any()
-    if export.is_one_triangle and has_both_triangles and is_lone(n + 1, rows, columns).any():
+    has_other_triangle = (
+        export.is_one_triangle and (rows < columns).any() and (rows > columns).any()
+    )
+    if has_other_triangle and is_lone(n + 1, rows, columns).any():
         raise ValueError(
             "its first line says that one triangle is stored, but the entries lie in both; leave "
             "out one of them, or make the fourth number 0 to read every entry as it stands"
