@@ -140,6 +140,8 @@ fn observe<T: Send>(
     let CallLimits(seconds, threads, memory, callback) = options;
     let raised = OnceLock::new();
     let threads = threads.or_else(|| threads_from_environment(py).map_err(|error| raised.set(error)).ok()?);
+    // Reading the environment runs Python code, which may raise, as on Ctrl-C. The observer then
+    // stops the work at its first report, and the caller gets that exception.
     let may_start = raised.get().is_none();
     // A limit too long to represent is no limit.
     let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());

@@ -18,54 +18,114 @@ _COUNTS = re.compile(r"(\d{1,18} ){2}(\d{1,18} (-?[01] ([012] )?)?)?", re.ASCII)
 
 def export_of(text: bytes, sample: Sheet, extension: str, format: str | None) -> Export | None:
     """The rows without their counts, or None if the first row is not such a line."""
+    # Two counts may also stand on a line each.
     lines = 2 if [len(row.cells) for row in sample.rows[:2]] == [1, 1] else 1
     top, rows = sample.rows[:lines], sample.rows[lines:]
-    words = [cell for row in top for cell in row.cells]
-    if not (rows and _COUNTS.fullmatch(" ".join(words) + " ")):
+    if not (rows and _COUNTS.fullmatch("".join(f"{cell} " for row in top for cell in row.cells))):
         return None
-    numbers, width, is_edges = list(map(int, words)), len(rows[0].cells), len(words) == 2
-    n, columns, count, triangle = [numbers[0], *numbers, 0] if is_edges else [*numbers, 0][:4]
-    could_be_market = len(words) == 3 and sample.delimiter in " \t"
-    is_market = could_be_market and extension in ("mtx", "mm") and min(numbers) > 1
-    could_be_a_row = lines == 1 and width == len(words)
-    is_optsicom = len(words) == 3 and width == 2
-    if is_optsicom or (could_be_a_row and format == "edgelist"):
-        return None
-    is_square = n == columns or is_market or not could_be_a_row
-    if not (is_square and _has_these_vertices(rows, n, columns)) or entries.parses(
-        metis.parse, text
-    ):
+    counts = _Counts(sample, top, rows, extension, format)
+    if not counts.fit_the_labels() or entries.parses(metis.parse, text):
         return None
     body = text.split(b"\n", top[-1].number)[-1]
     found = len(rows) if sample.is_whole else len(re.findall(rb'\n[ \t"]*\w', b"\n" + body))
-    pairs = {tuple(row.cells[:2]) for row in rows}
-    is_mirrored = not sample.is_whole or all((v, u) in pairs for u, v in pairs)
-    count = found if is_edges and found == 2 * count and is_mirrored else count
-    if found != count:
+    stored = counts.rows_expected(found)
+    are_counts = counts.rule_out_an_edge(found) if found == stored else counts.hold_despite(found)
+    if not (are_counts and counts.rule_out_a_dense_table(stored)):
+        return None
+    # Blank lines replace the counts, so that errors name the lines of the file.
+    text = b"\n" * top[-1].number + body
+    return Export(
+        text,
+        counts.tool(),
+        counts.shape,
+        stored,
+        is_one_triangle=counts.triangle != 0,
+        notes=(counts.note(),),
+    )
+
+
+class _Counts:
+    """The whole numbers at the top of a file, and the tests of whether they count its rows."""
+
+    def __init__(
+        self, sample: Sheet, top: list[Row], rows: list[Row], extension: str, format: str | None
+    ) -> None:
+        self.sample, self.first_line, self.rows = sample, top[0], rows
+        self.extension, self.format = extension, format
+        self.numbers = numbers = [int(cell) for row in top for cell in row.cells]
+        self.are_of_edges = len(numbers) == 2
+        self.shape = (numbers[0], numbers[0] if self.are_of_edges else numbers[1])
+        self.promised = numbers[1] if self.are_of_edges else numbers[2]
+        self.triangle = numbers[3] if len(numbers) > 3 else 0
+        self.cells_per_row = len(rows[0].cells)
+        self.pairs = {tuple(row.cells[:2]) for row in rows}
+        self.could_be_a_row = len(top) == 1 and self.cells_per_row == len(numbers)
+        # A Matrix Market file that has lost its banner starts with three counts.
+        self.could_be_market = len(numbers) == 3 and sample.delimiter in " \t"
+        self.is_market = self.could_be_market and extension in ("mtx", "mm") and min(numbers) > 1
+
+    def fit_the_labels(self) -> bool:
+        """Whether the rows lie within the stated shape, and no other reader has a prior claim."""
+        is_optsicom = len(self.numbers) == 3 and self.cells_per_row == 2
+        if is_optsicom or (self.could_be_a_row and self.format == "edgelist"):
+            return False
+        # A line that looks like the rows is far more often an entry than an oblong shape.
+        if self.could_be_a_row and self.shape[0] != self.shape[1] and not self.is_market:
+            return False
+        return _has_these_vertices(self.rows, *self.shape)
+
+    def rows_expected(self, found: int) -> int:
+        """As many as promised, or twice that if each edge is listed in both directions."""
+        if not (self.are_of_edges and found == 2 * self.promised):
+            return self.promised
+        is_mirrored = not self.sample.is_whole or all((v, u) in self.pairs for u, v in self.pairs)
+        return found if is_mirrored else self.promised
+
+    def hold_despite(self, found: int) -> bool:
+        """Whether they are counts although `found` rows follow. Refuses a file that is cut off."""
         # An entry in the far corner would not come before those of the first row.
-        is_no_row = not could_be_a_row or (width == 3 and not format and rows[0].cells[0] in "01")
-        if is_no_row and 3 < found < count and {len(row.cells) for row in rows} in ({2}, {3}):
-            raise top[0].error(f"it promises {count} entries, but {found} follow")
-        if not (is_market or triangle < 0 or extension == "tri"):
-            return None
-    elif is_edges and could_be_a_row and sample.is_whole and _are_mostly_unused(pairs, n):
-        if extension in ("edgelist", "edges", "el"):
-            return None
-        raise top[0].error(
+        is_no_row = not self.could_be_a_row or (
+            self.cells_per_row == 3 and not self.format and self.rows[0].cells[0] in "01"
+        )
+        is_regular = {len(row.cells) for row in self.rows} in ({2}, {3})
+        if is_no_row and is_regular and 3 < found < self.promised:
+            raise self.first_line.error(f"it promises {self.promised} entries, but {found} follow")
+        return self.is_market or self.triangle < 0 or self.extension == "tri"
+
+    def rule_out_an_edge(self, found: int) -> bool:
+        """Whether the line is no edge that equals the counts by chance. Refuses if in doubt."""
+        n = self.shape[0]
+        could_be_an_edge = self.are_of_edges and self.could_be_a_row and self.sample.is_whole
+        if not (could_be_an_edge and _are_mostly_unused(self.pairs, n)):
+            return True
+        if self.extension in ("edgelist", "edges", "el"):
+            return False
+        raise self.first_line.error(
             "it could be an edge, or count the vertices and edges; give the format 'edgelist' if "
             f"it is an edge, and otherwise write it as '{n} {n} {found}'"
         )
-    if could_be_a_row and count + 1 == width and not (format or is_market):
-        if is_edges:
-            return None
+
+    def rule_out_a_dense_table(self, stored: int) -> bool:
+        """Whether the line and its rows are no square table of numbers. Refuses if in doubt."""
+        is_square = self.could_be_a_row and stored + 1 == self.cells_per_row
+        if not is_square or self.format or self.is_market:
+            return True
+        if self.are_of_edges:
+            return False
         raise entries.ambiguity("triplets", "dense")
-    tool = "counted" if is_edges else "triplets"
-    if could_be_market and not sample.titles and not any("0" in row.cells[:2] for row in rows):
-        tool = "matrix-market"
-    note = f"line {top[0].number} counts the {'vertices and edges' if is_edges else 'entries'}"
-    note += "; if it is an edge instead, give the format 'edgelist'" * could_be_a_row
-    text = b"\n" * top[-1].number + body
-    return Export(text, tool, (n, columns), count, is_one_triangle=triangle != 0, notes=(note,))
+
+    def tool(self) -> str:
+        counts_from_one = not any("0" in pair for pair in self.pairs)
+        if self.could_be_market and counts_from_one and not self.sample.titles:
+            return "matrix-market"
+        return "counted" if self.are_of_edges else "triplets"
+
+    def note(self) -> str:
+        counted = "vertices and edges" if self.are_of_edges else "entries"
+        note = f"line {self.first_line.number} counts the {counted}"
+        if self.could_be_a_row:
+            return f"{note}; if it is an edge instead, give the format 'edgelist'"
+        return note
 
 
 def _are_mostly_unused(pairs: set[tuple[str, ...]], n: int) -> bool:
