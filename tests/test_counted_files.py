@@ -204,4 +204,9 @@ def test_few_odd_scalars_are_right_or_in_doubt(dtype, values):
 
 def test_an_island_below_a_header():
     assert edges(read("focal,neighbor,weight\n10,20,1.0\n20,10,1.0\n40,40,0.0\n")) == "10-20 40"
+    for unnamed_column in (
+        "focal,neighbor,weight,\n10,20,1.0,\n20,10,1.0,\n40,40,0.0,\n",
+        ",focal,neighbor,weight\n0,10,20,1.0\n1,20,10,1.0\n2,40,40,0.0\n",
+    ):
+        assert edges(read(unnamed_column)) == "10-20 40"
     assert sp.triu(read("r,c,w\n1,2,1.0\n2,3,1.0\n3,1,1.0\n9,9,0.0\n").matrix).shape == (9, 9)

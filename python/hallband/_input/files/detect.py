@@ -209,7 +209,7 @@ def _edges_or_triplets(document: Document, hint: str | None) -> str:
     tails, heads, labels = listing.tails, listing.heads, listing.labels
     values = np.ones(len(tails)) if listing.weights is None else listing.weights.real
     # Under a header of words, a loop of weight 0 is how a list of edges names an isolated vertex.
-    has_words = min(map(len, listing.layout.names)) > 2
+    has_words = min((len(name) for name in listing.layout.names if name), default=0) > 2
     is_loop = (tails == heads) & ((values != 0) | (not has_words))
     loops, rows = len(np.unique(tails[is_loop])), labels[-1] + (labels[0] == 0)
     has_size = triplets.ends_with_its_size(listing) and is_loop[-1]
