@@ -1,6 +1,7 @@
 """Full bands as numbered, beside LAPACK on one thread with its band already packed.
 
-Run it with `OPENBLAS_NUM_THREADS=1`. The grid is repeated under each instruction set of the CPU.
+Run it with `OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1`. The grid is repeated under each instruction
+set of the CPU.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """Solves on real matrices with their real values, beside SuperLU and CHOLMOD on one thread.
 
-It needs scikit-sparse, and `OPENBLAS_NUM_THREADS=1`.
+It needs scikit-sparse, and `OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1`.
 """
 
 from __future__ import annotations

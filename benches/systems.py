@@ -121,7 +121,11 @@ def refactor_and_solve(factors: hb.Factorization, matrix: Any, b: Any) -> Any:
 
 
 def require_one_peer_thread() -> None:
-    """OpenBLAS reads its variable when NumPy is imported, so only the caller can set that one."""
-    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
-        sys.exit("set OPENBLAS_NUM_THREADS=1")
+    """The libraries read these variables as they are loaded, so only the caller can set them.
+
+    CHOLMOD asks OpenMP for four threads whatever `OMP_NUM_THREADS` says. On fewer cores that makes
+    it up to five times slower, and only `OMP_THREAD_LIMIT` prevents it.
+    """
+    if any(os.environ.get(name) != "1" for name in ("OPENBLAS_NUM_THREADS", "OMP_THREAD_LIMIT")):
+        sys.exit("set OPENBLAS_NUM_THREADS=1 and OMP_THREAD_LIMIT=1")
     os.environ["OMP_NUM_THREADS"] = "1"
