@@ -297,6 +297,53 @@ fn maps_onto(rows: &[u64], from: u64, to: u64, image: &mut Vec<usize>) -> bool {
         })
 }
 
+/// Asserts that the listing takes up the far set of every solution, or an image of it under an
+/// automorphism. Returns how many such sets there are.
+fn follow_every_solution(graph: &Arc<Graph>, length: usize, size: usize) -> usize {
+    let row = |v| graph.vertices().filter(|&u| u != v && !graph.has_edge(u, v)).map(|u| 1 << u).sum();
+    let rows: Vec<u64> = graph.vertices().map(row).collect();
+    let mut options = Options::default().with("listing.size", size as f64).unwrap();
+    options = options.with("listing.sorted_density", 0.0).unwrap();
+    let control = with_threads(1).with_options(options).eager();
+    let (mut search, mut meter) = (search_of(graph, graph.n() - length - 1, &control), control.meter());
+    // A path that holds only a plan is the whole tree, without the samples that could end it.
+    search.start(Piece::new(ListingSearch::plan_code(size, size, options), 1.0));
+    let mut taken_up = BTreeSet::new();
+    while search.advance(meter.work() + 1, &mut meter).unwrap() != Turn::No {
+        taken_up.extend(search.skip_arrangement().map(|far| far[0]));
+    }
+    let far_sets = far_sets_of_solutions(&rows, length, size);
+    for &far in &far_sets {
+        let is_image = |&other: &u64| {
+            other.count_ones() == far.count_ones() && maps_onto(&rows, far, other, &mut Vec::new())
+        };
+        assert!(
+            taken_up.contains(&far) || taken_up.iter().any(is_image),
+            "{far:b}, size {size}, {length}, {graph:?}"
+        );
+    }
+    far_sets.len()
+}
+
+/// Vertices 2, 3 and 4 are twins, so they reach the listed size on their own. No order begins with them,
+/// since they are far from only four vertices. But one begins with 0, 1 and 2, a set that lies below theirs.
+#[test]
+fn a_solution_is_listed_below_a_set_that_begins_no_order() {
+    // The right end is 7 to 11. Vertex 12 enlarges the far set of the twins, and 13 and 14 those of the
+    // first two vertices, which therefore come earlier in the list.
+    let far_from: [&[usize]; 7] = [
+        &[7, 8, 9, 10, 11, 13, 14],
+        &[7, 8, 9, 10, 13, 14],
+        &[7, 8, 9, 12],
+        &[7, 8, 9, 12],
+        &[7, 8, 9, 12],
+        &[7, 8],
+        &[7],
+    ];
+    let graph = graphs::from_rule(15, |u, v| !far_from.get(u).is_some_and(|far| far.contains(&v)));
+    assert!(follow_every_solution(&graph, 5, 3) > 0);
+}
+
 /// A rule that loses one solution seldom loses them all, so this follows every one of them.
 #[test]
 fn the_far_set_of_every_solution_is_taken_up_or_an_image_of_it() {
@@ -307,32 +354,9 @@ fn the_far_set_of_every_solution_is_taken_up_or_an_image_of_it() {
             0 => graphs::largest_component(&graphs::symmetric(n, 0.2 + 0.4 * rng.f64(), &mut rng)),
             _ => graphs::connected(n, &mut rng),
         };
-        if graph.n() < 8 {
-            continue;
-        }
-        let row = |v| graph.vertices().filter(|&u| u != v && !graph.has_edge(u, v)).map(|u| 1 << u).sum();
-        let (rows, length): (Vec<u64>, _) =
-            (graph.vertices().map(row).collect(), rng.usize(3..=graph.n() / 2));
-        let size = rng.usize(2..length);
-        let mut options = Options::default().with("listing.size", size as f64).unwrap();
-        options = options.with("listing.sorted_density", 0.0).unwrap();
-        let control = with_threads(1).with_options(options).eager();
-        let (mut search, mut meter) = (search_of(&graph, graph.n() - length - 1, &control), control.meter());
-        // A path that holds only a plan is the whole tree, without the samples that could end it.
-        search.start(Piece::new(ListingSearch::plan_code(size, size, options), 1.0));
-        let mut taken_up = BTreeSet::new();
-        while search.advance(meter.work() + 1, &mut meter).unwrap() != Turn::No {
-            taken_up.extend(search.skip_arrangement().map(|far| far[0]));
-        }
-        for far in far_sets_of_solutions(&rows, length, size) {
-            let is_image = |&other: &u64| {
-                other.count_ones() == far.count_ones() && maps_onto(&rows, far, other, &mut Vec::new())
-            };
-            assert!(
-                taken_up.contains(&far) || taken_up.iter().any(is_image),
-                "{far:b}, size {size}, {length}, {graph:?}"
-            );
-            followed += 1;
+        if graph.n() >= 8 {
+            let length = rng.usize(3..=graph.n() / 2);
+            followed += follow_every_solution(&graph, length, rng.usize(2..length));
         }
     }
     assert!(followed > 5000, "{followed}");
