@@ -210,3 +210,15 @@ def test_an_island_below_a_header():
     ):
         assert edges(read(unnamed_column)) == "10-20 40"
     assert sp.triu(read("r,c,w\n1,2,1.0\n2,3,1.0\n3,1,1.0\n9,9,0.0\n").matrix).shape == (9, 9)
+
+
+def test_the_islands_of_a_gwt_file(tmp_path):
+    path = tmp_path / "towns.gwt"
+    path.write_text("0 5 towns ID\n1 2 3.5\n2 1 3.5\n2 4 1.5\n4 2 1.5\n")
+    assert edges(hb.read(path)) == "1-2 2-4 3 5"
+    path.write_text("1 9 1e-05\n9 1 1e-05\n9 4 2.5\n4 9 2.5\n")
+    assert hb.read(path).labels == [1, 4, 9]
+    path.write_text("0 3 counties FIPS\n37009 37005 3.5\n37005 37009 3.5\n")
+    with pytest.raises(ValueError, match=r"promises 3 vertices.* name 2; give the format"):
+        hb.read(path)
+    assert hb.read(path, format="edgelist").labels == [37005, 37009]

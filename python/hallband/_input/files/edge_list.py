@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from hallband._input import column_names as names
 from hallband._input.assembly import graph_from, pattern_from
 from hallband._input.files import entries, triplets
@@ -9,6 +11,9 @@ from hallband._input.files.document import Document
 from hallband._input.files.edge_columns import ASK
 from hallband._input.files.entries import Need, Parsed
 from hallband._input.files.listing import Listing
+
+# GeoDa's header is a flag, the number of vertices, and the names of a map and of its key.
+_GEODA_HEADER = re.compile(rb"\s*[01][ \t]+(\d{1,18})[ \t]+\S.*[ \t][A-Za-z_]")
 
 
 def parse(document: Document) -> Parsed:
@@ -20,6 +25,8 @@ def parse(document: Document) -> Parsed:
         listing = _as_konect(listing, document)
     elif document.export.tool == "counted" and document.export.shape:
         listing = _with_all_vertices(listing, document.export.shape[0], len(document.text))
+    elif document.extension == "gwt" and (header := _GEODA_HEADER.match(document.text)):
+        listing = _with_islands(listing, int(header[1]), document)
     n, doubts = len(listing.labels), dict[Need, str]()
     if listing.weights is None:
         if layout.left_out:
@@ -50,6 +57,17 @@ def _with_all_vertices(listing: Listing, n: int, file_bytes: int) -> Listing:
     if len(listing.labels) != n:
         raise ValueError(f"it promises {n} vertices, but its edges name {len(listing.labels)}")
     return listing
+
+
+def _with_islands(listing: Listing, n: int, document: Document) -> Listing:
+    """A GWT file has no row for a place without neighbours, so only its header shows those."""
+    try:
+        notes = [*listing.notes, f"the title is GeoDa's, and says that there are {n} vertices"]
+        return _with_all_vertices(listing, n, len(document.text))._replace(notes=notes)
+    except ValueError as error:
+        if document.format == "edgelist":
+            return listing
+        raise ValueError(f"{error}; give the format 'edgelist' to read only those named") from None
 
 
 def _as_konect(listing: Listing, document: Document) -> Listing:
