@@ -83,7 +83,8 @@ class _Counts:
 
     def hold_despite(self, found: int) -> bool:
         """Whether they are counts although `found` rows follow. Refuses a file that is cut off."""
-        # An entry in the far corner would not come before those of the first row.
+        # As an entry, `N N M` would lie in the matrix's last row. Files do not list that just
+        # before an entry of the first row, so there the line must be counts.
         is_no_row = not self.could_be_a_row or (
             self.cells_per_row == 3 and not self.format and self.rows[0].cells[0] in "01"
         )
@@ -98,7 +99,7 @@ class _Counts:
         could_be_an_edge = self.are_of_edges and self.could_be_a_row and self.sample.is_whole
         if not (could_be_an_edge and _are_mostly_unused(self.pairs, n)):
             return True
-        if self.extension in ("edgelist", "edges", "el"):
+        if self.extension in entries.EDGE_LIST_EXTENSIONS:
             return False
         raise self.first_line.error(
             "it could be an edge, or count the vertices and edges; give the format 'edgelist' if "

@@ -40,7 +40,7 @@ from hallband._input.files.listing import OR_NEIGHBOURS
 _CERTAIN_EXTENSIONS = ("sif", "adjlist", "gal")
 _LIKELY_EXTENSIONS = {
     **dict.fromkeys(["graph", "mgraph", "metis"], "metis"),
-    **dict.fromkeys(["edgelist", "edges", "el"], "edgelist"),
+    **dict.fromkeys(entries.EDGE_LIST_EXTENSIONS, "edgelist"),
     **dict.fromkeys(["mtx", "mm", "coo", "ijv", "triplets", "triplet"], "triplets"),
     **dict.fromkeys(["g6", "s6"], "graph6"),
 }

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hallband._arguments import Columns
-from hallband._input.files import counts, listing, sheet, tools
+from hallband._input.files import counts, entries, listing, sheet, tools
 from hallband._input.files.edge_columns import layout_of
 from hallband._input.files.listing import Listing
 from hallband._input.files.sheet import Sheet
@@ -53,7 +53,7 @@ class Document:
     @property
     def is_vouched_for(self) -> bool:
         """Whether the user, a banner or the extension says that each row begins with two ends."""
-        is_named = self.format is not None or self.extension in ("edgelist", "edges", "el")
+        is_named = self.format is not None or self.extension in entries.EDGE_LIST_EXTENSIONS
         return is_named or self.export.tool is not None
 
     @cached_property

@@ -60,7 +60,7 @@ def _with_all_vertices(listing: Listing, n: int, file_bytes: int) -> Listing:
 
 
 def _with_islands(listing: Listing, n: int, document: Document) -> Listing:
-    """A GWT file has no row for a place without neighbours, so only its header shows those."""
+    """Adds the islands, the places without neighbours, which only a GWT file's header counts."""
     try:
         notes = [*listing.notes, f"the title is GeoDa's, and says that there are {n} vertices"]
         return _with_all_vertices(listing, n, len(document.text))._replace(notes=notes)

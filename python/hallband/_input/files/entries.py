@@ -18,6 +18,8 @@ from hallband._input.assembly import WeightedGraph
 Need: TypeAlias = Literal["edges", "weights", "values"]
 """What a call takes from a matrix: its graph, the magnitudes too, or every entry as it stands."""
 
+EDGE_LIST_EXTENSIONS = ("edgelist", "edges", "el")
+
 
 class Parsed(NamedTuple):
     matrix: scipy.sparse.csr_array
