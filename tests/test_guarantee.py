@@ -188,7 +188,7 @@ def smoother(penalty):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_without_checks_only_a_zero_pivot_raises(method):
-    with pytest.raises(LinAlgError, match="check=False"):
+    with pytest.raises(LinAlgError, match="too ill-conditioned"):
         hb.factorize(smoother(3e14), method=method)
     x = hb.solve(smoother(3e14), np.ones(500), method=method, check=False)
     assert np.allclose(x, 1, 0, 0.5)
@@ -230,8 +230,7 @@ def test_a_matching_is_found_or_refuted_on_hard_patterns():
 
 
 @pytest.mark.parametrize("method", ["band", "sparse"])
-def test_the_noise_of_an_assembly_costs_no_refinement(method):
-    """The solution is then bit for bit that of the triangle that was factored."""
+def test_the_noise_of_an_assembly_leaves_cholesky_in_use(method):
     line = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(12, 12))
     exact, rng = sp.kron(line, line + 2 * sp.eye_array(12)).toarray(), np.random.default_rng(0)
     order = np.arange(144)
@@ -239,8 +238,9 @@ def test_the_noise_of_an_assembly_costs_no_refinement(method):
     factors, b = hb.factorize(exact + noise, order, method=method), rng.normal(size=144)
     assert factors.kind == "cholesky"
     assert np.allclose(factors.solve(b), np.linalg.solve(exact + noise, b), 0, 1e-12)
-    if method == "band":
-        assert np.array_equal(factors.solve(b), hb.factorize(exact, order, method=method).solve(b))
+    assert np.allclose(
+        factors.inverse_diagonal(), np.linalg.inv(exact + noise).diagonal(), 1e-13, 0
+    )
 
 
 def singular_matrices(rng):

@@ -93,15 +93,21 @@ def test_singular_matrices(method):
 
 
 def test_ill_conditioning_gets_a_warning_at_the_users_line(method):
-    doubling = np.eye(70) - np.triu(np.ones((70, 70)), 1)
     nearly_singular = np.array([[1, 1], [1, 1 + 2.0**-46]])
-    for matrix in (doubling, nearly_singular, nearly_singular * [1e-30, 1e20]):
+    for matrix in (nearly_singular, nearly_singular * [1e-30, 1e20]):
         with pytest.warns(LinAlgWarning, match="ill-conditioned") as caught:
             hb.solve(matrix, np.ones(len(matrix)), method=method)
         assert caught[0].filename == __file__
     assert np.allclose(
         hb.solve(scipy.linalg.hilbert(8), scipy.linalg.hilbert(8)[0], method=method)[0], 1
     )
+
+
+def test_a_huge_inverse_alone_gets_no_warning(method):
+    """Every unknown is a sum of positive terms, so the system determines it well."""
+    doubling = np.eye(70) - np.triu(np.ones((70, 70)), 1)
+    x = hb.solve(doubling, np.ones(70), method=method)
+    np.testing.assert_allclose(x, 2.0 ** np.arange(70)[::-1], 1e-14)
 
 
 def test_auto_leaves_a_tree_to_sparse_factors_and_a_strip_to_the_band():

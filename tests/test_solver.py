@@ -2,7 +2,6 @@ import pickle
 import re
 from decimal import Decimal
 from fractions import Fraction
-from types import SimpleNamespace
 
 import hallband as hb
 import joblib
@@ -11,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-from hallband._solver import free_memory
 from helpers import shuffled
 from numpy.linalg import LinAlgError
 from scipy.linalg import solve_banded
@@ -209,60 +207,6 @@ def test_factors_in_read_only_memory(kind, tmp_path):
     assert np.allclose(matrix @ factors.refactor(2 * matrix).solve(np.ones(N)), 0.5)
 
 
-V1, V2 = "sys/fs/cgroup/memory/", "sys/fs/cgroup/"
-FULL_GROUP = {V2 + "memory.max": 999, V2 + "memory.current": 990}
-
-
-@pytest.mark.parametrize(
-    ("membership", "mebibytes", "fits"),
-    [
-        ("4:memory:/job/step\n0::/", {V1 + "job/memory.limit_in_bytes": 70}, False),
-        ("4:cpu,memory:/hidden", {V1 + "memory.limit_in_bytes": 70}, False),
-        ("0::/job/step", {V2 + "job/step/memory.max": 999, V2 + "job/memory.max": 70}, False),
-        ("0::/job", {V2 + "job/memory.max": 999, V2 + "job/memory.current": 990}, False),
-        ("0::/", {**FULL_GROUP, V2 + "memory.stat inactive_file": 500}, True),
-        ("0::/", {**FULL_GROUP, V2 + "memory.stat active_file": 500}, True),
-        ("0::/", {**FULL_GROUP, V2 + "memory.stat active_anon": 500}, False),
-        ("0::/job", {V2 + "other/memory.max": 70}, True),
-    ],
-)
-def test_the_limits_of_control_groups(membership, mebibytes, fits, tmp_path, monkeypatch):
-    monkeypatch.setattr("hallband._solver.free_memory._ROOT", tmp_path)
-    monkeypatch.setattr(
-        "hallband._solver.free_memory.sys", SimpleNamespace(platform="linux", maxsize=2**63)
-    )
-    files = {
-        name.partition(" ")[0]: f"{name.partition(' ')[2]} {size << 20}\n".lstrip()
-        for name, size in mebibytes.items()
-    }
-    for name, text in (files | {"proc/self/cgroup": membership}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    corner = sp.eye_array(3500, k=3499)
-    if fits:
-        assert hb.to_banded(corner)[0] == (0, 3499)
-    else:
-        with pytest.raises(MemoryError, match="is available"):
-            hb.to_banded(corner)
-
-
-def test_the_system_says_how_much_memory_is_free():
-    assert 2**26 < free_memory.available_bytes() < 2**46
-
-
-def test_free_memory_on_macos_is_a_percentage_of_the_installed(monkeypatch):
-    def sysctlbyname(name, answer, *_):
-        answer.contents.value = {b"kern.memorystatus_level": 25}[name]
-        return 0
-
-    monkeypatch.setattr(
-        free_memory.ctypes, "CDLL", lambda _: SimpleNamespace(sysctlbyname=sysctlbyname)
-    )
-    monkeypatch.setattr(free_memory, "sys", SimpleNamespace(platform="darwin", maxsize=2**63))
-    monkeypatch.setattr(free_memory, "_installed", lambda: [8000])
-    assert free_memory.available_bytes() == 2000
-
-
 def test_a_band_too_large_is_refused_with_its_size():
     n = 10**6
     arrow = sp.eye_array(n) + sp.eye_array(n, k=n - 1) + sp.eye_array(n, k=1 - n)
@@ -315,8 +259,8 @@ def test_a_pickle_holds_no_private_class_and_refuses_a_later_version():
     assert names == {b"hallband._solver.factorization", b"hallband._results"}
     with pytest.raises(LinAlgError, match="not positive definite"):
         pickle.loads(pickle.dumps(factors)).refactor(-DEFINITE)
-    with pytest.raises(ValueError, match="format version 4"):
-        factors.__setstate__(factors.__getstate__() | {"version": 4})
+    with pytest.raises(ValueError, match="format version 5"):
+        factors.__setstate__(factors.__getstate__() | {"version": 5})
 
 
 def test_the_levels_of_a_multiindex_are_kept():

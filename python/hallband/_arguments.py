@@ -6,6 +6,7 @@ import numbers
 import operator
 import sys
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -99,6 +100,35 @@ def ordering(name: str, value: Any) -> NDArray[np.int64]:
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
     return np.require(array, np.int64, ["C", "A"])
+
+
+def places(name: str, given: list[Any], wanted: list[Any], owner: str) -> NDArray[np.intp]:
+    """Where each of `wanted`, the labels of `owner`, is among those `given` in the argument `name`.
+
+    Raises ValueError unless the two are the same labels, and each can be told from the others.
+    """
+    if given == wanted:
+        return np.arange(len(given))
+    place, known = {label: at for at, label in enumerate(given)}, set(wanted)
+    faults = chain(
+        (f"has the label {label!r}, which {owner} lack" for label in given if label not in known),
+        (f"lacks the label {label!r} of {owner}" for label in wanted if label not in place),
+        [f"cannot be paired with {owner}, since a label is repeated"],
+    )
+    if known != place.keys() or not len(given) == len(wanted) == len(known):
+        raise ValueError(f"{name} {next(faults)}; relabel it, or pass an array to go by position")
+    return np.array([place[label] for label in wanted], np.intp)
+
+
+def by_labels(
+    name: str, perm: NDArray[Any], in_order: list[Any] | None, labels: list[Any] | None
+) -> NDArray[Any]:
+    """An ordering for the matrix with these `labels`, from a result's `perm` and its own labels."""
+    if in_order is None or labels is None:
+        return perm
+    if len(labels) == len(perm) and [labels[v] for v in perm.tolist()] == in_order:
+        return perm
+    return np.argsort(places(name, in_order, labels, "the matrix's rows"))
 
 
 def inverse_of(name: str, perm: Any, n: int) -> NDArray[np.intp]:

@@ -9,8 +9,9 @@ import sys
 from types import ModuleType
 from typing import Any
 
-from hallband._input import builders, files, frames
+from hallband._input import builders, files
 from hallband._search import bandwidths, certificates, many, measure, minimize, recognize
+from hallband._solver.labels import Axes
 from hallband._solver.stored import OLD_CLASSES
 
 _CONTENTS: dict[str, dict[str, Any]] = {
@@ -19,7 +20,7 @@ _CONTENTS: dict[str, dict[str, Any]] = {
     "_certificates": vars(certificates),
     "_files": vars(files),
     "_files.matrix_file": vars(files),
-    "_frames": vars(frames),
+    "_frames": {"Axes": Axes},
     "_many": vars(many),
     "_measure": vars(measure),
     "_minimize": vars(minimize),

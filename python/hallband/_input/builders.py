@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments, _core
 from hallband._input.assembly import graph_from, pattern_from
+from hallband._input.frames import is_frame, is_pandas
 from hallband._input.sparse import numeric
 
 _PYRAMID = 5
@@ -40,6 +41,11 @@ def from_edges(
     n = _vertex_count(n, ends)
     if weights is None:
         return pattern_from(n, tails, heads)
+    if is_frame(edges) and is_pandas(weights):
+        index = cast(Any, edges).index if ends.shape[1] == 2 else cast(Any, edges).columns
+        given = cast(Any, weights).index.tolist()
+        order = _arguments.places("weights", given, index.tolist(), "the edges")
+        weights = cast(Any, weights).iloc[order]
     # NaN among plain floats is a weight like any other. Only pandas' nullable types have gaps.
     is_nullable = hasattr(getattr(weights, "dtype", None), "na_value")
     if np.ma.is_masked(weights) or (is_nullable and np.any(cast(Any, weights).isna())):

@@ -7,12 +7,13 @@ passes one has already imported it.
 from __future__ import annotations
 
 import sys
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from hallband._arguments import by_labels
 from hallband._input.alignment import (
     Alignment,
     UnmatchedNames,
@@ -30,12 +31,16 @@ def is_frame(value: Any) -> bool:
     return isinstance(value, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
+def is_pandas(value: Any) -> bool:
+    return is_frame(value) or isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
 def to_array(frame: Any, is_system: bool) -> tuple[scipy.sparse.csr_array, list[Any]]:
-    alignment = _alignment(frame, is_system)
+    alignment = alignment_of(frame, is_system)
     return alignment.arrange(_values(frame, alignment)), alignment.labels
 
 
-def _alignment(frame: Any, is_system: bool = True) -> Alignment:
+def alignment_of(frame: Any, is_system: bool = True) -> Alignment:
     """Pairs the frame's rows with its columns, and refuses a frame that looks like an edge list.
 
     The equations of a linear system need not be named like its unknowns. So with `is_system`, a
@@ -96,9 +101,9 @@ def _refuse_missing(frame: Any, missing: NDArray[np.bool_], alignment: Alignment
 
     A pivot table has NaN where there is no edge, but in an array NaN counts as a nonzero.
     """
-    places = np.argwhere(missing & np.not_equal.outer(alignment.rows, alignment.columns))
-    if len(places):
-        row, column = frame.index[places[0, 0]], frame.columns[places[0, 1]]
+    gaps = np.argwhere(missing & np.not_equal.outer(alignment.rows, alignment.columns))
+    if len(gaps):
+        row, column = frame.index[gaps[0, 0]], frame.columns[gaps[0, 1]]
         raise ValueError(
             f"the DataFrame has no value at ({row}, {column}), which could mean an edge or none; "
             "pass frame.fillna(0) for none, or frame.fillna(1)"
@@ -106,16 +111,11 @@ def _refuse_missing(frame: Any, missing: NDArray[np.bool_], alignment: Alignment
 
 
 def permuted(frame: Any, perm: NDArray[np.intp], labels: list[Any] | None) -> Any:
-    """Reorders the rows and the columns of a frame.
-
-    If `labels` are the frame's own names, they give the new order, whatever order the frame has
-    them in. Otherwise `perm` does.
-    """
-    alignment = _alignment(frame)
+    """Reorders both axes of a frame: by `labels` if there are any, else by `perm`."""
+    alignment = alignment_of(frame)
     if len(perm) != len(alignment.labels):
         raise ValueError(f"the ordering is for {len(perm)} rows, not for {len(alignment.labels)}")
-    order = _places(labels, alignment.labels) if labels else None
-    order = perm if order is None else order
+    order = by_labels("the ordering", perm, labels, alignment.labels)
     if frame.shape == (len(perm), len(perm)):
         result = frame.iloc[order, np.argsort(alignment.columns)[order]]
         # An axis that merely counts 0, 1, 2 is paired with the other by position. Once shuffled it
@@ -128,75 +128,3 @@ def permuted(frame: Any, perm: NDArray[np.intp], labels: list[Any] | None) -> An
     names = [alignment.labels[v] for v in order]
     values = alignment.arrange(_values(frame, alignment)).toarray()[np.ix_(order, order)]
     return type(frame)(values, names, names)
-
-
-def _places(wanted: list[Any], labels: list[Any]) -> NDArray[np.intp] | None:
-    """Where each of `wanted` is among `labels`, if those are the same names, each once."""
-    place = {label: at for at, label in enumerate(labels)}
-    if len(place) != len(labels) or len(wanted) != len(labels) or set(wanted) != set(place):
-        return None
-    return np.array([place[label] for label in wanted], np.intp)
-
-
-class Axes(NamedTuple):
-    """The labels of a factored DataFrame, by which later arguments and results are aligned."""
-
-    labels: list[Any]
-    is_by_position: bool
-    level_names: list[Any] | None = None
-    """The names of the index's levels, if it is a MultiIndex."""
-
-    def arrange_matrix(self, frame: Any) -> Any:
-        """Converts a DataFrame to a matrix, in the order of `labels` if it has the same ones.
-
-        Anything but a DataFrame is returned as it is.
-        """
-        if not is_frame(frame):
-            return frame
-        matrix, labels = to_array(frame, is_system=True)
-        order = _places(self.labels, labels)
-        return matrix if order is None else matrix[order][:, order]
-
-    def arrange_rows(self, b: Any, transposed: bool = False) -> Any:
-        is_labelled = is_frame(b) or isinstance(b, getattr(sys.modules.get("pandas"), "Series", ()))
-        if transposed and not (is_labelled or self.is_by_position):
-            raise ValueError(
-                "the matrix has its columns in another order than its rows, and b could follow "
-                "either; pass b as a Series or a DataFrame"
-            )
-        order = _places(self.labels, b.index.tolist()) if is_labelled else None
-        return b if order is None else b.iloc[order]
-
-    def name_unknowns(self, x: NDArray[Any], b: Any) -> Any:
-        """Labels a solution, unless the frame's rows and columns were paired by position.
-
-        Where they were not, a bare array could be read in the order of either.
-        """
-        if self.is_by_position:
-            return x
-        import pandas
-
-        index: Any = self.labels
-        if self.level_names is not None:
-            index = pandas.MultiIndex.from_tuples(index, names=self.level_names)
-        if x.ndim == 1:
-            return pandas.Series(x, index)
-        return pandas.DataFrame(x, index, b.columns if is_frame(b) else None)
-
-
-def axes_of(matrix: Any) -> Axes | None:
-    if not is_frame(matrix):
-        return None
-    alignment = _alignment(matrix)
-    has_levels = matrix.index.nlevels > 1 and matrix.index.tolist() == alignment.labels
-    level_names = list(matrix.index.names) if has_levels else None
-    return Axes(alignment.labels, alignment.is_by_position, level_names)
-
-
-def require_one_order(axes: Axes | None) -> None:
-    """Refuses a frame whose rows and columns differ in order, for results that have no labels."""
-    if axes is not None and not axes.is_by_position:
-        raise ValueError(
-            "the matrix has its columns in another order than its rows, and a result without "
-            "labels could follow either; pass frame[frame.index]"
-        )

@@ -90,6 +90,8 @@ def in_lapack_type(values: NDArray[Any]) -> NDArray[Any]:
     dtype = values.dtype
     if dtype.char in "dDfF" and dtype.isnative and _is_packed(values):
         return values
+    if not np.can_cast(dtype, np.complex128):
+        raise TypeError(f"the solver has no {dtype}; round the array to double precision first")
     return values.astype(
         dtype.char if dtype.char in "fF" else "D" if dtype.kind == "c" else "d", "C"
     )
@@ -117,14 +119,38 @@ def right_hand_sides(b: Any, n: int) -> NDArray[Any]:
 
 
 def converted(values: NDArray[Any], dtype: np.dtype[Any], name: str) -> NDArray[Any]:
-    """Converts the values to `dtype`, and raises ValueError if that makes any overflow."""
+    """Converts the values to `dtype`, and raises ValueError if that makes any overflow.
+
+    So it does if all the real parts of a column underflow, or all its imaginary parts.
+    """
     if values.dtype == dtype:
         return values
+    least = np.finfo(dtype).tiny
+    for part in (values.real, values.imag):
+        peaks = np.abs(part).max(axis=0, initial=0)
+        if not np.can_cast(part.dtype, dtype) and ((peaks > 0) & (peaks < least)).any():
+            raise ValueError(f"{name} is too small for {dtype}, the matrix's type")
     try:
         with np.errstate(over="raise"):
             return values.astype(dtype, copy=False)
     except FloatingPointError:
         raise ValueError(f"{name} has entries too large for {dtype}, the matrix's type") from None
+
+
+def through(
+    solve: Callable[[NDArray[Any]], NDArray[Any]], b: NDArray[Any], dtype: np.dtype[Any]
+) -> NDArray[Any]:
+    """Applies `solve`, a linear map that takes only `dtype`, without losing tiny entries of `b`."""
+    narrow = converted(b, dtype, "b")
+    if np.can_cast(b.dtype, dtype):
+        return solve(narrow)
+    tiny, parts = float(np.finfo(dtype).tiny), b[..., None].view(b.real.dtype)
+    lost = np.where(np.abs(parts) < tiny, parts, 0).view(b.dtype)[..., 0]
+    if not lost.any():
+        return solve(narrow)
+    # Whatever underflows a second time is too small to show in any solution of this type.
+    x = solve((b - lost).astype(dtype)) + tiny * solve((lost / tiny).astype(dtype))
+    return np.asarray(x, dtype)
 
 
 def with_shift(
@@ -140,4 +166,4 @@ def with_shift(
         raise ValueError(f"shift must be a number or have shape {accepted}, not {diagonal.shape}")
     if diagonal.dtype.kind == "c":
         values = values.astype(np.promote_types(values.dtype, np.complex64), copy=False)
-    return values, converted(diagonal, values.dtype, "shift")
+    return values, converted(diagonal.ravel(), values.dtype, "shift").reshape(diagonal.shape)

@@ -9,10 +9,12 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from hallband import _core
+from hallband._arguments import places
 from hallband._input import frames
-from hallband._input.matrix import MatrixLike, labelled
+from hallband._input.matrix import MatrixLike
 from hallband._input.sparse import to_canonical
 from hallband._solver import arrays, host
+from hallband._solver.labels import Axes, require_one_order, with_axes
 from hallband._solver.settings import checked_settings
 
 
@@ -45,11 +47,12 @@ def solve_many(
     settings = checked_settings(
         assume_a=assume_a, keep_zeros=values is not None, check=check, threads=threads
     )
-    axes = frames.axes_of(A)
-    frames.require_one_order(axes)
+    source, axes = with_axes(A)
+    require_one_order(axes)
+    shift, values = _by_system("shift", shift, b, axes), _by_system("values", values, b, axes)
     if axes is not None:
-        b, shift = _aligned(b, axes), _aligned(shift, axes)
-    source, sides = labelled(A)[0], arrays.numbers(b, "b")
+        b, shift = _by_equation("b", b, axes), _by_equation("shift", shift, axes)
+    sides = arrays.numbers(b, "b")
     own = None if values is None else _checked_values(source, values, sides)
 
     def solved(matrix: arrays.Compressed, entries: NDArray[Any] | None = None) -> Any:
@@ -73,9 +76,23 @@ def solve_many(
     return np.asarray(host.warned(*found).reshape(sides.shape))
 
 
-def _aligned(table: Any, axes: frames.Axes) -> Any:
-    """Puts a DataFrame's columns in the order of the matrix's labels. Each row is one system."""
-    return axes.arrange_rows(table.T).T if frames.is_frame(table) else table
+def _by_system(name: str, table: Any, b: Any, axes: Axes | None) -> Any:
+    """Puts the rows of a pandas object in the order of those of `b`. Each row is one system."""
+    if not frames.is_pandas(table):
+        return table
+    given = table.index.tolist()
+    if frames.is_frame(b):
+        return table.iloc[places(name, given, b.index.tolist(), "the rows of b")]
+    if axes is not None and set(given) == set(axes.labels) and given != list(range(len(given))):
+        raise ValueError(
+            f"{name} has the labels of the matrix's rows, but each of its rows is for one system; "
+            "give it a row for each system, with those labels as the columns"
+        )
+    return table
+
+
+def _by_equation(name: str, table: Any, axes: Axes) -> Any:
+    return axes.arrange_rows(name, table.T).T if frames.is_frame(table) else table
 
 
 def _checked_values(matrix: Any, values: ArrayLike, sides: NDArray[Any]) -> NDArray[Any]:

@@ -11,15 +11,15 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments, _core
-from hallband._input import frames
 from hallband._input.matrix import MatrixLike, labelled
 from hallband._results import Ordering, OrderingLike, Slogdet
 from hallband._solver import arrays, host, orderings, stored
+from hallband._solver.labels import Axes, require_one_order, with_axes
 from hallband._solver.settings import Settings, checked_settings
 
 _NOT_DEFINITE = (
-    "the matrix is not Hermitian and positive definite; if it stores one triangle, pass "
-    "assume_a='pos'"
+    "the matrix is not Hermitian and positive definite; if one triangle is meant, pass it alone "
+    "with assume_a='pos'"
 )
 
 
@@ -30,12 +30,11 @@ class Factorization:
         band: The numbers of diagonals below and above the main one, outside the border.
     """
 
-    def __init__(
-        self, solver: _core.Solver, settings: Settings, labels: Any, axes: frames.Axes | None
-    ) -> None:
-        self._solver, self._settings, self._labels = solver, settings, labels
-        # The labels of a DataFrame, by which other pandas objects are aligned with it.
-        self._axes = axes
+    _in_double: tuple[_core.Solver, bool, _core.Solver] | None = None
+    """The arguments and the result of the last call of `_widened`."""
+
+    def __init__(self, solver: _core.Solver, settings: Settings, axes: Axes | None) -> None:
+        self._solver, self._settings, self._axes = solver, settings, axes
         self.band = solver.extent()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -47,12 +46,12 @@ class Factorization:
     @cached_property
     def ordering(self) -> Ordering:
         """The `Ordering` of the band, whichever method is in use."""
-        return orderings.unproved(self._solver, max(self.band), self._labels)
+        return orderings.unproved(self._solver, max(self.band), self._axes and self._axes.labels)
 
     @property
     def kind(self) -> str:
         """Either "cholesky", for a Hermitian positive definite matrix, or "lu"."""
-        return "cholesky" if self._solver.is_cholesky else "lu"
+        return "cholesky" if self._solver.is_definite else "lu"
 
     @property
     def method(self) -> str:
@@ -93,8 +92,10 @@ class Factorization:
             LinAlgError: The matrix is singular, or not definite under `assume_a="pos"`.
         """
         solver, n = self._solver, self._solver.n
-        if self._axes is not None:
-            A, shift = self._axes.arrange_matrix(A), self._axes.arrange_rows(shift)
+        axes = self._axes
+        source, axes = with_axes(A) if axes is None else (axes.arrange_matrix("A", A), axes)
+        if axes is not None:
+            shift = axes.arrange_rows("shift", shift)
 
         def refactored(matrix: arrays.Compressed) -> tuple[_core.Solver, str | None] | None:
             indices, values = matrix
@@ -105,7 +106,8 @@ class Factorization:
             values, diagonal = arrays.with_shift(values, shift, [(), (n,)])
             return solver.refactor((indices, values), diagonal.ravel(), self.band, self._settings)
 
-        self._solver = host.warned(*arrays.with_compressed(labelled(A)[0], False, refactored))
+        self._solver = host.warned(*arrays.with_compressed(source, False, refactored))
+        self._axes, self._in_double = axes, None
         return self
 
     def solve(self, b: ArrayLike, trans: str = "N") -> Any:
@@ -128,7 +130,8 @@ class Factorization:
             LinAlgError: The matrix is not positive definite.
         """
         trans = _arguments.choice("trans", trans, ["N", "T", "H"])
-        return _solve(self._cholesky("half_solve"), b, trans, self._axes, is_half=True)
+        solver, dtype = self._cholesky("half_solve")
+        return _solve(solver, b, trans, self._axes, dtype)
 
     def inverse_diagonal(self) -> Any:
         """The diagonal of `A⁻¹`, in the matrix's type: the variances, if `A` is a precision matrix.
@@ -137,7 +140,8 @@ class Factorization:
             LinAlgError: The matrix is not positive definite.
             MemoryError: A second set of factors would not fit in memory.
         """
-        diagonal = self._cholesky("inverse_diagonal").selected_inverse(False)
+        solver, dtype = self._cholesky("inverse_diagonal")
+        diagonal = _finite(solver.selected_inverse(False), dtype)
         return diagonal if self._axes is None else self._axes.name_unknowns(diagonal, None)
 
     def selected_inverse(self) -> scipy.sparse.csr_array:
@@ -146,33 +150,50 @@ class Factorization:
         So `(selected_inverse() * B.T).sum()` is the trace of `A⁻¹ B` for any `B` within those
         places, as in the gradient of a log-determinant. It raises as `inverse_diagonal` does.
         """
-        frames.require_one_order(self._axes)
-        solver = self._cholesky("selected_inverse")
+        require_one_order(self._axes)
+        solver, dtype = self._cholesky("selected_inverse")
         indices, indptr = (each.view(np.int32) for each in solver.pattern())
-        return scipy.sparse.csr_array((solver.selected_inverse(True), indices, indptr), self.shape)
+        values = _finite(solver.selected_inverse(True), dtype)
+        return scipy.sparse.csr_array((values, indices, indptr), self.shape)
 
     def inverse_operator(self) -> scipy.sparse.linalg.LinearOperator:
         """`A⁻¹` as a `LinearOperator` with its adjoint: `M=` of `cg`, or `OPinv=` of `eigsh`.
 
         It follows this object through every later `refactor`.
         """
-        frames.require_one_order(self._axes)
+        require_one_order(self._axes)
         adjoint = partial(self.solve, trans="H")
         return scipy.sparse.linalg.LinearOperator(
             self.shape, self.solve, adjoint, self.solve, self.dtype, adjoint
         )
 
-    def _cholesky(self, name: str) -> _core.Solver:
-        solver = self._solver
-        if not solver.is_cholesky:
-            cause = "assume_a is 'gen'" if self._settings.assume_a == "gen" else _NOT_DEFINITE
-            raise np.linalg.LinAlgError(f"{name} needs Cholesky factors, but {cause}")
-        return solver
+    def _cholesky(self, name: str) -> tuple[_core.Solver, np.dtype[Any]]:
+        """A solver with accurate Cholesky factors, and the type that its results should have."""
+        solver = accurate = self._solver
+        if solver.has_halves:
+            is_rough, warning = solver.has_rough_factors()
+            if is_rough and solver.dtype.char in "fF":
+                accurate, warning = self._widened(solver, is_hermitian=True), None
+            if accurate.has_halves:
+                return host.warned((accurate, solver.dtype), warning)
+        cause = "assume_a is 'gen'" if self._settings.assume_a == "gen" else _NOT_DEFINITE
+        raise np.linalg.LinAlgError(f"{name} needs Cholesky factors, but {cause}")
+
+    def _widened(self, solver: _core.Solver, is_hermitian: bool) -> _core.Solver:
+        """Factors in double precision, for results that cannot be refined as a solution can."""
+        known = self._in_double
+        if known is None or known[:2] != (solver, is_hermitian):
+            known = solver, is_hermitian, _in_double(solver, is_hermitian, self._settings)
+            self._in_double = known
+        return known[2]
 
     def slogdet(self) -> Slogdet:
         """The sign of the determinant and the logarithm of its absolute value, as in NumPy."""
-        (real, imaginary), logarithm = host.warned(*self._solver.slogdet())
-        dtype = self._solver.dtype
+        solver = self._solver
+        dtype = solver.dtype
+        if dtype.char in "fF" and solver.has_rough_factors()[0]:
+            solver = self._widened(solver, solver.has_halves and dtype.kind != "c")
+        (real, imaginary), logarithm = host.warned(*solver.slogdet())
         sign = complex(real, imaginary) if dtype.kind == "c" else real
         return Slogdet(dtype.type(sign), np.finfo(dtype).dtype.type(logarithm))
 
@@ -202,8 +223,8 @@ def factorize(
 ) -> Factorization:
     """Reorder `A` and factor it: by Cholesky if Hermitian positive definite, else by LU.
 
-    Unless the factors are stable by theory, each solution is checked against `A`. If it fails, a
-    safer method takes over, and if none is left there is a `LinAlgWarning`.
+    Each solution is checked and refined against `A`. If it fails, a safer method takes over, and if
+    none is left there is a `LinAlgWarning`.
 
     Args:
         A: A square matrix, real or complex, in single or double precision.
@@ -229,10 +250,11 @@ def factorize(
         MemoryError: The factors would not fit in memory.
     """
     settings = checked_settings(method, assume_a, tol, keep_zeros, memory_limit, check, threads)
-    (source, labels), axes = labelled(A), frames.axes_of(A)
+    source, axes = with_axes(A)
+    labels = None if axes is None else axes.labels
     request = orderings.Request(ordering, pattern, border, effort, time_limit, seed)
     solver, found = _factor(source, axes, request, settings, None)
-    factors = Factorization(solver, settings, labels, axes)
+    factors = Factorization(solver, settings, axes)
     if found is not None:
         factors.ordering = found if found is ordering else orderings.with_labels(found, labels)
     return factors
@@ -250,7 +272,7 @@ def solve(
         raise TypeError(f"solve() got an unexpected keyword argument {min(unknown)!r}")
     asked = {name: keywords.pop(name) for name in orderings.Request._fields if name in keywords}
     settings = checked_settings(**keywords, is_for_one_solve=True)
-    source, axes = labelled(A)[0], frames.axes_of(A)
+    source, axes = with_axes(A)
     given = arrays.numbers(b, "b")
     request = orderings.Request(ordering, **asked)
     solver, _ = _factor(source, axes, request, settings, given)
@@ -262,7 +284,7 @@ _KEYWORDS = set(inspect.signature(factorize).parameters)
 
 def _factor(
     source: Any,
-    axes: frames.Axes | None,
+    axes: Axes | None,
     request: orderings.Request,
     settings: Settings,
     b: NDArray[Any] | None,
@@ -273,7 +295,8 @@ def _factor(
     """
     room = None
     if request.pattern is not None:
-        pattern = request.pattern if axes is None else axes.arrange_matrix(request.pattern)
+        pattern = request.pattern
+        pattern = pattern if axes is None else axes.arrange_matrix("pattern", pattern)
         room = arrays.canonical_arrays(labelled(pattern, "edges")[0], True)[0]
 
     def factored(matrix: arrays.Compressed) -> Any:
@@ -291,21 +314,56 @@ def _factor(
     return host.warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
 
 
+def _in_double(solver: _core.Solver, is_hermitian: bool, settings: Settings) -> _core.Solver:
+    """Factors the solver's matrix in double precision; with `is_hermitian`, its Hermitian part."""
+    indices, indptr = (each.view(np.int32) for each in solver.pattern())
+    values = solver.values().astype(np.promote_types(solver.dtype, np.float64))
+    if is_hermitian:
+        matrix = scipy.sparse.csr_array((values, indices, indptr), (solver.n, solver.n))
+        rows = np.repeat(np.arange(solver.n), np.diff(indptr))
+        mirrors = np.ravel(matrix[indices, rows]).conj()
+        # An entry whose mirror is zero is a rounding error, and the mirror may have no place.
+        values = np.where((values != 0) & (mirrors != 0), (values + mirrors) / 2, 0)
+    wide = settings._replace(assume_a=None, tol=0.0, keep_zeros=True)
+    order = solver.perm().astype(np.int64), solver.border
+    made = _core.Solver.factor(((indptr, indices, "csr"), values), None, order, wide, host)
+    assert made is not None
+    return made[0]
+
+
+def _finite(values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
+    """The values in this type, with a warning if any has overflowed."""
+    with np.errstate(over="ignore"):
+        values = values.astype(dtype, copy=False)
+    warning = None if np.isfinite(values).all() else f"the result overflows {dtype}"
+    return host.warned(values, warning)
+
+
 def _solve(
-    solver: _core.Solver, b: ArrayLike, trans: str, axes: frames.Axes | None, is_half: bool = False
+    solver: _core.Solver,
+    b: ArrayLike,
+    trans: str,
+    axes: Axes | None,
+    half_type: np.dtype[Any] | None = None,
 ) -> Any:
-    sides = b if axes is None else axes.arrange_rows(b, trans != "N")
+    """A whole solve, or with `half_type` a half solve whose result has that precision."""
+    sides = b if axes is None else axes.arrange_rows("b", b, trans != "N")
     sides, dtype = arrays.right_hand_sides(sides, solver.n), solver.dtype
     # The core solves with the transpose of the matrix, but with the conjugate transpose of a
     # Cholesky factor. The remaining case of each, `conjugated`, is done by conjugating b and x.
-    call, conjugated = (solver.half_solve, "T") if is_half else (solver.solve, "H")
+    call, conjugated = (solver.solve, "H") if half_type is None else (solver.half_solve, "T")
+
+    def solved(given: NDArray[Any]) -> Any:
+        return host.warned(*call(given, trans != "N"))
+
     if sides.dtype.kind == "c" and dtype.kind != "c":
         # The real and the imaginary parts are two real right-hand sides.
-        sides = arrays.converted(sides, np.promote_types(dtype, np.complex64), "b")
-        x = host.warned(*call(sides[..., None].view(dtype), trans != "N"))
-        x = x.view(sides.dtype)[..., 0]
+        x = arrays.through(solved, sides[..., None].view(sides.real.dtype), dtype)
+        x = x.view(np.promote_types(dtype, np.complex64))[..., 0]
     elif trans == conjugated and dtype.kind == "c":
-        x = host.warned(*call(arrays.converted(sides.conj(), dtype, "b"), True)).conj()
+        x = arrays.through(solved, sides.conj(), dtype).conj()
     else:
-        x = host.warned(*call(arrays.converted(sides, dtype, "b"), trans != "N"))
+        x = solved(sides) if sides.dtype == dtype else arrays.through(solved, sides, dtype)
+    if half_type is not None and half_type != dtype:
+        x = _finite(x, np.dtype(np.complex64 if x.dtype.kind == "c" else np.float32))
     return x if axes is None else axes.name_unknowns(x, b)

@@ -1,21 +1,19 @@
-"""What the Rust solver leaves to Python: the free memory, SciPy's SuperLU, and warnings."""
+"""What the Rust solver leaves to Python: SciPy's SuperLU, errors about memory, and warnings."""
 
 from __future__ import annotations
 
 import inspect
 import warnings
-from typing import Any
+from typing import TypeVar
 
 import scipy
 
 from hallband._solver import memory
 from hallband._solver.superlu import superlu
 
-__all__ = ["has_available", "superlu", "too_large", "warned"]
+_Result = TypeVar("_Result")
 
-
-def has_available(size: float) -> bool:
-    return memory.fits(size, None)
+__all__ = ["superlu", "too_large", "warned"]
 
 
 def too_large(what: str, size: float, limit: int | None) -> MemoryError:
@@ -28,7 +26,7 @@ def too_large(what: str, size: float, limit: int | None) -> MemoryError:
     return memory.too_large("even sparse factors need about", size, limit, advice)
 
 
-def warned(result: Any, warning: str | None) -> Any:
+def warned(result: _Result, warning: str | None) -> _Result:
     """Issues the warning that the core returned with a result, if any, and returns the result."""
     if warning is not None:
         # Our own frames are skipped, so that the warning points at the line of the user's call.

@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
-from hallband._solver.free_memory import available_bytes
-
-# Up to this many bytes are assumed to be free, since asking the operating system would take longer
-# than filling them.
-_SURELY_FITS = 1 << 26
+from hallband import _core
 
 
 def fits(size: float, limit: int | None) -> bool:
     """Whether so many bytes are within the limit, or without one, within what is available."""
-    if limit is None:
-        return size <= _SURELY_FITS or size <= available_bytes()
-    return size <= limit
+    return _core.has_room(size) if limit is None else size <= limit
 
 
 def too_large(what: str, size: float, limit: int | None, advice: str = "") -> MemoryError:

@@ -32,10 +32,7 @@ class Settings(NamedTuple):
     threads: int | None = None
     is_for_one_solve: bool = False
     is_loading: bool = False
-    """Set while unpickling, when doubts about the matrix's condition are not reported.
-
-    The matrix was accepted once, and must open even on a machine that rounds differently.
-    """
+    """Set while unpickling, when a matrix that seems singular gives a warning, not an error."""
 
 
 def checked_settings(

@@ -4,8 +4,9 @@ The state is a dict of plain values and arrays: the matrix, its ordering and the
 factors are made again when it is opened. So the format does not depend on how any kernel lays them
 out, and a file is seldom larger than the matrix.
 
-Versions 1 and 2 held factors instead, in private classes, and often no matrix. It is recovered by
-multiplying the factors out, which gives it to within the rounding that they already had.
+Version 3 differs only in that its `axes` have no `sides`. Versions 1 and 2 held factors instead, in
+private classes, and often no matrix. It is recovered by multiplying the factors out, which gives it
+to within the rounding that they already had.
 """
 
 from __future__ import annotations
@@ -17,12 +18,12 @@ import scipy
 from numpy.typing import NDArray
 
 from hallband import _core
-from hallband._input import frames
 from hallband._results import Ordering, Slogdet
 from hallband._solver import arrays, host
+from hallband._solver.labels import Axes
 from hallband._solver.settings import Settings
 
-VERSION = 3
+VERSION = 4
 _SETTINGS = ["method", "assume_a", "tol", "memory_limit", "check", "threads"]
 
 
@@ -31,7 +32,7 @@ def state_of(
     settings: Settings,
     ordering: Ordering,
     band: tuple[int, int],
-    axes: frames.Axes | None,
+    axes: Axes | None,
 ) -> dict[str, Any]:
     return {
         "version": VERSION,
@@ -49,7 +50,7 @@ def state_of(
 
 def opened(
     state: dict[str, Any],
-) -> tuple[_core.Solver, Settings, Ordering, tuple[int, int], frames.Axes | None]:
+) -> tuple[_core.Solver, Settings, Ordering, tuple[int, int], Axes | None]:
     if "_packing" in state:
         state = _from_version_1(state)
     if "version" not in state:
@@ -72,8 +73,8 @@ def opened(
         raise ValueError("this factorization is damaged: its ordering does not fit its matrix")
     made = _core.Solver.factor(matrix, None, order, once, host)
     assert made is not None
-    axes = state["axes"] and frames.Axes(**state["axes"])
-    return made[0], settings, state["ordering"], tuple(state["band"]), axes
+    axes = state["axes"] and Axes(**state["axes"])
+    return host.warned(*made), settings, state["ordering"], tuple(state["band"]), axes
 
 
 class _OldSettings(NamedTuple):

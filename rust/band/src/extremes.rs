@@ -1,13 +1,12 @@
-//! Vectorised scans of a matrix's values: for the extreme sizes, for values that are not finite, and for
+//! Vectorised scans of a matrix's values: for the largest size, for values that are not finite, and for
 //! zeros.
 
 use crate::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
-/// Returns the least nonzero size, or `f64::MAX` if all values are zero, and the largest size. The
-/// results mean nothing unless all values are finite.
-pub fn extreme_sizes<T: Scalar>(values: &[T], isa: Isa) -> (f64, f64) {
-    isa.run(Extremes(values))
+/// The size of the largest value, which is infinite if any value is not finite.
+pub fn largest_size<T: Scalar>(values: &[T], isa: Isa) -> f64 {
+    isa.run(Largest(values))
 }
 
 pub fn are_finite<T: Scalar>(values: &[T], isa: Isa) -> bool {
@@ -27,22 +26,22 @@ fn in_eights<T: Scalar>(values: &[T]) -> (&[[T; 8]], [T; 8]) {
     (chunks, last)
 }
 
-struct Extremes<'a, T>(&'a [T]);
+struct Largest<'a, T>(&'a [T]);
 
-impl<T: Scalar> Job for Extremes<'_, T> {
-    type Output = (f64, f64);
+impl<T: Scalar> Job for Largest<'_, T> {
+    type Output = f64;
 
     #[inline(always)]
-    fn run<I: InstructionSet>(self) -> (f64, f64) {
-        let ((chunks, last), infinity) = (in_eights(self.0), T::Real::rounded(f64::INFINITY));
+    fn run<I: InstructionSet>(self) -> f64 {
+        let (chunks, last) = in_eights(self.0);
         let mut largest = VectorOf::<T, I, 8>::load(&last).sizes();
-        let mut least = VectorOf::<T, I, 8>::load(&[T::new(infinity, infinity); 8]).min_of_nonzero(largest);
+        // A maximum may drop a NaN, but a sum keeps it.
+        let mut sums = largest;
         for chunk in chunks {
             let sizes = VectorOf::<T, I, 8>::load(chunk).sizes();
-            (least, largest) = (least.min_of_nonzero(sizes), largest.max(sizes));
+            (largest, sums) = (largest.max(sizes), sums.add(sizes));
         }
-        // Vectors offer only their largest lane, so the least is found as the largest of the negated sizes.
-        ((-least.times_real(-T::Real::ONE).largest().wide()).min(f64::MAX), largest.largest().wide())
+        if sums.sum().size().is_nan() { f64::INFINITY } else { largest.largest().wide() }
     }
 }
 

@@ -66,9 +66,6 @@ pub enum Places<'a> {
 pub struct Entries<'a, T> {
     pub places: Places<'a>,
     pub values: &'a [T],
-    /// Entries of the factors that decay below this magnitude are set to zero, or *flushed*, because
-    /// arithmetic on subnormal numbers is very slow.
-    pub floor: f64,
 }
 
 impl<T: Scalar> Entries<'_, T> {

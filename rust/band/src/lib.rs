@@ -12,6 +12,7 @@
 //! This crate only computes. Which method to use, and whether its results can be trusted, is decided in
 //! `hallband-solver`.
 
+mod backward_error;
 mod buffer;
 pub mod cholesky;
 mod extremes;
@@ -27,8 +28,9 @@ mod selection;
 mod tests;
 mod tile;
 
+pub use backward_error::{BackwardErrors, Equations, Maxima, UNDERFLOW_MARGIN};
 pub use buffer::{Buffer, zeros};
-pub use extremes::{are_finite, extreme_sizes, has_zero};
+pub use extremes::{are_finite, has_zero, largest_size};
 pub use factors::{
     CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
     least_of_reciprocals,

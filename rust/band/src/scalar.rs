@@ -30,6 +30,8 @@ pub trait Scalar:
     const ONE: Self;
     const IS_COMPLEX: bool;
     const EPSILON: f64;
+    const LEAST_NORMAL: f64;
+    const LARGEST: f64;
     /// The square root of the least normal number, rounded up. A product of two larger numbers is never
     /// subnormal.
     const TINY: f64;
@@ -93,10 +95,11 @@ pub trait Scalar:
         if CONJUGATE { self.conj() } else { self }
     }
 
-    /// Sets the real and the imaginary part each to zero if its magnitude is below `floor`. Fill often decays
-    /// along a band, and would otherwise reach the subnormal numbers, on which arithmetic is very slow.
+    /// Sets the real and the imaginary part each to zero if it is subnormal. Fill often decays along a
+    /// band, and rounding can then hold it among those numbers for good, where arithmetic is very slow.
     #[inline(always)]
-    fn flushed(self, floor: Self::Real) -> Self {
+    fn flushed(self) -> Self {
+        let floor = Self::Real::rounded(Self::LEAST_NORMAL);
         let part = |part: Self::Real| if part.magnitude() < floor { Self::Real::ZERO } else { part };
         Self::new(part(self.re()), part(self.im()))
     }
@@ -141,6 +144,8 @@ macro_rules! scalars {
             const ONE: Self = 1.0;
             const IS_COMPLEX: bool = false;
             const EPSILON: f64 = <$real>::EPSILON as f64;
+            const LEAST_NORMAL: f64 = <$real>::MIN_POSITIVE as f64;
+            const LARGEST: f64 = <$real>::MAX as f64;
             const TINY: f64 = $tiny;
 
             #[inline(always)]
@@ -174,6 +179,8 @@ macro_rules! scalars {
             const ONE: Self = Self::new(1.0, 0.0);
             const IS_COMPLEX: bool = true;
             const EPSILON: f64 = <$real>::EPSILON as f64;
+            const LEAST_NORMAL: f64 = <$real>::MIN_POSITIVE as f64;
+            const LARGEST: f64 = <$real>::MAX as f64;
             const TINY: f64 = $tiny;
 
             #[inline(always)]

@@ -76,7 +76,7 @@ impl<T: Scalar> Sample<T> {
         let control = Control::new(Limits::default());
         let meter = &mut control.meter();
         let band = FullBand { starts: &self.starts, lower: WIDTH as usize, upper: WIDTH as usize };
-        let entries = Entries { places: Places::Full(band), values: &self.values, floor: T::TINY };
+        let entries = Entries { places: Places::Full(band), values: &self.values };
         let (first, second) =
             (cholesky::Plan::new(&self.outline, T::IS_COMPLEX), lu::Plan::new(&self.outline, T::IS_COMPLEX));
         let mut x = vec![T::ONE; ROWS as usize * GROUP];

@@ -83,7 +83,7 @@ impl<T: Scalar> Compressed<T> {
     fn forms(&self) -> Vec<Entries<'_, T>> {
         let full = self.full_band().map(|(band, values)| (Places::Full(band), values));
         let forms = full.into_iter().chain([(Places::Listed(&self.rows), &self.values[..])]);
-        forms.map(|(places, values)| Entries { places, values, floor: 0.0 }).collect()
+        forms.map(|(places, values)| Entries { places, values }).collect()
     }
 }
 

@@ -92,12 +92,11 @@ pub fn subtract_products<T: Scalar, I: InstructionSet, const B: usize, const CON
 
 /// Solves with the unit lower triangle `L` that `triangle` holds by columns, conjugated if `CONJUGATE`.
 /// If the lines of `tile` are rows, it becomes `L⁻¹ · tile`, and if they are columns, `tile · L⁻ᵀ`.
-/// Results below `floor` are set to zero.
+/// Subnormal results are set to zero.
 #[inline(always)]
 pub fn divide_by_triangle<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
     tile: &mut Tile<T, B>,
     triangle: &Tile<T, B>,
-    floor: T::Real,
 ) where
     Lanes: LaneCount<B>,
 {
@@ -111,7 +110,7 @@ pub fn divide_by_triangle<T: Scalar, I: InstructionSet, const B: usize, const CO
                 lines[line] = lines[line].minus_times::<CONJUGATE>(lines[known], triangle[known][line]);
             }
         }
-        tile[known] = lines[known].flushed(floor).to_array();
+        tile[known] = lines[known].flushed().to_array();
     }
 }
 

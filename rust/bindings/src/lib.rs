@@ -33,6 +33,12 @@ fn kernel() -> PyResult<&'static str> {
     convert::backend().map(Backend::name)
 }
 
+/// Whether the system has room for so many bytes.
+#[pyfunction]
+fn has_room(bytes: f64) -> bool {
+    hallband_core::runtime::memory::has_room(bytes as usize)
+}
+
 // The module is safe without the GIL, because every class is frozen, and because the user's arrays are either
 // copied before they are checked or read through `unshared`.
 #[pymodule(gil_used = false)]
@@ -48,6 +54,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<checkpoint::PyCheckpoint>()?;
     module.add_class::<dispatcher::PyDispatcher>()?;
     module.add_function(wrap_pyfunction!(supervise::default_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(has_room, module)?)?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
     module.add_function(wrap_pyfunction!(arrange::arrange, module)?)?;
     module.add_function(wrap_pyfunction!(arrange::measure, module)?)?;

@@ -5,7 +5,7 @@
 //! 1. A [`Layout`] holds all that depends on the pattern alone: how the user's arrays are read, the order
 //!    of the band, and each method's analysis, which is made when it is first needed.
 //! 2. A [`Matrix`] is one set of values on that pattern, in the user's numbering and units.
-//! 3. A [`System`] is that matrix with its factors. It checks what theory does not promise.
+//! 3. A [`System`] is that matrix with its factors. It checks each result against the matrix.
 //!
 //! An *attempt* is one kind of factors, such as Cholesky's or an LU with partial pivoting, and a system
 //! turns to a safer attempt when a check fails. A *plan* makes those factors by one method, band or
@@ -29,7 +29,7 @@ mod plans;
 
 mod guarantee;
 
-pub use guarantee::{Batch, Operation, Outcome, Solution, System};
+pub use guarantee::{Batch, Operation, Outcome, System};
 pub use hallband_band::kernel::Isa;
 pub use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, Through, are_finite};
 pub use layout::{BandOrder, Layout};

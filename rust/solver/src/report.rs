@@ -36,8 +36,8 @@ pub enum Singularity {
     ZeroColumn(usize),
     /// This row belongs to a set of rows whose nonzeros lie in fewer columns than the set has rows.
     Structural(usize),
-    /// The elimination met a zero pivot, and this unknown moves most in a null vector.
-    ZeroPivot(usize),
+    /// The values make the matrix singular to working precision, and this unknown moves most in a null vector.
+    Numerical(usize),
 }
 
 /// Why factors or solutions that exist should not be believed.
@@ -51,6 +51,8 @@ pub enum Doubt {
     Inaccurate(f64),
     /// The solution satisfies the system, but so do others that differ visibly from it.
     Sensitive,
+    /// The factors are too far from the matrix for a result that cannot be refined.
+    RoughFactors,
 }
 
 impl From<Failure> for Error {

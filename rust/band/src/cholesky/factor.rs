@@ -99,7 +99,7 @@ impl<T: Scalar> Problem<'_, T> {
     ) where
         Lanes: LaneCount<B>,
     {
-        let (first, floor) = (block + 1 - row.len(), T::Real::rounded(self.lower.floor));
+        let first = block + 1 - row.len();
         for column in columns.start.max(first)..columns.end {
             let other = &above[self.offsets[column]..self.offsets[column + 1]];
             let (triangle, other) = other.split_last().expect("each row reaches the diagonal");
@@ -109,7 +109,7 @@ impl<T: Scalar> Problem<'_, T> {
                 let (ours, theirs) = (&left[left.len() - shared..], &other[other.len() - shared..]);
                 subtract_products::<T, I, B, true>(&mut right[0], ours, theirs);
             }
-            divide_by_triangle::<T, I, B, true>(&mut right[0], triangle, floor);
+            divide_by_triangle::<T, I, B, true>(&mut right[0], triangle);
         }
     }
 }

@@ -47,7 +47,6 @@ register! {
     minus_product(own, a, b) => vfmsq_f32(own, a, b);
     abs(a) => vabsq_f32(a);
     max(a, b) => vmaxq_f32(a, b);
-    min(a, b) => vminq_f32(a, b);
     swap_pairs(a) => vrev64q_f32(a);
     if_below(a, limit, then, otherwise) => vbslq_f32(vcltq_f32(a, limit), then, otherwise);
 }
@@ -67,7 +66,6 @@ register! {
     minus_product(own, a, b) => vfmsq_f64(own, a, b);
     abs(a) => vabsq_f64(a);
     max(a, b) => vmaxq_f64(a, b);
-    min(a, b) => vminq_f64(a, b);
     swap_pairs(a) => vextq_f64::<1>(a, a);
     if_below(a, limit, then, otherwise) => vbslq_f64(vcltq_f64(a, limit), then, otherwise);
 }

@@ -52,7 +52,6 @@ unsafe impl<R: Real, const N: usize> Register for Plain<R, N> {
     lane_by_lane!(minus_product(own, a, b) => own - a * b);
     lane_by_lane!(abs(own) => own.magnitude());
     lane_by_lane!(max(own, other) => if own > other { own } else { other });
-    lane_by_lane!(min(own, other) => if own < other { own } else { other });
     lane_by_lane!(if_below(own, limit, then, otherwise) => if own < limit { then } else { otherwise });
 
     #[inline(always)]

@@ -21,9 +21,8 @@ pub unsafe trait Register: Copy {
     /// `self - a * b`.
     fn minus_product(self, a: Self, b: Self) -> Self;
     fn abs(self) -> Self;
-    /// If either lane is NaN, the result of `max` and `min` depends on the instruction set.
+    /// If either lane is NaN, the result of `max` depends on the instruction set.
     fn max(self, other: Self) -> Self;
-    fn min(self, other: Self) -> Self;
     /// Exchanges lanes 0 and 1, lanes 2 and 3, and so on: the parts of each complex number.
     fn swap_pairs(self) -> Self;
     /// The lanes of `then` where `self < limit`, and elsewhere those of `otherwise`.
@@ -58,16 +57,7 @@ unsafe impl<R: Register> Register for Pair<R> {
     const LANES: usize = 2 * R::LANES;
     const PARTS: usize = 2 * R::PARTS;
 
-    on_both_halves!(
-        add(other),
-        sub(other),
-        mul(other),
-        div(other),
-        max(other),
-        min(other),
-        abs(),
-        swap_pairs()
-    );
+    on_both_halves!(add(other), sub(other), mul(other), div(other), max(other), abs(), swap_pairs());
     on_both_halves!(minus_product(a, b), if_below(limit, then, otherwise));
 
     #[inline(always)]

@@ -24,8 +24,13 @@ pub trait Vector<T: Scalar, const N: usize>: Copy {
     fn minus_times<const CONJUGATE: bool>(self, vector: Self, factor: T) -> Self;
     /// `self - a * b`, lane by lane, with `a` conjugated if `CONJUGATE`.
     fn minus_product<const CONJUGATE: bool>(self, a: Self, b: Self) -> Self;
+    /// The two halves of the product lane by lane: `other` times the real part of `self`, and `other`
+    /// times its imaginary part and i. No part of either half is a sum, so nothing has cancelled in them.
+    fn halves_of_product(self, other: Self) -> [Self; 2];
+    /// The absolute values, taken separately for real and imaginary parts.
+    fn magnitudes(self) -> Self;
     /// As [`Scalar::flushed`].
-    fn flushed(self, floor: T::Real) -> Self;
+    fn flushed(self) -> Self;
     /// Takes the lanes before `first` from `self`, and the remaining lanes from `other`.
     fn with_lanes_from(self, first: usize, other: Self) -> Self;
     /// Returns `other` if the condition holds and `self` if not, without a branch that could be mispredicted.
@@ -35,10 +40,7 @@ pub trait Vector<T: Scalar, const N: usize>: Copy {
     fn sizes(self) -> Self;
     /// The maximum lane by lane, taken separately for real and imaginary parts.
     fn max(self, other: Self) -> Self;
-    /// The minimum lane by lane of two results of `sizes`, in which zeros of `other` are ignored.
-    fn min_of_nonzero(self, other: Self) -> Self;
-    /// Divides lane by lane by real numbers. This is no complex division: a complex `other` must be a
-    /// result of `sizes`, and in a vector of one lane so must `self`.
+    /// Divides lane by lane, and separately for real and imaginary parts. This is no complex division.
     fn over(self, other: Self) -> Self;
     /// The first lane that equals `value`. `self` must be a result of `sizes`.
     fn position_of(self, value: T::Real) -> Option<usize>;
@@ -143,8 +145,17 @@ impl<T: Scalar, I: InstructionSet> Vector<T, 1> for Single<T, I> {
         self.minus_times::<CONJUGATE>(b, a.0)
     }
     #[inline(always)]
-    fn flushed(self, floor: T::Real) -> Self {
-        Self::load(&[self.0.flushed(floor)])
+    fn halves_of_product(self, other: Self) -> [Self; 2] {
+        let rotated = Self::load(&[T::new(-other.0.im(), other.0.re())]);
+        [other.times_real(self.0.re()), rotated.times_real(self.0.im())]
+    }
+    #[inline(always)]
+    fn magnitudes(self) -> Self {
+        Self::load(&[T::new(self.0.re().magnitude(), self.0.im().magnitude())])
+    }
+    #[inline(always)]
+    fn flushed(self) -> Self {
+        Self::load(&[self.0.flushed()])
     }
     #[inline(always)]
     fn with_lanes_from(self, first: usize, other: Self) -> Self {
@@ -169,13 +180,8 @@ impl<T: Scalar, I: InstructionSet> Vector<T, 1> for Single<T, I> {
         Self::load(&[T::new(larger(self.0.re(), other.0.re()), larger(self.0.im(), other.0.im()))])
     }
     #[inline(always)]
-    fn min_of_nonzero(self, other: Self) -> Self {
-        if other.0 != T::ZERO && other.0.re() < self.0.re() { other } else { self }
-    }
-    #[inline(always)]
     fn over(self, other: Self) -> Self {
-        let quotient = self.0.re() / other.0.re();
-        Self::load(&[T::new(quotient, quotient)])
+        Self::load(&[T::new(self.0.re() / other.0.re(), self.0.im() / other.0.im())])
     }
     #[inline(always)]
     fn position_of(self, value: T::Real) -> Option<usize> {
@@ -213,6 +219,15 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Packed<T, R, N> {
     #[inline(always)]
     fn with_signs(register: R, re: f64, im: f64) -> R {
         register.mul(Self::load(&[T::new(T::Real::rounded(re), T::Real::rounded(im)); N]).0)
+    }
+
+    /// Copies the real part of each number into both of its lanes, and likewise the imaginary part.
+    #[inline(always)]
+    fn spread_parts(self) -> (R, R) {
+        // `parts` is negative in just the lanes of real parts, so selecting by its sign tells them apart.
+        let (parts, zero) = (Self::with_signs(R::splat(T::Real::ONE), -1.0, 1.0), R::splat(T::Real::ZERO));
+        let swapped = self.0.swap_pairs();
+        (parts.if_below(zero, self.0, swapped), parts.if_below(zero, swapped, self.0))
     }
 
     /// Multiplies each number by i, or by -i if `CONJUGATE`.
@@ -273,15 +288,24 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Pa
         if !T::IS_COMPLEX {
             return Self::of(self.0.minus_product(a.0, b.0));
         }
-        // `parts` is negative in just the lanes of real parts. Selecting by its sign copies the real part
-        // of each number of `a` into both lanes of `re`, and the imaginary part into both lanes of `im`.
-        let (parts, zero) = (Self::with_signs(R::splat(T::Real::ONE), -1.0, 1.0), R::splat(T::Real::ZERO));
-        let swapped = a.0.swap_pairs();
-        let (re, im) = (parts.if_below(zero, a.0, swapped), parts.if_below(zero, swapped, a.0));
+        let (re, im) = a.spread_parts();
         Self::of(self.0.minus_product(b.0, re).minus_product(b.rotated::<CONJUGATE>(), im))
     }
     #[inline(always)]
-    fn flushed(self, floor: T::Real) -> Self {
+    fn halves_of_product(self, other: Self) -> [Self; 2] {
+        if !T::IS_COMPLEX {
+            return [Self::of(self.0.mul(other.0)), Self::zero()];
+        }
+        let (re, im) = self.spread_parts();
+        [Self::of(other.0.mul(re)), Self::of(other.rotated::<false>().mul(im))]
+    }
+    #[inline(always)]
+    fn magnitudes(self) -> Self {
+        Self::of(self.0.abs())
+    }
+    #[inline(always)]
+    fn flushed(self) -> Self {
+        let floor = T::Real::rounded(T::LEAST_NORMAL);
         Self::of(self.0.abs().if_below(R::splat(floor), R::splat(T::Real::ZERO), self.0))
     }
     #[inline(always)]
@@ -306,11 +330,6 @@ impl<T: Scalar, R: Register<Real = T::Real>, const N: usize> Vector<T, N> for Pa
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self::of(self.0.max(other.0))
-    }
-    #[inline(always)]
-    fn min_of_nonzero(self, other: Self) -> Self {
-        let (zero, infinity) = (R::splat(T::Real::ZERO), R::splat(T::Real::rounded(f64::INFINITY)));
-        Self::of(self.0.min(zero.if_below(other.0, other.0, infinity)))
     }
     #[inline(always)]
     fn over(self, other: Self) -> Self {

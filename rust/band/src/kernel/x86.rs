@@ -65,7 +65,6 @@ register! {
     minus_product(own, a, b) => _mm_fnmadd_ps(a, b, own);
     abs(a) => _mm_andnot_ps(_mm_set1_ps(-0.0), a);
     max(a, b) => _mm_max_ps(a, b);
-    min(a, b) => _mm_min_ps(a, b);
     swap_pairs(a) => _mm_permute_ps::<0b1011_0001>(a);
     if_below(a, limit, then, otherwise) => _mm_blendv_ps(otherwise, then, _mm_cmplt_ps(a, limit));
 }
@@ -103,7 +102,6 @@ register! {
     minus_product(own, a, b) => _mm256_fnmadd_ps(a, b, own);
     abs(a) => _mm256_andnot_ps(_mm256_set1_ps(-0.0), a);
     max(a, b) => _mm256_max_ps(a, b);
-    min(a, b) => _mm256_min_ps(a, b);
     swap_pairs(a) => _mm256_permute_ps::<0b1011_0001>(a);
     if_below(a, limit, then, otherwise) =>
         _mm256_blendv_ps(otherwise, then, _mm256_cmp_ps::<_CMP_LT_OQ>(a, limit));
@@ -135,7 +133,6 @@ register! {
     minus_product(own, a, b) => _mm256_fnmadd_pd(a, b, own);
     abs(a) => _mm256_andnot_pd(_mm256_set1_pd(-0.0), a);
     max(a, b) => _mm256_max_pd(a, b);
-    min(a, b) => _mm256_min_pd(a, b);
     swap_pairs(a) => _mm256_permute_pd::<0b0101>(a);
     if_below(a, limit, then, otherwise) =>
         _mm256_blendv_pd(otherwise, then, _mm256_cmp_pd::<_CMP_LT_OQ>(a, limit));
@@ -154,7 +151,6 @@ register! {
     minus_product(own, a, b) => _mm512_fnmadd_ps(a, b, own);
     abs(a) => _mm512_abs_ps(a);
     max(a, b) => _mm512_max_ps(a, b);
-    min(a, b) => _mm512_min_ps(a, b);
     swap_pairs(a) => _mm512_permute_ps::<0b1011_0001>(a);
     if_below(a, limit, then, otherwise) =>
         _mm512_mask_blend_ps(_mm512_cmp_ps_mask::<_CMP_LT_OQ>(a, limit), otherwise, then);
@@ -173,7 +169,6 @@ register! {
     minus_product(own, a, b) => _mm512_fnmadd_pd(a, b, own);
     abs(a) => _mm512_abs_pd(a);
     max(a, b) => _mm512_max_pd(a, b);
-    min(a, b) => _mm512_min_pd(a, b);
     swap_pairs(a) => _mm512_permute_pd::<0b0101_0101>(a);
     if_below(a, limit, then, otherwise) =>
         _mm512_mask_blend_pd(_mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, limit), otherwise, then);

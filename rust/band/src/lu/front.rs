@@ -21,7 +21,7 @@ use crate::buffer::Buffer;
 use crate::factors::Failure;
 use crate::input::Entries;
 use crate::kernel::{InstructionSet, Job, LaneCount, Lanes};
-use crate::scalar::{Real, Scalar};
+use crate::scalar::Scalar;
 use crate::tile::{Tile, as_tiles_mut, subtract_products};
 
 /// A step is divided among threads only if it takes at least about this many nanoseconds.
@@ -165,12 +165,9 @@ where
     ) -> Result<(), Halt> {
         let (plan, (extras, near)) = (self.plan, upper.split_at_mut(self.plan.extra_tiles()));
         let (ring, extra_columns) = self.tiles.split_at_mut(plan.front.1 * self.height);
-        // A coefficient is a ratio of entries, so it stays the same when the matrix is scaled up, while
-        // `floor` grows. The cap keeps the coefficients of such a matrix from being flushed to zero.
-        let for_extras = Step { floor: step.floor.min(T::TINY * T::TINY.sqrt()), ..step };
         for (at, column) in extra_columns.chunks_exact_mut(self.height).enumerate() {
             extras[at] = [[T::ZERO; B]; B];
-            for_extras.apply::<I>(
+            step.apply::<I>(
                 column,
                 (at < plan.border_tiles() || self.has_mixed_rows).then_some(&mut extras[at]),
             );
@@ -215,7 +212,7 @@ where
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { entries, threshold, factors, meter } = self;
         let Tiled { isa, plan, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
-        let (plan, floor): (&Plan, _) = (plan, T::Real::rounded(entries.floor));
+        let plan: &Plan = plan;
         let (mut lower, rest) = as_tiles_mut::<T, B>(cells).split_at_mut(plan.lower_tiles);
         let (originals, upper) = rest.split_at_mut(rest.len() - plan.upper_tiles);
 
@@ -254,7 +251,7 @@ where
             let panel;
             (panel, lower) = lower.split_at_mut(1 + below + border_tiles);
             front.take_panel(panel);
-            let chosen = factor_panel::<T, I, B>(panel, threshold, floor)?;
+            let chosen = factor_panel::<T, I, B>(panel, threshold)?;
             // Record the panel's exchanges, and move the frontier past the entries of the new pivot rows.
             let (mut places, mut frontier, mut has_exchanges) = ([0; B], filled, false);
             for lane in 0..B {
@@ -273,10 +270,9 @@ where
             filled = frontier;
             frontiers.push(frontier as u32 - 1);
 
-            let (places, floor, slots) =
-                (has_exchanges.then_some(&places), entries.floor, (front.row_slot, ring.0));
+            let (places, slots) = (has_exchanges.then_some(&places), (front.row_slot, ring.0));
             let columns = extras + frontier - step - 1;
-            let update = Step { isa: *isa, panel, below, slots, places, floor };
+            let update = Step { isa: *isa, panel, below, slots, places };
             front.update::<I>(update, (frontier, occupied), &mut upper[in_upper..][..columns], meter)?;
             in_upper += columns;
             (front.panel, front.row_slot, front.column_slot) =

@@ -179,7 +179,7 @@ impl Plan {
             let starts: Vec<u32> = (0..=self.border).map(|row| (row * self.border) as u32).collect();
             let places =
                 Places::Full(FullBand { starts: &starts, lower: self.border - 1, upper: self.border - 1 });
-            let dense = Entries { places, values: &values, floor: entries.floor };
+            let dense = Entries { places, values: &values };
             factors.corner =
                 Some(plan.factor(dense, threshold, Workshop { isa, spare: Buffer::default(), meter })?);
         }

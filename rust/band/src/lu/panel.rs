@@ -13,7 +13,6 @@ use crate::tile::Tile;
 pub(super) fn factor_panel<T: Scalar, I: InstructionSet, const B: usize>(
     panel: &mut [Tile<T, B>],
     threshold: f64,
-    floor: T::Real,
 ) -> Result<[usize; B], Failure>
 where
     Lanes: LaneCount<B>,
@@ -31,7 +30,7 @@ where
         (pivot_rows[step], reciprocals[step]) = (row, reciprocal);
         let (diagonal, below) = panel.split_first_mut().expect("a panel reaches the diagonal");
         for tile in below {
-            let multipliers = VectorOf::<T, I, B>::load(&tile[step]).flushed(floor).times(reciprocal);
+            let multipliers = VectorOf::<T, I, B>::load(&tile[step]).flushed().times(reciprocal);
             tile[step] = multipliers.to_array();
             for column in step + 1..B {
                 let rest = VectorOf::<T, I, B>::load(&tile[column]);
@@ -42,7 +41,7 @@ where
         // them unchanged.
         let whole = VectorOf::<T, I, B>::load(&diagonal[step]);
         let multipliers =
-            VectorOf::<T, I, B>::zero().with_lanes_from(step + 1, whole.flushed(floor).times(reciprocal));
+            VectorOf::<T, I, B>::zero().with_lanes_from(step + 1, whole.flushed().times(reciprocal));
         diagonal[step] = whole.with_lanes_from(step + 1, multipliers).to_array();
         for column in step + 1..B {
             let rest = VectorOf::<T, I, B>::load(&diagonal[column]);

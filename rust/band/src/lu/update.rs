@@ -6,7 +6,7 @@ use std::slice::from_ref;
 
 use super::panel::exchange;
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes};
-use crate::scalar::{Real, Scalar};
+use crate::scalar::Scalar;
 use crate::tile::{Tile, divide_by_triangle, subtract_products, transposed};
 
 /// The slot that comes `distance` after another in a ring.
@@ -27,7 +27,6 @@ pub(super) struct Step<'a, T, const B: usize> {
     /// For each pivot row, the row of the front with which it was exchanged. `None` if the panel had no
     /// exchanges.
     pub places: Option<&'a [usize; B]>,
-    pub floor: f64,
 }
 
 impl<T: Scalar, const B: usize> Step<'_, T, B>
@@ -49,7 +48,7 @@ where
         let Some(upper) = upper else { return };
         *upper = transposed::<T, I, B, false>(&column[own]);
         column[own] = [[T::ZERO; B]; B];
-        divide_by_triangle::<T, I, B, false>(upper, &self.panel[0], T::Real::rounded(self.floor));
+        divide_by_triangle::<T, I, B, false>(upper, &self.panel[0]);
         for at in 1..self.panel.len() {
             let slot = if at <= self.below { after(own, at, ring) } else { ring + at - self.below - 1 };
             subtract_products::<T, I, B, false>(&mut column[slot], &self.panel[at..=at], from_ref(upper));

@@ -70,7 +70,7 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Elimination<'_, '_, T, W
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { lower, rows, meter } = self;
         // `above` holds the last `W` stored rows, the oldest first.
-        let (floor, mut above) = (T::Real::rounded(lower.floor), [[T::ZERO; S]; W]);
+        let mut above = [[T::ZERO; S]; W];
         let (mut is_definite, mut is_regular) = (true, true);
         for (part, rows) in rows.chunks_mut(ROWS_AT_ONCE).enumerate() {
             for (at, stored) in rows.iter_mut().enumerate() {
@@ -83,7 +83,7 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Elimination<'_, '_, T, W
                         undivided[column] = undivided[column]
                             .minus::<I>(undivided[known], above[column][known + W - column].conj());
                     }
-                    let entry = if column > 0 { undivided[column].flushed(floor) } else { undivided[column] };
+                    let entry = if column > 0 { undivided[column].flushed() } else { undivided[column] };
                     row[column] = entry.times_real(above[column][W].re());
                     pivot = T::new(pivot, pivot).minus::<I>(entry, row[column].conj()).re();
                 }

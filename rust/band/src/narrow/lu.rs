@@ -15,7 +15,7 @@ use crate::buffer::{Buffer, zeros};
 use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop, least_of_reciprocals};
 use crate::input::{Entries, Outline};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
-use crate::scalar::{Real, Scalar};
+use crate::scalar::Scalar;
 
 const WIDEST: usize = 3;
 
@@ -68,7 +68,7 @@ impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Eliminat
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { entries, threshold, steps, distances, meter } = self;
-        let (n, floor, mut is_regular) = (steps.len(), T::Real::rounded(entries.floor), true);
+        let (n, mut is_regular) = (steps.len(), true);
         // The row on the diagonal and the `W` rows below it, each from the pivot's column on. Every step
         // shifts them up and left by one.
         let mut rows = [[T::ZERO; L]; WIDEST + 1];
@@ -104,7 +104,7 @@ impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Eliminat
                 stored[0] = reciprocal;
                 for row in 0..W {
                     let entry =
-                        if W > 1 && row + 1 < W { rows[row + 1][0].flushed(floor) } else { rows[row + 1][0] };
+                        if W > 1 && row + 1 < W { rows[row + 1][0].flushed() } else { rows[row + 1][0] };
                     let multiplier = entry * reciprocal;
                     stored[L + row] = multiplier;
                     for column in 1..L {

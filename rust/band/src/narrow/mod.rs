@@ -11,7 +11,7 @@ mod side_by_side;
 
 pub use cholesky::Cholesky;
 pub use lu::Lu;
-pub use side_by_side::{SideBySide, Systems};
+pub use side_by_side::{Measures, SideBySide, Systems};
 
 /// How many rows are eliminated between two checks for Ctrl-C and for a bad pivot.
 const ROWS_AT_ONCE: usize = 1 << 14;

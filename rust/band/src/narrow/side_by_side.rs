@@ -4,22 +4,19 @@
 //! take the same steps, so this is LU without row exchanges. The forward substitution runs along with the
 //! elimination, so L is never stored.
 //!
-//! Without exchanges, elimination is known to be stable only if the diagonal is dominant, or if the
-//! matrix is Hermitian and all its pivots are positive. Both are tested for each lane on the way. A
-//! matrix that is not dominant must also show no sign of being nearly singular. The caller solves the
-//! lanes that fail again, one by one.
+//! Without exchanges, elimination can be unstable. So each solution is put back into its equations, and
+//! the caller gets the [`Measures`] by which to judge it.
+
+use hallband_core::runtime::Halt;
 
 use super::with_width;
+use crate::backward_error::{BackwardErrors, Equations};
+use crate::buffer::zeros;
 use crate::factors::GROUP;
 use crate::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 4;
-/// A matrix counts as Hermitian if each entry differs from the conjugate of its transposed entry by at
-/// most this many epsilons, relative to its size.
-const ROUNDINGS: f64 = 8.0;
-/// A diagonal entry counts as dominant only if it exceeds the sum of the rest of its row by this fraction.
-const CLEAR_DOMINANCE: f64 = 1e-5;
 
 /// The plan for a pattern, which all its systems share.
 pub struct SideBySide {
@@ -37,16 +34,24 @@ pub struct Systems<'a, T> {
     /// What is added to each system's diagonal: nothing, one number for all rows, or one for each row.
     pub shifts: [&'a [T]; GROUP],
     pub b: [&'a [T]; GROUP],
-    /// Random numbers, repeated as needed. Multiplied by the diagonal they make a second right-hand side,
-    /// whose solution is large if the matrix is nearly singular.
+    /// Random numbers, repeated as needed. Multiplied by the sums of the sizes in each row they make a second
+    /// right-hand side, the *probe*, whose solution is large if the matrix is ill-conditioned.
     pub probe: &'a [f64],
-    /// A system is suspected of being nearly singular if the sum of the squares of that solution reaches
-    /// this.
-    pub most_response: f64,
-    /// It is also suspected if some diagonal entry is at least this many times as large as its pivot.
-    pub most_shrinkage: f64,
-    /// If set, only Hermitian systems with positive pivots are trusted, and dominance is not enough.
-    pub must_be_definite: bool,
+}
+
+/// What the elimination and the residuals show of one system. After an overflow some are infinite or NaN.
+pub struct Measures {
+    /// The backward error and the cancellation of the solution, as in [`crate::Maxima`].
+    pub error: f64,
+    pub cancellation: f64,
+    /// The backward error of the probe's solution, and the size of its largest unknown.
+    pub probe_error: f64,
+    pub response: f64,
+    /// The least size of a pivot, over the sum of the sizes in its row.
+    pub least_pivot: f64,
+    pub has_positive_pivots: bool,
+    /// The most by which an entry differs from the conjugate of its mirror, over its own size.
+    pub asymmetry: f64,
 }
 
 impl SideBySide {
@@ -67,17 +72,21 @@ impl SideBySide {
         Some(Self { width, order, sources })
     }
 
-    /// Writes the solutions to `x` one after another, as many as it has room for, and returns which lanes
-    /// can be trusted. `room` is scratch memory that the caller keeps between calls.
+    /// Writes the solutions to `x` one after another, as many as it has room for, and measures each
+    /// lane. `room` is scratch memory that the caller keeps between calls.
     pub fn solve<T: Scalar>(
         &self,
         systems: &Systems<T>,
         x: &mut [T],
         room: &mut Vec<[T; GROUP]>,
         isa: Isa,
-    ) -> [bool; GROUP] {
-        room.resize(self.order.len() * (self.width + 2), [T::ZERO; GROUP]);
-        with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, W> { plan: self, systems, x, room }))
+    ) -> Result<[Measures; GROUP], Halt> {
+        if room.is_empty() {
+            *room = zeros(self.order.len() * (3 * self.width + 6))?;
+        }
+        Ok(
+            with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, W> { plan: self, systems, x, room })),
+        )
     }
 }
 
@@ -85,7 +94,9 @@ struct Solve<'a, T, const W: usize> {
     plan: &'a SideBySide,
     systems: &'a Systems<'a, T>,
     x: &'a mut [T],
-    /// For each row, its entries of U and then both right-hand sides, all divided by its pivot.
+    /// In its first part, each row has its entries of U and both right-hand sides, all divided by its pivot.
+    /// The solutions replace those two. In the second, each row has its entries and both right-hand sides
+    /// as they were given, and the sum of the sizes of those entries.
     room: &'a mut [[T; GROUP]],
 }
 
@@ -103,50 +114,53 @@ fn across<T: Scalar, I: InstructionSet>(arrays: &[&[T]; GROUP], at: usize) -> Ve
 }
 
 impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
-    type Output = [bool; GROUP];
+    type Output = [Measures; GROUP];
 
     #[inline(always)]
-    fn run<I: InstructionSet>(self) -> [bool; GROUP] {
+    fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { plan, systems, x, room } = self;
-        let (n, zero, real) = (plan.order.len(), VectorOf::<T, I, GROUP>::zero(), T::Real::rounded);
-        let lowest = zero.sub(Vector::load(&[T::new(real(1e30), real(1e30)); GROUP]));
-        // These are running maxima over the rows, one for each lane. The real part of `undominated` stays
-        // negative while the diagonal dominates, and that of `indefinite` while the pivots are positive. That
-        // of `unsymmetric` stays at most zero while the matrix is Hermitian. `extreme` follows the sizes of
-        // the pivots and their reciprocals, and `shrinkage` the ratio of a diagonal entry to its pivot.
-        let [mut undominated, mut indefinite, mut unsymmetric, mut extreme, mut shrinkage] = [lowest; 5];
+        let (n, zero) = (plan.order.len(), VectorOf::<T, I, GROUP>::zero());
+        let (factors, given) = room.split_at_mut(n * (W + 2));
+        let least = T::Real::rounded(T::LEAST_NORMAL);
+        let least = VectorOf::<T, I, GROUP>::load(&[T::new(least, least); GROUP]);
+        // These are running maxima over the rows, one for each lane. The real part of `indefinite` stays
+        // negative while the pivots are positive, and `shrinkage` follows the ratio of a row to its pivot.
+        let (mut indefinite, mut shrinkage, mut asymmetry) = (zero.sub(least), zero, zero);
         // The original entries right of the diagonal in the last `W` rows, for the test of symmetry.
         let mut mirrors = [[zero; W]; W];
         for row in 0..n {
             let (index, mut entries) = (plan.order[row] as usize, [zero; 2 * WIDEST + 1]);
             let sources = &plan.sources[row * (2 * W + 1)..][..2 * W + 1];
-            let mut rest = zero;
             for at in 0..2 * W + 1 {
                 entries[at] = across::<T, I>(&systems.values, sources[at] as usize);
-                rest = if at == W { rest } else { rest.add(entries[at].sizes()) };
             }
             entries[W] = entries[W]
                 .add(across::<T, I>(&systems.shifts, if systems.shifts[0].len() == 1 { 0 } else { index }));
-            // The size of a complex number can be √2 times its modulus, so the diagonal's is discounted
-            // by that much.
-            let share = (1.0 - CLEAR_DOMINANCE) * if T::IS_COMPLEX { 0.7 } else { 1.0 };
-            undominated = undominated.max(rest.sub(entries[W].sizes().times_real(real(share))));
-            for at in 0..W + 1 {
+            let (kept, mut row_sum) = (&mut given[row * (2 * W + 4)..][..2 * W + 4], zero);
+            for at in 0..2 * W + 1 {
+                (kept[at], row_sum) = (entries[at].to_array(), row_sum.add(entries[at].sizes()));
+            }
+            let random = T::Real::rounded(systems.probe[row % systems.probe.len()]);
+            let mut sides = [across::<T, I>(&systems.b, index), row_sum.times_real(random)];
+            kept[2 * W + 1..].copy_from_slice(&[
+                sides[0].to_array(),
+                sides[1].to_array(),
+                row_sum.to_array(),
+            ]);
+
+            for at in 0..W + usize::from(T::IS_COMPLEX) {
                 let mirror = if at < W { mirrors[at][W - 1 - at] } else { entries[W] };
-                let allowed = entries[at].sizes().times_real(real(ROUNDINGS * T::EPSILON));
-                unsymmetric = unsymmetric.max(entries[at].sub(mirror.conj()).sizes().sub(allowed));
+                let gap = entries[at].sub(mirror.conj()).sizes();
+                asymmetry = asymmetry.max(gap.over(entries[at].sizes().add(least)));
             }
             for at in 0..W {
                 mirrors[at] =
                     if at + 1 < W { mirrors[at + 1] } else { std::array::from_fn(|at| entries[W + 1 + at]) };
             }
 
-            let diagonal = entries[W];
-            let load = diagonal.times_real(real(systems.probe[row % systems.probe.len()]));
-            let mut sides = [across::<T, I>(&systems.b, index), load];
             for at in 0..W {
                 if row + at >= W {
-                    let above = &room[(row + at - W) * (W + 2)..][..W + 2];
+                    let above = &factors[(row + at - W) * (W + 2)..][..W + 2];
                     for column in 0..W {
                         entries[at + 1 + column] = entries[at + 1 + column]
                             .minus_product::<false>(entries[at], Vector::load(&above[column]));
@@ -162,47 +176,74 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
                 true => negated.conj().over(zero.minus_product::<true>(negated, entries[W]).sizes()),
                 false => VectorOf::<T, I, GROUP>::load(&[T::ONE; GROUP]).over(negated),
             };
-            (indefinite, extreme) =
-                (indefinite.max(negated), extreme.max(negated.sizes().add(minus_reciprocal.sizes())));
-            shrinkage = shrinkage.max(zero.minus_product::<false>(minus_reciprocal, diagonal).sizes());
-            let stored = &mut room[row * (W + 2)..][..W + 2];
+            indefinite = indefinite.max(negated);
+            shrinkage = shrinkage.max(zero.minus_product::<false>(minus_reciprocal, row_sum).sizes());
+            let stored = &mut factors[row * (W + 2)..][..W + 2];
             for at in 0..W + 2 {
                 let value = if at < W { entries[W + 1 + at] } else { sides[at - W] };
                 stored[at] = zero.minus_product::<false>(minus_reciprocal, value).to_array();
             }
         }
 
-        // Back substitution, for both right-hand sides. `response` is minus the sum of the squares of the
-        // probe's solution. `poison` sums each unknown times zero, so it becomes NaN if one is not finite.
-        let (mut known, mut response, mut poison) = ([[zero; W]; 2], zero, zero);
+        let (mut known, mut response) = ([[zero; W]; 2], zero);
         for row in (0..n).rev() {
-            let stored = &room[row * (W + 2)..][..W + 2];
+            let stored = &mut factors[row * (W + 2)..][..W + 2];
             for side in 0..2 {
                 let mut sum = VectorOf::<T, I, GROUP>::load(&stored[W + side]);
                 for at in (0..W).rev() {
                     sum = sum.minus_product::<false>(Vector::load(&stored[at]), known[side][at]);
                     known[side][at] = if at > 0 { known[side][at - 1] } else { sum };
                 }
+                stored[W + side] = sum.to_array();
             }
-            response = response.minus_product::<true>(known[1][0], known[1][0]);
-            poison = poison.add(known[0][0].times_real(T::Real::ZERO));
+            response = response.max(known[1][0].sizes());
             for (lane, value) in known[0][0].to_array().into_iter().enumerate() {
                 x.get_mut(lane * n + plan.order[row] as usize).into_iter().for_each(|cell| *cell = value);
             }
         }
 
+        let [ours, probes] = [
+            backward_errors::<T, I, W>(given, factors, 0).by_lane(),
+            backward_errors::<T, I, W>(given, factors, 1).by_lane(),
+        ];
         let results =
-            [undominated.to_array(), indefinite.to_array(), unsymmetric.to_array(), extreme.to_array()];
-        let (response, shrinkage, poison) = (response.to_array(), shrinkage.to_array(), poison.to_array());
+            [response.to_array(), shrinkage.to_array(), indefinite.to_array(), asymmetry.to_array()];
         std::array::from_fn(|lane| {
-            let [undominated, indefinite, unsymmetric, extreme] =
-                results.map(|result| result[lane].re().wide());
-            let is_stable =
-                (indefinite < 0.0 && unsymmetric <= 0.0) || (undominated < 0.0 && !systems.must_be_definite);
-            let is_regular = undominated < 0.0
-                || (response[lane].size() < systems.most_response
-                    && shrinkage[lane].re().wide() < systems.most_shrinkage);
-            is_stable && is_regular && extreme < 0.1 / T::TINY && poison[lane] == T::ZERO
+            let [response, shrinkage, indefinite, asymmetry] = results.map(|result| result[lane].re().wide());
+            Measures {
+                error: ours[lane].error,
+                cancellation: ours[lane].cancellation(),
+                probe_error: probes[lane].error,
+                response,
+                least_pivot: 1.0 / shrinkage,
+                has_positive_pivots: indefinite < 0.0,
+                asymmetry,
+            }
         })
     }
+}
+
+/// Puts the solutions for one of the two right-hand sides into their equations. The arrays are the parts
+/// of [`Solve::room`].
+#[inline(always)]
+fn backward_errors<T: Scalar, I: InstructionSet, const W: usize>(
+    given: &[[T; GROUP]],
+    solved: &[[T; GROUP]],
+    side: usize,
+) -> BackwardErrors<T, I, GROUP> {
+    let mut errors = BackwardErrors::new();
+    for row in 0..solved.len() / (W + 2) {
+        let given = &given[row * (2 * W + 4)..][..2 * W + 4];
+        let b = Vector::load(&given[2 * W + 1 + side]);
+        let mut equations = Equations::<T, I, GROUP>::of(b);
+        for at in 0..2 * W + 1 {
+            if let Some(unknowns) =
+                (row + at).checked_sub(W).and_then(|at| solved.get(at * (W + 2) + W + side))
+            {
+                equations.subtract(Vector::load(&given[at]), Vector::load(unknowns));
+            }
+        }
+        errors.take(equations, b, Vector::load(&given[2 * W + 3]));
+    }
+    errors
 }

@@ -1,4 +1,4 @@
-//! What the solver gets from Python: the free memory, and SciPy's SuperLU.
+//! What the solver gets from Python: SciPy's SuperLU.
 
 use hallband_core::runtime::Meter;
 use hallband_solver::{Buffer, Columns, Factors, Failure, Host, Pivots};
@@ -7,10 +7,6 @@ use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 use super::Value;
-
-/// Up to this many bytes are assumed to be free, since asking the operating system would take longer than
-/// filling them.
-const SURELY_AVAILABLE: f64 = (1 << 26) as f64;
 
 pub(super) struct PythonHost<'a> {
     pub module: &'a Py<PyAny>,
@@ -25,13 +21,6 @@ fn in_python<R>(work: impl FnOnce(Python<'_>) -> PyResult<R>) -> Result<R, Failu
 }
 
 impl<T: Value> Host<T> for PythonHost<'_> {
-    fn has_available(&self, bytes: f64) -> Result<bool, Failure> {
-        if bytes <= SURELY_AVAILABLE {
-            return Ok(true);
-        }
-        in_python(|py| self.module.call_method1(py, "has_available", (bytes,))?.extract(py))
-    }
-
     fn superlu(
         &self,
         matrix: Columns<T>,

@@ -9,9 +9,6 @@ use crate::convert::halt_to_python_error;
 
 pyo3::import_exception!(numpy.linalg, LinAlgError);
 
-pub const UNSTABLE_DETERMINANT: &str =
-    "the elimination was unstable by every method: the determinant may be far from the true one";
-
 /// What a message depends on, beside the error.
 #[derive(Clone, Copy)]
 pub struct Wording {
@@ -52,9 +49,7 @@ impl Wording {
             Error::NotDefinite => {
                 LinAlgError::new_err("the matrix is not positive definite, though assume_a is 'pos'")
             }
-            Error::Singular(cause) => {
-                LinAlgError::new_err(format!("the matrix is singular{}", singularity(cause)))
-            }
+            Error::Singular(cause) => LinAlgError::new_err(singularity(cause)),
             Error::TooLarge(method, bytes) => self.too_large(host, name_of(method), bytes),
             Error::InverseTooLarge(bytes) => self.too_large(host, "inverse", bytes),
             Error::TooManyEntries => PyMemoryError::new_err(
@@ -75,40 +70,49 @@ impl Wording {
 
 fn singularity(cause: Singularity) -> String {
     match cause {
-        Singularity::ZeroRow(row) => format!(": row {row} is all zeros"),
-        Singularity::ZeroColumn(column) => format!(": column {column} is all zeros"),
-        Singularity::Structural(row) => {
-            format!(
-                ", whatever its values: row {row} is one of a set of rows with nonzeros in too few columns"
-            )
-        }
-        Singularity::ZeroPivot(unknown) => format!(": {}", undetermined(unknown)),
+        Singularity::ZeroRow(row) => format!("the matrix is singular: row {row} is all zeros"),
+        Singularity::ZeroColumn(column) => format!("the matrix is singular: column {column} is all zeros"),
+        Singularity::Structural(row) => format!(
+            "the matrix is singular, whatever its values: row {row} is one of a set of rows with nonzeros in too \
+             few columns"
+        ),
+        // Rounding the entries of a singular matrix makes it an ill-conditioned one, so no test can tell which
+        // of the two was meant.
+        Singularity::Numerical(unknown) => format!(
+            "the matrix is singular, or too ill-conditioned for this precision: a mode that is largest at \
+             unknown {unknown}, counted from 0, changes the equations only by rounding. If that mode is free, as \
+             under pure Neumann conditions, fix an unknown or add a Lagrange multiplier. If not, the model needs \
+             more precision or a coarser mesh"
+        ),
     }
-}
-
-fn undetermined(unknown: usize) -> String {
-    format!("the equations do not determine unknown {unknown}, which a null vector moves most")
 }
 
 /// Returns the text of the warning for a doubt. A matrix that is singular to working precision gives an error
 /// instead.
 pub fn warning(doubt: Doubt, dtype: &str) -> PyResult<String> {
+    match doubt {
+        Doubt::Singular(_) => Err(LinAlgError::new_err(text(doubt, dtype))),
+        _ => Ok(text(doubt, dtype)),
+    }
+}
+
+pub fn text(doubt: Doubt, dtype: &str) -> String {
     const CONSEQUENCE: &str = "the solution may be far from the true one";
     match doubt {
-        Doubt::IllConditioned(condition) => Ok(format!(
+        Doubt::IllConditioned(condition) => format!(
             "the matrix is ill-conditioned for {dtype}, with a condition number near {condition:.0e}: {CONSEQUENCE}"
-        )),
-        Doubt::Inaccurate(f64::INFINITY) => Ok(format!("the solution overflows {dtype}")),
+        ),
+        Doubt::Inaccurate(f64::INFINITY) => format!("the solution overflows {dtype}"),
         Doubt::Inaccurate(_) => {
-            Ok(format!("no method satisfies the system to the precision of {dtype}: {CONSEQUENCE}"))
+            format!("no method satisfies the system to the precision of {dtype}: {CONSEQUENCE}")
         }
-        Doubt::Sensitive => Ok(format!(
+        Doubt::Sensitive => format!(
             "the solution is ill-conditioned for {dtype}, since some unknowns are lost in the rounding of \
              larger terms: {CONSEQUENCE}"
-        )),
-        Doubt::Singular(unknown) => Err(LinAlgError::new_err(format!(
-            "the matrix is singular to the precision of {dtype}: {}; check=False factors it all the same",
-            undetermined(unknown)
-        ))),
+        ),
+        Doubt::RoughFactors => {
+            "no method gives accurate factors: the result may be far from the true one".into()
+        }
+        Doubt::Singular(unknown) => singularity(Singularity::Numerical(unknown)),
     }
 }

@@ -132,15 +132,29 @@ impl Caller {
         ended.unless_raised()?.0.map_err(|error| wording.error(self.host.bind(py), error))
     }
 
-    fn solver<T: Value>(
-        self: &Arc<Self>,
-        (system, doubt): (System<T>, Option<Doubt>),
-        reports_doubt: bool,
-    ) -> PyResult<Warned<PySolver>> {
-        let warning =
-            doubt.filter(|_| reports_doubt).map(|doubt| messages::warning(doubt, T::NAME)).transpose()?;
+    /// A matrix that was accepted once must open from its pickle, even on a machine that rounds differently.
+    /// So with `is_loading`, no doubt is an error.
+    fn solver<T: Value>(self: &Arc<Self>, system: System<T>, is_loading: bool) -> PyResult<Warned<PySolver>> {
+        let (_, warning) = match system.doubt {
+            Some(doubt) if is_loading => ((), Some(messages::text(doubt, T::NAME))),
+            doubt => warned::<T, _>(((), doubt))?,
+        };
         Ok((PySolver { system: T::wrap(system), caller: self.clone() }, warning))
     }
+
+    /// Runs `work` on a system, and words the doubt that comes with its result.
+    fn ask<T: Value, R: Send>(
+        &self,
+        py: Python<'_>,
+        system: &System<T>,
+        work: impl FnOnce(&mut Context<T>) -> Result<(R, Option<Doubt>), Error> + Send,
+    ) -> PyResult<Warned<R>> {
+        warned::<T, _>(self.run(py, Wording::of(&system.settings, None), work)?)
+    }
+}
+
+fn warned<T: Value, R>((result, doubt): (R, Option<Doubt>)) -> PyResult<Warned<R>> {
+    Ok((result, doubt.map(|doubt| messages::warning(doubt, T::NAME)).transpose()?))
 }
 
 fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
@@ -192,7 +206,7 @@ impl PySolver {
                 let matrix = layout.matrix(Cow::Owned(values), &[], &plain)?;
                 System::new(Arc::new(layout), matrix, plain, context)
             })?;
-            caller.solver(made, !settings.is_loading).map(Some)
+            caller.solver(made, settings.is_loading).map(Some)
         })
     }
 
@@ -235,7 +249,7 @@ impl PySolver {
                 context.spare = self.release_for(&matrix);
                 System::new(layout, matrix, settings, context)
             })?;
-            self.caller.solver(made, true).map(Some)
+            self.caller.solver(made, false).map(Some)
         })
     }
 
@@ -263,10 +277,12 @@ impl PySolver {
 
     /// Returns the real and imaginary parts of the determinant's sign, and the logarithm of its modulus.
     fn slogdet(&self, py: Python<'_>) -> PyResult<Warned<([f64; 2], f64)>> {
-        let (found, doubt) = with_system!(&self.system, system => {
-            self.caller.run(py, Wording::of(&system.settings, None), |context| system.log_determinant(context))
-        })?;
-        Ok((found, doubt.map(|_| messages::UNSTABLE_DETERMINANT.to_owned())))
+        with_system!(&self.system, system => self.caller.ask(py, system, |context| system.log_determinant(context)))
+    }
+
+    /// Whether results that cannot be refined would have less than half of their digits.
+    fn has_rough_factors(&self, py: Python<'_>) -> PyResult<Warned<bool>> {
+        with_system!(&self.system, system => self.caller.ask(py, system, |context| system.has_rough_factors(context)))
     }
 
     /// How many numbers the factors store.
@@ -277,8 +293,9 @@ impl PySolver {
     }
 
     /// The row at each position of the band.
-    fn perm<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<u32>> {
-        PyArray1::from_vec(py, with_system!(&self.system, system => system.layout.order()))
+    fn perm<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        let order = with_system!(&self.system, system => system.layout.order());
+        Ok(PyArray1::from_vec(py, order.map_err(convert::halt_to_python_error)?))
     }
 
     #[getter]
@@ -321,8 +338,13 @@ impl PySolver {
     }
 
     #[getter]
-    fn is_cholesky(&self) -> bool {
-        with_system!(&self.system, system => system.is_cholesky())
+    fn is_definite(&self) -> bool {
+        with_system!(&self.system, system => system.is_definite)
+    }
+
+    #[getter]
+    fn has_halves(&self) -> bool {
+        with_system!(&self.system, system => system.has_halves())
     }
 }
 
@@ -354,11 +376,9 @@ impl PySolver {
         if !are_finite(&sides, system.matrix.isa) {
             return Err(PyValueError::new_err("b must not hold NaN or infinity"));
         }
-        let wording = Wording::of(&system.settings, None);
-        let solution =
-            self.caller.run(py, wording, |context| system.solve(sides, count, operation, context))?;
-        let warning = solution.doubt.map(|doubt| messages::warning(doubt, T::NAME)).transpose()?;
-        let x = PyArray1::from_vec(py, solution.x);
+        let (x, warning) =
+            self.caller.ask(py, system, |context| system.solve(sides, count, operation, context))?;
+        let x = PyArray1::from_vec(py, x);
         Ok((if b.ndim() == 1 { x.into_any() } else { x.reshape(b.shape())?.into_any() }, warning))
     }
 }

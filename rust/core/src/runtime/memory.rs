@@ -1,7 +1,13 @@
-//! Finds out that memory is short before an allocation does: a failed one would abort the process.
+//! Finds out that memory is short before an allocation does. A failed one would abort the process, and one that
+//! exceeds the machine's memory or a container's limit would get it killed.
 //!
 //! Tables that can outgrow the graph go through `grow`. Everything else is proportional to the
 //! graph, and [`crate::runtime::Control`] keeps checking that there is room for that.
+
+use std::sync::Mutex;
+use std::time::Instant;
+
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 use super::error::{Error, Halt};
 
@@ -11,15 +17,45 @@ const MARGIN: usize = 40 << 20;
 const TOO_SMALL_TO_ASK: usize = 32 << 10;
 /// Smaller requests are only checked against a `ulimit`, since a trial allocation is far slower than that.
 const TOO_SMALL_TO_TRY: usize = 1 << 20;
+/// Reading the available memory takes longer than a small solve. So a reading is used again, less what could have
+/// been filled since at this rate.
+const BYTES_PER_SECOND: f64 = 1e10;
 
 /// Whether the system would grant `bytes` now, and the margin beside them.
 pub(super) fn is_granted(bytes: usize) -> bool {
-    is_within_cap(bytes).unwrap_or_else(|| {
-        let mut trial = Vec::<u8>::new();
-        let is_granted = trial.try_reserve_exact(bytes.saturating_add(MARGIN)).is_ok();
-        std::hint::black_box(&mut trial);
-        is_granted
-    })
+    is_available(bytes.saturating_add(MARGIN) as u64)
+        && is_within_cap(bytes).unwrap_or_else(|| {
+            let mut trial = Vec::<u8>::new();
+            let is_granted = trial.try_reserve_exact(bytes.saturating_add(MARGIN)).is_ok();
+            std::hint::black_box(&mut trial);
+            is_granted
+        })
+}
+
+/// Whether the machine and the process's control groups have so many bytes left. A refusal never rests on an
+/// old reading.
+fn is_available(bytes: u64) -> bool {
+    static READING: Mutex<Option<(Instant, u64)>> = Mutex::new(None);
+    // Nobody waits for the lock, since in a forked child its holder may be gone.
+    let Ok(mut reading) = READING.try_lock() else { return bytes <= available() };
+    let is_enough = |&(time, left): &(Instant, u64)| {
+        bytes as f64 <= left as f64 - BYTES_PER_SECOND * time.elapsed().as_secs_f64()
+    };
+    let known = reading.filter(is_enough);
+    bytes <= reading.insert(known.unwrap_or_else(|| (Instant::now(), available()))).1
+}
+
+/// Cached files count as available, because the kernel drops them before it kills a process. Where the system
+/// does not say, there is no limit.
+fn available() -> u64 {
+    let (Ok(mut system), Ok(own)) = (System::new(), sysinfo::get_current_pid()) else { return u64::MAX };
+    system.refresh_memory();
+    let nothing = ProcessRefreshKind::nothing().without_tasks();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, nothing);
+    let on_machine = (system.total_memory() > 0).then(|| system.available_memory() + system.free_swap());
+    let group = system.process(own).and_then(|process| process.cgroup_limits());
+    let in_group = group.map(|group| group.total_memory.saturating_sub(group.rss));
+    on_machine.into_iter().chain(in_group).min().unwrap_or(u64::MAX)
 }
 
 /// Whether `bytes` and the margin fit under the process's `ulimit`, or `None` if it has none. This is used in

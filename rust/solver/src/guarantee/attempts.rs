@@ -37,15 +37,16 @@ impl Attempt {
         let lu = |pivoting, scaling| Recipe::Lu { pivoting, scaling };
         let if_needed = |start| matrix.is_badly_scaled().then_some(start);
         if self == Self::Hermitian {
-            let must_be_definite = !check || assumption == Assumption::Definite;
+            // Under the user's word that the matrix is definite, only Cholesky can tell whether it is.
+            let is_promised = assumption == Assumption::Definite;
+            let must_be_definite = !check || is_promised;
             let applies = assumption != Assumption::General
-                && survey.symmetry > Symmetry::None
+                && (matrix.symmetry != Symmetry::None || is_promised)
                 && (survey.has_positive_diagonal || !must_be_definite);
             return applies.then_some(Recipe::Hermitian { must_be_definite });
         }
         match self {
-            _ if assumption == Assumption::Definite => None,
-            Self::Dominant => survey.is_dominant.then_some(lu(Pivoting::None, None)),
+            Self::Dominant => survey.is_dominant().then_some(lu(Pivoting::None, None)),
             Self::Plain => Some(lu(Pivoting::Partial, None)),
             _ if !check => None,
             Self::Lax => Some(lu(Pivoting::Lax, if_needed(Start::Largest))),

@@ -1,22 +1,21 @@
 //! Solves many systems with one pattern.
 //!
 //! Narrow systems go *side by side*: each takes one lane of a vector, and all are eliminated together
-//! without row exchanges. A lane's solution is kept only if theory vouches for it, because that system is
-//! dominant, or definite and not nearly singular. The other lanes, and all wider systems, are solved one
-//! by one as a [`System`], with all its checks.
+//! without row exchanges. A lane's solution is kept if it meets the demands of [`System::solve`] as it
+//! stands. The other lanes, and all wider systems, are solved one by one.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use hallband_band::narrow::{SideBySide, Systems};
+use hallband_band::narrow::{Measures, SideBySide, Systems};
 use hallband_band::{Buffer, GROUP, fastest_isa, zeros};
 use hallband_core::runtime::Meter;
 
-use super::{Operation, System, condition};
+use super::{Operation, System, condition, refine};
 use crate::Number;
 use crate::layout::Layout;
-use crate::matrix::NONE;
+use crate::matrix::{MIRROR_ROUNDINGS, NONE};
 use crate::plans::Context;
 use crate::report::{Doubt, Error};
 use crate::settings::{Assumption, Method, Settings};
@@ -63,7 +62,7 @@ fn part<T>(all: &[T], length: usize, system: usize) -> &[T] {
 impl<T: Number> Batch<'_, T> {
     pub fn solve(&self, context: &mut Context<T>) -> Result<Outcome<T>, Error> {
         let (n, mut x) = (self.n(), zeros::<T>(self.b.len())?);
-        let (narrow, probe) = (self.side_by_side(), condition::random_load(n));
+        let narrow = self.side_by_side()?;
         let unit = if narrow.is_some() { GROUP } else { 1 };
         let size =
             (ENTRIES_IN_A_JOB / self.layout.analysis.pattern.stored().max(1)).max(1).next_multiple_of(unit);
@@ -74,9 +73,12 @@ impl<T: Number> Batch<'_, T> {
             let (mut context, mut room) = (Context { host, meter, spare: Buffer::default() }, Vec::new());
             for (first, x) in (job.first..).step_by(unit).zip(job.x.chunks_mut(unit * n)) {
                 let isa = fastest_isa::<T>(self.settings.vector_bits);
-                let are_done = narrow.as_ref().map_or([false; GROUP], |narrow| {
-                    narrow.solve(&self.systems(first, &probe), x, &mut room, isa)
-                });
+                let are_done = match &narrow {
+                    Some(narrow) => {
+                        narrow.solve(&self.systems(first), x, &mut room, isa)?.map(|lane| self.accepts(&lane))
+                    }
+                    None => [false; GROUP],
+                };
                 context.meter.spend(20 * x.len())?;
                 for ((system, x), _) in
                     (first..).zip(x.chunks_mut(n)).zip(are_done).filter(|(_, is_done)| !is_done)
@@ -111,14 +113,14 @@ impl<T: Number> Batch<'_, T> {
     }
 
     /// The plan for solving side by side, or `None` if the pattern or the settings do not allow it.
-    fn side_by_side(&self) -> Option<SideBySide> {
+    fn side_by_side(&self) -> Result<Option<SideBySide>, Error> {
         let (layout, pattern) = (&self.layout, &self.layout.analysis.pattern);
         let (outline, assumption) = (layout.outline(), self.settings.assumption);
         if outline.border() > 0
             || self.settings.method == Some(Method::Sparse)
             || (T::IS_COMPLEX && assumption == Assumption::Symmetric)
         {
-            return None;
+            return Ok(None);
         }
         let source = |row, column| pattern.entry(row, column).map_or(NONE, |at| layout.intake.source(at));
         // If a real symmetric matrix stores only one triangle, an entry and its mirror read the same
@@ -127,46 +129,49 @@ impl<T: Number> Batch<'_, T> {
             pattern.mirrors().pairs.iter().all(|pair| layout.intake.source(pair[side] as usize) == NONE)
         };
         let is_mirrored = assumption.mirrors() && !T::IS_COMPLEX && (is_empty(0) || is_empty(1));
-        SideBySide::new(outline.extent, layout.order(), |row, column| {
+        Ok(SideBySide::new(outline.extent, layout.order()?, |row, column| {
             if is_mirrored { source(row, column).min(source(column, row)) } else { source(row, column) }
-        })
+        }))
     }
 
     /// The `GROUP` systems from `first` on, one for each lane. Lanes past the end repeat the last system.
-    fn systems<'s>(&'s self, first: usize, probe: &'s [f64]) -> Systems<'s, T> {
+    fn systems(&self, first: usize) -> Systems<'_, T> {
         let lanes =
             |all, length| std::array::from_fn(|lane| part(all, length, (first + lane).min(self.count - 1)));
         Systems {
             values: lanes(self.values, self.layout.structure().stored()),
             shifts: lanes(self.shifts, self.shift_length),
             b: lanes(self.b, self.n()),
-            probe,
-            most_response: if self.settings.check {
-                condition::suspect_response::<T>().powi(2)
-            } else {
-                f64::INFINITY
-            },
-            most_shrinkage: if self.settings.check {
-                1.0 / condition::suspect_pivot::<T>()
-            } else {
-                f64::INFINITY
-            },
-            must_be_definite: self.settings.assumption.mirrors(),
+            probe: &condition::PROBE,
         }
+    }
+
+    /// Whether a lane's solution stands. Its residual counts even without checks, since these factors
+    /// have had no pivoting.
+    fn accepts(&self, lane: &Measures) -> bool {
+        let is_regular =
+            condition::is_clearly_regular::<T>(lane.response, lane.probe_error, Some(lane.least_pivot))
+                && !condition::may_lose_half::<T>(lane.cancellation);
+        let is_as_assumed = match self.settings.assumption {
+            Assumption::Nothing | Assumption::General => true,
+            Assumption::Definite if !lane.has_positive_pivots => false,
+            _ => lane.asymmetry <= MIRROR_ROUNDINGS * T::EPSILON,
+        };
+        lane.error <= refine::ROUNDINGS * T::EPSILON && is_as_assumed && (is_regular || !self.settings.check)
     }
 
     fn solve_alone(&self, at: usize, x: &mut [T], context: &mut Context<T>) -> Result<Option<Doubt>, Error> {
         let values = Cow::Borrowed(part(self.values, self.layout.structure().stored(), at));
         let matrix = self.layout.matrix(values, part(self.shifts, self.shift_length, at), &self.settings)?;
-        let (system, doubt) = System::new(self.layout.clone(), matrix, self.settings, context)?;
-        let found = system.solve(
+        let system = System::new(self.layout.clone(), matrix, self.settings, context)?;
+        let (found, doubt) = system.solve(
             part(self.b, x.len(), at).to_vec(),
             1,
             Operation::Whole { transposed: false },
             context,
         )?;
-        x.copy_from_slice(&found.x);
+        x.copy_from_slice(&found);
         context.spare = system.release();
-        Ok(doubt.or(found.doubt))
+        Ok(system.doubt.or(doubt))
     }
 }

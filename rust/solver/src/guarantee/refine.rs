@@ -1,56 +1,41 @@
-//! Checks a solution against the user's matrix, and refines it until it passes.
+//! Iterative refinement: solves with some factors, and corrects the solution against the user's matrix.
 //!
-//! Each step of refinement solves for the residual with the same factors, and adds that correction. This
-//! mends the solutions of factors that are only mildly unstable. The check itself uses only the matrix
-//! and the solution, so it does not have to trust the factors.
-//!
-//! A solution passes if its componentwise backward error is a few roundings. That cannot always be had:
-//! where b is 0 and the unknowns should be too, an equation has nothing but noise in it. So it also
-//! passes if only such equations fall short, the corrections have become small, and each equation holds
-//! to a few roundings of its largest possible terms (after Arioli, Demmel and Duff, 1989).
+//! A solution must meet two demands. Its componentwise backward error must be a few roundings. And if the
+//! matrix is so ill-conditioned that this could leave it less than half of its digits, corrections from
+//! precise residuals must have settled to that many.
 
 use hallband_band::kernel::{LaneCount, Lanes};
-use hallband_band::{Failure, Scalar};
+use hallband_band::{Failure, Real, Scalar, are_finite};
 use hallband_core::runtime::Meter;
 
-use crate::matrix::Operator;
+use super::condition::{is_sensitive, may_lose_half};
+use crate::matrix::{Operator, Residual};
 use crate::plans::Factored;
-use crate::report::Doubt;
 
-/// How good a solution must be, and how many corrections it may get.
-#[derive(Clone, Copy)]
-pub struct Demand {
-    pub backward_error: f64,
-    pub most_steps: usize,
-}
-
-impl Demand {
-    /// The demand on the solutions that the user gets.
-    pub fn full<T: Scalar>() -> Self {
-        Self { backward_error: 8.0 * T::EPSILON, most_steps: 10 }
-    }
-}
-
-/// From this step on, counted from 0, residuals are computed in twice double precision. That takes a few
-/// times as long, and most solutions have passed before.
-const FIRST_PRECISE_STEP: usize = 2;
+/// The backward error at which a solution passes, in roundings.
+pub const ROUNDINGS: f64 = 8.0;
+/// Each correction can uncover unknowns that are smaller by the precision. So this many go through the
+/// whole range of a double, with some to spare.
+const MOST_STEPS: usize = 40;
+/// Refinement is given up after this many steps in a row without progress.
+const MOST_IDLE_STEPS: usize = 3;
 
 /// How well a solution satisfies its system. Grades compare from the best to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub enum Grade {
     Passed,
-    /// Refinement has settled and the solution is as good as LAPACK promises, but unknowns far smaller
-    /// than the largest may have lost their digits. Other factors may do better. The number is the
-    /// componentwise backward error of the equations in which b is not 0.
-    Tolerable(f64),
-    /// The solution does not satisfy the system. The number is its normwise backward error, which is
-    /// infinite after an overflow.
+    /// It has passed, but rounding the entries of the system could change it visibly.
+    Sensitive,
+    /// Its backward error is small, but the corrections have stalled at this share of it.
+    Unsettled(f64),
+    /// It has this backward error, which is infinite after an overflow.
     Failed(f64),
 }
 
 impl Grade {
-    pub fn doubt(self) -> Option<Doubt> {
-        if let Self::Failed(error) = self { Some(Doubt::Inaccurate(error)) } else { None }
+    /// Whether no other factors could do better.
+    pub fn is_final(self) -> bool {
+        self <= Self::Sensitive
     }
 
     pub fn worse(self, other: Self) -> Self {
@@ -58,94 +43,130 @@ impl Grade {
     }
 }
 
-pub struct Checked<T, const R: usize> {
-    pub x: Vec<[T; R]>,
-    /// The componentwise backward error before any correction, which shows how good the factors are by
-    /// themselves.
-    pub first_error: f64,
-    pub grade: Grade,
+/// The user's matrix or its transpose, and the factors that give first guesses for it.
+#[derive(Clone, Copy)]
+pub struct Refiner<'a, T: Scalar> {
+    pub operator: Operator<'a, T>,
+    pub factored: &'a Factored<T>,
+    pub transposed: bool,
 }
 
-/// Solves and refines, until the solution meets the demand, stops improving, or has had all its steps.
-/// `operator` must be the transpose of the matrix exactly if `transposed` is set.
-pub fn solve<T: Scalar, const R: usize>(
-    operator: Operator<T>,
-    factored: &Factored<T>,
-    b: &[[T; R]],
-    transposed: bool,
-    demand: Demand,
-    meter: &mut Meter,
-) -> Result<Checked<T, R>, Failure>
-where
-    Lanes: LaneCount<R>,
-{
-    let mut x = factored.substitute(b, transposed, meter)?;
-    // `changes` holds the sizes of the last correction and of the one before, relative to the solution.
-    let (mut first_error, mut last_error, mut changes) = (0.0, f64::INFINITY, [f64::INFINITY; 2]);
-    for step in 0.. {
-        let (residual, error) = operator.residual(&x, b, step >= FIRST_PRECISE_STEP);
-        meter.spend(R * operator.values.len())?;
-        first_error = if step == 0 { error } else { first_error };
-        let is_improving = error < last_error / 2.0;
-        let is_stuck = step > FIRST_PRECISE_STEP && !is_improving && changes[0] >= changes[1] / 2.0;
-        let (is_last, has_settled) = (is_stuck || step == demand.most_steps, changes[0] <= T::EPSILON.sqrt());
-        let grade = if error <= demand.backward_error {
-            Grade::Passed
-        } else if !error.is_finite() {
-            Grade::Failed(error)
-        } else if is_last || (has_settled && !is_improving) {
-            let (normwise, loaded) = other_errors(operator, &x, b, &residual);
-            match has_settled && normwise <= demand.backward_error {
-                true if loaded <= demand.backward_error => Grade::Passed,
-                true => Grade::Tolerable(loaded),
-                false => Grade::Failed(normwise),
-            }
-        } else {
-            Grade::Failed(error)
+impl<T: Scalar> Refiner<'_, T> {
+    pub fn substitute<const R: usize>(
+        &self,
+        b: &[[T; R]],
+        meter: &mut Meter,
+    ) -> Result<Vec<[T; R]>, Failure> {
+        meter.spend(R * self.operator.values.len())?;
+        self.factored.substitute(b, self.transposed, meter)
+    }
+
+    /// Solves and refines. `response` is that of the matrix to its probe.
+    pub fn solve<const R: usize>(
+        &self,
+        b: &[[T; R]],
+        response: f64,
+        meter: &mut Meter,
+    ) -> Result<(Vec<[T; R]>, Grade), Failure>
+    where
+        Lanes: LaneCount<R>,
+    {
+        let mut x = self.substitute(b, meter)?;
+        let (mut residual, cancellation) = self.operator.residual(&x, b);
+        let (condition, mut change) = (response.max(cancellation), 0.0);
+        if may_lose_half::<T>(condition) {
+            change = self.settle(&mut x, b, meter)?;
+            residual = self.operator.residual(&x, b).0;
+        } else if (ROUNDINGS * T::EPSILON..f64::INFINITY).contains(&residual.error) {
+            // Most solutions that fail need no more than one plain step.
+            self.correct(&mut x, &residual.values, meter)?;
+            residual = self.operator.residual(&x, b).0;
+        }
+        let error = self.polish(&mut x, b, residual.error, meter)?;
+        let grade = match () {
+            () if error > ROUNDINGS * T::EPSILON => Grade::Failed(error),
+            () if change > T::EPSILON.sqrt() => Grade::Unsettled(change),
+            () if is_sensitive(self, &x, condition, meter)? => Grade::Sensitive,
+            () => Grade::Passed,
         };
-        if grade == Grade::Passed || is_last || !error.is_finite() {
-            return Ok(Checked { x, first_error, grade });
-        }
-        let correction = factored.substitute(&residual, transposed, meter)?;
-        x.as_flattened_mut()
-            .iter_mut()
-            .zip(correction.as_flattened())
-            .for_each(|(value, &by)| *value = *value + by);
-        let ratios = largest(&correction)
-            .into_iter()
-            .zip(largest(&x))
-            .map(|(by, of)| if by == 0.0 { 0.0 } else { by / of });
-        (last_error, changes) = (error, [ratios.fold(0.0, f64::max), changes[0]]);
+        Ok((x, grade))
     }
-    unreachable!("the last step returns")
-}
 
-/// The largest size in each column.
-fn largest<T: Scalar, const R: usize>(rows: &[[T; R]]) -> [f64; R] {
-    let larger = |a: f64, b: f64| if b > a { b } else { a };
-    rows.iter().fold([0.0; R], |most, row| std::array::from_fn(|lane| larger(most[lane], row[lane].size())))
-}
-
-/// Two weaker backward errors, for a solution that misses the componentwise demand.
-///
-/// The *normwise* error compares each residual with the terms that its row would have if every unknown
-/// were as large as the largest. The *loaded* error is the componentwise one, but only of the equations
-/// in which `b` is not 0.
-fn other_errors<T: Scalar, const R: usize>(
-    operator: Operator<T>,
-    x: &[[T; R]],
-    b: &[[T; R]],
-    residual: &[[T; R]],
-) -> (f64, f64) {
-    let (row_sums, largest) = (operator.times_sizes(|_| 1.0), largest(x));
-    let (mut normwise, mut loaded) = (0.0_f64, 0.0_f64);
-    for lane in 0..R {
-        let terms = operator.times_sizes(|at| x[at][lane].size());
-        for row in (0..b.len()).filter(|&row| residual[row][lane].size() > T::TINY * T::TINY) {
-            let (left, load) = (residual[row][lane].size(), b[row][lane].size());
-            normwise = normwise.max(left / (row_sums[row] * largest[lane] + load));
-            loaded = loaded.max(if load > 0.0 { left / (terms[row] + load) } else { 0.0 });
+    /// Corrects `x` until half of its digits stay, or the corrections no longer halve. Returns the last
+    /// change, relative to `x`.
+    fn settle<const R: usize>(
+        &self,
+        x: &mut [[T; R]],
+        b: &[[T; R]],
+        meter: &mut Meter,
+    ) -> Result<f64, Failure> {
+        let mut last = f64::INFINITY;
+        loop {
+            let change = self.correct(x, &self.operator.precise_residual(x, b, 0.0).values, meter)?;
+            if change <= T::EPSILON.sqrt() || change >= last / 2.0 {
+                return Ok(change);
+            }
+            last = change;
         }
     }
-    (normwise, loaded)
+
+    /// Corrects `x`, which has this backward `error`, until that is small enough, and returns it.
+    ///
+    /// Only the equations that fall short are corrected. The residuals of the others are rounding errors,
+    /// and solving for those would bury the smallest unknowns in new noise at every step.
+    fn polish<const R: usize>(
+        &self,
+        x: &mut [[T; R]],
+        b: &[[T; R]],
+        error: f64,
+        meter: &mut Meter,
+    ) -> Result<f64, Failure> {
+        if error <= ROUNDINGS * T::EPSILON {
+            return Ok(error);
+        }
+        let (mut least_error, mut least_change, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
+        for step in 0.. {
+            let Residual { values, error } =
+                self.operator.precise_residual(x, b, ROUNDINGS / 4.0 * T::EPSILON);
+            let is_hopeless =
+                idle == MOST_IDLE_STEPS || !are_finite(values.as_flattened(), self.operator.isa);
+            if error <= ROUNDINGS * T::EPSILON || step == MOST_STEPS || is_hopeless {
+                return Ok(error);
+            }
+            let change = self.correct(x, &values, meter)?;
+            idle = if error < least_error / 2.0 || change < least_change / 2.0 { 0 } else { idle + 1 };
+            (least_error, least_change) = (least_error.min(error), least_change.min(change));
+        }
+        unreachable!("the last step returns")
+    }
+
+    /// Adds the solution for `residual` to `x`, and returns the greatest change in any column, relative to
+    /// the largest unknown of that column.
+    fn correct<const R: usize>(
+        &self,
+        x: &mut [[T; R]],
+        residual: &[[T; R]],
+        meter: &mut Meter,
+    ) -> Result<f64, Failure> {
+        let correction = self.substitute(residual, meter)?;
+        // An unknown that its correction all but cancels was noise. If it should be exactly zero, as a
+        // fixed one often should, no number of steps would get it there.
+        let cancelled = T::Real::rounded(T::EPSILON.sqrt());
+        let sum = |old: T::Real, by: T::Real| {
+            if (old + by).magnitude() < cancelled * old.magnitude() { T::Real::ZERO } else { old + by }
+        };
+        for (value, by) in x.as_flattened_mut().iter_mut().zip(correction.as_flattened()) {
+            *value = T::new(sum(value.re(), by.re()), sum(value.im(), by.im()));
+        }
+        let changes = peaks(&correction).into_iter().zip(peaks(x)).filter(|&(by, _)| by > 0.0);
+        Ok(changes.map(|(by, of)| if of.is_finite() { by / of } else { of }).fold(0.0, f64::max))
+    }
+}
+
+/// The largest size in each column, which is infinite if the column holds a NaN.
+pub fn peaks<T: Scalar, const R: usize>(rows: &[[T; R]]) -> [f64; R] {
+    // Sizes are not negative, so they sort as their bit patterns do, with NaN after infinity.
+    let larger =
+        |most: [u64; R], row: &[T; R]| std::array::from_fn(|at| most[at].max(row[at].size().to_bits()));
+    rows.iter().fold([0; R], larger).map(|bits| f64::from_bits(bits.min(f64::INFINITY.to_bits())))
 }

@@ -7,9 +7,10 @@ use hallband_band::kernel::{LaneCount, Lanes};
 use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
 use hallband_core::runtime::{Halt, Meter, memory};
 
-use super::refine::{self, Demand, Grade};
-use super::{Current, System, condition};
+use super::refine::{Grade, Refiner};
+use super::{Attempt, Current, System, condition};
 use crate::Number;
+use crate::matrix::cached;
 use crate::plans::Context;
 use crate::report::{Doubt, Error};
 
@@ -23,14 +24,8 @@ const LEAST_SHARED_WORK: usize = 400_000;
 pub enum Operation {
     /// The matrix or its transpose.
     Whole { transposed: bool },
-    /// One of its two Cholesky factors. The solve fails if the matrix has other factors.
+    /// One of its two Cholesky factors. The matrix must have those.
     Half(Through),
-}
-
-pub struct Solution<T> {
-    /// The solutions, which lie by rows as the right-hand sides did.
-    pub x: Vec<T>,
-    pub doubt: Option<Doubt>,
 }
 
 type Graded<T> = (Vec<T>, Grade);
@@ -78,50 +73,49 @@ impl<T: Scalar> Sides<T> {
 }
 
 impl<T: Number> System<T> {
-    /// Solves for `count` right-hand sides. `b` lies by rows, and must be finite.
+    /// Solves for `count` right-hand sides. `b` must be finite, and lies by rows as the solutions do.
     pub fn solve(
         &self,
         b: Vec<T>,
         count: usize,
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<Solution<T>, Error> {
-        memory::require(8 * size_of::<T>() * self.matrix.n() * count.min(2 * GROUP))?;
+    ) -> Result<(Vec<T>, Option<Doubt>), Error> {
+        let transpose = if matches!(operation, Operation::Whole { transposed: true }) {
+            self.matrix.values.len()
+        } else {
+            0
+        };
+        memory::require((8 * self.matrix.n() * count.min(2 * GROUP) + 3 * transpose) * size_of::<T>())?;
         let (x, grade) = match count {
             _ if b.is_empty() => (b, Grade::Passed),
             1 => self.solve_one(&b, operation, context)?,
             _ => self.solve_several(Sides { cells: Mutex::new(b), count }, operation, context)?,
         };
-        let doubt = match (grade.doubt(), operation) {
-            (None, Operation::Whole { transposed }) if self.settings.check && !x.is_empty() => {
-                self.doubt_of_units(&x, count, transposed, context)?
-            }
-            (doubt, _) => doubt,
+        let doubt = match grade {
+            Grade::Passed => None,
+            Grade::Sensitive | Grade::Unsettled(_) => Some(Doubt::Sensitive),
+            Grade::Failed(error) => Some(Doubt::Inaccurate(error)),
         };
-        Ok(Solution { x, doubt })
+        Ok((x, doubt))
     }
 
-    /// Tests whether rounding could visibly change the solutions of a badly scaled matrix.
-    ///
-    /// The condition of such a matrix was judged after scaling. In the user's own units, an unknown whose
-    /// terms are lost in the rounding of its equations can still be far off.
-    fn doubt_of_units(
+    /// Runs `work` with each set of factors that can carry out `operation`, until its grade is final.
+    fn with_factors(
         &self,
-        x: &[T],
-        count: usize,
-        transposed: bool,
+        operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<Option<Doubt>, Error> {
-        let current = self.current(context)?;
-        if self.is_stable_by_theory(&current) || self.state().is_doubted || !self.matrix.is_badly_scaled() {
-            return Ok(None);
+        mut work: impl FnMut(&Current<T>, &mut Context<T>) -> Result<Grade, Error>,
+    ) -> Result<(), Error> {
+        match operation {
+            Operation::Whole { .. } => self.until_good(context, work).map(drop),
+            Operation::Half(_) => work(&self.return_to(Attempt::Hermitian, context)?, context).map(drop),
         }
-        Ok(condition::of_solutions(&self.matrix, &current.factored, x, count, transposed, context.meter)?)
     }
 
     fn solve_one(&self, b: &[T], operation: Operation, context: &mut Context<T>) -> Result<Graded<T>, Error> {
         let mut best = None;
-        self.until_good(false, context, |current, context| {
+        self.with_factors(operation, context, |current, context| {
             Ok(keep_better(&mut best, self.checked::<1>(current, b.as_chunks().0, operation, context.meter)?))
         })?;
         Ok(best.expect("there is at least one attempt"))
@@ -139,16 +133,17 @@ impl<T: Number> System<T> {
         let spans = spans.chain((grouped..count).map(|column| column..column + 1));
         let mut groups: Vec<Group<T>> =
             spans.map(|columns| Group { columns, best: None, failure: None }).collect();
-        self.until_good(false, context, |current, context| {
+        let mut is_sensitive = false;
+        self.with_factors(operation, context, |current, context| {
             let work = |group: &mut Group<T>, meter: &mut Meter| {
                 let found = match group.columns.len() {
                     1 => self.checked::<1>(current, &sides.read(&group.columns), operation, meter),
                     _ => self.checked::<GROUP>(current, &sides.read(&group.columns), operation, meter),
                 };
                 match found {
-                    Ok((x, Grade::Passed)) => {
+                    Ok((x, grade)) if grade.is_final() => {
                         sides.write(&group.columns, &x);
-                        group.best = Some((Vec::new(), Grade::Passed));
+                        group.best = Some((Vec::new(), grade));
                     }
                     Ok(found) => drop(keep_better(&mut group.best, found)),
                     Err(Failure::Halt(halt)) => return Err(halt),
@@ -166,7 +161,8 @@ impl<T: Number> System<T> {
                 .iter_mut()
                 .find_map(|group| group.failure.take())
                 .map_or(ended.map_err(Failure::from), Err)?;
-            groups.retain(|group| group.grade() != Grade::Passed);
+            is_sensitive |= groups.iter().any(|group| group.grade() == Grade::Sensitive);
+            groups.retain(|group| !group.grade().is_final());
             Ok(worst(&groups))
         })?;
         for (columns, (x, _)) in
@@ -174,11 +170,12 @@ impl<T: Number> System<T> {
         {
             sides.write(columns, x);
         }
-        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), worst(&groups)))
+        let grade = worst(&groups).worse(if is_sensitive { Grade::Sensitive } else { Grade::Passed });
+        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), grade))
     }
 
-    /// Solves with these factors and grades the result. Unless the factors are stable by theory or checks
-    /// are off, that includes iterative refinement. A half solve is never checked.
+    /// Solves with these factors and grades the result. A half solve has no residual, and can fail
+    /// only by overflowing.
     fn checked<const R: usize>(
         &self,
         current: &Current<T>,
@@ -189,25 +186,25 @@ impl<T: Number> System<T> {
     where
         Lanes: LaneCount<R>,
     {
-        let transposed = match operation {
-            Operation::Whole { transposed } => transposed,
+        let (factored, check) = (&*current.factored, self.settings.check);
+        let (x, grade) = match operation {
             Operation::Half(through) => {
-                return Ok((
-                    current.factored.half_substitute(b, through, meter)?.into_flattened(),
-                    Grade::Passed,
-                ));
+                let x = factored.half_substitute(b, through, meter)?;
+                let has_overflowed = check && !are_finite(x.as_flattened(), self.matrix.isa);
+                (x, if has_overflowed { Grade::Failed(f64::INFINITY) } else { Grade::Passed })
+            }
+            Operation::Whole { transposed } if !check => {
+                (factored.substitute(b, transposed, meter)?, Grade::Passed)
+            }
+            Operation::Whole { transposed } => {
+                let refiner = Refiner { operator: self.matrix.operator(transposed), factored, transposed };
+                let probe = || condition::probe(&refiner, meter).map(|(response, _)| response);
+                let response = *cached(&self.responses[usize::from(transposed)], probe)?;
+                refiner.solve(b, response, meter)?
             }
         };
-        if self.settings.check && !self.is_stable_by_theory(current) {
-            let operator = self.matrix.operator(transposed);
-            let found =
-                refine::solve(operator, &current.factored, b, transposed, Demand::full::<T>(), meter)?;
-            return Ok((found.x.into_flattened(), found.grade));
-        }
-        let x = current.factored.substitute(b, transposed, meter)?.into_flattened();
-        // Even stable factors can overflow, and the theory says nothing of that.
-        let is_sound = !self.settings.check || are_finite(&x, self.matrix.isa);
-        Ok((x, if is_sound { Grade::Passed } else { Grade::Failed(f64::INFINITY) }))
+        let is_covered = self.doubt.is_some() && !matches!(grade, Grade::Failed(_));
+        Ok((x.into_flattened(), if is_covered { Grade::Passed } else { grade }))
     }
 }
 

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hallband_band::kernel::Isa;
-use hallband_band::{Outline, Places, Rows, Scalar, cholesky, fastest_isa, has_zero, lu};
+use hallband_band::{Outline, Places, Rows, Scalar, cholesky, fastest_isa, has_zero, lu, zeros};
 use hallband_core::runtime::{Control, Halt, Meter, memory};
 
 pub(crate) use band_order::Band;
@@ -113,15 +113,16 @@ impl Layout {
 
     /// This layout with the mirror of each entry added to its pattern, or `None` if none is missing. The
     /// result takes the values of this layout's pattern, not the user's arrays.
-    pub(crate) fn symmetrised(&self) -> Option<Self> {
+    pub(crate) fn symmetrised(&self) -> Result<Option<Self>, Error> {
+        require_room(self.structure())?;
         let old = &self.analysis.pattern;
         if old.full_band().map_or_else(|| old.mirrors().lone.is_empty(), |band| band.lower == band.upper) {
-            return None;
+            return Ok(None);
         }
         let pattern = Arc::new(SystemPattern::new(Arc::new(old.rows.symmetrised())));
         let intake = Intake::new(self.structure().clone(), &old.rows, None, &pattern);
         let band = self.analysis.band.for_pattern(&pattern);
-        Some(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
+        Ok(Some(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) }))
     }
 
     pub fn structure(&self) -> &Arc<Structure> {
@@ -152,13 +153,13 @@ impl Layout {
     }
 
     /// The row at each position of the band.
-    pub fn order(&self) -> Vec<u32> {
-        self.analysis
-            .band
-            .order
-            .as_deref()
-            .cloned()
-            .unwrap_or_else(|| (0..self.outline().n() as u32).collect())
+    pub fn order(&self) -> Result<Vec<u32>, Halt> {
+        let mut order = zeros(self.outline().n())?;
+        match &self.analysis.band.order {
+            Some(given) => order.copy_from_slice(given),
+            None => (0..).zip(&mut order).for_each(|(row, place)| *place = row),
+        }
+        Ok(order)
     }
 
     pub fn outline(&self) -> &Outline {

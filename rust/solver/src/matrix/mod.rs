@@ -7,20 +7,23 @@ mod pattern;
 mod residual;
 mod structure;
 mod survey;
+mod symmetry;
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use hallband_band::Scalar;
 use hallband_band::kernel::Isa;
+use hallband_band::{Real, Scalar};
 use hallband_core::runtime::Meter;
 
 pub use intake::Intake;
 pub use lines::{Lines, NONE, inverse};
 pub use matching::{DIAGONAL_BONUS, Matching, Scales, Start};
 pub use pattern::SystemPattern;
-pub use residual::Operator;
+pub use residual::{Operator, Residual};
 pub use structure::{Format, Structure};
-pub use survey::{Survey, Symmetry};
+use survey::Survey;
+pub use symmetry::{ROUNDINGS as MIRROR_ROUNDINGS, Symmetry};
 
 use crate::report::{Error, Singularity};
 use crate::settings::Assumption;
@@ -33,13 +36,16 @@ pub struct Matrix<T> {
     pub(crate) pattern: Arc<SystemPattern>,
     /// The value of each entry of the pattern.
     pub values: Vec<T>,
-    pub(crate) survey: Survey,
+    pub(crate) survey: Survey<T>,
+    /// If the diagonal has a zero, this is `Symmetry::None` without a test, since `L D Lᴴ` is not tried then.
+    pub(crate) symmetry: Symmetry,
     pub isa: Isa,
     is_badly_scaled: OnceLock<bool>,
     /// One matching for each [`Start`].
     matching: [OnceLock<Matching>; 2],
-    /// The values in the order of `SystemPattern::columns`, for multiplying by the transpose.
-    by_columns: OnceLock<Vec<T>>,
+    /// The values in the order of `SystemPattern::columns`, and the sum of the sizes in each column, for
+    /// multiplying by the transpose.
+    by_columns: OnceLock<[Vec<T>; 2]>,
 }
 
 /// Stands in for `OnceLock::get_or_try_init`, which is not stable yet. Two threads may both run `make`,
@@ -60,20 +66,22 @@ impl<T: Scalar> Matrix<T> {
     ) -> Result<Self, Error> {
         let is_conjugate = assumption != Assumption::Symmetric;
         if assumption.mirrors() {
-            survey::mirror_lone_triangle(&pattern, &mut values, is_conjugate);
+            symmetry::mirror_lone_triangle(&pattern, &mut values, is_conjugate);
         }
         let survey = Survey::of(&pattern, &values, isa);
         if !survey.is_finite {
             return Err(Error::NotFinite);
         }
-        // The survey does not confirm every assumption. It tests only for a Hermitian matrix, skips one
-        // with a zero on its diagonal, and does not say which entry is at fault.
-        if assumption.mirrors() && (survey.symmetry == Symmetry::None || !is_conjugate) {
-            survey::symmetry(&pattern, &values, is_conjugate)
-                .map_err(|(row, column)| Error::Unsymmetric(row, column))?;
+        let symmetry =
+            if survey.least_diagonal > 0.0 { Symmetry::of(&pattern, &values, isa) } else { Symmetry::None };
+        if assumption.mirrors()
+            && (symmetry == Symmetry::None || !is_conjugate)
+            && let Some([row, column]) = symmetry::contradiction(&pattern, &values, is_conjugate)
+        {
+            return Err(Error::Unsymmetric(row, column));
         }
         let (is_badly_scaled, matching, by_columns) = Default::default();
-        Ok(Self { pattern, values, survey, isa, is_badly_scaled, matching, by_columns })
+        Ok(Self { pattern, values, survey, symmetry, isa, is_badly_scaled, matching, by_columns })
     }
 
     pub fn n(&self) -> usize {
@@ -89,21 +97,30 @@ impl<T: Scalar> Matrix<T> {
         self.values[self.pattern.diagonal[row] as usize]
     }
 
+    /// The values from which `L D Lᴴ` is made.
+    pub(crate) fn hermitian_values(&self) -> Cow<'_, [T]> {
+        match self.symmetry {
+            Symmetry::Exact => Cow::Borrowed(&self.values),
+            _ => Cow::Owned(symmetry::hermitian_part(&self.pattern, &self.values)),
+        }
+    }
+
     /// The matrix or its transpose, to multiply by.
     pub(crate) fn operator(&self, transposed: bool) -> Operator<'_, T> {
-        let extent = self.pattern.full_band().map(|band| (band.lower, band.upper));
+        let (extent, isa) = (self.pattern.full_band().map(|band| (band.lower, band.upper)), self.isa);
         if !transposed {
-            return Operator {
-                lines: &self.pattern.rows,
-                extent_if_full: extent,
-                values: &self.values,
-                isa: self.isa,
-            };
+            let (lines, values, row_sums) = (&self.pattern.rows, &self.values, &self.survey.row_sums);
+            return Operator { lines, extent_if_full: extent, values, row_sums, isa };
         }
         let (lines, sources) = self.pattern.columns();
-        let values =
-            self.by_columns.get_or_init(|| sources.iter().map(|&at| self.values[at as usize]).collect());
-        Operator { lines, extent_if_full: extent.map(|(lower, upper)| (upper, lower)), values, isa: self.isa }
+        let [values, row_sums] = self.by_columns.get_or_init(|| {
+            let values: Vec<T> = sources.iter().map(|&at| self.values[at as usize]).collect();
+            let sum =
+                |line| T::Real::rounded(values[lines.span(line)].iter().map(|value| value.size()).sum());
+            let sums = (0..lines.n()).map(sum).map(|sum| T::new(sum, sum)).collect();
+            [values, sums]
+        });
+        Operator { lines, extent_if_full: extent.map(|(lower, upper)| (upper, lower)), values, row_sums, isa }
     }
 
     /// The size of the largest entry in each row, and in each column.
@@ -121,39 +138,41 @@ impl<T: Scalar> Matrix<T> {
     /// Whether the largest entries of the rows and columns differ so much that pivots cannot be compared,
     /// or are so extreme that their products could overflow or underflow. Such a matrix is scaled first.
     pub(crate) fn is_badly_scaled(&self) -> bool {
-        let largest = self.survey.largest;
-        let is_harmless =
-            |least: f64| largest <= HARMLESS_SPREAD * least && T::TINY < least && largest < 1.0 / T::TINY;
+        let is_harmless = |least: f64, largest: f64| {
+            largest <= HARMLESS_SPREAD * least && T::TINY < least && largest < 1.0 / T::TINY
+        };
+        let is_harmless_by_lines = || {
+            let sizes = self.largest_entries().concat();
+            is_harmless(
+                sizes.iter().copied().fold(f64::INFINITY, f64::min),
+                sizes.iter().copied().fold(0.0, f64::max),
+            )
+        };
         // Every row and column holds a diagonal entry, so the least of those often saves a pass.
         *self.is_badly_scaled.get_or_init(|| {
-            !is_harmless(self.survey.least_diagonal)
-                && !self.largest_entries().into_iter().flatten().all(is_harmless)
+            !is_harmless(self.survey.least_diagonal, self.survey.largest) && !is_harmless_by_lines()
         })
     }
 
-    /// The values times the scales of their rows and columns, and the `Survey::floor` that goes with
-    /// them.
-    pub(crate) fn scaled_values(&self, [rows, columns]: &Scales) -> (Vec<T>, f64) {
-        let (mut values, mut least) = (self.values.clone(), f64::MAX);
+    /// The values times the scales of their rows and columns.
+    pub(crate) fn scaled_values(&self, [rows, columns]: &Scales) -> Vec<T> {
+        let mut values = self.values.clone();
         self.pattern.rows.for_each(|row, column, at| {
             let (a, b) = (rows[row], columns[column]);
             values[at] =
                 if (a * b).is_normal() { values[at].scaled(a * b) } else { values[at].scaled(a).scaled(b) };
-            least =
-                if 0.0 < values[at].size() && values[at].size() < least { values[at].size() } else { least };
         });
-        (values, T::TINY * least)
+        values
     }
 
     /// A copy with a small random change to each entry, well above its rounding error. If the matrix is
     /// singular but its pattern does not force that, the copy can be factored, and its solutions point
     /// nearly along a null vector of the original.
-    pub(crate) fn nudged(&self) -> Self {
+    pub(crate) fn nudged(&self) -> Result<Self, Error> {
         let mut rng = fastrand::Rng::with_seed(0);
         let values =
-            self.values.iter().map(|value| value.scaled(1.0 + T::EPSILON.powf(0.7) * rng.f64())).collect();
-        let (is_badly_scaled, matching, by_columns) = Default::default();
-        Self { pattern: self.pattern.clone(), values, is_badly_scaled, matching, by_columns, ..*self }
+            self.values.iter().map(|value| value.scaled(1.0 - T::EPSILON.powf(0.7) * rng.f64())).collect();
+        Self::new(self.pattern.clone(), values, Assumption::General, self.isa)
     }
 
     fn zero_line(&self) -> Option<Singularity> {

@@ -1,186 +1,187 @@
-//! Measures how far a solution is from solving its system.
-//!
-//! The measure is the *componentwise backward error*, `max |b - Ax| / (|A||x| + |b|)`. It is the least
-//! relative change to the entries of A and b that makes x exact (Oettli and Prager, 1964). No scaling of
-//! rows or columns changes it.
+//! The residuals of solutions, and their [backward errors](hallband_band::Maxima).
 
 use std::ops::Range;
 
 use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
-use hallband_band::{Real, Scalar};
+use hallband_band::{BackwardErrors, Equations, Maxima, Real, Scalar, UNDERFLOW_MARGIN};
 
 use super::lines::Lines;
 
 /// A full band with up to this many diagonals is multiplied by `across_rows`, four rows to a vector. A
 /// wider one has rows long enough to fill vectors by themselves, in `along_row`.
 const WIDEST_ACROSS: usize = 34;
+/// A long row is summed in blocks of this many terms, and the blocks are added without loss. So the
+/// rounding error of a residual does not grow with the length of its row.
+const BLOCK: usize = 128;
+/// The terms of an equation that overflows are multiplied by this power of two, 2⁻⁶⁴, and summed again.
+const SHRUNK: f64 = 1.0 / (1_u128 << 64) as f64;
 
 /// A matrix or its transpose, by rows.
 #[derive(Clone, Copy)]
-pub struct Operator<'a, T> {
+pub struct Operator<'a, T: Scalar> {
     pub lines: &'a Lines,
     /// The numbers of diagonals below and above the main one, if it is a band with no holes.
     pub extent_if_full: Option<(usize, usize)>,
     pub values: &'a [T],
+    /// The sum of the sizes in each row, in both parts of a complex number.
+    pub row_sums: &'a [T],
     pub isa: Isa,
 }
 
+/// `b - A x` for `R` right-hand sides, and its worst componentwise backward error.
+pub struct Residual<T, const R: usize> {
+    pub values: Vec<[T; R]>,
+    /// It is infinite after an overflow.
+    pub error: f64,
+}
+
 impl<T: Scalar> Operator<'_, T> {
-    /// `b - A x` for `R` right-hand sides, and the worst componentwise backward error, which is
-    /// infinite after an overflow. With `is_precise` the residual is as if it had been computed in
-    /// twice double precision, which takes a few times as long.
-    pub fn residual<const R: usize>(&self, x: &[[T; R]], b: &[[T; R]], is_precise: bool) -> (Vec<[T; R]>, f64)
+    /// The residual in the precision of `T`, and the greatest [cancellation](Maxima::cancellation).
+    pub fn residual<const R: usize>(&self, x: &[[T; R]], b: &[[T; R]]) -> (Residual<T, R>, f64)
     where
         Lanes: LaneCount<R>,
     {
-        self.isa.run(Residual { operator: *self, x, b, is_precise })
+        let (values, maxima) = self.isa.run(Quick { operator: *self, x, b });
+        let worst = |measure: fn(Maxima) -> f64| maxima.into_iter().map(measure).fold(0.0, f64::max);
+        (Residual { values, error: worst(|each| each.error) }, worst(Maxima::cancellation))
+    }
+
+    /// The residual as if it had been computed in twice the precision of `T`, which takes a few times as
+    /// long. It is set to zero in each equation whose backward error is at most `ignored`.
+    pub fn precise_residual<const R: usize>(
+        &self,
+        x: &[[T; R]],
+        b: &[[T; R]],
+        ignored: f64,
+    ) -> Residual<T, R> {
+        self.isa.run(Precise { operator: *self, x, b, ignored })
     }
 
     /// Multiplies `|A|`, the sizes of the entries, by the vector whose elements `sizes` gives.
     pub fn times_sizes(&self, sizes: impl Fn(usize) -> f64) -> Vec<f64> {
-        let mut products = vec![0.0; self.lines.n()];
-        self.lines.for_each(|row, column, at| products[row] += self.values[at].size() * sizes(column));
-        products
+        let product = |row: usize| {
+            let entries = self.lines.line(row).iter().zip(&self.values[self.lines.span(row)]);
+            entries.map(|(&column, entry)| entry.size() * sizes(column as usize)).sum()
+        };
+        (0..self.lines.n()).map(product).collect()
     }
 }
 
-struct Residual<'a, T, const R: usize> {
+struct Quick<'a, T: Scalar, const R: usize> {
     operator: Operator<'a, T>,
     x: &'a [[T; R]],
     b: &'a [[T; R]],
-    is_precise: bool,
 }
 
-impl<T: Scalar, const R: usize> Job for Residual<'_, T, R>
+impl<T: Scalar, const R: usize> Job for Quick<'_, T, R>
 where
     Lanes: LaneCount<R>,
 {
-    type Output = (Vec<[T; R]>, f64);
+    type Output = (Vec<[T; R]>, [Maxima; R]);
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
-        let Self { operator, x, b, is_precise } = self;
-        let Operator { lines, values, .. } = operator;
-        let mut residuals = b.to_vec();
-        let mut errors = Errors::<T, I, R>::new();
-        let (regular, regular_error) = match operator.extent_if_full {
-            Some((lower, upper))
-                if R == 1 && !is_precise && lower + upper < WIDEST_ACROSS && lower + upper < b.len() =>
-            {
+        let Self { operator, x, b } = self;
+        let Operator { lines, values, row_sums, .. } = operator;
+        let (mut residuals, mut errors) = (b.to_vec(), BackwardErrors::<T, I, R>::new());
+        let (regular, maxima) = match operator.extent_if_full {
+            Some((lower, upper)) if R == 1 && lower + upper < WIDEST_ACROSS.min(b.len()) => {
                 across_rows::<T, I>(operator, (lower, upper), x.as_flattened(), residuals.as_flattened_mut())
             }
-            _ => (0..0, 0.0),
+            _ => (0..0, Maxima::default()),
         };
         for part in [0..regular.start, regular.end..b.len()] {
             for row in part {
-                let (columns, entries) = (lines.line(row), &values[lines.span(row)]);
-                let (mut left, mut done) = (VectorOf::<T, I, R>::load(&b[row]), 0);
-                let mut scale = left.sizes();
-                if R == 1 && entries.len() >= 8 {
-                    let (minus_product, size) = along_row::<T, I>(columns, entries, x.as_flattened());
-                    left = left.add(Vector::load(&[minus_product; R]));
-                    (scale, done) = (scale.add(Vector::load(&[size; R])), entries.len() / 4 * 4);
+                let (columns, entries, load) =
+                    (lines.line(row), &values[lines.span(row)], Vector::load(&b[row]));
+                let first = entries.len().min(BLOCK);
+                let mut equations = minus_terms::<T, I, R>(load, &columns[..first], &entries[..first], x);
+                // What rounding takes from the sum goes into the next block, as in Kahan's summation.
+                let mut lost = VectorOf::<T, I, R>::zero();
+                for (columns, entries) in columns[first..].chunks(BLOCK).zip(entries[first..].chunks(BLOCK)) {
+                    let block = minus_terms::<T, I, R>(lost, columns, entries, x);
+                    let residual = equations.residual.add(block.residual);
+                    lost = block.residual.sub(residual.sub(equations.residual));
+                    equations = Equations { residual, scale: equations.scale.add(block.scale) };
                 }
-                for at in done..entries.len() {
-                    let product = VectorOf::<T, I, R>::load(&x[columns[at] as usize]).times(entries[at]);
-                    (left, scale) = (left.sub(product), scale.add(product.sizes()));
-                }
-                if is_precise {
-                    let mut lanes = b[row];
-                    for lane in 0..R {
-                        lanes[lane] = precisely(lanes[lane], columns, entries, x, lane);
-                    }
-                    left = Vector::load(&lanes);
-                }
-                errors.take(left, scale);
-                residuals[row] = left.to_array();
+                errors.take(equations, load, Vector::load(&[row_sums[row]; R]));
+                residuals[row] = equations.residual.to_array();
             }
         }
-        (residuals, errors.worst().max(regular_error))
+        (residuals, errors.by_lane().map(|each| each.joined(maxima)))
     }
 }
 
-/// The backward errors so far, in each of `N` lanes.
-struct Errors<T: Scalar, I: InstructionSet, const N: usize>
+/// Subtracts the terms with these columns and entries from `b`.
+#[inline(always)]
+fn minus_terms<T: Scalar, I: InstructionSet, const R: usize>(
+    b: VectorOf<T, I, R>,
+    columns: &[u32],
+    entries: &[T],
+    x: &[[T; R]],
+) -> Equations<T, I, R>
 where
-    Lanes: LaneCount<N>,
+    Lanes: LaneCount<R>,
 {
-    worst: VectorOf<T, I, N>,
-    /// The sum of the errors, which is only there to notice a NaN. A maximum may drop one, but a sum
-    /// keeps it.
-    total: VectorOf<T, I, N>,
+    let (mut equations, mut done) = (Equations::<T, I, R>::of(b), 0);
+    if R == 1 && entries.len() >= 8 {
+        let lanes = along_row::<T, I>(columns, entries, x.as_flattened());
+        equations.residual = equations.residual.add(Vector::load(&[lanes.residual.sum(); R]));
+        equations.scale = equations.scale.add(Vector::load(&[lanes.scale.sum(); R]));
+        done = entries.len() / 4 * 4;
+    }
+    for at in done..entries.len() {
+        equations.subtract(Vector::load(&[entries[at]; R]), Vector::load(&x[columns[at] as usize]));
+    }
+    equations
 }
 
-impl<T: Scalar, I: InstructionSet, const N: usize> Errors<T, I, N>
-where
-    Lanes: LaneCount<N>,
-{
-    #[inline(always)]
-    fn new() -> Self {
-        Self { worst: Vector::zero(), total: Vector::zero() }
-    }
-
-    #[inline(always)]
-    fn take(&mut self, residual: VectorOf<T, I, N>, scale: VectorOf<T, I, N>) {
-        // Subnormal numbers have no relative precision, so a residual among them counts as none.
-        let least = T::Real::rounded(T::TINY * T::TINY / T::EPSILON);
-        let error = residual.sizes().over(scale.add(Vector::load(&[T::new(least, least); N])));
-        (self.worst, self.total) = (self.worst.max(error), self.total.add(error));
-    }
-
-    #[inline(always)]
-    fn worst(&self) -> f64 {
-        if self.total.sum().size().is_finite() { self.worst.largest().wide() } else { f64::INFINITY }
-    }
-}
-
-/// Turns `b` into the residual for the inner rows of a full band, and returns their range and their worst
-/// error. Four rows share each vector, so that short rows need no sums across lanes.
+/// Turns `b` into the residual for the inner rows of a full band, and returns their range and their maxima.
+/// Four rows share each vector, so that short rows need no sums across lanes.
 #[inline(always)]
 fn across_rows<T: Scalar, I: InstructionSet>(
     operator: Operator<T>,
     (lower, upper): (usize, usize),
     x: &[T],
     b: &mut [T],
-) -> (Range<usize>, f64) {
-    let (length, mut errors) = (lower + upper + 1, Errors::<T, I, 4>::new());
+) -> (Range<usize>, Maxima) {
+    let (length, mut errors) = (lower + upper + 1, BackwardErrors::<T, I, 4>::new());
     // Each load of four entries may run on into the next row, so a few rows must follow the last.
     let rows = lower..lower + (b.len() - lower - upper).saturating_sub(3) / 4 * 4;
     let values = &operator.values[operator.lines.starts[lower] as usize..];
+    let row_sums = operator.row_sums[rows.clone()].as_chunks::<4>().0;
     for (group, target) in b[rows.clone()].as_chunks_mut::<4>().0.iter_mut().enumerate() {
         let (entries, unknowns) =
             (&values[4 * group * length..][..4 * length + 3], &x[4 * group..][..length + 3]);
-        let mut left = VectorOf::<T, I, 4>::load(target);
-        let mut scale = left.sizes();
+        let load = VectorOf::<T, I, 4>::load(target);
+        let mut equations = Equations::<T, I, 4>::of(load);
         for first in (0..length.div_ceil(4)).map(|at| 4 * at) {
-            let mut square = [left; 4];
+            let mut square = [load; 4];
             for row in 0..4 {
                 square[row] = Vector::load(&entries[row * length + first..][..4].as_chunks().0[0]);
             }
             let diagonals = Vector::transposed(square);
             for at in 0..4 {
                 if let Some(unknowns) = unknowns[first + at..].first_chunk() {
-                    let product = VectorOf::<T, I, 4>::zero()
-                        .minus_product::<false>(diagonals[at], Vector::load(unknowns));
-                    (left, scale) = (left.add(product), scale.add(product.sizes()));
+                    equations.subtract(diagonals[at], Vector::load(unknowns));
                 }
             }
         }
-        errors.take(left, scale);
-        *target = left.to_array();
+        errors.take(equations, load, Vector::load(&row_sums[group]));
+        *target = equations.residual.to_array();
     }
-    (rows, errors.worst())
+    (rows, errors.by_lane().into_iter().fold(Maxima::default(), Maxima::joined))
 }
 
-/// Multiplies a row by `x` four entries at a time, and leaves the last one to three entries, if any, to
-/// the caller. Returns the negated sum of the products, and the sum of their sizes.
+/// Subtracts the terms of one row from zero, spread over four lanes. It leaves the last one to three
+/// entries, if any, to the caller.
 #[inline(always)]
-fn along_row<T: Scalar, I: InstructionSet>(columns: &[u32], entries: &[T], x: &[T]) -> (T, T) {
+fn along_row<T: Scalar, I: InstructionSet>(columns: &[u32], entries: &[T], x: &[T]) -> Equations<T, I, 4> {
     let (first, last) = (columns[0] as usize, columns[columns.len() - 1] as usize);
     // If the columns are consecutive, the unknowns can be loaded as vectors instead of one by one.
     let run = if last - first + 1 == columns.len() { x[first..=last].as_chunks::<4>().0 } else { &[] };
     let (columns, entries) = (columns.as_chunks::<4>().0, entries.as_chunks::<4>().0);
-    let [mut sum, mut sizes] = [VectorOf::<T, I, 4>::zero(); 2];
+    let mut lanes = Equations::<T, I, 4>::of(Vector::zero());
     for at in 0..entries.len() {
         let unknowns = match run.get(at) {
             Some(unknowns) => Vector::load(unknowns),
@@ -189,46 +190,97 @@ fn along_row<T: Scalar, I: InstructionSet>(columns: &[u32], entries: &[T], x: &[
                 Vector::load(&[x[a as usize], x[b as usize], x[c as usize], x[d as usize]])
             }
         };
-        let product =
-            VectorOf::<T, I, 4>::zero().minus_product::<false>(Vector::load(&entries[at]), unknowns);
-        (sum, sizes) = (sum.add(product), sizes.add(product.sizes()));
+        lanes.subtract(Vector::load(&entries[at]), unknowns);
     }
-    (sum.sum(), sizes.sum())
+    lanes
 }
 
-/// One row's residual for one right-hand side, as if it had been computed in twice double precision.
-#[inline(always)]
-fn precisely<T: Scalar, const R: usize>(
-    b: T,
-    columns: &[u32],
-    entries: &[T],
-    x: &[[T; R]],
-    lane: usize,
-) -> T {
-    let (mut re, mut im) = (TwoDoubles(b.re().wide(), 0.0), TwoDoubles(b.im().wide(), 0.0));
-    for at in 0..entries.len() {
-        let (entry, unknown) = (entries[at], x[columns[at] as usize][lane]);
-        re.add_product(-entry.re().wide(), unknown.re().wide());
-        if T::IS_COMPLEX {
-            re.add_product(entry.im().wide(), unknown.im().wide());
-            im.add_product(-entry.re().wide(), unknown.im().wide());
-            im.add_product(-entry.im().wide(), unknown.re().wide());
-        }
-    }
-    T::new(T::Real::rounded(re.0 + re.1), T::Real::rounded(im.0 + im.1))
+/// This uses no vectors, but as a job it gets the processor's fused multiply-add.
+struct Precise<'a, T: Scalar, const R: usize> {
+    operator: Operator<'a, T>,
+    x: &'a [[T; R]],
+    b: &'a [[T; R]],
+    ignored: f64,
 }
 
-/// A sum of products, and the sum of the rounding errors made in it. Each of those errors can be computed
-/// exactly, so adding them at the end doubles the precision (Ogita, Rump and Oishi, 2005).
-struct TwoDoubles(f64, f64);
+impl<T: Scalar, const R: usize> Job for Precise<'_, T, R> {
+    type Output = Residual<T, R>;
 
-impl TwoDoubles {
     #[inline(always)]
-    fn add_product(&mut self, a: f64, b: f64) {
+    fn run<I: InstructionSet>(self) -> Self::Output {
+        let mut found = Residual { values: self.b.to_vec(), error: 0.0 };
+        for row in 0..self.b.len() {
+            for lane in 0..R {
+                let mut parts = self.equation(row, lane, 1.0);
+                if !(parts[0].1 + parts[1].1).is_finite() {
+                    parts = self.equation(row, lane, SHRUNK);
+                }
+                for (_, error) in parts {
+                    found.error = if error.is_nan() { f64::INFINITY } else { found.error.max(error) };
+                }
+                let kept =
+                    |(residual, error)| T::Real::rounded(if error <= self.ignored { 0.0 } else { residual });
+                found.values[row][lane] = T::new(kept(parts[0]), kept(parts[1]));
+            }
+        }
+        found
+    }
+}
+
+impl<T: Scalar, const R: usize> Precise<'_, T, R> {
+    /// The residual and the backward error of the real part, and of the imaginary one. They are computed
+    /// for the equation times `unit`, and the error is NaN if that overflows.
+    #[inline(always)]
+    fn equation(&self, row: usize, lane: usize, unit: f64) -> [(f64, f64); 2] {
+        let (columns, b) = (self.operator.lines.line(row), self.b[row][lane]);
+        let entries = &self.operator.values[self.operator.lines.span(row)];
+        let (mut re, mut im) = (Sum::of(b.re().wide() * unit), Sum::of(b.im().wide() * unit));
+        let mut row_sum = unit;
+        for at in 0..entries.len() {
+            let (entry, unknown) = (entries[at], self.x[columns[at] as usize][lane]);
+            let (a, b) = (entry.re().wide() * unit, entry.im().wide() * unit);
+            re.add_product::<T>(-a, unknown.re().wide());
+            row_sum += a.abs();
+            if T::IS_COMPLEX {
+                re.add_product::<T>(b, unknown.im().wide());
+                im.add_product::<T>(-a, unknown.im().wide());
+                im.add_product::<T>(-b, unknown.re().wide());
+                row_sum += b.abs();
+            }
+        }
+        let finished = |sum: Sum| {
+            let (residual, scale) =
+                (sum.value + sum.lost, sum.scale + row_sum * UNDERFLOW_MARGIN * T::LEAST_NORMAL);
+            (residual / unit, if scale.is_finite() { residual.abs() / scale } else { f64::NAN })
+        };
+        [finished(re), if T::IS_COMPLEX { finished(im) } else { (0.0, 0.0) }]
+    }
+}
+
+/// A sum of products, the sum of the rounding errors made in it, and the sum of their magnitudes. Each
+/// error can be computed exactly, so adding them at the end doubles the precision (Ogita, Rump and Oishi,
+/// 2005).
+struct Sum {
+    value: f64,
+    lost: f64,
+    scale: f64,
+}
+
+impl Sum {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        Self { value, lost: 0.0, scale: value.abs() }
+    }
+
+    #[inline(always)]
+    fn add_product<T: Scalar>(&mut self, a: f64, b: f64) {
         let product = a * b;
-        let sum = self.0 + product;
-        let added = sum - self.0;
-        self.1 += a.mul_add(b, -product) + ((self.0 - (sum - added)) + (product - added));
-        self.0 = sum;
+        let sum = self.value + product;
+        // For numbers in single precision, plain doubles are already precise enough.
+        if T::EPSILON == f64::EPSILON {
+            let added = sum - self.value;
+            self.lost += a.mul_add(b, -product) + ((self.value - (sum - added)) + (product - added));
+        }
+        (self.value, self.scale) = (sum, self.scale + product.abs());
     }
 }

@@ -68,11 +68,8 @@ impl<T: Scalar> Plan<T> for Cholesky<'_, T> {
 
     fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
         let Problem { analysis, matrix, .. } = self.problem;
-        let lower = Entries {
-            places: analysis.band_places(false),
-            values: &matrix.values,
-            floor: matrix.survey.floor,
-        };
+        let values = matrix.hermitian_values();
+        let lower = Entries { places: analysis.band_places(false), values: &values };
         let factors = match &self.kernel {
             Kernel::Narrow(narrow) => narrow.factor(lower, self.must_be_definite, context.workshop(matrix)),
             Kernel::Tiled(tiles) => tiles.factor(lower, self.must_be_definite, context.workshop(matrix)),
@@ -111,8 +108,7 @@ impl<T: Scalar> Plan<T> for Lu<'_, T> {
         let matching = self.scaling.map(|start| matrix.matching(start, context.meter)).transpose()?;
         let scales = matching.map(|matching| &matching.scales);
         let scaled = scales.map(|scales| matrix.scaled_values(scales));
-        let (values, floor) =
-            scaled.as_ref().map_or((&matrix.values, matrix.survey.floor), |(values, floor)| (values, *floor));
+        let values = scaled.as_ref().unwrap_or(&matrix.values);
         let threshold = match (self.pivoting, matching) {
             (Pivoting::None, _) => 0.0,
             // The matching has chosen the diagonal. It counted those entries as larger by the bonus, so
@@ -123,7 +119,7 @@ impl<T: Scalar> Plan<T> for Lu<'_, T> {
             (Pivoting::Lax, Some(_)) => LAX_THRESHOLD,
             _ => 1.0,
         };
-        let entries = Entries { places: analysis.band_places(true), values, floor };
+        let entries = Entries { places: analysis.band_places(true), values };
         let factors = match &self.kernel {
             Kernel::Narrow(narrow) => narrow.factor(entries, threshold, context.workshop(matrix)),
             Kernel::Tiled(tiles) => tiles.factor(entries, threshold, context.workshop(matrix)),

@@ -25,6 +25,20 @@ pub(crate) struct Factored<T> {
     pub is_strict: bool,
     /// The diagonal of `D^(-1/2)`, once a half solve has needed it.
     pub roots: OnceLock<Vec<f64>>,
+    pub estimate: OnceLock<Estimate>,
+}
+
+/// What inverse iteration with some factors has found.
+#[derive(Clone, Copy)]
+pub(crate) struct Estimate {
+    /// A rough estimate of the spectral radius of `|A⁻¹||A|`: the growth in the last round.
+    pub radius: f64,
+    /// The share by which a step of refinement changes the last solution.
+    pub change: f64,
+    /// The normwise backward error of that solution.
+    pub error: f64,
+    /// Its largest unknown. It is nearly a null vector if the matrix has one.
+    pub most_moved: usize,
 }
 
 impl<T: Scalar> Factored<T> {
@@ -38,7 +52,14 @@ impl<T: Scalar> Factored<T> {
             scales: None,
             is_strict: false,
             roots: OnceLock::new(),
+            estimate: OnceLock::new(),
         }
+    }
+
+    /// Whether the factors are Cholesky's or strict. Any other elimination may just have failed to avoid a
+    /// tiny pivot.
+    pub fn has_safe_pivots(&self) -> bool {
+        self.is_strict || self.factors.is_cholesky()
     }
 
     /// Computes `A⁻¹ b` or `A⁻ᵀ b` with these factors, without any check or refinement. `R`, the number

@@ -9,9 +9,9 @@ mod sparse_cholesky;
 mod superlu;
 
 use hallband_band::{Buffer, Factors, Failure, Scalar, Workshop};
-use hallband_core::runtime::Meter;
+use hallband_core::runtime::{Meter, memory};
 
-pub(crate) use factored::{Factored, LogDeterminant};
+pub(crate) use factored::{Estimate, Factored, LogDeterminant};
 pub use superlu::Columns;
 
 use crate::Number;
@@ -26,9 +26,6 @@ const AFFORDABLE: (f64, f64) = (30.0, 1e9);
 
 /// What the solver needs from the program that it runs in.
 pub trait Host<T>: Sync {
-    /// Whether the machine has so many bytes of memory available.
-    fn has_available(&self, bytes: f64) -> Result<bool, Failure>;
-
     /// Factors by SuperLU. With `is_ordered` it keeps the order of the columns, and otherwise finds its
     /// own. A diagonal entry stays the pivot if it is at least `threshold` times the largest in its
     /// column. `is_brief` says that the call should end too soon to be worth interrupting.
@@ -103,11 +100,11 @@ impl<'m, T: Scalar> Context<'_, 'm, T> {
 
     /// Whether so many bytes are within the user's limit, or else available on the machine. The spare
     /// buffer counts as available, since it will be used again or freed.
-    pub(crate) fn has_room_for(&self, bytes: f64, settings: &Settings) -> Result<bool, Failure> {
+    pub(crate) fn has_room_for(&self, bytes: f64, settings: &Settings) -> bool {
         let missing = bytes - size_of_val(&self.spare[..]) as f64;
         settings
             .memory_limit
-            .map_or_else(|| self.host.has_available(missing), |limit| Ok(bytes <= limit as f64))
+            .map_or_else(|| memory::has_room(missing as usize), |limit| bytes <= limit as f64)
     }
 }
 
@@ -119,12 +116,13 @@ pub(crate) fn factor<T: Number>(
     is_second_choice: bool,
     context: &mut Context<T>,
 ) -> Result<Option<Factored<T>>, Error> {
+    memory::require(3 * size_of::<T>() * problem.matrix.values.len())?;
     let method = if problem.matrix.n() == 0 { Some(Method::Band) } else { problem.settings.method };
     let (mut plans, mut refusal) = (Vec::<Box<dyn Plan<T>>>::new(), Error::TooManyEntries);
     if method != Some(Method::Sparse) {
         let band = band::plan(problem, recipe);
         refusal = Error::TooLarge(Method::Band, band.cost().bytes);
-        plans.extend(context.has_room_for(band.cost().bytes, problem.settings)?.then_some(band));
+        plans.extend(context.has_room_for(band.cost().bytes, problem.settings).then_some(band));
     }
     // Estimating the cost of sparse factors needs an ordering, which takes time. That is skipped if the
     // band beats even an optimistic estimate for them.
@@ -147,7 +145,7 @@ pub(crate) fn factor<T: Number>(
             .as_ref()
             .map_or(Error::TooManyEntries, |plan| Error::TooLarge(Method::Sparse, plan.cost().bytes));
         if let Some(sparse) = sparse {
-            plans.extend(context.has_room_for(sparse.cost().bytes, problem.settings)?.then_some(sparse));
+            plans.extend(context.has_room_for(sparse.cost().bytes, problem.settings).then_some(sparse));
         }
     }
     plans.sort_by(|a, b| a.cost().nanoseconds.total_cmp(&b.cost().nanoseconds));

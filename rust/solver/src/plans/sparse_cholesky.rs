@@ -85,8 +85,12 @@ impl<T: Number> Plan<T> for SparseCholesky<'_, T> {
             analysis.symbolic(self.fill, uses_supernodes(self.fill), context.meter)?,
             self.cost().nanoseconds,
         );
-        let factors =
-            symbolic.factor(&matrix.values, self.must_be_definite, time, context.workshop(matrix))?;
+        let factors = symbolic.factor(
+            &matrix.hermitian_values(),
+            self.must_be_definite,
+            time,
+            context.workshop(matrix),
+        )?;
         Ok(Factored::new(factors, Method::Sparse, Some(self.fill.order.clone())))
     }
 }

@@ -127,7 +127,7 @@ impl<T: Scalar> Plan<T> for SuperLu<'_, T> {
             .map(|start| matrix.matching(start, context.meter))
             .transpose()?
             .map(|matching| matching.scales.clone());
-        let scaled = scales.as_ref().map(|scales| matrix.scaled_values(scales).0);
+        let scaled = scales.as_ref().map(|scales| matrix.scaled_values(scales));
         let reordered = by_columns(
             &matrix.pattern.rows,
             scaled.as_ref().unwrap_or(&matrix.values),

@@ -6,6 +6,7 @@
 //! are small.
 
 mod cholesky;
+mod elimination_tree;
 mod inverse;
 mod order;
 mod solve;

@@ -6,15 +6,15 @@
 
 use std::sync::Arc;
 
-use faer::dyn_stack::{MemStack, StackReq};
+use faer::dyn_stack::MemStack;
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
-use faer::sparse::linalg::cholesky::simplicial;
 use feral_metis::{CscPattern, MetisOptions};
 use hallband_core::runtime::{Halt, Meter, memory};
 
+use super::elimination_tree::EliminationTree;
 use super::{interruptibly, scratch};
-use crate::matrix::{Lines, NONE, inverse};
+use crate::matrix::{Lines, NONE};
 
 /// A *hub* is a vertex with at least the first number of neighbours, and at least the second number times
 /// the mean degree.
@@ -28,8 +28,8 @@ const LEAST_FILL: f64 = 2.0;
 /// If the matrix may be factored again, dissection is also tried where minimum degree leaves more than
 /// this many multiplications for each entry of the factor.
 const LEAST_INTENSITY: f64 = 180.0;
-/// Beyond this many entries no factor fits in memory, and counting them exactly would take minutes.
-const HOPELESS_ENTRIES: f64 = 3e10;
+/// A component of up to this many vertices is not worth dissecting.
+const SMALL_COMPONENT: usize = 200;
 
 /// What the order is for, which decides how much time is worth spending on it.
 #[derive(Clone, Copy)]
@@ -70,17 +70,23 @@ impl FillOrder {
             quick.multiplications * purpose.nanoseconds_per_multiplication > 2.5 * dissection_time;
         let pays_in_time =
             !purpose.is_for_one_solve && quick.multiplications > LEAST_INTENSITY * quick.entries;
-        let can_help = LEAST_FILL * (stored as f64) < quick.entries && quick.entries < HOPELESS_ENTRIES;
+        let can_help = LEAST_FILL * (stored as f64) < quick.entries;
         if !(can_help && (pays_at_once || pays_in_time) && memory::has_room(400 * n + 100 * stored)) {
             return Ok(quick);
         }
-        let dissected = interruptibly(dissection_time, meter, move || by_dissection(&graph))??;
-        Ok(dissected.filter(|dissected| dissected.multiplications < quick.multiplications).unwrap_or(quick))
+        let order = quick.order.clone();
+        let dissected = interruptibly(dissection_time, meter, move || by_dissection(&graph, &order))?;
+        Ok(if dissected.multiplications < quick.multiplications { dissected } else { quick })
     }
 }
 
 pub(super) fn as_faer(lines: &Lines) -> SymbolicSparseColMatRef<'_, u32> {
     SymbolicSparseColMatRef::new_unsorted_checked(lines.n(), lines.n(), &lines.starts, None, &lines.indices)
+}
+
+/// Minimum degree itself sets aside the vertices that have more neighbours than this.
+fn most_degree(n: usize) -> usize {
+    (amd::Control::default().dense * (n as f64).sqrt()) as usize
 }
 
 /// Minimum degree, with a guard against hubs.
@@ -92,9 +98,7 @@ pub(super) fn as_faer(lines: &Lines) -> SymbolicSparseColMatRef<'_, u32> {
 fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
     let (n, degree) = (graph.n(), |v: usize| graph.span(v).len());
     let least = HUB_DEGREE.0.max(HUB_DEGREE.1 * graph.stored() / n.max(1));
-    // Minimum degree itself sets aside the vertices that are denser than this.
-    let most = (amd::Control::default().dense * (n as f64).sqrt()) as usize;
-    let hubs: Vec<usize> = (0..n).filter(|&v| (least..=most).contains(&degree(v))).collect();
+    let hubs: Vec<usize> = (0..n).filter(|&v| (least..=most_degree(n)).contains(&degree(v))).collect();
     if hubs.iter().map(|&hub| degree(hub).pow(2)).sum::<usize>() <= HUB_WORK * graph.stored() {
         return minimum_degree(graph);
     }
@@ -117,7 +121,7 @@ fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
     });
     let found = minimum_degree(&split)?;
     let plain = found.order.iter().copied().filter(|&v| is_plain.get(v as usize) == Some(&true));
-    counted(graph, plain.chain(hubs.into_iter().map(|hub| hub as u32)).collect())
+    Ok(counted(graph, plain.chain(hubs.into_iter().map(|hub| hub as u32)).collect()))
 }
 
 fn minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
@@ -133,42 +137,65 @@ fn minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
     })
 }
 
-/// Returns `None` if the library fails, so that minimum degree's order stands.
-fn by_dissection(graph: &Lines) -> Result<Option<FillOrder>, Halt> {
-    let options =
-        MetisOptions { niparts: 4, fm_passes: 6, dense_quotient_enabled: true, ..Default::default() };
-    let pattern =
-        CscPattern::new(graph.n(), bytemuck::cast_slice(&graph.starts), bytemuck::cast_slice(&graph.indices));
-    let found = pattern.and_then(|pattern| feral_metis::metis_order_full(&pattern, &options).ok());
-    found.map(|(order, ..)| counted(graph, bytemuck::cast_vec(order))).transpose()
+/// Dissects each large component that is left without the densest vertices, which go last. The others keep
+/// their order from `quick`, and so does one on which the library fails.
+///
+/// The library could take the whole graph, but it reads every vertex again for each component.
+fn by_dissection(graph: &Lines, quick: &[u32]) -> FillOrder {
+    let is_dense = |v: u32| graph.span(v as usize).len() > most_degree(graph.n());
+    let (mut order, mut rest) = (Vec::with_capacity(graph.n()), vec![true; graph.n()]);
+    // The number of each vertex within its component, once that has been found.
+    let (mut numbers, mut members) = (vec![NONE; graph.n()], Vec::new());
+    for root in 0..graph.n() as u32 {
+        if numbers[root as usize] != NONE || is_dense(root) {
+            continue;
+        }
+        members.clear();
+        members.push(root);
+        numbers[root as usize] = 0;
+        let mut next = 0;
+        while let Some(&v) = members.get(next) {
+            next += 1;
+            for &u in graph.line(v as usize) {
+                if numbers[u as usize] == NONE && !is_dense(u) {
+                    numbers[u as usize] = 0;
+                    members.push(u);
+                }
+            }
+        }
+        if members.len() > SMALL_COMPONENT {
+            members.sort_unstable();
+            (0..).zip(&members).for_each(|(number, &v)| numbers[v as usize] = number);
+            let component = Lines::from_fn(members.len(), 0, |at, neighbours| {
+                let all = graph.line(members[at] as usize).iter().map(|&u| numbers[u as usize]);
+                neighbours.extend(all.filter(|&number| number != NONE));
+            });
+            for v in dissected(&component).into_iter().flatten().map(|at| members[at as usize]) {
+                order.push(v);
+                rest[v as usize] = false;
+            }
+        }
+    }
+    order.extend(quick.iter().filter(|&&v| rest[v as usize]));
+    counted(graph, order)
+}
+
+fn dissected(graph: &Lines) -> Option<Vec<i32>> {
+    let options = MetisOptions { niparts: 4, fm_passes: 6, ..Default::default() };
+    let pattern = CscPattern::new(
+        graph.n(),
+        bytemuck::cast_slice(&graph.starts),
+        bytemuck::cast_slice(&graph.indices),
+    )?;
+    feral_metis::metis_order_full(&pattern, &options).ok().map(|(order, ..)| order)
 }
 
 /// Counts the entries and multiplications under an order, and rearranges it so that each subtree of its
 /// elimination tree is contiguous. That changes no fill, and lets columns with one pattern be stored
 /// together.
-fn counted(graph: &Lines, order: Vec<u32>) -> Result<FillOrder, Halt> {
-    let n = graph.n();
-    let lower = graph.reordered(&order, &inverse(&order), |row, column| column <= row).0;
-    let (mut parents, mut counts, mut room) = (vec![0; n], vec![0_u32; n], scratch(StackReq::new::<u32>(n))?);
-    simplicial::prefactorize_symbolic_cholesky(
-        &mut parents,
-        &mut counts,
-        as_faer(&lower),
-        MemStack::new(&mut room),
-    );
-
-    // A parent comes after its children. The roots are the children of `n`.
-    let parent = |v: usize| if parents[v] as u32 == NONE { n } else { parents[v] as usize };
-    let mut sizes = vec![1; n + 1];
-    (0..n).for_each(|v| sizes[parent(v)] += sizes[v]);
-    // `ends[v]` is where the room for the next child of `v` ends.
-    let (mut ends, mut rearranged) = (vec![n; n + 1], vec![0; n]);
-    for v in (0..n).rev() {
-        ends[v] = ends[parent(v)] - 1;
-        ends[parent(v)] -= sizes[v];
-        rearranged[ends[v]] = order[v];
-    }
-    let counts = counts.into_iter().map(f64::from);
+fn counted(graph: &Lines, order: Vec<u32>) -> FillOrder {
+    let tree = EliminationTree::new(graph, &order);
+    let counts = tree.column_counts(graph).into_iter().map(f64::from);
     let multiplications = counts.clone().map(|count| count * (count - 1.0) / 2.0).sum();
-    Ok(FillOrder { order: rearranged.into(), entries: counts.sum(), multiplications })
+    FillOrder { order: tree.postorder.into(), entries: counts.sum(), multiplications }
 }
