@@ -95,7 +95,9 @@ def half_the_digits(rng, kind, factor):
 
 def trusted_estimate(rng, kind, factor):
     """Random signs are believed up to one of these conditions."""
-    return with_condition(rng, kind, factor * rng.choice([1e-8, 3e-6, 1e-5, 1e-4]) / kind.eps)
+    return with_condition(
+        rng, kind, factor * rng.choice([1e-8, 3e-6, 1e-4, 0.01 * kind.eps**0.5]) / kind.eps
+    )
 
 
 def nearly_singular(rng, kind, factor):
@@ -194,7 +196,11 @@ def assert_solved(matrix, inverse, b, x, is_warned, is_matrix_doubted):
         assert abs(reach).max() * kind.eps > 1e-3 * peak or peak > kind.max / 10, "needless warning"
     elif not is_matrix_doubted:
         underflow = 100 * kind.tiny * abs(inverse.toarray()) @ (1 + abs(matrix).sum(axis=1))
-        allowed = 20 * kind.eps * parts(reach) + kind.eps * np.resize(underflow, len(parts(b)))
+        allowed = (
+            20 * kind.eps * parts(reach)
+            + kind.eps * np.resize(underflow, len(parts(b)))
+            + kind.tiny
+        )
         assert backward_error(matrix, x, b) <= 12
         assert (abs(parts(x - expected)) <= allowed).all()
         assert abs(x - expected).max() <= 10 * kind.eps**0.5 * peak

@@ -103,10 +103,10 @@ def _refuse_missing(frame: Any, missing: NDArray[np.bool_], alignment: Alignment
     """
     gaps = np.argwhere(missing & np.not_equal.outer(alignment.rows, alignment.columns))
     if len(gaps):
-        row, column = frame.index[gaps[0, 0]], frame.columns[gaps[0, 1]]
+        row, column = frame.index.tolist()[gaps[0, 0]], frame.columns.tolist()[gaps[0, 1]]
         raise ValueError(
-            f"the DataFrame has no value at ({row}, {column}), which could mean an edge or none; "
-            "pass frame.fillna(0) for none, or frame.fillna(1)"
+            f"the DataFrame has no value at ({row!r}, {column!r}), which could mean an edge or "
+            "none; pass frame.fillna(0) for none, or frame.fillna(1)"
         )
 
 

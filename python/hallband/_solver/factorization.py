@@ -30,9 +30,6 @@ class Factorization:
         band: The numbers of diagonals below and above the main one, outside the border.
     """
 
-    _in_double: tuple[_core.Solver, bool, _core.Solver] | None = None
-    """The arguments and the result of the last call of `_widened`."""
-
     def __init__(self, solver: _core.Solver, settings: Settings, axes: Axes | None) -> None:
         self._solver, self._settings, self._axes = solver, settings, axes
         self.band = solver.extent()
@@ -107,7 +104,7 @@ class Factorization:
             return solver.refactor((indices, values), diagonal.ravel(), self.band, self._settings)
 
         self._solver = host.warned(*arrays.with_compressed(source, False, refactored))
-        self._axes, self._in_double = axes, None
+        self._axes = axes
         return self
 
     def solve(self, b: ArrayLike, trans: str = "N") -> Any:
@@ -130,8 +127,7 @@ class Factorization:
             LinAlgError: The matrix is not positive definite.
         """
         trans = _arguments.choice("trans", trans, ["N", "T", "H"])
-        solver, dtype = self._cholesky("half_solve")
-        return _solve(solver, b, trans, self._axes, dtype)
+        return _solve(self._cholesky("half_solve"), b, trans, self._axes, is_half=True)
 
     def inverse_diagonal(self) -> Any:
         """The diagonal of `A⁻¹`, in the matrix's type: the variances, if `A` is a precision matrix.
@@ -140,8 +136,7 @@ class Factorization:
             LinAlgError: The matrix is not positive definite.
             MemoryError: A second set of factors would not fit in memory.
         """
-        solver, dtype = self._cholesky("inverse_diagonal")
-        diagonal = _finite(solver.selected_inverse(False), dtype)
+        diagonal = host.warned(*self._cholesky("inverse_diagonal").selected_inverse(False))
         return diagonal if self._axes is None else self._axes.name_unknowns(diagonal, None)
 
     def selected_inverse(self) -> scipy.sparse.csr_array:
@@ -151,9 +146,9 @@ class Factorization:
         places, as in the gradient of a log-determinant. It raises as `inverse_diagonal` does.
         """
         require_one_order(self._axes)
-        solver, dtype = self._cholesky("selected_inverse")
+        solver = self._cholesky("selected_inverse")
         indices, indptr = (each.view(np.int32) for each in solver.pattern())
-        values = _finite(solver.selected_inverse(True), dtype)
+        values = host.warned(*solver.selected_inverse(True))
         return scipy.sparse.csr_array((values, indices, indptr), self.shape)
 
     def inverse_operator(self) -> scipy.sparse.linalg.LinearOperator:
@@ -167,32 +162,17 @@ class Factorization:
             self.shape, self.solve, adjoint, self.solve, self.dtype, adjoint
         )
 
-    def _cholesky(self, name: str) -> tuple[_core.Solver, np.dtype[Any]]:
-        """A solver with accurate Cholesky factors, and the type that its results should have."""
-        solver = accurate = self._solver
-        if solver.has_halves:
-            is_rough, warning = solver.has_rough_factors()
-            if is_rough and solver.dtype.char in "fF":
-                accurate, warning = self._widened(solver, is_hermitian=True), None
-            if accurate.has_halves:
-                return host.warned((accurate, solver.dtype), warning)
-        cause = "assume_a is 'gen'" if self._settings.assume_a == "gen" else _NOT_DEFINITE
-        raise np.linalg.LinAlgError(f"{name} needs Cholesky factors, but {cause}")
-
-    def _widened(self, solver: _core.Solver, is_hermitian: bool) -> _core.Solver:
-        """Factors in double precision, for results that cannot be refined as a solution can."""
-        known = self._in_double
-        if known is None or known[:2] != (solver, is_hermitian):
-            known = solver, is_hermitian, _in_double(solver, is_hermitian, self._settings)
-            self._in_double = known
-        return known[2]
+    def _cholesky(self, name: str) -> _core.Solver:
+        solver = self._solver
+        if not solver.has_halves:
+            cause = "assume_a is 'gen'" if self._settings.assume_a == "gen" else _NOT_DEFINITE
+            raise np.linalg.LinAlgError(f"{name} needs Cholesky factors, but {cause}")
+        return solver
 
     def slogdet(self) -> Slogdet:
         """The sign of the determinant and the logarithm of its absolute value, as in NumPy."""
         solver = self._solver
         dtype = solver.dtype
-        if dtype.char in "fF" and solver.has_rough_factors()[0]:
-            solver = self._widened(solver, solver.has_halves and dtype.kind != "c")
         (real, imaginary), logarithm = host.warned(*solver.slogdet())
         sign = complex(real, imaginary) if dtype.kind == "c" else real
         return Slogdet(dtype.type(sign), np.finfo(dtype).dtype.type(logarithm))
@@ -314,44 +294,14 @@ def _factor(
     return host.warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
 
 
-def _in_double(solver: _core.Solver, is_hermitian: bool, settings: Settings) -> _core.Solver:
-    """Factors the solver's matrix in double precision; with `is_hermitian`, its Hermitian part."""
-    indices, indptr = (each.view(np.int32) for each in solver.pattern())
-    values = solver.values().astype(np.promote_types(solver.dtype, np.float64))
-    if is_hermitian:
-        matrix = scipy.sparse.csr_array((values, indices, indptr), (solver.n, solver.n))
-        rows = np.repeat(np.arange(solver.n), np.diff(indptr))
-        mirrors = np.ravel(matrix[indices, rows]).conj()
-        # An entry whose mirror is zero is a rounding error, and the mirror may have no place.
-        values = np.where((values != 0) & (mirrors != 0), (values + mirrors) / 2, 0)
-    wide = settings._replace(assume_a=None, tol=0.0, keep_zeros=True)
-    order = solver.perm().astype(np.int64), solver.border
-    made = _core.Solver.factor(((indptr, indices, "csr"), values), None, order, wide, host)
-    assert made is not None
-    return made[0]
-
-
-def _finite(values: NDArray[Any], dtype: np.dtype[Any]) -> NDArray[Any]:
-    """The values in this type, with a warning if any has overflowed."""
-    with np.errstate(over="ignore"):
-        values = values.astype(dtype, copy=False)
-    warning = None if np.isfinite(values).all() else f"the result overflows {dtype}"
-    return host.warned(values, warning)
-
-
 def _solve(
-    solver: _core.Solver,
-    b: ArrayLike,
-    trans: str,
-    axes: Axes | None,
-    half_type: np.dtype[Any] | None = None,
+    solver: _core.Solver, b: ArrayLike, trans: str, axes: Axes | None, is_half: bool = False
 ) -> Any:
-    """A whole solve, or with `half_type` a half solve whose result has that precision."""
     sides = b if axes is None else axes.arrange_rows("b", b, trans != "N")
     sides, dtype = arrays.right_hand_sides(sides, solver.n), solver.dtype
     # The core solves with the transpose of the matrix, but with the conjugate transpose of a
     # Cholesky factor. The remaining case of each, `conjugated`, is done by conjugating b and x.
-    call, conjugated = (solver.solve, "H") if half_type is None else (solver.half_solve, "T")
+    call, conjugated = (solver.half_solve, "T") if is_half else (solver.solve, "H")
 
     def solved(given: NDArray[Any]) -> Any:
         return host.warned(*call(given, trans != "N"))
@@ -364,6 +314,4 @@ def _solve(
         x = arrays.through(solved, sides.conj(), dtype).conj()
     else:
         x = solved(sides) if sides.dtype == dtype else arrays.through(solved, sides, dtype)
-    if half_type is not None and half_type != dtype:
-        x = _finite(x, np.dtype(np.complex64 if x.dtype.kind == "c" else np.float32))
     return x if axes is None else axes.name_unknowns(x, b)

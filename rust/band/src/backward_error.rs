@@ -43,42 +43,14 @@ where
     }
 }
 
-/// The largest values over some equations.
-#[derive(Clone, Copy, Default)]
-pub struct Maxima {
-    /// The backward error, which is infinite after an overflow.
-    pub error: f64,
-    scale: f64,
-    b: f64,
-}
-
-impl Maxima {
-    /// How many times larger the terms are than the right-hand side that they add up to. Only an
-    /// ill-conditioned matrix allows this to be large.
-    pub fn cancellation(self) -> f64 {
-        if self.b > 0.0 { self.scale / self.b } else { 0.0 }
-    }
-
-    pub fn joined(self, other: Self) -> Self {
-        Self {
-            error: self.error.max(other.error),
-            scale: self.scale.max(other.scale),
-            b: self.b.max(other.b),
-        }
-    }
-}
-
-/// The [`Maxima`] so far, in each of `N` lanes.
+/// The worst backward error so far, in each of `N` lanes.
 pub struct BackwardErrors<T: Scalar, I: InstructionSet, const N: usize>
 where
     Lanes: LaneCount<N>,
 {
-    error: VectorOf<T, I, N>,
-    scale: VectorOf<T, I, N>,
-    b: VectorOf<T, I, N>,
-    /// The sum of the errors, which is only there to notice a NaN. A maximum may drop one, but a sum
-    /// keeps it.
-    total: VectorOf<T, I, N>,
+    worst: VectorOf<T, I, N>,
+    /// The sum of the scales times zero, which becomes NaN if one of them is not finite.
+    poison: VectorOf<T, I, N>,
 }
 
 impl<T: Scalar, I: InstructionSet, const N: usize> BackwardErrors<T, I, N>
@@ -88,29 +60,26 @@ where
     #[inline(always)]
     #[expect(clippy::new_without_default)]
     pub fn new() -> Self {
-        Self { error: Vector::zero(), scale: Vector::zero(), b: Vector::zero(), total: Vector::zero() }
+        Self { worst: Vector::zero(), poison: Vector::zero() }
     }
 
     /// Takes finished equations. `row_sums` has the sum of the sizes of each one's entries, in both parts.
     #[inline(always)]
-    pub fn take(&mut self, equations: Equations<T, I, N>, b: VectorOf<T, I, N>, row_sums: VectorOf<T, I, N>) {
+    pub fn take(&mut self, equations: Equations<T, I, N>, row_sums: VectorOf<T, I, N>) {
         let ones = Vector::load(&[T::new(T::Real::ONE, T::Real::ONE); N]);
         let least = row_sums.add(ones).times_real(T::Real::rounded(UNDERFLOW_MARGIN * T::LEAST_NORMAL));
         let scale = equations.scale.add(least);
-        let error = equations.residual.magnitudes().over(scale);
-        (self.error, self.total) = (self.error.max(error), self.total.add(error));
-        (self.scale, self.b) = (self.scale.max(scale), self.b.max(b.magnitudes()));
+        self.worst = self.worst.max(equations.residual.magnitudes().over(scale));
+        self.poison = self.poison.add(scale.times_real(T::Real::ZERO));
     }
 
+    /// The error is infinite after an overflow.
     #[inline(always)]
-    pub fn by_lane(&self) -> [Maxima; N] {
-        let [error, scale, b, total] =
-            [self.error.to_array(), self.scale.to_array(), self.b.to_array(), self.total.to_array()];
-        let larger = |value: T| value.re().wide().max(value.im().wide());
-        std::array::from_fn(|lane| {
-            let is_finite = (total[lane].size() + larger(scale[lane])).is_finite();
-            let error = if is_finite { larger(error[lane]) } else { f64::INFINITY };
-            Maxima { error, scale: larger(scale[lane]), b: larger(b[lane]) }
+    pub fn by_lane(&self) -> [f64; N] {
+        let (worst, poison) = (self.worst.to_array(), self.poison.to_array());
+        std::array::from_fn(|lane| match poison[lane] == T::ZERO {
+            true => worst[lane].re().wide().max(worst[lane].im().wide()),
+            false => f64::INFINITY,
         })
     }
 }

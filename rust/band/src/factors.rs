@@ -56,12 +56,6 @@ pub trait Factors<T>: Send + Sync {
 
     fn pivots(&self) -> Result<Pivots<T>, Failure>;
 
-    /// An estimate of the size of the smallest pivot, for the test of the condition. It is `None` for
-    /// factors that cannot give it cheaply.
-    fn least_pivot(&self) -> Option<f64> {
-        None
-    }
-
     /// How many numbers are stored.
     fn stored(&self) -> usize;
 
@@ -116,11 +110,4 @@ pub fn as_hermitian<T: Scalar>(x: &mut [T], transposed: bool, substitute: impl F
     conjugate(x);
     substitute(x);
     conjugate(x);
-}
-
-/// Estimates the size of the smallest pivot from the reciprocals of the pivots, which is what factors store.
-pub fn least_of_reciprocals<'a, T: Scalar>(reciprocals: impl Iterator<Item = &'a T>) -> f64 {
-    // Sizes are not negative, so they sort as their bit patterns do. A running maximum of integers is
-    // quicker than one of floats, where each comparison has to wait several cycles for the one before.
-    1.0 / f64::from_bits(reciprocals.fold(0, |most, each| each.size().to_bits().max(most)))
 }

@@ -28,12 +28,11 @@ mod selection;
 mod tests;
 mod tile;
 
-pub use backward_error::{BackwardErrors, Equations, Maxima, UNDERFLOW_MARGIN};
+pub use backward_error::{BackwardErrors, Equations, UNDERFLOW_MARGIN};
 pub use buffer::{Buffer, zeros};
 pub use extremes::{are_finite, has_zero, largest_size};
 pub use factors::{
     CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
-    least_of_reciprocals,
 };
 pub use full_band::FullBand;
 pub use input::{Entries, Outline, Places, Rows};

@@ -48,6 +48,12 @@ pub trait Scalar:
         Self::new(Self::Real::rounded(real), Self::Real::ZERO)
     }
 
+    /// The same number in another precision.
+    #[inline(always)]
+    fn converted<U: Scalar>(self) -> U {
+        U::new(U::Real::rounded(self.re().wide()), U::Real::rounded(self.im().wide()))
+    }
+
     /// The *size* `|re| + |im|`, which is much quicker than the modulus and at most √2 times as large.
     #[inline(always)]
     fn size(self) -> f64 {

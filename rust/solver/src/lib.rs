@@ -39,6 +39,24 @@ pub use report::{Doubt, Error, Singularity};
 pub use settings::{Assumption, Method, Settings};
 
 /// A type that both the band kernels and faer can factor.
-pub trait Number: hallband_band::Scalar + faer::traits::ComplexField {}
+pub trait Number: hallband_band::Scalar + faer::traits::ComplexField {
+    /// The same kind of number in double precision.
+    type Double: Number<Double = Self::Double>;
+    const IS_SINGLE: bool = Self::EPSILON > f64::EPSILON;
+}
 
-impl<T: hallband_band::Scalar + faer::traits::ComplexField> Number for T {}
+impl Number for f32 {
+    type Double = f64;
+}
+
+impl Number for f64 {
+    type Double = f64;
+}
+
+impl Number for faer::c32 {
+    type Double = faer::c64;
+}
+
+impl Number for faer::c64 {
+    type Double = faer::c64;
+}

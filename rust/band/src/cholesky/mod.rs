@@ -23,7 +23,6 @@ use hallband_core::runtime::{Halt, Meter};
 use crate::buffer::Buffer;
 use crate::factors::{
     CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
-    least_of_reciprocals,
 };
 use crate::input::{Entries, Outline};
 use crate::kernel::Isa;
@@ -128,10 +127,6 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         let reciprocals = &self.tiles_and_reciprocals().1[..self.n];
         let values = reciprocals.iter().map(|reciprocal| T::from_f64(1.0 / reciprocal.re().wide())).collect();
         Ok(Pivots { values, has_odd_exchanges: false })
-    }
-
-    fn least_pivot(&self) -> Option<f64> {
-        Some(least_of_reciprocals(self.tiles_and_reciprocals().1[..self.n].iter()))
     }
 
     fn stored(&self) -> usize {

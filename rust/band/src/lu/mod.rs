@@ -255,10 +255,6 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         Ok(Pivots { values, has_odd_exchanges })
     }
 
-    fn least_pivot(&self) -> Option<f64> {
-        self.pivots().ok()?.values.into_iter().map(T::size).reduce(f64::min)
-    }
-
     fn stored(&self) -> usize {
         let unused = (self.plan.upper_tiles - self.upper_tiles) * self.plan.side.pow(2);
         self.cells.len() - unused + self.corner.as_ref().map_or(0, |corner| corner.stored())

@@ -11,7 +11,6 @@ use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::Buffer;
 use crate::factors::{
     CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
-    least_of_reciprocals,
 };
 use crate::input::{Entries, Outline};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
@@ -128,10 +127,6 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
             values: self.cells.chunks(self.plan.width + 1).map(pivot).collect(),
             has_odd_exchanges: false,
         })
-    }
-
-    fn least_pivot(&self) -> Option<f64> {
-        Some(least_of_reciprocals(self.cells.iter().skip(self.plan.width).step_by(self.plan.width + 1)))
     }
 
     fn stored(&self) -> usize {

@@ -12,7 +12,7 @@ use hallband_core::runtime::Meter;
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::{Buffer, zeros};
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop, least_of_reciprocals};
+use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop};
 use crate::input::{Entries, Outline};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
@@ -152,10 +152,6 @@ impl<T: Scalar> Factors<T> for Stepwise<T> {
             values,
             has_odd_exchanges: self.distances.iter().filter(|&&distance| distance > 0).count() % 2 == 1,
         })
-    }
-
-    fn least_pivot(&self) -> Option<f64> {
-        Some(least_of_reciprocals(self.cells.iter().step_by(3 * self.plan.width + 1)))
     }
 
     fn stored(&self) -> usize {

@@ -41,14 +41,11 @@ pub struct Systems<'a, T> {
 
 /// What the elimination and the residuals show of one system. After an overflow some are infinite or NaN.
 pub struct Measures {
-    /// The backward error and the cancellation of the solution, as in [`crate::Maxima`].
+    /// The backward errors of the solution, and of the probe's.
     pub error: f64,
-    pub cancellation: f64,
-    /// The backward error of the probe's solution, and the size of its largest unknown.
     pub probe_error: f64,
+    /// The largest unknown of the probe's solution, or else its growth in a step of the power method.
     pub response: f64,
-    /// The least size of a pivot, over the sum of the sizes in its row.
-    pub least_pivot: f64,
     pub has_positive_pivots: bool,
     /// The most by which an entry differs from the conjugate of its mirror, over its own size.
     pub asymmetry: f64,
@@ -82,7 +79,7 @@ impl SideBySide {
         isa: Isa,
     ) -> Result<[Measures; GROUP], Halt> {
         if room.is_empty() {
-            *room = zeros(self.order.len() * (3 * self.width + 6))?;
+            *room = zeros(self.order.len() * (4 * self.width + 7))?;
         }
         Ok(
             with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, W> { plan: self, systems, x, room })),
@@ -96,7 +93,8 @@ struct Solve<'a, T, const W: usize> {
     x: &'a mut [T],
     /// In its first part, each row has its entries of U and both right-hand sides, all divided by its pivot.
     /// The solutions replace those two. In the second, each row has its entries and both right-hand sides
-    /// as they were given, and the sum of the sizes of those entries.
+    /// as they were given, and the sum of the sizes of those entries. In the third, it has its entries of L
+    /// and the negated reciprocal of its pivot.
     room: &'a mut [[T; GROUP]],
 }
 
@@ -120,12 +118,13 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { plan, systems, x, room } = self;
         let (n, zero) = (plan.order.len(), VectorOf::<T, I, GROUP>::zero());
-        let (factors, given) = room.split_at_mut(n * (W + 2));
+        let (factors, rest) = room.split_at_mut(n * (W + 2));
+        let (given, lower) = rest.split_at_mut(n * (2 * W + 4));
         let least = T::Real::rounded(T::LEAST_NORMAL);
         let least = VectorOf::<T, I, GROUP>::load(&[T::new(least, least); GROUP]);
         // These are running maxima over the rows, one for each lane. The real part of `indefinite` stays
-        // negative while the pivots are positive, and `shrinkage` follows the ratio of a row to its pivot.
-        let (mut indefinite, mut shrinkage, mut asymmetry) = (zero.sub(least), zero, zero);
+        // negative while the pivots are positive.
+        let (mut indefinite, mut asymmetry) = (zero.sub(least), zero);
         // The original entries right of the diagonal in the last `W` rows, for the test of symmetry.
         let mut mirrors = [[zero; W]; W];
         for row in 0..n {
@@ -177,7 +176,9 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
                 false => VectorOf::<T, I, GROUP>::load(&[T::ONE; GROUP]).over(negated),
             };
             indefinite = indefinite.max(negated);
-            shrinkage = shrinkage.max(zero.minus_product::<false>(minus_reciprocal, row_sum).sizes());
+            for at in 0..W + 1 {
+                lower[row * (W + 1) + at] = if at < W { entries[at] } else { minus_reciprocal }.to_array();
+            }
             let stored = &mut factors[row * (W + 2)..][..W + 2];
             for at in 0..W + 2 {
                 let value = if at < W { entries[W + 1 + at] } else { sides[at - W] };
@@ -206,21 +207,47 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
             backward_errors::<T, I, W>(given, factors, 0).by_lane(),
             backward_errors::<T, I, W>(given, factors, 1).by_lane(),
         ];
-        let results =
-            [response.to_array(), shrinkage.to_array(), indefinite.to_array(), asymmetry.to_array()];
+        let growth = power_step::<T, I, W>(factors, lower, given).over(response);
+        let results = [response.max(growth).to_array(), indefinite.to_array(), asymmetry.to_array()];
         std::array::from_fn(|lane| {
-            let [response, shrinkage, indefinite, asymmetry] = results.map(|result| result[lane].re().wide());
-            Measures {
-                error: ours[lane].error,
-                cancellation: ours[lane].cancellation(),
-                probe_error: probes[lane].error,
-                response,
-                least_pivot: 1.0 / shrinkage,
-                has_positive_pivots: indefinite < 0.0,
-                asymmetry,
-            }
+            let [response, indefinite, asymmetry] = results.map(|result| result[lane].re().wide());
+            let (error, probe_error) = (ours[lane], probes[lane]);
+            Measures { error, probe_error, response, has_positive_pivots: indefinite < 0.0, asymmetry }
         })
     }
+}
+
+/// Solves the transposed system for the conjugate of the probe's solution, which it overwrites. Returns the
+/// largest size of an unknown times the sum of its row. The arrays are the parts of [`Solve::room`].
+#[inline(always)]
+fn power_step<T: Scalar, I: InstructionSet, const W: usize>(
+    factors: &mut [[T; GROUP]],
+    lower: &[[T; GROUP]],
+    given: &[[T; GROUP]],
+) -> VectorOf<T, I, GROUP> {
+    let (n, zero) = (lower.len() / (W + 1), VectorOf::<T, I, GROUP>::zero());
+    let unknown = |row: usize| row * (W + 2) + W + 1;
+    for row in 0..n {
+        let mut sum = VectorOf::<T, I, GROUP>::load(&factors[unknown(row)]).conj();
+        for above in row.saturating_sub(W)..row {
+            let entry = Vector::load(&factors[above * (W + 2) + row - above - 1]);
+            sum = sum.minus_product::<false>(entry, Vector::load(&factors[unknown(above)]));
+        }
+        factors[unknown(row)] = sum.to_array();
+    }
+    let mut largest = zero;
+    for row in (0..n).rev() {
+        let mut sum = VectorOf::<T, I, GROUP>::load(&factors[unknown(row)]);
+        for below in (row + 1..n.min(row + W + 1)).rev() {
+            let entry = Vector::load(&lower[below * (W + 1) + W + row - below]);
+            sum = sum.minus_product::<false>(entry, Vector::load(&factors[unknown(below)]));
+        }
+        sum = zero.minus_product::<false>(Vector::load(&lower[row * (W + 1) + W]), sum);
+        factors[unknown(row)] = sum.to_array();
+        let row_sum = Vector::load(&given[row * (2 * W + 4) + 2 * W + 3]);
+        largest = largest.max(sum.sizes().halves_of_product(row_sum)[0]);
+    }
+    largest
 }
 
 /// Puts the solutions for one of the two right-hand sides into their equations. The arrays are the parts
@@ -243,7 +270,7 @@ fn backward_errors<T: Scalar, I: InstructionSet, const W: usize>(
                 equations.subtract(Vector::load(&given[at]), Vector::load(unknowns));
             }
         }
-        errors.take(equations, b, Vector::load(&given[2 * W + 3]));
+        errors.take(equations, Vector::load(&given[2 * W + 3]));
     }
     errors
 }

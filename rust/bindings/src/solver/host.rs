@@ -21,6 +21,10 @@ fn in_python<R>(work: impl FnOnce(Python<'_>) -> PyResult<R>) -> Result<R, Failu
 }
 
 impl<T: Value> Host<T> for PythonHost<'_> {
+    fn in_double(&self) -> &dyn Host<T::Double> {
+        T::in_double(self)
+    }
+
     fn superlu(
         &self,
         matrix: Columns<T>,

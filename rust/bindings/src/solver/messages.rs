@@ -102,7 +102,7 @@ pub fn text(doubt: Doubt, dtype: &str) -> String {
         Doubt::IllConditioned(condition) => format!(
             "the matrix is ill-conditioned for {dtype}, with a condition number near {condition:.0e}: {CONSEQUENCE}"
         ),
-        Doubt::Inaccurate(f64::INFINITY) => format!("the solution overflows {dtype}"),
+        Doubt::Inaccurate(f64::INFINITY) => format!("the result overflows {dtype}"),
         Doubt::Inaccurate(_) => {
             format!("no method satisfies the system to the precision of {dtype}: {CONSEQUENCE}")
         }

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, memory};
 use hallband_solver::{
-    BandOrder, Buffer, Context, Doubt, Error, Layout, Matrix, Method, Number, Operation, System, Through,
-    are_finite,
+    BandOrder, Buffer, Context, Doubt, Error, Host, Layout, Matrix, Method, Number, Operation, System,
+    Through, are_finite,
 };
 use numpy::{
     Complex32, Complex64, Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1,
@@ -74,6 +74,7 @@ trait Value: Number + Element {
 
     fn wrap(system: System<Self>) -> AnySystem;
     fn of(any: &AnySystem) -> Option<&System<Self>>;
+    fn in_double<'a>(host: &'a PythonHost) -> &'a dyn Host<Self::Double>;
 }
 
 macro_rules! values {
@@ -87,6 +88,10 @@ macro_rules! values {
 
             fn of(any: &AnySystem) -> Option<&System<Self>> {
                 if let AnySystem::$variant(system) = any { Some(system) } else { None }
+            }
+
+            fn in_double<'a>(host: &'a PythonHost) -> &'a dyn Host<Self::Double> {
+                host
             }
         }
     )+};
@@ -267,22 +272,16 @@ impl PySolver {
 
     /// Returns the entries of the inverse at all positions of `pattern` if `is_whole`, and otherwise only its
     /// diagonal.
-    fn selected_inverse<'py>(&self, py: Python<'py>, is_whole: bool) -> PyResult<Array<'py>> {
+    fn selected_inverse<'py>(&self, py: Python<'py>, is_whole: bool) -> PyResult<Warned<Array<'py>>> {
         with_system!(&self.system, system => {
-            let wording = Wording::of(&system.settings, None);
-            let values = self.caller.run(py, wording, |context| system.selected_inverse(is_whole, context))?;
-            Ok(PyArray1::from_vec(py, values).into_any())
+            let (values, warning) = self.caller.ask(py, system, |context| system.selected_inverse(is_whole, context))?;
+            Ok((PyArray1::from_vec(py, values).into_any(), warning))
         })
     }
 
     /// Returns the real and imaginary parts of the determinant's sign, and the logarithm of its modulus.
     fn slogdet(&self, py: Python<'_>) -> PyResult<Warned<([f64; 2], f64)>> {
         with_system!(&self.system, system => self.caller.ask(py, system, |context| system.log_determinant(context)))
-    }
-
-    /// Whether results that cannot be refined would have less than half of their digits.
-    fn has_rough_factors(&self, py: Python<'_>) -> PyResult<Warned<bool>> {
-        with_system!(&self.system, system => self.caller.ask(py, system, |context| system.has_rough_factors(context)))
     }
 
     /// How many numbers the factors store.

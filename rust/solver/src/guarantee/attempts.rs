@@ -1,7 +1,6 @@
 //! The ways to factor a matrix, from the quickest to the safest.
 
-use hallband_band::Scalar;
-
+use crate::Number;
 use crate::matrix::{Matrix, Start, Symmetry};
 use crate::plans::{Pivoting, Recipe};
 use crate::settings::{Assumption, Settings};
@@ -10,6 +9,8 @@ use crate::settings::{Assumption, Settings};
 pub enum Attempt {
     /// `L D Lᴴ` without pivoting. That is stable if the matrix is definite, and often if it is not.
     Hermitian,
+    /// The same in double precision, for a matrix in single precision.
+    HermitianInDouble,
     /// LU without exchanges, which is stable if the diagonal is dominant.
     Dominant,
     /// LU that prefers pivots on the diagonal. A badly scaled matrix is scaled first, from its largest
@@ -21,22 +22,43 @@ pub enum Attempt {
     /// Partial pivoting on the matrix as it is, as LAPACK does it. This follows the scaled attempts
     /// because tiny entries can lead a scaling astray.
     Plain,
+    /// The same in double precision, for a matrix in single precision.
+    PlainInDouble,
     /// Partial pivoting by the slower of the band and the sparse method. They eliminate in different
     /// orders, and entries that grow in one order seldom do in another.
     OtherMethod,
 }
 
 impl Attempt {
-    pub const ALL: [Self; 6] =
-        [Self::Hermitian, Self::Dominant, Self::Lax, Self::Scaled, Self::Plain, Self::OtherMethod];
+    pub const ALL: [Self; 8] = [
+        Self::Hermitian,
+        Self::HermitianInDouble,
+        Self::Dominant,
+        Self::Lax,
+        Self::Scaled,
+        Self::Plain,
+        Self::PlainInDouble,
+        Self::OtherMethod,
+    ];
+
+    pub fn is_hermitian(self) -> bool {
+        matches!(self, Self::Hermitian | Self::HermitianInDouble)
+    }
+
+    pub fn is_in_double(self) -> bool {
+        matches!(self, Self::HermitianInDouble | Self::PlainInDouble)
+    }
 
     /// The factors that this attempt asks for, or `None` if it does not apply to this matrix and these
     /// settings.
-    pub fn recipe<T: Scalar>(self, matrix: &Matrix<T>, settings: &Settings) -> Option<Recipe> {
+    pub fn recipe<T: Number>(self, matrix: &Matrix<T>, settings: &Settings) -> Option<Recipe> {
         let (survey, check, assumption) = (&matrix.survey, settings.check, settings.assumption);
         let lu = |pivoting, scaling| Recipe::Lu { pivoting, scaling };
         let if_needed = |start| matrix.is_badly_scaled().then_some(start);
-        if self == Self::Hermitian {
+        if self.is_in_double() && !(T::IS_SINGLE && check) {
+            return None;
+        }
+        if self.is_hermitian() {
             // Under the user's word that the matrix is definite, only Cholesky can tell whether it is.
             let is_promised = assumption == Assumption::Definite;
             let must_be_definite = !check || is_promised;
@@ -47,7 +69,7 @@ impl Attempt {
         }
         match self {
             Self::Dominant => survey.is_dominant().then_some(lu(Pivoting::None, None)),
-            Self::Plain => Some(lu(Pivoting::Partial, None)),
+            Self::Plain | Self::PlainInDouble => Some(lu(Pivoting::Partial, None)),
             _ if !check => None,
             Self::Lax => Some(lu(Pivoting::Lax, if_needed(Start::Largest))),
             Self::Scaled => matrix.is_badly_scaled().then_some(lu(Pivoting::Partial, Some(Start::Means))),

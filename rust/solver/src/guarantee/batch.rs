@@ -149,9 +149,7 @@ impl<T: Number> Batch<'_, T> {
     /// Whether a lane's solution stands. Its residual counts even without checks, since these factors
     /// have had no pivoting.
     fn accepts(&self, lane: &Measures) -> bool {
-        let is_regular =
-            condition::is_clearly_regular::<T>(lane.response, lane.probe_error, Some(lane.least_pivot))
-                && !condition::may_lose_half::<T>(lane.cancellation);
+        let is_regular = condition::is_clearly_regular::<T>(lane.response, lane.probe_error);
         let is_as_assumed = match self.settings.assumption {
             Assumption::Nothing | Assumption::General => true,
             Assumption::Definite if !lane.has_positive_pivots => false,

@@ -14,7 +14,7 @@ use hallband_band::{Failure, Real, Scalar, largest_size};
 use hallband_core::runtime::Meter;
 
 use super::refine::{self, Refiner, peaks};
-use crate::matrix::{Matrix, cached};
+use crate::matrix::{Matrix, Operator, cached};
 use crate::plans::{Estimate, Factored};
 use crate::report::Doubt;
 
@@ -26,6 +26,9 @@ const SINGULAR: f64 = 0.25;
 /// Random signs can cancel, and so understate a movement. They are believed only if they show less than
 /// this share of one that would matter, and it is roughly the chance that they then mislead.
 const CANCELLATION_MARGIN: f64 = 1e-4;
+/// The same share for the probe, which every factorisation pays for. What it misses by this much leaves a solution
+/// half of its digits, so the chance of a visible error is far smaller.
+const PROBE_MARGIN: f64 = 0.01;
 /// Loads repeat after this many rows. It is a prime, so that no mesh is in step with it.
 const PERIOD: usize = 4093;
 const MOST_ITERATIONS: usize = 4;
@@ -48,29 +51,35 @@ fn random_numbers(start: usize) -> impl Iterator<Item = f64> {
 
 /// Whether a solution with a backward error of one rounding could have lost half of its digits.
 pub fn may_lose_half<T: Scalar>(condition: f64) -> bool {
-    condition * T::EPSILON.sqrt() >= 1.0
+    condition.is_nan() || condition * T::EPSILON.sqrt() >= 1.0
 }
 
 /// Whether a probe rules out a nearly singular matrix. Factors with a large backward `error` belong to a
-/// matrix that may be much further from one. The `least_pivot`, relative to the entries, is a second test in
-/// case the load has missed a null vector.
-pub fn is_clearly_regular<T: Scalar>(response: f64, error: f64, least_pivot: Option<f64>) -> bool {
-    let condition = response * (error / (refine::ROUNDINGS * T::EPSILON)).max(1.0);
-    condition * T::EPSILON.sqrt() < 1.0
-        && least_pivot
-            .map_or(condition * T::EPSILON < CANCELLATION_MARGIN / 10.0, |least| least > T::EPSILON.sqrt())
+/// matrix that may be much further from one.
+pub fn is_clearly_regular<T: Scalar>(response: f64, error: f64) -> bool {
+    !may_lose_half::<T>(response * (error / (refine::ROUNDINGS * T::EPSILON)).max(1.0))
 }
 
 /// Returns the response to the probe, and the backward error of its solution.
 pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64, f64), Failure> {
-    let mut load = Vec::with_capacity(refiner.operator.row_sums.len());
-    for sums in refiner.operator.row_sums.chunks(PERIOD) {
+    let Operator { row_sums, isa, .. } = refiner.operator;
+    let mut load = Vec::with_capacity(row_sums.len());
+    for sums in row_sums.chunks(PERIOD) {
         load.extend(
             sums.iter().zip(&*PROBE).map(|(sum, &random)| [sum.times_real(T::Real::rounded(random))]),
         );
     }
-    let x = refiner.substitute(&load, meter)?;
-    Ok((largest_size(x.as_flattened(), refiner.operator.isa), refiner.operator.residual(&x, &load).0.error))
+    let mut x = refiner.substitute(&load, meter)?;
+    let (response, error) = (largest_size(x.as_flattened(), isa), refiner.operator.residual(&x, &load).error);
+    if may_lose_half::<T>(response) || !may_lose_half::<T>(response / PROBE_MARGIN) {
+        return Ok((response, error));
+    }
+    // The solution leans to the directions that the inverse magnifies, even if the load has all but missed
+    // them. So a step of the power method shows what the signs have hidden.
+    x.iter_mut().for_each(|[value]| *value = value.conj());
+    let mut back = refiner.factored.substitute(&x, !refiner.transposed, meter)?;
+    back.iter_mut().zip(row_sums).for_each(|([value], sum)| *value = value.times_real(sum.re()));
+    Ok((response.max(largest_size(back.as_flattened(), isa) / response), error))
 }
 
 /// What new factors say of their matrix.
@@ -103,8 +112,7 @@ pub fn examine<T: Scalar>(
 ) -> Result<(Verdict, f64), Failure> {
     let (response, error) =
         probe(&Refiner { operator: matrix.operator(false), factored, transposed: false }, meter)?;
-    let entries = if factored.scales.is_some() { 1.0 } else { matrix.survey.largest };
-    if is_clearly_regular::<T>(response, error, factored.factors.least_pivot().map(|least| least / entries)) {
+    if is_clearly_regular::<T>(response, error) {
         return Ok((Verdict::Measured(None), response));
     }
     let Estimate { radius, change, error, most_moved } = *estimate(matrix, factored, meter)?;

@@ -122,7 +122,11 @@ impl<T: Number> System<T> {
             }
             let problem =
                 Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings };
-            let factored = match plans::factor(&problem, recipe, attempt == Attempt::OtherMethod, context) {
+            let made = match attempt.is_in_double() {
+                true => plans::factor_in_double(&problem, recipe, context),
+                false => plans::factor(&problem, recipe, attempt == Attempt::OtherMethod, context),
+            };
+            let factored = match made {
                 Ok(None) | Err(Error::Failure(Failure::Pivot)) => return Ok(None),
                 Ok(Some(factored)) => Arc::new(factored),
                 Err(error) => return Err(error),

@@ -42,27 +42,30 @@ pub struct System<T> {
     pub doubt: Option<Doubt>,
     /// The responses of the matrix and of its transpose to the probe, once they are known.
     responses: [OnceLock<f64>; 2],
+    /// The attempt whose Cholesky factors serve half solves and inverses, and any doubt about them.
+    halves: OnceLock<(Attempt, Option<Doubt>)>,
     slot: Slot<T>,
 }
 
 impl<T: Number> System<T> {
     /// Factors the matrix, by the attempts from the quickest to the safest.
     ///
-    /// That ends as soon as some factors measure the condition, or are Cholesky's, or partial pivoting on the
-    /// unscaled matrix has been stable. The factors with the most trustworthy verdict are kept.
+    /// That ends as soon as some factors measure the condition, or stable factors of the unscaled matrix
+    /// in double precision have failed to. The factors with the most trustworthy verdict are kept.
     pub fn new(
         layout: Arc<Layout>,
         matrix: Matrix<T>,
         settings: Settings,
         context: &mut Context<T>,
     ) -> Result<Self, Error> {
-        let (responses, slot) = (Default::default(), Slot::default());
-        let mut system = Self { layout, matrix, settings, is_definite: false, doubt: None, responses, slot };
+        let (responses, halves, slot) = Default::default();
+        let mut system =
+            Self { layout, matrix, settings, is_definite: false, doubt: None, responses, halves, slot };
         let mut best = None::<(Verdict, f64, Attempt)>;
-        for attempt in Attempt::ALL {
+        let is_promised = settings.assumption == Assumption::Definite;
+        for attempt in Attempt::ALL.into_iter().filter(|attempt| attempt.is_hermitian() || !is_promised) {
             let factored = match system.factors_of(attempt, context) {
                 Ok(Some(current)) => current.factored,
-                Ok(None) if settings.assumption == Assumption::Definite => return Err(Error::NotDefinite),
                 Ok(None) => continue,
                 Err(Error::TooLarge(..) | Error::TooManyEntries) if best.is_some() => continue,
                 Err(error) => return Err(error),
@@ -74,15 +77,25 @@ impl<T: Number> System<T> {
                 true => condition::examine(&system.matrix, &factored, context.meter)?,
                 false => (Verdict::Measured(None), bound),
             };
-            if best.is_none_or(|(least, ..)| verdict.rank() < least.rank()) {
-                best = Some((verdict, response, attempt));
+            let is_better = |least: Verdict| {
+                verdict.rank() < least.rank() || (verdict.rank() == least.rank() && attempt.is_in_double())
+            };
+            if best.is_none_or(|(least, ..)| is_better(least)) {
+                (best, system.is_definite) =
+                    (Some((verdict, response, attempt)), factored.factors.is_cholesky());
             }
-            system.is_definite = factored.factors.is_cholesky();
             match verdict {
                 Verdict::Measured(_) => break,
-                Verdict::Beyond(_) if factored.scales.is_none() => break,
+                Verdict::Beyond(_)
+                    if factored.scales.is_none() && (attempt.is_in_double() || !T::IS_SINGLE) =>
+                {
+                    break;
+                }
                 _ => {}
             }
+        }
+        if is_promised && best.is_none() {
+            return Err(Error::NotDefinite);
         }
         if best.is_none_or(|(verdict, ..)| matches!(verdict, Verdict::Unstable(_))) {
             match system.null_unknown(context) {

@@ -72,21 +72,19 @@ impl<T: Scalar> Refiner<'_, T> {
         Lanes: LaneCount<R>,
     {
         let mut x = self.substitute(b, meter)?;
-        let (mut residual, cancellation) = self.operator.residual(&x, b);
-        let (condition, mut change) = (response.max(cancellation), 0.0);
-        if may_lose_half::<T>(condition) {
-            change = self.settle(&mut x, b, meter)?;
-            residual = self.operator.residual(&x, b).0;
-        } else if (ROUNDINGS * T::EPSILON..f64::INFINITY).contains(&residual.error) {
+        let change = if may_lose_half::<T>(response) { self.settle(&mut x, b, meter)? } else { 0.0 };
+        let mut residual = self.operator.residual(&x, b);
+        if !may_lose_half::<T>(response) && (ROUNDINGS * T::EPSILON..f64::INFINITY).contains(&residual.error)
+        {
             // Most solutions that fail need no more than one plain step.
             self.correct(&mut x, &residual.values, meter)?;
-            residual = self.operator.residual(&x, b).0;
+            residual = self.operator.residual(&x, b);
         }
         let error = self.polish(&mut x, b, residual.error, meter)?;
         let grade = match () {
             () if error > ROUNDINGS * T::EPSILON => Grade::Failed(error),
             () if change > T::EPSILON.sqrt() => Grade::Unsettled(change),
-            () if is_sensitive(self, &x, condition, meter)? => Grade::Sensitive,
+            () if is_sensitive(self, &x, response, meter)? => Grade::Sensitive,
             () => Grade::Passed,
         };
         Ok((x, grade))

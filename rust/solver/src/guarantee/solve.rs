@@ -8,7 +8,7 @@ use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
 use hallband_core::runtime::{Halt, Meter, memory};
 
 use super::refine::{Grade, Refiner};
-use super::{Attempt, Current, System, condition};
+use super::{Current, System, condition};
 use crate::Number;
 use crate::matrix::cached;
 use crate::plans::Context;
@@ -93,6 +93,9 @@ impl<T: Number> System<T> {
             _ => self.solve_several(Sides { cells: Mutex::new(b), count }, operation, context)?,
         };
         let doubt = match grade {
+            Grade::Passed if matches!(operation, Operation::Half(_)) => {
+                self.halves.get().and_then(|halves| halves.1)
+            }
             Grade::Passed => None,
             Grade::Sensitive | Grade::Unsettled(_) => Some(Doubt::Sensitive),
             Grade::Failed(error) => Some(Doubt::Inaccurate(error)),
@@ -109,7 +112,7 @@ impl<T: Number> System<T> {
     ) -> Result<(), Error> {
         match operation {
             Operation::Whole { .. } => self.until_good(context, work).map(drop),
-            Operation::Half(_) => work(&self.return_to(Attempt::Hermitian, context)?, context).map(drop),
+            Operation::Half(_) => work(&self.halves(context)?.0, context).map(drop),
         }
     }
 

@@ -4,12 +4,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use hallband_band::are_finite;
 use hallband_core::runtime::memory;
 
 use super::condition::{DOUBTFUL, estimate};
-use super::{Attempt, Grade, System};
+use super::{Attempt, Current, Grade, System};
 use crate::Number;
-use crate::matrix::{Symmetry, SystemPattern};
+use crate::matrix::{Symmetry, SystemPattern, cached};
 use crate::plans::{Context, Estimate, LogDeterminant};
 use crate::report::{Doubt, Error};
 use crate::settings::{Assumption, Settings};
@@ -25,17 +26,32 @@ impl<T: Number> System<T> {
         self.is_definite && self.matrix.symmetry != Symmetry::None
     }
 
-    /// Whether the factors alone give less than half of the digits of a solution, and any doubt about them.
-    pub fn has_rough_factors(&self, context: &mut Context<T>) -> Result<(bool, Option<Doubt>), Error> {
-        if !self.settings.check || self.matrix.n() == 0 {
-            return Ok((false, None));
-        }
-        let current = match self.has_halves() {
-            true => self.return_to(Attempt::Hermitian, context)?,
-            false => self.current(context)?,
-        };
-        let change = estimate(&self.matrix, &current.factored, context.meter)?.change;
-        Ok((change > T::EPSILON.sqrt(), self.doubt_of_factors(change)))
+    /// The Cholesky factors of a matrix that has halves, and any doubt about them. They are in double
+    /// precision if single would leave a result less than half of its digits.
+    pub(super) fn halves(&self, context: &mut Context<T>) -> Result<(Current<T>, Option<Doubt>), Error> {
+        let &(attempt, doubt) = cached(&self.halves, || {
+            let mut best = (Attempt::Hermitian, f64::INFINITY);
+            for attempt in [Attempt::Hermitian, Attempt::HermitianInDouble] {
+                match self.factors_of(attempt, context) {
+                    Ok(Some(current)) if current.factored.factors.is_cholesky() => {
+                        best = (attempt, self.estimate(&current, context)?.map_or(0.0, |found| found.change));
+                    }
+                    Ok(_) | Err(Error::TooLarge(..)) => {}
+                    Err(error) => return Err(error),
+                }
+                if best.1 <= T::EPSILON.sqrt() {
+                    break;
+                }
+            }
+            Ok((best.0, self.doubt_of_factors(best.1)))
+        })?;
+        Ok((self.return_to(attempt, context)?, doubt))
+    }
+
+    /// Measures the factors against the matrix, unless checks are off.
+    fn estimate(&self, current: &Current<T>, context: &mut Context<T>) -> Result<Option<Estimate>, Error> {
+        let is_checked = self.settings.check && self.matrix.n() > 0;
+        Ok(is_checked.then(|| estimate(&self.matrix, &current.factored, context.meter)).transpose()?.copied())
     }
 
     fn doubt_of_factors(&self, change: f64) -> Option<Doubt> {
@@ -50,15 +66,17 @@ impl<T: Number> System<T> {
         let symmetry = self.matrix.symmetry;
         let is_hermitian = symmetry == Symmetry::Exact || (symmetry == Symmetry::Rounded && !T::IS_COMPLEX);
         let (grade, attempt) = self.until_good(context, |current, context| {
-            if current.attempt == Attempt::Hermitian && !is_hermitian {
+            if current.attempt.is_hermitian() && !is_hermitian {
                 return Ok(Grade::Failed(f64::INFINITY));
             }
-            if !self.settings.check || self.matrix.n() == 0 {
+            let Some(Estimate { radius, change, .. }) = self.estimate(current, context)? else {
                 return Ok(Grade::Passed);
-            }
-            let Estimate { radius, change, .. } = *estimate(&self.matrix, &current.factored, context.meter)?;
-            let is_good = change <= DETERMINANT_ROUNDINGS * T::EPSILON * radius
-                || (current.factored.has_safe_pivots() && change <= T::EPSILON.sqrt());
+            };
+            let is_stable = change <= DETERMINANT_ROUNDINGS * T::EPSILON * radius;
+            let is_good = match change <= T::EPSILON.sqrt() {
+                true => is_stable || current.factored.has_safe_pivots(),
+                false => is_stable && !T::IS_SINGLE,
+            };
             Ok(if is_good && radius.is_finite() { Grade::Passed } else { Grade::Unsettled(change) })
         })?;
         let doubt = match grade {
@@ -71,13 +89,17 @@ impl<T: Number> System<T> {
 
     /// The inverse at each entry of the pattern if `is_whole`, or else only on the diagonal. The matrix
     /// must have halves.
-    pub fn selected_inverse(&self, is_whole: bool, context: &mut Context<T>) -> Result<Vec<T>, Error> {
+    pub fn selected_inverse(
+        &self,
+        is_whole: bool,
+        context: &mut Context<T>,
+    ) -> Result<(Vec<T>, Option<Doubt>), Error> {
         // An entry without a mirror may lie outside the factor, which has read only one triangle.
         // Such a matrix is factored again on a pattern that has both.
         let Some(layout) = is_whole.then(|| self.layout.symmetrised()).transpose()?.flatten() else {
             return self.inverse_by_own_factors(&self.matrix.pattern, is_whole, context);
         };
-        let settings = Settings { check: false, assumption: Assumption::Nothing, tol: 0.0, ..self.settings };
+        let settings = Settings { assumption: Assumption::Nothing, tol: 0.0, ..self.settings };
         let matrix = layout.matrix(Cow::Borrowed(&self.matrix.values), &[], &settings)?;
         context.spare = self.release();
         let symmetric = Self::new(Arc::new(layout), matrix, settings, context)?;
@@ -89,9 +111,10 @@ impl<T: Number> System<T> {
         pattern: &SystemPattern,
         is_whole: bool,
         context: &mut Context<T>,
-    ) -> Result<Vec<T>, Error> {
-        let factored = self.return_to(Attempt::Hermitian, context)?.factored;
-        let bytes = (factored.factors.stored() * size_of::<T>()) as f64;
+    ) -> Result<(Vec<T>, Option<Doubt>), Error> {
+        let (Current { attempt, factored }, doubt) = self.halves(context)?;
+        let size = if attempt.is_in_double() { size_of::<T::Double>() } else { size_of::<T>() };
+        let bytes = (factored.factors.stored() * size) as f64;
         // The inverse is as large as the factors. The user's limit must cover both, whereas the machine's
         // available memory already excludes the factors.
         if !context.has_room_for(
@@ -101,6 +124,8 @@ impl<T: Number> System<T> {
             return Err(Error::InverseTooLarge(2.0 * bytes));
         }
         memory::require(bytes as usize + size_of::<T>() * pattern.stored())?;
-        Ok(factored.selected_inverse(pattern, is_whole, context.meter)?)
+        let values = factored.selected_inverse(pattern, is_whole, context.meter)?;
+        let has_overflowed = self.settings.check && !are_finite(&values, self.matrix.isa);
+        Ok((values, if has_overflowed { Some(Doubt::Inaccurate(f64::INFINITY)) } else { doubt }))
     }
 }

@@ -165,6 +165,15 @@ impl<T: Scalar> Matrix<T> {
         values
     }
 
+    /// The same matrix in another precision. What was a rounding error in its symmetry still counts as one.
+    pub(crate) fn converted<U: Scalar>(&self) -> Result<Matrix<U>, Error> {
+        let values = self.values.iter().map(|value| value.converted()).collect();
+        Ok(Matrix {
+            symmetry: self.symmetry,
+            ..Matrix::new(self.pattern.clone(), values, Assumption::General, self.isa)?
+        })
+    }
+
     /// A copy with a small random change to each entry, well above its rounding error. If the matrix is
     /// singular but its pattern does not force that, the copy can be factored, and its solutions point
     /// nearly along a null vector of the original.

@@ -1,9 +1,9 @@
-//! The residuals of solutions, and their [backward errors](hallband_band::Maxima).
+//! The residuals of solutions, and their [backward errors](hallband_band::BackwardErrors).
 
 use std::ops::Range;
 
 use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
-use hallband_band::{BackwardErrors, Equations, Maxima, Real, Scalar, UNDERFLOW_MARGIN};
+use hallband_band::{BackwardErrors, Equations, Real, Scalar, UNDERFLOW_MARGIN};
 
 use super::lines::Lines;
 
@@ -36,14 +36,12 @@ pub struct Residual<T, const R: usize> {
 }
 
 impl<T: Scalar> Operator<'_, T> {
-    /// The residual in the precision of `T`, and the greatest [cancellation](Maxima::cancellation).
-    pub fn residual<const R: usize>(&self, x: &[[T; R]], b: &[[T; R]]) -> (Residual<T, R>, f64)
+    /// The residual in the precision of `T`.
+    pub fn residual<const R: usize>(&self, x: &[[T; R]], b: &[[T; R]]) -> Residual<T, R>
     where
         Lanes: LaneCount<R>,
     {
-        let (values, maxima) = self.isa.run(Quick { operator: *self, x, b });
-        let worst = |measure: fn(Maxima) -> f64| maxima.into_iter().map(measure).fold(0.0, f64::max);
-        (Residual { values, error: worst(|each| each.error) }, worst(Maxima::cancellation))
+        self.isa.run(Quick { operator: *self, x, b })
     }
 
     /// The residual as if it had been computed in twice the precision of `T`, which takes a few times as
@@ -59,9 +57,14 @@ impl<T: Scalar> Operator<'_, T> {
 
     /// Multiplies `|A|`, the sizes of the entries, by the vector whose elements `sizes` gives.
     pub fn times_sizes(&self, sizes: impl Fn(usize) -> f64) -> Vec<f64> {
+        // The size of a complex entry can overflow although that of its term does not.
+        let term = |entry: T, size: f64| match T::IS_COMPLEX {
+            true => entry.re().size() * size + entry.im().size() * size,
+            false => entry.size() * size,
+        };
         let product = |row: usize| {
             let entries = self.lines.line(row).iter().zip(&self.values[self.lines.span(row)]);
-            entries.map(|(&column, entry)| entry.size() * sizes(column as usize)).sum()
+            entries.map(|(&column, entry)| term(*entry, sizes(column as usize))).sum()
         };
         (0..self.lines.n()).map(product).collect()
     }
@@ -77,18 +80,18 @@ impl<T: Scalar, const R: usize> Job for Quick<'_, T, R>
 where
     Lanes: LaneCount<R>,
 {
-    type Output = (Vec<[T; R]>, [Maxima; R]);
+    type Output = Residual<T, R>;
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { operator, x, b } = self;
         let Operator { lines, values, row_sums, .. } = operator;
         let (mut residuals, mut errors) = (b.to_vec(), BackwardErrors::<T, I, R>::new());
-        let (regular, maxima) = match operator.extent_if_full {
+        let (regular, error) = match operator.extent_if_full {
             Some((lower, upper)) if R == 1 && lower + upper < WIDEST_ACROSS.min(b.len()) => {
                 across_rows::<T, I>(operator, (lower, upper), x.as_flattened(), residuals.as_flattened_mut())
             }
-            _ => (0..0, Maxima::default()),
+            _ => (0..0, 0.0),
         };
         for part in [0..regular.start, regular.end..b.len()] {
             for row in part {
@@ -104,11 +107,11 @@ where
                     lost = block.residual.sub(residual.sub(equations.residual));
                     equations = Equations { residual, scale: equations.scale.add(block.scale) };
                 }
-                errors.take(equations, load, Vector::load(&[row_sums[row]; R]));
+                errors.take(equations, Vector::load(&[row_sums[row]; R]));
                 residuals[row] = equations.residual.to_array();
             }
         }
-        (residuals, errors.by_lane().map(|each| each.joined(maxima)))
+        Residual { values: residuals, error: errors.by_lane().into_iter().fold(error, f64::max) }
     }
 }
 
@@ -136,7 +139,7 @@ where
     equations
 }
 
-/// Turns `b` into the residual for the inner rows of a full band, and returns their range and their maxima.
+/// Turns `b` into the residual for the inner rows of a full band, and returns their range and their worst error.
 /// Four rows share each vector, so that short rows need no sums across lanes.
 #[inline(always)]
 fn across_rows<T: Scalar, I: InstructionSet>(
@@ -144,7 +147,7 @@ fn across_rows<T: Scalar, I: InstructionSet>(
     (lower, upper): (usize, usize),
     x: &[T],
     b: &mut [T],
-) -> (Range<usize>, Maxima) {
+) -> (Range<usize>, f64) {
     let (length, mut errors) = (lower + upper + 1, BackwardErrors::<T, I, 4>::new());
     // Each load of four entries may run on into the next row, so a few rows must follow the last.
     let rows = lower..lower + (b.len() - lower - upper).saturating_sub(3) / 4 * 4;
@@ -167,10 +170,10 @@ fn across_rows<T: Scalar, I: InstructionSet>(
                 }
             }
         }
-        errors.take(equations, load, Vector::load(&row_sums[group]));
+        errors.take(equations, Vector::load(&row_sums[group]));
         *target = equations.residual.to_array();
     }
-    (rows, errors.by_lane().into_iter().fold(Maxima::default(), Maxima::joined))
+    (rows, errors.by_lane().into_iter().fold(0.0, f64::max))
 }
 
 /// Subtracts the terms of one row from zero, spread over four lanes. It leaves the last one to three

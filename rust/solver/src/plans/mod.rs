@@ -5,6 +5,7 @@
 
 mod band;
 mod factored;
+mod in_double;
 mod sparse_cholesky;
 mod superlu;
 
@@ -12,6 +13,7 @@ use hallband_band::{Buffer, Factors, Failure, Scalar, Workshop};
 use hallband_core::runtime::{Meter, memory};
 
 pub(crate) use factored::{Estimate, Factored, LogDeterminant};
+pub(crate) use in_double::factor_in_double;
 pub use superlu::Columns;
 
 use crate::Number;
@@ -26,6 +28,11 @@ const AFFORDABLE: (f64, f64) = (30.0, 1e9);
 
 /// What the solver needs from the program that it runs in.
 pub trait Host<T>: Sync {
+    /// The same host, for factors in double precision.
+    fn in_double(&self) -> &dyn Host<T::Double>
+    where
+        T: Number;
+
     /// Factors by SuperLU. With `is_ordered` it keeps the order of the columns, and otherwise finds its
     /// own. A diagonal entry stays the pivot if it is at least `threshold` times the largest in its
     /// column. `is_brief` says that the call should end too soon to be worth interrupting.

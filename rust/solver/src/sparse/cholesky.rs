@@ -11,7 +11,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use hallband_band::kernel::Isa;
 use hallband_band::{
     Buffer, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Real, Scalar, Through, Workshop,
-    as_hermitian, least_of_reciprocals,
+    as_hermitian,
 };
 use hallband_core::runtime::{Halt, Meter};
 
@@ -213,10 +213,6 @@ impl<T: Number> Factors<T> for Sparse<T> {
     fn pivots(&self) -> Result<Pivots<T>, Failure> {
         let values = self.reciprocals.iter().map(|reciprocal| T::from_f64(1.0 / reciprocal.wide())).collect();
         Ok(Pivots { values, has_odd_exchanges: false })
-    }
-
-    fn least_pivot(&self) -> Option<f64> {
-        Some(least_of_reciprocals(self.reciprocals.iter()))
     }
 
     fn stored(&self) -> usize {
