@@ -104,8 +104,9 @@ def test_small_entries_are_no_edges_and_the_input_is_kept():
 def test_a_file_of_several_graphs_is_no_single_item(tmp_path):
     path = tmp_path / "graphs.g6"
     path.write_bytes(b"Bg\nC~\n")
-    with pytest.raises(ValueError, match="several graphs"):
-        hb.bandwidths([path])
+    for batch in (hb.bandwidths, hb.minimize_many, lambda graphs: hb.recognize_many(graphs, 2)):
+        with pytest.raises(ValueError, match="several graphs"):
+            list(batch([path]))
     assert (hb.bandwidths(path).tolist(), hb.bandwidths([hb.read(path)]).tolist()) == ([1, 3], [1])
 
 

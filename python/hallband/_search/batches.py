@@ -136,6 +136,13 @@ class Batch:
 
     def _convert(self, item: Any) -> tuple[_core.Graph, list[Any] | None]:
         tol, _, weighted = self._conversion
+        if isinstance(item, str | os.PathLike):
+            item = read(item)
+            if graph6.SEVERAL_GRAPHS in item.notes:
+                raise ValueError(
+                    "the file holds several graphs; pass its path alone for all of them, "
+                    "or hb.read(path) in the list for the first"
+                )
         if not isinstance(item, bytes):
             return labelled_graph(item, *self._conversion)
         if tol or weighted:
@@ -150,13 +157,6 @@ class Batch:
     def _convert_unless_line(self, item: Any) -> _core.Graph | bytes:
         if isinstance(item, bytes) and not self._conversion[0]:
             return item
-        if isinstance(item, str | os.PathLike):
-            item = read(item)
-            if graph6.SEVERAL_GRAPHS in item.notes:
-                raise ValueError(
-                    "the file holds several graphs; pass its path alone for all of them, "
-                    "or hb.read(path) in the list for the first"
-                )
         return self._convert(item)[0]
 
 
