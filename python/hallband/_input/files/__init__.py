@@ -12,6 +12,7 @@ from pathlib import Path
 
 from hallband import _arguments
 from hallband._arguments import Columns
+from hallband._input.escapes import escaped
 from hallband._input.files import (
     adjacency_lists,
     archives,
@@ -127,7 +128,7 @@ def parse(
         found, parsed = _parse_unwrapped(file, format, encoding, chosen)
         return MatrixFile.of(parsed, found, file.notes)
     except (ValueError, OverflowError) as error:
-        raise ValueError(f"{name}: {error}") from error.__cause__
+        raise ValueError(escaped(f"{name}: {error}")) from error.__cause__
     except MemoryError:
         raise MemoryError(f"{name}: there is not enough memory to read it") from None
 
@@ -140,7 +141,8 @@ def _parse_unwrapped(
         text, notes = workbook.to_text(file.content, file.member, file.stored_bytes)
         inner = None if format == "xlsx" else format
         _, parsed = _parse_text(Document(text, "", inner, columns, delimiter="\t"))
-        return "xlsx", parsed._replace(notes=[*notes, *parsed.notes])
+        labels = parsed.labels and list(map(workbook.with_line_breaks, parsed.labels))
+        return "xlsx", parsed._replace(labels=labels, notes=[*notes, *parsed.notes])
     chosen = format or binary
     if file.member is not None and chosen not in ("npz", "mat"):
         raise ValueError("only archives, workbooks, .mat and .npz files have members")

@@ -11,6 +11,8 @@ from hallband._input.files import numerals
 
 SAMPLE_ROWS = 1000
 """Enough to tell what kind of table it is."""
+QUOTED = r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"(?![^\s,;|])'
+"""The pattern of a cell in quotation marks."""
 
 # What networkx writes after the two ends of an edge.
 _ATTRIBUTES = re.compile(r"\{(?:.*'weight': (?:np\.\w+\()?([^,})]+))?.*\}\s*$")
@@ -58,14 +60,14 @@ def overlap(rows: list[Row], pair: tuple[int, int]) -> float:
 
 
 def records(lines: list[str]) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, with their numbers. A line break in quotes becomes a space."""
+    """The lines that are not blank, with their numbers. A line break in quotes ends no line."""
     joined_until = 0
     for number, line in enumerate(lines, 1):
         if number <= joined_until or not line.strip():
             continue
         if '"' in line and _is_open(line) and not is_comment(line):
             for joined_until in range(number + 1, number + _MOST_LINES_IN_A_CELL):
-                line = " ".join(lines[number - 1 : joined_until])
+                line = "\n".join(lines[number - 1 : joined_until])
                 if not _is_open(line):
                     break
             else:
@@ -116,14 +118,18 @@ def split(number: int, line: str, delimiter: str) -> Row:
     return Row(number, cells, written, line[:1])
 
 
+def _unless_quoted(pattern: str, replacement: str, line: str) -> str:
+    return re.sub(f"({QUOTED})|{pattern}", lambda found: found[1] or replacement, line)
+
+
 def _split_with_care(number: int, line: str, delimiter: str) -> list[str]:
     if "{" in line:
         line = _ATTRIBUTES.sub(lambda match: match[1] or "1", line)
     if delimiter == " ":
-        line = re.sub(r"\s[#%](\s.*)?$", "", line).replace("\t", " ").strip()
+        line = _unless_quoted(r"\t", " ", _unless_quoted(r"\s[#%](\s.*)?$", "", line)).strip()
         line = _ARROW.sub(r"\1 ", line)
     else:
-        line = re.sub(r"(?<=\d)\s+[#%]\s[^,;|\t]*$", "", line)
+        line = _unless_quoted(r"(?<=\d)\s+[#%]\s[^,;|\t]*$", "", line)
     if '"' not in line:
         return _WORD.findall(line) if delimiter == " " else line.split(delimiter)
     try:

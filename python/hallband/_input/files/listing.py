@@ -144,7 +144,8 @@ def lookalike_notes(labels: list[Any]) -> list[str]:
     if not labels or isinstance(labels[0], int):
         return []
     # All at once, which is many times quicker than `names.plain` on each.
-    text = unicodedata.normalize("NFKC", "\n".join(labels)).casefold()
+    text = "\n".join([label.replace("\n", " ") for label in labels])
+    text = unicodedata.normalize("NFKC", text).casefold()
     text = re.sub(r"(?m)\.(?<=\d\.)0+$", "", text).translate(_NO_PUNCTUATION)
     keys = (text if text.isascii() else re.sub(r"[^\w\n]", "", text)).split("\n")
     counts = Counter(keys) if len(set(keys)) < len(keys) else Counter()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from hallband._input.escapes import escaped
 from hallband._input.files.entries import Need, Parsed, counted
 
 
@@ -32,7 +33,7 @@ class MatrixFile:
 
     @classmethod
     def of(cls, parsed: Parsed, format: str, earlier_notes: list[str]) -> MatrixFile:
-        notes = [*earlier_notes, *parsed.notes, *_zero_notes(parsed)]
+        notes = list(map(escaped, [*earlier_notes, *parsed.notes, *_zero_notes(parsed)]))
         doubts = dict(parsed.doubts or {})
         return cls(parsed.matrix, parsed.labels, format, notes, parsed.zeros_are_edges, doubts)
 

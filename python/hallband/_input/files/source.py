@@ -12,6 +12,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
+from hallband._input.files.cells import QUOTED
 from hallband._input.files.entries import Refusal, reporting_damage
 
 _ALWAYS_EXPANDS_TO, _HIGHEST_RATIO, _NEVER_EXPANDS_BEYOND = 256 << 20, 100, 64 << 30
@@ -82,13 +83,21 @@ def to_utf8(content: bytes, encoding: str | None = None) -> tuple[bytes, bool]:
         text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
         content = text.replace("\N{NO-BREAK SPACE}", " ").encode()
     if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        content = _with_lf(content)
     if (at := content.find(b"\0")) >= 0:
         if re.search(rb"[\x01-\x06\x0e-\x19]|\0\0\0", content[:4096]):
             raise ValueError("it is neither text nor a binary format that is known")
         line = content.count(b"\n", 0, at) + 1
         raise ValueError(f"line {line}: there is a NUL character, which text must not hold")
     return content.rstrip(b"\x1a"), is_guessed
+
+
+def _with_lf(content: bytes) -> bytes:
+    """Where a file mixes kinds of line end, quoted cells keep theirs, and so stay distinct."""
+    is_mixed = b"\n" in content and len({*map(content.count, [b"\r", b"\n", b"\r\n"])}) > 1
+    if is_mixed and b'"' in content:
+        return re.sub(rf"({QUOTED})|\r\r\n|\r\n?".encode(), lambda end: end[1] or b"\n", content)
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, bool]:

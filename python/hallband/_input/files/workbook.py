@@ -13,6 +13,8 @@ from hallband._input.files import archives, entries, source
 _MOST_ROWS = 1 << 20
 # What openpyxl needs for an empty cell, which takes no room in the file.
 _BYTES_PER_CELL = 16
+# A line break in a cell travels as a blank that XML cannot hold, so that each row stays one line.
+_HIDE_BREAKS, _SHOW_BREAKS = str.maketrans("\n\r", "\v\f"), str.maketrans("\v\f", "\n\r")
 _UNCOMPUTED = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -54,6 +56,11 @@ def to_text(content: bytes, member: str | None, stored: int) -> tuple[bytes, lis
     return source.to_utf8(text.getvalue().encode(), "utf-8")[0], notes
 
 
+def with_line_breaks(label: Any) -> Any:
+    """Turns a label from the text of `to_text` into that of its cell."""
+    return label.translate(_SHOW_BREAKS) if isinstance(label, str) else label
+
+
 def _rows(sheet: Any, stored: int) -> list[list[str]]:
     # Many programs state a wrong extent.
     sheet.reset_dimensions()
@@ -62,7 +69,7 @@ def _rows(sheet: Any, stored: int) -> list[list[str]]:
         cells += len(values)
         source.check_expansion(_BYTES_PER_CELL * cells, stored)
         rows.append(
-            ["" if value is None else re.sub(r"[\t\r\n]+", " ", str(value)) for value in values]
+            ["" if value is None else str(value).translate(_HIDE_BREAKS) for value in values]
         )
         if len(rows) > _MOST_ROWS:
             raise entries.Refusal(f"a sheet has more rows than the limit, {_MOST_ROWS}")
