@@ -251,3 +251,20 @@ def test_a_solve_with_too_little_memory_is_a_memory_error(method, below):
     outcomes = run(SYSTEM + textwrap.dedent(code), method, below)
     assert (outcomes[0], outcomes[-1]) == ("refused", "True")
     assert "False" not in outcomes
+
+
+@pytest.mark.parametrize("keywords", ["", "effort='exact'", "time_limit=200"])
+def test_a_few_dense_rows_take_no_quadratic_memory(keywords):
+    code = f"""
+        n = 40_000
+        hubs = sp.csr_array(np.ones((7, n)))
+        matrix = sp.vstack([hubs, sp.eye_array(n - 7, n, k=6)], "csr")
+        before = memory("VmRSS:")
+        best = hb.minimize(matrix, threads=2, {keywords})
+        print(memory("VmHWM:") - before, best.lower_bound, best.bandwidth, sep="\\n")
+    """
+    grown, lower, width = map(int, run(code))
+    assert grown < 90 << 20
+    # The hubs stand in the middle, and the outer ones are 3 places further from the ends.
+    assert 20_000 <= lower <= 20_003 <= width <= 20_020
+    assert lower == width or not keywords

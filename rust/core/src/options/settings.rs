@@ -100,6 +100,8 @@ settings! {
         long_graph: usize = 100, "A graph is long if it has this many times k vertices.";
         most_vertices_for_sets: usize = 1500,
             "The set search runs up to this size, as each node takes quadratic time.";
+        spare_hall_bytes: usize = 16 << 20,
+            "The Hall search runs if its rows of bits exceed the graph's own memory by at most this.";
         most_vertices_for_listing: usize = 3000,
             "The listing search runs up to this size, as each list takes quadratic time and memory.";
         most_vertices_for_powers: usize = 4000,

@@ -41,6 +41,9 @@ pub struct ComponentSearch {
     local_search: LocalSearch,
     /// `None` if none was started, or once it has given up.
     prover: Option<Prover>,
+    /// A prover that has given up. It gets another try when the budget is lifted, since the balanced effort
+    /// may have denied it the window search.
+    retired_prover: Option<Prover>,
     spectrum: SpectrumPlan,
     share: FairShare,
     /// The work that the local search had done when it last narrowed the order.
@@ -61,6 +64,7 @@ impl ComponentSearch {
             approach,
             effort,
             prover: None,
+            retired_prover: None,
             spectrum: SpectrumPlan::Over,
             share: FairShare::new([0, 0]),
             searched_at_last_gain: 0,
@@ -136,6 +140,7 @@ impl ComponentSearch {
     pub fn lift_budget(&mut self, meter: &Meter) {
         self.effort = Effort::Exact;
         self.local_search.use_all_threads();
+        self.prover = self.prover.take().or(self.retired_prover.take());
         self.prover.iter_mut().for_each(Prover::lift_budget);
         self.consider_spectrum(meter);
     }
@@ -266,7 +271,7 @@ impl ComponentSearch {
             Verdict::No(found) => self.raise(lower, found),
             Verdict::Yes(order) => self.local_search.offer(&self.objective.measured(order, meter)?),
             Verdict::Open => {}
-            Verdict::GaveUp => self.prover = None,
+            Verdict::GaveUp => self.retired_prover = self.prover.take(),
         }
         Ok(())
     }

@@ -106,7 +106,11 @@ impl Schedule<'_> {
     fn auto(&mut self) {
         let (n, k, settings) = (self.graph.n(), self.k, self.settings);
         let is_high = k >= smallest_high_k(n);
-        let suits_hall = is_high && self.hall();
+        // A few dense rows make k high on a large sparse graph. The Hall search would take quadratic memory
+        // there, and the window search is quicker.
+        let rows_fit =
+            BitRows::bytes_for(n) <= self.graph.working_bytes().saturating_add(settings.spare_hall_bytes);
+        let suits_hall = is_high && rows_fit && self.hall();
         // On a dense graph the Hall search often ends sooner than one pass over the edges would, so even
         // the cheap tactics wait for it.
         let is_dense = is_high && self.graph.arcs() > n * bits::words_for(n);
