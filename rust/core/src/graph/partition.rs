@@ -149,7 +149,9 @@ impl Refinement {
         let end = partition.ends[cell as usize];
         let first_keyed = end - std::mem::take(&mut self.keyed_in[cell as usize]);
         let keyed = &mut partition.vertices[first_keyed as usize..end as usize];
-        keyed.sort_unstable_by_key(|&v| self.keys[v as usize]);
+        // The order within a cell decides which automorphisms are found, and so what the pieces of a listing
+        // mean. An unstable sort would leave that to the compiler.
+        keyed.sort_by_key(|&v| self.keys[v as usize]);
         self.work += 40 + 15 * keyed.len();
         let (mut start, mut key) = (cell, if first_keyed == cell { self.keys[keyed[0] as usize] } else { 0 });
         for place in first_keyed..end {

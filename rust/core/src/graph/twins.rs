@@ -5,12 +5,12 @@
 //! round finds the twins that are not adjacent. A second, with each vertex added to its own hash, finds those
 //! that are.
 
-use super::{Graph, Vertex};
+use super::{Graph, Vertex, mix};
 
-/// The classes of two or more twins, each ascending. No vertex is in two.
+/// The classes of two or more twins, each ascending, in the order of their first vertices. No vertex is in
+/// two.
 pub fn twin_classes(graph: &Graph) -> Vec<Vec<Vertex>> {
-    let mut rng = fastrand::Rng::with_seed(0);
-    let token: Vec<u64> = graph.vertices().map(|_| rng.u64(..)).collect();
+    let token: Vec<u64> = graph.vertices().map(|v| mix(mix(v.into()))).collect();
     let open_hash = |v| graph.neighbours(v).iter().fold(0, |hash, &u| hash ^ token[u as usize]);
     let mut hashed: Vec<(u64, Vertex)> = graph.vertices().map(|v| (open_hash(v), v)).collect();
     let mut classes = Vec::new();
@@ -20,6 +20,7 @@ pub fn twin_classes(graph: &Graph) -> Vec<Vec<Vertex>> {
         classes.extend(runs.filter(|run| run.len() > 1).map(|run| run.iter().map(|&(_, v)| v).collect()));
         hashed.iter_mut().for_each(|(hash, v)| *hash ^= token[*v as usize]);
     }
+    classes.sort_unstable();
     classes
 }
 

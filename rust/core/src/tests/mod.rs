@@ -16,6 +16,7 @@ mod nogoods;
 mod oracle;
 mod pattern;
 mod pausing;
+mod pieces;
 mod recognize;
 mod spectrum;
 mod symmetry;

@@ -106,7 +106,8 @@ impl Rule for Layered {
         }
         // If the vertices due by some position exactly fill the positions up to it, one of them must
         // come next. Any other vertex would only fail one step later.
-        self.windows.sort_unstable_by_key(|window| (window.last, partial.graph.degree(window.vertex)));
+        self.windows
+            .sort_unstable_by_key(|window| (window.last, partial.graph.degree(window.vertex), window.vertex));
         let tight = (first_free..).zip(&self.windows).position(|(position, window)| window.last == position);
         let urgent = &self.windows[..tight.map_or(self.windows.len(), |at| at + 1)];
         next.extend(urgent.iter().filter(|window| window.first == first_free).map(|window| window.vertex));
