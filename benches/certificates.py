@@ -37,6 +37,7 @@ def _measure(matrices: Iterable[tuple[Any, Callable[..., Any]]], limit: float) -
             is_enough = proved.optimal or proved.lower_bound > getattr(result, "k", np.inf)
             settled, certified = settled + 1, certified + is_enough
             size += path.stat().st_size
+            path.unlink()
     print_header("settled", "certified", "solve, s", "with a certificate, s", "check, s", "MB")
     print_row(settled, certified, *seconds.tolist(), size / 1e6)
 

@@ -163,6 +163,7 @@ def checking(options: Namespace) -> None:
             calls = refute, partial(refute, certificate=path), partial(hb.verify, matrix, path)
             plain, certified, checked = best_times(calls, 0)
             print_row(name, plain, certified, checked, checked / plain, path.stat().st_size)
+            path.unlink()
 
 
 if __name__ == "__main__":

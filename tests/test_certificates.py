@@ -72,6 +72,7 @@ def test_weights(path):
 def test_recognize_certifies_either_answer(path, method):
     assert hb.recognize(PETERSEN, 4, method=method, certificate=path).feasible is False
     assert proved_by_both(PETERSEN, path) == hb.Verification(5, None, False, False)
+    path.unlink()
     assert hb.recognize(PETERSEN, 5, method=method, certificate=str(path))
     assert proved_by_both(PETERSEN, path) == hb.Verification(0, 5, False, False)
 
@@ -269,8 +270,8 @@ def test_the_command_line(tmp_path, capsys, monkeypatch):
     assert json.loads(capsys.readouterr().out)["valid"] is False
     assert main(["verify", "petersen.mtx", "absent"]) == 2
     assert main(["recognize", "petersen.mtx", "4", "--certificate", "petersen.mtx"]) == 2
-    assert main(["recognize", "petersen.mtx", "4", "--certificate", "proof"]) == 1
-    assert main(["verify", "petersen.mtx", "proof"]) == 0
+    assert main(["recognize", "petersen.mtx", "4", "--certificate", "no"]) == 1
+    assert main(["verify", "petersen.mtx", "no"]) == 0
     assert capsys.readouterr().out.endswith("valid: the bandwidth is at least 5\n")
 
 

@@ -307,3 +307,42 @@ def test_the_command_line(path, hard, hard_file, capsys):
     assert main([*arguments, "--checkpoint", str(path), "--perm", str(path)]) == 2
     assert main([*arguments, "--checkpoint", str(hard_file)]) == 2
     assert capsys.readouterr().err.count("same file") == 2
+
+
+def test_the_lock_holds_from_the_start_and_whoever_opens_the_file(path, hard, hard_file):
+    complaints = []
+
+    def start_rivals(_):
+        # The first rival finds no checkpoint yet, and the second one that has just been copied.
+        if complaints and not path.exists():
+            return
+        if complaints:
+            shutil.copy(path, path.with_name("copy"))
+        rival = started("-m", "hallband", "recognize", hard_file, 399, "--checkpoint", path)
+        complaints.append(rival.communicate(timeout=100)[1])
+        with pytest.raises(OSError, match="is using this checkpoint"):
+            hb.recognize(*hard, checkpoint=path, time_limit=0)
+        if len(complaints) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        hb.recognize(*hard, checkpoint=path, progress=start_rivals)
+    assert all("another process is using" in complaint for complaint in complaints)
+    assert hb.recognize(*hard, checkpoint=path, time_limit=0).feasible is None
+    assert sorted(each.name for each in path.parent.iterdir()) == ["copy", "hard.mtx", "run.ckpt"]
+
+
+@posix_only
+def test_a_forked_child_of_a_killed_run_does_not_keep_the_lock(path, hard, hard_file):
+    script = (
+        "import os, sys, hallband as hb\n"
+        "def fork_and_die(_):\n"
+        "    if os.fork(): os.kill(os.getpid(), 9)\n"
+        "    print(flush=True), sys.stdin.read(), os._exit(0)\n"
+        f"hb.recognize(sys.argv[1], {hard[1]}, checkpoint=sys.argv[2], progress=fork_and_die)"
+    )
+    command = [sys.executable, "-c", script, hard_file, path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        assert process.wait(100) == -signal.SIGKILL
+        assert hb.recognize(*hard, checkpoint=path, time_limit=0).feasible is None

@@ -118,3 +118,48 @@ def test_a_forked_child_uses_factors_that_another_thread_made():
     child.start()
     child.join(100)
     assert child.exitcode == 0
+
+
+DAEMON = """
+import os, sys, threading, time
+import hallband as hb, numpy as np
+
+dense, inside = np.random.default_rng(0).random((300, 300)) < 0.2, threading.Event()
+hb.recognize(np.ones((3, 3)), 1, certificate=sys.argv[2])
+
+def dawdle(*_, **__):
+    inside.set()
+    while True:
+        time.sleep(0.001)
+
+class Slow:
+    __array__ = dawdle
+
+class SlowExit:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+
+def repeat():
+    while hb.minimize(np.ones((4, 4)), certificate=sys.argv[2]):
+        inside.set()
+
+sys.modules["slow exit"] = SlowExit()
+threading.Thread(target=lambda: eval(sys.argv[1]), daemon=True).start()
+assert inside.wait(100)
+"""
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "hb.minimize(dense, effort='exact', threads=2, progress=dawdle)",
+        "hb.minimize(dense, effort='exact', threads=2, progress=lambda _: inside.set())",
+        "hb.arrange(dense, 'linear', time_limit=100, progress=dawdle)",
+        "hb.verify(Slow(), sys.argv[2])",
+        "repeat()",
+    ],
+)
+def test_python_exits_cleanly_while_a_daemon_thread_is_in_a_call(call, tmp_path):
+    command = [sys.executable, "-c", DAEMON, call, tmp_path / "proof"]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=250)
+    assert (ended.returncode, ended.stderr) == (0, "")

@@ -1,5 +1,4 @@
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeAlias, final
 
 import numpy as np
@@ -20,6 +19,7 @@ __all__ = [
     "UNDECIDED",
     "Checkpoint",
     "Dispatcher",
+    "FileLock",
     "Graph",
     "Solver",
     "__version__",
@@ -50,7 +50,7 @@ _Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object]
 _Indices: TypeAlias = tuple[_Array, _Array, str]
 _Permutation: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp]]
 _Bound: TypeAlias = tuple[float, str, str | None, tuple[int, bytes] | None]
-_Extras: TypeAlias = tuple[Path | None, Checkpoint | None, Dispatcher | None, bool]
+_Extras: TypeAlias = tuple[str | None, Checkpoint | None, Dispatcher | None, bool]
 _Answer: TypeAlias = tuple[bool | None, _Permutation | None, str]
 _Ordering: TypeAlias = tuple[_Permutation, list[float], list[tuple[float, float, float]], str]
 
@@ -111,6 +111,11 @@ class Checkpoint:
     def parts(self) -> tuple[NDArray[np.uint32] | None, list[_Bound], bytes]: ...
 
 @final
+class FileLock:
+    def __new__(cls, path: str) -> FileLock: ...
+    def close(self) -> None: ...
+
+@final
 class Dispatcher:
     def __new__(cls, task_work: int, workers: int) -> Dispatcher: ...
     def next_task(self, idle: int) -> tuple[int, bytes, bytes] | None: ...
@@ -169,7 +174,7 @@ def recognize(
     depth: int | None,
     options: _Options,
     extras: _Extras | None,
-) -> tuple[_Answer, int, BaseException | None]: ...
+) -> tuple[_Answer, int, BaseException | None, OSError | None]: ...
 def recognize_each(
     graphs: list[Graph], k: float, name: str, depth: int | None, options: _Options
 ) -> tuple[list[tuple[_Answer, int, float]], Exception | None]: ...
@@ -187,7 +192,7 @@ def minimize(
     initial: NDArray[np.int64] | None,
     options: _Options,
     extras: _Extras | None,
-) -> tuple[_Ordering, int, BaseException | None]: ...
+) -> tuple[_Ordering, int, BaseException | None, OSError | None]: ...
 def minimize_each(
     graphs: list[Graph], effort: str, name: str, seed: int, options: _Options
 ) -> tuple[list[tuple[_Ordering, int, float]], Exception | None]: ...
@@ -217,5 +222,5 @@ def read_table(
     text: bytes, start: int, comment_marks: bytes, fields: list[str], n: int, options: _Options
 ) -> list[NDArray[Any]]: ...
 def verify(
-    path: Path, edges_for: Callable[[bool], tuple[int, _Array, _Array, _Array]], options: _Options
+    path: str, edges_for: Callable[[bool], tuple[int, _Array, _Array, _Array]], options: _Options
 ) -> tuple[tuple[bool, float, float | None] | None, str]: ...

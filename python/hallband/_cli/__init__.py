@@ -10,7 +10,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from hallband._cli.commands import ERROR, INTERRUPTED
+from hallband._cli.commands import ERROR, INTERRUPTED, print_error
 from hallband._cli.parser import UsageError, build_parser
 from hallband._search.signals import on_sigterm
 
@@ -60,7 +60,7 @@ def _run(arguments: Sequence[str] | None) -> int:
             # Python from complaining when it flushes at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         else:
-            print(f"hallband: error: {_describe(error)}", file=sys.stderr)
+            print_error(error)
         return ERROR
     return int(report.status)
 
@@ -72,11 +72,3 @@ def _is_closed_pipe(error: Exception) -> bool:
         None,
     )
     return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, OSError) and error.filename is not None:
-        return f"{error.filename}: {error.strerror}"
-    return "\n".join(str(error).splitlines()[:2]) or (
-        "out of memory" if isinstance(error, MemoryError) else repr(error)
-    )

@@ -15,7 +15,8 @@ import numpy as np
 import hallband as hb
 from hallband._cli import outputs
 from hallband._cli.cluster import connect
-from hallband._cli.pins import rows_named
+from hallband._cli.names import rows_named
+from hallband._input.escapes import escaped
 from hallband._input.files import parse
 from hallband._input.matrix import to_graph
 
@@ -58,20 +59,16 @@ def recognize(options: Namespace) -> Report:
         raise ValueError(f"K must be a whole number without --weighted, not {options.k}")
     file, keywords = _read(options), _search_keywords(options) | {"depth": options.depth}
     result, trouble = _search(options, partial(hb.recognize, file, options.k, **keywords))
+    written, trouble = _write(options, file, result, trouble)
     answer, status = _ANSWERS[result.feasible]
     lines = [f"{answer}: {result.reason}", _cost(result.stats)]
     if result.perm is not None:
         keywords = _graph_keywords(options)
         width = hb.bandwidth(file, result.perm, weighted=options.weighted, **keywords)
-        lines += [f"checked bandwidth: {width}", _ordering(result.perm.tolist(), result.labels)]
-    if options.certificate is not None:
-        lines.append(
-            ("wrote" if result.feasible is not None else "did not write")
-            + f" {options.certificate}"
-        )
-    lines += outputs.write(options, file, result)
-    lines += [f"wrote {options.checkpoint}"] * (options.checkpoint is not None and trouble != ERROR)
-    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, trouble or status)
+        lines += [f"checked bandwidth: {width}", _ordering(result, trouble)]
+    return Report(
+        "\n".join(lines + written), _fields(result) | {"notes": file.notes}, trouble or status
+    )
 
 
 def minimize(options: Namespace) -> Report:
@@ -80,11 +77,9 @@ def minimize(options: Namespace) -> Report:
     keywords |= {"effort": options.effort, "seed": options.seed, "border": options.border}
     result, trouble = _search(options, partial(hb.minimize, file, **keywords))
     lines = ["interrupted; the best so far:"] if trouble == INTERRUPTED else []
-    lines += [_gap(result), _cost(result.stats), _ordering(result.perm.tolist(), result.labels)]
-    lines.append(f"lower bound: {result.reason}")
-    lines += [] if options.certificate is None else [f"wrote {options.certificate}"]
-    lines += outputs.write(options, file, result)
-    lines += [f"wrote {options.checkpoint}"] * (options.checkpoint is not None and trouble != ERROR)
+    written, trouble = _write(options, file, result, trouble)
+    lines += [_gap(result), _cost(result.stats), _ordering(result, trouble)]
+    lines += [f"lower bound: {result.reason}", *written]
     return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, trouble)
 
 
@@ -106,21 +101,21 @@ def arrange(options: Namespace) -> Report:
     except hb.Interrupted as interrupted:
         result, status = interrupted.result, INTERRUPTED
     lines = ["interrupted; the best so far:"] if status else []
+    written, status = _write(options, file, result, status)
     lines.append(f"{result.objective} {result.value}, from {result.initial_value}")
-    lines += [f"in {result.stats.seconds:.3g} s", _ordering(result.perm.tolist(), result.labels)]
+    lines += [f"in {result.stats.seconds:.3g} s", _ordering(result, status)]
     if result.offsets is not None:
         sizes = np.diff(result.offsets).tolist()
         rest = " ... (--json prints all offsets)" if len(sizes) > 12 else ""
         lines.append(f"sizes of the {len(sizes)} blocks: {' '.join(map(str, sizes[:12]))}{rest}")
-    lines += outputs.write(options, file, result)
-    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, status)
+    return Report("\n".join(lines + written), _fields(result) | {"notes": file.notes}, status)
 
 
 def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
     """Runs a search, and returns its result and an exit status.
 
-    The status is 0 unless the search was interrupted or its checkpoint could not be written.
-    Trouble that leaves no result is raised instead.
+    The status is 0 unless the search was interrupted or ran out of memory, or one of its files
+    could not be written. Trouble that leaves no result is raised instead.
     """
     with connect(options.scheduler) as client:
         try:
@@ -133,11 +128,36 @@ def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
                     f"hallband: the same command goes on from {options.checkpoint}", file=sys.stderr
                 )
             raise
-        except OSError as error:
+        except (OSError, MemoryError) as error:
             if not hasattr(error, "result"):
                 raise
-            print(f"hallband: error: {error.filename}: {error.strerror}", file=sys.stderr)
+            print_error(error)
             return error.result, ERROR
+
+
+def _write(
+    options: Namespace, file: hb.MatrixFile, result: Any, status: int
+) -> tuple[list[str], int]:
+    """Writes the outputs. Returns a line about each of the command's files, and the new status."""
+    written, errors = outputs.write(options, file, result)
+    lines = [f"wrote {path}" for path in written]
+    if status != ERROR and (certificate := getattr(options, "certificate", None)):
+        is_decided = getattr(result, "feasible", True) is not None
+        lines.insert(0, f"{'wrote' if is_decided else 'did not write'} {certificate}")
+    if status != ERROR and (checkpoint := getattr(options, "checkpoint", None)):
+        lines.append(f"wrote {checkpoint}")
+    for error in errors:
+        print_error(error)
+    return lines, ERROR if errors else status
+
+
+def print_error(error: Exception) -> None:
+    if isinstance(error, OSError) and error.filename is not None:
+        lines = [f"{error.filename}: {error.strerror}"]
+    else:
+        silent = "out of memory" if isinstance(error, MemoryError) else repr(error)
+        lines = str(error).splitlines()[:2] or [silent]
+    print("hallband: error:", "\n".join(map(escaped, lines)), file=sys.stderr)
 
 
 def verify(options: Namespace) -> Report:
@@ -148,7 +168,7 @@ def verify(options: Namespace) -> Report:
         proved = hb.verify(file, options.certificate, **keywords)
     except hb.InvalidCertificate as error:
         fields = {"valid": False, "reason": str(error), "notes": file.notes}
-        return Report(f"invalid: {error}", fields, 1)
+        return Report(escaped(f"invalid: {error}"), fields, 1)
     claims = [f"at least {proved.lower_bound}"] * bool(
         proved.lower_bound or proved.bandwidth is None
     )
@@ -220,7 +240,10 @@ def _gap(result: hb.Ordering) -> str:
     return f"bandwidth {result.bandwidth}{border}, from {result.initial_bandwidth}: {proof}"
 
 
-def _ordering(perm: list[int], labels: list[Any] | None, shown: int = 12) -> str:
+def _ordering(result: Any, status: int) -> str:
+    """After an error, this line may be the only record of the ordering, so it is then whole."""
+    perm, labels = result.perm.tolist(), result.labels
+    shown = len(perm) if status == ERROR else 12
     title = "ordering (rows counted from 0)" if labels is None else "ordering"
     rest = " ... (--perm writes all)" if len(perm) > shown else ""
     # Labels are shown by `repr`, so that they cannot send control characters to the terminal.

@@ -83,7 +83,7 @@ def verify(
     edges_for = partial(_edges, A, _arguments.non_negative("tol", tol), keep_zeros)
     reporter = reporter_for(progress, "checking")
     try:
-        proved, problem = _core.verify(path, edges_for, (*limits, reporter))
+        proved, problem = _core.verify(os.fspath(path), edges_for, (*limits, reporter))
     finally:
         if reporter is not None:
             reporter.close()

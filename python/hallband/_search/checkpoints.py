@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import errno
 import hashlib
 import io
 import json
-import sys
 import warnings
 import zlib
 from array import array
 from pathlib import Path
 from time import perf_counter
-from typing import Any, BinaryIO, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -44,6 +42,8 @@ def _described(question: Question) -> str:
 class CheckpointFile:
     """Reads the file if it exists, and writes it again from `contents`, which the search updates.
 
+    The caller holds its lock.
+
     Attributes:
         earlier_seconds: The time that earlier runs have spent on the question.
     """
@@ -63,32 +63,6 @@ class CheckpointFile:
                 f"the checkpoint {path} {refusal}. It was left as it is; "
                 "remove it or name another file to start afresh"
             ) from None
-        self._locked: BinaryIO | None = None
-        self._lock()
-
-    def _lock(self) -> None:
-        """Locks the file, so that two runs cannot overwrite each other's progress.
-
-        Each write replaces the file, so the lock has to be taken again afterwards. The system frees
-        it however the process ends. On Windows, and on file systems without locks, nothing is
-        locked.
-        """
-        self.close()
-        if sys.platform != "win32" and self._path.exists():
-            import fcntl
-
-            self._locked = self._path.open("r+b")
-            try:
-                fcntl.lockf(self._locked, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:
-                self.close()
-                if error.errno in (errno.EACCES, errno.EAGAIN):
-                    words = "another process is using this checkpoint"
-                    raise OSError(errno.EBUSY, words, str(self._path)) from None
-
-    def close(self) -> None:
-        if self._locked is not None:
-            self._locked.close()
 
     def _read(self, graph: _core.Graph) -> _core.Checkpoint:
         body = _intact_body(self._path)
@@ -108,7 +82,7 @@ class CheckpointFile:
                 f"the checkpoint {self._path} is from another build of hallband. Its ordering and "
                 "its bound are kept, but its unfinished searches start again",
                 RuntimeWarning,
-                stacklevel=6,
+                stacklevel=5,
             )
         return contents
 
@@ -136,8 +110,6 @@ class CheckpointFile:
             self._due = after + max(interval, (after - before) / _SHARE_FOR_WRITING)
 
     def write(self) -> None:
-        # Another run may have made the file since this one found none.
-        self._lock()
         order, bounds, searches = self.contents.parts()
         header = self._identity | {
             "runs": self._earlier_runs + 1,
@@ -155,7 +127,6 @@ class CheckpointFile:
                 digest.update(part)
                 file.write(part)
             file.write(digest.digest())
-        self._lock()
 
 
 class _Refused(Exception):

@@ -20,31 +20,28 @@ def checked_path(name: str, path: Any) -> PathLike:
 
 
 def target_of(name: str, path: PathLike | None, taken: Mapping[str, PathLike]) -> Path | None:
-    """Checks and resolves the output path in the argument `name`, if one was given.
+    """Checks and resolves the output path in the argument `name`, if one was given."""
+    return None if path is None else check_target(f"the {name}", checked_path(name, path), taken)
 
-    `taken` maps a description to each path that is already in use, and must not be overwritten.
+
+def check_target(name: str, path: PathLike, taken: Mapping[str, PathLike | int]) -> Path:
+    """Refuses, before any work, a path that could not or must not be written. Returns it resolved.
+
+    `taken` maps a description to the path or the descriptor of each file that is already in use.
     """
-    if path is None:
-        return None
-    target = check_target(f"the {name}", checked_path(name, path))
-    for title, other in taken.items():
-        if Path(other).resolve() == target:
-            raise ValueError(f"the {name} {path} is the same file as {title}")
-    return target
-
-
-def check_target(name: str, path: PathLike) -> Path:
-    """Refuses, before any work, a path that could not be written. Returns it resolved."""
     try:
         target = Path(path).resolve()
     except RuntimeError:
         raise ValueError(f"{name} {path} is a loop of symbolic links") from None
+    for title, other in taken.items():
+        if _identity(other) == _identity(target):
+            raise ValueError(f"{name} {path} is the same file as {title}")
     if os.fspath(path).endswith(("/", os.sep)) or (target.exists() and not target.is_file()):
         raise ValueError(f"{name} {path} is not a regular file")
     if target.exists() and not os.access(target, os.W_OK):
         raise ValueError(f"{name} {path} is write-protected")
     try:
-        draft = _draft_beside(target)
+        draft = draft_beside(target)
         draft.touch(exist_ok=False)
         draft.unlink()
     except OSError as error:
@@ -52,13 +49,22 @@ def check_target(name: str, path: PathLike) -> Path:
     return target
 
 
+def _identity(file: PathLike | int) -> object:
+    """What all names of a file have in common, or the resolved path if there is no file yet."""
+    try:
+        status = os.stat(file)
+    except OSError:
+        return file if isinstance(file, int) else os.path.realpath(file)
+    return status.st_dev, status.st_ino
+
+
 @contextmanager
-def drafting(target: Path) -> Iterator[Path]:
-    """Yields a temporary path beside `target`, for the block to write to.
+def drafting(target: Path, draft: Path | None = None) -> Iterator[Path]:
+    """Yields `draft`, or a new temporary path beside `target`, for the block to write to.
 
     If the block writes a file there and raises nothing, that file replaces `target`.
     """
-    draft = _draft_beside(target)
+    draft = draft or draft_beside(target)
     try:
         yield draft
         if draft.exists():
@@ -75,5 +81,5 @@ def drafting(target: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def _draft_beside(target: Path) -> Path:
+def draft_beside(target: Path) -> Path:
     return target.with_name(f".hallband-{uuid.uuid4().hex}.tmp")

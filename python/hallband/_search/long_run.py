@@ -6,36 +6,36 @@ import os
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from typing import Any, NamedTuple
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 from hallband import _core
 from hallband._arguments import Limits, Options
 from hallband._input.files import MatrixFile
 from hallband._input.matrix import MatrixLike
+from hallband._search.certificates import verify
 from hallband._search.checkpoints import CheckpointFile, Question
-from hallband._search.drafts import PathLike, drafting, target_of
+from hallband._search.drafts import PathLike, draft_beside, drafting, target_of
 from hallband._search.executors.courier import Courier
 from hallband._search.executors.workers import ExecutorLike, check_executor
+from hallband._search.locks import locking
+from hallband._search.merging import keep_stronger
 from hallband._search.progress import Reporter
 from hallband._search.signals import on_sigterm
-
-
-class CoreArguments(NamedTuple):
-    """The last two arguments of `_core.recognize` and `_core.minimize`."""
-
-    options: Options
-    extras: Any
 
 
 class LongRun:
     """Sets up the progress reports, checkpoint, executor and certificate of one search.
 
     The constructor only checks the arguments, so that a mistake shows before the matrix is read.
+    `reading` is the call's `tol` and `keep_zeros`.
     """
 
     def __init__(
         self,
         matrix: MatrixLike,
+        reading: tuple[float, bool],
         reporter: Reporter | None,
         executor: ExecutorLike,
         certificate: PathLike | None,
@@ -48,34 +48,38 @@ class LongRun:
         self._certificate = target_of("certificate", certificate, taken)
         taken |= {"the certificate": self._certificate} if self._certificate else {}
         self._checkpoint = target_of("checkpoint", checkpoint, taken)
-        self._write_error: OSError | None = None
+        self._verify = partial(verify, matrix, tol=reading[0], keep_zeros=reading[1])
+        self._write_error: Exception | None = None
 
-    @contextmanager
-    def searching(
-        self, graph: _core.Graph, question: Question, limits: Limits
-    ) -> Iterator[CoreArguments]:
-        """Yields the arguments for the core's search, which the block is to run.
+    def search(
+        self,
+        search: Callable[[Options, Any], tuple[Any, int, BaseException | None, OSError | None]],
+        graph: _core.Graph,
+        question: Question,
+        limits: Limits,
+    ) -> tuple[Any, int, BaseException | None]:
+        """Runs the core's `search`, then writes the checkpoint and puts the certificate in place.
 
-        When the block ends, the checkpoint is written and the certificate is moved into place.
+        Returns what was found, the number of nodes, and the exception that stopped the search.
         """
         # The core calls these a few times a second. An exception from one stops the search.
         duties: list[Callable[[], None]] = []
         reporter, contents, dispatcher, draft = self._reporter, None, None, None
-        with ExitStack() as stack:
+        with ExitStack() as whole_run, ExitStack() as stack:
             if self._checkpoint is not None:
-                duties.append(stack.enter_context(_postponing_sigterm()))
-            if reporter is not None:
-                stack.enter_context(closing(reporter))
-            if self._certificate is not None:
-                draft = stack.enter_context(drafting(self._certificate))
-            if self._checkpoint is not None:
+                duties.append(whole_run.enter_context(_postponing_sigterm()))
+                whole_run.enter_context(locking(self._checkpoint))
                 file = CheckpointFile(self._checkpoint, graph, question)
-                stack.enter_context(closing(file))
                 stack.enter_context(self._writing_at_the_end(file))
                 duties.append(file.write_if_due)
                 contents = file.contents
                 if reporter is not None:
                     reporter.earlier_seconds = file.earlier_seconds
+            if reporter is not None:
+                stack.enter_context(closing(reporter))
+            if self._certificate is not None:
+                draft = draft_beside(self._certificate)
+                whole_run.callback(draft.unlink, missing_ok=True)
             if self._executor is not None:
                 courier = stack.enter_context(Courier(self._executor, limits))
                 duties.append(courier.raise_failure)
@@ -88,10 +92,26 @@ class LongRun:
                     reporter(*state)
 
             options = *limits, attend if duties else reporter
-            yield CoreArguments(options, (draft, contents, dispatcher, reporter is not None))
+            extras = draft and os.fspath(draft), contents, dispatcher, reporter is not None
+            found, nodes, raised, unwritten = search(options, extras)
+            # The checkpoint is written first, since an older certificate may take long to check.
+            stack.close()
+            if self._certificate is not None:
+                self._place_certificate(self._certificate, draft, unwritten)
+        return found, nodes, raised
+
+    def _place_certificate(self, target: Path, path: Path | None, failure: OSError | None) -> None:
+        try:
+            with drafting(target, path) as draft:
+                if failure is not None:
+                    raise failure
+                if draft.exists():
+                    keep_stronger(target, draft, self._verify)
+        except (OSError, MemoryError) as error:
+            self._write_error = self._write_error or error
 
     def raise_if_unsaved(self, result: object) -> None:
-        """Raises the error of the checkpoint's last write, with the search's `result`."""
+        """Raises the error in writing the checkpoint or the certificate, with `result`."""
         if self._write_error is not None:
             self._write_error.result = result  # type: ignore[attr-defined]
             raise self._write_error

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -70,7 +71,7 @@ def minimize(
             long searches of the "exact" effort in pieces. If its tasks keep failing, the best
             ordering so far is returned with a RuntimeWarning.
         certificate: A file to write, from which `verify` can check the ordering and the bound,
-            also after the time limit or Ctrl-C.
+            also after the time limit or Ctrl-C. What an older file proves better for `A` is kept.
         checkpoint: A file that is read if it exists, and written now and then and at every stop.
             So the same call, repeated, goes on where it stopped. One that is damaged, or is for
             another graph or question, raises ValueError and stays as it is.
@@ -81,7 +82,8 @@ def minimize(
     Raises:
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
         MemoryError: If the search had begun, it has such a `result` too.
-        OSError: If the checkpoint cannot be written at the end. It has the `result` too.
+        OSError: If the certificate, or at the end the checkpoint, cannot be written. It has the
+            `result` too.
     """
     started = perf_counter()
     if effort is None:
@@ -92,14 +94,14 @@ def minimize(
     if certificate is not None and border != 0:
         raise ValueError("a certificate is about the whole matrix, so it takes no border")
     reporter = reporter_for(progress, "minimising", weighted)
-    run = LongRun(A, reporter, executor, certificate, checkpoint)
+    run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint)
     graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
     outside = _choose_border(graph, border, initial)
     inner = borders.inner_graph(graph, outside)
     if outside and limits[0] is not None:
         limits = max(limits[0] - (perf_counter() - started), 0), *limits[1:]
-    with run.searching(inner, question_of(None, weighted), limits) as arguments:
-        found, nodes, raised = _core.minimize(inner, settings, start, *arguments)
+    search = partial(_core.minimize, inner, settings, start)
+    found, nodes, raised = run.search(search, inner, question_of(None, weighted), limits)
     result = to_ordering(found, nodes, perf_counter() - started, labels)
     if outside:
         _set_border(result, inner, outside, labels)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -51,7 +52,7 @@ def recognize(
         executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
             long searches in pieces. If its tasks keep failing, the result is undecided.
         certificate: A file to write, from which `verify` can check a yes or a no. An undecided
-            result writes none.
+            result writes none. What an older file proves better for `A` is kept.
         checkpoint: A file that is read if it exists, and written now and then and at every stop.
             So the same call, repeated, goes on where it stopped. One that is damaged, or is for
             another graph or `k`, raises ValueError and stays as it is.
@@ -61,7 +62,8 @@ def recognize(
         keep_zeros: Make every stored entry an edge, whatever its value.
 
     Raises:
-        OSError: If the checkpoint cannot be written at the end. It has the call's `result`.
+        OSError: If the certificate, or at the end the checkpoint, cannot be written. It has the
+            call's `result`.
     """
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
@@ -72,13 +74,14 @@ def recognize(
         if not time_limit is threads is memory_limit is None:
             options = *_arguments.limits(time_limit, threads, memory_limit), None
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
-        answer, nodes, raised = _core.recognize(graph, *question, options, None)
+        answer, nodes, raised, _ = _core.recognize(graph, *question, options, None)
     else:
         limits = _arguments.limits(time_limit, threads, memory_limit)
-        run = LongRun(A, reporter_for(progress, f"k = {k}"), executor, certificate, checkpoint)
+        reporter = reporter_for(progress, f"k = {k}")
+        run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint)
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
-        with run.searching(graph, question_of(k, weighted), limits) as arguments:
-            answer, nodes, raised = _core.recognize(graph, *question, *arguments)
+        search = partial(_core.recognize, graph, *question)
+        answer, nodes, raised = run.search(search, graph, question_of(k, weighted), limits)
         if isinstance(raised, TasksKeepFailing):
             answer, raised = (None, None, str(raised)) if answer[0] is None else answer, None
     result = to_recognition(answer, nodes, perf_counter() - started, labels, k, method)

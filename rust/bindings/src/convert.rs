@@ -1,7 +1,6 @@
 //! Converts between NumPy arrays and Python exceptions on one side, and the core's types on the other.
 
 use std::borrow::Cow;
-use std::ffi::CString;
 
 use hallband_core::runtime::Halt;
 use hallband_core::runtime::{Error, memory};
@@ -15,9 +14,10 @@ use pyo3::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::interpreter::call_method;
 use crate::unshared;
 
-/// Identifies this build by its version and a digest of its sources. Serialised searches carry it, since only
+/// Identifies this build by its version and a digest of its code. Serialised searches carry it, since only
 /// the very same code can be trusted to resume them correctly.
 pub const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_DIGEST"));
 
@@ -124,8 +124,10 @@ pub fn permutation<'py>(py: Python<'py>, order: &[Vertex]) -> Permutation<'py> {
 pub fn backend() -> PyResult<Backend> {
     let backend = Backend::selected().map_err(to_python_error)?;
     if let Some(warning) = Backend::take_warning() {
-        let warning = CString::new(warning)?;
-        Python::attach(|py| PyErr::warn(py, &py.get_type::<PyRuntimeWarning>(), &warning, 2))?;
+        Python::attach(|py| {
+            let arguments = (warning, py.get_type::<PyRuntimeWarning>(), 2);
+            call_method(py.import("warnings")?.as_any(), "warn", arguments).map(drop)
+        })?;
     }
     Ok(backend)
 }

@@ -9,6 +9,8 @@ mod convert;
 mod dispatcher;
 mod files;
 mod graph;
+mod interpreter;
+mod lock;
 mod search;
 mod solver;
 mod supervise;
@@ -47,6 +49,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<graph::PyGraph>()?;
     module.add_class::<checkpoint::PyCheckpoint>()?;
     module.add_class::<dispatcher::PyDispatcher>()?;
+    module.add_class::<lock::PyFileLock>()?;
     module.add_function(wrap_pyfunction!(supervise::default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
     module.add_function(wrap_pyfunction!(arrange::arrange, module)?)?;

@@ -14,6 +14,9 @@ use crate::supervise::{CallLimits, Extras, supervise_batch, supervise_search};
 type Answer<'py> = (Option<bool>, Option<Permutation<'py>>, String);
 /// The permutation, its width, the lower bound, the initial width, the history and the reason.
 type Ordering<'py> = (Permutation<'py>, [Width; 3], Vec<(f64, Width, Width)>, String);
+/// The result of a search, its number of nodes, the exception that stopped it, and the error in writing its
+/// certificate. Neither is raised here, so that the result is not lost.
+type Outcome<T> = (T, u64, Option<PyErr>, Option<PyErr>);
 /// The result, search nodes and seconds of each graph that was finished before the batch ended, and then the
 /// error of the next graph if that is what ended it.
 type Outcomes<T> = (Vec<(T, u64, f64)>, Option<PyErr>);
@@ -51,7 +54,6 @@ fn ordering<'py>(py: Python<'py>, graph: &PyGraph, found: Minimized) -> Ordering
     (convert::permutation(py, &found.order), widths, history.collect(), found.reason)
 }
 
-/// Returns the answer, the number of search nodes, and the exception that stopped the search, if one did.
 #[pyfunction]
 pub fn recognize<'py>(
     py: Python<'py>,
@@ -61,20 +63,18 @@ pub fn recognize<'py>(
     depth: Option<usize>,
     options: CallLimits,
     extras: Option<Extras>,
-) -> PyResult<(Answer<'py>, u64, Option<PyErr>)> {
+) -> PyResult<Outcome<Answer<'py>>> {
     let method = method(name, depth)?;
     let run = supervise_search(py, options, extras, |run, control| {
         hallband_core::recognize_in(run, &graph.goal(k), method, control)
     });
     match run.result {
-        Ok(found) => Ok((answer(py, found), run.nodes, run.raised)),
+        Ok(found) => Ok((answer(py, found), run.nodes, run.raised, run.unwritten)),
         Err(error) => Err(run.raised.unwrap_or_else(|| to_python_error(error))),
     }
 }
 
-/// `settings` are the effort, the method and the seed. Returns the result, the number of search nodes, and
-/// any exception that stopped the search. That is not raised here, so that the best ordering so far is not
-/// lost.
+/// `settings` are the effort, the method and the seed.
 #[pyfunction]
 pub fn minimize<'py>(
     py: Python<'py>,
@@ -83,14 +83,14 @@ pub fn minimize<'py>(
     initial: Option<PyReadonlyArray1<'_, i64>>,
     options: CallLimits,
     extras: Option<Extras>,
-) -> PyResult<(Ordering<'py>, u64, Option<PyErr>)> {
+) -> PyResult<Outcome<Ordering<'py>>> {
     let (effort, name, seed) = settings;
     let initial = initial.map(|initial| convert::order(&initial, graph.n())).transpose()?;
     let request = request(&effort, &name, initial.as_deref(), seed)?;
     let run = supervise_search(py, options, extras, |run, control| {
         hallband_core::minimize_in(run, &graph.0, &request, control)
     });
-    Ok((ordering(py, graph, run.result.map_err(to_python_error)?), run.nodes, run.raised))
+    Ok((ordering(py, graph, run.result.map_err(to_python_error)?), run.nodes, run.raised, run.unwritten))
 }
 
 /// Solves the graphs in order until one fails or the batch is over. Python sends any others again.

@@ -10,8 +10,9 @@ use hallband_core::runtime::{Control, Halt, Limits, Observer, Progress, availabl
 use pyo3::prelude::*;
 
 use crate::checkpoint::PyCheckpoint;
-use crate::convert::halt_to_python_error;
+use crate::convert::{halt_to_python_error, to_python_error};
 use crate::dispatcher::PyDispatcher;
+use crate::interpreter::call;
 use crate::{tuning, unshared};
 
 /// A batch starts no further graph after this long, so that Python can share the remaining graphs among idle
@@ -41,6 +42,8 @@ pub struct Supervised<T> {
     /// What stopped the work: an exception from a signal handler or the callback, or a lack of
     /// memory.
     pub raised: Option<PyErr>,
+    /// Why the certificate could not be written.
+    pub unwritten: Option<PyErr>,
 }
 
 impl<T> Supervised<T> {
@@ -71,15 +74,20 @@ pub fn supervise_search<T: Send>(
         dispatcher: dispatcher.map(|given| given.dispatcher.clone()),
         foresees,
     };
-    let ((result, nodes, halt), raised) = observe(py, options, |limits, observer, _| {
+    let ((result, nodes, halt, unwritten), raised) = observe(py, options, |limits, observer, _| {
         let control = new_control(limits, observer)
             .after_runs(checkpoint.map_or(0, |given| given.earlier_runs))
             .with_workers(dispatcher.map_or(1, |given| given.workers));
         let control = certificate.into_iter().fold(control, Control::with_certificate);
-        (work(&run, &control), control.nodes(), control.halted())
+        (work(&run, &control), control.nodes(), control.halted(), control.certificate_error())
     });
     let out_of_memory = || halt.filter(|&halt| halt == Halt::OutOfMemory).map(halt_to_python_error);
-    Supervised { result, nodes, raised: raised.or_else(out_of_memory) }
+    Supervised {
+        result,
+        nodes,
+        raised: raised.or_else(out_of_memory),
+        unwritten: unwritten.map(to_python_error),
+    }
 }
 
 /// Gives each graph of a batch its own control, until the batch should end.
@@ -149,7 +157,7 @@ fn observe<T: Send>(
         py.check_signals()?;
         let (lower, width) = progress.bounds.unzip();
         let state = (progress.seconds, progress.nodes, progress.seconds_left, lower, width, progress.value);
-        callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
+        callback.as_ref().map_or(Ok(()), |callback| call(callback.bind(py), state).map(drop))
     };
     // Attaching fails once the interpreter has shut down, which also stops the work.
     let observer = |progress| {

@@ -11,6 +11,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyMemoryError, PyTimeoutError};
 use pyo3::prelude::*;
 
+use crate::interpreter::call;
 use crate::supervise::{CallLimits, default_threads};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
@@ -63,7 +64,7 @@ impl Watch {
         let seconds_left =
             (!may_have_listing && self.size > 0).then(|| elapsed * unread as f64 / read as f64);
         let state = (elapsed, 0, seconds_left, None::<f64>, None::<f64>, None::<f64>);
-        self.callback.as_ref().map_or(Ok(()), |callback| callback.call1(py, state).map(drop))
+        self.callback.as_ref().map_or(Ok(()), |callback| call(callback.bind(py), state).map(drop))
     }
 }
 
@@ -127,7 +128,7 @@ fn edges(
     edges_for: &Py<PyAny>,
     is_weighted: bool,
 ) -> PyResult<(usize, Vec<hallband_check::Edge>)> {
-    let arrays = edges_for.bind(py).call1((is_weighted,))?;
+    let arrays = call(edges_for.bind(py), (is_weighted,))?;
     let (n, rows, columns, weights): (usize, Indices, Indices, PyReadonlyArray1<f64>) = arrays.extract()?;
     let ends = rows.as_slice()?.iter().zip(columns.as_slice()?);
     hallband_core::runtime::memory::require(200 * ends.len() + 100 * n)

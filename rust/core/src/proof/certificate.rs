@@ -3,15 +3,18 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
+use flate2::{Compression, GzBuilder};
+
 use super::evidence::{Evidence, LowerBound, StoredBound};
 use super::transcript::{Transcript, compress, counted, listed};
 use crate::graph::Vertex;
+use crate::options::certificates::COMPRESSION;
 use crate::problem::Objective;
 use crate::runtime::{Control, Error};
 
 /// Writes the certificate of a result, with its order and its bound where there are any. It does nothing
 /// unless the call has asked for a certificate, and fails if the checker could not follow the bound's
-/// evidence.
+/// evidence. A failure to write is left as the [`Control::certificate_error`].
 pub fn write_certificate(
     objective: &Objective,
     order: Option<&[Vertex]>,
@@ -19,8 +22,7 @@ pub fn write_certificate(
     control: &Control,
 ) -> Result<(), Error> {
     let Some(destination) = control.certificate() else { return Ok(()) };
-    destination.check()?;
-    if order.is_none() && bound.is_none() {
+    if destination.failure().is_some() || (order.is_none() && bound.is_none()) {
         return Ok(());
     }
     let (graph, kind) =
@@ -39,11 +41,19 @@ pub fn write_certificate(
     if let Some(bound) = bound {
         text += &format!("bound {}\n", real(bound.width()));
     }
-    let mut file = BufWriter::new(File::create(destination.path())?);
-    compress(text.as_bytes(), &mut file)?;
-    proof.map_or(Ok(()), |proof| proof.copy_to(&mut file))?;
-    compress(b"end\n", &mut file)?;
-    Ok(file.flush()?)
+    // The name in the gzip header tells a later run which graph the file is for. Checkers ignore it.
+    let name = objective.digest().map(|byte| format!("{byte:02x}")).concat() + ".txt";
+    let write = || {
+        let file = BufWriter::new(File::create(destination.path())?);
+        let mut head = GzBuilder::new().filename(name).write(file, Compression::new(COMPRESSION));
+        head.write_all(text.as_bytes())?;
+        let mut file = head.finish()?;
+        proof.map_or(Ok(()), |proof| proof.copy_to(&mut file))?;
+        compress(b"end\n", &mut file)?;
+        file.flush()
+    };
+    write().unwrap_or_else(|error| destination.fail(error));
+    Ok(())
 }
 
 impl LowerBound {
@@ -98,7 +108,7 @@ impl<'a> Proof<'a> {
 }
 
 /// Appends the lines for `evidence` to `text`, which holds the reductions that lead to it. Returns `None`
-/// if the checker does not know one of the rules.
+/// if the checker does not know one of the rules, or steps are missing.
 fn spell_out(evidence: &Evidence, text: String) -> Option<Proof<'_>> {
     let (step, inner) = match evidence {
         Evidence::Edge(centre, _)
@@ -111,7 +121,9 @@ fn spell_out(evidence: &Evidence, text: String) -> Option<Proof<'_>> {
         Evidence::Spine { path, k, margins: [left, right] } => {
             (format!("relax {k}\nspine {} {} {}", left * k, right * k, counted(path)), None)
         }
-        Evidence::Search(_, Some(transcript)) => return Some(Proof::Fresh(text, Some(transcript))),
+        Evidence::Search(_, Some(transcript)) => {
+            return transcript.is_whole().then_some(Proof::Fresh(text, Some(transcript)));
+        }
         Evidence::Stored(stored) => {
             return stored.proof.as_ref().map(|(version, bytes)| Proof::Stored(*version, bytes));
         }

@@ -38,6 +38,8 @@ struct Spool {
     text: Vec<u8>,
     /// The piece that the last step belongs to.
     piece: Option<u32>,
+    /// Whether a write has failed, so that some steps are missing.
+    has_gap: bool,
 }
 
 /// Appends `text` as one member of a gzip file.
@@ -55,11 +57,14 @@ impl Transcript {
 
     /// A failure to write is recorded in the destination, and halts the call at its next poll.
     fn append(&self, piece: Option<u32>, line: &[u8]) {
-        self.try_append(piece, line).unwrap_or_else(|error| self.destination.fail(error));
+        let spool = &mut *lock(&self.spool);
+        if let Err(error) = self.try_append(spool, piece, line) {
+            spool.has_gap = true;
+            self.destination.fail(error);
+        }
     }
 
-    fn try_append(&self, piece: Option<u32>, line: &[u8]) -> io::Result<()> {
-        let spool = &mut *lock(&self.spool);
+    fn try_append(&self, spool: &mut Spool, piece: Option<u32>, line: &[u8]) -> io::Result<()> {
         if std::mem::replace(&mut spool.piece, piece) != piece
             && let Some(piece) = piece
         {
@@ -77,9 +82,12 @@ impl Transcript {
         Ok(())
     }
 
+    /// Whether every step has been written, without which it must not pass for a proof.
+    pub(super) fn is_whole(&self) -> bool {
+        !lock(&self.spool).has_gap
+    }
+
     pub(super) fn copy_to(&self, file: &mut impl Write) -> io::Result<()> {
-        // After a failure to write, some steps are missing, and the transcript must not pass for a proof.
-        self.destination.check().map_err(io::Error::other)?;
         let spool = &mut *lock(&self.spool);
         if let Some(compressed) = &mut spool.compressed {
             compressed.rewind()?;
@@ -137,7 +145,7 @@ impl Log {
         let Some(destination) = control.certificate().cloned() else { return Self::default() };
         let classes: String = twins.iter().map(|class| format!("{}\n", counted(class))).collect();
         let text = format!("{}\ntwins {}\n{classes}", search(), twins.len()).into_bytes();
-        let spool = Mutex::new(Spool { compressed: None, text, piece: None });
+        let spool = Mutex::new(Spool { compressed: None, text, piece: None, has_gap: false });
         let transcript = Transcript { version, destination, spool, pieces: AtomicU32::new(1) };
         Self { transcript: Some(Arc::new(transcript)), ..Self::default() }
     }

@@ -128,7 +128,7 @@ impl<'a> Control<'a> {
     }
 
     /// Uses only rules that the checker knows, and writes a certificate of any result to `path`.
-    /// Putting that file in its final place is the caller's job.
+    /// Putting that file in its final place is the caller's job, unless there is a [`Self::certificate_error`].
     pub fn with_certificate(mut self, path: PathBuf) -> Self {
         self.certificate = Some(Arc::new(Destination::new(path)));
         self.options = self.options.without_one(Switch::Spectrum);
@@ -159,6 +159,11 @@ impl<'a> Control<'a> {
 
     pub(crate) fn certificate(&self) -> Option<&Arc<Destination>> {
         self.certificate.as_ref()
+    }
+
+    /// Why the certificate could not be written. The call's result holds all the same.
+    pub fn certificate_error(&self) -> Option<Error> {
+        self.certificate.as_ref()?.failure().cloned()
     }
 
     pub(crate) fn options(&self) -> Options {
@@ -269,7 +274,7 @@ impl<'a> Control<'a> {
         if let Some(&halt) = self.halt.get() {
             return Err(halt);
         }
-        if self.certificate.as_ref().is_some_and(|destination| destination.check().is_err()) {
+        if self.certificate_error().is_some() {
             return Err(*self.halt.get_or_init(|| Halt::Interrupted));
         }
         let elapsed = self.started.elapsed();

@@ -10,7 +10,7 @@ use super::error::Error;
 #[derive(Debug)]
 pub struct Destination {
     path: PathBuf,
-    /// The first error on a scratch file. It stops the call.
+    /// The first error in writing it or a scratch file. It stops the call, which still returns its result.
     failure: OnceLock<Error>,
 }
 
@@ -34,7 +34,7 @@ impl Destination {
         self.failure.get_or_init(|| error.into());
     }
 
-    pub fn check(&self) -> Result<(), Error> {
-        self.failure.get().cloned().map_or(Ok(()), Err)
+    pub fn failure(&self) -> Option<&Error> {
+        self.failure.get()
     }
 }
