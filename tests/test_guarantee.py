@@ -277,7 +277,7 @@ def test_a_singular_matrix_in_wild_units_raises(method):
 
 
 def test_growth_that_overflows_is_not_blamed_on_the_matrix():
-    matrix = np.eye(140, dtype="f4") - np.triu(np.ones((140, 140), "f4"), 1)
+    matrix = np.eye(1050) - np.triu(np.ones((1050, 1050)), 1)
     matrix[-1] = 1
     with pytest.raises(LinAlgError, match="grew or overflowed, which method='auto'"):
         hb.factorize(matrix, method="band")

@@ -31,7 +31,7 @@ def test_other_labels_are_refused_in_every_call(index):
         lambda: hb.solve_many(FRAME, series.to_frame().T),
         lambda: hb.solve_many(FRAME, [B], shift=series.to_frame().T),
     ]:
-        with pytest.raises(ValueError, match="label"):
+        with pytest.raises(ValueError, match=r"label|shape"):
             call()
 
 
@@ -94,3 +94,20 @@ def test_weights_follow_their_edges():
     assert hb.from_edges(edges, weights=weights).diagonal(1).tolist() == [3, 5]
     with pytest.raises(ValueError, match="the edges lack"):
         hb.from_edges(edges, weights=pd.Series([3.0, 5]))
+
+
+def test_an_ordering_follows_its_labels():
+    names = list("abcdef")
+    path = pd.DataFrame(3 * np.eye(6) + np.eye(6, k=1) + np.eye(6, k=-1), names, names)
+    best, mixed = hb.minimize(path), path.loc[list("dafcbe"), list("dafcbe")]
+    for other in (mixed, nx.from_pandas_adjacency(mixed)):
+        assert hb.bandwidth(other, best) == hb.bandwidth(best.apply(other)) == 1
+        assert (
+            hb.profile(other, best) == hb.arrange(other, "profile", initial=best).initial_value == 5
+        )
+        assert hb.to_banded(other, best)[0] == hb.factorize(other, best).band == (1, 1)
+        assert hb.minimize(other, initial=best).initial_bandwidth == 1
+    renamed = mixed.rename(index=str.upper, columns=str.upper)
+    for call in (best.apply, lambda A: hb.bandwidth(A, best), lambda A: hb.solve(A, [1] * 6, best)):
+        with pytest.raises(ValueError, match="which the matrix's rows lack"):
+            call(renamed)

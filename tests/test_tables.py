@@ -123,7 +123,7 @@ def test_apply_and_solve_follow_the_labels():
     [
         (pd.DataFrame({"source": [0, 1], "target": [1, 2]}), "from_edges"),
         (pd.DataFrame({"u": [0, 1, 2], "v": [1, 2, 3], "weight": 1}), "from_edges"),
-        (FRAME.replace(0, np.nan), r"\(ant, bee\).*fillna"),
+        (FRAME.replace(0, np.nan), r"\('ant', 'bee'\).*fillna"),
         (with_totals(FRAME), "totals"),
         (FRAME[:3], "square"),
         (FRAME.set_axis(["ant", "bee", "ant", "doe"], axis=1), "repeated"),

@@ -11,7 +11,7 @@ from hallband import _arguments
 from hallband._arguments import inverse_of
 from hallband._input.matrix import MatrixLike, labelled, need_of
 from hallband._input.sparse import significant, to_canonical
-from hallband._results import Arrangement, Ordering, OrderingLike, Width, shown
+from hallband._results import Arrangement, Ordering, OrderingLike, Width, renumbered, shown
 from hallband._search.measure import measure
 
 if TYPE_CHECKING:
@@ -55,7 +55,8 @@ def plot(
     from matplotlib.figure import Figure
 
     tol = _arguments.non_negative("tol", tol)
-    entries = to_canonical(labelled(A, need_of(tol, keep_zeros))[0], keep_zeros).tocoo()
+    array, labels = labelled(A, need_of(tol, keep_zeros))
+    entries, result = to_canonical(array, keep_zeros).tocoo(), renumbered("result", result, labels)
     drawn = significant(entries.data, tol) | keep_zeros
     n, rows, columns = entries.shape[0], entries.row[drawn], entries.col[drawn]
     inverse = None if result is None else inverse_of("result", result, n)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hallband._arguments import by_labels
 from hallband._input.matrix import MatrixLike, permuted
 
 _NO_REASON = "no reason was recorded"
@@ -203,6 +204,14 @@ class Interrupted(KeyboardInterrupt):
 
 def shown(width: Width) -> str:
     return str(width) if isinstance(width, int) else f"{width:.6g}"
+
+
+def renumbered(name: str, given: Any, labels: list[Any] | None) -> Any:
+    """The argument `name` for the matrix with these labels, if it is a result with labels too."""
+    if not isinstance(given, Ordering | Arrangement | Recognition) or given.perm is None:
+        return given
+    perm = by_labels(name, given.perm, given.labels, labels)
+    return given if perm is given.perm else replace(given, perm=perm, inverse=np.argsort(perm))
 
 
 def labels_in_order(labels: list[Any] | None, perm: NDArray[np.intp] | None) -> list[Any] | None:

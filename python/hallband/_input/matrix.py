@@ -37,10 +37,6 @@ def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] 
     return matrix, None
 
 
-def canonical(matrix: MatrixLike, keep_zeros: bool = False) -> scipy.sparse.csr_array:
-    return to_canonical(labelled(matrix)[0], keep_zeros)
-
-
 def need_of(tol: float, keep_zeros: bool, weighted: bool = False) -> Need:
     return "weights" if weighted or (tol and not keep_zeros) else "edges"
 
@@ -129,10 +125,14 @@ def permuted(matrix: MatrixLike, perm: NDArray[np.intp], labels: list[Any] | Non
         return frames.permuted(matrix, perm, labels)
     if isinstance(matrix, str | os.PathLike):
         matrix = read(matrix)
-    if isinstance(matrix, MatrixFile):
-        matrix = matrix.matrix
+    matrix, own = (
+        (matrix.matrix, matrix.labels) if isinstance(matrix, MatrixFile) else (matrix, None)
+    )
+    if graphs.is_graph(matrix):
+        matrix, own = labelled(matrix)
+    perm = _arguments.by_labels("the ordering", perm, labels, own)
     is_dense = isinstance(matrix, np.ndarray | list | tuple)
-    source = np.asanyarray(matrix) if is_dense else canonical(matrix)
+    source = np.asanyarray(matrix) if is_dense else to_canonical(matrix)
     if source.shape == (0,):
         source = source.reshape(0, 0)
     if square_size(source.shape) != len(perm):

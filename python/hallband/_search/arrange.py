@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 from hallband._input.matrix import MatrixLike, labelled_graph
-from hallband._results import Arrangement, Interrupted, OrderingLike, Stats, labels_in_order
+from hallband._results import (
+    Arrangement,
+    Interrupted,
+    OrderingLike,
+    Stats,
+    labels_in_order,
+    renumbered,
+)
 from hallband._search.measure import checked_objective
 from hallband._search.minimize import EFFORTS
 from hallband._search.progress import ProgressArgument, reporter_for
@@ -113,11 +120,12 @@ def _search(
     effort = _checked_effort(effort, limits[0])
     settings = objective, effort, _arguments.integer("seed", seed, 0, 2**64 - 1)
     pins = _rows("first", ends[0]), _rows("last", ends[1])
-    start = None if initial is None else _arguments.ordering("initial", initial)
     # These heuristics need memory only in proportion to the graph, so they get no memory limit.
     checked_limits = _arguments.limits(*limits, sys.maxsize)
     reporter = reporter_for(progress, "arranging", weighted, objective)
     graph, labels = labelled_graph(matrix, *reading)
+    initial = renumbered("initial", initial, labels)
+    start = None if initial is None else _arguments.ordering("initial", initial)
     with nullcontext() if reporter is None else closing(reporter):
         found, raised = _core.arrange(graph, settings, pins, start, (*checked_limits, reporter))
     (perm, inverse), sizes, value, initial_value = found

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
 from hallband import _arguments, _core
-from hallband._input.matrix import MatrixLike, to_graph
-from hallband._results import Bounds, OrderingLike, Width
+from hallband._input.matrix import MatrixLike, labelled_graph, to_graph
+from hallband._results import Bounds, OrderingLike, Width, renumbered
 
 OBJECTIVES = ["profile", "linear", "quadratic", "cut", "bandwidth"]
 
@@ -26,8 +31,8 @@ def bandwidth(
         tol: Entries with `|value| <= tol` are no edges.
         keep_zeros: Make every stored entry an edge, whatever its value.
     """
-    order = None if perm is None else _arguments.ordering("perm", perm)
-    return to_graph(A, tol, keep_zeros, weighted).width(order)
+    graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
+    return graph.width(_order(perm, labels))
 
 
 def profile(
@@ -61,8 +66,12 @@ def measure(
             edges that cross one gap; or "bandwidth", the greatest weight times length.
     """
     objective = checked_objective(objective, weighted)
-    order = None if perm is None else _arguments.ordering("perm", perm)
-    return _core.measure(to_graph(A, tol, keep_zeros, weighted), objective, order)
+    graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
+    return _core.measure(graph, objective, _order(perm, labels))
+
+
+def _order(perm: OrderingLike | None, labels: list[Any] | None) -> NDArray[np.int64] | None:
+    return None if perm is None else _arguments.ordering("perm", renumbered("perm", perm, labels))
 
 
 def checked_objective(objective: str, weighted: bool) -> str:

@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 from hallband._input.matrix import MatrixLike, labelled_graph, to_graph
-from hallband._results import Interrupted, Ordering, OrderingLike, Stats, labels_in_order
+from hallband._results import (
+    Interrupted,
+    Ordering,
+    OrderingLike,
+    Stats,
+    labels_in_order,
+    renumbered,
+)
 from hallband._search import borders
 from hallband._search.checkpoints import question_of
 from hallband._search.drafts import PathLike
@@ -89,13 +96,14 @@ def minimize(
     if effort is None:
         effort = "balanced" if time_limit is None and method == "auto" else "exact"
     settings = checked_request(effort, method, seed)
-    start = None if initial is None else _arguments.ordering("initial", initial)
     limits = _arguments.limits(time_limit, threads, memory_limit)
     if certificate is not None and border != 0:
         raise ValueError("a certificate is about the whole matrix, so it takes no border")
     reporter = reporter_for(progress, "minimising", weighted)
     run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint)
     graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
+    initial = renumbered("initial", initial, labels)
+    start = None if initial is None else _arguments.ordering("initial", initial)
     outside = _choose_border(graph, border, initial)
     inner = borders.inner_graph(graph, outside)
     if outside and limits[0] is not None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments, _core
 from hallband._input.matrix import MatrixLike, labelled
-from hallband._results import Ordering, OrderingLike, Slogdet
+from hallband._results import Ordering, OrderingLike, Slogdet, renumbered
 from hallband._solver import arrays, host, orderings, stored
 from hallband._solver.labels import Axes, require_one_order, with_axes
 from hallband._solver.settings import Settings, checked_settings
@@ -232,6 +232,7 @@ def factorize(
     settings = checked_settings(method, assume_a, tol, keep_zeros, memory_limit, check, threads)
     source, axes = with_axes(A)
     labels = None if axes is None else axes.labels
+    ordering = renumbered("ordering", ordering, labels)
     request = orderings.Request(ordering, pattern, border, effort, time_limit, seed)
     solver, found = _factor(source, axes, request, settings, None)
     factors = Factorization(solver, settings, axes)
@@ -254,7 +255,7 @@ def solve(
     settings = checked_settings(**keywords, is_for_one_solve=True)
     source, axes = with_axes(A)
     given = arrays.numbers(b, "b")
-    request = orderings.Request(ordering, **asked)
+    request = orderings.Request(renumbered("ordering", ordering, axes and axes.labels), **asked)
     solver, _ = _factor(source, axes, request, settings, given)
     return _solve(solver, given if axes is None else b, "N", axes)
 

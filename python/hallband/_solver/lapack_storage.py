@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments
-from hallband._input.matrix import MatrixLike, canonical
-from hallband._input.sparse import significant
-from hallband._results import OrderingLike
+from hallband._input.matrix import MatrixLike, labelled
+from hallband._input.sparse import significant, to_canonical
+from hallband._results import OrderingLike, renumbered
 from hallband._solver import memory
 
 
@@ -33,7 +33,8 @@ def to_banded(
         MemoryError: The band would not fit in memory.
     """
     tol = _arguments.non_negative("tol", tol)
-    matrix = canonical(A, keep_zeros)
+    array, labels = labelled(A)
+    matrix, perm = to_canonical(array, keep_zeros), renumbered("perm", perm, labels)
     n = matrix.shape[0]
     inverse = np.arange(n) if perm is None else _arguments.inverse_of("perm", perm, n)
     rows, columns = np.repeat(inverse, np.diff(matrix.indptr)), inverse[matrix.indices]

@@ -7,6 +7,7 @@ use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
 use super::Value;
+use crate::interpreter::call_method;
 
 pub(super) struct PythonHost<'a> {
     pub module: &'a Py<PyAny>,
@@ -40,11 +41,8 @@ impl<T: Value> Host<T> for PythonHost<'_> {
                 PyArray1::from_vec(py, rows),
                 PyArray1::from_vec(py, starts),
             );
-            let object = self.module.call_method1(
-                py,
-                "superlu",
-                (arrays, threshold, is_ordered, is_brief, self.memory_limit),
-            )?;
+            let arguments = (arrays, threshold, is_ordered, is_brief, self.memory_limit);
+            let object = call_method(self.module.bind(py), "superlu", arguments)?.unbind();
             (!object.is_none(py))
                 .then(|| Ok(SuperLu { stored: object.getattr(py, "stored")?.extract(py)?, object, n }))
                 .transpose()
@@ -68,8 +66,8 @@ impl<T: Value> Factors<T> for SuperLu {
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
         in_python(|py| {
             let found =
-                self.object.call_method1(py, "substitute", (PyArray1::from_slice(py, x), transposed))?;
-            x.copy_from_slice(found.bind(py).extract::<PyReadonlyArray1<T>>()?.as_slice()?);
+                call_method(self.object.bind(py), "substitute", (PyArray1::from_slice(py, x), transposed))?;
+            x.copy_from_slice(found.extract::<PyReadonlyArray1<T>>()?.as_slice()?);
             Ok(())
         })?;
         Ok(meter.spend(self.stored)?)
@@ -78,7 +76,7 @@ impl<T: Value> Factors<T> for SuperLu {
     fn pivots(&self) -> Result<Pivots<T>, Failure> {
         in_python(|py| {
             let (values, has_odd_exchanges): (PyReadonlyArray1<T>, bool) =
-                self.object.bind(py).call_method0("pivots")?.extract()?;
+                call_method(self.object.bind(py), "pivots", ())?.extract()?;
             Ok(Pivots { values: values.as_slice()?.to_vec(), has_odd_exchanges })
         })
     }

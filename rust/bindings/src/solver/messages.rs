@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 
 use super::arguments::name_of;
 use crate::convert::halt_to_python_error;
+use crate::interpreter::call_method;
 
 pyo3::import_exception!(numpy.linalg, LinAlgError);
 
@@ -23,7 +24,7 @@ impl Wording {
     }
 
     fn too_large(self, host: &Bound<'_, PyAny>, what: &str, bytes: f64) -> PyErr {
-        host.call_method1("too_large", (what, bytes, self.memory_limit))
+        call_method(host, "too_large", (what, bytes, self.memory_limit))
             .map_or_else(|error| error, PyErr::from_value)
     }
 
