@@ -26,7 +26,7 @@ from systems import refactor_and_solve, require_one_peer_thread
 
 WIDTHS = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128]
 TYPES = ["float64", "float32", "complex128", "complex64"]
-# A dominant diagonal spares the test of the condition, and for LU the check of each solution.
+# A dominant diagonal spares the test of the condition.
 KINDS = ["dominant Cholesky", "Cholesky", "dominant LU", "pivoted LU"]
 
 
@@ -65,9 +65,12 @@ def cells(options: Namespace) -> list[dict[str, Any]]:
         rng = np.random.default_rng(width)
         matrix = band(kind, dtype, width, rng).asformat(options.format)
         b = rng.normal(size=matrix.shape[0]).astype(dtype)
-        factors = hb.factorize(matrix, threads=1)
+        factors = hb.factorize(matrix, threads=1, check=options.check)
         calls: list[Callable[[], Any]] = [partial(refactor_and_solve, factors, matrix, b)]
-        calls += [partial(hb.solve, matrix, b, threads=1), _lapack(kind, matrix, b)]
+        calls += [
+            partial(hb.solve, matrix, b, threads=1, check=options.check),
+            _lapack(kind, matrix, b),
+        ]
         ours, once, theirs = (call() for call in calls)
         if not np.allclose([ours, once], theirs, 0, np.finfo(dtype).eps ** 0.5 * abs(theirs).max()):
             raise AssertionError(f"{kind}, {dtype}, width {width}: the solutions differ")
@@ -132,6 +135,7 @@ if __name__ == "__main__":
     parser.add_argument("--types", nargs="+", choices=TYPES, default=TYPES)
     parser.add_argument("--widths", nargs="+", type=int, default=WIDTHS)
     parser.add_argument("--format", choices=["csr", "csc", "dia"], default="csr")
+    parser.add_argument("--no-check", dest="check", action="store_false", help="pass check=False")
     parser.add_argument("--seconds", type=float, default=0.15, help="for each cell")
     parser.add_argument("--times", action="store_true", help="print both times, in ns per row")
     parser.add_argument("--cells", action="store_true", help="print this process's cells as JSON")

@@ -5,12 +5,14 @@ import gzip
 import io
 import lzma
 import os
+import shutil
 import struct
 import subprocess
 import sys
 import textwrap
 import zipfile
 import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -268,3 +270,83 @@ def test_a_few_dense_rows_take_no_quadratic_memory(keywords):
     # The hubs stand in the middle, and the outer ones are 3 places further from the ends.
     assert 20_000 <= lower <= 20_003 <= width <= 20_020
     assert lower == width or not keywords
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_no_use_of_a_factorization_aborts_for_want_of_memory(dtype):
+    code = """
+        import pickle
+
+        n, unlimited = 4_000_000, resource.RLIM_INFINITY
+        A = sp.diags_array([-1.0, 2.001, -1], offsets=[-1, 0, 1], shape=(n, n)).astype(sys.argv[1])
+        A, b = A.tocsr(), np.ones(n, sys.argv[1])
+        for call in [
+            "F.slogdet()", "pickle.dumps(F)", "F.half_solve(b)", "F.solve(b, 'T')",
+            "F.selected_inverse()", "F.refactor(A)", "hb.solve_many(A, b[None])",
+        ]:
+            F, outcomes = hb.factorize(A, threads=1), []
+            for spare in [0, 45, 70, 120, 250, 500, 800, 1200, 6000]:
+                cap(memory("VmSize:") + (spare << 20))
+                try:
+                    outcomes.append(eval(call) is not None)
+                except MemoryError:
+                    outcomes.append(False)
+                cap(unlimited)
+            print(outcomes[0], outcomes[-1])
+    """
+    assert run(code, dtype) == ["False True"] * 7
+
+
+def test_threads_that_find_the_factors_gone_make_them_once():
+    code = """
+        A, b = cube(28), np.ones(28**3)
+        factors = hb.factorize(A, method="band", assume_a="pos")
+        size, before = 8 * factors.nnz, memory("VmHWM:")
+        try:
+            factors.refactor(A, shift=-1)
+        except np.linalg.LinAlgError:
+            with ThreadPoolExecutor(8) as pool:
+                print(all(np.allclose(A @ x, b) for x in pool.map(factors.solve, [b] * 8)))
+        print((memory("VmHWM:") - before) / size)
+    """
+    are_right, growth = run(SYSTEM + textwrap.dedent(code))
+    assert (are_right, float(growth) < 0.7) == ("True", True)
+
+
+CONTAINER = """
+mount -t tmpfs none /sys/fs/cgroup && mount -t tmpfs none /proc || exit 77
+mkdir -p /proc/$$ /sys/fs/cgroup/job/step && ln -s $$ /proc/self
+printf 'MemTotal: 99000000 kB\\nMemAvailable: 90000000 kB\\n' >/proc/meminfo
+echo "$0" >/proc/$$/stat
+echo 0::/job/step >/proc/$$/cgroup
+echo '1 1 0:1 / /sys/fs/cgroup rw - cgroup2 cgroup2 rw' >/proc/$$/mountinfo
+for group in /sys/fs/cgroup /sys/fs/cgroup/job /sys/fs/cgroup/job/step; do
+    echo max >$group/memory.max
+    echo 900000000 >$group/memory.current
+    echo "anon $1" >$group/memory.stat
+done
+echo 900000000 >/sys/fs/cgroup/job/memory.max
+exec "$2" -c "$3"
+"""
+
+
+@pytest.mark.parametrize(("used", "outcome"), [(850_000_000, "refused"), (1000, "done")])
+def test_searches_and_solves_heed_a_containers_limit(used, outcome):
+    """A private view of /proc and /sys describes a full group, in which cached files are free."""
+    if not shutil.which("unshare") or subprocess.run(["unshare", "-rm", "true"]).returncode:
+        pytest.skip("needs a mount namespace")
+    code = """
+        A = grid(700)
+        for call in ["hb.minimize(A, effort='fast')", "hb.factorize(A + A.T, check=False)"]:
+            try:
+                A = A + 9 * sp.eye_array(700 * 700)
+                print(eval(call) and "done")
+            except MemoryError:
+                print("refused")
+    """
+    status, program = Path("/proc/self/stat").read_text(), PRELUDE + textwrap.dedent(code)
+    command = ["unshare", "-rm", "sh", "-c", CONTAINER, status, str(used), sys.executable, program]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=250)
+    if ended.returncode == 77:
+        pytest.skip("may not mount")
+    assert ended.stdout.split() == [outcome] * 2, ended.stderr

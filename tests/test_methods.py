@@ -227,6 +227,17 @@ def test_a_mesh_large_enough_for_nested_dissection():
     assert factors.nnz < hb.factorize(matrix, method="band").nnz / 2
 
 
+def test_small_components_and_a_hub_leave_a_mesh_its_dissection():
+    line = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(24, 24))
+    mesh, pairs = sp.kronsum(sp.kronsum(line, line), line), sp.eye_array(40_000)
+    parts = sp.block_diag([sp.kron(pairs, line.toarray()[:2, :2]), mesh])
+    spokes = np.full((parts.shape[0], 1), 1e-5)
+    matrix = shuffled(sp.block_array([[parts, spokes], [spokes.T, np.eye(1)]]))
+    factors = hb.factorize(matrix, method="sparse")
+    assert np.allclose(matrix @ factors.solve(np.ones(matrix.shape[0])), 1)
+    assert factors.nnz < 1.2 * hb.factorize(mesh, method="sparse").nnz + 5 * matrix.shape[0]
+
+
 @pytest.mark.parametrize("dtype", ["f4", "f8", "c8", "c16"])
 @pytest.mark.parametrize("layout", ["csr", "csc", "dia"])
 def test_full_bands_as_numbered(layout, dtype):

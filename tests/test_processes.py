@@ -143,6 +143,11 @@ def repeat():
     while hb.minimize(np.ones((4, 4)), certificate=sys.argv[2]):
         inside.set()
 
+def factor():
+    matrix = np.eye(300) + dense / 9
+    while hb.factorize(matrix, method="sparse").slogdet():
+        inside.set()
+
 sys.modules["slow exit"] = SlowExit()
 threading.Thread(target=lambda: eval(sys.argv[1]), daemon=True).start()
 assert inside.wait(100)
@@ -157,6 +162,7 @@ assert inside.wait(100)
         "hb.arrange(dense, 'linear', time_limit=100, progress=dawdle)",
         "hb.verify(Slow(), sys.argv[2])",
         "repeat()",
+        "factor()",
     ],
 )
 def test_python_exits_cleanly_while_a_daemon_thread_is_in_a_call(call, tmp_path):

@@ -1,9 +1,10 @@
 //! LU with row exchanges, one column to a step, for a band of width `W` up to 3.
 //!
 //! A pivot can come from up to `W` rows below, so a row of U has up to `2 W` entries after the diagonal.
-//! A step stores the reciprocal of its pivot, those `2 W` entries, and `W` multipliers. As in LAPACK's
-//! band LU, an exchange leaves earlier multipliers where they are, and a substitution repeats the
-//! exchanges step by step.
+//! A step stores the reciprocal of its pivot, those `2 W` entries, and `W` multipliers. The entries are
+//! divided by the pivot, so that in a substitution no unknown waits for that product in the one before.
+//! As in LAPACK's band LU, an exchange leaves earlier multipliers where they are, and a substitution
+//! repeats the exchanges step by step.
 //!
 //! The const parameter `L` is `2 W + 1`, the length of a row of U, and `S` is `3 W + 1`, the length of a
 //! stored step. They are parameters because stable Rust cannot compute an array's length from `W`.
@@ -100,8 +101,10 @@ impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Eliminat
                 // The product is about 1, unless the pivot or its reciprocal is not finite. Then it is
                 // NaN or infinite, and the comparison fails.
                 is_regular &= (reciprocal * pivot_row[0]).size() < 2.0;
-                stored[..L].copy_from_slice(&pivot_row);
                 stored[0] = reciprocal;
+                for column in 1..L {
+                    stored[column] = pivot_row[column] * reciprocal;
+                }
                 for row in 0..W {
                     let entry =
                         if W > 1 && row + 1 < W { rows[row + 1][0].flushed() } else { rows[row + 1][0] };
@@ -189,8 +192,8 @@ where
         if self.transposed {
             for step in 0..n {
                 near[L - 1] = Vector::load(&x[step + L - 1]);
-                let known = near[0].times(steps[step][0]);
-                x[step] = known.to_array();
+                let known = near[0];
+                x[step] = known.times(steps[step][0]).to_array();
                 for row in 1..L {
                     near[row - 1] = near[row].minus_times::<false>(known, steps[step][row]);
                 }
@@ -222,12 +225,12 @@ where
         }
         near = [Vector::zero(); L];
         for step in (0..n).rev() {
-            let mut sum = VectorOf::<T, I, R>::load(&x[step]);
+            let mut sum = VectorOf::<T, I, R>::load(&x[step]).times(steps[step][0]);
             for row in (1..L).rev() {
                 near[row] = near[row - 1];
                 sum = sum.minus_times::<false>(near[row], steps[step][row]);
             }
-            near[0] = sum.times(steps[step][0]);
+            near[0] = sum;
             x[step] = near[0].to_array();
         }
     }

@@ -37,6 +37,8 @@ pub struct Systems<'a, T> {
     /// Random numbers, repeated as needed. Multiplied by the sums of the sizes in each row they make a second
     /// right-hand side, the *probe*, whose solution is large if the matrix is ill-conditioned.
     pub probe: &'a [f64],
+    /// A response above this is followed by a step of the power method.
+    pub trusted_response: f64,
 }
 
 /// What the elimination and the residuals show of one system. After an overflow some are infinite or NaN.
@@ -113,6 +115,7 @@ fn across<T: Scalar, I: InstructionSet>(arrays: &[&[T]; GROUP], at: usize) -> Ve
 
 impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
     type Output = [Measures; GROUP];
+    const HAS_WIDE_VECTORS: bool = size_of::<[T; GROUP]>() >= 64;
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
@@ -207,8 +210,10 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
             backward_errors::<T, I, W>(given, factors, 0).by_lane(),
             backward_errors::<T, I, W>(given, factors, 1).by_lane(),
         ];
-        let growth = power_step::<T, I, W>(factors, lower, given).over(response);
-        let results = [response.max(growth).to_array(), indefinite.to_array(), asymmetry.to_array()];
+        if response.largest().wide() > systems.trusted_response {
+            response = response.max(power_step::<T, I, W>(factors, lower, given).over(response));
+        }
+        let results = [response.to_array(), indefinite.to_array(), asymmetry.to_array()];
         std::array::from_fn(|lane| {
             let [response, indefinite, asymmetry] = results.map(|result| result[lane].re().wide());
             let (error, probe_error) = (ours[lane], probes[lane]);

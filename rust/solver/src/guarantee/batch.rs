@@ -143,6 +143,7 @@ impl<T: Number> Batch<'_, T> {
             shifts: lanes(self.shifts, self.shift_length),
             b: lanes(self.b, self.n()),
             probe: &condition::PROBE,
+            trusted_response: condition::trusted_response::<T>(),
         }
     }
 

@@ -54,6 +54,11 @@ pub fn may_lose_half<T: Scalar>(condition: f64) -> bool {
     condition.is_nan() || condition * T::EPSILON.sqrt() >= 1.0
 }
 
+/// A response up to this is believed without a second solve.
+pub fn trusted_response<T: Scalar>() -> f64 {
+    PROBE_MARGIN / T::EPSILON.sqrt()
+}
+
 /// Whether a probe rules out a nearly singular matrix. Factors with a large backward `error` belong to a
 /// matrix that may be much further from one.
 pub fn is_clearly_regular<T: Scalar>(response: f64, error: f64) -> bool {
@@ -71,7 +76,7 @@ pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64,
     }
     let mut x = refiner.substitute(&load, meter)?;
     let (response, error) = (largest_size(x.as_flattened(), isa), refiner.operator.residual(&x, &load).error);
-    if may_lose_half::<T>(response) || !may_lose_half::<T>(response / PROBE_MARGIN) {
+    if may_lose_half::<T>(response) || response <= trusted_response::<T>() {
         return Ok((response, error));
     }
     // The solution leans to the directions that the inverse magnifies, even if the load has all but missed
@@ -80,6 +85,16 @@ pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64,
     let mut back = refiner.factored.substitute(&x, !refiner.transposed, meter)?;
     back.iter_mut().zip(row_sums).for_each(|([value], sum)| *value = value.times_real(sum.re()));
     Ok((response.max(largest_size(back.as_flattened(), isa) / response), error))
+}
+
+/// The probe of the matrix itself, which is solved only once with these factors.
+pub fn own_probe<T: Scalar>(
+    matrix: &Matrix<T>,
+    factored: &Factored<T>,
+    meter: &mut Meter,
+) -> Result<(f64, f64), Failure> {
+    let refiner = Refiner { operator: matrix.operator(false), factored, transposed: false };
+    cached(&factored.probe, || probe(&refiner, meter)).copied()
 }
 
 /// What new factors say of their matrix.
@@ -110,8 +125,7 @@ pub fn examine<T: Scalar>(
     factored: &Factored<T>,
     meter: &mut Meter,
 ) -> Result<(Verdict, f64), Failure> {
-    let (response, error) =
-        probe(&Refiner { operator: matrix.operator(false), factored, transposed: false }, meter)?;
+    let (response, error) = own_probe(matrix, factored, meter)?;
     if is_clearly_regular::<T>(response, error) {
         return Ok((Verdict::Measured(None), response));
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hallband_band::are_finite;
 use hallband_core::runtime::memory;
 
-use super::condition::{DOUBTFUL, estimate};
+use super::condition::{DOUBTFUL, estimate, is_clearly_regular, own_probe};
 use super::{Attempt, Current, Grade, System};
 use crate::Number;
 use crate::matrix::{Symmetry, SystemPattern, cached};
@@ -15,9 +15,8 @@ use crate::plans::{Context, Estimate, LogDeterminant};
 use crate::report::{Doubt, Error};
 use crate::settings::{Assumption, Settings};
 
-/// Any factors are good enough for a determinant if they err as if the matrix had changed by this many
-/// roundings.
-const DETERMINANT_ROUNDINGS: f64 = 100.0;
+/// Factors count as stable if they err as if the matrix had changed by this many roundings.
+const STABLE_ROUNDINGS: f64 = 100.0;
 
 impl<T: Number> System<T> {
     /// Whether the matrix has a Cholesky factor, as half solves and inverses need. Under an assumption, the
@@ -48,10 +47,17 @@ impl<T: Number> System<T> {
         Ok((self.return_to(attempt, context)?, doubt))
     }
 
-    /// Measures the factors against the matrix, unless checks are off.
+    /// Measures the factors against the matrix. Returns `None` if checks are off, or if the probe already
+    /// shows the factors to be stable and the matrix well conditioned.
     fn estimate(&self, current: &Current<T>, context: &mut Context<T>) -> Result<Option<Estimate>, Error> {
-        let is_checked = self.settings.check && self.matrix.n() > 0;
-        Ok(is_checked.then(|| estimate(&self.matrix, &current.factored, context.meter)).transpose()?.copied())
+        if !self.settings.check {
+            return Ok(None);
+        }
+        let (response, error) = own_probe(&self.matrix, &current.factored, context.meter)?;
+        if is_clearly_regular::<T>(response, error) && error <= STABLE_ROUNDINGS * T::EPSILON {
+            return Ok(None);
+        }
+        Ok(Some(*estimate(&self.matrix, &current.factored, context.meter)?))
     }
 
     fn doubt_of_factors(&self, change: f64) -> Option<Doubt> {
@@ -72,7 +78,7 @@ impl<T: Number> System<T> {
             let Some(Estimate { radius, change, .. }) = self.estimate(current, context)? else {
                 return Ok(Grade::Passed);
             };
-            let is_stable = change <= DETERMINANT_ROUNDINGS * T::EPSILON * radius;
+            let is_stable = change <= STABLE_ROUNDINGS * T::EPSILON * radius;
             let is_good = match change <= T::EPSILON.sqrt() {
                 true => is_stable || current.factored.has_safe_pivots(),
                 false => is_stable && !T::IS_SINGLE,

@@ -114,11 +114,11 @@ impl Layout {
     /// This layout with the mirror of each entry added to its pattern, or `None` if none is missing. The
     /// result takes the values of this layout's pattern, not the user's arrays.
     pub(crate) fn symmetrised(&self) -> Result<Option<Self>, Error> {
-        require_room(self.structure())?;
         let old = &self.analysis.pattern;
         if old.full_band().map_or_else(|| old.mirrors().lone.is_empty(), |band| band.lower == band.upper) {
             return Ok(None);
         }
+        require_room(self.structure())?;
         let pattern = Arc::new(SystemPattern::new(Arc::new(old.rows.symmetrised())));
         let intake = Intake::new(self.structure().clone(), &old.rows, None, &pattern);
         let band = self.analysis.band.for_pattern(&pattern);

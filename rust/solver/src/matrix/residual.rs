@@ -81,6 +81,7 @@ where
     Lanes: LaneCount<R>,
 {
     type Output = Residual<T, R>;
+    const HAS_WIDE_VECTORS: bool = size_of::<[T; 4]>() == 64;
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
@@ -88,6 +89,10 @@ where
         let Operator { lines, values, row_sums, .. } = operator;
         let (mut residuals, mut errors) = (b.to_vec(), BackwardErrors::<T, I, R>::new());
         let (regular, error) = match operator.extent_if_full {
+            // With constant widths the compiler unrolls the loop, which matters where rows are shortest.
+            Some((1, 1)) if R == 1 && b.len() > 2 => {
+                across_rows::<T, I>(operator, (1, 1), x.as_flattened(), residuals.as_flattened_mut())
+            }
             Some((lower, upper)) if R == 1 && lower + upper < WIDEST_ACROSS.min(b.len()) => {
                 across_rows::<T, I>(operator, (lower, upper), x.as_flattened(), residuals.as_flattened_mut())
             }

@@ -25,6 +25,8 @@ pub(crate) struct Factored<T> {
     pub is_strict: bool,
     /// The diagonal of `D^(-1/2)`, once a half solve has needed it.
     pub roots: OnceLock<Vec<f64>>,
+    /// The response and the backward error of the probe, and the estimate, once they have been needed.
+    pub probe: OnceLock<(f64, f64)>,
     pub estimate: OnceLock<Estimate>,
 }
 
@@ -52,6 +54,7 @@ impl<T: Scalar> Factored<T> {
             scales: None,
             is_strict: false,
             roots: OnceLock::new(),
+            probe: OnceLock::new(),
             estimate: OnceLock::new(),
         }
     }

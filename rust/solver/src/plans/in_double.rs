@@ -3,8 +3,6 @@
 //! A long row or a poor condition can leave factors in single precision too far from their matrix for
 //! refinement to converge, or for results that cannot be refined.
 
-use std::sync::OnceLock;
-
 use hallband_band::{Buffer, CholeskyFactors, Factors, Failure, Inverse, Pivots, Scalar, Through};
 use hallband_core::runtime::{Halt, Meter, memory};
 
@@ -25,17 +23,7 @@ pub(crate) fn factor_in_double<T: Number>(
         Context { host: context.host.in_double(), meter: context.meter, spare: Buffer::default() };
     Ok(super::factor(&problem, recipe, false, &mut context)?.map(|found| {
         let Factored { factors, method, rows, columns, scales, is_strict, .. } = found;
-        let (roots, estimate) = (OnceLock::new(), OnceLock::new());
-        Factored {
-            factors: Box::new(InDouble(factors)),
-            method,
-            rows,
-            columns,
-            scales,
-            is_strict,
-            roots,
-            estimate,
-        }
+        Factored { rows, scales, is_strict, ..Factored::new(Box::new(InDouble(factors)), method, columns) }
     }))
 }
 
