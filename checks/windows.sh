@@ -14,8 +14,7 @@ export WINEPREFIX=$cross/wine WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b;msco
 
 echo "== the wheel"
 rm -rf dist/windows
-# conda-forge has no standard library for this target, so it is built from its source.
-RUSTC_BOOTSTRAP=1 maturin build --release --locked --target x86_64-pc-windows-gnu -Z build-std --out dist/windows
+maturin build --release --locked --target x86_64-pc-windows-gnu -Z build-std --out dist/windows
 
 install() {
   pip install --quiet --no-compile --upgrade --target "$python/Lib/site-packages" \

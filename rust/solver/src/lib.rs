@@ -35,7 +35,7 @@ pub use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, Through
 pub use layout::{BandOrder, Layout};
 pub use matrix::{Format, Matrix, Structure};
 pub use plans::{Columns, Context, Host};
-pub use report::{Doubt, Error, Singularity};
+pub use report::{Doubt, Doubted, Error, Singularity};
 pub use settings::{Assumption, Method, Settings};
 
 /// A type that both the band kernels and faer can factor.

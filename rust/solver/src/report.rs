@@ -55,6 +55,9 @@ pub enum Doubt {
     RoughFactors,
 }
 
+/// A result, and any doubt about it.
+pub type Doubted<T> = (T, Option<Doubt>);
+
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         Self::Failure(failure)

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, memory};
 use hallband_solver::{
-    BandOrder, Buffer, Context, Doubt, Error, Host, Layout, Matrix, Method, Number, Operation, System,
+    BandOrder, Buffer, Context, Doubted, Error, Host, Layout, Matrix, Method, Number, Operation, System,
     Through, are_finite,
 };
 use numpy::{
@@ -152,13 +152,13 @@ impl Caller {
         &self,
         py: Python<'_>,
         system: &System<T>,
-        work: impl FnOnce(&mut Context<T>) -> Result<(R, Option<Doubt>), Error> + Send,
+        work: impl FnOnce(&mut Context<T>) -> Result<Doubted<R>, Error> + Send,
     ) -> PyResult<Warned<R>> {
         warned::<T, _>(self.run(py, Wording::of(&system.settings, None), work)?)
     }
 }
 
-fn warned<T: Value, R>((result, doubt): (R, Option<Doubt>)) -> PyResult<Warned<R>> {
+fn warned<T: Value, R>((result, doubt): Doubted<R>) -> PyResult<Warned<R>> {
     Ok((result, doubt.map(|doubt| messages::warning(doubt, T::NAME)).transpose()?))
 }
 

@@ -13,7 +13,8 @@ use std::sync::LazyLock;
 use hallband_band::{Failure, Real, Scalar, largest_size};
 use hallband_core::runtime::Meter;
 
-use super::refine::{self, Refiner, peaks};
+use super::refine::{self, Grade, Refiner, peaks};
+use crate::Number;
 use crate::matrix::{Matrix, Operator, cached};
 use crate::plans::{Estimate, Factored};
 use crate::report::Doubt;
@@ -97,54 +98,50 @@ pub fn own_probe<T: Scalar>(
     cached(&factored.probe, || probe(&refiner, meter)).copied()
 }
 
-/// What new factors say of their matrix.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Verdict {
-    /// The factors are accurate enough to measure the condition, which may give a doubt.
-    Measured(Option<Doubt>),
-    /// The factors are stable, but the matrix is too near a singular one for them to measure it.
-    Beyond(Doubt),
-    /// The factors have this backward error, so they say nothing of the matrix.
-    Unstable(f64),
+/// What some factors say of their matrix.
+pub struct Verdict {
+    /// They have failed if they are unstable, and so say nothing. They are unsettled if they show the matrix
+    /// to be nearly singular, but safer ones might still measure it.
+    pub grade: Grade,
+    pub doubt: Option<Doubt>,
+    pub response: f64,
 }
 
-impl Verdict {
-    /// Less is more trustworthy.
-    pub fn rank(self) -> f64 {
-        match self {
-            Self::Measured(_) => 0.0,
-            Self::Beyond(_) => 1.0,
-            Self::Unstable(error) => 2.0 + error.min(f64::MAX),
-        }
-    }
-}
-
-/// Returns the verdict of new factors, and the response of the matrix.
-pub fn examine<T: Scalar>(
+pub fn examine<T: Number>(
     matrix: &Matrix<T>,
     factored: &Factored<T>,
+    check: bool,
     meter: &mut Meter,
-) -> Result<(Verdict, f64), Failure> {
-    let (response, error) = own_probe(matrix, factored, meter)?;
-    if is_clearly_regular::<T>(response, error) {
-        return Ok((Verdict::Measured(None), response));
+) -> Result<Verdict, Failure> {
+    // Dividing each row by its diagonal entry leaves `I - E` with `‖E‖ ≤ 1 - dominance`. So the response is
+    // at most this bound, and a small one needs no probe.
+    let bound = 2.0 / matrix.survey.dominance.max(0.0);
+    let (response, error) =
+        if check && may_lose_half::<T>(bound) { own_probe(matrix, factored, meter)? } else { (bound, 0.0) };
+    if !check || is_clearly_regular::<T>(response, error) {
+        return Ok(Verdict { grade: Grade::Passed, doubt: None, response });
     }
-    let Estimate { radius, change, error, most_moved } = *estimate(matrix, factored, meter)?;
+    let found @ Estimate { radius, change, error, most_moved } = *estimate(matrix, factored, meter)?;
     // Rounding can keep the radius of a singular matrix small, but a step of refinement then changes the
     // whole solution. Less is tolerated of factors that may be unstable.
     let most_change = if factored.has_safe_pivots() { 0.5 } else { DOUBTFUL };
     if change < most_change && radius * T::EPSILON < SINGULAR {
         let doubt = (radius * T::EPSILON >= DOUBTFUL).then_some(Doubt::IllConditioned(radius));
-        return Ok((Verdict::Measured(doubt), response.max(radius)));
+        return Ok(Verdict { grade: Grade::Passed, doubt, response: response.max(radius) });
     }
     // On a singular matrix even stable factors can overflow, so they are not blamed for that.
-    let is_stable = factored.factors.is_cholesky() || !(T::EPSILON.powf(0.6)..f64::INFINITY).contains(&error);
-    let verdict = match factored.has_safe_pivots() && is_stable {
-        false => Verdict::Unstable(error),
-        true if has_tiny_pivot(matrix, factored)? => Verdict::Beyond(Doubt::Singular(most_moved)),
-        true => Verdict::Beyond(Doubt::IllConditioned(radius.max(1.0 / T::EPSILON))),
+    let is_stable = factored.is_strict && (found.is_stable::<T>() || error.is_infinite());
+    if !(is_stable || factored.factors.is_cholesky()) {
+        return Ok(Verdict { grade: Grade::Failed(error), doubt: None, response: f64::INFINITY });
+    }
+    let doubt = match has_tiny_pivot(matrix, factored)? {
+        true => Doubt::Singular(most_moved),
+        false => Doubt::IllConditioned(radius.max(1.0 / T::EPSILON)),
     };
-    Ok((verdict, f64::INFINITY))
+    // Tiny entries can lead a scaling astray, and long rows can spoil single precision.
+    let is_last_word = factored.scales.is_none() && (factored.is_in_double || !T::IS_SINGLE);
+    let grade = if is_last_word { Grade::Passed } else { Grade::Unsettled(1.0) };
+    Ok(Verdict { grade, doubt: Some(doubt), response: f64::INFINITY })
 }
 
 /// Multiplying the unknowns by these puts them on one scale, whatever units the user has chosen.

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use hallband_band::{Buffer, Failure};
+use hallband_band::Buffer;
 use hallband_core::runtime::memory;
 
 use super::{Attempt, System};
@@ -20,12 +20,6 @@ use crate::settings::Method;
 const WAIT: Duration = Duration::from_micros(200);
 /// Working with factors takes at most this many vectors of double-precision complex numbers.
 const WORKING_VECTORS: usize = 8;
-
-/// The factors of one attempt.
-pub(super) struct Current<T> {
-    pub attempt: Attempt,
-    pub factored: Arc<Factored<T>>,
-}
 
 /// The lock is held only to read or replace fields. Making, using or dropping factors can run Python code,
 /// which might call this system again.
@@ -42,7 +36,7 @@ struct State<T> {
 
 impl<T> Default for Slot<T> {
     fn default() -> Self {
-        Self(Mutex::new(State { latest: (Attempt::Plain, Method::Band), factored: None, maker: None }))
+        Self(Mutex::new(State { latest: (Attempt::Hermitian, Method::Band), factored: None, maker: None }))
     }
 }
 
@@ -68,7 +62,7 @@ impl<T: Number> System<T> {
 
     /// How many numbers the factors store.
     pub fn stored(&self, context: &mut Context<T>) -> Result<usize, Error> {
-        Ok(self.current(context)?.factored.factors.stored())
+        Ok(self.current(context)?.factors.stored())
     }
 
     /// Gives up the factors, and returns their memory unless another thread is using them. They are
@@ -80,15 +74,13 @@ impl<T: Number> System<T> {
             .map_or_else(Buffer::default, |factored| factored.factors.into_buffer())
     }
 
-    /// The factors of the latest attempt.
-    pub(super) fn current(&self, context: &mut Context<T>) -> Result<Current<T>, Error> {
-        let attempt = self.slot.lock().latest.0;
-        self.return_to(attempt, context)
+    pub(super) fn attempt(&self) -> Attempt {
+        self.slot.lock().latest.0
     }
 
-    /// The factors of an attempt that has succeeded before.
-    pub(super) fn return_to(&self, attempt: Attempt, context: &mut Context<T>) -> Result<Current<T>, Error> {
-        self.factors_of(attempt, context)?.ok_or(Error::Breakdown)
+    /// The factors of the latest attempt.
+    pub(super) fn current(&self, context: &mut Context<T>) -> Result<Arc<Factored<T>>, Error> {
+        self.factors_of(self.attempt(), context)?.ok_or(Error::Breakdown)
     }
 
     /// The factors of `attempt`, which are made unless they are the present ones. Returns `None` if the
@@ -100,7 +92,7 @@ impl<T: Number> System<T> {
         &self,
         attempt: Attempt,
         context: &mut Context<T>,
-    ) -> Result<Option<Current<T>>, Error> {
+    ) -> Result<Option<Arc<Factored<T>>>, Error> {
         let Some(recipe) = attempt.recipe(&self.matrix, &self.settings) else { return Ok(None) };
         let factored = loop {
             let mut state = self.slot.lock();
@@ -126,11 +118,7 @@ impl<T: Number> System<T> {
                 true => plans::factor_in_double(&problem, recipe, context),
                 false => plans::factor(&problem, recipe, attempt == Attempt::OtherMethod, context),
             };
-            let factored = match made {
-                Ok(None) | Err(Error::Failure(Failure::Pivot)) => return Ok(None),
-                Ok(Some(factored)) => Arc::new(factored),
-                Err(error) => return Err(error),
-            };
+            let Some(factored) = made?.map(Arc::new) else { return Ok(None) };
             let mut state = self.slot.lock();
             state.latest = (attempt, factored.method);
             let replaced = state.factored.replace(factored.clone());
@@ -138,6 +126,6 @@ impl<T: Number> System<T> {
             break factored;
         };
         memory::require(WORKING_VECTORS * 16 * self.matrix.n())?;
-        Ok(Some(Current { attempt, factored }))
+        Ok(Some(factored))
     }
 }

@@ -11,6 +11,7 @@ use hallband_core::runtime::Meter;
 use super::condition::{is_sensitive, may_lose_half};
 use crate::matrix::{Operator, Residual};
 use crate::plans::Factored;
+use crate::report::Doubt;
 
 /// The backward error at which a solution passes, in roundings.
 pub const ROUNDINGS: f64 = 8.0;
@@ -18,7 +19,7 @@ pub const ROUNDINGS: f64 = 8.0;
 /// whole range of a double, with some to spare.
 const MOST_STEPS: usize = 40;
 /// Refinement is given up after this many steps in a row without progress.
-const MOST_IDLE_STEPS: usize = 3;
+const MOST_IDLE_STEPS: usize = 4;
 
 /// How well a solution satisfies its system. Grades compare from the best to the worst.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -36,6 +37,14 @@ impl Grade {
     /// Whether no other factors could do better.
     pub fn is_final(self) -> bool {
         self <= Self::Sensitive
+    }
+
+    pub fn doubt(self) -> Option<Doubt> {
+        match self {
+            Self::Passed => None,
+            Self::Sensitive | Self::Unsettled(_) => Some(Doubt::Sensitive),
+            Self::Failed(error) => Some(Doubt::Inaccurate(error)),
+        }
     }
 
     pub fn worse(self, other: Self) -> Self {
@@ -124,8 +133,7 @@ impl<T: Scalar> Refiner<'_, T> {
         }
         let (mut least_error, mut least_change, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
         for step in 0.. {
-            let Residual { values, error } =
-                self.operator.precise_residual(x, b, ROUNDINGS / 4.0 * T::EPSILON);
+            let Residual { values, error } = self.operator.precise_residual(x, b, ROUNDINGS * T::EPSILON);
             let is_hopeless =
                 idle == MOST_IDLE_STEPS || !are_finite(values.as_flattened(), self.operator.isa);
             if error <= ROUNDINGS * T::EPSILON || step == MOST_STEPS || is_hopeless {

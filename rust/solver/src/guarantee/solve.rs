@@ -8,11 +8,11 @@ use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
 use hallband_core::runtime::{Halt, Meter, memory};
 
 use super::refine::{Grade, Refiner};
-use super::{Current, System, condition};
+use super::{System, condition};
 use crate::Number;
 use crate::matrix::cached;
-use crate::plans::Context;
-use crate::report::{Doubt, Error};
+use crate::plans::{Context, Factored};
+use crate::report::{Doubt, Doubted, Error};
 
 /// Fewer columns than this are quicker one by one than as a group that is nearly empty.
 const FEWEST_IN_GROUP: usize = 3;
@@ -42,10 +42,6 @@ impl<T> Group<T> {
     fn grade(&self) -> Grade {
         self.best.as_ref().map_or(Grade::Failed(f64::INFINITY), |best| best.1)
     }
-}
-
-fn worst<T>(groups: &[Group<T>]) -> Grade {
-    groups.iter().map(Group::grade).fold(Grade::Passed, Grade::worse)
 }
 
 /// The right-hand sides by rows. Each column is replaced by its solution once that has passed.
@@ -80,27 +76,15 @@ impl<T: Number> System<T> {
         count: usize,
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<(Vec<T>, Option<Doubt>), Error> {
-        let transpose = if matches!(operation, Operation::Whole { transposed: true }) {
-            self.matrix.values.len()
-        } else {
-            0
-        };
-        memory::require((8 * self.matrix.n() * count.min(2 * GROUP) + 3 * transpose) * size_of::<T>())?;
-        let (x, grade) = match count {
-            _ if b.is_empty() => (b, Grade::Passed),
-            1 => self.solve_one(&b, operation, context)?,
-            _ => self.solve_several(Sides { cells: Mutex::new(b), count }, operation, context)?,
-        };
-        let doubt = match grade {
-            Grade::Passed if matches!(operation, Operation::Half(_)) => {
-                self.halves.get().and_then(|halves| halves.1)
-            }
-            Grade::Passed => None,
-            Grade::Sensitive | Grade::Unsettled(_) => Some(Doubt::Sensitive),
-            Grade::Failed(error) => Some(Doubt::Inaccurate(error)),
-        };
-        Ok((x, doubt))
+    ) -> Result<Doubted<Vec<T>>, Error> {
+        let is_transposed = matches!(operation, Operation::Whole { transposed: true });
+        let transpose = usize::from(is_transposed) * 3 * self.matrix.values.len();
+        memory::require((8 * self.matrix.n() * count.min(2 * GROUP) + transpose) * size_of::<T>())?;
+        match count {
+            _ if b.is_empty() => Ok((b, None)),
+            1 => self.solve_one(&b, operation, context),
+            _ => self.solve_several(Sides { cells: Mutex::new(b), count }, operation, context),
+        }
     }
 
     /// Runs `work` with each set of factors that can carry out `operation`, until its grade is final.
@@ -108,20 +92,29 @@ impl<T: Number> System<T> {
         &self,
         operation: Operation,
         context: &mut Context<T>,
-        mut work: impl FnMut(&Current<T>, &mut Context<T>) -> Result<Grade, Error>,
-    ) -> Result<(), Error> {
-        match operation {
-            Operation::Whole { .. } => self.until_good(context, work).map(drop),
-            Operation::Half(_) => work(&self.halves(context)?.0, context).map(drop),
+        mut work: impl FnMut(&Factored<T>, &mut Context<T>) -> Result<Grade, Error>,
+    ) -> Result<Option<Doubt>, Error> {
+        if let Operation::Whole { .. } = operation {
+            return Ok(self.until_good(|_| true, context, work)?.0.doubt());
         }
+        let (factored, doubt) = self.halves(context)?;
+        Ok(work(&factored, context)?.doubt().or(doubt))
     }
 
-    fn solve_one(&self, b: &[T], operation: Operation, context: &mut Context<T>) -> Result<Graded<T>, Error> {
+    fn solve_one(
+        &self,
+        b: &[T],
+        operation: Operation,
+        context: &mut Context<T>,
+    ) -> Result<Doubted<Vec<T>>, Error> {
         let mut best = None;
-        self.with_factors(operation, context, |current, context| {
-            Ok(keep_better(&mut best, self.checked::<1>(current, b.as_chunks().0, operation, context.meter)?))
+        let doubt = self.with_factors(operation, context, |factored, context| {
+            Ok(keep_better(
+                &mut best,
+                self.checked::<1>(factored, b.as_chunks().0, operation, context.meter)?,
+            ))
         })?;
-        Ok(best.expect("there is at least one attempt"))
+        Ok((best.expect("there is at least one attempt").0, doubt))
     }
 
     fn solve_several(
@@ -129,19 +122,19 @@ impl<T: Number> System<T> {
         sides: Sides<T>,
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<Graded<T>, Error> {
+    ) -> Result<Doubted<Vec<T>>, Error> {
         let count = sides.count;
         let grouped = if count % GROUP < FEWEST_IN_GROUP { count - count % GROUP } else { count };
         let spans = (0..grouped).step_by(GROUP).map(|first| first..grouped.min(first + GROUP));
         let spans = spans.chain((grouped..count).map(|column| column..column + 1));
         let mut groups: Vec<Group<T>> =
             spans.map(|columns| Group { columns, best: None, failure: None }).collect();
-        let mut is_sensitive = false;
-        self.with_factors(operation, context, |current, context| {
+        let doubt = self.with_factors(operation, context, |factored, context| {
             let work = |group: &mut Group<T>, meter: &mut Meter| {
                 let found = match group.columns.len() {
-                    1 => self.checked::<1>(current, &sides.read(&group.columns), operation, meter),
-                    _ => self.checked::<GROUP>(current, &sides.read(&group.columns), operation, meter),
+                    _ if group.grade().is_final() => return Ok(()),
+                    1 => self.checked::<1>(factored, &sides.read(&group.columns), operation, meter),
+                    _ => self.checked::<GROUP>(factored, &sides.read(&group.columns), operation, meter),
                 };
                 match found {
                     Ok((x, grade)) if grade.is_final() => {
@@ -158,30 +151,25 @@ impl<T: Number> System<T> {
                 }
                 Ok(())
             };
-            let is_small = groups.len() * current.factored.factors.stored() < LEAST_SHARED_WORK;
+            let is_small = groups.len() * factored.factors.stored() < LEAST_SHARED_WORK;
             let ended = context.meter.alone_if(is_small, |meter| meter.fan_out(&mut groups, work));
             groups
                 .iter_mut()
                 .find_map(|group| group.failure.take())
                 .map_or(ended.map_err(Failure::from), Err)?;
-            is_sensitive |= groups.iter().any(|group| group.grade() == Grade::Sensitive);
-            groups.retain(|group| !group.grade().is_final());
-            Ok(worst(&groups))
+            Ok(groups.iter().map(Group::grade).fold(Grade::Passed, Grade::worse))
         })?;
-        for (columns, (x, _)) in
-            groups.iter().filter_map(|group| Some((&group.columns, group.best.as_ref()?)))
-        {
-            sides.write(columns, x);
+        for Group { columns, best, .. } in groups {
+            best.filter(|best| !best.1.is_final()).inspect(|(x, _)| sides.write(&columns, x));
         }
-        let grade = worst(&groups).worse(if is_sensitive { Grade::Sensitive } else { Grade::Passed });
-        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), grade))
+        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), doubt))
     }
 
     /// Solves with these factors and grades the result. A half solve has no residual, and can fail
     /// only by overflowing.
     fn checked<const R: usize>(
         &self,
-        current: &Current<T>,
+        factored: &Factored<T>,
         b: &[[T; R]],
         operation: Operation,
         meter: &mut Meter,
@@ -189,7 +177,7 @@ impl<T: Number> System<T> {
     where
         Lanes: LaneCount<R>,
     {
-        let (factored, check) = (&*current.factored, self.settings.check);
+        let check = self.settings.check;
         let (x, grade) = match operation {
             Operation::Half(through) => {
                 let x = factored.half_substitute(b, through, meter)?;
@@ -206,8 +194,15 @@ impl<T: Number> System<T> {
                 refiner.solve(b, response, meter)?
             }
         };
-        let is_covered = self.doubt.is_some() && !matches!(grade, Grade::Failed(_));
-        Ok((x.into_flattened(), if is_covered { Grade::Passed } else { grade }))
+        let grade = match grade {
+            Grade::Sensitive | Grade::Unsettled(_) if self.doubt.is_some() => Grade::Passed,
+            // Unstable factors overstate the inverse, so others must confirm what they say.
+            Grade::Sensitive if !condition::estimate(&self.matrix, factored, meter)?.is_stable::<T>() => {
+                Grade::Unsettled(0.0)
+            }
+            _ => grade,
+        };
+        Ok((x.into_flattened(), grade))
     }
 }
 

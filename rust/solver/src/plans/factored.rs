@@ -23,6 +23,8 @@ pub(crate) struct Factored<T> {
     /// Whether these are an LU with partial pivoting. Such *strict* factors take the largest pivot that
     /// each column offers, so a tiny one is a sign that the matrix itself is nearly singular.
     pub is_strict: bool,
+    /// Whether they are in double precision, though the matrix is in single.
+    pub is_in_double: bool,
     /// The diagonal of `D^(-1/2)`, once a half solve has needed it.
     pub roots: OnceLock<Vec<f64>>,
     /// The response and the backward error of the probe, and the estimate, once they have been needed.
@@ -43,6 +45,13 @@ pub(crate) struct Estimate {
     pub most_moved: usize,
 }
 
+impl Estimate {
+    /// The demand is loose, since it only has to tell rounding errors from entries that have grown.
+    pub fn is_stable<T: Scalar>(&self) -> bool {
+        self.error < T::EPSILON.powf(0.6)
+    }
+}
+
 impl<T: Scalar> Factored<T> {
     /// Factors of a matrix that was not scaled, and whose rows and columns have the same order.
     pub fn new(factors: Box<dyn Factors<T>>, method: Method, order: Order) -> Self {
@@ -53,6 +62,7 @@ impl<T: Scalar> Factored<T> {
             columns: order,
             scales: None,
             is_strict: false,
+            is_in_double: false,
             roots: OnceLock::new(),
             probe: OnceLock::new(),
             estimate: OnceLock::new(),

@@ -23,7 +23,8 @@ pub(crate) fn factor_in_double<T: Number>(
         Context { host: context.host.in_double(), meter: context.meter, spare: Buffer::default() };
     Ok(super::factor(&problem, recipe, false, &mut context)?.map(|found| {
         let Factored { factors, method, rows, columns, scales, is_strict, .. } = found;
-        Factored { rows, scales, is_strict, ..Factored::new(Box::new(InDouble(factors)), method, columns) }
+        let unscaled = Factored::new(Box::new(InDouble(factors)), method, columns);
+        Factored { rows, scales, is_strict, is_in_double: true, ..unscaled }
     }))
 }
 

@@ -116,7 +116,7 @@ impl<'m, T: Scalar> Context<'_, 'm, T> {
 }
 
 /// Factors by the cheaper of the plans that fit in memory. With `is_second_choice` it takes the other
-/// plan instead, and returns `None` if there is none or it would take too long.
+/// plan instead, unless it would take too long. Returns `None` if it does neither, or meets a zero pivot.
 pub(crate) fn factor<T: Number>(
     problem: &Problem<T>,
     recipe: Recipe,
@@ -157,13 +157,10 @@ pub(crate) fn factor<T: Number>(
     }
     plans.sort_by(|a, b| a.cost().nanoseconds.total_cmp(&b.cost().nanoseconds));
     let cheapest = plans.first().ok_or(refusal)?;
-    if !is_second_choice {
-        return cheapest.carry_out(context).map(Some);
-    }
     let most_time = (AFFORDABLE.0 * cheapest.cost().nanoseconds).max(AFFORDABLE.1);
-    plans
-        .get(1)
-        .filter(|plan| plan.cost().nanoseconds <= most_time)
-        .map(|plan| plan.carry_out(context))
-        .transpose()
+    let chosen = plans.get(usize::from(is_second_choice)).filter(|plan| plan.cost().nanoseconds <= most_time);
+    match chosen.map(|plan| plan.carry_out(context)).transpose() {
+        Err(Error::Failure(Failure::Pivot)) => Ok(None),
+        made => made,
+    }
 }
