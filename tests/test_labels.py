@@ -111,3 +111,20 @@ def test_an_ordering_follows_its_labels():
     for call in (best.apply, lambda A: hb.bandwidth(A, best), lambda A: hb.solve(A, [1] * 6, best)):
         with pytest.raises(ValueError, match="which the matrix's rows lack"):
             call(renamed)
+
+
+def test_an_operator_aligns_what_it_is_given():
+    operator, b = hb.factorize(FRAME).inverse_operator(), pd.Series(B, list("pqr"))[::-1]
+    operator = pickle.loads(pickle.dumps(operator))
+    for x in (operator @ b, operator.matvec(b), operator.matmat(b.to_frame())[:, 0]):
+        assert_allclose(VALUES @ x, B)
+    for x in (operator.H @ b, operator.rmatvec(b), operator.rmatmat(b.to_frame())[:, 0]):
+        assert_allclose(VALUES.T @ x, B)
+    assert_allclose(VALUES.T @ (operator.T @ B), B)
+
+
+def test_rows_of_a_batch_and_its_shifts_are_aligned():
+    b = pd.Series(B, list("pqr"))
+    assert_allclose(hb.solve_many(FRAME, [b[::-1], b]) @ VALUES.T, [B, B])
+    x = hb.solve_many(VALUES, b.to_frame().T, shift=b[::-1].to_frame().T)
+    assert_allclose((VALUES + np.diag(B)) @ x[0], B)

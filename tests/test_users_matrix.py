@@ -233,3 +233,30 @@ def test_a_long_beam_is_too_ill_conditioned(method):
     beam = (ends.T @ sp.kron(sp.eye_array(elements), element / 7) @ ends).tocsr()[2:][:, 2:]
     with pytest.raises((LinAlgError, LinAlgWarning), match="ill-conditioned for"):
         hb.factorize(beam, method=method)
+
+
+def test_a_complex_hermitian_neighbour_excuses_no_imaginary_part():
+    hopping = np.exp(0.4j) * np.eye(12, k=1)
+    hermitian = 3 * np.eye(12) - hopping - hopping.T.conj()
+    step = line(4, 3) + 1e-20j * sp.diags_array([1.0, -1, 2, -2])
+    for matrix in (hermitian + 1e-25j * np.eye(12), sp.block_diag([hermitian, step])):
+        assert_has_no_halves(hb.factorize(matrix))
+
+
+def test_a_shift_that_cancels_the_diagonal_is_not_rounded_first():
+    matrix, b = np.diag([2, 3]).astype("f4"), np.ones(2, "f4")
+    for shift in (1e-6 - 2, np.array([1e-6 - 2, 1e-6 - 2 + 0j])):
+        assert_allclose(hb.factorize(matrix).refactor(matrix, shift=shift).solve(b)[0], 1e6, 1e-6)
+        assert_allclose(hb.solve_many(matrix, [b], shift=[shift])[0, 0], 1e6, 1e-6)
+
+
+@pytest.mark.parametrize(("dtype", "n"), [("f4", 36), ("f8", 90)])
+def test_a_triangular_matrix_with_a_huge_inverse(dtype, n):
+    """Exchanges of rows ruin its small pivots, though substitution adds only positive terms."""
+    for seed in range(150):
+        entries = np.random.default_rng(seed).uniform(0.02, 1, (4, n)) * [[1], [-1], [-1], [-1]]
+        matrix = sp.dia_array((entries, [0, -1, -2, -3]), (n, n)).astype(dtype)
+        expected = sp.linalg.spsolve_triangular(matrix.tocsr().astype(float), np.ones(n))
+        assert_allclose(hb.solve(matrix, np.ones(n, dtype)), expected, 1e3 * np.finfo(dtype).eps)
+        logarithm = np.log(matrix.diagonal().astype(float)).sum()
+        assert_allclose(hb.factorize(matrix).slogdet(), (1, logarithm), np.finfo(dtype).eps ** 0.5)

@@ -156,9 +156,10 @@ def through(
 def with_shift(
     values: NDArray[Any], shift: Any, shapes: list[tuple[int, ...]]
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Returns the values and the shift in one type: as precise as the values, complex if either is.
+    """Returns the values, and the shift in double precision. Both are complex if either was.
 
-    The shift must have one of `shapes`, of which the first is that of a single number.
+    Rounding the shift alone would spoil a sum in which it cancels the diagonal. It must have one of
+    `shapes`, of which the first is that of a single number.
     """
     diagonal = numbers(shift, "shift")
     if diagonal.shape not in shapes:
@@ -166,4 +167,5 @@ def with_shift(
         raise ValueError(f"shift must be a number or have shape {accepted}, not {diagonal.shape}")
     if diagonal.dtype.kind == "c":
         values = values.astype(np.promote_types(values.dtype, np.complex64), copy=False)
-    return values, converted(diagonal.ravel(), values.dtype, "shift").reshape(diagonal.shape)
+    converted(diagonal.ravel(), values.dtype, "shift")
+    return values, diagonal.astype(np.promote_types(values.dtype, np.float64), copy=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy
@@ -50,6 +50,8 @@ def solve_many(
     source, axes = with_axes(A)
     require_one_order(axes)
     shift, values = _by_system("shift", shift, b, axes), _by_system("values", values, b, axes)
+    if axes is None and frames.is_frame(b):
+        axes = Axes(cast(Any, b).columns.tolist())
     if axes is not None:
         b, shift = _by_equation("b", b, axes), _by_equation("shift", shift, axes)
     sides = arrays.numbers(b, "b")
@@ -61,7 +63,7 @@ def solve_many(
         if sides.ndim != 2 or sides.shape[1] != n:
             raise ValueError(f"b must have shape (N, {n}), not {sides.shape}")
         entries = entries.astype(np.promote_types(entries.dtype, sides.dtype), copy=False)
-        shifts, length = np.empty(0, entries.dtype), 0
+        shifts, length = np.empty(0, np.promote_types(entries.dtype, np.float64)), 0
         if shift is not None:
             entries, shifts = arrays.with_shift(entries, shift, [(), sides.shape[:1], sides.shape])
             length = n if shifts.ndim == 2 else 1
@@ -92,6 +94,8 @@ def _by_system(name: str, table: Any, b: Any, axes: Axes | None) -> Any:
 
 
 def _by_equation(name: str, table: Any, axes: Axes) -> Any:
+    if isinstance(table, list | tuple):
+        return [axes.arrange_rows(name, row) for row in table]
     return axes.arrange_rows(name, table.T).T if frames.is_frame(table) else table
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -157,10 +157,13 @@ class Factorization:
         It follows this object through every later `refactor`.
         """
         require_one_order(self._axes)
-        adjoint = partial(self.solve, trans="H")
-        return scipy.sparse.linalg.LinearOperator(
-            self.shape, self.solve, adjoint, self.solve, self.dtype, adjoint
-        )
+        # Its base class would load all of SciPy's sparse linear algebra at every start.
+        from hallband._solver.operator import InverseOperator
+
+        return InverseOperator(self.shape, self.dtype, self.solve, self._aligned)
+
+    def _aligned(self, b: Any, trans: str) -> Any:
+        return b if self._axes is None else self._axes.arrange_rows("b", b, trans != "N")
 
     def _cholesky(self, name: str) -> _core.Solver:
         solver = self._solver

@@ -29,10 +29,11 @@ pub struct SideBySide {
 }
 
 /// Eight systems, one for each lane. Their arrays are in the user's numbering.
-pub struct Systems<'a, T> {
+pub struct Systems<'a, T, S> {
     pub values: [&'a [T]; GROUP],
     /// What is added to each system's diagonal: nothing, one number for all rows, or one for each row.
-    pub shifts: [&'a [T]; GROUP],
+    /// It may have a higher precision, and each sum is rounded only once.
+    pub shifts: [&'a [S]; GROUP],
     pub b: [&'a [T]; GROUP],
     /// Random numbers, repeated as needed. Multiplied by the sums of the sizes in each row they make a second
     /// right-hand side, the *probe*, whose solution is large if the matrix is ill-conditioned.
@@ -73,9 +74,9 @@ impl SideBySide {
 
     /// Writes the solutions to `x` one after another, as many as it has room for, and measures each
     /// lane. `room` is scratch memory that the caller keeps between calls.
-    pub fn solve<T: Scalar>(
+    pub fn solve<T: Scalar, S: Scalar>(
         &self,
-        systems: &Systems<T>,
+        systems: &Systems<T, S>,
         x: &mut [T],
         room: &mut Vec<[T; GROUP]>,
         isa: Isa,
@@ -84,14 +85,14 @@ impl SideBySide {
             *room = zeros(self.order.len() * (4 * self.width + 7))?;
         }
         Ok(
-            with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, W> { plan: self, systems, x, room })),
+            with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, S, W> { plan: self, systems, x, room })),
         )
     }
 }
 
-struct Solve<'a, T, const W: usize> {
+struct Solve<'a, T, S, const W: usize> {
     plan: &'a SideBySide,
-    systems: &'a Systems<'a, T>,
+    systems: &'a Systems<'a, T, S>,
     x: &'a mut [T],
     /// In its first part, each row has its entries of U and both right-hand sides, all divided by its pivot.
     /// The solutions replace those two. In the second, each row has its entries and both right-hand sides
@@ -101,7 +102,7 @@ struct Solve<'a, T, const W: usize> {
 }
 
 /// Gathers element `at` of each system's array into one vector. An index past the end gives zeros, which
-/// serves for entries that are not stored and for empty shifts.
+/// serves for entries that are not stored.
 #[inline(always)]
 fn across<T: Scalar, I: InstructionSet>(arrays: &[&[T]; GROUP], at: usize) -> VectorOf<T, I, GROUP> {
     let mut lanes = [T::ZERO; GROUP];
@@ -113,7 +114,7 @@ fn across<T: Scalar, I: InstructionSet>(arrays: &[&[T]; GROUP], at: usize) -> Ve
     Vector::load(&lanes)
 }
 
-impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
+impl<T: Scalar, S: Scalar, const W: usize> Job for Solve<'_, T, S, W> {
     type Output = [Measures; GROUP];
     const HAS_WIDE_VECTORS: bool = size_of::<[T; GROUP]>() >= 64;
 
@@ -136,8 +137,14 @@ impl<T: Scalar, const W: usize> Job for Solve<'_, T, W> {
             for at in 0..2 * W + 1 {
                 entries[at] = across::<T, I>(&systems.values, sources[at] as usize);
             }
-            entries[W] = entries[W]
-                .add(across::<T, I>(&systems.shifts, if systems.shifts[0].len() == 1 { 0 } else { index }));
+            if let Some(last) = systems.shifts[0].len().checked_sub(1) {
+                let mut diagonal = entries[W].to_array();
+                for lane in 0..GROUP {
+                    diagonal[lane] =
+                        (systems.shifts[lane][index.min(last)] + diagonal[lane].converted()).converted();
+                }
+                entries[W] = Vector::load(&diagonal);
+            }
             let (kept, mut row_sum) = (&mut given[row * (2 * W + 4)..][..2 * W + 4], zero);
             for at in 0..2 * W + 1 {
                 (kept[at], row_sum) = (entries[at].to_array(), row_sum.add(entries[at].sizes()));

@@ -11,7 +11,7 @@ use super::arguments::{Compressed, PySettings};
 use super::messages::{self, Wording};
 use super::{Array, Caller, Value, Warned, copied, with_values};
 
-/// The values, `shifts` and `b` are flat arrays of one type. `sizes` are the number of systems, and how many
+/// The values and `b` are flat arrays of one type, and `shifts` has it in double precision. `sizes` are the number of systems, and how many
 /// numbers each adds to its diagonal: none, one for all rows, or one for each row. Returns `None` if the
 /// index arrays are invalid, differ in type, or hold a position twice.
 #[pyfunction]
@@ -28,17 +28,20 @@ pub fn solve_many<'py>(
     with_values!(matrix.1, values => {
         // The arrays are copied before detaching, since other threads may then write to them. Their contents
         // are checked only in the copies, so `unshared` is not needed.
-        let own = |array: &Array| copied(array.extract::<PyReadonlyArray1<_>>()?.as_slice()?);
-        let arrays = [copied(values)?, own(&shifts)?, own(&b)?];
+        let arrays = (copied(values)?, own(&shifts)?, own(&b)?);
         solve(b.py(), &caller, structure, arrays, sizes, (settings.plain()?, settings.keep_zeros)).map(Some)
     })
+}
+
+fn own<T: Value>(array: &Array) -> PyResult<Vec<T>> {
+    copied(array.extract::<PyReadonlyArray1<T>>()?.as_slice()?)
 }
 
 fn solve<'py, T: Value>(
     py: Python<'py>,
     caller: &Caller,
     structure: Structure,
-    [values, shifts, b]: [Vec<T>; 3],
+    (values, shifts, b): (Vec<T>, Vec<T::Double>, Vec<T>),
     (count, shift_length): (usize, usize),
     (settings, keep_zeros): (Settings, bool),
 ) -> PyResult<Warned<Array<'py>>> {

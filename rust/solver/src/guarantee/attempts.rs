@@ -5,7 +5,7 @@ use crate::matrix::{Matrix, Start, Symmetry};
 use crate::plans::{Pivoting, Recipe};
 use crate::settings::{Assumption, Settings};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Attempt {
     /// `L D Lᴴ` without pivoting. That is stable if the matrix is definite, and often if it is not.
     Hermitian,
@@ -24,13 +24,18 @@ pub enum Attempt {
     Plain,
     /// The same in double precision, for a matrix in single precision.
     PlainInDouble,
+    /// LU without exchanges, whatever the diagonal. Exchanges mix the rows of a triangular matrix, whose
+    /// inverse can be huge although its solutions are well determined.
+    Unpivoted,
+    /// The same aim by the slower method. Sparse factors find the diagonal even if the rows are shuffled.
+    OtherLax,
     /// Partial pivoting by the slower of the band and the sparse method. They eliminate in different
     /// orders, and entries that grow in one order seldom do in another.
     OtherMethod,
 }
 
 impl Attempt {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Hermitian,
         Self::HermitianInDouble,
         Self::Dominant,
@@ -38,6 +43,8 @@ impl Attempt {
         Self::Scaled,
         Self::Plain,
         Self::PlainInDouble,
+        Self::Unpivoted,
+        Self::OtherLax,
         Self::OtherMethod,
     ];
 
@@ -73,7 +80,10 @@ impl Attempt {
             _ if !check => None,
             Self::Lax => Some(lu(Pivoting::Lax, if_needed(Start::Largest))),
             Self::Scaled => matrix.is_badly_scaled().then_some(lu(Pivoting::Partial, Some(Start::Means))),
-            _ => settings.method.is_none().then(|| lu(Pivoting::Partial, if_needed(Start::Largest))),
+            Self::Unpivoted => (survey.least_diagonal > 0.0).then_some(lu(Pivoting::None, None)),
+            _ if settings.method.is_some() => None,
+            Self::OtherLax => Some(lu(Pivoting::Lax, if_needed(Start::Largest))),
+            _ => Some(lu(Pivoting::Partial, if_needed(Start::Largest))),
         }
     }
 }

@@ -27,12 +27,12 @@ const FEWEST_JOBS_TO_SHARE: usize = 4;
 
 /// The `count` systems. `values` and `shifts` each hold either one part that all systems share, or one
 /// part for each in turn. `b` always holds one right-hand side for each.
-pub struct Batch<'a, T> {
+pub struct Batch<'a, T: Number> {
     pub layout: Arc<Layout>,
     pub settings: Settings,
     pub count: usize,
     pub values: &'a [T],
-    pub shifts: &'a [T],
+    pub shifts: &'a [T::Double],
     /// How many numbers a system adds to its diagonal: none, one for all rows, or one for each row.
     pub shift_length: usize,
     pub b: &'a [T],
@@ -135,13 +135,12 @@ impl<T: Number> Batch<'_, T> {
     }
 
     /// The `GROUP` systems from `first` on, one for each lane. Lanes past the end repeat the last system.
-    fn systems(&self, first: usize) -> Systems<'_, T> {
-        let lanes =
-            |all, length| std::array::from_fn(|lane| part(all, length, (first + lane).min(self.count - 1)));
+    fn systems(&self, first: usize) -> Systems<'_, T, T::Double> {
+        let systems: [usize; GROUP] = std::array::from_fn(|lane| (first + lane).min(self.count - 1));
         Systems {
-            values: lanes(self.values, self.layout.structure().stored()),
-            shifts: lanes(self.shifts, self.shift_length),
-            b: lanes(self.b, self.n()),
+            values: systems.map(|system| part(self.values, self.layout.structure().stored(), system)),
+            shifts: systems.map(|system| part(self.shifts, self.shift_length, system)),
+            b: systems.map(|system| part(self.b, self.n(), system)),
             probe: &condition::PROBE,
             trusted_response: condition::trusted_response::<T>(),
         }

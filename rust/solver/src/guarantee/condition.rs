@@ -121,7 +121,7 @@ pub fn examine<T: Number>(
     if !check || is_clearly_regular::<T>(response, error) {
         return Ok(Verdict { grade: Grade::Passed, doubt: None, response });
     }
-    let found @ Estimate { radius, change, error, most_moved } = *estimate(matrix, factored, meter)?;
+    let found @ Estimate { radius, change, error, most_moved, .. } = *estimate(matrix, factored, meter)?;
     // Rounding can keep the radius of a singular matrix small, but a step of refinement then changes the
     // whole solution. Less is tolerated of factors that may be unstable.
     let most_change = if factored.has_safe_pivots() { 0.5 } else { DOUBTFUL };
@@ -138,9 +138,12 @@ pub fn examine<T: Number>(
         true => Doubt::Singular(most_moved),
         false => Doubt::IllConditioned(radius.max(1.0 / T::EPSILON)),
     };
-    // Tiny entries can lead a scaling astray, and long rows can spoil single precision.
-    let is_last_word = factored.scales.is_none() && (factored.is_in_double || !T::IS_SINGLE);
-    let grade = if is_last_word { Grade::Passed } else { Grade::Unsettled(1.0) };
+    // Only Cholesky in double precision has the last word. Long rows can spoil single precision, and
+    // exchanges of rows a triangular matrix.
+    let grade = match (factored.is_in_double || !T::IS_SINGLE, factored.factors.is_cholesky()) {
+        (true, true) => Grade::Passed,
+        (is_in_double, _) => Grade::Unsettled(if is_in_double { 1.0 } else { 2.0 }),
+    };
     Ok(Verdict { grade, doubt: Some(doubt), response: f64::INFINITY })
 }
 
@@ -185,18 +188,26 @@ pub fn estimate<'a, T: Scalar>(
         let (mut radius, mut load, mut chance) = (largest(&x), Vec::new(), 1.0);
         for round in 1..=MOST_ITERATIONS {
             let shrinking = 1.0 / radius;
-            let sizes = operator.times_sizes(|at| x[at][0].size() * shrinking);
+            let sizes = operator.times_sizes(|at| [x[at][0].size() * shrinking]);
             // The sizes are varied at random, because in a matrix of small integers an exact load can
             // cancel along the null vector.
-            let shaken =
-                sizes.into_iter().zip(random_numbers(round * 701)).map(|(size, random)| size * random.abs());
+            let shaken = sizes
+                .into_iter()
+                .zip(random_numbers(round * 701))
+                .map(|([size], random)| size * random.abs());
             let phase =
                 |value: T| if value == T::ZERO { T::ONE } else { value.scaled(1.0 / value.modulus()) };
             load = x.iter().zip(shaken).map(|([value], size)| [phase(*value).scaled(size)]).collect();
             let next = factored.substitute(&load, false, meter)?;
             radius = largest(&next);
             if !radius.is_finite() {
-                return Ok(Estimate { radius, change: radius, error: radius, most_moved: most_moved(&x, 0) });
+                return Ok(Estimate {
+                    radius,
+                    change: radius,
+                    mean_change: radius,
+                    error: radius,
+                    most_moved: most_moved(&x, 0),
+                });
             }
             (x, chance) = (next, chance * radius * T::EPSILON);
             if chance < CANCELLATION_MARGIN.powi(2) {
@@ -204,11 +215,21 @@ pub fn estimate<'a, T: Scalar>(
             }
         }
         let residual = operator.precise_residual(&x, &load, 0.0).values;
-        let terms = operator.times_sizes(|at| radius / units[at]);
+        let (correction, terms) =
+            (factored.substitute(&residual, false, meter)?, operator.times_sizes(|at| [radius / units[at]]));
+        let changes = correction.iter().zip(&x);
         Ok(Estimate {
             radius,
-            change: largest(&factored.substitute(&residual, false, meter)?) / radius,
-            error: residual.iter().zip(terms).map(|([left], terms)| left.size() / terms).fold(0.0, f64::max),
+            change: largest(&correction) / radius,
+            mean_change: changes
+                .map(|([by], [of])| (by.size() / (of.size() + T::LEAST_NORMAL)).min(1.0))
+                .sum::<f64>()
+                / x.len() as f64,
+            error: residual
+                .iter()
+                .zip(terms)
+                .map(|([left], [terms])| left.size() / terms)
+                .fold(0.0, f64::max),
             most_moved: most_moved(&x, 0),
         })
     })
@@ -231,13 +252,16 @@ pub fn is_sensitive<T: Scalar, const R: usize>(
     }
     // No solution is scaled up, so no load is larger than terms that the solutions have had themselves.
     let heights = peaks(x);
-    let terms: [Vec<f64>; R] = std::array::from_fn(|lane| {
-        refiner.operator.times_sizes(|at| x[at][lane].size() / heights[lane].max(1.0))
-    });
+    let shrinking = heights.map(|height| 1.0 / height.max(1.0));
+    let terms = refiner
+        .operator
+        .times_sizes::<R>(|at| std::array::from_fn(|lane| x[at][lane].size() * shrinking[lane]));
     let heights = heights.map(|height| height.clamp(T::LEAST_NORMAL, 1.0));
-    let load = |(row, random): (usize, f64)| terms.each_ref().map(|terms| T::from_f64(terms[row] * random));
-    let moved = refiner
-        .substitute(&random_numbers(0).take(x.len()).enumerate().map(load).collect::<Vec<_>>(), meter)?;
+    let load = terms
+        .iter()
+        .zip(random_numbers(0))
+        .map(|(sizes, random)| sizes.map(|size| T::from_f64(size * random)));
+    let moved = refiner.substitute(&load.collect::<Vec<_>>(), meter)?;
     if peaks(&moved).into_iter().zip(heights).all(|(moved, height)| is_negligible(moved / height)) {
         return Ok(false);
     }
@@ -245,7 +269,7 @@ pub fn is_sensitive<T: Scalar, const R: usize>(
     (0..R).for_each(|lane| units[most_moved(&moved, lane)][lane] = T::ONE);
     let rows = refiner.factored.substitute(&units, !refiner.transposed, meter)?;
     let worst =
-        |lane: usize| rows.iter().zip(&terms[lane]).map(|(row, size)| row[lane].size() * size).sum::<f64>();
+        |lane: usize| rows.iter().zip(&terms).map(|(row, sizes)| row[lane].size() * sizes[lane]).sum::<f64>();
     Ok(!(0..R).all(|lane| worst(lane) / heights[lane] * T::EPSILON < DOUBTFUL))
 }
 

@@ -18,7 +18,7 @@ use crate::settings::Method;
 
 /// A thread that waits for factors looks for them, and for Ctrl-C, this often.
 const WAIT: Duration = Duration::from_micros(200);
-/// Working with factors takes at most this many vectors of double-precision complex numbers.
+/// Working with factors takes at most this many vectors of the matrix's type, and half as many of doubles.
 const WORKING_VECTORS: usize = 8;
 
 /// The lock is held only to read or replace fields. Making, using or dropping factors can run Python code,
@@ -116,7 +116,7 @@ impl<T: Number> System<T> {
                 Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings };
             let made = match attempt.is_in_double() {
                 true => plans::factor_in_double(&problem, recipe, context),
-                false => plans::factor(&problem, recipe, attempt == Attempt::OtherMethod, context),
+                false => plans::factor(&problem, recipe, attempt >= Attempt::OtherLax, context),
             };
             let Some(factored) = made?.map(Arc::new) else { return Ok(None) };
             let mut state = self.slot.lock();
@@ -125,7 +125,7 @@ impl<T: Number> System<T> {
             drop((state, replaced));
             break factored;
         };
-        memory::require(WORKING_VECTORS * 16 * self.matrix.n())?;
+        memory::require(WORKING_VECTORS * (size_of::<T>() + 4) * self.matrix.n())?;
         Ok(Some(factored))
     }
 }

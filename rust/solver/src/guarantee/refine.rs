@@ -5,7 +5,7 @@
 //! precise residuals must have settled to that many.
 
 use hallband_band::kernel::{LaneCount, Lanes};
-use hallband_band::{Failure, Real, Scalar, are_finite};
+use hallband_band::{Failure, Real, Scalar};
 use hallband_core::runtime::Meter;
 
 use super::condition::{is_sensitive, may_lose_half};
@@ -106,7 +106,10 @@ impl<T: Scalar> Refiner<'_, T> {
         x: &mut [[T; R]],
         b: &[[T; R]],
         meter: &mut Meter,
-    ) -> Result<f64, Failure> {
+    ) -> Result<f64, Failure>
+    where
+        Lanes: LaneCount<R>,
+    {
         let mut last = f64::INFINITY;
         loop {
             let change = self.correct(x, &self.operator.precise_residual(x, b, 0.0).values, meter)?;
@@ -127,15 +130,17 @@ impl<T: Scalar> Refiner<'_, T> {
         b: &[[T; R]],
         error: f64,
         meter: &mut Meter,
-    ) -> Result<f64, Failure> {
+    ) -> Result<f64, Failure>
+    where
+        Lanes: LaneCount<R>,
+    {
         if error <= ROUNDINGS * T::EPSILON {
             return Ok(error);
         }
         let (mut least_error, mut least_change, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
         for step in 0.. {
             let Residual { values, error } = self.operator.precise_residual(x, b, ROUNDINGS * T::EPSILON);
-            let is_hopeless =
-                idle == MOST_IDLE_STEPS || !are_finite(values.as_flattened(), self.operator.isa);
+            let is_hopeless = idle == MOST_IDLE_STEPS || error.is_infinite();
             if error <= ROUNDINGS * T::EPSILON || step == MOST_STEPS || is_hopeless {
                 return Ok(error);
             }

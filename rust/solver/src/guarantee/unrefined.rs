@@ -40,7 +40,9 @@ impl<T: Number> System<T> {
             if is_clearly_regular::<T>(response, error) && error <= STABLE_ROUNDINGS * T::EPSILON {
                 return Ok(Grade::Passed);
             }
-            let Estimate { radius, change, .. } = *estimate(&self.matrix, factored, context.meter)?;
+            let Estimate { radius, change, mean_change, .. } =
+                *estimate(&self.matrix, factored, context.meter)?;
+            let change = change.max(mean_change);
             let is_stable = radius.is_finite() && change <= STABLE_ROUNDINGS * T::EPSILON * radius;
             let is_good = match change <= T::EPSILON.sqrt() {
                 true => is_stable || factored.has_safe_pivots(),

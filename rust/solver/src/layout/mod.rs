@@ -12,6 +12,7 @@ use hallband_core::runtime::{Control, Halt, Meter, memory};
 pub(crate) use band_order::Band;
 pub use band_order::BandOrder;
 
+use crate::Number;
 use crate::matrix::{Intake, Lines, Matrix, Structure, SystemPattern, cached};
 use crate::report::Error;
 use crate::settings::Settings;
@@ -137,17 +138,17 @@ impl Layout {
 
     /// The matrix of the `given` values, with `shift` added to its diagonal. The shift is empty, one
     /// number for all rows, or one for each row.
-    pub fn matrix<T: Scalar>(
+    pub fn matrix<T: Number>(
         &self,
         given: Cow<[T]>,
-        shift: &[T],
+        shift: &[T::Double],
         settings: &Settings,
     ) -> Result<Matrix<T>, Error> {
         let pattern = &self.analysis.pattern;
         memory::require(size_of::<T>() * (3 * pattern.stored() + 16 * pattern.n()))?;
         let mut values = self.intake.gather(pattern, given, settings.tol);
         for (&at, &shift) in pattern.diagonal.iter().zip(shift.iter().cycle()) {
-            values[at as usize] = values[at as usize] + shift;
+            values[at as usize] = (shift + values[at as usize].converted::<T::Double>()).converted();
         }
         Matrix::new(pattern.clone(), values, settings.assumption, fastest_isa::<T>(settings.vector_bits))
     }

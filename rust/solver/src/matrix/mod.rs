@@ -4,6 +4,7 @@ mod intake;
 mod lines;
 mod matching;
 mod pattern;
+mod precise;
 mod residual;
 mod structure;
 mod survey;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
-use hallband_band::{BackwardErrors, Equations, Real, Scalar, UNDERFLOW_MARGIN};
+use hallband_band::{BackwardErrors, Equations, Scalar};
 
 use super::lines::Lines;
 
@@ -13,8 +13,6 @@ const WIDEST_ACROSS: usize = 34;
 /// A long row is summed in blocks of this many terms, and the blocks are added without loss. So the
 /// rounding error of a residual does not grow with the length of its row.
 const BLOCK: usize = 128;
-/// The terms of an equation that overflows are multiplied by this power of two, 2⁻⁶⁴, and summed again.
-const SHRUNK: f64 = 1.0 / (1_u128 << 64) as f64;
 
 /// A matrix or its transpose, by rows.
 #[derive(Clone, Copy)]
@@ -44,19 +42,8 @@ impl<T: Scalar> Operator<'_, T> {
         self.isa.run(Quick { operator: *self, x, b })
     }
 
-    /// The residual as if it had been computed in twice the precision of `T`, which takes a few times as
-    /// long. It is set to zero in each equation whose backward error is at most `ignored`.
-    pub fn precise_residual<const R: usize>(
-        &self,
-        x: &[[T; R]],
-        b: &[[T; R]],
-        ignored: f64,
-    ) -> Residual<T, R> {
-        self.isa.run(Precise { operator: *self, x, b, ignored })
-    }
-
-    /// Multiplies `|A|`, the sizes of the entries, by the vector whose elements `sizes` gives.
-    pub fn times_sizes(&self, sizes: impl Fn(usize) -> f64) -> Vec<f64> {
+    /// Multiplies `|A|`, the sizes of the entries, by the `R` vectors whose elements `sizes` gives.
+    pub fn times_sizes<const R: usize>(&self, sizes: impl Fn(usize) -> [f64; R]) -> Vec<[f64; R]> {
         // The size of a complex entry can overflow although that of its term does not.
         let term = |entry: T, size: f64| match T::IS_COMPLEX {
             true => entry.re().size() * size + entry.im().size() * size,
@@ -64,7 +51,10 @@ impl<T: Scalar> Operator<'_, T> {
         };
         let product = |row: usize| {
             let entries = self.lines.line(row).iter().zip(&self.values[self.lines.span(row)]);
-            entries.map(|(&column, entry)| term(*entry, sizes(column as usize))).sum()
+            entries.fold([0.0; R], |sums, (&column, &entry)| {
+                let sizes = sizes(column as usize);
+                std::array::from_fn(|lane| sums[lane] + term(entry, sizes[lane]))
+            })
         };
         (0..self.lines.n()).map(product).collect()
     }
@@ -201,94 +191,4 @@ fn along_row<T: Scalar, I: InstructionSet>(columns: &[u32], entries: &[T], x: &[
         lanes.subtract(Vector::load(&entries[at]), unknowns);
     }
     lanes
-}
-
-/// This uses no vectors, but as a job it gets the processor's fused multiply-add.
-struct Precise<'a, T: Scalar, const R: usize> {
-    operator: Operator<'a, T>,
-    x: &'a [[T; R]],
-    b: &'a [[T; R]],
-    ignored: f64,
-}
-
-impl<T: Scalar, const R: usize> Job for Precise<'_, T, R> {
-    type Output = Residual<T, R>;
-
-    #[inline(always)]
-    fn run<I: InstructionSet>(self) -> Self::Output {
-        let mut found = Residual { values: self.b.to_vec(), error: 0.0 };
-        for row in 0..self.b.len() {
-            for lane in 0..R {
-                let mut parts = self.equation(row, lane, 1.0);
-                if !(parts[0].1 + parts[1].1).is_finite() {
-                    parts = self.equation(row, lane, SHRUNK);
-                }
-                for (_, error) in parts {
-                    found.error = if error.is_nan() { f64::INFINITY } else { found.error.max(error) };
-                }
-                let kept =
-                    |(residual, error)| T::Real::rounded(if error <= self.ignored { 0.0 } else { residual });
-                found.values[row][lane] = T::new(kept(parts[0]), kept(parts[1]));
-            }
-        }
-        found
-    }
-}
-
-impl<T: Scalar, const R: usize> Precise<'_, T, R> {
-    /// The residual and the backward error of the real part, and of the imaginary one. They are computed
-    /// for the equation times `unit`, and the error is NaN if that overflows.
-    #[inline(always)]
-    fn equation(&self, row: usize, lane: usize, unit: f64) -> [(f64, f64); 2] {
-        let (columns, b) = (self.operator.lines.line(row), self.b[row][lane]);
-        let entries = &self.operator.values[self.operator.lines.span(row)];
-        let (mut re, mut im) = (Sum::of(b.re().wide() * unit), Sum::of(b.im().wide() * unit));
-        let mut row_sum = unit;
-        for at in 0..entries.len() {
-            let (entry, unknown) = (entries[at], self.x[columns[at] as usize][lane]);
-            let (a, b) = (entry.re().wide() * unit, entry.im().wide() * unit);
-            re.add_product::<T>(-a, unknown.re().wide());
-            row_sum += a.abs();
-            if T::IS_COMPLEX {
-                re.add_product::<T>(b, unknown.im().wide());
-                im.add_product::<T>(-a, unknown.im().wide());
-                im.add_product::<T>(-b, unknown.re().wide());
-                row_sum += b.abs();
-            }
-        }
-        let finished = |sum: Sum| {
-            let (residual, scale) =
-                (sum.value + sum.lost, sum.scale + row_sum * UNDERFLOW_MARGIN * T::LEAST_NORMAL);
-            (residual / unit, if scale.is_finite() { residual.abs() / scale } else { f64::NAN })
-        };
-        [finished(re), if T::IS_COMPLEX { finished(im) } else { (0.0, 0.0) }]
-    }
-}
-
-/// A sum of products, the sum of the rounding errors made in it, and the sum of their magnitudes. Each
-/// error can be computed exactly, so adding them at the end doubles the precision (Ogita, Rump and Oishi,
-/// 2005).
-struct Sum {
-    value: f64,
-    lost: f64,
-    scale: f64,
-}
-
-impl Sum {
-    #[inline(always)]
-    fn of(value: f64) -> Self {
-        Self { value, lost: 0.0, scale: value.abs() }
-    }
-
-    #[inline(always)]
-    fn add_product<T: Scalar>(&mut self, a: f64, b: f64) {
-        let product = a * b;
-        let sum = self.value + product;
-        // For numbers in single precision, plain doubles are already precise enough.
-        if T::EPSILON == f64::EPSILON {
-            let added = sum - self.value;
-            self.lost += a.mul_add(b, -product) + ((self.value - (sum - added)) + (product - added));
-        }
-        (self.value, self.scale) = (sum, self.scale + product.abs());
-    }
 }

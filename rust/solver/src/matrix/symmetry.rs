@@ -13,9 +13,6 @@ use super::pattern::SystemPattern;
 
 /// How many roundings of a sum its errors can amount to.
 pub const ROUNDINGS: f64 = 20.0;
-/// The same for the gap between a diagonal entry and its conjugate. The terms of such an entry are all
-/// positive, so nothing cancels among them.
-const DIAGONAL_ROUNDINGS: f64 = 4.0;
 /// So many entries are compared with their mirrors before all mirrors are looked for.
 const SAMPLES: usize = 16;
 
@@ -43,20 +40,20 @@ impl Symmetry {
         if pattern.full_band().is_some_and(|band| band.is_hermitian(values, isa)) {
             return Self::Exact;
         }
-        let (share, mut found) = (LazyCell::new(|| imaginary_share(pattern, values)), Self::Exact);
+        let (shares, mut found) = (LazyCell::new(|| imaginary_shares(pattern, values)), Self::Exact);
         let refuted = first_gap(pattern, values, true, |ends, value, mirror| {
             found = Self::Rounded;
             let gap = value - mirror;
-            // The imaginary parts of a nearly real matrix are tiny, and so are their rounding errors.
-            let imaginary = if gap.im() == T::Real::ZERO { 0.0 } else { gap.im().wide().abs() / *share };
-            let size = gap.re().wide().abs().max(imaginary) / T::EPSILON;
+            // The imaginary parts of a nearly real row are tiny, and so are their rounding errors.
+            let share = || (shares[ends[0]].max(shares[ends[1]]) / T::EPSILON.sqrt()).min(1.0);
+            let imaginary = if gap.im() == T::Real::ZERO { 0.0 } else { gap.im().size() / share() };
+            let size = gap.re().size().max(imaginary) / (ROUNDINGS * T::EPSILON);
             is_near(pattern, values, ends, value, mirror)
-                && match ends[0] == ends[1] {
-                    true => size <= DIAGONAL_ROUNDINGS * value.size(),
-                    false => have_terms_of(size / ROUNDINGS - 2.0 * value.size(), pattern, values, ends),
-                }
+                && have_terms_of(size - 2.0 * value.size(), pattern, values, ends)
         });
-        if refuted.is_some() { Self::None } else { found }
+        // Rounding errors have both signs. Imaginary parts of one sign on the diagonal are a damping.
+        let has = |sign: f64| pattern.diagonal.iter().any(|&at| values[at as usize].im().wide() * sign > 0.0);
+        if refuted.is_some() || (T::IS_COMPLEX && has(1.0) != has(-1.0)) { Self::None } else { found }
     }
 }
 
@@ -95,15 +92,15 @@ fn have_terms_of<T: Scalar>(size: f64, pattern: &SystemPattern, values: &[T], mu
     missing <= 0.0
 }
 
-/// The share that the imaginary parts have in the sizes of the entries off the diagonal.
-fn imaginary_share<T: Scalar>(pattern: &SystemPattern, values: &[T]) -> f64 {
-    let (mut imaginary, mut whole) = (0.0, f64::MIN_POSITIVE);
-    pattern.rows.for_each(|row, column, at| {
-        if row != column {
-            (imaginary, whole) = (imaginary + values[at].im().wide().abs(), whole + values[at].size());
-        }
-    });
-    imaginary / whole
+/// The share that the imaginary parts have in the sizes of each row's entries off the diagonal.
+fn imaginary_shares<T: Scalar>(pattern: &SystemPattern, values: &[T]) -> Vec<f64> {
+    let share = |row: usize| {
+        let others =
+            pattern.rows.span(row).filter(|&at| at != pattern.diagonal[row] as usize).map(|at| values[at]);
+        others.clone().map(|value| value.im().size()).sum::<f64>()
+            / others.map(T::size).sum::<f64>().max(f64::MIN_POSITIVE)
+    };
+    (0..pattern.n()).map(share).collect()
 }
 
 /// The row and the column of the first entry that differs from its mirror, unless

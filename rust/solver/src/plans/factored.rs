@@ -39,6 +39,8 @@ pub(crate) struct Estimate {
     pub radius: f64,
     /// The share by which a step of refinement changes the last solution.
     pub change: f64,
+    /// The mean of that share for each unknown by itself, which also shows errors in the small ones.
+    pub mean_change: f64,
     /// The normwise backward error of that solution.
     pub error: f64,
     /// Its largest unknown. It is nearly a null vector if the matrix has one.
