@@ -171,11 +171,17 @@ def _solve_each(packed: Any, weights: Any, b: Any) -> Any:
 def batch(options: Namespace) -> None:
     """2,000 pentadiagonal systems of 600 rows, each with its own weights."""
     print_header(
-        "type", "one thread, ms", "two threads, ms", "loop of solveh_banded, ms", "speed-up"
+        "type",
+        "penalty",
+        "one thread, ms",
+        "two threads, ms",
+        "loop of solveh_banded, ms",
+        "speed-up",
     )
     steps = sp.diags_array([1.0, -2, 1], offsets=[0, 1, 2], shape=(598, 600))
-    for dtype in ("float64", "float32", "complex128"):
-        matrix = sp.csr_array(10 * steps.T @ steps, dtype=dtype)
+    # Under the last penalty the systems are so ill-conditioned that each needs refinement.
+    for dtype, penalty in ("float64", 10), ("float32", 10), ("complex128", 10), ("float64", 1e8):
+        matrix = sp.csr_array(penalty * steps.T @ steps, dtype=dtype)
         weights, b = np.random.default_rng(options.seed).random((2, 2000, 600)).astype(dtype)
         calls = [
             partial(hb.solve_many, matrix, b, shift=weights, threads=count) for count in (1, 2)
@@ -184,7 +190,7 @@ def batch(options: Namespace) -> None:
         if not np.allclose(calls[0](), calls[2](), 1e-3, 1e-3):
             raise AssertionError("the solutions differ")
         one, two, theirs = best_times(calls, 1, 3)
-        print_row(dtype, 1e3 * one, 1e3 * two, 1e3 * theirs, theirs / one)
+        print_row(dtype, f"{penalty:g}", 1e3 * one, 1e3 * two, 1e3 * theirs, theirs / one)
 
 
 def inverse(options: Namespace) -> None:

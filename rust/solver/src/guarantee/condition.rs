@@ -27,8 +27,8 @@ const SINGULAR: f64 = 0.25;
 /// Random signs can cancel, and so understate a movement. They are believed only if they show less than
 /// this share of one that would matter, and it is roughly the chance that they then mislead.
 const CANCELLATION_MARGIN: f64 = 1e-4;
-/// The same share for the probe, which every factorisation pays for. What it misses by this much leaves a solution
-/// half of its digits, so the chance of a visible error is far smaller.
+/// The same share for the probe. It is larger because every factorisation pays for the second solve, and
+/// because a miss by just this much still leaves a solution half of its digits.
 const PROBE_MARGIN: f64 = 0.01;
 /// Loads repeat after this many rows. It is a prime, so that no mesh is in step with it.
 const PERIOD: usize = 4093;
@@ -201,13 +201,8 @@ pub fn estimate<'a, T: Scalar>(
             let next = factored.substitute(&load, false, meter)?;
             radius = largest(&next);
             if !radius.is_finite() {
-                return Ok(Estimate {
-                    radius,
-                    change: radius,
-                    mean_change: radius,
-                    error: radius,
-                    most_moved: most_moved(&x, 0),
-                });
+                let (change, mean_change, error) = (radius, radius, radius);
+                return Ok(Estimate { radius, change, mean_change, error, most_moved: most_moved(&x, 0) });
             }
             (x, chance) = (next, chance * radius * T::EPSILON);
             if chance < CANCELLATION_MARGIN.powi(2) {
@@ -215,23 +210,13 @@ pub fn estimate<'a, T: Scalar>(
             }
         }
         let residual = operator.precise_residual(&x, &load, 0.0).values;
-        let (correction, terms) =
-            (factored.substitute(&residual, false, meter)?, operator.times_sizes(|at| [radius / units[at]]));
-        let changes = correction.iter().zip(&x);
-        Ok(Estimate {
-            radius,
-            change: largest(&correction) / radius,
-            mean_change: changes
-                .map(|([by], [of])| (by.size() / (of.size() + T::LEAST_NORMAL)).min(1.0))
-                .sum::<f64>()
-                / x.len() as f64,
-            error: residual
-                .iter()
-                .zip(terms)
-                .map(|([left], [terms])| left.size() / terms)
-                .fold(0.0, f64::max),
-            most_moved: most_moved(&x, 0),
-        })
+        let correction = factored.substitute(&residual, false, meter)?;
+        let share = |([by], [of]): (&[T; 1], &[T; 1])| (by.size() / (of.size() + T::LEAST_NORMAL)).min(1.0);
+        let mean_change = correction.iter().zip(&x).map(share).sum::<f64>() / x.len() as f64;
+        let terms = operator.times_sizes(|at| [radius / units[at]]);
+        let error = residual.iter().zip(terms).map(|([left], [sum])| left.size() / sum).fold(0.0, f64::max);
+        let change = largest(&correction) / radius;
+        Ok(Estimate { radius, change, mean_change, error, most_moved: most_moved(&x, 0) })
     })
 }
 

@@ -8,28 +8,32 @@
 mod attempts;
 mod batch;
 mod condition;
-mod current;
 mod refine;
 mod solve;
 mod unrefined;
 
 use std::sync::{Arc, OnceLock};
 
+use hallband_band::Buffer;
+use hallband_core::runtime::memory;
+
 use attempts::Attempt;
 pub use batch::{Batch, Outcome};
 use condition::Verdict;
-use current::Slot;
 use refine::Grade;
 pub use solve::Operation;
 
 use crate::Number;
 use crate::layout::Layout;
 use crate::matrix::{Matrix, Start};
-use crate::plans::{self, Context, Factored, Pivoting, Problem, Recipe};
+use crate::plans::{self, Context, Factored, Pivoting, Problem, Recipe, Slot};
 use crate::report::{Doubt, Error, Singularity};
-use crate::settings::{Assumption, Settings};
+use crate::settings::{Assumption, Method, Settings};
 
-/// A matrix and its factors. Threads may share it.
+/// Working with factors takes at most this many vectors of the matrix's type, and half as many of doubles.
+const WORKING_VECTORS: usize = 8;
+
+/// A matrix and one set of its factors. Any set can be made again. Threads may share it.
 pub struct System<T> {
     pub layout: Arc<Layout>,
     pub matrix: Matrix<T>,
@@ -40,7 +44,7 @@ pub struct System<T> {
     pub doubt: Option<Doubt>,
     /// The responses of the matrix and of its transpose to the probe, once they are known.
     responses: [OnceLock<f64>; 2],
-    slot: Slot<T>,
+    slot: Slot<Attempt, T>,
 }
 
 impl<T: Number> System<T> {
@@ -52,7 +56,7 @@ impl<T: Number> System<T> {
         settings: Settings,
         context: &mut Context<T>,
     ) -> Result<Self, Error> {
-        let (responses, slot) = Default::default();
+        let (responses, slot) = (Default::default(), Slot::empty(Attempt::Hermitian));
         let mut system = Self { layout, matrix, settings, is_definite: false, doubt: None, responses, slot };
         let examine = |factored: &Factored<T>, context: &mut Context<T>| {
             condition::examine(&system.matrix, factored, settings.check, context.meter)
@@ -76,6 +80,44 @@ impl<T: Number> System<T> {
         Ok(system)
     }
 
+    pub fn method(&self) -> Method {
+        self.slot.latest().1
+    }
+
+    /// How many numbers the factors store.
+    pub fn stored(&self, context: &mut Context<T>) -> Result<usize, Error> {
+        Ok(self.current(context)?.factors.stored())
+    }
+
+    /// Gives up the factors, and returns their memory unless another thread is using them.
+    pub fn release(&self) -> Buffer<T> {
+        self.slot.release()
+    }
+
+    fn current(&self, context: &mut Context<T>) -> Result<Arc<Factored<T>>, Error> {
+        self.factors_of(self.slot.latest().0, context)?.ok_or(Error::Breakdown)
+    }
+
+    /// Returns `None` if the attempt does not apply to this matrix, or meets a zero pivot.
+    ///
+    /// All work with factors begins here, so this is where the memory for that work is asked for. A failed
+    /// allocation would abort the process.
+    fn factors_of(
+        &self,
+        attempt: Attempt,
+        context: &mut Context<T>,
+    ) -> Result<Option<Arc<Factored<T>>>, Error> {
+        let Some(recipe) = attempt.recipe(&self.matrix, &self.settings) else { return Ok(None) };
+        let problem =
+            Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings };
+        let factored = self.slot.get_or_make(attempt, context, |context| match attempt.is_in_double() {
+            true => plans::factor_in_double(&problem, recipe, context),
+            false => plans::factor(&problem, recipe, attempt >= Attempt::OtherLax, context),
+        })?;
+        memory::require(WORKING_VECTORS * (size_of::<T>() + 4) * self.matrix.n())?;
+        Ok(factored)
+    }
+
     /// Runs `work` with the factors of each allowed attempt, beginning at the present one, until its grade is
     /// final. If it never is, the factors with the best grade are kept. Returns them and that grade.
     fn until_good(
@@ -85,7 +127,7 @@ impl<T: Number> System<T> {
         mut work: impl FnMut(&Factored<T>, &mut Context<T>) -> Result<Grade, Error>,
     ) -> Result<(Grade, Arc<Factored<T>>), Error> {
         let (mut attempts, mut best) = (Attempt::ALL, None);
-        attempts.rotate_left(self.attempt() as usize);
+        attempts.rotate_left(self.slot.latest().0 as usize);
         for attempt in attempts.into_iter().filter(|&attempt| is_allowed(attempt)) {
             let factored = match self.factors_of(attempt, context) {
                 Ok(Some(factored)) => factored,

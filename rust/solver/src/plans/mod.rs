@@ -6,6 +6,7 @@
 mod band;
 mod factored;
 mod in_double;
+mod slot;
 mod sparse_cholesky;
 mod superlu;
 
@@ -14,6 +15,7 @@ use hallband_core::runtime::{Meter, memory};
 
 pub(crate) use factored::{Estimate, Factored, LogDeterminant};
 pub(crate) use in_double::factor_in_double;
+pub(crate) use slot::Slot;
 pub use superlu::Columns;
 
 use crate::Number;
