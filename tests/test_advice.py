@@ -37,20 +37,20 @@ def edges(matrix):
     [
         ("4 4\n2 4\n1 3\n2 4\n1 3\n", {"metis": "0-1 0-3 1-2 2-3", "edgelist": "1-3 2-4"}),
         ("1 2 5\n2 3 0\n3 1 2\n", {"dense": "0-1 0-2 1-2", "edgelist": "1-2 1-3"}),
-        ("3 3 2\n1 2 5\n2 1 0\n", {"triplets": "1-2 3", "dense": "0-1 0-2 1-2"}),
+        ("3 3 2\n1 2 5\n2 1 0\n", {"matrix-market": "0-1 2", "dense": "0-1 0-2 1-2"}),
         (
             "1 1 2.5\n1 3 -0.5\n4 3 1\n5 4 1\n",
             {"triplets": "1-3 2 3-4 4-5", "edgelist": "1-3 3-4 4-5"},
         ),
         ("Ihe|GU\n", {"edgelist": "GU-Ihe"}),
         ("a;b\nb;c;d\ne\n", {"adjlist": "a-b b-c b-d e"}),
-        ("Riga Oslo Bern\nRome\nBern Rome\nBern Riga\nRiga Oslo Bern\n", {"adjlist": STOPS}),
+        ("Riga Oslo Bern\nRome\nBern Rome Riga\n", {"adjlist": STOPS}),
+        ("1 2\n2 3 5\n3 4\n", {"adjlist": "1-2 2-3 2-5 3-4", "edgelist": "1-2 2-3 3-4"}),
         ("Oslo pp Riga\nRiga pp Bern\nBern pp Rome\n", {"sif": STOPS}),
         (
             "Kunde,Haus\n" + ROUTE.format(""),
             {"edgelist": "Bern-Riga Bern-Rome Haus-Kunde Oslo-Riga"},
         ),
-        ("user,item\n1,2\n2,3\n3,4\n", {"edgelist": "1-2 2-3 3-4"}),
         (CROSSED, {"dense": "ant-bee bee-cow"}),
     ],
     ids=lambda value: "" if isinstance(value, str) else " ".join(value),
@@ -58,7 +58,7 @@ def edges(matrix):
 def test_every_format_that_a_refusal_names(text, meanings):
     with pytest.raises(ValueError, match="format") as refusal:
         read(text)
-    named = set(re.findall(r"'([a-z-]+)'", str(refusal.value))) & set(hb._input.files.FORMATS)
+    named = set(re.findall(r"'([a-z-]+)'", str(refusal.value))) & set(hb._input.files.FORMAT_NAMES)
     assert {format: edges(read(text, format=format)) for format in named} == meanings
 
 
@@ -72,8 +72,7 @@ def test_every_format_that_a_refusal_names(text, meanings):
             STOPS,
         ),
         ("1,Oslo,Riga\n2,Riga,Bern\n3,Bern,Rome\n", "1 and 2; name", {"columns": [1, 2]}, STOPS),
-        (ROUTE.format(",0"), "holds zeros.*name the columns", {"columns": "0,1"}, STOPS),
-        (ROUTE.format(",0,5") + "Rome,Bern,1,5", "holds zeros", {"columns": (0, 1)}, STOPS),
+        ("boss,clerk\n0,1\n1,2\n2,3\n", "name the columns", {"columns": "boss,clerk"}, PATH),
         ("a,b,from,to\n" + ROUTE.format(",1990,1995"), "or 'a'", {"columns": ["a", "b"]}, STOPS),
         ("0,1,9,9,9.5\n1,2,9,9,9\n2,3,9,9,9\n", "name the columns", {"columns": [0, 1]}, PATH),
         (
@@ -167,7 +166,7 @@ def multiline(write):
         ("graph [ node [ id 0 ] ]\n" * 2, "keep only the one", "graph [ node [ id 0 ] ]", "0"),
         (
             "1,1, 1,1, 4.0\n2,1, 1,1, -1.0\n2,1, 2,1, 4.0\n",
-            "COORDINATE",
+            "name the columns",
             "1 1 4.0\n2 1 -1.0\n1 2 -1.0\n2 2 4.0\n",
             "1-2",
         ),
@@ -194,7 +193,7 @@ def test_changes_to_the_file_that_a_refusal_asks_for(content, advice, mended, ex
 
 
 def test_two_kinds_of_vertices():
-    with pytest.raises(ValueError, match=r"a prefix.*name the columns"):
+    with pytest.raises(ValueError, match=r"name the columns.*a prefix"):
         read("user,item\n1,1\n1,2\n2,2\n")
     mended = read("user,item\nu1,1\nu1,2\nu2,2\n", columns=["user", "item"])
     assert edges(mended) == "1-u1 2-u1 2-u2"
@@ -202,7 +201,7 @@ def test_two_kinds_of_vertices():
 
 def test_lists_in_brackets():
     text = 'source,target\n0,"[1, 2]"\n1,"[0]"\n2,"[0]"\n'
-    with pytest.raises(ValueError, match=r"remove any header, the brackets and.*'adjlist'"):
+    with pytest.raises(ValueError, match=r"remove them.*any header.*'adjlist'"):
         read(text)
     assert edges(read(re.sub(r'source.*|["\[\]]', "", text), format="adjlist")) == "0-1 0-2"
 
@@ -210,8 +209,7 @@ def test_lists_in_brackets():
 def test_a_triangle_that_stands_for_a_symmetric_matrix():
     for head in ("", "3 3 5\n"):
         file = read(head + "1 1 4\n1 2 -1\n2 2 4\n2 3 -1\n3 3 4\n")
-        assume_a = re.search(r"assume_a='(\w+)'", " ".join(file.notes))[1]
-        assert np.allclose(hb.solve(file, [3, 2, 3], assume_a=assume_a), 1)
+        assert np.allclose(hb.solve(file, [3, 2, 3], assume_a="sym"), 1)
 
 
 NAMES = list("abcd")

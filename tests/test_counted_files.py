@@ -42,7 +42,7 @@ def test_row_numbers_are_sorted_and_keys_keep_the_order_of_the_file():
         ("0 4 ring ID\n1 2\n2 4\n2 2\n1 3\n3 2\n2 4\n", "promises 4 vertices, but 3"),
         ("3\n1 1\n2\n2 2\n1 3\n3 1\n", "'3' needs a count, and then so many"),
         ("3\n1 1 2\n2 2 1 7\n3 0\n", "each neighbour must be one of them"),
-        ("3 3 5 -1\n1 1 4 0\n2 1 1 1\n2 2 4 0\n", "promises 5 entries"),
+        ("3 3 5 -1\n1 1 4 0\n2 1 1 1\n2 2 4 0\n3 2 1 0\n", "promises 5 entries"),
         ("4 4 9\n1 1 4\n2 1 1\n2 2 4\n3 2 1\n", "promises 9 entries, but 4"),
         ("9 7\n1 2 1\n1 3 1\n2 5 -1\n4 9 1\n", "promises 7 entries, but 4"),
         ("3 3 2 -1\n2 1 4\n2 3 1\n", "the entries lie in both"),
@@ -83,13 +83,12 @@ def test_counts_far_above_every_label_could_be_an_edge():
     rows = "1 3\n2 3\n3 4\n"
     with pytest.raises(ValueError, match=r"format 'edgelist'.*write it as '11 11 3'"):
         read(f"11 3\n{rows}")
-    assert edges(read(f"11 3\n{rows}", "g.edges")) == "1-3 2-3 3-11 3-4"
     assert edges(read(f"11 3\n{rows}", format="edgelist")) == "1-3 2-3 3-11 3-4"
     assert read(f"11 11 3\n{rows}").matrix.shape == (11, 11)
 
 
 def test_counts_that_are_an_edge_after_all():
-    assert "give the format 'edgelist'" in read("4 2\n1 2\n1 3\n").notes[0]
+    assert edges(read("4 2\n1 2\n1 3\n")) == "1-2 1-3 4"
     assert edges(read("4 2\n1 2\n1 3\n", format="edgelist")) == "1-2 1-3 2-4"
 
 

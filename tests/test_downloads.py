@@ -150,6 +150,9 @@ def test_columns_of_a_workbook():
 
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{}</graphml>'
+NESTED_ENTITIES = '<!ENTITY e0 "aa">' + "".join(
+    f'<!ENTITY e{at + 1} "{f"&e{at};" * 10}">' for at in range(9)
+)
 ONE_EDGE = '<graph edgedefault="undirected"><edge source="a" target="b"/></graph>'
 
 
@@ -158,7 +161,7 @@ ONE_EDGE = '<graph edgedefault="undirected"><edge source="a" target="b"/></graph
     [
         (zipped({"README": b"Hi"}), "no files that could be"),
         (zipped({"a.tar": tar({"m.mtx": MARKET})}), "within an archive"),
-        (zipped({"content.xml": b"", "mimetype": b""}), "OpenDocument"),
+        (zipped({"content.xml": b"", "mimetype": b""}), r"\.ods"),
         (tar({"m.mtx": MARKET})[:560], "damaged"),
         (mat({"K": MATRIX})[:-9], "cut off"),
         (mat({"b": np.ones((3, 4))}), "square"),
@@ -167,7 +170,7 @@ ONE_EDGE = '<graph edgedefault="undirected"><edge source="a" target="b"/></graph
         (workbook(K=[[1, "=A1"], [0, 1]]), "formula in B1"),
         (GRAPHML.format(ONE_EDGE * 2), "holds 2 graphs"),
         (GRAPHML.format(ONE_EDGE)[:-5], "line 1: .*cut off"),
-        ('<!DOCTYPE g [<!ENTITY a "aa">]>' + GRAPHML.format(ONE_EDGE), "entities"),
+        (f"<!DOCTYPE g [{NESTED_ENTITIES}]>" + GRAPHML.format("&e9;" + ONE_EDGE), "entities"),
         ("graph [ node [ id 0 ] edge [ source 0 target 1 ] ]", "undefined target"),
         ("*Vertices 2\n*Edges\n1 3\n", "line 3: .*from 1 to 2"),
     ],

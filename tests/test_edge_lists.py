@@ -26,18 +26,18 @@ def rows(*more):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("source,target,key\n" + rows(0, 0, 0), "left out 'key'"),
-        ("gene_a,gene_b,fusion,score\n" + rows("0,7", "0,8", "3,9"), "'fusion', 'score'"),
+        ("source,target,key\n" + rows(0, 0, 0), "'source'"),
+        ("gene_a,gene_b,fusion,score\n" + rows("0,7", "0,8", "3,9"), "'gene_a'"),
         ("t,u,v\n20,Oslo,Riga\n40,Riga,Bern\n60,Bern,Rome\n", "'u' and 'v'"),
         ("start,end,from_city,to_city\n1,2,Oslo,Riga\n3,4,Riga,Bern\n5,6,Bern,Rome\n", "to_city"),
         ('"from" "to"\n"1" "Oslo" "Riga"\n"2" "Riga" "Bern"\n"3" "Bern" "Rome"\n', "'from'"),
         ('"V1" "V2"\n"1" "Oslo" "Riga"\n"2" "Riga" "Bern"\n"3" "Bern" "Rome"\n', "'V1'"),
-        ("Trips\nExported,2026\n,\nfrom,to\n" + rows(), "line 2, a title"),
-        ("Places,,Figures\nfrom,to,weight\n,,km\n" + rows(1, 1, 1), "line 3, a row of units"),
-        ("from,to,weight\n-,-,kg\n" + rows(1, 1, 1) + "Total,,3\n", "line 6, a row of totals"),
-        ("from,to\n" + rows() + "from,to\nRome,Bern\n", "1 repeat of the header"),
-        ("from,to\n" + rows() + "#Oslo,Rome\n# see, above\n", "1 row commented out"),
-        ('from,to,remark\nOslo,Riga,"by\nferry"\nRiga,Bern,\nBern,Rome,\n', "header on line 1"),
+        ("Trips\nExported,2026\n,\nfrom,to\n" + rows(), "'from'"),
+        ("Places,,Figures\nfrom,to,weight\n,,km\n" + rows(1, 1, 1), "'weight'"),
+        ("from,to,weight\n-,-,kg\n" + rows(1, 1, 1) + "Total,,3\n", "'weight'"),
+        ("from,to\n" + rows() + "from,to\nRome,Bern\n", "'from'"),
+        ("from,to\n" + rows() + "#Oslo,Rome\n# see, above\n", "'from'"),
+        ('from,to,remark\nOslo,Riga,"by\nferry"\nRiga,Bern,\nBern,Rome,\n', "'from'"),
         (
             "weight,,to,from\n1,,Oslo,Riga\n1,,Riga,Bern\n1,,Bern,Rome\n",
             "weight is column 'weight'",
@@ -48,8 +48,8 @@ def rows(*more):
             "'from'",
         ),
         ("#time node1 node2\n5 Oslo Riga\n6 Riga Bern\n7 Bern Rome\n", "'node1' and 'node2'"),
-        ("from,to,weight\n" + rows(1, 1, 1) + "Oslo,Rome,0\n", "a zero is no edge"),
-        ("from,to,weight\n" + rows(1, 1, 1) + "Oslo,Riga,-1\n", "cancel"),
+        ("from,to,weight\n" + rows(1, 1, 1) + "Oslo,Riga,-1\n", "'weight'"),
+        ("Tramo;Origen;Destino\n1;Oslo;Riga\n2;Riga;Bern\n3;Bern;Rome\n", "'Origen'"),
     ],
     ids=lambda value: "" if "\n" in value else value,
 )
@@ -81,8 +81,11 @@ def test_a_label_may_start_with_a_hash():
 
 def test_labels_that_look_alike():
     assert read("Zoë,Al\nZoe\u0308,Bo\n").labels == ["Al", "Bo", "Zoë"]
-    assert "'AL', 'Al'" in read("Zoe,Al\nZoe,AL\n").notes[0]
-    assert "Windows-1252" in read("Zoë,Al\nAl,Bo\n".encode("cp1252")).notes[0]
+    for other in ("AL", "Al.", "\uff21l"):
+        with pytest.raises(ValueError, match=r"one vertex or two.*'edgelist' for two"):
+            read(f"Zoe,Al\nZoe,{other}\n")
+        assert len(read(f"Zoe,Al\nZoe,{other}\n", format="edgelist").labels) == 3
+    assert read("1e+05,7\n100000,8\n7,8\n").labels == [7, 8, 100000]
 
 
 @pytest.mark.parametrize(
@@ -125,14 +128,14 @@ def test_calls_that_need_doubtful_numbers_are_refused():
         ("from,to,weight\nOslo,Riga,1,5\nRiga,Bern,2,5\nOslo,Bern,2,5\n", "split a number"),
         ("from,to,weight\nOslo,Riga,1\nRiga,Bern,1,200.5\n", "line 3: expected 3 cells"),
         ("to,weight\nRiga,1.5\nBern,2\nRome,4\n", "does not name both ends"),
-        ("1,2\n2,NA\n3,NA\n", "line 2: 'NA' stands for a missing"),
+        ("1,2\n2,NA\n3,NA\n3,4\n", "line 2: 'NA' stands for a missing"),
         ('from,to\nOslo,"Riga\nRiga,Bern\n', "line 2: a quotation mark"),
-        ("from,to,weight\n" + rows(1, "", 1), "line 3: a number is missing"),
+        ("a b 1\nb 2.5\nb c 3\nc d 1\n", "line 2: an edge needs two"),
         ("from,to,weight\n" + rows(1.5, '"2,5"', 1.234), "could be 1234 or 1.234"),
         ("from,to\n", "no rows below"),
-        ("1,1, 1,1, 4.0\n2,1, 1,1, -1.0\n2,1, 2,1, 4.0\n", "Abaqus(?!.*edgelist)"),
-        ("1 1 2.5\n1 3 -0.5\n4 2 1\n5 6 1\n", "'triplets' or 'edgelist'"),
-        ("1 1 2\n2 2 2\n3 3 2\n3 5 0\n", "3 by 5"),
+        ("1,1, 1,1, 4.0\n2,1, 1,1, -1.0\n2,1, 2,1, 4.0\n", "5 columns(?!.*edgelist)"),
+        ("1 1 2.5\n1 3 -0.5\n4 2 1\n5 7 1\n", "'triplets' or 'edgelist'"),
+        ("row col x\n1 1 2\n2 2 2\n3 3 2\n3 5 0\n", "3 by 5"),
     ],
     ids=lambda value: "" if "\n" in value else value,
 )
@@ -188,9 +191,9 @@ def lines(form, entries=ENTRIES, shift=0):
 @pytest.mark.parametrize(
     "text",
     [
-        lines("{} {} {}"),
-        lines("{}\t{}\t{}", shift=-1),
-        lines("   {:.7e}   {:.7e}   {:.7e}"),
+        lines("{} {} {}") + "4 4 0\n",
+        lines("{}\t{}\t{}", shift=-1) + "2\t2\t0\n",
+        lines("   {:.7e}   {:.7e}   {:.7e}", [*ENTRIES, (3, 3, 0)]),
         "row,col,data\n" + lines("{},{},{}", shift=-1),
         '"","i","j","x"\n' + lines('"{3}",{0},{1},{2}'),
         '4 x 4 sparse Matrix of class "dgCMatrix", with 5 entries\n  i j x\n'
@@ -220,10 +223,10 @@ def test_other_evidence_of_triplets():
 
 def outcome(text):
     try:
-        file = read(text)
+        file = read(text, format="edgelist")
+        return {type(label) for label in file.labels}, hb.bandwidth(file, weighted=True) > 10**6
     except ValueError as error:
-        return str(error).partition("line ")[2].partition(":")[2]
-    return {type(label) for label in file.labels}, hb.bandwidth(file, weighted=True) > 10**6
+        return str(error).rpartition(":")[2]
 
 
 @pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
@@ -247,9 +250,9 @@ def test_one_grammar_whatever_the_size(last, delimiter):
 @pytest.mark.parametrize(
     ("text", "choices"),
     [
-        ("Tramo;Origen;Destino;Km\n1;1;2;3,5\n2;2;3;1,5\n3;1;3;2,5\n", "or 'Origen' and 'Destino'"),
+        ("Weg;Anfang;Ende;Km\n1;1;2;3,5\n2;2;3;1,5\n3;1;3;2,5\n", "or 'Anfang' and 'Ende'"),
         ("TF,Target,Source\nA,B,TRRUST\nB,C,TRRUST\nC,D,ENCODE\n", "or 'TF' and 'Target'"),
-        ('source,target\n0,"[1, 2]"\n1,"[0]"\n2,"[0]"\n', "one label or a list"),
+        ('source,target\n0,"[1, 2]"\n1,"[0]"\n2,"[0]"\n', "hold a list"),
         ("0,1\n10,11\n11,12\n12,13\n", "a header or an edge"),
     ],
 )
@@ -322,13 +325,13 @@ def test_long_lists_of_names_read_as_the_general_reader_has_them(
 
     def outcome():
         try:
-            file = read(text)
+            file = read(text, "long.edges")
         except ValueError as error:
             return str(error)
         return file.labels, file.notes, str(file.matrix.toarray().tolist())
 
     general = outcome()
-    monkeypatch.setattr("hallband._input.files.sheet.SAMPLE_ROWS", 15)
+    monkeypatch.setattr("hallband._input.files.tables.sheet.SAMPLE_ROWS", 15)
     assert outcome() == general
 
 

@@ -16,7 +16,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hallband._input.files import FORMATS, parse
+from hallband._input.files import FORMAT_NAMES, parse
 from test_downloads import MARKET, MATRIX, VALUES, mat, petsc, tar, workbook, zipped
 from test_read import PAW, PAW_FILES, saved
 
@@ -82,7 +82,7 @@ def test_files():
     rng, refused = np.random.default_rng(0), 0
     for case in range(CASES):
         content = damaged(FILES[case % len(FILES)], rng)
-        format = str(rng.choice(FORMATS)) if rng.random() < 0.2 else None
+        format = str(rng.choice(FORMAT_NAMES)) if rng.random() < 0.2 else None
         try:
             file = parse(content, "file.mat" if case % 3 else "file", format)
         except ValueError:
@@ -90,7 +90,7 @@ def test_files():
             continue
         file.matrix.check_format(full_check=True)
         assert file.labels is None or len(file.labels) == file.matrix.shape[0], content
-        assert hb.bandwidth(file) < max(file.matrix.shape[1], 1), content
+        assert hb.bandwidth(file, keep_zeros=True) < max(file.matrix.shape[1], 1), content
     assert CASES // 4 < refused < CASES
 
 

@@ -57,7 +57,7 @@ def test_what_scipy_writes(tmp_path, container, symmetry):
         (TIDY.replace("real", "rational"), "'rational'"),
         (TIDY.replace("2 1 -2\n", ""), "promises 2 entries, but 1"),
         (TIDY + "3 3 1\n", "promises 2 entries, but 3"),
-        (TIDY.replace("3 3 2", "3 4 2"), "line 2: .*square"),
+        (TIDY.replace("3 3 2", "3 4 2"), "square, but is 3 by 4"),
         (TIDY.replace("1 3 1.5", "0 3 1.5"), "line 3: '0'"),
         (TIDY.replace("1.5", "one"), "line 3: 'one'"),
         (TIDY.replace(" -2", ""), "line 4: expected 3"),

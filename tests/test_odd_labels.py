@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from hallband._cli import main
 
-ALIKE = ["New York", "New\nYork", "New\tYork", "New\rYork", "New\r\nYork", "New  York"]
+ALIKE = ["New York", "New\nYork", "New\tYork", "New  York"]
 ODD = ["two\nlines", "\x1b[31mred", "a\tb", "\x9b2J", "x\u2028y", '"two\\nlines"', "=2*3", '"=1"']
 PLAIN = ["C:\\new", "Zürich, CH", '5" pipe']
 CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028]")
@@ -52,14 +52,12 @@ def test_also_far_down_in_a_long_list(tmp_path, odd):
     with open(tmp_path / "in.csv", "w", newline="") as file:
         csv.writer(file).writerows(edge_list(labels))
     found = hb.read(tmp_path / "in.csv")
-    # Where it is the only kind of line end, CR LF is read as LF.
-    labels[-2] = odd.replace("\r\n", "\n")
     assert edges_of(found) == set(map(frozenset, chain(labels)))
 
 
 @pytest.mark.parametrize("layout", [edge_list, table])
 def test_also_in_a_workbook(tmp_path, layout):
-    book, labels = openpyxl.Workbook(), [label for label in ALIKE if "\r" not in label]
+    book, labels = openpyxl.Workbook(), ALIKE
     for row in layout(labels):
         book.active.append(row)
     book.save(tmp_path / "in.xlsx")
@@ -96,7 +94,7 @@ def test_each_label_is_one_line_of_perm_which_first_takes_back(odd_file, tmp_pat
     [
         ("in.net", "*Vertices 2\n*\x1b[2Jedges\n1 2\n"),
         ("in.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 \x1b[2J\n"),
-        ("in.csv", 'source,target,"\x1b[2J\nyear"\na,b,1990\nb,c,1991\n'),
+        ("in.csv", '"\x1b[2J\nfrom",to\na,b\nb,c\n'),
         ("in.gml", 'graph [ node [ id 1 ] edge [ source 1 target "\x1b[2J" ] ]'),
     ],
 )

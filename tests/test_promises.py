@@ -1,6 +1,7 @@
 """Programs written against a release keep working, and what they stored still opens.
 
-Each folder under `released` was written by `released/record.py` with that commit installed.
+Each folder under `released` was written by `released/record.py` with that commit installed,
+and `interface.json` with the latest.
 """
 
 import gzip
@@ -15,7 +16,7 @@ from hallband._cli import main
 from helpers import width
 from released.record import command_line, python_interface, system
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/interface.json"))
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/results.pickle"))
 STOPS = ["Oslo", "Riga", "Bern", "Rome"]
 
 
@@ -25,8 +26,8 @@ def release(request):
 
 
 @pytest.fixture
-def interface(release):
-    return json.loads((release / "interface.json").read_text())
+def interface():
+    return json.loads((Path(__file__).parent / "released/interface.json").read_text())
 
 
 @pytest.fixture
@@ -88,22 +89,10 @@ def test_stored_objects_have_every_field_of_today(stored):
             assert type(copy).__name__ in repr(copy)
 
 
-@pytest.mark.parametrize(
-    ("module", "names"),
-    [
-        ("_bandwidths", "bandwidths"),
-        ("_builders", "from_edges from_elements"),
-        ("_certificates", "verify InvalidCertificate Verification"),
-        ("_files", "read MatrixFile"),
-        ("_many", "minimize_many recognize_many"),
-        ("_measure", "bandwidth bounds profile"),
-        ("_minimize", "minimize reverse_cuthill_mckee"),
-        ("_recognize", "recognize"),
-    ],
-)
-def test_pickled_references_to_functions_and_classes_that_have_moved(module, names):
-    for name in names.split():
-        assert pickle.loads(f"challband.{module}\n{name}\n.".encode()) is getattr(hb, name)
+def test_public_names_are_pickled_without_their_private_modules():
+    for name in hb.__all__:
+        if callable(value := getattr(hb, name)):
+            assert pickle.dumps(value, 0).startswith(f"challband\n{name}\n".encode())
 
 
 def test_stored_results(stored):

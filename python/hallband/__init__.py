@@ -1,9 +1,10 @@
 """Graph and sparse-matrix bandwidth: exact recognition, narrow orderings, proved bounds."""
 
-from hallband import _old_names, generate
+from hallband import _pickles, generate
 from hallband._core import __version__
 from hallband._input.builders import from_edges, from_elements
-from hallband._input.files import MatrixFile, read
+from hallband._input.files import read
+from hallband._input.files.matrix_file import MatrixFile
 from hallband._plot import plot
 from hallband._results import (
     Arrangement,
@@ -22,8 +23,6 @@ from hallband._search.measure import bandwidth, bounds, measure, profile
 from hallband._search.minimize import minimize, reverse_cuthill_mckee
 from hallband._search.recognize import recognize
 from hallband._solver import Factorization, factorize, solve, solve_many, to_banded
-
-_old_names.register()
 
 __all__ = [
     "Arrangement",
@@ -61,3 +60,5 @@ __all__ = [
     "to_banded",
     "verify",
 ]
+
+_pickles.register(globals()[name] for name in __all__)

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hallband._arguments import by_labels
-from hallband._input.matrix import MatrixLike, permuted
+from hallband._input.matrix import MatrixLike
+from hallband._reordering import permuted
 
 _NO_REASON = "no reason was recorded"
 

@@ -1,7 +1,8 @@
 """Records the interface and the stored files of the installed release: `record.py FOLDER`.
 
 Run it once for each release, with the oldest NumPy and SciPy that the metadata allows, because
-those cannot open what newer ones pickle. Never record a folder again.
+those cannot open what newer ones pickle. Never record a folder again. The interface replaces that
+of the release before.
 """
 
 import argparse
@@ -108,7 +109,7 @@ if __name__ == "__main__":
         + json.dumps(content, sort_keys=True).replace("]], ", "]],\n ").replace("}, ", "},\n ")
         for part, content in interface.items()
     ]
-    Path("interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    Path("../interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
     rows = [("from", "to", "weight"), *ROUTE]
     Path("route.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
     Path("results.pickle").write_bytes(pickle.dumps(results(), protocol=4))

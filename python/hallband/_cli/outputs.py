@@ -18,8 +18,8 @@ import scipy
 
 import hallband as hb
 from hallband._cli.names import ordering_text
-from hallband._input.matrix import permuted
 from hallband._plot import require_matplotlib
+from hallband._reordering import permuted
 from hallband._search.drafts import check_target, drafting
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 from hallband import _core
 from hallband._cli import commands
 from hallband._cli.census import census
-from hallband._input.files import FORMATS
+from hallband._input.files import FORMAT_NAMES
 from hallband._search.measure import OBJECTIVES
 from hallband._search.minimize import EFFORTS, MINIMIZE_METHODS
 
@@ -224,9 +224,9 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a matrix or graph; - is standard input")
     parser.add_argument(
         "--format",
-        choices=FORMATS,
+        choices=FORMAT_NAMES,
         metavar="NAME",
-        help=f"one of {', '.join(FORMATS)} (default: detected)",
+        help=f"one of {', '.join(FORMAT_NAMES)} (default: detected)",
     )
     parser.add_argument(
         "--encoding", metavar="NAME", help="the labels' code page (default: UTF-8, else cp1252)"

@@ -21,7 +21,6 @@ class Alignment(NamedTuple):
     rows: Sequence[int]
     """The vertex of each row."""
     columns: Sequence[int]
-    note: str | None = None
 
     @property
     def is_by_position(self) -> bool:
@@ -35,16 +34,12 @@ class Alignment(NamedTuple):
         return scipy.sparse.csr_array((entries.data, places), shape=(len(self.labels),) * 2)
 
 
-class UnmatchedNames(ValueError):
-    """The table is square, but its names leave open whether row i and column i are one vertex."""
-
-
-def align(rows: list[Any], columns: list[Any]) -> Alignment:
+def align(rows: list[Any], columns: list[Any], remedy: str | None) -> Alignment:
     """Pairs rows with columns by their exact names, or failing that by `loose_name`.
 
     Two sides that share no name are paired in order if one of them merely counts. Otherwise, if
-    each side has names that the other lacks, every name becomes a vertex. Raises ValueError where
-    the names are ambiguous.
+    each side has names that the other lacks, every name becomes a vertex. Where the names leave it
+    open, the ValueError advises `remedy`, and without one they are paired in order.
     """
     if rows == columns:
         return by_position(rows)
@@ -55,8 +50,7 @@ def align(rows: list[Any], columns: list[Any]) -> Alignment:
         if row_keys == column_keys:
             return by_position(rows)
         if len(vertex) == len(rows) and sorted(row_keys) == sorted(column_keys):
-            note = "the columns were put in the order of the rows, by their names"
-            return Alignment(rows, range(len(rows)), [vertex[name] for name in column_keys], note)
+            return Alignment(rows, range(len(rows)), [vertex[name] for name in column_keys])
 
     shared = set(row_keys) & set(column_keys)
     only_rows = [name for name in rows if loose_name(name) not in shared]
@@ -66,32 +60,28 @@ def align(rows: list[Any], columns: list[Any]) -> Alignment:
         lone += [f"no row is named {name!r}" for name in only_columns[:1] if shared]
         raise ValueError(": ".join([not_square(len(rows), len(columns)), *lone]))
     if not shared and (is_counting(rows) or is_counting(columns)):
-        return by_position(rows, "rows and columns have different names, and were paired in order")
-    if not (only_rows and only_columns) or len(vertex) < len(rows):
+        return by_position(rows)
+    are_distinct = len(vertex) == len(rows) and len(set(column_keys)) == len(columns)
+    if not (only_rows and only_columns and are_distinct):
         raise ValueError("names are repeated, so rows and columns cannot be paired by them")
     in_place = {u for u, v in zip(row_keys, column_keys, strict=False) if u == v}
     is_shifted = is_counting(rows) and is_counting(columns)
     if len(rows) == len(columns) and (in_place == shared or is_shifted):
-        raise UnmatchedNames(
+        if remedy is None:
+            return by_position(rows)
+        raise ValueError(
             f"no column is named {only_rows[0]!r} and no row {only_columns[0]!r}, so row i and "
-            "column i could be one vertex or two; for two, give each name a row and a column"
+            f"column i could be one vertex or two; for one, {remedy}; for two, give each name a "
+            "row and a column"
         )
-    return _union(rows, columns, only_columns)
-
-
-def _union(rows: list[Any], columns: list[Any], only_columns: list[Any]) -> Alignment:
-    labels = rows + only_columns
-    if len(set(map(loose_name, labels))) < len(labels) or len(set(columns)) < len(columns):
-        raise ValueError("names are repeated, so rows and columns cannot be paired by them")
-    labels = sorted_labels(labels)
+    labels = sorted_labels(rows + only_columns)
     vertex = {loose_name(name): at for at, name in enumerate(labels)}
     down, across = ([vertex[loose_name(name)] for name in side] for side in (rows, columns))
-    note = f"rows and columns have different names; the vertices are all {len(labels)}, sorted"
-    return Alignment(labels, down, across, note)
+    return Alignment(labels, down, across)
 
 
-def by_position(labels: list[Any], note: str | None = None) -> Alignment:
-    return Alignment(labels, range(len(labels)), range(len(labels)), note)
+def by_position(labels: list[Any]) -> Alignment:
+    return Alignment(labels, range(len(labels)), range(len(labels)))
 
 
 def not_square(rows: int | str, columns: int) -> str:

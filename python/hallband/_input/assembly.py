@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy
@@ -58,6 +58,11 @@ def matrix_from_triangle(
     return matrix
 
 
+def complex_from(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[np.complex128]:
+    # Arithmetic would turn an infinite part into NaN.
+    return np.stack([real, imaginary], axis=1).view(np.complex128).ravel()
+
+
 def pattern_from(n: int, tails: NDArray[Any], heads: NDArray[Any]) -> scipy.sparse.csr_array:
     """An undirected graph, with a 1 in both directions of each edge however often it is listed."""
     graph = matrix_from(n, tails, heads, np.ones(len(tails)), "symmetric")
@@ -79,40 +84,28 @@ def is_lone(n: int, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> NDAr
     return np.asarray(lone & (rows != columns))
 
 
-class WeightedGraph(NamedTuple):
-    matrix: scipy.sparse.csr_array
-    mirrored: int
-    """How many of the listed edges were entered in the other direction too."""
-    repeated: int
-    """How many entries were added to an earlier one."""
-    cancelled: int
-    """How many entries had nonzero weights that summed to 0."""
-
-
 def graph_from(
     n: int,
     tails: NDArray[Any],
     heads: NDArray[Any],
     weights: NDArray[Any],
     is_directed: bool = False,
-) -> WeightedGraph:
+) -> scipy.sparse.csr_array:
     """Builds a weighted adjacency matrix from a list of edges.
 
     An undirected edge is entered in both directions, unless the list already has both. The weights
     of a repeated edge are summed. If they cancel, the edge keeps their largest magnitude, so that
     it does not vanish.
     """
-    rows, columns, listed = tails.astype(np.int64), heads.astype(np.int64), len(tails)
+    rows, columns = tails.astype(np.int64), heads.astype(np.int64)
     if not is_directed:
         lone = is_lone(n, rows, columns)
         rows, columns = np.r_[rows, columns[lone]], np.r_[columns, rows[lone]]
         weights = np.r_[weights, weights[lone]]
     matrix = matrix_from(n, rows, columns, weights, "general")
-    repeated, zeros = len(rows) - matrix.nnz, np.flatnonzero(matrix.data == 0)
-    if repeated and len(zeros):
+    if matrix.nnz < len(rows) and len(zeros := np.flatnonzero(matrix.data == 0)):
         keys = (np.searchsorted(matrix.indptr, zeros, "right") - 1) * n + matrix.indices[zeros]
         summed = np.isin(rows * n + columns, keys)
         places = zeros[np.searchsorted(keys, rows[summed] * n + columns[summed])]
         np.maximum.at(matrix.data, places, np.abs(weights[summed]))
-    cancelled = int(np.count_nonzero(matrix.data[zeros]))
-    return WeightedGraph(matrix, len(rows) - listed, repeated, cancelled)
+    return matrix

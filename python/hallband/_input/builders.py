@@ -55,7 +55,7 @@ def from_edges(
         raise ValueError(f"weights must have shape {tails.shape}, not {values.shape}")
     # Narrow integers would wrap around when summed.
     values = values.astype(np.promote_types(values.dtype, np.float64))
-    return graph_from(n, tails, heads, values).matrix
+    return graph_from(n, tails, heads, values)
 
 
 def from_elements(cells: Iterable[Any], n: int | None = None) -> scipy.sparse.csr_array:

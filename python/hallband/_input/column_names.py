@@ -1,53 +1,30 @@
 """What the names in a header say about the columns below them."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 # Words that may be attached to a name without changing its meaning, as in "source_id". Like all
 # patterns here, this is matched against names that `plain` has normalised.
 _ID = r"(?:node|vertex|n?id|name|label|index|idx|ind|no|key)"
-# Nouns that often name the vertices of published networks, as in "gene1" and "gene2".
-_THING = re.compile(
-    r"(?:node|vertex|n?id|name|label|gene|protein|symbol|interactor|bus|atom|user|person|author"
-    rf"|actor|city|station|team|player|item|point|end|qubit|word|entity|site|character){_ID}*"
-)
-# Pairs of names for the two ends of an edge. The weak ones below may also mean something else.
 _ROLES = [
     ("source|src", "target|tgt|trg|dst|dest|destination|sink"),
     ("row", "col|column"),
     ("from|source|src|origin|start", "to|target|dst|dest|destination"),
-    ("tail", "head"),
-    ("parent", "child"),
-    ("sender", "receiver|recipient"),
-    ("subject", "object"),
-    ("fbus", "tbus"),
+    ("tail|parent|subject|fbus", "head|child|object|tbus"),
+    ("sender|focal", "receiver|recipient|neighbou?r"),
+    ("von|quelle|de|origen|origem|origine", "nach|ziel|vers|destino|destination|cible"),
 ]
-_WEAK_ROLES = [("i", "j"), ("u", "v"), ("v", "w"), ("start", "end")]
 # Prefixes or suffixes that tell the two ends apart in otherwise equal names, as in "city_from" and
 # "city_to". A mark of one character counts only as a suffix.
-_MARKS = [
-    ("1", "2"),
-    ("a", "b"),
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("start", "end"),
-    ("origin", "destination"),
-]
+_MARKS = ["1 2", "a b", "source target", "from to", "src dst", "start end", "origin destination"]
 _NO_VERTEX = re.compile(r"time|date|year|day|hour|lat$|latitude|lon$|longitude|lng|score|weight")
-_WEIGHT = re.compile(
-    r"(?:edge|link)?(?:weights?|wt|wgt|w|values?|val|strength|capacity|coupling|coefficient|sign)"
-)
+_WEIGHT = re.compile(r"(?:edge|link)?(?:weights?|wt|wgt|w|values?|val|sign)")
+_STRENGTH = re.compile(r"(?:edge|link)?(?:strength|capacity|coupling|coefficient)")
 _DISTANCE = re.compile(r"(?:edge|link)?(?:cost|length|len|distance|dist)")
 _ENTRY = re.compile(r"values?|val|x|v|s|a|aij|data|entry|coef+(?:icient)?")
-_TWO_KINDS = (
-    re.compile(rf"(?:user|customer|person|author|actor|student|member){_ID}*"),
-    re.compile(rf"(?:item|product|movie|film|book|song|paper|course|group|event){_ID}*"),
-)
 _TOTAL = re.compile(
     r"(?:grand|sub|row|col|column)?(?:totals?|sums?)|all|summe|gesamt|totale|totaal"
 )
@@ -57,12 +34,8 @@ _MOST_COLUMNS = 100
 class Ends(NamedTuple):
     tail: int
     head: int
-    evidence: Literal["certain", "likely", "possible"]
-    """How sure the names are.
-
-    "source" and "target" are certain, "i" and "j" are likely, and an arbitrary pair such as "xy1"
-    and "xy2" is possible.
-    """
+    is_certain: bool
+    """The names "source" and "target" are. "i" and "j", or "gene1" and "gene2", may be labels."""
 
 
 def plain(name: object) -> str:
@@ -75,11 +48,11 @@ def named_ends(header: Sequence[object]) -> Ends | None:
     names = [plain(name) for name in header[:_MOST_COLUMNS]]
     pairs = list(_marked_pairs(names))
     candidates = [
-        *(Ends(*ends, "certain") for ends in _roles(names, _ROLES)),
-        *(Ends(*ends, "certain") for stem, ends in pairs if re.fullmatch(f"{_ID}+", stem)),
-        *(Ends(*ends, "likely") for stem, ends in pairs if _THING.fullmatch(stem)),
-        *(Ends(*ends, "likely") for ends in _roles(names, _WEAK_ROLES)),
-        *(Ends(*ends, "possible") for stem, ends in pairs if not _NO_VERTEX.search(stem)),
+        *(Ends(*ends, True) for ends in _roles(names, _ROLES)),
+        *(Ends(*ends, True) for stem, ends in pairs if re.fullmatch(f"{_ID}+", stem)),
+        *(Ends(*ends, False) for ends in _roles(names, [("i", "j"), ("u", "v"), ("v", "w")])),
+        *(Ends(*ends, False) for stem, ends in pairs if not _NO_VERTEX.search(stem)),
+        *(Ends(*ends, False) for ends in _roles(names, [("start", "end")])),
     ]
     return next(iter(candidates), None)
 
@@ -92,13 +65,10 @@ def _roles(names: list[str], roles: list[tuple[str, str]]) -> Iterator[tuple[int
 
 
 def _marked_pairs(names: list[str]) -> Iterator[tuple[str, tuple[int, int]]]:
-    for tail, name in enumerate(names):
-        for first, second in _MARKS:
-            options = [(name.removesuffix(first), "{0}{1}"), (name.removeprefix(first), "{1}{0}")]
-            for stem, form in options[: 1 + (len(first) > 1)]:
-                is_stem = stem != name and re.fullmatch(r".+\D", stem)
-                if is_stem and (partner := form.format(stem, second)) in names:
-                    yield stem, (tail, names.index(partner))
+    for (tail, name), (first, second) in product(enumerate(names), map(str.split, _MARKS)):
+        found = re.fullmatch(rf"(.+\D){first}|{first}(?<=..)(.+\D)", name)
+        if found and (partner := found[1] + second if found[1] else second + found[2]) in names:
+            yield found[1] or found[2], (tail, names.index(partner))
 
 
 def _find(pattern: str | re.Pattern[str], names: Sequence[str]) -> int | None:
@@ -107,7 +77,7 @@ def _find(pattern: str | re.Pattern[str], names: Sequence[str]) -> int | None:
 
 def named_weight(header: Sequence[str], ends: tuple[int, int]) -> int | None:
     names = ["" if at in ends else _without_unit(name) for at, name in enumerate(header)]
-    patterns = [re.compile("weights?"), _WEIGHT, _DISTANCE]
+    patterns = [re.compile("weights?"), _WEIGHT, _STRENGTH, _DISTANCE]
     if names_a_matrix(header, ends):
         patterns.insert(0, _ENTRY)
     return next((at for each in patterns if (at := _find(each, names)) is not None), None)
@@ -118,12 +88,13 @@ def _without_unit(name: str) -> str:
 
 
 def is_weight(name: str) -> bool:
-    return bool(_WEIGHT.fullmatch(_without_unit(name))) or is_distance(name)
+    return bool(_WEIGHT.fullmatch(_without_unit(name))) or zero_is_an_edge(name) is not None
 
 
-def is_distance(name: str) -> bool:
-    """Whether the column is a distance, whose 0 means that the ends are close, not unjoined."""
-    return bool(_DISTANCE.fullmatch(_without_unit(name)))
+def zero_is_an_edge(name: str) -> bool | None:
+    """A distance of 0 is an edge, and a capacity of 0 is none. Other names leave it open."""
+    name = _without_unit(name)
+    return True if _DISTANCE.fullmatch(name) else False if _STRENGTH.fullmatch(name) else None
 
 
 def names_a_matrix(header: Sequence[str], ends: tuple[int, int]) -> bool:
@@ -135,19 +106,10 @@ def names_a_matrix(header: Sequence[str], ends: tuple[int, int]) -> bool:
     return bool(re.fullmatch(rf"row{_ID}* col(?:umn)?{_ID}*", f"{tail} {head}"))
 
 
-def are_two_kinds(tail: str, head: str) -> bool:
-    """Whether the two columns name different kinds of thing, such as users and films.
-
-    Each kind is usually numbered on its own, so user 1 and film 1 are not the same vertex.
-    """
-    first, second = _TWO_KINDS
-    orders = [(tail, head), (head, tail)]
-    return any(first.fullmatch(plain(u)) and second.fullmatch(plain(v)) for u, v in orders)
+def are_one_kind(tail: str, head: str) -> bool:
+    """Whether two names are mere letters, or begin alike as "caller" and "callee" do."""
+    return max(len(tail), len(head)) < 3 or plain(tail)[:3] == plain(head)[:3]
 
 
 def is_total(name: object) -> bool:
     return bool(_TOTAL.fullmatch(plain(name)))
-
-
-def is_row_number(name: str) -> bool:
-    return bool(re.fullmatch(rf"(?:edge|link|line|row){_ID}*|id|index|no|nr|unnamed0", plain(name)))

@@ -1,7 +1,5 @@
 """Keeps text from a file from splitting a line or steering a terminal."""
 
-from __future__ import annotations
-
 import re
 
 # These are the control characters, the separators of lines, and the overrides of direction.

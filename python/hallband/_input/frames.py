@@ -13,16 +13,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from hallband._arguments import by_labels
-from hallband._input.alignment import (
-    Alignment,
-    UnmatchedNames,
-    align,
-    by_position,
-    ends_in_totals,
-    is_counting,
-    loose_name,
-)
+from hallband._input import alignment
 from hallband._input.column_names import is_weight, named_ends
 from hallband._input.sparse import numeric
 
@@ -36,37 +27,34 @@ def is_pandas(value: Any) -> bool:
 
 
 def to_array(frame: Any, is_system: bool) -> tuple[scipy.sparse.csr_array, list[Any]]:
-    alignment = alignment_of(frame, is_system)
-    return alignment.arrange(_values(frame, alignment)), alignment.labels
+    found = alignment_of(frame, is_system)
+    return found.arrange(values_of(frame, found)), found.labels
 
 
-def alignment_of(frame: Any, is_system: bool = True) -> Alignment:
+def alignment_of(frame: Any, is_system: bool = True) -> alignment.Alignment:
     """Pairs the frame's rows with its columns, and refuses a frame that looks like an edge list.
 
     The equations of a linear system need not be named like its unknowns. So with `is_system`, a
     square frame whose rows and columns share no name is paired by position.
     """
     rows, columns = frame.index.tolist(), frame.columns.tolist()
-    if set(map(loose_name, rows)).isdisjoint(map(loose_name, columns)):
+    if set(map(alignment.loose_name, rows)).isdisjoint(map(alignment.loose_name, columns)):
         ends = named_ends(columns)
         has_weights = any(is_weight(str(name)) for name in columns)
-        if ends and (ends.evidence == "certain" or has_weights or len(rows) != len(columns)):
+        if ends and (ends.is_certain or has_weights or len(rows) != len(columns)):
             pair = [columns[ends.tail], columns[ends.head]]
             raise ValueError(
                 f"the DataFrame looks like a list of edges; pass from_edges(frame[{pair}]) or a "
                 "graph made from it, or frame.to_numpy() if it is a matrix"
             )
         if rows == list(range(len(columns))):
-            return by_position(columns)
+            return alignment.by_position(columns)
         if is_system and len(rows) == len(columns):
-            return by_position(rows)
-    try:
-        return align(rows, columns)
-    except UnmatchedNames as error:
-        raise ValueError(f"{error}; for one, pass frame.to_numpy()") from None
+            return alignment.by_position(rows)
+    return alignment.align(rows, columns, "pass frame.to_numpy()")
 
 
-def _values(frame: Any, alignment: Alignment) -> Any:
+def values_of(frame: Any, found: alignment.Alignment) -> Any:
     if frame.size and hasattr(frame, "sparse"):
         fills = [dtype.fill_value for dtype in frame.dtypes]
         if all(fill == 0 or fill != fill for fill in fills):
@@ -74,12 +62,12 @@ def _values(frame: Any, alignment: Alignment) -> Any:
     missing = frame.isna().to_numpy()
     if missing.any():
         values = frame.astype(object).where(~missing, np.nan).to_numpy()
-        _refuse_missing(frame, missing, alignment)
+        _refuse_missing(frame, missing, found)
     else:
         values = frame.to_numpy()
     values = numeric(values, "the DataFrame's entries")
     rows, columns = frame.index.tolist(), frame.columns.tolist()
-    if ends_in_totals(rows, columns, values) or ends_in_totals(columns, rows, values.T):
+    if any(map(alignment.ends_in_totals, (rows, columns), (columns, rows), (values, values.T))):
         raise ValueError(
             "the DataFrame's last row or column looks like totals; drop it, or pass "
             "frame.to_numpy() if it is a vertex"
@@ -96,35 +84,15 @@ def _stored_entries(frame: Any) -> scipy.sparse.csc_array:
     return scipy.sparse.csc_array((values, rows, starts), shape=frame.shape)
 
 
-def _refuse_missing(frame: Any, missing: NDArray[np.bool_], alignment: Alignment) -> None:
+def _refuse_missing(frame: Any, missing: NDArray[np.bool_], found: alignment.Alignment) -> None:
     """Raises ValueError if a value off the diagonal is missing, because that is ambiguous.
 
     A pivot table has NaN where there is no edge, but in an array NaN counts as a nonzero.
     """
-    gaps = np.argwhere(missing & np.not_equal.outer(alignment.rows, alignment.columns))
+    gaps = np.argwhere(missing & np.not_equal.outer(found.rows, found.columns))
     if len(gaps):
         row, column = frame.index.tolist()[gaps[0, 0]], frame.columns.tolist()[gaps[0, 1]]
         raise ValueError(
             f"the DataFrame has no value at ({row!r}, {column!r}), which could mean an edge or "
             "none; pass frame.fillna(0) for none, or frame.fillna(1)"
         )
-
-
-def permuted(frame: Any, perm: NDArray[np.intp], labels: list[Any] | None) -> Any:
-    """Reorders both axes of a frame: by `labels` if there are any, else by `perm`."""
-    alignment = alignment_of(frame)
-    if len(perm) != len(alignment.labels):
-        raise ValueError(f"the ordering is for {len(perm)} rows, not for {len(alignment.labels)}")
-    order = by_labels("the ordering", perm, labels, alignment.labels)
-    if frame.shape == (len(perm), len(perm)):
-        result = frame.iloc[order, np.argsort(alignment.columns)[order]]
-        # An axis that merely counts 0, 1, 2 is paired with the other by position. Once shuffled it
-        # would no longer be recognised as counting, so it takes the other axis's names.
-        if alignment.is_by_position and is_counting(frame.index.tolist()):
-            return result.set_axis(result.columns, axis=0)
-        if alignment.is_by_position and is_counting(frame.columns.tolist()):
-            return result.set_axis(result.index, axis=1)
-        return result
-    names = [alignment.labels[v] for v in order]
-    values = alignment.arrange(_values(frame, alignment)).toarray()[np.ix_(order, order)]
-    return type(frame)(values, names, names)

@@ -97,7 +97,7 @@ def _from_neighbours(graph: Mapping[Any, Any]) -> EdgeList:
             arcs[number[vertex], number.setdefault(neighbour, len(number))] = weight
     _refuse_two_spellings(list(number), len(graph))
     ends = named_ends(list(graph)) if len(graph) < len(number) else None
-    if ends and ends.evidence == "certain" and not any(v < len(graph) for _, v in arcs):
+    if ends and ends.is_certain and not any(v < len(graph) for _, v in arcs):
         raise ValueError(
             "the dict looks like the columns of a list of edges; pass from_edges of the two ends, "
             "or give every vertex a key if these are neighbours"

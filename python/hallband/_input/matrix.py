@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 from hallband._input import frames, graphs
-from hallband._input.files import MatrixFile, read
-from hallband._input.files.entries import Need
+from hallband._input.files import read
+from hallband._input.files.document import Need
+from hallband._input.files.matrix_file import MatrixFile
 from hallband._input.sparse import significant, square_size, to_canonical, to_compressed, to_dense
 
 MatrixLike: TypeAlias = Any
@@ -38,7 +39,7 @@ def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] 
 
 
 def need_of(tol: float, keep_zeros: bool, weighted: bool = False) -> Need:
-    return "weights" if weighted or (tol and not keep_zeros) else "edges"
+    return "weights" if weighted else "pattern" if keep_zeros else "weights" if tol else "edges"
 
 
 def to_graph(
@@ -94,13 +95,10 @@ def _plain_graph(matrix: Any, tol: float, keep_zeros: bool) -> _core.Graph:
         # The core refuses arrays with an unusual type or layout, so it gets plain copies. Arrays
         # that are really invalid fail again, and that error reaches the user.
         keep = None if keep_zeros else significant(matrix.data, tol)
-        graph = _core.Graph.from_csr(n, *_plain_indices(matrix), keep)
+        indptr = _arguments.ordering("indptr", matrix.indptr)
+        indices = _arguments.ordering("indices", matrix.indices)
+        graph = _core.Graph.from_csr(n, indptr, indices, keep)
     return _plain_graph(to_canonical(matrix), tol, keep_zeros) if graph is None else graph
-
-
-def _plain_indices(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    indptr = _arguments.ordering("indptr", matrix.indptr)
-    return indptr, _arguments.ordering("indices", matrix.indices)
 
 
 def magnitudes_of(values: NDArray[Any], tol: float) -> NDArray[np.float64]:
@@ -117,27 +115,3 @@ def _weighted_graph(matrix: scipy.sparse.csr_array, tol: float) -> _core.Graph:
     magnitudes = magnitudes_of(matrix.data, tol)
     indptr, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
     return _core.Graph.from_weighted_csr(square_size(matrix.shape), indptr, indices, magnitudes)
-
-
-def permuted(matrix: MatrixLike, perm: NDArray[np.intp], labels: list[Any] | None = None) -> Any:
-    """`matrix[perm][:, perm]`, for every kind of input. `labels` are those of the new order."""
-    if frames.is_frame(matrix):
-        return frames.permuted(matrix, perm, labels)
-    if isinstance(matrix, str | os.PathLike):
-        matrix = read(matrix)
-    matrix, own = (
-        (matrix.matrix, matrix.labels) if isinstance(matrix, MatrixFile) else (matrix, None)
-    )
-    if graphs.is_graph(matrix):
-        matrix, own = labelled(matrix)
-    perm = _arguments.by_labels("the ordering", perm, labels, own)
-    is_dense = isinstance(matrix, np.ndarray | list | tuple)
-    source = np.asanyarray(matrix) if is_dense else to_canonical(matrix)
-    if source.shape == (0,):
-        source = source.reshape(0, 0)
-    if square_size(source.shape) != len(perm):
-        raise ValueError(f"the ordering is for {len(perm)} rows, not for {source.shape[0]}")
-    if is_dense:
-        return source[np.ix_(perm, perm)]
-    result = source[perm][:, perm].sorted_indices()
-    return scipy.sparse.csr_matrix(result) if isinstance(matrix, scipy.sparse.spmatrix) else result

@@ -50,7 +50,23 @@ def to_compressed(matrix: Any, keep_zeros: bool = False) -> Any:
     if not scipy.sparse.issparse(matrix):
         return scipy.sparse.csr_array(to_dense(matrix))
     square_size(matrix.shape)
-    return _compress(matrix, keep_zeros)
+    if matrix.format in ("csr", "csc"):
+        return matrix
+    if matrix.format == "coo":
+        # SciPy's conversion trusts the coordinates; its constructor checks them.
+        entries = (_supported(matrix.data), (matrix.row, matrix.col))
+        matrix = scipy.sparse.coo_array(entries, shape=matrix.shape)
+    elif matrix.format == "bsr":
+        matrix = matrix.copy()
+        _check_indices(matrix)
+    elif matrix.format == "dia" and keep_zeros:
+        # SciPy drops stored zeros when it converts DIA. So the positions of the values, counted
+        # from 1, are converted instead, and the values are looked up afterwards.
+        places = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
+        result = scipy.sparse.dia_array((places, matrix.offsets), shape=matrix.shape).tocsr()
+        result.data = matrix.data.ravel()[result.data - 1]
+        return result
+    return matrix.tocsr()
 
 
 def square_size(shape: tuple[int, ...]) -> int:
@@ -80,26 +96,6 @@ def _supported(values: NDArray[Any]) -> NDArray[Any]:
     return values.astype(dtype, copy=False)
 
 
-def _compress(matrix: Any, keep_zeros: bool) -> Any:
-    if matrix.format in ("csr", "csc"):
-        return matrix
-    if matrix.format == "coo":
-        # SciPy's conversion trusts the coordinates; its constructor checks them.
-        entries = (_supported(matrix.data), (matrix.row, matrix.col))
-        matrix = scipy.sparse.coo_array(entries, shape=matrix.shape)
-    elif matrix.format == "bsr":
-        matrix = matrix.copy()
-        _check_indices(matrix)
-    elif matrix.format == "dia" and keep_zeros:
-        # SciPy drops stored zeros when it converts DIA. So the positions of the values, counted
-        # from 1, are converted instead, and the values are looked up afterwards.
-        places = np.arange(1, matrix.data.size + 1).reshape(matrix.data.shape)
-        result = scipy.sparse.dia_array((places, matrix.offsets), shape=matrix.shape).tocsr()
-        result.data = matrix.data.ravel()[result.data - 1]
-        return result
-    return matrix.tocsr()
-
-
 def to_dense(matrix: Any) -> NDArray[Any]:
     """A square array of numbers, which may be the input itself. Masked entries become 0."""
     try:
@@ -117,9 +113,7 @@ def to_dense(matrix: Any) -> NDArray[Any]:
 def numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
     if array.dtype.kind == "O" and all(hasattr(value, "__abs__") for value in array.flat):
         try:
-            is_complex = any(
-                isinstance(value, complex | np.complexfloating) for value in array.flat
-            )
+            is_complex = any(map(np.iscomplexobj, array.flat))
             array = array.astype(np.complex128 if is_complex else np.float64)
         except (TypeError, ValueError, OverflowError) as error:
             raise TypeError(f"{what} must be numbers that fit a float") from error

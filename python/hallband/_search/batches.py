@@ -13,7 +13,9 @@ import numpy as np
 import scipy
 
 from hallband import _core
-from hallband._input.files import MatrixFile, graph6, read
+from hallband._input.files import read
+from hallband._input.files.formats import graph6
+from hallband._input.files.matrix_file import MatrixFile
 from hallband._input.frames import is_frame
 from hallband._input.graphs import is_graph
 from hallband._input.matrix import edge_marks, labelled_graph

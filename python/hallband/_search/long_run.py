@@ -12,7 +12,7 @@ from typing import Any
 
 from hallband import _core
 from hallband._arguments import Limits, Options
-from hallband._input.files import MatrixFile
+from hallband._input.files.matrix_file import MatrixFile
 from hallband._input.matrix import MatrixLike
 from hallband._search.certificates import verify
 from hallband._search.checkpoints import CheckpointFile, Question

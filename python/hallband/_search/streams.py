@@ -9,8 +9,9 @@ import re
 from functools import partial
 from typing import Any
 
-from hallband._input.files.entries import reporting_damage
-from hallband._input.files.source import DAMAGED, marked_encoding, opener_for
+from hallband._input.files.containers.compression import DAMAGED, opener_for
+from hallband._input.files.containers.text import encoding_of
+from hallband._input.files.refusals import reporting_damage
 
 _BLOCK_BYTES, _LONGEST_LINE = 1 << 18, 256 << 20
 _NO_GRAPH = re.compile(rb"\s*(#.*|>>(graph|sparse)6<<)?\s*")
@@ -31,8 +32,9 @@ class Lines:
             contextlib.nullcontext if opener is None else partial(reporting_damage, DAMAGED)
         )
         with self._guard():
-            encoding = marked_encoding(self._stream.peek(80), None) or "utf-8"
-        decoder = codecs.getincrementaldecoder(encoding)("replace")
+            head = self._stream.peek(256)[:256]
+        # The sample must not end within a character.
+        decoder = codecs.getincrementaldecoder(encoding_of(head[: len(head) // 4 * 4]))("replace")
         self._decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
         self._ready: list[bytes] = []
         self._next, self._unfinished = 0, b""
@@ -50,7 +52,7 @@ class Lines:
         while True:
             with self._guard():
                 block = self._stream.read1(_BLOCK_BYTES)
-            added = self._decoder.decode(block, final=not block).encode()
+            added = self._decoder.decode(block, final=not block).lstrip("\ufeff").encode()
             text += added
             if not block or b"\n" in added:
                 break

@@ -265,12 +265,13 @@ class _Packing:
     """A placeholder that lets old pickles load. The positions that it held are no longer needed."""
 
 
-# The classes that pickles of versions 1 and 2 name, by the module of `_solver` that they were in.
+# The classes that pickles of versions 1 and 2 name, by the module that they were in.
 OLD_CLASSES: dict[str, dict[str, type]] = {
-    "analysis": {"Settings": _OldSettings},
-    "band": {"Packing": _Packing},
-    "band_factors": {"BandCholesky": _TiledCholesky, "BandLU": _BorderedLU},
-    "factors": {"Factors": _LapackFactors},
-    "solver": {"Solver": _OldSolver, "Slogdet": Slogdet},
-    "sparse_factors": {"SparseFactors": _SparseFactors},
+    "_frames": {"Axes": Axes},
+    "_solver.analysis": {"Settings": _OldSettings},
+    "_solver.band": {"Packing": _Packing},
+    "_solver.band_factors": {"BandCholesky": _TiledCholesky, "BandLU": _BorderedLU},
+    "_solver.factors": {"Factors": _LapackFactors},
+    "_solver.solver": {"Solver": _OldSolver, "Slogdet": Slogdet},
+    "_solver.sparse_factors": {"SparseFactors": _SparseFactors},
 }

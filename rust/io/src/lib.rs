@@ -1,5 +1,5 @@
 //! The parts of the file readers that go through every byte, and would be too slow in Python. The rest of
-//! each reader is in `python/hallband/_files`.
+//! each reader is in `python/hallband/_input/files`.
 
 pub mod compress;
 pub mod graph6;

@@ -1,74 +1,145 @@
-"""A text file with the user's choices about it, and the views that detection and readers share."""
+"""What a reader is given, a file with views of its lines and rows, and what it returns."""
 
 from __future__ import annotations
 
 import contextlib
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import scipy
 
 from hallband._arguments import Columns
-from hallband._input.files import counts, entries, listing, sheet, tools
-from hallband._input.files.edge_columns import layout_of
-from hallband._input.files.listing import Listing
-from hallband._input.files.sheet import Sheet
+from hallband._input.files.containers.archives import Unwrapped
+from hallband._input.files.containers.text import to_utf8
+from hallband._input.files.refusals import checked_size
+from hallband._input.files.tables import banners, counts, listing, sheet
+from hallband._input.files.tables.layout import layout_of
+from hallband._input.files.tables.numerals import is_count
+
+EDGE_EXTENSIONS = ("edgelist", "edges", "el", "gwt")
+TRIPLET_EXTENSIONS = ("mtx", "mm", "coo", "ijv", "triplets", "triplet", "tri")
+_COMMENTS = re.compile(
+    rb"(?:\s+|[#%].*|//.*|/\*(?s:.*?)\*/|<!--(?s:.*?)-->|<\?.*?\?>"
+    rb"|<!(?i:doctype)[^\[>]*(?:\[[^\]]*\]\s*)?>)*"
+)
+
+
+Need: TypeAlias = Literal["pattern", "edges", "weights", "values"]
+"""What a call takes: all stored pairs, the graph, the magnitudes too, or each entry as it is."""
+
+
+class Parsed(NamedTuple):
+    matrix: scipy.sparse.csr_array
+    labels: list[Any] | None = None
+    notes: Sequence[str] = ()
+    zeros_are_edges: bool = False
+    doubts: Mapping[Need, str] = {}
+    """What the file leaves open, and so why the calls that need it are refused."""
+
+
+def doubting_numbers(reason: str) -> dict[Need, str]:
+    return {"weights": reason, "values": reason}
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    end: int
+    """The offset of the next line."""
+
+    def error(self, message: str) -> ValueError:
+        return ValueError(f"line {self.number}: {message}")
+
+    def counts(self, words: list[str], *lengths: int) -> list[int]:
+        if len(words) not in lengths or not all(map(is_count, words)):
+            expected = " or ".join(map(str, lengths))
+            raise self.error(f"expected {expected} whole numbers, found {self.text.strip()[:60]!r}")
+        return [int(word) for word in words]
+
+    def check_count(self, promised: int, found: int, what: str = "entries") -> None:
+        if promised != found:
+            raise self.error(f"it promises {promised} {what}, but {found} follow")
 
 
 @dataclass
 class Document:
-    text: bytes
-    extension: str
+    file: Unwrapped
     format: str | None
     """As the user gave it."""
+    encoding: str | None
     columns: Columns | None
-    delimiter: str | None = None
+    delimiter: str | None
 
     @cached_property
-    def banner(self) -> tools.Export:
-        """What the tool that wrote the file says above its rows."""
-        return tools.export_of(self.text)
+    def text(self) -> bytes:
+        return to_utf8(self.file.content, self.encoding)
 
     @cached_property
-    def export(self) -> tools.Export:
-        """The same, or else what a line of counts says."""
-        if self.banner.tool or self.format not in (None, "edgelist", "triplets"):
-            return self.banner
-        found = counts.export_of(self.banner.text, self._first_rows, self.extension, self.format)
-        return found or self.banner
+    def head(self) -> bytes:
+        """The start of the text, after any comments. A signature would stand here."""
+        return _COMMENTS.sub(b"", self.text[: 1 << 16], count=1)
+
+    def lines(self, marks: str = "", most: int | None = None) -> Iterator[Line]:
+        """The lines that are neither blank nor comments, lazily: most readers need only a few."""
+        return itertools.islice((line for line in self.all_lines(marks) if line.text.strip()), most)
+
+    def all_lines(self, comment_marks: str) -> Iterator[Line]:
+        for number, match in enumerate(re.finditer(rb"[^\n]*\n|[^\n]+", self.text), 1):
+            if not (text := match[0].decode().rstrip("\n")).lstrip().startswith((*comment_marks,)):
+                yield Line(number, text, match.end())
+
+    def square_size(self, rows: int, columns: int | None = None) -> int:
+        if columns not in (None, rows):
+            raise ValueError(f"the matrix must be square, but is {rows} by {columns}")
+        return checked_size(rows, len(self.file.content))
 
     @cached_property
-    def _first_rows(self) -> Sheet:
+    def banner(self) -> banners.Claims:
+        return banners.claims_of(self.text, self.file.extension)
+
+    @cached_property
+    def first_rows(self) -> sheet.Sheet:
         return sheet.read(self.banner.text, self.delimiter, sample=True)
 
     @cached_property
-    def sample(self) -> Sheet:
-        if self.export is self.banner:
-            return self._first_rows
-        return sheet.read(self.export.text, self.delimiter, sample=True)
+    def claims(self) -> banners.Claims:
+        """What the file says above its rows, in a banner or else in a line of counts."""
+        if self.banner.format or self.format == "dense":
+            return self.banner
+        return counts.claims_of(self.banner, self.first_rows, self.format)
 
     @cached_property
-    def sheet(self) -> Sheet:
-        whole = self.sample.is_whole
-        return self.sample if whole else sheet.read(self.export.text, self.sample.delimiter)
+    def sample(self) -> sheet.Sheet:
+        """The first rows below any counts."""
+        return self.first_rows.without(self.claims.rows_of_counts)
+
+    @cached_property
+    def rows(self) -> sheet.Sheet:
+        if self.sample.is_whole:
+            return self.sample
+        whole = sheet.read(self.banner.text, self.sample.delimiter)
+        return whole.without(self.claims.rows_of_counts)
 
     @property
     def is_vouched_for(self) -> bool:
-        """Whether the user, a banner or the extension says that each row begins with two ends."""
-        is_named = self.format is not None or self.extension in entries.EDGE_LIST_EXTENSIONS
-        return is_named or self.export.tool is not None
+        """Whether the user, the file or its extension says that each row begins with two ends."""
+        is_named = self.file.extension in EDGE_EXTENSIONS + TRIPLET_EXTENSIONS
+        return bool(is_named or self.format or self.claims.format)
 
     @cached_property
-    def listing(self) -> Listing:
+    def pairs(self) -> listing.Listing:
+        return self.pairs_in(self.columns)
+
+    def pairs_in(self, columns: Columns | None) -> listing.Listing:
         """The rows as edges or entries."""
-        return self._read(self.columns)
-
-    def listing_with_weight(self, column: int) -> Listing:
-        return self._read((*self.listing.layout.ends, column))
-
-    def _read(self, columns: Columns | None) -> Listing:
         if not self.sample.is_whole:
             # What the first rows leave open, later ones may settle.
             with contextlib.suppress(ValueError):
                 layout = layout_of(self.sample, columns, self.is_vouched_for)
-                if quick := listing.read_plain(self.export.text, self.sample, layout):
+                if quick := listing.read_plain(self.banner.text, self.sample, layout):
                     return quick
-        return listing.read(self.sheet, layout_of(self.sheet, columns, self.is_vouched_for))
+        return listing.read(self.rows, layout_of(self.rows, columns, self.is_vouched_for))

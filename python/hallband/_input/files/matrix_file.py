@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from hallband._input.escapes import escaped
-from hallband._input.files.entries import Need, Parsed, counted
+from hallband._input.files.document import Need
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +19,7 @@ class MatrixFile:
         matrix: The values, with stored zeros kept.
         labels: The name of each vertex, if the file names them; otherwise None.
         format: The format that was read.
-        notes: Every choice that shaped the graph, in words.
+        notes: How the file was read, in words.
     """
 
     matrix: scipy.sparse.csr_array
@@ -30,12 +29,6 @@ class MatrixFile:
     _zeros_are_edges: bool = False
     _doubts: dict[Need, str] = field(default_factory=dict)
     _path: str | None = None
-
-    @classmethod
-    def of(cls, parsed: Parsed, format: str, earlier_notes: list[str]) -> MatrixFile:
-        notes = list(map(escaped, [*earlier_notes, *parsed.notes, *_zero_notes(parsed)]))
-        doubts = dict(parsed.doubts or {})
-        return cls(parsed.matrix, parsed.labels, format, notes, parsed.zeros_are_edges, doubts)
 
     def _matrix_for(self, need: Need) -> scipy.sparse.csr_array:
         if need in self._doubts:
@@ -56,17 +49,3 @@ class MatrixFile:
     def __repr__(self) -> str:
         n, stored = self.matrix.shape[0], self.matrix.nnz
         return f"MatrixFile(format={self.format!r}, n={n}, stored_entries={stored})"
-
-
-def _zero_notes(parsed: Parsed) -> list[str]:
-    matrix = parsed.matrix
-    if matrix.data.all():
-        return []
-    zeros = np.flatnonzero(matrix.data == 0)
-    rows = np.searchsorted(matrix.indptr, zeros, "right") - 1
-    ends = np.sort([rows, matrix.indices[zeros]], axis=0)
-    pairs = np.unique((ends[0] * matrix.shape[0] + ends[1])[ends[0] != ends[1]])
-    what = f"a weight or value of 0 joins {counted(len(pairs), 'pair')} of vertices"
-    if parsed.zeros_are_edges:
-        return [f"{what}; that is an edge, except with weighted or tol"] * bool(len(pairs))
-    return [f"{what}; a zero is no edge, except with keep_zeros"] * bool(len(pairs))
