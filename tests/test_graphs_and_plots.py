@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import rustworkx
-from helpers import shuffled
+from support.graphs import shuffled
 
 ROUTE = ["Oslo", "Bern", "Rome", "Riga", "Kyiv"]
 LISTED = ["Rome", "Oslo", "Kyiv", "Bern", "Riga"]

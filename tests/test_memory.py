@@ -16,8 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from test_downloads import mat, workbook, zipped
-from test_read import saved
+from support.files import mat, saved, workbook, zipped
 
 pytestmark = [
     pytest.mark.slow,

@@ -13,8 +13,8 @@ import hallband as hb
 import numpy as np
 import pytest
 from hallband._cli import main
-from helpers import width
 from released.record import command_line, python_interface, system
+from support.graphs import width
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("released/*/results.pickle"))
 STOPS = ["Oslo", "Riga", "Bern", "Rome"]

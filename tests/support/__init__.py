@@ -1,0 +1,1 @@
+"""What tests in several files share."""
