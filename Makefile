@@ -1,63 +1,69 @@
 PYTHON ?= python3
 BIN := .venv/bin
 RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -name build.rs -o -path '*/src/*.rs')
-CHECKED := target/checked-site
-PYTEST := PYTHONPATH=$(abspath $(CHECKED)) $(BIN)/pytest
+ASSERTIONS := --config $(abspath .cargo/assertions.toml)
+ASSERTING := target/asserting-site
+PYTEST := PYTHONPATH=$(abspath $(ASSERTING)) $(BIN)/pytest --numprocesses auto --dist worksteal
+export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: $(CHECKED) setup demo test test-quick test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
+.PHONY: $(ASSERTING) setup demo test test-rust test-quick test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
 
-setup: .venv/installed
+setup: .venv/installed .venv/tools
 
 .venv/installed: pyproject.toml $(RUST_SOURCES)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
+	touch $@
+
+.venv/tools: pyproject.toml | .venv/installed
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@
 
-demo: setup
+demo: .venv/installed
 	$(BIN)/hallband demo
 
-test: lint $(CHECKED)
-	cargo test --locked --workspace --exclude hallband-bindings
+test: lint $(ASSERTING) test-rust
 	$(PYTEST)
 
+# ARGS goes to cargo test.
+test-rust: .venv/tools
+	cargo test --locked --release $(ASSERTIONS) --workspace $(ARGS)
+
 # This leaves out the Rust tests and the slow Python ones. ARGS goes to pytest.
-test-quick: $(CHECKED)
+test-quick: $(ASSERTING)
 	cargo fmt --all --check
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(PYTEST) --quiet -m "not slow" $(ARGS)
 
-# pytest gets a build of its own, which keeps the debug assertions.
-$(CHECKED): | $(BIN)/pytest
-	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(CHECKED) \
-		--config-settings=build-args="--profile checked" .
-	PYTHONPATH=$(CHECKED) $(BIN)/python -c "import hallband._core as core; assert core.HAS_ASSERTIONS"
-
-$(BIN)/pytest:
-	$(MAKE) setup
+# pytest gets an extension that keeps the debug assertions, from the same build as the Rust tests.
+$(ASSERTING): .venv/tools
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(ASSERTING) \
+		--config-settings=build-args="$(ASSERTIONS)" .
+	PYTHONPATH=$(ASSERTING) $(BIN)/python -c "import hallband._core as core; assert core.HAS_ASSERTIONS"
 
 # ARGS=kernel runs only the Rust tests with that in their names.
 test-aarch64:
-	PYTHON=$(PYTHON) checks/aarch64.sh $(ARGS)
+	PYTHON=$(PYTHON) validation/aarch64.sh $(ARGS)
 
 # After `make dist`. PYTHONS names the interpreters, and ARGS goes to pytest.
 test-pythons:
-	PYTHONS="$(PYTHONS)" checks/pythons.sh $(ARGS)
+	PYTHONS="$(PYTHONS)" validation/pythons.sh $(ARGS)
 
 # ARGS goes to pytest.
 test-windows:
-	PYTHON=$(PYTHON) checks/windows.sh $(ARGS)
+	PYTHON=$(PYTHON) validation/windows.sh $(ARGS)
 
-lint: setup
+lint: .venv/tools
 	cargo fmt --all --check
-	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --locked --workspace --all-targets -- --deny warnings
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest hallband._core
-	cd checks && ../$(BIN)/python -c "import mutate; mutate.mutated_sources()"
+	cd validation && ../$(BIN)/python -c "import mutate; mutate.mutated_sources()"
 
-format: setup
+format: .venv/tools
 	cargo fmt --all
 	$(BIN)/ruff check --fix --quiet --exit-zero
 	$(BIN)/ruff format
@@ -70,7 +76,7 @@ dist: setup
 	$(BIN)/maturin sdist --out dist
 
 dist-macos:
-	PYTHON=$(PYTHON) checks/macos.sh
+	PYTHON=$(PYTHON) validation/macos.sh
 
 bench-setup: setup
 	$(BIN)/python -m pip install --quiet --editable ".[bench]"

@@ -18,7 +18,7 @@ import hallband as hb
 import numpy as np
 from hallband import _arguments, _core
 from hallband._input.matrix import to_graph
-from hallband._search.executors.courier import TASK_WORK
+from hallband._search.executors.task_pump import TASK_WORK
 from harness import best_times, check, print_header, print_row, run_sections, shuffled
 from named_graphs import NAMED_GRAPHS, queens
 from questions import random_graph
@@ -39,7 +39,7 @@ def _work() -> int:
 
 def resuming(options: Namespace) -> None:
     """On one thread. The work leaves out the turn that a stop cuts short; the time has it."""
-    _core.tune([], {})
+    _core.tune({})
     print_header("refutation", "one run, s", "stops", "work over one run", "time over one run")
     for name, matrix, k in _refutations(options.seed):
         refute = partial(hb.recognize, matrix, k, threads=1)

@@ -1,4 +1,4 @@
-//! Hashes the code of the bindings and of the core, so that a search is resumed only by the code that paused
+//! Hashes the code of the bindings and of the search, so that a search is resumed only by the code that paused
 //! it. Comments, layout and the folder of tests do not count. Nor do the compiler and the dependencies, on
 //! which no piece of a search may rely: `rust/core/src/tests/pieces.rs` checks that.
 
@@ -45,7 +45,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     // This defines `Py_GIL_DISABLED` for the free-threaded interpreter.
     pyo3_build_config::use_pyo3_cfgs();
     let mut code = String::from(" ");
-    for folder in ["src", "../core/src"] {
+    for folder in ["src", "../base/src", "../search/src"] {
         println!("cargo::rerun-if-changed={folder}");
         append_code(Path::new(folder), &mut code)?;
     }

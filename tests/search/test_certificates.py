@@ -158,8 +158,8 @@ def test_the_checkers_agree_on_edited_proofs_and_accept_no_false_bound(path):
 def only_listing():
     """On graphs that are small enough for the second checker, other tactics would be quicker."""
     rivals = ["tiny", "alpha", "gamma", "hall", "hall-probes"]
-    yield lambda size: hb._core.tune(rivals, {"listing.size": size})
-    hb._core.tune([], {})
+    yield lambda size: hb._core.tune(dict.fromkeys(rivals, 0) | {"listing-size": size})
+    hb._core.tune({})
 
 
 def test_the_checkers_agree_on_listings_and_on_edits_of_them(path, only_listing):

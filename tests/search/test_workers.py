@@ -29,7 +29,7 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def dense(monkeypatch):
     """A matrix and its bandwidth, with tasks so short that refuting one below takes many."""
-    monkeypatch.setattr("hallband._search.executors.courier.TASK_WORK", 1_000_000)
+    monkeypatch.setattr("hallband._search.executors.task_pump.TASK_WORK", 1_000_000)
     matrix = np.triu(np.random.default_rng(0).random((170, 170)) < 0.5, 1)
     return matrix, hb.minimize(matrix, effort="exact").bandwidth
 

@@ -17,10 +17,10 @@ import numpy as np
 import scipy
 
 import hallband as hb
+from hallband._atomic_writes import atomic_write, check_target
 from hallband._cli.names import ordering_text
 from hallband._plot import require_matplotlib
 from hallband._reordering import permuted
-from hallband._search.drafts import check_target, drafting
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": gzip.compress,
@@ -61,8 +61,8 @@ def write(
     for flag, path in [] if result.perm is None else _requested(options):
         compress = _COMPRESSORS.get(Path(path).suffix.lower(), bytes)
         try:
-            with drafting(Path(path).resolve()) as draft:
-                draft.write_bytes(compress(_content(flag, options, file, result)))
+            with atomic_write(Path(path).resolve()) as temporary:
+                temporary.write_bytes(compress(_content(flag, options, file, result)))
             written.append(path)
         except (OSError, MemoryError) as error:
             errors.append(error)

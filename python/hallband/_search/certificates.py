@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
+from hallband._atomic_writes import PathLike, checked_path
 from hallband._input.matrix import MatrixLike, labelled, magnitudes_of, need_of
 from hallband._input.sparse import significant, square_size, to_canonical
 from hallband._results import Width
-from hallband._search.drafts import PathLike, checked_path
 from hallband._search.progress import ProgressArgument, reporter_for
 
 _DEFAULT_MEMORY_LIMIT = min(4 << 30, sys.maxsize)

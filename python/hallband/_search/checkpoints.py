@@ -15,8 +15,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from hallband import _core
+from hallband._atomic_writes import atomic_write
 from hallband._results import Width
-from hallband._search.drafts import drafting
 
 Question: TypeAlias = dict[str, Any]
 
@@ -122,7 +122,7 @@ class CheckpointFile:
         parts += [proof[1] for *_, proof in bounds if proof is not None]
         parts.append(zlib.compress(searches, 1))
         digest = hashlib.sha256()
-        with drafting(self._path) as draft, draft.open("wb") as file:
+        with atomic_write(self._path) as temporary, temporary.open("wb") as file:
             for part in parts:
                 digest.update(part)
                 file.write(part)

@@ -12,12 +12,12 @@ from typing import Any
 
 from hallband import _core
 from hallband._arguments import Limits, Options
+from hallband._atomic_writes import PathLike, atomic_write, target_of, temporary_beside
 from hallband._input.files.matrix_file import MatrixFile
 from hallband._input.matrix import MatrixLike
 from hallband._search.certificates import verify
 from hallband._search.checkpoints import CheckpointFile, Question
-from hallband._search.drafts import PathLike, draft_beside, drafting, target_of
-from hallband._search.executors.courier import Courier
+from hallband._search.executors.task_pump import TaskPump
 from hallband._search.executors.workers import ExecutorLike, check_executor
 from hallband._search.locks import locking
 from hallband._search.merging import keep_stronger
@@ -64,7 +64,7 @@ class LongRun:
         """
         # The core calls these a few times a second. An exception from one stops the search.
         duties: list[Callable[[], None]] = []
-        reporter, contents, dispatcher, draft = self._reporter, None, None, None
+        reporter, contents, dispatcher, temporary = self._reporter, None, None, None
         with ExitStack() as whole_run, ExitStack() as stack:
             if self._checkpoint is not None:
                 duties.append(whole_run.enter_context(_postponing_sigterm()))
@@ -78,12 +78,12 @@ class LongRun:
             if reporter is not None:
                 stack.enter_context(closing(reporter))
             if self._certificate is not None:
-                draft = draft_beside(self._certificate)
-                whole_run.callback(draft.unlink, missing_ok=True)
+                temporary = temporary_beside(self._certificate)
+                whole_run.callback(temporary.unlink, missing_ok=True)
             if self._executor is not None:
-                courier = stack.enter_context(Courier(self._executor, limits))
-                duties.append(courier.raise_failure)
-                dispatcher, limits = courier.dispatcher, (limits[0], courier.threads, limits[2])
+                pump = stack.enter_context(TaskPump(self._executor, limits))
+                duties.append(pump.raise_failure)
+                dispatcher, limits = pump.dispatcher, (limits[0], pump.threads, limits[2])
 
             def attend(*state: Any) -> None:
                 for duty in duties:
@@ -92,21 +92,21 @@ class LongRun:
                     reporter(*state)
 
             options = *limits, attend if duties else reporter
-            extras = draft and os.fspath(draft), contents, dispatcher, reporter is not None
+            extras = temporary and os.fspath(temporary), contents, dispatcher, reporter is not None
             found, nodes, raised, unwritten = search(options, extras)
             # The checkpoint is written first, since an older certificate may take long to check.
             stack.close()
             if self._certificate is not None:
-                self._place_certificate(self._certificate, draft, unwritten)
+                self._place_certificate(self._certificate, temporary, unwritten)
         return found, nodes, raised
 
     def _place_certificate(self, target: Path, path: Path | None, failure: OSError | None) -> None:
         try:
-            with drafting(target, path) as draft:
+            with atomic_write(target, path) as temporary:
                 if failure is not None:
                     raise failure
-                if draft.exists():
-                    keep_stronger(target, draft, self._verify)
+                if temporary.exists():
+                    keep_stronger(target, temporary, self._verify)
         except (OSError, MemoryError) as error:
             self._write_error = self._write_error or error
 

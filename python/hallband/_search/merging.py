@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hallband._search.drafts import drafting
+from hallband._atomic_writes import atomic_write
 
 # Where the gzip header has its file name, which the core makes from the digest of the graph.
 _NAME = slice(10, 78)
@@ -35,13 +35,13 @@ class _Claims(NamedTuple):
         return self.width <= other.width and self.lower_bound >= other.lower_bound
 
 
-def keep_stronger(target: Path, draft: Path, verify: Callable[[Path], object]) -> None:
-    """Leaves in `draft` the narrower ordering and the higher bound of the two files.
+def keep_stronger(target: Path, temporary: Path, verify: Callable[[Path], object]) -> None:
+    """Leaves in `temporary` the narrower ordering and the higher bound of the two files.
 
-    If `target` has both, `draft` is removed instead. A `target` that is damaged or for another
+    If `target` has both, `temporary` is removed instead. A `target` that is damaged or for another
     graph counts for nothing. `verify` raises ValueError unless a file is valid for this graph.
     """
-    with _opened(draft) as (new, _):
+    with _opened(temporary) as (new, _):
         pass
     try:
         with _opened(target) as (old, text):
@@ -54,11 +54,11 @@ def keep_stronger(target: Path, draft: Path, verify: Callable[[Path], object]) -
     except (FileNotFoundError, ValueError, EOFError, gzip.BadGzipFile, zlib.error):
         return
     if old.covers(new):
-        draft.unlink()
+        temporary.unlink()
         return
-    order, proof = (old.order, draft) if old.width < new.width else (new.order, target)
+    order, proof = (old.order, temporary) if old.width < new.width else (new.order, target)
     with (
-        drafting(draft) as path,
+        atomic_write(temporary) as path,
         _opened(proof) as (claims, text),
         path.open("wb") as file,
         gzip.GzipFile(os.fsdecode(new.name), "wb", 1, file, mtime=0) as merged,

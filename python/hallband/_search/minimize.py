@@ -12,6 +12,7 @@ import scipy
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
+from hallband._atomic_writes import PathLike
 from hallband._input.matrix import MatrixLike, labelled_graph, to_graph
 from hallband._results import (
     Interrupted,
@@ -23,7 +24,6 @@ from hallband._results import (
 )
 from hallband._search import borders
 from hallband._search.checkpoints import question_of
-from hallband._search.drafts import PathLike
 from hallband._search.executors.workers import ExecutorLike, TasksKeepFailing
 from hallband._search.long_run import LongRun
 from hallband._search.progress import ProgressArgument, reporter_for

@@ -7,10 +7,10 @@ from time import perf_counter
 from typing import Any
 
 from hallband import _arguments, _core
+from hallband._atomic_writes import PathLike
 from hallband._input.matrix import MatrixLike, labelled_graph
 from hallband._results import Recognition, Stats, Width, labels_in_order
 from hallband._search.checkpoints import question_of
-from hallband._search.drafts import PathLike
 from hallband._search.executors.workers import ExecutorLike, TasksKeepFailing
 from hallband._search.long_run import LongRun
 from hallband._search.progress import ProgressArgument, reporter_for

@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::Zeroable;
-use hallband_core::runtime::{Halt, memory};
+use hallband_base::{Halt, memory};
 
 use crate::scalar::Scalar;
 

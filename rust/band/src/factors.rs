@@ -3,7 +3,7 @@
 
 use std::error::Error;
 
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Halt, Meter};
 
 use crate::buffer::Buffer;
 use crate::kernel::Isa;
@@ -13,7 +13,7 @@ use crate::scalar::Scalar;
 pub const GROUP: usize = 8;
 
 /// What a factorisation works with, beside the matrix.
-pub struct Workshop<'a, 'm, T> {
+pub struct Workspace<'a, 'm, T> {
     pub isa: Isa,
     /// The memory of earlier factors that are no longer needed, or an empty buffer.
     pub spare: Buffer<T>,
@@ -68,7 +68,7 @@ pub trait Factors<T>: Send + Sync {
         self.as_cholesky().is_some()
     }
 
-    /// Gives up the factors' memory, so that the next factorisation can reuse it as [`Workshop::spare`].
+    /// Gives up the factors' memory, so that the next factorisation can reuse it as [`Workspace::spare`].
     fn into_buffer(self: Box<Self>) -> Buffer<T>;
 }
 

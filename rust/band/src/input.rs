@@ -1,6 +1,6 @@
 //! A matrix as the factorisations read it, in the order of the band.
 
-use hallband_core::prefetch;
+use hallband_base::{Csr, prefetch};
 
 use crate::full_band::FullBand;
 use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector};
@@ -12,7 +12,7 @@ use crate::tile::Tile;
 const LOOK_AHEAD: usize = 64;
 
 /// How far each row reaches on either side of the diagonal.
-pub struct Outline {
+pub struct Envelope {
     /// For each row, its leftmost column. The diagonal counts as an entry.
     pub firsts: Vec<u32>,
     /// For each row before the border, its rightmost column before the border. Here too the diagonal counts.
@@ -21,7 +21,7 @@ pub struct Outline {
     pub extent: (usize, usize),
 }
 
-impl Outline {
+impl Envelope {
     pub fn new(firsts: Vec<u32>, lasts: Vec<u32>) -> Self {
         let reaches = (0_u32..lasts.len() as u32).zip(firsts.iter().zip(&lasts));
         let (lower, upper) = reaches.fold((0, 0), |(lower, upper), (row, (first, last))| {
@@ -44,20 +44,12 @@ impl Outline {
     }
 }
 
-/// The pattern in compressed rows. Within a row, the entries may come in any order.
-#[derive(Default)]
-pub struct Rows {
-    pub starts: Vec<u32>,
-    pub columns: Vec<u32>,
-    /// For each entry, the index of its value in [`Entries::values`]. This lets the values stay in the
-    /// order in which the user gave them.
-    pub sources: Vec<u32>,
-}
-
 /// The pattern of the matrix: either a list of its entries, or a band with no holes, which needs no list.
 #[derive(Clone, Copy)]
 pub enum Places<'a> {
-    Listed(&'a Rows),
+    /// The rows, whose entries may come in any order, and the index of each entry's value in
+    /// [`Entries::values`]. That lets the values stay in the order in which the user gave them.
+    Listed(&'a Csr, &'a [u32]),
     Full(FullBand<'a>),
 }
 
@@ -72,19 +64,19 @@ impl<T: Scalar> Entries<'_, T> {
     /// Calls `visit` with the column and the value of each entry of a row.
     #[inline(always)]
     pub(crate) fn of_row(&self, row: usize, mut visit: impl FnMut(usize, T)) {
-        let (rows, values) = match self.places {
-            Places::Listed(rows) => (rows, self.values),
+        let (rows, all_sources, values) = match self.places {
+            Places::Listed(rows, sources) => (rows, sources, self.values),
             Places::Full(band) => {
                 return (band.first(row)..)
                     .zip(band.row(self.values, row))
                     .for_each(|(column, &value)| visit(column, value));
             }
         };
-        let span = rows.starts[row] as usize..rows.starts[row + 1] as usize;
-        let (columns, sources) = (&rows.columns[span.clone()], &rows.sources[span.clone()]);
+        let span = rows.span(row);
+        let (columns, sources) = (&rows.indices[span.clone()], &all_sources[span.clone()]);
         // The last rows have nothing so far ahead. They prefetch their own values, which keeps the loop
         // free of a test.
-        let later = rows.sources.get(span.start + LOOK_AHEAD..span.end + LOOK_AHEAD).unwrap_or(sources);
+        let later = all_sources.get(span.start + LOOK_AHEAD..span.end + LOOK_AHEAD).unwrap_or(sources);
         for ((&column, &source), &later) in columns.iter().zip(sources).zip(later) {
             prefetch(values, later as usize);
             visit(column as usize, values[source as usize]);

@@ -7,22 +7,22 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use hallband_core::runtime::{Control, Limits};
+use hallband_base::{Control, Limits};
 
 use crate::buffer::Buffer;
-use crate::factors::{Failure, GROUP, Workshop};
+use crate::factors::{Failure, GROUP, Workspace};
 use crate::full_band::FullBand;
-use crate::input::{Entries, Outline, Places};
+use crate::input::{Entries, Envelope, Places};
 use crate::kernel::Isa;
-use crate::scalar::{Real, Scalar};
-use crate::{cholesky, lu};
+use crate::scalar::Real;
+use crate::{Compiled, cholesky, lu};
 
 const ROWS: u32 = 96;
 const WIDTH: u32 = 48;
 const ROUNDS: usize = 4;
 
 /// Returns the fastest instruction set for the type `T` among those whose registers have at most `bits` bits.
-pub fn fastest_isa<T: Scalar>(bits: usize) -> Isa {
+pub fn fastest_isa<T: Compiled>(bits: usize) -> Isa {
     static WINNERS: [OnceLock<Isa>; 4] = [const { OnceLock::new() }; 4];
     let (widest, narrower) = (Isa::up_to(bits), Isa::up_to(bits.min(256)));
     if widest == narrower {
@@ -33,7 +33,7 @@ pub fn fastest_isa<T: Scalar>(bits: usize) -> Isa {
 }
 
 /// Times both in turns, and compares the best time of each, so that one interruption does not decide.
-fn race<T: Scalar>(challenger: Isa, holder: Isa) -> Isa {
+fn race<T: Compiled>(challenger: Isa, holder: Isa) -> Isa {
     let sample = Sample::<T>::new();
     let (mut solutions, mut times) = ([const { Vec::new() }; 2], [Duration::MAX; 2]);
     for at in (0..2 * ROUNDS).map(|round| round % 2) {
@@ -45,46 +45,76 @@ fn race<T: Scalar>(challenger: Isa, holder: Isa) -> Isa {
 }
 
 /// The challenger, AVX-512, wins if its solutions agree with those of the holder, AVX2, and it is not slower.
-pub(crate) fn wins<T: Scalar>(challenger: (&[T], Duration), holder: (&[T], Duration)) -> bool {
+fn wins<T: Compiled>(challenger: (&[T], Duration), holder: (&[T], Duration)) -> bool {
     let agrees = challenger.0.iter().zip(holder.0).all(|(&a, &b)| (a - b).size() < 100.0 * T::EPSILON);
     agrees && challenger.1 <= holder.1
 }
 
 /// The matrix of the race: a Hermitian band with a dominant diagonal, which both Cholesky and LU can factor.
-pub(crate) struct Sample<T> {
-    outline: Outline,
+struct Sample<T> {
+    envelope: Envelope,
     starts: Vec<u32>,
     values: Vec<T>,
 }
 
-impl<T: Scalar> Sample<T> {
-    pub(crate) fn new() -> Self {
+impl<T: Compiled> Sample<T> {
+    fn new() -> Self {
         let firsts = (0..ROWS).map(|row| row.saturating_sub(WIDTH)).collect();
-        let outline = Outline::new(firsts, (0..ROWS).map(|row| (row + WIDTH).min(ROWS - 1)).collect());
+        let envelope = Envelope::new(firsts, (0..ROWS).map(|row| (row + WIDTH).min(ROWS - 1)).collect());
         let below = T::new(T::Real::rounded(-0.005), T::Real::rounded(0.002));
         let (mut starts, mut values) = (vec![0], Vec::new());
-        for (row, (first, last)) in (0..).zip(outline.firsts.iter().zip(&outline.lasts)) {
+        for (row, (first, last)) in (0..).zip(envelope.firsts.iter().zip(&envelope.lasts)) {
             values.extend(
                 (*first..row).map(|_| below).chain([T::ONE]).chain((row..*last).map(|_| below.conj())),
             );
             starts.push(values.len() as u32);
         }
-        Self { outline, starts, values }
+        Self { envelope, starts, values }
     }
 
-    pub(crate) fn solve(&self, isa: Isa) -> Result<Vec<T>, Failure> {
+    fn solve(&self, isa: Isa) -> Result<Vec<T>, Failure> {
         let control = Control::new(Limits::default());
         let meter = &mut control.meter();
         let band = FullBand { starts: &self.starts, lower: WIDTH as usize, upper: WIDTH as usize };
         let entries = Entries { places: Places::Full(band), values: &self.values };
-        let (first, second) =
-            (cholesky::Plan::new(&self.outline, T::IS_COMPLEX), lu::Plan::new(&self.outline, T::IS_COMPLEX));
+        let (first, second) = (
+            cholesky::Analysis::new(&self.envelope, T::IS_COMPLEX),
+            lu::Analysis::new(&self.envelope, T::IS_COMPLEX),
+        );
         let mut x = vec![T::ONE; ROWS as usize * GROUP];
-        let factors = first.factor(entries, true, Workshop { isa, spare: Buffer::default(), meter })?;
+        let factors = (T::kernels().cholesky)(
+            &first,
+            entries,
+            true,
+            Workspace { isa, spare: Buffer::default(), meter },
+        )?;
         factors.substitute(&mut x, false, meter)?;
-        let factors =
-            Arc::new(second).factor(entries, 1.0, Workshop { isa, spare: Buffer::default(), meter })?;
+        let factors = (T::kernels().lu)(
+            &Arc::new(second),
+            entries,
+            1.0,
+            Workspace { isa, spare: Buffer::default(), meter },
+        )?;
         factors.substitute(&mut x, false, meter)?;
         Ok(x)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex;
+
+    use super::*;
+
+    #[test]
+    fn the_faster_instruction_set_wins_only_with_the_right_solutions() {
+        let (quick, slow) = (Duration::from_micros(1), Duration::from_micros(2));
+        assert!(wins((&[1.0], quick), (&[1.0], slow)));
+        assert!(!wins((&[1.0], slow), (&[1.0], quick)));
+        assert!(!wins((&[1.1], quick), (&[1.0], slow)));
+        assert!(!wins((&[f64::NAN], quick), (&[1.0], slow)));
+        let [plain, widest] =
+            [0, 512].map(|bits| Sample::<Complex<f32>>::new().solve(Isa::up_to(bits)).unwrap());
+        assert!(wins((&widest, quick), (&plain, slow)));
     }
 }

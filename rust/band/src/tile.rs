@@ -13,7 +13,7 @@
 
 use std::marker::PhantomData;
 
-use hallband_core::prefetch;
+use hallband_base::prefetch;
 
 use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;

@@ -1,14 +1,15 @@
 //! Computes the exact bandwidths of many graphs in one call. Python divides its input into such chunks.
 
-use hallband_core::runtime::{Error, Halt};
-use hallband_core::{Backend, Graph, Method, Objective, TinyGraph, exact_bandwidth, tiny_bandwidth};
-use hallband_io::graph6;
+use hallband_base::{Error, Halt};
+use hallband_readers::graph6;
+use hallband_search::{Backend, Graph, Input, Method, TinyGraph, exact_bandwidth, tiny_bandwidth};
 use numpy::{PyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
-use crate::convert::{self, to_python_error};
+use crate::convert;
+use crate::convert::to_python_error;
 use crate::graph::{PyGraph, plain};
 use crate::search::method;
 use crate::supervise::{Batch, CallLimits, supervise_batch};
@@ -23,7 +24,7 @@ const GRAPHS_BETWEEN_LOOKS: usize = 256;
 /// A graph6 or sparse6 line, or a converted graph.
 pub enum Item {
     Line(PyBackedBytes),
-    Graph(Objective),
+    Graph(Input),
 }
 
 impl<'a, 'py> FromPyObject<'a, 'py> for Item {
@@ -50,7 +51,7 @@ impl Measurer<'_> {
     fn measure(
         &mut self,
         tiny: Option<TinyGraph>,
-        whole: impl FnOnce() -> Result<Objective, Error>,
+        whole: impl FnOnce() -> Result<Input, Error>,
     ) -> Result<Option<i64>, Error> {
         if let Some(tiny) = tiny.filter(|_| self.method == Method::Auto)
             && let Some(bandwidth) = tiny_bandwidth(&tiny, self.backend)?
@@ -106,9 +107,7 @@ pub fn bandwidths_of_items<'py>(
             let n = graph6::decode(line, &mut edges)?;
             measurer.measure(TinyGraph::from_edges(n, &edges), || Graph::from_edges(n, &edges).map(plain))
         }
-        Item::Graph(objective) => {
-            measurer.measure(TinyGraph::of(objective.graph()), || Ok(objective.clone()))
-        }
+        Item::Graph(input) => measurer.measure(TinyGraph::of(input.graph()), || Ok(input.clone())),
     })
 }
 

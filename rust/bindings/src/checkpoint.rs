@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hallband_core::{Checkpoint, Contents, StoredBound, Vertex};
+use hallband_search::{Checkpoint, Contents, StoredBound, Vertex};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 

@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use hallband_core::runtime::Halt;
-use hallband_core::runtime::{Error, memory};
-use hallband_core::{Backend, Pattern, Vertex};
+use hallband_base::{Error, Halt, memory};
+use hallband_search::{Backend, Pattern, Vertex};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{
     PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyRuntimeWarning, PyTimeoutError,

@@ -3,8 +3,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hallband_core::runtime::Halt;
-use hallband_core::{Backend, Dispatcher, Objective, Report, Task};
+use hallband_base::Halt;
+use hallband_search::{Backend, Dispatcher, Input, Report, Task};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
@@ -21,13 +21,13 @@ pub struct PyDispatcher {
     pub workers: usize,
     /// The graph of the latest task and its serialised form. Nearly every task has the same graph as the one
     /// before, so this saves serialising it again.
-    latest: Mutex<Option<(Objective, Py<PyBytes>)>>,
+    latest: Mutex<Option<(Input, Py<PyBytes>)>>,
 }
 
-fn is_same(a: &Objective, b: &Objective) -> bool {
+fn is_same(a: &Input, b: &Input) -> bool {
     match (a, b) {
-        (Objective::Plain(a), Objective::Plain(b)) => Arc::ptr_eq(a, b),
-        (Objective::Weighted(a), Objective::Weighted(b)) => Arc::ptr_eq(a, b),
+        (Input::Plain(a), Input::Plain(b)) => Arc::ptr_eq(a, b),
+        (Input::Weighted(a), Input::Weighted(b)) => Arc::ptr_eq(a, b),
         _ => false,
     }
 }
@@ -40,15 +40,15 @@ impl PyDispatcher {
     }
 
     fn next_task(&self, py: Python<'_>, idle: usize) -> PyResult<Option<TaskParts>> {
-        let Some((number, objective, task)) = py.detach(|| self.dispatcher.next_task(idle)) else {
+        let Some((number, input, task)) = py.detach(|| self.dispatcher.next_task(idle)) else {
             return Ok(None);
         };
         let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
-        let graph = match latest.take().filter(|(known, _)| is_same(known, &objective)) {
+        let graph = match latest.take().filter(|(known, _)| is_same(known, &input)) {
             Some((_, graph)) => graph,
-            None => PyBytes::new(py, &to_bytes(&objective)?).unbind(),
+            None => PyBytes::new(py, &to_bytes(&input)?).unbind(),
         };
-        *latest = Some((objective, graph.clone_ref(py)));
+        *latest = Some((input, graph.clone_ref(py)));
         Ok(Some((number, graph, to_bytes(&task)?)))
     }
 
@@ -71,8 +71,8 @@ impl PyDispatcher {
 #[pyfunction]
 pub fn run_task(py: Python<'_>, graph: &[u8], task: &[u8], options: CallLimits) -> PyResult<Option<Vec<u8>>> {
     Backend::selected().map_err(to_python_error)?;
-    let (objective, task): (Objective, Task) = (from_bytes(graph)?, from_bytes(task)?);
-    match supervise(py, options, |control| task.run(objective, control)).unless_raised()?.0 {
+    let (input, task): (Input, Task) = (from_bytes(graph)?, from_bytes(task)?);
+    match supervise(py, options, |control| task.run(input, control)).unless_raised()?.0 {
         Err(Halt::TimeLimit) => Ok(None),
         report => to_bytes(&report.map_err(halt_to_python_error)?).map(Some),
     }

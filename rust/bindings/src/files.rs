@@ -1,10 +1,10 @@
 //! The parts of the file readers that touch every byte or entry, and so would be too slow in Python.
 
-use hallband_core::runtime::memory;
-use hallband_io::compress::{self, Arrays};
-use hallband_io::graph6;
-use hallband_io::named_edges::{self, Layout, NamedEdges};
-use hallband_io::table::{self, Column};
+use hallband_base::memory;
+use hallband_readers::compress::Arrays;
+use hallband_readers::named_edges::{Layout, NamedEdges};
+use hallband_readers::table::Column;
+use hallband_readers::{compress, graph6, named_edges, table};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -2,26 +2,26 @@
 
 use std::sync::Arc;
 
-use hallband_core::runtime::{Error, memory};
-use hallband_core::{
-    Goal, Graph, Objective, TinyGraph, Vertex, Weighted, choose_border, lower_bounds, reverse_cuthill_mckee,
+use hallband_base::{Error, memory};
+use hallband_readers::graph6;
+use hallband_search::{
+    Goal, Graph, Input, TinyGraph, Vertex, Weighted, choose_border, lower_bounds, reverse_cuthill_mckee,
     without_border,
 };
-use hallband_io::graph6;
 use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyType;
 use serde::{Deserialize, Serialize};
 
-use crate::convert::{self, Indices, Marks, halt_to_python_error, to_python_error};
+use crate::convert::{Indices, Marks, halt_to_python_error, to_python_error};
 use crate::supervise::{CallLimits, supervise};
-use crate::unshared;
+use crate::{convert, unshared};
 
 /// A validated, immutable copy of a matrix's symmetric pattern, perhaps with weights.
 #[pyclass(frozen, name = "Graph", module = "hallband._core")]
 #[derive(Serialize, Deserialize)]
-pub struct PyGraph(pub Objective);
+pub struct PyGraph(pub Input);
 
 /// A bandwidth as Python sees it: an `int` for a graph without weights, and a `float` for one with them.
 #[derive(IntoPyObject)]
@@ -30,19 +30,19 @@ pub enum Width {
     Weighted(f64),
 }
 
-pub fn plain(graph: Graph) -> Objective {
-    Objective::Plain(Arc::new(graph))
+pub fn plain(graph: Graph) -> Input {
+    Input::Plain(Arc::new(graph))
 }
 
 impl PyGraph {
     pub fn goal(&self, limit: f64) -> Goal {
-        Goal { objective: self.0.clone(), limit }
+        Goal { input: self.0.clone(), limit }
     }
 
     pub fn typed(&self, width: f64) -> Width {
         match self.0 {
-            Objective::Plain(_) => Width::Plain(width as usize),
-            Objective::Weighted(_) => Width::Weighted(width),
+            Input::Plain(_) => Width::Plain(width as usize),
+            Input::Weighted(_) => Width::Weighted(width),
         }
     }
 }
@@ -132,7 +132,7 @@ impl PyGraph {
     ) -> PyResult<Self> {
         let (indptr, indices, magnitudes) = (indptr.as_slice()?, indices.as_slice()?, magnitudes.as_slice()?);
         let weighted = py.detach(|| Weighted::from_csr(n, indptr, indices, magnitudes));
-        Ok(Self(Objective::Weighted(Arc::new(weighted.map_err(to_python_error)?))))
+        Ok(Self(Input::Weighted(Arc::new(weighted.map_err(to_python_error)?))))
     }
 
     #[getter]

@@ -18,16 +18,14 @@ mod tuning;
 mod unshared;
 mod verify;
 
-use hallband_core::Backend;
-use hallband_core::Method;
-use hallband_core::runtime::DEFAULT_MEMORY_LIMIT;
-use hallband_core::{MAX_VERTICES, SWITCHES, Settings};
-use hallband_io::MOST_UNBACKED_VERTICES;
+use hallband_base::DEFAULT_MEMORY_LIMIT;
+use hallband_readers::MOST_UNBACKED_VERTICES;
+use hallband_search::{Backend, MAX_VERTICES, Method, SETTINGS};
 use pyo3::prelude::*;
 
 #[cfg(target_os = "linux")]
 #[global_allocator]
-static ALLOCATOR: hallband_core::HugePages = hallband_core::HugePages;
+static ALLOCATOR: hallband_base::HugePages = hallband_base::HugePages;
 
 /// Returns the name of the kernel in use, which is the set of bit operations for one instruction set.
 #[pyfunction]
@@ -38,7 +36,7 @@ fn kernel() -> PyResult<&'static str> {
 /// Whether the system has room for so many bytes.
 #[pyfunction]
 fn has_room(bytes: f64) -> bool {
-    hallband_core::runtime::memory::has_room(bytes as usize)
+    hallband_base::memory::has_room(bytes as usize)
 }
 
 // The module is safe without the GIL, because every class is frozen, and because the user's arrays are either
@@ -83,8 +81,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("UNDECIDED", bandwidths::UNDECIDED)?;
     module.add("NO_GRAPH", bandwidths::NO_GRAPH)?;
     module.add("MAX_THREADS", supervise::MAX_THREADS)?;
-    module.add("SWITCHES", SWITCHES)?;
-    module.add("SETTINGS", Settings::ALL)?;
+    module.add("SETTINGS", Vec::from_iter(SETTINGS.iter().map(|setting| (setting.name, setting.default))))?;
     module.add("HAS_ASSERTIONS", cfg!(debug_assertions))?;
     module.add_function(wrap_pyfunction!(tuning::take_accounts, module)?)?;
     module.add_function(wrap_pyfunction!(tuning::tune, module)?)?;

@@ -1,11 +1,12 @@
 //! Recognition and minimisation, of one graph or of a batch.
 
-use hallband_core::runtime::{Control, Error, Halt};
-use hallband_core::{Method, Minimized, Recognition, Request, Vertex};
+use hallband_base::{Control, Error, Halt};
+use hallband_search::{Method, Minimized, Recognition, Request, Vertex};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::convert::{self, Permutation, to_python_error};
+use crate::convert;
+use crate::convert::{Permutation, to_python_error};
 use crate::graph::{PyGraph, Width};
 use crate::supervise::{CallLimits, Extras, supervise_batch, supervise_search};
 
@@ -66,7 +67,7 @@ pub fn recognize<'py>(
 ) -> PyResult<Outcome<Answer<'py>>> {
     let method = method(name, depth)?;
     let run = supervise_search(py, options, extras, |run, control| {
-        hallband_core::recognize_in(run, &graph.goal(k), method, control)
+        hallband_search::recognize_in(run, &graph.goal(k), method, control)
     });
     match run.result {
         Ok(found) => Ok((answer(py, found), run.nodes, run.raised, run.unwritten)),
@@ -88,7 +89,7 @@ pub fn minimize<'py>(
     let initial = initial.map(|initial| convert::order(&initial, graph.n())).transpose()?;
     let request = request(&effort, &name, initial.as_deref(), seed)?;
     let run = supervise_search(py, options, extras, |run, control| {
-        hallband_core::minimize_in(run, &graph.0, &request, control)
+        hallband_search::minimize_in(run, &graph.0, &request, control)
     });
     Ok((ordering(py, graph, run.result.map_err(to_python_error)?), run.nodes, run.raised, run.unwritten))
 }
@@ -130,7 +131,7 @@ pub fn recognize_each<'py>(
 ) -> PyResult<Outcomes<Answer<'py>>> {
     let method = method(name, depth)?;
     let solve =
-        |graph: &PyGraph, control: &Control| hallband_core::recognize(&graph.goal(k), method, control);
+        |graph: &PyGraph, control: &Control| hallband_search::recognize(&graph.goal(k), method, control);
     each(py, &graphs, options, solve, |_, found| answer(py, found))
 }
 
@@ -148,7 +149,7 @@ pub fn minimize_each<'py>(
         py,
         &graphs,
         options,
-        |graph, control| hallband_core::minimize(&graph.0, &request, control),
+        |graph, control| hallband_search::minimize(&graph.0, &request, control),
         |graph, found| ordering(py, graph, found),
     )
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use hallband_core::LongRun;
-use hallband_core::runtime::{Control, Halt, Limits, Observer, Progress, available_cores};
+use hallband_base::{Control, Halt, Limits, Observer, Progress, available_cores};
+use hallband_search::LongRun;
 use pyo3::prelude::*;
 
 use crate::checkpoint::PyCheckpoint;
@@ -67,12 +67,12 @@ pub fn supervise_search<T: Send>(
     extras: Option<Extras>,
     work: impl FnOnce(&LongRun, &Control) -> T + Send,
 ) -> Supervised<T> {
-    let Extras(certificate, checkpoint, dispatcher, foresees) = extras.unwrap_or_default();
+    let Extras(certificate, checkpoint, dispatcher, estimates_time) = extras.unwrap_or_default();
     let (checkpoint, dispatcher) = (checkpoint.as_ref().map(Py::get), dispatcher.as_ref().map(Py::get));
     let run = LongRun {
         checkpoint: checkpoint.map(|given| given.checkpoint.clone()),
         dispatcher: dispatcher.map(|given| given.dispatcher.clone()),
-        foresees,
+        estimates_time,
     };
     let ((result, nodes, halt, unwritten), raised) = observe(py, options, |limits, observer, _| {
         let control = new_control(limits, observer)

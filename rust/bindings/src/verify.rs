@@ -2,11 +2,12 @@
 
 use std::cell::{Cell, OnceCell};
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io;
+use std::io::{BufReader, Read};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use hallband_check::{Certificate, Error, Limits};
+use hallband_checker::{Certificate, Error, Limits};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyMemoryError, PyTimeoutError};
 use pyo3::prelude::*;
@@ -127,12 +128,11 @@ fn edges(
     py: Python<'_>,
     edges_for: &Py<PyAny>,
     is_weighted: bool,
-) -> PyResult<(usize, Vec<hallband_check::Edge>)> {
+) -> PyResult<(usize, Vec<hallband_checker::Edge>)> {
     let arrays = call(edges_for.bind(py), (is_weighted,))?;
     let (n, rows, columns, weights): (usize, Indices, Indices, PyReadonlyArray1<f64>) = arrays.extract()?;
     let ends = rows.as_slice()?.iter().zip(columns.as_slice()?);
-    hallband_core::runtime::memory::require(200 * ends.len() + 100 * n)
-        .map_err(crate::convert::to_python_error)?;
+    hallband_base::memory::require(200 * ends.len() + 100 * n).map_err(crate::convert::to_python_error)?;
     Ok((
         n,
         ends.zip(weights.as_slice()?).map(|((&u, &v), &weight)| (u as usize, v as usize, weight)).collect(),

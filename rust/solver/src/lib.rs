@@ -12,9 +12,9 @@
 //! sparse, and the cheapest plan that fits in memory is carried out. `docs/solves.md` lists the attempts.
 //!
 //! Throughout, the *size* of a number is `|re| + |im|`, a quick stand-in for its modulus. A *rounding* is
-//! a relative error of `T::EPSILON`, and a *load* is a right-hand side.
+//! a relative error of `T::EPSILON`.
 
-// Each module uses only those above it.
+// Each module uses only those above it, and the trait `Number`.
 mod settings;
 
 mod report;
@@ -29,34 +29,14 @@ mod plans;
 
 mod guarantee;
 
+mod number;
+
 pub use guarantee::{Batch, Operation, Outcome, System};
 pub use hallband_band::kernel::Isa;
 pub use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, Through, are_finite};
 pub use layout::{BandOrder, Layout};
 pub use matrix::{Format, Matrix, Structure};
+pub use number::Number;
 pub use plans::{Columns, Context, Host};
-pub use report::{Doubt, Doubted, Error, Singularity};
+pub use report::{Error, Singularity, Warning, WithWarning};
 pub use settings::{Assumption, Method, Settings};
-
-/// A type that both the band kernels and faer can factor.
-pub trait Number: hallband_band::Scalar + faer::traits::ComplexField {
-    /// The same kind of number in double precision.
-    type Double: Number<Double = Self::Double>;
-    const IS_SINGLE: bool = Self::EPSILON > f64::EPSILON;
-}
-
-impl Number for f32 {
-    type Double = f64;
-}
-
-impl Number for f64 {
-    type Double = f64;
-}
-
-impl Number for faer::c32 {
-    type Double = faer::c64;
-}
-
-impl Number for faer::c64 {
-    type Double = faer::c64;
-}

@@ -2,7 +2,7 @@
 //! The caller words the messages.
 
 use hallband_band::Failure;
-use hallband_core::runtime::Halt;
+use hallband_base::Halt;
 
 use crate::settings::Method;
 
@@ -42,7 +42,7 @@ pub enum Singularity {
 
 /// Why factors or solutions that exist should not be believed.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Doubt {
+pub enum Warning {
     /// The matrix is nearly singular. The number is an estimate of its condition number.
     IllConditioned(f64),
     /// The matrix is singular to working precision, and this unknown moves most in a null vector.
@@ -55,8 +55,8 @@ pub enum Doubt {
     RoughFactors,
 }
 
-/// A result, and any doubt about it.
-pub type Doubted<T> = (T, Option<Doubt>);
+/// A result, and any warning about it.
+pub type WithWarning<T> = (T, Option<Warning>);
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
@@ -70,9 +70,9 @@ impl From<Halt> for Error {
     }
 }
 
-impl From<hallband_core::runtime::Error> for Error {
-    /// The core is given only valid graphs, so it can lack nothing but memory.
-    fn from(_: hallband_core::runtime::Error) -> Self {
+impl From<hallband_base::Error> for Error {
+    /// The ordering is given only valid patterns, so it can lack nothing but memory.
+    fn from(_: hallband_base::Error) -> Self {
         Halt::OutOfMemory.into()
     }
 }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 
 use crate::factors::Failure;
 use crate::input::Entries;
@@ -55,7 +55,10 @@ where
         if is_begun {
             let (above, mut rest) = tiles.split_at_mut(offsets[first]);
             let row = |block: usize| {
-                (block, rest.split_off_mut(..offsets[block + 1] - offsets[block]).expect("it is in the plan"))
+                (
+                    block,
+                    rest.split_off_mut(..offsets[block + 1] - offsets[block]).expect("it is in the analysis"),
+                )
             };
             let mut rows: Vec<_> = (first..first + BATCH).map(row).collect();
             meter.fan_out(&mut rows, |(block, row), meter| {

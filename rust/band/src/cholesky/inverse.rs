@@ -11,7 +11,7 @@
 
 use std::slice::from_ref;
 
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Halt, Meter};
 
 use super::Tiled;
 use crate::buffer::Buffer;

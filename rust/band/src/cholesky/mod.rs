@@ -18,13 +18,13 @@ mod solve;
 
 use std::sync::Arc;
 
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Halt, Meter};
 
 use crate::buffer::Buffer;
 use crate::factors::{
-    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
+    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, as_hermitian,
 };
-use crate::input::{Entries, Outline};
+use crate::input::{Entries, Envelope};
 use crate::kernel::Isa;
 use crate::scalar::{Real, Scalar};
 use crate::tile::{as_tiles_mut, with_side};
@@ -35,7 +35,7 @@ use crate::tile::{as_tiles_mut, with_side};
 const LONGEST_ROWS: [usize; 2] = [3, 24];
 
 /// The layout of the factor in tiles. It depends only on the pattern, so it serves any values.
-pub struct Plan {
+pub struct Analysis {
     n: usize,
     /// The number of rows and of columns in a tile: 1, 4 or 8.
     pub side: usize,
@@ -45,18 +45,18 @@ pub struct Plan {
     pub multiplications: f64,
 }
 
-impl Plan {
-    pub fn new(outline: &Outline, is_complex: bool) -> Self {
-        let n = outline.n();
-        let envelope: usize = (0..n).map(|row| row - outline.firsts[row] as usize).sum();
-        let side: usize = match envelope.div_ceil(n.max(1)) {
+impl Analysis {
+    pub fn new(envelope: &Envelope, is_complex: bool) -> Self {
+        let n = envelope.n();
+        let profile: usize = (0..n).map(|row| row - envelope.firsts[row] as usize).sum();
+        let side: usize = match profile.div_ceil(n.max(1)) {
             mean if mean <= LONGEST_ROWS[0] => 1,
             mean if mean <= LONGEST_ROWS[1] || is_complex => 4,
             _ => 8,
         };
         let (mut offsets, mut products) = (Vec::with_capacity(n / side + 2), 0.0);
         offsets.push(0);
-        for (block, firsts) in outline.firsts.chunks(side).enumerate() {
+        for (block, firsts) in envelope.firsts.chunks(side).enumerate() {
             let first = firsts.iter().min().map_or(0, |&first| first as usize >> side.ilog2());
             let length = block + 1 - first;
             offsets.push(offsets[block] + length);
@@ -79,13 +79,13 @@ impl Plan {
 
     /// Factors the matrix whose entries on and below the diagonal are in `lower`. A pivot that is zero or
     /// not finite gives [`Failure::Pivot`], and with `must_be_definite` so does a negative one.
-    pub fn factor<T: Scalar>(
+    pub(crate) fn factor<T: Scalar>(
         &self,
         lower: Entries<T>,
         must_be_definite: bool,
-        workshop: Workshop<T>,
+        workspace: Workspace<T>,
     ) -> Result<Box<dyn Factors<T>>, Failure> {
-        let Workshop { isa, spare, meter } = workshop;
+        let Workspace { isa, spare, meter } = workspace;
         let (n, side, offsets, mut cells) = (self.n, self.side, &self.offsets, spare.resized(self.stored())?);
         let (tiles, reciprocals) = cells.split_at_mut(self.stored() - self.padded_rows());
         let is_definite = with_side!(side, T, B => {
@@ -96,7 +96,7 @@ impl Plan {
     }
 }
 
-/// The finished factors, in the layout of their [`Plan`].
+/// The finished factors, in the layout of their [`Analysis`].
 struct Tiled<T> {
     isa: Isa,
     n: usize,

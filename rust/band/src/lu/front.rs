@@ -12,11 +12,11 @@
 use std::ops::Range;
 use std::slice::from_ref;
 
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Halt, Meter};
 
 use super::panel::factor_panel;
 use super::update::{Share, Step, after};
-use super::{Plan, Tiled};
+use super::{Analysis, Tiled};
 use crate::buffer::Buffer;
 use crate::factors::Failure;
 use crate::input::Entries;
@@ -28,7 +28,7 @@ use crate::tile::{Tile, as_tiles_mut, subtract_products};
 const LEAST_SHARED_WORK: usize = 100_000;
 
 struct Front<'a, T, const B: usize> {
-    plan: &'a Plan,
+    analysis: &'a Analysis,
     /// The tiles of the front, column after column.
     tiles: &'a mut [Tile<T, B>],
     /// How many tiles a column has.
@@ -52,7 +52,7 @@ where
     /// How many rows of tiles of the band lie below the diagonal in the present panel.
     #[inline(always)]
     fn below(&self) -> usize {
-        self.plan.bottoms[self.panel] as usize - self.panel
+        self.analysis.bottoms[self.panel] as usize - self.panel
     }
 
     /// The row slot of tile `at` of the present panel. Tile 0 is on the diagonal, the next `below` are
@@ -60,24 +60,24 @@ where
     #[inline(always)]
     fn slot_of_row(&self, at: usize, below: usize) -> usize {
         if at <= below {
-            after(self.row_slot, at, self.plan.front.0)
+            after(self.row_slot, at, self.analysis.front.0)
         } else {
-            self.plan.front.0 + at - below - 1
+            self.analysis.front.0 + at - below - 1
         }
     }
 
     #[inline(always)]
     fn slot_of_column(&self, column: usize) -> usize {
-        after(self.column_slot, column - self.panel, self.plan.front.1)
+        after(self.column_slot, column - self.panel, self.analysis.front.1)
     }
 
     /// The entry in a column of the matrix, for the row at this place. The coefficients are numbered as
     /// if they were columns after the border's.
     #[inline(always)]
     fn cell(&mut self, place: usize, column: usize) -> &mut T {
-        let (slot, line) = match column.checked_sub(self.plan.inner) {
+        let (slot, line) = match column.checked_sub(self.analysis.inner) {
             None => (self.slot_of_column(column / B), column % B),
-            Some(extra) => (self.plan.front.1 + extra / B, extra % B),
+            Some(extra) => (self.analysis.front.1 + extra / B, extra % B),
         };
         &mut self.tiles[slot * self.height + place / B][line][place % B]
     }
@@ -86,14 +86,18 @@ where
     /// because `Entries::load` writes consecutive tiles and the front is stored by columns.
     #[inline(always)]
     fn admit<I: InstructionSet>(&mut self, block: usize, entries: Entries<T>, strip: &mut [Tile<T, B>]) {
-        let (plan, slot) = (self.plan, after(self.row_slot, block - self.panel, self.plan.front.0));
-        let in_band = plan.reaches[block] as usize + 1 - self.panel;
-        let strip = &mut strip[..in_band + plan.border_tiles()];
-        entries.load::<I, B>(block, self.panel, strip, (plan.inner, plan.border_tiles()));
-        self.reaches[slot * B..][..B].fill(plan.reaches[block]);
+        let (analysis, slot) =
+            (self.analysis, after(self.row_slot, block - self.panel, self.analysis.front.0));
+        let in_band = analysis.reaches[block] as usize + 1 - self.panel;
+        let strip = &mut strip[..in_band + analysis.border_tiles()];
+        entries.load::<I, B>(block, self.panel, strip, (analysis.inner, analysis.border_tiles()));
+        self.reaches[slot * B..][..B].fill(analysis.reaches[block]);
         for at in 0..strip.len() {
-            let column_slot =
-                if at < in_band { self.slot_of_column(self.panel + at) } else { plan.front.1 + at - in_band };
+            let column_slot = if at < in_band {
+                self.slot_of_column(self.panel + at)
+            } else {
+                analysis.front.1 + at - in_band
+            };
             self.tiles[column_slot * self.height + slot] = strip[at];
         }
     }
@@ -102,10 +106,10 @@ where
     /// the front. There each row starts with the coefficient 1 for itself, which stands for those entries.
     fn admit_border(&mut self, entries: Entries<T>, originals: &mut [Tile<T, B>]) {
         let (inner, border, coefficients) =
-            (self.plan.inner, self.plan.border, self.plan.coefficient_tiles());
+            (self.analysis.inner, self.analysis.border, self.analysis.coefficient_tiles());
         originals.fill([[T::ZERO; B]; B]);
         for row in 0..border {
-            let (place, extra) = (self.plan.front.0 * B + row, border + row);
+            let (place, extra) = (self.analysis.front.0 * B + row, border + row);
             *self.cell(place, inner + extra) = T::ONE;
             entries.of_row(inner + row, |column, value| {
                 if column >= inner {
@@ -122,7 +126,7 @@ where
     /// coefficients times the border's original rows.
     #[inline(always)]
     fn fill_in<I: InstructionSet>(&mut self, columns: Range<usize>, originals: &[Tile<T, B>]) {
-        let (ring, all) = (self.plan.front, self.plan.coefficient_tiles());
+        let (ring, all) = (self.analysis.front, self.analysis.coefficient_tiles());
         for column in columns {
             let start = self.slot_of_column(column) * self.height;
             for slot in if self.has_mixed_rows { 0 } else { ring.0 }..self.height {
@@ -163,13 +167,13 @@ where
         upper: &mut [Tile<T, B>],
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        let (plan, (extras, near)) = (self.plan, upper.split_at_mut(self.plan.extra_tiles()));
-        let (ring, extra_columns) = self.tiles.split_at_mut(plan.front.1 * self.height);
+        let (analysis, (extras, near)) = (self.analysis, upper.split_at_mut(self.analysis.extra_tiles()));
+        let (ring, extra_columns) = self.tiles.split_at_mut(analysis.front.1 * self.height);
         for (at, column) in extra_columns.chunks_exact_mut(self.height).enumerate() {
             extras[at] = [[T::ZERO; B]; B];
             step.apply::<I>(
                 column,
-                (at < plan.border_tiles() || self.has_mixed_rows).then_some(&mut extras[at]),
+                (at < analysis.border_tiles() || self.has_mixed_rows).then_some(&mut extras[at]),
             );
         }
         let (before, from) = ring.split_at_mut(self.column_slot * self.height);
@@ -188,7 +192,7 @@ where
         for column in columns {
             step.apply::<I>(column, near.next());
         }
-        meter.spend(20 * B + (count + plan.extra_tiles()) * work)
+        meter.spend(20 * B + (count + analysis.extra_tiles()) * work)
     }
 }
 
@@ -211,18 +215,18 @@ where
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
         let Self { entries, threshold, factors, meter } = self;
-        let Tiled { isa, plan, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
-        let plan: &Plan = plan;
-        let (mut lower, rest) = as_tiles_mut::<T, B>(cells).split_at_mut(plan.lower_tiles);
-        let (originals, upper) = rest.split_at_mut(rest.len() - plan.upper_tiles);
+        let Tiled { isa, analysis, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
+        let analysis: &Analysis = analysis;
+        let (mut lower, rest) = as_tiles_mut::<T, B>(cells).split_at_mut(analysis.lower_tiles);
+        let (originals, upper) = rest.split_at_mut(rest.len() - analysis.upper_tiles);
 
-        let (ring, border_tiles, extras) = (plan.front, plan.border_tiles(), plan.extra_tiles());
+        let (ring, border_tiles, extras) = (analysis.front, analysis.border_tiles(), analysis.extra_tiles());
         let height = ring.0 + border_tiles;
         let mut room = Buffer::<T>::zeroed((height + 1) * (ring.1 + extras) * B * B)?;
         let ((strip, tiles), reaches) =
             (as_tiles_mut::<T, B>(&mut room).split_at_mut(ring.1 + extras), vec![0; height * B]);
         let mut front = Front {
-            plan,
+            analysis,
             tiles,
             height,
             reaches,
@@ -237,11 +241,11 @@ where
         // that those reach, and of the columns whose fill is explicit. `in_upper` counts the tiles
         // written to `upper`.
         let (mut admitted, mut occupied, mut filled, mut in_upper) = (0, 0, 0, 0);
-        while front.panel < plan.panels() {
+        while front.panel < analysis.panels() {
             let (step, below) = (front.panel, front.below());
             while admitted <= step + below {
                 front.admit::<I>(admitted, entries, strip);
-                (admitted, occupied) = (admitted + 1, occupied.max(plan.reaches[admitted] as usize + 1));
+                (admitted, occupied) = (admitted + 1, occupied.max(analysis.reaches[admitted] as usize + 1));
             }
             if border_tiles > 0 {
                 front.fill_in::<I>(filled..step + 1, originals);
@@ -261,7 +265,7 @@ where
                 frontier = frontier.max(front.reaches[own] as usize + 1);
                 has_exchanges |= chosen[lane] != lane;
                 front.has_mixed_rows |= at > below;
-                let block = if at > below { plan.panels() + at - below - 1 } else { step + at };
+                let block = if at > below { analysis.panels() + at - below - 1 } else { step + at };
                 pivot_rows.push((block * B + chosen[lane] % B) as u32);
             }
             if border_tiles > 0 {
@@ -279,7 +283,7 @@ where
                 (step + 1, after(front.row_slot, 1, ring.0), after(front.column_slot, 1, ring.1));
         }
         *upper_tiles = in_upper;
-        let (inner, border) = (plan.inner, plan.border);
+        let (inner, border) = (analysis.inner, analysis.border);
         Ok((0..border * border)
             .map(|at| *front.cell(ring.0 * B + at / border, inner + at % border))
             .collect())

@@ -22,12 +22,12 @@ mod update;
 use std::ops::Range;
 use std::sync::Arc;
 
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 
 use crate::buffer::Buffer;
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop};
+use crate::factors::{Factors, Failure, GROUP, Pivots, Workspace};
 use crate::full_band::FullBand;
-use crate::input::{Entries, Outline, Places};
+use crate::input::{Entries, Envelope, Places};
 use crate::kernel::Isa;
 use crate::scalar::Scalar;
 use crate::tile::with_side;
@@ -38,7 +38,7 @@ const LONGEST_ROWS: [usize; 2] = [4, 48];
 
 /// The layout of the factors. It has room for any row exchanges, so it serves any values. `inner` and
 /// `border` count rows of the matrix, and the other positions and lengths count tiles.
-pub struct Plan {
+pub struct Analysis {
     inner: usize,
     border: usize,
     /// The number of rows and of columns in a tile: 1, 4 or 8.
@@ -55,30 +55,31 @@ pub struct Plan {
     lower_tiles: usize,
     /// The most tiles that the pivot rows can need. Without row exchanges, about half of them are used.
     upper_tiles: usize,
-    /// The plan for the dense corner, if there is a border.
-    corner: Option<Arc<Plan>>,
+    /// The analysis for the dense corner, if there is a border.
+    corner: Option<Arc<Analysis>>,
     /// Estimates of the multiplications in one factorisation, for choosing a method: first with no row
     /// exchanges, and then with the exchanges that cause the most fill.
     pub multiplications: [f64; 2],
 }
 
-impl Plan {
-    pub fn new(outline: &Outline, is_complex: bool) -> Self {
-        let (inner, border) = (outline.inner(), outline.border());
-        let lengths = outline.lasts.iter().zip(&outline.firsts).map(|(last, first)| (last - first) as usize);
+impl Analysis {
+    pub fn new(envelope: &Envelope, is_complex: bool) -> Self {
+        let (inner, border) = (envelope.inner(), envelope.border());
+        let lengths =
+            envelope.lasts.iter().zip(&envelope.firsts).map(|(last, first)| (last - first) as usize);
         let side: usize = match lengths.sum::<usize>().div_ceil(inner.max(1)) + 2 * border {
             mean if mean <= LONGEST_ROWS[0] => 1,
             mean if mean <= LONGEST_ROWS[1] || is_complex => 4,
             _ => 8,
         };
         let reach = |lasts: &[u32]| lasts.iter().max().map_or(0, |last| last >> side.ilog2());
-        let reaches: Vec<u32> = outline.lasts.chunks(side).map(reach).collect();
+        let reaches: Vec<u32> = envelope.lasts.chunks(side).map(reach).collect();
         let mut bottoms = vec![0; reaches.len()];
-        for (row, first) in (0_u32..).zip(&outline.firsts[..inner]) {
+        for (row, first) in (0_u32..).zip(&envelope.firsts[..inner]) {
             bottoms[*first as usize >> side.ilog2()] = row >> side.ilog2();
         }
         (1..bottoms.len()).for_each(|panel| bottoms[panel] = bottoms[panel].max(bottoms[panel - 1]));
-        let dense = || Outline::new(vec![0; border], vec![border as u32 - 1; border]);
+        let dense = || Envelope::new(vec![0; border], vec![border as u32 - 1; border]);
         let corner = (border > 0).then(|| Arc::new(Self::new(&dense(), is_complex)));
         let multiplications = corner.as_ref().map_or([0.0; 2], |corner| corner.multiplications);
         let (front, lower_tiles, upper_tiles) = ((1, 1), 0, 0);
@@ -137,7 +138,7 @@ impl Plan {
     }
 
     /// The room for the lower factor, the border's original rows, and the upper factor.
-    pub(crate) fn buffer_length(&self) -> usize {
+    pub fn buffer_length(&self) -> usize {
         let originals = self.panels() * self.coefficient_tiles().len();
         (self.lower_tiles + originals + self.upper_tiles) * self.side.pow(2)
     }
@@ -156,16 +157,16 @@ impl Plan {
     /// Factors the matrix with threshold pivoting: the diagonal entry stays the pivot if its size is at
     /// least `threshold` times the largest in the rest of its column, and otherwise the largest is taken.
     /// So 1 is partial pivoting, and 0 never exchanges rows.
-    pub fn factor<T: Scalar>(
+    pub(crate) fn factor<T: Scalar>(
         self: &Arc<Self>,
         entries: Entries<T>,
         threshold: f64,
-        workshop: Workshop<T>,
+        workspace: Workspace<T>,
     ) -> Result<Box<dyn Factors<T>>, Failure> {
-        let Workshop { isa, spare, meter } = workshop;
+        let Workspace { isa, spare, meter } = workspace;
         let mut factors = Tiled {
             isa,
-            plan: self.clone(),
+            analysis: self.clone(),
             cells: spare.resized(self.buffer_length())?,
             upper_tiles: 0,
             pivot_rows: Vec::with_capacity(self.panels() * self.side),
@@ -175,13 +176,16 @@ impl Plan {
         let values = with_side!(self.side, T, B => {
             isa.run(front::Elimination::<T, B> { entries, threshold, factors: &mut factors, meter })
         })?;
-        if let Some(plan) = &self.corner {
+        if let Some(analysis) = &self.corner {
             let starts: Vec<u32> = (0..=self.border).map(|row| (row * self.border) as u32).collect();
             let places =
                 Places::Full(FullBand { starts: &starts, lower: self.border - 1, upper: self.border - 1 });
             let dense = Entries { places, values: &values };
-            factors.corner =
-                Some(plan.factor(dense, threshold, Workshop { isa, spare: Buffer::default(), meter })?);
+            factors.corner = Some(analysis.factor(
+                dense,
+                threshold,
+                Workspace { isa, spare: Buffer::default(), meter },
+            )?);
         }
         Ok(Box::new(factors))
     }
@@ -191,7 +195,7 @@ impl Plan {
 /// start at a tile of their own.
 struct Tiled<T> {
     isa: Isa,
-    plan: Arc<Plan>,
+    analysis: Arc<Analysis>,
     /// Three parts, each ordered by panel:
     ///
     /// - The panels. First comes the diagonal tile, with L below its diagonal, U above, and the reciprocals
@@ -212,15 +216,15 @@ struct Tiled<T> {
 impl<T: Scalar> Factors<T> for Tiled<T> {
     fn padded_rows(&self) -> usize {
         let corner = self.corner.as_ref().map_or(0, |corner| corner.padded_rows());
-        self.pivot_rows.len() + corner.max(self.plan.border_tiles() * self.plan.side)
+        self.pivot_rows.len() + corner.max(self.analysis.border_tiles() * self.analysis.side)
     }
 
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
         let count = if x.len() == self.padded_rows() { 1 } else { GROUP };
         let [inner, padded, border] =
-            [self.plan.inner, self.pivot_rows.len(), self.plan.border].map(|rows| rows * count);
+            [self.analysis.inner, self.pivot_rows.len(), self.analysis.border].map(|rows| rows * count);
         let sweep = |x: &mut [T], is_forward: bool| {
-            with_side!(self.plan.side, T, B => if count == 1 {
+            with_side!(self.analysis.side, T, B => if count == 1 {
                 self.isa.run(solve::Substitution::<T, B, 1> { factors: self, x, transposed, is_forward })
             } else {
                 self.isa.run(solve::Substitution::<T, B, GROUP> { factors: self, x, transposed, is_forward })
@@ -239,12 +243,15 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
     }
 
     fn pivots(&self) -> Result<Pivots<T>, Failure> {
-        let (plan, mut values, mut start) = (&self.plan, Vec::with_capacity(self.pivot_rows.len()), 0);
-        for (panel, &bottom) in plan.bottoms.iter().enumerate() {
-            values.extend((0..plan.side).map(|at| self.cells[start + at * (plan.side + 1)].reciprocal()));
-            start += (1 + bottom as usize - panel + plan.border_tiles()) * plan.side.pow(2);
+        let (analysis, mut values, mut start) =
+            (&self.analysis, Vec::with_capacity(self.pivot_rows.len()), 0);
+        for (panel, &bottom) in analysis.bottoms.iter().enumerate() {
+            values.extend(
+                (0..analysis.side).map(|at| self.cells[start + at * (analysis.side + 1)].reciprocal()),
+            );
+            start += (1 + bottom as usize - panel + analysis.border_tiles()) * analysis.side.pow(2);
         }
-        values.truncate(plan.inner);
+        values.truncate(analysis.inner);
         let exchanges = (0..).zip(&self.pivot_rows).filter(|&(row, &pivot)| row != pivot).count();
         let mut has_odd_exchanges = exchanges % 2 == 1;
         if let Some(corner) = &self.corner {
@@ -256,7 +263,7 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
     }
 
     fn stored(&self) -> usize {
-        let unused = (self.plan.upper_tiles - self.upper_tiles) * self.plan.side.pow(2);
+        let unused = (self.analysis.upper_tiles - self.upper_tiles) * self.analysis.side.pow(2);
         self.cells.len() - unused + self.corner.as_ref().map_or(0, |corner| corner.stored())
     }
 

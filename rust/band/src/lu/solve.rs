@@ -12,7 +12,7 @@
 use std::ops::Range;
 use std::slice::from_ref;
 
-use super::{Plan, Tiled};
+use super::{Analysis, Tiled};
 use crate::kernel::{InstructionSet, Job, LaneCount, Lanes};
 use crate::scalar::Scalar;
 use crate::tile::{Block, Sweep, Tile, as_tiles};
@@ -34,11 +34,17 @@ where
     #[inline(always)]
     fn run<I: InstructionSet>(self) {
         let Self { factors, x, transposed, is_forward } = self;
-        let Tiled { plan, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
-        let (lower, rest) = as_tiles::<T, B>(cells).split_at(plan.lower_tiles);
-        let (originals, upper) = rest.split_at(rest.len() - plan.upper_tiles);
-        let parts =
-            Parts::<T, B, R> { plan, lower, originals, upper: &upper[..*upper_tiles], pivot_rows, frontiers };
+        let Tiled { analysis, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
+        let (lower, rest) = as_tiles::<T, B>(cells).split_at(analysis.lower_tiles);
+        let (originals, upper) = rest.split_at(rest.len() - analysis.upper_tiles);
+        let parts = Parts::<T, B, R> {
+            analysis,
+            lower,
+            originals,
+            upper: &upper[..*upper_tiles],
+            pivot_rows,
+            frontiers,
+        };
         let blocks = x.as_chunks_mut().0.as_chunks_mut().0;
         match (transposed, is_forward) {
             (false, true) => parts.through_lower::<I>(blocks),
@@ -51,7 +57,7 @@ where
 
 /// The factors, with their buffer split into its three parts.
 struct Parts<'a, T, const B: usize, const R: usize> {
-    plan: &'a Plan,
+    analysis: &'a Analysis,
     lower: &'a [Tile<T, B>],
     originals: &'a [Tile<T, B>],
     upper: &'a [Tile<T, B>],
@@ -66,7 +72,7 @@ where
     /// How many tiles of the band lie below the diagonal in this panel.
     #[inline(always)]
     fn below(&self, panel: usize) -> usize {
-        self.plan.bottoms[panel] as usize - panel
+        self.analysis.bottoms[panel] as usize - panel
     }
 
     /// How many tiles this panel's pivot rows have between the diagonal tile and the frontier.
@@ -84,7 +90,7 @@ where
 
     #[inline(always)]
     fn through_lower<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
-        let (panels, border, mut lower) = (self.plan.panels(), self.plan.border_tiles(), self.lower);
+        let (panels, border, mut lower) = (self.analysis.panels(), self.analysis.border_tiles(), self.lower);
         for panel in 0..panels {
             let below = self.below(panel);
             let tiles;
@@ -104,14 +110,14 @@ where
 
     #[inline(always)]
     fn through_upper<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
-        let (plan, mut upper, mut diagonal) = (self.plan, self.upper, self.lower.len());
-        let (border, coefficients) = (plan.border_tiles(), plan.coefficient_tiles());
+        let (analysis, mut upper, mut diagonal) = (self.analysis, self.upper, self.lower.len());
+        let (border, coefficients) = (analysis.border_tiles(), analysis.coefficient_tiles());
         // What the extras of a pivot row are multiplied by: first the border's unknowns, and then the
         // product of each of the border's original rows with the unknowns beyond the frontier.
-        let mut extras = vec![[[T::ZERO; R]; B]; plan.extra_tiles()];
-        extras.as_flattened_mut()[..plan.border]
-            .copy_from_slice(&x[plan.panels()..].as_flattened()[..plan.border]);
-        for panel in (0..plan.panels()).rev() {
+        let mut extras = vec![[[T::ZERO; R]; B]; analysis.extra_tiles()];
+        extras.as_flattened_mut()[..analysis.border]
+            .copy_from_slice(&x[analysis.panels()..].as_flattened()[..analysis.border]);
+        for panel in (0..analysis.panels()).rev() {
             let tiles;
             (upper, tiles) = upper.split_at(upper.len() - extras.len() - self.right(panel));
             diagonal -= 1 + self.below(panel) + border;
@@ -138,13 +144,13 @@ where
 
     #[inline(always)]
     fn through_upper_transposed<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
-        let (plan, mut upper, mut lower) = (self.plan, self.upper, self.lower);
-        let (border, coefficients) = (plan.border_tiles(), plan.coefficient_tiles());
+        let (analysis, mut upper, mut lower) = (self.analysis, self.upper, self.lower);
+        let (border, coefficients) = (analysis.border_tiles(), analysis.coefficient_tiles());
         // The negated sum, over the pivot rows so far, of each row's extras times its unknown. The part
         // for the coefficients is applied to a column when the frontier passes it, and that for the
         // border at the end.
-        let mut extras = vec![[[T::ZERO; R]; B]; plan.extra_tiles()];
-        for panel in 0..plan.panels() {
+        let mut extras = vec![[[T::ZERO; R]; B]; analysis.extra_tiles()];
+        for panel in 0..analysis.panels() {
             for column in if border > 0 { self.passed(panel) } else { 0..0 } {
                 let originals = &self.originals[column * coefficients.len()..][..coefficients.len()];
                 Sweep::<T, I, B, R>::push(&mut x[column], originals, &extras[coefficients.start..]);
@@ -162,15 +168,15 @@ where
                 Sweep::<T, I, B, R>::push(target, &tiles[at..=at], &known);
             }
         }
-        let in_border = x[plan.panels()..].as_flattened_mut();
-        for row in 0..plan.border {
+        let in_border = x[analysis.panels()..].as_flattened_mut();
+        for row in 0..analysis.border {
             Sweep::<T, I, B, R>::subtract(&mut in_border[row], extras.as_flattened()[row], -T::ONE);
         }
     }
 
     #[inline(always)]
     fn through_lower_transposed<I: InstructionSet>(&self, x: &mut [Block<T, B, R>]) {
-        let (panels, border, mut lower) = (self.plan.panels(), self.plan.border_tiles(), self.lower);
+        let (panels, border, mut lower) = (self.analysis.panels(), self.analysis.border_tiles(), self.lower);
         for panel in (0..panels).rev() {
             let below = self.below(panel);
             let tiles;

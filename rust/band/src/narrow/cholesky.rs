@@ -5,20 +5,20 @@
 //! another parameter. A row needs only the `W` rows before it. Rows and columns before the first count as
 //! zeros, so the first rows need no code of their own.
 
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Halt, Meter};
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::Buffer;
 use crate::factors::{
-    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workshop, as_hermitian,
+    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, as_hermitian,
 };
-use crate::input::{Entries, Outline};
+use crate::input::{Entries, Envelope};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 4;
 
-/// The plan of a narrow `L D Lᴴ`, which is only the order of the matrix and its width.
+/// The analysis of a narrow `L D Lᴴ`, which is only the order of the matrix and its width.
 #[derive(Clone, Copy)]
 pub struct Cholesky {
     n: usize,
@@ -27,23 +27,23 @@ pub struct Cholesky {
 
 impl Cholesky {
     /// `None` if the band is too wide for this kernel, or has a border.
-    pub fn new(outline: &Outline) -> Option<Self> {
-        let width = outline.extent.0.max(1);
-        (width <= WIDEST && outline.border() == 0).then_some(Self { n: outline.n(), width })
+    pub fn new(envelope: &Envelope) -> Option<Self> {
+        let width = envelope.extent.0.max(1);
+        (width <= WIDEST && envelope.border() == 0).then_some(Self { n: envelope.n(), width })
     }
 
     pub fn stored(&self) -> usize {
         self.n * (self.width + 1)
     }
 
-    /// As [`crate::cholesky::Plan::factor`].
-    pub fn factor<T: Scalar>(
+    /// As [`crate::cholesky::Analysis::factor`].
+    pub(crate) fn factor<T: Scalar>(
         &self,
         lower: Entries<T>,
         must_be_definite: bool,
-        workshop: Workshop<T>,
+        workspace: Workspace<T>,
     ) -> Result<Box<dyn Factors<T>>, Failure> {
-        let Workshop { isa, spare, meter } = workshop;
+        let Workspace { isa, spare, meter } = workspace;
         let mut cells = spare.resized(self.stored())?;
         let is_definite = with_width!(self.width, W in [1, 2, 3, 4] => {
             isa.run(Elimination::<T, W, { W + 1 }> { lower, rows: cells.as_chunks_mut().0, meter })
@@ -51,7 +51,7 @@ impl Cholesky {
         if must_be_definite && !is_definite {
             return Err(Failure::Pivot);
         }
-        Ok(Box::new(Rowwise { isa, plan: *self, cells, is_definite }))
+        Ok(Box::new(Rowwise { isa, analysis: *self, cells, is_definite }))
     }
 }
 
@@ -106,14 +106,14 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Elimination<'_, '_, T, W
 
 struct Rowwise<T> {
     isa: Isa,
-    plan: Cholesky,
+    analysis: Cholesky,
     cells: Buffer<T>,
     is_definite: bool,
 }
 
 impl<T: Scalar> Factors<T> for Rowwise<T> {
     fn padded_rows(&self) -> usize {
-        self.plan.n
+        self.analysis.n
     }
 
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
@@ -122,9 +122,9 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
     }
 
     fn pivots(&self) -> Result<Pivots<T>, Failure> {
-        let pivot = |row: &[T]| T::from_f64(1.0 / row[self.plan.width].re().wide());
+        let pivot = |row: &[T]| T::from_f64(1.0 / row[self.analysis.width].re().wide());
         Ok(Pivots {
-            values: self.cells.chunks(self.plan.width + 1).map(pivot).collect(),
+            values: self.cells.chunks(self.analysis.width + 1).map(pivot).collect(),
             has_odd_exchanges: false,
         })
     }
@@ -144,7 +144,7 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
 
 impl<T: Scalar> CholeskyFactors<T> for Rowwise<T> {
     fn sweep(&self, x: &mut [T], through: Through) {
-        with_width!(self.plan.width, W in [1, 2, 3, 4] => if x.len() == self.plan.n {
+        with_width!(self.analysis.width, W in [1, 2, 3, 4] => if x.len() == self.analysis.n {
             self.isa.run(Substitution::<T, W, { W + 1 }, 1>(&self.cells, x, through))
         } else {
             self.isa.run(Substitution::<T, W, { W + 1 }, GROUP>(&self.cells, x, through))
@@ -154,7 +154,7 @@ impl<T: Scalar> CholeskyFactors<T> for Rowwise<T> {
     fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
         let mut cells = Buffer::zeroed(self.cells.len())?;
         meter.spend(cells.len())?;
-        with_width!(self.plan.width, W in [1, 2, 3, 4] => {
+        with_width!(self.analysis.width, W in [1, 2, 3, 4] => {
             self.isa.run(Recurrence::<T, W, { W + 1 }>(&self.cells, &mut cells));
             // Each column has `W + 1` entries from the diagonal down, so this is
             // `column * (W + 1) + (row - column)`.

@@ -9,18 +9,18 @@
 //! The const parameter `L` is `2 W + 1`, the length of a row of U, and `S` is `3 W + 1`, the length of a
 //! stored step. They are parameters because stable Rust cannot compute an array's length from `W`.
 
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::{Buffer, zeros};
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workshop};
-use crate::input::{Entries, Outline};
+use crate::factors::{Factors, Failure, GROUP, Pivots, Workspace};
+use crate::input::{Entries, Envelope};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
 
 const WIDEST: usize = 3;
 
-/// The plan of a narrow LU, which is only the order of the matrix and its width.
+/// The analysis of a narrow LU, which is only the order of the matrix and its width.
 #[derive(Clone, Copy)]
 pub struct Lu {
     n: usize,
@@ -29,29 +29,29 @@ pub struct Lu {
 
 impl Lu {
     /// `None` if the band is too wide for this kernel, or has a border.
-    pub fn new(outline: &Outline) -> Option<Self> {
-        let width = outline.extent.0.max(outline.extent.1).max(1);
-        (width <= WIDEST && outline.border() == 0).then_some(Self { n: outline.n(), width })
+    pub fn new(envelope: &Envelope) -> Option<Self> {
+        let width = envelope.extent.0.max(envelope.extent.1).max(1);
+        (width <= WIDEST && envelope.border() == 0).then_some(Self { n: envelope.n(), width })
     }
 
     pub fn stored(&self) -> usize {
         self.n * (3 * self.width + 1)
     }
 
-    /// As [`crate::lu::Plan::factor`].
-    pub fn factor<T: Scalar>(
+    /// As [`crate::lu::Analysis::factor`].
+    pub(crate) fn factor<T: Scalar>(
         &self,
         entries: Entries<T>,
         threshold: f64,
-        workshop: Workshop<T>,
+        workspace: Workspace<T>,
     ) -> Result<Box<dyn Factors<T>>, Failure> {
-        let Workshop { isa, spare, meter } = workshop;
+        let Workspace { isa, spare, meter } = workspace;
         let (mut cells, mut distances) = (spare.resized(self.stored())?, zeros(self.n)?);
         with_width!(self.width, W in [1, 2, 3] => {
             let (steps, distances) = (cells.as_chunks_mut().0, &mut distances);
             isa.run(Elimination::<T, W, { 2 * W + 1 }, { 3 * W + 1 }> { entries, threshold, steps, distances, meter })
         })?;
-        Ok(Box::new(Stepwise { isa, plan: *self, cells, distances }))
+        Ok(Box::new(Stepwise { isa, analysis: *self, cells, distances }))
     }
 }
 
@@ -128,7 +128,7 @@ impl<T: Scalar, const W: usize, const L: usize, const S: usize> Job for Eliminat
 
 struct Stepwise<T> {
     isa: Isa,
-    plan: Lu,
+    analysis: Lu,
     cells: Buffer<T>,
     /// How far below the diagonal each step found its pivot.
     distances: Vec<u8>,
@@ -137,11 +137,11 @@ struct Stepwise<T> {
 impl<T: Scalar> Factors<T> for Stepwise<T> {
     /// The `2 W` rows of zeros after the last let the final steps read ahead like all others, without a test.
     fn padded_rows(&self) -> usize {
-        self.plan.n + 2 * self.plan.width
+        self.analysis.n + 2 * self.analysis.width
     }
 
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
-        with_width!(self.plan.width, W in [1, 2, 3] => if x.len() == self.padded_rows() {
+        with_width!(self.analysis.width, W in [1, 2, 3] => if x.len() == self.padded_rows() {
             self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, 1> { factors: self, x, transposed })
         } else {
             self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, GROUP> { factors: self, x, transposed })
@@ -150,7 +150,8 @@ impl<T: Scalar> Factors<T> for Stepwise<T> {
     }
 
     fn pivots(&self) -> Result<Pivots<T>, Failure> {
-        let values = self.cells.chunks(3 * self.plan.width + 1).map(|step| step[0].reciprocal()).collect();
+        let values =
+            self.cells.chunks(3 * self.analysis.width + 1).map(|step| step[0].reciprocal()).collect();
         Ok(Pivots {
             values,
             has_odd_exchanges: self.distances.iter().filter(|&&distance| distance > 0).count() % 2 == 1,

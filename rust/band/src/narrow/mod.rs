@@ -24,7 +24,7 @@ macro_rules! with_width {
                 const $W: usize = $each;
                 $body
             })+
-            _ => unreachable!("the plan was made for one of these widths"),
+            _ => unreachable!("the analysis was made for one of these widths"),
         }
     };
 }

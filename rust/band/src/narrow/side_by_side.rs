@@ -7,7 +7,7 @@
 //! Without exchanges, elimination can be unstable. So each solution is put back into its equations, and
 //! the caller gets the [`Measures`] by which to judge it.
 
-use hallband_core::runtime::Halt;
+use hallband_base::Halt;
 
 use super::with_width;
 use crate::backward_error::{BackwardErrors, Equations};
@@ -18,7 +18,7 @@ use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 4;
 
-/// The plan for a pattern, which all its systems share.
+/// The analysis for a pattern, which all its systems share.
 pub struct SideBySide {
     width: usize,
     /// The user's row at each position.
@@ -85,13 +85,13 @@ impl SideBySide {
             *room = zeros(self.order.len() * (4 * self.width + 7))?;
         }
         Ok(
-            with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, S, W> { plan: self, systems, x, room })),
+            with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, S, W> { analysis: self, systems, x, room })),
         )
     }
 }
 
 struct Solve<'a, T, S, const W: usize> {
-    plan: &'a SideBySide,
+    analysis: &'a SideBySide,
     systems: &'a Systems<'a, T, S>,
     x: &'a mut [T],
     /// In its first part, each row has its entries of U and both right-hand sides, all divided by its pivot.
@@ -120,8 +120,8 @@ impl<T: Scalar, S: Scalar, const W: usize> Job for Solve<'_, T, S, W> {
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
-        let Self { plan, systems, x, room } = self;
-        let (n, zero) = (plan.order.len(), VectorOf::<T, I, GROUP>::zero());
+        let Self { analysis, systems, x, room } = self;
+        let (n, zero) = (analysis.order.len(), VectorOf::<T, I, GROUP>::zero());
         let (factors, rest) = room.split_at_mut(n * (W + 2));
         let (given, lower) = rest.split_at_mut(n * (2 * W + 4));
         let least = T::Real::rounded(T::LEAST_NORMAL);
@@ -132,8 +132,8 @@ impl<T: Scalar, S: Scalar, const W: usize> Job for Solve<'_, T, S, W> {
         // The original entries right of the diagonal in the last `W` rows, for the test of symmetry.
         let mut mirrors = [[zero; W]; W];
         for row in 0..n {
-            let (index, mut entries) = (plan.order[row] as usize, [zero; 2 * WIDEST + 1]);
-            let sources = &plan.sources[row * (2 * W + 1)..][..2 * W + 1];
+            let (index, mut entries) = (analysis.order[row] as usize, [zero; 2 * WIDEST + 1]);
+            let sources = &analysis.sources[row * (2 * W + 1)..][..2 * W + 1];
             for at in 0..2 * W + 1 {
                 entries[at] = across::<T, I>(&systems.values, sources[at] as usize);
             }
@@ -209,7 +209,7 @@ impl<T: Scalar, S: Scalar, const W: usize> Job for Solve<'_, T, S, W> {
             }
             response = response.max(known[1][0].sizes());
             for (lane, value) in known[0][0].to_array().into_iter().enumerate() {
-                x.get_mut(lane * n + plan.order[row] as usize).into_iter().for_each(|cell| *cell = value);
+                x.get_mut(lane * n + analysis.order[row] as usize).into_iter().for_each(|cell| *cell = value);
             }
         }
 

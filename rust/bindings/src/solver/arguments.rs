@@ -1,11 +1,12 @@
 //! The solver's arguments, as Python passes them.
 
-use hallband_core::runtime::memory;
+use hallband_base::memory;
 use hallband_solver::{Assumption, Format, Method, Settings, Structure};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 
-use crate::convert::{self, Indices, to_python_error};
+use crate::convert;
+use crate::convert::{Indices, to_python_error};
 
 /// The two index arrays of a matrix, and the name of its format. For "csr" and "csc" the arrays are `indptr`
 /// and `indices`. For "dia" the first holds the number of rows and the stored length of a diagonal, and the

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use hallband_solver::{BandOrder, Batch, Doubt, Error, Isa, Layout, Settings, Structure, are_finite};
+use hallband_solver::{BandOrder, Batch, Error, Isa, Layout, Settings, Structure, Warning, are_finite};
 use numpy::{Complex32, Complex64, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use super::arguments::{Compressed, PySettings};
-use super::messages::{self, Wording};
-use super::{Array, Caller, Value, Warned, copied, with_values};
+use super::messages::Wording;
+use super::{Array, Caller, Value, Warned, copied, messages, with_values};
 
 /// The values and `b` are flat arrays of one type, and `shifts` has it in double precision. `sizes` are the number of systems, and how many
 /// numbers each adds to its diagonal: none, one for all rows, or one for each row. Returns `None` if the
@@ -56,11 +56,11 @@ fn solve<'py, T: Value>(
             Arc::new(structure),
             counted,
             None,
-            BandOrder::Quick(None),
+            BandOrder::Quick(hallband_search::bordered_order, None),
             &settings,
-            context.meter.control(),
+            context.meter.control,
         )?;
-        Batch {
+        let batch = Batch {
             layout: Arc::new(layout),
             settings,
             count,
@@ -68,20 +68,20 @@ fn solve<'py, T: Value>(
             shifts: &shifts,
             shift_length,
             b: &b,
-        }
-        .solve(context)
+        };
+        (T::entry_points().solve_batch)(&batch, context)
     })?;
     let naming = |system: usize, error: PyErr| {
         PyErr::from_type(error.get_type(py), format!("system {system}: {}", error.value(py)))
     };
     let end = outcome.error.as_ref().map_or(count, |error| error.0);
-    let doubts = outcome.doubts.iter().filter(|doubt| doubt.0 < end);
-    let worded = |&(system, doubt): &(usize, Doubt)| {
-        messages::warning(doubt, T::NAME)
+    let warnings = outcome.warnings.iter().filter(|warning| warning.0 < end);
+    let worded = |&(system, warning): &(usize, Warning)| {
+        messages::warning(warning, T::NAME)
             .map(|text| format!("system {system}: {text}"))
             .map_err(|error| naming(system, error))
     };
-    let warnings = doubts.map(worded).collect::<PyResult<Vec<String>>>()?;
+    let warnings = warnings.map(worded).collect::<PyResult<Vec<String>>>()?;
     if let Some((system, error)) = outcome.error {
         let is_about_the_system = !matches!(error, Error::Failure(_));
         let error = wording.error(caller.host.bind(py), error);

@@ -1,6 +1,6 @@
 //! What the solver gets from Python: SciPy's SuperLU.
 
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 use hallband_solver::{Buffer, Columns, Factors, Failure, Host, Pivots};
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyKeyboardInterrupt;

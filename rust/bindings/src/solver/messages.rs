@@ -1,6 +1,6 @@
-//! Turns the solver's errors and doubts into Python exceptions and the texts of warnings.
+//! Turns the solver's errors into Python exceptions, and words its warnings.
 
-use hallband_solver::{Doubt, Error, Failure, Method, Settings, Singularity};
+use hallband_solver::{Error, Failure, Method, Settings, Singularity, Warning};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -88,32 +88,32 @@ fn singularity(cause: Singularity) -> String {
     }
 }
 
-/// Returns the text of the warning for a doubt. A matrix that is singular to working precision gives an error
+/// Returns the text of a warning. A matrix that is singular to working precision gives an error
 /// instead.
-pub fn warning(doubt: Doubt, dtype: &str) -> PyResult<String> {
-    match doubt {
-        Doubt::Singular(_) => Err(LinAlgError::new_err(text(doubt, dtype))),
-        _ => Ok(text(doubt, dtype)),
+pub fn warning(warning: Warning, dtype: &str) -> PyResult<String> {
+    match warning {
+        Warning::Singular(_) => Err(LinAlgError::new_err(text(warning, dtype))),
+        _ => Ok(text(warning, dtype)),
     }
 }
 
-pub fn text(doubt: Doubt, dtype: &str) -> String {
+pub fn text(warning: Warning, dtype: &str) -> String {
     const CONSEQUENCE: &str = "the solution may be far from the true one";
-    match doubt {
-        Doubt::IllConditioned(condition) => format!(
+    match warning {
+        Warning::IllConditioned(condition) => format!(
             "the matrix is ill-conditioned for {dtype}, with a condition number near {condition:.0e}: {CONSEQUENCE}"
         ),
-        Doubt::Inaccurate(f64::INFINITY) => format!("the result overflows {dtype}"),
-        Doubt::Inaccurate(_) => {
+        Warning::Inaccurate(f64::INFINITY) => format!("the result overflows {dtype}"),
+        Warning::Inaccurate(_) => {
             format!("no method satisfies the system to the precision of {dtype}: {CONSEQUENCE}")
         }
-        Doubt::Sensitive => format!(
+        Warning::Sensitive => format!(
             "the solution is ill-conditioned for {dtype}, since some unknowns are lost in the rounding of \
              larger terms: {CONSEQUENCE}"
         ),
-        Doubt::RoughFactors => {
+        Warning::RoughFactors => {
             "no method gives accurate factors: the result may be far from the true one".into()
         }
-        Doubt::Singular(unknown) => singularity(Singularity::Numerical(unknown)),
+        Warning::Singular(unknown) => singularity(Singularity::Numerical(unknown)),
     }
 }

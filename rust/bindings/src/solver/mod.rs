@@ -9,10 +9,10 @@ mod messages;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use hallband_core::runtime::{DEFAULT_MEMORY_LIMIT, memory};
+use hallband_base::{DEFAULT_MEMORY_LIMIT, memory};
 use hallband_solver::{
-    BandOrder, Buffer, Context, Doubted, Error, Host, Layout, Matrix, Method, Number, Operation, System,
-    Through, are_finite,
+    BandOrder, Buffer, Context, Error, Host, Layout, Matrix, Method, Number, Operation, System, Through,
+    WithWarning, are_finite,
 };
 use numpy::{
     Complex32, Complex64, Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1,
@@ -21,9 +21,9 @@ use numpy::{
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
-use crate::convert::{self, to_python_error};
+use crate::convert::to_python_error;
 use crate::supervise::{CallLimits, supervise};
-use crate::unshared;
+use crate::{convert, unshared};
 use arguments::{Compressed, PySettings};
 pub use batch::solve_many;
 use host::PythonHost;
@@ -138,28 +138,28 @@ impl Caller {
     }
 
     /// A matrix that was accepted once must open from its pickle, even on a machine that rounds differently.
-    /// So with `is_loading`, no doubt is an error.
+    /// So with `is_loading`, no warning is an error.
     fn solver<T: Value>(self: &Arc<Self>, system: System<T>, is_loading: bool) -> PyResult<Warned<PySolver>> {
-        let (_, warning) = match system.doubt {
-            Some(doubt) if is_loading => ((), Some(messages::text(doubt, T::NAME))),
-            doubt => warned::<T, _>(((), doubt))?,
+        let (_, warning) = match system.warning {
+            Some(warning) if is_loading => ((), Some(messages::text(warning, T::NAME))),
+            warning => warned::<T, _>(((), warning))?,
         };
         Ok((PySolver { system: T::wrap(system), caller: self.clone() }, warning))
     }
 
-    /// Runs `work` on a system, and words the doubt that comes with its result.
+    /// Runs `work` on a system, and words the warning that comes with its result.
     fn ask<T: Value, R: Send>(
         &self,
         py: Python<'_>,
         system: &System<T>,
-        work: impl FnOnce(&mut Context<T>) -> Result<Doubted<R>, Error> + Send,
+        work: impl FnOnce(&mut Context<T>) -> Result<WithWarning<R>, Error> + Send,
     ) -> PyResult<Warned<R>> {
         warned::<T, _>(self.run(py, Wording::of(&system.settings, None), work)?)
     }
 }
 
-fn warned<T: Value, R>((result, doubt): Doubted<R>) -> PyResult<Warned<R>> {
-    Ok((result, doubt.map(|doubt| messages::warning(doubt, T::NAME)).transpose()?))
+fn warned<T: Value, R>((result, warning): WithWarning<R>) -> PyResult<Warned<R>> {
+    Ok((result, warning.map(|warning| messages::warning(warning, T::NAME)).transpose()?))
 }
 
 fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
@@ -194,7 +194,7 @@ impl PySolver {
             (Some(perm), border) => {
                 BandOrder::Given(convert::order(&perm, structure.n())?, border.unwrap_or(0))
             }
-            (None, border) => BandOrder::Quick(border),
+            (None, border) => BandOrder::Quick(hallband_search::bordered_order, border),
         };
         let (caller, plain) =
             (Arc::new(Caller { host: host.unbind(), threads: settings.threads }), settings.plain()?);
@@ -207,9 +207,9 @@ impl PySolver {
             let values = copied(values)?;
             let made = caller.run(py, Wording::of(&plain, None), |context| {
                 let counted = (!settings.keep_zeros).then_some(&values[..]);
-                let layout = Layout::new(Arc::new(structure), counted, room.as_ref(), order, &plain, context.meter.control())?;
-                let matrix = layout.matrix(Cow::Owned(values), &[], &plain)?;
-                System::new(Arc::new(layout), matrix, plain, context)
+                let layout = Layout::new(Arc::new(structure), counted, room.as_ref(), order, &plain, context.meter.control)?;
+                let matrix = (Number::entry_points().matrix)(&layout, Cow::Owned(values), &[], &plain)?;
+                (Number::entry_points().factor)(Arc::new(layout), matrix, plain, context)
             })?;
             caller.solver(made, settings.is_loading).map(Some)
         })
@@ -249,10 +249,10 @@ impl PySolver {
             let shift = shift.as_ref().map(unshared::array).transpose()?;
             let shift = shift.map(|shift| shift.extract::<PyReadonlyArray1<_>>()).transpose()?;
             let shift = shift.as_ref().map_or(Ok(&[][..]), |shift| shift.as_slice())?;
-            let matrix = layout.matrix(Cow::Borrowed(values), shift, &settings).map_err(worded)?;
+            let matrix = (Number::entry_points().matrix)(&layout, Cow::Borrowed(values), shift, &settings).map_err(worded)?;
             let made = self.caller.run(py, wording, |context| {
                 context.spare = self.release_for(&matrix);
-                System::new(layout, matrix, settings, context)
+                (Number::entry_points().factor)(layout, matrix, settings, context)
             })?;
             self.caller.solver(made, false).map(Some)
         })
@@ -274,20 +274,20 @@ impl PySolver {
     /// diagonal.
     fn selected_inverse<'py>(&self, py: Python<'py>, is_whole: bool) -> PyResult<Warned<Array<'py>>> {
         with_system!(&self.system, system => {
-            let (values, warning) = self.caller.ask(py, system, |context| system.selected_inverse(is_whole, context))?;
+            let (values, warning) = self.caller.ask(py, system, |context| (Number::entry_points().selected_inverse)(system, is_whole, context))?;
             Ok((PyArray1::from_vec(py, values).into_any(), warning))
         })
     }
 
     /// Returns the real and imaginary parts of the determinant's sign, and the logarithm of its modulus.
     fn slogdet(&self, py: Python<'_>) -> PyResult<Warned<([f64; 2], f64)>> {
-        with_system!(&self.system, system => self.caller.ask(py, system, |context| system.log_determinant(context)))
+        with_system!(&self.system, system => self.caller.ask(py, system, |context| (Number::entry_points().log_determinant)(system, context)))
     }
 
     /// How many numbers the factors store.
     fn stored(&self, py: Python<'_>) -> PyResult<usize> {
         with_system!(&self.system, system => {
-            self.caller.run(py, Wording::of(&system.settings, None), |context| system.stored(context))
+            self.caller.run(py, Wording::of(&system.settings, None), |context| (Number::entry_points().stored)(system, context))
         })
     }
 
@@ -299,12 +299,12 @@ impl PySolver {
 
     #[getter]
     fn border(&self) -> usize {
-        with_system!(&self.system, system => system.layout.outline().border())
+        with_system!(&self.system, system => system.layout.envelope().border())
     }
 
     /// The numbers of diagonals below and above the main one, outside the border.
     fn extent(&self) -> (usize, usize) {
-        with_system!(&self.system, system => system.layout.outline().extent)
+        with_system!(&self.system, system => system.layout.envelope().extent)
     }
 
     /// The `indices` and `indptr` of the matrix's rows, which hold the whole diagonal.
@@ -375,8 +375,9 @@ impl PySolver {
         if !are_finite(&sides, system.matrix.isa) {
             return Err(PyValueError::new_err("b must not hold NaN or infinity"));
         }
-        let (x, warning) =
-            self.caller.ask(py, system, |context| system.solve(sides, count, operation, context))?;
+        let (x, warning) = self
+            .caller
+            .ask(py, system, |context| (T::entry_points().solve)(system, sides, count, operation, context))?;
         let x = PyArray1::from_vec(py, x);
         Ok((if b.ndim() == 1 { x.into_any() } else { x.reshape(b.shape())?.into_any() }, warning))
     }

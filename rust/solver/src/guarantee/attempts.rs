@@ -15,7 +15,7 @@ pub enum Attempt {
     Dominant,
     /// LU that prefers pivots on the diagonal. A badly scaled matrix is scaled first, from its largest
     /// entries.
-    Lax,
+    Threshold,
     /// Partial pivoting after a scaling from geometric means, for rows and columns in very different
     /// units.
     Scaled,
@@ -27,9 +27,9 @@ pub enum Attempt {
     /// LU without exchanges, whatever the diagonal. Exchanges mix the rows of a triangular matrix, whose
     /// inverse can be huge although its solutions are well determined.
     Unpivoted,
-    /// The lax attempt by the slower method. Sparse factors find a triangular matrix's diagonal even if its
+    /// The threshold attempt by the slower method. Sparse factors find a triangular matrix's diagonal even if its
     /// rows are shuffled.
-    OtherLax,
+    OtherThreshold,
     /// Partial pivoting by the slower of the band and the sparse method. They eliminate in different
     /// orders, and entries that grow in one order seldom do in another.
     OtherMethod,
@@ -40,12 +40,12 @@ impl Attempt {
         Self::Hermitian,
         Self::HermitianInDouble,
         Self::Dominant,
-        Self::Lax,
+        Self::Threshold,
         Self::Scaled,
         Self::Plain,
         Self::PlainInDouble,
         Self::Unpivoted,
-        Self::OtherLax,
+        Self::OtherThreshold,
         Self::OtherMethod,
     ];
 
@@ -79,11 +79,11 @@ impl Attempt {
             Self::Dominant => survey.is_dominant().then_some(lu(Pivoting::None, None)),
             Self::Plain | Self::PlainInDouble => Some(lu(Pivoting::Partial, None)),
             _ if !check => None,
-            Self::Lax => Some(lu(Pivoting::Lax, if_needed(Start::Largest))),
+            Self::Threshold => Some(lu(Pivoting::Threshold, if_needed(Start::Largest))),
             Self::Scaled => matrix.is_badly_scaled().then_some(lu(Pivoting::Partial, Some(Start::Means))),
             Self::Unpivoted => (survey.least_diagonal > 0.0).then_some(lu(Pivoting::None, None)),
             _ if settings.method.is_some() => None,
-            Self::OtherLax => Some(lu(Pivoting::Lax, if_needed(Start::Largest))),
+            Self::OtherThreshold => Some(lu(Pivoting::Threshold, if_needed(Start::Largest))),
             _ => Some(lu(Pivoting::Partial, if_needed(Start::Largest))),
         }
     }

@@ -6,18 +6,19 @@
 
 use std::borrow::Cow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use hallband_band::narrow::{Measures, SideBySide, Systems};
 use hallband_band::{Buffer, GROUP, fastest_isa, zeros};
-use hallband_core::runtime::Meter;
+use hallband_base::{Meter, NONE};
 
 use super::{Operation, System, condition, refine};
 use crate::Number;
 use crate::layout::Layout;
-use crate::matrix::{MIRROR_ROUNDINGS, NONE};
+use crate::matrix::MIRROR_ROUNDINGS;
 use crate::plans::Context;
-use crate::report::{Doubt, Error};
+use crate::report::{Error, Warning};
 use crate::settings::{Assumption, Method, Settings};
 
 /// A job has about this many entries in all. That is enough for threads to seldom compete for the next
@@ -40,8 +41,8 @@ pub struct Batch<'a, T: Number> {
 
 pub struct Outcome<T> {
     pub x: Vec<T>,
-    /// Each doubt with the number of its system, in ascending order.
-    pub doubts: Vec<(usize, Doubt)>,
+    /// Each warning with the number of its system, in ascending order.
+    pub warnings: Vec<(usize, Warning)>,
     /// The first system that has failed, and its error. The solutions are then incomplete.
     pub error: Option<(usize, Error)>,
 }
@@ -50,7 +51,7 @@ pub struct Outcome<T> {
 struct Portion<'a, T> {
     first: usize,
     x: &'a mut [T],
-    doubts: Vec<(usize, Doubt)>,
+    warnings: Vec<(usize, Warning)>,
     error: Option<(usize, Error)>,
 }
 
@@ -60,13 +61,13 @@ fn part<T>(all: &[T], length: usize, system: usize) -> &[T] {
 }
 
 impl<T: Number> Batch<'_, T> {
-    pub fn solve(&self, context: &mut Context<T>) -> Result<Outcome<T>, Error> {
+    pub(crate) fn solve(&self, context: &mut Context<T>) -> Result<Outcome<T>, Error> {
         let (n, mut x) = (self.n(), zeros::<T>(self.b.len())?);
         let narrow = self.side_by_side()?;
         let unit = if narrow.is_some() { GROUP } else { 1 };
         let size =
             (ENTRIES_IN_A_JOB / self.layout.analysis.pattern.stored().max(1)).max(1).next_multiple_of(unit);
-        let job = |(at, x)| Portion { first: at * size, x, doubts: Vec::new(), error: None };
+        let job = |(at, x)| Portion { first: at * size, x, warnings: Vec::new(), error: None };
         let mut jobs: Vec<Portion<T>> = x.chunks_mut((size * n).max(1)).enumerate().map(job).collect();
         let (host, first_error) = (context.host, AtomicUsize::new(usize::MAX));
         let work = |job: &mut Portion<T>, meter: &mut Meter| {
@@ -87,7 +88,7 @@ impl<T: Number> Batch<'_, T> {
                         return Ok(());
                     }
                     match self.solve_alone(system, x, &mut context) {
-                        Ok(doubt) => job.doubts.extend(doubt.map(|doubt| (system, doubt))),
+                        Ok(warning) => job.warnings.extend(warning.map(|warning| (system, warning))),
                         Err(error) => {
                             first_error.fetch_min(system, Relaxed);
                             job.error = Some((system, error));
@@ -104,32 +105,32 @@ impl<T: Number> Batch<'_, T> {
         first.iter_mut().try_for_each(|job| work(job, context.meter))?;
         context.meter.alone_if(rest.len() < FEWEST_JOBS_TO_SHARE, |meter| meter.fan_out(rest, work))?;
         let error = jobs.iter_mut().find_map(|job| job.error.take());
-        let doubts = jobs.into_iter().flat_map(|job| job.doubts).collect();
-        Ok(Outcome { x, doubts, error })
+        let warnings = jobs.into_iter().flat_map(|job| job.warnings).collect();
+        Ok(Outcome { x, warnings, error })
     }
 
     fn n(&self) -> usize {
-        self.layout.outline().n()
+        self.layout.envelope().n()
     }
 
     /// The plan for solving side by side, or `None` if the pattern or the settings do not allow it.
     fn side_by_side(&self) -> Result<Option<SideBySide>, Error> {
         let (layout, pattern) = (&self.layout, &self.layout.analysis.pattern);
-        let (outline, assumption) = (layout.outline(), self.settings.assumption);
-        if outline.border() > 0
+        let (envelope, assumption) = (layout.envelope(), self.settings.assumption);
+        if envelope.border() > 0
             || self.settings.method == Some(Method::Sparse)
             || (T::IS_COMPLEX && assumption == Assumption::Symmetric)
         {
             return Ok(None);
         }
-        let source = |row, column| pattern.entry(row, column).map_or(NONE, |at| layout.intake.source(at));
+        let source = |row, column| pattern.entry(row, column).map_or(NONE, |at| layout.value_map.source(at));
         // If a real symmetric matrix stores only one triangle, an entry and its mirror read the same
         // value. `NONE` is the largest index, so the lesser of their two sources is the one that exists.
         let is_empty = |side: usize| {
-            pattern.mirrors().pairs.iter().all(|pair| layout.intake.source(pair[side] as usize) == NONE)
+            pattern.mirrors().pairs.iter().all(|pair| layout.value_map.source(pair[side] as usize) == NONE)
         };
         let is_mirrored = assumption.mirrors() && !T::IS_COMPLEX && (is_empty(0) || is_empty(1));
-        Ok(SideBySide::new(outline.extent, layout.order()?, |row, column| {
+        Ok(SideBySide::new(envelope.extent, layout.order()?, |row, column| {
             if is_mirrored { source(row, column).min(source(column, row)) } else { source(row, column) }
         }))
     }
@@ -158,11 +159,16 @@ impl<T: Number> Batch<'_, T> {
         lane.error <= refine::ROUNDINGS * T::EPSILON && is_as_assumed && (is_regular || !self.settings.check)
     }
 
-    fn solve_alone(&self, at: usize, x: &mut [T], context: &mut Context<T>) -> Result<Option<Doubt>, Error> {
+    fn solve_alone(
+        &self,
+        at: usize,
+        x: &mut [T],
+        context: &mut Context<T>,
+    ) -> Result<Option<Warning>, Error> {
         let values = Cow::Borrowed(part(self.values, self.layout.structure().stored(), at));
         let matrix = self.layout.matrix(values, part(self.shifts, self.shift_length, at), &self.settings)?;
         let system = System::new(self.layout.clone(), matrix, self.settings, context)?;
-        let (found, doubt) = system.solve(
+        let (found, warning) = system.solve(
             part(self.b, x.len(), at).to_vec(),
             1,
             Operation::Whole { transposed: false },
@@ -170,6 +176,6 @@ impl<T: Number> Batch<'_, T> {
         )?;
         x.copy_from_slice(&found);
         context.spare = system.release();
-        Ok(system.doubt.or(doubt))
+        Ok(system.warning.or(warning))
     }
 }

@@ -1,6 +1,6 @@
 //! Estimates how far rounding can move the solutions of a matrix.
 //!
-//! One solve, the *probe*, shows that for nearly all matrices. Its load is the sums of the sizes in each row,
+//! One solve, the *probe*, shows that for nearly all matrices. Its right-hand side is the sums of the sizes in each row,
 //! with random signs. So its largest unknown, the *response*, estimates the norm of `|A⁻¹||A|`, which is
 //! Skeel's condition number in the user's own units.
 //!
@@ -11,13 +11,14 @@
 use std::sync::LazyLock;
 
 use hallband_band::{Failure, Real, Scalar, largest_size};
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 
-use super::refine::{self, Grade, Refiner, peaks};
+use super::refine;
+use super::refine::{Grade, Refiner, peaks};
 use crate::Number;
 use crate::matrix::{Matrix, Operator, cached};
 use crate::plans::{Estimate, Factored};
-use crate::report::Doubt;
+use crate::report::Warning;
 
 /// The user is warned if rounding can move a result by this share of it.
 pub const DOUBTFUL: f64 = 0.03;
@@ -30,11 +31,11 @@ const CANCELLATION_MARGIN: f64 = 1e-4;
 /// The same share for the probe. It is larger because every factorisation pays for the second solve, and
 /// because a miss by just this much still leaves a solution half of its digits.
 const PROBE_MARGIN: f64 = 0.01;
-/// Loads repeat after this many rows. It is a prime, so that no mesh is in step with it.
+/// Right-hand sides repeat after this many rows. It is a prime, so that no mesh is in step with it.
 const PERIOD: usize = 4093;
 const MOST_ITERATIONS: usize = 4;
 
-/// Numbers with random signs, between 1/2 and 1 in size so that no row is left out of a load. The seed is
+/// Numbers with random signs, between 1/2 and 1 in size so that no row is left out of a right-hand side. The seed is
 /// fixed, so that verdicts repeat.
 static RANDOM: LazyLock<Vec<f64>> = LazyLock::new(|| {
     let mut rng = fastrand::Rng::with_seed(0);
@@ -69,18 +70,16 @@ pub fn is_clearly_regular<T: Scalar>(response: f64, error: f64) -> bool {
 /// Returns the response to the probe, and the backward error of its solution.
 pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64, f64), Failure> {
     let Operator { row_sums, isa, .. } = refiner.operator;
-    let mut load = Vec::with_capacity(row_sums.len());
+    let mut rhs = Vec::with_capacity(row_sums.len());
     for sums in row_sums.chunks(PERIOD) {
-        load.extend(
-            sums.iter().zip(&*PROBE).map(|(sum, &random)| [sum.times_real(T::Real::rounded(random))]),
-        );
+        rhs.extend(sums.iter().zip(&*PROBE).map(|(sum, &random)| [sum.times_real(T::Real::rounded(random))]));
     }
-    let mut x = refiner.substitute(&load, meter)?;
-    let (response, error) = (largest_size(x.as_flattened(), isa), refiner.operator.residual(&x, &load).error);
+    let mut x = refiner.substitute(&rhs, meter)?;
+    let (response, error) = (largest_size(x.as_flattened(), isa), refiner.operator.residual(&x, &rhs).error);
     if may_lose_half::<T>(response) || response <= trusted_response::<T>() {
         return Ok((response, error));
     }
-    // The solution leans to the directions that the inverse magnifies, even if the load has all but missed
+    // The solution leans to the directions that the inverse magnifies, even if the right-hand side has all but missed
     // them. So a step of the power method shows what the signs have hidden.
     x.iter_mut().for_each(|[value]| *value = value.conj());
     let mut back = refiner.factored.substitute(&x, !refiner.transposed, meter)?;
@@ -103,7 +102,7 @@ pub struct Verdict {
     /// They have failed if they are unstable, and so say nothing. They are unsettled if they show the matrix
     /// to be nearly singular, but safer ones might still measure it.
     pub grade: Grade,
-    pub doubt: Option<Doubt>,
+    pub warning: Option<Warning>,
     pub response: f64,
 }
 
@@ -119,24 +118,24 @@ pub fn examine<T: Number>(
     let (response, error) =
         if check && may_lose_half::<T>(bound) { own_probe(matrix, factored, meter)? } else { (bound, 0.0) };
     if !check || is_clearly_regular::<T>(response, error) {
-        return Ok(Verdict { grade: Grade::Passed, doubt: None, response });
+        return Ok(Verdict { grade: Grade::Passed, warning: None, response });
     }
     let found @ Estimate { radius, change, error, most_moved, .. } = *estimate(matrix, factored, meter)?;
     // Rounding can keep the radius of a singular matrix small, but a step of refinement then changes the
     // whole solution. Less is tolerated of factors that may be unstable.
     let most_change = if factored.has_safe_pivots() { 0.5 } else { DOUBTFUL };
     if change < most_change && radius * T::EPSILON < SINGULAR {
-        let doubt = (radius * T::EPSILON >= DOUBTFUL).then_some(Doubt::IllConditioned(radius));
-        return Ok(Verdict { grade: Grade::Passed, doubt, response: response.max(radius) });
+        let warning = (radius * T::EPSILON >= DOUBTFUL).then_some(Warning::IllConditioned(radius));
+        return Ok(Verdict { grade: Grade::Passed, warning, response: response.max(radius) });
     }
     // On a singular matrix even stable factors can overflow, so they are not blamed for that.
     let is_stable = factored.is_strict && (found.is_stable::<T>() || error.is_infinite());
     if !(is_stable || factored.factors.is_cholesky()) {
-        return Ok(Verdict { grade: Grade::Failed(error), doubt: None, response: f64::INFINITY });
+        return Ok(Verdict { grade: Grade::Failed(error), warning: None, response: f64::INFINITY });
     }
-    let doubt = match has_tiny_pivot(matrix, factored)? {
-        true => Doubt::Singular(most_moved),
-        false => Doubt::IllConditioned(radius.max(1.0 / T::EPSILON)),
+    let warning = match has_tiny_pivot(matrix, factored)? {
+        true => Warning::Singular(most_moved),
+        false => Warning::IllConditioned(radius.max(1.0 / T::EPSILON)),
     };
     // Only Cholesky in double precision has the last word. Long rows can spoil single precision, and
     // exchanges of rows a triangular matrix.
@@ -144,7 +143,7 @@ pub fn examine<T: Number>(
         (true, true) => Grade::Passed,
         (is_in_double, _) => Grade::Unsettled(if is_in_double { 1.0 } else { 2.0 }),
     };
-    Ok(Verdict { grade, doubt: Some(doubt), response: f64::INFINITY })
+    Ok(Verdict { grade, warning: Some(warning), response: f64::INFINITY })
 }
 
 /// Multiplying the unknowns by these puts them on one scale, whatever units the user has chosen.
@@ -167,7 +166,7 @@ fn has_tiny_pivot<T: Scalar>(matrix: &Matrix<T>, factored: &Factored<T>) -> Resu
     Ok(!factored.pivot_sizes()?.into_iter().zip(units).all(|(size, unit)| size > least(unit)))
 }
 
-/// Inverse iteration. Each round solves for a load with about the sizes of `|A||x|` and the signs of `x`,
+/// Inverse iteration. Each round solves for a right-hand side with about the sizes of `|A||x|` and the signs of `x`,
 /// where `x` is the previous solution scaled to a largest entry of 1. The largest entry of the new solution
 /// is the growth of that round.
 pub fn estimate<'a, T: Scalar>(
@@ -183,13 +182,13 @@ pub fn estimate<'a, T: Scalar>(
         };
         let start = units.iter().zip(random_numbers(1000));
         let mut x: Vec<[T; 1]> = start.map(|(unit, random)| [T::from_f64(random / unit)]).collect();
-        // A singular matrix grows by about 1 over the precision in each round, unless the load misses its
+        // A singular matrix grows by about 1 over the precision in each round, unless the right-hand side misses its
         // null vector. `chance` is roughly that of all the misses that would explain the growth so far.
-        let (mut radius, mut load, mut chance) = (largest(&x), Vec::new(), 1.0);
+        let (mut radius, mut rhs, mut chance) = (largest(&x), Vec::new(), 1.0);
         for round in 1..=MOST_ITERATIONS {
             let shrinking = 1.0 / radius;
             let sizes = operator.times_sizes(|at| [x[at][0].size() * shrinking]);
-            // The sizes are varied at random, because in a matrix of small integers an exact load can
+            // The sizes are varied at random, because in a matrix of small integers an exact right-hand side can
             // cancel along the null vector.
             let shaken = sizes
                 .into_iter()
@@ -197,8 +196,8 @@ pub fn estimate<'a, T: Scalar>(
                 .map(|([size], random)| size * random.abs());
             let phase =
                 |value: T| if value == T::ZERO { T::ONE } else { value.scaled(1.0 / value.modulus()) };
-            load = x.iter().zip(shaken).map(|([value], size)| [phase(*value).scaled(size)]).collect();
-            let next = factored.substitute(&load, false, meter)?;
+            rhs = x.iter().zip(shaken).map(|([value], size)| [phase(*value).scaled(size)]).collect();
+            let next = factored.substitute(&rhs, false, meter)?;
             radius = largest(&next);
             if !radius.is_finite() {
                 let (change, mean_change, error) = (radius, radius, radius);
@@ -209,7 +208,7 @@ pub fn estimate<'a, T: Scalar>(
                 break;
             }
         }
-        let residual = operator.precise_residual(&x, &load, 0.0).values;
+        let residual = operator.precise_residual(&x, &rhs, 0.0).values;
         let correction = factored.substitute(&residual, false, meter)?;
         let share = |([by], [of]): (&[T; 1], &[T; 1])| (by.size() / (of.size() + T::LEAST_NORMAL)).min(1.0);
         let mean_change = correction.iter().zip(&x).map(share).sum::<f64>() / x.len() as f64;
@@ -235,18 +234,18 @@ pub fn is_sensitive<T: Scalar, const R: usize>(
     if !may_lose_half::<T>(condition) || is_negligible(condition) {
         return Ok(false);
     }
-    // No solution is scaled up, so no load is larger than terms that the solutions have had themselves.
+    // No solution is scaled up, so no right-hand side is larger than terms that the solutions have had themselves.
     let heights = peaks(x);
     let shrinking = heights.map(|height| 1.0 / height.max(1.0));
     let terms = refiner
         .operator
         .times_sizes::<R>(|at| std::array::from_fn(|lane| x[at][lane].size() * shrinking[lane]));
     let heights = heights.map(|height| height.clamp(T::LEAST_NORMAL, 1.0));
-    let load = terms
+    let rhs = terms
         .iter()
         .zip(random_numbers(0))
         .map(|(sizes, random)| sizes.map(|size| T::from_f64(size * random)));
-    let moved = refiner.substitute(&load.collect::<Vec<_>>(), meter)?;
+    let moved = refiner.substitute(&rhs.collect::<Vec<_>>(), meter)?;
     if peaks(&moved).into_iter().zip(heights).all(|(moved, height)| is_negligible(moved / height)) {
         return Ok(false);
     }

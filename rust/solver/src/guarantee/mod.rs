@@ -1,6 +1,6 @@
 //! The solver's guarantee: factors give only a first guess, and every solution is refined against the user's
 //! own matrix. If it fails, another attempt takes over. If none is left, the best solution is returned with
-//! a [`Doubt`], which the caller turns into a warning.
+//! a [`Warning`], which the caller words.
 //!
 //! That lets quick but risky factors go first, since a bad outcome costs time and not accuracy. The matrix
 //! gets one `Verdict` on its condition (`condition`), and each solution gets a `Grade` (`refine`).
@@ -15,7 +15,7 @@ mod unrefined;
 use std::sync::{Arc, OnceLock};
 
 use hallband_band::Buffer;
-use hallband_core::runtime::memory;
+use hallband_base::memory;
 
 use attempts::Attempt;
 pub use batch::{Batch, Outcome};
@@ -27,7 +27,7 @@ use crate::Number;
 use crate::layout::Layout;
 use crate::matrix::{Matrix, Start};
 use crate::plans::{self, Context, Factored, Pivoting, Problem, Recipe, Slot};
-use crate::report::{Doubt, Error, Singularity};
+use crate::report::{Error, Singularity, Warning};
 use crate::settings::{Assumption, Method, Settings};
 
 /// Working with factors takes at most this many vectors of the matrix's type, and half as many of doubles.
@@ -40,8 +40,8 @@ pub struct System<T> {
     pub settings: Settings,
     /// Whether the matrix has Cholesky factors, even if a solve has needed others since.
     pub is_definite: bool,
-    /// The doubt about the condition of the matrix. Its warning covers all later results too.
-    pub doubt: Option<Doubt>,
+    /// The warning about the condition of the matrix. It covers all later results too.
+    pub warning: Option<Warning>,
     /// The responses of the matrix and of its transpose to the probe, once they are known.
     responses: [OnceLock<f64>; 2],
     slot: Slot<Attempt, T>,
@@ -50,14 +50,15 @@ pub struct System<T> {
 impl<T: Number> System<T> {
     /// Factors the matrix, by the attempts from the quickest to the safest, until some factors settle how
     /// well it is conditioned.
-    pub fn new(
+    pub(crate) fn new(
         layout: Arc<Layout>,
         matrix: Matrix<T>,
         settings: Settings,
         context: &mut Context<T>,
     ) -> Result<Self, Error> {
         let (responses, slot) = (Default::default(), Slot::empty(Attempt::Hermitian));
-        let mut system = Self { layout, matrix, settings, is_definite: false, doubt: None, responses, slot };
+        let mut system =
+            Self { layout, matrix, settings, is_definite: false, warning: None, responses, slot };
         let examine = |factored: &Factored<T>, context: &mut Context<T>| {
             condition::examine(&system.matrix, factored, settings.check, context.meter)
         };
@@ -74,8 +75,8 @@ impl<T: Number> System<T> {
             }
             best => best?.1,
         };
-        let Verdict { doubt, response, .. } = examine(&factored, context)?;
-        (system.is_definite, system.doubt) = (factored.factors.is_cholesky(), doubt);
+        let Verdict { warning, response, .. } = examine(&factored, context)?;
+        (system.is_definite, system.warning) = (factored.factors.is_cholesky(), warning);
         system.responses[0] = response.into();
         Ok(system)
     }
@@ -85,7 +86,7 @@ impl<T: Number> System<T> {
     }
 
     /// How many numbers the factors store.
-    pub fn stored(&self, context: &mut Context<T>) -> Result<usize, Error> {
+    pub(crate) fn stored(&self, context: &mut Context<T>) -> Result<usize, Error> {
         Ok(self.current(context)?.factors.stored())
     }
 
@@ -112,7 +113,7 @@ impl<T: Number> System<T> {
             Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings };
         let factored = self.slot.get_or_make(attempt, context, |context| match attempt.is_in_double() {
             true => plans::factor_in_double(&problem, recipe, context),
-            false => plans::factor(&problem, recipe, attempt >= Attempt::OtherLax, context),
+            false => plans::factor(&problem, recipe, attempt >= Attempt::OtherThreshold, context),
         })?;
         memory::require(WORKING_VECTORS * (size_of::<T>() + 4) * self.matrix.n())?;
         Ok(factored)

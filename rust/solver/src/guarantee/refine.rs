@@ -6,12 +6,12 @@
 
 use hallband_band::kernel::{LaneCount, Lanes};
 use hallband_band::{Failure, Real, Scalar};
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 
 use super::condition::{is_sensitive, may_lose_half};
 use crate::matrix::{Operator, Residual};
 use crate::plans::Factored;
-use crate::report::Doubt;
+use crate::report::Warning;
 
 /// The backward error at which a solution passes, in roundings.
 pub const ROUNDINGS: f64 = 8.0;
@@ -39,11 +39,11 @@ impl Grade {
         self <= Self::Sensitive
     }
 
-    pub fn doubt(self) -> Option<Doubt> {
+    pub fn warning(self) -> Option<Warning> {
         match self {
             Self::Passed => None,
-            Self::Sensitive | Self::Unsettled(_) => Some(Doubt::Sensitive),
-            Self::Failed(error) => Some(Doubt::Inaccurate(error)),
+            Self::Sensitive | Self::Unsettled(_) => Some(Warning::Sensitive),
+            Self::Failed(error) => Some(Warning::Inaccurate(error)),
         }
     }
 

@@ -5,14 +5,14 @@ use std::sync::{Mutex, PoisonError};
 
 use hallband_band::kernel::{LaneCount, Lanes};
 use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
-use hallband_core::runtime::{Halt, Meter, memory};
+use hallband_base::{Halt, Meter, memory};
 
 use super::refine::{Grade, Refiner};
 use super::{System, condition};
 use crate::Number;
 use crate::matrix::cached;
 use crate::plans::{Context, Factored};
-use crate::report::{Doubt, Doubted, Error};
+use crate::report::{Error, Warning, WithWarning};
 
 /// Fewer columns than this are quicker one by one than as a group that is nearly empty.
 const FEWEST_IN_GROUP: usize = 3;
@@ -70,13 +70,13 @@ impl<T: Scalar> Sides<T> {
 
 impl<T: Number> System<T> {
     /// Solves for `count` right-hand sides. `b` must be finite, and lies by rows as the solutions do.
-    pub fn solve(
+    pub(crate) fn solve(
         &self,
         b: Vec<T>,
         count: usize,
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<Doubted<Vec<T>>, Error> {
+    ) -> Result<WithWarning<Vec<T>>, Error> {
         let is_transposed = matches!(operation, Operation::Whole { transposed: true });
         let transpose = usize::from(is_transposed) * 3 * self.matrix.values.len();
         memory::require((8 * self.matrix.n() * count.min(2 * GROUP) + transpose) * size_of::<T>())?;
@@ -93,12 +93,12 @@ impl<T: Number> System<T> {
         operation: Operation,
         context: &mut Context<T>,
         mut work: impl FnMut(&Factored<T>, &mut Context<T>) -> Result<Grade, Error>,
-    ) -> Result<Option<Doubt>, Error> {
+    ) -> Result<Option<Warning>, Error> {
         if let Operation::Whole { .. } = operation {
-            return Ok(self.until_good(|_| true, context, work)?.0.doubt());
+            return Ok(self.until_good(|_| true, context, work)?.0.warning());
         }
-        let (factored, doubt) = self.halves(context)?;
-        Ok(work(&factored, context)?.doubt().or(doubt))
+        let (factored, warning) = self.halves(context)?;
+        Ok(work(&factored, context)?.warning().or(warning))
     }
 
     fn solve_one(
@@ -106,15 +106,15 @@ impl<T: Number> System<T> {
         b: &[T],
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<Doubted<Vec<T>>, Error> {
+    ) -> Result<WithWarning<Vec<T>>, Error> {
         let mut best = None;
-        let doubt = self.with_factors(operation, context, |factored, context| {
+        let warning = self.with_factors(operation, context, |factored, context| {
             Ok(keep_better(
                 &mut best,
                 self.checked::<1>(factored, b.as_chunks().0, operation, context.meter)?,
             ))
         })?;
-        Ok((best.expect("there is at least one attempt").0, doubt))
+        Ok((best.expect("there is at least one attempt").0, warning))
     }
 
     fn solve_several(
@@ -122,14 +122,14 @@ impl<T: Number> System<T> {
         sides: Sides<T>,
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<Doubted<Vec<T>>, Error> {
+    ) -> Result<WithWarning<Vec<T>>, Error> {
         let count = sides.count;
         let grouped = if count % GROUP < FEWEST_IN_GROUP { count - count % GROUP } else { count };
         let spans = (0..grouped).step_by(GROUP).map(|first| first..grouped.min(first + GROUP));
         let spans = spans.chain((grouped..count).map(|column| column..column + 1));
         let mut groups: Vec<Group<T>> =
             spans.map(|columns| Group { columns, best: None, failure: None }).collect();
-        let doubt = self.with_factors(operation, context, |factored, context| {
+        let warning = self.with_factors(operation, context, |factored, context| {
             let work = |group: &mut Group<T>, meter: &mut Meter| {
                 let found = match group.columns.len() {
                     _ if group.grade().is_final() => return Ok(()),
@@ -162,7 +162,7 @@ impl<T: Number> System<T> {
         for Group { columns, best, .. } in groups {
             best.filter(|best| !best.1.is_final()).inspect(|(x, _)| sides.write(&columns, x));
         }
-        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), doubt))
+        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), warning))
     }
 
     /// Solves with these factors and grades the result. A half solve has no residual, and can fail
@@ -195,7 +195,7 @@ impl<T: Number> System<T> {
             }
         };
         let grade = match grade {
-            Grade::Sensitive | Grade::Unsettled(_) if self.doubt.is_some() => Grade::Passed,
+            Grade::Sensitive | Grade::Unsettled(_) if self.warning.is_some() => Grade::Passed,
             // Unstable factors overstate the inverse, so others must confirm what they say.
             Grade::Sensitive if !condition::estimate(&self.matrix, factored, meter)?.is_stable::<T>() => {
                 Grade::Unsettled(0.0)

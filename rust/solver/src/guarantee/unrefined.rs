@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use hallband_band::are_finite;
-use hallband_core::runtime::memory;
+use hallband_base::memory;
 
 use super::condition::{DOUBTFUL, estimate, is_clearly_regular, own_probe};
 use super::{Attempt, Grade, System};
 use crate::Number;
 use crate::matrix::{Symmetry, SystemPattern};
 use crate::plans::{Context, Estimate, Factored, LogDeterminant};
-use crate::report::{Doubt, Doubted, Error};
+use crate::report::{Error, Warning, WithWarning};
 use crate::settings::{Assumption, Settings};
 
 /// Factors count as stable if they err as if the matrix had changed by this many roundings.
@@ -25,13 +25,13 @@ impl<T: Number> System<T> {
         self.is_definite && self.matrix.symmetry != Symmetry::None
     }
 
-    /// The best factors of the allowed attempts, and any doubt about them. A matrix in single precision gets
+    /// The best factors of the allowed attempts, and any warning about them. A matrix in single precision gets
     /// them in double if its own would leave a result less than half of its digits.
     fn accurate_factors(
         &self,
         is_allowed: impl Fn(Attempt) -> bool,
         context: &mut Context<T>,
-    ) -> Result<Doubted<Arc<Factored<T>>>, Error> {
+    ) -> Result<WithWarning<Arc<Factored<T>>>, Error> {
         let (grade, factored) = self.until_good(is_allowed, context, |factored, context| {
             if !self.settings.check {
                 return Ok(Grade::Passed);
@@ -50,31 +50,34 @@ impl<T: Number> System<T> {
             };
             Ok(if is_good { Grade::Passed } else { Grade::Unsettled(change) })
         })?;
-        let is_doubted = grade >= Grade::Unsettled(DOUBTFUL) && self.doubt.is_none();
-        Ok((factored, is_doubted.then_some(Doubt::RoughFactors)))
+        let is_doubted = grade >= Grade::Unsettled(DOUBTFUL) && self.warning.is_none();
+        Ok((factored, is_doubted.then_some(Warning::RoughFactors)))
     }
 
-    /// The Cholesky factors of a matrix that has halves, and any doubt about them.
-    pub(super) fn halves(&self, context: &mut Context<T>) -> Result<Doubted<Arc<Factored<T>>>, Error> {
+    /// The Cholesky factors of a matrix that has halves, and any warning about them.
+    pub(super) fn halves(&self, context: &mut Context<T>) -> Result<WithWarning<Arc<Factored<T>>>, Error> {
         self.accurate_factors(Attempt::is_hermitian, context)
     }
 
-    pub fn log_determinant(&self, context: &mut Context<T>) -> Result<Doubted<LogDeterminant>, Error> {
+    pub(crate) fn log_determinant(
+        &self,
+        context: &mut Context<T>,
+    ) -> Result<WithWarning<LogDeterminant>, Error> {
         // A complex determinant has an imaginary part, however small, unless the matrix is exactly Hermitian.
         let symmetry = self.matrix.symmetry;
         let is_hermitian = symmetry == Symmetry::Exact || (symmetry == Symmetry::Rounded && !T::IS_COMPLEX);
-        let (factored, doubt) =
+        let (factored, warning) =
             self.accurate_factors(|attempt| is_hermitian || !attempt.is_hermitian(), context)?;
-        Ok((factored.log_determinant()?, doubt))
+        Ok((factored.log_determinant()?, warning))
     }
 
     /// The inverse at each entry of the pattern if `is_whole`, or else only on the diagonal. The matrix
     /// must have halves.
-    pub fn selected_inverse(
+    pub(crate) fn selected_inverse(
         &self,
         is_whole: bool,
         context: &mut Context<T>,
-    ) -> Result<Doubted<Vec<T>>, Error> {
+    ) -> Result<WithWarning<Vec<T>>, Error> {
         // An entry without a mirror may lie outside the factor, which has read only one triangle.
         // Such a matrix is factored again on a pattern that has both.
         let Some(layout) = is_whole.then(|| self.layout.symmetrised()).transpose()?.flatten() else {
@@ -92,8 +95,8 @@ impl<T: Number> System<T> {
         pattern: &SystemPattern,
         is_whole: bool,
         context: &mut Context<T>,
-    ) -> Result<Doubted<Vec<T>>, Error> {
-        let (factored, doubt) = self.halves(context)?;
+    ) -> Result<WithWarning<Vec<T>>, Error> {
+        let (factored, warning) = self.halves(context)?;
         let size = if factored.is_in_double { size_of::<T::Double>() } else { size_of::<T>() };
         let bytes = (factored.factors.stored() * size) as f64;
         // The inverse is as large as the factors. The user's limit must cover both, whereas the machine's
@@ -107,6 +110,6 @@ impl<T: Number> System<T> {
         memory::require(bytes as usize + size_of::<T>() * pattern.stored())?;
         let values = factored.selected_inverse(pattern, is_whole, context.meter)?;
         let has_overflowed = self.settings.check && !are_finite(&values, self.matrix.isa);
-        Ok((values, if has_overflowed { Some(Doubt::Inaccurate(f64::INFINITY)) } else { doubt }))
+        Ok((values, if has_overflowed { Some(Warning::Inaccurate(f64::INFINITY)) } else { warning }))
     }
 }

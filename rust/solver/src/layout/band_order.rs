@@ -6,11 +6,11 @@
 
 use std::sync::Arc;
 
-use hallband_band::{Outline, Rows};
-use hallband_core::runtime::Control;
-use hallband_core::{Objective, choose_border, reverse_cuthill_mckee, without_border};
+use hallband_band::Envelope;
+use hallband_base::permutation::inverse;
+use hallband_base::{Control, Csr, Halt};
 
-use crate::matrix::{SystemPattern, inverse};
+use crate::matrix::SystemPattern;
 use crate::report::Error;
 
 /// No ordering is looked for if the band as numbered has at most this many places per entry.
@@ -19,12 +19,16 @@ const FULL_ENOUGH: usize = 2;
 /// quicker than looking for a better order.
 const NARROW_ENOUGH: usize = 12;
 
+/// Returns an order that ends with the rows of the border, and how many those are. It is passed in so that the
+/// solver compiles without the search.
+type FindOrder =
+    fn(&Csr, Option<usize>, &Control) -> Result<Result<(Vec<u32>, usize), Halt>, hallband_base::Error>;
+
 pub enum BandOrder {
     /// The row at each position, and how many of the last positions are the border.
     Given(Vec<u32>, usize),
-    /// Reverse Cuthill-McKee with a border of so many rows. With `None` the border is chosen
-    /// automatically.
-    Quick(Option<usize>),
+    /// The order that this function finds, with a border of so many rows. With `None` it chooses the border.
+    Quick(FindOrder, Option<usize>),
 }
 
 pub(crate) struct Band {
@@ -32,7 +36,7 @@ pub(crate) struct Band {
     pub order: Option<Arc<Vec<u32>>>,
     /// The position of each row, which is the inverse of `order`.
     positions: Option<Arc<Vec<u32>>>,
-    pub outline: Outline,
+    pub envelope: Envelope,
 }
 
 impl Band {
@@ -44,15 +48,15 @@ impl Band {
     ) -> Result<Self, Error> {
         let (order, border) = match order {
             BandOrder::Given(order, border) => (order, border),
-            BandOrder::Quick(border) => {
+            BandOrder::Quick(find_order, border) => {
                 let numbered = Self::with_order(pattern, None, None, 0);
-                let (lower, upper) = numbered.outline.extent;
+                let (lower, upper) = numbered.envelope.extent;
                 let is_full = pattern.n() * (lower + upper + 1) <= FULL_ENOUGH * pattern.stored();
                 let is_narrow = is_for_one_solve && lower.max(upper) <= NARROW_ENOUGH;
                 if border.unwrap_or(0) == 0 && (is_full || is_narrow) {
                     return Ok(numbered);
                 }
-                quick_order(pattern, border, control)?
+                find_order(&pattern.rows, border, control)??
             }
         };
         let order = (!order.is_sorted()).then(|| Arc::new(order));
@@ -62,7 +66,7 @@ impl Band {
 
     /// The same order for another pattern.
     pub fn for_pattern(&self, pattern: &SystemPattern) -> Self {
-        Self::with_order(pattern, self.order.clone(), self.positions.clone(), self.outline.border())
+        Self::with_order(pattern, self.order.clone(), self.positions.clone(), self.envelope.border())
     }
 
     fn with_order(
@@ -78,12 +82,12 @@ impl Band {
             return Self {
                 order,
                 positions,
-                outline: Outline { firsts, lasts, extent: (band.lower, band.upper) },
+                envelope: Envelope { firsts, lasts, extent: (band.lower, band.upper) },
             };
         }
         let (mut firsts, mut lasts) = (vec![0; n], vec![0; n]);
         for row in 0..n {
-            let columns = pattern.rows.line(row);
+            let columns = pattern.rows.row(row);
             let Some(positions) = &positions else {
                 let inside = if border == 0 {
                     columns.len()
@@ -100,7 +104,7 @@ impl Band {
             });
         }
         lasts.truncate(inner as usize);
-        Self { order, positions, outline: Outline::new(firsts, lasts) }
+        Self { order, positions, envelope: Envelope::new(firsts, lasts) }
     }
 
     /// Whether an entry lies in the border, or within so many diagonals below and above the main one.
@@ -109,37 +113,15 @@ impl Band {
             self.positions.as_ref().map_or(index, |positions| positions[index as usize]) as usize
         };
         let (row, column) = (position(row), position(column));
-        row.max(column) >= self.outline.inner() || (row <= column + lower && column <= row + upper)
+        row.max(column) >= self.envelope.inner() || (row <= column + lower && column <= row + upper)
     }
 
     /// The pattern's entries in the band's order: all of them if `is_whole`, or else only the lower
-    /// triangle.
-    pub fn rows(&self, pattern: &SystemPattern, is_whole: bool) -> Rows {
+    /// triangle. Also returns each one's number in the pattern.
+    pub fn rows(&self, pattern: &SystemPattern, is_whole: bool) -> (Csr, Vec<u32>) {
         let identity: Vec<u32> = (0..if self.order.is_none() { pattern.n() as u32 } else { 0 }).collect();
         let [order, positions] =
             [&self.order, &self.positions].map(|each| each.as_deref().unwrap_or(&identity));
-        let (lines, sources) =
-            pattern.rows.reordered(order, positions, |row, column| is_whole || column <= row);
-        Rows { starts: lines.starts, columns: lines.indices, sources }
+        pattern.rows.reordered(order, positions, |row, column| is_whole || column <= row)
     }
-}
-
-/// Returns an order that ends with the rows of the border, and how many those are.
-fn quick_order(
-    pattern: &SystemPattern,
-    border: Option<usize>,
-    control: &Control,
-) -> Result<(Vec<u32>, usize), Error> {
-    let rows = &pattern.rows;
-    let graph =
-        hallband_core::Pattern::from_csr(pattern.n(), &rows.starts, &rows.indices, None)?.into_graph();
-    let whole = Objective::Plain(Arc::new(graph));
-    let border = choose_border(&whole, border, control)?;
-    let inner = if border.is_empty() { whole } else { without_border(&whole, &border)? };
-    let mut order = reverse_cuthill_mckee(inner.graph(), None, control)??;
-    let mut is_inner = vec![true; pattern.n()];
-    border.iter().for_each(|&row| is_inner[row as usize] = false);
-    order.retain(|&row| is_inner[row as usize]);
-    order.extend(&border);
-    Ok((order, border.len()))
 }

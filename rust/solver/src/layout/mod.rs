@@ -6,14 +6,14 @@ use std::borrow::Cow;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use hallband_band::kernel::Isa;
-use hallband_band::{Outline, Places, Rows, Scalar, cholesky, fastest_isa, has_zero, lu, zeros};
-use hallband_core::runtime::{Control, Halt, Meter, memory};
+use hallband_band::{Envelope, Places, Scalar, cholesky, fastest_isa, has_zero, lu, zeros};
+use hallband_base::{Control, Csr, Halt, Meter, memory};
 
 pub(crate) use band_order::Band;
 pub use band_order::BandOrder;
 
 use crate::Number;
-use crate::matrix::{Intake, Lines, Matrix, Structure, SystemPattern, cached};
+use crate::matrix::{Matrix, Structure, SystemPattern, ValueMap, cached};
 use crate::report::Error;
 use crate::settings::Settings;
 use crate::sparse::{FillOrder, Purpose, Symbolic};
@@ -21,7 +21,7 @@ use crate::sparse::{FillOrder, Purpose, Symbolic};
 /// A pattern with its analysis, and the map from the user's arrays to its entries. New values may come in
 /// other arrays, so several layouts can share one analysis.
 pub struct Layout {
-    pub(crate) intake: Intake,
+    pub(crate) value_map: ValueMap,
     pub(crate) analysis: Arc<Analysis>,
 }
 
@@ -71,8 +71,8 @@ impl Layout {
         }
         let pattern = pattern_of(rows, settings);
         let band = Band::new(&pattern, order, settings.is_for_one_solve, control)?;
-        let intake = Intake::new(structure, &stored, sources, &pattern);
-        Ok(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
+        let value_map = ValueMap::new(structure, &stored, sources, &pattern);
+        Ok(Self { value_map, analysis: Arc::new(Analysis::new(pattern, band)) })
     }
 
     /// The layout for new values under the same ordering. The analysis is shared unless they have a
@@ -87,29 +87,29 @@ impl Layout {
     ) -> Result<Self, Error> {
         require_room(&structure)?;
         let ((stored, sources), old) = (structure.rows(), &self.analysis);
-        let intake = Intake::new(structure.clone(), &stored, sources.clone(), &old.pattern);
-        let mut new = intake
+        let value_map = ValueMap::new(structure.clone(), &stored, sources.clone(), &old.pattern);
+        let mut new = value_map
             .left_out
             .iter()
             .filter(|entry| !is_negligible(values[entry.source as usize], settings.tol))
             .peekable();
         if new.peek().is_none() {
-            return Ok(Self { intake, analysis: old.clone() });
+            return Ok(Self { value_map, analysis: old.clone() });
         }
         if let Some(entry) = new.clone().find(|entry| !old.band.has_room_for(entry.row, entry.column, extent))
         {
             return Err(Error::Outside(entry.row as usize, entry.column as usize));
         }
-        let added = Lines::from_fn(stored.n(), 0, |row, columns| {
+        let added = Csr::from_fn(stored.n(), 0, |row, columns| {
             columns.extend(
                 std::iter::from_fn(|| new.next_if(|entry| entry.row as usize == row))
                     .map(|entry| entry.column),
             );
         });
         let pattern = pattern_of(Arc::new(old.pattern.rows.union(&added)), settings);
-        let (band, intake) =
-            (old.band.for_pattern(&pattern), Intake::new(structure, &stored, sources, &pattern));
-        Ok(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) })
+        let (band, value_map) =
+            (old.band.for_pattern(&pattern), ValueMap::new(structure, &stored, sources, &pattern));
+        Ok(Self { value_map, analysis: Arc::new(Analysis::new(pattern, band)) })
     }
 
     /// This layout with the mirror of each entry added to its pattern, or `None` if none is missing. The
@@ -121,24 +121,24 @@ impl Layout {
         }
         require_room(self.structure())?;
         let pattern = Arc::new(SystemPattern::new(Arc::new(old.rows.symmetrised())));
-        let intake = Intake::new(self.structure().clone(), &old.rows, None, &pattern);
+        let value_map = ValueMap::new(self.structure().clone(), &old.rows, None, &pattern);
         let band = self.analysis.band.for_pattern(&pattern);
-        Ok(Some(Self { intake, analysis: Arc::new(Analysis::new(pattern, band)) }))
+        Ok(Some(Self { value_map, analysis: Arc::new(Analysis::new(pattern, band)) }))
     }
 
     pub fn structure(&self) -> &Arc<Structure> {
-        &self.intake.structure
+        &self.value_map.structure
     }
 
     /// Whether this layout serves new values in the same arrays, which it does if all those that its
     /// pattern leaves out are still negligible.
     pub fn holds<T: Scalar>(&self, values: &[T], settings: &Settings) -> bool {
-        self.intake.left_out.iter().all(|entry| is_negligible(values[entry.source as usize], settings.tol))
+        self.value_map.left_out.iter().all(|entry| is_negligible(values[entry.source as usize], settings.tol))
     }
 
     /// The matrix of the `given` values, with `shift` added to its diagonal. The shift is empty, one
     /// number for all rows, or one for each row.
-    pub fn matrix<T: Number>(
+    pub(crate) fn matrix<T: Number>(
         &self,
         given: Cow<[T]>,
         shift: &[T::Double],
@@ -146,7 +146,7 @@ impl Layout {
     ) -> Result<Matrix<T>, Error> {
         let pattern = &self.analysis.pattern;
         memory::require(size_of::<T>() * (3 * pattern.stored() + 16 * pattern.n()))?;
-        let mut values = self.intake.gather(pattern, given, settings.tol);
+        let mut values = self.value_map.gather(pattern, given, settings.tol);
         for (&at, &shift) in pattern.diagonal.iter().zip(shift.iter().cycle()) {
             values[at as usize] = (shift + values[at as usize].converted::<T::Double>()).converted();
         }
@@ -155,7 +155,7 @@ impl Layout {
 
     /// The row at each position of the band.
     pub fn order(&self) -> Result<Vec<u32>, Halt> {
-        let mut order = zeros(self.outline().n())?;
+        let mut order = zeros(self.envelope().n())?;
         match &self.analysis.band.order {
             Some(given) => order.copy_from_slice(given),
             None => (0..).zip(&mut order).for_each(|(row, place)| *place = row),
@@ -163,13 +163,13 @@ impl Layout {
         Ok(order)
     }
 
-    pub fn outline(&self) -> &Outline {
-        &self.analysis.band.outline
+    pub fn envelope(&self) -> &Envelope {
+        &self.analysis.band.envelope
     }
 }
 
 /// The pattern of these rows. If one triangle may stand for both, it also gets the mirror of each entry.
-fn pattern_of(rows: Arc<Lines>, settings: &Settings) -> Arc<SystemPattern> {
+fn pattern_of(rows: Arc<Csr>, settings: &Settings) -> Arc<SystemPattern> {
     Arc::new(SystemPattern::new(
         if settings.assumption.mirrors() && rows.extent_if_full().is_none_or(|(lower, upper)| lower != upper)
         {
@@ -186,10 +186,10 @@ pub(crate) struct Analysis {
     pub pattern: Arc<SystemPattern>,
     pub band: Band,
     /// The band's plans come in pairs: one for real values, and one for complex ones.
-    band_cholesky: [OnceLock<cholesky::Plan>; 2],
-    band_lu: [OnceLock<Arc<lu::Plan>>; 2],
+    band_cholesky: [OnceLock<cholesky::Analysis>; 2],
+    band_lu: [OnceLock<Arc<lu::Analysis>>; 2],
     /// The entries in the band's order: first the lower triangle alone, then all of them.
-    band_rows: [OnceLock<Rows>; 2],
+    band_rows: [OnceLock<(Csr, Vec<u32>)>; 2],
     cholesky_order: OnceLock<FillOrder>,
     symbolic: OnceLock<Arc<Symbolic>>,
     lu_order: Mutex<Option<Arc<MatchedOrder>>>,
@@ -208,14 +208,14 @@ impl Analysis {
         Self { pattern, band, band_cholesky, band_lu, band_rows, cholesky_order, symbolic, lu_order }
     }
 
-    pub fn band_cholesky(&self, is_complex: bool) -> &cholesky::Plan {
+    pub fn band_cholesky(&self, is_complex: bool) -> &cholesky::Analysis {
         self.band_cholesky[usize::from(is_complex)]
-            .get_or_init(|| cholesky::Plan::new(&self.band.outline, is_complex))
+            .get_or_init(|| cholesky::Analysis::new(&self.band.envelope, is_complex))
     }
 
-    pub fn band_lu(&self, is_complex: bool) -> &Arc<lu::Plan> {
+    pub fn band_lu(&self, is_complex: bool) -> &Arc<lu::Analysis> {
         self.band_lu[usize::from(is_complex)]
-            .get_or_init(|| Arc::new(lu::Plan::new(&self.band.outline, is_complex)))
+            .get_or_init(|| Arc::new(lu::Analysis::new(&self.band.envelope, is_complex)))
     }
 
     /// Where the entries are in the band's order: all of them, or at least the lower triangle.
@@ -223,12 +223,14 @@ impl Analysis {
         match self
             .pattern
             .full_band()
-            .filter(|_| self.band.order.is_none() && self.band.outline.border() == 0)
+            .filter(|_| self.band.order.is_none() && self.band.envelope.border() == 0)
         {
             Some(band) => Places::Full(band),
-            None => Places::Listed(
-                self.band_rows[usize::from(is_whole)].get_or_init(|| self.band.rows(&self.pattern, is_whole)),
-            ),
+            None => {
+                let (rows, sources) = self.band_rows[usize::from(is_whole)]
+                    .get_or_init(|| self.band.rows(&self.pattern, is_whole));
+                Places::Listed(rows, sources)
+            }
         }
     }
 
@@ -271,12 +273,12 @@ impl Analysis {
             return Ok(order);
         }
         let rows = &self.pattern.rows;
-        let matched = Lines::from_fn(rows.n(), rows.stored(), |position, columns| {
+        let matched = Csr::from_fn(rows.n(), rows.stored(), |position, columns| {
             let row = row_of.map_or(position, |row_of| row_of[position] as usize);
             // A pattern always has its diagonal, even where the value is zero. The matching moves such an
             // entry off the diagonal, where it would only add fill, so it is left out.
             let has_diagonal = matrix.diagonal(row) != T::ZERO;
-            columns.extend(rows.line(row).iter().filter(|&&column| has_diagonal || column as usize != row));
+            columns.extend(rows.row(row).iter().filter(|&&column| has_diagonal || column as usize != row));
         });
         let fill = FillOrder::of(Arc::new(matched.symmetrised()), purpose, meter)?;
         let order = Arc::new(MatchedOrder { row_of: row_of.map(<[u32]>::to_vec), fill });

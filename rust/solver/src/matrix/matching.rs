@@ -13,9 +13,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use hallband_band::Scalar;
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Csr, Halt, Meter, NONE};
 
-use super::lines::{Lines, NONE};
 use super::pattern::SystemPattern;
 
 /// An entry on the diagonal counts as this many doublings larger than it is. So a pattern that is
@@ -83,7 +82,7 @@ impl Matching {
 /// No slack is ever negative, and until `pair_the_rest` those of the paired entries are 0. A complete
 /// matching with that property has the greatest sum of exponents, by duality.
 struct Search<'a> {
-    rows: &'a Lines,
+    rows: &'a Csr,
     exponents: Vec<i32>,
     /// The shifts of the rows, and those of the columns.
     shifts: [Vec<i32>; 2],
@@ -102,7 +101,7 @@ struct Paths {
 }
 
 impl<'a> Search<'a> {
-    fn new(rows: &'a Lines, exponents: Vec<i32>, start: Start) -> Self {
+    fn new(rows: &'a Csr, exponents: Vec<i32>, start: Start) -> Self {
         let n = rows.n();
         let mut search = Self {
             rows,
@@ -139,7 +138,7 @@ impl<'a> Search<'a> {
 
     /// The column and the slack of each nonzero of a row.
     fn slacks(&self, row: usize) -> impl Iterator<Item = (usize, i32)> {
-        let entries = self.rows.line(row).iter().zip(&self.exponents[self.rows.span(row)]);
+        let entries = self.rows.row(row).iter().zip(&self.exponents[self.rows.span(row)]);
         entries.filter(|&(_, &exponent)| exponent != NO_EXPONENT).map(move |(&column, &exponent)| {
             (column as usize, -(exponent + self.shifts[0][row] + self.shifts[1][column as usize]))
         })

@@ -1,7 +1,5 @@
 //! The user's matrix, in the user's numbering and units. Every solution is checked against it.
 
-mod intake;
-mod lines;
 mod matching;
 mod pattern;
 mod precise;
@@ -9,22 +7,22 @@ mod residual;
 mod structure;
 mod survey;
 mod symmetry;
+mod value_map;
 
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use hallband_band::kernel::Isa;
 use hallband_band::{Real, Scalar};
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 
-pub use intake::Intake;
-pub use lines::{Lines, NONE, inverse};
 pub use matching::{DIAGONAL_BONUS, Matching, Scales, Start};
 pub use pattern::SystemPattern;
 pub use residual::{Operator, Residual};
 pub use structure::{Format, Structure};
 use survey::Survey;
 pub use symmetry::{ROUNDINGS as MIRROR_ROUNDINGS, Symmetry};
+pub use value_map::ValueMap;
 
 use crate::report::{Error, Singularity};
 use crate::settings::Assumption;

@@ -3,19 +3,18 @@
 use std::sync::{Arc, OnceLock};
 
 use hallband_band::FullBand;
-
-use super::lines::Lines;
+use hallband_base::Csr;
 
 /// The places are compressed by rows, with ascending columns, and always include the whole diagonal. The
 /// *number* of an entry is its index in `rows.indices`, and so also in a matrix's values.
 pub struct SystemPattern {
-    pub rows: Arc<Lines>,
+    pub rows: Arc<Csr>,
     /// The number of each entry on the diagonal.
     pub diagonal: Vec<u32>,
     /// The numbers of diagonals below and above the main one, if the entries are exactly those.
     extent_if_full: Option<(usize, usize)>,
     mirrors: OnceLock<Mirrors>,
-    columns: OnceLock<(Lines, Vec<u32>)>,
+    columns: OnceLock<(Csr, Vec<u32>)>,
 }
 
 /// The entries off the diagonal, by whether the pattern also has their *mirror*: the entry with row and
@@ -30,10 +29,10 @@ pub struct Mirrors {
 
 impl SystemPattern {
     /// The rows must be sorted. They are shared with the caller, unless the diagonal has to be added.
-    pub fn new(rows: Arc<Lines>) -> Self {
+    pub fn new(rows: Arc<Csr>) -> Self {
         let extent_if_full = rows.extent_if_full();
         let place = |row: usize| {
-            rows.line(row).binary_search(&(row as u32)).ok().map(|at| rows.starts[row] + at as u32)
+            rows.row(row).binary_search(&(row as u32)).ok().map(|at| rows.starts[row] + at as u32)
         };
         let diagonal = match extent_if_full {
             Some((lower, _)) => Some(
@@ -45,7 +44,7 @@ impl SystemPattern {
             None => (0..rows.n()).map(place).collect(),
         };
         let Some(diagonal) = diagonal else {
-            let identity = Lines::from_fn(rows.n(), rows.n(), |row, columns| columns.push(row as u32));
+            let identity = Csr::from_fn(rows.n(), rows.n(), |row, columns| columns.push(row as u32));
             return Self::new(Arc::new(rows.union(&identity)));
         };
         Self { rows, diagonal, extent_if_full, mirrors: OnceLock::new(), columns: OnceLock::new() }
@@ -67,12 +66,12 @@ impl SystemPattern {
 
     /// The number of the entry in this row and column, if the pattern has one.
     pub fn entry(&self, row: usize, column: usize) -> Option<usize> {
-        self.rows.line(row).binary_search(&(column as u32)).ok().map(|at| self.rows.starts[row] as usize + at)
+        self.rows.row(row).binary_search(&(column as u32)).ok().map(|at| self.rows.starts[row] as usize + at)
     }
 
     /// The same entries compressed by columns, and the number that each of them has in this pattern.
-    pub fn columns(&self) -> &(Lines, Vec<u32>) {
-        self.columns.get_or_init(|| self.rows.transposed())
+    pub fn columns(&self) -> &(Csr, Vec<u32>) {
+        self.columns.get_or_init(|| self.rows.transposed_with_sources())
     }
 
     pub fn mirrors(&self) -> &Mirrors {

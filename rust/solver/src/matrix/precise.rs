@@ -61,7 +61,7 @@ where
     /// The real and the imaginary part of one equation times `unit`, with a right-hand side in each lane.
     #[inline(always)]
     fn equations<I: InstructionSet>(&self, row: usize, unit: f64) -> [Sum<I, R>; 2] {
-        let (columns, [b_re, b_im]) = (self.operator.lines.line(row), parts::<T, I, R>(&self.b[row]));
+        let (columns, [b_re, b_im]) = (self.operator.lines.row(row), parts::<T, I, R>(&self.b[row]));
         let entries = &self.operator.values[self.operator.lines.span(row)];
         let (mut re, mut im, mut row_sum) =
             (Sum::<I, R>::of(b_re.times(unit)), Sum::<I, R>::of(b_im.times(unit)), unit);

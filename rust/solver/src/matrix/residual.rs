@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use hallband_band::{BackwardErrors, Equations, Scalar};
-
-use super::lines::Lines;
+use hallband_base::Csr;
 
 /// A full band with up to this many diagonals is multiplied by `across_rows`, four rows to a vector. A
 /// wider one has rows long enough to fill vectors by themselves, in `along_row`.
@@ -17,7 +16,7 @@ const BLOCK: usize = 128;
 /// A matrix or its transpose, by rows.
 #[derive(Clone, Copy)]
 pub struct Operator<'a, T: Scalar> {
-    pub lines: &'a Lines,
+    pub lines: &'a Csr,
     /// The numbers of diagonals below and above the main one, if it is a band with no holes.
     pub extent_if_full: Option<(usize, usize)>,
     pub values: &'a [T],
@@ -50,7 +49,7 @@ impl<T: Scalar> Operator<'_, T> {
             false => entry.size() * size,
         };
         let product = |row: usize| {
-            let entries = self.lines.line(row).iter().zip(&self.values[self.lines.span(row)]);
+            let entries = self.lines.row(row).iter().zip(&self.values[self.lines.span(row)]);
             entries.fold([0.0; R], |sums, (&column, &entry)| {
                 let sizes = sizes(column as usize);
                 std::array::from_fn(|lane| sums[lane] + term(entry, sizes[lane]))
@@ -91,7 +90,7 @@ where
         for part in [0..regular.start, regular.end..b.len()] {
             for row in part {
                 let (columns, entries, load) =
-                    (lines.line(row), &values[lines.span(row)], Vector::load(&b[row]));
+                    (lines.row(row), &values[lines.span(row)], Vector::load(&b[row]));
                 let first = entries.len().min(BLOCK);
                 let mut equations = minus_terms::<T, I, R>(load, &columns[..first], &entries[..first], x);
                 // What rounding takes from the sum goes into the next block, as in Kahan's summation.

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use bytemuck::Pod;
-
-use super::lines::{Lines, NONE};
+use hallband_base::{Csr, NONE};
 
 /// The most entries that a matrix may store.
 const MOST_ENTRIES: usize = i32::MAX as usize;
@@ -22,7 +21,7 @@ pub struct Structure(Form);
 
 enum Form {
     Compressed {
-        lines: Arc<Lines>,
+        lines: Arc<Csr>,
         by_columns: bool,
         is_sorted: bool,
     },
@@ -66,7 +65,7 @@ impl Structure {
             return is_valid.then_some(Self(Form::Diagonals { n, length, offsets }));
         }
         // The copy is what gets checked, because the user's arrays could change in between.
-        let lines = Lines { starts: narrowed(starts), indices: narrowed(indices) };
+        let lines = Csr { starts: narrowed(starts), indices: narrowed(indices) };
         let ends_right = lines.stored() < MOST_ENTRIES && *lines.starts.last()? as usize == lines.stored();
         if !(ends_right && lines.starts[0] == 0 && lines.starts.is_sorted()) {
             return None;
@@ -129,7 +128,7 @@ impl Structure {
 
     /// The entries as sorted rows, and the index of each one's value in the user's array. The indices are
     /// `None` if the values already lie in that sequence.
-    pub(crate) fn rows(&self) -> (Arc<Lines>, Option<Vec<u32>>) {
+    pub(crate) fn rows(&self) -> (Arc<Csr>, Option<Vec<u32>>) {
         let (lines, by_columns, is_sorted) = match &self.0 {
             Form::Diagonals { n, length, offsets } => return rows_of_diagonals(*n, *length, offsets),
             Form::Compressed { lines, by_columns, is_sorted } => (lines, *by_columns, *is_sorted),
@@ -152,9 +151,9 @@ impl Structure {
         }
         // Transposing sorts the lines. Columns need that once to become rows, and unsorted rows need it
         // twice.
-        let (mut rows, mut sources) = lines.transposed();
+        let (mut rows, mut sources) = lines.transposed_with_sources();
         if !by_columns {
-            let again = rows.transposed();
+            let again = rows.transposed_with_sources();
             (rows, sources) = (again.0, again.1.iter().map(|&at| sources[at as usize]).collect());
         }
         (if rows == **lines { lines.clone() } else { Arc::new(rows) }, Some(sources))
@@ -162,7 +161,7 @@ impl Structure {
 }
 
 /// `Structure::rows` for a matrix that is stored by diagonals.
-fn rows_of_diagonals(n: usize, length: usize, offsets: &[i64]) -> (Arc<Lines>, Option<Vec<u32>>) {
+fn rows_of_diagonals(n: usize, length: usize, offsets: &[i64]) -> (Arc<Csr>, Option<Vec<u32>>) {
     let mut inside: Vec<usize> =
         (0..offsets.len()).filter(|&at| offsets[at].unsigned_abs() < n as u64).collect();
     inside.sort_unstable_by_key(|&at| offsets[at]);
@@ -172,7 +171,7 @@ fn rows_of_diagonals(n: usize, length: usize, offsets: &[i64]) -> (Arc<Lines>, O
     let (capacity, columns) = (inside.len() * n.min(length), n.min(length) as i32);
     // `first..end` are the diagonals that have an entry in the present row.
     let (mut sources, mut first, mut end) = (Vec::with_capacity(capacity), inside.len(), inside.len());
-    let rows = Lines::from_fn(n, capacity, |row, indices| {
+    let rows = Csr::from_fn(n, capacity, |row, indices| {
         let row = row as i32;
         while first > 0 && row + shifts[first - 1] >= 0 {
             first -= 1;

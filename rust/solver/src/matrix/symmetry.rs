@@ -80,7 +80,7 @@ fn is_near<T: Scalar>(pattern: &SystemPattern, values: &[T], ends: [usize; 2], v
 fn have_terms_of<T: Scalar>(size: f64, pattern: &SystemPattern, values: &[T], mut ends: [usize; 2]) -> bool {
     let mut missing = size;
     ends.sort_by_key(|&end| pattern.rows.span(end).len());
-    for (at, &k) in pattern.rows.span(ends[0]).zip(pattern.rows.line(ends[0])) {
+    for (at, &k) in pattern.rows.span(ends[0]).zip(pattern.rows.row(ends[0])) {
         if missing <= 0.0 {
             break;
         }

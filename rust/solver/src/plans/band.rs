@@ -2,28 +2,28 @@
 
 use std::sync::Arc;
 
-use hallband_band::{Entries, Scalar, cholesky, lu, narrow};
+use hallband_band::{Compiled, Entries, Scalar, cholesky, lu, narrow};
 
 use super::{Context, Cost, Factored, Pivoting, Plan, Problem, Recipe, nanoseconds};
 use crate::matrix::{DIAGONAL_BONUS, Start};
 use crate::report::Error;
 use crate::settings::Method;
 
-/// Under lax pivoting, the diagonal entry stays the pivot if it has this share of its column's largest.
+/// Under threshold pivoting, the diagonal entry stays the pivot if it has this share of its column's largest.
 /// Scaling brings many entries to about the size of the best pivot, and such near ties should not cause
 /// row exchanges.
-const LAX_THRESHOLD: f64 = 0.25;
+const PIVOT_THRESHOLD: f64 = 0.25;
 
-pub(super) fn plan<'a, T: Scalar>(problem: &'a Problem<T>, recipe: Recipe) -> Box<dyn Plan<T> + 'a> {
-    let (analysis, outline) = (problem.analysis, &problem.analysis.band.outline);
+pub(super) fn plan<'a, T: Compiled>(problem: &'a Problem<T>, recipe: Recipe) -> Box<dyn Plan<T> + 'a> {
+    let (analysis, envelope) = (problem.analysis, &problem.analysis.band.envelope);
     match recipe {
         Recipe::Hermitian { must_be_definite } => {
-            let kernel = narrow::Cholesky::new(outline)
+            let kernel = narrow::Cholesky::new(envelope)
                 .map_or_else(|| Kernel::Tiled(analysis.band_cholesky(T::IS_COMPLEX)), Kernel::Narrow);
             Box::new(Cholesky { problem, kernel, must_be_definite })
         }
         Recipe::Lu { pivoting, scaling } => {
-            let kernel = narrow::Lu::new(outline)
+            let kernel = narrow::Lu::new(envelope)
                 .map_or_else(|| Kernel::Tiled(analysis.band_lu(T::IS_COMPLEX)), Kernel::Narrow);
             Box::new(Lu { problem, kernel, pivoting, scaling })
         }
@@ -51,11 +51,11 @@ fn rates_for(side: usize, rates: [[f64; 3]; 3]) -> [f64; 3] {
 
 struct Cholesky<'a, T> {
     problem: &'a Problem<'a, T>,
-    kernel: Kernel<narrow::Cholesky, &'a cholesky::Plan>,
+    kernel: Kernel<narrow::Cholesky, &'a cholesky::Analysis>,
     must_be_definite: bool,
 }
 
-impl<T: Scalar> Plan<T> for Cholesky<'_, T> {
+impl<T: Compiled> Plan<T> for Cholesky<'_, T> {
     fn cost(&self) -> Cost {
         let tiles = match &self.kernel {
             Kernel::Narrow(narrow) => return narrow_cost::<T>(self.problem.matrix.n(), narrow.stored()),
@@ -71,8 +71,15 @@ impl<T: Scalar> Plan<T> for Cholesky<'_, T> {
         let values = matrix.hermitian_values();
         let lower = Entries { places: analysis.band_places(false), values: &values };
         let factors = match &self.kernel {
-            Kernel::Narrow(narrow) => narrow.factor(lower, self.must_be_definite, context.workshop(matrix)),
-            Kernel::Tiled(tiles) => tiles.factor(lower, self.must_be_definite, context.workshop(matrix)),
+            Kernel::Narrow(narrow) => (T::kernels().narrow_cholesky)(
+                narrow,
+                lower,
+                self.must_be_definite,
+                context.workspace(matrix),
+            ),
+            Kernel::Tiled(tiles) => {
+                (T::kernels().cholesky)(tiles, lower, self.must_be_definite, context.workspace(matrix))
+            }
         }?;
         Ok(Factored::new(factors, Method::Band, analysis.band.order.clone()))
     }
@@ -80,12 +87,12 @@ impl<T: Scalar> Plan<T> for Cholesky<'_, T> {
 
 struct Lu<'a, T> {
     problem: &'a Problem<'a, T>,
-    kernel: Kernel<narrow::Lu, &'a Arc<lu::Plan>>,
+    kernel: Kernel<narrow::Lu, &'a Arc<lu::Analysis>>,
     pivoting: Pivoting,
     scaling: Option<Start>,
 }
 
-impl<T: Scalar> Plan<T> for Lu<'_, T> {
+impl<T: Compiled> Plan<T> for Lu<'_, T> {
     fn cost(&self) -> Cost {
         let tiles = match &self.kernel {
             Kernel::Narrow(narrow) => return narrow_cost::<T>(self.problem.matrix.n(), narrow.stored()),
@@ -113,16 +120,18 @@ impl<T: Scalar> Plan<T> for Lu<'_, T> {
             (Pivoting::None, _) => 0.0,
             // The matching has chosen the diagonal. It counted those entries as larger by the bonus, so
             // its scales leave them smaller by that factor, and the threshold must allow for it.
-            (Pivoting::Lax, Some(matching)) if matching.row_of.is_sorted() => {
-                LAX_THRESHOLD / 2.0_f64.powi(DIAGONAL_BONUS)
+            (Pivoting::Threshold, Some(matching)) if matching.row_of.is_sorted() => {
+                PIVOT_THRESHOLD / 2.0_f64.powi(DIAGONAL_BONUS)
             }
-            (Pivoting::Lax, Some(_)) => LAX_THRESHOLD,
+            (Pivoting::Threshold, Some(_)) => PIVOT_THRESHOLD,
             _ => 1.0,
         };
         let entries = Entries { places: analysis.band_places(true), values };
         let factors = match &self.kernel {
-            Kernel::Narrow(narrow) => narrow.factor(entries, threshold, context.workshop(matrix)),
-            Kernel::Tiled(tiles) => tiles.factor(entries, threshold, context.workshop(matrix)),
+            Kernel::Narrow(narrow) => {
+                (T::kernels().narrow_lu)(narrow, entries, threshold, context.workspace(matrix))
+            }
+            Kernel::Tiled(tiles) => (T::kernels().lu)(tiles, entries, threshold, context.workspace(matrix)),
         }?;
         let is_strict = threshold == 1.0;
         Ok(Factored {

@@ -3,9 +3,10 @@
 use std::sync::{Arc, OnceLock};
 
 use hallband_band::{Factors, Failure, Real, Scalar, Through};
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
+use hallband_base::permutation::inverse;
 
-use crate::matrix::{Scales, SystemPattern, cached, inverse};
+use crate::matrix::{Scales, SystemPattern, cached};
 use crate::settings::Method;
 
 /// The row or column at each position, or `None` if the user's numbering is kept.
@@ -151,7 +152,7 @@ impl<T: Scalar> Factored<T> {
         }
         let mut values = Vec::with_capacity(pattern.stored());
         for row in 0..pattern.n() {
-            values.extend(pattern.rows.line(row).iter().map(|&column| at(row, column as usize)));
+            values.extend(pattern.rows.row(row).iter().map(|&column| at(row, column as usize)));
             meter.spend(10 * pattern.rows.span(row).len())?;
         }
         Ok(values)

@@ -4,7 +4,7 @@
 //! refinement to converge, or for results that cannot be refined.
 
 use hallband_band::{Buffer, CholeskyFactors, Factors, Failure, Inverse, Pivots, Scalar, Through};
-use hallband_core::runtime::{Halt, Meter, memory};
+use hallband_base::{Halt, Meter, memory};
 
 use super::{Context, Factored, Problem, Recipe};
 use crate::Number;

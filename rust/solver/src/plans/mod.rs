@@ -10,8 +10,8 @@ mod slot;
 mod sparse_cholesky;
 mod superlu;
 
-use hallband_band::{Buffer, Factors, Failure, Scalar, Workshop};
-use hallband_core::runtime::{Meter, memory};
+use hallband_band::{Buffer, Factors, Failure, Scalar, Workspace};
+use hallband_base::{Meter, memory};
 
 pub(crate) use factored::{Estimate, Factored, LogDeterminant};
 pub(crate) use in_double::factor_in_double;
@@ -70,7 +70,7 @@ pub(crate) enum Pivoting {
     /// Threshold pivoting: the diagonal entry is the pivot unless it is clearly smaller than another in
     /// its column. Fewer exchanges keep the factors small. A band that is not scaled gets partial
     /// pivoting instead.
-    Lax,
+    Threshold,
     /// The pivot is the largest entry of its column.
     Partial,
 }
@@ -103,8 +103,8 @@ trait Plan<T> {
 }
 
 impl<'m, T: Scalar> Context<'_, 'm, T> {
-    fn workshop(&mut self, matrix: &Matrix<T>) -> Workshop<'_, 'm, T> {
-        Workshop { isa: matrix.isa, spare: std::mem::take(&mut self.spare), meter: self.meter }
+    fn workspace(&mut self, matrix: &Matrix<T>) -> Workspace<'_, 'm, T> {
+        Workspace { isa: matrix.isa, spare: std::mem::take(&mut self.spare), meter: self.meter }
     }
 
     /// Whether so many bytes are within the user's limit, or else available on the machine. The spare

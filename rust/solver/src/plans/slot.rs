@@ -4,7 +4,8 @@
 //! them meanwhile. Only one thread at a time makes factors. The others wait, and then share them.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, ThreadId};
+use std::thread;
+use std::thread::ThreadId;
 use std::time::Duration;
 
 use hallband_band::Buffer;

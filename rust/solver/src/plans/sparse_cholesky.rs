@@ -1,6 +1,6 @@
 //! The plan for a Hermitian matrix in a fill-reducing order.
 
-use hallband_core::runtime::Meter;
+use hallband_base::Meter;
 
 use super::{Context, Cost, Factored, Plan, Problem, nanoseconds};
 use crate::Number;
@@ -89,7 +89,7 @@ impl<T: Number> Plan<T> for SparseCholesky<'_, T> {
             &matrix.hermitian_values(),
             self.must_be_definite,
             time,
-            context.workshop(matrix),
+            context.workspace(matrix),
         )?;
         Ok(Factored::new(factors, Method::Sparse, Some(self.fill.order.clone())))
     }

@@ -8,11 +8,12 @@
 use std::sync::Arc;
 
 use hallband_band::{Buffer, Scalar};
-use hallband_core::runtime::Meter;
+use hallband_base::permutation::inverse;
+use hallband_base::{Csr, Meter};
 
 use super::{Context, Cost, Factored, Pivoting, Plan, Problem, nanoseconds};
 use crate::layout::MatchedOrder;
-use crate::matrix::{Lines, Start, inverse};
+use crate::matrix::Start;
 use crate::report::Error;
 use crate::settings::Method;
 use crate::sparse::{BRIEF, FillOrder, Purpose};
@@ -76,7 +77,7 @@ pub(super) fn plan<'a, T: Scalar>(
         problem,
         order,
         pivoting,
-        scaling: scaling.or((pivoting == Pivoting::Lax).then_some(Start::Largest)),
+        scaling: scaling.or((pivoting == Pivoting::Threshold).then_some(Start::Largest)),
     };
     Ok((plan.entries() < f64::from(i32::MAX)).then(|| Box::new(plan) as Box<dyn Plan<T>>))
 }
@@ -139,7 +140,7 @@ impl<T: Scalar> Plan<T> for SuperLu<'_, T> {
             Pivoting::None => 0.0,
             // The threshold is very low, because every row exchange adds fill that the order has not
             // planned for. Any loss of accuracy is caught when the solutions are checked.
-            Pivoting::Lax => T::EPSILON.powf(0.3),
+            Pivoting::Threshold => T::EPSILON.powf(0.3),
             Pivoting::Partial => 1.0,
         };
         let factors =
@@ -156,7 +157,7 @@ impl<T: Scalar> Plan<T> for SuperLu<'_, T> {
 /// The matrix of `values` as SuperLU takes it, with its rows and its columns in these two orders. An
 /// entry is left out if it is zero in `given`, the values before scaling.
 fn by_columns<T: Scalar>(
-    pattern: &Lines,
+    pattern: &Csr,
     values: &[T],
     given: &[T],
     orders: [&Option<Arc<Vec<u32>>>; 2],
@@ -164,13 +165,13 @@ fn by_columns<T: Scalar>(
     let [rows, columns] =
         orders.map(|order| order.clone().unwrap_or_else(|| Arc::new((0..pattern.n() as u32).collect())));
     let (positions, mut sources) = (inverse(&columns), Vec::with_capacity(pattern.stored()));
-    let by_rows = Lines::from_fn(pattern.n(), pattern.stored(), |position, indices| {
+    let by_rows = Csr::from_fn(pattern.n(), pattern.stored(), |position, indices| {
         for at in pattern.span(rows[position] as usize).filter(|&at| given[at] != T::ZERO) {
             indices.push(positions[pattern.indices[at] as usize]);
             sources.push(at as u32);
         }
     });
-    let (lines, places) = by_rows.transposed();
+    let (lines, places) = by_rows.transposed_with_sources();
     Columns {
         starts: bytemuck::cast_vec(lines.starts),
         rows: bytemuck::cast_vec(lines.indices),

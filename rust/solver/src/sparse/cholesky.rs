@@ -5,21 +5,22 @@ use std::sync::Arc;
 
 use faer::Par;
 use faer::dyn_stack::{MemStack, StackReq};
-use faer::sparse::linalg::cholesky::simplicial::{self, SymbolicSimplicialCholesky};
-use faer::sparse::linalg::cholesky::supernodal::{self, SymbolicSupernodalCholesky};
+use faer::sparse::linalg::cholesky::simplicial::SymbolicSimplicialCholesky;
+use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
+use faer::sparse::linalg::cholesky::{simplicial, supernodal};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use hallband_band::kernel::Isa;
 use hallband_band::{
-    Buffer, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Real, Scalar, Through, Workshop,
+    Buffer, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Real, Scalar, Through, Workspace,
     as_hermitian,
 };
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::permutation::inverse;
+use hallband_base::{Csr, Halt, Meter};
 
 use super::order::{FillOrder, as_faer};
 use super::solve::Substitution;
 use super::{interruptibly, scratch};
 use crate::Number;
-use crate::matrix::{Lines, inverse};
 
 /// Where the factor has entries. L has a unit diagonal, in whose place D is stored.
 pub(super) enum Shape {
@@ -41,14 +42,14 @@ pub struct Symbolic {
 impl Symbolic {
     /// Analyses the matrix with these `rows` in the order `fill`. Only the entries that the order puts in
     /// the lower triangle are read.
-    pub fn new(rows: &Lines, fill: &FillOrder, is_supernodal: bool, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn new(rows: &Csr, fill: &FillOrder, is_supernodal: bool, meter: &mut Meter) -> Result<Self, Halt> {
         let lower = rows.reordered(&fill.order, &inverse(&fill.order), |row, column| column <= row);
         interruptibly(10.0 * fill.entries, meter, move || Self::analyse(lower, is_supernodal))?
     }
 
     /// Takes the lower triangle by rows. Those are also the columns of the upper one, as faer's analysis
     /// wants.
-    fn analyse((mut triangle, mut sources): (Lines, Vec<u32>), is_supernodal: bool) -> Result<Self, Halt> {
+    fn analyse((mut triangle, mut sources): (Csr, Vec<u32>), is_supernodal: bool) -> Result<Self, Halt> {
         let (n, upper) = (triangle.n(), as_faer(&triangle));
         let (mut parents, mut counts, mut room) =
             (vec![0; n], vec![0; n], scratch(StackReq::new::<u32>(n).array(4))?);
@@ -62,7 +63,7 @@ impl Symbolic {
                 stack,
                 Default::default(),
             );
-            let by_columns = triangle.transposed();
+            let by_columns = triangle.transposed_with_sources();
             (triangle, sources) =
                 (by_columns.0, by_columns.1.iter().map(|&at| sources[at as usize]).collect());
             shape.map(Shape::Supernodal)
@@ -95,9 +96,9 @@ impl Symbolic {
         values: &[T],
         must_be_definite: bool,
         nanoseconds: f64,
-        workshop: Workshop<T>,
+        workspace: Workspace<T>,
     ) -> Result<Box<dyn Factors<T>>, Failure> {
-        let Workshop { isa, spare, meter } = workshop;
+        let Workspace { isa, spare, meter } = workspace;
         let is_upper = matches!(self.shape, Shape::Simplicial(_));
         let value =
             |&at: &u32| if is_upper { Scalar::conj(values[at as usize]) } else { values[at as usize] };

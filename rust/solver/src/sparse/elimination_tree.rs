@@ -3,7 +3,8 @@
 //! Both take nearly linear time in the entries of the matrix, however many the factor has. So factors that
 //! cannot fit are refused quickly.
 
-use crate::matrix::{Lines, NONE, inverse};
+use hallband_base::permutation::inverse;
+use hallband_base::{Csr, NONE};
 
 /// The parent of a vertex is the first later row in its column of the factor.
 pub struct EliminationTree {
@@ -26,12 +27,11 @@ fn top(links: &mut [u32], mut v: u32) -> u32 {
 }
 
 impl EliminationTree {
-    pub fn new(graph: &Lines, order: &[u32]) -> Self {
+    pub fn new(graph: &Csr, order: &[u32]) -> Self {
         let (n, positions) = (graph.n(), inverse(order));
         let (mut parents, mut links) = (vec![NONE; n], vec![NONE; n]);
         for &v in order {
-            for &u in
-                graph.line(v as usize).iter().filter(|&&u| positions[u as usize] < positions[v as usize])
+            for &u in graph.row(v as usize).iter().filter(|&&u| positions[u as usize] < positions[v as usize])
             {
                 let root = top(&mut links, u);
                 if root != v {
@@ -57,12 +57,12 @@ impl EliminationTree {
     /// A row of the factor is the union of the tree's paths from that row's earlier neighbours up to the row
     /// itself. So each neighbour counts 1, the common ancestor of two successive ones counts -1, and so does
     /// the row's parent. The sum over a subtree is then 1 just if the row has an entry in that column.
-    pub fn column_counts(&self, graph: &Lines) -> Vec<i32> {
+    pub fn column_counts(&self, graph: &Csr) -> Vec<i32> {
         let (n, positions) = (graph.n(), inverse(&self.postorder));
         let (mut counts, mut links, mut last_neighbours) = (vec![0; n], vec![NONE; n], vec![NONE; n]);
         for &v in &self.postorder {
             let later =
-                graph.line(v as usize).iter().filter(|&&u| positions[u as usize] > positions[v as usize]);
+                graph.row(v as usize).iter().filter(|&&u| positions[u as usize] > positions[v as usize]);
             for &row in later.chain([&v]) {
                 counts[v as usize] += 1;
                 let before = std::mem::replace(&mut last_neighbours[row as usize], v);

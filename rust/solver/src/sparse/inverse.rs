@@ -17,7 +17,7 @@ use faer::sparse::linalg::cholesky::simplicial::SymbolicSimplicialCholesky;
 use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 use faer::{Accum, MatMut, MatRef, Par};
 use hallband_band::{Buffer, Inverse, Real, Scalar};
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Halt, Meter};
 
 use super::cholesky::Supernode;
 use crate::Number;

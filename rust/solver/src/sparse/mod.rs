@@ -11,11 +11,12 @@ mod inverse;
 mod order;
 mod solve;
 
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc;
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
 use faer::dyn_stack::{MemBuffer, StackReq};
-use hallband_core::runtime::{Halt, Meter};
+use hallband_base::{Halt, Meter};
 
 pub use cholesky::Symbolic;
 pub use order::{FillOrder, Purpose};

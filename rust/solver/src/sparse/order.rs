@@ -10,11 +10,10 @@ use faer::dyn_stack::MemStack;
 use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::amd;
 use feral_metis::{CscPattern, MetisOptions};
-use hallband_core::runtime::{Halt, Meter, memory};
+use hallband_base::{Csr, Halt, Meter, NONE, memory};
 
 use super::elimination_tree::EliminationTree;
 use super::{interruptibly, scratch};
-use crate::matrix::{Lines, NONE};
 
 /// A *hub* is a vertex with at least the first number of neighbours, and at least the second number times
 /// the mean degree.
@@ -61,7 +60,7 @@ impl FillOrder {
 
     /// Orders by minimum degree, and takes nested dissection instead if that is worth trying and turns
     /// out better. `graph` must be symmetric and sorted, with its diagonal.
-    pub fn of(graph: Arc<Lines>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn of(graph: Arc<Csr>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
         let (n, stored, shared) = (graph.n(), graph.stored(), graph.clone());
         let quick =
             interruptibly(4.0 * Self::nanoseconds(n, stored), meter, move || by_minimum_degree(&shared))??;
@@ -80,7 +79,7 @@ impl FillOrder {
     }
 }
 
-pub(super) fn as_faer(lines: &Lines) -> SymbolicSparseColMatRef<'_, u32> {
+pub(super) fn as_faer(lines: &Csr) -> SymbolicSparseColMatRef<'_, u32> {
     SymbolicSparseColMatRef::new_unsorted_checked(lines.n(), lines.n(), &lines.starts, None, &lines.indices)
 }
 
@@ -95,7 +94,7 @@ fn most_degree(n: usize) -> usize {
 /// quadratic time. So it is given a graph in which each hub is replaced by several clones that share the
 /// neighbours out. The clones still steer it away from joining many hubs early. They are then dropped
 /// from the order, and the hubs go last.
-fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
+fn by_minimum_degree(graph: &Csr) -> Result<FillOrder, Halt> {
     let (n, degree) = (graph.n(), |v: usize| graph.span(v).len());
     let least = HUB_DEGREE.0.max(HUB_DEGREE.1 * graph.stored() / n.max(1));
     let hubs: Vec<usize> = (0..n).filter(|&v| (least..=most_degree(n)).contains(&degree(v))).collect();
@@ -110,10 +109,10 @@ fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
         size += degree(hub).div_ceil(NEIGHBOURS_OF_A_CLONE);
     }
     let is_plain: Vec<bool> = next_seat.iter().map(|&seat| seat == usize::MAX).collect();
-    let split = Lines::from_fn(size, graph.stored(), |v, neighbours| {
+    let split = Csr::from_fn(size, graph.stored(), |v, neighbours| {
         if is_plain.get(v) == Some(&true) {
-            neighbours.extend(graph.line(v).iter().filter(|&&u| is_plain[u as usize]));
-            for &hub in graph.line(v).iter().filter(|&&u| !is_plain[u as usize]) {
+            neighbours.extend(graph.row(v).iter().filter(|&&u| is_plain[u as usize]));
+            for &hub in graph.row(v).iter().filter(|&&u| !is_plain[u as usize]) {
                 neighbours.push((next_seat[hub as usize] / NEIGHBOURS_OF_A_CLONE) as u32);
                 next_seat[hub as usize] += 1;
             }
@@ -124,7 +123,7 @@ fn by_minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
     Ok(counted(graph, plain.chain(hubs.into_iter().map(|hub| hub as u32)).collect()))
 }
 
-fn minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
+fn minimum_degree(graph: &Csr) -> Result<FillOrder, Halt> {
     let (mut order, mut positions) = (vec![0; graph.n()], vec![0; graph.n()]);
     let mut room = scratch(amd::order_scratch::<u32>(graph.n(), graph.stored()))?;
     let count =
@@ -141,7 +140,7 @@ fn minimum_degree(graph: &Lines) -> Result<FillOrder, Halt> {
 /// their order from `quick`, and so does one on which the library fails.
 ///
 /// The library could take the whole graph, but it reads every vertex again for each component.
-fn by_dissection(graph: &Lines, quick: &[u32]) -> FillOrder {
+fn by_dissection(graph: &Csr, quick: &[u32]) -> FillOrder {
     let is_dense = |v: u32| graph.span(v as usize).len() > most_degree(graph.n());
     let (mut order, mut rest) = (Vec::with_capacity(graph.n()), vec![true; graph.n()]);
     // The number of each vertex within its component, once that has been found.
@@ -156,7 +155,7 @@ fn by_dissection(graph: &Lines, quick: &[u32]) -> FillOrder {
         let mut next = 0;
         while let Some(&v) = members.get(next) {
             next += 1;
-            for &u in graph.line(v as usize) {
+            for &u in graph.row(v as usize) {
                 if numbers[u as usize] == NONE && !is_dense(u) {
                     numbers[u as usize] = 0;
                     members.push(u);
@@ -166,8 +165,8 @@ fn by_dissection(graph: &Lines, quick: &[u32]) -> FillOrder {
         if members.len() > SMALL_COMPONENT {
             members.sort_unstable();
             (0..).zip(&members).for_each(|(number, &v)| numbers[v as usize] = number);
-            let component = Lines::from_fn(members.len(), 0, |at, neighbours| {
-                let all = graph.line(members[at] as usize).iter().map(|&u| numbers[u as usize]);
+            let component = Csr::from_fn(members.len(), 0, |at, neighbours| {
+                let all = graph.row(members[at] as usize).iter().map(|&u| numbers[u as usize]);
                 neighbours.extend(all.filter(|&number| number != NONE));
             });
             for v in dissected(&component).into_iter().flatten().map(|at| members[at as usize]) {
@@ -180,7 +179,7 @@ fn by_dissection(graph: &Lines, quick: &[u32]) -> FillOrder {
     counted(graph, order)
 }
 
-fn dissected(graph: &Lines) -> Option<Vec<i32>> {
+fn dissected(graph: &Csr) -> Option<Vec<i32>> {
     let options = MetisOptions { niparts: 4, fm_passes: 6, ..Default::default() };
     let pattern = CscPattern::new(
         graph.n(),
@@ -193,7 +192,7 @@ fn dissected(graph: &Lines) -> Option<Vec<i32>> {
 /// Counts the entries and multiplications under an order, and rearranges it so that each subtree of its
 /// elimination tree is contiguous. That changes no fill, and lets columns with one pattern be stored
 /// together.
-fn counted(graph: &Lines, order: Vec<u32>) -> FillOrder {
+fn counted(graph: &Csr, order: Vec<u32>) -> FillOrder {
     let tree = EliminationTree::new(graph, &order);
     let counts = tree.column_counts(graph).into_iter().map(f64::from);
     let multiplications = counts.clone().map(|count| count * (count - 1.0) / 2.0).sum();

@@ -1,5 +1,6 @@
+use hallband_base::Csr;
+
 use super::EliminationTree;
-use crate::matrix::Lines;
 
 /// The length of each vertex's column, by eliminating a dense pattern.
 fn by_elimination(mut joined: Vec<Vec<bool>>, order: &[u32]) -> Vec<i32> {
@@ -25,7 +26,7 @@ fn the_counts_are_those_of_elimination_in_both_orders() {
         }
         rng.shuffle(&mut order);
         let graph =
-            Lines::from_fn(n, 0, |v, line| line.extend((0..n as u32).filter(|&u| joined[v][u as usize])));
+            Csr::from_fn(n, 0, |v, line| line.extend((0..n as u32).filter(|&u| joined[v][u as usize])));
         let tree = EliminationTree::new(&graph, &order);
         assert_eq!(tree.column_counts(&graph), by_elimination(joined.clone(), &order), "{seed}");
         assert_eq!(tree.column_counts(&graph), by_elimination(joined, &tree.postorder), "{seed}");

@@ -1,0 +1,141 @@
+//! Connected components.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use hallband_base::{Halt, Meter};
+
+use super::{Graph, NONE, Vertex};
+
+/// The vertices grouped by component, ascending within each.
+pub struct Components {
+    graph: Arc<Graph>,
+    members: Vec<Vertex>,
+    /// The vertices grouped as in `members`, but in breadth-first order within each component.
+    discovered: Vec<Vertex>,
+    starts: Vec<usize>,
+    component_of: Vec<u32>,
+    scratch: Vec<Vertex>,
+}
+
+impl Graph {
+    /// The number of connected components. An isolated vertex counts as one.
+    pub fn count_components(self: &Arc<Self>) -> usize {
+        Components::of(self).count()
+    }
+}
+
+impl Components {
+    pub fn of(graph: &Arc<Graph>) -> Self {
+        let n = graph.n();
+        let mut component_of = vec![NONE; n];
+        let mut members = Vec::with_capacity(n);
+        let mut starts = vec![0];
+        for root in graph.vertices() {
+            if component_of[root as usize] != NONE {
+                continue;
+            }
+            let component = starts.len() as u32 - 1;
+            let mut next = members.len();
+            component_of[root as usize] = component;
+            members.push(root);
+            // Stopping once all vertices are reached saves most of the rows of a dense graph.
+            while next < members.len() && members.len() < n {
+                graph.prefetch(&members[next..], &component_of);
+                for &u in graph.neighbours(members[next]) {
+                    if component_of[u as usize] == NONE {
+                        component_of[u as usize] = component;
+                        members.push(u);
+                    }
+                }
+                next += 1;
+            }
+            starts.push(members.len());
+        }
+        let mut components = Self {
+            graph: graph.clone(),
+            members: Vec::new(),
+            discovered: members,
+            starts,
+            component_of,
+            scratch: Vec::new(),
+        };
+        components.members = graph.vertices().collect();
+        if components.count() > 1 {
+            components.members = components.regroup(&components.members);
+        }
+        components
+    }
+
+    /// Sorts the permutation `order` by component, and keeps the sequence within each. No edge gets longer.
+    pub fn regroup(&self, order: &[Vertex]) -> Vec<Vertex> {
+        let (mut grouped, mut cursors) = (vec![0; order.len()], self.starts.clone());
+        for &v in order {
+            let cursor = &mut cursors[self.component_of[v as usize] as usize];
+            grouped[*cursor] = v;
+            *cursor += 1;
+        }
+        grouped
+    }
+
+    pub fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The component with the most vertices. The graph must not be empty.
+    pub fn largest(&self) -> usize {
+        (0..self.count()).max_by_key(|&component| self.span(component).len()).unwrap_or(0)
+    }
+
+    /// The positions that a component takes in [`Self::order`].
+    pub fn span(&self, component: usize) -> Range<usize> {
+        self.starts[component]..self.starts[component + 1]
+    }
+
+    /// All vertices, one component after another and ascending within each.
+    pub fn order(&self) -> &[Vertex] {
+        &self.members
+    }
+
+    /// The vertices of a component, ascending.
+    pub fn members(&self, component: usize) -> &[Vertex] {
+        &self.members[self.span(component)]
+    }
+
+    /// The vertices of a component, breadth-first.
+    pub fn breadth_first(&self, component: usize) -> &[Vertex] {
+        &self.discovered[self.span(component)]
+    }
+
+    /// A component as a graph of its own, whose vertex `i` is entry `i` of [`Self::members`].
+    pub fn subgraph(&mut self, component: usize, meter: &mut Meter) -> Result<Arc<Graph>, Halt> {
+        if self.count() == 1 {
+            return Ok(self.graph.clone());
+        }
+        self.scratch.resize(self.graph.n(), NONE);
+        self.graph.induced(&self.members[self.span(component)], &mut self.scratch, meter).map(Arc::new)
+    }
+
+    /// Renumbers a component breadth-first, so that neighbours are close in memory. Returns its graph, the
+    /// original vertex for each new number, and `order`, an order of the component, in the new numbers.
+    pub fn localised(
+        &mut self,
+        component: usize,
+        order: &[Vertex],
+        meter: &mut Meter,
+    ) -> Result<(Graph, Vec<Vertex>, Vec<Vertex>), Halt> {
+        let vertices = self.breadth_first(component).to_vec();
+        self.scratch.resize(self.graph.n(), NONE);
+        (0..).zip(&vertices).for_each(|(local, &v)| self.scratch[v as usize] = local);
+        let order = order.iter().map(|&v| self.scratch[v as usize]).collect();
+        Ok((self.graph.induced(&vertices, &mut self.scratch, meter)?, vertices, order))
+    }
+
+    /// Writes an order of [`Self::subgraph`] into the component's span of `whole`.
+    pub fn embed(&self, component: usize, order: &[Vertex], whole: &mut [Vertex]) {
+        let members = self.members(component);
+        for (slot, &local) in whole[self.span(component)].iter_mut().zip(order) {
+            *slot = members[local as usize];
+        }
+    }
+}

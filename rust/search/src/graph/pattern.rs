@@ -1,0 +1,243 @@
+//! Turns untrusted arrays in compressed sparse row (CSR) form into a graph.
+//!
+//! The arrays are copied and validated once, here, so that the rest of the crate can rely on sorted,
+//! symmetric rows without loops or repeats.
+
+use hallband_base::{Csr, Error, invalid, memory};
+
+use super::{Graph, MAX_VERTICES, NONE, TinyGraph, Vertex};
+use crate::kernel::bits;
+
+/// The off-diagonal entries of a square matrix, each once, in any order within a row.
+#[derive(Debug)]
+pub struct Pattern {
+    rows: Graph,
+    form: Form,
+    had_duplicates: bool,
+}
+
+/// What is already known about the rows, which decides how much [`Pattern::into_graph`] has left to do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Unsorted,
+    Sorted,
+    Symmetric,
+}
+
+impl Pattern {
+    /// Copies and validates CSR arrays. `keep` marks the stored entries that count.
+    pub fn from_csr<P: Copy + Into<i64>, I: Copy + Into<i64>>(
+        n: usize,
+        indptr: &[P],
+        indices: &[I],
+        keep: Option<&[bool]>,
+    ) -> Result<Self, Error> {
+        // Enough to make the pattern symmetric and to measure an order of it, too.
+        memory::require(40 * indptr.len() + 16 * indices.len())?;
+        let mut offsets = checked_offsets(n, indptr, indices.len())?;
+        let stored = offsets[n];
+        if keep.is_some_and(|keep| keep.len() < stored) {
+            return Err(invalid!("indptr promises {stored} entries, but data holds fewer"));
+        }
+        let mut targets = checked_columns(n, &indices[..stored])?;
+        let keep = keep.map(|keep| &keep[..stored]).filter(|keep| !all(keep.iter().copied()));
+        if n <= 64 {
+            return Ok(Self::through_words(Graph(Csr { starts: offsets, indices: targets }), keep));
+        }
+
+        let (mut sorted, mut had_duplicates) = (true, false);
+        let mut last_row_with = Vec::new();
+        let (mut start, mut kept) = (0, 0);
+        for row in 0..n as Vertex {
+            let end = offsets[row as usize + 1];
+            let columns = &mut targets[start..end];
+            let ascending = is_ascending(columns);
+            let mut repeats = false;
+            if !ascending {
+                last_row_with.resize(n, NONE);
+                for &column in columns.iter() {
+                    repeats |= std::mem::replace(&mut last_row_with[column as usize], row) == row;
+                }
+            }
+            // An entry that does not count is moved to the diagonal, and dropped with it below.
+            for (column, &counts) in columns.iter_mut().zip(keep.map_or(&[][..], |keep| &keep[start..])) {
+                *column = if counts { *column } else { row };
+            }
+            if repeats {
+                columns.sort_unstable();
+                for at in (1..columns.len()).rev() {
+                    if columns[at] == columns[at - 1] {
+                        columns[at] = row;
+                    }
+                }
+            }
+            if all(columns.iter().map(|&column| column != row)) {
+                targets.copy_within(start..end, kept);
+                kept += end - start;
+            } else {
+                for at in start..end {
+                    targets[kept] = targets[at];
+                    kept += usize::from(targets[at] != row);
+                }
+            }
+            sorted &= ascending;
+            had_duplicates |= repeats;
+            (start, offsets[row as usize + 1]) = (end, kept);
+        }
+        targets.truncate(kept);
+        let form = if sorted { Form::Sorted } else { Form::Unsorted };
+        Ok(Self { rows: Graph(Csr { starts: offsets, indices: targets }), form, had_duplicates })
+    }
+
+    /// Builds the pattern of a matrix of at most 64 rows. Turning each row into one word of bits sorts it and
+    /// drops its repeats at a fraction of the usual cost.
+    fn through_words(mut rows: Graph, keep: Option<&[bool]>) -> Self {
+        let (mut words, mut had_duplicates, mut is_clean) = ([0; 64], false, keep.is_none());
+        for row in rows.vertices() {
+            let columns = rows.neighbours(row);
+            let mut word = bits::word_of(columns);
+            let ascending = is_ascending(columns);
+            had_duplicates |= !ascending && word.count_ones() as usize != columns.len();
+            if let Some(keep) = keep {
+                let entries = columns.iter().zip(&keep[rows.arc_range(row)]);
+                word = entries.fold(0, |word, (column, &counts)| word | u64::from(counts) << column);
+            }
+            is_clean &= ascending && word >> row & 1 == 0;
+            words[row as usize] = word & !(1 << row);
+        }
+        let mut mirrored = words;
+        bits::transpose(&mut mirrored);
+        if !is_clean || mirrored != words {
+            rows.0.indices.clear();
+            for row in 0..rows.n() {
+                rows.0.indices.extend(bits::members(&[words[row] | mirrored[row]]));
+                rows.0.starts[row + 1] = rows.0.indices.len();
+            }
+        }
+        Self { rows, form: Form::Symmetric, had_duplicates }
+    }
+
+    /// Whether some entry of the matrix was stored twice. Such values add up and may cancel, so a `keep` that
+    /// was computed from them one by one may be wrong.
+    pub fn had_duplicates(&self) -> bool {
+        self.had_duplicates
+    }
+
+    /// Joins the pattern with its transpose.
+    pub fn into_graph(self) -> Graph {
+        let Self { mut rows, form, .. } = self;
+        if form == Form::Symmetric {
+            return rows;
+        }
+        let columns = Graph(rows.0.transposed());
+        if form == Form::Unsorted {
+            if same_rows(&rows, &columns) {
+                return columns;
+            }
+            drop(rows);
+            rows = Graph(columns.0.transposed());
+        }
+        if rows != columns {
+            rows.0 = rows.0.union(&columns.0);
+            rows.0.indices.shrink_to_fit();
+        }
+        rows
+    }
+}
+
+/// `Iterator::all` without the early exit, which would prevent vectorisation.
+#[inline]
+fn all(tests: impl Iterator<Item = bool>) -> bool {
+    tests.fold(true, |all, test| all & test)
+}
+
+#[inline]
+fn is_ascending(columns: &[Vertex]) -> bool {
+    all(columns.iter().zip(columns.get(1..).unwrap_or(&[])).map(|(a, b)| a < b))
+}
+
+fn checked_offsets<P: Copy + Into<i64>>(n: usize, indptr: &[P], stored: usize) -> Result<Vec<usize>, Error> {
+    if n > MAX_VERTICES {
+        return Err(invalid!("the matrix has {n} rows; at most {MAX_VERTICES} are supported"));
+    }
+    if indptr.len() != n + 1 {
+        return Err(invalid!("indptr has {} entries, but {n} rows need {}", indptr.len(), n + 1));
+    }
+    let offsets: Vec<usize> =
+        indptr.iter().map(|&offset| usize::try_from(offset.into()).unwrap_or(usize::MAX)).collect();
+    if offsets[0] != 0 || !offsets.is_sorted() || offsets[n] > stored {
+        return Err(invalid!(
+            "indptr must start at 0, never decrease, and end within the {stored} stored indices"
+        ));
+    }
+    Ok(offsets)
+}
+
+fn checked_columns<I: Copy + Into<i64>>(n: usize, indices: &[I]) -> Result<Vec<Vertex>, Error> {
+    // The copy is what gets checked: the caller's buffer could change in between.
+    let columns: Vec<Vertex> =
+        indices.iter().map(|&index| Vertex::try_from(index.into()).unwrap_or(NONE)).collect();
+    let in_range = |column: &Vertex| *column < n as Vertex;
+    if all(columns.iter().map(in_range)) {
+        return Ok(columns);
+    }
+    let at = columns.iter().take_while(|column| in_range(column)).count();
+    Err(invalid!("indices[{at}] is {}, outside a matrix of size {n}", indices[at].into()))
+}
+
+/// Whether each row holds the same columns in both, in any order. No row may repeat a column.
+fn same_rows(left: &Graph, right: &Graph) -> bool {
+    if left.0.starts != right.0.starts {
+        return false;
+    }
+    let mut last_row_with = vec![NONE; left.n()];
+    left.vertices().all(|row| {
+        left.neighbours(row).iter().for_each(|&column| last_row_with[column as usize] = row);
+        all(right.neighbours(row).iter().map(|&column| last_row_with[column as usize] == row))
+    })
+}
+
+impl Graph {
+    /// Builds a graph from a square matrix, given row by row. An entry other than zero joins its row and
+    /// column.
+    pub fn from_dense<T: Copy + Default + PartialEq>(n: usize, entries: &[T]) -> Result<Self, Error> {
+        if n.checked_mul(n) != Some(entries.len()) {
+            return Err(invalid!("the matrix must be square"));
+        } else if let Some(tiny) = TinyGraph::from_dense(n, entries) {
+            return Ok(tiny.to_graph());
+        }
+        let stored = entries.iter().filter(|&&entry| entry != T::default()).count();
+        memory::require(40 * n + 16 * stored)?;
+        // With one spare entry, a column can be written before it is known to count, which avoids a branch.
+        let (mut offsets, mut targets) = (vec![0; n + 1], vec![0; stored + 1]);
+        for (row, values) in entries.chunks_exact(n).enumerate() {
+            let mut end = offsets[row];
+            for (column, &value) in values.iter().enumerate() {
+                targets[end] = column as Vertex;
+                end += usize::from((value != T::default()) & (column != row));
+            }
+            offsets[row + 1] = end;
+        }
+        targets.truncate(offsets[n]);
+        Ok(Pattern {
+            rows: Self(Csr { starts: offsets, indices: targets }),
+            form: Form::Sorted,
+            had_duplicates: false,
+        }
+        .into_graph())
+    }
+
+    /// Builds a graph from edges in either direction. Loops and repeats are ignored.
+    pub fn from_edges(n: usize, edges: &[(Vertex, Vertex)]) -> Result<Self, Error> {
+        memory::require(48 * n + 32 * edges.len())?;
+        let mut edges = edges.to_vec();
+        edges.sort_unstable();
+        let indptr: Vec<i64> =
+            (0..=n).map(|row| edges.partition_point(|edge| (edge.0 as usize) < row) as i64).collect();
+        if indptr[n] as usize != edges.len() {
+            return Err(invalid!("an edge has an end outside 0..{n}"));
+        }
+        let indices: Vec<i64> = edges.iter().map(|edge| edge.1.into()).collect();
+        Ok(Pattern::from_csr(n, &indptr, &indices, None)?.into_graph())
+    }
+}

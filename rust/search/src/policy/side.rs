@@ -1,0 +1,232 @@
+//! Chooses the widths that a minimisation asks about.
+//!
+//! The widths between the lower bound and the best order's are *open*. One *side* climbs from below, hoping for a
+//! "no", and the other descends from above, hoping for a "yes". Each question is an *attempt*, which a
+//! [`Portfolio`] works on.
+//!
+//! Widths far from the bandwidth are usually easy to decide, and those near it are hard. So a side gallops: it
+//! moves by a *stride* of several widths, which doubles after a cheap answer. A stride that is too long may land
+//! on a hard width, so its attempt has an *allowance* of work, after which the stride is halved. A stride of one
+//! has no such limit.
+
+use std::ops::Range;
+
+use hallband_base::{Halt, Meter};
+
+use super::long_run::LongRun;
+use super::method::{Effort, Method};
+use super::open_widths::OpenWidths;
+use super::portfolio::{Portfolio, suits_hall_below};
+use crate::options::schedule::{
+    ALLOWANCE_PASSES, CHEAP_PASSES, FIRST_STRIDE_DIVISOR, MOST_VERTICES_FOR_BRIEF_WINDOWS, TURN,
+    WORK_WITHIN_SIGHT,
+};
+use crate::options::settings;
+use crate::problem::{Goal, Input, Instance, smallest_high_k};
+use crate::proof::{Decide, Role, Tactic, Verdict};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    Up,
+    Down,
+}
+
+pub struct Sides {
+    input: Input,
+    method: Method,
+    effort: Effort,
+    run: LongRun,
+    /// The instance of the latest attempt. The next is made from it, to reuse the powers of the graph.
+    instance: Option<Instance>,
+    /// One for each [`Direction`].
+    sides: [Side; 2],
+    is_one_width_open: bool,
+    /// The tactic that made the last refutation, and so is likely to make the next.
+    last_winner: Option<Tactic>,
+}
+
+#[derive(Default)]
+struct Side {
+    /// `None` before its first attempt.
+    stride: Option<usize>,
+    /// Its portfolio, and its allowance.
+    attempt: Option<(Portfolio, u64)>,
+    /// It gets no more turns, because its method cannot take the next width, or has given up on a single step.
+    is_stuck: bool,
+    spent: u64,
+}
+
+impl Side {
+    fn portfolio(&self) -> Option<&Portfolio> {
+        self.attempt.as_ref().map(|(portfolio, _)| portfolio)
+    }
+}
+
+impl Sides {
+    pub fn new(input: &Input, method: Method, effort: Effort, run: &LongRun) -> Self {
+        // The long attempts of an earlier run were single steps, so a resumed run begins with those.
+        let stride = run.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.has_attempts()).then_some(1);
+        let sides = [0, 1].map(|_| Side { stride, ..Side::default() });
+        let (input, run) = (input.clone(), run.clone());
+        Self {
+            input,
+            method,
+            effort,
+            run,
+            instance: None,
+            sides,
+            is_one_width_open: false,
+            last_winner: None,
+        }
+    }
+
+    /// Goes on from the balanced effort to the exact one.
+    pub fn lift_budget(&mut self) {
+        if self.skips_windows() || self.run.dispatcher.is_some() {
+            self.sides = Default::default();
+        }
+        self.effort = Effort::Exact;
+    }
+
+    /// On a large graph, the balanced effort would end before a window search got to branch.
+    fn skips_windows(&self) -> bool {
+        (self.method, self.effort) == (Method::Auto, Effort::Balanced)
+            && self.input.graph().n() > MOST_VERTICES_FOR_BRIEF_WINDOWS
+    }
+
+    /// Drops the attempts on widths that are no longer open. If both sides have come to ask the same, it drops the
+    /// attempt that has had less work.
+    pub fn narrow_to(&mut self, open: &Range<f64>) {
+        self.is_one_width_open = OpenWidths::new(&self.input, open).len() == 1;
+        for side in &mut self.sides {
+            side.attempt.take_if(|(portfolio, _)| !open.contains(&portfolio.limit()));
+        }
+        if let [Some(up), Some(down)] = self.sides.each_ref().map(Side::portfolio)
+            && (up.limit() == down.limit() || self.is_one_width_open)
+        {
+            let behind = &mut self.sides[usize::from(down.spent() < up.spent())];
+            (behind.attempt, behind.stride) = (None, Some(1));
+        }
+    }
+
+    /// The weights of the two sides. If only one can use a turn, it gets both.
+    pub fn weights(&self, up: u64, down: u64) -> [u64; 2] {
+        let is_ready = |at: usize| {
+            !self.sides[at].is_stuck && (!self.is_one_width_open || self.sides[1 - at].attempt.is_none())
+        };
+        match [0, 1].map(is_ready) {
+            [true, true] => [up, down],
+            ready => ready.map(|is_ready| u64::from(is_ready) * (up + down)),
+        }
+    }
+
+    /// Whether the descending side is young, or has a forecast within sight. On a graph that suits the Hall search,
+    /// it is then likely to find the narrowest order as well as prove it.
+    pub fn expects_to_close(&self, meter: &Meter) -> bool {
+        // The result of a fixed effort must not depend on the clock.
+        let sight =
+            WORK_WITHIN_SIGHT.min(if self.effort == Effort::Exact { meter.work_left() } else { f64::MAX });
+        let side = &self.sides[Direction::Down as usize];
+        let is_near = |portfolio: &Portfolio| {
+            portfolio.spent() < TURN.1 || portfolio.work_left(meter).is_some_and(|left| left < sight)
+        };
+        !side.is_stuck && side.portfolio().is_none_or(is_near)
+    }
+
+    /// Gives one side a turn. If that ends its attempt, it also chooses the side's next stride.
+    pub fn take_turn(
+        &mut self,
+        direction: Direction,
+        open: &Range<f64>,
+        meter: &mut Meter,
+    ) -> Result<Verdict, Halt> {
+        let (before, pass) = (meter.work(), self.input.graph().size() as u64);
+        let attempt = match self.sides[direction as usize].attempt.take() {
+            None => self.begin_attempt(direction, open, meter)?,
+            attempt => attempt,
+        };
+        let side = &mut self.sides[direction as usize];
+        let Some((mut portfolio, allowance)) = attempt else {
+            side.is_stuck = true;
+            return Ok(Verdict::Open);
+        };
+        portfolio.favour(self.last_winner);
+        let verdict = portfolio.take_turn(meter)?;
+        side.spent += meter.work() - before;
+        let stride = side.stride.filter(|_| !self.is_one_width_open).unwrap_or(1);
+        if let Verdict::No(_) = verdict {
+            self.last_winner = meter.control.is_on(settings::LAST_WINNER).then(|| portfolio.latest());
+        }
+        // An answer that cost little beside all earlier ones suggests that the next is cheap too.
+        let was_cheap = portfolio.spent() < (side.spent / 8).max(CHEAP_PASSES * pass).min(allowance / 2);
+        match (&verdict, direction) {
+            (Verdict::Open, _) if stride == 1 || portfolio.spent() < allowance => {
+                side.attempt = Some((portfolio, allowance))
+            }
+            (Verdict::No(_), Direction::Up) | (Verdict::Yes(_), Direction::Down) => {
+                side.stride = Some(stride << u32::from(was_cheap))
+            }
+            (Verdict::GaveUp, _) if stride == 1 => side.is_stuck = true,
+            _ => side.stride = Some(stride / 2),
+        }
+        if self.run.estimates_time {
+            let seconds_left = self.seconds_left(open);
+            meter.control.publish(|progress| progress.seconds_left = seconds_left);
+        }
+        Ok(verdict)
+    }
+
+    /// Estimates the time to refute the width just below the best order's, which would close the gap. A narrower
+    /// order would change that time a lot, so there is no estimate until one has been sought for a while.
+    fn seconds_left(&self, open: &Range<f64>) -> Option<f64> {
+        let mut portfolios = self.sides.iter().filter_map(Side::portfolio);
+        let last =
+            portfolios.find(|portfolio| self.input.least_width_above(portfolio.limit()) >= open.end)?;
+        let has_stood = last.due_by_forecast().is_some() || last.spent() as f64 >= WORK_WITHIN_SIGHT / 30.0;
+        last.seconds_left().filter(|_| self.effort == Effort::Exact && has_stood)
+    }
+
+    /// Chooses the next width of a side, and makes its attempt. Returns `None` if the method needs a higher k than
+    /// any that is open.
+    fn begin_attempt(
+        &mut self,
+        direction: Direction,
+        open: &Range<f64>,
+        meter: &mut Meter,
+    ) -> Result<Option<(Portfolio, u64)>, Halt> {
+        let (graph, widths) = (self.input.graph(), OpenWidths::new(&self.input, open));
+        let side = &mut self.sides[direction as usize];
+        let gallops = direction == Direction::Up || suits_hall_below(&self.input, open.end);
+        let stride = side.stride.unwrap_or(usize::from(gallops) * widths.len() / FIRST_STRIDE_DIVISOR);
+        let stride = *side.stride.insert(stride.clamp(1, widths.len().div_ceil(2)));
+        let (at, passes) = match direction {
+            Direction::Up => (stride - 1, ALLOWANCE_PASSES.0 + 2 * graph.n().min(2000) as u64),
+            Direction::Down => (widths.len() - stride, ALLOWANCE_PASSES.1),
+        };
+        let allowance = passes * graph.size() as u64 + side.spent / 4;
+        let limit = widths.get(at).max(if self.method.needs_high_k() {
+            smallest_high_k(graph.n()) as f64
+        } else {
+            0.0
+        });
+        if !widths.spans(limit) {
+            return Ok(None);
+        } else if let Input::Weighted(_) = self.input {
+            meter.spend(30 * graph.size())?;
+        }
+        let instance = match &self.instance {
+            Some(earlier) => earlier.with_limit(limit),
+            None => Instance::new(Goal { input: self.input.clone(), limit }),
+        };
+        self.instance = Some(instance.clone());
+        // The bounds and the heuristics are entries of their own, and run once for all widths.
+        let takes_part = |tactic: Tactic| {
+            matches!(tactic.properties().role, Role::Search | Role::Divisible)
+                && !(self.skips_windows() && tactic.is_window_search())
+        };
+        // The balanced effort must repeat exactly, and is over before a task could return.
+        let dispatcher = self.run.dispatcher.clone().filter(|_| self.effort == Effort::Exact);
+        let run = LongRun { dispatcher, ..self.run.clone() };
+        Ok(Some((Portfolio::of(instance, self.method, takes_part, self.last_winner, &run, meter), allowance)))
+    }
+}

@@ -1,0 +1,64 @@
+//! Wraps the lower bounds that take more than one turn as engines, so that they can share the time with
+//! the searches. Each refutes one width or gives up, and never finds an order. `proof::bounds` explains
+//! why they are sound.
+
+use hallband_base::{Halt, Meter};
+
+use super::{Engine, Turn};
+use crate::proof::bounds::{BallScan, ReachBalls, Spectrum};
+use crate::proof::evidence::Evidence;
+
+/// The bound alpha or gamma. The scan must have been made for the range `k..=k + 1`, so that any bound
+/// that it reports refutes `k`.
+pub struct BallTest(pub BallScan);
+
+impl Engine for BallTest {
+    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        let is_complete = self.0.advance(budget, meter)?;
+        Ok(match self.0.bound() {
+            Some(_) => Turn::No,
+            None if is_complete => Turn::GaveUp,
+            None => Turn::Paused,
+        })
+    }
+
+    fn evidence(&self, name: &'static str) -> Evidence {
+        self.0.bound().map(|bound| bound.evidence().clone()).unwrap_or(Evidence::Search(name, None))
+    }
+}
+
+/// The eigenvalue bound, with the width `k` that it is to refute.
+pub struct SpectrumTest(pub Spectrum, pub usize);
+
+impl Engine for SpectrumTest {
+    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        let (Self(spectrum, k), until) = (self, meter.work().saturating_add(budget));
+        while meter.work() < until {
+            if !spectrum.advance(&(*k..*k + 1), meter)? {
+                let refutes = spectrum.bound().is_some_and(|bound| bound.width() > *k as f64);
+                return Ok(if refutes { Turn::No } else { Turn::GaveUp });
+            }
+        }
+        Ok(Turn::Paused)
+    }
+
+    fn evidence(&self, _: &'static str) -> Evidence {
+        Evidence::Spectrum
+    }
+}
+
+impl Engine for ReachBalls {
+    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        let until = meter.work().saturating_add(budget);
+        while meter.work() < until {
+            if self.advance(meter)? {
+                return Ok(if self.refutation().is_some() { Turn::No } else { Turn::GaveUp });
+            }
+        }
+        Ok(Turn::Paused)
+    }
+
+    fn evidence(&self, name: &'static str) -> Evidence {
+        self.refutation().unwrap_or(Evidence::Search(name, None))
+    }
+}

@@ -1,0 +1,204 @@
+//! The listing search as a [`Search`]: running it in turns, and sharing its tree with others.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use hallband_base::{Halt, Meter, lock};
+
+use super::descend::Descend;
+use super::list::List;
+use super::plan::{Plan, PlanChooser};
+use super::state::{ListingSearch, Phase};
+use crate::kernel::BitRows;
+use crate::options::listing::MOST_OPENINGS;
+use crate::proof::engines::{Forecast, ListingState, Piece, Search, Turn, depth_to_cut};
+use crate::proof::transcript::Transcript;
+
+/// A path is the code of a plan and then the chosen vertices. The empty path has no plan yet, so the
+/// worker that starts it makes one.
+impl Search for ListingSearch {
+    const PROVES_AFTERWARDS: bool = true;
+
+    fn helper(&self) -> Self {
+        Self::on(self.shared.clone())
+    }
+
+    fn helper_bytes(&self) -> usize {
+        2 * self.lists.len() * BitRows::bytes_for(self.shared.first_twin.len())
+    }
+
+    fn start(&mut self, piece: Piece) {
+        // The lists on the common start of the old and the new path can be kept, up to and including
+        // the one in which the two paths choose different vertices.
+        let shared = piece.path.iter().zip(&self.piece.path).take_while(|(a, b)| a == b).count();
+        let kept =
+            (shared + 1).min(piece.path.len()).saturating_sub(Plan::CODE_LENGTH).min(self.lists_on_path);
+        (self.piece, self.depth, self.lists_on_path, self.completion) = (piece, 0, 0, None);
+        let Some(plan) = Plan::of(&self.piece.path) else {
+            self.phase = Phase::Planning(Box::new(PlanChooser::new(self)));
+            return;
+        };
+        (self.plan, self.phase, self.depth) = (plan, Phase::AtRoot, kept.saturating_sub(1));
+        if kept > 0 && self.follow_path() {
+            (self.phase, self.depth, self.lists_on_path) = (Phase::Listing, kept, kept);
+        } else {
+            self.depth = 0;
+        }
+    }
+
+    fn advance(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        if !(self.piece.path.is_empty() || self.has_own_plan()) {
+            return Ok(Turn::GaveUp);
+        }
+        while meter.work() < until {
+            let turn = match (std::mem::replace(&mut self.phase, Phase::Listing), &mut self.completion) {
+                (Phase::Planning(chooser), _) => self.go_on_planning(chooser, meter)?,
+                (_, Some(search)) => {
+                    let before = meter.work();
+                    let turn = search.advance(until, meter)?;
+                    self.shared.completion_work.fetch_add(meter.work() - before, Relaxed);
+                    if turn == Turn::No {
+                        // Other threads skip the set as soon as it is marked, so its opening must be
+                        // stored for the certificate before that.
+                        let mut openings = lock(&self.shared.openings);
+                        if openings.len() < MOST_OPENINGS {
+                            openings.extend(search.opening().map(<[u64]>::to_vec));
+                        }
+                        self.shared.chains.mark_refuted(&self.scratch);
+                        self.completion = None;
+                        continue;
+                    }
+                    turn
+                }
+                (phase, None) => {
+                    self.phase = phase;
+                    self.shared.backend.run(Descend(self, until, meter))?
+                }
+            };
+            if turn != Turn::Paused {
+                return Ok(turn);
+            }
+        }
+        Ok(Turn::Paused)
+    }
+
+    fn split(&mut self) -> Vec<Piece> {
+        // The deepest list keeps one child, or a worker could give away all that it was just given.
+        let first_spare = |depth: usize, list: &List| list.next + usize::from(depth + 1 == self.depth);
+        let Some((depth, list, unit)) =
+            self.own_lists().find(|&(depth, list, _)| first_spare(depth, list) < list.end)
+        else {
+            return Vec::new();
+        };
+        let first = first_spare(depth, list);
+        let pieces = (first..list.end).map(|child| self.piece_of(depth, child, unit)).collect();
+        self.lists[depth].end = first;
+        pieces
+    }
+
+    fn unfinished(&self, most_words: usize) -> Vec<Piece> {
+        let words = self.own_lists().map(|(depth, list, _)| (list.end - list.next) * depth);
+        // A completion cannot be divided, so its set counts as not yet opened.
+        let unopened = depth_to_cut(self.path().len(), words, most_words)
+            .or(self.completion.as_ref().map(|_| self.completion_depth));
+        if let Phase::Planning(_) = self.phase {
+            return vec![Piece::WHOLE];
+        } else if self.is_on_the_way() || unopened == Some(self.path().len()) {
+            let path = [&self.plan.code(&self.shared.options), self.path()].concat();
+            return vec![Piece::new(path, self.piece.share)];
+        }
+        let lists = Vec::from_iter(self.own_lists().take_while(|&(depth, ..)| unopened != Some(depth)));
+        let untried = |(depth, list, unit): (usize, &List, f64)| {
+            let first = list.next - usize::from(unopened == Some(depth + 1));
+            (first..list.end).map(move |child| self.piece_of(depth, child, unit))
+        };
+        lists.into_iter().rev().flat_map(untried).collect()
+    }
+
+    fn remaining(&self) -> f64 {
+        if self.is_on_the_way() {
+            return self.piece.share;
+        }
+        let untried = |list: &List| (list.next..list.end).map(|child| list.weight(child)).sum::<f64>();
+        self.own_lists().map(|(_, list, unit)| unit * untried(list)).sum()
+    }
+
+    fn forecast(&self) -> Option<Forecast> {
+        Some(Forecast {
+            work: self.forecast?,
+            unforeseen: self.shared.completion_work.load(Relaxed) as f64,
+            is_planned: !matches!(self.phase, Phase::Planning(_)),
+        })
+    }
+
+    fn estimate(&mut self, pieces: &[Piece], budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
+        self.sample_pieces(pieces, budget, meter)
+    }
+
+    fn listing_state(&self) -> Option<ListingState> {
+        let mut listing_state = ListingState {
+            plan: self.plan.code(&self.shared.options).to_vec(),
+            sample_work: None,
+            forecast: self.forecast,
+            unforeseen: self.shared.completion_work.load(Relaxed),
+            openings: lock(&self.shared.openings).clone(),
+        };
+        if let Phase::Planning(chooser) = &self.phase {
+            chooser.describe(&mut listing_state, &self.shared.options);
+        }
+        Some(listing_state)
+    }
+
+    fn adopt(&mut self, listing_state: ListingState) {
+        (self.plan, self.forecast) =
+            (Plan::of(&listing_state.plan).unwrap_or(self.plan), listing_state.forecast);
+        match (&mut self.phase, listing_state.sample_work) {
+            (Phase::Planning(chooser), Some(sample_work)) => chooser.resume(self.plan, sample_work),
+            (Phase::Planning(_), None) => self.phase = Phase::Listing,
+            _ => {}
+        }
+        self.shared.completion_work.store(listing_state.unforeseen, Relaxed);
+        *lock(&self.shared.openings) = listing_state.openings;
+    }
+
+    fn conclude(&mut self, meter: &mut Meter) -> Result<Turn, Halt> {
+        if meter.control.certificate().is_none() {
+            return Ok(Turn::No);
+        }
+        self.proof = self.write_proof(meter)?;
+        Ok(if self.proof.is_some() { Turn::No } else { Turn::GaveUp })
+    }
+
+    fn transcript(&self) -> Option<Arc<Transcript>> {
+        self.proof.clone()
+    }
+}
+
+impl ListingSearch {
+    /// Whether the node that the piece's path names has yet to be opened.
+    fn is_on_the_way(&self) -> bool {
+        let has_child = |list: &List| list.next < list.end;
+        !matches!(self.phase, Phase::Listing)
+            || (1..=self.path().len()).contains(&self.depth) && has_child(&self.lists[self.depth - 1])
+    }
+
+    /// Returns the piece for one child of the list at `depth`. `unit` is the share of the whole tree
+    /// for each unit of that list's weights, as [`Self::own_lists`] gives it.
+    fn piece_of(&self, depth: usize, child: usize, unit: f64) -> Piece {
+        let list = &self.lists[depth];
+        let vertex = list.vertices[list.children[child] as usize];
+        let path = [&self.plan.code(&self.shared.options), &self.chosen[..depth], &[vertex]].concat();
+        Piece::new(path, (unit * list.weight(child)).min(1.0))
+    }
+
+    /// The lists in use below the piece's path, each with its depth and with the share of the whole
+    /// tree that one unit of its weights stands for.
+    fn own_lists(&self) -> impl Iterator<Item = (usize, &List, f64)> {
+        (self.path().len()..self.depth).scan(self.piece.share, |share, depth| {
+            let list = &self.lists[depth];
+            let unit = *share / (0..list.children.len()).map(|child| list.weight(child)).sum::<f64>();
+            *share = unit * list.weight(list.next.saturating_sub(1));
+            Some((depth, list, unit))
+        })
+    }
+}

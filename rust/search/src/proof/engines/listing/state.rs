@@ -1,0 +1,149 @@
+//! What one thread's listing search holds, and what the threads share.
+
+use std::collections::BTreeSet;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex};
+
+use hallband_base::{Halt, Meter, Options};
+
+use super::chains::{ChainScratch, Chains};
+use super::list::List;
+use super::orbits::Orbits;
+use super::plan::{Plan, PlanChooser};
+use super::screen::Screen;
+use super::sorting::Staging;
+use crate::graph::{Vertex, twin_classes};
+use crate::kernel::{Backend, BitRows};
+use crate::options::settings;
+use crate::problem::High;
+use crate::proof::engines::Piece;
+use crate::proof::engines::hall::HallSearch;
+use crate::proof::transcript::Transcript;
+
+/// What all threads of one listing search share.
+pub(super) struct Shared {
+    pub(super) instance: High,
+    /// For each vertex, its non-neighbours.
+    pub(super) rows: Arc<BitRows>,
+    pub(super) backend: Backend,
+    pub(super) options: Options,
+    pub(super) memory_limit: usize,
+    pub(super) twins: Vec<Vec<Vertex>>,
+    /// For each vertex, the first of its twins, or itself.
+    pub(super) first_twin: Vec<Vertex>,
+    pub(super) chains: Chains,
+    /// The work that all threads together have spent on completing listed sets.
+    pub(super) completion_work: AtomicU64,
+    /// See [`ListingState::openings`](crate::proof::engines::ListingState).
+    pub(super) openings: Mutex<BTreeSet<Vec<u64>>>,
+}
+
+pub struct ListingSearch {
+    pub(super) shared: Arc<Shared>,
+    pub(super) piece: Piece,
+    pub(super) phase: Phase,
+    pub(super) plan: Plan,
+    /// The work of the whole tree as the samples predict it, if this worker drew them or adopted the result.
+    pub(super) forecast: Option<f64>,
+    /// List `i` holds the vertices that can join the first `i` chosen ones. The first `depth` lists are
+    /// in use.
+    pub(super) lists: Vec<List>,
+    pub(super) depth: usize,
+    /// How many lists have been built along the piece's path. The next piece can often keep them.
+    pub(super) lists_on_path: usize,
+    /// The vertex chosen from each list on the way to the present node.
+    pub(super) chosen: Vec<Vertex>,
+    pub(super) screen: Screen,
+    pub(super) staging: Staging,
+    pub(super) scratch: ChainScratch,
+    pub(super) orbits: Orbits,
+    /// The Hall search for an order that begins with the latest listed set. The listing waits until it ends.
+    pub(super) completion: Option<Box<HallSearch>>,
+    /// How many vertices were chosen for the set that is being completed.
+    pub(super) completion_depth: usize,
+    /// The certificate's steps. They are written only once the whole tree is refuted, if the call wants them.
+    pub(super) proof: Option<Arc<Transcript>>,
+}
+
+pub(super) enum Phase {
+    Planning(Box<PlanChooser>),
+    /// The plan is fixed, but the first list is not yet built.
+    AtRoot,
+    Listing,
+}
+
+impl ListingSearch {
+    pub fn new(instance: High, meter: &mut Meter) -> Result<Self, Halt> {
+        let (graph, control) = (instance.graph(), meter.control);
+        let rows = Arc::new(graph.non_neighbours(meter)?);
+        let twins = if control.is_on(settings::TWINS) { twin_classes(graph) } else { Vec::new() };
+        let mut first_twin: Vec<Vertex> = graph.vertices().collect();
+        twins.iter().for_each(|class| class.iter().for_each(|&v| first_twin[v as usize] = class[0]));
+        meter.spend(graph.size())?;
+        Ok(Self::on(Arc::new(Shared {
+            chains: Chains::new(&instance, rows.clone(), control)?,
+            instance,
+            rows,
+            backend: Backend::of(control),
+            options: control.options().clone(),
+            memory_limit: control.memory_limit(),
+            twins,
+            first_twin,
+            completion_work: AtomicU64::new(0),
+            openings: Mutex::default(),
+        })))
+    }
+
+    pub(super) fn on(shared: Arc<Shared>) -> Self {
+        Self {
+            piece: Piece::new(Vec::new(), 0.0),
+            phase: Phase::Listing,
+            plan: Plan::default(),
+            forecast: None,
+            lists: Vec::new(),
+            depth: 0,
+            lists_on_path: 0,
+            chosen: vec![0; shared.instance.end_length()],
+            screen: Screen::new(0),
+            staging: Staging::default(),
+            scratch: shared.chains.scratch(),
+            orbits: Orbits::default(),
+            completion: None,
+            completion_depth: 0,
+            proof: None,
+            shared,
+        }
+    }
+
+    /// Returns the path that names the whole tree under the given plan.
+    #[cfg(test)]
+    pub fn plan_code(size: usize, symmetric_depth: usize, options: &Options) -> Vec<u32> {
+        Plan { size, symmetric_depth }.code(options).to_vec()
+    }
+
+    /// How many lists the piece that was just started has yet to build on its path.
+    #[cfg(test)]
+    pub fn lists_to_rebuild(&self) -> usize {
+        self.path().len() - self.lists_on_path
+    }
+
+    /// Treats a pending completion as having failed, and returns its far set.
+    #[cfg(test)]
+    pub fn skip_completion(&mut self) -> Option<Vec<u64>> {
+        self.completion.take()?;
+        self.shared.chains.mark_refuted(&self.scratch);
+        Some(self.scratch.listed.clone())
+    }
+
+    /// Whether the piece's path was made under the same options as this search has. Under other options
+    /// the rows are sorted differently, and the same path would name another subtree.
+    pub(super) fn has_own_plan(&self) -> bool {
+        self.piece.path.starts_with(&self.plan.code(&self.shared.options))
+    }
+
+    /// Returns the vertices that lead to the present piece, which is its path without the plan.
+    #[inline(always)]
+    pub(super) fn path(&self) -> &[Vertex] {
+        self.piece.path.get(Plan::CODE_LENGTH..).unwrap_or(&[])
+    }
+}
