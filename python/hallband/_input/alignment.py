@@ -27,10 +27,8 @@ class Alignment(NamedTuple):
         return list(self.rows) == list(self.columns) == list(range(len(self.labels)))
 
     def arrange(self, values: Any) -> scipy.sparse.csr_array:
-        if self.is_by_position:
-            return scipy.sparse.csr_array(values)
         entries = scipy.sparse.coo_array(values)
-        places = np.asarray(self.rows)[entries.row], np.asarray(self.columns)[entries.col]
+        places = np.array(self.rows, int)[entries.row], np.array(self.columns, int)[entries.col]
         return scipy.sparse.csr_array((entries.data, places), shape=(len(self.labels),) * 2)
 
 

@@ -143,8 +143,6 @@ def _sized(values: Any, name: str) -> Any:
 
 
 def _vertices(name: str, values: Any) -> NDArray[np.int64]:
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} has missing values; leave out the rows that have them")
     try:
         array = np.asarray(values)
     except ValueError:
@@ -152,9 +150,10 @@ def _vertices(name: str, values: Any) -> NDArray[np.int64]:
     if array.dtype.kind == "O" and all(isinstance(each, numbers.Real) for each in array.flat):
         # pandas gives its nullable integers as objects.
         array = numeric(array, name)
+    has_gaps = array.dtype.kind == "O" and any(str(each) in ("<NA>", "None") for each in array.flat)
+    if has_gaps or np.ma.is_masked(values):
+        raise ValueError(f"{name} has missing values; leave out the rows that have them")
     if array.size and array.dtype.kind not in "iuf":
-        if any(str(each) in ("<NA>", "None") for each in array.flat if array.dtype.kind == "O"):
-            raise ValueError(f"{name} has missing values; leave out the rows that have them")
         hint = "; for named vertices, pass a graph or a dict of neighbours to any function"
         raise TypeError(f"{name} must hold whole numbers, not {array.dtype}{hint}")
     is_valid = (array >= 0) & (array < _core.MAX_VERTICES) & (array == np.floor(array))

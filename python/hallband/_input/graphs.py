@@ -58,11 +58,7 @@ def _converter(graph: Any) -> Callable[[Any], EdgeList] | None:
 
 
 def _from_networkx(graph: Any) -> EdgeList:
-    number = {node: at for at, node in enumerate(graph)}
-    edges = list(graph.edges(data="weight"))
-    ends = [(number[u], number[v]) for u, v, _ in edges]
-    weights = [weight for _, _, weight in edges]
-    return EdgeList(list(number), len(number), ends, weights, graph.is_directed())
+    return _numbered(list(graph), list(graph.edges(data="weight")), graph.is_directed())
 
 
 def _from_igraph(graph: Any) -> EdgeList:
@@ -72,12 +68,15 @@ def _from_igraph(graph: Any) -> EdgeList:
 
 
 def _from_rustworkx(graph: Any, is_directed: bool) -> EdgeList:
+    edges = [(u, v, _payload_weight(payload)) for u, v, payload in graph.weighted_edge_list()]
     # Removing a node leaves a gap in the indices, so they serve as labels.
-    number = {index: at for at, index in enumerate(graph.node_indices())}
-    edges = list(graph.weighted_edge_list())
+    return _numbered(list(graph.node_indices()), edges, is_directed)
+
+
+def _numbered(labels: list[Any], edges: list[tuple[Any, Any, Any]], is_directed: bool) -> EdgeList:
+    number = {label: at for at, label in enumerate(labels)}
     ends = [(number[u], number[v]) for u, v, _ in edges]
-    weights = [_payload_weight(payload) for _, _, payload in edges]
-    return EdgeList(list(number), len(number), ends, weights, is_directed)
+    return EdgeList(labels, len(labels), ends, [weight for _, _, weight in edges], is_directed)
 
 
 def _payload_weight(payload: Any) -> Any:

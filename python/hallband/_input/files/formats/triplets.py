@@ -3,8 +3,6 @@
 They are never mirrored or renumbered.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

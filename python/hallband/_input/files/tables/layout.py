@@ -44,7 +44,8 @@ def layout_of(sheet: Sheet, columns: Columns | None, is_vouched_for: bool) -> La
     """`is_vouched_for` settles what the rows leave open: no header, and the ends come first."""
     wanted = [each for each in columns or () if isinstance(each, str)]
     top = header.find(sheet, wanted)
-    rows = [row for row in sheet.rows if top is None or row.number > top.number]
+    # Joined files repeat their header.
+    rows = [r for r in sheet.rows if not top or (r.number > top.number and r.cells != top.cells)]
     if not rows:
         raise ValueError("the file has a header, but no rows below it")
     titles = [""] * max(len(row.cells) for row in rows[:SAMPLE_ROWS])

@@ -4,8 +4,6 @@
 read alike.
 """
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 
@@ -42,13 +40,9 @@ class Listing(NamedTuple):
 
 
 def read(sheet: Sheet, layout: Layout) -> Listing:
-    top, (tail, head) = layout.header, layout.ends
-    # Joined files repeat their header.
-    rows = [row for row in layout.rows if top is None or row.cells != top.cells]
+    top, rows, (tail, head) = layout.header, layout.rows, layout.ends
     if len(rows) > 1 and _is_totals(rows[-1], rows[:-1], layout.ends):
-        rows.pop()
-    if not rows:
-        raise ValueError("the file has a header, but no rows below it")
+        rows = rows[:-1]
     # A longer row has a label or a number in pieces, or is no edge at all.
     width = max(len(rows[0].cells), top.written if top else 2, (layout.weight or 0) + 1)
     is_a_weight = numerals.is_fraction if is_numeric(rows, head) else numerals.is_number
