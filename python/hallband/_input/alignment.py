@@ -39,8 +39,6 @@ def align(rows: list[Any], columns: list[Any], remedy: str | None) -> Alignment:
     each side has names that the other lacks, every name becomes a vertex. Where the names leave it
     open, the ValueError advises `remedy`, and without one they are paired in order.
     """
-    if rows == columns:
-        return by_position(rows)
     keys: list[Callable[[Any], str]] = [str, loose_name]
     for key in keys:
         row_keys, column_keys = list(map(key, rows)), list(map(key, columns))

@@ -26,11 +26,6 @@ def is_pandas(value: Any) -> bool:
     return is_frame(value) or isinstance(value, getattr(sys.modules.get("pandas"), "Series", ()))
 
 
-def to_array(frame: Any, is_system: bool) -> tuple[scipy.sparse.csr_array, list[Any]]:
-    found = alignment_of(frame, is_system)
-    return found.arrange(values_of(frame, found)), found.labels
-
-
 def alignment_of(frame: Any, is_system: bool = True) -> alignment.Alignment:
     """Pairs the frame's rows with its columns, and refuses a frame that looks like an edge list.
 
@@ -61,11 +56,9 @@ def values_of(frame: Any, found: alignment.Alignment) -> Any:
             return _stored_entries(frame)
     missing = frame.isna().to_numpy()
     if missing.any():
-        values = frame.astype(object).where(~missing, np.nan).to_numpy()
         _refuse_missing(frame, missing, found)
-    else:
-        values = frame.to_numpy()
-    values = numeric(values, "the DataFrame's entries")
+        frame = frame.astype(object).where(~missing, np.nan)
+    values = numeric(frame.to_numpy(), "the DataFrame's entries")
     rows, columns = frame.index.tolist(), frame.columns.tolist()
     if any(map(alignment.ends_in_totals, (rows, columns), (columns, rows), (values, values.T))):
         raise ValueError(

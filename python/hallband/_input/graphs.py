@@ -9,7 +9,6 @@ from __future__ import annotations
 import numbers
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,14 +28,12 @@ class EdgeList(NamedTuple):
 
 
 def is_graph(graph: Any) -> bool:
-    return _converter(graph) is not None
+    return isinstance(graph, Mapping) or _converter(graph) is not _from_neighbours
 
 
 def to_array(graph: Any, is_weighted: bool) -> tuple[scipy.sparse.csr_array, list[Any] | None]:
     """The adjacency matrix and the labels. Without weights every edge is a 1."""
-    convert = _converter(graph)
-    assert convert is not None
-    edges = convert(graph)
+    edges = _converter(graph)(graph)
     rows, columns = np.array(edges.ends, dtype=np.int64).reshape(-1, 2).T
     weights = np.ones(len(rows))
     if is_weighted:
@@ -49,12 +46,12 @@ def to_array(graph: Any, is_weighted: bool) -> tuple[scipy.sparse.csr_array, lis
     return matrix_from(edges.n, rows, columns, weights, symmetry), edges.labels
 
 
-def _converter(graph: Any) -> Callable[[Any], EdgeList] | None:
+def _converter(graph: Any) -> Callable[[Any], EdgeList]:
     for (module, name), convert in _CONVERTERS.items():
         kind = getattr(sys.modules.get(module), name, None)
         if isinstance(kind, type) and isinstance(graph, kind):
             return convert
-    return _from_neighbours if isinstance(graph, Mapping) else None
+    return _from_neighbours
 
 
 def _from_networkx(graph: Any) -> EdgeList:
@@ -67,10 +64,10 @@ def _from_igraph(graph: Any) -> EdgeList:
     return EdgeList(names, graph.vcount(), graph.get_edgelist(), weights, graph.is_directed())
 
 
-def _from_rustworkx(graph: Any, is_directed: bool) -> EdgeList:
+def _from_rustworkx(graph: Any) -> EdgeList:
     edges = [(u, v, _payload_weight(payload)) for u, v, payload in graph.weighted_edge_list()]
     # Removing a node leaves a gap in the indices, so they serve as labels.
-    return _numbered(list(graph.node_indices()), edges, is_directed)
+    return _numbered(list(graph.node_indices()), edges, hasattr(graph, "successors"))
 
 
 def _numbered(labels: list[Any], edges: list[tuple[Any, Any, Any]], is_directed: bool) -> EdgeList:
@@ -178,6 +175,6 @@ def _weighted_neighbours(
 _CONVERTERS: dict[tuple[str, str], Callable[[Any], EdgeList]] = {
     ("networkx", "Graph"): _from_networkx,
     ("igraph", "Graph"): _from_igraph,
-    ("rustworkx", "PyGraph"): partial(_from_rustworkx, is_directed=False),
-    ("rustworkx", "PyDiGraph"): partial(_from_rustworkx, is_directed=True),
+    ("rustworkx", "PyGraph"): _from_rustworkx,
+    ("rustworkx", "PyDiGraph"): _from_rustworkx,
 }

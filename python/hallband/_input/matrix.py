@@ -32,7 +32,8 @@ def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] 
     if isinstance(matrix, MatrixFile):
         return matrix._matrix_for(need), matrix.labels
     if frames.is_frame(matrix):
-        return frames.to_array(matrix, is_system=need == "values")
+        found = frames.alignment_of(matrix, is_system=need == "values")
+        return found.arrange(frames.values_of(matrix, found)), found.labels
     if graphs.is_graph(matrix):
         return graphs.to_array(matrix, is_weighted=need != "edges")
     return matrix, None

@@ -86,8 +86,7 @@ def significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
     # The values are widened first, because `abs` overflows on the most negative integer, and
     # because comparing in single precision would round `tol`.
     wide = values.astype(np.promote_types(values.dtype, np.float64), copy=False)
-    small: NDArray[np.bool_] = np.abs(wide) <= tol
-    return ~small
+    return np.asarray(~(np.abs(wide) <= tol))
 
 
 def _supported(values: NDArray[Any]) -> NDArray[Any]:

@@ -31,9 +31,12 @@ def checked_size(rows: int, file_bytes: int) -> int:
     return rows
 
 
+def most_bytes(stored: int) -> int:
+    return min(max(_ALWAYS_EXPANDS_TO, _HIGHEST_RATIO * stored), _NEVER_EXPANDS_BEYOND)
+
+
 def check_expansion(expanded: int, stored: int) -> None:
-    limit = min(max(_ALWAYS_EXPANDS_TO, _HIGHEST_RATIO * stored), _NEVER_EXPANDS_BEYOND)
-    if expanded > limit:
+    if expanded > (limit := most_bytes(stored)):
         raise Refusal(
             f"it expands to more than {limit >> 20:,} MiB, the limit for a compressed file of its "
             "size; if that is intended, decompress it first"

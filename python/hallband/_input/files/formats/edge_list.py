@@ -80,9 +80,8 @@ def parse(document: Document) -> Parsed:
             "the rows could be edges, which are mirrored, or the entries of a matrix, which are "
             "not; read it with the format 'edgelist' or 'triplets'"
         )
-    is_edge = names.zero_is_an_edge(layout.names[layout.weight])
-    if claims.konect_kind or document.file.extension == "gwt":
-        is_edge = True
+    lists_only_edges = claims.konect_kind or document.file.extension == "gwt"
+    is_edge = lists_only_edges or names.zero_is_an_edge(layout.names[layout.weight])
     if is_table and np.isnan(scipy.sparse.triu(matrix, 1).data).any():
         doubts["edges"] = _EDGE_OR_NONE.format("a pair without a weight", "write 0")
     elif not (weights.all() or is_edge is not None or document.columns or is_table):

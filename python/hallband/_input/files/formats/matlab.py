@@ -12,9 +12,9 @@ import numpy as np
 import scipy
 
 from hallband._input.assembly import matrix_from
+from hallband._input.files import refusals
 from hallband._input.files.containers import archives
 from hallband._input.files.document import Document, Parsed
-from hallband._input.files.refusals import Refusal, check_expansion, reporting_damage
 from hallband._input.sparse import to_canonical
 
 _HEADER_BYTES, _DEEPEST = 128, 30
@@ -40,7 +40,7 @@ def parse(document: Document) -> Parsed:
     member = member or ("Problem.A" if "Problem.A" in arrays else None)
     name = archives.choose([*arrays] if member or len(arrays) == 1 else square, member, "variables")
     document.square_size(*arrays[name].shape)
-    with reporting_damage(_DAMAGED):
+    with refusals.reporting_damage(_DAMAGED):
         matrix = to_canonical(arrays[name])
         if matrix.dtype.kind in "iu":
             # MATLAB stores whole doubles in narrower types, and has no sparse matrices of integers.
@@ -50,7 +50,7 @@ def parse(document: Document) -> Parsed:
     zeros = arrays.get("Problem.Zeros") if name == "Problem.A" else None
     if zeros is not None and zeros.shape == matrix.shape:
         # MATLAB stores no zeros, so the collection lists them apart.
-        with reporting_damage(_DAMAGED):
+        with refusals.reporting_damage(_DAMAGED):
             stored, extra = matrix.tocoo(), to_canonical(zeros).tocoo()
         rows, columns = np.r_[stored.row, extra.row], np.r_[stored.col, extra.col]
         values = np.r_[stored.data, np.zeros(extra.nnz, matrix.dtype)]
@@ -60,7 +60,7 @@ def parse(document: Document) -> Parsed:
 
 def _load(content: bytes, as_declared: bool) -> dict[str, Any]:
     """SciPy drops imaginary parts when it converts to the declared types, so that is optional."""
-    with reporting_damage(_DAMAGED), warnings.catch_warnings():
+    with refusals.reporting_damage(_DAMAGED), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         whole = content if 0 in content[:4] else _checked_and_expanded(content)
         return dict(_matrices(scipy.io.loadmat(io.BytesIO(whole), mat_dtype=as_declared)))
@@ -83,13 +83,8 @@ def _checked_and_expanded(content: bytes) -> bytes:
     expanded = bytearray(content[:_HEADER_BYTES])
     for kind, body in _elements(memoryview(content)[_HEADER_BYTES:], order):
         if kind == _COMPRESSED:
-            inflater, whole = zlib.decompressobj(), bytearray()
-            while not inflater.eof:
-                block = inflater.decompress(inflater.unconsumed_tail if whole else body, 1 << 24)
-                if not block and not inflater.eof:
-                    raise ValueError("it is cut off")
-                whole += block
-                check_expansion(len(expanded) + len(whole), len(content))
+            whole = zlib.decompressobj().decompress(body, refusals.most_bytes(len(content)) + 1)
+            refusals.check_expansion(len(expanded) + len(whole), len(content))
             [(kind, body)] = _elements(memoryview(whole), order)
         _check_matrix(kind, body, order, 0)
         expanded += struct.pack(f"{order}II", kind, len(body))
@@ -120,9 +115,9 @@ def _check_matrix(kind: int, body: memoryview, order: str, depth: int) -> None:
     flags, _ = struct.unpack(f"{order}II", parts[0][1])
     matlab_class, is_complex = flags & 0xFF, bool(flags & _IS_COMPLEX)
     if matlab_class not in (_SPARSE_CLASS, _OPAQUE_CLASS):
-        shape = np.frombuffer(parts[1][1], f"{order}u4").tolist()
+        shape = tuple(np.frombuffer(parts[1][1], f"{order}u4").tolist())
         if math.prod(shape) > len(body) or max(shape) >= 2**31:
-            raise Refusal(f"it promises an array of shape {tuple(shape)} in {len(body)} bytes")
+            raise refusals.Refusal(f"it promises an array of shape {shape} in {len(body)} bytes")
     if matlab_class not in _CONTAINER_CLASSES:
         arrays = 3 if matlab_class == _SPARSE_CLASS else 1
         arrays += is_complex and matlab_class != _TEXT_CLASS
