@@ -14,7 +14,7 @@ _ROLES = [
     ("row", "col|column"),
     ("from|source|src|origin|start", "to|target|dst|dest|destination"),
     ("tail|parent|subject|fbus", "head|child|object|tbus"),
-    ("sender|focal", "receiver|recipient|neighbou?r"),
+    ("sender|focal|node|predecessor", "receiver|recipient|neighbou?r|successor"),
     ("von|quelle|de|origen|origem|origine", "nach|ziel|vers|destino|destination|cible"),
 ]
 # Prefixes or suffixes that tell the two ends apart in otherwise equal names, as in "city_from" and
@@ -52,7 +52,7 @@ def named_ends(header: Sequence[object]) -> Ends | None:
         *(Ends(*ends, True) for stem, ends in pairs if re.fullmatch(f"{_ID}+", stem)),
         *(Ends(*ends, False) for ends in _roles(names, [("i", "j"), ("u", "v"), ("v", "w")])),
         *(Ends(*ends, False) for stem, ends in pairs if not _NO_VERTEX.search(stem)),
-        *(Ends(*ends, False) for ends in _roles(names, [("start", "end")])),
+        *(Ends(*ends, False) for ends in _roles(names, [("start", "end"), ("level0", "level1")])),
     ]
     return next(iter(candidates), None)
 

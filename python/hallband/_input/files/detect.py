@@ -24,6 +24,8 @@ _UNREAD_TEXT = {
     rb'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{(?![}\'])': ("Graphviz DOT", _EXPORT),
     rb"""\[\s*\[|\[?\s*\{\s*["']?[^\s"':]+["']?\s*:""": ("JSON", _EXPORT),
     rb"(>>digraph6<<)?&[?-~]+\s*(&|$)": ("digraph6", "convert it with nauty's underlyingg"),
+    rb"(\w+ =\s+)?1\.0+e[-+]\d+ \*\n": ("MATLAB's scaled display", "save it with writematrix"),
+    rb"(\S.*\}\n)*?([^\s,;(\"{]+ ){3,}\{['}]": ("networkx's list with blanks in labels", _EXPORT),
     rb"Mat(rix)? Object:|row 0:": ("PETSc's text view", "use its binary viewer"),
     rb"<(?!\S*(graphml|gexf))[a-z][\w:.-]*(\s+\S+\s*=|>\s*<)": ("HTML or other XML", _EXPORT),
 }
@@ -83,6 +85,8 @@ def _by_rows(document: Document, named: list[str]) -> list[str]:
     if named in (["sif"], ["adjlist"], ["gal"]):
         # These have no header, and any rows of labels have their structure.
         return named
+    if not named and adjacency_lists.are_mutual(document):
+        return ["adjlist"]
     if headed := [name for name, format in FORMATS.items() if format.header(document)]:
         return headed
     found = [name for name, format in FORMATS.items() if format.structure(document)]
@@ -94,11 +98,15 @@ def _by_rows(document: Document, named: list[str]) -> list[str]:
     # Neighbours without lines of their own could be pieces of labels, so they only earn advice.
     if nearest := named if found in ([], ["adjlist"]) else found:
         return nearest
-    raise _flaw(document.sample, f"; {adjacency_lists.ADVICE}" * len(found))
+    raise _flaw(document.sample, could_be_lists=bool(found))
 
 
-def _flaw(sample: Sheet, advice: str) -> ValueError:
-    first, table = sample.rows[0], dense.table_of(sample)
+def _flaw(sample: Sheet, could_be_lists: bool) -> ValueError:
+    (first, *rest), table = sample.rows, dense.table_of(sample)
+    # The format would take a header or a title for a list, so the first line must be like one.
+    could_be_lists &= not sample.titles and any({*row.cells} & {*first.cells} for row in rest)
+    advice = "; if each line is a vertex and its neighbours, give the format 'adjlist'"
+    advice = advice if could_be_lists else ""
     if sample.width == 1:
         return ValueError("it has only one column, so it is neither a table nor a list of edges")
     if odd := next((row for row in sample.rows if row.written != first.written), None):

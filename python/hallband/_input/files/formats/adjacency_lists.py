@@ -6,27 +6,36 @@ import numpy as np
 
 from hallband._input.assembly import pattern_from
 from hallband._input.files.document import Document, Parsed
-from hallband._input.files.tables import cells, header, listing, numerals
+from hallband._input.files.tables import cells, header, listing
 
-ADVICE = "if each line is a vertex and its neighbours, give the format 'adjlist'"
+# An empty cell, a fraction, a vertex that kept its colon and an arrow would give a wrong graph.
+_NO_LABEL = re.compile(r"|[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?|.*:|\d+:\d+|->")
 _QUOTES = "'\""
 _COLON = re.compile(r"\s*([^\s:,;{]+(?: [^\s:,;{]+)*) ?(?::|->)(?:\s+[\[{]?([^:]*?)[\]}]?,?)?\s*")
 
 
 def has_colons(document: Document) -> bool:
     head = [*document.lines("#%", cells.SAMPLE_ROWS)]
-    return bool(head) and all(":" in line.text and _COLON.fullmatch(line.text) for line in head)
+    # An arrow may as well stand within an edge, but then no comma and label follow.
+    has_lists = any(re.search(r":|-> +[^\s,]+, *[^\W\d]", line.text) for line in head)
+    return has_lists and all(_COLON.fullmatch(line.text) for line in head)
 
 
 def has_structure(document: Document) -> bool:
     """Whether no two lines begin alike, and all cells are labels. Even rows must prove more."""
     sample = document.first_rows
     rows = [row.cells for row in sample.titles + sample.rows]
-    are_labels = all(cell and not numerals.is_fraction(cell) for row in rows for cell in row)
+    are_labels = not any(_NO_LABEL.fullmatch(cell) for row in rows for cell in row)
     if not are_labels or len({row[0] for row in rows}) < len(rows) or header.find(sample):
         return False
     is_ragged = any(len(row.cells) < sample.width for row in sample.rows)
     return is_ragged or (sample.width > 2 and sample.is_whole and is_closed(document, True))
+
+
+def are_mutual(document: Document) -> bool:
+    """Whether uneven lines name each other, which no table or list of edges does by chance."""
+    is_ragged = len({row.written for row in document.first_rows.rows}) > 1
+    return is_ragged and has_structure(document) and is_closed(document, True)
 
 
 def is_closed(document: Document, both_ways: bool = False) -> bool:
@@ -45,7 +54,7 @@ def _lists(document: Document) -> list[list[str]]:
         # Python prints its strings in single quotation marks.
         text = "\n".join(f'"{head[1].strip(_QUOTES)}"\0{head[2] or ""}' for head in heads if head)
         text = re.sub(r"(?<!\w)'|'(?!\w)", '"', text)
-    bare = re.sub(r'(?m)"[^"]*"|\([^()]*\)|^\s*[#%].*|[ \t]+$', "", text[: 1 << 16])
+    bare = re.sub(r'(?m)"[^"]*"|\([^()]*\)|^[ \t]*[#%].*|(?<![ \t])[ \t]+$', "", text[: 1 << 16])
     delimiter = document.delimiter or next((mark for mark in "\t;," if mark in bare), " ")
     rows = cells.split(text.replace("\0", delimiter), delimiter)
     return [list(filter(None, row.cells)) for row in rows if not row.is_comment]

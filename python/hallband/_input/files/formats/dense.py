@@ -33,9 +33,12 @@ class Table(NamedTuple):
 
 def has_header(document: Document) -> bool:
     """Whether the same names stand along both edges."""
-    table = table_of(document.sample)
+    table, corner = table_of(document.sample), document.sample.rows[0].cells[0]
     down, across = (set(map(alignment.loose_name, names)) for names in table[1:])
-    return table.is_numeric and len(down & across - {""}) > 1
+    # pandas and R also number the rows and the two or three columns of a list.
+    is_list = across < down and across <= {*"0123"} and not corner
+    has_entries = table.is_numeric or (down == across and not corner)
+    return has_entries and not is_list and len(down & across - {""}) > 1
 
 
 def has_structure(document: Document) -> bool:
@@ -64,12 +67,13 @@ def _with_names_first(rows: list[Row]) -> list[Row]:
     header, width = rows[0], rows[0].written
     columns = [cells.column(rows[1:], at) for at in range(width)]
     wordy = [at for at in range(width) if not any(map(numerals.is_number, columns[at]))]
-    names = [at for at in wordy if len({*columns[at]} & {*header.cells} - {""}) > 1][:1]
+    across = set(header.cells) - {""}
+    names = [at for at in wordy if len(across.intersection(columns[at])) > 1][:1]
     # A vertex without edges may have an empty column.
     known = {"", *(columns[names[0]] if names else header.cells)}
-    is_empty = [not any(cells.column(rows, at)) for at in range(width)]
-    extra = [at for at in wordy if at and (is_empty[at] or header.cell(at) not in known)]
-    order = names + [at for at in range(width) if at not in names + extra]
+    empty = {at for at in wordy if not (header.cell(at) or any(columns[at]))}
+    extra = {at for at in wordy if at and (at in empty or header.cell(at) not in known)}
+    order = names + [at for at in range(width) if at not in names and at not in extra]
     is_even = all(row.written == header.written and len(row.cells) <= width for row in rows)
     if not is_even or len(order) < len(rows) - 1 + len(names):
         return rows

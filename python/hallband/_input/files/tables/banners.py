@@ -15,8 +15,9 @@ _OCTAVE = re.compile(
 _R_SUMMARY = re.compile(rb'\s*(\d+) x (\d+) sparse Matrix of class "\w(\w)\w+", with (\d+) entr.*')
 _R_PRINTED = re.compile(rb"\s*\[,1\].*\n *\[1,\]")
 _NETWORKX = re.compile(rb"#.*\n# GMT .*\n#.*\n")
-# How MATLAB and SciPy print a sparse matrix.
-_PRINTED = re.compile(rb"(?m)^[ \t]*\( *(\d+), *(\d+)\)[ \t]+(?=[^\s(]\S*[ \t]*$)")
+# How MATLAB, Octave and SciPy print a sparse matrix, and what each may print above it.
+_PRINTED = re.compile(rb"(?m)^[ \t]*\( *(\d+), *(\d+)\)[ \t]+(?:-> )?(?=[^\s(]\S*[ \t]*$)")
+_DISPLAY_HEAD = re.compile(rb"\s*(?:\w+ =\s+)?(?:(?=.*[Ss]parse)\D*(\d+)\D+(\d+).*\s+)?")
 _SCIPY_HEAD = re.compile(rb"\s*<[^>]*with (\d+) stored elements and shape \((\d+), (\d+)\)>\s*.*")
 
 
@@ -68,8 +69,9 @@ def claims_of(text: bytes, extension: str) -> Claims:
         rows = _PRINTED.sub(rb"\1 \2 ", _blanked(text, printed.end()))
         shape, count = (int(printed[2]), int(printed[3])), int(printed[1])
         return Claims(rows, "triplets", shape, count, base=0)
-    if _PRINTED.match(re.sub(rb"\A\s*(\w+ =\s+)?", b"", head)):
-        return Claims(_PRINTED.sub(rb"\1 \2 ", re.sub(rb"\A\s*\w+ =", b"", text)), "triplets")
+    if (top := _DISPLAY_HEAD.match(head)) and _PRINTED.match(head[top.end() :]):
+        shape = (int(top[1]), int(top[2])) if top[1] else None
+        return Claims(_PRINTED.sub(rb"\1 \2 ", _blanked(text, top.end())), "triplets", shape)
     if re.search(rb"(?m)^ *[#%] type: ", head):
         return _octave_variable(text)
     return Claims(text, has_counts=extension in ("mtx", "mm", "tri"))

@@ -19,6 +19,8 @@ _DIALECTS = [
     # networkx writes a dict of attributes after the two ends.
     ("{", r"\{.*'weight': (?:np\.\w+\()?([^,})\n]+).*\}[ \t]*$", r"\1"),
     ("{", r"\{.*\}[ \t]*$", "1"),
+    # R quotes all labels, so a bare NA after one is missing, and no name.
+    ("NA", r'(?<="[,;\t ])NA(?![^\s,;])', "#N/A"),
     # MATLAB ends a row with a semicolon.
     (";", r"^([^;\n]*[ \t][-+\d.eE]*);[ \t]*$", r"\1"),
 ]

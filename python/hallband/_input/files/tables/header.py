@@ -34,11 +34,12 @@ def find(sheet: Sheet, wanted: Sequence[str] = ()) -> Row | None:
 
 def _names_its_ends(top: Row, rows: list[Row]) -> bool:
     ends = names.named_ends(top.cells)
-    if ends is None or is_number(top.cell(0)) or is_number(top.cell(2)):
+    # pandas calls a column without a name 0.
+    if ends is None or is_number(top.cell(0)) or (is_number(top.cell(2)) and top.cell(2) != "0"):
         return False
     if recurs(top, ends[:2], rows):
         return ends.is_certain and any(map(names.is_weight, top.cells))
-    # "gene1 gene2" is an edge above "gene3 gene4", and so is "u v" above "x y".
+    # "gene1 gene2" is an edge above "gene3 gene4", and "u v" may be one above "x y".
     return ends.is_certain or _shape(top.cell(ends.tail)) not in _shapes(rows, ends[:2])
 
 
@@ -90,7 +91,7 @@ def could_be_header(rows: list[Row], ends: tuple[int, int]) -> bool:
     if any(map(is_number, top.cells)):
         return all(map(is_number, words)) and not any(map(is_number, shapes))
     are_codes = all(re.search(r"\d", each) for each in [*words, *shapes])
-    return not (are_codes or set(map(_shape, words)) <= shapes)
+    return not are_codes and bool(names.named_ends(top.cells) or set(map(_shape, words)) - shapes)
 
 
 def column_names(top: Row, rows: list[Row], delimiter: str, is_overruled: bool) -> list[str]:

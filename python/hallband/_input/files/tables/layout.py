@@ -12,6 +12,7 @@ from hallband._input.files.tables.cells import SAMPLE_ROWS, Row, column, is_nume
 from hallband._input.files.tables.sheet import Sheet
 
 ASK = "name the columns of the two ends, and of any weight"
+_MOST_RIVALS = 8
 
 
 class Layout(NamedTuple):
@@ -27,9 +28,9 @@ class Layout(NamedTuple):
 
     def used_columns(self) -> list[int]:
         used = [at for at, name in enumerate(self.names) if name or any(column(self.rows, at))]
-        # pandas and R write the row index without a name.
-        is_index = any(self.names) and not self.names[0] and len(used) > 2
-        return used[is_index:]
+        # pandas and R give the row index no name. It may be the ends, with only a weight after it.
+        after_index = list(itertools.dropwhile(lambda at: not self.names[at], used))
+        return after_index if len(after_index) > 1 else used
 
     def other_numbers(self) -> list[int]:
         others = (at for at in self.used_columns() if at not in self.ends)
@@ -90,11 +91,15 @@ def _ends(layout: Layout, is_vouched_for: bool) -> tuple[int, int]:
     if is_vouched_for:
         return ends
     if rival := _rival(layout._replace(ends=ends), named):
+        # SIF has few kinds of edges, and a middle column that never repeats is part of a label.
+        is_sif = rival == (0, 2) and not layout.header and len({*column(rows, 1)}) < len(rows)
         raise ValueError(
             f"the ends could be columns {layout.title(*ends)} or {layout.title(*rival)}; {ASK}"
-            + ", or give the format 'sif'" * (rival == (0, 2) and not layout.header)
+            + ", or give the format 'sif'" * is_sif
         )
     tail, head = (layout.names[at] for at in ends)
+    if {"n3", "node3", "vertex3"} & set(map(names.plain, layout.names)):
+        raise ValueError(f"a row has over two nodes; pass a mesh to from_elements, or {ASK}")
     if not named and (names.is_weight(tail) or names.is_weight(head)):
         raise ValueError(f"the header {listed(layout.names)} does not name both ends; {ASK}")
     # Things of two kinds, such as customers and products, are each numbered on their own.
@@ -108,21 +113,25 @@ def _ends(layout: Layout, is_vouched_for: bool) -> tuple[int, int]:
 
 
 def _rival(layout: Layout, named: names.Ends | None) -> tuple[int, int] | None:
-    """Two of the first three columns that share labels, and so could as well be the ends."""
+    """Two other columns that could as well be the ends, mostly since they share labels."""
     rows, ends = layout.rows, layout.ends
-    used = [at for at in layout.used_columns()[:3] if not names.is_weight(layout.names[at])]
+    near = layout.used_columns()[: 3 if named else _MOST_RIVALS]
+    used = [at for at in near if not names.is_weight(layout.names[at])]
     are_apart = not overlap(rows, ends)
+    is_timed = are_apart and len(set(column(rows, 0))) > 1 and not overlap(rows, (0, 2))
     for pair in itertools.combinations(used, 2):
         kinds = [is_numeric(rows, at) for at in (*pair, *ends)]
         if set(pair) == set(ends) or kinds[0] != kinds[1] or not overlap(rows, pair):
             continue
         # Small weights overlap with any numbers, so those count only after a time or a row number.
-        is_after_key = not named and used[0] not in pair and header.is_counter(rows)
+        is_after_key = not named and [*pair] == used[1:3] and (is_timed or header.is_counter(rows))
         is_before_guess = named and not named.is_certain and max(pair) < min(ends)
         is_likelier = are_apart and (is_after_key or not all(kinds))
         if is_likelier or is_before_guess or (is_after_key and layout.header):
             return pair
-    return None
+    # Without a header, the middle one of three words could be a kind of edge, or half a label.
+    are_words = len(used) > 2 and not (layout.header or is_numeric(rows, 1) or is_numeric(rows, 2))
+    return (0, 2) if are_words and (are_apart or overlap(rows, (0, 2))) else None
 
 
 def _weight(layout: Layout) -> int | None:

@@ -5,6 +5,7 @@ read alike.
 """
 
 import re
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,8 +59,9 @@ def read(sheet: Sheet, layout: Layout) -> Listing:
                 raise row.error(f"expected {width} cells, found {len(row.cells)}")
     cells = [row.cells[end] for end in layout.ends for row in rows]
     labels, ends = numbered(cells)
-    _refuse_missing_labels(rows, cells, labels)
-    _refuse_brackets(rows, layout.ends)
+    if isinstance(labels[0], str):
+        _refuse_missing_labels(rows, cells, labels)
+    _refuse_punctuation(rows, layout.ends)
     weights = None
     if (at := layout.weight) is not None:
         weights = numerals.to_array([row.cell(at) for row in rows], sheet.delimiter, rows)
@@ -77,24 +79,17 @@ def _is_totals(last: Row, rows: list[Row], ends: tuple[int, int]) -> bool:
 
 def numbered(cells: list[str]) -> tuple[list[Any], NDArray[np.intp]]:
     """The distinct labels, sorted, and the place of each cell among them."""
-    label_of: dict[str, Any] = dict.fromkeys(cells)
-    for cell in label_of:
-        label_of[cell] = numerals.whole_number(cell)
-        if label_of[cell] is None:
-            labels: list[Any] = sorted_labels(label_of)
-            place = {label: at for at, label in enumerate(labels)}
-            break
-    else:
-        labels = sorted(set(label_of.values()))
-        number = {label: at for at, label in enumerate(labels)}
-        place = {cell: number[label] for cell, label in label_of.items()}
+    distinct = list(dict.fromkeys(cells))
+    numbers = list(takewhile(lambda n: n is not None, map(numerals.whole_number, distinct)))
+    values: list[Any] = numbers if len(numbers) == len(distinct) else distinct
+    labels = sorted(set(values)) if values is numbers else sorted_labels(values)
+    number = {label: at for at, label in enumerate(labels)}
+    place = {cell: number[value] for cell, value in zip(distinct, values, strict=True)}
     return labels, np.fromiter(map(place.__getitem__, cells), np.intp, len(cells))
 
 
 def _refuse_missing_labels(rows: list[Row], cells: list[str], labels: list[Any]) -> None:
     """They would join unrelated edges in one vertex. Among words, "NA" may well be a name."""
-    if isinstance(labels[0], int):
-        return
     missing = list(filter(numerals.is_missing, labels))
     words = [label for label in labels if numerals.whole_number(label) is None] if missing else []
     if len(missing) < len(words) or len(words) == len(labels):
@@ -104,15 +99,17 @@ def _refuse_missing_labels(rows: list[Row], cells: list[str], labels: list[Any])
         raise row.error(f"{missing[0]!r} stands for a missing label, and an edge needs two")
 
 
-def _refuse_brackets(rows: list[Row], ends: tuple[int, int]) -> None:
-    """Where every line is a printed list, or ends in one, the brackets are no part of a label."""
+def _refuse_punctuation(rows: list[Row], ends: tuple[int, int]) -> None:
+    """The brackets of a printed list, and the colon of a caption, are no part of a label."""
     tails, heads = ("\n".join(column(rows, end)) for end in ends)
-    is_cut = re.fullmatch(r"([\[({][^\])}\n]*\n)+", tails + "\n")
+    is_cut = re.fullmatch(r"(\w*[\[({][^\])}\n]*\n)+", tails + "\n")
     if is_cut or (re.fullmatch(r"(\[.*\]\n)+", heads + "\n") and "[" not in tails):
         raise rows[0].error(
-            "the brackets could be part of a label, or hold a list; remove them, and for lists of "
-            "neighbours also any header and quotation marks, and give the format 'adjlist'"
+            "the brackets could be part of a label, or hold a list; remove them; only for lists "
+            "of neighbours, also remove any header and quotes, and give the format 'adjlist'"
         )
+    if caption := next((row for row in (rows[0], rows[-1]) if row.cell(ends[0])[-1] == ":"), None):
+        raise caption.error("it could be an edge or a caption; remove its colon, or the line")
 
 
 def read_plain(text: bytes, sample: Sheet, layout: Layout) -> Listing | None:
@@ -131,17 +128,15 @@ def _read_names(body: bytes, delimiter: str, layout: Layout) -> Listing | None:
     if found is None:
         return None
     cells, ends, weights = found
-    # Only the general reader knows repeated headers, totals, missing labels and brackets.
+    # Only the general reader knows repeated headers, totals, missing labels, brackets and captions.
     is_header = layout.header and any(layout.header.cell(end) in cells for end in layout.ends)
-    has_brackets = any(cells[v][0] in "[({" for v in ends[:2])
-    if is_header or has_brackets or any(is_total(cells[v]) for v in ends[-2:]):
-        return None
-    labels, places = cells, np.arange(len(cells))
+    has_marks = any(re.search(r"^\w*[\[({]|:$", cells[v]) for v in (*ends[:2], ends[-2]))
     # The cells come sorted as text, in which any number stands before a colon.
-    if cells[0] < ":":
-        if any(map(numerals.is_missing, cells)):
-            return None
-        labels, places = numbered(cells)
+    has_numbers = cells[0] < ":"
+    has_gaps = any(map(numerals.is_missing, cells)) if has_numbers else "NA" in cells
+    if is_header or has_marks or has_gaps or any(is_total(cells[v]) for v in ends[-2:]):
+        return None
+    labels, places = numbered(cells) if has_numbers else (cells, np.arange(len(cells)))
     return Listing(layout, labels, places[ends[::2]], places[ends[1::2]], weights)
 
 

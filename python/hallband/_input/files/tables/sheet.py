@@ -95,10 +95,17 @@ def _with_marked_rows(rows: list[Row], marked: list[Row], delimiter: str) -> lis
 
 def _count_titles(rows: list[Row]) -> int:
     sample, start = rows[:SAMPLE_ROWS], 0
+    # A square table may stand below its size, `N` or `N N`. Short rows could be edges instead.
+    size, n = rows[0].cells, len(rows) - 1
+    is_square = n > len(size) + 1 and all(len(row.cells) == n for row in rows[1:])
+    if is_square and size in ([str(n)], [str(n)] * 2):
+        return 1
     for at, row in enumerate(sample[: min(_MOST_TITLES, len(sample) - 1)]):
         below = sample[at + 1 :]
         labels = {cell for each in below for cell in each.cells[:2]}
-        if not any(map(_is_word, row.cells)) or any(map(_is_word, labels & {*row.cells[:2]})):
+        # An edge whose first label holds a blank has its second one last.
+        outer = {*row.cells[:2], row.cells[-1]}
+        if not any(map(_is_word, row.cells)) or any(map(_is_word, labels & outer)):
             break
         ends = named_ends(row.cells)
         if ends and ends.is_certain and 0 <= len(below[0].cells) - len(row.cells) < 2:
