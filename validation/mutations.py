@@ -201,7 +201,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("unfinished children", "(first..list.end)", "(first + 1..list.end)", ".map(move"),
         Mutation("unfinished completion", "unopened == Some(depth + 1)", "false"),
         Mutation("unopened piece", "self.is_on_the_way()", "false", " || unopened"),
-        Mutation("adopted openings", "outline.openings", "Default::default()"),
+        Mutation("adopted openings", "listing_state.openings", "Default::default()"),
     ],
     ("proof/engines/listing/steps.rs", "listing_proofs::"): [
         Mutation("cases", "self.lists[depth].has_orbits", "false"),

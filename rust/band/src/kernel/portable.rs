@@ -1,4 +1,7 @@
 //! Registers in plain Rust, for processors that have none of the other instruction sets.
+//!
+//! Their methods need no features of the processor, so they are only marked `#[inline]`. Each is then simplified
+//! once before it is inlined, which halves the time that the compiler spends on the portable kernels.
 
 use super::{InstructionSet, Job, Pair, Register};
 use crate::scalar::Real;
@@ -28,7 +31,7 @@ struct Plain<R, const N: usize>([R; N]);
 
 macro_rules! lane_by_lane {
     ($name:ident($own:ident $(, $argument:ident)*) => $result:expr) => {
-        #[inline(always)]
+        #[inline]
         fn $name(mut self, $($argument: Self),*) -> Self {
             for lane in 0..N {
                 let $own = self.0[lane];
@@ -54,22 +57,22 @@ unsafe impl<R: Real, const N: usize> Register for Plain<R, N> {
     lane_by_lane!(max(own, other) => if own > other { own } else { other });
     lane_by_lane!(if_below(own, limit, then, otherwise) => if own < limit { then } else { otherwise });
 
-    #[inline(always)]
+    #[inline]
     fn splat(value: R) -> Self {
         Self([value; N])
     }
 
-    #[inline(always)]
+    #[inline]
     fn swap_pairs(self) -> Self {
         Self(std::array::from_fn(|lane| self.0[lane ^ 1]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn equal_lanes(self, other: Self) -> u32 {
         (0..N).fold(0, |bits, lane| bits | u32::from(self.0[lane] == other.0[lane]) << lane)
     }
 
-    #[inline(always)]
+    #[inline]
     fn transpose<const UNIT: usize>(rows: &mut [Self]) {
         for row in 0..N / UNIT {
             for lane in 0..row * UNIT {
@@ -79,7 +82,7 @@ unsafe impl<R: Real, const N: usize> Register for Plain<R, N> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn sums(registers: &[Self]) -> Self {
         Self(std::array::from_fn(|at| registers[at].0.into_iter().fold(R::ZERO, |sum, lane| sum + lane)))
     }

@@ -13,7 +13,6 @@ use super::envelope::EnvelopeMiddle;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
 use crate::options::density::DENSE_DIVISOR;
-use crate::options::envelope::FIRST_REACH;
 use crate::problem::MeasuredOrder;
 
 /// The fast effort sweeps from a whole last level if it holds the width divided by this.
@@ -22,6 +21,8 @@ const FACE_DIVISOR: usize = 5;
 const END_SWEEPS: usize = 2;
 /// The fast effort ends with this many rounds of the envelope refiner.
 const ENVELOPE_ROUNDS: usize = 4;
+/// The first of those rounds aims at edges of this share of the width.
+const ENVELOPE_REACH: f32 = 0.55;
 
 /// Improves `best` with a few breadth-first sweeps, stopping at width `enough`.
 ///
@@ -60,7 +61,7 @@ pub fn level_structures(
     if best.width <= enough {
         return Ok(());
     }
-    EnvelopeMiddle::new(best, ENVELOPE_ROUNDS, FIRST_REACH.0..1.0).finish(
+    EnvelopeMiddle::new(best, ENVELOPE_ROUNDS, ENVELOPE_REACH..1.0).finish(
         graph,
         best,
         &mut Rng::with_seed(0),

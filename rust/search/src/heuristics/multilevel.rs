@@ -14,7 +14,7 @@ use super::envelope::EnvelopeMiddle;
 use super::ranking::Ranker;
 use super::refiner::Refiner;
 use crate::graph::{Graph, NONE, Vertex};
-use crate::options::envelope::FIRST_REACH;
+use crate::options::envelope::REACH_AFTER_COARSER;
 use crate::options::{large_graphs, small_graphs};
 use crate::problem::{MeasuredOrder, width_at};
 
@@ -55,7 +55,7 @@ pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> 
         EnvelopeMiddle::new(
             &coarse,
             (rounds / 2).clamp(1, large_graphs::ENVELOPE_ROUNDS.0),
-            FIRST_REACH.0..1.0,
+            REACH_AFTER_COARSER.0..REACH_AFTER_COARSER.1,
         )
         .finish(&clusters, &mut coarse, rng, meter)?;
         let schedule = Schedule {

@@ -6,7 +6,7 @@
 //! A small graph affords many attempts. Most vary an order from a pool of good ones, and the others start
 //! afresh. Some hold a *hub*, a vertex of high degree, at a chosen position, because a hub's place decides
 //! much of the width and the barycentre refiner would drag it to the middle. A large graph affords few
-//! attempts, which start from the best order or from an order of a coarsened graph.
+//! attempts, which start from the best order, from an order of a coarsened graph, or from a random vertex.
 
 use fastrand::Rng;
 use hallband_base::{Halt, Meter};
@@ -236,17 +236,22 @@ impl Planner {
     }
 
     /// The first attempt refines the best order, and the second takes a multilevel start. Later ones choose
-    /// between those two at random.
+    /// at random among those two and a breadth-first order from a random vertex.
     fn plan_large(&mut self, best: &MeasuredOrder<f64>, meter: &mut Meter) -> Result<Attempt, Halt> {
         let (graph, attempt, length) = (self.input.graph().clone(), self.attempts, self.attempts.div_ceil(2));
         let grown = |(growth, most): (usize, usize)| (growth * length).min(most);
         let is_multilevel =
-            meter.control.is_on(settings::MULTILEVEL) && (attempt == 2 || (attempt > 2 && self.rng.bool()));
-        let passes = grown(large::MULTILEVEL_PASSES);
-        let start =
-            is_multilevel.then(|| multilevel::start(&graph, passes, &mut self.rng, meter)).transpose()?;
-        let first_reach =
-            if length == 1 { envelope::FIRST_REACH.0 } else { self.around(envelope::FIRST_REACH) };
+            |planner: &mut Self| attempt == 2 || (attempt > 2 && planner.chance(large::START_CHANCES.0));
+        let (start, first_reach) = if meter.control.is_on(settings::MULTILEVEL) && is_multilevel(self) {
+            let passes = grown(large::MULTILEVEL_PASSES);
+            (Some(multilevel::start(&graph, passes, &mut self.rng, meter)?), envelope::REACH_AFTER_COARSER.0)
+        } else if attempt == 1 {
+            (None, envelope::FIRST_REACH.0)
+        } else if self.is_even && self.chance(large::START_CHANCES.1) {
+            (Some(random_start(&graph, &mut self.rng, meter)?), self.around(envelope::FIRST_REACH))
+        } else {
+            (None, self.around(envelope::FIRST_REACH))
+        };
         let has_heat = !self.is_even || (length > 1 && self.rng.bool());
         let heat = if has_heat { self.around(large::HEAT) } else { 0.0 };
         let mut stages = vec![

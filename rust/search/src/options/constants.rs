@@ -10,7 +10,7 @@ pub mod schedule {
     /// While the Hall search expects to settle the bandwidth.
     pub const WEIGHTS_WHEN_CLOSING: [u64; 4] = [4, 1, 4, 90];
     /// Under the balanced effort.
-    pub const WEIGHTS_WHEN_BALANCED: [u64; 4] = [88, 2, 7, 1];
+    pub const WEIGHTS_WHEN_BALANCED: [u64; 4] = [88, 3, 9, 1];
     /// While the local search has lately gained.
     pub const WEIGHTS_WHEN_FRESH: [u64; 4] = [72, 3, 20, 4];
     /// Once it has not.
@@ -184,6 +184,8 @@ pub mod small_graphs {
 /// The attempts on a large graph, with the same terms. A *growing* pair is the amount that is added every
 /// other attempt, and the most.
 pub mod large_graphs {
+    /// The chance of a multilevel start after the second attempt, and failing that, of a random one.
+    pub const START_CHANCES: (f32, f32) = (0.42, 0.3);
     /// An order up to this width is thin: a few repairs gain a good share of it.
     pub const THIN_WIDTH: f32 = 256.0;
     /// The growing number of passes for the coarser graphs of a multilevel start.
@@ -232,7 +234,9 @@ pub mod local_search {
 
 pub mod envelope {
     /// The edge length that the envelope refiner first aims at, as a share of the width, and its spread.
-    pub const FIRST_REACH: (f32, f32) = (0.5, 1.8);
+    pub const FIRST_REACH: (f32, f32) = (0.4, 1.6);
+    /// The lengths that its first and last rounds aim at where the order comes from a coarser graph.
+    pub const REACH_AFTER_COARSER: (f32, f32) = (0.6, 0.95);
 }
 
 pub mod time_left {

@@ -46,6 +46,8 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
     let has_hall = method == Method::Hall || (is_plain && k >= smallest_high_k(n) && rows_fit);
     let suits_hall = has_hall && suits_hall_search(graph, k);
     let (hall, other) = if suits_hall { (HEAVY, LIGHT) } else { (NORMAL, NORMAL) };
+    // Where k is far above the mean degree, an order can begin in too many ways for the set search.
+    let sets = if suits_hall || k * n > 10 * graph.arcs() { LIGHT } else { 3 * NORMAL };
     // On a dense graph the Hall search often ends sooner than one pass over the edges would.
     let cheap = if has_hall && graph.arcs() > n * bits::words_for(n) { 2 * pass } else { 0 };
     // The search for bandwidth 2 takes linear time, and gives up only instead of a "no" that needs a certificate.
@@ -76,8 +78,8 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
         // With equal reaches, the Hall and set searches fill the ends of an order far better than this one.
         (EndFilling((k as u32 / 5).clamp(2, 12)), has_windows && (has_weights || !is_auto), 2 * searches, other / 2),
         (LocalSearch,          is_auto,                                      searches + SET_UP_DELAY,   NORMAL),
-        (Subgraphs,            is_plain && n > 500.max(32 * k),              searches,                  sweeps.max(NORMAL / 2)),
-        (Sets,                 is_plain && n <= MOST_VERTICES_FOR_SETS,      searches + SET_UP_DELAY + table / other, other),
+        (Subgraphs,            is_plain && n > 500.max(32 * k),              searches,                  if is_narrow { HEAVY / 2 } else { LIGHT }),
+        (Sets,                 is_plain && n <= MOST_VERTICES_FOR_SETS,      searches + SET_UP_DELAY + table / sets, sets),
         (Sets,                 method == Method::Sets,                       searches,                  NORMAL),
         (Spectrum,             is_plain && n >= spectrum::FEWEST_VERTICES && !is_narrow && !suits_hall,
                                                                              searches + SPECTRUM_DELAY * pass / NORMAL, 2 * NORMAL),
@@ -103,7 +105,7 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
             distances
                 .into_iter()
                 .filter(is_useful)
-                .map(|distance| (HallOnPower(distance), searches + table, LIGHT)),
+                .map(|distance| (HallOnPower(distance), searches + table / 6, LIGHT)),
         ),
         // As in the paper's comparison of algorithms, α and γ run to their end first.
         Method::Algorithm1(enumeration) => entries.push((Algorithm1(enumeration), LAST, 1)),

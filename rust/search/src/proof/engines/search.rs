@@ -239,11 +239,10 @@ pub trait Search: Send + Sized {
             self.start(piece);
             match self.advance(until, meter)? {
                 Turn::No => {}
-                Turn::Paused => self
-                    .unfinished(most_words)
-                    .into_iter()
-                    .rev()
-                    .for_each(|piece| batch.pieces.push_front(piece)),
+                Turn::Paused => {
+                    let rest = self.unfinished(most_words);
+                    rest.into_iter().rev().for_each(|piece| batch.pieces.push_front(piece));
+                }
                 decided => return Ok(decided),
             }
         }
