@@ -1,4 +1,4 @@
-"""What each rule, engine, refiner and scheduling regime is worth, in counted work.
+"""What each rule, engine and refiner is worth, in counted work.
 
 Every call runs on one thread up to a limit on its work, not on its time, so a run repeats exactly
 however busy the machine is. What remains is the luck of the labels and of the draw. So each change
@@ -8,7 +8,6 @@ is compared with the default on the same graphs, for several seeds, and gets a s
 from __future__ import annotations
 
 import argparse
-from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
@@ -30,7 +29,7 @@ class Workload(NamedTuple):
     work_limit: float
     seeds: int
     changes: str
-    """Names of switches to turn off, and settings such as `prover.climb_weight=4`."""
+    """Names of switches to turn off, and settings such as `listing-size=6`."""
 
 
 def _harwell_boeing(step: int, data: Path, seed: int) -> list[Any]:
@@ -50,69 +49,55 @@ def _weighted(_: Path, seed: int) -> list[Any]:
     return [couplings for _, couplings in weighted.instances(seed)]
 
 
-_HALL_RULES = "count-look-ahead pair-look-ahead nogoods sleepers narrow-rows"
-_WINDOWS = "halving packing mirror"
-_REFINERS = "envelope barycentre swaps"
-_LISTING = "absorption chains listing.longest_screened=0 listing.sorted_density=0"
-_REGIMES = (
-    "leader last-winner portfolio.done_to_overtake=0 schedule.scattered_width=1e6 "
-    "prover.rungs_to_the_top=0 prover.exact_ball_work=0 "
-    "prover.work_to_extrapolate=1e18 prover.hopeless_work=1e300 component.spent_factor=1e6"
-)
+def _hubs(data: Path, seed: int) -> list[Any]:
+    """The Harwell-Boeing graphs with a vertex of several times the mean degree."""
+    matrices = _harwell_boeing(1, data, seed)
+    return [A for A in matrices if np.diff(A.indptr).max() > 8 * A.nnz / A.shape[0]]
+
+
+# A unit of work is about a nanosecond.
+TEN_SECONDS = 1e10
 WORKLOADS = {
-    "dense": Workload(questions.dense, 2e9, 3, f"hall hall-probes listing {_LISTING}"),
-    "dense, without the listing": Workload(questions.dense, 3e8, 2, _HALL_RULES),
-    "queens": Workload(questions.queens, 2e9, 3, f"listing symmetry {_LISTING}"),
-    "structured": Workload(
-        questions.structured, 2e8, 8, "hall hall-probes listing twins leader nogoods"
-    ),
-    "windows alone": Workload(questions.tiny, 1e8, 1, f"block-filling {_WINDOWS}"),
+    "dense": Workload(questions.dense, 2e9, 3, "hall hall-probes listing chains screening"),
+    "dense, without the listing": Workload(questions.dense, 3e8, 2, "pair-look-ahead sleep-sets"),
+    "queens": Workload(questions.queens, 2e9, 3, "listing symmetry absorption"),
+    "structured": Workload(questions.structured, 2e8, 8, "hall-probes twins"),
+    "windows alone": Workload(questions.tiny, 1e8, 1, "block-filling"),
     "tiny": Workload(questions.tiny, 1e8, 2, "tiny"),
-    "narrow": Workload(
-        questions.narrow, 3e8, 2, "alpha gamma spine subgraphs sweep strands width-two"
-    ),
+    "narrow": Workload(questions.narrow, TEN_SECONDS, 2, "spine sweep strands width-two"),
+    "obstacles": Workload(questions.obstacles, TEN_SECONDS, 1, "subgraphs"),
     "symmetric": Workload(
-        questions.symmetric,
-        1e9,
-        2,
-        "listing sets symmetry commit dominance nogoods sleepers trials",
+        questions.symmetric, 1e9, 2, "sets symmetry commit dominance nogoods trials"
     ),
-    "sparse": Workload(
-        questions.sparse,
-        2e8,
-        3,
-        f"powers sets commit dominance postponing {_WINDOWS} windows.active_candidates=8 "
-        "windows.active_candidates=40",
+    "sparse": Workload(questions.sparse, 2e8, 3, "postponing halving packing mirror"),
+    "harwell-boeing": Workload(partial(_harwell_boeing, 1), 1e8, 1, "alpha gamma barycentre swaps"),
+    "harwell-boeing, long": Workload(
+        partial(_harwell_boeing, 4), TEN_SECONDS, 1, "powers last-winner spreading"
     ),
-    "obstacles": Workload(questions.obstacles, 1e8, 1, "spine subgraphs"),
-    "harwell-boeing": Workload(
-        partial(_harwell_boeing, 1),
-        1e8,
-        1,
-        f"alpha gamma powers sets twins {_WINDOWS} {_REFINERS} pinning spreading",
-    ),
-    "regimes": Workload(partial(_harwell_boeing, 4), 2e9, 2, _REGIMES),
-    "meshes": Workload(_meshes, 2e9, 1, "alpha gamma spectrum"),
-    "large": Workload(_large, 5e8, 1, f"alpha spine multilevel {_REFINERS}"),
-    "weighted": Workload(_weighted, 1e8, 1, "reach-balls powers block-filling"),
+    "hubs": Workload(_hubs, TEN_SECONDS, 1, "held-hub"),
+    "meshes": Workload(_meshes, 2e9, 1, "spectrum"),
+    "large": Workload(_large, 5e8, 1, "multilevel envelope"),
+    "weighted": Workload(_weighted, 1e8, 1, "reach-balls"),
 }
+# These settings serve the tests, and switch no rule.
+_NOT_SWITCHES = {"work-limit", "warm-ups", "kernel", "listing-size", "snapshot-words"}
 
 
 @cache
 def _cases(name: str, data: Path) -> list[Any]:
-    _core.tune([], {})
+    _core.tune({})
     workload = WORKLOADS[name]
     return [case for seed in range(workload.seeds) for case in workload.draw(data, seed)]
 
 
-def _run(name: str, data: Path, change: str | None) -> tuple[Any, Counter[str]]:
-    """For each case the work, whether it was settled, the width and the bound; and the accounts."""
+def _run(name: str, data: Path, change: str | None) -> Any:
+    """For each case the work, whether it was settled, the width and the bound."""
     cases, changes = _cases(name, data), [change] if change else []
     off = ["listing"] * name.endswith("without the listing") + [c for c in changes if "=" not in c]
     settings = {c.split("=")[0]: float(c.split("=")[1]) for c in changes if "=" in c}
-    _core.tune(off, settings | {"runtime.work_limit": WORKLOADS[name].work_limit})
+    _core.tune(dict.fromkeys(off, 0.0) | settings | {"work-limit": WORKLOADS[name].work_limit})
     _core.take_accounts()
-    rows, totals = [], Counter[str]()
+    rows = []
     for case in cases:
         if isinstance(case, tuple):
             method = "windows" if name == "windows alone" else "auto"
@@ -122,11 +107,10 @@ def _run(name: str, data: Path, change: str | None) -> tuple[Any, Counter[str]]:
         else:
             best = hb.minimize(case, effort="exact", threads=1, weighted=name == "weighted")
             figures = (best.optimal, best.bandwidth, best.lower_bound)
-        accounts = {tactic: work for tactic, (work, _) in _core.take_accounts().items()}
-        totals.update(accounts)
+        spent = sum(work for work, _ in _core.take_accounts().values())
         # A call costs about this much before any tactic has a turn.
-        rows.append((1000 + sum(accounts.values()), *figures))
-    return np.array(rows, float), totals
+        rows.append((1000 + spent, *figures))
+    return np.array(rows, float)
 
 
 def _change(ours: Any, default: Any, unit: str) -> str:
@@ -142,23 +126,22 @@ def _change(ours: Any, default: Any, unit: str) -> str:
 
 def main(options: argparse.Namespace) -> None:
     tested = {change for each in WORKLOADS.values() for change in each.changes.split()}
-    if untested := set(_core.SWITCHES) - tested:
+    if untested := set(_core.SETTINGS) - _NOT_SWITCHES - tested:
         raise AssertionError(f"no workload is listed for {untested}")
+    print_header("Cases", "Switched off", "Work, times", "Settled", "Width", "Lower bound")
     with ProcessPoolExecutor() as pool:
         for name in options.only:
             changes = options.changes or WORKLOADS[name].changes.split()
-            runs = pool.map(partial(_run, name, options.data), [None, *changes])
-            default, totals = next(runs)
-            shares = (f"{t} {work / totals.total():.0%}" for t, work in totals.most_common(4))
-            print(f"\n## {name.capitalize()}\n")
-            print(f"{len(default)} cases, {default[:, 1].sum():.0f} settled.", end=" ")
-            print(f"The work goes to: {', '.join(shares)}.\n")
+            default, *runs = pool.map(partial(_run, name, options.data), [None, *changes])
             minimises = bool((default[:, 2] != 1).any())
-            print_header("change", "work, times", "settled", *["width", "bound"] * minimises)
-            for change, (rows, _) in zip(changes, runs, strict=True):
-                cells = [_change(rows[:, 0], default[:, 0], "times"), int(rows[:, 1].sum())]
-                cells += [_change(rows[:, at], default[:, at], "%") for at in (2, 3) if minimises]
-                print_row(f"`{change}`" + " off" * ("=" not in change), *cells)
+            for change, rows in zip(changes, runs, strict=True):
+                print_row(
+                    f"{name} ({len(default)})",
+                    f"`{change}`",
+                    _change(rows[:, 0], default[:, 0], "times"),
+                    f"{default[:, 1].sum():.0f} → {rows[:, 1].sum():.0f}",
+                    *(_change(rows[:, at], default[:, at], "%") * minimises for at in (2, 3)),
+                )
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-//! Hashes the code of the bindings and of the search, so that a search is resumed only by the code that paused
-//! it. Comments, layout and the folder of tests do not count. Nor do the compiler and the dependencies, on
-//! which no piece of a search may rely: `rust/core/src/tests/pieces.rs` checks that.
+//! Hashes the code of the bindings and of the search, so that a search is resumed only by the code that
+//! paused it. Comments, layout and the folder of tests do not count. Nor do the compiler and the
+//! dependencies, on which no piece of a search may rely: `rust/search/src/tests/pieces.rs` checks that.
 
 use std::error::Error;
 use std::fs;

@@ -1,7 +1,7 @@
 //! The kernels for each of the four types, as plain functions.
 //!
-//! Generic code is compiled in the crate that names its types. Naming them here compiles the kernels once, beside
-//! the other crates, and not again whenever one of those changes.
+//! Generic code is compiled in the crate that names its types. Naming them here compiles the kernels once,
+//! beside the other crates, and not again whenever one of those changes.
 
 use std::sync::Arc;
 

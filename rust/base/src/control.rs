@@ -118,8 +118,8 @@ impl<'a> Control<'a> {
         self
     }
 
-    /// Uses only rules that the checker knows, and writes a certificate of any result to `path`.
-    /// Putting that file in its final place is the caller's job, unless there is a [`Self::certificate_error`].
+    /// Uses only rules that the checker knows, and writes a certificate of any result to `path`. Putting that
+    /// file in its final place is the caller's job, unless there is a [`Self::certificate_error`].
     pub fn with_certificate(mut self, path: PathBuf) -> Self {
         self.certificate = Some(Arc::new(Destination::new(path)));
         self

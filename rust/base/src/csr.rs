@@ -18,7 +18,8 @@ pub const MAX_VERTICES: usize = 1 << 28;
 /// A pattern with fewer rows stays in the cache, so prefetching would only cost time.
 pub const FEWEST_ROWS_TO_PREFETCH: usize = 1 << 15;
 
-/// A type that counts entries. A graph may have more than 2³² of them, and the solver saves memory with `u32`.
+/// A type that counts entries. A graph may have more than 2³² of them, and the solver saves memory with
+/// `u32`.
 pub trait Offset: Copy + Eq {
     fn of(count: usize) -> Self;
     fn get(self) -> usize;

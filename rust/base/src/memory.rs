@@ -1,5 +1,5 @@
-//! Finds out that memory is short before an allocation does. A failed one would abort the process, and one that
-//! exceeds the machine's memory or a container's limit would get it killed.
+//! Finds out that memory is short before an allocation does. A failed one would abort the process, and one
+//! that exceeds the machine's memory or a container's limit would get it killed.
 //!
 //! Tables that can outgrow the graph go through `grow`. Everything else is proportional to the
 //! graph, and [`crate::Control`] keeps checking that there is room for that.
@@ -17,8 +17,8 @@ const MARGIN: usize = 40 << 20;
 const TOO_SMALL_TO_ASK: usize = 32 << 10;
 /// Smaller requests are only checked against a `ulimit`, since a trial allocation is far slower than that.
 const TOO_SMALL_TO_TRY: usize = 1 << 20;
-/// Reading the available memory takes longer than a small solve. So a reading is used again, less what could have
-/// been filled since at this rate.
+/// Reading the available memory takes longer than a small solve. So a reading is used again, less what could
+/// have been filled since at this rate.
 const BYTES_PER_SECOND: f64 = 1e10;
 
 /// Whether the system would grant `bytes` now, and the margin beside them.

@@ -11,8 +11,8 @@ use pyo3::prelude::*;
 static OPTIONS: RwLock<Option<Options>> = RwLock::new(None);
 static ACCOUNTS: Accounts = Accounts::new();
 
-/// Makes later calls use the defaults, except for the given `settings`. Those calls also record their work for
-/// `take_accounts`.
+/// Makes later calls use the defaults, except for the given `settings`. Those calls also record their work
+/// for `take_accounts`.
 #[pyfunction]
 pub fn tune(settings: BTreeMap<String, f64>) -> PyResult<()> {
     let mut options = Options::default();

@@ -19,8 +19,8 @@ pub fn array<'py>(given: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
 }
 
 /// Reads an environment variable. The C library's table may move while another thread sets a variable, so the
-/// free-threaded build reads Python's own copy, `os.environ`, instead. That runs Python code, so the error may
-/// be a `KeyboardInterrupt`, which must not be dropped.
+/// free-threaded build reads Python's own copy, `os.environ`, instead. That runs Python code, so the error
+/// may be a `KeyboardInterrupt`, which must not be dropped.
 pub fn variable(py: Python<'_>, name: &str) -> PyResult<Option<String>> {
     if cfg!(Py_GIL_DISABLED) {
         let value = call_method(py.import(intern!(py, "os"))?.as_any(), "getenv", (name,))?;

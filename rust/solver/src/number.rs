@@ -17,7 +17,8 @@ use crate::settings::Settings;
 
 type Answer<R> = Result<WithWarning<R>, Error>;
 
-/// [`Layout::matrix`], [`System::new`], the methods of [`System`] that work with its factors, and [`Batch::solve`].
+/// [`Layout::matrix`], [`System::new`], the methods of [`System`] that work with its factors, and
+/// [`Batch::solve`].
 #[allow(clippy::type_complexity, reason = "each type is the signature of the function that it stands for")]
 pub struct EntryPoints<T: Number> {
     pub matrix: fn(&Layout, Cow<[T]>, &[T::Double], &Settings) -> Result<Matrix<T>, Error>,

@@ -36,7 +36,8 @@ pub enum Singularity {
     ZeroColumn(usize),
     /// This row belongs to a set of rows whose nonzeros lie in fewer columns than the set has rows.
     Structural(usize),
-    /// The values make the matrix singular to working precision, and this unknown moves most in a null vector.
+    /// The values make the matrix singular to working precision, and this unknown moves most in a null
+    /// vector.
     Numerical(usize),
 }
 

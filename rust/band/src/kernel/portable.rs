@@ -1,7 +1,8 @@
 //! Registers in plain Rust, for processors that have none of the other instruction sets.
 //!
-//! Their methods need no features of the processor, so they are only marked `#[inline]`. Each is then simplified
-//! once before it is inlined, which halves the time that the compiler spends on the portable kernels.
+//! Their methods need no features of the processor, so they are only marked `#[inline]`. Each is then
+//! simplified once before it is inlined, which halves the time that the compiler spends on the portable
+//! kernels.
 
 use super::{InstructionSet, Job, Pair, Register};
 use crate::scalar::Real;

@@ -11,9 +11,9 @@ use super::arguments::{Compressed, PySettings};
 use super::messages::Wording;
 use super::{Array, Caller, Value, Warned, copied, messages, with_values};
 
-/// The values and `b` are flat arrays of one type, and `shifts` has it in double precision. `sizes` are the number of systems, and how many
-/// numbers each adds to its diagonal: none, one for all rows, or one for each row. Returns `None` if the
-/// index arrays are invalid, differ in type, or hold a position twice.
+/// The values and `b` are flat arrays of one type, and `shifts` has it in double precision. `sizes` are the
+/// number of systems, and how many numbers each adds to its diagonal: none, one for all rows, or one for each
+/// row. Returns `None` if the index arrays are invalid, differ in type, or hold a position twice.
 #[pyfunction]
 pub fn solve_many<'py>(
     matrix: (Compressed<'py>, Array<'py>),

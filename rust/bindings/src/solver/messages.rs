@@ -77,8 +77,8 @@ fn singularity(cause: Singularity) -> String {
             "the matrix is singular, whatever its values: row {row} is one of a set of rows with nonzeros in too \
              few columns"
         ),
-        // Rounding the entries of a singular matrix makes it an ill-conditioned one, so no test can tell which
-        // of the two was meant.
+        // Rounding the entries of a singular matrix makes it an ill-conditioned one, so no test can tell
+        // which of the two was meant.
         Singularity::Numerical(unknown) => format!(
             "the matrix is singular, or too ill-conditioned for this precision: a mode that is largest at \
              unknown {unknown}, counted from 0, changes the equations only by rounding. If that mode is free, as \

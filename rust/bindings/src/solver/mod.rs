@@ -215,10 +215,10 @@ impl PySolver {
         })
     }
 
-    /// Returns a solver for new values plus a diagonal `shift` in double precision, or `None` as `factor` does.
-    /// A nonzero outside the old pattern must lie in the border, or within `band` diagonals below and above
-    /// the main one. The new solver takes over the memory of this one's factors, which are computed again if
-    /// this one is used later.
+    /// Returns a solver for new values plus a diagonal `shift` in double precision, or `None` as `factor`
+    /// does. A nonzero outside the old pattern must lie in the border, or within `band` diagonals below and
+    /// above the main one. The new solver takes over the memory of this one's factors, which are computed
+    /// again if this one is used later.
     fn refactor(
         &self,
         matrix: (Compressed<'_>, Array<'_>),

@@ -2,9 +2,9 @@
 //!
 //! A *window* is a run of slots that one edge can span, and its *crowd* is the number of vertices in it. The
 //! aim is to lower the largest crowd, but most moves leave a maximum unchanged, so it gives no guidance.
-//! Instead each window charges a *penalty* that grows exponentially with its crowd, and the penalties are scaled to
-//! add up to 1. A slot's price is the sum of the penalties of the windows that hold it. That is about what one
-//! more vertex there adds to a smoothed maximum of the crowds.
+//! Instead each window charges a *penalty* that grows exponentially with its crowd, and the penalties are
+//! scaled to add up to 1. A slot's price is the sum of the penalties of the windows that hold it. That is
+//! about what one more vertex there adds to a smoothed maximum of the crowds.
 
 /// The multipliers of two windows differ by at most this.
 const MOST_MULTIPLIER: f32 = 4.0;
@@ -18,11 +18,12 @@ pub struct Penalties {
     window_len: usize,
     /// The number of vertices in each slot. Empty slots follow, for the windows that overhang the end.
     population: Vec<i32>,
-    /// One entry for each window, indexed by its last slot. `revise` puts the crowd here, and then the penalty.
+    /// One entry for each window, indexed by its last slot. `revise` puts the crowd here, and then the
+    /// penalty.
     windows: Vec<f32>,
-    /// A Lagrange multiplier in the logarithm of each window's penalty, which builds up while the window is more crowded than
-    /// others. Without it, a penalty could only stay high if its crowd did, and the crowds would never level
-    /// out.
+    /// A Lagrange multiplier in the logarithm of each window's penalty, which builds up while the window is
+    /// more crowded than others. Without it, a penalty could only stay high if its crowd did, and the crowds
+    /// would never level out.
     multipliers: Vec<f32>,
     /// Prefix sums of the penalties, so that a slot's price is one difference.
     totals: Vec<f32>,

@@ -173,7 +173,8 @@ impl Planner {
         Ok((start, stages))
     }
 
-    /// Draws an order to vary: one from the pool, or the best. There is none before the first attempt has ended.
+    /// Draws an order to vary: one from the pool, or the best. There is none before the first attempt has
+    /// ended.
     fn parent(&mut self, best: &MeasuredOrder<f64>) -> Option<MeasuredOrder<f64>> {
         self.pool.pick(&mut self.rng).map(|member| if self.rng.u8(..3) == 0 { best } else { member }.clone())
     }

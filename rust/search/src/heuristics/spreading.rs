@@ -5,9 +5,9 @@
 //! than a fixed number of slots. A *crowd* is the number of vertices in a run of slots that one edge can
 //! span. Both ends of an edge are in one such run, so the order by slot is narrower than the largest crowd.
 //!
-//! A vertex may jump to any slot that its edges allow, at a price from `penalties` that is high where the line is
-//! crowded. It can thus cross the crowded middle in one move, which no gradual method does. That pays on
-//! graphs whose order is only a few widths long.
+//! A vertex may jump to any slot that its edges allow, at a price from `penalties` that is high where the
+//! line is crowded. It can thus cross the crowded middle in one move, which no gradual method does. That pays
+//! on graphs whose order is only a few widths long.
 
 use std::hint::select_unpredictable;
 

@@ -6,7 +6,8 @@ use ndarray::Array2;
 /// The method converges quadratically, so only a matrix that is not finite needs this many.
 const MOST_SWEEPS: usize = 30;
 
-/// Returns the ascending eigenvalues, and the eigenvectors as columns. There are none if the matrix is not finite.
+/// Returns the ascending eigenvalues, and the eigenvectors as columns. There are none if the matrix is not
+/// finite.
 pub fn symmetric_eigen(matrix: Array2<f64>) -> (Vec<f64>, Array2<f64>) {
     let n = matrix.nrows();
     let mut entries: Vec<f64> = matrix.into_iter().collect();

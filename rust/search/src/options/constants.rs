@@ -1,8 +1,8 @@
-//! The numbers of the schedule, and those that several files share. A number that belongs to one algorithm stands in
-//! that algorithm's file.
+//! The numbers of the schedule, and those that several files share. A number that belongs to one algorithm
+//! stands in that algorithm's file.
 //!
-//! A pair of a value and a *spread* stands for a random number between the value divided by the spread and the value
-//! times the spread.
+//! A pair of a value and a *spread* stands for a random number between the value divided by the spread and
+//! the value times the spread.
 
 /// Entries that take turns get work in proportion to their *weights*. The first four rows are those of a
 /// minimisation: of the local search, of each bound, and of the sides that climb and descend.

@@ -1,11 +1,11 @@
 //! Minimises the width of one connected component.
 //!
-//! After a few quick orders and a quick bound, seven entries take turns. The local search lowers the width of the
-//! best order, four bounds raise the lower bound, and two [`Sides`] ask about the widths in between.
+//! After a few quick orders and a quick bound, seven entries take turns. The local search lowers the width of
+//! the best order, four bounds raise the lower bound, and two [`Sides`] ask about the widths in between.
 //!
-//! Their weights follow their prospects. The local search gets most of the work while it keeps finding narrower
-//! orders, and the sides get more once that has stopped, or when one expects to finish. No weight falls to
-//! nothing, since either guess may be wrong.
+//! Their weights follow their prospects. The local search gets most of the work while it keeps finding
+//! narrower orders, and the sides get more once that has stopped, or when one expects to finish. No weight
+//! falls to nothing, since either guess may be wrong.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -97,8 +97,8 @@ impl ComponentSearch {
         self.share.total_spent()
     }
 
-    /// The early work of α and γ. The effort's budget leaves it out, because it would otherwise be taken from the
-    /// local search, and the order would be wider.
+    /// The early work of α and γ. The effort's budget leaves it out, because it would otherwise be taken from
+    /// the local search, and the order would be wider.
     pub fn exempt_work(&self) -> u64 {
         (self.share.spent(Alpha as usize) + self.share.spent(Gamma as usize)).min(EARLY_BALL_WORK)
     }
@@ -198,7 +198,8 @@ impl ComponentSearch {
             _ if self.share.spent(LocalSearch as usize) <= patience => WEIGHTS_WHEN_FRESH,
             _ => WEIGHTS_WHEN_STALE,
         };
-        // A search finds orders where the Hall search suits the graph, and is their only source without `auto`.
+        // A search finds orders where the Hall search suits the graph, and is their only source without
+        // `auto`.
         let is_auto = self.approach == Approach::Search(Method::Auto);
         let [climb, descend] =
             sides.weights(climb, if is_dense || !is_auto { descend.max(climb) } else { descend });
@@ -216,8 +217,8 @@ impl ComponentSearch {
         })
     }
 
-    /// The eigenvalue bound gives nothing until it ends. So it waits until the other work has reached a fraction of
-    /// its cost, which spares easy graphs, and then gets nearly all the work.
+    /// The eigenvalue bound gives nothing until it ends. So it waits until the other work has reached a
+    /// fraction of its cost, which spares easy graphs, and then gets nearly all the work.
     fn is_spectrum_due(&self, pass: u64) -> bool {
         self.effort == Effort::Exact
             && self.spent() >= self.spectrum_cost.map_or(SPECTRUM_DELAY * pass, |cost| cost / 8)
@@ -248,7 +249,8 @@ impl ComponentSearch {
                 }
                 (Alpha, _) => bounds.scan(Ball::Alpha, open, budget, meter)?,
                 (Gamma, _) => bounds.scan(Ball::Gamma, open, budget, meter)?,
-                // If the bound has risen, the spine runs once more, since its order for that may be a good one.
+                // If the bound has risen, the spine runs once more, since its order for that may be a good
+                // one.
                 (Spine, _) => {
                     return bounds
                         .pack_spine(open.start, meter)
@@ -269,7 +271,8 @@ impl ComponentSearch {
             *is_open = goes_on;
             Ok(found.map_or(Verdict::Open, Verdict::No))
         };
-        // The balanced effort must give the same result every time, which only the local search does on threads.
+        // The balanced effort must give the same result every time, which only the local search does on
+        // threads.
         meter.alone_if(self.effort == Effort::Balanced && entry != LocalSearch, |meter| match entry {
             Climb | Descend => advance(meter),
             _ => meter.book(entry.tactic().account(), advance),

@@ -55,8 +55,8 @@ impl FairShare {
     }
 }
 
-/// The work of a turn for an entry that has had this much. Turns grow, so that a quick answer from another entry
-/// waits little, and a long search is seldom interrupted.
+/// The work of a turn for an entry that has had this much. Turns grow, so that a quick answer from another
+/// entry waits little, and a long search is seldom interrupted.
 pub fn turn_after(spent: u64, meter: &Meter) -> u64 {
     (spent / 2).clamp(meter.control.warm_up(TURN.0), TURN.1)
 }

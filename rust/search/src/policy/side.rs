@@ -1,13 +1,13 @@
 //! Chooses the widths that a minimisation asks about.
 //!
-//! The widths between the lower bound and the best order's are *open*. One *side* climbs from below, hoping for a
-//! "no", and the other descends from above, hoping for a "yes". Each question is an *attempt*, which a
+//! The widths between the lower bound and the best order's are *open*. One *side* climbs from below, hoping
+//! for a "no", and the other descends from above, hoping for a "yes". Each question is an *attempt*, which a
 //! [`Portfolio`] works on.
 //!
-//! Widths far from the bandwidth are usually easy to decide, and those near it are hard. So a side gallops: it
-//! moves by a *stride* of several widths, which doubles after a cheap answer. A stride that is too long may land
-//! on a hard width, so its attempt has an *allowance* of work, after which the stride is halved. A stride of one
-//! has no such limit.
+//! Widths far from the bandwidth are usually easy to decide, and those near it are hard. So a side gallops:
+//! it moves by a *stride* of several widths, which doubles after a cheap answer. A stride that is too long
+//! may land on a hard width, so its attempt has an *allowance* of work, after which the stride is halved. A
+//! stride of one has no such limit.
 
 use std::ops::Range;
 
@@ -51,7 +51,8 @@ struct Side {
     stride: Option<usize>,
     /// Its portfolio, and its allowance.
     attempt: Option<(Portfolio, u64)>,
-    /// It gets no more turns, because its method cannot take the next width, or has given up on a single step.
+    /// It gets no more turns, because its method cannot take the next width, or has given up on a single
+    /// step.
     is_stuck: bool,
     spent: u64,
 }
@@ -94,8 +95,8 @@ impl Sides {
             && self.input.graph().n() > MOST_VERTICES_FOR_BRIEF_WINDOWS
     }
 
-    /// Drops the attempts on widths that are no longer open. If both sides have come to ask the same, it drops the
-    /// attempt that has had less work.
+    /// Drops the attempts on widths that are no longer open. If both sides have come to ask the same, it
+    /// drops the attempt that has had less work.
     pub fn narrow_to(&mut self, open: &Range<f64>) {
         self.is_one_width_open = OpenWidths::new(&self.input, open).len() == 1;
         for side in &mut self.sides {
@@ -120,8 +121,8 @@ impl Sides {
         }
     }
 
-    /// Whether the descending side is young, or has a forecast within sight. On a graph that suits the Hall search,
-    /// it is then likely to find the narrowest order as well as prove it.
+    /// Whether the descending side is young, or has a forecast within sight. On a graph that suits the Hall
+    /// search, it is then likely to find the narrowest order as well as prove it.
     pub fn expects_to_close(&self, meter: &Meter) -> bool {
         // The result of a fixed effort must not depend on the clock.
         let sight =
@@ -176,8 +177,9 @@ impl Sides {
         Ok(verdict)
     }
 
-    /// Estimates the time to refute the width just below the best order's, which would close the gap. A narrower
-    /// order would change that time a lot, so there is no estimate until one has been sought for a while.
+    /// Estimates the time to refute the width just below the best order's, which would close the gap. A
+    /// narrower order would change that time a lot, so there is no estimate until one has been sought for a
+    /// while.
     fn seconds_left(&self, open: &Range<f64>) -> Option<f64> {
         let mut portfolios = self.sides.iter().filter_map(Side::portfolio);
         let last =
@@ -186,8 +188,8 @@ impl Sides {
         last.seconds_left().filter(|_| self.effort == Effort::Exact && has_stood)
     }
 
-    /// Chooses the next width of a side, and makes its attempt. Returns `None` if the method needs a higher k than
-    /// any that is open.
+    /// Chooses the next width of a side, and makes its attempt. Returns `None` if the method needs a higher k
+    /// than any that is open.
     fn begin_attempt(
         &mut self,
         direction: Direction,

@@ -172,7 +172,8 @@ impl Tactic {
         self.properties().switch.map_or(self.name(), |switch| switch.name)
     }
 
-    /// Whether it takes part in this call. A bound that the checker could not follow is of no use to a certificate.
+    /// Whether it takes part in this call. A bound that the checker could not follow is of no use to a
+    /// certificate.
     pub fn is_on(self, control: &Control) -> bool {
         let Properties { switch, role, refutations, .. } = self.properties();
         let is_useless =

@@ -212,7 +212,7 @@ fn no_edit_and_no_other_graph_makes_the_checker_accept_a_false_bound() {
     assert!(accepted > cases / 50, "{accepted}");
 }
 
-/// For `checks/mutate.py`: asks about widths that have an order, so that every "no" is wrong.
+/// For `validation/mutate.py`: asks about widths that have an order, so that every "no" is wrong.
 #[test]
 #[ignore = "only a mutated solver gives it anything to check"]
 fn wrong_refutations_are_rejected() {

@@ -27,8 +27,8 @@ pub enum Attempt {
     /// LU without exchanges, whatever the diagonal. Exchanges mix the rows of a triangular matrix, whose
     /// inverse can be huge although its solutions are well determined.
     Unpivoted,
-    /// The threshold attempt by the slower method. Sparse factors find a triangular matrix's diagonal even if its
-    /// rows are shuffled.
+    /// The threshold attempt by the slower method. Sparse factors find a triangular matrix's diagonal even if
+    /// its rows are shuffled.
     OtherThreshold,
     /// Partial pivoting by the slower of the band and the sparse method. They eliminate in different
     /// orders, and entries that grow in one order seldom do in another.

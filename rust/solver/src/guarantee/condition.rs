@@ -1,8 +1,8 @@
 //! Estimates how far rounding can move the solutions of a matrix.
 //!
-//! One solve, the *probe*, shows that for nearly all matrices. Its right-hand side is the sums of the sizes in each row,
-//! with random signs. So its largest unknown, the *response*, estimates the norm of `|A⁻¹||A|`, which is
-//! Skeel's condition number in the user's own units.
+//! One solve, the *probe*, shows that for nearly all matrices. Its right-hand side is the sums of the sizes
+//! in each row, with random signs. So its largest unknown, the *response*, estimates the norm of `|A⁻¹||A|`,
+//! which is Skeel's condition number in the user's own units.
 //!
 //! A large response can come from those units alone. Only then is the spectral radius of `|A⁻¹||A|`
 //! estimated, by inverse iteration. No scaling of rows or columns changes that, so a matrix is not called
@@ -35,8 +35,8 @@ const PROBE_MARGIN: f64 = 0.01;
 const PERIOD: usize = 4093;
 const MOST_ITERATIONS: usize = 4;
 
-/// Numbers with random signs, between 1/2 and 1 in size so that no row is left out of a right-hand side. The seed is
-/// fixed, so that verdicts repeat.
+/// Numbers with random signs, between 1/2 and 1 in size so that no row is left out of a right-hand side. The
+/// seed is fixed, so that verdicts repeat.
 static RANDOM: LazyLock<Vec<f64>> = LazyLock::new(|| {
     let mut rng = fastrand::Rng::with_seed(0);
     (0..PERIOD).map(|_| (1.0 + rng.f64()) / if rng.bool() { 2.0 } else { -2.0 }).collect()
@@ -79,8 +79,8 @@ pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64,
     if may_lose_half::<T>(response) || response <= trusted_response::<T>() {
         return Ok((response, error));
     }
-    // The solution leans to the directions that the inverse magnifies, even if the right-hand side has all but missed
-    // them. So a step of the power method shows what the signs have hidden.
+    // The solution leans to the directions that the inverse magnifies, even if the right-hand side has all
+    // but missed them. So a step of the power method shows what the signs have hidden.
     x.iter_mut().for_each(|[value]| *value = value.conj());
     let mut back = refiner.factored.substitute(&x, !refiner.transposed, meter)?;
     back.iter_mut().zip(row_sums).for_each(|([value], sum)| *value = value.times_real(sum.re()));
@@ -166,9 +166,9 @@ fn has_tiny_pivot<T: Scalar>(matrix: &Matrix<T>, factored: &Factored<T>) -> Resu
     Ok(!factored.pivot_sizes()?.into_iter().zip(units).all(|(size, unit)| size > least(unit)))
 }
 
-/// Inverse iteration. Each round solves for a right-hand side with about the sizes of `|A||x|` and the signs of `x`,
-/// where `x` is the previous solution scaled to a largest entry of 1. The largest entry of the new solution
-/// is the growth of that round.
+/// Inverse iteration. Each round solves for a right-hand side with about the sizes of `|A||x|` and the signs
+/// of `x`, where `x` is the previous solution scaled to a largest entry of 1. The largest entry of the new
+/// solution is the growth of that round.
 pub fn estimate<'a, T: Scalar>(
     matrix: &Matrix<T>,
     factored: &'a Factored<T>,
@@ -182,14 +182,15 @@ pub fn estimate<'a, T: Scalar>(
         };
         let start = units.iter().zip(random_numbers(1000));
         let mut x: Vec<[T; 1]> = start.map(|(unit, random)| [T::from_f64(random / unit)]).collect();
-        // A singular matrix grows by about 1 over the precision in each round, unless the right-hand side misses its
-        // null vector. `chance` is roughly that of all the misses that would explain the growth so far.
+        // A singular matrix grows by about 1 over the precision in each round, unless the right-hand side
+        // misses its null vector. `chance` is roughly that of all the misses that would explain the growth so
+        // far.
         let (mut radius, mut rhs, mut chance) = (largest(&x), Vec::new(), 1.0);
         for round in 1..=MOST_ITERATIONS {
             let shrinking = 1.0 / radius;
             let sizes = operator.times_sizes(|at| [x[at][0].size() * shrinking]);
-            // The sizes are varied at random, because in a matrix of small integers an exact right-hand side can
-            // cancel along the null vector.
+            // The sizes are varied at random, because in a matrix of small integers an exact right-hand side
+            // can cancel along the null vector.
             let shaken = sizes
                 .into_iter()
                 .zip(random_numbers(round * 701))
@@ -234,7 +235,8 @@ pub fn is_sensitive<T: Scalar, const R: usize>(
     if !may_lose_half::<T>(condition) || is_negligible(condition) {
         return Ok(false);
     }
-    // No solution is scaled up, so no right-hand side is larger than terms that the solutions have had themselves.
+    // No solution is scaled up, so no right-hand side is larger than terms that the solutions have had
+    // themselves.
     let heights = peaks(x);
     let shrinking = heights.map(|height| 1.0 / height.max(1.0));
     let terms = refiner

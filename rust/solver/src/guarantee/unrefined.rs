@@ -25,8 +25,8 @@ impl<T: Number> System<T> {
         self.is_definite && self.matrix.symmetry != Symmetry::None
     }
 
-    /// The best factors of the allowed attempts, and any warning about them. A matrix in single precision gets
-    /// them in double if its own would leave a result less than half of its digits.
+    /// The best factors of the allowed attempts, and any warning about them. A matrix in single precision
+    /// gets them in double if its own would leave a result less than half of its digits.
     fn accurate_factors(
         &self,
         is_allowed: impl Fn(Attempt) -> bool,

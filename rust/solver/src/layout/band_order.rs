@@ -19,8 +19,8 @@ const FULL_ENOUGH: usize = 2;
 /// quicker than looking for a better order.
 const NARROW_ENOUGH: usize = 12;
 
-/// Returns an order that ends with the rows of the border, and how many those are. It is passed in so that the
-/// solver compiles without the search.
+/// Returns an order that ends with the rows of the border, and how many those are. It is passed in so that
+/// the solver compiles without the search.
 type FindOrder =
     fn(&Csr, Option<usize>, &Control) -> Result<Result<(Vec<u32>, usize), Halt>, hallband_base::Error>;
 

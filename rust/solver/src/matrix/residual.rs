@@ -133,8 +133,8 @@ where
     equations
 }
 
-/// Turns `b` into the residual for the inner rows of a full band, and returns their range and their worst error.
-/// Four rows share each vector, so that short rows need no sums across lanes.
+/// Turns `b` into the residual for the inner rows of a full band, and returns their range and their worst
+/// error. Four rows share each vector, so that short rows need no sums across lanes.
 #[inline(always)]
 fn across_rows<T: Scalar, I: InstructionSet>(
     operator: Operator<T>,

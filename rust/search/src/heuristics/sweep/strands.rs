@@ -1,9 +1,9 @@
 //! What a sweep needs on a graph of long paths: where to start, and when a new strand must begin.
 //!
-//! A *suspended path*, or here just a path, is a path whose inner vertices have degree 2, and ends at leaves or at *junctions*, which
-//! have a higher degree. A *strand* is a part of a path that is laid out from left to right. It begins
-//! at a junction, at a leaf, or at a *fold*, an inner vertex from which the path runs rightwards in
-//! both directions.
+//! A *suspended path*, or here just a path, is a path whose inner vertices have degree 2, and ends at leaves
+//! or at *junctions*, which have a higher degree. A *strand* is a part of a path that is laid out from left
+//! to right. It begins at a junction, at a leaf, or at a *fold*, an inner vertex from which the path runs
+//! rightwards in both directions.
 //!
 //! Strands that run side by side take turns, one vertex each. So a branch that is laid out to the left
 //! of its junction must begin as many turns before the junction as it is long.

@@ -65,9 +65,9 @@ impl Portfolio {
     /// square of the executor's workers per thread of this process, so that even a search with a small
     /// weight keeps a cluster busy.
     ///
-    /// If this process has nothing to do itself, the tasks may work without limit, and it waits briefly for them.
-    /// That counts as one unit of work for each nanosecond, so that whoever takes turns with this portfolio still
-    /// gets them.
+    /// If this process has nothing to do itself, the tasks may work without limit, and it waits briefly for
+    /// them. That counts as one unit of work for each nanosecond, so that whoever takes turns with this
+    /// portfolio still gets them.
     pub(super) fn take_remote_turn(
         &mut self,
         at: usize,

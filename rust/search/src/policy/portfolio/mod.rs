@@ -1,7 +1,7 @@
 //! A portfolio runs several tactics on one instance, in turns, until one of them decides it.
 //!
-//! No tactic is the quickest on all graphs, and it is hard to tell beforehand which will be. So they share the work
-//! by their weights. Any one tactic's answer is final, so the turns affect only how soon it comes.
+//! No tactic is the quickest on all graphs, and it is hard to tell beforehand which will be. So they share
+//! the work by their weights. Any one tactic's answer is final, so the turns affect only how soon it comes.
 //!
 //! The listing search can *forecast* its work from samples of its tree. It keeps a small weight until the
 //! other tactics, its *rivals*, have had a small fraction of that forecast, in case one of them is far
@@ -102,7 +102,8 @@ impl Portfolio {
         self.share.total_spent()
     }
 
-    /// The work that is left by the forecast, if there is one. With an executor, this is one worker's part of it.
+    /// The work that is left by the forecast, if there is one. With an executor, this is one worker's part of
+    /// it.
     pub(super) fn work_left(&self, meter: &Meter) -> Option<f64> {
         let (at, forecast) = self.forecast?;
         Some((forecast.work - self.share.spent(at) as f64) / meter.control.workers() as f64)
@@ -133,8 +134,8 @@ impl Portfolio {
         self.forecast.filter(|&forecast| self.owed_to_rivals(forecast) == 0.0).map(|(at, _)| at)
     }
 
-    /// Whether runner `at` can use a turn in this process. The local search never gives up by itself, so without
-    /// a deadline it stops once it has had the balanced effort's work and nothing else is left.
+    /// Whether runner `at` can use a turn in this process. The local search never gives up by itself, so
+    /// without a deadline it stops once it has had the balanced effort's work and nothing else is left.
     fn is_ready(&self, at: usize, meter: &Meter) -> bool {
         let is_futile = self.runners[at].tactic == Tactic::LocalSearch
             && self.share.spent(at) > Effort::Balanced.budget(self.instance.graph())

@@ -1,8 +1,9 @@
 //! Lists the tactics that a method runs on an instance, each with its delay and its weight.
 //!
-//! Cheap tactics start first. One that is costly to set up waits until the others have done comparable work, so
-//! that an easy instance never pays for it. The weights favour the engines that tend to win on graphs of this
-//! size and density. All this affects only speed, since a tactic gives up on an instance that it does not apply to.
+//! Cheap tactics start first. One that is costly to set up waits until the others have done comparable work,
+//! so that an easy instance never pays for it. The weights favour the engines that tend to win on graphs of
+//! this size and density. All this affects only speed, since a tactic gives up on an instance that it does
+//! not apply to.
 
 use crate::graph::Graph;
 use crate::heuristics::sweep::Pace;
@@ -30,8 +31,8 @@ pub type Entry = (Tactic, u64, u64);
 pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
     use {Method::Auto, Tactic::*};
     let (graph, goal) = (instance.graph(), instance.goal());
-    // Here k is how long a typical edge may be. Where reaches differ widely, giving every edge the longest would
-    // lose too much, so only the tactics that respect each edge's own reach run.
+    // Here k is how long a typical edge may be. Where reaches differ widely, giving every edge the longest
+    // would lose too much, so only the tactics that respect each edge's own reach run.
     let (k, has_weights, is_even) = match instance.reaches() {
         Reaches::Equal(k) => (*k, false, true),
         Reaches::PerArc(reaches) if goal.input.common_reach(goal.limit).is_some() => {
@@ -41,7 +42,8 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
     };
     let (n, pass, rows) = (graph.n(), graph.size() as u64, BitRows::bytes_for(graph.n()) as u64);
     let (is_auto, is_plain) = (method == Auto, method == Auto && is_even);
-    // A few dense rows make k high on a large sparse graph, where the Hall search would take quadratic memory.
+    // A few dense rows make k high on a large sparse graph, where the Hall search would take quadratic
+    // memory.
     let rows_fit = rows as usize <= graph.working_bytes().saturating_add(SPARE_HALL_BYTES);
     let has_hall = method == Method::Hall || (is_plain && k >= smallest_high_k(n) && rows_fit);
     let suits_hall = has_hall && suits_hall_search(graph, k);
@@ -50,10 +52,12 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
     let sets = if suits_hall || k * n > 10 * graph.arcs() { LIGHT } else { 3 * NORMAL };
     // On a dense graph the Hall search often ends sooner than one pass over the edges would.
     let cheap = if has_hall && graph.arcs() > n * bits::words_for(n) { 2 * pass } else { 0 };
-    // The search for bandwidth 2 takes linear time, and gives up only instead of a "no" that needs a certificate.
+    // The search for bandwidth 2 takes linear time, and gives up only instead of a "no" that needs a
+    // certificate.
     let soon = cheap + pass + if is_plain && k == 2 { 5 * SEARCH_DELAY * pass } else { 0 };
     let (searches, table) = (if is_auto { SEARCH_DELAY * soon } else { pass }, n as u64 * pass);
-    // The listing waits for about the cost of its first sample, since the Hall search often finds an order sooner.
+    // The listing waits for about the cost of its first sample, since the Hall search often finds an order
+    // sooner.
     let listing = rows / 2 + (SET_UP_DELAY + rows / 16 * ((n - k).pow(2) as u64).min(1 << 24) + pass) / hall;
     let (is_narrow, is_long) = (is_plain && k <= sweep::LARGEST_K, n > 100 * k);
     let (has_windows, sweeps) =
@@ -91,8 +95,8 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
             .filter(|row| row.1)
             .map(|&(tactic, _, delay, weight)| (tactic, delay, weight)),
     );
-    // A power helps only if its width is high enough for the Hall search, but not so high that every order fits.
-    // The largest two such radii refute the most. With uneven reaches, any distance will do.
+    // A power helps only if its width is high enough for the Hall search, but not so high that every order
+    // fits. The largest two such radii refute the most. With uneven reaches, any distance will do.
     let distances = match is_even {
         true => [0, 1].map(|less| ((n - 2) / k).saturating_sub(less) * k),
         false => [4, 5].map(|sixths| sixths * n / 6),

@@ -22,8 +22,8 @@ pub(super) struct TimeLeft {
     share_then: f64,
     /// The next samples are due when the meter has counted this much work.
     samples_due: u64,
-    /// The seconds at the first reading, and two earlier readings of the seconds and the work. The pace is measured
-    /// from the older, which comes first.
+    /// The seconds at the first reading, and two earlier readings of the seconds and the work. The pace is
+    /// measured from the older, which comes first.
     readings: Option<(f64, [(f64, f64); 2])>,
 }
 

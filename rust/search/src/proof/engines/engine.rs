@@ -22,8 +22,8 @@ pub trait Divisible: Engine {
     /// Searches the given pieces instead of the whole tree. See [`super::Search::work_on`].
     fn work_on(&mut self, batch: &mut Batch, budget: u64, meter: &mut Meter) -> Result<Turn, Halt>;
 
-    /// Returns all that it has yet to refute, which is an empty batch after a "no". Returns `None` for a search
-    /// that is writing steps for a certificate, since no other search could continue those.
+    /// Returns all that it has yet to refute, which is an empty batch after a "no". Returns `None` for a
+    /// search that is writing steps for a certificate, since no other search could continue those.
     fn unfinished(&self) -> Option<Batch>;
 
     /// Continues from a batch that [`Self::unfinished`] returned for the same instance, after `spent`

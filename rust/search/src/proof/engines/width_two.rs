@@ -3,10 +3,10 @@
 //! The search fills positions from the left. Only the last two vertices can have unplaced neighbours, so they
 //! and their edges to those neighbours determine all that can follow. No such *state* is searched twice.
 //!
-//! A *suspended path*, or here just a path, is a path whose inner vertices have degree 2, and a *strand* is a part of a path that is
-//! laid out from left to right. Two strands that run side by side must alternate, and leave no choice
-//! until one reaches the end of its path. That pins down where a new strand can begin, and leaves a
-//! constant number of states per vertex. `docs/algorithms.md` has the argument.
+//! A *suspended path*, or here just a path, is a path whose inner vertices have degree 2, and a *strand* is a
+//! part of a path that is laid out from left to right. Two strands that run side by side must alternate, and
+//! leave no choice until one reaches the end of its path. That pins down where a new strand can begin, and
+//! leaves a constant number of states per vertex. `docs/algorithms.md` has the argument.
 
 use std::collections::HashSet;
 use std::sync::Arc;

@@ -226,7 +226,8 @@ impl<S: Search> Worker<S> {
                     }
                 }
                 (Turn::Paused, Some(loan)) => {
-                    // Without warm-ups it splits even if no worker is waiting yet, so that tiny graphs get divided too.
+                    // Without warm-ups it splits even if no worker is waiting yet, so that tiny graphs get
+                    // divided too.
                     if state.ledger.waiting().is_empty()
                         && (state.hungry > 0 || !meter.control.is_on(WARM_UPS))
                     {

@@ -1,5 +1,5 @@
-//! The pair look-ahead rejects a child after which no vertex would pass the prefix test. Counts only
-//! fall, so only the candidates of the present frame need be tested, and its sleeping vertices are skipped. Most
+//! The pair look-ahead rejects a child after which no vertex would pass the prefix test. Counts only fall, so
+//! only the candidates of the present frame need be tested, and its sleeping vertices are skipped. Most
 //! children fail here, for a fraction of the cost of building their frames.
 
 use std::ops::Range;

@@ -10,9 +10,9 @@
 //! the far set. A vertex's *count* is how many vertices stay far if it comes next, and the highest
 //! count is tried first. The module `prefixes` defines the prefix test, slack, reasons and nogoods.
 //!
-//! Two rules are added here. The *pair look-ahead* (`look_ahead`) applies the prefix test of the next position early. And once the child `u` is refuted for
-//! a strong enough reason, it joins the *sleep set*: it is not tried right after a sibling `v`, because
-//! `v, u` only reorders the refuted `u, v`.
+//! Two rules are added here. The *pair look-ahead* (`look_ahead`) applies the prefix test of the next
+//! position early. And once the child `u` is refuted for a strong enough reason, it joins the *sleep set*: it
+//! is not tried right after a sibling `v`, because `v, u` only reorders the refuted `u, v`.
 
 mod descend;
 mod expand;

@@ -20,8 +20,8 @@ const COMPLETION_BYTES: usize = 16 << 20;
 /// Restricts a search to the orders whose first `size` vertices are among `vertices`. That bitset must
 /// hold every twin of its members, because twins are only tried in the order of their numbers.
 ///
-/// Nogoods stay sound, since what an opening asks of the rest of an order depends only on the size of
-/// the prefix. So do sleeping vertices: moving one forward to the position where it was tried only moves other
+/// Nogoods stay sound, since what an opening asks of the rest of an order depends only on the size of the
+/// prefix. So do sleeping vertices: moving one forward to the position where it was tried only moves other
 /// vertices to later positions, where the opening asks no more of them.
 pub struct Opening {
     pub size: usize,
@@ -77,7 +77,8 @@ pub struct HallSearch {
     pub(super) frames: Vec<Frame>,
     /// The candidates of all frames, in one stack.
     pub(super) candidates: Vec<Candidate>,
-    /// For each frame, its *sleep set*, the refuted children, which need not be tried right after any of its children.
+    /// For each frame, its *sleep set*, the refuted children, which need not be tried right after any of its
+    /// children.
     pub(super) sleep_sets: Vec<u64>,
     pub(super) sieve: Vec<Sieve>,
     pub(super) counts: Vec<[u32; LANES]>,

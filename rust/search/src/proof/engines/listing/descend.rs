@@ -156,8 +156,8 @@ impl ListingSearch {
         list.has_orbits = orbits.is_some();
         let classes = orbits.or((!shared.twins.is_empty()).then_some(&shared.first_twin[..]));
         list.threshold = threshold;
-        // A certificate names the rows of a list that has orbits, so the list must match the checker's, and the
-        // checker always absorbs.
+        // A certificate names the rows of a list that has orbits, so the list must match the checker's, and
+        // the checker always absorbs.
         let absorbs = list.has_orbits || shared.options.is_on(settings::ABSORPTION);
         let order = if absorbs { RowOrder::SortedAndAbsorbed } else { RowOrder::Sorted };
         let work = list.fill(kernel, Source(rows, vertices), staging, order);

@@ -100,8 +100,9 @@ impl SetSearch {
         counted
     }
 
-    /// Removes the parent's sleeping vertices from the children. A set that passes the prefix test and extends a dead
-    /// set by one vertex is dead too. Returns whether one of them commits, which refutes the present set.
+    /// Removes the parent's sleeping vertices from the children. A set that passes the prefix test and
+    /// extends a dead set by one vertex is dead too. Returns whether one of them commits, which refutes the
+    /// present set.
     #[inline(always)]
     fn inherit_sleep_set(&mut self, shared: &Shared, words: usize) -> bool {
         let depth = self.walk.prefix.len();
