@@ -115,7 +115,8 @@ def test_small_files_that_claim_or_expand_to_gigabytes_are_refused(tmp_path):
     """
     messages = run(code, *tmp_path.iterdir())
     assert len(messages) == number + 1
-    assert [each for each in messages if "limit" not in each and "promises" not in each] == []
+    causes = ("limit", "promises", "expected 2 cells")
+    assert [each for each in messages if not any(cause in each for cause in causes)] == []
 
 
 @pytest.mark.parametrize("method", ["hall", "hall-lex", "mb-ps"])

@@ -239,7 +239,7 @@ def test_a_pickle_whose_buffers_are_not_aligned():
 def test_a_pickle_holds_no_private_class_and_refuses_a_later_version():
     factors = hb.factorize(DEFINITE, tol=1e-9, check=False, assume_a="pos")
     names = set(re.findall(rb"hallband[\w.]*", pickle.dumps(factors, protocol=2)))
-    assert names == {b"hallband._solver.factorization", b"hallband._results"}
+    assert names == {b"hallband"}
     with pytest.raises(LinAlgError, match="not positive definite"):
         pickle.loads(pickle.dumps(factors)).refactor(-DEFINITE)
     with pytest.raises(ValueError, match="format version 5"):

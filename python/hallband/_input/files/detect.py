@@ -26,6 +26,7 @@ _UNREAD_TEXT = {
     rb"(>>digraph6<<)?&[?-~]+\s*(&|$)": ("digraph6", "convert it with nauty's underlyingg"),
     rb"(\w+ =\s+)?1\.0+e[-+]\d+ \*\n": ("MATLAB's scaled display", "save it with writematrix"),
     rb"(\S.*\}\n)*?([^\s,;(\"{]+ ){3,}\{['}]": ("networkx's list with blanks in labels", _EXPORT),
+    rb"hallband-certificate \d": ("a certificate", "give the matrix first, then its certificate"),
     rb"Mat(rix)? Object:|row 0:": ("PETSc's text view", "use its binary viewer"),
     rb"<(?!\S*(graphml|gexf))[a-z][\w:.-]*(\s+\S+\s*=|>\s*<)": ("HTML or other XML", _EXPORT),
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 fn sources(path: &Path) -> Vec<String> {
     match fs::read_dir(path) {
         Ok(children) => children.flat_map(|child| sources(&child.unwrap().path())).collect(),
+        Err(_) if path.ends_with("tests.rs") => Vec::new(),
         Err(_) => fs::read_to_string(path.with_extension("rs")).into_iter().collect(),
     }
 }
@@ -49,9 +50,8 @@ fn no_module_uses_a_later_one() {
         for (text, later) in
             texts.iter().flat_map(|text| layers[at + 1..].iter().map(move |later| (text, later)))
         {
-            let without_tests =
-                text.split("mod tests {").next().filter(|_| !text.starts_with("use super::*"));
-            assert!(!modules_used(without_tests.unwrap_or("")).contains(later), "{layer} uses {later}");
+            let without_tests = text.split("mod tests {").next().unwrap();
+            assert!(!modules_used(without_tests).contains(later), "{layer} uses {later}");
         }
     }
 }
