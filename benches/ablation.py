@@ -58,9 +58,9 @@ def _hubs(data: Path, seed: int) -> list[Any]:
 # A unit of work is about a nanosecond.
 TEN_SECONDS = 1e10
 WORKLOADS = {
-    "dense": Workload(questions.dense, 2e9, 3, "hall hall-probes listing chains screening"),
+    "dense": Workload(questions.dense, 2e9, 3, "hall hall-probes listing chains"),
     "dense, without the listing": Workload(questions.dense, 3e8, 2, "pair-look-ahead sleep-sets"),
-    "queens": Workload(questions.queens, 2e9, 3, "listing symmetry absorption"),
+    "queens": Workload(questions.queens, 2e9, 3, "listing symmetry"),
     "structured": Workload(questions.structured, 2e8, 8, "hall-probes twins"),
     "windows alone": Workload(questions.tiny, 1e8, 1, "block-filling"),
     "tiny": Workload(questions.tiny, 1e8, 2, "tiny"),

@@ -164,22 +164,61 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("largest degree", "graph.degree(v) > 2 * k", "graph.degree(v) >= 2 * k"),
         Mutation("least degree", "least > k", "least >= k"),
     ],
-    ("proof/engines/listing/plan.rs", "listing::"): [
-        Mutation("threshold", "instance.end_length() + 1", "instance.end_length() + 2"),
+    ("proof/engines/listing/state.rs", "listing::"): [
+        Mutation(
+            "threshold",
+            "self.shared.instance.end_length() + 1",
+            "self.shared.instance.end_length() + 2",
+        ),
+    ],
+    ("proof/engines/listing/circle.rs", "listing::"): [
+        Mutation(
+            "a start is left out",
+            "self.make_children(0..count)",
+            "self.make_children(0..count.max(2) - 1)",
+        ),
+        Mutation("limit of the first member", "self.limits[1]", "self.limits[1] + 1", ";"),
+        Mutation(
+            "limit of the later members",
+            "picked.len() as u32",
+            "picked.len() as u32 + u32::from(passed + 1 < count && picked.len() + 1 < circle.len)",
+        ),
+        Mutation(
+            "room for the later members",
+            "self.limits[ahead] as usize + ahead",
+            "self.limits[ahead] as usize + ahead + 1",
+        ),
     ],
     ("proof/engines/listing/list.rs", "listing::"): [
-        Mutation("partners needed", "self.missing.saturating_sub(1)", "self.missing"),
-        Mutation("absorbed rows", "self.missing.saturating_sub(absorbed)", "self.missing"),
-        Mutation("partners of wide rows", "list.threshold", "list.threshold + 1"),
-        Mutation("orbits", "class_of(row) != class_of(row + 1)", "row + 2 == self.len"),
+        Mutation("inherited limits", "&parent.limits[1..=missing]", "&parent.limits[..missing]"),
+        Mutation(
+            "room for the later members", "limit + ahead", "limit + ahead + usize::from(ahead > 0)"
+        ),
+        Mutation("limit of the next member", "first..self.len", "first + 1..self.len"),
+        Mutation(
+            "orbits",
+            "last_rows[class_of(row as usize)] == row",
+            "last_rows[class_of(row as usize)] == row && at > 0",
+        ),
     ],
-    ("proof/engines/listing/screen.rs", "listing::"): [
-        Mutation("partners needed", "needed as u32", "needed as u32 + 1"),
-        Mutation("threshold", "parent.threshold", "parent.threshold + 1"),
+    ("proof/engines/listing/partners.rs", "listing::"): [
+        Mutation(
+            "partners within a near limit",
+            "found.from(near.0) >= near.1",
+            "found.from(near.0) > near.1",
+        ),
+        Mutation("partners within the last limit", "missing - 1", "missing"),
+        Mutation("partners in later tiles", "self.in_next_tile[row].from(0)", "0"),
+        Mutation(
+            "the tile of a limit",
+            "limits[met + 1] as usize >= start",
+            "limits[met + 1] as usize + 1 >= start",
+        ),
+    ],
+    ("proof/engines/listing/top.rs", "listing::"): [
+        Mutation("first rows", "threshold", "threshold + 1", ";"),
     ],
     ("proof/engines/listing/descend.rs", "listing::"): [
-        Mutation("first rows", "threshold as usize", "threshold as usize + 1"),
-        Mutation("sets below an absorbing one", "has_children && may_grow", "false"),
         Mutation("opening", "self.plan.size", "self.plan.size + 1", ", vertices }"),
         Mutation("twins in an opening", "bits::contains(&vertices, v)", "false"),
     ],
@@ -190,7 +229,6 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
             "commit", "scratch.within.each_ref()", "[0, 2, 2, 2].map(|at| &scratch.within[at])"
         ),
         Mutation("memo", "known != DEAD_END", "known == LEADS_ON"),
-        Mutation("no beginning", "Outlook::NoBeginning", "Outlook::DeadEnd", "\n        } else {"),
     ],
     ("proof/engines/listing/orbits.rs", "listing::"): [
         Mutation("chosen vertices", "colours[v as usize] = 1", "()"),
@@ -204,7 +242,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("adopted openings", "listing_state.openings", "Default::default()"),
     ],
     ("proof/engines/listing/steps.rs", "listing_proofs::"): [
-        Mutation("cases", "self.lists[depth].has_orbits", "false"),
+        Mutation("cases", "self.depth > depth", "false", " {"),
     ],
     ("proof/engines/search.rs", "pausing::"): [
         Mutation("openings of a task", "self.openings.extend(other.openings)", "()"),

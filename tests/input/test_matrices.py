@@ -189,3 +189,12 @@ def test_a_stored_double_is_an_edge_unless_it_is_zero(n, value, is_edge):
     assert hb.bandwidth(matrix) == (3 if is_edge else 1)
     matrix.data = np.array([1.0, 7, value, 7])[::2]
     assert hb.bandwidth(matrix) == (3 if is_edge else 1)
+
+
+@pytest.mark.parametrize("line", [b"IheA@GUAo", b">>graph6<<IheA@GUAo\r\n", b":I`ES@obGkqegW~"])
+def test_one_graph6_line_is_a_graph(line, tmp_path):
+    assert hb.minimize(line, effort="exact", certificate=tmp_path / "proof").bandwidth == 5
+    assert hb.verify(line, tmp_path / "proof").optimal
+    assert [hb.recognize(line, k).feasible for k in (4, 5)] == [False, True]
+    with pytest.raises(ValueError, match="graph6"):
+        hb.minimize(line + b"\n" + line)

@@ -28,8 +28,8 @@ def check_bound(n, weights, bound, version, words):
         check_search((Prefixes if proof == "prefixes" else Windows)(graph, words), words, "end")
         return
     if proof == "listing":
-        require(version == "2", "a listing needs version 2")
-        check_listing(graph, words)
+        require(version != "1", "a listing needs version 2")
+        check_listing(graph, words, int(version))
     elif proof == "ball":
         check_ball(graph, words)
     elif proof == "first":
@@ -48,7 +48,7 @@ def check(n, weights, data):
     words = Words(data)
     words.expect("hallband-certificate")
     version = words.next()
-    require(version in ("1", "2"), f"unknown version {version!r}")
+    require(version in ("1", "2", "3"), f"unknown version {version!r}")
     plain = words.accept("plain")
     if plain:
         weights = dict.fromkeys(weights, 1.0)

@@ -26,7 +26,8 @@ class Case:
 
 
 class Listing:
-    def __init__(self, graph, words):
+    def __init__(self, graph, words, version):
+        self.version = version
         self.graph, self.words, self.n = graph, words, graph.n
         self.k = read_common_reach(graph, words)
         self.d, self.size = self.n - self.k - 1, words.number()
@@ -113,6 +114,9 @@ class Listing:
                 require({image[v] for v in case.far} == case.far, "the far set is moved")
                 require({image[v] for v in case.listed} == case.listed, "the list is moved")
                 case.automorphisms.append(image)
+            elif word == "circle" and self.version >= 3:
+                for _ in range(self.n):
+                    number(self.words.next(), self.n)
             else:
                 require(word == ".", f"unknown step {word!r}")
                 for far in self.far_sets(case):
@@ -123,8 +127,8 @@ class Listing:
                     self.unlist(stack[-1], case.chosen[-1])
 
 
-def check_listing(graph, words):
-    listing = Listing(graph, words)
+def check_listing(graph, words, version):
+    listing = Listing(graph, words, version)
     while words.accept("opening"):
         listing.check_opening()
     listing.check_cases()

@@ -13,11 +13,12 @@ from hallband import _arguments, _core
 from hallband._input import frames, graphs
 from hallband._input.files import read
 from hallband._input.files.document import Need
+from hallband._input.files.formats import graph6
 from hallband._input.files.matrix_file import MatrixFile
 from hallband._input.sparse import significant, square_size, to_canonical, to_compressed, to_dense
 
 MatrixLike: TypeAlias = Any
-"""A square sparse or dense array, nested list, DataFrame, graph, dict, path or MatrixFile."""
+"""A square array, nested list, DataFrame, graph, dict, path, MatrixFile or graph6 line."""
 
 _DOUBLE = np.dtype(np.float64)
 _READ_IN_PLACE = frozenset(map(np.dtype, (np.float64, np.int64, np.uint8)))
@@ -31,6 +32,8 @@ def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] 
         matrix = read(matrix)
     if isinstance(matrix, MatrixFile):
         return matrix._matrix_for(need), matrix.labels
+    if isinstance(matrix, bytes | bytearray) and need != "values":
+        return graph6.to_matrix(bytes(matrix)), None
     if frames.is_frame(matrix):
         found = frames.alignment_of(matrix, is_system=need == "values")
         return found.arrange(frames.values_of(matrix, found)), found.labels

@@ -145,10 +145,8 @@ class Batch:
                     "the file holds several graphs; pass its path alone for all of them, "
                     "or hb.read(path) in the list for the first"
                 )
-        if not isinstance(item, bytes):
+        if tol or weighted or not isinstance(item, bytes):
             return labelled_graph(item, *self._conversion)
-        if tol or weighted:
-            return labelled_graph(graph6.to_matrix(item), *self._conversion)
         return _core.Graph.from_graph6(item), None
 
     def _convert_with_labels(self, item: Any) -> _core.Graph:

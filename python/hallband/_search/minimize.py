@@ -57,7 +57,7 @@ def minimize(
     the two bounds meet.
 
     Args:
-        A: A square matrix, graph or path.
+        A: A square matrix, a graph, a path, or one graph6 or sparse6 line as bytes.
         effort: "fast" for a few breadth-first sweeps, "balanced" for a fixed amount of work,
             "exact" to go on until the ordering is proved optimal or `time_limit` runs out. The
             default is "balanced", or "exact" when a time limit or an exact engine is named.

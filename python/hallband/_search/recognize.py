@@ -39,7 +39,7 @@ def recognize(
     """Decide whether `A` can be reordered to bandwidth at most `k`, and find the ordering.
 
     Args:
-        A: A square matrix, graph or path.
+        A: A square matrix, a graph, a path, or one graph6 or sparse6 line as bytes.
         k: The bandwidth to reach: an integer, or with `weighted` a real number.
         method: "auto", or one engine by name.
         time_limit: Seconds after which the result is undecided. Running out is never a no.

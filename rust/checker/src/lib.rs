@@ -52,10 +52,10 @@ impl<'a> Certificate<'a> {
         let version = input.checking(|input| {
             require!(input.step()? == "hallband-certificate", "this is no hallband certificate");
             require!(
-                ["1", "2"].contains(&input.word()?),
-                "the format version is not 1 or 2; a later release may read it"
+                ["1", "2", "3"].contains(&input.word()?),
+                "the format version is not 1, 2 or 3; a later release may read it"
             );
-            let version = input.as_number(3)?;
+            let version = input.as_number(4)?;
             let kind = input.step()?;
             require!(kind == "plain" || kind == "weighted", "expected `plain` or `weighted`");
             Ok(version)
@@ -126,7 +126,7 @@ fn refute(mut graph: Graph, version: usize, input: &mut Input) -> Result<()> {
             "spine" => return counting::check_spine(&graph, input).and_then(|()| input.step().map(drop)),
             "prefixes" => return pieces::check(&mut prefixes::Prefixes::read(&graph, input)?, "end", input),
             "windows" => return pieces::check(&mut windows::Windows::read(&graph, input)?, "end", input),
-            "listing" if version >= 2 => return listing::check(&graph, input),
+            "listing" if version >= 2 => return listing::check(&graph, version, input),
             _ => return Err(Error::Invalid("expected a reduction or a refutation".into())),
         };
     }

@@ -1,4 +1,4 @@
-//! The top of a listing's tree, where the certificate chooses vertices and gives automorphisms.
+//! The top of a listing's tree, where the certificate chooses vertices, and gives automorphisms and circles.
 //!
 //! Choosing a vertex splits a case in two: the sets with that vertex become a new case, and the rest
 //! stay. Symmetry lets the rest lose the vertex's whole orbit, because a set with another vertex of the
@@ -21,7 +21,9 @@ pub struct Case {
     pub listed: Vec<usize>,
     /// How many of the listed vertices a set needs at least.
     pub missing: usize,
-    /// How many listed vertices the threads have claimed so far, each to list the sets that end in it.
+    /// A number for each vertex, which puts it in an arc of the circle. Any will do, but some save time.
+    labels: Vec<usize>,
+    /// How many listed vertices the threads have claimed so far, each to list the sets that begin with it.
     pub next_row: AtomicUsize,
 }
 
@@ -38,7 +40,22 @@ impl Case {
                 _ => {}
             }
         }
-        Self { chosen, far, listed, missing, next_row: AtomicUsize::new(0) }
+        Self {
+            chosen,
+            far,
+            listed,
+            missing,
+            labels: (0..listing.n()).collect(),
+            next_row: AtomicUsize::new(0),
+        }
+    }
+
+    pub fn arc_count(&self) -> usize {
+        self.missing.max(2) - 1
+    }
+
+    pub fn arc_of(&self, v: usize) -> usize {
+        self.labels[v] % self.arc_count()
     }
 
     /// Removes `v` from the listed vertices, and all that it can be taken to by twins and these
@@ -56,11 +73,11 @@ impl Case {
 }
 
 /// Reads the steps from the present one until the first case is closed. Returns the cases to list.
-pub fn read(listing: &Listing, graph: &Graph, input: &mut Input) -> Result<Vec<Case>> {
+pub fn read(listing: &Listing, graph: &Graph, version: usize, input: &mut Input) -> Result<Vec<Case>> {
     let (n, mut cases) = (listing.n(), Vec::new());
     let whole = Case::new(listing, Vec::new(), &Vec::from_iter(0..n), listing.size);
     // The stack of open cases, each with the automorphisms that have been given for it.
-    let (mut open, case_bytes) = (vec![(whole, Vec::new())], 17 * n + 200);
+    let (mut open, case_bytes) = (vec![(whole, Vec::new())], 25 * n + 200);
     while let Some((case, automorphisms)) = open.last_mut() {
         if input.is_at("~") {
             let image = graph.read_automorphism(input)?;
@@ -71,6 +88,8 @@ pub fn read(listing: &Listing, graph: &Graph, input: &mut Input) -> Result<Vec<C
             require!(keeps_far_set && listed == images, "it moves the far set or the listed vertices");
             input.reserve(8 * n)?;
             automorphisms.push(image);
+        } else if input.is_at("circle") && version >= 3 {
+            case.labels = (0..n).map(|_| input.number(n)).collect::<Result<_>>()?;
         } else if input.is_at(".") {
             let Some((case, automorphisms)) = open.pop() else { break };
             input.release(8 * n * automorphisms.len());

@@ -1,10 +1,15 @@
 //! Lists the sets of a case, depth first, as the Eclat method lists frequent itemsets.
 //!
 //! Each node of the tree has a list of the vertices that can still join its set, with their rows cut down
-//! to its far set. The child for a vertex lists only vertices that come before it, and only those that
-//! leave enough of the new far set. So each set is reached once, through the last of its vertices in the
-//! list.
+//! to its far set. The child for a vertex lists only vertices that come after it, and only those that
+//! leave enough of the new far set.
+//!
+//! A case that is missing `m` vertices has its listed ones on a circle of `m - 1` arcs. Any `m` of them are one
+//! more than the arcs. Count members less arcs while going round, and start after the last place where that
+//! count is lowest: from there, the first `t` arcs hold at least `t + 1` members, for every `t`. So the lister
+//! starts at each arc in turn, and gives each member a *limit* before which it must stand.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Listing;
@@ -13,8 +18,8 @@ use super::chains::{Chains, MEMO_BYTES};
 use crate::input::{Error, Result};
 use crate::sets::{count, count_both, holds};
 
-/// A shorter list is searched as it comes, since tidying it would take longer.
-const SHORTEST_TIDIED: usize = 32;
+/// A shorter list keeps its columns, since dropping them would take longer than it saves.
+const SHORTEST_NARROWED: usize = 32;
 
 /// The vertices that can still join a set, each with its row: what it would leave of the far set. The
 /// vectors are allocated once, and only their first `len` items count.
@@ -25,61 +30,92 @@ struct List {
     /// One row after another, each of `words` words.
     rows: Vec<u64>,
     words: usize,
-    /// How many of the vertices a set needs at least.
-    missing: usize,
+    /// One for each vertex that the set is missing. More than `i` of its members stand before `limits[i]`.
+    limits: Vec<usize>,
 }
 
 impl List {
+    #[inline(always)]
     fn row(&self, at: usize) -> &[u64] {
         &self.rows[at * self.words..][..self.words]
     }
 
-    /// Makes this the list of the child for vertex `last` of `parent`. It gets the earlier rows that
-    /// share at least `threshold` vertices with that vertex's row, cut down to what they share.
-    #[inline(always)]
-    fn fill(&mut self, parent: &List, last: usize, words: usize, threshold: usize) {
-        let (far, mut len) = (&parent.rows[last * words..][..words], 0);
-        for (row, &v) in parent.rows.chunks_exact(words).zip(&parent.vertices[..last]) {
-            // Each row is written, and overwritten by the next if it fails: a branch would be slower.
-            (0..words).for_each(|word| self.rows[len * words + word] = row[word] & far[word]);
-            self.vertices[len] = v;
-            len += usize::from(count_both(row, far) >= threshold);
+    /// Makes this the list of the case's sets that start at the arc `start`.
+    fn unroll(&mut self, listing: &Listing, case: &Case, start: usize) {
+        let (arcs, words) = (case.arc_count(), case.far.len());
+        let arcs_before = |v: usize| (case.arc_of(v) + arcs - start) % arcs;
+        (self.len, self.words) = (case.listed.len(), words);
+        let vertices = &mut self.vertices[..self.len];
+        vertices.copy_from_slice(&case.listed);
+        vertices.sort_by_cached_key(|&v| (arcs_before(v), count_both(&listing.rows[v], &case.far)));
+        for (row, &v) in self.rows.chunks_mut(words).zip(&*vertices) {
+            (0..words).for_each(|word| row[word] = listing.rows[v][word] & case.far[word]);
         }
-        (self.len, self.words, self.missing) = (len, words, parent.missing.saturating_sub(1));
+        let end_of = |arcs: usize| vertices.partition_point(|&v| arcs_before(v) < arcs);
+        self.limits = (0..case.missing).map(|members_before| end_of(members_before.max(1))).collect();
+    }
+
+    /// Makes this the list of the child for vertex `first` of `parent`. It gets the later rows that share at
+    /// least `threshold` vertices with that vertex's row, cut down to what they share. Returns false as soon as
+    /// too few of them stand before some limit.
+    #[inline(always)]
+    fn fill(&mut self, parent: &List, first: usize, words: usize, threshold: usize) -> bool {
+        let (far, mut next) = (&parent.rows[first * words..][..words], first + 1);
+        (self.len, self.words) = (0, words);
+        self.limits.clear();
+        for (ahead, &end) in parent.limits.iter().skip(1).chain([&parent.len]).enumerate() {
+            let mut len = self.len;
+            for (row, &v) in parent.rows[next * words..].chunks_exact(words).zip(&parent.vertices[next..end])
+            {
+                // Each row is written, and overwritten by the next if it fails: a branch would be slower.
+                (0..words).for_each(|word| self.rows[len * words + word] = row[word] & far[word]);
+                self.vertices[len] = v;
+                len += usize::from(count_both(row, far) >= threshold);
+            }
+            (self.len, next) = (len, end);
+            if ahead + 1 < parent.limits.len() {
+                self.limits.push(len);
+                if len <= ahead {
+                    return false;
+                }
+            }
+        }
+        true
     }
 
     /// Drops each row that holds the whole far set. Its vertex changes no far set, so it counts as a
-    /// member of the set without being chosen.
+    /// member of the set without being chosen, and meets the first limit that it stands before.
+    #[inline(always)]
     fn absorb(&mut self, far: &[u64]) {
         for at in (0..self.len).rev() {
             if self.row(at).iter().eq(far) {
                 self.rows.copy_within((at + 1) * self.words..self.len * self.words, at * self.words);
                 self.vertices.copy_within(at + 1..self.len, at);
-                (self.len, self.missing) = (self.len - 1, self.missing.saturating_sub(1));
+                self.len -= 1;
+                let met = self.limits.partition_point(|&limit| limit <= at);
+                self.limits[met..].iter_mut().for_each(|limit| *limit -= 1);
+                self.limits.drain(met..self.limits.len().min(met + 1));
             }
         }
     }
 
-    /// Puts the rows with the most vertices first, and drops the columns outside the far set if that
-    /// saves a word. This only saves time. Twins stay side by side, since their rows are equally large
-    /// and the sort is stable.
-    fn tidy(&mut self, far: &[u64]) {
-        let mut order = Vec::from_iter(0..self.len);
-        order.sort_by_cached_key(|&at| usize::MAX - count(self.row(at)));
-        let (words, mut rows) = (count(far).div_ceil(64), Vec::with_capacity(self.len * self.words));
-        if words < self.words {
-            let columns = Vec::from_iter((0..64 * self.words).filter(|&column| holds(far, column)));
-            for (&at, columns) in order.iter().flat_map(|at| columns.chunks(64).map(move |part| (at, part))) {
-                let row = self.row(at);
-                rows.push(columns.iter().fold(0, |word, &column| 2 * word + u64::from(holds(row, column))));
-            }
-        } else {
-            order.iter().for_each(|&at| rows.extend_from_slice(self.row(at)));
+    /// Drops the columns outside the far set, which leaves every count as it was.
+    fn narrow(&mut self, far: &[u64]) {
+        let columns = Vec::from_iter((0..64 * self.words).filter(|&column| holds(far, column)));
+        let mut rows = Vec::with_capacity(self.len * self.words);
+        for row in (0..self.len).map(|at| self.row(at)) {
+            let word_of =
+                |columns: &[usize]| columns.iter().fold(0, |word, &at| 2 * word + u64::from(holds(row, at)));
+            rows.extend(columns.chunks(64).map(word_of));
         }
-        let vertices = Vec::from_iter(order.iter().map(|&at| self.vertices[at]));
-        self.vertices[..self.len].copy_from_slice(&vertices);
         self.rows[..rows.len()].copy_from_slice(&rows);
-        self.words = words;
+        self.words = columns.len().div_ceil(64);
+    }
+
+    /// How many of the first vertices can be the set's next member.
+    fn choices(&self) -> usize {
+        let ends = self.limits.iter().enumerate().map(|(ahead, limit)| limit.saturating_sub(ahead));
+        ends.min().unwrap_or(self.len)
     }
 }
 
@@ -88,38 +124,42 @@ pub struct Lister<'a> {
     listing: &'a Listing<'a>,
     chosen: Vec<usize>,
     chains: Chains<'a>,
+    has_twins: bool,
+    processor: pulp::Arch,
 }
 
 impl<'a> Lister<'a> {
     pub fn new(listing: &'a Listing) -> Self {
-        Self { listing, chosen: Vec::new(), chains: Chains::new(listing) }
+        let has_twins = listing.first_twin.iter().enumerate().any(|(v, &twin)| v != twin);
+        Self {
+            listing,
+            chosen: Vec::new(),
+            chains: Chains::new(listing),
+            has_twins,
+            processor: pulp::Arch::new(),
+        }
     }
 
     /// The bytes that a thread needs for its stack, and in all. Neither the listing nor the search for a
     /// chain recurses deeper than `length`.
     pub fn bytes(listing: &Listing) -> (usize, usize) {
         let (n, stack) = (listing.n(), (1 << 18) + 2048 * listing.length);
-        (stack, stack + (listing.size + 2) * n * (n / 8 + 32) + listing.length * 9 * n + 2 * MEMO_BYTES)
+        (stack, stack + (listing.size + 2) * n * (n / 8 + 40) + listing.length * 9 * n + 2 * MEMO_BYTES)
     }
 
     /// Goes through the cases, and in each claims one listed vertex after another until the threads have
-    /// taken them all. It lists the sets that end in the vertices that it has claimed.
+    /// taken them all. It lists the sets that start at the arc of that vertex, and have it first.
     pub fn take_part_in(mut self, cases: &[Case]) -> Result<()> {
-        let (listing, n, words) = (self.listing, self.listing.n(), self.listing.n().div_ceil(64));
+        let (n, words) = (self.listing.n(), self.listing.n().div_ceil(64));
         let empty = List { vertices: vec![0; n], rows: vec![0; n * words], ..List::default() };
-        let (mut first, mut deeper) = (empty.clone(), vec![empty; listing.size]);
+        let (mut whole, mut deeper) = (empty.clone(), vec![empty; self.listing.size]);
         for case in cases.iter().filter(|case| case.next_row.load(Relaxed) <= case.listed.len()) {
-            (first.len, first.words, first.missing) = (case.listed.len(), words, case.missing);
-            first.vertices[..first.len].copy_from_slice(&case.listed);
-            first.vertices[..first.len].sort_by_key(|&v| listing.first_twin[v]);
-            for (row, &v) in first.rows.chunks_mut(words).zip(&first.vertices[..first.len]) {
-                (0..words).for_each(|word| row[word] = listing.rows[v][word] & case.far[word]);
-            }
-            first.tidy(&case.far);
             self.chosen.clone_from(&case.chosen);
-            if self.may_grow(&first)? {
-                while let Some(last) = first.len.checked_sub(1 + case.next_row.fetch_add(1, Relaxed)) {
-                    self.list_ending_in(&first, last, &mut deeper)?;
+            if self.may_grow(case.missing)? {
+                while let Some(&v) = case.listed.get(case.next_row.fetch_add(1, Relaxed)) {
+                    whole.unroll(self.listing, case, case.arc_of(v));
+                    let first = whole.vertices.iter().take_while(|&&other| other != v).count();
+                    self.list_from(&whole, first..whole.choices().min(first + 1), &mut deeper)?;
                 }
             }
         }
@@ -127,46 +167,50 @@ impl<'a> Lister<'a> {
     }
 
     /// Tests the chosen set if it is missing no vertex. Returns whether larger sets need to be listed.
-    fn may_grow(&mut self, list: &List) -> Result<bool> {
+    fn may_grow(&mut self, missing: usize) -> Result<bool> {
         if self.listing.is_stopped.load(Relaxed) {
             return Err(Error::Stopped);
         }
-        let leads_on = list.missing > 0 || self.chains.test(&self.chosen)?;
+        let leads_on = missing > 0 || self.chains.test(&self.chosen)?;
         Ok(leads_on && self.chosen.len() < self.listing.size)
     }
 
-    /// Lists the sets whose last vertex in `parent` is the one at index `last`. `deeper` holds a list to
-    /// work in for each level below.
-    fn list_ending_in(&mut self, parent: &List, last: usize, deeper: &mut [List]) -> Result<()> {
+    /// Lists the sets whose first vertex in `parent` has one of these indices. `deeper` holds a list to work in
+    /// for each level below.
+    fn list_from(&mut self, parent: &List, firsts: Range<usize>, deeper: &mut [List]) -> Result<()> {
         let (class, threshold) =
             (|at: usize| self.listing.first_twin[parent.vertices[at]], self.listing.threshold());
         let [list, deeper @ ..] = deeper else { unreachable!("there is a list for each chosen vertex") };
-        // If the next vertex is a twin of this one, exchanging the two turns each of these sets into one
-        // that ends in that twin, and is listed there.
-        if last + 1 < parent.len && class(last) == class(last + 1) {
-            return Ok(());
-        }
-        // With a constant number of words, the loop is several times as fast.
-        match parent.words {
-            1 => list.fill(parent, last, 1, threshold),
-            2 => list.fill(parent, last, 2, threshold),
-            words => list.fill(parent, last, words, threshold),
-        }
-        if list.len < list.missing {
-            return Ok(());
-        }
-        list.absorb(parent.row(last));
-        self.chosen.push(parent.vertices[last]);
-        if self.may_grow(list)? {
-            if list.len >= SHORTEST_TIDIED {
-                list.tidy(parent.row(last));
-            }
-            // An earlier vertex has too few before it to make up the missing ones.
-            for last in list.missing.saturating_sub(1)..list.len {
-                self.list_ending_in(list, last, deeper)?;
-            }
-        }
-        self.chosen.pop();
-        Ok(())
+        self.processor.dispatch(
+            #[inline(always)]
+            || {
+                for first in firsts {
+                    // If an earlier vertex is a twin of this one, exchanging the two turns each of these sets into
+                    // one that has that twin first, and is listed there.
+                    let is_exchanged = self.has_twins && (0..first).any(|at| class(at) == class(first));
+                    // With a constant number of words, the loop is several times as fast.
+                    let is_alive = match parent.words {
+                        _ if is_exchanged => false,
+                        1 => list.fill(parent, first, 1, threshold),
+                        2 => list.fill(parent, first, 2, threshold),
+                        words => list.fill(parent, first, words, threshold),
+                    };
+                    if !is_alive {
+                        continue;
+                    }
+                    let far = parent.row(first);
+                    list.absorb(far);
+                    self.chosen.push(parent.vertices[first]);
+                    if self.may_grow(list.limits.len())? {
+                        if list.len >= SHORTEST_NARROWED && count(far).div_ceil(64) < list.words {
+                            list.narrow(far);
+                        }
+                        self.list_from(list, 0..list.choices(), deeper)?;
+                    }
+                    self.chosen.pop();
+                }
+                Ok(())
+            },
+        )
     }
 }

@@ -7,7 +7,7 @@
 //!
 //! This is the one proof that the checker redoes, because writing it down would take longer than finding
 //! it. The certificate only gives what the checker could not find quickly by itself: the automorphisms
-//! near the top of the tree (`cases`), and a search over prefixes, called an *opening*, for each of the
+//! and circles near the top of the tree (`cases`), and a search over prefixes, called an *opening*, for each of the
 //! few sets that the simple tests leave. Every other set is listed (`lists`) and tested (`chains`) here.
 
 mod cases;
@@ -67,7 +67,7 @@ impl Listing<'_> {
 }
 
 /// Checks the proof that follows the word `listing`.
-pub fn check(graph: &Graph, input: &mut Input) -> Result<()> {
+pub fn check(graph: &Graph, version: usize, input: &mut Input) -> Result<()> {
     let (n, k) = (graph.n(), input.number(graph.n())?);
     let size = input.number(n - k)?;
     require!(size > 0, "the sets are empty");
@@ -91,7 +91,7 @@ pub fn check(graph: &Graph, input: &mut Input) -> Result<()> {
         pieces::check(&mut prefixes, "done", input)?;
         listing.openings.insert(opening);
     }
-    let cases = cases::read(&listing, graph, input)?;
+    let cases = cases::read(&listing, graph, version, input)?;
     list_on_all_threads(&listing, &cases, input)
 }
 

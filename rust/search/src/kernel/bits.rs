@@ -53,12 +53,12 @@ pub fn members(set: &[u64]) -> impl Iterator<Item = u32> {
 /// Writes `first` plus the position of each set bit of `word` to `list`, and returns how many there are.
 ///
 /// It writes `STRIDE` entries at a time, so that the loop's length varies less and its end is seldom
-/// mispredicted. `list` must have room for the count rounded up to `STRIDE`, and the entries past the
+/// mispredicted. `list` must have room for `STRIDE` more than the count, and the entries past the
 /// count are meaningless.
 #[inline(always)]
 pub fn write_members<const STRIDE: usize>(mut word: u64, first: u32, list: &mut [u32]) -> usize {
     let count = word.count_ones() as usize;
-    for stride in list[..count.next_multiple_of(STRIDE)].as_chunks_mut::<STRIDE>().0 {
+    for stride in list[..count.max(1).next_multiple_of(STRIDE)].as_chunks_mut::<STRIDE>().0 {
         for slot in stride {
             (*slot, word) = (first + word.trailing_zeros(), word & word.wrapping_sub(1));
         }

@@ -8,7 +8,7 @@
 //!
 //! The methods' bodies here are the portable versions, against which the others are checked.
 
-use std::ops::Range;
+use super::{BitRows, Kernel, LANES};
 
 /// Lists are divided into *tiles* of this many rows, so that one word can say which rows of a tile are
 /// partners.
@@ -21,6 +21,38 @@ pub const MISS_LEVELS: usize = 4;
 
 /// A set of 256 vertices.
 pub type Quad = [u64; 4];
+
+/// Up to [`TILE`] rows of a list, from the row `start` on.
+#[derive(Clone, Copy)]
+pub struct Tile<'a> {
+    /// The whole list, with its overhang.
+    pub rows: &'a BitRows,
+    pub start: usize,
+    pub len: usize,
+    /// No row has a bit in this column or a later one.
+    pub columns: u32,
+    /// The bits that partners share, at least 1 and at most `columns`.
+    pub threshold: u32,
+}
+
+impl<'a> Tile<'a> {
+    /// Entry `block * WORDS + word` has one word of eight of the tile's rows.
+    #[inline(always)]
+    pub(super) fn blocks<const WORDS: usize>(self) -> &'a [[u64; LANES]] {
+        self.rows.flat()[self.start * WORDS..][..TILE * WORDS].as_chunks().0
+    }
+
+    #[inline(always)]
+    pub(super) fn row<const WORDS: usize>(self, row: usize) -> [&'a u64; WORDS] {
+        std::array::from_fn(|word| &self.rows.flat()[BitRows::place(row, word, WORDS)])
+    }
+}
+
+/// A loop over rows that needs their partners in one tile. It is compiled once for each way of comparing.
+pub trait Comparison {
+    type Output;
+    fn run(self, partners_of: impl FnMut(usize) -> u64) -> Self::Output;
+}
 
 pub trait ListKernel: Copy {
     /// Keeps the bits of `row` that are in `columns`. A kernel may also pack them together at the low end. It
@@ -41,29 +73,21 @@ pub trait ListKernel: Copy {
         }
     }
 
-    /// For each `i` in `wanted`, sets bit `j` of `partners[i]` if row `j` shares at least `threshold`
-    /// bits with row `i`. Only the rows `j` before `i` and within the first [`TILE`] are compared.
-    ///
-    /// Returns a mask of the wanted rows that have at least `needed` partners. The mask means something
-    /// only if `wanted` ends within the first tile. No row may have a bit outside `columns`, and
-    /// `threshold` must be at most 64.
+    /// Runs `comparison` with a function that returns the partners of any row in `tile`, as a mask. The bits
+    /// past the tile's length are meaningless.
     #[inline(always)]
-    fn find_partners(
-        self,
-        (rows, _columns): (&[u64], u64),
-        wanted: Range<usize>,
-        (threshold, needed): (u32, u32),
-        partners: &mut [u64],
-    ) -> u64 {
-        let mut enough = 0;
-        for i in wanted {
-            let mut found = 0;
-            for j in 0..i.min(TILE) {
-                found |= u64::from((rows[i] & rows[j]).count_ones() >= threshold) << j;
-            }
-            (partners[i], enough) = (found, enough | flag(i, found, needed));
+    fn compare<C: Comparison>(self, tile: Tile, comparison: C) -> C::Output
+    where
+        Self: Kernel,
+    {
+        if tile.rows.words() > 1 {
+            return compare_by_blocks(self, tile, comparison);
         }
-        enough
+        let (rows, others) = (tile.rows.flat(), &tile.rows.flat()[tile.start..][..tile.len]);
+        comparison.run(|row| {
+            let is_partner = |other: &u64| (rows[row] & other).count_ones() >= tile.threshold;
+            others.iter().rfold(0, |mask, other| 2 * mask + u64::from(is_partner(other)))
+        })
     }
 
     /// Packs the bits of `word` that are in `columns` together at the low end, as x86's `pext` does.
@@ -98,11 +122,25 @@ pub trait ListKernel: Copy {
     }
 }
 
-/// This row's part of the mask that [`ListKernel::find_partners`] returns: its bit if it has at least
-/// `needed` partners, and otherwise zero.
+/// [`ListKernel::compare`] for rows of any length.
 #[inline(always)]
-pub(super) fn flag(row: usize, partners: u64, needed: u32) -> u64 {
-    u64::from(partners.count_ones() >= needed) << (row % TILE)
+pub(super) fn compare_by_blocks<C: Comparison>(kernel: impl Kernel, tile: Tile, comparison: C) -> C::Output {
+    let (words, query) = (tile.rows.words(), &mut vec![0; tile.rows.words()]);
+    comparison.run(
+        #[inline(always)]
+        |row| {
+            for word in 0..words {
+                query[word] = tile.rows.row(row as u32, words).word(word);
+            }
+            let mut reached = 0;
+            for block in 0..tile.len.div_ceil(LANES) {
+                let counts =
+                    kernel.count_block(tile.rows.block_of((tile.start + block * LANES) as u32, words), query);
+                reached |= u64::from(kernel.at_least(counts, tile.threshold)) << (block * LANES);
+            }
+            reached
+        },
+    )
 }
 
 /// A word with the low `count` bits set, or all of them if `count` is 64 or more.

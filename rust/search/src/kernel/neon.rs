@@ -6,9 +6,8 @@
 
 use std::arch::aarch64::*;
 use std::mem::transmute;
-use std::ops::Range;
 
-use super::lists::{ListKernel, MISS_LEVELS, Quad, TILE, first_bits, flag};
+use super::lists::{Comparison, ListKernel, MISS_LEVELS, Quad, TILE, Tile, compare_by_blocks};
 use super::{Kernel, LANES, Lanes};
 
 /// A byte's count grows by up to 8 for each word, and two bytes are added before they are widened. So 15
@@ -62,17 +61,15 @@ impl Kernel for Neon {
 
 impl ListKernel for Neon {
     #[inline(always)]
-    fn find_partners(
-        self,
-        (rows, _): (&[u64], u64),
-        wanted: Range<usize>,
-        (threshold, needed): (u32, u32),
-        partners: &mut [u64],
-    ) -> u64 {
-        let (groups, mut enough) = (rows[..TILE].as_chunks::<16>().0, 0);
-        for i in wanted {
+    fn compare<C: Comparison>(self, tile: Tile, comparison: C) -> C::Output {
+        if tile.rows.words() > 1 {
+            return compare_by_blocks(self, tile, comparison);
+        }
+        let (rows, threshold) = (tile.rows.flat(), tile.threshold);
+        let groups = &rows[tile.start..][..TILE].as_chunks::<16>().0[..tile.len.div_ceil(16)];
+        comparison.run(|i| {
             let mut reached = 0;
-            for group in 0..i.min(TILE).div_ceil(16) {
+            for group in 0..groups.len() {
                 // SAFETY: NEON is always present, and sixteen words are as large as eight vectors.
                 unsafe {
                     let mut counts = transmute::<[u64; 16], [uint8x16_t; 8]>(groups[group]);
@@ -93,10 +90,8 @@ impl ListKernel for Neon {
                     reached |= mask << (16 * group);
                 }
             }
-            partners[i] = reached & first_bits(i);
-            enough |= flag(i, partners[i], needed);
-        }
-        enough
+            reached
+        })
     }
 
     #[inline(always)]

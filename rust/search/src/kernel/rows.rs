@@ -126,6 +126,11 @@ impl BitRows {
     }
 
     #[inline(always)]
+    pub fn words_of(&self, v: u32) -> impl Iterator<Item = u64> {
+        self.block_of(v, self.words).iter().map(move |lanes| lanes.0[v as usize % LANES])
+    }
+
+    #[inline(always)]
     pub fn row(&self, v: u32, words: usize) -> Row<'_> {
         Row { block: self.block_of(v, words), lane: v as usize % LANES }
     }

@@ -3,8 +3,8 @@
 //! An ordering is measured again when it is found, but a refutation rests on the kernel's counts. This
 //! test guards against a kernel that is wrong on a processor on which it has never been run.
 
-use super::lists::{OVERHANG, Quad, TILE};
-use super::{Backend, Job, Kernel, LANES, Lanes};
+use super::lists::{Comparison, OVERHANG, Quad, TILE, Tile, first_bits};
+use super::{Backend, BitRows, Job, Kernel, LANES, Lanes, bits};
 
 /// The lengths of the sample rows, in words: the shortest ones, and those around the points where the
 /// kernels widen their sums of bytes.
@@ -33,7 +33,18 @@ impl Job for Sample {
     }
 }
 
-/// Tests the list kernels, on lists longer than a tile and on rows with several numbers of columns.
+/// Returns the partners of each of so many rows in a tile of that length.
+pub(super) struct AllPartners(pub usize);
+
+impl Comparison for AllPartners {
+    type Output = Vec<u64>;
+
+    fn run(self, mut partners_of: impl FnMut(usize) -> u64) -> Vec<u64> {
+        (0..self.0).map(|row| partners_of(row) & first_bits(self.0)).collect()
+    }
+}
+
+/// Tests the list kernels, on tiles of several lengths and on rows with several numbers of columns.
 struct ListSample;
 
 impl Job for ListSample {
@@ -44,23 +55,25 @@ impl Job for ListSample {
         let (mut rng, mut results) = (fastrand::Rng::with_seed(0), Vec::new());
         let mut rows: Vec<u64> = (0..TILE + OVERHANG).map(|_| rng.u64(..) | rng.u64(..)).collect();
         rows[..2].fill(u64::MAX);
-        for (columns, chosen) in
-            [(rng.u64(..) >> 10, rng.u64(..)), (u64::MAX >> 20, u64::MAX), (u64::MAX, u64::MAX)]
+        for (columns, len) in
+            [(64, 64), (30, 9), (40, 47), (45, 17), (50, 32), (80, 60), (90, 3), (128, 64), (129, 20)]
         {
-            let (mut list, mut partners) = ([0; 2 * TILE + OVERHANG], [0; 2 * TILE]);
-            let len = 2 * chosen.count_ones() as usize;
-            kernel.gather(&rows, chosen, columns, &mut list);
-            kernel.gather(&rows[1..], chosen, columns, &mut list[len / 2..]);
-            for threshold in [columns.count_ones() * 9 / 16, columns.count_ones()] {
-                let enough = kernel.find_partners(
-                    (&list, kernel.cut(columns, columns)),
-                    0..len,
-                    (threshold, 9),
-                    &mut partners,
-                );
-                results.extend(partners.into_iter().chain([enough]));
+            let (words, chosen) = (bits::words_for(columns), first_bits(len).rotate_left(columns as u32));
+            let Ok(mut list) = BitRows::empty(TILE, words, usize::MAX) else { continue };
+            for row in 0..len {
+                let set = Vec::from_iter(bits::full(columns).iter().zip(&rows[row..]).map(|(a, b)| a & b));
+                list.set_row(row as u32, &set);
             }
-            results.push(kernel.extract(rows[2], &kernel.columns(columns)));
+            for threshold in [columns as u32 * 9 / 16, columns as u32] {
+                let tile = Tile { rows: &list, start: 0, len, columns: columns as u32, threshold };
+                results.extend(kernel.compare(tile, AllPartners(len)));
+            }
+            // A kernel may pack the bits that it keeps, so only those that neighbours share are compared.
+            let mut gathered = [0; OVERHANG];
+            kernel.gather(&rows, chosen, rows[len], &mut gathered);
+            results
+                .extend(gathered[..len].windows(2).map(|pair| u64::from((pair[0] & pair[1]).count_ones())));
+            results.push(kernel.extract(rows[2], &kernel.columns(rows[len])));
         }
         let quads: &[Quad] = rows.as_chunks().0;
         results.extend(kernel.near_misses(quads, &[0, 2, 3, 5, 8, 13, 21], quads[1]).as_flattened());

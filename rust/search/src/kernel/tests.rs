@@ -74,27 +74,15 @@ fn transposing_exchanges_rows_and_columns() {
     assert!((0..64).all(|i| (0..64).all(|j| square[i] >> j & 1 == transposed[j] >> i & 1)));
 }
 
-/// Gathers a list, and returns each row's partners and the rows that have three.
-struct Partners<'a>(&'a [u64], u64, u64, u32);
+/// Returns each row's partners in a tile.
+struct Partners<'a>(lists::Tile<'a>);
 
 impl Job for Partners<'_> {
-    type Output = (Vec<u64>, u64);
+    type Output = Vec<u64>;
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let Self(rows, chosen, columns, threshold) = self;
-        // What lies beyond the list must have no effect.
-        let (mut list, mut partners) =
-            ([u64::MAX; lists::TILE + lists::OVERHANG], vec![0; chosen.count_ones() as usize]);
-        kernel.gather(rows, chosen, columns, &mut list);
-        let wanted = 0..partners.len();
-        let enough = kernel.find_partners(
-            (&list, kernel.cut(columns, columns)),
-            wanted,
-            (threshold, 3),
-            &mut partners,
-        );
-        (partners, enough)
+        kernel.compare(self.0, self_test::AllPartners(self.0.len))
     }
 }
 
@@ -107,21 +95,46 @@ fn random_word(rng: &mut fastrand::Rng) -> u64 {
 fn every_kernel_finds_the_partners_that_plain_counting_does() {
     let mut rng = fastrand::Rng::with_seed(3);
     for _ in 0..1500 {
-        let rows: Vec<u64> = (0..=lists::TILE).map(|_| random_word(&mut rng)).collect();
-        let (chosen, columns) = (random_word(&mut rng), random_word(&mut rng));
-        let threshold = rng.u32(1..=columns.count_ones().max(1));
-        let list: Vec<u64> = bits::members(&[chosen]).map(|row| rows[row as usize] & columns).collect();
-        let partners_of =
-            |i: usize| (0..i).map(|j| u64::from((list[i] & list[j]).count_ones() >= threshold) << j).sum();
-        let partners: Vec<u64> = (0..list.len()).map(partners_of).collect();
-        let enough = (0..list.len()).map(|i| u64::from(partners[i].count_ones() >= 3) << i).sum();
+        let (columns, len, start) = (rng.usize(1..200), rng.usize(1..=64), 64 * rng.usize(..2));
+        let mut row = || Vec::from_iter(bits::full(columns).iter().map(|word| word & random_word(&mut rng)));
+        // What lies beyond the tile must have no effect.
+        let sets = Vec::from_iter((0..128).map(|_| row()));
+        let mut rows = BitRows::empty(128, bits::words_for(columns), usize::MAX).unwrap();
+        (0..).zip(&sets).for_each(|(at, set)| rows.set_row(at, set));
+        let threshold = rng.u32(1..=columns as u32);
+        let shared =
+            |i: usize, j: usize| sets[i].iter().zip(&sets[j]).map(|(a, b)| (a & b).count_ones()).sum::<u32>();
+        let partners_of = |i| (0..len).map(|j| u64::from(shared(i, start + j) >= threshold) << j).sum();
+        let partners: Vec<u64> = (0..len).map(partners_of).collect();
+        let tile = lists::Tile { rows: &rows, start, len, columns: columns as u32, threshold };
         for backend in Backend::available() {
-            assert_eq!(
-                backend.run(Partners(&rows, chosen, columns, threshold)),
-                (partners.clone(), enough),
-                "{backend:?}"
-            );
+            assert_eq!(backend.run(Partners(tile)), partners, "{backend:?}");
         }
+    }
+}
+
+struct Gather<'a>(&'a [u64], u64, u64);
+
+impl Job for Gather<'_> {
+    /// The list, and each row as the kernel cuts it.
+    type Output = (Vec<u64>, Vec<u64>);
+
+    #[inline(always)]
+    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
+        let (Self(rows, chosen, columns), mut list) = (self, vec![0; lists::OVERHANG]);
+        kernel.gather(rows, chosen, columns, &mut list);
+        list.truncate(chosen.count_ones() as usize);
+        (list, bits::members(&[chosen]).map(|row| kernel.cut(rows[row as usize], columns)).collect())
+    }
+}
+
+#[test]
+fn every_kernel_gathers_the_chosen_rows() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    for backend in Backend::available().repeat(300) {
+        let rows: Vec<u64> = (0..=lists::TILE).map(|_| rng.u64(..)).collect();
+        let (list, cut) = backend.run(Gather(&rows, random_word(&mut rng), random_word(&mut rng)));
+        assert_eq!(list, cut, "{backend:?}");
     }
 }
 

@@ -4,11 +4,15 @@
 //! A pair of a value and a *spread* stands for a random number between the value divided by the spread and
 //! the value times the spread.
 
-/// Entries that take turns get work in proportion to their *weights*. The first four rows are those of a
+/// Entries that take turns get work in proportion to their *weights*. The first six rows are those of a
 /// minimisation: of the local search, of each bound, and of the sides that climb and descend.
 pub mod schedule {
-    /// While the Hall search expects to settle the bandwidth.
+    /// While the Hall search expects to settle the bandwidth soon.
     pub const WEIGHTS_WHEN_CLOSING: [u64; 4] = [4, 1, 4, 90];
+    /// While it expects that later.
+    pub const WEIGHTS_WHEN_IN_SIGHT: [u64; 4] = [3, 1, 20, 76];
+    /// If it may not end before the deadline.
+    pub const WEIGHTS_WHEN_OUT_OF_TIME: [u64; 4] = [8, 1, 55, 36];
     /// Under the balanced effort.
     pub const WEIGHTS_WHEN_BALANCED: [u64; 4] = [88, 3, 9, 1];
     /// While the local search has lately gained.
@@ -19,8 +23,10 @@ pub mod schedule {
     pub const STALE_FACTOR: u64 = 8;
     /// It gets this many more passes first, up to this much work.
     pub const STALE_PASSES: (u64, u64) = (50_000, 400_000_000);
-    /// A Hall search that forecasts less work than this, a minute, is closing.
+    /// A Hall search that forecasts less work than this, a minute, is in sight.
     pub const WORK_WITHIN_SIGHT: f64 = 6e10;
+    /// Without a deadline, it ends soon if it forecasts less than this.
+    pub const BRIEF_WORK: f64 = 1.5e8;
     /// On a dense graph, all but the Hall search wait this many passes.
     pub const HEAD_START: u64 = 8;
     /// For this much of their work, α and γ have a third of the local search's weight.
@@ -37,6 +43,9 @@ pub mod schedule {
     pub const ALLOWANCE_PASSES: (u64, u64) = (300, 10);
     /// An answer that cost fewer passes than this doubles the stride.
     pub const CHEAP_PASSES: u64 = 33;
+    /// So does one that cost less than all of its side's work divided by the first number. An attempt may take the
+    /// second times that work. The second pair is for climbing by the Hall search, whose cost rises slowly and evenly.
+    pub const PACES: [(u64, f64); 2] = [(8, 0.25), (3, 3.0)];
     /// The least and the most work in a turn.
     pub const TURN: (u64, u64) = (10_000, 30_000_000);
     /// On a large graph, a turn of the local search may take this many passes.

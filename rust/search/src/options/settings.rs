@@ -73,11 +73,7 @@ settings! {
     TWINS = "twins", 1;
     /// All searches: what an automorphism maps to a refuted case is refuted.
     SYMMETRY = "symmetry", 1;
-    /// Listing search: a short list is first searched in arrays of a fixed size.
-    SCREENING = "screening", 1;
-    /// Listing search: a row that holds the whole far set joins the set at once.
-    ABSORPTION = "absorption", 1;
-    /// Listing search: a set is arranged only if chains of far sets lead on from it.
+    /// Listing search: a set is completed only if chains of far sets lead on from it.
     CHAINS = "chains", 1;
     /// Window search: a vertex's neighbours need distinct positions.
     PACKING = "packing", 1;

@@ -21,8 +21,9 @@ use crate::graph::Vertex;
 use crate::heuristics;
 use crate::heuristics::cuthill_mckee;
 use crate::options::schedule::{
-    EARLY_BALL_WORK, HEAD_START, LONGEST_TURN_PASSES, SPECTRUM_DELAY, SPECTRUM_WEIGHT, STALE_FACTOR,
-    STALE_PASSES, TURN, WEIGHTS_WHEN_BALANCED, WEIGHTS_WHEN_CLOSING, WEIGHTS_WHEN_FRESH, WEIGHTS_WHEN_STALE,
+    BRIEF_WORK, EARLY_BALL_WORK, HEAD_START, LONGEST_TURN_PASSES, SPECTRUM_DELAY, SPECTRUM_WEIGHT,
+    STALE_FACTOR, STALE_PASSES, TURN, WEIGHTS_WHEN_BALANCED, WEIGHTS_WHEN_CLOSING, WEIGHTS_WHEN_FRESH,
+    WEIGHTS_WHEN_IN_SIGHT, WEIGHTS_WHEN_OUT_OF_TIME, WEIGHTS_WHEN_STALE, WORK_WITHIN_SIGHT,
 };
 use crate::options::spectrum;
 use crate::problem::{Input, MeasuredOrder};
@@ -192,8 +193,16 @@ impl ComponentSearch {
             (suits_hall_below(&self.input, self.width()), self.input.graph().size() as u64);
         let patience =
             STALE_FACTOR * self.searched_at_last_gain + (STALE_PASSES.0 * pass).min(STALE_PASSES.1);
+        let to_close = if is_dense { sides.work_to_close(meter) } else { f64::INFINITY };
+        // The result of a fixed effort must not depend on the clock.
+        let left = if self.effort == Effort::Exact { meter.work_left() } else { f64::INFINITY };
+        // A call may be stopped at any time, so it climbs too, unless it would close before that bore fruit.
+        let soon =
+            if left.is_finite() { left / 6.0 } else { BRIEF_WORK.max(2.0 * sides.work_to_climb(meter)) };
         let [search, bound, climb, descend] = match self.effort {
-            _ if is_dense && sides.expects_to_close(meter) => WEIGHTS_WHEN_CLOSING,
+            _ if to_close <= soon => WEIGHTS_WHEN_CLOSING,
+            _ if is_dense && left.is_finite() => WEIGHTS_WHEN_OUT_OF_TIME,
+            _ if to_close < WORK_WITHIN_SIGHT => WEIGHTS_WHEN_IN_SIGHT,
             Effort::Balanced => WEIGHTS_WHEN_BALANCED,
             _ if self.share.spent(LocalSearch as usize) <= patience => WEIGHTS_WHEN_FRESH,
             _ => WEIGHTS_WHEN_STALE,
@@ -201,8 +210,10 @@ impl ComponentSearch {
         // A search finds orders where the Hall search suits the graph, and is their only source without
         // `auto`.
         let is_auto = self.approach == Approach::Search(Method::Auto);
-        let [climb, descend] =
-            sides.weights(climb, if is_dense || !is_auto { descend.max(climb) } else { descend });
+        let [climb, descend] = sides.weights(
+            climb,
+            if is_auto && !is_dense || left.is_finite() && is_dense { descend } else { descend.max(climb) },
+        );
         let ball = if self.exempt_work() < EARLY_BALL_WORK && !is_dense { search / 3 } else { bound };
         // Without a side, only a budget or a deadline would ever end the local search.
         let will_end = climb + descend > 0 || self.effort == Effort::Balanced || meter.control.has_deadline();

@@ -18,8 +18,8 @@ use super::method::{Effort, Method};
 use super::open_widths::OpenWidths;
 use super::portfolio::{Portfolio, suits_hall_below};
 use crate::options::schedule::{
-    ALLOWANCE_PASSES, CHEAP_PASSES, FIRST_STRIDE_DIVISOR, MOST_VERTICES_FOR_BRIEF_WINDOWS, TURN,
-    WORK_WITHIN_SIGHT,
+    ALLOWANCE_PASSES, BRIEF_WORK, CHEAP_PASSES, FIRST_STRIDE_DIVISOR, MOST_VERTICES_FOR_BRIEF_WINDOWS, PACES,
+    TURN, WORK_WITHIN_SIGHT,
 };
 use crate::options::settings;
 use crate::problem::{Goal, Input, Instance, smallest_high_k};
@@ -121,17 +121,27 @@ impl Sides {
         }
     }
 
-    /// Whether the descending side is young, or has a forecast within sight. On a graph that suits the Hall
-    /// search, it is then likely to find the narrowest order as well as prove it.
-    pub fn expects_to_close(&self, meter: &Meter) -> bool {
-        // The result of a fixed effort must not depend on the clock.
-        let sight =
-            WORK_WITHIN_SIGHT.min(if self.effort == Effort::Exact { meter.work_left() } else { f64::MAX });
+    /// The work after which the descending side expects an answer, which is brief while it is young. On a graph that suits the
+    /// Hall search, it is likely to find the narrowest order as well as prove it.
+    pub fn work_to_close(&self, meter: &Meter) -> f64 {
         let side = &self.sides[Direction::Down as usize];
-        let is_near = |portfolio: &Portfolio| {
-            portfolio.spent() < TURN.1 || portfolio.work_left(meter).is_some_and(|left| left < sight)
-        };
-        !side.is_stuck && side.portfolio().is_none_or(is_near)
+        match side.portfolio().filter(|portfolio| portfolio.spent() >= TURN.1) {
+            _ if side.is_stuck => f64::INFINITY,
+            Some(portfolio) => portfolio.work_left(meter).unwrap_or(f64::INFINITY),
+            None => BRIEF_WORK,
+        }
+    }
+
+    /// The work after which the climbing side expects an answer, or 0 if it cannot tell.
+    pub fn work_to_climb(&self, meter: &Meter) -> f64 {
+        self.sides[Direction::Up as usize]
+            .portfolio()
+            .and_then(|portfolio| portfolio.work_left(meter))
+            .unwrap_or(0.0)
+    }
+
+    fn pace(&self, direction: Direction, open: &Range<f64>) -> (u64, f64) {
+        PACES[usize::from(direction == Direction::Up && suits_hall_below(&self.input, open.end))]
     }
 
     /// Gives one side a turn. If that ends its attempt, it also chooses the side's next stride.
@@ -142,6 +152,7 @@ impl Sides {
         meter: &mut Meter,
     ) -> Result<Verdict, Halt> {
         let (before, pass) = (meter.work(), self.input.graph().size() as u64);
+        let divisor = self.pace(direction, open).0;
         let attempt = match self.sides[direction as usize].attempt.take() {
             None => self.begin_attempt(direction, open, meter)?,
             attempt => attempt,
@@ -159,11 +170,12 @@ impl Sides {
             self.last_winner = meter.control.is_on(settings::LAST_WINNER).then(|| portfolio.latest());
         }
         // An answer that cost little beside all earlier ones suggests that the next is cheap too.
-        let was_cheap = portfolio.spent() < (side.spent / 8).max(CHEAP_PASSES * pass).min(allowance / 2);
+        let was_cheap =
+            portfolio.spent() < (side.spent / divisor).max(CHEAP_PASSES * pass).min(allowance / 2);
+        let is_promising =
+            portfolio.spent() as f64 + portfolio.work_left(meter).unwrap_or(0.0) < allowance as f64;
         match (&verdict, direction) {
-            (Verdict::Open, _) if stride == 1 || portfolio.spent() < allowance => {
-                side.attempt = Some((portfolio, allowance))
-            }
+            (Verdict::Open, _) if stride == 1 || is_promising => side.attempt = Some((portfolio, allowance)),
             (Verdict::No(_), Direction::Up) | (Verdict::Yes(_), Direction::Down) => {
                 side.stride = Some(stride << u32::from(was_cheap))
             }
@@ -197,6 +209,7 @@ impl Sides {
         meter: &mut Meter,
     ) -> Result<Option<(Portfolio, u64)>, Halt> {
         let (graph, widths) = (self.input.graph(), OpenWidths::new(&self.input, open));
+        let patience = self.pace(direction, open).1;
         let side = &mut self.sides[direction as usize];
         let gallops = direction == Direction::Up || suits_hall_below(&self.input, open.end);
         let stride = side.stride.unwrap_or(usize::from(gallops) * widths.len() / FIRST_STRIDE_DIVISOR);
@@ -205,7 +218,7 @@ impl Sides {
             Direction::Up => (stride - 1, ALLOWANCE_PASSES.0 + 2 * graph.n().min(2000) as u64),
             Direction::Down => (widths.len() - stride, ALLOWANCE_PASSES.1),
         };
-        let allowance = passes * graph.size() as u64 + side.spent / 4;
+        let allowance = passes * graph.size() as u64 + (patience * side.spent as f64) as u64;
         let limit = widths.get(at).max(if self.method.needs_high_k() {
             smallest_high_k(graph.n()) as f64
         } else {

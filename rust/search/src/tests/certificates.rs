@@ -91,7 +91,7 @@ fn every_kind_of_step_is_written_and_accepted() {
             steps.extend(text_of(&certificate).split_whitespace().map(|word| format!("{family}{word}")));
         }
     }
-    let expected = "ball first spine relax subgraph power listing opening done prefixes . : = ~ d ! x give windows< windows>= \
+    let expected = "ball first spine relax subgraph power listing opening done circle prefixes . : = ~ d ! x give windows< windows>= \
                     windows~ windowsmirror windowsgive";
     let missing: Vec<_> = expected.split(' ').filter(|&step| !steps.contains(step)).collect();
     assert!(missing.is_empty(), "{missing:?}");
@@ -147,9 +147,9 @@ fn whole_calls_certify_what_they_report() {
 
 /// Changes, drops, repeats or moves a few words.
 fn edited(text: &str, rng: &mut Rng) -> String {
-    const STEPS: [&str; 19] = [
+    const STEPS: [&str; 20] = [
         ".", ":", "=", "!", "x", "d", "~", "@", "give", "<", ">=", "mirror", "first", "end", "relax",
-        "power", "listing", "opening", "done",
+        "power", "listing", "opening", "done", "circle",
     ];
     let mut words: Vec<String> = text.split_whitespace().map(String::from).collect();
     for _ in 0..rng.usize(1..4) {

@@ -104,7 +104,7 @@ fn ten_stops_cost_little_more_than_none() {
     assert_eq!(feasible, Some(false));
     let (mut contents, mut nodes) = (Contents::default(), Vec::new());
     while contents.bounds.is_empty() && nodes.len() < 100 {
-        let (_, more, saved) = search(contents, 2e7);
+        let (_, more, saved) = search(contents, 6e6);
         contents = saved;
         nodes.push(more);
     }

@@ -12,6 +12,7 @@ use super::tactics::ask;
 use super::{Eager, graphs, oracle};
 use crate::Backend;
 use crate::graph::Graph;
+use crate::kernel::bits;
 use crate::options::settings;
 use crate::problem::{Instance, smallest_high_k};
 use crate::proof::Tactic;
@@ -22,9 +23,7 @@ use crate::proof::engines::{Piece, Search, Turn};
 fn control(size: usize, rng: &mut Rng) -> Control<'static> {
     let mut options = Options::default().with(settings::LISTING_SIZE, size as f64);
     options = options.with(settings::KERNEL, (rng.usize(..Backend::available().len())) as f64);
-    for name in
-        [settings::ABSORPTION, settings::CHAINS, settings::TWINS, settings::SYMMETRY, settings::SCREENING]
-    {
+    for name in [settings::CHAINS, settings::TWINS, settings::SYMMETRY] {
         options = if rng.u8(..8) == 0 { options.without(name) } else { options };
     }
     let control = with_threads(if rng.u8(..16) == 0 { 3 } else { 1 }).with_options(options);
@@ -165,9 +164,9 @@ fn a_path_that_is_not_in_the_tree_refutes_nothing() {
             break piece;
         }
     };
-    let twice = [&piece.path[..], &piece.path[piece.path.len() - 1..]].concat();
-    let other = with_threads(1).with_options(Options::default().without(settings::ABSORPTION));
-    for (path, control) in [(twice, &control), (piece.path, &other)] {
+    let astray = [&piece.path[..], &[40]].concat();
+    let other = with_threads(1).with_options(Options::default().without(settings::TWINS));
+    for (path, control) in [(astray, &control), (piece.path, &other)] {
         let mut search = search_of(&graph, 26, control);
         search.start(Piece::new(path, 0.5));
         assert_eq!(search.advance(u64::MAX, &mut control.meter()), Ok(Turn::GaveUp));
@@ -176,7 +175,7 @@ fn a_path_that_is_not_in_the_tree_refutes_nothing() {
 
 #[test]
 fn symmetry_saves_work_and_the_forecast_is_near_the_work() {
-    let side = 9;
+    let side = 11;
     let queens = graphs::from_rule(side * side, |u, v| {
         let (rows, columns) = ((u / side).abs_diff(v / side), (u % side).abs_diff(v % side));
         rows == 0 || columns == 0 || rows == columns
@@ -184,7 +183,7 @@ fn symmetry_saves_work_and_the_forecast_is_near_the_work() {
     let mut rng = Rng::with_seed(65);
     let random = graphs::from_rule(140, |_, _| rng.bool());
     let blind = Options::default().without(settings::SYMMETRY);
-    let work = [(&queens, 57, Options::default()), (&queens, 57, blind.clone()), (&random, 120, blind)].map(
+    let work = [(&queens, 86, Options::default()), (&queens, 86, blind.clone()), (&random, 120, blind)].map(
         |(graph, k, options)| {
             let control = with_threads(1).with_options(options);
             let (mut search, mut meter) = (search_of(graph, k, &control), control.meter());
@@ -206,7 +205,7 @@ fn the_pieces_have_exactly_the_nodes_of_the_whole() {
     let k = least_high_width(&graph).unwrap() - 1;
     let nodes = [false, true].map(|splits| {
         let options = Options::default().with(settings::LISTING_SIZE, 5.0);
-        let control = with_threads(1).with_options(options.without(settings::SCREENING));
+        let control = with_threads(1).with_options(options);
         let (mut search, mut meter) = (search_of(&graph, k, &control), control.meter());
         let (mut pieces, mut on_paths) = (vec![Piece::WHOLE], 0);
         while !pieces.is_empty() {
@@ -242,8 +241,7 @@ fn orders_are_found_in_nearly_full_bands_at_every_size() {
     for seed in 0..20_000 {
         let (graph, k) = nearly_full_band(seed);
         for size in 2..graph.n() - k {
-            let mut options = Options::default().with(settings::LISTING_SIZE, size as f64);
-            options = options.without(settings::SCREENING);
+            let options = Options::default().with(settings::LISTING_SIZE, size as f64);
             let control = with_threads(1).with_options(options).eager();
             assert_ne!(
                 ask(Tactic::Listing, &graph, k, 2_000_000, &control),
@@ -326,23 +324,55 @@ fn follow_every_solution(graph: &Arc<Graph>, length: usize, size: usize) -> usiz
     far_sets.len()
 }
 
-/// Vertices 2, 3 and 4 are twins, so they reach the listed size on their own. No order begins with them,
-/// since they are far from only four vertices. But one begins with 0, 1 and 2, a set that lies below theirs.
+/// The far sets of all sets of `size` rows that have at least `threshold` members.
+fn frequent_far_sets(
+    rows: &[Vec<u64>],
+    far: &[u64],
+    (size, threshold): (usize, usize),
+    found: &mut BTreeSet<Vec<u64>>,
+) {
+    if bits::count(far) >= threshold && size == 0 {
+        found.insert(far.to_vec());
+    } else if bits::count(far) >= threshold {
+        for (at, row) in rows.iter().enumerate() {
+            let far = Vec::from_iter(far.iter().zip(row).map(|(far, row)| far & row));
+            frequent_far_sets(&rows[..at], &far, (size - 1, threshold), found);
+        }
+    }
+}
+
+/// The sizes reach rows of one, two and three words, and lists of several tiles.
 #[test]
-fn a_solution_is_listed_below_a_set_that_begins_no_order() {
-    // The right end is 7 to 11. Vertex 12 enlarges the far set of the twins, and 13 and 14 those of the
-    // first two vertices, which therefore come earlier in the list.
-    let far_from: [&[usize]; 7] = [
-        &[7, 8, 9, 10, 11, 13, 14],
-        &[7, 8, 9, 10, 13, 14],
-        &[7, 8, 9, 12],
-        &[7, 8, 9, 12],
-        &[7, 8, 9, 12],
-        &[7, 8],
-        &[7],
-    ];
-    let graph = graphs::from_rule(15, |u, v| !far_from.get(u).is_some_and(|far| far.contains(&v)));
-    assert!(follow_every_solution(&graph, 5, 3) > 0);
+fn the_circle_lists_the_whole_family_of_far_sets() {
+    let (mut rng, mut listed) = (Rng::with_seed(68), 0);
+    for round in 0..600 {
+        let (n, density, size) = match round % 75 {
+            0 => (rng.usize(100..=330), 0.5, rng.usize(1..=2)),
+            1 => (rng.usize(65..=100), 0.6, rng.usize(3..=4)),
+            2 => (rng.usize(65..=70), 0.65, 5),
+            _ => (rng.usize(8..=22), 0.1 + 0.4 * rng.f64(), rng.usize(1..=8)),
+        };
+        let graph = graphs::from_rule(n, |u, v| v - u == 1 || rng.f64() < density);
+        let mean = n as f64 * (1.0 - density).powi(size as i32);
+        let threshold = (mean + (if n > 22 { 2.5 } else { 0.0 }) * mean.sqrt()) as usize + 1;
+        let Some(k) = n.checked_sub(threshold + size).filter(|&k| k >= smallest_high_k(n)) else { continue };
+        let mut options = Options::default().without(settings::CHAINS).without(settings::TWINS);
+        options = options.with(settings::KERNEL, rng.usize(..Backend::available().len()) as f64);
+        let control = with_threads(1).with_options(options);
+        let (mut search, mut meter) = (search_of(&graph, k, &control), control.meter());
+        let rows = graph.non_neighbours(&mut meter).unwrap();
+        let (rows, mut family) =
+            (Vec::from_iter(graph.vertices().map(|v| Vec::from_iter(rows.words_of(v)))), BTreeSet::new());
+        frequent_far_sets(&rows, &bits::full(n), (size, threshold), &mut family);
+        search.start(Piece::new(ListingSearch::plan_code(size, 0, control.options()), 1.0));
+        let mut taken_up = BTreeSet::new();
+        while search.advance(meter.work() + 1, &mut meter).unwrap() != Turn::No {
+            taken_up.extend(search.skip_completion());
+        }
+        assert_eq!(taken_up, family, "size {size}, k = {k}, {graph:?}");
+        listed += family.len();
+    }
+    assert!(listed > 30_000, "{listed}");
 }
 
 /// A rule that loses one solution seldom loses them all, so this follows every one of them.

@@ -27,8 +27,14 @@ fn bare_proof(graph: &Graph, k: usize, size: usize, rng: &mut Rng) -> String {
     let spelled =
         |class: &Vec<u32>| class.iter().fold(class.len().to_string(), |text, v| format!("{text} {v}"));
     let twins: Vec<String> = twin_classes(graph).iter().map(spelled).collect();
-    let cases: String = (0..rng.usize(..4)).map(|_| format!("{} . ", rng.usize(..graph.n()))).collect();
-    let header = format!("hallband-certificate 2 plain {} {} bound {}", graph.n(), graph.arcs() / 2, k + 1);
+    let mut cases: String = (0..rng.usize(..4)).map(|_| format!("{} . ", rng.usize(..graph.n()))).collect();
+    // Arcs may be of any length, and even empty.
+    let (version, most) = (rng.u8(2..=3), rng.usize(1..=graph.n()));
+    if version == 3 {
+        cases = graph.vertices().fold(cases + "circle", |text, _| format!("{text} {}", rng.usize(..most)));
+    }
+    let header =
+        format!("hallband-certificate {version} plain {} {} bound {}", graph.n(), graph.arcs() / 2, k + 1);
     format!("{header} listing {k} {size} twins {} {} {cases} . end", twins.len(), twins.join(" "))
 }
 
@@ -55,7 +61,7 @@ fn a_bare_listing_proves_only_what_is_true() {
     assert!(accepted > 2000, "{accepted}");
 }
 
-/// These reach the sorting of lists, and rows of several words that are cut down to fewer.
+/// These reach rows of several words that are cut down to fewer.
 #[test]
 fn a_lone_planted_order_is_never_overlooked() {
     let mut rng = Rng::with_seed(131);
@@ -80,14 +86,17 @@ fn every_size_and_every_switch_is_certified_and_no_opening_can_be_left_out() {
             continue;
         };
         let mut options = Options::default().with(settings::LISTING_SIZE, rng.usize(..graph.n() - k) as f64);
-        for name in [settings::ABSORPTION, settings::TWINS, settings::SYMMETRY] {
+        for name in [settings::TWINS, settings::SYMMETRY] {
             options = if rng.u8(..8) == 0 { options.without(name) } else { options };
         }
         let (goal, control) = (graphs::plain(&graph, k), with_threads(1).eager().with_options(options));
         let Some(certificate) = refutation(Tactic::Listing, &goal, 5_000_000, control) else { continue };
         assert_refutes(&goal, &certificate);
         let text = text_of(&certificate);
-        assert!(check(&goal.input, text.replacen("certificate 2", "certificate 1", 1).as_bytes()).is_err());
+        let as_version =
+            |older: &str| check(&goal.input, text.replacen("certificate 3", older, 1).as_bytes());
+        assert!(as_version("certificate 1").is_err());
+        assert_eq!(as_version("certificate 2").is_err(), text.contains("circle"));
         if let (Some(first), Some(last)) = (text.find("opening"), text.rfind("done")) {
             let bare = [&text[..first], &text[last + 4..]].concat();
             assert!(check(&goal.input, bare.as_bytes()).is_err(), "{text}");

@@ -59,7 +59,7 @@ fn every_kernel_builds_the_pinned_trees() {
             first_pieces(Backtracking::new(&uniform, MbId::new(&graph)), Piece::WHOLE, meter),
             first_pieces(Backtracking::new(&uniform, Layered::new(&graph, true)), Piece::WHOLE, meter),
         ];
-        assert_eq!(digests.map(|digest| digest as u32), [510706896, 146557920, 206386789, 3006061974]);
+        assert_eq!(digests.map(|digest| digest as u32), [2485660507, 146557920, 206386789, 3006061974]);
     }
 }
 

@@ -11,10 +11,12 @@
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
-use std::ops::Range;
 
 use super::{Avx2, Avx512};
-use crate::kernel::lists::{Columns, ListKernel, MISS_LEVELS, Quad, TILE, flag};
+use crate::kernel::LANES;
+use crate::kernel::lists::{
+    Columns, Comparison, ListKernel, MISS_LEVELS, OVERHANG, Quad, TILE, Tile, compare_by_blocks, first_bits,
+};
 
 /// The rows in one set of planes.
 const GROUP: usize = 16;
@@ -47,7 +49,8 @@ impl ListKernel for Avx2 {
         // `chosen` is empty, `trailing_zeros` gives 64, so the row after the tile is copied to places
         // past the end of the list.
         let rows = &rows[..=TILE];
-        for eight in list[..(chosen.count_ones() as usize).next_multiple_of(8)].as_chunks_mut::<8>().0 {
+        for eight in list[..(chosen.count_ones() as usize).max(1).next_multiple_of(8)].as_chunks_mut::<8>().0
+        {
             for slot in eight {
                 *slot = self.cut(rows[chosen.trailing_zeros() as usize], columns);
                 chosen &= chosen.wrapping_sub(1);
@@ -56,21 +59,18 @@ impl ListKernel for Avx2 {
     }
 
     #[inline(always)]
-    fn find_partners(
-        self,
-        (rows, columns): (&[u64], u64),
-        wanted: Range<usize>,
-        (threshold, needed): (u32, u32),
-        partners: &mut [u64],
-    ) -> u64 {
-        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `partners_by_planes`
-        // enables.
+    fn compare<C: Comparison>(self, tile: Tile, comparison: C) -> C::Output {
+        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `compare_by_planes` enables.
         unsafe {
-            match 64 - columns.leading_zeros() {
-                ..=32 => partners_by_planes::<4>(rows, wanted, (threshold, needed), partners),
-                33..=40 => partners_by_planes::<5>(rows, wanted, (threshold, needed), partners),
-                41..=48 => partners_by_planes::<6>(rows, wanted, (threshold, needed), partners),
-                _ => partners_by_planes::<8>(rows, wanted, (threshold, needed), partners),
+            match tile.columns {
+                ..=32 => self.compare_word::<4, C>(tile, comparison),
+                33..=40 => self.compare_word::<5, C>(tile, comparison),
+                41..=48 => self.compare_word::<6, C>(tile, comparison),
+                49..=64 => self.compare_word::<8, C>(tile, comparison),
+                65..=80 => compare_by_planes::<2, 10, 4, C>(tile, comparison),
+                81..=96 => compare_by_planes::<2, 12, 4, C>(tile, comparison),
+                97..=128 => compare_by_planes::<2, 16, 4, C>(tile, comparison),
+                _ => compare_by_blocks(self, tile, comparison),
             }
         }
     }
@@ -104,76 +104,63 @@ impl ListKernel for Avx2 {
     }
 }
 
-/// [`ListKernel::find_partners`] for rows that have no bit beyond their first `BYTES`.
+impl Avx2 {
+    /// [`ListKernel::compare`] for rows that have no bit beyond their first `BYTES`.
+    #[inline(always)]
+    fn compare_word<const BYTES: usize, C: Comparison>(self, tile: Tile, comparison: C) -> C::Output {
+        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `compare_by_planes` enables.
+        unsafe {
+            match tile.len.div_ceil(GROUP) {
+                ..=1 => compare_by_planes::<1, BYTES, 1, C>(tile, comparison),
+                2 => compare_by_planes::<1, BYTES, 2, C>(tile, comparison),
+                3 => compare_by_planes::<1, BYTES, 3, C>(tile, comparison),
+                _ => compare_by_planes::<1, BYTES, 4, C>(tile, comparison),
+            }
+        }
+    }
+}
+
 #[inline]
 #[target_feature(enable = "avx2,popcnt,bmi1,bmi2")]
-fn partners_by_planes<const BYTES: usize>(
-    rows: &[u64],
-    wanted: Range<usize>,
-    (threshold, needed): (u32, u32),
-    partners: &mut [u64],
-) -> u64 {
-    let groups = rows[..TILE].as_chunks::<GROUP>().0;
-    let (rows, partners) = (&rows[..wanted.end], &mut partners[..wanted.end]);
+fn compare_by_planes<const WORDS: usize, const BYTES: usize, const GROUPS: usize, C: Comparison>(
+    tile: Tile,
+    comparison: C,
+) -> C::Output {
+    let mut groups = [[_mm256_setzero_si256(); BYTES]; GROUPS];
+    for group in 0..GROUPS {
+        for word in 0..WORDS {
+            let (blocks, bytes) = (tile.blocks::<WORDS>(), (BYTES - 8 * word).min(8));
+            let planes = planes([&blocks[2 * group * WORDS + word], &blocks[(2 * group + 1) * WORDS + word]]);
+            groups[group][8 * word..][..bytes].copy_from_slice(&planes[..bytes]);
+        }
+    }
     // With this added, a count has its top bit set exactly if it reaches the threshold.
-    let offset = _mm256_set1_epi8((128 - threshold) as i8);
-    let (mut i, mut enough) = (wanted.start, 0);
-    // A row is compared only with the rows before it, so a group's planes are built only when a wanted
-    // row needs them. This handles the wanted rows before `$end` with the planes so far, and returns if
-    // no row is left.
-    macro_rules! compare_with {
-        ($planes:expr, $end:expr) => {
-            while i < wanted.end.min($end) {
-                let found = _bzhi_u64(compare(&rows[i], $planes, offset), i.min(TILE) as u32);
-                (partners[i], enough, i) = (found, enough | flag(i, found, needed), i + 1);
+    let offset = _mm256_set1_epi8((128 - tile.threshold) as i8);
+    comparison.run(
+        #[inline(always)]
+        |row| {
+            let (counts, mut reached) = (shared_bits(tile.row::<WORDS>(row), &groups), 0);
+            for pair in 0..GROUPS.div_ceil(2) {
+                reached |= reaching([counts[2 * pair], counts[(2 * pair + 1).min(GROUPS - 1)]], offset)
+                    << (32 * pair);
             }
-            if i >= wanted.end {
-                return enough;
-            }
-        };
-    }
-    let first = planes::<BYTES>(&groups[0]);
-    // Most lists end within the first group. `reaching` finishes two vectors of counts at once, so these
-    // rows are taken in pairs. If their number is odd, the first is taken alone.
-    let end = wanted.end.min(GROUP + 1);
-    if i < end && (end - i) % 2 == 1 {
-        let counts = shared_bits(&rows[i], [&first])[0];
-        let found = _bzhi_u64(reaching([counts, counts], offset), i as u32);
-        (partners[i], enough, i) = (found, flag(i, found, needed), i + 1);
-    }
-    while i + 1 < end {
-        let both =
-            reaching([shared_bits(&rows[i], [&first])[0], shared_bits(&rows[i + 1], [&first])[0]], offset);
-        let found = [_bzhi_u64(both, i as u32), _bzhi_u64(both >> GROUP, i as u32 + 1)];
-        partners[i..i + 2].copy_from_slice(&found);
-        (enough, i) = (enough | (flag(0, found[0], needed) + flag(1, found[1], needed)) << i, i + 2);
-    }
-    if i >= wanted.end {
-        return enough;
-    }
-    let second = planes(&groups[1]);
-    compare_with!([&first, &second], 2 * GROUP + 1);
-    let third = planes(&groups[2]);
-    compare_with!([&first, &second, &third], 3 * GROUP + 1);
-    let fourth = planes(&groups[3]);
-    compare_with!([&first, &second, &third, &fourth], usize::MAX);
-    enough
+            reached
+        },
+    )
 }
 
 /// Builds the planes of sixteen rows: it transposes their bytes, and splits each byte into its two nibbles.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn planes<const BYTES: usize>(rows: &[u64; GROUP]) -> [__m256i; BYTES] {
+fn planes([first, second]: [&[u64; LANES]; 2]) -> [__m256i; 8] {
     let interleave =
         _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
     // The first half of each vector is for rows 0 to 7, and the second for rows 8 to 15.
     let mut pairs = [_mm256_setzero_si256(); 4];
     for at in 0..4 {
-        // SAFETY: each half is an unaligned read of two rows. With `at` at most 3 the last row read is
-        // number 15, which is within `rows`.
-        let both = unsafe {
-            _mm256_loadu2_m128i(rows[8 + 2 * at..].as_ptr().cast(), rows[2 * at..].as_ptr().cast())
-        };
+        // SAFETY: each half is an unaligned read of two rows. With `at` at most 3 those are within its block.
+        let both =
+            unsafe { _mm256_loadu2_m128i(second[2 * at..].as_ptr().cast(), first[2 * at..].as_ptr().cast()) };
         pairs[at] = _mm256_shuffle_epi8(both, interleave);
     }
     let low = [_mm256_unpacklo_epi16(pairs[0], pairs[1]), _mm256_unpacklo_epi16(pairs[2], pairs[3])];
@@ -184,8 +171,8 @@ fn planes<const BYTES: usize>(rows: &[u64; GROUP]) -> [__m256i; BYTES] {
         _mm256_unpacklo_epi32(high[0], high[1]),
         _mm256_unpackhi_epi32(high[0], high[1]),
     ];
-    let mut planes = [_mm256_setzero_si256(); BYTES];
-    for byte in 0..BYTES {
+    let mut planes = [_mm256_setzero_si256(); 8];
+    for byte in 0..8 {
         let twice = match byte % 2 {
             0 => _mm256_permute4x64_epi64::<0b10_00_10_00>(two_bytes[byte / 2]),
             _ => _mm256_permute4x64_epi64::<0b11_01_11_01>(two_bytes[byte / 2]),
@@ -200,18 +187,19 @@ fn planes<const BYTES: usize>(rows: &[u64; GROUP]) -> [__m256i; BYTES] {
 /// row `i`'s count in the low nibbles, and byte `16 + i` has its count in the high nibbles.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn shared_bits<const BYTES: usize, const GROUPS: usize>(
-    row: &u64,
-    groups: [&[__m256i; BYTES]; GROUPS],
+fn shared_bits<const WORDS: usize, const BYTES: usize, const GROUPS: usize>(
+    row: [&u64; WORDS],
+    groups: &[[__m256i; BYTES]; GROUPS],
 ) -> [__m256i; GROUPS] {
     // Loading a byte from memory is quicker than shifting it out of the word.
     //
     // SAFETY: a word is eight bytes, which need no alignment and for which any bits are valid.
-    let bytes = unsafe { transmute::<&u64, &[u8; 8]>(row) };
+    let bytes = row.map(|word| unsafe { transmute::<&u64, &[u8; 8]>(word) });
     let mut counts = [_mm256_setzero_si256(); GROUPS];
     for byte in 0..BYTES {
         // SAFETY: the table has the size of a vector, in which every bit pattern is valid.
-        let table = unsafe { transmute::<[u8; 32], __m256i>(SHARED_BITS.0[usize::from(bytes[byte])]) };
+        let table =
+            unsafe { transmute::<[u8; 32], __m256i>(SHARED_BITS.0[usize::from(bytes[byte / 8][byte % 8])]) };
         for group in 0..GROUPS {
             counts[group] = _mm256_add_epi8(counts[group], _mm256_shuffle_epi8(table, groups[group][byte]));
         }
@@ -230,70 +218,70 @@ fn reaching([first, second]: [__m256i; 2], offset: __m256i) -> u64 {
     u64::from(_mm256_movemask_epi8(totals) as u32)
 }
 
-/// Returns a mask of the rows in `groups` that are partners of `row`. If the number of groups is odd, the
-/// last group's bits appear twice, and the caller must clear the copy.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn compare<const BYTES: usize, const GROUPS: usize>(
-    row: &u64,
-    groups: [&[__m256i; BYTES]; GROUPS],
-    offset: __m256i,
-) -> u64 {
-    let (counts, mut reached) = (shared_bits(row, groups), 0);
-    for pair in 0..GROUPS.div_ceil(2) {
-        reached |=
-            reaching([counts[2 * pair], counts[(2 * pair + 1).min(GROUPS - 1)]], offset) << (32 * pair);
+impl Avx512 {
+    /// [`ListKernel::compare`] for a tile of at most so many blocks.
+    #[inline(always)]
+    fn compare_blocks<const WORDS: usize, const BLOCKS: usize, C: Comparison>(
+        self,
+        tile: Tile,
+        comparison: C,
+    ) -> C::Output {
+        // This copy stays in registers.
+        let blocks: [[[u64; LANES]; WORDS]; BLOCKS] =
+            std::array::from_fn(|at| tile.blocks::<WORDS>().as_chunks().0[at]);
+        comparison.run(
+            // SAFETY: `self` proves that the CPU has AVX-512 F and VPOPCNTDQ. Eight words are as large as one
+            // vector, and any bits are valid in it.
+            #[inline(always)]
+            |row| unsafe {
+                let (row, threshold) = (tile.row::<WORDS>(row), _mm512_set1_epi64(tile.threshold.into()));
+                let mut reached = 0;
+                for at in 0..BLOCKS {
+                    let mut counts = _mm512_setzero_si512();
+                    for word in 0..WORDS {
+                        let rows = transmute::<[u64; LANES], __m512i>(blocks[at][word]);
+                        let shared = _mm512_and_si512(rows, _mm512_set1_epi64(*row[word] as i64));
+                        counts = _mm512_add_epi64(counts, _mm512_popcnt_epi64(shared));
+                    }
+                    reached |= u64::from(_mm512_cmpge_epu64_mask(counts, threshold)) << (LANES * at);
+                }
+                reached
+            },
+        )
     }
-    reached
 }
 
 impl ListKernel for Avx512 {
     #[inline(always)]
-    fn gather(self, rows: &[u64], mut chosen: u64, columns: u64, list: &mut [u64]) {
-        let (mut eights, mut len) = (rows[..TILE].as_chunks::<8>().0, 0);
-        while chosen != 0 {
+    fn gather(self, rows: &[u64], chosen: u64, columns: u64, list: &mut [u64]) {
+        let (eights, list) = (rows[..TILE].as_chunks::<8>().0, &mut list[..OVERHANG]);
+        for at in 0..8 {
+            // Any other branch on the chosen rows would be mispredicted too often.
+            if at == 4 && chosen >> 32 == 0 {
+                return;
+            }
             // SAFETY: `self` proves that the CPU has AVX-512 F. Eight words are as large as one vector,
             // and any bits are valid in both.
             let packed = unsafe {
                 let cut = _mm512_and_si512(
-                    transmute::<[u64; 8], __m512i>(eights[0]),
+                    transmute::<[u64; 8], __m512i>(eights[at]),
                     _mm512_set1_epi64(columns as i64),
                 );
-                transmute::<__m512i, [u64; 8]>(_mm512_maskz_compress_epi64(chosen as u8, cut))
+                transmute::<__m512i, [u64; 8]>(_mm512_maskz_compress_epi64((chosen >> (8 * at)) as u8, cut))
             };
-            list[len..len + 8].copy_from_slice(&packed);
-            (len, eights, chosen) = (len + (chosen as u8).count_ones() as usize, &eights[1..], chosen >> 8);
+            list[(chosen & first_bits(8 * at)).count_ones() as usize..][..8].copy_from_slice(&packed);
         }
     }
 
     #[inline(always)]
-    fn find_partners(
-        self,
-        (rows, _): (&[u64], u64),
-        wanted: Range<usize>,
-        (threshold, needed): (u32, u32),
-        partners: &mut [u64],
-    ) -> u64 {
-        let (eights, mut enough) = (rows[..TILE].as_chunks::<8>().0, 0);
-        for i in wanted {
-            let mut reached = 0;
-            // SAFETY: `self` proves that the CPU has AVX-512 F, VPOPCNTDQ
-            // and BMI2. Eight words are as large as one vector, and any bits are valid in it.
-            unsafe {
-                let (row, threshold) =
-                    (_mm512_set1_epi64(rows[i] as i64), _mm512_set1_epi64(threshold.into()));
-                for group in 0..i.min(TILE).div_ceil(GROUP) {
-                    for eight in [2 * group, 2 * group + 1] {
-                        let shared = _mm512_and_si512(transmute::<[u64; 8], __m512i>(eights[eight]), row);
-                        let mask = _mm512_cmpge_epu64_mask(_mm512_popcnt_epi64(shared), threshold);
-                        reached |= u64::from(mask) << (8 * eight);
-                    }
-                }
-                reached = _bzhi_u64(reached, i.min(TILE) as u32);
-            }
-            (partners[i], enough) = (reached, enough | flag(i, reached, needed));
+    fn compare<C: Comparison>(self, tile: Tile, comparison: C) -> C::Output {
+        match (tile.rows.words(), tile.len) {
+            (1, ..=16) => self.compare_blocks::<1, 2, C>(tile, comparison),
+            (1, ..=32) => self.compare_blocks::<1, 4, C>(tile, comparison),
+            (1, _) => self.compare_blocks::<1, 8, C>(tile, comparison),
+            (2, _) => self.compare_blocks::<2, 8, C>(tile, comparison),
+            _ => compare_by_blocks(self, tile, comparison),
         }
-        enough
     }
 
     #[inline(always)]

@@ -33,16 +33,6 @@ const LEADS_ON: u32 = 2;
 /// The far set leads on, but its completion found that no order begins with vertices that have it.
 const REFUTED: u32 = 3;
 
-/// What can become of a listed set.
-pub(super) enum Outlook {
-    /// No order begins with the set, or with any set below it in the listing.
-    DeadEnd,
-    /// No order begins with vertices that have exactly this far set. One may begin with a set below it.
-    NoBeginning,
-    /// An order may begin with vertices that have this far set. They are then among these, its closure.
-    Open(Vec<u64>),
-}
-
 pub(super) struct Chains {
     rows: Arc<BitRows>,
     /// The same rows in parts of 256 columns: the first part of every row, then the second.
@@ -113,42 +103,36 @@ impl Chains {
         }
     }
 
-    /// Decides what can become of the listed set `chosen`. The closure of its far set must have at
-    /// least the listed size.
+    /// Returns the closure of the far set of the listed set `chosen`, unless no order can begin with vertices
+    /// that have that far set.
     pub(super) fn judge(
         &self,
-        chosen: &[Vertex],
+        chosen: impl Iterator<Item = Vertex> + Clone,
         scratch: &mut ChainScratch,
         meter: &mut Meter,
-    ) -> Result<Outlook, Halt> {
+    ) -> Result<Option<Vec<u64>>, Halt> {
         let (n, words) = (self.everyone.len(), self.rows.words());
         scratch.sets.clear();
         for (part, &full) in self.full.iter().enumerate() {
-            let shared = |far: Quad, &v: &Vertex| {
+            let shared = |far: Quad, v: Vertex| {
                 std::array::from_fn(|at| far[at] & self.quads[part * n + v as usize][at])
             };
-            scratch.sets.extend(chosen.iter().fold(full, shared));
+            scratch.sets.extend(chosen.clone().fold(full, shared));
         }
         scratch.sets.truncate(words);
         scratch.nodes_left = MOST_CHAIN_NODES;
-        if self.is_on && !self.leads_on(scratch, meter)? {
-            return Ok(Outlook::DeadEnd);
-        } else if self.memo.get(&scratch.sets) == Some(REFUTED) {
-            return Ok(Outlook::NoBeginning);
+        if (self.is_on && !self.leads_on(scratch, meter)?) || self.memo.get(&scratch.sets) == Some(REFUTED) {
+            return Ok(None);
         }
         scratch.listed.copy_from_slice(&scratch.sets);
         self.backend.run(SurveyLast(self, scratch));
         let closure = scratch.within[0].as_flattened()[..words].to_vec();
         scratch.sets.copy_from_slice(&closure);
         scratch.nodes_left = MOST_CHAIN_NODES;
-        Ok(if self.is_on && !self.leads_on(scratch, meter)? {
-            Outlook::NoBeginning
-        } else {
-            Outlook::Open(closure)
-        })
+        Ok((!self.is_on || self.leads_on(scratch, meter)?).then_some(closure))
     }
 
-    /// Records that the completion of the latest [`Outlook::Open`] found no order.
+    /// Records that the completion of the latest closure from [`Self::judge`] found no order.
     pub(super) fn mark_refuted(&self, scratch: &ChainScratch) {
         self.memo.insert(&scratch.listed, REFUTED);
     }

@@ -1,18 +1,11 @@
 //! The depth-first walk of the listing, and what becomes of a set that it lists.
 
-use std::ops::ControlFlow;
+use hallband_base::{Halt, Meter};
 
-use hallband_base::{Halt, Meter, POLL_WORK};
-
-use super::chains::Outlook;
-use super::list::List;
-use super::screen::{Screen, Screening, Stop};
-use super::sorting::{RowOrder, Source};
+use super::cutting::CutBelow;
+use super::list::{List, Shape};
 use super::state::{ListingSearch, Phase, Shared};
-use crate::graph::Vertex;
-use crate::kernel::lists::TILE;
 use crate::kernel::{Job, Kernel, bits};
-use crate::options::settings;
 use crate::proof::engines::hall::{HallSearch, Opening};
 use crate::proof::engines::{Piece, Search, Turn};
 
@@ -27,38 +20,57 @@ impl Job for Descend<'_, '_> {
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
         let Self(search, until, meter) = self;
         let shared = &*search.shared.clone();
-        let threshold = search.plan.threshold(&shared.instance) as u32;
-        let (mut is_root, path_length) = (matches!(search.phase, Phase::AtRoot), search.path().len());
+        let (threshold, path_length) = (search.threshold(), search.path().len());
+        if let Phase::AtRoot = search.phase {
+            search.make_room(shared)?;
+        } else if !search.take_child() {
+            return Ok(Turn::No);
+        }
         search.phase = Phase::Listing;
         loop {
-            let row = if std::mem::take(&mut is_root) {
-                search.make_room(shared)?;
-                None
-            } else {
-                match search.next_child(kernel, until, meter)? {
-                    ControlFlow::Continue(row) => Some(row),
-                    ControlFlow::Break(turn) => return Ok(turn),
-                }
-            };
             let depth = search.depth;
-            let has_children = search.open(shared, kernel, (row, threshold), meter)?;
+            meter.count_nodes(1);
+            let first = match &mut search.lists[..=depth] {
+                [.., parent, _] if parent.missing == 1 && parent.shape != Shape::Circle => {
+                    search.judge_set(shared, meter)?;
+                    if search.completion.is_some() && depth >= path_length {
+                        return Ok(Turn::Paused);
+                    }
+                    usize::MAX
+                }
+                [.., parent, list] if parent.shape == Shape::Line => {
+                    let first = list.inherit(parent);
+                    search.named = search.named.min(depth);
+                    meter.spend(match parent.rows.words() {
+                        _ if first >= list.len => 15,
+                        1 => 35 + list.gather(kernel, parent),
+                        _ => kernel.apart(CutBelow { parent, list, scratch: &mut search.cutting }),
+                    })?;
+                    first
+                }
+                _ => search.open_near_root(shared, meter)?,
+            };
+            let list = &mut search.lists[depth];
+            let mut has_children = first < list.len;
+            if has_children && list.shape != Shape::Circle {
+                meter.spend(list.find_children(kernel, first, threshold))?;
+                has_children = list.end > 0;
+                if has_children && (list.shape == Shape::Orbits || !shared.twins.is_empty()) {
+                    search.skip_images(shared, meter)?;
+                }
+            }
+            search.depth += usize::from(has_children);
             if depth < path_length {
                 // A path that is not in this tree must not count as refuted.
-                if !(has_children && search.follow_path()) {
+                if !(has_children && search.follow_path(depth)) {
                     return Ok(Turn::GaveUp);
                 }
-                (search.depth, search.lists_on_path) = (depth + 1, depth + 1);
-            } else if search.lists[depth].missing > 0 {
-                search.depth += usize::from(has_children);
-            } else {
-                let may_grow = search.judge_set(shared, meter)?;
-                search.depth += usize::from(has_children && may_grow);
-                if search.completion.is_some() {
-                    return Ok(Turn::Paused);
-                }
+                search.lists_on_path = depth + 1;
             }
             if meter.work() >= until {
                 return Ok(Turn::Paused);
+            } else if !search.take_child() {
+                return Ok(Turn::No);
             }
         }
     }
@@ -66,148 +78,80 @@ impl Job for Descend<'_, '_> {
 
 impl ListingSearch {
     fn make_room(&mut self, shared: &Shared) -> Result<(), Halt> {
-        let (n, count) = (shared.first_twin.len(), self.plan.size + 1);
+        // The circle and the listed sets have a depth each.
+        let (n, count) = (shared.first_twin.len(), self.plan.size + 2);
         while self.lists.len() < count {
             self.lists.push(List::new(n, shared.memory_limit / 8 / count)?);
-            self.screen = Screen::new(count);
         }
         Ok(())
     }
 
-    /// Backs out of exhausted lists, and returns the next row that may have a set of the listed size
-    /// below it. Breaks instead if the piece is exhausted, or if the budget runs out while screening.
+    /// Backs out of exhausted lists, and marks the next child as opened. Returns false if none is left.
     #[inline(always)]
-    fn next_child<K: Kernel>(
-        &mut self,
-        kernel: K,
-        until: u64,
-        meter: &mut Meter,
-    ) -> Result<ControlFlow<Turn, usize>, Halt> {
-        let longest = if self.shared.options.is_on(settings::SCREENING) { TILE } else { 0 };
-        // A list on the piece's path must be built, to find the next vertex of the path in it.
-        let first_screened = self.path().len();
-        while self.depth > 0 {
-            let list = &mut self.lists[self.depth - 1];
-            if list.rows.words() == 1 && list.missing >= 3 && self.depth >= first_screened {
-                let budget = until.saturating_sub(meter.work()).min(POLL_WORK);
-                let screened = kernel.apart(Screening {
-                    screen: &mut self.screen,
-                    list,
-                    longest,
-                    budget: budget as usize,
-                });
-                meter.count_nodes(screened.nodes);
-                meter.spend(screened.work)?;
-                match screened.stop {
-                    Stop::AtChild => {}
-                    Stop::OutOfBudget if meter.work() >= until => {
-                        return Ok(ControlFlow::Break(Turn::Paused));
-                    }
-                    Stop::OutOfBudget => continue,
-                }
-            }
+    fn take_child(&mut self) -> bool {
+        while let Some(list) = self.lists[..self.depth].last_mut() {
             if list.next < list.end {
-                let row = list.children[list.next] as usize;
-                list.next += 1;
-                self.chosen[self.depth - 1] = list.vertices[row];
-                return Ok(ControlFlow::Continue(row));
+                (list.opened, list.next) = (list.children[list.next] as usize, list.next + 1);
+                return true;
             }
             self.depth -= 1;
         }
-        Ok(ControlFlow::Break(Turn::No))
+        false
     }
 
-    /// Builds the list after those in use: the child for `row` of the last one, or the root if `row` is
-    /// `None`. Returns whether the new list has children.
-    #[inline(always)]
-    fn open<K: Kernel>(
-        &mut self,
-        shared: &Shared,
-        kernel: K,
-        (row, threshold): (Option<usize>, u32),
-        meter: &mut Meter,
-    ) -> Result<bool, Halt> {
-        let depth = self.depth;
-        let (above, below) = self.lists.split_at_mut(depth);
-        let (parent, list, staging) = (above.last().zip(row), &mut below[0], &mut self.staging);
-        meter.count_nodes(1);
-        list.missing = parent.map_or(self.plan.size, |(parent, _)| parent.missing.saturating_sub(1));
-        if depth == self.plan.size {
-            return Ok(false);
+    /// Fills in the vertices of the first `count` lists. Returns the work.
+    fn name_rows(&mut self, count: usize) -> usize {
+        let mut work = 0;
+        for depth in self.named..count {
+            if let [.., parent, list] = &mut self.lists[..=depth] {
+                parent.pick(&mut list.vertices);
+                list.vertices[..list.len].iter_mut().for_each(|row| *row = parent.vertices[*row as usize]);
+                work += 10 + list.len;
+            }
         }
-        let (rows, vertices) = match parent {
-            Some((parent, row)) => {
-                parent.pick(row, staging);
-                (&parent.rows, &parent.vertices[..])
-            }
-            None => {
-                (staging.picked, staging.far) = first_rows(shared, threshold);
-                (&*shared.rows, &shared.chains.everyone[..])
-            }
-        };
-        // A list is searched for automorphisms only if its parent had some, since it hardly ever has
-        // any otherwise.
-        let orbits = match depth < self.plan.symmetric_depth
-            && parent.is_none_or(|(parent, _)| parent.has_orbits)
-        {
-            true => self.orbits.group(shared, &self.chosen[..depth], &mut staging.picked, vertices, meter)?,
-            false => None,
-        };
-        list.has_orbits = orbits.is_some();
-        let classes = orbits.or((!shared.twins.is_empty()).then_some(&shared.first_twin[..]));
-        list.threshold = threshold;
-        // A certificate names the rows of a list that has orbits, so the list must match the checker's, and
-        // the checker always absorbs.
-        let absorbs = list.has_orbits || shared.options.is_on(settings::ABSORPTION);
-        let order = if absorbs { RowOrder::SortedAndAbsorbed } else { RowOrder::Sorted };
-        let work = list.fill(kernel, Source(rows, vertices), staging, order);
-        list.find_children(kernel, classes);
-        meter.spend(work)?;
-        Ok(list.end > 0)
+        self.named = self.named.max(count);
+        work
     }
 
-    /// Restricts the newest list to the child on the piece's path. Returns whether it has that child.
+    /// Leaves one child for each orbit, or each class of twins, in the newest list.
+    #[inline(never)]
+    fn skip_images(&mut self, shared: &Shared, meter: &mut Meter) -> Result<(), Halt> {
+        let (work, list) = (self.name_rows(self.depth + 1), &mut self.lists[self.depth]);
+        let classes =
+            if list.shape == Shape::Orbits { self.orbits.at(self.depth).0 } else { &shared.first_twin };
+        list.keep_last_of_each(classes, &mut self.last_rows);
+        meter.spend(work + list.len)
+    }
+
+    /// Restricts the list at `depth` to the child on the piece's path. Returns whether it has that child.
     #[cold]
-    pub(super) fn follow_path(&mut self) -> bool {
-        let vertex = self.path()[self.depth];
-        let list = &mut self.lists[self.depth];
-        let child = list.children.iter().position(|&row| list.vertices[row as usize] == vertex);
+    pub(super) fn follow_path(&mut self, depth: usize) -> bool {
+        let (wanted, list) = (self.path()[depth], &mut self.lists[depth]);
+        let child = list.children[..list.child_count].iter().position(|&child| child == wanted);
         child.map(|child| (list.next, list.end) = (child, child + 1)).is_some()
     }
 
-    /// Handles a set that has reached the listed size, counting the rows that it has absorbed. If the
-    /// chains do not rule it out, starts the search that completes it. Returns whether the sets below
-    /// it, which have smaller far sets, must be listed too.
-    fn judge_set(&mut self, shared: &Shared, meter: &mut Meter) -> Result<bool, Halt> {
-        match shared.chains.judge(&self.chosen[..self.depth], &mut self.scratch, meter)? {
-            Outlook::DeadEnd => return Ok(false),
-            Outlook::NoBeginning => {}
-            Outlook::Open(mut vertices) => {
-                // An opening must hold every twin of its members.
-                for class in &shared.twins {
-                    if class.iter().any(|&v| bits::contains(&vertices, v)) {
-                        class.iter().for_each(|&v| vertices[v as usize / 64] |= 1 << (v % 64));
-                    }
-                }
-                let opening = Opening { size: self.plan.size, vertices };
-                let mut search =
-                    HallSearch::with_opening(&shared.instance, shared.rows.clone(), opening, meter.control);
-                search.start(Piece::WHOLE);
-                (self.completion, self.completion_depth) = (Some(Box::new(search)), self.depth);
-                meter.spend(2000)?;
+    /// Handles a set that has reached the listed size. If the chains do not rule it out, starts the search that
+    /// completes it.
+    #[inline(never)]
+    fn judge_set(&mut self, shared: &Shared, meter: &mut Meter) -> Result<(), Halt> {
+        meter.spend(self.name_rows(self.depth))?;
+        let lists = self.lists[..self.depth].iter().filter(|list| list.shape != Shape::Circle);
+        let chosen = lists.map(|list| list.vertices[list.opened]);
+        let Some(mut vertices) = shared.chains.judge(chosen, &mut self.scratch, meter)? else {
+            return Ok(());
+        };
+        // An opening must hold every twin of its members.
+        for class in &shared.twins {
+            if class.iter().any(|&v| bits::contains(&vertices, v)) {
+                class.iter().for_each(|&v| vertices[v as usize / 64] |= 1 << (v % 64));
             }
         }
-        Ok(true)
+        let opening = Opening { size: self.plan.size, vertices };
+        let mut search =
+            HallSearch::with_opening(&shared.instance, shared.rows.clone(), opening, meter.control);
+        search.start(Piece::WHOLE);
+        self.completion = Some(Box::new(search));
+        meter.spend(2000)
     }
-}
-
-/// Returns the vertices of the root list, which are those with enough non-neighbours, with twins side
-/// by side. Also returns the root's far set, which holds every vertex.
-#[cold]
-fn first_rows(shared: &Shared, threshold: u32) -> (Vec<Vertex>, Vec<u64>) {
-    let graph = shared.instance.graph();
-    let mut rows: Vec<Vertex> =
-        graph.vertices().filter(|&v| graph.n() - graph.degree(v) > threshold as usize).collect();
-    rows.sort_by_key(|&v| shared.first_twin[v as usize]);
-    (rows, bits::full(graph.n()))
 }

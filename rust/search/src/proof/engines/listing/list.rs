@@ -1,36 +1,54 @@
 //! One node of the listing: a *list* of the vertices that can still join the node's set, with their rows.
 //!
 //! A row holds the non-neighbours of its vertex within the far set of the node, and has at least the
-//! threshold's number of bits. Two rows are *partners* if they share that many. The child for a row
-//! lists its partners before it, cut down to its bits, so every set is reached once, through its last
-//! row. Rows with many bits come first, so the rows that rule out most have the longest lists.
+//! threshold's number of bits. Two rows are *partners* if they share that many. A set takes its members from
+//! the end of the list towards its start. So the child for a row lists its partners before it, cut down to
+//! its bits.
+//!
+//! Each member to come has a *limit*, the earliest row that it may be. The circle sets those, and a child
+//! inherits them. Most rows have too few partners within some limit, and so get no child.
 
 use hallband_base::Halt;
 use hallband_base::memory::grow;
 
-use super::sorting::{RowOrder, Source, Staging, Target};
+use super::partners::{Partners, Sieve};
 use crate::graph::Vertex;
-use crate::kernel::lists::{OVERHANG, TILE, first_bits};
-use crate::kernel::{BitRows, Job, Kernel, LANES, bits};
+use crate::kernel::lists::{OVERHANG, TILE};
+use crate::kernel::{BitRows, Kernel, bits};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// An automorphism relates some of its rows. It has no limits, and one child for each orbit.
+    Orbits,
+    /// Its children are not rows, but the arcs at which a set can start.
+    Circle,
+    /// It lies below a circle.
+    Line,
+}
 
 pub(super) struct List {
+    pub(super) shape: Shape,
     pub(super) len: usize,
+    /// Few lists need their vertices, so below the arcs they are filled in only on demand.
     pub(super) vertices: Vec<Vertex>,
     pub(super) rows: BitRows,
-    /// The least number of bits in a row.
-    pub(super) threshold: u32,
-    /// Entry `tile * len + i` is a mask of the partners of row `i` in one *tile*, a run of 64 rows.
-    /// Only rows before `i` count.
-    partners: Vec<u64>,
-    pub(super) partner_counts: Vec<u32>,
-    /// Whether the search has found an automorphism of this list.
-    pub(super) has_orbits: bool,
-    /// How many more vertices the set needs to reach the listed size. Absorbed rows count as members.
+    /// The far set, in the columns of the rows.
+    pub(super) far: Vec<u64>,
+    /// How many more vertices the set needs to reach the listed size.
     pub(super) missing: usize,
-    /// The rows that have enough partners. Those from `next` to `end` are still to be opened.
+    /// One for each missing vertex. They never rise, and the last is 0.
+    pub(super) limits: Vec<u32>,
+    /// In a circle, the arc of each row.
+    pub(super) arcs: Vec<u32>,
+    /// Entry `tile * len + i` has the partners of row `i` in one *tile*, a run of 64 rows.
+    pub(super) partners: Vec<Partners>,
+    /// The first `child_count` are the children, and those from `next` to `end` are still to be opened.
     pub(super) children: Vec<u32>,
+    pub(super) child_count: usize,
     pub(super) next: usize,
     pub(super) end: usize,
+    /// The child that was opened last.
+    pub(super) opened: usize,
 }
 
 impl List {
@@ -39,176 +57,103 @@ impl List {
         let mut partners = Vec::new();
         grow(&mut partners, n * n.div_ceil(TILE), byte_limit)?;
         Ok(Self {
+            shape: Shape::Line,
             len: 0,
-            vertices: vec![0; n],
+            vertices: vec![0; n + 8],
             rows: BitRows::empty(n + OVERHANG, bits::words_for(n), byte_limit)?,
-            threshold: 0,
-            partners,
-            partner_counts: vec![0; n],
-            has_orbits: false,
+            far: vec![0],
             missing: 0,
-            children: Vec::with_capacity(n),
+            limits: vec![0; n],
+            arcs: Vec::new(),
+            partners,
+            children: vec![0; n],
+            child_count: 0,
             next: 0,
             end: 0,
+            opened: 0,
         })
     }
 
     /// Returns the partners of `row` in one tile, which must not come after the row's own tile.
     #[inline(always)]
-    pub(super) fn partners_in(&self, tile: usize, row: usize) -> u64 {
+    fn partners_in(&self, tile: usize, row: usize) -> Partners {
         self.partners[tile * self.len + row]
     }
 
-    /// Prepares the child for `row`: puts the row's partners, and its bits as the new far set, in
-    /// `staging`. The child then reads them in [`Self::fill`].
+    /// Writes the partners of the opened row to `picked`, which must have room for eight more.
     #[inline(always)]
-    pub(super) fn pick(&self, row: usize, staging: &mut Staging) {
-        let count = self.partner_counts[row] as usize;
-        staging.picked.resize(count + 8, 0);
-        let (picked, mut len) = (&mut staging.picked[..], 0);
+    pub(super) fn pick(&self, picked: &mut [u32]) {
+        let mut len = 0;
+        for tile in 0..self.opened / TILE + 1 {
+            let partners = self.partners_in(tile, self.opened).mask;
+            len += bits::write_members::<8>(partners, (tile * TILE) as u32, &mut picked[len..]);
+        }
+    }
+
+    /// Takes the length and the limits that follow from the opened row of `parent`. Returns the earliest row
+    /// that has enough rows before it within every limit. If that is past the end, no set lies below.
+    #[inline(always)]
+    pub(super) fn inherit(&mut self, parent: &List) -> usize {
+        let (row, mut first) = (parent.opened, 0);
+        let (lowest, missing) = (parent.partners[row], parent.missing - 1);
+        (self.shape, self.len, self.missing) = (Shape::Line, lowest.from(0), missing);
+        let (limits, inherited) = (&mut self.limits[..missing], &parent.limits[1..=missing]);
+        for ahead in 0..missing {
+            let limit = inherited[ahead] as usize;
+            let partners = if row < TILE { lowest } else { parent.partners_in(limit / TILE, row) };
+            let limit = self.len - partners.from(limit % TILE);
+            (limits[ahead], first) = (limit as u32, first.max(limit + ahead));
+        }
+        first
+    }
+
+    /// Takes the partners of the opened row of `parent`, whose rows must be one word long. Returns the work.
+    #[inline(always)]
+    pub(super) fn gather<K: Kernel>(&mut self, kernel: K, parent: &List) -> usize {
+        let (source, row, mut len) = (parent.rows.flat(), parent.opened, 0);
+        let far = source[row];
+        self.rows.reshape(1);
+        self.far.truncate(1);
+        self.far[0] = kernel.cut(far, far);
         for tile in 0..row / TILE + 1 {
-            len += bits::write_members::<8>(
-                self.partners_in(tile, row),
-                (tile * TILE) as u32,
-                &mut picked[len..],
-            );
+            let partners = parent.partners_in(tile, row).mask;
+            kernel.gather(&source[tile * TILE..], partners, far, &mut self.rows.flat_mut()[len..]);
+            len += partners.count_ones() as usize;
         }
-        staging.picked.truncate(count);
-        staging.far.clear();
-        for word in 0..self.rows.words() {
-            staging.far.push(self.rows.row(row as Vertex, self.rows.words()).word(word));
-        }
+        len / 2
     }
 
-    /// Makes this the list of the picked rows of `source`, and finds their partners. Returns the work.
+    /// Makes children of the rows from `first` on, except those that plainly have too few partners. Returns
+    /// the work.
     #[inline(always)]
-    pub(super) fn fill<K: Kernel>(
-        &mut self,
-        kernel: K,
-        source: Source,
-        staging: &mut Staging,
-        order: RowOrder,
-    ) -> usize {
-        let (picked, source_words) = (staging.picked.len(), source.0.words());
-        let target = Target(&mut self.rows, &mut self.vertices);
-        let (far_count, absorbed) = staging.sort_rows(kernel, (source, target), self.threshold, order);
-        (self.len, self.missing) = (picked - absorbed, self.missing.saturating_sub(absorbed));
-        let (len, needed, words) = (self.len, self.partners_needed(), self.rows.words());
-        let building = 120 + picked * (4 + source_words * words);
-        if words > 1 {
-            kernel.apart(PairWideRows(self, &mut staging.far));
-            return building + len * (32 + len) * (words + 1) / 8;
+    pub(super) fn find_children<K: Kernel>(&mut self, kernel: K, first: usize, threshold: u32) -> usize {
+        if self.missing > 1 {
+            return Sieve::find_children(kernel, self, first, threshold);
         }
-        for tile in 0..len.div_ceil(TILE) {
-            let first = tile * TILE;
-            let (rows, wanted) = (&self.rows.flat()[first..], needed.saturating_sub(first)..len - first);
-            let partners = &mut self.partners[tile * len + first..];
-            kernel.find_partners((rows, first_bits(far_count)), wanted, (self.threshold, 0), partners);
-        }
-        building + len * (40 + len) * far_count.max(32) / 1024
+        self.make_children(first..self.len);
+        0
     }
 
-    /// Returns how many partners a row needs if it is to be the last of a set. A row with fewer rows
-    /// than that before it cannot have enough, so its partners are never sought.
-    #[inline(always)]
-    fn partners_needed(&self) -> usize {
-        self.missing.saturating_sub(1)
+    pub(super) fn make_children(&mut self, children: std::ops::Range<usize>) {
+        self.set_child_count(children.len());
+        self.children.iter_mut().zip(children).for_each(|(slot, child)| *slot = child as u32);
     }
-
-    /// Makes children of the rows that have enough partners. `classes` labels each vertex with its
-    /// orbit or its class of twins. Of adjacent rows with one label only the last becomes a child,
-    /// since an automorphism maps the others to it.
-    #[inline(always)]
-    pub(super) fn find_children<K: Kernel>(&mut self, kernel: K, classes: Option<&[Vertex]>) {
-        kernel.apart(CountPartners(self));
-        if let Some(classes) = classes {
-            let mut children = std::mem::take(&mut self.children);
-            children.retain(|&row| self.ends_class(row as usize, classes));
-            self.children = children;
-        }
-        (self.next, self.end) = (0, self.children.len());
-    }
-
-    /// Whether `row` is the last of a run of rows whose vertices have the same label in `classes`.
-    #[inline(always)]
-    pub(super) fn ends_class(&self, row: usize, classes: &[Vertex]) -> bool {
-        let class_of = |row: usize| classes[self.vertices[row] as usize];
-        row + 1 == self.len || class_of(row) != class_of(row + 1)
-    }
-
-    /// Guesses the relative size of the subtree under a child. That grows with the length of the
-    /// child's list, and with the bits that its row has beyond the threshold.
-    pub(super) fn weight(&self, child: usize) -> f64 {
-        let (row, words) = (self.children[child], self.rows.words());
-        let count: u32 = (0..words).map(|word| self.rows.row(row, words).word(word).count_ones()).sum();
-        let product =
-            f64::from(1 + self.partner_counts[row as usize]) * f64::from(2 + count - self.threshold);
-        [1.0, 1.0, product, product * product][self.missing.min(3)]
-    }
-}
-
-/// Finds the partners in a list whose rows have several words. The vector is scratch space for one row.
-struct PairWideRows<'a>(&'a mut List, &'a mut Vec<u64>);
-
-impl Job for PairWideRows<'_> {
-    type Output = ();
 
     #[inline(always)]
-    fn run<K: Kernel>(self, kernel: K) {
-        let Self(list, query) = self;
-        match list.rows.words() {
-            2 => pair_wide_rows(kernel, list, &mut [0; 2]),
-            words => pair_wide_rows(kernel, list, &mut query[..words]),
-        }
+    pub(super) fn set_child_count(&mut self, count: usize) {
+        (self.child_count, self.next, self.end) = (count, 0, count);
     }
-}
 
-#[inline(always)]
-fn pair_wide_rows<K: Kernel>(kernel: K, list: &mut List, query: &mut [u64]) {
-    let (len, words) = (list.len, query.len());
-    for i in list.partners_needed()..len {
-        for word in 0..words {
-            query[word] = list.rows.row(i as Vertex, words).word(word);
+    /// Drops each child for which a later row has the same label in `classes`, its orbit or its class of
+    /// twins. A set that ends in that child has an image that ends later, which suits the limits no worse.
+    pub(super) fn keep_last_of_each(&mut self, classes: &[Vertex], last_rows: &mut [u32]) {
+        let (class_of, mut kept) = (|row: usize| classes[self.vertices[row] as usize] as usize, 0);
+        (0..self.len).for_each(|row| last_rows[class_of(row)] = row as u32);
+        for at in 0..self.child_count {
+            let row = self.children[at];
+            self.children[kept] = row;
+            kept += usize::from(last_rows[class_of(row as usize)] == row);
         }
-        for tile in 0..i / TILE + 1 {
-            let (mut reached, before) = (0, i - tile * TILE);
-            for block in 0..before.min(TILE).div_ceil(LANES) {
-                let counts = kernel
-                    .count_block(list.rows.block_of((tile * TILE + block * LANES) as Vertex, words), query);
-                reached |= u64::from(kernel.at_least(counts, list.threshold)) << (block * LANES);
-            }
-            list.partners[tile * len + i] = reached & first_bits(before);
-        }
-    }
-}
-
-/// Counts the partners of each row, and makes those with enough the children.
-struct CountPartners<'a>(&'a mut List);
-
-impl Job for CountPartners<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<K: Kernel>(self, _: K) {
-        let (len, needed) = (self.0.len, self.0.partners_needed());
-        let List { partners, partner_counts, children, .. } = self.0;
-        let counts = &mut partner_counts[..len];
-        counts.fill(0);
-        for tile in 0..len.div_ceil(TILE) {
-            let partners = &partners[tile * len..][..len];
-            for row in needed.max(tile * TILE)..len {
-                counts[row] += partners[row].count_ones();
-            }
-        }
-        children.resize(len + 4, 0);
-        let mut found = 0;
-        for (tile, counts) in counts.chunks(TILE).enumerate() {
-            let mut enough = 0;
-            for row in (0..counts.len()).rev() {
-                enough = 2 * enough + u64::from(counts[row] as usize >= needed);
-            }
-            found += bits::write_members::<4>(enough, (tile * TILE) as u32, &mut children[found..]);
-        }
-        children.truncate(found);
+        self.set_child_count(kept);
     }
 }

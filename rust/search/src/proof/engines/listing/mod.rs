@@ -4,8 +4,9 @@
 //! Let `d = n - k - 1`. The *far set* of some vertices is their common non-neighbours. In any order that is
 //! narrow enough, the first `s` vertices have a far set of at least `d - s + 1`, the *threshold*. The search
 //! fixes one size `s` and lists every set of `s` vertices with so large a far set, depth first, as the Eclat
-//! method lists itemsets (`list`, `descend`). Unlike the pruned Hall search, that needs no slack and no
-//! nogoods, so nearly all of the time goes to one vector loop (`screen`).
+//! method lists itemsets (`list`, `descend`). A `circle` spares it most of the smaller sets on the way.
+//! Unlike the pruned Hall search, it needs no slack and no nogoods, so nearly all of the time goes to one
+//! vector loop (`partners`).
 //!
 //! Few sets are listed, and nearly all of them fail the other conditions even if the two ends of the
 //! order may share vertices (`chains`). Each of the rest is *completed*: the pruned Hall search looks
@@ -17,15 +18,17 @@
 //! foretell its cost (`samples`). They also choose `s` (`plan`). `steps` writes the certificate.
 
 mod chains;
+mod circle;
+mod cutting;
 mod descend;
 mod list;
 mod orbits;
+mod partners;
 mod pieces;
 mod plan;
 mod samples;
-mod screen;
-mod sorting;
 mod state;
 mod steps;
+mod top;
 
 pub use state::ListingSearch;

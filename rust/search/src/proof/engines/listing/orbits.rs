@@ -4,10 +4,16 @@
 //! below a list to each other. So of each orbit of rows only the last needs to be opened: every set
 //! has an image whose last row is the last of its orbit.
 
+use std::collections::BTreeSet;
+
 use hallband_base::{Halt, Meter};
 
 use super::state::Shared;
 use crate::graph::{Symmetry, Vertex};
+
+/// A list that uses its orbits moves the circle one level down, where it saves less, and makes many circles of one.
+/// So its orbits must have this many classes of twins in the mean: at the root, and below.
+const LEAST_ORBIT: [f64; 2] = [1.5, 2.5];
 
 /// The orbits of one list: for each vertex, the least one that is known to be in its orbit.
 #[derive(Default)]
@@ -26,6 +32,8 @@ pub(super) struct Orbits {
     symmetry: Option<Option<Symmetry>>,
     /// The orbits of the latest list at each depth, kept because samples and pieces return to the same lists.
     found: Vec<Found>,
+    /// No list at this depth or below has had orbits worth using.
+    pub(super) deepest: usize,
 }
 
 impl Orbits {
@@ -40,8 +48,8 @@ impl Orbits {
         Ok(self.symmetry.as_mut().and_then(Option::as_mut))
     }
 
-    /// Sorts `rows` so that those of each orbit are side by side. Returns a label of its orbit for each
-    /// vertex, or `None` if the only orbits are the classes of twins. The result depends on nothing but
+    /// Sorts `rows` so that those of each orbit are side by side. Returns false if the orbits are too
+    /// small to use. The result depends on nothing but
     /// the arguments, so every worker builds the same list.
     #[cold]
     pub(super) fn group(
@@ -51,7 +59,7 @@ impl Orbits {
         rows: &mut [u32],
         vertices: &[Vertex],
         meter: &mut Meter,
-    ) -> Result<Option<&[Vertex]>, Halt> {
+    ) -> Result<bool, Halt> {
         let (depth, listed) =
             (chosen.len(), rows.iter().map(|&row| vertices[row as usize]).collect::<Vec<_>>());
         self.found.resize_with(self.found.len().max(depth + 1), Found::default);
@@ -66,7 +74,12 @@ impl Orbits {
         }
         let least = &self.found[depth].least;
         rows.sort_by_key(|&row| least[vertices[row as usize] as usize]);
-        Ok((*least != shared.first_twin).then_some(least))
+        let count = |labels: &[Vertex]| {
+            BTreeSet::from_iter(rows.iter().map(|&row| labels[vertices[row as usize] as usize])).len()
+        };
+        let pays = count(&shared.first_twin) as f64 >= LEAST_ORBIT[depth.min(1)] * count(least) as f64;
+        self.deepest = self.deepest.max(usize::from(pays) * (depth + 1));
+        Ok(pays)
     }
 
     /// The labels and the automorphisms of the latest list at this depth.

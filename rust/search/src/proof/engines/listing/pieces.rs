@@ -14,7 +14,7 @@ use crate::options::listing::MOST_OPENINGS;
 use crate::proof::engines::{Forecast, ListingState, Piece, Search, Turn, depth_to_cut};
 use crate::proof::transcript::Transcript;
 
-/// A path is the code of a plan and then the chosen vertices. The empty path has no plan yet, so the
+/// A path is the code of a plan and then a child of each list. The empty path has no plan yet, so the
 /// worker that starts it makes one.
 impl Search for ListingSearch {
     const PROVES_AFTERWARDS: bool = true;
@@ -24,12 +24,12 @@ impl Search for ListingSearch {
     }
 
     fn helper_bytes(&self) -> usize {
-        2 * self.lists.len() * BitRows::bytes_for(self.shared.first_twin.len())
+        3 * self.lists.len() * BitRows::bytes_for(self.shared.first_twin.len())
     }
 
     fn start(&mut self, piece: Piece) {
         // The lists on the common start of the old and the new path can be kept, up to and including
-        // the one in which the two paths choose different vertices.
+        // the one in which the two paths choose different children.
         let shared = piece.path.iter().zip(&self.piece.path).take_while(|(a, b)| a == b).count();
         let kept =
             (shared + 1).min(piece.path.len()).saturating_sub(Plan::CODE_LENGTH).min(self.lists_on_path);
@@ -38,11 +38,9 @@ impl Search for ListingSearch {
             self.phase = Phase::Planning(Box::new(PlanChooser::new(self)));
             return;
         };
-        (self.plan, self.phase, self.depth) = (plan, Phase::AtRoot, kept.saturating_sub(1));
-        if kept > 0 && self.follow_path() {
+        (self.plan, self.phase) = (plan, Phase::AtRoot);
+        if kept > 0 && self.follow_path(kept - 1) {
             (self.phase, self.depth, self.lists_on_path) = (Phase::Listing, kept, kept);
-        } else {
-            self.depth = 0;
         }
     }
 
@@ -100,7 +98,7 @@ impl Search for ListingSearch {
         let words = self.own_lists().map(|(depth, list, _)| (list.end - list.next) * depth);
         // A completion cannot be divided, so its set counts as not yet opened.
         let unopened = depth_to_cut(self.path().len(), words, most_words)
-            .or(self.completion.as_ref().map(|_| self.completion_depth));
+            .or(self.completion.as_ref().map(|_| self.depth));
         if let Phase::Planning(_) = self.phase {
             return vec![Piece::WHOLE];
         } else if self.is_on_the_way() || unopened == Some(self.path().len()) {
@@ -119,8 +117,9 @@ impl Search for ListingSearch {
         if self.is_on_the_way() {
             return self.piece.share;
         }
-        let untried = |list: &List| (list.next..list.end).map(|child| list.weight(child)).sum::<f64>();
-        self.own_lists().map(|(_, list, unit)| unit * untried(list)).sum()
+        let untried =
+            |depth, list: &List| (list.next..list.end).map(|child| self.weight(depth, child)).sum::<f64>();
+        self.own_lists().map(|(depth, list, unit)| unit * untried(depth, list)).sum()
     }
 
     fn forecast(&self) -> Option<Forecast> {
@@ -132,7 +131,7 @@ impl Search for ListingSearch {
     }
 
     fn estimate(&mut self, pieces: &[Piece], budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
-        self.sample_pieces(pieces, budget, meter)
+        Ok(self.sample(pieces, budget, meter)?.continue_value())
     }
 
     fn listing_state(&self) -> Option<ListingState> {
@@ -186,9 +185,9 @@ impl ListingSearch {
     /// for each unit of that list's weights, as [`Self::own_lists`] gives it.
     fn piece_of(&self, depth: usize, child: usize, unit: f64) -> Piece {
         let list = &self.lists[depth];
-        let vertex = list.vertices[list.children[child] as usize];
-        let path = [&self.plan.code(&self.shared.options), &self.chosen[..depth], &[vertex]].concat();
-        Piece::new(path, (unit * list.weight(child)).min(1.0))
+        let mut path = self.plan.code(&self.shared.options).to_vec();
+        path.extend(self.lists[..depth].iter().map(|list| list.opened as u32).chain([list.children[child]]));
+        Piece::new(path, (unit * self.weight(depth, child)).min(1.0))
     }
 
     /// The lists in use below the piece's path, each with its depth and with the share of the whole
@@ -196,8 +195,8 @@ impl ListingSearch {
     fn own_lists(&self) -> impl Iterator<Item = (usize, &List, f64)> {
         (self.path().len()..self.depth).scan(self.piece.share, |share, depth| {
             let list = &self.lists[depth];
-            let unit = *share / (0..list.children.len()).map(|child| list.weight(child)).sum::<f64>();
-            *share = unit * list.weight(list.next.saturating_sub(1));
+            let unit = *share / (0..list.child_count).map(|child| self.weight(depth, child)).sum::<f64>();
+            *share = unit * self.weight(depth, list.next.saturating_sub(1));
             Some((depth, list, unit))
         })
     }

@@ -3,23 +3,24 @@
 
 use std::ops::ControlFlow;
 
-use fastrand::Rng;
-use hallband_base::{Halt, Meter, Options, WARM_UPS};
+use hallband_base::{Halt, Meter, Options};
 
 use super::state::{ListingSearch, Phase};
 use crate::options::settings;
-use crate::options::settings::LISTING_SIZE;
 use crate::options::symmetry::WARM_UP_PASSES;
-use crate::problem::High;
-use crate::proof::engines::{ListingState, Turn};
+use crate::proof::engines::{ListingState, Piece, Turn};
 
-/// A plan with smaller sets or with more symmetry must cost less than this share of the best one. The
-/// cost of smaller sets rises steeply, and in rare subtrees that samples tend to miss.
-const MARGIN: f64 = 0.85;
+/// Samples of this much work may well be off by a factor of two, and their error falls with the root of their work.
+/// Near the best plan the cost is flat, so a change must gain more than that error.
+const NOISY_WORK: f64 = 5e5;
 /// The first size tried leaves a random set this share of the far vertices it needs.
-const FIRST_RARITY: f64 = 0.33;
+const FIRST_RARITY: f64 = 0.14;
 /// The share of its forecast that the search may spend on samples.
 const PLANNING_SHARE: f64 = 0.02;
+/// Separating the rows of the circles saves about a third of the work, which samples are too noisy to show. The first
+/// pass may cost this share of the forecast, and each further one ever less, up to so many.
+const SEPARATING_SHARE: f64 = 0.15;
+const MOST_PASSES: usize = 4;
 /// The work of the first estimate of a plan, and the most for all of them.
 const SAMPLE_WORK: (u64, u64) = (20_000, 400_000_000);
 
@@ -30,37 +31,29 @@ pub(super) struct Plan {
     pub(super) size: usize,
     /// Only the lists at a depth less than this look for automorphisms.
     pub(super) symmetric_depth: usize,
+    /// The passes that separate the rows on each circle.
+    pub(super) passes: usize,
 }
 
 impl Plan {
-    pub(super) const CODE_LENGTH: usize = 3;
+    pub(super) const CODE_LENGTH: usize = 4;
 
-    /// Encodes the plan as the start of a path. The code includes the options that change the order of
-    /// rows, since those change which subtree a path names.
+    /// Encodes the plan as the start of a path. The code includes the option that changes the tree.
     pub(super) fn code(self, options: &Options) -> [u32; Self::CODE_LENGTH] {
-        let [twins, absorption] =
-            [settings::TWINS, settings::ABSORPTION].map(|switch| u64::from(options.is_on(switch)));
-        let row_order = twins << 1 | absorption;
-        [self.size as u32, self.symmetric_depth as u32, row_order as u32]
+        [self.size, self.symmetric_depth, self.passes, options.is_on(settings::TWINS).into()]
+            .map(|part| part as u32)
     }
 
     pub(super) fn of(path: &[u32]) -> Option<Self> {
-        let [size, depth, ..] = *path else { return None };
-        Some(Self { size: size as usize, symmetric_depth: depth as usize })
-    }
-
-    /// Returns the least size that the far set of a listed set may have, which is `d - size + 1`.
-    #[inline(always)]
-    pub(super) fn threshold(self, instance: &High) -> usize {
-        instance.end_length() + 1 - self.size
+        let [size, symmetric_depth, passes] = path.first_chunk()?.map(|part| part as usize);
+        Some(Self { size, symmetric_depth, passes })
     }
 }
 
-/// The changes to the best plan that a round tries, in this order. Each is repeated while it gains.
+/// The sizes that a round tries, in this order. A change is repeated while it gains.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Change {
     None,
-    MoreSymmetry,
     Larger,
     Smaller,
 }
@@ -70,9 +63,10 @@ enum Change {
 pub(super) struct PlanChooser {
     best: Plan,
     cost: f64,
-    /// The round's first estimate, against which the cost of planning is weighed. `cost` is the least
-    /// of several noisy estimates and so tends to be too low, which would end the planning too soon.
-    first_cost: f64,
+    pass_work: f64,
+    /// `cost` is the least of several noisy estimates, and so tends to be too low. That would end the planning too
+    /// soon and starve the other tactics. This one falls only slowly from round to round.
+    upper_cost: f64,
     change: Change,
     /// Whether larger sets have won in this round, in which case smaller ones are not tried.
     has_grown: bool,
@@ -89,14 +83,15 @@ impl PlanChooser {
         // enough, compared with the threshold.
         let is_rare =
             |&size: &usize| n * sparsity.powi(size as i32) <= FIRST_RARITY * (length + 1 - size) as f64;
-        let size = match options.get(LISTING_SIZE) as usize {
+        let size = match options.get(settings::LISTING_SIZE) as usize {
             0 => (1..=length / 2).find(is_rare).unwrap_or(length.div_ceil(2)),
             fixed => fixed.min(length),
         };
         Self {
-            best: Plan { size, symmetric_depth: 0 },
+            best: Plan { size, symmetric_depth: 0, passes: 0 },
             cost: f64::INFINITY,
-            first_cost: f64::INFINITY,
+            pass_work: 0.0,
+            upper_cost: 0.0,
             change: Change::None,
             has_grown: false,
             sample_work: SAMPLE_WORK.0,
@@ -122,77 +117,85 @@ impl ListingSearch {
         mut chooser: Box<PlanChooser>,
         meter: &mut Meter,
     ) -> Result<Turn, Halt> {
-        let before = meter.work();
-        let mut has_gained = false;
-        if let Some(plan) = self.changed_plan(&chooser, meter)? {
-            (self.plan, self.phase, self.depth) = (plan, Phase::AtRoot, 0);
-            let mut rng = Rng::with_seed(chooser.sample_work);
-            let cost = match self.sample(meter.control.warm_up(chooser.sample_work), &mut rng, meter)? {
+        let (before, Plan { size, .. }, mut has_gained) = (meter.work(), chooser.best, false);
+        let size = match chooser.change {
+            Change::None => size,
+            _ if self.shared.options.is_on(settings::LISTING_SIZE) => 0,
+            Change::Larger => size + 1,
+            Change::Smaller => size - 1,
+        };
+        if (1..=self.shared.instance.end_length()).contains(&size) {
+            let plan = Plan { size, ..chooser.best };
+            let tree = Piece::new(plan.code(&self.shared.options).to_vec(), 1.0);
+            self.plan = plan;
+            let sampled = self.sample(&[tree], meter.control.warm_up(chooser.sample_work), meter)?;
+            self.piece = Piece::WHOLE;
+            let cost = match sampled {
                 ControlFlow::Continue(cost) => cost,
                 ControlFlow::Break(found) => return Ok(found),
             };
-            // Without warm-ups it looks for automorphisms wherever it can, whether or not that pays.
-            let is_forced = chooser.change == Change::MoreSymmetry && !meter.control.is_on(WARM_UPS);
-            let margin = if chooser.change == Change::Larger { 1.0 } else { MARGIN };
-            has_gained = chooser.change != Change::None && (cost < margin * chooser.cost || is_forced);
-            if chooser.change == Change::None {
-                chooser.first_cost = cost;
+            // The cost of smaller sets rises steeply, and in rare subtrees that samples tend to miss.
+            let error = 0.05 + (NOISY_WORK / chooser.sample_work as f64).sqrt();
+            match chooser.change {
+                Change::None => chooser.upper_cost = cost.max(chooser.upper_cost / 8.0),
+                Change::Larger if !chooser.has_grown => {
+                    chooser.upper_cost = chooser.upper_cost.max(cost / 2.0)
+                }
+                _ => {}
             }
+            let margin = 1.0 + if chooser.change == Change::Smaller { 3.0 * error } else { error };
+            has_gained = chooser.change != Change::None && margin * cost < chooser.cost;
             if has_gained || chooser.change == Change::None {
-                (chooser.best, chooser.cost) = (plan, cost);
+                (chooser.best, chooser.cost, chooser.pass_work) = (plan, cost, self.pass_work);
             }
         }
+        let goes_deeper = self.symmetry_pays(chooser.best, chooser.upper_cost, meter)?;
+        chooser.best.symmetric_depth += usize::from(goes_deeper);
         chooser.spent += meter.work() - before;
         chooser.has_grown |= has_gained && chooser.change == Change::Larger;
         // The workers of an executor wait for the plan, so the more they are, the sooner it must end.
         let share = PLANNING_SHARE / (meter.control.workers() as f64 / 10.0).max(1.0);
-        let affordable = (share * chooser.first_cost).min(SAMPLE_WORK.1 as f64);
-        let mut is_over = false;
+        let affordable = (share * chooser.upper_cost).min(SAMPLE_WORK.1 as f64);
+        // A tree that costs little more than its samples is best searched at once.
+        let mut is_over =
+            !goes_deeper && chooser.upper_cost < (8 * meter.control.warm_up(chooser.spent)) as f64;
         chooser.change = match chooser.change {
+            _ if goes_deeper => Change::None,
             same if has_gained => same,
-            Change::None => Change::MoreSymmetry,
-            Change::MoreSymmetry => Change::Larger,
+            Change::None => Change::Larger,
             Change::Larger if !chooser.has_grown => Change::Smaller,
             Change::Larger | Change::Smaller => {
                 (chooser.sample_work, chooser.has_grown) = (4 * chooser.sample_work, false);
-                is_over = (chooser.spent + 3 * chooser.sample_work) as f64 > affordable;
+                is_over |= (chooser.spent + 3 * chooser.sample_work) as f64 > affordable;
                 Change::None
             }
         };
-        self.forecast = Some(chooser.cost + chooser.spent as f64);
-        // A tree that costs little more than its samples is best searched at once.
-        if is_over || chooser.first_cost < (8 * meter.control.warm_up(chooser.spent)) as f64 {
-            (self.plan, self.phase) = (chooser.best, Phase::AtRoot);
+        self.forecast = Some(chooser.cost.max(chooser.upper_cost / 2.0) + chooser.spent as f64);
+        if is_over {
+            let passes =
+                SEPARATING_SHARE * chooser.cost / meter.control.warm_up(chooser.pass_work as u64) as f64;
+            let passes = MOST_PASSES.min(passes.sqrt() as usize);
+            (self.plan, self.phase) = (Plan { passes, ..chooser.best }, Phase::AtRoot);
         } else {
             self.phase = Phase::Planning(chooser);
         }
         Ok(Turn::Paused)
     }
 
-    /// Returns the best plan with the chooser's present change applied, if that is possible and worth a try.
-    fn changed_plan(&mut self, chooser: &PlanChooser, meter: &mut Meter) -> Result<Option<Plan>, Halt> {
-        let (shared, Plan { size, symmetric_depth }) = (&*self.shared, chooser.best);
-        let (graph, may_resize) = (shared.instance.graph(), !shared.options.is_on(LISTING_SIZE));
-        let is_worth = |work: u64, meter: &Meter| chooser.cost >= meter.control.warm_up(work) as f64;
-        Ok(match chooser.change {
-            Change::None => Some(chooser.best),
-            Change::Larger => (may_resize && size < shared.instance.end_length())
-                .then_some(Plan { size: size + 1, symmetric_depth }),
-            Change::Smaller => (may_resize && size > 1).then(|| Plan { size: size - 1, symmetric_depth }),
-            Change::MoreSymmetry => {
-                let may_look = shared.options.is_on(settings::SYMMETRY)
-                    && symmetric_depth < size
-                    && is_worth(WARM_UP_PASSES * graph.size() as u64, meter);
-                let symmetry = if may_look { self.orbits.symmetry(shared, meter)? } else { None };
-                symmetry
-                    .filter(|symmetry| {
-                        is_worth(
-                            (graph.n() as u64 * symmetry.typical_work() / 2) << (3 * symmetric_depth).min(20),
-                            meter,
-                        )
-                    })
-                    .map(|_| Plan { size, symmetric_depth: symmetric_depth + 1 })
-            }
-        })
+    /// Whether a search of this cost can afford to look for automorphisms one list deeper than the plan does, and may
+    /// find some. It needs no sample, since a list uses its orbits only if they are large enough to gain.
+    fn symmetry_pays(&mut self, plan: Plan, cost: f64, meter: &mut Meter) -> Result<bool, Halt> {
+        let (graph, control) = (self.shared.instance.graph(), meter.control);
+        let is_worth = |work: u64| cost >= control.warm_up(work) as f64;
+        if !(control.is_on(settings::SYMMETRY)
+            && plan.symmetric_depth < plan.size.min(self.orbits.deepest + 1)
+            && is_worth(WARM_UP_PASSES * graph.size() as u64))
+        {
+            return Ok(false);
+        }
+        let work = self.orbits.symmetry(&self.shared, meter)?.map(|symmetry| symmetry.typical_work());
+        Ok(work.is_some_and(|work| {
+            is_worth((graph.n() as u64 * work / 2) << (3 * plan.symmetric_depth).min(20))
+        }))
     }
 }

@@ -10,8 +10,6 @@ use super::chains::{ChainScratch, Chains};
 use super::list::List;
 use super::orbits::Orbits;
 use super::plan::{Plan, PlanChooser};
-use super::screen::Screen;
-use super::sorting::Staging;
 use crate::graph::{Vertex, twin_classes};
 use crate::kernel::{Backend, BitRows};
 use crate::options::settings;
@@ -45,22 +43,22 @@ pub struct ListingSearch {
     pub(super) plan: Plan,
     /// The work of the whole tree as the samples predict it, if this worker drew them or adopted the result.
     pub(super) forecast: Option<f64>,
-    /// List `i` holds the vertices that can join the first `i` chosen ones. The first `depth` lists are
-    /// in use.
+    /// The work of one pass over all circles, by the latest sample.
+    pub(super) pass_work: f64,
+    /// The first `depth` lists lead from the root to the present node.
     pub(super) lists: Vec<List>,
     pub(super) depth: usize,
     /// How many lists have been built along the piece's path. The next piece can often keep them.
     pub(super) lists_on_path: usize,
-    /// The vertex chosen from each list on the way to the present node.
-    pub(super) chosen: Vec<Vertex>,
-    pub(super) screen: Screen,
-    pub(super) staging: Staging,
+    /// How many of the first lists have their vertices filled in.
+    pub(super) named: usize,
+    /// Scratch space for the rows that make a list with its far set, and for the last row of each class.
+    pub(super) cutting: (Vec<u32>, Vec<u64>),
+    pub(super) last_rows: Vec<u32>,
     pub(super) scratch: ChainScratch,
     pub(super) orbits: Orbits,
     /// The Hall search for an order that begins with the latest listed set. The listing waits until it ends.
     pub(super) completion: Option<Box<HallSearch>>,
-    /// How many vertices were chosen for the set that is being completed.
-    pub(super) completion_depth: usize,
     /// The certificate's steps. They are written only once the whole tree is refuted, if the call wants them.
     pub(super) proof: Option<Arc<Transcript>>,
 }
@@ -100,16 +98,16 @@ impl ListingSearch {
             phase: Phase::Listing,
             plan: Plan::default(),
             forecast: None,
+            pass_work: 0.0,
             lists: Vec::new(),
             depth: 0,
             lists_on_path: 0,
-            chosen: vec![0; shared.instance.end_length()],
-            screen: Screen::new(0),
-            staging: Staging::default(),
+            named: 0,
+            cutting: (vec![0; shared.first_twin.len() + 8], Vec::new()),
+            last_rows: vec![0; shared.first_twin.len()],
             scratch: shared.chains.scratch(),
             orbits: Orbits::default(),
             completion: None,
-            completion_depth: 0,
             proof: None,
             shared,
         }
@@ -118,7 +116,7 @@ impl ListingSearch {
     /// Returns the path that names the whole tree under the given plan.
     #[cfg(test)]
     pub fn plan_code(size: usize, symmetric_depth: usize, options: &Options) -> Vec<u32> {
-        Plan { size, symmetric_depth }.code(options).to_vec()
+        Plan { size, symmetric_depth, passes: 1 }.code(options).to_vec()
     }
 
     /// How many lists the piece that was just started has yet to build on its path.
@@ -135,15 +133,21 @@ impl ListingSearch {
         Some(self.scratch.listed.clone())
     }
 
+    /// Returns the least size that the far set of a listed set may have, which is `d - size + 1`.
+    #[inline(always)]
+    pub(super) fn threshold(&self) -> u32 {
+        (self.shared.instance.end_length() + 1 - self.plan.size) as u32
+    }
+
     /// Whether the piece's path was made under the same options as this search has. Under other options
-    /// the rows are sorted differently, and the same path would name another subtree.
+    /// it could name another subtree.
     pub(super) fn has_own_plan(&self) -> bool {
         self.piece.path.starts_with(&self.plan.code(&self.shared.options))
     }
 
-    /// Returns the vertices that lead to the present piece, which is its path without the plan.
+    /// Returns the children that lead to the present piece, which is its path without the plan.
     #[inline(always)]
-    pub(super) fn path(&self) -> &[Vertex] {
+    pub(super) fn path(&self) -> &[u32] {
         self.piece.path.get(Plan::CODE_LENGTH..).unwrap_or(&[])
     }
 }

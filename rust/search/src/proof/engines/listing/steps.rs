@@ -1,7 +1,7 @@
 //! The proof of a finished listing, as a certificate spells it.
 //!
 //! The checker lists the sets again by itself, so the proof need not follow the search. It holds a
-//! refutation of each opening that was completed, and the top of the tree with its automorphisms.
+//! refutation of each opening that was completed, and the top of the tree with its automorphisms and circles.
 //! Both are worked out afresh from the search's listing state. So it does not matter which threads,
 //! machines or earlier runs searched the pieces.
 
@@ -10,6 +10,7 @@ use std::sync::Arc;
 use hallband_base::{Halt, Meter, lock};
 
 use super::descend::Descend;
+use super::list::Shape;
 use super::state::ListingSearch;
 use crate::kernel::bits;
 use crate::options::listing::MOST_OPENINGS;
@@ -17,8 +18,8 @@ use crate::proof::engines::hall::{HallSearch, Opening};
 use crate::proof::engines::{Piece, Search, Turn};
 use crate::proof::transcript::{Log, Transcript, counted, listed};
 
-/// The first version of the certificate format that has listings.
-const FORMAT_VERSION: u32 = 2;
+/// The first version of the certificate format that has circles.
+const FORMAT_VERSION: u32 = 3;
 
 impl ListingSearch {
     /// Writes the proof of a listing whose whole tree is refuted. Returns `None` if there were too many
@@ -54,24 +55,26 @@ impl ListingSearch {
     /// sets, for which the proof holds no openings.
     fn write_case(&mut self, transcript: &Transcript, meter: &mut Meter) -> Result<(), Halt> {
         let depth = self.depth;
-        if depth < self.plan.symmetric_depth {
-            self.shared.backend.run(Descend(self, 0, meter))?;
-            self.completion = None;
-        }
-        if self.depth > depth && self.lists[depth].has_orbits {
+        self.shared.backend.run(Descend(self, 0, meter))?;
+        self.completion = None;
+        let list = &self.lists[depth];
+        if self.depth > depth && list.shape == Shape::Circle {
+            let mut arcs = vec![0; self.shared.first_twin.len()];
+            list.vertices.iter().zip(&list.arcs).for_each(|(&v, &arc)| arcs[v as usize] = arc);
+            transcript.add_line(&format!("circle{}", listed(&arcs)));
+        } else if self.depth > depth {
             let (least, automorphisms) = self.orbits.at(depth);
             automorphisms.iter().for_each(|image| transcript.add_line(&format!("~{}", listed(image))));
-            let list = &self.lists[depth];
-            let last_rows = Vec::from_iter((0..list.len).filter(|&row| list.ends_class(row, least)));
-            for row in last_rows.into_iter().rev() {
+            let orbit = |row: usize| list.vertices[..list.len].get(row).map(|&v| least[v as usize]);
+            for row in Vec::from_iter((0..list.len).rev().filter(|&row| orbit(row) != orbit(row + 1))) {
                 let list = &mut self.lists[depth];
                 transcript.add_line(&list.vertices[row].to_string());
-                match list.children.binary_search(&(row as u32)) {
-                    Ok(child) => {
+                match list.children[..list.child_count].iter().position(|&child| child as usize == row) {
+                    Some(child) => {
                         (list.next, list.end, self.depth) = (child, child + 1, depth + 1);
                         self.write_case(transcript, meter)?;
                     }
-                    Err(_) => transcript.add_line("."),
+                    None => transcript.add_line("."),
                 }
             }
         }
