@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -name build.rs -o -path '*/src/*.rs')
+RUST_SOURCES := Cargo.toml Cargo.lock $(shell find rust -name Cargo.toml -o -name build.rs -o -name '*.ptx' -o -path '*/src/*.rs')
 ASSERTIONS := --config $(abspath .cargo/assertions.toml)
 ASSERTING := target/asserting-site
 PYTEST := PYTHONPATH=$(abspath $(ASSERTING)) $(BIN)/pytest --numprocesses auto --dist worksteal
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: $(ASSERTING) setup demo test test-rust test-quick test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
+.PHONY: $(ASSERTING) setup demo test test-rust test-quick test-cuda test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
 
 setup: .venv/installed .venv/tools
 
@@ -42,6 +42,11 @@ $(ASSERTING): .venv/tools
 		--config-settings=build-args="$(ASSERTIONS)" .
 	PYTHONPATH=$(ASSERTING) $(BIN)/python -c "import hallband._core as core; assert core.HAS_ASSERTIONS"
 
+# The other targets run the GPU's tests on an emulated card. This one fails unless there is a real one.
+test-cuda: $(ASSERTING)
+	HALLBAND_CARD=real cargo test --locked --release $(ASSERTIONS) --workspace gpu::
+	HALLBAND_CARD=real $(PYTEST) tests/search/test_gpu.py
+
 # ARGS=kernel runs only the Rust tests with that in their names.
 test-aarch64:
 	PYTHON=$(PYTHON) validation/aarch64.sh $(ARGS)
@@ -61,6 +66,7 @@ lint: .venv/tools
 	$(BIN)/ruff check
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest hallband._core
+	$(BIN)/python validation/ptx.py --check
 	cd validation && ../$(BIN)/python -c "import mutate; mutate.mutated_sources()"
 
 format: .venv/tools

@@ -215,6 +215,15 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
             "limits[met + 1] as usize + 1 >= start",
         ),
     ],
+    ("proof/engines/listing/gpu.rs", "gpu::"): [
+        Mutation(
+            "limits", "list.len as u32 - limit", "list.len as u32 - limit - u32::from(limit > 0)"
+        ),
+        Mutation("sets that lead on", "is_open[list.len - 1 - row as usize]", "false"),
+    ],
+    ("proof/engines/listing/subtrees.rs", "gpu::"): [
+        Mutation("limit of a task", "self.limits[self.chosen]", "self.limits[self.chosen - 1]"),
+    ],
     ("proof/engines/listing/top.rs", "listing::"): [
         Mutation("first rows", "threshold", "threshold + 1", ";"),
     ],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import operator
+import re
 import sys
 from collections.abc import Callable
 from itertools import chain
@@ -80,6 +81,13 @@ def limits(time_limit: float | None, threads: int | None, memory_limit: int | No
         if memory_limit is None
         else min(integer("memory_limit", memory_limit, 1), sys.maxsize),
     )
+
+
+def card(device: str) -> int | None:
+    """Returns the number of the GPU that `device` names, or None for the CPU."""
+    if not (isinstance(device, str) and (found := re.fullmatch(r"cpu|cuda(:[0-9]{1,6})?", device))):
+        raise ValueError(f"device must be 'cpu', 'cuda' or a card such as 'cuda:1', not {device!r}")
+    return None if device == "cpu" else int((found[1] or ":0")[1:])
 
 
 def no_limits() -> Options:

@@ -28,6 +28,7 @@ __all__ = [
     "check_build",
     "compress_rows",
     "default_threads",
+    "find_card",
     "has_room",
     "kernel",
     "measure",
@@ -50,7 +51,7 @@ _Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object]
 _Indices: TypeAlias = tuple[_Array, _Array, str]
 _Permutation: TypeAlias = tuple[NDArray[np.intp], NDArray[np.intp]]
 _Bound: TypeAlias = tuple[float, str, str | None, tuple[int, bytes] | None]
-_Extras: TypeAlias = tuple[str | None, Checkpoint | None, Dispatcher | None, bool]
+_Extras: TypeAlias = tuple[str | None, Checkpoint | None, Dispatcher | None, bool, int | None]
 _Answer: TypeAlias = tuple[bool | None, _Permutation | None, str]
 _Ordering: TypeAlias = tuple[_Permutation, list[float], list[tuple[float, float, float]], str]
 
@@ -167,7 +168,7 @@ def solve_many(
     settings: object,
     host: object,
 ) -> tuple[_Array, str | None] | None: ...
-def run_task(graph: bytes, task: bytes, options: _Options) -> bytes | None: ...
+def run_task(graph: bytes, task: bytes, options: _Options, card: int | None) -> bytes | None: ...
 def recognize(
     graph: Graph,
     k: float,
@@ -204,6 +205,7 @@ def bandwidths_of_stack(
     stack: NDArray[np.uint8], method: str, options: _Options
 ) -> NDArray[np.int64]: ...
 def check_build(other: str) -> None: ...
+def find_card(number: int) -> None: ...
 def default_threads() -> int: ...
 def tune(settings: dict[str, float]) -> None: ...
 def take_accounts() -> dict[str, tuple[int, float]]: ...

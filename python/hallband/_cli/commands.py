@@ -114,8 +114,8 @@ def arrange(options: Namespace) -> Report:
 def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
     """Runs a search, and returns its result and an exit status.
 
-    The status is 0 unless the search was interrupted or ran out of memory, or one of its files
-    could not be written. Trouble that leaves no result is raised instead.
+    The status is 0 unless the search was interrupted, ran out of memory or lost its GPU, or one of
+    its files could not be written. Trouble that leaves no result is raised instead.
     """
     with connect(options.scheduler) as client:
         try:
@@ -128,7 +128,7 @@ def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
                     f"hallband: the same command goes on from {options.checkpoint}", file=sys.stderr
                 )
             raise
-        except (OSError, MemoryError) as error:
+        except (OSError, MemoryError, RuntimeError) as error:
             if not hasattr(error, "result"):
                 raise
             print_error(error)
@@ -214,8 +214,9 @@ def _graph_keywords(options: Namespace) -> dict[str, Any]:
 
 
 def _search_keywords(options: Namespace) -> dict[str, Any]:
-    names = ("method", "time_limit", "threads", "memory_limit", "weighted")
-    limits = {name: getattr(options, name) for name in (*names, "certificate", "checkpoint")}
+    names = ["method", "time_limit", "threads", "memory_limit", "weighted"]
+    names += ["device", "certificate", "checkpoint"]
+    limits = {name: getattr(options, name) for name in names}
     return limits | _graph_keywords(options) | {"progress": shows_progress(options)}
 
 

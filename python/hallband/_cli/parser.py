@@ -279,6 +279,9 @@ def _add_limits(parser: argparse.ArgumentParser, memory_help: str | None) -> Non
 
 def _add_proofs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "--device", default="cpu", help="cpu (default), or cuda or cuda:N for the help of a GPU"
+    )
+    parser.add_argument(
         "--certificate", metavar="OUT", help="write a proof of the result, for 'hallband verify'"
     )
     parser.add_argument(

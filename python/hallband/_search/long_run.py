@@ -1,4 +1,4 @@
-"""What goes on around one search: progress, a checkpoint, an executor, a certificate, SIGTERM."""
+"""What goes on around one search: progress, a checkpoint, an executor, a certificate, a GPU."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hallband import _core
+from hallband import _arguments, _core
 from hallband._arguments import Limits, Options
 from hallband._atomic_writes import PathLike, atomic_write, target_of, temporary_beside
 from hallband._input.files.matrix_file import MatrixFile
@@ -18,7 +18,7 @@ from hallband._input.matrix import MatrixLike
 from hallband._search.certificates import verify
 from hallband._search.checkpoints import CheckpointFile, Question
 from hallband._search.executors.task_pump import TaskPump
-from hallband._search.executors.workers import ExecutorLike, check_executor
+from hallband._search.executors.workers import ExecutorLike, Workers, check_executor
 from hallband._search.locks import locking
 from hallband._search.merging import keep_stronger
 from hallband._search.progress import Reporter
@@ -40,7 +40,9 @@ class LongRun:
         executor: ExecutorLike,
         certificate: PathLike | None,
         checkpoint: PathLike | None,
+        device: str,
     ) -> None:
+        self._card = _arguments.card(device)
         check_executor(executor)
         self._reporter, self._executor = reporter, executor
         source = matrix._path if isinstance(matrix, MatrixFile) else matrix
@@ -66,6 +68,10 @@ class LongRun:
         duties: list[Callable[[], None]] = []
         reporter, contents, dispatcher, temporary = self._reporter, None, None, None
         with ExitStack() as whole_run, ExitStack() as stack:
+            if self._card is not None:
+                # A pool that forks after the driver is loaded could not use it.
+                Workers(self._executor, 1).fork_now()
+                _core.find_card(self._card)
             if self._checkpoint is not None:
                 duties.append(whole_run.enter_context(_postponing_sigterm()))
                 whole_run.enter_context(locking(self._checkpoint))
@@ -81,7 +87,7 @@ class LongRun:
                 temporary = temporary_beside(self._certificate)
                 whole_run.callback(temporary.unlink, missing_ok=True)
             if self._executor is not None:
-                pump = stack.enter_context(TaskPump(self._executor, limits))
+                pump = stack.enter_context(TaskPump(self._executor, limits, self._card))
                 duties.append(pump.raise_failure)
                 dispatcher, limits = pump.dispatcher, (limits[0], pump.threads, limits[2])
 
@@ -93,7 +99,7 @@ class LongRun:
 
             options = *limits, attend if duties else reporter
             extras = temporary and os.fspath(temporary), contents, dispatcher, reporter is not None
-            found, nodes, raised, unwritten = search(options, extras)
+            found, nodes, raised, unwritten = search(options, (*extras, self._card))
             # The checkpoint is written first, since an older certificate may take long to check.
             stack.close()
             if self._certificate is not None:

@@ -42,6 +42,7 @@ def minimize(
     border: int | str = 0,
     seed: int = 0,
     threads: int | None = None,
+    device: str = "cpu",
     progress: ProgressArgument = None,
     weighted: bool = False,
     executor: ExecutorLike = None,
@@ -71,6 +72,8 @@ def minimize(
             ordering on any number of threads.
         threads: How many threads may work; by default one per core. With an executor, how many
             tasks are out at once; by default one per worker.
+        device: "cpu", or "cuda" or "cuda:1" to let that GPU help with hard refutations at high
+            bandwidth. It never changes an answer.
         progress: True for a bar on standard error, or a callable that receives a `Progress` a
             few times a second. An exception from it stops the search and reaches the caller.
         weighted: Minimise the largest `|a_ij| * |i - j|` instead. The widths are then floats.
@@ -89,6 +92,8 @@ def minimize(
     Raises:
         Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
         MemoryError: If the search had begun, it has such a `result` too.
+        RuntimeError: If there is no driver or no such card. If CUDA fails later, the error has such
+            a `result` too.
         OSError: If the certificate, or at the end the checkpoint, cannot be written. It has the
             `result` too.
     """
@@ -100,7 +105,7 @@ def minimize(
     if certificate is not None and border != 0:
         raise ValueError("a certificate is about the whole matrix, so it takes no border")
     reporter = reporter_for(progress, "minimising", weighted)
-    run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint)
+    run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint, device)
     graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
     initial = renumbered("initial", initial, labels)
     start = None if initial is None else _arguments.ordering("initial", initial)
@@ -118,7 +123,7 @@ def minimize(
     run.raise_if_unsaved(result)
     if isinstance(raised, KeyboardInterrupt):
         raise Interrupted(result) from None
-    if isinstance(raised, MemoryError):
+    if isinstance(raised, MemoryError | RuntimeError):
         raised.result = result  # type: ignore[attr-defined]
     if isinstance(raised, TasksKeepFailing):
         warnings.warn(f"the search ended early: {raised}", RuntimeWarning, stacklevel=2)

@@ -26,6 +26,7 @@ def recognize(
     method: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
+    device: str = "cpu",
     progress: ProgressArgument = None,
     weighted: bool = False,
     executor: ExecutorLike = None,
@@ -46,6 +47,8 @@ def recognize(
         threads: How many threads may work; by default one per core. With 1 and no time limit,
             runs repeat exactly.
             With an executor, how many tasks are out at once; by default one per worker.
+        device: "cpu", or "cuda" or "cuda:1" to let that GPU help with hard refutations at high
+            bandwidth. It never changes an answer.
         progress: True for a bar on standard error, or a callable that receives a `Progress` a
             few times a second. An exception from it stops the search and reaches the caller.
         weighted: Ask for `|a_ij| * |i - j| <= k` on every edge instead.
@@ -62,13 +65,14 @@ def recognize(
         keep_zeros: Make every stored entry an edge, whatever its value.
 
     Raises:
+        RuntimeError: If there is no driver or no such card, or if CUDA fails.
         OSError: If the certificate, or at the end the checkpoint, cannot be written. It has the
             call's `result`.
     """
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
     run = None
-    if progress is None and executor is certificate is checkpoint is None:
+    if progress is None and executor is certificate is checkpoint is None and device == "cpu":
         # On a tiny graph, the steps of the other branch would take much of the call.
         options = _NO_LIMITS
         if not time_limit is threads is memory_limit is None:
@@ -78,7 +82,7 @@ def recognize(
     else:
         limits = _arguments.limits(time_limit, threads, memory_limit)
         reporter = reporter_for(progress, f"k = {k}")
-        run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint)
+        run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint, device)
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
         search = partial(_core.recognize, graph, *question)
         answer, nodes, raised = run.search(search, graph, question_of(k, weighted), limits)

@@ -76,6 +76,9 @@ pub struct Control<'a> {
     pool: OnceLock<Option<ThreadPool>>,
     options: Options,
     certificate: Option<Arc<Destination>>,
+    /// The number of the GPU that may help, and what has gone wrong with it.
+    card: Option<usize>,
+    card_failure: OnceLock<String>,
     workers: usize,
     earlier_runs: u64,
     pub(crate) accounts: Option<&'a Accounts>,
@@ -98,6 +101,8 @@ impl<'a> Control<'a> {
             pool: OnceLock::new(),
             options: Options::default(),
             certificate: None,
+            card: None,
+            card_failure: OnceLock::new(),
             workers: 1,
             earlier_runs: 0,
             accounts: None,
@@ -123,6 +128,26 @@ impl<'a> Control<'a> {
     pub fn with_certificate(mut self, path: PathBuf) -> Self {
         self.certificate = Some(Arc::new(Destination::new(path)));
         self
+    }
+
+    /// Lets the GPU with this number help.
+    pub fn with_card(mut self, number: Option<usize>) -> Self {
+        self.card = number;
+        self
+    }
+
+    pub fn card(&self) -> Option<usize> {
+        self.card
+    }
+
+    /// Stops the call, because its GPU has failed.
+    pub fn fail_card(&self, failure: String) -> Halt {
+        self.card_failure.get_or_init(|| failure);
+        self.stop(Halt::Interrupted)
+    }
+
+    pub fn card_failure(&self) -> Option<&str> {
+        self.card_failure.get().map(String::as_str)
     }
 
     /// Says how many workers of an executor wait for tasks from this call.

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::convert::{from_bytes, halt_to_python_error, to_bytes, to_python_error};
-use crate::supervise::{CallLimits, supervise};
+use crate::supervise::{CallLimits, Extras, find_card, supervise, supervise_search};
 
 /// A task's number, its serialised graph, and the serialised task itself.
 type TaskParts = (u64, Py<PyBytes>, Vec<u8>);
@@ -69,10 +69,20 @@ impl PyDispatcher {
 /// Runs one task on a worker and returns its serialised report. Returns `None` if the time limit ran out,
 /// because that is a normal end, and an exception would make the worker log a failure.
 #[pyfunction]
-pub fn run_task(py: Python<'_>, graph: &[u8], task: &[u8], options: CallLimits) -> PyResult<Option<Vec<u8>>> {
+pub fn run_task(
+    py: Python<'_>,
+    graph: &[u8],
+    task: &[u8],
+    options: CallLimits,
+    card: Option<usize>,
+) -> PyResult<Option<Vec<u8>>> {
+    card.map(|number| find_card(py, number)).transpose()?;
     Backend::selected().map_err(to_python_error)?;
     let (input, task): (Input, Task) = (from_bytes(graph)?, from_bytes(task)?);
-    match supervise(py, options, |control| task.run(input, control)).unless_raised()?.0 {
+    match supervise_search(py, options, Some(Extras::card(card)), |_, control| task.run(input, control))
+        .unless_raised()?
+        .0
+    {
         Err(Halt::TimeLimit) => Ok(None),
         report => to_bytes(&report.map_err(halt_to_python_error)?).map(Some),
     }

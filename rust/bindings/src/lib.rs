@@ -55,6 +55,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<dispatcher::PyDispatcher>()?;
     module.add_class::<lock::PyFileLock>()?;
     module.add_function(wrap_pyfunction!(supervise::default_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(supervise::find_card, module)?)?;
     module.add_function(wrap_pyfunction!(has_room, module)?)?;
     module.add_function(wrap_pyfunction!(kernel, module)?)?;
     module.add_function(wrap_pyfunction!(arrange::arrange, module)?)?;

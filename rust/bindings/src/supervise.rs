@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use hallband_base::{Control, Halt, Limits, Observer, Progress, available_cores};
 use hallband_search::LongRun;
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::checkpoint::PyCheckpoint;
@@ -31,16 +32,22 @@ fn new_control(limits: Limits, observer: Observer) -> Control {
 pub struct CallLimits(pub Option<f64>, pub Option<usize>, pub usize, pub Option<Py<PyAny>>);
 
 /// The optional parts of a search: the path of a certificate to write, a checkpoint, the dispatcher of an
-/// executor, and whether progress reports should estimate the time that is left.
+/// executor, whether progress reports should estimate the time that is left, and the number of a GPU.
 #[derive(FromPyObject, Default)]
-pub struct Extras(Option<PathBuf>, Option<Py<PyCheckpoint>>, Option<Py<PyDispatcher>>, bool);
+pub struct Extras(Option<PathBuf>, Option<Py<PyCheckpoint>>, Option<Py<PyDispatcher>>, bool, Option<usize>);
+
+impl Extras {
+    pub fn card(number: Option<usize>) -> Self {
+        Self(None, None, None, false, number)
+    }
+}
 
 /// How supervised work ended.
 pub struct Supervised<T> {
     pub result: T,
     pub nodes: u64,
-    /// What stopped the work: an exception from a signal handler or the callback, or a lack of
-    /// memory.
+    /// What stopped the work: an exception from a signal handler or the callback, a failure of the GPU, or
+    /// a lack of memory.
     pub raised: Option<PyErr>,
     /// Why the certificate could not be written.
     pub unwritten: Option<PyErr>,
@@ -67,25 +74,28 @@ pub fn supervise_search<T: Send>(
     extras: Option<Extras>,
     work: impl FnOnce(&LongRun, &Control) -> T + Send,
 ) -> Supervised<T> {
-    let Extras(certificate, checkpoint, dispatcher, estimates_time) = extras.unwrap_or_default();
+    let Extras(certificate, checkpoint, dispatcher, estimates_time, card) = extras.unwrap_or_default();
     let (checkpoint, dispatcher) = (checkpoint.as_ref().map(Py::get), dispatcher.as_ref().map(Py::get));
     let run = LongRun {
         checkpoint: checkpoint.map(|given| given.checkpoint.clone()),
         dispatcher: dispatcher.map(|given| given.dispatcher.clone()),
         estimates_time,
     };
-    let ((result, nodes, halt, unwritten), raised) = observe(py, options, |limits, observer, _| {
+    let ((result, nodes, halt, unwritten, failure), raised) = observe(py, options, |limits, observer, _| {
         let control = new_control(limits, observer)
+            .with_card(card)
             .after_runs(checkpoint.map_or(0, |given| given.earlier_runs))
             .with_workers(dispatcher.map_or(1, |given| given.workers));
         let control = certificate.into_iter().fold(control, Control::with_certificate);
-        (work(&run, &control), control.nodes(), control.halted(), control.certificate_error())
+        let result = work(&run, &control);
+        let failure = control.card_failure().map(|failure| PyRuntimeError::new_err(failure.to_owned()));
+        (result, control.nodes(), control.halted(), control.certificate_error(), failure)
     });
     let out_of_memory = || halt.filter(|&halt| halt == Halt::OutOfMemory).map(halt_to_python_error);
     Supervised {
         result,
         nodes,
-        raised: raised.or_else(out_of_memory),
+        raised: raised.or(failure).or_else(out_of_memory),
         unwritten: unwritten.map(to_python_error),
     }
 }
@@ -121,6 +131,12 @@ pub fn supervise_batch<T: Send>(
         work(Batch { limits, observer, raised, started: None })
     });
     raised.map_or(Ok(result), Err)
+}
+
+/// Raises RuntimeError unless there is a GPU with this number.
+#[pyfunction]
+pub fn find_card(py: Python<'_>, number: usize) -> PyResult<()> {
+    py.detach(|| hallband_cuda::find(number)).map_err(PyRuntimeError::new_err)
 }
 
 /// Returns how many threads a call uses if the user gives no number.

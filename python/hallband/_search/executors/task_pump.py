@@ -36,7 +36,8 @@ class TaskPump:
         threads: How many threads the search may use in this process.
     """
 
-    def __init__(self, executor: ExecutorLike, limits: Limits) -> None:
+    def __init__(self, executor: ExecutorLike, limits: Limits, card: int | None) -> None:
+        self._card = card
         self._started, (self._time_limit, tasks, self._memory_limit) = perf_counter(), limits
         self._workers = Workers(executor, tasks)
         self.dispatcher = _core.Dispatcher(TASK_WORK, self._workers.count())
@@ -62,7 +63,7 @@ class TaskPump:
         while (idle := count - len(self._running)) > 0 and (
             task := self.dispatcher.next_task(idle)
         ):
-            future = self._workers.submit(_core.run_task, *task[1:], self._options())
+            future = self._workers.submit(_core.run_task, *task[1:], self._options(), self._card)
             self._running[future] = task[0]
         if not self._running:
             self._is_over.wait(_IDLE_SECONDS)

@@ -92,7 +92,7 @@ fn a_minimisation_ends_at_the_optimum_and_every_certificate_holds() {
 #[test]
 fn ten_stops_cost_little_more_than_none() {
     let mut rng = Rng::with_seed(122);
-    let goal = plain(&graphs::from_rule(220, |_, _| rng.bool()), 198);
+    let goal = plain(&graphs::from_rule(260, |_, _| rng.bool()), 237);
     let search = |contents: Contents, most_work: f64| {
         let control = with_threads(1).with_options(Options::default().with(WORK_LIMIT, most_work));
         let checkpoint = Arc::new(Checkpoint::new(&goal.input, contents).unwrap());
@@ -104,7 +104,7 @@ fn ten_stops_cost_little_more_than_none() {
     assert_eq!(feasible, Some(false));
     let (mut contents, mut nodes) = (Contents::default(), Vec::new());
     while contents.bounds.is_empty() && nodes.len() < 100 {
-        let (_, more, saved) = search(contents, 6e6);
+        let (_, more, saved) = search(contents, 2e7);
         contents = saved;
         nodes.push(more);
     }

@@ -7,6 +7,8 @@ mod checkpoints;
 mod cluster;
 mod differential;
 mod evidence;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod gpu;
 mod graphs;
 mod layers;
 mod listing;

@@ -103,23 +103,16 @@ impl Chains {
         }
     }
 
-    /// Returns the closure of the far set of the listed set `chosen`, unless no order can begin with vertices
-    /// that have that far set.
+    /// Returns the closure of the far set of a listed set, unless no order can begin with vertices that have it.
     pub(super) fn judge(
         &self,
-        chosen: impl Iterator<Item = Vertex> + Clone,
+        far: impl IntoIterator<Item = u64>,
         scratch: &mut ChainScratch,
         meter: &mut Meter,
     ) -> Result<Option<Vec<u64>>, Halt> {
-        let (n, words) = (self.everyone.len(), self.rows.words());
+        let words = self.rows.words();
         scratch.sets.clear();
-        for (part, &full) in self.full.iter().enumerate() {
-            let shared = |far: Quad, v: Vertex| {
-                std::array::from_fn(|at| far[at] & self.quads[part * n + v as usize][at])
-            };
-            scratch.sets.extend(chosen.clone().fold(full, shared));
-        }
-        scratch.sets.truncate(words);
+        scratch.sets.extend(far);
         scratch.nodes_left = MOST_CHAIN_NODES;
         if (self.is_on && !self.leads_on(scratch, meter)?) || self.memo.get(&scratch.sets) == Some(REFUTED) {
             return Ok(None);

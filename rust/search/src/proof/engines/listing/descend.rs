@@ -5,7 +5,7 @@ use hallband_base::{Halt, Meter};
 use super::cutting::CutBelow;
 use super::list::{List, Shape};
 use super::state::{ListingSearch, Phase, Shared};
-use crate::kernel::{Job, Kernel, bits};
+use crate::kernel::{BitRows, Job, Kernel, bits};
 use crate::proof::engines::hall::{HallSearch, Opening};
 use crate::proof::engines::{Piece, Search, Turn};
 
@@ -23,8 +23,8 @@ impl Job for Descend<'_, '_> {
         let (threshold, path_length) = (search.threshold(), search.path().len());
         if let Phase::AtRoot = search.phase {
             search.make_room(shared)?;
-        } else if !search.take_child() {
-            return Ok(Turn::No);
+        } else if let Some(end) = search.take_child() {
+            return Ok(end);
         }
         search.phase = Phase::Listing;
         loop {
@@ -69,11 +69,19 @@ impl Job for Descend<'_, '_> {
             }
             if meter.work() >= until {
                 return Ok(Turn::Paused);
-            } else if !search.take_child() {
-                return Ok(Turn::No);
+            } else if let Some(end) = search.take_child() {
+                return Ok(end);
             }
         }
     }
+}
+
+/// The far set of the opened rows of these lists, which must have their vertices. Without any, it has every bit.
+pub(super) fn far_set(rows: &BitRows, lists: &[List]) -> impl Iterator<Item = u64> {
+    let chosen =
+        lists.iter().filter(|list| list.shape != Shape::Circle).map(|list| list.vertices[list.opened]);
+    (0..rows.words())
+        .map(move |word| chosen.clone().fold(u64::MAX, |far, v| far & rows.row(v, rows.words()).word(word)))
 }
 
 impl ListingSearch {
@@ -86,21 +94,22 @@ impl ListingSearch {
         Ok(())
     }
 
-    /// Backs out of exhausted lists, and marks the next child as opened. Returns false if none is left.
+    /// Backs out of exhausted lists, and marks the next child as opened. Returns how the turn ends if there is no
+    /// child below the floor.
     #[inline(always)]
-    fn take_child(&mut self) -> bool {
-        while let Some(list) = self.lists[..self.depth].last_mut() {
+    fn take_child(&mut self) -> Option<Turn> {
+        while let Some(list) = self.lists[self.floor..self.depth].last_mut() {
             if list.next < list.end {
                 (list.opened, list.next) = (list.children[list.next] as usize, list.next + 1);
-                return true;
+                return None;
             }
             self.depth -= 1;
         }
-        false
+        Some(if std::mem::take(&mut self.floor) == 0 { Turn::No } else { Turn::Paused })
     }
 
     /// Fills in the vertices of the first `count` lists. Returns the work.
-    fn name_rows(&mut self, count: usize) -> usize {
+    pub(super) fn name_rows(&mut self, count: usize) -> usize {
         let mut work = 0;
         for depth in self.named..count {
             if let [.., parent, list] = &mut self.lists[..=depth] {
@@ -136,11 +145,8 @@ impl ListingSearch {
     #[inline(never)]
     fn judge_set(&mut self, shared: &Shared, meter: &mut Meter) -> Result<(), Halt> {
         meter.spend(self.name_rows(self.depth))?;
-        let lists = self.lists[..self.depth].iter().filter(|list| list.shape != Shape::Circle);
-        let chosen = lists.map(|list| list.vertices[list.opened]);
-        let Some(mut vertices) = shared.chains.judge(chosen, &mut self.scratch, meter)? else {
-            return Ok(());
-        };
+        let far = far_set(&shared.rows, &self.lists[..self.depth]);
+        let Some(mut vertices) = shared.chains.judge(far, &mut self.scratch, meter)? else { return Ok(()) };
         // An opening must hold every twin of its members.
         for class in &shared.twins {
             if class.iter().any(|&v| bits::contains(&vertices, v)) {

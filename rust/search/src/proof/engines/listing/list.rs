@@ -49,6 +49,8 @@ pub(super) struct List {
     pub(super) end: usize,
     /// The child that was opened last.
     pub(super) opened: usize,
+    /// The children before this one have been offered to a GPU.
+    pub(super) offered: usize,
 }
 
 impl List {
@@ -71,6 +73,7 @@ impl List {
             next: 0,
             end: 0,
             opened: 0,
+            offered: 0,
         })
     }
 
@@ -141,7 +144,7 @@ impl List {
 
     #[inline(always)]
     pub(super) fn set_child_count(&mut self, count: usize) {
-        (self.child_count, self.next, self.end) = (count, 0, count);
+        (self.child_count, self.next, self.end, self.offered) = (count, 0, count, 0);
     }
 
     /// Drops each child for which a later row has the same label in `classes`, its orbit or its class of

@@ -15,12 +15,14 @@
 //! the search is exact. `docs/algorithms.md` has the proof.
 //!
 //! Subtrees share nothing, so dividing the search costs no work, and random samples of the tree
-//! foretell its cost (`samples`). They also choose `s` (`plan`). `steps` writes the certificate.
+//! foretell its cost (`samples`). They also choose `s` (`plan`). `steps` writes the certificate, and a `gpu`
+//! may do the listing.
 
 mod chains;
 mod circle;
 mod cutting;
 mod descend;
+mod gpu;
 mod list;
 mod orbits;
 mod partners;
@@ -29,6 +31,9 @@ mod plan;
 mod samples;
 mod state;
 mod steps;
+mod subtrees;
 mod top;
 
 pub use state::ListingSearch;
+#[cfg(all(test, target_os = "linux", target_arch = "x86_64"))]
+pub use subtrees::{Subtrees, tested_card};

@@ -34,6 +34,7 @@ impl Search for ListingSearch {
         let kept =
             (shared + 1).min(piece.path.len()).saturating_sub(Plan::CODE_LENGTH).min(self.lists_on_path);
         (self.piece, self.depth, self.lists_on_path, self.completion) = (piece, 0, 0, None);
+        self.floor = 0;
         let Some(plan) = Plan::of(&self.piece.path) else {
             self.phase = Phase::Planning(Box::new(PlanChooser::new(self)));
             return;
@@ -70,7 +71,10 @@ impl Search for ListingSearch {
                 }
                 (phase, None) => {
                     self.phase = phase;
-                    self.shared.backend.run(Descend(self, until, meter))?
+                    match meter.control.card().filter(|_| self.shared.uses_card.load(Relaxed)) {
+                        Some(number) => self.descend_with_card(number, until, meter)?,
+                        None => self.shared.backend.run(Descend(self, until, meter))?,
+                    }
                 }
             };
             if turn != Turn::Paused {
@@ -124,14 +128,14 @@ impl Search for ListingSearch {
 
     fn forecast(&self) -> Option<Forecast> {
         Some(Forecast {
-            work: self.forecast?,
+            work: self.forecast? / self.gain(),
             unforeseen: self.shared.completion_work.load(Relaxed) as f64,
             is_planned: !matches!(self.phase, Phase::Planning(_)),
         })
     }
 
     fn estimate(&mut self, pieces: &[Piece], budget: u64, meter: &mut Meter) -> Result<Option<f64>, Halt> {
-        Ok(self.sample(pieces, budget, meter)?.continue_value())
+        Ok(self.sample(pieces, budget, meter)?.continue_value().map(|work| work / self.gain()))
     }
 
     fn listing_state(&self) -> Option<ListingState> {

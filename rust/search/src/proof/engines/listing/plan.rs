@@ -171,6 +171,7 @@ impl ListingSearch {
             }
         };
         self.forecast = Some(chooser.cost.max(chooser.upper_cost / 2.0) + chooser.spent as f64);
+        self.weigh_card(chooser.cost, meter);
         if is_over {
             let passes =
                 SEPARATING_SHARE * chooser.cost / meter.control.warm_up(chooser.pass_work as u64) as f64;

@@ -25,6 +25,9 @@ const LEAST_COMPLETION_WORK: u64 = 20_000;
 /// A first, small sample finds the weights at each depth. It gets the budget divided by this.
 const PILOT_DIVISOR: u64 = 6;
 
+/// The work for each depth in the sample of one child.
+const BRIEF_ALLOWANCE: u64 = 5000;
+
 /// The nodes at one depth.
 #[derive(Clone, Default)]
 struct Stratum {
@@ -115,6 +118,16 @@ impl ListingSearch {
         Ok(ControlFlow::Continue(total))
     }
 
+    /// Estimates the work below the next child of the deepest list, which stays the next. An order counts as endless
+    /// work, so that the search goes there by itself.
+    pub(super) fn sample_next_child(&mut self, meter: &mut Meter) -> Result<f64, Halt> {
+        let (depth, next) = (self.depth, self.lists[self.depth - 1].next);
+        let mut strata = vec![Stratum { due: 0.5, ..Stratum::default() }; 2 * self.plan.size + 2];
+        let work = self.sample_node((0, 1.0), &mut strata, meter.control.warm_up(BRIEF_ALLOWANCE), meter)?;
+        (self.depth, self.lists[depth - 1].next) = (depth, next);
+        Ok(work.continue_value().unwrap_or(f64::INFINITY))
+    }
+
     /// Opens the next node, and estimates the work of the `factor` subtrees that it stands for.
     fn sample_node(
         &mut self,
@@ -126,7 +139,9 @@ impl ListingSearch {
         let (depth, before) = (self.depth, meter.work());
         self.shared.backend.run(Descend(self, 0, meter))?;
         let opening = meter.work() - before;
-        let mut work = factor * opening as f64;
+        // A card does not speed up following the chains of a listed set.
+        let is_listed = self.lists[..depth].last().is_some_and(|list| list.missing == 1);
+        let mut work = factor * opening as f64 * if is_listed { self.gain() } else { 1.0 };
         if let Some(mut search) = self.completion.take() {
             let shortfall =
                 match search.advance(meter.work() + allowance.max(LEAST_COMPLETION_WORK), meter)? {

@@ -1,7 +1,7 @@
 //! What one thread's listing search holds, and what the threads share.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 
 use hallband_base::{Halt, Meter, Options};
@@ -32,6 +32,8 @@ pub(super) struct Shared {
     pub(super) chains: Chains,
     /// The work that all threads together have spent on completing listed sets.
     pub(super) completion_work: AtomicU64,
+    /// Whether a GPU helps. It does unless the plan's forecast is too small to repay starting it.
+    pub(super) uses_card: AtomicBool,
     /// See [`ListingState::openings`](crate::proof::engines::ListingState).
     pub(super) openings: Mutex<BTreeSet<Vec<u64>>>,
 }
@@ -43,6 +45,8 @@ pub struct ListingSearch {
     pub(super) plan: Plan,
     /// The work of the whole tree as the samples predict it, if this worker drew them or adopted the result.
     pub(super) forecast: Option<f64>,
+    /// The walk pauses when only so many lists are left, so that their children can go to a GPU.
+    pub(super) floor: usize,
     /// The work of one pass over all circles, by the latest sample.
     pub(super) pass_work: f64,
     /// The first `depth` lists lead from the root to the present node.
@@ -88,6 +92,7 @@ impl ListingSearch {
             twins,
             first_twin,
             completion_work: AtomicU64::new(0),
+            uses_card: AtomicBool::new(control.card().is_some()),
             openings: Mutex::default(),
         })))
     }
@@ -98,6 +103,7 @@ impl ListingSearch {
             phase: Phase::Listing,
             plan: Plan::default(),
             forecast: None,
+            floor: 0,
             pass_work: 0.0,
             lists: Vec::new(),
             depth: 0,
