@@ -54,5 +54,5 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       # As in `make test`, the build keeps the debug assertions.
-      - run: python -m pip install --config-settings=build-args="--profile checked --locked" ".[test]"
+      - run: python -m pip install --config-settings=build-args="--config .cargo/assertions.toml --locked" ".[test]"
       - run: python -m pytest
