@@ -12,6 +12,7 @@ use super::graphs::plain;
 use super::minimize::{AUTO, request};
 use super::recognize::{checked, methods_for, with_threads};
 use super::{Eager, graphs, oracle};
+use crate::options::settings;
 use crate::{Checkpoint, Contents, Effort, Input, LongRun, Method, minimize_in, recognize_in};
 
 /// Repeats `call` with ever more polls until it returns a result. Half of the runs are as if killed:
@@ -94,7 +95,9 @@ fn ten_stops_cost_little_more_than_none() {
     let mut rng = Rng::with_seed(122);
     let goal = plain(&graphs::from_rule(260, |_, _| rng.bool()), 237);
     let search = |contents: Contents, most_work: f64| {
-        let control = with_threads(1).with_options(Options::default().with(WORK_LIMIT, most_work));
+        // Samples that are cut off might choose another size, whose tree has other nodes.
+        let options = Options::default().with(WORK_LIMIT, most_work).with(settings::LISTING_SIZE, 8.0);
+        let control = with_threads(1).with_options(options);
         let checkpoint = Arc::new(Checkpoint::new(&goal.input, contents).unwrap());
         let run = LongRun { checkpoint: Some(checkpoint.clone()), ..LongRun::default() };
         let feasible = recognize_in(&run, &goal, Method::Auto, &control).unwrap().feasible;
@@ -104,7 +107,7 @@ fn ten_stops_cost_little_more_than_none() {
     assert_eq!(feasible, Some(false));
     let (mut contents, mut nodes) = (Contents::default(), Vec::new());
     while contents.bounds.is_empty() && nodes.len() < 100 {
-        let (_, more, saved) = search(contents, 2e7);
+        let (_, more, saved) = search(contents, 3e7);
         contents = saved;
         nodes.push(more);
     }
