@@ -41,16 +41,18 @@ def _geometric(n: int) -> Any:
     return upper + upper.T
 
 
+FAMILIES: dict[str, Callable[[int], Any]] = {
+    "2-D mesh": partial(_mesh, dimensions=2),
+    "3-D mesh": partial(_mesh, dimensions=3),
+    "geometric": _geometric,
+}
+
+
 def _table(objectives: list[str], seed: int) -> None:
-    families: dict[str, Callable[[int], Any]] = {
-        "2-D mesh": partial(_mesh, dimensions=2),
-        "3-D mesh": partial(_mesh, dimensions=3),
-        "geometric": _geometric,
-    }
     titles = ("100,000, s", "1,000,000, s", "time ratio", "memory ratio", "peak over CSR")
     print_header("graph", "objective", "effort", *titles)
     with tempfile.TemporaryDirectory() as folder:
-        for name, build in families.items():
+        for name, build in FAMILIES.items():
             paths = [f"{folder}/{n}.npz" for n in SIZES]
             for n, path in zip(SIZES, paths, strict=True):
                 sp.save_npz(path, shuffled(build(n), np.random.default_rng(seed)), compressed=False)

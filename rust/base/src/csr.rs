@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::prefetch;
+use crate::{Halt, Meter, prefetch};
 
 /// The number of a vertex, or of a row or a column, counted from 0.
 pub type Vertex = u32;
@@ -66,6 +66,24 @@ impl<O: Offset> Csr<O> {
         Ok(Self { starts, indices })
     }
 
+    /// The same on all threads, each of which fills a block of rows.
+    pub fn in_blocks(
+        n: usize,
+        meter: &mut Meter,
+        fill: impl Fn(usize, &mut Vec<u32>, &mut Meter) -> Result<(), Halt> + Sync,
+    ) -> Result<Self, Halt> {
+        let blocks = meter.over_blocks(n, |block, meter| {
+            Csr::<usize>::try_from_fn(block.len(), 0, |at, indices| fill(block.start + at, indices, meter))
+        })?;
+        let mut whole = Self::from_fn(0, blocks.iter().map(Csr::stored).sum(), |_, _| ());
+        whole.starts.reserve_exact(n);
+        for block in blocks {
+            whole.starts.extend(block.starts[1..].iter().map(|end| O::of(whole.indices.len() + end)));
+            whole.indices.extend(block.indices);
+        }
+        Ok(whole)
+    }
+
     #[inline]
     pub fn from_fn(n: usize, capacity: usize, mut fill: impl FnMut(usize, &mut Vec<u32>)) -> Self {
         let Ok(rows) = Self::try_from_fn::<Infallible>(n, capacity, |row, indices| {
@@ -93,6 +111,15 @@ impl<O: Offset> Csr<O> {
     #[inline(always)]
     pub fn row(&self, row: usize) -> &[u32] {
         &self.indices[self.span(row)]
+    }
+
+    /// Requests the rows that come a little later in `upcoming` from memory.
+    #[inline(always)]
+    pub fn prefetch(&self, upcoming: &[u32]) {
+        if let (Some(&near), Some(&far)) = (upcoming.get(8), upcoming.get(16)) {
+            prefetch(&self.starts, far as usize);
+            prefetch(&self.indices, self.starts[near as usize].get());
+        }
     }
 
     /// Calls `visit` with the row, the index and the number of each entry.
@@ -209,14 +236,5 @@ impl Csr {
             entries.shrink_to_fit();
         }
         (Self { starts, indices }, sources)
-    }
-
-    /// Requests the rows that come a little later in `upcoming` from memory.
-    #[inline(always)]
-    pub fn prefetch(&self, upcoming: &[u32]) {
-        if let (Some(&near), Some(&far)) = (upcoming.get(8), upcoming.get(16)) {
-            prefetch(&self.starts, far as usize);
-            prefetch(&self.indices, self.starts[near as usize] as usize);
-        }
     }
 }

@@ -20,5 +20,5 @@ pub use error::{Error, Halt};
 #[cfg(target_os = "linux")]
 pub use kernel::pages::HugePages;
 pub use kernel::prefetch;
-pub use meter::{Meter, OnDrop, POLL_WORK};
+pub use meter::{BLOCK, Meter, OnDrop, POLL_WORK, awaited};
 pub use options::{Options, Setting, WARM_UPS, WORK_LIMIT};

@@ -3,17 +3,24 @@
 //! Every loop reports its *work* to a meter, in units of about a nanosecond. Now and then the meter *polls*
 //! the call's [`Control`]. Once the call must stop, every poll returns a [`Halt`].
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Mutex, OnceLock};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::control::REPORT_INTERVAL;
 use crate::{Control, Halt, WORK_LIMIT, lock};
 
 /// A meter checks whether to stop once in this much work.
 pub const POLL_WORK: u64 = 100_000;
+
+/// A loop over vertices is shared in blocks of this many. The blocks do not depend on the number of threads,
+/// so neither do the results.
+pub const BLOCK: usize = 1 << 15;
+
+const SPIN: Duration = Duration::from_micros(100);
 
 /// One thread's count of work. Budgets are in work, not time, so that runs repeat exactly.
 pub struct Meter<'a> {
@@ -23,6 +30,8 @@ pub struct Meter<'a> {
     nodes: u64,
     /// Whether [`Self::fan_out`] must keep all jobs on this thread.
     is_alone: bool,
+    /// Whether it counts for a job of [`Self::fan_out`]. Only one level of those may wait for threads.
+    has_fanned_out: bool,
     /// Whether an account is open, so that a nested [`Self::book`] does not count the same work again.
     is_booking: bool,
 }
@@ -30,7 +39,15 @@ pub struct Meter<'a> {
 impl<'a> Meter<'a> {
     pub(crate) fn new(control: &'a Control<'a>) -> Self {
         let next_poll = control.warm_up(POLL_WORK);
-        Self { control, work: 0, next_poll, nodes: 0, is_alone: false, is_booking: false }
+        Self {
+            control,
+            work: 0,
+            next_poll,
+            nodes: 0,
+            is_alone: false,
+            has_fanned_out: false,
+            is_booking: false,
+        }
     }
 
     #[inline(always)]
@@ -110,7 +127,21 @@ impl<'a> Meter<'a> {
         result
     }
 
-    /// Runs `run` on every job, on all threads, and adds their work to this meter.
+    /// Runs `run` on each block of the numbers below `n`, on all threads. Returns the results in sequence.
+    pub fn over_blocks<R: Send>(
+        &mut self,
+        n: usize,
+        run: impl Fn(Range<usize>, &mut Meter) -> Result<R, Halt> + Sync,
+    ) -> Result<Vec<R>, Halt> {
+        let mut jobs = Vec::from_iter((0..n).step_by(BLOCK).map(|first| (first..n.min(first + BLOCK), None)));
+        self.fan_out(&mut jobs, |(block, result), meter| {
+            run(block.clone(), meter).map(|found| *result = Some(found))
+        })?;
+        Ok(jobs.into_iter().filter_map(|(_, result)| result).collect())
+    }
+
+    /// Runs `run` on every job, on all threads, and adds their work to this meter. If there are two threads
+    /// for each job, the jobs may fan out in their turn.
     ///
     /// The caller takes jobs too and keeps polling while it waits, because Python delivers
     /// signals to the calling thread only.
@@ -124,11 +155,12 @@ impl<'a> Meter<'a> {
             return jobs.iter_mut().try_for_each(|job| run(job, self));
         };
         let helpers = pool.current_num_threads().min(jobs.len() - 1);
+        let is_alone = self.has_fanned_out || 2 * jobs.len() > pool.current_num_threads() + 1;
         let waiting = Mutex::new(jobs.iter_mut());
         let (failure, work) = (OnceLock::new(), AtomicU64::new(0));
         let take_jobs = || {
             let mut meter = control.meter();
-            meter.is_alone = true;
+            (meter.is_alone, meter.has_fanned_out) = (is_alone, true);
             let next = || lock(&waiting).next();
             if let Err(halt) = std::iter::from_fn(next).try_for_each(|job| run(job, &mut meter)) {
                 failure.get_or_init(|| halt);
@@ -147,6 +179,7 @@ impl<'a> Meter<'a> {
                 });
             }
             take_jobs();
+            spin_until(|| running.load(Relaxed) == 0);
             while running.load(Relaxed) > 0 && control.poll().is_ok() {
                 thread::park_timeout(REPORT_INTERVAL / 5);
             }
@@ -160,6 +193,25 @@ impl Drop for Meter<'_> {
     fn drop(&mut self) {
         self.control.nodes.fetch_add(self.nodes, Relaxed);
     }
+}
+
+/// Waits without sleeping, but no longer than it would take to wake up again.
+#[cold]
+fn spin_until(is_ready: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !is_ready() && started.elapsed() < SPIN {
+        std::hint::spin_loop();
+    }
+}
+
+/// The result of an earlier job of the same [`Meter::fan_out`]. Jobs begin in sequence, so that one is under
+/// way.
+#[inline(always)]
+pub fn awaited<T>(cell: &OnceLock<T>) -> &T {
+    cell.get().unwrap_or_else(|| {
+        spin_until(|| cell.get().is_some());
+        cell.wait()
+    })
 }
 
 /// Runs a closure when dropped, so that a panicking worker cannot leave the others waiting.

@@ -261,12 +261,16 @@ impl Stage {
         let searches = self.searches.iter().enumerate();
         let mut open: BinaryHeap<_> =
             searches.filter_map(|(at, search)| Some(rank(at, &search.as_ref()?.1))).collect();
+        // The latest gain: the width that it reached, and the work until then.
+        let mut gain = (f64::INFINITY, 0);
         loop {
             let widest_open = open.peek().map_or(0.0, |&(bits, _, _)| f64::from_bits(bits));
             let width = self.unopened.last().map_or(0.0, |&(width, _)| width).max(widest_open);
             if width <= self.floor.max(minimizer.lower.width()) {
                 return Ok(true);
             }
+            gain = if width < gain.0 { (width, meter.work()) } else { gain };
+            let budget = budget.min(gain.1.saturating_add(effort.patience(input.graph())));
             minimizer.save(width, || self.present_order(), meter);
             let Minimizer { lower, history, .. } = minimizer;
             history.record(lower.width(), width, meter.control);

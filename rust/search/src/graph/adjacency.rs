@@ -41,6 +41,11 @@ impl Graph {
         self.0.span(v as usize)
     }
 
+    /// Where the arcs leaving these vertices stand.
+    pub(crate) fn arcs_of(&self, vertices: std::ops::Range<usize>) -> std::ops::Range<usize> {
+        self.0.starts[vertices.start]..self.0.starts[vertices.end]
+    }
+
     #[inline]
     pub(crate) fn neighbours(&self, v: Vertex) -> &[Vertex] {
         &self.0.indices[self.arc_range(v)]

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use hallband_base::{Halt, Meter};
 
 use super::{Graph, NONE, Vertex};
+use crate::kernel::bits;
 
 /// The vertices grouped by component, ascending within each.
 pub struct Components {
@@ -28,40 +29,36 @@ impl Graph {
 impl Components {
     pub fn of(graph: &Arc<Graph>) -> Self {
         let n = graph.n();
-        let mut component_of = vec![NONE; n];
-        let mut members = Vec::with_capacity(n);
-        let mut starts = vec![0];
+        // One bit for each vertex stays in the cache where a word would not.
+        let (mut is_new, mut discovered, mut starts) = (bits::full(n), Vec::with_capacity(n), vec![0]);
         for root in graph.vertices() {
-            if component_of[root as usize] != NONE {
+            if !bits::contains(&is_new, root) {
                 continue;
             }
-            let component = starts.len() as u32 - 1;
-            let mut next = members.len();
-            component_of[root as usize] = component;
-            members.push(root);
+            let mut next = discovered.len();
+            bits::toggle(&mut is_new, root);
+            discovered.push(root);
             // Stopping once all vertices are reached saves most of the rows of a dense graph.
-            while next < members.len() && members.len() < n {
-                graph.prefetch(&members[next..], &component_of);
-                for &u in graph.neighbours(members[next]) {
-                    if component_of[u as usize] == NONE {
-                        component_of[u as usize] = component;
-                        members.push(u);
+            while next < discovered.len() && discovered.len() < n {
+                graph.0.prefetch(&discovered[next..]);
+                for &u in graph.neighbours(discovered[next]) {
+                    if bits::contains(&is_new, u) {
+                        bits::toggle(&mut is_new, u);
+                        discovered.push(u);
                     }
                 }
                 next += 1;
             }
-            starts.push(members.len());
+            starts.push(discovered.len());
         }
-        let mut components = Self {
-            graph: graph.clone(),
-            members: Vec::new(),
-            discovered: members,
-            starts,
-            component_of,
-            scratch: Vec::new(),
-        };
-        components.members = graph.vertices().collect();
+        let (members, component_of) = (graph.vertices().collect(), vec![0; n]);
+        let mut components =
+            Self { graph: graph.clone(), members, discovered, starts, component_of, scratch: Vec::new() };
         if components.count() > 1 {
+            for component in 1..components.count() {
+                let members = &components.discovered[components.span(component)];
+                members.iter().for_each(|&v| components.component_of[v as usize] = component as u32);
+            }
             components.members = components.regroup(&components.members);
         }
         components

@@ -16,8 +16,7 @@ impl Graph {
         meter: &mut Meter,
     ) -> Result<Self, Halt> {
         (0..).zip(vertices).for_each(|(local, &v)| scratch[v as usize] = local);
-        let arcs = vertices.iter().map(|&v| self.degree(v)).sum();
-        let lists = Csr::try_from_fn(vertices.len(), arcs, |at, targets| {
+        let lists = Csr::in_blocks(vertices.len(), meter, |at, targets, meter| {
             self.prefetch(&vertices[at..], scratch);
             let (start, neighbours) = (targets.len(), self.neighbours(vertices[at]));
             targets.extend(neighbours.iter().map(|&u| scratch[u as usize]).filter(|&u| u != NONE));
@@ -64,19 +63,18 @@ impl Graph {
         for (v, &cluster) in (0..).zip(cluster_of) {
             next_member[v as usize] = std::mem::replace(&mut first_member[cluster as usize], v);
         }
-        let mut last_row_with = vec![NONE; count];
-        let lists = Csr::try_from_fn(count, 0, |row, targets| {
-            let (cluster, start, mut member) = (row as Vertex, targets.len(), first_member[row]);
-            last_row_with[cluster as usize] = cluster;
+        let lists = Csr::in_blocks(count, meter, |row, targets, meter| {
+            let (start, mut member) = (targets.len(), first_member[row]);
             while member != NONE {
                 meter.spend(20 + 4 * self.degree(member))?;
                 let adjacent = self.neighbours(member).iter().map(|&u| cluster_of[u as usize]);
-                targets.extend(adjacent.filter(|&other| {
-                    std::mem::replace(&mut last_row_with[other as usize], cluster) != cluster
-                }));
+                targets.extend(adjacent.filter(|&other| other != row as Vertex));
                 member = next_member[member as usize];
             }
-            targets[start..].sort_unstable();
+            let mut others = targets.split_off(start);
+            others.sort_unstable();
+            others.dedup();
+            targets.append(&mut others);
             Ok(())
         });
         lists.map(Self)

@@ -3,25 +3,20 @@
 //! The arrays are copied and validated once, here, so that the rest of the crate can rely on sorted,
 //! symmetric rows without loops or repeats.
 
+use std::hash::{BuildHasher, RandomState};
+
 use hallband_base::{Csr, Error, invalid, memory};
 
-use super::{Graph, MAX_VERTICES, NONE, TinyGraph, Vertex};
+use super::{Graph, MAX_VERTICES, NONE, TinyGraph, Vertex, mix};
 use crate::kernel::bits;
 
-/// The off-diagonal entries of a square matrix, each once, in any order within a row.
+/// The off-diagonal entries of a square matrix, each once, in sorted rows.
 #[derive(Debug)]
 pub struct Pattern {
     rows: Graph,
-    form: Form,
+    /// Whether it is already known to be symmetric.
+    is_symmetric: bool,
     had_duplicates: bool,
-}
-
-/// What is already known about the rows, which decides how much [`Pattern::into_graph`] has left to do.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Form {
-    Unsorted,
-    Sorted,
-    Symmetric,
 }
 
 impl Pattern {
@@ -45,48 +40,39 @@ impl Pattern {
             return Ok(Self::through_words(Graph(Csr { starts: offsets, indices: targets }), keep));
         }
 
-        let (mut sorted, mut had_duplicates) = (true, false);
-        let mut last_row_with = Vec::new();
-        let (mut start, mut kept) = (0, 0);
+        let (mut start, mut kept, mut had_duplicates) = (0, 0, false);
         for row in 0..n as Vertex {
             let end = offsets[row as usize + 1];
             let columns = &mut targets[start..end];
-            let ascending = is_ascending(columns);
-            let mut repeats = false;
+            let (ascending, counts) = (is_ascending(columns), keep.map_or(&[][..], |keep| &keep[start..end]));
+            // An entry that does not count gets the top bit, so that it is still seen if it repeats another.
+            columns.iter_mut().zip(counts).for_each(|(column, &counts)| *column |= u32::from(!counts) << 31);
             if !ascending {
-                last_row_with.resize(n, NONE);
-                for &column in columns.iter() {
-                    repeats |= std::mem::replace(&mut last_row_with[column as usize], row) == row;
-                }
-            }
-            // An entry that does not count is moved to the diagonal, and dropped with it below.
-            for (column, &counts) in columns.iter_mut().zip(keep.map_or(&[][..], |keep| &keep[start..])) {
-                *column = if counts { *column } else { row };
-            }
-            if repeats {
-                columns.sort_unstable();
+                columns.sort_unstable_by_key(|column| column.rotate_left(1));
                 for at in (1..columns.len()).rev() {
-                    if columns[at] == columns[at - 1] {
-                        columns[at] = row;
+                    if columns[at] << 1 == columns[at - 1] << 1 {
+                        (columns[at], had_duplicates) = (row, true);
                     }
                 }
             }
-            if all(columns.iter().map(|&column| column != row)) {
+            let is_edge = |column: Vertex| (column != row) & (column >> 31 == 0);
+            if all(columns.iter().map(|&column| is_edge(column))) {
                 targets.copy_within(start..end, kept);
                 kept += end - start;
             } else {
                 for at in start..end {
                     targets[kept] = targets[at];
-                    kept += usize::from(targets[at] != row);
+                    kept += usize::from(is_edge(targets[at]));
                 }
             }
-            sorted &= ascending;
-            had_duplicates |= repeats;
             (start, offsets[row as usize + 1]) = (end, kept);
         }
         targets.truncate(kept);
-        let form = if sorted { Form::Sorted } else { Form::Unsorted };
-        Ok(Self { rows: Graph(Csr { starts: offsets, indices: targets }), form, had_duplicates })
+        Ok(Self {
+            rows: Graph(Csr { starts: offsets, indices: targets }),
+            is_symmetric: false,
+            had_duplicates,
+        })
     }
 
     /// Builds the pattern of a matrix of at most 64 rows. Turning each row into one word of bits sorts it and
@@ -114,7 +100,7 @@ impl Pattern {
                 rows.0.starts[row + 1] = rows.0.indices.len();
             }
         }
-        Self { rows, form: Form::Symmetric, had_duplicates }
+        Self { rows, is_symmetric: true, had_duplicates }
     }
 
     /// Whether some entry of the matrix was stored twice. Such values add up and may cancel, so a `keep` that
@@ -125,24 +111,27 @@ impl Pattern {
 
     /// Joins the pattern with its transpose.
     pub fn into_graph(self) -> Graph {
-        let Self { mut rows, form, .. } = self;
-        if form == Form::Symmetric {
-            return rows;
-        }
-        let columns = Graph(rows.0.transposed());
-        if form == Form::Unsorted {
-            if same_rows(&rows, &columns) {
-                return columns;
-            }
-            drop(rows);
-            rows = Graph(columns.0.transposed());
-        }
-        if rows != columns {
-            rows.0 = rows.0.union(&columns.0);
+        let Self { mut rows, is_symmetric, .. } = self;
+        if !(is_symmetric || arcs_cancel(&rows)) {
+            rows.0 = rows.0.union(&rows.0.transposed());
             rows.0.indices.shrink_to_fit();
         }
         rows
     }
+}
+
+/// Whether each arc has its reverse, judged in one sequential pass, where a transposition would miss the
+/// cache for every arc. Each arc adds a random number for its pair of ends, and its reverse takes that away
+/// again. The numbers are drawn anew for each graph, so on any input the chance of a false yes is that of
+/// guessing 64 bits.
+fn arcs_cancel(rows: &Graph) -> bool {
+    let (seed, mut sum) = (RandomState::new().hash_one(0), 0_u64);
+    rows.0.for_each(|row, column, _| {
+        let pair = (row.min(column) as u64) << 32 | row.max(column) as u64;
+        let number = mix(mix(pair ^ seed).wrapping_add(seed));
+        sum = sum.wrapping_add(if row < column { number } else { number.wrapping_neg() });
+    });
+    sum == 0
 }
 
 /// `Iterator::all` without the early exit, which would prevent vectorisation.
@@ -185,18 +174,6 @@ fn checked_columns<I: Copy + Into<i64>>(n: usize, indices: &[I]) -> Result<Vec<V
     Err(invalid!("indices[{at}] is {}, outside a matrix of size {n}", indices[at].into()))
 }
 
-/// Whether each row holds the same columns in both, in any order. No row may repeat a column.
-fn same_rows(left: &Graph, right: &Graph) -> bool {
-    if left.0.starts != right.0.starts {
-        return false;
-    }
-    let mut last_row_with = vec![NONE; left.n()];
-    left.vertices().all(|row| {
-        left.neighbours(row).iter().for_each(|&column| last_row_with[column as usize] = row);
-        all(right.neighbours(row).iter().map(|&column| last_row_with[column as usize] == row))
-    })
-}
-
 impl Graph {
     /// Builds a graph from a square matrix, given row by row. An entry other than zero joins its row and
     /// column.
@@ -221,7 +198,7 @@ impl Graph {
         targets.truncate(offsets[n]);
         Ok(Pattern {
             rows: Self(Csr { starts: offsets, indices: targets }),
-            form: Form::Sorted,
+            is_symmetric: false,
             had_duplicates: false,
         }
         .into_graph())

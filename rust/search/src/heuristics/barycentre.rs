@@ -9,10 +9,11 @@
 //! old weight decays. Edges that stay long thus pull ever harder, and short ones hardly at all. Random jitter
 //! shakes the order out of local minima, and both it and the step shrink as the rounds go by.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use hallband_base::{Halt, Meter};
+use hallband_base::{BLOCK, Halt, Meter};
 
 use super::ranking::{Ranker, visiting_sequence};
 use super::refiner::Refiner;
@@ -57,21 +58,35 @@ pub struct Barycentre {
     narrowest: f32,
     /// For a graph with edge weights, the factor by which each arc's length is multiplied.
     scales: Option<Arc<[f32]>>,
-    sequence: Vec<Vertex>,
     positions: Vec<i32>,
     coordinates: Vec<f32>,
-    /// The weight that each arc has gathered by being long. The graph's own weights are in `scales`.
-    weights: Vec<f32>,
-    /// For each arc, its signed length between rounds. `reweigh` turns that into its weight in the mean.
-    pulls: Vec<f32>,
+    blocks: Vec<Block>,
     /// The mean total pull on a vertex in the last round. Each vertex is held in place by as much, so that
     /// one whose edges are all short hardly moves.
     inertia: f32,
     ranker: Ranker,
 }
 
+/// Consecutive vertices with their arcs, which one thread works on.
+struct Block {
+    sequence: Vec<Vertex>,
+    arcs: Range<usize>,
+    /// The weight that each arc has gathered by being long. The graph's own weights are in `scales`.
+    weights: Vec<f32>,
+    /// For each arc, its signed length between rounds. `reweigh` turns that into its weight in the mean.
+    pulls: Vec<f32>,
+    /// The length of the longest arc, without and with its scale.
+    longest: (i32, f32),
+    total_pull: f64,
+}
+
 impl Barycentre {
     pub fn new(graph: &Graph, start: &MeasuredOrder, schedule: Schedule) -> Self {
+        let block = |(sequence, first): (&[Vertex], usize)| {
+            let arcs = graph.arcs_of(first..first + sequence.len());
+            let (weights, pulls) = (vec![FIRST_WEIGHT; arcs.len()], vec![0.0; arcs.len()]);
+            Block { sequence: sequence.to_vec(), arcs, weights, pulls, longest: (0, 0.0), total_pull: 0.0 }
+        };
         Self {
             schedule,
             round: 0,
@@ -79,11 +94,9 @@ impl Barycentre {
             longest: start.width as f32,
             narrowest: start.width as f32,
             scales: None,
-            sequence: visiting_sequence(graph),
             positions: start.positions(),
             coordinates: vec![0.0; graph.n()],
-            weights: vec![FIRST_WEIGHT; graph.arcs()],
-            pulls: vec![0.0; graph.arcs()],
+            blocks: visiting_sequence(graph).chunks(BLOCK).zip((0..).step_by(BLOCK)).map(block).collect(),
             inertia: FIRST_WEIGHT,
             ranker: Ranker::default(),
         }
@@ -109,34 +122,47 @@ impl Barycentre {
         self.schedule.held_hub.filter(|_| self.done() < HELD_UNTIL)
     }
 
-    /// Sets the coordinates to the positions, and finds the length of every arc and the width.
+    /// Finds the length of every arc, and the width.
     fn measure(&mut self, graph: &Graph, meter: &mut Meter) -> Result<(), Halt> {
         self.held_hub().inspect(|&(hub, position)| self.positions[hub as usize] = position);
+        meter.fan_out(&mut self.blocks, |block, meter| {
+            block.measure(graph, &self.positions, self.scales.as_deref());
+            meter.spend(8 * block.sequence.len() + 3 * block.arcs.len() / 2)
+        })?;
+        self.layout.width = self.blocks.iter().map(|block| block.longest.0 as usize).max().unwrap_or(0);
+        self.longest = self.blocks.iter().map(|block| block.longest.1).fold(0.0, f32::max);
+        self.narrowest = self.narrowest.min(self.longest).max(1.0);
+        Ok(())
+    }
+}
+
+impl Block {
+    fn pulls_of(&mut self, graph: &Graph, v: Vertex) -> &mut [f32] {
+        &mut self.pulls[graph.arc_range(v).start - self.arcs.start..][..graph.degree(v)]
+    }
+
+    fn measure(&mut self, graph: &Graph, positions: &[i32], scales: Option<&[f32]>) {
         let mut width = 0;
-        for &v in &self.sequence {
-            let here = self.positions[v as usize];
-            self.coordinates[v as usize] = here as f32;
-            for (pull, &u) in self.pulls[graph.arc_range(v)].iter_mut().zip(graph.neighbours(v)) {
-                let length = self.positions[u as usize] - here;
+        for at in 0..self.sequence.len() {
+            let v = self.sequence[at];
+            for (pull, &u) in self.pulls_of(graph, v).iter_mut().zip(graph.neighbours(v)) {
+                let length = positions[u as usize] - positions[v as usize];
                 width = width.max(length);
                 *pull = length as f32;
             }
         }
-        self.layout.width = width as usize;
-        self.longest = width as f32;
-        if let Some(scales) = &self.scales {
-            self.pulls.iter_mut().zip(&**scales).for_each(|(pull, scale)| *pull *= scale);
+        self.longest = (width, width as f32);
+        if let Some(scales) = scales {
+            self.pulls.iter_mut().zip(&scales[self.arcs.clone()]).for_each(|(pull, scale)| *pull *= scale);
             // Positive floats compare as their bits do, and that vectorises.
             let longest = self.pulls.iter().fold(0, |longest, pull| longest.max(pull.to_bits() as i32));
-            self.longest = f32::from_bits(longest as u32);
+            self.longest.1 = f32::from_bits(longest as u32);
         }
-        self.narrowest = self.narrowest.min(self.longest).max(1.0);
-        meter.spend(8 * graph.n() + 3 * graph.arcs() / 2)
     }
 
     /// Updates each arc's weight from its length, and replaces the length in `pulls` by the arc's pull.
-    fn reweigh(&mut self) {
-        let scale = (STRAIN_SCALE / self.narrowest).powi(2);
+    fn reweigh(&mut self, narrowest: f32, scales: Option<&[f32]>) {
+        let scale = (STRAIN_SCALE / narrowest).powi(2);
         for (weight, pull) in self.weights.iter_mut().zip(&mut self.pulls) {
             let square = *pull * *pull * scale;
             let square = if square < STRAIN_CAP * STRAIN_CAP { square } else { STRAIN_CAP * STRAIN_CAP };
@@ -145,8 +171,11 @@ impl Barycentre {
             *weight = WEIGHT_DECAY * *weight + eighth * eighth * (eighth * eighth);
             *pull = *weight * square;
         }
-        if let Some(scales) = &self.scales {
-            self.pulls.iter_mut().zip(&**scales).for_each(|(pull, scale)| *pull *= scale * scale);
+        if let Some(scales) = scales {
+            self.pulls
+                .iter_mut()
+                .zip(&scales[self.arcs.clone()])
+                .for_each(|(pull, scale)| *pull *= scale * scale);
         }
     }
 }
@@ -156,24 +185,39 @@ impl Refiner for Barycentre {
         if self.round == 0 {
             self.measure(graph, meter)?;
         }
-        self.reweigh();
         let left = 1.0 - self.done();
         let step = self.schedule.step * (LAST_STEP + (1.0 - LAST_STEP) * left);
         let jitter = LEAST_JITTER + self.schedule.heat * self.narrowest * left * left;
-        let (held, mut total_pull) = (self.held_hub().map(|(hub, _)| hub), 0.0);
-        for &v in self.sequence.iter().filter(|&&v| Some(v) != held) {
-            let here = self.coordinates[v as usize];
-            let (mut force, mut total) = (0.0, 0.0);
-            for (pull, &u) in self.pulls[graph.arc_range(v)].iter().zip(graph.neighbours(v)) {
-                force += pull * (self.coordinates[u as usize] - here);
-                total += pull;
+        let held = self.held_hub().map(|(hub, _)| hub);
+        let blocks = self.blocks.iter_mut().zip(self.coordinates.chunks_mut(BLOCK)).enumerate();
+        let mut jobs = Vec::from_iter(blocks.map(|(at, (block, own))| (at * BLOCK, block, own, rng.fork())));
+        meter.fan_out(&mut jobs, |(first, block, own, rng), meter| {
+            let (first, positions, mut rng, mut total_pull) = (*first, &self.positions[..], rng.clone(), 0.0);
+            block.reweigh(self.narrowest, self.scales.as_deref());
+            own.iter_mut()
+                .zip(&positions[first..])
+                .for_each(|(coordinate, &position)| *coordinate = position as f32);
+            for at in 0..block.sequence.len() {
+                let v = block.sequence[at];
+                let (here, mut force, mut total) = (own[v as usize - first], 0.0, 0.0);
+                for (pull, &u) in block.pulls_of(graph, v).iter().zip(graph.neighbours(v)) {
+                    // A neighbour in this block may already have moved. Any other counts where it stood.
+                    let there = own
+                        .get((u as usize).wrapping_sub(first))
+                        .map_or_else(|| positions[u as usize] as f32, |&there| there);
+                    (force, total) = (force + pull * (there - here), total + pull);
+                }
+                if Some(v) != held {
+                    total_pull += f64::from(total);
+                    let noise = rng.i32(..) as f32 / u32::MAX as f32;
+                    own[v as usize - first] = here + step * force / (total + self.inertia) + jitter * noise;
+                }
             }
-            total_pull += f64::from(total);
-            let noise = rng.i32(..) as f32 / u32::MAX as f32;
-            self.coordinates[v as usize] = here + step * force / (total + self.inertia) + jitter * noise;
-        }
+            block.total_pull = total_pull;
+            meter.spend(15 * own.len() + 3 * block.arcs.len())
+        })?;
+        let total_pull: f64 = self.blocks.iter().map(|block| block.total_pull).sum();
         self.inertia = (total_pull / graph.n() as f64) as f32 + f32::MIN_POSITIVE;
-        meter.spend(15 * graph.n() + 3 * graph.arcs())?;
         self.ranker.rank(&self.coordinates, &mut self.layout.order, &mut self.positions, meter)?;
         self.round += 1;
         self.measure(graph, meter)?;

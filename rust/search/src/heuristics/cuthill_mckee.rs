@@ -83,6 +83,16 @@ pub fn from_roots(
     rng: Option<&mut Rng>,
     meter: &mut Meter,
 ) -> Result<MeasuredOrder, Halt> {
+    with_last_level(graph, roots, rng, meter).map(|(layout, _)| layout)
+}
+
+/// The same, with the number of vertices that are furthest from the roots.
+pub fn with_last_level(
+    graph: &Graph,
+    roots: &[Vertex],
+    rng: Option<&mut Rng>,
+    meter: &mut Meter,
+) -> Result<(MeasuredOrder, usize), Halt> {
     let mut sweeper = Sweeper::new(graph.n());
     let width = match rng {
         Some(rng) => sweeper.sweep(graph, roots, |new| rng.shuffle(new), meter)?,
@@ -91,25 +101,12 @@ pub fn from_roots(
     let mut order = sweeper.queue;
     order.pop();
     // The sweep did not measure the edges among the roots, and here one of them could be the longest.
-    if roots.len() - 1 > width {
-        MeasuredOrder::measured(graph, order, meter)
+    let layout = if roots.len() - 1 > width {
+        MeasuredOrder::measured(graph, order, meter)?
     } else {
-        Ok(MeasuredOrder { order, width })
-    }
-}
-
-/// Returns the order of a connected graph from `root`, and the vertices that are furthest from `root`.
-pub fn with_last_level(
-    graph: &Graph,
-    root: Vertex,
-    meter: &mut Meter,
-) -> Result<(MeasuredOrder, Vec<Vertex>), Halt> {
-    let mut sweeper = Sweeper::new(graph.n());
-    let width = sweeper.by_degree(graph, &[root], meter)?;
-    let mut order = sweeper.queue;
-    order.pop();
-    let last_level = order[sweeper.last_level..].to_vec();
-    Ok((MeasuredOrder { order, width }, last_level))
+        MeasuredOrder { order, width }
+    };
+    Ok((layout, graph.n() - sweeper.last_level))
 }
 
 /// Orders a connected graph from one end of a pseudo-diameter, a pair of vertices about as far apart as any.

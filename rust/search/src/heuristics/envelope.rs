@@ -13,7 +13,7 @@
 use std::ops::Range;
 
 use fastrand::Rng;
-use hallband_base::{Halt, Meter};
+use hallband_base::{BLOCK, Halt, Meter};
 
 use super::ranking::Ranker;
 use super::refiner::Refiner;
@@ -31,8 +31,7 @@ pub struct EnvelopeMiddle {
     reach: Range<f32>,
     positions: Vec<i32>,
     /// The envelope of the positions counted from the front, and that of the positions counted from the back.
-    envelopes: [Vec<f32>; 2],
-    queue: Vec<Vertex>,
+    envelopes: [Envelope; 2],
     ranker: Ranker,
 }
 
@@ -46,8 +45,11 @@ impl EnvelopeMiddle {
             rounds,
             reach,
             positions: vec![0; n],
-            envelopes: [Vec::new(), Vec::new()],
-            queue: vec![0; n + 1],
+            envelopes: [false, true].map(|is_from_back| Envelope {
+                is_from_back,
+                values: Vec::new(),
+                queue: vec![0; n + 1],
+            }),
             ranker: Ranker::default(),
         }
     }
@@ -56,11 +58,19 @@ impl EnvelopeMiddle {
     pub fn within(self, pins: &Pins) -> Self {
         Self { ranker: Ranker::within(pins), ..self }
     }
+}
 
-    /// Computes the envelope for one side by Dijkstra's algorithm. That needs no heap here: the positions
+struct Envelope {
+    is_from_back: bool,
+    values: Vec<f32>,
+    queue: Vec<Vertex>,
+}
+
+impl Envelope {
+    /// Computes the envelope by Dijkstra's algorithm. That needs no heap here: the positions
     /// ascend, and so do the values in the queue of reached vertices, so merging the two is enough.
-    fn sweep(&mut self, graph: &Graph, side: usize, reach: f32, meter: &mut Meter) -> Result<(), Halt> {
-        let (n, envelope) = (graph.n(), &mut self.envelopes[side]);
+    fn sweep(&mut self, graph: &Graph, order: &[Vertex], reach: f32, meter: &mut Meter) -> Result<(), Halt> {
+        let (n, envelope) = (graph.n(), &mut self.values);
         envelope.clear();
         envelope.resize(n, UNREACHED);
         let (mut head, mut tail) = (0, 0);
@@ -83,7 +93,7 @@ impl EnvelopeMiddle {
                     tail += usize::from(old == UNREACHED);
                 }
             }
-            let v = self.layout.order[if side == 0 { position } else { n - 1 - position }];
+            let v = order[if self.is_from_back { n - 1 - position } else { position }];
             if envelope[v as usize] == UNREACHED {
                 envelope[v as usize] = position as f32;
                 self.queue[tail] = v;
@@ -99,9 +109,11 @@ impl Refiner for EnvelopeMiddle {
         let share =
             self.reach.start + (self.reach.end - self.reach.start) * self.round as f32 / self.rounds as f32;
         let reach = share * self.narrowest as f32;
-        self.sweep(graph, 0, reach, meter)?;
-        self.sweep(graph, 1, reach, meter)?;
-        let [front, back] = &mut self.envelopes;
+        let sweep = |envelope: &mut Envelope, meter: &mut Meter| {
+            envelope.sweep(graph, &self.layout.order, reach, meter)
+        };
+        meter.alone_if(graph.n() <= BLOCK, |meter| meter.fan_out(&mut self.envelopes, sweep))?;
+        let [front, back] = self.envelopes.each_mut().map(|envelope| &mut envelope.values);
         // The back envelope counts in the other direction, so the difference sorts as the midpoint does. The
         // noise breaks ties.
         front.iter_mut().zip(&*back).for_each(|(front, back)| *front += 0.02 * rng.f32() - back);

@@ -6,7 +6,7 @@
 //! hold fewer vertices.
 
 use fastrand::Rng;
-use hallband_base::{Halt, Meter};
+use hallband_base::{BLOCK, Halt, Meter};
 
 use super::cuthill_mckee;
 use super::envelope::EnvelopeMiddle;
@@ -34,29 +34,26 @@ pub fn level_structures(
     meter: &mut Meter,
 ) -> Result<(), Halt> {
     let last = graph.n() - 1;
-    let forwards = sweep(graph, &[last as Vertex], enough, best, meter)?;
+    let [(forwards, _)] = sweeps(graph, [&[last as Vertex]], enough, best, meter)?;
     // On a dense random graph every level structure is as shallow and wide as this one.
-    if graph.arcs() > graph.n().pow(2) / DENSE_DIVISOR && forwards.width > graph.n() / 4 * 3 {
-        return Ok(());
-    }
-    let backwards = sweep(graph, &[forwards.order[last]], enough, best, meter)?;
-    if best.width <= enough {
+    if best.width <= enough
+        || (graph.arcs() > graph.n().pow(2) / DENSE_DIVISOR && forwards.width > graph.n() / 4 * 3)
+    {
         return Ok(());
     }
     // The longest direction need not be the narrowest, so a path across it is tried too.
-    let (across, far_side) = cuthill_mckee::with_last_level(graph, backwards.order[last / 2], meter)?;
-    best.improve(&across);
-    sweep(graph, &[across.order[last]], enough, best, meter)?;
+    let roots = [&forwards.order[last..], &forwards.order[last / 2..=last / 2]];
+    let [_, (across, far_side)] = sweeps(graph, roots, enough, best, meter)?;
     // On a mesh whose cells also join across their corners, the levels around a vertex are bent, but the last
     // one is a flat side of the mesh. A sweep from that side has flat levels.
-    if far_side.len() * FACE_DIVISOR >= best.width {
-        sweep(graph, &far_side, enough, best, meter)?;
-    }
-    // The last half width of an order, taken as roots, gives straighter levels than one vertex does.
+    let side =
+        if far_side * FACE_DIVISOR >= best.width { &across.order[graph.n() - far_side..] } else { &[] };
+    sweeps(graph, [&across.order[last..], side], enough, best, meter)?;
+    // Half a width from the end of an order, taken as roots, gives straighter levels than one vertex does.
     let mut from = best.clone();
     for _ in 0..END_SWEEPS {
-        let end: Vec<Vertex> = from.order.iter().rev().take(from.width.div_ceil(2)).copied().collect();
-        from = sweep(graph, &end, enough, best, meter)?;
+        let end = Vec::from_iter(from.order.iter().rev().take(from.width.div_ceil(2)).copied());
+        [(from, _)] = sweeps(graph, [&end], enough, best, meter)?;
     }
     if best.width <= enough {
         return Ok(());
@@ -69,17 +66,27 @@ pub fn level_structures(
     )
 }
 
-/// Returns the Cuthill–McKee order from `roots`, and improves `best` with it. If `best` is already narrow
-/// enough, it skips the work and returns `best`.
-fn sweep(
+/// Makes the Cuthill–McKee order from each list of roots at the same time, and improves `best` with them.
+/// Returns each with the size of its last level. Without roots, or if `best` is already narrow enough, it
+/// returns that instead.
+fn sweeps<const COUNT: usize>(
     graph: &Graph,
-    roots: &[Vertex],
+    roots: [&[Vertex]; COUNT],
     enough: usize,
     best: &mut MeasuredOrder,
     meter: &mut Meter,
-) -> Result<MeasuredOrder, Halt> {
-    if best.width <= enough {
-        return Ok(best.clone());
-    }
-    cuthill_mckee::from_roots(graph, roots, None, meter).inspect(|layout| best.improve(layout))
+) -> Result<[(MeasuredOrder, usize); COUNT], Halt> {
+    let mut jobs = roots.map(|roots| (roots, (MeasuredOrder::WORST, 0)));
+    let sweep = |(roots, found): &mut (&[Vertex], _), meter: &mut Meter| {
+        let is_needed = best.width > enough && !roots.is_empty();
+        *found = if is_needed {
+            cuthill_mckee::with_last_level(graph, roots, None, meter)?
+        } else {
+            (best.clone(), 0)
+        };
+        Ok(())
+    };
+    let swept = meter.alone_if(graph.n() <= BLOCK, |meter| meter.fan_out(&mut jobs, sweep));
+    jobs.iter().for_each(|(_, (layout, _))| best.improve(layout));
+    swept.map(|()| jobs.map(|(_, found)| found))
 }

@@ -1,6 +1,6 @@
 //! The step from coordinates back to an order, and the sequence in which vertices are visited.
 
-use hallband_base::{Halt, Meter};
+use hallband_base::{BLOCK, Halt, Meter};
 
 use crate::graph::{Graph, Vertex};
 use crate::problem::Pins;
@@ -38,47 +38,34 @@ impl Ranker {
         positions: &mut [i32],
         meter: &mut Meter,
     ) -> Result<(), Halt> {
-        const SMALL_BUCKET: u32 = 24;
         let n = coordinates.len();
         let (least, most) = coordinates.iter().fold((f32::MAX, f32::MIN), |(least, most), &x| {
             (if x < least { x } else { least }, if x > most { x } else { most })
         });
         let scale = i32::MAX as f32 / (most - least).max(1e-3);
-        let key = |x: f32| ((x - least) * scale) as i32 as u64;
-        let bucket = |key: u64| ((key * n as u64) >> 31) as usize;
-
-        self.ends.clear();
+        let entry = |v: usize| (((coordinates[v] - least) * scale) as i32 as u64) << 32 | v as u64;
+        let bucket = |entry: u64| (((entry >> 32) * n as u64) >> 31) as usize;
         self.ends.resize(n, 0);
-        coordinates.iter().for_each(|&x| self.ends[bucket(key(x))] += 1);
-        let (mut total, mut largest) = (0, 0);
-        for end in &mut self.ends {
-            largest = largest.max(*end);
-            total += std::mem::replace(end, total);
-        }
         self.sorted.resize(n, 0);
-        for (v, &x) in (0..).zip(coordinates) {
-            let end = &mut self.ends[bucket(key(x))];
-            self.sorted[*end as usize] = key(x) << 32 | v;
-            *end += 1;
-        }
-        meter.spend(15 * n)?;
-        if largest > SMALL_BUCKET {
-            let mut start = 0;
-            for &end in &self.ends {
-                if end - start > SMALL_BUCKET {
-                    self.sorted[start as usize..end as usize].sort_unstable();
-                }
-                start = end;
-            }
-        }
-        // Only the small buckets are still unsorted, so an insertion sort moves no entry far.
-        for at in 1..n {
-            let (entry, mut to) = (self.sorted[at], at);
-            while to > 0 && self.sorted[to - 1] > entry {
-                self.sorted[to] = self.sorted[to - 1];
-                to -= 1;
-            }
-            self.sorted[to] = entry;
+        if n <= BLOCK {
+            sort_by_buckets((0..n).map(entry), bucket, &mut self.ends, &mut self.sorted);
+        } else {
+            // The entries are first dealt to the blocks of buckets, each of which then fits in the cache.
+            let dealt = meter.over_blocks(n, |block, _| {
+                let mut bins = vec![Vec::new(); n.div_ceil(BLOCK)];
+                block.map(entry).for_each(|entry| bins[bucket(entry) / BLOCK].push(entry));
+                Ok(bins)
+            })?;
+            let (bins, mut rest) =
+                (|at: usize| dealt.iter().map(move |bins| &bins[at]), &mut self.sorted[..]);
+            let mut part = |at| rest.split_off_mut(..bins(at).map(Vec::len).sum()).unwrap_or_default();
+            let mut jobs = Vec::from_iter(
+                self.ends.chunks_mut(BLOCK).enumerate().map(|(at, ends)| (at, ends, part(at))),
+            );
+            meter.fan_out(&mut jobs, |(at, ends, sorted), _| {
+                sort_by_buckets(bins(*at).flatten().copied(), |entry| bucket(entry) % BLOCK, ends, sorted);
+                Ok(())
+            })?;
         }
         if !self.pins.is_empty() {
             self.sorted.sort_by_key(|&entry| self.pins.zone(entry as Vertex));
@@ -87,6 +74,45 @@ impl Ranker {
             *slot = entry as Vertex;
             positions[*slot as usize] = position;
         }
-        meter.spend(15 * n)
+        meter.spend(30 * n)
+    }
+}
+
+/// `ends` is scratch space, with an entry for each bucket.
+fn sort_by_buckets(
+    entries: impl Iterator<Item = u64> + Clone,
+    bucket: impl Fn(u64) -> usize,
+    ends: &mut [u32],
+    sorted: &mut [u64],
+) {
+    const SMALL_BUCKET: u32 = 24;
+    ends.fill(0);
+    entries.clone().for_each(|entry| ends[bucket(entry)] += 1);
+    let (mut total, mut largest) = (0, 0);
+    for end in &mut *ends {
+        largest = largest.max(*end);
+        total += std::mem::replace(end, total);
+    }
+    entries.for_each(|entry| {
+        let end = &mut ends[bucket(entry)];
+        (sorted[*end as usize], *end) = (entry, *end + 1);
+    });
+    if largest > SMALL_BUCKET {
+        let mut start = 0;
+        for &end in &*ends {
+            if end - start > SMALL_BUCKET {
+                sorted[start as usize..end as usize].sort_unstable();
+            }
+            start = end;
+        }
+    }
+    // Only the small buckets are still unsorted, so an insertion sort moves no entry far.
+    for at in 1..sorted.len() {
+        let (entry, mut to) = (sorted[at], at);
+        while to > 0 && sorted[to - 1] > entry {
+            sorted[to] = sorted[to - 1];
+            to -= 1;
+        }
+        sorted[to] = entry;
     }
 }

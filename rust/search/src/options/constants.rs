@@ -43,13 +43,15 @@ pub mod schedule {
     pub const ALLOWANCE_PASSES: (u64, u64) = (300, 10);
     /// An answer that cost fewer passes than this doubles the stride.
     pub const CHEAP_PASSES: u64 = 33;
-    /// So does one that cost less than all of its side's work divided by the first number. An attempt may take the
-    /// second times that work. The second pair is for climbing by the Hall search, whose cost rises slowly and evenly.
+    /// So does one that cost less than all of its side's work divided by the first number. An attempt may
+    /// take the second times that work. The second pair is for climbing by the Hall search, whose cost rises
+    /// slowly and evenly.
     pub const PACES: [(u64, f64); 2] = [(8, 0.25), (3, 3.0)];
     /// The least and the most work in a turn.
     pub const TURN: (u64, u64) = (10_000, 30_000_000);
-    /// On a large graph, a turn of the local search may take this many passes.
-    pub const LONGEST_TURN_PASSES: u64 = 100;
+    /// On a graph of several blocks, a turn of the local search takes this many passes. Its longest steps
+    /// must fit in a turn, or the other workers would wait for them.
+    pub const LARGE_TURN_PASSES: u64 = 300;
     /// The weight of a tactic that has little hope beside the others.
     pub const LIGHT: u64 = 2;
     /// The usual weight of a tactic.
@@ -80,6 +82,8 @@ pub mod effort {
     pub const BALANCED_PER_VERTEX: u64 = 4500;
     /// The balanced effort gets this much more work for each arc.
     pub const BALANCED_PER_ARC: u64 = 350;
+    /// It stops sooner if its fixed work and this share of the rest go by without a narrower order.
+    pub const PATIENT_SHARE: f64 = 0.45;
     /// The work of one component's turn in a recognition. Most need only one.
     pub const COMPONENT_TURN: u64 = 5_000_000;
 }

@@ -10,7 +10,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use hallband_base::{Halt, Meter};
+use hallband_base::{BLOCK, Halt, Meter};
 
 use super::fair_share::{FairShare, turn_after};
 use super::long_run::LongRun;
@@ -21,7 +21,7 @@ use crate::graph::Vertex;
 use crate::heuristics;
 use crate::heuristics::cuthill_mckee;
 use crate::options::schedule::{
-    BRIEF_WORK, EARLY_BALL_WORK, HEAD_START, LONGEST_TURN_PASSES, SPECTRUM_DELAY, SPECTRUM_WEIGHT,
+    BRIEF_WORK, EARLY_BALL_WORK, HEAD_START, LARGE_TURN_PASSES, SPECTRUM_DELAY, SPECTRUM_WEIGHT,
     STALE_FACTOR, STALE_PASSES, TURN, WEIGHTS_WHEN_BALANCED, WEIGHTS_WHEN_CLOSING, WEIGHTS_WHEN_FRESH,
     WEIGHTS_WHEN_IN_SIGHT, WEIGHTS_WHEN_OUT_OF_TIME, WEIGHTS_WHEN_STALE, WORK_WITHIN_SIGHT,
 };
@@ -29,6 +29,10 @@ use crate::options::spectrum;
 use crate::problem::{Input, MeasuredOrder};
 use crate::proof::bounds::{Ball, ComponentBounds};
 use crate::proof::{LowerBound, Tactic, Verdict};
+
+/// The spine bound cannot pause, and gains most on thin graphs. So it waits a pass for each this much of the
+/// width.
+const THIN_WIDTH: u64 = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Entry {
@@ -145,6 +149,7 @@ impl ComponentSearch {
         self.share = FairShare::new(ENTRIES.map(|entry| match (entry, is_dense) {
             (Climb | Descend, true) | (LocalSearch | Alpha | Gamma, false) => 0,
             (_, true) => HEAD_START * pass,
+            (Spine, false) => pass * (self.input.shortest_reach(self.width()) as u64).div_ceil(THIN_WIDTH),
             (_, false) => pass,
         }));
         let has_spectrum = method == Method::Auto && graph.n() >= spectrum::FEWEST_VERTICES && !is_dense;
@@ -250,12 +255,11 @@ impl ComponentSearch {
                 (Climb, _) => return sides.take_turn(Direction::Up, open, meter),
                 (Descend, _) => return sides.take_turn(Direction::Down, open, meter),
                 (LocalSearch, _) => {
-                    let longest = TURN.1.max(LONGEST_TURN_PASSES * self.input.graph().size() as u64);
-                    self.local_search.run(
-                        (total / 8).clamp(TURN.0, longest),
-                        enough.max(open.start),
-                        meter,
-                    )?;
+                    let turn = match self.input.graph() {
+                        graph if graph.n() > BLOCK => LARGE_TURN_PASSES * graph.size() as u64,
+                        _ => (total / 8).clamp(TURN.0, TURN.1),
+                    };
+                    self.local_search.run(turn, enough.max(open.start), meter)?;
                     (None, false)
                 }
                 (Alpha, _) => bounds.scan(Ball::Alpha, open, budget, meter)?,

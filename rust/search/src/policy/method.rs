@@ -6,7 +6,7 @@ use hallband_base::{Control, Error, invalid};
 
 use crate::graph::Graph;
 use crate::options::effort::{
-    BALANCED_FIXED, BALANCED_FIXED_PER_VERTEX, BALANCED_PER_ARC, BALANCED_PER_VERTEX,
+    BALANCED_FIXED, BALANCED_FIXED_PER_VERTEX, BALANCED_PER_ARC, BALANCED_PER_VERTEX, PATIENT_SHARE,
 };
 use crate::problem::Input;
 use crate::proof::Classic;
@@ -149,14 +149,20 @@ impl Effort {
     /// The work after which this effort stops. That of the balanced effort is a fixed part, which is
     /// smaller on a tiny graph, plus a part that is linear in the size of the graph.
     pub(crate) fn budget(self, graph: &Graph) -> u64 {
+        self.budget_with(1.0, graph)
+    }
+
+    /// The work after which it also stops if the order has not become narrower meanwhile.
+    pub(crate) fn patience(self, graph: &Graph) -> u64 {
+        self.budget_with(PATIENT_SHARE, graph)
+    }
+
+    fn budget_with(self, linear_share: f64, graph: &Graph) -> u64 {
         let (n, arcs) = (graph.n() as u64, graph.arcs() as u64);
+        let linear = linear_share * (BALANCED_PER_VERTEX * n + BALANCED_PER_ARC * arcs) as f64;
         match self {
             Self::Fast => 0,
-            Self::Balanced => {
-                (BALANCED_FIXED_PER_VERTEX * n).min(BALANCED_FIXED)
-                    + BALANCED_PER_VERTEX * n
-                    + BALANCED_PER_ARC * arcs
-            }
+            Self::Balanced => (BALANCED_FIXED_PER_VERTEX * n).min(BALANCED_FIXED) + linear as u64,
             Self::Exact => u64::MAX,
         }
     }

@@ -112,6 +112,8 @@ impl Sides {
 
     /// The weights of the two sides. If only one can use a turn, it gets both.
     pub fn weights(&self, up: u64, down: u64) -> [u64; 2] {
+        // Without the window search only subgraphs are left to refute a width, and that is rare.
+        let up = if self.skips_windows() { up.div_ceil(4) } else { up };
         let is_ready = |at: usize| {
             !self.sides[at].is_stuck && (!self.is_one_width_open || self.sides[1 - at].attempt.is_none())
         };
@@ -121,8 +123,8 @@ impl Sides {
         }
     }
 
-    /// The work after which the descending side expects an answer, which is brief while it is young. On a graph that suits the
-    /// Hall search, it is likely to find the narrowest order as well as prove it.
+    /// The work after which the descending side expects an answer, which is brief while it is young. On a
+    /// graph that suits the Hall search, it is likely to find the narrowest order as well as prove it.
     pub fn work_to_close(&self, meter: &Meter) -> f64 {
         let side = &self.sides[Direction::Down as usize];
         match side.portfolio().filter(|portfolio| portfolio.spent() >= TURN.1) {

@@ -49,11 +49,14 @@ impl<Width: Copy + PartialOrd> MeasuredOrder<Width> {
 
 /// The length of the longest edge, given the position of each vertex.
 pub fn width_at(graph: &Graph, positions: &[i32], meter: &mut Meter) -> Result<usize, Halt> {
-    let mut width = 0;
-    for v in graph.vertices() {
-        let last = graph.neighbours(v).iter().fold(0, |last, &u| positions[u as usize].max(last));
-        width = width.max(last - positions[v as usize]);
-    }
-    meter.spend(6 * graph.n() + graph.arcs())?;
-    Ok(width as usize)
+    let widths = meter.over_blocks(graph.n(), |block, meter| {
+        let mut width = 0;
+        for v in block.clone() {
+            let last =
+                graph.neighbours(v as Vertex).iter().fold(0, |last, &u| positions[u as usize].max(last));
+            width = width.max(last - positions[v]);
+        }
+        meter.spend(6 * block.len() + graph.arcs_of(block).len()).map(|()| width as usize)
+    })?;
+    Ok(widths.into_iter().max().unwrap_or(0))
 }

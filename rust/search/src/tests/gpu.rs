@@ -1,5 +1,5 @@
-//! The listing on a GPU. Unless `HALLBAND_CARD` is `real`, each test runs again in a process that loads the emulated
-//! driver.
+//! The listing on a GPU. Unless `HALLBAND_CARD` is `real`, each test runs again in a process that loads the
+//! emulated driver.
 
 use std::collections::BTreeSet;
 use std::process::Command;

@@ -60,7 +60,8 @@ impl ListKernel for Avx2 {
 
     #[inline(always)]
     fn compare<C: Comparison>(self, tile: Tile, comparison: C) -> C::Output {
-        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `compare_by_planes` enables.
+        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `compare_by_planes`
+        // enables.
         unsafe {
             match tile.columns {
                 ..=32 => self.compare_word::<4, C>(tile, comparison),
@@ -108,7 +109,8 @@ impl Avx2 {
     /// [`ListKernel::compare`] for rows that have no bit beyond their first `BYTES`.
     #[inline(always)]
     fn compare_word<const BYTES: usize, C: Comparison>(self, tile: Tile, comparison: C) -> C::Output {
-        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `compare_by_planes` enables.
+        // SAFETY: `self` proves that the CPU has AVX2, POPCNT, BMI1 and BMI2, which `compare_by_planes`
+        // enables.
         unsafe {
             match tile.len.div_ceil(GROUP) {
                 ..=1 => compare_by_planes::<1, BYTES, 1, C>(tile, comparison),

@@ -8,7 +8,8 @@
 //! Processes share no tables. Instead, a task takes along the *nogoods*, or refuted children, of the
 //! nodes above its pieces, and its report brings back new ones. They are there to save work.
 //!
-//! This file only keeps account. `policy/dispatcher.rs` decides which search gets the next task, and how large it is.
+//! This file only keeps account. `policy/dispatcher.rs` decides which search gets the next task, and how
+//! large it is.
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 

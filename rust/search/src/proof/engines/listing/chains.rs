@@ -103,7 +103,8 @@ impl Chains {
         }
     }
 
-    /// Returns the closure of the far set of a listed set, unless no order can begin with vertices that have it.
+    /// Returns the closure of the far set of a listed set, unless no order can begin with vertices that have
+    /// it.
     pub(super) fn judge(
         &self,
         far: impl IntoIterator<Item = u64>,

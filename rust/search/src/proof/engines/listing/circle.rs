@@ -28,8 +28,8 @@ impl List {
         self.make_children(0..count);
     }
 
-    /// Takes the limits for the sets that start at the opened arc of `circle`. Returns its rows in their new order,
-    /// and the earliest row that has enough rows before it within every limit.
+    /// Takes the limits for the sets that start at the opened arc of `circle`. Returns its rows in their new
+    /// order, and the earliest row that has enough rows before it within every limit.
     pub(super) fn unroll(&mut self, circle: &List) -> (Vec<u32>, usize) {
         let (count, start) = (circle.child_count, circle.opened);
         (self.shape, self.missing) = (Shape::Line, circle.missing);

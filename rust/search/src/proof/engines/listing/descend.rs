@@ -76,7 +76,8 @@ impl Job for Descend<'_, '_> {
     }
 }
 
-/// The far set of the opened rows of these lists, which must have their vertices. Without any, it has every bit.
+/// The far set of the opened rows of these lists, which must have their vertices. Without any, it has every
+/// bit.
 pub(super) fn far_set(rows: &BitRows, lists: &[List]) -> impl Iterator<Item = u64> {
     let chosen =
         lists.iter().filter(|list| list.shape != Shape::Circle).map(|list| list.vertices[list.opened]);
@@ -94,8 +95,8 @@ impl ListingSearch {
         Ok(())
     }
 
-    /// Backs out of exhausted lists, and marks the next child as opened. Returns how the turn ends if there is no
-    /// child below the floor.
+    /// Backs out of exhausted lists, and marks the next child as opened. Returns how the turn ends if there
+    /// is no child below the floor.
     #[inline(always)]
     fn take_child(&mut self) -> Option<Turn> {
         while let Some(list) = self.lists[self.floor..self.depth].last_mut() {
@@ -140,8 +141,8 @@ impl ListingSearch {
         child.map(|child| (list.next, list.end) = (child, child + 1)).is_some()
     }
 
-    /// Handles a set that has reached the listed size. If the chains do not rule it out, starts the search that
-    /// completes it.
+    /// Handles a set that has reached the listed size. If the chains do not rule it out, starts the search
+    /// that completes it.
     #[inline(never)]
     fn judge_set(&mut self, shared: &Shared, meter: &mut Meter) -> Result<(), Halt> {
         meter.spend(self.name_rows(self.depth))?;

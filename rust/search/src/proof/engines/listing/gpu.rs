@@ -1,9 +1,9 @@
 //! Lets a GPU list the sets below the children of a list.
 //!
-//! A worker offers the card some children, and waits. Each child whose tasks are all finished, and whose sets the
-//! chains all rule out, is then refuted. Any other is opened here as if there were no card, and its own children are
-//! offered in turn. So the tree, its pieces and its certificate are the same with a card and without one. The
-//! workers share the card, so that it is busy while some of them follow chains.
+//! A worker offers the card some children, and waits. Each child whose tasks are all finished, and whose sets
+//! the chains all rule out, is then refuted. Any other is opened here as if there were no card, and its own
+//! children are offered in turn. So the tree, its pieces and its certificate are the same with a card and
+//! without one. The workers share the card, so that it is busy while some of them follow chains.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
@@ -66,8 +66,8 @@ impl ListingSearch {
         self.shared.backend.run(Descend(self, if self.floor > 0 { until } else { 0 }, meter))
     }
 
-    /// Offers the next children of the deepest list to the card, if they suit it. Returns whether this thread is to
-    /// search the rest of that list by itself, because it is small.
+    /// Offers the next children of the deepest list to the card, if they suit it. Returns whether this thread
+    /// is to search the rest of that list by itself, because it is small.
     fn offer_children(&mut self, number: usize, meter: &mut Meter) -> Result<bool, Halt> {
         let Some(depth) = self.depth.checked_sub(1).filter(|&depth| depth >= self.path().len()) else {
             return Ok(false);

@@ -11,8 +11,8 @@ use hallband_base::{Halt, Meter};
 use super::state::Shared;
 use crate::graph::{Symmetry, Vertex};
 
-/// A list that uses its orbits moves the circle one level down, where it saves less, and makes many circles of one.
-/// So its orbits must have this many classes of twins in the mean: at the root, and below.
+/// A list that uses its orbits moves the circle one level down, where it saves less, and makes many circles
+/// of one. So its orbits must have this many classes of twins in the mean: at the root, and below.
 const LEAST_ORBIT: [f64; 2] = [1.5, 2.5];
 
 /// The orbits of one list: for each vertex, the least one that is known to be in its orbit.

@@ -10,15 +10,15 @@ use crate::options::settings;
 use crate::options::symmetry::WARM_UP_PASSES;
 use crate::proof::engines::{ListingState, Piece, Turn};
 
-/// Samples of this much work may well be off by a factor of two, and their error falls with the root of their work.
-/// Near the best plan the cost is flat, so a change must gain more than that error.
+/// Samples of this much work may well be off by a factor of two, and their error falls with the root of their
+/// work. Near the best plan the cost is flat, so a change must gain more than that error.
 const NOISY_WORK: f64 = 5e5;
 /// The first size tried leaves a random set this share of the far vertices it needs.
 const FIRST_RARITY: f64 = 0.14;
 /// The share of its forecast that the search may spend on samples.
 const PLANNING_SHARE: f64 = 0.02;
-/// Separating the rows of the circles saves about a third of the work, which samples are too noisy to show. The first
-/// pass may cost this share of the forecast, and each further one ever less, up to so many.
+/// Separating the rows of the circles saves about a third of the work, which samples are too noisy to show.
+/// The first pass may cost this share of the forecast, and each further one ever less, up to so many.
 const SEPARATING_SHARE: f64 = 0.15;
 const MOST_PASSES: usize = 4;
 /// The work of the first estimate of a plan, and the most for all of them.
@@ -64,8 +64,8 @@ pub(super) struct PlanChooser {
     best: Plan,
     cost: f64,
     pass_work: f64,
-    /// `cost` is the least of several noisy estimates, and so tends to be too low. That would end the planning too
-    /// soon and starve the other tactics. This one falls only slowly from round to round.
+    /// `cost` is the least of several noisy estimates, and so tends to be too low. That would end the
+    /// planning too soon and starve the other tactics. This one falls only slowly from round to round.
     upper_cost: f64,
     change: Change,
     /// Whether larger sets have won in this round, in which case smaller ones are not tried.
@@ -183,8 +183,9 @@ impl ListingSearch {
         Ok(Turn::Paused)
     }
 
-    /// Whether a search of this cost can afford to look for automorphisms one list deeper than the plan does, and may
-    /// find some. It needs no sample, since a list uses its orbits only if they are large enough to gain.
+    /// Whether a search of this cost can afford to look for automorphisms one list deeper than the plan does,
+    /// and may find some. It needs no sample, since a list uses its orbits only if they are large enough to
+    /// gain.
     fn symmetry_pays(&mut self, plan: Plan, cost: f64, meter: &mut Meter) -> Result<bool, Halt> {
         let (graph, control) = (self.shared.instance.graph(), meter.control);
         let is_worth = |work: u64| cost >= control.warm_up(work) as f64;

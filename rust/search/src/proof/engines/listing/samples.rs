@@ -3,7 +3,8 @@
 //! A sample opens some children of each list, and divides the work of each by the probability that it was
 //! reached. That is Knuth's estimate. Its mean is the true work, except where a completion is cut short. Each
 //! depth gets the same work, which is spread evenly over the weights of all its nodes. So a path that proves
-//! heavier than expected branches, and a lighter one may end, which keeps errors from building up along a path.
+//! heavier than expected branches, and a lighter one may end, which keeps errors from building up along a
+//! path.
 //!
 //! A sample refutes nothing, so nothing here bears on soundness.
 
@@ -42,8 +43,8 @@ struct Stratum {
 }
 
 impl Stratum {
-    /// Picks among nodes of these weights, each of which stands for `factor` others. Returns the index of each
-    /// that it picks, and how many that stands for.
+    /// Picks among nodes of these weights, each of which stands for `factor` others. Returns the index of
+    /// each that it picks, and how many that stands for.
     fn pick(&mut self, weights: &[f64], factor: f64, allowance: u64) -> Vec<(usize, f64)> {
         let (weight, mut picks) = (factor * weights.iter().sum::<f64>(), Vec::new());
         let count = (allowance as f64 * self.opened / (self.work + 1.0)).max(1.0);
@@ -64,8 +65,8 @@ impl Stratum {
 }
 
 impl ListingSearch {
-    /// Guesses the relative size of the subtree under a child of the list at `depth`. That grows with the length of
-    /// the child's list, and with the bits that its far set has beyond the threshold.
+    /// Guesses the relative size of the subtree under a child of the list at `depth`. That grows with the
+    /// length of the child's list, and with the bits that its far set has beyond the threshold.
     pub(super) fn weight(&self, depth: usize, child: usize) -> f64 {
         let list = &self.lists[depth];
         let (bits, len) = match (list.shape, list.children[child]) {
@@ -78,8 +79,8 @@ impl ListingSearch {
         ((1 + len) as f64 * f64::from(bits + 2 - self.threshold())).powi(2)
     }
 
-    /// Estimates the work of the pieces with about `budget`. Breaks if a sample comes upon an order, or meets a
-    /// piece that is not in this search's tree.
+    /// Estimates the work of the pieces with about `budget`. Breaks if a sample comes upon an order, or meets
+    /// a piece that is not in this search's tree.
     pub(super) fn sample(
         &mut self,
         pieces: &[Piece],
@@ -118,8 +119,8 @@ impl ListingSearch {
         Ok(ControlFlow::Continue(total))
     }
 
-    /// Estimates the work below the next child of the deepest list, which stays the next. An order counts as endless
-    /// work, so that the search goes there by itself.
+    /// Estimates the work below the next child of the deepest list, which stays the next. An order counts as
+    /// endless work, so that the search goes there by itself.
     pub(super) fn sample_next_child(&mut self, meter: &mut Meter) -> Result<f64, Halt> {
         let (depth, next) = (self.depth, self.lists[self.depth - 1].next);
         let mut strata = vec![Stratum { due: 0.5, ..Stratum::default() }; 2 * self.plan.size + 2];

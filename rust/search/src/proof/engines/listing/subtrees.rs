@@ -7,8 +7,8 @@ use hallband_cuda::{Batch, Card, Room};
 
 use crate::kernel::bits;
 
-/// Unlike those of a [`super::list::List`], these rows have a column for every vertex, and a set takes them in
-/// ascending order.
+/// Unlike those of a [`super::list::List`], these rows have a column for every vertex, and a set takes them
+/// in ascending order.
 #[derive(Clone)]
 pub struct Subtrees {
     pub rows: Vec<Vec<u64>>,
@@ -92,8 +92,8 @@ impl Subtrees {
     }
 }
 
-/// Returns the card with this number. At its first use in a process it is started, and tested on a sample whose far
-/// sets take one word or two.
+/// Returns the card with this number. At its first use in a process it is started, and tested on a sample
+/// whose far sets take one word or two.
 pub fn tested_card(number: usize) -> Result<Arc<Card>, String> {
     static CARDS: Mutex<Vec<(usize, Arc<Card>)>> = Mutex::new(Vec::new());
     let mut cards = lock(&CARDS);

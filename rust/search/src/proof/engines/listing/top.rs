@@ -53,8 +53,8 @@ impl ListingSearch {
                     .map(|(row, far)| (row & far).count_ones() as usize)
                     .sum::<usize>()
             };
-            // A certificate names the rows of a list with orbits, and its checker lists no row that holds the whole
-            // far set.
+            // A certificate names the rows of a list with orbits, and its checker lists no row that holds the
+            // whole far set.
             let may_look =
                 depth < self.plan.symmetric_depth && picked.iter().all(|row| size(row) < bits::count(&far));
             let chosen = Vec::from_iter(above.iter().map(|list| list.vertices[list.opened]));

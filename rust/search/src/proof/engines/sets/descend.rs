@@ -121,9 +121,8 @@ impl SetSearch {
         let depth = self.walk.prefix.len();
         let mut digest = self.walk.prefix.unplaced().iter().fold(0, |digest, word| mix(digest ^ word));
         let parent = self.frames[depth - 1];
-        let is_only_child = parent.commits && parent.next_child == parent.first_child;
         let may_be_image = self.walk.may_be_image();
-        if (may_be_image || !(self.others.is_empty() || is_only_child))
+        if (may_be_image || (!self.others.is_empty() && parent.next_child > parent.first_child))
             && let Some(fingerprint) = self.walk.fingerprint(kernel, &shared.radii[0].rows, words)
         {
             digest = fingerprint;
@@ -133,8 +132,9 @@ impl SetSearch {
             self.settle(reason);
             return Ok(());
         }
+        // The first child is never put off, because once it is dead it may commit, or dominate its siblings.
         let may_defer =
-            !is_only_child && parent.next_child < parent.deferred && parent.next_child + 1 < parent.end;
+            (parent.first_child + 1..parent.deferred.min(parent.end - 1)).contains(&parent.next_child);
         if may_defer && self.others.iter().any(|other| other[depth].load(Relaxed) == digest) {
             self.walk.undo(words);
             self.children[parent.next_child..parent.end].rotate_left(1);

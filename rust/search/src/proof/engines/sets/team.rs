@@ -1,8 +1,9 @@
 //! Runs the set search on all threads.
 //!
-//! The commit and dominance rules need to know that a set is dead, which no thread would learn from a
-//! part of its subtree. So the tree is not cut into pieces. Every thread searches all of it, puts off a
-//! set that another thread is searching, and usually finds that set among the nogoods when it returns.
+//! The commit and dominance rules need to know that a set is dead, which no thread would learn from a part of
+//! its subtree. So the tree is not cut into pieces. Every thread searches all of it, puts off a set that
+//! another thread is searching, and usually finds that set among the nogoods when it returns. All go into a
+//! first child together, and part ways below it, as in the chess programs' ABDADA (Weill, 1996).
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
