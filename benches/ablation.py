@@ -126,7 +126,7 @@ def _change(ours: Any, default: Any, unit: str) -> str:
 
 def main(options: argparse.Namespace) -> None:
     tested = {change for each in WORKLOADS.values() for change in each.changes.split()}
-    if untested := set(_core.SETTINGS) - _NOT_SWITCHES - tested:
+    if untested := dict(_core.SETTINGS).keys() - _NOT_SWITCHES - tested:
         raise AssertionError(f"no workload is listed for {untested}")
     print_header("Cases", "Switched off", "Work, times", "Settled", "Width", "Lower bound")
     with ProcessPoolExecutor() as pool:

@@ -1,35 +1,20 @@
 """Solves on real matrices with their real values, beside SuperLU and CHOLMOD on one thread.
 
-It needs scikit-sparse, and `OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1`.
+CHOLMOD needs scikit-sparse. Set `OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=1`.
 """
 
 from __future__ import annotations
 
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from importlib.util import find_spec
 
 import hallband as hb
 import numpy as np
-import scipy.io
-import scipy.sparse as sp
-from harness import best_times, geometric_mean, print_header, print_row, run_sections, shuffled
+from harness import best_times, geometric_mean, print_header, print_row, run_sections
 from scipy.sparse.linalg import splu, spsolve
-from solves import beside_cholmod
-from systems import refactor_and_solve, require_one_peer_thread, with_narrow_indices
-
-
-def _matrices(options: Namespace) -> Iterator[tuple[str, Any]]:
-    for path in sorted((options.data / "systems").glob("*.mtx.gz"), key=lambda p: p.name.lower()):
-        if options.match in path.name:
-            matrix = scipy.io.mmread(path)
-            if options.shuffle:
-                matrix = shuffled(matrix, np.random.default_rng(options.seed))
-            if options.single:
-                matrix = matrix.astype(np.complex64 if matrix.dtype.kind == "c" else np.float32)
-            yield path.name.removesuffix(".mtx.gz"), with_narrow_indices(sp.csc_array(matrix))
+from systems import real_matrices, refactor_and_solve, require_one_peer_thread
 
 
 def real(options: Namespace) -> None:
@@ -39,7 +24,7 @@ def real(options: Namespace) -> None:
         *("Matrix", "Rows", "Factors", "Error", "`spsolve`'s", "`solve`, ms", "Over `spsolve`"),
         *("`factorize` over `splu`", "Again, over `splu`", "Again, speed-up on CHOLMOD"),
     )
-    for name, matrix in _matrices(options):
+    for name, matrix in real_matrices(options):
         b = matrix @ np.ones(matrix.shape[0], matrix.dtype)
         with warnings.catch_warnings(record=True) as warned:
             warnings.simplefilter("always")
@@ -54,7 +39,9 @@ def real(options: Namespace) -> None:
             calls += [partial(hb.factorize, matrix), partial(splu, matrix)]
             times = best_times([*calls, partial(refactor_and_solve, factors, matrix, b)], 0.5, 3)
             row = [times[0] / times[1], times[2] / times[3], times[4] / times[3]]
-            if factors.kind == "cholesky" and not options.single:
+            if factors.kind == "cholesky" and not options.single and find_spec("sksparse"):
+                from solves import beside_cholmod
+
                 ours, theirs = beside_cholmod(factors, matrix, b)
                 row.append(theirs / ours)
             errors = error, f"{abs(their_solve() - 1).max():.0e}"

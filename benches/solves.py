@@ -220,24 +220,8 @@ def inverse(options: Namespace) -> None:
         )
 
 
-def threads(options: Namespace) -> None:
-    print_header("work", "one thread, ms", "speed-up on two")
-    rng = np.random.default_rng(options.seed)
-    for kind, width, count in [("Cholesky", 800, 0), ("pivoted LU", 500, 0), ("Cholesky", 32, 256)]:
-        matrix = band(kind, "float64", width, rng)
-        both, b = (
-            [hb.factorize(matrix, threads=each) for each in (1, 2)],
-            np.ones((matrix.shape[0], count)),
-        )
-        calls = [partial(f.solve, b) if count else partial(f.refactor, matrix) for f in both]
-        one, two = best_times(calls, 1, 3)
-        print_row(f"{kind}, width {width}" + f", {count} sides" * bool(count), 1e3 * one, one / two)
-
-
 if __name__ == "__main__":
     require_one_peer_thread()
     parser = ArgumentParser()
     parser.add_argument("--match", default="", help="only matrices whose group or name has this")
-    run_sections(
-        __doc__, [once, again, lu, sides, accuracy, growth, batch, inverse, threads], parser
-    )
+    run_sections(__doc__, [once, again, lu, sides, accuracy, growth, batch, inverse], parser)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable
+from argparse import Namespace
+from collections.abc import Callable, Iterator
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
 import hallband as hb
 import numpy as np
+import scipy.io
 import scipy.sparse as sp
 from harness import load, shuffled
 
@@ -86,6 +88,17 @@ SYSTEMS: dict[str, tuple[str, Callable[[], Any] | None]] = {
 def pattern(name: str, data: Path, rng: np.random.Generator) -> Any:
     build = SYSTEMS[name][1]
     return load(data / "large", name, 0) if build is None else shuffled(build(), rng)
+
+
+def real_matrices(options: Namespace) -> Iterator[tuple[str, Any]]:
+    for path in sorted((options.data / "systems").glob("*.mtx.gz"), key=lambda p: p.name.lower()):
+        if options.match in path.name:
+            matrix = scipy.io.mmread(path)
+            if options.shuffle:
+                matrix = shuffled(matrix, np.random.default_rng(options.seed))
+            if options.single:
+                matrix = matrix.astype(np.complex64 if matrix.dtype.kind == "c" else np.float32)
+            yield path.name.removesuffix(".mtx.gz"), with_narrow_indices(sp.csc_array(matrix))
 
 
 def _with_diagonal(entries: Any, share: float) -> sp.csc_array:

@@ -1,8 +1,8 @@
 """Integrates stiff reaction and diffusion on a shuffled network, by implicit Euler and Newton.
 
 Each Newton matrix is the diffusion matrix plus a diagonal, which `shift` adds without building a
-new matrix. The first has no time step, and so none of the network's entries. `pattern` makes room
-for them.
+new matrix. The first has no time step, and so none of the network's entries. `pattern` lets the
+ordering allow for them from the start.
 """
 
 import hallband as hb

@@ -31,8 +31,10 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 PRINTED = {
     "beam_modes": [r"band=\(3, 3\)", r"wave numbers 1\.8751 4\.6941 7\.8548\n"],
+    "buckling": [r"(?s)4 modes.*coefficient 4\.34\n.*coefficient 4\.69\n"],
     "finite_elements": [r"(?s)point 1\n.*point 0\.557\n.*point 0\.000711\n"],
     "hall_conditions": ["A B C E D F G H\n"],
+    "interior_point": [r"corrected in [1-9]\d* steps", r"minimum, with [4-7]\d% of"],
     "k_incoherence": [r"at most 7, .*: no such order", r"at most 8, .*: 8-incoherent"],
     "markov_field": [
         "border=2",

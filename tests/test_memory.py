@@ -217,24 +217,22 @@ def test_factors_stay_within_the_memory_limit(method, below):
     assert limit / 3 < peak < limit + 120 * entries
 
 
-def test_superlu_leaks_nothing_across_threads_or_through_its_pivots():
+def test_ctrl_c_leaves_no_thread_at_work_on_the_factors():
     code = """
-        small, large = cube(10, -0.5), cube(20, -0.5)
-        with ThreadPoolExecutor(1) as pool:
-            for rounds in (10, 60):
-                for _ in range(rounds):
-                    pool.submit(hb.factorize, small, method="sparse").result()
-                    pool.submit(list.clear, [hb.factorize(small, method="sparse")]).result()
-                print(memory("VmRSS:"))
-        kept = [hb.factorize(large, method="sparse") for _ in range(6)]
-        print(memory("VmRSS:"))
-        print(len({factors.slogdet() for factors in kept}))
-        print(memory("VmRSS:"))
+        import signal
+        A = cube(36, -0.5).astype(complex)
+        factors = hb.factorize(A, method="sparse", threads=2)
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.05)
+        try:
+            while True:
+                factors.refactor(A)
+        except KeyboardInterrupt:
+            before = time.process_time()
+            time.sleep(0.3)
+            print(time.process_time() - before < 0.1)
     """
-    warm, after, held, distinct, read = map(int, run(SYSTEM + textwrap.dedent(code)))
-    assert after - warm < 8 << 20
-    assert distinct == 1
-    assert read - held < (held - after) / 2
+    assert run(SYSTEM + textwrap.dedent(code)) == ["True"]
 
 
 @pytest.mark.parametrize("method", ["band", "sparse"])

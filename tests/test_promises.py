@@ -51,7 +51,8 @@ def test_arguments_keep_their_places_and_defaults(interface):
     for name, before in interface["functions"].items():
         positional = [each for each in before if each[1] == "POSITIONAL_OR_KEYWORD"]
         assert today[name][: len(positional)] == positional, name
-        assert all(each in today[name] for each in before), name
+        # `**keywords` may give way to the keywords that it stood for.
+        assert all(each in today[name] or each[1] == "VAR_KEYWORD" for each in before), name
         added = [each for each in today[name] if each not in before]
         assert all(default is not None for _, _, default in added), name
 

@@ -195,6 +195,13 @@ class Slogdet(NamedTuple):
     logabsdet: Any
 
 
+class Inertia(NamedTuple):
+    """The numbers of positive and of negative eigenvalues."""
+
+    positive: int
+    negative: int
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search. `result` is the best `Ordering` or `Arrangement` until then."""
 

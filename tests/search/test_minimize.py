@@ -212,3 +212,14 @@ def test_a_27_point_grid_is_swept_from_a_face(unknowns):
     perms = [rng.permutation(grid.shape[0]) for _ in range(9)]
     widths = [hb.minimize(grid[perm][:, perm], effort="fast").bandwidth for perm in perms]
     assert np.median(widths) <= 1.15 * hb.bandwidth(grid)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("effort", ["fast", "balanced"])
+def test_a_graph_of_several_blocks_gets_one_order_on_any_number_of_threads(effort):
+    rng = np.random.default_rng(0)
+    perm = rng.permutation(70_000)
+    matrix = hb.generate.random_banded(70_000, 300, 0.01, rng=rng)[perm][:, perm]
+    first, *others = (hb.minimize(matrix, effort=effort, threads=count) for count in (1, 2, 9))
+    assert first.bandwidth == hb.bandwidth(matrix, first) < 900
+    assert all(np.array_equal(first.perm, other.perm) for other in others)

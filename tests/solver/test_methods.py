@@ -188,13 +188,11 @@ def test_no_matching_means_singular(method):
                 hb.factorize(matrix, method=method, effort="fast")
 
 
-@pytest.mark.parametrize(("method", "words"), [("band", "band"), ("sparse", "pattern that was")])
-def test_a_new_entry_is_refused_with_advice_that_works(method, words):
+@pytest.mark.parametrize("method", ["band", "sparse"])
+def test_a_pattern_makes_room_for_later_entries(method):
     """SciPy drops the stored zeros of the Jacobian from the first Newton matrix."""
     jacobian = sp.csr_array(np.eye(9, k=1) + np.eye(9, k=-8))
     first, later = (sp.eye_array(9) - step * jacobian for step in (0, 0.5))
-    with pytest.raises(ValueError, match=f"outside the {words}.*pattern="):
-        hb.factorize(first, method=method, keep_zeros=True).refactor(later)
     for keywords in ({}, {"effort": "exact"}):
         factors = hb.factorize(first, method=method, pattern=jacobian, **keywords)
         assert factors.ordering.bandwidth == 2

@@ -102,9 +102,9 @@ def test_refactor_sees_values_changed_in_place():
 def test_a_failed_refactor_keeps_the_old_factors():
     factors = hb.factorize(DEFINITE)
     first, last = factors.ordering.perm[[0, -1]]
-    corner = sp.coo_array(([1.0], ([first], [last])), shape=(N, N))
+    corner = sp.coo_array(([np.inf], ([first], [last])), shape=(N, N))
     for matrix, error, message in [
-        (DEFINITE + corner, ValueError, rf"\({first}, {last}\) falls outside"),
+        (DEFINITE + corner, ValueError, "infinity"),
         (np.eye(3), ValueError, "40 rows"),
         (DEFINITE * np.nan, ValueError, "NaN"),
         (LAPLACIAN, LinAlgError, "singular"),
@@ -193,9 +193,9 @@ def test_factors_in_read_only_memory(kind, tmp_path):
 def test_a_band_too_large_is_refused_with_its_size():
     n = 10**6
     arrow = sp.eye_array(n) + sp.eye_array(n, k=n - 1) + sp.eye_array(n, k=1 - n)
-    with pytest.raises(MemoryError, match=r"GiB.*splu"):
+    with pytest.raises(MemoryError, match="15,999,992,000,000 bytes"):
         hb.to_banded(arrow)
-    with pytest.raises(MemoryError, match="splu"):
+    with pytest.raises(MemoryError, match=r"memory_limit of 100 bytes.*iterative"):
         hb.factorize(DEFINITE, memory_limit=100)
 
 

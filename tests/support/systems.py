@@ -1,5 +1,6 @@
 """Linear systems that several tests solve."""
 
+import functools
 import itertools
 
 import networkx as nx
@@ -30,3 +31,16 @@ def with_hubs(graph, count):
     graph = nx.convert_node_labels_to_integers(graph)
     graph.add_edges_from(itertools.product(range(-count, 0), list(graph)))
     return shuffled(graph).astype(float)
+
+
+def laplacian(*sides):
+    lines = (sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(n, n)) for n in sides)
+    return sp.csr_array(functools.reduce(sp.kronsum, lines))
+
+
+def saddle_point(side, count, unit=1):
+    """A mesh, and constraints that each tie two neighbours together."""
+    firsts = 2 * np.random.default_rng(0).choice(side * side // 2, count, replace=False)
+    ties = sp.eye_array(side * side, format="csr")
+    ties = ties[firsts] - 0.7 * ties[firsts + 1]
+    return sp.csr_array(sp.bmat([[unit * laplacian(side, side), ties.T], [ties, None]]))

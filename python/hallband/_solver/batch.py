@@ -13,9 +13,10 @@ from hallband._arguments import places
 from hallband._input import frames
 from hallband._input.matrix import MatrixLike
 from hallband._input.sparse import to_canonical
-from hallband._solver import arrays, host
+from hallband._solver import arrays
 from hallband._solver.labels import Axes, require_one_order, with_axes
 from hallband._solver.settings import checked_settings
+from hallband._solver.warning import warned
 
 
 def solve_many(
@@ -44,9 +45,7 @@ def solve_many(
         assume_a, check: As in `factorize`.
         threads: How many threads may work; by default one per core.
     """
-    settings = checked_settings(
-        assume_a=assume_a, keep_zeros=values is not None, check=check, threads=threads
-    )
+    settings = checked_settings("auto", assume_a, 0, values is not None, None, check, threads)
     source, axes = with_axes(A)
     require_one_order(axes)
     shift, values = _by_system("shift", shift, b, axes), _by_system("values", values, b, axes)
@@ -69,13 +68,13 @@ def solve_many(
             length = n if shifts.ndim == 2 else 1
         flat = sides.astype(entries.dtype, copy=False).ravel()
         given, sizes = (indices, entries.ravel()), (len(sides), length)
-        return _core.solve_many(given, shifts.ravel(), flat, sizes, settings, host)
+        return _core.solve_many(given, shifts.ravel(), flat, sizes, settings)
 
     if own is None:
         found = arrays.with_compressed(source, False, solved)
     elif (plain := arrays.as_it_is(source)) is None or (found := solved(plain, own)) is None:
         found = solved(*_summed(source, own))
-    return np.asarray(host.warned(*found).reshape(sides.shape))
+    return np.asarray(warned(*found).reshape(sides.shape))
 
 
 def _by_system(name: str, table: Any, b: Any, axes: Axes | None) -> Any:

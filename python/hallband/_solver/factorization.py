@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from hallband import _arguments, _core
 from hallband._input.matrix import MatrixLike, labelled
-from hallband._results import Ordering, OrderingLike, Slogdet, renumbered
-from hallband._solver import arrays, host, orderings, stored
+from hallband._results import Inertia, Ordering, OrderingLike, Slogdet, renumbered
+from hallband._solver import arrays, condition, orderings, stored
 from hallband._solver.labels import Axes, require_one_order, with_axes
 from hallband._solver.settings import Settings, checked_settings
+from hallband._solver.warning import warned
 
 _NOT_DEFINITE = (
     "the matrix is not Hermitian and positive definite; if one triangle is meant, pass it alone "
@@ -24,15 +24,10 @@ _NOT_DEFINITE = (
 
 
 class Factorization:
-    """A matrix in factored form. Made by `factorize`.
-
-    Attributes:
-        band: The numbers of diagonals below and above the main one, outside the border.
-    """
+    """A matrix in factored form. Made by `factorize`."""
 
     def __init__(self, solver: _core.Solver, settings: Settings, axes: Axes | None) -> None:
         self._solver, self._settings, self._axes = solver, settings, axes
-        self.band = solver.extent()
 
     def __getstate__(self) -> dict[str, Any]:
         return stored.state_of(self._solver, self._settings, self.ordering, self.band, self._axes)
@@ -42,8 +37,16 @@ class Factorization:
 
     @cached_property
     def ordering(self) -> Ordering:
-        """The `Ordering` of the band, whichever method is in use."""
-        return orderings.unproved(self._solver, max(self.band), self._axes and self._axes.labels)
+        """The `Ordering` that gives rows and columns a narrow band, whichever method is in use."""
+        return orderings.unproved(self._solver, self._axes and self._axes.labels)
+
+    @cached_property
+    def band(self) -> tuple[int, int]:
+        """The numbers of diagonals below and above the main one, outside the border.
+
+        They are those under `ordering`, unless the factors order the rows by themselves.
+        """
+        return self._solver.extent_with_own_rows or self._solver.order()[2]
 
     @property
     def kind(self) -> str:
@@ -58,7 +61,7 @@ class Factorization:
     @property
     def border(self) -> int:
         """How many rows at the end of the ordering stand outside the band."""
-        return self._solver.border
+        return 0 if self._solver.extent_with_own_rows else self._solver.order()[1]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -76,16 +79,16 @@ class Factorization:
         return self._solver.stored()
 
     def refactor(self, A: MatrixLike, *, shift: ArrayLike | None = None) -> Factorization:
-        """Factor new values under the same ordering, and return this object.
+        """Factor another matrix of the same size, and return this object.
 
-        After an error the previous matrix remains in use.
+        It reuses the analysis. If an entry falls outside that, the union of the patterns is
+        analysed, so a loop soon settles. After an error the previous matrix remains in use.
 
         Args:
             A: A matrix of the same size. Its type and its format may differ.
             shift: A number, or one for each row, to add to the diagonal.
 
         Raises:
-            ValueError: An entry falls outside what the factorization has room for.
             LinAlgError: The matrix is singular, or not definite under `assume_a="pos"`.
         """
         solver, n = self._solver, self._solver.n
@@ -99,12 +102,15 @@ class Factorization:
             if arrays.rows_of(indices) != n:
                 raise ValueError(f"the matrix must have {n} rows, not {arrays.rows_of(indices)}")
             if shift is None:
-                return solver.refactor(matrix, None, self.band, self._settings)
+                return solver.refactor(matrix, None, self._settings)
             values, diagonal = arrays.with_shift(values, shift, [(), (n,)])
-            return solver.refactor((indices, values), diagonal.ravel(), self.band, self._settings)
+            return solver.refactor((indices, values), diagonal.ravel(), self._settings)
 
-        self._solver = host.warned(*arrays.with_compressed(source, False, refactored))
+        self._solver = warned(*arrays.with_compressed(source, False, refactored))
         self._axes = axes
+        vars(self).pop("band", None)
+        if self._solver.band_changes != solver.band_changes:
+            vars(self).pop("ordering", None)
         return self
 
     def solve(self, b: ArrayLike, trans: str = "N") -> Any:
@@ -136,7 +142,7 @@ class Factorization:
             LinAlgError: The matrix is not positive definite.
             MemoryError: A second set of factors would not fit in memory.
         """
-        diagonal = host.warned(*self._cholesky("inverse_diagonal").selected_inverse(False))
+        diagonal = warned(*self._cholesky("inverse_diagonal").selected_inverse(False))
         return diagonal if self._axes is None else self._axes.name_unknowns(diagonal, None)
 
     def selected_inverse(self) -> scipy.sparse.csr_array:
@@ -148,7 +154,7 @@ class Factorization:
         require_one_order(self._axes)
         solver = self._cholesky("selected_inverse")
         indices, indptr = (each.view(np.int32) for each in solver.pattern())
-        values = host.warned(*solver.selected_inverse(True))
+        values = warned(*solver.selected_inverse(True))
         return scipy.sparse.csr_array((values, indices, indptr), self.shape)
 
     def inverse_operator(self) -> scipy.sparse.linalg.LinearOperator:
@@ -176,14 +182,30 @@ class Factorization:
         """The sign of the determinant and the logarithm of its absolute value, as in NumPy."""
         solver = self._solver
         dtype = solver.dtype
-        (real, imaginary), logarithm = host.warned(*solver.slogdet())
+        (real, imaginary), logarithm = warned(*solver.slogdet())
         sign = complex(real, imaginary) if dtype.kind == "c" else real
         return Slogdet(dtype.type(sign), np.finfo(dtype).dtype.type(logarithm))
 
+    def inertia(self) -> Inertia:
+        """How many eigenvalues of a Hermitian matrix are positive, and how many are negative.
+
+        The counts are confirmed against the matrix, also with `check=False`.
+
+        Raises:
+            LinAlgError: The matrix is not Hermitian, or an eigenvalue is too near zero to tell.
+        """
+        solver = self._solver
+        negative = solver.negative_eigenvalues()
+        return Inertia(solver.n - negative, negative)
+
+    def rcond(self) -> float:
+        """An estimate of `1 / (‖A‖ ‖A⁻¹‖)` in the 1-norm, as LAPACK gives, from a few solves."""
+        return condition.reciprocal(self._solver)
+
     def __repr__(self) -> str:
+        band = f"band={self.band}, border={self.border}, " if self.method == "band" else ""
         return (
-            f"Factorization(kind={self.kind!r}, n={self._solver.n}, band={self.band}, "
-            f"border={self.border}, method={self.method!r})"
+            f"Factorization(kind={self.kind!r}, n={self._solver.n}, {band}method={self.method!r})"
         )
 
 
@@ -214,10 +236,12 @@ def factorize(
         ordering: A permutation or a result of `minimize`. By default a quick one is made.
         assume_a: As in `scipy.linalg.solve`. Under "pos", "sym" and "her", a matrix that stores one
             triangle is mirrored, and one whose triangles disagree is refused. Under "pos" it must
-            be positive definite, in every `refactor` too. "gen" always takes LU.
-        pattern: A matrix whose stored entries are all that later values may fill.
-        check: False gives the bare factors, as LAPACK would: no test of the condition, no
-            residuals and no refinement. Only a zero pivot then raises.
+            be positive definite, in every `refactor` too. "gen" always takes LU. A nonzero outside
+            an assumed triangle or set of diagonals is refused.
+        pattern: A matrix whose stored entries later values may fill. It only saves `refactor` the
+            time of a new analysis.
+        check: False gives solutions as LAPACK would, with no test of the condition and no warning.
+            Only factors whose pivots do not make them stable are refined.
         method: "band", "sparse", or "auto" for the one expected to be faster.
         border: As in `minimize`. If `ordering` is an `Ordering`, its own border is used. If it is a
             permutation, this many rows at its end are the border, by default none.
@@ -245,25 +269,37 @@ def factorize(
 
 
 def solve(
-    A: MatrixLike, b: ArrayLike, ordering: OrderingLike | None = None, **keywords: Any
+    A: MatrixLike,
+    b: ArrayLike,
+    ordering: OrderingLike | None = None,
+    *,
+    assume_a: str | None = None,
+    pattern: MatrixLike | None = None,
+    check: bool = True,
+    method: str = "auto",
+    border: int | str = "auto",
+    effort: str | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    memory_limit: int | None = None,
+    tol: float = 0,
+    keep_zeros: bool = False,
 ) -> Any:
     """`x` with `A @ x = b`, in the higher precision of the two.
 
     It takes the keywords of `factorize`, but analyses the matrix only as far as is worth it for a
     single solve.
     """
-    if unknown := keywords.keys() - _KEYWORDS:
-        raise TypeError(f"solve() got an unexpected keyword argument {min(unknown)!r}")
-    asked = {name: keywords.pop(name) for name in orderings.Request._fields if name in keywords}
-    settings = checked_settings(**keywords, is_for_one_solve=True)
+    settings = checked_settings(
+        method, assume_a, tol, keep_zeros, memory_limit, check, threads, True
+    )
     source, axes = with_axes(A)
     given = arrays.numbers(b, "b")
-    request = orderings.Request(renumbered("ordering", ordering, axes and axes.labels), **asked)
+    ordering = renumbered("ordering", ordering, axes and axes.labels)
+    request = orderings.Request(ordering, pattern, border, effort, time_limit, seed)
     solver, _ = _factor(source, axes, request, settings, given)
     return _solve(solver, given if axes is None else b, "N", axes)
-
-
-_KEYWORDS = set(inspect.signature(factorize).parameters)
 
 
 def _factor(
@@ -292,10 +328,10 @@ def _factor(
             arrays.right_hand_sides(b, n)
             values = values.astype(np.promote_types(values.dtype, b.real.dtype), copy=False)
         perm, border = orderings.given_order(found or request.ordering, request.border, n)
-        return _core.Solver.factor((indices, values), room, (perm, border), settings, host)
+        return _core.Solver.factor((indices, values), room, (perm, border), settings)
 
     found = orderings.searched(source, room, request, settings)
-    return host.warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
+    return warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
 
 
 def _solve(
@@ -308,7 +344,7 @@ def _solve(
     call, conjugated = (solver.half_solve, "T") if is_half else (solver.solve, "H")
 
     def solved(given: NDArray[Any]) -> Any:
-        return host.warned(*call(given, trans != "N"))
+        return warned(*call(given, trans != "N"))
 
     if sides.dtype.kind == "c" and dtype.kind != "c":
         # The real and the imaginary parts are two real right-hand sides.

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hallband import _arguments
+from hallband import _arguments, _core
 from hallband._input.matrix import MatrixLike, labelled
 from hallband._input.sparse import significant, to_canonical
 from hallband._results import OrderingLike, renumbered
-from hallband._solver import memory
 
 
 def to_banded(
@@ -42,8 +41,8 @@ def to_banded(
     rows, columns = rows[kept], columns[kept]
     extent = int((rows - columns).max(initial=0)), int((columns - rows).max(initial=0))
     height = sum(extent) + 1
-    if not memory.fits(size := height * n * matrix.dtype.itemsize, None):
-        raise memory.band_too_large(size, None)
+    if not _core.has_room(size := height * n * matrix.dtype.itemsize):
+        raise MemoryError(f"the band needs {size:,} bytes, which is more than is available")
     band = np.zeros((height, n), matrix.dtype, order="F")
     band[extent[1] + rows - columns, columns] = matrix.data[kept]
     return extent, band

@@ -89,11 +89,12 @@ def with_labels(ordering: Ordering, labels: list[Any] | None) -> Ordering:
     return ordering
 
 
-def unproved(solver: _core.Solver, width: int, labels: list[Any] | None) -> Ordering:
+def unproved(solver: _core.Solver, labels: list[Any] | None) -> Ordering:
     """The solver's order as an `Ordering`, with no more than the obvious lower bound."""
-    perm, (columns, starts) = solver.perm().astype(np.intp), solver.pattern()
+    (order, border, extent), (columns, starts) = solver.order(), solver.pattern()
+    perm, width = order.astype(np.intp), max(extent)
     rows = np.repeat(np.arange(solver.n), np.diff(starts))
     bounds = width, min(width, 1), width <= 1, int(np.abs(rows - columns).max(initial=0))
     reason = "a single edge rules out bandwidth 0" if width else "there are no edges"
     inverse, names = _arguments.inverse_of("perm", perm, solver.n), labels_in_order(labels, perm)
-    return Ordering(perm, inverse, *bounds, Stats(0, 0), [], names, reason, solver.border)
+    return Ordering(perm, inverse, *bounds, Stats(0, 0), [], names, reason, border)

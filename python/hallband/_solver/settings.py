@@ -19,6 +19,8 @@ ASSUMPTIONS = {
     "symmetric": "sym",
     "hermitian": "her",
     "positive definite": "pos",
+    "banded": None,
+    **{name: name for name in ("diagonal", "tridiagonal", "lower triangular", "upper triangular")},
 }
 
 
@@ -36,13 +38,13 @@ class Settings(NamedTuple):
 
 
 def checked_settings(
-    method: Any = "auto",
-    assume_a: Any = None,
-    tol: Any = 0.0,
-    keep_zeros: Any = False,
-    memory_limit: Any = None,
-    check: Any = True,
-    threads: Any = None,
+    method: Any,
+    assume_a: Any,
+    tol: Any,
+    keep_zeros: Any,
+    memory_limit: Any,
+    check: Any,
+    threads: Any,
     is_for_one_solve: bool = False,
 ) -> Settings:
     if assume_a is not None:

@@ -19,9 +19,10 @@ from numpy.typing import NDArray
 
 from hallband import _core
 from hallband._results import Ordering, Slogdet
-from hallband._solver import arrays, host
+from hallband._solver import arrays
 from hallband._solver.labels import Axes
 from hallband._solver.settings import Settings
+from hallband._solver.warning import warned
 
 VERSION = 4
 _SETTINGS = ["method", "assume_a", "tol", "memory_limit", "check", "threads"]
@@ -34,12 +35,13 @@ def state_of(
     band: tuple[int, int],
     axes: Axes | None,
 ) -> dict[str, Any]:
+    perm, border, _ = solver.order()
     return {
         "version": VERSION,
         "data": solver.values(),
         **dict(zip(["indices", "indptr"], solver.pattern(), strict=True)),
-        "perm": solver.perm(),
-        "border": solver.border,
+        "perm": perm,
+        "border": border,
         "band": band,
         "ordering": ordering,
         "settings": {name: getattr(settings, name) for name in _SETTINGS},
@@ -71,10 +73,10 @@ def opened(
     order = state["perm"].astype(np.int64), state["border"]
     if not np.array_equal(np.sort(order[0]), np.arange(n)) or not 0 <= order[1] <= n:
         raise ValueError("this factorization is damaged: its ordering does not fit its matrix")
-    made = _core.Solver.factor(matrix, None, order, once, host)
+    made = _core.Solver.factor(matrix, None, order, once)
     assert made is not None
     axes = state["axes"] and Axes(**state["axes"])
-    return host.warned(*made), settings, state["ordering"], tuple(state["band"]), axes
+    return warned(*made), settings, state["ordering"], tuple(state["band"]), axes
 
 
 class _OldSettings(NamedTuple):

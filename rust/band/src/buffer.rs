@@ -23,11 +23,13 @@ pub struct Buffer<T> {
     cells: Vec<T>,
     start: usize,
     length: usize,
+    /// Factors in two parts hand on both.
+    second: Option<Box<Self>>,
 }
 
 impl<T> Default for Buffer<T> {
     fn default() -> Self {
-        Self { cells: Vec::new(), start: 0, length: 0 }
+        Self { cells: Vec::new(), start: 0, length: 0, second: None }
     }
 }
 
@@ -35,14 +37,27 @@ impl<T: Scalar> Buffer<T> {
     pub fn zeroed(length: usize) -> Result<Self, Halt> {
         let spare = CACHE_LINE / size_of::<T>();
         let cells = zeros::<T>(length.saturating_add(spare))?;
-        Ok(Self { start: cells.as_ptr().align_offset(CACHE_LINE).min(spare), cells, length })
+        Ok(Self { start: cells.as_ptr().align_offset(CACHE_LINE).min(spare), cells, length, second: None })
+    }
+
+    pub(crate) fn with(self, second: Self) -> Self {
+        Self { second: Some(Box::new(second)), ..self }
+    }
+
+    pub(crate) fn detach(&mut self) -> Self {
+        self.second.take().map_or_else(Self::default, |second| *second)
+    }
+
+    /// All that it holds, in bytes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self[..]) + self.second.as_ref().map_or(0, |second| second.bytes())
     }
 
     /// Returns a buffer of this length: the same one with its old contents if the length already matches,
     /// and otherwise a new one. The caller therefore cannot count on zeros.
     pub fn resized(self, length: usize) -> Result<Self, Halt> {
         if self.length == length {
-            return Ok(self);
+            return Ok(Self { second: None, ..self });
         }
         // The old memory is freed first, so that both never exist at once.
         drop(self);

@@ -7,18 +7,16 @@ use std::sync::Arc;
 
 use num_complex::Complex;
 
-use crate::{Entries, Factors, Failure, Scalar, Workspace, cholesky, lu, narrow};
+use crate::{Entries, Factors, Failure, Scalar, Workspace, ldl, lu, narrow};
 
-/// Factors the entries by an analysis, with a flag or a threshold for the pivots.
-type Factor<Analysis, T, Pivoting> =
-    fn(&Analysis, Entries<T>, Pivoting, Workspace<T>) -> Result<Box<dyn Factors<T>>, Failure>;
+type Made<T> = Result<Box<dyn Factors<T>>, Failure>;
 
 /// Each field is the method `factor` of its first argument.
+#[allow(clippy::type_complexity, reason = "each type is the signature of the function that it stands for")]
 pub struct Kernels<T> {
-    pub cholesky: Factor<cholesky::Analysis, T, bool>,
-    pub lu: Factor<Arc<lu::Analysis>, T, f64>,
-    pub narrow_cholesky: Factor<narrow::Cholesky, T, bool>,
-    pub narrow_lu: Factor<narrow::Lu, T, f64>,
+    pub ldl: fn(&ldl::Analysis, [Entries<T>; 2], bool, Workspace<T>) -> Made<T>,
+    pub lu: fn(&Arc<lu::Analysis>, Entries<T>, f64, Workspace<T>) -> Made<T>,
+    pub narrow_lu: fn(&narrow::Lu, Entries<T>, f64, Workspace<T>) -> Made<T>,
 }
 
 /// A type for which the kernels are compiled.
@@ -32,9 +30,8 @@ macro_rules! compile_for {
             #[inline(never)]
             fn kernels() -> Kernels<Self> {
                 Kernels {
-                    cholesky: cholesky::Analysis::factor,
+                    ldl: ldl::Analysis::factor,
                     lu: lu::Analysis::factor,
-                    narrow_cholesky: narrow::Cholesky::factor,
                     narrow_lu: narrow::Lu::factor,
                 }
             }

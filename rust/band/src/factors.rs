@@ -1,8 +1,6 @@
 //! The interface that all methods of factoring share: what they work with, how they fail, and what their
 //! factors can do.
 
-use std::error::Error;
-
 use hallband_base::{Halt, Meter};
 
 use crate::buffer::Buffer;
@@ -21,14 +19,12 @@ pub struct Workspace<'a, 'm, T> {
     pub meter: &'a mut Meter<'m>,
 }
 
-/// Why a factorisation or a substitution did not finish.
+/// Why a factorisation did not finish.
 #[derive(Debug)]
 pub enum Failure {
     /// A pivot was zero or not finite, or it was negative where only positive ones were allowed.
     Pivot,
     Halt(Halt),
-    /// Code outside Rust, such as SciPy's SuperLU, has raised this error.
-    Foreign(Box<dyn Error + Send + Sync>),
 }
 
 impl From<Halt> for Failure {
@@ -52,9 +48,9 @@ pub trait Factors<T>: Send + Sync {
 
     /// Overwrites the right-hand sides in `x` with the solutions for the matrix, or for its transpose
     /// (not conjugated). `x` is stored row by row, and has either one column or [`GROUP`] of them.
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure>;
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt>;
 
-    fn pivots(&self) -> Result<Pivots<T>, Failure>;
+    fn pivots(&self) -> Pivots<T>;
 
     /// How many numbers are stored.
     fn stored(&self) -> usize;
@@ -91,23 +87,52 @@ pub enum Through {
     All,
     /// Only L, which has a unit diagonal.
     Lower,
+    /// L and D.
+    LowerAndDiagonal,
     /// Only Lᴴ.
     Upper,
+}
+
+impl Through {
+    #[inline(always)]
+    pub fn has_lower(self) -> bool {
+        self != Self::Upper
+    }
+
+    #[inline(always)]
+    pub fn has_diagonal(self) -> bool {
+        matches!(self, Self::All | Self::LowerAndDiagonal)
+    }
+
+    #[inline(always)]
+    pub fn has_upper(self) -> bool {
+        matches!(self, Self::All | Self::Upper)
+    }
+}
+
+/// The `L D Lᴴ` of one kernel, definite or not.
+pub(crate) trait BandLdl<T>: Factors<T> + CholeskyFactors<T> {
+    /// An entry of L within the envelope, or on the diagonal the reciprocal of the pivot.
+    fn cell(&mut self, row: usize, column: usize) -> &mut T;
 }
 
 /// Looks up an entry of the inverse by row and column. The entry must be on or below the diagonal, and
 /// within the pattern of L.
 pub type Inverse<'a, T> = Box<dyn Fn(usize, usize) -> T + 'a>;
 
-/// Runs `substitute`, which solves with a Hermitian matrix. The transpose of such a matrix is its
-/// conjugate, so a transposed solve only needs to conjugate `x` before and after.
-pub fn as_hermitian<T: Scalar>(x: &mut [T], transposed: bool, substitute: impl FnOnce(&mut [T])) {
+/// Conjugating `x` before and after turns a solve with the conjugate transpose into one with the transpose.
+pub fn conjugated_if<T: Scalar, R>(
+    x: &mut [T],
+    transposed: bool,
+    substitute: impl FnOnce(&mut [T]) -> R,
+) -> R {
     let conjugate = |x: &mut [T]| {
         if transposed && T::IS_COMPLEX {
             x.iter_mut().for_each(|value| *value = value.conj());
         }
     };
     conjugate(x);
-    substitute(x);
+    let outcome = substitute(x);
     conjugate(x);
+    outcome
 }

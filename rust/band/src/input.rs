@@ -51,6 +51,8 @@ pub enum Places<'a> {
     /// [`Entries::values`]. That lets the values stay in the order in which the user gave them.
     Listed(&'a Csr, &'a [u32]),
     Full(FullBand<'a>),
+    /// The lower triangle of a full band, when its rows and its columns are numbered from the last.
+    Reversed(FullBand<'a>),
 }
 
 /// The pattern and the values of a matrix that is to be factored.
@@ -70,6 +72,11 @@ impl<T: Scalar> Entries<'_, T> {
                 return (band.first(row)..)
                     .zip(band.row(self.values, row))
                     .for_each(|(column, &value)| visit(column, value));
+            }
+            Places::Reversed(band) => {
+                let own = band.n() - 1 - row;
+                let upper = &band.row(self.values, own)[own - band.first(own)..];
+                return upper.iter().enumerate().for_each(|(distance, &value)| visit(row - distance, value));
             }
         };
         let span = rows.span(row);
@@ -92,6 +99,12 @@ impl<T: Scalar> Entries<'_, T> {
             && let Some(window) = band.row(self.values, row).first_chunk()
         {
             return *window;
+        }
+        if let Places::Reversed(band) = self.places
+            && (band.upper + 1 == L && before == band.upper && row >= before)
+            && let Some(window) = band.row(self.values, band.n() - 1 - row).last_chunk::<L>()
+        {
+            return std::array::from_fn(|at| window[L - 1 - at]);
         }
         let mut window = [T::ZERO; L];
         self.of_row(row, |column, value| {

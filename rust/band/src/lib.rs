@@ -1,7 +1,7 @@
 //! Cholesky and LU factors of a sparse matrix that is a band with a border.
 //!
 //! The *border* is the last few rows and columns, which may be dense. An [`Envelope`] says how far each
-//! row reaches. From it, a [`cholesky::Analysis`] or an [`lu::Analysis`] knows the size and the work of its
+//! row reaches. From it, an [`ldl::Analysis`] or an [`lu::Analysis`] knows the size and the work of its
 //! factors before it has seen a value. Both make [`Factors`].
 //!
 //! Those two work on *tiles*, which are dense squares of side 1, 4 or 8. The narrowest bands have simpler
@@ -14,13 +14,14 @@
 
 mod backward_error;
 mod buffer;
-pub mod cholesky;
+mod cholesky;
 mod compiled;
 mod extremes;
 mod factors;
 mod full_band;
 mod input;
 pub mod kernel;
+pub mod ldl;
 pub mod lu;
 pub mod narrow;
 mod scalar;
@@ -32,7 +33,7 @@ pub use buffer::{Buffer, zeros};
 pub use compiled::Compiled;
 pub use extremes::{are_finite, has_zero, largest_size};
 pub use factors::{
-    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, as_hermitian,
+    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, conjugated_if,
 };
 pub use full_band::FullBand;
 pub use input::{Entries, Envelope, Places};

@@ -15,7 +15,7 @@ use crate::full_band::FullBand;
 use crate::input::{Entries, Envelope, Places};
 use crate::kernel::Isa;
 use crate::scalar::Real;
-use crate::{Compiled, cholesky, lu};
+use crate::{Compiled, ldl, lu};
 
 const ROWS: u32 = 96;
 const WIDTH: u32 = 48;
@@ -78,13 +78,13 @@ impl<T: Compiled> Sample<T> {
         let band = FullBand { starts: &self.starts, lower: WIDTH as usize, upper: WIDTH as usize };
         let entries = Entries { places: Places::Full(band), values: &self.values };
         let (first, second) = (
-            cholesky::Analysis::new(&self.envelope, T::IS_COMPLEX),
+            ldl::Analysis::new(&self.envelope, T::IS_COMPLEX),
             lu::Analysis::new(&self.envelope, T::IS_COMPLEX),
         );
         let mut x = vec![T::ONE; ROWS as usize * GROUP];
-        let factors = (T::kernels().cholesky)(
+        let factors = (T::kernels().ldl)(
             &first,
-            entries,
+            [entries; 2],
             true,
             Workspace { isa, spare: Buffer::default(), meter },
         )?;

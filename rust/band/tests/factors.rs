@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hallband_band::kernel::Isa;
 use hallband_band::{
     Buffer, Compiled, Entries, Envelope, Factors, Failure, FullBand, GROUP, Places, Real, Scalar, Workspace,
-    cholesky, lu, narrow,
+    ldl, lu, narrow,
 };
 use hallband_base::{Control, Csr, Limits, Meter};
 use num_complex::Complex;
@@ -86,31 +86,18 @@ impl<T: Compiled> Compressed<T> {
 
 type Outcomes<T> = Vec<Result<Box<dyn Factors<T>>, Failure>>;
 
-/// Factors the matrix with every kernel that accepts it, from each form in which it can be given.
+/// Factors the matrix from each form in which it can be given.
 fn all_choleskys<T: Compiled>(
     matrix: &Compressed<T>,
     must_be_definite: bool,
     isa: Isa,
     meter: &mut Meter,
 ) -> Outcomes<T> {
-    let (analysis, mut found) = (cholesky::Analysis::new(&matrix.envelope, T::IS_COMPLEX), Vec::new());
-    for lower in matrix.forms() {
-        found.push((T::kernels().cholesky)(
-            &analysis,
-            lower,
-            must_be_definite,
-            workspace(isa, analysis.stored(), meter),
-        ));
-        if let Some(analysis) = narrow::Cholesky::new(&matrix.envelope) {
-            found.push((T::kernels().narrow_cholesky)(
-                &analysis,
-                lower,
-                must_be_definite,
-                workspace(isa, analysis.stored(), meter),
-            ));
-        }
-    }
-    found
+    let analysis = ldl::Analysis::new(&matrix.envelope, T::IS_COMPLEX);
+    let factor = |lower| {
+        (T::kernels().ldl)(&analysis, [lower; 2], must_be_definite, workspace(isa, analysis.stored(), meter))
+    };
+    matrix.forms().into_iter().map(factor).collect()
 }
 
 fn all_lus<T: Compiled>(
@@ -201,7 +188,7 @@ fn product<T: Compiled>(values: impl Iterator<Item = T>, is_odd: bool) -> (T, f6
 }
 
 fn assert_determinant<T: Compiled>(dense: &Dense<T>, factors: &dyn Factors<T>, seed: u64) {
-    let (pivots, expected) = (factors.pivots().unwrap(), determinant(dense.clone()));
+    let (pivots, expected) = (factors.pivots(), determinant(dense.clone()));
     assert_eq!(pivots.values.len(), dense.len());
     let found = product(pivots.values.into_iter(), pivots.has_odd_exchanges);
     assert!((found.0 - expected.0).size() + (found.1 - expected.1).abs() < 1e4 * T::EPSILON, "seed {seed}");

@@ -1,6 +1,6 @@
 //! Runs the kernel in `listing.cu` on an NVIDIA GPU. `listing.ptx` is its compiled form, which
-//! `validation/ptx.py` makes. So building needs no CUDA, and running needs only the driver, which is loaded by the
-//! first call of [`find`] or [`Card::start`].
+//! `validation/ptx.py` makes. So building needs no CUDA, and running needs only the driver, which is loaded
+//! by the first call of [`find`] or [`Card::start`].
 #![allow(unsafe_code)]
 #![warn(missing_docs)]
 
@@ -19,7 +19,8 @@ pub const MOST_STACK_WORDS: usize = 5600;
 /// No card keeps more blocks resident on one multiprocessor.
 const BLOCKS_PER_MULTIPROCESSOR: usize = 32;
 
-/// Subtrees of one list. Each *task* has chosen some of its rows, and lists the sets that go on with later ones.
+/// Subtrees of one list. Each *task* has chosen some of its rows, and lists the sets that go on with later
+/// ones.
 pub struct Batch<'a> {
     /// Word `w` of row `i` is entry `w * len + i`.
     pub rows: &'a [u64],
@@ -95,7 +96,8 @@ impl Card {
     pub fn start(number: usize) -> Result<Self, String> {
         let start = || {
             let context = CudaContext::new(number)?;
-            // SAFETY: each buffer is used on one stream only, which is synchronised before the buffer is dropped.
+            // SAFETY: each buffer is used on one stream only, which is synchronised before the buffer is
+            // dropped.
             unsafe { context.disable_event_tracking() };
             let module = context.load_module(Ptx::from_src(include_str!("listing.ptx")))?;
             let blocks = BLOCKS_PER_MULTIPROCESSOR
@@ -126,8 +128,8 @@ impl Card {
                 ((count.min(self.blocks) as u32, 1, 1), 8 * stack_words as u32);
             let mut call = stream.launch_builder(&self.kernel);
             call.arg(&rows).arg(&plan).arg(&mut counters).arg(&mut sets);
-            // SAFETY: these are the kernel's four parameters. The assertions above keep its reads within the rows, and
-            // it compares each write with the sizes in the plan, which are those of the buffers.
+            // SAFETY: these are the kernel's four parameters. The assertions above keep its reads within the
+            // rows, and it compares each write with the sizes in the plan, which are those of the buffers.
             unsafe { call.launch(LaunchConfig { grid_dim, block_dim: (32, 1, 1), shared_mem_bytes }) }?;
             let counters = stream.clone_dtoh(&counters)?;
             stream.synchronize()?;

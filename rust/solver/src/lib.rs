@@ -31,12 +31,12 @@ mod guarantee;
 
 mod number;
 
-pub use guarantee::{Batch, Operation, Outcome, System};
+pub use guarantee::{Batch, Operation, Outcome, Precedent, System};
 pub use hallband_band::kernel::Isa;
-pub use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, Through, are_finite};
-pub use layout::{BandOrder, Layout};
+pub use hallband_band::{Buffer, Failure, GROUP, Scalar, Through, are_finite};
+pub use layout::{Band, BandOrder, FindOrder, Layout};
 pub use matrix::{Format, Matrix, Structure};
 pub use number::Number;
-pub use plans::{Columns, Context, Host};
+pub use plans::Context;
 pub use report::{Error, Singularity, Warning, WithWarning};
 pub use settings::{Assumption, Method, Settings};

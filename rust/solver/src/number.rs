@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use faer::{c32, c64};
 
-use crate::guarantee::{Batch, Operation, Outcome, System};
+use crate::guarantee::{Batch, Operation, Outcome, Precedent, System};
 use crate::layout::Layout;
 use crate::matrix::Matrix;
 use crate::plans::{Context, LogDeterminant};
@@ -22,10 +22,12 @@ type Answer<R> = Result<WithWarning<R>, Error>;
 #[allow(clippy::type_complexity, reason = "each type is the signature of the function that it stands for")]
 pub struct EntryPoints<T: Number> {
     pub matrix: fn(&Layout, Cow<[T]>, &[T::Double], &Settings) -> Result<Matrix<T>, Error>,
-    pub factor: fn(Arc<Layout>, Matrix<T>, Settings, &mut Context<T>) -> Result<System<T>, Error>,
+    pub factor:
+        fn(Arc<Layout>, Matrix<T>, Settings, Option<Precedent>, &mut Context<T>) -> Result<System<T>, Error>,
     pub solve: fn(&System<T>, Vec<T>, usize, Operation, &mut Context<T>) -> Answer<Vec<T>>,
     pub selected_inverse: fn(&System<T>, bool, &mut Context<T>) -> Answer<Vec<T>>,
     pub log_determinant: fn(&System<T>, &mut Context<T>) -> Answer<LogDeterminant>,
+    pub negative_eigenvalues: fn(&System<T>, &mut Context<T>) -> Result<usize, Error>,
     pub stored: fn(&System<T>, &mut Context<T>) -> Result<usize, Error>,
     pub solve_batch: fn(&Batch<T>, &mut Context<T>) -> Result<Outcome<T>, Error>,
 }
@@ -48,10 +50,11 @@ macro_rules! numbers {
             fn entry_points() -> EntryPoints<Self> {
                 EntryPoints {
                     matrix: Layout::matrix,
-factor: System::new,
+                    factor: System::new,
                     solve: System::solve,
                     selected_inverse: System::selected_inverse,
                     log_determinant: System::log_determinant,
+                    negative_eigenvalues: System::negative_eigenvalues,
                     stored: System::stored,
                     solve_batch: |batch, context| batch.solve(context),
                 }

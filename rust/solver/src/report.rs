@@ -12,10 +12,14 @@ pub enum Error {
     NotFinite,
     /// The matrix was assumed to be symmetric, but this entry and its mirror disagree.
     Unsymmetric(usize, usize),
-    /// New values have a nonzero in this row and column, outside the band that the ordering allows.
+    /// The matrix has a nonzero in this row and column, outside the diagonals that it was assumed to have.
     Outside(usize, usize),
     /// The matrix was assumed to be positive definite, but it has no Cholesky factors.
     NotDefinite,
+    /// The inertia was asked for, but the matrix is not Hermitian.
+    NotHermitian,
+    /// No `L D Lᴴ` is near enough to the matrix to tell its inertia.
+    UnknownInertia,
     Singular(Singularity),
     /// No attempt gave factors, but the matrix could not be shown to be singular either. The cause may be
     /// overflow, or entries that grow during the elimination.

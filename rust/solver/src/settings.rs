@@ -15,13 +15,15 @@ pub enum Assumption {
     Symmetric,
     Hermitian,
     Definite,
+    /// It has at most so many diagonals below and above the main one.
+    Within(usize, usize),
 }
 
 impl Assumption {
     /// Whether the matrix is said to equal its transpose or its conjugate transpose, so that the user may
     /// give only one triangle.
     pub fn mirrors(self) -> bool {
-        !matches!(self, Self::Nothing | Self::General)
+        matches!(self, Self::Symmetric | Self::Hermitian | Self::Definite)
     }
 }
 
@@ -34,8 +36,8 @@ pub struct Settings {
     pub tol: f64,
     /// The bytes that the factors may take. With `None`, the limit is the machine's available memory.
     pub memory_limit: Option<usize>,
-    /// Whether to test the condition of the matrix and check each solution. If not, only the attempts
-    /// that are stable in practice are made: Cholesky, LU of a dominant diagonal, and partial pivoting.
+    /// Whether to test the condition of the matrix and check each solution. If not, only the factors whose
+    /// pivots do not make them stable have their solutions refined.
     pub check: bool,
     /// Whether the matrix will be factored only once. Its ordering then gets less time, because no
     /// refactorisation will repay it.

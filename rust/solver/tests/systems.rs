@@ -11,21 +11,9 @@ use hallband_solver::*;
 
 type Dense<T> = Vec<Vec<T>>;
 
-struct NoHost;
-
-impl<T: Number> Host<T> for NoHost {
-    fn in_double(&self) -> &dyn Host<T::Double> {
-        self
-    }
-
-    fn superlu(&self, _: Columns<T>, _: f64, _: bool, _: bool) -> Result<Box<dyn Factors<T>>, Failure> {
-        Err(Failure::Pivot)
-    }
-}
-
 fn with_context<T: Number, R>(work: impl FnOnce(&mut Context<T>) -> R) -> R {
     let control = Control::new(Limits { threads: Some(1), ..Limits::default() });
-    work(&mut Context { host: &NoHost, meter: &mut control.meter(), spare: Buffer::default() })
+    work(&mut Context { meter: &mut control.meter(), spare: Buffer::default() })
 }
 
 fn factor<T: Number>(dense: &Dense<T>, method: Method, rng: &mut Rng) -> Result<System<T>, Error> {
@@ -48,12 +36,13 @@ fn factor<T: Number>(dense: &Dense<T>, method: Method, rng: &mut Rng) -> Result<
     };
     let mut order = Vec::from_iter(0..dense.len() as u32);
     rng.shuffle(&mut order);
-    let order = BandOrder::Given(order, rng.usize(..dense.len().min(3)));
+    let order = BandOrder::Given(order.into(), rng.usize(..dense.len().min(3)));
+    let as_numbered: FindOrder = |rows, _, _| Ok(Ok(((0..rows.n() as u32).collect(), 0)));
     let structure = Arc::new(Structure::new(&starts, &columns, Format::Rows).unwrap());
     with_context(|context| {
-        let layout = Layout::new(structure, Some(&values), None, order, &settings, context.meter.control)?;
+        let layout = Layout::new(structure, Some(&values), None, (order, as_numbered), &settings)?;
         let matrix = (T::entry_points().matrix)(&layout, Cow::Owned(values), &[], &settings)?;
-        (T::entry_points().factor)(Arc::new(layout), matrix, settings, context)
+        (T::entry_points().factor)(Arc::new(layout), matrix, settings, None, context)
     })
 }
 
@@ -97,7 +86,9 @@ fn log_modulus_of_determinant<T: Number>(dense: &Dense<T>) -> f64 {
 }
 
 fn solve_planted<T: Number>(rng: &mut Rng) {
-    for (is_hermitian, method) in [(true, Method::Band), (true, Method::Sparse), (false, Method::Band)] {
+    for (is_hermitian, method) in
+        [(true, Method::Band), (true, Method::Sparse), (false, Method::Band), (false, Method::Sparse)]
+    {
         let dense = regular::<T>(is_hermitian, rng);
         let (n, system) = (dense.len(), factor(&dense, method, rng).unwrap());
         assert_eq!((system.method(), system.warning), (method, None));

@@ -5,9 +5,11 @@
 //! `k < j` that both rows store. The second divides those tiles by D, subtracts their products from the
 //! diagonal tile, and factors that tile.
 
-use std::ops::Range;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 
-use hallband_base::Meter;
+use hallband_base::{Meter, awaited};
 
 use crate::factors::Failure;
 use crate::input::Entries;
@@ -15,10 +17,9 @@ use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, divide_by_triangle, subtract_products};
 
-/// Threads take the rows of tiles in *batches* of this many.
-const BATCH: usize = 8;
-/// A batch goes to threads only if its rows have at least this many columns on average.
-const LEAST_SHARED_COLUMNS: usize = 500;
+/// Threads share the rows if those have at least the first number of columns on average, and take at least
+/// the second number of nanoseconds in all.
+const LEAST_SHARED: (usize, usize) = (160, 2_000_000);
 
 #[derive(Clone, Copy)]
 pub(super) struct Problem<'a, T> {
@@ -29,14 +30,21 @@ pub(super) struct Problem<'a, T> {
     pub must_be_definite: bool,
 }
 
+/// A finished row of tiles, and the reciprocals of its pivots.
+type Finished<'a, T, const B: usize> = (&'a [Tile<T, B>], &'a [T; B]);
+
+/// What the pivots are like, from the best to the worst.
+const POSITIVE: u8 = 0;
+const NEGATIVE: u8 = 1;
+const FAILED: u8 = 2;
+
 /// Fills `tiles` with L and `reciprocals` with `D⁻¹`, and returns whether all pivots are positive.
 ///
-/// In a batch, the tiles left of its first diagonal tile depend only on rows above the batch, which are
-/// finished. So threads can take the rows that far independently, as [`Beginning`] jobs, and one thread
-/// then finishes them in order. The arithmetic is the same as without threads.
+/// Threads take the rows in sequence, and each waits only when it comes to a column whose own row is not
+/// finished. The arithmetic is the same as without threads.
 pub(super) fn eliminate<T: Scalar, const B: usize>(
     problem: Problem<T>,
-    tiles: &mut [Tile<T, B>],
+    mut tiles: &mut [Tile<T, B>],
     reciprocals: &mut [[T; B]],
     meter: &mut Meter,
 ) -> Result<bool, Failure>
@@ -44,44 +52,26 @@ where
     Lanes: LaneCount<B>,
 {
     let (offsets, count) = (problem.offsets, reciprocals.len());
-    let is_shared = |first: usize| {
-        offsets
-            .get(first + BATCH)
-            .is_some_and(|end| (end - offsets[first]) * B >= BATCH * LEAST_SHARED_COLUMNS)
-    };
-    let (mut first, mut is_definite) = (0, true);
-    while first < count {
-        let is_begun = is_shared(first) && meter.threads() > 1;
-        if is_begun {
-            let (above, mut rest) = tiles.split_at_mut(offsets[first]);
-            let row = |block: usize| {
-                (
-                    block,
-                    rest.split_off_mut(..offsets[block + 1] - offsets[block]).expect("it is in the analysis"),
-                )
-            };
-            let mut rows: Vec<_> = (first..first + BATCH).map(row).collect();
-            meter.fan_out(&mut rows, |(block, row), meter| {
-                problem.isa.run(Beginning { problem, above, block: *block, row, end: first });
-                meter.spend(work_of_row::<B>(row.len()))
-            })?;
-        }
-        // After a shared batch, finish only that batch. Otherwise go on up to the next batch that is long
-        // enough to share.
-        let end =
-            (first + BATCH..count).step_by(BATCH).find(|&next| is_begun || is_shared(next)).unwrap_or(count);
-        let begun_until = is_begun.then_some(first);
-        is_definite &= problem.isa.run(Elimination {
-            problem,
-            blocks: first..end,
-            begun_until,
-            tiles,
-            reciprocals,
-            meter,
+    let mean = tiles.len() / count.max(1);
+    let is_wide = mean * B >= LEAST_SHARED.0 && count * work_of_row::<B>(mean) >= LEAST_SHARED.1;
+    let pivots = if const { B > 1 } && is_wide && meter.threads() > 1 {
+        let (finished, worst) = (vec![OnceLock::new(); count], AtomicU8::new(POSITIVE));
+        let mut rows = Vec::from_iter(reciprocals.iter_mut().enumerate().map(|(block, reciprocals)| {
+            tiles.split_off_mut(..offsets[block + 1] - offsets[block]).map(|row| (block, row, reciprocals))
+        }));
+        meter.fan_out(&mut rows, |job, meter| {
+            let (block, row, reciprocals) = job.take().expect("the analysis has room for each row");
+            if worst.load(Relaxed) < FAILED {
+                let job = SharedRow { problem, finished: &finished, block, row, reciprocals };
+                worst.fetch_max(problem.isa.run(job), Relaxed);
+            }
+            meter.spend(work_of_row::<B>(finished[block].get_or_init(|| (&*row, &*reciprocals)).0.len()))
         })?;
-        first = end;
-    }
-    Ok(is_definite)
+        worst.into_inner()
+    } else {
+        problem.isa.run(AllRows { problem, tiles, reciprocals, meter })?
+    };
+    if pivots == FAILED { Err(Failure::Pivot) } else { Ok(pivots == POSITIVE) }
 }
 
 /// An estimate of the nanoseconds that a row of so many tiles takes, for the meter.
@@ -90,23 +80,24 @@ fn work_of_row<const B: usize>(tiles: usize) -> usize {
 }
 
 impl<T: Scalar> Problem<'_, T> {
-    /// Runs the first pass over these columns of tiles of row `block`, which turns its tiles of A into
-    /// those of `L D`. The tiles further left must have had their turn. `above` holds the finished rows.
+    /// Loads and factors row of tiles number `block`, and returns what its pivots are like.
     #[inline(always)]
-    fn advance<I: InstructionSet, const B: usize>(
+    fn factor_row<'a, I: InstructionSet, const B: usize>(
         &self,
-        above: &[Tile<T, B>],
+        above: impl Fn(usize) -> Finished<'a, T, B>,
         block: usize,
         row: &mut [Tile<T, B>],
-        columns: Range<usize>,
-    ) where
+        reciprocals: &mut [T; B],
+    ) -> u8
+    where
         Lanes: LaneCount<B>,
     {
         let first = block + 1 - row.len();
-        for column in columns.start.max(first)..columns.end {
-            let other = &above[self.offsets[column]..self.offsets[column + 1]];
-            let (triangle, other) = other.split_last().expect("each row reaches the diagonal");
-            let (left, right) = row.split_at_mut(column - first);
+        self.lower.load::<I, B>(block, first, row, (self.n, 0));
+        let (diagonal, row) = row.split_last_mut().expect("each row reaches the diagonal");
+        for at in 0..row.len() {
+            let (triangle, other) = above(first + at).0.split_last().expect("each row reaches the diagonal");
+            let (left, right) = row.split_at_mut(at);
             let shared = left.len().min(other.len());
             if shared > 0 {
                 let (ours, theirs) = (&left[left.len() - shared..], &other[other.len() - shared..]);
@@ -114,86 +105,78 @@ impl<T: Scalar> Problem<'_, T> {
             }
             divide_by_triangle::<T, I, B, true>(&mut right[0], triangle);
         }
+        for at in 0..row.len() {
+            let (undivided, divisors) = (row[at], above(first + at).1);
+            for column in 0..B {
+                row[at][column] = VectorOf::<T, I, B>::load(&undivided[column])
+                    .times_real(divisors[column].re())
+                    .to_array();
+            }
+            subtract_products::<T, I, B, true>(diagonal, &[undivided], &row[at..=at]);
+        }
+        factor_diagonal_tile::<T, I, B>(diagonal, reciprocals);
+        let mut pivots = POSITIVE;
+        for reciprocal in reciprocals.map(|reciprocal| reciprocal.re().wide()) {
+            if !(reciprocal > 0.0 && reciprocal.is_finite()) {
+                let is_allowed = reciprocal < 0.0 && reciprocal.is_finite() && !self.must_be_definite;
+                pivots = pivots.max(if is_allowed { NEGATIVE } else { FAILED });
+            }
+        }
+        pivots
     }
 }
 
-/// One thread's part of a batch: it loads one row of tiles, and runs the first pass up to the column `end`.
-struct Beginning<'a, T, const B: usize> {
+struct SharedRow<'a, 'f, T, const B: usize> {
     problem: Problem<'a, T>,
-    above: &'a [Tile<T, B>],
+    finished: &'a [OnceLock<Finished<'f, T, B>>],
     block: usize,
     row: &'a mut [Tile<T, B>],
-    end: usize,
+    reciprocals: &'a mut [T; B],
 }
 
-impl<T: Scalar, const B: usize> Job for Beginning<'_, T, B>
+impl<T: Scalar, const B: usize> Job for SharedRow<'_, '_, T, B>
 where
     Lanes: LaneCount<B>,
 {
-    type Output = ();
+    type Output = u8;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 
     #[inline(always)]
-    fn run<I: InstructionSet>(self) {
-        let Self { problem, above, block, row, end } = self;
-        problem.lower.load::<I, B>(block, block + 1 - row.len(), row, (problem.n, 0));
-        problem.advance::<I, B>(above, block, row, 0..end);
+    fn run<I: InstructionSet>(self) -> u8 {
+        let Self { problem, finished, block, row, reciprocals } = self;
+        problem.factor_row::<I, B>(|other| *awaited(&finished[other]), block, row, reciprocals)
     }
 }
 
-/// Finishes the rows of tiles in `blocks`, in order and on one thread. Returns whether their pivots are
-/// positive.
-struct Elimination<'a, 'm, T, const B: usize> {
+struct AllRows<'a, 'm, T, const B: usize> {
     problem: Problem<'a, T>,
-    blocks: Range<usize>,
-    /// The column of tiles at which [`Beginning`] has left these rows, or `None` if they are not yet loaded.
-    begun_until: Option<usize>,
     tiles: &'a mut [Tile<T, B>],
     reciprocals: &'a mut [[T; B]],
     meter: &'a mut Meter<'m>,
 }
 
-impl<T: Scalar, const B: usize> Job for Elimination<'_, '_, T, B>
+impl<T: Scalar, const B: usize> Job for AllRows<'_, '_, T, B>
 where
     Lanes: LaneCount<B>,
 {
-    type Output = Result<bool, Failure>;
+    type Output = Result<u8, Failure>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
-        let Self { problem, blocks, begun_until, tiles, reciprocals, meter } = self;
-        let (offsets, mut is_definite) = (problem.offsets, true);
-        for block in blocks {
-            let (above, row) = tiles[..offsets[block + 1]].split_at_mut(offsets[block]);
-            let first = block + 1 - row.len();
-            if begun_until.is_none() {
-                problem.lower.load::<I, B>(block, first, row, (problem.n, 0));
-            }
-            problem.advance::<I, B>(above, block, row, begun_until.unwrap_or(0)..block);
-            let (diagonal, row) = row.split_last_mut().expect("each row reaches the diagonal");
-            for at in 0..row.len() {
-                let undivided = row[at];
-                for column in 0..B {
-                    let reciprocal = reciprocals[first + at][column].re();
-                    row[at][column] =
-                        VectorOf::<T, I, B>::load(&undivided[column]).times_real(reciprocal).to_array();
-                }
-                subtract_products::<T, I, B, true>(diagonal, &[undivided], &row[at..=at]);
-            }
-            factor_diagonal_tile::<T, I, B>(diagonal, &mut reciprocals[block]);
-            for reciprocal in reciprocals[block] {
-                let reciprocal = reciprocal.re().wide();
-                is_definite &= reciprocal > 0.0;
-                if !(reciprocal.is_finite() && reciprocal != 0.0)
-                    || (problem.must_be_definite && !is_definite)
-                {
-                    return Err(Failure::Pivot);
-                }
+        let Self { problem, tiles, reciprocals, meter } = self;
+        let (offsets, mut worst) = (problem.offsets, POSITIVE);
+        for block in 0..reciprocals.len() {
+            let (tiles, row) = tiles[..offsets[block + 1]].split_at_mut(offsets[block]);
+            let (earlier, own) = reciprocals.split_at_mut(block);
+            let above = |other: usize| (&tiles[offsets[other]..offsets[other + 1]], &earlier[other]);
+            worst = worst.max(problem.factor_row::<I, B>(above, block, row, &mut own[0]));
+            if worst == FAILED {
+                break;
             }
             meter.spend(work_of_row::<B>(row.len()))?;
         }
-        Ok(is_definite)
+        Ok(worst)
     }
 }
 

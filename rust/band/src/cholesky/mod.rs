@@ -22,7 +22,7 @@ use hallband_base::{Halt, Meter};
 
 use crate::buffer::Buffer;
 use crate::factors::{
-    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, as_hermitian,
+    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, conjugated_if,
 };
 use crate::input::{Entries, Envelope};
 use crate::kernel::Isa;
@@ -84,7 +84,7 @@ impl Analysis {
         lower: Entries<T>,
         must_be_definite: bool,
         workspace: Workspace<T>,
-    ) -> Result<Box<dyn Factors<T>>, Failure> {
+    ) -> Result<Box<dyn BandLdl<T>>, Failure> {
         let Workspace { isa, spare, meter } = workspace;
         let (n, side, offsets, mut cells) = (self.n, self.side, &self.offsets, spare.resized(self.stored())?);
         let (tiles, reciprocals) = cells.split_at_mut(self.stored() - self.padded_rows());
@@ -111,6 +111,21 @@ impl<T: Scalar> Tiled<T> {
     fn tiles_and_reciprocals(&self) -> (&[T], &[T]) {
         self.cells.split_at(self.cells.len() - self.padded_rows())
     }
+
+    /// Where an entry within the envelope is stored.
+    fn place(&self, row: usize, column: usize) -> usize {
+        let (side, shift) = (self.side, self.side.ilog2());
+        let tile = self.offsets[(row >> shift) + 1] - 1 - ((row >> shift) - (column >> shift));
+        (tile * side + (column & (side - 1))) * side + (row & (side - 1))
+    }
+}
+
+impl<T: Scalar> BandLdl<T> for Tiled<T> {
+    fn cell(&mut self, row: usize, column: usize) -> &mut T {
+        let at =
+            if row == column { self.cells.len() - self.padded_rows() + row } else { self.place(row, column) };
+        &mut self.cells[at]
+    }
 }
 
 impl<T: Scalar> Factors<T> for Tiled<T> {
@@ -118,15 +133,15 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         (self.offsets.len() - 1) * self.side
     }
 
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
-        as_hermitian(x, transposed, |x| self.sweep(x, Through::All));
-        Ok(meter.spend(self.cells.len())?)
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
+        conjugated_if(x, transposed, |x| self.sweep(x, Through::All));
+        meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Result<Pivots<T>, Failure> {
+    fn pivots(&self) -> Pivots<T> {
         let reciprocals = &self.tiles_and_reciprocals().1[..self.n];
         let values = reciprocals.iter().map(|reciprocal| T::from_f64(1.0 / reciprocal.re().wide())).collect();
-        Ok(Pivots { values, has_odd_exchanges: false })
+        Pivots { values, has_odd_exchanges: false }
     }
 
     fn stored(&self) -> usize {
@@ -156,10 +171,6 @@ impl<T: Scalar> CholeskyFactors<T> for Tiled<T> {
         with_side!(self.side, T, B => {
             self.isa.run(inverse::Recurrence::<T, B> { factors: self, inverse: &mut cells, meter })
         })?;
-        let (side, shift) = (self.side, self.side.ilog2());
-        Ok(Box::new(move |row, column| {
-            let tile = self.offsets[(row >> shift) + 1] - 1 - ((row >> shift) - (column >> shift));
-            cells[(tile * side + (column & (side - 1))) * side + (row & (side - 1))]
-        }))
+        Ok(Box::new(move |row, column| cells[self.place(row, column)]))
     }
 }

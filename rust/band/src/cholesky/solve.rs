@@ -31,8 +31,8 @@ where
         let (offsets, (tiles, reciprocals)) = (&factors.offsets[..], factors.tiles_and_reciprocals());
         let tiles = as_tiles::<T, B>(tiles);
         let blocks: &mut [Block<T, B, R>] = x.as_chunks_mut().0.as_chunks_mut().0;
-        let count_unless = |skipped| if through == skipped { 0 } else { offsets.len() - 1 };
-        for block in 0..count_unless(Through::Upper) {
+        let count_if = |is_needed| if is_needed { offsets.len() - 1 } else { 0 };
+        for block in 0..count_if(through.has_lower()) {
             let row = &tiles[offsets[block]..offsets[block + 1]];
             Sweep::<T, I, B, R>::prefetch(row, true);
             let (diagonal, row) = row.split_last().expect("each row reaches the diagonal");
@@ -41,12 +41,12 @@ where
             Sweep::<T, I, B, R>::triangle::<true, true>(&mut rest[0], |i, k| diagonal[k][i]);
         }
         let unknowns =
-            &mut blocks.as_flattened_mut()[..if through == Through::All { reciprocals.len() } else { 0 }];
+            &mut blocks.as_flattened_mut()[..if through.has_diagonal() { reciprocals.len() } else { 0 }];
         for row in 0..unknowns.len() {
             unknowns[row] =
                 VectorOf::<T, I, R>::load(&unknowns[row]).times_real(reciprocals[row].re()).to_array();
         }
-        for block in (0..count_unless(Through::Lower)).rev() {
+        for block in (0..count_if(through.has_upper())).rev() {
             let row = &tiles[offsets[block]..offsets[block + 1]];
             let (diagonal, row) = row.split_last().expect("each row reaches the diagonal");
             Sweep::<T, I, B, R>::prefetch(from_ref(diagonal), false);

@@ -24,8 +24,8 @@ use crate::kernel::{InstructionSet, Job, LaneCount, Lanes};
 use crate::scalar::Scalar;
 use crate::tile::{Tile, as_tiles_mut, subtract_products};
 
-/// A step is divided among threads only if it takes at least about this many nanoseconds.
-const LEAST_SHARED_WORK: usize = 100_000;
+/// A thread's share of a step takes at least about this many nanoseconds.
+const LEAST_SHARE: usize = 12_000;
 
 struct Front<'a, T, const B: usize> {
     analysis: &'a Analysis,
@@ -181,9 +181,12 @@ where
         let (count, mut near) = (frontier - self.panel - 1, near.iter_mut());
         let columns = right.take(if step.places.is_some() { occupied - self.panel - 1 } else { count });
         let work = B * B * B * step.panel.len() / 16;
-        if count * work >= LEAST_SHARED_WORK && meter.threads() > 1 {
+        if count * work >= 2 * LEAST_SHARE && meter.work() >= meter.control.solo_work() && meter.threads() > 1
+        {
+            // With one share for each thread, most columns stay in the same cache from step to step.
+            let share = count.div_ceil(meter.threads().min(count * work / LEAST_SHARE));
             let mut columns: Vec<_> = columns.map(|column| (column, near.next())).collect();
-            let mut shares: Vec<_> = columns.chunks_mut(count.div_ceil(4 * meter.threads())).collect();
+            let mut shares: Vec<_> = columns.chunks_mut(share).collect();
             return meter.fan_out(&mut shares, |share, meter| {
                 step.isa.run(Share(step, share));
                 meter.spend(share.len() * work)

@@ -22,7 +22,7 @@ mod update;
 use std::ops::Range;
 use std::sync::Arc;
 
-use hallband_base::Meter;
+use hallband_base::{Halt, Meter};
 
 use crate::buffer::Buffer;
 use crate::factors::{Factors, Failure, GROUP, Pivots, Workspace};
@@ -219,7 +219,7 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         self.pivot_rows.len() + corner.max(self.analysis.border_tiles() * self.analysis.side)
     }
 
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
         let count = if x.len() == self.padded_rows() { 1 } else { GROUP };
         let [inner, padded, border] =
             [self.analysis.inner, self.pivot_rows.len(), self.analysis.border].map(|rows| rows * count);
@@ -239,10 +239,10 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         }
         sweep(x, false);
         x.copy_within(padded..padded + border, inner);
-        Ok(meter.spend(self.cells.len())?)
+        meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Result<Pivots<T>, Failure> {
+    fn pivots(&self) -> Pivots<T> {
         let (analysis, mut values, mut start) =
             (&self.analysis, Vec::with_capacity(self.pivot_rows.len()), 0);
         for (panel, &bottom) in analysis.bottoms.iter().enumerate() {
@@ -255,11 +255,11 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         let exchanges = (0..).zip(&self.pivot_rows).filter(|&(row, &pivot)| row != pivot).count();
         let mut has_odd_exchanges = exchanges % 2 == 1;
         if let Some(corner) = &self.corner {
-            let last = corner.pivots()?;
+            let last = corner.pivots();
             values.extend(last.values);
             has_odd_exchanges ^= last.has_odd_exchanges;
         }
-        Ok(Pivots { values, has_odd_exchanges })
+        Pivots { values, has_odd_exchanges }
     }
 
     fn stored(&self) -> usize {

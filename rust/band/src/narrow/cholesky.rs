@@ -10,7 +10,7 @@ use hallband_base::{Halt, Meter};
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::Buffer;
 use crate::factors::{
-    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, as_hermitian,
+    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, conjugated_if,
 };
 use crate::input::{Entries, Envelope};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
@@ -42,7 +42,7 @@ impl Cholesky {
         lower: Entries<T>,
         must_be_definite: bool,
         workspace: Workspace<T>,
-    ) -> Result<Box<dyn Factors<T>>, Failure> {
+    ) -> Result<Box<dyn BandLdl<T>>, Failure> {
         let Workspace { isa, spare, meter } = workspace;
         let mut cells = spare.resized(self.stored())?;
         let is_definite = with_width!(self.width, W in [1, 2, 3, 4] => {
@@ -116,17 +116,17 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
         self.analysis.n
     }
 
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
-        as_hermitian(x, transposed, |x| self.sweep(x, Through::All));
-        Ok(meter.spend(self.cells.len())?)
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
+        conjugated_if(x, transposed, |x| self.sweep(x, Through::All));
+        meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Result<Pivots<T>, Failure> {
+    fn pivots(&self) -> Pivots<T> {
         let pivot = |row: &[T]| T::from_f64(1.0 / row[self.analysis.width].re().wide());
-        Ok(Pivots {
+        Pivots {
             values: self.cells.chunks(self.analysis.width + 1).map(pivot).collect(),
             has_odd_exchanges: false,
-        })
+        }
     }
 
     fn stored(&self) -> usize {
@@ -139,6 +139,12 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
 
     fn into_buffer(self: Box<Self>) -> Buffer<T> {
         self.cells
+    }
+}
+
+impl<T: Scalar> BandLdl<T> for Rowwise<T> {
+    fn cell(&mut self, row: usize, column: usize) -> &mut T {
+        &mut self.cells[(row + 1) * self.analysis.width + column]
     }
 }
 
@@ -206,16 +212,16 @@ where
         let (rows, x) = (self.0.as_chunks::<S>().0, self.1.as_chunks_mut::<R>().0);
         let (x, zero) = (&mut x[..rows.len()], VectorOf::<T, I, R>::zero());
         let mut known = [zero; W];
-        for at in 0..if self.2 == Through::Upper { 0 } else { rows.len() } {
+        for at in 0..if self.2.has_lower() { rows.len() } else { 0 } {
             let mut unknown = VectorOf::<T, I, R>::load(&x[at]);
             for column in 0..W {
                 unknown = unknown.minus_times::<false>(known[column], rows[at][column]);
                 known[column] = if column + 1 < W { known[column + 1] } else { unknown };
             }
-            x[at] = if self.2 == Through::All { unknown.times_real(rows[at][W].re()) } else { unknown }
-                .to_array();
+            x[at] =
+                if self.2.has_diagonal() { unknown.times_real(rows[at][W].re()) } else { unknown }.to_array();
         }
-        if self.2 == Through::Lower {
+        if !self.2.has_upper() {
             return;
         }
         // The backward sweep reads L by rows, which are the columns of Lᴴ. `pending` holds the right-hand

@@ -9,7 +9,7 @@
 //! The const parameter `L` is `2 W + 1`, the length of a row of U, and `S` is `3 W + 1`, the length of a
 //! stored step. They are parameters because stable Rust cannot compute an array's length from `W`.
 
-use hallband_base::Meter;
+use hallband_base::{Halt, Meter};
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::{Buffer, zeros};
@@ -140,22 +140,22 @@ impl<T: Scalar> Factors<T> for Stepwise<T> {
         self.analysis.n + 2 * self.analysis.width
     }
 
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
         with_width!(self.analysis.width, W in [1, 2, 3] => if x.len() == self.padded_rows() {
             self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, 1> { factors: self, x, transposed })
         } else {
             self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, GROUP> { factors: self, x, transposed })
         });
-        Ok(meter.spend(self.cells.len())?)
+        meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Result<Pivots<T>, Failure> {
+    fn pivots(&self) -> Pivots<T> {
         let values =
             self.cells.chunks(3 * self.analysis.width + 1).map(|step| step[0].reciprocal()).collect();
-        Ok(Pivots {
+        Pivots {
             values,
             has_odd_exchanges: self.distances.iter().filter(|&&distance| distance > 0).count() % 2 == 1,
-        })
+        }
     }
 
     fn stored(&self) -> usize {

@@ -9,7 +9,7 @@ mod cholesky;
 mod lu;
 mod side_by_side;
 
-pub use cholesky::Cholesky;
+pub(crate) use cholesky::Cholesky;
 pub use lu::Lu;
 pub use side_by_side::{Measures, SideBySide, Systems};
 

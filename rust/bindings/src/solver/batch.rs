@@ -8,7 +8,6 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use super::arguments::{Compressed, PySettings};
-use super::messages::Wording;
 use super::{Array, Caller, Value, Warned, copied, messages, with_values};
 
 /// The values and `b` are flat arrays of one type, and `shifts` has it in double precision. `sizes` are the
@@ -21,15 +20,14 @@ pub fn solve_many<'py>(
     b: Array<'py>,
     sizes: (usize, usize),
     settings: PySettings,
-    host: Bound<'py, PyAny>,
 ) -> PyResult<Option<Warned<Array<'py>>>> {
     let Some(structure) = matrix.0.structure()? else { return Ok(None) };
-    let caller = Caller { host: host.unbind(), threads: settings.threads };
+    let caller = Caller { threads: settings.threads };
     with_values!(matrix.1, values => {
         // The arrays are copied before detaching, since other threads may then write to them. Their contents
         // are checked only in the copies, so `unshared` is not needed.
         let arrays = (copied(values)?, own(&shifts)?, own(&b)?);
-        solve(b.py(), &caller, structure, arrays, sizes, (settings.plain()?, settings.keep_zeros)).map(Some)
+        solve(b.py(), caller, structure, arrays, sizes, (settings.plain()?, settings.keep_zeros)).map(Some)
     })
 }
 
@@ -39,26 +37,25 @@ fn own<T: Value>(array: &Array) -> PyResult<Vec<T>> {
 
 fn solve<'py, T: Value>(
     py: Python<'py>,
-    caller: &Caller,
+    caller: Caller,
     structure: Structure,
     (values, shifts, b): (Vec<T>, Vec<T::Double>, Vec<T>),
     (count, shift_length): (usize, usize),
     (settings, keep_zeros): (Settings, bool),
 ) -> PyResult<Warned<Array<'py>>> {
-    let (n, wording) = (structure.n(), Wording::of(&settings, None));
+    let n = structure.n();
     if !are_finite(&b, Isa::up_to(settings.vector_bits)) {
         let system = b.iter().position(|value| !value.size().is_finite()).unwrap_or(0) / n;
         return Err(PyValueError::new_err(format!("system {system}: b must not hold NaN or infinity")));
     }
-    let outcome = caller.run(py, wording, |context| {
+    let outcome = caller.run(py, &settings, |context| {
         let counted = (!keep_zeros).then_some(&values[..]);
         let layout = Layout::new(
             Arc::new(structure),
             counted,
             None,
-            BandOrder::Quick(hallband_search::bordered_order, None),
+            (BandOrder::Quick(None), hallband_search::bordered_order),
             &settings,
-            context.meter.control,
         )?;
         let batch = Batch {
             layout: Arc::new(layout),
@@ -84,7 +81,7 @@ fn solve<'py, T: Value>(
     let warnings = warnings.map(worded).collect::<PyResult<Vec<String>>>()?;
     if let Some((system, error)) = outcome.error {
         let is_about_the_system = !matches!(error, Error::Failure(_));
-        let error = wording.error(caller.host.bind(py), error);
+        let error = messages::error(error, &settings);
         return Err(if is_about_the_system { naming(system, error) } else { error });
     }
     let warning = warnings.first().map(|first| match warnings.len() - 1 {

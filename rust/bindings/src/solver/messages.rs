@@ -1,71 +1,79 @@
 //! Turns the solver's errors into Python exceptions, and words its warnings.
 
 use hallband_solver::{Error, Failure, Method, Settings, Singularity, Warning};
-use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
-use super::arguments::name_of;
 use crate::convert::halt_to_python_error;
-use crate::interpreter::call_method;
 
 pyo3::import_exception!(numpy.linalg, LinAlgError);
 
-/// What a message depends on, beside the error.
-#[derive(Clone, Copy)]
-pub struct Wording {
-    pub memory_limit: Option<usize>,
-    /// In a `refactor`, the method of the factors that are being replaced.
-    method: Option<Method>,
+/// A number with commas between its thousands.
+fn grouped(number: usize) -> String {
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", grouped(number / 1000), number % 1000)
+    }
 }
 
-impl Wording {
-    pub fn of(settings: &Settings, method: Option<Method>) -> Self {
-        Self { memory_limit: settings.memory_limit, method }
-    }
+fn too_large(what: &str, bytes: f64, limit: Option<usize>, advice: &str) -> PyErr {
+    let excess =
+        limit.map_or("is available".into(), |limit| format!("the memory_limit of {} bytes", grouped(limit)));
+    let gibibytes = bytes / f64::from(1 << 30);
+    let amount = if gibibytes > 1.0 {
+        format!("{gibibytes:.1} GiB")
+    } else {
+        format!("{} bytes", grouped(bytes as usize))
+    };
+    PyMemoryError::new_err(format!("{what} {amount}, which is more than {excess}{advice}"))
+}
 
-    fn too_large(self, host: &Bound<'_, PyAny>, what: &str, bytes: f64) -> PyErr {
-        call_method(host, "too_large", (what, bytes, self.memory_limit))
-            .map_or_else(|error| error, PyErr::from_value)
-    }
-
-    pub fn error(self, host: &Bound<'_, PyAny>, error: Error) -> PyErr {
-        match error {
-            Error::NotFinite => {
-                PyValueError::new_err("the matrix must not hold NaN or infinity, and nor must a shift")
-            }
-            Error::Unsymmetric(row, column) if row == column => PyValueError::new_err(format!(
-                "assume_a says that the matrix is Hermitian, but entry ({row}, {row}) is not real; for a \
-                 complex symmetric matrix pass assume_a='sym'"
-            )),
-            Error::Unsymmetric(row, column) => PyValueError::new_err(format!(
-                "assume_a says that the triangles mirror each other, but entries ({row}, {column}) and \
-                 ({column}, {row}) disagree; pass only the triangle that is meant, as scipy.sparse.tril or \
-                 triu gives it, or leave out assume_a"
-            )),
-            Error::Outside(row, column) => PyValueError::new_err(format!(
-                "entry ({row}, {column}) falls outside the {}; factorize anew, and pass as pattern= a matrix \
-                 that stores every entry that may ever be nonzero",
-                if self.method == Some(Method::Band) { "band" } else { "pattern that was analysed" }
-            )),
-            Error::NotDefinite => {
-                LinAlgError::new_err("the matrix is not positive definite, though assume_a is 'pos'")
-            }
-            Error::Singular(cause) => LinAlgError::new_err(singularity(cause)),
-            Error::TooLarge(method, bytes) => self.too_large(host, name_of(method), bytes),
-            Error::InverseTooLarge(bytes) => self.too_large(host, "inverse", bytes),
-            Error::TooManyEntries => PyMemoryError::new_err(
-                "the matrix is too large for sparse factors, which count in 32 bits: an LU takes up to 71 million \
-                 entries, and any factor up to 2^31; try an iterative method",
-            ),
-            Error::Failure(Failure::Halt(halt)) => halt_to_python_error(halt),
-            Error::Breakdown | Error::Failure(Failure::Pivot) => LinAlgError::new_err(
-                "the elimination broke down: either its entries grew or overflowed, which method='auto', \
-                 another ordering or double precision may mend, or the matrix is singular",
-            ),
-            Error::Failure(Failure::Foreign(error)) => error
-                .downcast()
-                .map_or_else(|other| PyRuntimeError::new_err(other.to_string()), |error| *error),
+pub fn error(error: Error, &Settings { memory_limit: limit, .. }: &Settings) -> PyErr {
+    match error {
+        Error::NotFinite => {
+            PyValueError::new_err("the matrix must not hold NaN or infinity, and nor must a shift")
         }
+        Error::Unsymmetric(row, column) if row == column => PyValueError::new_err(format!(
+            "assume_a says that the matrix is Hermitian, but entry ({row}, {row}) is not real; for a \
+             complex symmetric matrix pass assume_a='sym'"
+        )),
+        Error::Unsymmetric(row, column) => PyValueError::new_err(format!(
+            "assume_a says that the triangles mirror each other, but entries ({row}, {column}) and \
+             ({column}, {row}) disagree; pass only the triangle that is meant, as scipy.sparse.tril or \
+             triu gives it, or leave out assume_a"
+        )),
+        Error::Outside(row, column) => PyValueError::new_err(format!(
+            "assume_a says that entry ({row}, {column}) is zero, but it is not; pass only the part that is \
+             meant, as scipy.sparse.tril and triu give it, or leave out assume_a"
+        )),
+        Error::NotDefinite => {
+            LinAlgError::new_err("the matrix is not positive definite, though assume_a is 'pos'")
+        }
+        Error::NotHermitian => LinAlgError::new_err(
+            "inertia needs a Hermitian matrix; if one triangle is meant, pass it alone with assume_a='her'",
+        ),
+        Error::UnknownInertia => LinAlgError::new_err(
+            "the inertia could not be confirmed, since an eigenvalue is too near zero; shift the matrix a little",
+        ),
+        Error::Singular(cause) => LinAlgError::new_err(singularity(cause)),
+        Error::TooLarge(Method::Band, bytes) => {
+            too_large("the band needs", bytes, limit, "; method='sparse' stores only the fill")
+        }
+        Error::TooLarge(Method::Sparse, bytes) => {
+            too_large("even sparse factors need about", bytes, limit, "; try an iterative method")
+        }
+        Error::InverseTooLarge(bytes) => {
+            too_large("the factors and their selected inverse need", bytes, limit, "")
+        }
+        Error::TooManyEntries => PyMemoryError::new_err(
+            "the matrix is too large for sparse factors, which hold fewer than 2^31 entries; try an iterative method",
+        ),
+        Error::Failure(Failure::Halt(halt)) => halt_to_python_error(halt),
+        Error::Breakdown | Error::Failure(Failure::Pivot) => LinAlgError::new_err(
+            "the elimination broke down: either its entries grew or overflowed, which method='auto', \
+             another ordering or double precision may mend, or the matrix is singular",
+        ),
     }
 }
 

@@ -3,7 +3,6 @@
 
 mod arguments;
 mod batch;
-mod host;
 mod messages;
 
 use std::borrow::Cow;
@@ -11,7 +10,7 @@ use std::sync::Arc;
 
 use hallband_base::{DEFAULT_MEMORY_LIMIT, memory};
 use hallband_solver::{
-    BandOrder, Buffer, Context, Error, Host, Layout, Matrix, Method, Number, Operation, System, Through,
+    BandOrder, Buffer, Context, Error, Layout, Matrix, Number, Operation, Settings, System, Through,
     WithWarning, are_finite,
 };
 use numpy::{
@@ -26,10 +25,10 @@ use crate::supervise::{CallLimits, supervise};
 use crate::{convert, unshared};
 use arguments::{Compressed, PySettings};
 pub use batch::solve_many;
-use host::PythonHost;
-use messages::Wording;
 
 type Array<'py> = Bound<'py, PyAny>;
+/// The numbers of diagonals below and above the main one.
+type Extent = (usize, usize);
 
 enum AnySystem {
     Single(System<f32>),
@@ -74,7 +73,6 @@ trait Value: Number + Element {
 
     fn wrap(system: System<Self>) -> AnySystem;
     fn of(any: &AnySystem) -> Option<&System<Self>>;
-    fn in_double<'a>(host: &'a PythonHost) -> &'a dyn Host<Self::Double>;
 }
 
 macro_rules! values {
@@ -88,10 +86,6 @@ macro_rules! values {
 
             fn of(any: &AnySystem) -> Option<&System<Self>> {
                 if let AnySystem::$variant(system) = any { Some(system) } else { None }
-            }
-
-            fn in_double<'a>(host: &'a PythonHost) -> &'a dyn Host<Self::Double> {
-                host
             }
         }
     )+};
@@ -111,13 +105,12 @@ type Warned<T> = (T, Option<String>);
 #[pyclass(frozen, name = "Solver", module = "hallband._core")]
 pub struct PySolver {
     system: AnySystem,
-    caller: Arc<Caller>,
+    caller: Caller,
 }
 
 /// What all solvers of one `Factorization` have in common.
+#[derive(Clone, Copy)]
 struct Caller {
-    /// The module `hallband._solver.host`.
-    host: Py<PyAny>,
     threads: Option<usize>,
 }
 
@@ -127,24 +120,23 @@ impl Caller {
     fn run<T: Value, R: Send>(
         &self,
         py: Python<'_>,
-        wording: Wording,
+        settings: &Settings,
         work: impl FnOnce(&mut Context<T>) -> Result<R, Error> + Send,
     ) -> PyResult<R> {
         let ended = supervise(py, CallLimits(None, self.threads, DEFAULT_MEMORY_LIMIT, None), |control| {
-            let host = PythonHost { module: &self.host, memory_limit: wording.memory_limit };
-            work(&mut Context { host: &host, meter: &mut control.meter(), spare: Buffer::default() })
+            work(&mut Context { meter: &mut control.meter(), spare: Buffer::default() })
         });
-        ended.unless_raised()?.0.map_err(|error| wording.error(self.host.bind(py), error))
+        ended.unless_raised()?.0.map_err(|error| messages::error(error, settings))
     }
 
     /// A matrix that was accepted once must open from its pickle, even on a machine that rounds differently.
     /// So with `is_loading`, no warning is an error.
-    fn solver<T: Value>(self: &Arc<Self>, system: System<T>, is_loading: bool) -> PyResult<Warned<PySolver>> {
+    fn solver<T: Value>(self, system: System<T>, is_loading: bool) -> PyResult<Warned<PySolver>> {
         let (_, warning) = match system.warning {
             Some(warning) if is_loading => ((), Some(messages::text(warning, T::NAME))),
             warning => warned::<T, _>(((), warning))?,
         };
-        Ok((PySolver { system: T::wrap(system), caller: self.clone() }, warning))
+        Ok((PySolver { system: T::wrap(system), caller: self }, warning))
     }
 
     /// Runs `work` on a system, and words the warning that comes with its result.
@@ -154,7 +146,7 @@ impl Caller {
         system: &System<T>,
         work: impl FnOnce(&mut Context<T>) -> Result<WithWarning<R>, Error> + Send,
     ) -> PyResult<Warned<R>> {
-        warned::<T, _>(self.run(py, Wording::of(&system.settings, None), work)?)
+        warned::<T, _>(self.run(py, &system.settings, work)?)
     }
 }
 
@@ -182,9 +174,8 @@ impl PySolver {
         room: Option<Compressed<'_>>,
         order: (Option<PyReadonlyArray1<'_, i64>>, Option<usize>),
         settings: PySettings,
-        host: Bound<'_, PyAny>,
     ) -> PyResult<Option<Warned<Self>>> {
-        let ((indices, values), py) = (matrix, host.py());
+        let (py, (indices, values)) = (matrix.1.py(), matrix);
         let Some(structure) = indices.structure()? else { return Ok(None) };
         let invalid = || PyValueError::new_err("the pattern must be in canonical form");
         let room = room
@@ -192,12 +183,11 @@ impl PySolver {
             .transpose()?;
         let order = match order {
             (Some(perm), border) => {
-                BandOrder::Given(convert::order(&perm, structure.n())?, border.unwrap_or(0))
+                BandOrder::Given(convert::order(&perm, structure.n())?.into(), border.unwrap_or(0))
             }
-            (None, border) => BandOrder::Quick(hallband_search::bordered_order, border),
+            (None, border) => BandOrder::Quick(border),
         };
-        let (caller, plain) =
-            (Arc::new(Caller { host: host.unbind(), threads: settings.threads }), settings.plain()?);
+        let (caller, plain) = (Caller { threads: settings.threads }, settings.plain()?);
         with_values!(values, values => {
             if values.len() != structure.stored() {
                 return Ok(None);
@@ -205,25 +195,23 @@ impl PySolver {
             // The values are copied before detaching, since other threads may then write to the user's array.
             // Their contents are checked only in the copy, so `unshared` is not needed.
             let values = copied(values)?;
-            let made = caller.run(py, Wording::of(&plain, None), |context| {
+            let made = caller.run(py, &plain, |context| {
                 let counted = (!settings.keep_zeros).then_some(&values[..]);
-                let layout = Layout::new(Arc::new(structure), counted, room.as_ref(), order, &plain, context.meter.control)?;
+                let layout = Layout::new(Arc::new(structure), counted, room.as_ref(), (order, hallband_search::bordered_order), &plain)?;
                 let matrix = (Number::entry_points().matrix)(&layout, Cow::Owned(values), &[], &plain)?;
-                (Number::entry_points().factor)(Arc::new(layout), matrix, plain, context)
+                (Number::entry_points().factor)(Arc::new(layout), matrix, plain, None, context)
             })?;
             caller.solver(made, settings.is_loading).map(Some)
         })
     }
 
     /// Returns a solver for new values plus a diagonal `shift` in double precision, or `None` as `factor`
-    /// does. A nonzero outside the old pattern must lie in the border, or within `band` diagonals below and
-    /// above the main one. The new solver takes over the memory of this one's factors, which are computed
+    /// does. The new solver takes over the memory of this one's factors, which are computed
     /// again if this one is used later.
     fn refactor(
         &self,
         matrix: (Compressed<'_>, Array<'_>),
         shift: Option<Array<'_>>,
-        band: (usize, usize),
         settings: PySettings,
     ) -> PyResult<Option<Warned<Self>>> {
         let (indices, array, settings) = (matrix.0, unshared::array(&matrix.1)?, settings.plain()?);
@@ -234,8 +222,7 @@ impl PySolver {
         else {
             return Ok(None);
         };
-        let wording = Wording::of(&settings, Some(self.method_in_use()));
-        let worded = |error| wording.error(self.caller.host.bind(py), error);
+        let worded = |error| messages::error(error, &settings);
         with_values!(array, values => {
             if values.len() != structure.stored() || structure.n() != self.n() {
                 return Ok(None);
@@ -244,15 +231,16 @@ impl PySolver {
             // the GIL keeps other Python code from changing them, or else `unshared` has copied them.
             let layout = match known && layout.holds(values, &settings) {
                 true => layout.clone(),
-                false => Arc::new(layout.adapted(structure, values, band, &settings).map_err(worded)?),
+                false => Arc::new(layout.adapted(structure, values, &settings).map_err(worded)?),
             };
             let shift = shift.as_ref().map(unshared::array).transpose()?;
             let shift = shift.map(|shift| shift.extract::<PyReadonlyArray1<_>>()).transpose()?;
             let shift = shift.as_ref().map_or(Ok(&[][..]), |shift| shift.as_slice())?;
             let matrix = (Number::entry_points().matrix)(&layout, Cow::Borrowed(values), shift, &settings).map_err(worded)?;
-            let made = self.caller.run(py, wording, |context| {
+            let made = self.caller.run(py, &settings, |context| {
                 context.spare = self.release_for(&matrix);
-                (Number::entry_points().factor)(layout, matrix, settings, context)
+                let precedent = with_system!(&self.system, system => system.precedent());
+                (Number::entry_points().factor)(layout, matrix, settings, Some(precedent), context)
             })?;
             self.caller.solver(made, false).map(Some)
         })
@@ -287,24 +275,37 @@ impl PySolver {
     /// How many numbers the factors store.
     fn stored(&self, py: Python<'_>) -> PyResult<usize> {
         with_system!(&self.system, system => {
-            self.caller.run(py, Wording::of(&system.settings, None), |context| (Number::entry_points().stored)(system, context))
+            self.caller.run(py, &system.settings, |context| (Number::entry_points().stored)(system, context))
         })
     }
 
-    /// The row at each position of the band.
-    fn perm<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<u32>>> {
-        let order = with_system!(&self.system, system => system.layout.order());
-        Ok(PyArray1::from_vec(py, order.map_err(convert::halt_to_python_error)?))
+    fn negative_eigenvalues(&self, py: Python<'_>) -> PyResult<usize> {
+        with_system!(&self.system, system => {
+            self.caller.run(py, &system.settings, |context| (Number::entry_points().negative_eigenvalues)(system, context))
+        })
     }
 
+    /// Of the band in which rows and columns have one order: the row at each position, the rows of the
+    /// border, and the numbers of diagonals below and above the main one.
+    fn order<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<u32>>, usize, Extent)> {
+        let (layout, settings) = with_system!(&self.system, system => (&system.layout, &system.settings));
+        let (order, envelope) = self.caller.run::<f64, _>(py, settings, |context| {
+            let band = layout.band(context.meter.control)?;
+            Ok((band.order()?, &band.envelope))
+        })?;
+        Ok((PyArray1::from_vec(py, order), envelope.border(), envelope.extent))
+    }
+
+    /// If the factors are a band whose rows have their own order, its numbers of diagonals.
     #[getter]
-    fn border(&self) -> usize {
-        with_system!(&self.system, system => system.layout.envelope().border())
+    fn extent_with_own_rows(&self) -> Option<Extent> {
+        with_system!(&self.system, system => system.extent_with_own_rows())
     }
 
-    /// The numbers of diagonals below and above the main one, outside the border.
-    fn extent(&self) -> (usize, usize) {
-        with_system!(&self.system, system => system.layout.envelope().extent)
+    /// How often the pattern has outgrown its band.
+    #[getter]
+    fn band_changes(&self) -> usize {
+        with_system!(&self.system, system => system.layout.band_changes())
     }
 
     /// The `indices` and `indptr` of the matrix's rows, which hold the whole diagonal.
@@ -333,7 +334,7 @@ impl PySolver {
 
     #[getter]
     fn method(&self) -> &'static str {
-        arguments::name_of(self.method_in_use())
+        arguments::name_of(with_system!(&self.system, system => system.method()))
     }
 
     #[getter]
@@ -348,10 +349,6 @@ impl PySolver {
 }
 
 impl PySolver {
-    fn method_in_use(&self) -> Method {
-        with_system!(&self.system, system => system.method())
-    }
-
     /// Gives up the factors, and returns their memory for reuse if the new matrix has the same number type.
     /// The argument serves only to name that type.
     fn release_for<T: Value>(&self, _: &Matrix<T>) -> Buffer<T> {

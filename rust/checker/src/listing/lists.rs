@@ -4,10 +4,10 @@
 //! to its far set. The child for a vertex lists only vertices that come after it, and only those that
 //! leave enough of the new far set.
 //!
-//! A case that is missing `m` vertices has its listed ones on a circle of `m - 1` arcs. Any `m` of them are one
-//! more than the arcs. Count members less arcs while going round, and start after the last place where that
-//! count is lowest: from there, the first `t` arcs hold at least `t + 1` members, for every `t`. So the lister
-//! starts at each arc in turn, and gives each member a *limit* before which it must stand.
+//! A case that is missing `m` vertices has its listed ones on a circle of `m - 1` arcs. Any `m` of them are
+//! one more than the arcs. Count members less arcs while going round, and start after the last place where
+//! that count is lowest: from there, the first `t` arcs hold at least `t + 1` members, for every `t`. So the
+//! lister starts at each arc in turn, and gives each member a *limit* before which it must stand.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
@@ -56,8 +56,8 @@ impl List {
     }
 
     /// Makes this the list of the child for vertex `first` of `parent`. It gets the later rows that share at
-    /// least `threshold` vertices with that vertex's row, cut down to what they share. Returns false as soon as
-    /// too few of them stand before some limit.
+    /// least `threshold` vertices with that vertex's row, cut down to what they share. Returns false as soon
+    /// as too few of them stand before some limit.
     #[inline(always)]
     fn fill(&mut self, parent: &List, first: usize, words: usize, threshold: usize) -> bool {
         let (far, mut next) = (&parent.rows[first * words..][..words], first + 1);
@@ -175,8 +175,8 @@ impl<'a> Lister<'a> {
         Ok(leads_on && self.chosen.len() < self.listing.size)
     }
 
-    /// Lists the sets whose first vertex in `parent` has one of these indices. `deeper` holds a list to work in
-    /// for each level below.
+    /// Lists the sets whose first vertex in `parent` has one of these indices. `deeper` holds a list to work
+    /// in for each level below.
     fn list_from(&mut self, parent: &List, firsts: Range<usize>, deeper: &mut [List]) -> Result<()> {
         let (class, threshold) =
             (|at: usize| self.listing.first_twin[parent.vertices[at]], self.listing.threshold());
@@ -185,8 +185,8 @@ impl<'a> Lister<'a> {
             #[inline(always)]
             || {
                 for first in firsts {
-                    // If an earlier vertex is a twin of this one, exchanging the two turns each of these sets into
-                    // one that has that twin first, and is listed there.
+                    // If an earlier vertex is a twin of this one, exchanging the two turns each of these sets
+                    // into one that has that twin first, and is listed there.
                     let is_exchanged = self.has_twins && (0..first).any(|at| class(at) == class(first));
                     // With a constant number of words, the loop is several times as fast.
                     let is_alive = match parent.words {

@@ -5,10 +5,10 @@
 //! `threshold()` positions are out of reach of the first `size`, so the far set of the first `size`
 //! vertices is at least that large. The proof lists all sets with such a far set, and rules each out.
 //!
-//! This is the one proof that the checker redoes, because writing it down would take longer than finding
-//! it. The certificate only gives what the checker could not find quickly by itself: the automorphisms
-//! and circles near the top of the tree (`cases`), and a search over prefixes, called an *opening*, for each of the
-//! few sets that the simple tests leave. Every other set is listed (`lists`) and tested (`chains`) here.
+//! This is the one proof that the checker redoes, because writing it down would take longer than finding it.
+//! The certificate only gives what the checker could not find quickly by itself: the automorphisms and
+//! circles near the top of the tree (`cases`), and a search over prefixes, called an *opening*, for each of
+//! the few sets that the simple tests leave. Every other set is listed (`lists`) and tested (`chains`) here.
 
 mod cases;
 mod chains;

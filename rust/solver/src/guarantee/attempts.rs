@@ -1,9 +1,15 @@
 //! The ways to factor a matrix, from the quickest to the safest.
 
+use std::sync::Arc;
+
 use crate::Number;
 use crate::matrix::{Matrix, Start, Symmetry};
-use crate::plans::{Pivoting, Recipe};
+use crate::plans::{Pivoted, Pivoting, Recipe};
 use crate::settings::{Assumption, Settings};
+
+/// How far the diagonal is moved to give its zeros a pivot. More would move the matrix too far, and less
+/// would let the rounding of the large multipliers do so.
+pub const PERTURBATION: f64 = 1e-11;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub enum Attempt {
@@ -11,6 +17,10 @@ pub enum Attempt {
     Hermitian,
     /// The same in double precision, for a matrix in single precision.
     HermitianInDouble,
+    /// `L D Lᴴ` in double precision, after a slight move of a diagonal that has zeros.
+    Perturbed,
+    /// The sparse LU of the previous matrix, with the same pivots.
+    Reused,
     /// LU without exchanges, which is stable if the diagonal is dominant.
     Dominant,
     /// LU that prefers pivots on the diagonal. A badly scaled matrix is scaled first, from its largest
@@ -36,9 +46,11 @@ pub enum Attempt {
 }
 
 impl Attempt {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Hermitian,
         Self::HermitianInDouble,
+        Self::Perturbed,
+        Self::Reused,
         Self::Dominant,
         Self::Threshold,
         Self::Scaled,
@@ -50,36 +62,44 @@ impl Attempt {
     ];
 
     pub fn is_hermitian(self) -> bool {
-        matches!(self, Self::Hermitian | Self::HermitianInDouble)
+        matches!(self, Self::Hermitian | Self::HermitianInDouble | Self::Perturbed)
     }
 
     pub fn is_in_double(self) -> bool {
-        matches!(self, Self::HermitianInDouble | Self::PlainInDouble)
+        matches!(self, Self::HermitianInDouble | Self::Perturbed | Self::PlainInDouble)
     }
 
     /// The factors that this attempt asks for, or `None` if it does not apply to this matrix and these
     /// settings.
-    pub fn recipe<T: Number>(self, matrix: &Matrix<T>, settings: &Settings) -> Option<Recipe> {
+    pub fn recipe<'a, T: Number>(
+        self,
+        matrix: &Matrix<T>,
+        settings: &Settings,
+        earlier: Option<&'a Arc<Pivoted>>,
+    ) -> Option<Recipe<'a>> {
         let (survey, check, assumption) = (&matrix.survey, settings.check, settings.assumption);
         let lu = |pivoting, scaling| Recipe::Lu { pivoting, scaling };
         let if_needed = |start| matrix.is_badly_scaled().then_some(start);
-        if self.is_in_double() && !(T::IS_SINGLE && check) {
-            return None;
-        }
-        if self.is_hermitian() {
-            // Under the user's word that the matrix is definite, only Cholesky can tell whether it is.
-            let is_promised = assumption == Assumption::Definite;
-            let must_be_definite = !check || is_promised;
-            let applies = assumption != Assumption::General
-                && (matrix.symmetry != Symmetry::None || is_promised)
-                && (survey.has_positive_diagonal || !must_be_definite);
-            return applies.then_some(Recipe::Hermitian { must_be_definite });
-        }
+        // Under the user's word that the matrix is definite, only Cholesky can tell whether it is.
+        let must_be_definite = assumption == Assumption::Definite;
+        let is_hermitian = match must_be_definite {
+            true => survey.has_positive_diagonal,
+            false => assumption != Assumption::General && matrix.symmetry != Symmetry::None,
+        };
+        let hermitian =
+            |perturbation| is_hermitian.then_some(Recipe::Hermitian { must_be_definite, perturbation });
         match self {
+            Self::Hermitian => hermitian(0.0),
+            Self::Perturbed => hermitian(PERTURBATION).filter(|_| survey.least_diagonal == 0.0),
+            _ if self.is_in_double() && !(T::IS_SINGLE && check) => None,
+            Self::HermitianInDouble => hermitian(0.0),
+            Self::Reused => earlier.map(Recipe::Reuse),
             Self::Dominant => survey.is_dominant().then_some(lu(Pivoting::None, None)),
+            Self::Threshold => {
+                Some(lu(Pivoting::Threshold, check.then(|| if_needed(Start::Largest)).flatten()))
+            }
             Self::Plain | Self::PlainInDouble => Some(lu(Pivoting::Partial, None)),
             _ if !check => None,
-            Self::Threshold => Some(lu(Pivoting::Threshold, if_needed(Start::Largest))),
             Self::Scaled => matrix.is_badly_scaled().then_some(lu(Pivoting::Partial, Some(Start::Means))),
             Self::Unpivoted => (survey.least_diagonal > 0.0).then_some(lu(Pivoting::None, None)),
             _ if settings.method.is_some() => None,

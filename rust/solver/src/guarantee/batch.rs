@@ -13,7 +13,7 @@ use hallband_band::narrow::{Measures, SideBySide, Systems};
 use hallband_band::{Buffer, GROUP, fastest_isa, zeros};
 use hallband_base::{Meter, NONE};
 
-use super::{Operation, System, condition, refine};
+use super::{Operation, Precedent, System, condition, refine};
 use crate::Number;
 use crate::layout::Layout;
 use crate::matrix::MIRROR_ROUNDINGS;
@@ -63,15 +63,16 @@ fn part<T>(all: &[T], length: usize, system: usize) -> &[T] {
 impl<T: Number> Batch<'_, T> {
     pub(crate) fn solve(&self, context: &mut Context<T>) -> Result<Outcome<T>, Error> {
         let (n, mut x) = (self.n(), zeros::<T>(self.b.len())?);
-        let narrow = self.side_by_side()?;
+        let narrow = self.side_by_side(context.meter)?;
         let unit = if narrow.is_some() { GROUP } else { 1 };
         let size =
             (ENTRIES_IN_A_JOB / self.layout.analysis.pattern.stored().max(1)).max(1).next_multiple_of(unit);
         let job = |(at, x)| Portion { first: at * size, x, warnings: Vec::new(), error: None };
         let mut jobs: Vec<Portion<T>> = x.chunks_mut((size * n).max(1)).enumerate().map(job).collect();
-        let (host, first_error) = (context.host, AtomicUsize::new(usize::MAX));
+        let first_error = AtomicUsize::new(usize::MAX);
         let work = |job: &mut Portion<T>, meter: &mut Meter| {
-            let (mut context, mut room) = (Context { host, meter, spare: Buffer::default() }, Vec::new());
+            let (mut context, mut room, mut previous) =
+                (Context { meter, spare: Buffer::default() }, Vec::new(), None);
             for (first, x) in (job.first..).step_by(unit).zip(job.x.chunks_mut(unit * n)) {
                 let isa = fastest_isa::<T>(self.settings.vector_bits);
                 let are_done = match &narrow {
@@ -87,7 +88,7 @@ impl<T: Number> Batch<'_, T> {
                     if system > first_error.load(Relaxed) {
                         return Ok(());
                     }
-                    match self.solve_alone(system, x, &mut context) {
+                    match self.solve_alone(system, x, &mut previous, &mut context) {
                         Ok(warning) => job.warnings.extend(warning.map(|warning| (system, warning))),
                         Err(error) => {
                             first_error.fetch_min(system, Relaxed);
@@ -110,14 +111,15 @@ impl<T: Number> Batch<'_, T> {
     }
 
     fn n(&self) -> usize {
-        self.layout.envelope().n()
+        self.layout.analysis.pattern.n()
     }
 
     /// The plan for solving side by side, or `None` if the pattern or the settings do not allow it.
-    fn side_by_side(&self) -> Result<Option<SideBySide>, Error> {
+    fn side_by_side(&self, meter: &Meter) -> Result<Option<SideBySide>, Error> {
         let (layout, pattern) = (&self.layout, &self.layout.analysis.pattern);
-        let (envelope, assumption) = (layout.envelope(), self.settings.assumption);
-        if envelope.border() > 0
+        let (band, assumption) = (layout.band(meter.control)?, self.settings.assumption);
+        if band.envelope.border() > 0
+            || matches!(assumption, Assumption::Within(lower, upper) if band.rows.is_some() || band.envelope.extent.0 > lower || band.envelope.extent.1 > upper)
             || self.settings.method == Some(Method::Sparse)
             || (T::IS_COMPLEX && assumption == Assumption::Symmetric)
         {
@@ -130,7 +132,7 @@ impl<T: Number> Batch<'_, T> {
             pattern.mirrors().pairs.iter().all(|pair| layout.value_map.source(pair[side] as usize) == NONE)
         };
         let is_mirrored = assumption.mirrors() && !T::IS_COMPLEX && (is_empty(0) || is_empty(1));
-        Ok(SideBySide::new(envelope.extent, layout.order()?, |row, column| {
+        Ok(SideBySide::new(band.envelope.extent, band.order()?, |row, column| {
             if is_mirrored { source(row, column).min(source(column, row)) } else { source(row, column) }
         }))
     }
@@ -152,7 +154,7 @@ impl<T: Number> Batch<'_, T> {
     fn accepts(&self, lane: &Measures) -> bool {
         let is_regular = condition::is_clearly_regular::<T>(lane.response, lane.probe_error);
         let is_as_assumed = match self.settings.assumption {
-            Assumption::Nothing | Assumption::General => true,
+            Assumption::Nothing | Assumption::General | Assumption::Within(..) => true,
             Assumption::Definite if !lane.has_positive_pivots => false,
             _ => lane.asymmetry <= MIRROR_ROUNDINGS * T::EPSILON,
         };
@@ -163,11 +165,12 @@ impl<T: Number> Batch<'_, T> {
         &self,
         at: usize,
         x: &mut [T],
+        previous: &mut Option<Precedent>,
         context: &mut Context<T>,
     ) -> Result<Option<Warning>, Error> {
         let values = Cow::Borrowed(part(self.values, self.layout.structure().stored(), at));
         let matrix = self.layout.matrix(values, part(self.shifts, self.shift_length, at), &self.settings)?;
-        let system = System::new(self.layout.clone(), matrix, self.settings, context)?;
+        let system = System::new(self.layout.clone(), matrix, self.settings, previous.take(), context)?;
         let (found, warning) = system.solve(
             part(self.b, x.len(), at).to_vec(),
             1,
@@ -175,7 +178,7 @@ impl<T: Number> Batch<'_, T> {
             context,
         )?;
         x.copy_from_slice(&found);
-        context.spare = system.release();
+        (context.spare, *previous) = (system.release(), Some(system.precedent()));
         Ok(system.warning.or(warning))
     }
 }

@@ -10,14 +10,14 @@
 
 use std::sync::LazyLock;
 
-use hallband_band::{Failure, Real, Scalar, largest_size};
-use hallband_base::Meter;
+use hallband_band::{Real, Scalar, largest_size};
+use hallband_base::{Halt, Meter};
 
 use super::refine;
 use super::refine::{Grade, Refiner, peaks};
 use crate::Number;
 use crate::matrix::{Matrix, Operator, cached};
-use crate::plans::{Estimate, Factored};
+use crate::plans::{Estimate, Factored, Origin};
 use crate::report::Warning;
 
 /// The user is warned if rounding can move a result by this share of it.
@@ -68,7 +68,7 @@ pub fn is_clearly_regular<T: Scalar>(response: f64, error: f64) -> bool {
 }
 
 /// Returns the response to the probe, and the backward error of its solution.
-pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64, f64), Failure> {
+pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64, f64), Halt> {
     let Operator { row_sums, isa, .. } = refiner.operator;
     let mut rhs = Vec::with_capacity(row_sums.len());
     for sums in row_sums.chunks(PERIOD) {
@@ -92,7 +92,7 @@ pub fn own_probe<T: Scalar>(
     matrix: &Matrix<T>,
     factored: &Factored<T>,
     meter: &mut Meter,
-) -> Result<(f64, f64), Failure> {
+) -> Result<(f64, f64), Halt> {
     let refiner = Refiner { operator: matrix.operator(false), factored, transposed: false };
     cached(&factored.probe, || probe(&refiner, meter)).copied()
 }
@@ -111,7 +111,7 @@ pub fn examine<T: Number>(
     factored: &Factored<T>,
     check: bool,
     meter: &mut Meter,
-) -> Result<Verdict, Failure> {
+) -> Result<Verdict, Halt> {
     // Dividing each row by its diagonal entry leaves `I - E` with `‖E‖ ≤ 1 - dominance`. So the response is
     // at most this bound, and a small one needs no probe.
     let bound = 2.0 / matrix.survey.dominance.max(0.0);
@@ -123,8 +123,10 @@ pub fn examine<T: Number>(
     let found @ Estimate { radius, change, error, most_moved, .. } = *estimate(matrix, factored, meter)?;
     // Rounding can keep the radius of a singular matrix small, but a step of refinement then changes the
     // whole solution. Less is tolerated of factors that may be unstable.
-    let most_change = if factored.has_safe_pivots() { 0.5 } else { DOUBTFUL };
-    if change < most_change && radius * T::EPSILON < SINGULAR {
+    let most_change = if factored.has_safe_pivots() { SINGULAR } else { DOUBTFUL };
+    // Pivots and scales that were chosen for another matrix must not cause a warning, nor slow every solve.
+    let is_stale = factored.is_reused && !(found.is_stable::<T>() && radius * T::EPSILON < DOUBTFUL);
+    if change < most_change && radius * T::EPSILON < SINGULAR && !is_stale {
         let warning = (radius * T::EPSILON >= DOUBTFUL).then_some(Warning::IllConditioned(radius));
         return Ok(Verdict { grade: Grade::Passed, warning, response: response.max(radius) });
     }
@@ -133,7 +135,7 @@ pub fn examine<T: Number>(
     if !(is_stable || factored.factors.is_cholesky()) {
         return Ok(Verdict { grade: Grade::Failed(error), warning: None, response: f64::INFINITY });
     }
-    let warning = match has_tiny_pivot(matrix, factored)? {
+    let warning = match has_tiny_pivot(matrix, factored) {
         true => Warning::Singular(most_moved),
         false => Warning::IllConditioned(radius.max(1.0 / T::EPSILON)),
     };
@@ -148,7 +150,9 @@ pub fn examine<T: Number>(
 
 /// Multiplying the unknowns by these puts them on one scale, whatever units the user has chosen.
 fn units<T: Scalar>(matrix: &Matrix<T>, factored: &Factored<T>) -> Vec<f64> {
-    match &factored.scales {
+    let earlier =
+        if let Origin::SparseLu(pivoted) = &factored.origin { pivoted.scales.as_ref() } else { None };
+    match factored.scales.as_ref().or(earlier) {
         _ if factored.factors.is_cholesky() => {
             (0..matrix.n()).map(|row| matrix.diagonal(row).size().sqrt()).collect()
         }
@@ -159,11 +163,11 @@ fn units<T: Scalar>(matrix: &Matrix<T>, factored: &Factored<T>) -> Vec<f64> {
 }
 
 /// Rounding seldom leaves a singular matrix with a pivot of exactly zero.
-fn has_tiny_pivot<T: Scalar>(matrix: &Matrix<T>, factored: &Factored<T>) -> Result<bool, Failure> {
+fn has_tiny_pivot<T: Scalar>(matrix: &Matrix<T>, factored: &Factored<T>) -> bool {
     let (tiny, units) =
         (T::EPSILON.sqrt().max(10.0 * matrix.n() as f64 * T::EPSILON), units(matrix, factored));
     let least = |unit: f64| if factored.scales.is_some() { tiny } else { tiny * unit * unit };
-    Ok(!factored.pivot_sizes()?.into_iter().zip(units).all(|(size, unit)| size > least(unit)))
+    !factored.pivot_sizes().into_iter().zip(units).all(|(size, unit)| size > least(unit))
 }
 
 /// Inverse iteration. Each round solves for a right-hand side with about the sizes of `|A||x|` and the signs
@@ -173,7 +177,7 @@ pub fn estimate<'a, T: Scalar>(
     matrix: &Matrix<T>,
     factored: &'a Factored<T>,
     meter: &mut Meter,
-) -> Result<&'a Estimate, Failure> {
+) -> Result<&'a Estimate, Halt> {
     cached(&factored.estimate, || {
         let (operator, units) = (matrix.operator(false), units(matrix, factored));
         let largest = |x: &[[T; 1]]| {
@@ -230,7 +234,7 @@ pub fn is_sensitive<T: Scalar, const R: usize>(
     x: &[[T; R]],
     condition: f64,
     meter: &mut Meter,
-) -> Result<bool, Failure> {
+) -> Result<bool, Halt> {
     let is_negligible = |condition: f64| condition * T::EPSILON < DOUBTFUL * CANCELLATION_MARGIN;
     if !may_lose_half::<T>(condition) || is_negligible(condition) {
         return Ok(false);

@@ -8,6 +8,7 @@
 mod attempts;
 mod batch;
 mod condition;
+mod inertia;
 mod refine;
 mod solve;
 mod unrefined;
@@ -24,9 +25,9 @@ use refine::Grade;
 pub use solve::Operation;
 
 use crate::Number;
-use crate::layout::Layout;
-use crate::matrix::{Matrix, Start};
-use crate::plans::{self, Context, Factored, Pivoting, Problem, Recipe, Slot};
+use crate::layout::{Analysis, Layout};
+use crate::matrix::{Matrix, Start, Symmetry};
+use crate::plans::{self, Context, Factored, Origin, Pivoted, Pivoting, Problem, Recipe, Slot};
 use crate::report::{Error, Singularity, Warning};
 use crate::settings::{Assumption, Method, Settings};
 
@@ -45,6 +46,18 @@ pub struct System<T> {
     /// The responses of the matrix and of its transpose to the probe, once they are known.
     responses: [OnceLock<f64>; 2],
     slot: Slot<Attempt, T>,
+    /// The method that each attempt has taken. Factors that are made again must be those that were judged.
+    methods: [OnceLock<Method>; Attempt::ALL.len()],
+    /// The pivots of the previous matrix, if that had a sparse LU.
+    earlier: Option<Arc<Pivoted>>,
+}
+
+/// How the previous matrix of a loop was factored. The next one is likely to be much the same.
+pub struct Precedent {
+    analysis: Arc<Analysis>,
+    /// The first attempt that is worth making.
+    attempt: Attempt,
+    origin: Origin,
 }
 
 impl<T: Number> System<T> {
@@ -54,13 +67,35 @@ impl<T: Number> System<T> {
         layout: Arc<Layout>,
         matrix: Matrix<T>,
         settings: Settings,
+        precedent: Option<Precedent>,
         context: &mut Context<T>,
     ) -> Result<Self, Error> {
-        let (responses, slot) = (Default::default(), Slot::empty(Attempt::Hermitian));
-        let mut system =
-            Self { layout, matrix, settings, is_definite: false, warning: None, responses, slot };
+        let precedent = precedent.filter(|precedent| Arc::ptr_eq(&precedent.analysis, &layout.analysis));
+        // Only `L D Lᴴ` can tell whether a matrix with a positive diagonal is definite.
+        let first = precedent
+            .as_ref()
+            .filter(|_| !matrix.survey.has_positive_diagonal)
+            .map(|precedent| precedent.attempt);
+        let ((responses, methods), slot) =
+            (Default::default(), Slot::empty(first.unwrap_or(Attempt::Hermitian)));
+        let earlier = precedent.and_then(|precedent| {
+            if let Origin::SparseLu(pivoted) = precedent.origin { Some(pivoted) } else { None }
+        });
+        let mut system = Self {
+            layout,
+            matrix,
+            settings,
+            is_definite: false,
+            warning: None,
+            responses,
+            slot,
+            methods,
+            earlier,
+        };
         let examine = |factored: &Factored<T>, context: &mut Context<T>| {
-            condition::examine(&system.matrix, factored, settings.check, context.meter)
+            // Even without checks, a perturbation must not hide that the matrix is singular.
+            let check = settings.check || system.slot.latest().0 == Attempt::Perturbed;
+            condition::examine(&system.matrix, factored, check, context.meter)
         };
         let is_promised = settings.assumption == Assumption::Definite;
         let is_allowed = |attempt: Attempt| attempt.is_hermitian() || !is_promised;
@@ -76,13 +111,40 @@ impl<T: Number> System<T> {
             best => best?.1,
         };
         let Verdict { warning, response, .. } = examine(&factored, context)?;
-        (system.is_definite, system.warning) = (factored.factors.is_cholesky(), warning);
+        (system.is_definite, system.warning) =
+            (factored.factors.is_cholesky(), warning.filter(|_| settings.check));
         system.responses[0] = response.into();
         Ok(system)
     }
 
     pub fn method(&self) -> Method {
-        self.slot.latest().1
+        self.slot.latest().1.method()
+    }
+
+    /// If the factors are a band whose rows have their own order, its diagonals below and above the main one.
+    pub fn extent_with_own_rows(&self) -> Option<(usize, usize)> {
+        if let Origin::Band(extent) = self.slot.latest().1 { extent } else { None }
+    }
+
+    pub fn precedent(&self) -> Precedent {
+        let (attempt, origin) = self.slot.latest();
+        let attempt = match attempt {
+            _ if self.matrix.symmetry == Symmetry::None || attempt < Attempt::Perturbed => Attempt::Hermitian,
+            Attempt::Perturbed => attempt,
+            _ => Attempt::Reused,
+        };
+        Precedent { analysis: self.layout.analysis.clone(), attempt, origin }
+    }
+
+    /// Whether results go unmeasured. They do without checks, if the pivots make the factors stable in
+    /// practice.
+    fn is_trusted(&self, factored: &Factored<T>) -> bool {
+        !self.settings.check
+            && (factored.has_safe_pivots() || (factored.is_unpivoted && self.matrix.survey.is_dominant()))
+    }
+
+    fn problem(&self) -> Problem<'_, T> {
+        Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings }
     }
 
     /// How many numbers the factors store.
@@ -108,12 +170,24 @@ impl<T: Number> System<T> {
         attempt: Attempt,
         context: &mut Context<T>,
     ) -> Result<Option<Arc<Factored<T>>>, Error> {
-        let Some(recipe) = attempt.recipe(&self.matrix, &self.settings) else { return Ok(None) };
-        let problem =
-            Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings };
-        let factored = self.slot.get_or_make(attempt, context, |context| match attempt.is_in_double() {
-            true => plans::factor_in_double(&problem, recipe, context),
-            false => plans::factor(&problem, recipe, attempt >= Attempt::OtherThreshold, context),
+        let Some(recipe) = attempt.recipe(&self.matrix, &self.settings, self.earlier.as_ref()) else {
+            return Ok(None);
+        };
+        let taken = &self.methods[attempt as usize];
+        let factored = self.slot.get_or_make(attempt, context, |context| {
+            let settings =
+                Settings { method: taken.get().copied().or(self.settings.method), ..self.settings };
+            let problem = Problem { settings: &settings, ..self.problem() };
+            let made = match attempt.is_in_double() && T::IS_SINGLE {
+                true => plans::factor_in_double(&problem, recipe, context),
+                false => plans::factor(
+                    &problem,
+                    recipe,
+                    attempt >= Attempt::OtherThreshold && taken.get().is_none(),
+                    context,
+                ),
+            }?;
+            Ok(made.inspect(|factored| _ = taken.set(factored.origin.method())))
         })?;
         memory::require(WORKING_VECTORS * (size_of::<T>() + 4) * self.matrix.n())?;
         Ok(factored)
@@ -154,15 +228,19 @@ impl<T: Number> System<T> {
         context.spare = self.release();
         self.matrix.matching(Start::Largest, context.meter)?;
         let nearby = self.matrix.nudged()?;
-        let problem = Problem { analysis: &self.layout.analysis, matrix: &nearby, settings: &self.settings };
+        let problem = Problem { matrix: &nearby, ..self.problem() };
         let recipe = Recipe::Lu { pivoting: Pivoting::Partial, scaling: None };
-        let factored = match plans::factor(&problem, recipe, false, context) {
-            Ok(Some(factored)) => factored,
-            Ok(None) | Err(Error::TooLarge(..) | Error::TooManyEntries) => return Ok(None),
-            Err(error) => return Err(error),
-        };
-        let estimate = condition::estimate(&nearby, &factored, context.meter)?;
-        let is_singular = estimate.is_stable::<T>() && condition::may_lose_half::<T>(estimate.radius);
-        Ok(is_singular.then_some(Error::Singular(Singularity::Numerical(estimate.most_moved))))
+        for is_second_choice in [false, true] {
+            let factored = match plans::factor(&problem, recipe, is_second_choice, context) {
+                Ok(Some(factored)) => factored,
+                Ok(None) | Err(Error::TooLarge(..) | Error::TooManyEntries) => continue,
+                Err(error) => return Err(error),
+            };
+            let estimate = condition::estimate(&nearby, &factored, context.meter)?;
+            if estimate.is_stable::<T>() && condition::may_lose_half::<T>(estimate.radius) {
+                return Ok(Some(Error::Singular(Singularity::Numerical(estimate.most_moved))));
+            }
+        }
+        Ok(None)
     }
 }

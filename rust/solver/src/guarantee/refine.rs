@@ -5,8 +5,8 @@
 //! precise residuals must have settled to that many.
 
 use hallband_band::kernel::{LaneCount, Lanes};
-use hallband_band::{Failure, Real, Scalar};
-use hallband_base::Meter;
+use hallband_band::{Real, Scalar};
+use hallband_base::{Halt, Meter};
 
 use super::condition::{is_sensitive, may_lose_half};
 use crate::matrix::{Operator, Residual};
@@ -61,37 +61,33 @@ pub struct Refiner<'a, T: Scalar> {
 }
 
 impl<T: Scalar> Refiner<'_, T> {
-    pub fn substitute<const R: usize>(
-        &self,
-        b: &[[T; R]],
-        meter: &mut Meter,
-    ) -> Result<Vec<[T; R]>, Failure> {
+    pub fn substitute<const R: usize>(&self, b: &[[T; R]], meter: &mut Meter) -> Result<Vec<[T; R]>, Halt> {
         meter.spend(R * self.operator.values.len())?;
         self.factored.substitute(b, self.transposed, meter)
     }
 
-    /// Solves and refines. `response` is that of the matrix to its probe.
+    /// Solves and refines until the backward error is at most `tolerance`. `response` is that of the matrix
+    /// to its probe.
     pub fn solve<const R: usize>(
         &self,
         b: &[[T; R]],
-        response: f64,
+        (response, tolerance): (f64, f64),
         meter: &mut Meter,
-    ) -> Result<(Vec<[T; R]>, Grade), Failure>
+    ) -> Result<(Vec<[T; R]>, Grade), Halt>
     where
         Lanes: LaneCount<R>,
     {
         let mut x = self.substitute(b, meter)?;
         let change = if may_lose_half::<T>(response) { self.settle(&mut x, b, meter)? } else { 0.0 };
         let mut residual = self.operator.residual(&x, b);
-        if !may_lose_half::<T>(response) && (ROUNDINGS * T::EPSILON..f64::INFINITY).contains(&residual.error)
-        {
+        if !may_lose_half::<T>(response) && (tolerance..f64::INFINITY).contains(&residual.error) {
             // Most solutions that fail need no more than one plain step.
             self.correct(&mut x, &residual.values, meter)?;
             residual = self.operator.residual(&x, b);
         }
-        let error = self.polish(&mut x, b, residual.error, meter)?;
+        let error = self.polish(&mut x, b, (residual.error, tolerance), meter)?;
         let grade = match () {
-            () if error > ROUNDINGS * T::EPSILON => Grade::Failed(error),
+            () if error > tolerance => Grade::Failed(error),
             () if change > T::EPSILON.sqrt() => Grade::Unsettled(change),
             () if is_sensitive(self, &x, response, meter)? => Grade::Sensitive,
             () => Grade::Passed,
@@ -101,12 +97,7 @@ impl<T: Scalar> Refiner<'_, T> {
 
     /// Corrects `x` until half of its digits stay, or the corrections no longer halve. Returns the last
     /// change, relative to `x`.
-    fn settle<const R: usize>(
-        &self,
-        x: &mut [[T; R]],
-        b: &[[T; R]],
-        meter: &mut Meter,
-    ) -> Result<f64, Failure>
+    fn settle<const R: usize>(&self, x: &mut [[T; R]], b: &[[T; R]], meter: &mut Meter) -> Result<f64, Halt>
     where
         Lanes: LaneCount<R>,
     {
@@ -128,20 +119,20 @@ impl<T: Scalar> Refiner<'_, T> {
         &self,
         x: &mut [[T; R]],
         b: &[[T; R]],
-        error: f64,
+        (error, tolerance): (f64, f64),
         meter: &mut Meter,
-    ) -> Result<f64, Failure>
+    ) -> Result<f64, Halt>
     where
         Lanes: LaneCount<R>,
     {
-        if error <= ROUNDINGS * T::EPSILON {
+        if error <= tolerance {
             return Ok(error);
         }
         let (mut least_error, mut least_change, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
         for step in 0.. {
-            let Residual { values, error } = self.operator.precise_residual(x, b, ROUNDINGS * T::EPSILON);
+            let Residual { values, error } = self.operator.precise_residual(x, b, tolerance);
             let is_hopeless = idle == MOST_IDLE_STEPS || error.is_infinite();
-            if error <= ROUNDINGS * T::EPSILON || step == MOST_STEPS || is_hopeless {
+            if error <= tolerance || step == MOST_STEPS || is_hopeless {
                 return Ok(error);
             }
             let change = self.correct(x, &values, meter)?;
@@ -158,7 +149,7 @@ impl<T: Scalar> Refiner<'_, T> {
         x: &mut [[T; R]],
         residual: &[[T; R]],
         meter: &mut Meter,
-    ) -> Result<f64, Failure> {
+    ) -> Result<f64, Halt> {
         let correction = self.substitute(residual, meter)?;
         // An unknown that its correction all but cancels was noise. If it should be exactly zero, as a
         // fixed one often should, no number of steps would get it there.

@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use hallband_band::kernel::{LaneCount, Lanes};
-use hallband_band::{Failure, GROUP, Scalar, Through, are_finite};
+use hallband_band::{GROUP, Scalar, Through, are_finite};
 use hallband_base::{Halt, Meter, memory};
 
-use super::refine::{Grade, Refiner};
+use super::refine::{Grade, ROUNDINGS, Refiner};
 use super::{System, condition};
 use crate::Number;
 use crate::matrix::cached;
@@ -18,6 +18,8 @@ use crate::report::{Error, Warning, WithWarning};
 const FEWEST_IN_GROUP: usize = 3;
 /// Threads are used only if the stored numbers of the factors, times the groups, come to at least this.
 const LEAST_SHARED_WORK: usize = 400_000;
+/// Without checks, a solution is refined until its backward error has this share of the digits.
+const UNCHECKED_DIGITS: f64 = 0.75;
 
 /// Which matrix a solve applies the inverse of.
 #[derive(Clone, Copy)]
@@ -35,7 +37,6 @@ struct Group<T> {
     columns: Range<usize>,
     /// The best solution so far, by rows of 1 or `GROUP` columns, and its grade.
     best: Option<Graded<T>>,
-    failure: Option<Failure>,
 }
 
 impl<T> Group<T> {
@@ -127,8 +128,7 @@ impl<T: Number> System<T> {
         let grouped = if count % GROUP < FEWEST_IN_GROUP { count - count % GROUP } else { count };
         let spans = (0..grouped).step_by(GROUP).map(|first| first..grouped.min(first + GROUP));
         let spans = spans.chain((grouped..count).map(|column| column..column + 1));
-        let mut groups: Vec<Group<T>> =
-            spans.map(|columns| Group { columns, best: None, failure: None }).collect();
+        let mut groups: Vec<Group<T>> = spans.map(|columns| Group { columns, best: None }).collect();
         let warning = self.with_factors(operation, context, |factored, context| {
             let work = |group: &mut Group<T>, meter: &mut Meter| {
                 let found = match group.columns.len() {
@@ -136,30 +136,20 @@ impl<T: Number> System<T> {
                     1 => self.checked::<1>(factored, &sides.read(&group.columns), operation, meter),
                     _ => self.checked::<GROUP>(factored, &sides.read(&group.columns), operation, meter),
                 };
-                match found {
-                    Ok((x, grade)) if grade.is_final() => {
+                match found? {
+                    (x, grade) if grade.is_final() => {
                         sides.write(&group.columns, &x);
                         group.best = Some((Vec::new(), grade));
                     }
-                    Ok(found) => drop(keep_better(&mut group.best, found)),
-                    Err(Failure::Halt(halt)) => return Err(halt),
-                    Err(failure) => {
-                        // `fan_out` can only pass on a `Halt`, so the real cause is left in the group.
-                        group.failure = Some(failure);
-                        return Err(Halt::Interrupted);
-                    }
+                    found => drop(keep_better(&mut group.best, found)),
                 }
                 Ok(())
             };
             let is_small = groups.len() * factored.factors.stored() < LEAST_SHARED_WORK;
-            let ended = context.meter.alone_if(is_small, |meter| meter.fan_out(&mut groups, work));
-            groups
-                .iter_mut()
-                .find_map(|group| group.failure.take())
-                .map_or(ended.map_err(Failure::from), Err)?;
+            context.meter.alone_if(is_small, |meter| meter.fan_out(&mut groups, work))?;
             Ok(groups.iter().map(Group::grade).fold(Grade::Passed, Grade::worse))
         })?;
-        for Group { columns, best, .. } in groups {
+        for Group { columns, best } in groups {
             best.filter(|best| !best.1.is_final()).inspect(|(x, _)| sides.write(&columns, x));
         }
         Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), warning))
@@ -173,7 +163,7 @@ impl<T: Number> System<T> {
         b: &[[T; R]],
         operation: Operation,
         meter: &mut Meter,
-    ) -> Result<Graded<T>, Failure>
+    ) -> Result<Graded<T>, Halt>
     where
         Lanes: LaneCount<R>,
     {
@@ -184,14 +174,19 @@ impl<T: Number> System<T> {
                 let has_overflowed = check && !are_finite(x.as_flattened(), self.matrix.isa);
                 (x, if has_overflowed { Grade::Failed(f64::INFINITY) } else { Grade::Passed })
             }
-            Operation::Whole { transposed } if !check => {
+            Operation::Whole { transposed } if self.is_trusted(factored) => {
                 (factored.substitute(b, transposed, meter)?, Grade::Passed)
             }
             Operation::Whole { transposed } => {
                 let refiner = Refiner { operator: self.matrix.operator(transposed), factored, transposed };
                 let probe = || condition::probe(&refiner, meter).map(|(response, _)| response);
-                let response = *cached(&self.responses[usize::from(transposed)], probe)?;
-                refiner.solve(b, response, meter)?
+                let demands = match check {
+                    true => {
+                        (*cached(&self.responses[usize::from(transposed)], probe)?, ROUNDINGS * T::EPSILON)
+                    }
+                    false => (0.0, T::EPSILON.powf(UNCHECKED_DIGITS)),
+                };
+                refiner.solve(b, demands, meter)?
             }
         };
         let grade = match grade {

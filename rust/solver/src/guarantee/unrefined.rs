@@ -33,7 +33,7 @@ impl<T: Number> System<T> {
         context: &mut Context<T>,
     ) -> Result<WithWarning<Arc<Factored<T>>>, Error> {
         let (grade, factored) = self.until_good(is_allowed, context, |factored, context| {
-            if !self.settings.check {
+            if self.is_trusted(factored) {
                 return Ok(Grade::Passed);
             }
             let (response, error) = own_probe(&self.matrix, factored, context.meter)?;
@@ -56,7 +56,8 @@ impl<T: Number> System<T> {
 
     /// The Cholesky factors of a matrix that has halves, and any warning about them.
     pub(super) fn halves(&self, context: &mut Context<T>) -> Result<WithWarning<Arc<Factored<T>>>, Error> {
-        self.accurate_factors(Attempt::is_hermitian, context)
+        let found = self.accurate_factors(Attempt::is_hermitian, context)?;
+        if found.0.factors.is_cholesky() { Ok(found) } else { Err(Error::Breakdown) }
     }
 
     pub(crate) fn log_determinant(
@@ -68,7 +69,7 @@ impl<T: Number> System<T> {
         let is_hermitian = symmetry == Symmetry::Exact || (symmetry == Symmetry::Rounded && !T::IS_COMPLEX);
         let (factored, warning) =
             self.accurate_factors(|attempt| is_hermitian || !attempt.is_hermitian(), context)?;
-        Ok((factored.log_determinant()?, warning))
+        Ok((factored.log_determinant(), warning))
     }
 
     /// The inverse at each entry of the pattern if `is_whole`, or else only on the diagonal. The matrix
@@ -86,7 +87,7 @@ impl<T: Number> System<T> {
         let settings = Settings { assumption: Assumption::Nothing, tol: 0.0, ..self.settings };
         let matrix = layout.matrix(Cow::Borrowed(&self.matrix.values), &[], &settings)?;
         context.spare = self.release();
-        let symmetric = Self::new(Arc::new(layout), matrix, settings, context)?;
+        let symmetric = Self::new(Arc::new(layout), matrix, settings, None, context)?;
         symmetric.inverse_by_own_factors(&self.matrix.pattern, true, context)
     }
 

@@ -1,22 +1,25 @@
 //! All that depends only on the pattern of a matrix, and so serves every set of its values.
 
+mod analysis;
 mod band_order;
+mod lu_order;
 
 use std::borrow::Cow;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::Arc;
 
 use hallband_band::kernel::Isa;
-use hallband_band::{Envelope, Places, Scalar, cholesky, fastest_isa, has_zero, lu, zeros};
-use hallband_base::{Control, Csr, Halt, Meter, memory};
+use hallband_band::{Scalar, fastest_isa, has_zero};
+use hallband_base::{Control, Csr, memory};
 
-pub(crate) use band_order::Band;
-pub use band_order::BandOrder;
+pub(crate) use analysis::Analysis;
+pub(crate) use band_order::Order;
+pub use band_order::{Band, BandOrder, FindOrder};
+pub(crate) use lu_order::LuOrder;
 
 use crate::Number;
-use crate::matrix::{Matrix, Structure, SystemPattern, ValueMap, cached};
+use crate::matrix::{Matrix, Structure, SystemPattern, ValueMap};
 use crate::report::Error;
 use crate::settings::Settings;
-use crate::sparse::{FillOrder, Purpose, Symbolic};
 
 /// A pattern with its analysis, and the map from the user's arrays to its entries. New values may come in
 /// other arrays, so several layouts can share one analysis.
@@ -27,8 +30,8 @@ pub struct Layout {
 
 /// Fails unless there is memory for the most that analysing this matrix can need, apart from its factors.
 /// Asking first is necessary because a failed allocation would abort the process.
-fn require_room(structure: &Structure) -> Result<(), Error> {
-    Ok(memory::require(300 * structure.n() + 80 * structure.stored())?)
+fn require_room(n: usize, stored: usize) -> Result<(), Error> {
+    Ok(memory::require(300 * n + 80 * stored)?)
 }
 
 /// Whether a value counts as zero. A NaN does not, so that it stays in the matrix and is reported.
@@ -52,11 +55,10 @@ impl Layout {
         structure: Arc<Structure>,
         values: Option<&[T]>,
         room: Option<&Structure>,
-        order: BandOrder,
+        order: (BandOrder, FindOrder),
         settings: &Settings,
-        control: &Control,
     ) -> Result<Self, Error> {
-        require_room(&structure)?;
+        require_room(structure.n(), structure.stored())?;
         let (stored, sources) = structure.rows();
         let mut rows = match values.filter(|values| has_negligible(values, settings.tol)) {
             None => stored.clone(),
@@ -66,26 +68,23 @@ impl Layout {
             })),
         };
         if let Some(room) = room {
-            require_room(room)?;
+            require_room(room.n(), room.stored())?;
             rows = Arc::new(rows.union(&room.rows().0));
         }
         let pattern = pattern_of(rows, settings);
-        let band = Band::new(&pattern, order, settings.is_for_one_solve, control)?;
         let value_map = ValueMap::new(structure, &stored, sources, &pattern);
-        Ok(Self { value_map, analysis: Arc::new(Analysis::new(pattern, band)) })
+        Ok(Self { value_map, analysis: Arc::new(Analysis::new(pattern, order, settings.is_for_one_solve)) })
     }
 
-    /// The layout for new values under the same ordering. The analysis is shared unless they have a
-    /// nonzero outside the old pattern. Such an entry must lie in the border or within `extent`, the
-    /// numbers of diagonals allowed below and above the main one.
+    /// The layout for new values. The analysis is shared unless they have a nonzero outside the old pattern.
+    /// It is then that of both patterns together, so that a loop soon settles.
     pub fn adapted<T: Scalar>(
         &self,
         structure: Arc<Structure>,
         values: &[T],
-        extent: (usize, usize),
         settings: &Settings,
     ) -> Result<Self, Error> {
-        require_room(&structure)?;
+        require_room(structure.n(), structure.stored())?;
         let ((stored, sources), old) = (structure.rows(), &self.analysis);
         let value_map = ValueMap::new(structure.clone(), &stored, sources.clone(), &old.pattern);
         let mut new = value_map
@@ -96,10 +95,6 @@ impl Layout {
         if new.peek().is_none() {
             return Ok(Self { value_map, analysis: old.clone() });
         }
-        if let Some(entry) = new.clone().find(|entry| !old.band.has_room_for(entry.row, entry.column, extent))
-        {
-            return Err(Error::Outside(entry.row as usize, entry.column as usize));
-        }
         let added = Csr::from_fn(stored.n(), 0, |row, columns| {
             columns.extend(
                 std::iter::from_fn(|| new.next_if(|entry| entry.row as usize == row))
@@ -107,9 +102,8 @@ impl Layout {
             );
         });
         let pattern = pattern_of(Arc::new(old.pattern.rows.union(&added)), settings);
-        let (band, value_map) =
-            (old.band.for_pattern(&pattern), ValueMap::new(structure, &stored, sources, &pattern));
-        Ok(Self { value_map, analysis: Arc::new(Analysis::new(pattern, band)) })
+        let value_map = ValueMap::new(structure, &stored, sources, &pattern);
+        Ok(Self { value_map, analysis: Arc::new(old.grown(pattern)) })
     }
 
     /// This layout with the mirror of each entry added to its pattern, or `None` if none is missing. The
@@ -119,11 +113,10 @@ impl Layout {
         if old.full_band().map_or_else(|| old.mirrors().lone.is_empty(), |band| band.lower == band.upper) {
             return Ok(None);
         }
-        require_room(self.structure())?;
+        require_room(old.n(), old.stored())?;
         let pattern = Arc::new(SystemPattern::new(Arc::new(old.rows.symmetrised())));
         let value_map = ValueMap::new(self.structure().clone(), &old.rows, None, &pattern);
-        let band = self.analysis.band.for_pattern(&pattern);
-        Ok(Some(Self { value_map, analysis: Arc::new(Analysis::new(pattern, band)) }))
+        Ok(Some(Self { value_map, analysis: Arc::new(self.analysis.grown(pattern)) }))
     }
 
     pub fn structure(&self) -> &Arc<Structure> {
@@ -153,18 +146,14 @@ impl Layout {
         Matrix::new(pattern.clone(), values, settings.assumption, fastest_isa::<T>(settings.vector_bits))
     }
 
-    /// The row at each position of the band.
-    pub fn order(&self) -> Result<Vec<u32>, Halt> {
-        let mut order = zeros(self.envelope().n())?;
-        match &self.analysis.band.order {
-            Some(given) => order.copy_from_slice(given),
-            None => (0..).zip(&mut order).for_each(|(row, place)| *place = row),
-        }
-        Ok(order)
+    /// The band in which rows and columns have one order.
+    pub fn band(&self, control: &Control) -> Result<&Band, Error> {
+        self.analysis.band(control)
     }
 
-    pub fn envelope(&self) -> &Envelope {
-        &self.analysis.band.envelope
+    /// How often the pattern has outgrown that band.
+    pub fn band_changes(&self) -> usize {
+        self.analysis.band_changes
     }
 }
 
@@ -178,111 +167,4 @@ fn pattern_of(rows: Arc<Csr>, settings: &Settings) -> Arc<SystemPattern> {
             rows
         },
     ))
-}
-
-/// What each method needs to know of a pattern. Each part is made when a plan first asks for it, and then
-/// serves every refactorisation.
-pub(crate) struct Analysis {
-    pub pattern: Arc<SystemPattern>,
-    pub band: Band,
-    /// The band's plans come in pairs: one for real values, and one for complex ones.
-    band_cholesky: [OnceLock<cholesky::Analysis>; 2],
-    band_lu: [OnceLock<Arc<lu::Analysis>>; 2],
-    /// The entries in the band's order: first the lower triangle alone, then all of them.
-    band_rows: [OnceLock<(Csr, Vec<u32>)>; 2],
-    cholesky_order: OnceLock<FillOrder>,
-    symbolic: OnceLock<Arc<Symbolic>>,
-    lu_order: Mutex<Option<Arc<MatchedOrder>>>,
-}
-
-/// A fill-reducing order for a sparse LU, found after a matching has put a row on each column's diagonal.
-pub(crate) struct MatchedOrder {
-    /// The row that is matched with each column, or `None` if the matching is the diagonal itself.
-    pub row_of: Option<Vec<u32>>,
-    pub fill: FillOrder,
-}
-
-impl Analysis {
-    fn new(pattern: Arc<SystemPattern>, band: Band) -> Self {
-        let (band_cholesky, band_lu, band_rows, cholesky_order, symbolic, lu_order) = Default::default();
-        Self { pattern, band, band_cholesky, band_lu, band_rows, cholesky_order, symbolic, lu_order }
-    }
-
-    pub fn band_cholesky(&self, is_complex: bool) -> &cholesky::Analysis {
-        self.band_cholesky[usize::from(is_complex)]
-            .get_or_init(|| cholesky::Analysis::new(&self.band.envelope, is_complex))
-    }
-
-    pub fn band_lu(&self, is_complex: bool) -> &Arc<lu::Analysis> {
-        self.band_lu[usize::from(is_complex)]
-            .get_or_init(|| Arc::new(lu::Analysis::new(&self.band.envelope, is_complex)))
-    }
-
-    /// Where the entries are in the band's order: all of them, or at least the lower triangle.
-    pub fn band_places(&self, is_whole: bool) -> Places<'_> {
-        match self
-            .pattern
-            .full_band()
-            .filter(|_| self.band.order.is_none() && self.band.envelope.border() == 0)
-        {
-            Some(band) => Places::Full(band),
-            None => {
-                let (rows, sources) = self.band_rows[usize::from(is_whole)]
-                    .get_or_init(|| self.band.rows(&self.pattern, is_whole));
-                Places::Listed(rows, sources)
-            }
-        }
-    }
-
-    pub fn cholesky_order(&self, purpose: Purpose, meter: &mut Meter) -> Result<&FillOrder, Halt> {
-        cached(&self.cholesky_order, || {
-            let rows = &self.pattern.rows;
-            let is_symmetric = self.pattern.mirrors().lone.is_empty();
-            FillOrder::of(
-                if is_symmetric { rows.clone() } else { Arc::new(rows.symmetrised()) },
-                purpose,
-                meter,
-            )
-        })
-    }
-
-    pub fn symbolic(
-        &self,
-        fill: &FillOrder,
-        is_supernodal: bool,
-        meter: &mut Meter,
-    ) -> Result<&Arc<Symbolic>, Halt> {
-        cached(&self.symbolic, || Symbolic::new(&self.pattern.rows, fill, is_supernodal, meter).map(Arc::new))
-    }
-
-    pub fn last_lu_order(&self) -> Option<Arc<MatchedOrder>> {
-        self.lu_order.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    /// The order for a sparse LU under the matching `row_of`. A matching depends on the values, so only
-    /// the last order is kept. New values often have the same matching, and can then use it again.
-    pub fn lu_order<T: Scalar>(
-        &self,
-        matrix: &Matrix<T>,
-        row_of: Option<&[u32]>,
-        purpose: Purpose,
-        meter: &mut Meter,
-    ) -> Result<Arc<MatchedOrder>, Halt> {
-        let row_of = row_of.filter(|row_of| !row_of.is_sorted());
-        if let Some(order) = self.last_lu_order().filter(|order| order.row_of.as_deref() == row_of) {
-            return Ok(order);
-        }
-        let rows = &self.pattern.rows;
-        let matched = Csr::from_fn(rows.n(), rows.stored(), |position, columns| {
-            let row = row_of.map_or(position, |row_of| row_of[position] as usize);
-            // A pattern always has its diagonal, even where the value is zero. The matching moves such an
-            // entry off the diagonal, where it would only add fill, so it is left out.
-            let has_diagonal = matrix.diagonal(row) != T::ZERO;
-            columns.extend(rows.row(row).iter().filter(|&&column| has_diagonal || column as usize != row));
-        });
-        let fill = FillOrder::of(Arc::new(matched.symmetrised()), purpose, meter)?;
-        let order = Arc::new(MatchedOrder { row_of: row_of.map(<[u32]>::to_vec), fill });
-        *self.lu_order.lock().unwrap_or_else(PoisonError::into_inner) = Some(order.clone());
-        Ok(order)
-    }
 }

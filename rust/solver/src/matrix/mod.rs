@@ -29,6 +29,7 @@ use crate::settings::Assumption;
 
 /// Rows and columns whose largest entries are within this factor of each other need no scaling.
 const HARMLESS_SPREAD: f64 = 1024.0;
+const EQUILIBRATION_SWEEPS: usize = 3;
 
 /// One set of values on a pattern. What is derived from them is made when it is first needed.
 pub struct Matrix<T> {
@@ -36,7 +37,6 @@ pub struct Matrix<T> {
     /// The value of each entry of the pattern.
     pub values: Vec<T>,
     pub(crate) survey: Survey<T>,
-    /// If the diagonal has a zero, this is `Symmetry::None` without a test, since `L D Lᴴ` is not tried then.
     pub(crate) symmetry: Symmetry,
     pub isa: Isa,
     is_badly_scaled: OnceLock<bool>,
@@ -71,8 +71,19 @@ impl<T: Scalar> Matrix<T> {
         if !survey.is_finite {
             return Err(Error::NotFinite);
         }
-        let symmetry =
-            if survey.least_diagonal > 0.0 { Symmetry::of(&pattern, &values, isa) } else { Symmetry::None };
+        if let Assumption::Within(lower, upper) = assumption {
+            let is_stray = |&(row, at): &(usize, usize)| {
+                let column = pattern.rows.indices[at] as usize;
+                (row.saturating_sub(column) > lower || column.saturating_sub(row) > upper)
+                    && values[at] != T::ZERO
+            };
+            let mut entries =
+                (0..pattern.n()).flat_map(|row| pattern.rows.span(row).map(move |at| (row, at)));
+            if let Some((row, at)) = entries.find(is_stray) {
+                return Err(Error::Outside(row, pattern.rows.indices[at] as usize));
+            }
+        }
+        let symmetry = Symmetry::of(&pattern, &values, isa);
         if assumption.mirrors()
             && (symmetry == Symmetry::None || !is_conjugate)
             && let Some([row, column]) = symmetry::contradiction(&pattern, &values, is_conjugate)
@@ -96,12 +107,49 @@ impl<T: Scalar> Matrix<T> {
         self.values[self.pattern.diagonal[row] as usize]
     }
 
-    /// The values from which `L D Lᴴ` is made.
-    pub(crate) fn hermitian_values(&self) -> Cow<'_, [T]> {
-        match self.symmetry {
-            Symmetry::Exact => Cow::Borrowed(&self.values),
+    /// Whether each row has a zero on the diagonal.
+    pub(crate) fn zero_diagonal(&self) -> Vec<bool> {
+        (0..self.n()).map(|row| self.diagonal(row) == T::ZERO).collect()
+    }
+
+    /// Whether the diagonal is zero in at least these rows.
+    pub(crate) fn has_zeros_at(&self, is_zero: &[bool]) -> bool {
+        (0..self.n()).fold(true, |all, row| all & (!is_zero[row] | (self.diagonal(row) == T::ZERO)))
+    }
+
+    /// Whether no entry differs from the conjugate of its mirror by more than rounding.
+    pub(crate) fn is_nearly_hermitian(&self) -> bool {
+        self.symmetry != Symmetry::None
+            || symmetry::contradiction(&self.pattern, &self.values, true).is_none()
+    }
+
+    /// The values from which `L D Lᴴ` is made. Each entry of the diagonal moves away from zero by about
+    /// `perturbation`, in units that equilibrate the matrix. The amounts are random, so that no pivot cancels
+    /// exactly.
+    pub(crate) fn hermitian_values(&self, perturbation: f64) -> Cow<'_, [T]> {
+        let mut values = match self.symmetry {
+            Symmetry::Exact => Cow::Borrowed(&self.values[..]),
             _ => Cow::Owned(symmetry::hermitian_part(&self.pattern, &self.values)),
+        };
+        if perturbation > 0.0 {
+            let (mut units, mut rng) = (self.rough_units(), fastrand::Rng::with_seed(0));
+            for _ in 0..EQUILIBRATION_SWEEPS {
+                let sums = self.operator(false).times_sizes(|at| [1.0 / units[at]]);
+                units.iter_mut().zip(sums).for_each(|(unit, [sum])| *unit = unit.sqrt() * sum.sqrt());
+            }
+            let values = values.to_mut();
+            for (&at, unit) in self.pattern.diagonal.iter().zip(units) {
+                let (value, amount) =
+                    (&mut values[at as usize], perturbation * unit * unit * (0.5 + rng.f64()));
+                *value = *value + T::from_f64(if value.re() > T::Real::ZERO { amount } else { -amount });
+            }
         }
+        values
+    }
+
+    /// Dividing the rows and the columns of a Hermitian matrix by these leaves no entry above 1.
+    pub(crate) fn rough_units(&self) -> Vec<f64> {
+        self.survey.row_sums.iter().map(|sum| sum.re().wide().sqrt()).collect()
     }
 
     /// The matrix or its transpose, to multiply by.
@@ -124,14 +172,15 @@ impl<T: Scalar> Matrix<T> {
 
     /// The size of the largest entry in each row, and in each column.
     pub(crate) fn largest_entries(&self) -> [Vec<f64>; 2] {
-        let mut largest = [vec![0.0_f64; self.n()], vec![0.0; self.n()]];
-        self.pattern.rows.for_each(|row, column, at| {
-            let size = self.values[at].size();
-            for (side, line) in [row, column].into_iter().enumerate() {
-                largest[side][line] = if size > largest[side][line] { size } else { largest[side][line] };
-            }
-        });
-        largest
+        let (rows, mut in_columns) = (&self.pattern.rows, vec![0.0; self.n()]);
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let in_row = |row: usize| {
+            rows.row(row).iter().zip(&self.values[rows.span(row)]).fold(0.0, |largest, (&column, value)| {
+                in_columns[column as usize] = larger(in_columns[column as usize], value.size());
+                larger(largest, value.size())
+            })
+        };
+        [(0..self.n()).map(in_row).collect(), in_columns]
     }
 
     /// Whether the largest entries of the rows and columns differ so much that pivots cannot be compared,
@@ -141,11 +190,11 @@ impl<T: Scalar> Matrix<T> {
             largest <= HARMLESS_SPREAD * least && T::TINY < least && largest < 1.0 / T::TINY
         };
         let is_harmless_by_lines = || {
-            let sizes = self.largest_entries().concat();
-            is_harmless(
-                sizes.iter().copied().fold(f64::INFINITY, f64::min),
-                sizes.iter().copied().fold(0.0, f64::max),
-            )
+            let extremes = |(least, most): (f64, f64), &size: &f64| {
+                (if size < least { size } else { least }, if size > most { size } else { most })
+            };
+            let (least, most) = self.largest_entries().iter().flatten().fold((f64::INFINITY, 0.0), extremes);
+            is_harmless(least, most)
         };
         // Every row and column holds a diagonal entry, so the least of those often saves a pass.
         *self.is_badly_scaled.get_or_init(|| {
@@ -153,15 +202,16 @@ impl<T: Scalar> Matrix<T> {
         })
     }
 
-    /// The values times the scales of their rows and columns.
-    pub(crate) fn scaled_values(&self, [rows, columns]: &Scales) -> Vec<T> {
+    /// The values times any scales of their rows and columns.
+    pub(crate) fn scaled_values(&self, scales: Option<&Scales>) -> Cow<'_, [T]> {
+        let Some([rows, columns]) = scales else { return Cow::Borrowed(&self.values) };
         let mut values = self.values.clone();
         self.pattern.rows.for_each(|row, column, at| {
             let (a, b) = (rows[row], columns[column]);
             values[at] =
                 if (a * b).is_normal() { values[at].scaled(a * b) } else { values[at].scaled(a).scaled(b) };
         });
-        values
+        Cow::Owned(values)
     }
 
     /// The same matrix in another precision. What was a rounding error in its symmetry still counts as one.

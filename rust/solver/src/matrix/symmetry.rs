@@ -26,7 +26,6 @@ pub enum Symmetry {
 }
 
 impl Symmetry {
-    /// The diagonal must have no zero.
     pub fn of<T: Scalar>(pattern: &SystemPattern, values: &[T], isa: Isa) -> Self {
         let is_near_in_sample = |row: usize| {
             let at = pattern.rows.starts[row] as usize;

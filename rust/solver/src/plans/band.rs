@@ -1,47 +1,24 @@
 //! The plans that factor the matrix as a band with a border, by the kernels of `hallband-band`.
 
-use std::sync::Arc;
+use hallband_band::{Compiled, Entries, Scalar, narrow};
+use hallband_base::Meter;
 
-use hallband_band::{Compiled, Entries, Scalar, cholesky, lu, narrow};
-
-use super::{Context, Cost, Factored, Pivoting, Plan, Problem, Recipe, nanoseconds};
+use super::{Context, Factored, Origin, Pivoting, Plan, Planned, Problem, Recipe, nanoseconds};
+use crate::layout::{Band, BandOrder};
 use crate::matrix::{DIAGONAL_BONUS, Start};
-use crate::report::Error;
-use crate::settings::Method;
 
 /// Under threshold pivoting, the diagonal entry stays the pivot if it has this share of its column's largest.
 /// Scaling brings many entries to about the size of the best pivot, and such near ties should not cause
 /// row exchanges.
 const PIVOT_THRESHOLD: f64 = 0.25;
 
-pub(super) fn plan<'a, T: Compiled>(problem: &'a Problem<T>, recipe: Recipe) -> Box<dyn Plan<T> + 'a> {
-    let (analysis, envelope) = (problem.analysis, &problem.analysis.band.envelope);
-    match recipe {
-        Recipe::Hermitian { must_be_definite } => {
-            let kernel = narrow::Cholesky::new(envelope)
-                .map_or_else(|| Kernel::Tiled(analysis.band_cholesky(T::IS_COMPLEX)), Kernel::Narrow);
-            Box::new(Cholesky { problem, kernel, must_be_definite })
-        }
-        Recipe::Lu { pivoting, scaling } => {
-            let kernel = narrow::Lu::new(envelope)
-                .map_or_else(|| Kernel::Tiled(analysis.band_lu(T::IS_COMPLEX)), Kernel::Narrow);
-            Box::new(Lu { problem, kernel, pivoting, scaling })
-        }
-    }
-}
-
-/// The narrowest bands have kernels that keep their last rows in registers.
-enum Kernel<N, W> {
-    Narrow(N),
-    Tiled(W),
-}
+/// The time to match and scale a matrix, for each row and each entry. A band needs that for each new set of
+/// values.
+const SCALING_RATES: [f64; 3] = [40.0, 15.0, 0.0];
 
 /// No sparse method is nearly as quick as a narrow kernel, so these rates need not be accurate.
-fn narrow_cost<T: Scalar>(n: usize, stored: usize) -> Cost {
-    Cost {
-        nanoseconds: nanoseconds::<T>([n as f64, stored as f64, 0.0], [5.0, 3.0, 0.0]),
-        bytes: (stored * size_of::<T>()) as f64,
-    }
+fn narrow_time<T: Scalar>(n: usize, stored: f64) -> f64 {
+    nanoseconds::<T>([n as f64, stored, 0.0], [5.0, 3.0, 0.0])
 }
 
 /// Picks the rates for this side of a tile from those for the sides 1, 4 and 8.
@@ -49,74 +26,89 @@ fn rates_for(side: usize, rates: [[f64; 3]; 3]) -> [f64; 3] {
     rates[side / 4]
 }
 
-struct Cholesky<'a, T> {
-    problem: &'a Problem<'a, T>,
-    kernel: Kernel<narrow::Cholesky, &'a cholesky::Analysis>,
-    must_be_definite: bool,
+pub(super) fn hermitian<'a, T: Compiled>(
+    problem: &'a Problem<T>,
+    recipe: Recipe,
+    _: f64,
+    meter: &mut Meter,
+) -> Planned<'a, T> {
+    let Recipe::Hermitian { must_be_definite, perturbation } = recipe else { return Ok(None) };
+    let (matrix, band) = (problem.matrix, problem.analysis.band(meter.control)?);
+    let analysis = band.ldl(T::IS_COMPLEX);
+    let stored = analysis.stored() as f64;
+    let time = analysis.tiles().map_or(narrow_time::<T>(matrix.n(), stored), |(side, multiplications)| {
+        let rates = rates_for(side, [[20.0, 6.0, 0.7], [20.0, 2.5, 0.1], [10.0, 2.2, 0.05]]);
+        nanoseconds::<T>([matrix.n() as f64, stored, multiplications], rates)
+    });
+    let carry_out = move |context: &mut Context<T>| {
+        let values = matrix.hermitian_values(perturbation);
+        let lower =
+            band.halves(&matrix.pattern, T::IS_COMPLEX).map(|places| Entries { places, values: &values });
+        let factors = (T::kernels().ldl)(analysis, lower, must_be_definite, context.workspace(matrix))?;
+        Ok(Factored::new(factors, Origin::Band(None), band.rows.clone()))
+    };
+    Ok(Some(Plan {
+        nanoseconds: time,
+        bytes: stored * size_of::<T>() as f64,
+        carry_out: Box::new(carry_out),
+    }))
 }
 
-impl<T: Compiled> Plan<T> for Cholesky<'_, T> {
-    fn cost(&self) -> Cost {
-        let tiles = match &self.kernel {
-            Kernel::Narrow(narrow) => return narrow_cost::<T>(self.problem.matrix.n(), narrow.stored()),
-            Kernel::Tiled(tiles) => tiles,
-        };
-        let counts = [self.problem.matrix.n() as f64, tiles.stored() as f64, tiles.multiplications];
-        let rates = rates_for(tiles.side, [[20.0, 6.0, 0.7], [20.0, 2.5, 0.1], [10.0, 2.2, 0.05]]);
-        Cost { nanoseconds: nanoseconds::<T>(counts, rates), bytes: counts[1] * size_of::<T>() as f64 }
-    }
-
-    fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
-        let Problem { analysis, matrix, .. } = self.problem;
-        let values = matrix.hermitian_values();
-        let lower = Entries { places: analysis.band_places(false), values: &values };
-        let factors = match &self.kernel {
-            Kernel::Narrow(narrow) => (T::kernels().narrow_cholesky)(
-                narrow,
-                lower,
-                self.must_be_definite,
-                context.workspace(matrix),
-            ),
-            Kernel::Tiled(tiles) => {
-                (T::kernels().cholesky)(tiles, lower, self.must_be_definite, context.workspace(matrix))
-            }
-        }?;
-        Ok(Factored::new(factors, Method::Band, analysis.band.order.clone()))
-    }
+pub(super) fn lu_with_own_rows<'a, T: Compiled>(
+    problem: &'a Problem<T>,
+    recipe: Recipe,
+    _: f64,
+    meter: &mut Meter,
+) -> Planned<'a, T> {
+    let Recipe::Lu { pivoting, scaling } = recipe else { return Ok(None) };
+    let band = problem.analysis.band_with_own_rows(problem.matrix, meter.control)?;
+    Ok(band.map(|band| lu_in(problem, band, Origin::Band(Some(band.envelope.extent)), pivoting, scaling)))
 }
 
-struct Lu<'a, T> {
-    problem: &'a Problem<'a, T>,
-    kernel: Kernel<narrow::Lu, &'a Arc<lu::Analysis>>,
+pub(super) fn lu<'a, T: Compiled>(
+    problem: &'a Problem<T>,
+    recipe: Recipe,
+    to_beat: f64,
+    meter: &mut Meter,
+) -> Planned<'a, T> {
+    let Recipe::Lu { pivoting, scaling } = recipe else { return Ok(None) };
+    // Where rows have their own order, it is not worth looking for a common one.
+    if to_beat.is_finite() && matches!(problem.analysis.order.0, BandOrder::Quick(None)) {
+        return Ok(None);
+    }
+    Ok(Some(lu_in(problem, problem.analysis.band(meter.control)?, Origin::Band(None), pivoting, scaling)))
+}
+
+fn lu_in<'a, T: Compiled>(
+    &Problem { matrix, settings, .. }: &'a Problem<T>,
+    band: &'a Band,
+    origin: Origin,
     pivoting: Pivoting,
     scaling: Option<Start>,
-}
-
-impl<T: Compiled> Plan<T> for Lu<'_, T> {
-    fn cost(&self) -> Cost {
-        let tiles = match &self.kernel {
-            Kernel::Narrow(narrow) => return narrow_cost::<T>(self.problem.matrix.n(), narrow.stored()),
-            Kernel::Tiled(tiles) => tiles,
-        };
-        let ([least, most], stored) = (tiles.multiplications, tiles.stored() as f64);
-        // Row exchanges add work by an amount that is not known yet. A quarter of the most that they can
-        // add is assumed.
-        let multiplications =
-            if self.pivoting == Pivoting::None { least } else { (3.0 * least + most) / 4.0 };
-        let rates = rates_for(tiles.side, [[50.0, 3.0, 2.0], [40.0, 1.8, 0.2], [40.0, 1.5, 0.13]]);
-        Cost {
-            nanoseconds: nanoseconds::<T>([self.problem.matrix.n() as f64, stored, multiplications], rates),
-            bytes: (stored + tiles.working() as f64) * size_of::<T>() as f64,
+) -> Plan<'a, T> {
+    let (n, narrow) = (matrix.n(), narrow::Lu::new(&band.envelope));
+    let (mut time, numbers) = match narrow {
+        Some(narrow) => (narrow_time::<T>(n, narrow.stored() as f64), narrow.stored()),
+        None => {
+            let tiles = band.lu(T::IS_COMPLEX);
+            // Row exchanges add work by an amount that is not known yet. A quarter of the most that they can
+            // add is assumed.
+            let [least, most] = tiles.multiplications;
+            let multiplications = if pivoting == Pivoting::None { least } else { (3.0 * least + most) / 4.0 };
+            let rates = rates_for(tiles.side, [[50.0, 3.0, 2.0], [40.0, 1.8, 0.2], [40.0, 1.5, 0.13]]);
+            (
+                nanoseconds::<T>([n as f64, tiles.stored() as f64, multiplications], rates),
+                tiles.stored() + tiles.working(),
+            )
         }
+    };
+    if scaling.is_some() && !settings.is_for_one_solve {
+        time += nanoseconds::<T>([n as f64, matrix.values.len() as f64, 0.0], SCALING_RATES);
     }
-
-    fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
-        let Problem { analysis, matrix, .. } = self.problem;
-        let matching = self.scaling.map(|start| matrix.matching(start, context.meter)).transpose()?;
-        let scales = matching.map(|matching| &matching.scales);
-        let scaled = scales.map(|scales| matrix.scaled_values(scales));
-        let values = scaled.as_ref().unwrap_or(&matrix.values);
-        let threshold = match (self.pivoting, matching) {
+    let carry_out = move |context: &mut Context<T>| {
+        let matching = scaling.map(|start| matrix.matching(start, context.meter)).transpose()?;
+        let scales = matching.map(|matching| matching.scales.clone());
+        let threshold = match (pivoting, matching) {
             (Pivoting::None, _) => 0.0,
             // The matching has chosen the diagonal. It counted those entries as larger by the bonus, so
             // its scales leave them smaller by that factor, and the threshold must allow for it.
@@ -126,18 +118,20 @@ impl<T: Compiled> Plan<T> for Lu<'_, T> {
             (Pivoting::Threshold, Some(_)) => PIVOT_THRESHOLD,
             _ => 1.0,
         };
-        let entries = Entries { places: analysis.band_places(true), values };
-        let factors = match &self.kernel {
-            Kernel::Narrow(narrow) => {
-                (T::kernels().narrow_lu)(narrow, entries, threshold, context.workspace(matrix))
-            }
-            Kernel::Tiled(tiles) => (T::kernels().lu)(tiles, entries, threshold, context.workspace(matrix)),
+        let values = matrix.scaled_values(scales.as_deref());
+        let (entries, workspace) =
+            (Entries { places: band.places(&matrix.pattern), values: &values }, context.workspace(matrix));
+        let factors = match narrow {
+            Some(narrow) => (T::kernels().narrow_lu)(&narrow, entries, threshold, workspace),
+            None => (T::kernels().lu)(band.lu(T::IS_COMPLEX), entries, threshold, workspace),
         }?;
-        let is_strict = threshold == 1.0;
         Ok(Factored {
-            scales: scales.cloned(),
-            is_strict,
-            ..Factored::new(factors, Method::Band, analysis.band.order.clone())
+            rows: band.rows.clone(),
+            scales,
+            is_strict: threshold == 1.0,
+            is_unpivoted: pivoting == Pivoting::None,
+            ..Factored::new(factors, origin, band.columns.clone())
         })
-    }
+    };
+    Plan { nanoseconds: time, bytes: (numbers * size_of::<T>()) as f64, carry_out: Box::new(carry_out) }
 }

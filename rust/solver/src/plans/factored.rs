@@ -2,28 +2,46 @@
 
 use std::sync::{Arc, OnceLock};
 
-use hallband_band::{Factors, Failure, Real, Scalar, Through};
-use hallband_base::Meter;
+use hallband_band::{CholeskyFactors, Factors, Real, Scalar, Through};
 use hallband_base::permutation::inverse;
+use hallband_base::{Halt, Meter};
 
-use crate::matrix::{Scales, SystemPattern, cached};
+use super::Pivoted;
+use crate::layout::Order;
+use crate::matrix::{Scales, SystemPattern};
 use crate::settings::Method;
 
-/// The row or column at each position, or `None` if the user's numbering is kept.
-type Order = Option<Arc<Vec<u32>>>;
+/// What is worth knowing of some factors even after they are gone.
+#[derive(Clone)]
+pub(crate) enum Origin {
+    /// If its rows have their own order, it has so many diagonals below and above the main one.
+    Band(Option<(usize, usize)>),
+    SparseHermitian,
+    SparseLu(Arc<Pivoted>),
+}
+
+impl Origin {
+    pub fn method(&self) -> Method {
+        if let Self::Band(_) = self { Method::Band } else { Method::Sparse }
+    }
+}
 
 /// The real and imaginary parts of the determinant's sign, and the natural logarithm of its modulus.
 pub type LogDeterminant = ([f64; 2], f64);
 
 pub(crate) struct Factored<T> {
     pub factors: Box<dyn Factors<T>>,
-    pub method: Method,
+    pub origin: Origin,
     pub rows: Order,
     pub columns: Order,
     pub scales: Option<Arc<Scales>>,
     /// Whether these are an LU with partial pivoting. Such *strict* factors take the largest pivot that
     /// each column offers, so a tiny one is a sign that the matrix itself is nearly singular.
     pub is_strict: bool,
+    /// Whether they are an LU whose pivots are all on the matrix's own diagonal.
+    pub is_unpivoted: bool,
+    /// Whether their pivots were chosen for an earlier matrix.
+    pub is_reused: bool,
     /// Whether they are in double precision, though the matrix is in single.
     pub is_in_double: bool,
     /// The diagonal of `D^(-1/2)`, once a half solve has needed it.
@@ -57,14 +75,16 @@ impl Estimate {
 
 impl<T: Scalar> Factored<T> {
     /// Factors of a matrix that was not scaled, and whose rows and columns have the same order.
-    pub fn new(factors: Box<dyn Factors<T>>, method: Method, order: Order) -> Self {
+    pub fn new(factors: Box<dyn Factors<T>>, origin: Origin, order: Order) -> Self {
         Self {
             factors,
-            method,
+            origin,
             rows: order.clone(),
             columns: order,
             scales: None,
             is_strict: false,
+            is_unpivoted: false,
+            is_reused: false,
             is_in_double: false,
             roots: OnceLock::new(),
             probe: OnceLock::new(),
@@ -85,7 +105,7 @@ impl<T: Scalar> Factored<T> {
         b: &[[T; R]],
         transposed: bool,
         meter: &mut Meter,
-    ) -> Result<Vec<[T; R]>, Failure> {
+    ) -> Result<Vec<[T; R]>, Halt> {
         let (first, second) = if transposed { (1, 0) } else { (0, 1) };
         let (orders, scales) = ([&self.rows, &self.columns], self.scales.as_deref());
         let mut x = self.gathered(b, orders[first], scales.map(|scales| &scales[first][..]));
@@ -100,19 +120,20 @@ impl<T: Scalar> Factored<T> {
         Ok(x)
     }
 
+    fn cholesky(&self) -> &dyn CholeskyFactors<T> {
+        self.factors.as_cholesky().expect("only Cholesky factors have halves")
+    }
+
     /// Computes `C⁻¹ b`, or `C⁻ᴴ b` for [`Through::Upper`], where `C` is `L D^(1/2)` in the user's
-    /// numbering, so that `A = C Cᴴ`. It fails unless the factors are Cholesky's.
+    /// numbering, so that `A = C Cᴴ`. The factors must be Cholesky's.
     pub fn half_substitute<const R: usize>(
         &self,
         b: &[[T; R]],
         through: Through,
         meter: &mut Meter,
-    ) -> Result<Vec<[T; R]>, Failure> {
-        let cholesky = self.factors.as_cholesky().ok_or(Failure::Pivot)?;
+    ) -> Result<Vec<[T; R]>, Halt> {
         let root = |pivot: T| 1.0 / pivot.re().wide().sqrt();
-        let roots = cached(&self.roots, || {
-            self.factors.pivots().map(|pivots| pivots.values.into_iter().map(root).collect())
-        })?;
+        let roots = self.roots.get_or_init(|| self.factors.pivots().values.into_iter().map(root).collect());
         let scale = |x: &mut [[T; R]]| {
             x.iter_mut()
                 .zip(roots)
@@ -122,7 +143,7 @@ impl<T: Scalar> Factored<T> {
         if through == Through::Upper {
             scale(&mut x);
         }
-        cholesky.sweep(x.as_flattened_mut(), through);
+        self.cholesky().sweep(x.as_flattened_mut(), through);
         if through == Through::Lower {
             scale(&mut x);
         }
@@ -138,8 +159,8 @@ impl<T: Scalar> Factored<T> {
         pattern: &SystemPattern,
         is_whole: bool,
         meter: &mut Meter,
-    ) -> Result<Vec<T>, Failure> {
-        let entry = self.factors.as_cholesky().ok_or(Failure::Pivot)?.selected_inverse(meter)?;
+    ) -> Result<Vec<T>, Halt> {
+        let entry = self.cholesky().selected_inverse(meter)?;
         let positions = self.rows.as_ref().map(|order| inverse(order));
         let position = |index: usize| positions.as_ref().map_or(index, |positions| positions[index] as usize);
         let at = |row: usize, column: usize| match (position(row), position(column)) {
@@ -173,12 +194,12 @@ impl<T: Scalar> Factored<T> {
 
     /// The size of each column's pivot, in the user's numbering. If the matrix was scaled, so are the
     /// pivots.
-    pub fn pivot_sizes(&self) -> Result<Vec<f64>, Failure> {
-        Ok(scattered(self.factors.pivots()?.values.into_iter().map(T::size).collect(), &self.columns))
+    pub fn pivot_sizes(&self) -> Vec<f64> {
+        scattered(self.factors.pivots().values.into_iter().map(T::size).collect(), &self.columns)
     }
 
-    pub fn log_determinant(&self) -> Result<LogDeterminant, Failure> {
-        let pivots = self.factors.pivots()?;
+    pub fn log_determinant(&self) -> LogDeterminant {
+        let pivots = self.factors.pivots();
         let is_odd = pivots.has_odd_exchanges
             ^ (self.rows != self.columns && is_odd(&self.rows) != is_odd(&self.columns));
         let (mut sign, mut logarithms) =
@@ -191,10 +212,7 @@ impl<T: Scalar> Factored<T> {
         }
         let exponents: f64 =
             self.scales.iter().flat_map(|scales| scales.iter().flatten()).map(|scale| scale.log2()).sum();
-        Ok((
-            sign.map(|part| part / sign[0].hypot(sign[1])),
-            pairwise_sum(&logarithms) - exponents * 2.0_f64.ln(),
-        ))
+        (sign.map(|part| part / sign[0].hypot(sign[1])), pairwise_sum(&logarithms) - exponents * 2.0_f64.ln())
     }
 }
 

@@ -3,7 +3,7 @@
 //! A long row or a poor condition can leave factors in single precision too far from their matrix for
 //! refinement to converge, or for results that cannot be refined.
 
-use hallband_band::{Buffer, CholeskyFactors, Factors, Failure, Inverse, Pivots, Scalar, Through};
+use hallband_band::{Buffer, CholeskyFactors, Factors, Inverse, Pivots, Scalar, Through};
 use hallband_base::{Halt, Meter, memory};
 
 use super::{Context, Factored, Problem, Recipe};
@@ -19,11 +19,10 @@ pub(crate) fn factor_in_double<T: Number>(
     context.spare = Buffer::default();
     memory::require(2 * size_of::<T::Double>() * matrix.values.len())?;
     let problem = Problem { analysis, matrix: &matrix.converted()?, settings };
-    let mut context =
-        Context { host: context.host.in_double(), meter: context.meter, spare: Buffer::default() };
+    let mut context = Context { meter: context.meter, spare: Buffer::default() };
     Ok(super::factor(&problem, recipe, false, &mut context)?.map(|found| {
-        let Factored { factors, method, rows, columns, scales, is_strict, .. } = found;
-        let unscaled = Factored::new(Box::new(InDouble(factors)), method, columns);
+        let Factored { factors, origin, rows, columns, scales, is_strict, .. } = found;
+        let unscaled = Factored::new(Box::new(InDouble(factors)), origin, columns);
         Factored { rows, scales, is_strict, is_in_double: true, ..unscaled }
     }))
 }
@@ -49,13 +48,13 @@ impl<T: Number> Factors<T> for InDouble<T> {
         self.0.padded_rows()
     }
 
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Failure> {
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
         Self::on_copy(x, |x| self.0.substitute(x, transposed, meter))
     }
 
-    fn pivots(&self) -> Result<Pivots<T>, Failure> {
-        let Pivots { values, has_odd_exchanges } = self.0.pivots()?;
-        Ok(Pivots { values: values.into_iter().map(Scalar::converted).collect(), has_odd_exchanges })
+    fn pivots(&self) -> Pivots<T> {
+        let Pivots { values, has_odd_exchanges } = self.0.pivots();
+        Pivots { values: values.into_iter().map(Scalar::converted).collect(), has_odd_exchanges }
     }
 
     fn stored(&self) -> usize {

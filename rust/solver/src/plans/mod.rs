@@ -1,22 +1,23 @@
-//! One plan for each method of factoring. A plan estimates its time and memory before it is carried out.
+//! The table of the methods of factoring. Each makes a plan, which estimates its time and memory before it is
+//! carried out.
 //!
-//! A [`Recipe`] says what kind of factors are wanted. It has a plan in the band and a sparse one, and
-//! [`factor`] carries out the cheaper of those that fit in memory.
+//! A [`Recipe`] says what kind of factors are wanted, and [`factor`] carries out the cheapest plan for it
+//! that fits in memory.
 
 mod band;
 mod factored;
 mod in_double;
 mod slot;
 mod sparse_cholesky;
-mod superlu;
+mod sparse_lu;
 
-use hallband_band::{Buffer, Factors, Failure, Scalar, Workspace};
+use hallband_band::{Buffer, Failure, Scalar, Workspace};
 use hallband_base::{Meter, memory};
 
-pub(crate) use factored::{Estimate, Factored, LogDeterminant};
+pub(crate) use factored::{Estimate, Factored, LogDeterminant, Origin};
 pub(crate) use in_double::factor_in_double;
 pub(crate) use slot::Slot;
-pub use superlu::Columns;
+pub(crate) use sparse_lu::Pivoted;
 
 use crate::Number;
 use crate::layout::Analysis;
@@ -28,39 +29,21 @@ use crate::settings::{Method, Settings};
 /// first number times as long as the quicker method, or at most the second number in nanoseconds.
 const AFFORDABLE: (f64, f64) = (30.0, 1e9);
 
-/// What the solver needs from the program that it runs in.
-pub trait Host<T>: Sync {
-    /// The same host, for factors in double precision.
-    fn in_double(&self) -> &dyn Host<T::Double>
-    where
-        T: Number;
-
-    /// Factors by SuperLU. With `is_ordered` it keeps the order of the columns, and otherwise finds its
-    /// own. A diagonal entry stays the pivot if it is at least `threshold` times the largest in its
-    /// column. `is_brief` says that the call should end too soon to be worth interrupting.
-    fn superlu(
-        &self,
-        matrix: Columns<T>,
-        threshold: f64,
-        is_ordered: bool,
-        is_brief: bool,
-    ) -> Result<Box<dyn Factors<T>>, Failure>;
-}
-
 /// What one call into the solver works with, beside the matrix.
 pub struct Context<'a, 'm, T> {
-    pub host: &'a dyn Host<T>,
     pub meter: &'a mut Meter<'m>,
     /// The memory of factors that are no longer needed, for the next ones to use.
     pub spare: Buffer<T>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Recipe {
-    /// `L D Lᴴ` from one triangle, without pivoting.
-    Hermitian { must_be_definite: bool },
+#[derive(Clone, Copy)]
+pub(crate) enum Recipe<'a> {
+    /// `L D Lᴴ` from one triangle, without pivoting. The diagonal is first moved by the `perturbation`.
+    Hermitian { must_be_definite: bool, perturbation: f64 },
     /// LU. With `scaling`, the matrix is first scaled by the matching from that start.
     Lu { pivoting: Pivoting, scaling: Option<Start> },
+    /// A sparse LU with the pivots and the scales of an earlier matrix.
+    Reuse(&'a std::sync::Arc<Pivoted>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -82,12 +65,32 @@ pub(crate) struct Problem<'a, T> {
     pub settings: &'a Settings,
 }
 
-/// Estimates of one factorisation's time and memory, for choosing a plan. The rates behind the times were
-/// measured on one core with AVX2, in double precision. The choice depends only on their ratios.
-#[derive(Clone, Copy)]
-struct Cost {
+/// One way to carry out a recipe. The rates behind the times were measured on one core with AVX2, in double
+/// precision. The choice depends only on their ratios.
+struct Plan<'a, T> {
     nanoseconds: f64,
     bytes: f64,
+    carry_out: Work<'a, T>,
+}
+
+type Work<'a, T> = Box<dyn FnOnce(&mut Context<T>) -> Made<T> + 'a>;
+type Made<T> = Result<Factored<T>, Error>;
+
+/// Returns `None` if the method does not apply to the recipe, or if it cannot beat a time. Finding that out
+/// must be quick, since a plan may need an ordering.
+type Planner<T> = for<'a> fn(&'a Problem<'a, T>, Recipe<'a>, f64, &mut Meter) -> Planned<'a, T>;
+type Planned<'a, T> = Result<Option<Plan<'a, T>>, Error>;
+
+fn methods<T: Number>() -> [(Method, Planner<T>); 7] {
+    [
+        (Method::Band, band::hermitian),
+        (Method::Band, band::lu_with_own_rows),
+        (Method::Band, band::lu),
+        (Method::Sparse, sparse_cholesky::plan),
+        (Method::Sparse, sparse_lu::with_earlier_pivots),
+        (Method::Sparse, sparse_lu::by_columns),
+        (Method::Sparse, sparse_lu::by_supernodes),
+    ]
 }
 
 /// Estimates a time from the `counts` of rows, stored numbers and multiplications, and the `rates` in
@@ -95,11 +98,6 @@ struct Cost {
 fn nanoseconds<T: Scalar>(counts: [f64; 3], rates: [f64; 3]) -> f64 {
     let (stored, multiplied) = if T::IS_COMPLEX { (2.0, 4.0) } else { (1.0, 1.0) };
     counts[0] * rates[0] + stored * counts[1] * rates[1] + multiplied * counts[2] * rates[2]
-}
-
-trait Plan<T> {
-    fn cost(&self) -> Cost;
-    fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error>;
 }
 
 impl<'m, T: Scalar> Context<'_, 'm, T> {
@@ -110,15 +108,16 @@ impl<'m, T: Scalar> Context<'_, 'm, T> {
     /// Whether so many bytes are within the user's limit, or else available on the machine. The spare
     /// buffer counts as available, since it will be used again or freed.
     pub(crate) fn has_room_for(&self, bytes: f64, settings: &Settings) -> bool {
-        let missing = bytes - size_of_val(&self.spare[..]) as f64;
+        let missing = bytes - self.spare.bytes() as f64;
         settings
             .memory_limit
             .map_or_else(|| memory::has_room(missing as usize), |limit| bytes <= limit as f64)
     }
 }
 
-/// Factors by the cheaper of the plans that fit in memory. With `is_second_choice` it takes the other
-/// plan instead, unless it would take too long. Returns `None` if it does neither, or meets a zero pivot.
+/// Factors by the cheapest plan that fits in memory. With `is_second_choice` it takes the cheapest of the
+/// other kind, band or sparse, unless that would take too long. Returns `None` if there is no such plan, or
+/// it meets a zero pivot.
 pub(crate) fn factor<T: Number>(
     problem: &Problem<T>,
     recipe: Recipe,
@@ -126,42 +125,34 @@ pub(crate) fn factor<T: Number>(
     context: &mut Context<T>,
 ) -> Result<Option<Factored<T>>, Error> {
     memory::require(3 * size_of::<T>() * problem.matrix.values.len())?;
-    let method = if problem.matrix.n() == 0 { Some(Method::Band) } else { problem.settings.method };
-    let (mut plans, mut refusal) = (Vec::<Box<dyn Plan<T>>>::new(), Error::TooManyEntries);
-    if method != Some(Method::Sparse) {
-        let band = band::plan(problem, recipe);
-        refusal = Error::TooLarge(Method::Band, band.cost().bytes);
-        plans.extend(context.has_room_for(band.cost().bytes, problem.settings).then_some(band));
-    }
-    // Estimating the cost of sparse factors needs an ordering, which takes time. That is skipped if the
-    // band beats even an optimistic estimate for them.
-    let least_time = match recipe {
-        Recipe::Hermitian { .. } => sparse_cholesky::least_nanoseconds(problem),
-        Recipe::Lu { .. } => superlu::least_nanoseconds(problem),
-    };
-    // In a full band nothing fills in, so no order can do better.
-    let least_time = if problem.matrix.pattern.full_band().is_some() { f64::INFINITY } else { least_time };
-    let is_band_enough =
-        plans.first().is_some_and(|band| band.cost().nanoseconds < least_time && !is_second_choice);
-    if method != Some(Method::Band) && !is_band_enough {
-        let sparse = match recipe {
-            Recipe::Hermitian { must_be_definite } => {
-                sparse_cholesky::plan(problem, must_be_definite, context.meter)?
-            }
-            Recipe::Lu { pivoting, scaling } => superlu::plan(problem, pivoting, scaling, context.meter)?,
+    let wanted = if problem.matrix.n() == 0 { Some(Method::Band) } else { problem.settings.method };
+    let (mut plans, mut refusal) = (Vec::<(Method, Plan<T>)>::new(), None);
+    for (method, planner) in
+        methods::<T>().into_iter().filter(|row| wanted.is_none_or(|wanted| wanted == row.0))
+    {
+        // In a full band nothing fills in, so no order can do better.
+        let is_full = problem.matrix.pattern.full_band().is_some();
+        let rivals = plans.iter().filter(|(other, _)| *other == method || !is_second_choice);
+        let time = |(other, plan): &(Method, Plan<T>)| {
+            if is_full && *other != method { 0.0 } else { plan.nanoseconds }
         };
-        refusal = sparse
-            .as_ref()
-            .map_or(Error::TooManyEntries, |plan| Error::TooLarge(Method::Sparse, plan.cost().bytes));
-        if let Some(sparse) = sparse {
-            plans.extend(context.has_room_for(sparse.cost().bytes, problem.settings).then_some(sparse));
+        match planner(problem, recipe, rivals.map(time).fold(f64::INFINITY, f64::min), context.meter) {
+            Ok(Some(plan)) if context.has_room_for(plan.bytes, problem.settings) => {
+                plans.push((method, plan))
+            }
+            Ok(Some(plan)) => refusal = Some(Error::TooLarge(method, plan.bytes)),
+            Ok(None) => {}
+            Err(Error::TooManyEntries) => refusal = Some(Error::TooManyEntries),
+            Err(error) => return Err(error),
         }
     }
-    plans.sort_by(|a, b| a.cost().nanoseconds.total_cmp(&b.cost().nanoseconds));
-    let cheapest = plans.first().ok_or(refusal)?;
-    let most_time = (AFFORDABLE.0 * cheapest.cost().nanoseconds).max(AFFORDABLE.1);
-    let chosen = plans.get(usize::from(is_second_choice)).filter(|plan| plan.cost().nanoseconds <= most_time);
-    match chosen.map(|plan| plan.carry_out(context)).transpose() {
+    plans.sort_by(|a, b| a.1.nanoseconds.total_cmp(&b.1.nanoseconds));
+    let Some((first, cheapest)) = plans.first() else { return refusal.map_or(Ok(None), Err) };
+    let (first, most_time) = (*first, (AFFORDABLE.0 * cheapest.nanoseconds).max(AFFORDABLE.1));
+    let chosen = plans
+        .into_iter()
+        .find(|(method, plan)| (*method != first) == is_second_choice && plan.nanoseconds <= most_time);
+    match chosen.map(|(_, plan)| (plan.carry_out)(context)).transpose() {
         Err(Error::Failure(Failure::Pivot)) => Ok(None),
         made => made,
     }

@@ -10,22 +10,21 @@ use std::time::Duration;
 
 use hallband_band::Buffer;
 
-use super::{Context, Factored};
+use super::{Context, Factored, Origin};
 use crate::Number;
 use crate::report::Error;
-use crate::settings::Method;
 
 /// A thread that waits for factors looks for them, and for Ctrl-C, this often.
 const WAIT: Duration = Duration::from_micros(200);
 
 /// A key of type `K` tells one set of factors from another.
 ///
-/// The lock is held only to read or replace fields. Making, using or dropping factors can run Python code,
-/// which might ask for them again.
+/// The lock is held only to read or replace fields. Making factors can run a signal handler, which might ask
+/// for them again.
 pub(crate) struct Slot<K, T>(Mutex<State<K, T>>);
 
 struct State<K, T> {
-    latest: (K, Method),
+    latest: (K, Origin),
     /// `None` after `release`, and while other factors are being made.
     factored: Option<Arc<Factored<T>>>,
     /// The process and the thread that are making factors. In a forked child, that thread is gone.
@@ -49,12 +48,12 @@ impl<K, T> Slot<K, T> {
 
 impl<K: Copy + PartialEq, T: Number> Slot<K, T> {
     pub fn empty(key: K) -> Self {
-        Self(Mutex::new(State { latest: (key, Method::Band), factored: None, maker: None }))
+        Self(Mutex::new(State { latest: (key, Origin::Band(None)), factored: None, maker: None }))
     }
 
-    /// The key and the method of the factors that were made last.
-    pub fn latest(&self) -> (K, Method) {
-        self.lock().latest
+    /// The key and the origin of the factors that were made last.
+    pub fn latest(&self) -> (K, Origin) {
+        self.lock().latest.clone()
     }
 
     /// Gives up the factors, and returns their memory unless another thread is using them.
@@ -93,7 +92,7 @@ impl<K: Copy + PartialEq, T: Number> Slot<K, T> {
         }
         let Some(factored) = make(context)?.map(Arc::new) else { return Ok(None) };
         let mut state = self.lock();
-        state.latest = (key, factored.method);
+        state.latest = (key, factored.origin.clone());
         let replaced = state.factored.replace(factored.clone());
         drop((state, replaced));
         Ok(Some(factored))

@@ -1,20 +1,20 @@
 //! The plan for a Hermitian matrix in a fill-reducing order.
 
+use hallband_band::Failure;
 use hallband_base::Meter;
 
-use super::{Context, Cost, Factored, Plan, Problem, nanoseconds};
+use super::{Context, Factored, Origin, Plan, Planned, Problem, Recipe, nanoseconds};
 use crate::Number;
 use crate::report::Error;
-use crate::settings::Method;
 use crate::sparse::{FillOrder, Purpose};
 
 /// Nanoseconds for each row, each entry of the factor and each multiplication. A simplicial factor is
 /// made column by column, and a supernodal one in dense blocks of columns.
 const SIMPLICIAL_RATES: [f64; 3] = [25.0, 10.0, 1.1];
-const SUPERNODAL_RATES: [f64; 3] = [400.0, 12.0, 0.05];
+pub(super) const SUPERNODAL_RATES: [f64; 3] = [400.0, 12.0, 0.05];
 /// Dense blocks store some zeros, and a whole square on the diagonal. Without the symbolic analysis, they
 /// are assumed to store this many times the factor's entries.
-const SUPERNODAL_EXCESS: f64 = 1.3;
+pub(super) const SUPERNODAL_EXCESS: f64 = 1.3;
 
 /// Dense blocks repay their bookkeeping only where columns are long.
 fn uses_supernodes(fill: &FillOrder) -> bool {
@@ -24,7 +24,7 @@ fn uses_supernodes(fill: &FillOrder) -> bool {
 
 /// An optimistic estimate of this plan's time, which assumes no fill and so needs no ordering. A band
 /// that is quicker than this is taken without making the plan.
-pub(super) fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
+fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
     let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
     let (entries, multiplications) = FillOrder::least(n, stored);
     let times = [SIMPLICIAL_RATES, SUPERNODAL_RATES]
@@ -34,18 +34,23 @@ pub(super) fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
         + if problem.settings.is_for_one_solve { 2.0 * FillOrder::nanoseconds(n, stored) } else { 5000.0 }
 }
 
-/// Returns `None` if the factor has too many entries for 32-bit indices.
 pub(super) fn plan<'a, T: Number>(
     problem: &'a Problem<T>,
-    must_be_definite: bool,
+    recipe: Recipe,
+    to_beat: f64,
     meter: &mut Meter,
-) -> Result<Option<Box<dyn Plan<T> + 'a>>, Error> {
+) -> Planned<'a, T> {
+    let Recipe::Hermitian { must_be_definite, perturbation } = recipe else { return Ok(None) };
+    if to_beat < least_nanoseconds(problem) {
+        return Ok(None);
+    }
+    let Problem { analysis, matrix, .. } = *problem;
     let nanoseconds_per_multiplication = nanoseconds::<T>([0.0, 0.0, 1.0], SUPERNODAL_RATES);
     let purpose =
         Purpose { nanoseconds_per_multiplication, is_for_one_solve: problem.settings.is_for_one_solve };
-    let fill = problem.analysis.cholesky_order(purpose, meter)?;
+    let fill = analysis.cholesky_order(matrix, purpose, meter)?;
     if fill.entries >= f64::from(i32::MAX) {
-        return Ok(None);
+        return Err(Error::TooManyEntries);
     }
     let (numbers, indices) = if !uses_supernodes(fill) {
         (fill.entries, fill.entries)
@@ -62,35 +67,16 @@ pub(super) fn plan<'a, T: Number>(
         (SUPERNODAL_EXCESS * fill.entries, 0.0)
     };
     let bytes = (numbers + problem.matrix.n() as f64) * size_of::<T>() as f64 + 4.0 * indices;
-    Ok(Some(Box::new(SparseCholesky { problem, fill, bytes, must_be_definite })))
-}
-
-struct SparseCholesky<'a, T> {
-    problem: &'a Problem<'a, T>,
-    fill: &'a FillOrder,
-    bytes: f64,
-    must_be_definite: bool,
-}
-
-impl<T: Number> Plan<T> for SparseCholesky<'_, T> {
-    fn cost(&self) -> Cost {
-        let rates = if uses_supernodes(self.fill) { SUPERNODAL_RATES } else { SIMPLICIAL_RATES };
-        let counts = [self.problem.matrix.n() as f64, self.fill.entries, self.fill.multiplications];
-        Cost { nanoseconds: nanoseconds::<T>(counts, rates), bytes: self.bytes }
-    }
-
-    fn carry_out(&self, context: &mut Context<T>) -> Result<Factored<T>, Error> {
-        let Problem { analysis, matrix, .. } = self.problem;
-        let (symbolic, time) = (
-            analysis.symbolic(self.fill, uses_supernodes(self.fill), context.meter)?,
-            self.cost().nanoseconds,
-        );
-        let factors = symbolic.factor(
-            &matrix.hermitian_values(),
-            self.must_be_definite,
-            time,
-            context.workspace(matrix),
-        )?;
-        Ok(Factored::new(factors, Method::Sparse, Some(self.fill.order.clone())))
-    }
+    let rates = if uses_supernodes(fill) { SUPERNODAL_RATES } else { SIMPLICIAL_RATES };
+    let time = nanoseconds::<T>([matrix.n() as f64, fill.entries, fill.multiplications], rates);
+    let carry_out = move |context: &mut Context<T>| {
+        let symbolic = analysis.symbolic(fill, uses_supernodes(fill), context.meter)?;
+        let factors =
+            symbolic.factor(&matrix.hermitian_values(perturbation), 0.0, time, context.workspace(matrix))?;
+        if must_be_definite && !factors.is_cholesky() {
+            return Err(Failure::Pivot.into());
+        }
+        Ok(Factored::new(factors, Origin::SparseHermitian, Some(fill.order.clone())))
+    };
+    Ok(Some(Plan { nanoseconds: time, bytes, carry_out: Box::new(carry_out) }))
 }

@@ -19,7 +19,7 @@ use faer::{Accum, MatMut, MatRef, Par};
 use hallband_band::{Buffer, Inverse, Real, Scalar};
 use hallband_base::{Halt, Meter};
 
-use super::cholesky::Supernode;
+use super::symbolic::Supernode;
 use crate::Number;
 
 /// A supernode is taken in *panels* of at most this many columns, which bounds the working memory.

@@ -1,15 +1,18 @@
-//! Sparse `L D Lᴴ` for matrices that no band suits. faer does the symbolic analysis and the
-//! factorisation.
+//! Factors for matrices that no band suits. faer does the symbolic analysis of those without exchanges, the
+//! `L D Lᴴ` by columns, and the dense products of the factorisation by supernodes.
 //!
 //! The substitutions are written here, because faer's cannot go through only one of the two triangles, as
 //! a half solve must. They also spend most of their time on the overhead of calls where the supernodes
 //! are small.
 
-mod cholesky;
+mod block_triangular;
 mod elimination_tree;
 mod inverse;
+pub mod left_looking;
 mod order;
 mod solve;
+mod supernodal;
+mod symbolic;
 
 use std::sync::mpsc;
 use std::sync::mpsc::RecvTimeoutError;
@@ -18,11 +21,12 @@ use std::time::Duration;
 use faer::dyn_stack::{MemBuffer, StackReq};
 use hallband_base::{Halt, Meter};
 
-pub use cholesky::Symbolic;
-pub use order::{FillOrder, Purpose};
+pub use block_triangular::blocks_of;
+pub use order::{FillOrder, Purpose, for_any_pivots};
+pub use symbolic::Symbolic;
 
 /// Work that is expected to take less than this many nanoseconds is not worth interrupting.
-pub const BRIEF: f64 = 1e8;
+const BRIEF: f64 = 1e8;
 const WAIT: Duration = Duration::from_millis(10);
 
 /// Runs library code that never asks whether to stop, so that Ctrl-C still ends the call.

@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use faer::dyn_stack::MemStack;
 use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
+use faer::sparse::linalg::{amd, colamd};
 use feral_metis::{CscPattern, MetisOptions};
+use hallband_base::permutation::inverse;
 use hallband_base::{Csr, Halt, Meter, NONE, memory};
 
 use super::elimination_tree::EliminationTree;
@@ -29,6 +30,8 @@ const LEAST_FILL: f64 = 2.0;
 const LEAST_INTENSITY: f64 = 180.0;
 /// A component of up to this many vertices is not worth dissecting.
 const SMALL_COMPONENT: usize = 200;
+/// Postponing the rows with a zero diagonal may make the factor this many times as large.
+const MOST_GROWTH_BY_POSTPONING: f64 = 1.5;
 
 /// What the order is for, which decides how much time is worth spending on it.
 #[derive(Clone, Copy)]
@@ -39,6 +42,7 @@ pub struct Purpose {
 
 /// An order, with the entries and the multiplications of a Cholesky factor of the symmetric pattern under
 /// it.
+#[derive(Clone)]
 pub struct FillOrder {
     pub order: Arc<Vec<u32>>,
     pub entries: f64,
@@ -58,12 +62,23 @@ impl FillOrder {
         (n + below, below * below / (2.0 * n))
     }
 
-    /// Orders by minimum degree, and takes nested dissection instead if that is worth trying and turns
-    /// out better. `graph` must be symmetric and sorted, with its diagonal.
-    pub fn of(graph: Arc<Csr>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
-        let (n, stored, shared) = (graph.n(), graph.stored(), graph.clone());
-        let quick =
-            interruptibly(4.0 * Self::nanoseconds(n, stored), meter, move || by_minimum_degree(&shared))??;
+    /// Orders by minimum degree. `graph` must be symmetric and sorted, with its diagonal.
+    pub fn quick(graph: Arc<Csr>, meter: &mut Meter) -> Result<Self, Halt> {
+        if graph.stored() == graph.n() {
+            return Ok(Self {
+                order: graph.indices.clone().into(),
+                entries: graph.n() as f64,
+                multiplications: 0.0,
+            });
+        }
+        interruptibly(4.0 * Self::nanoseconds(graph.n(), graph.stored()), meter, move || {
+            by_minimum_degree(&graph)
+        })?
+    }
+
+    /// Takes nested dissection instead of the quick order, if that is worth trying and turns out better.
+    pub fn or_dissected(self, graph: Arc<Csr>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
+        let (n, stored, quick) = (graph.n(), graph.stored(), self);
         let dissection_time = 5000.0 * n as f64 + 250.0 * stored as f64;
         let pays_at_once =
             quick.multiplications * purpose.nanoseconds_per_multiplication > 2.5 * dissection_time;
@@ -77,6 +92,50 @@ impl FillOrder {
         let dissected = interruptibly(dissection_time, meter, move || by_dissection(&graph, &order))?;
         Ok(if dissected.multiplications < quick.multiplications { dissected } else { quick })
     }
+
+    /// Moves each row with a zero diagonal behind a neighbour of its own that has none, whose elimination
+    /// gives it a pivot. The two then act as a 2×2 pivot would.
+    pub fn with_zeros_postponed(self, graph: &Csr, is_zero: &[bool]) -> Self {
+        if !is_zero.contains(&true) {
+            return self;
+        }
+        let (positions, mut is_taken) = (inverse(&self.order), is_zero.to_vec());
+        let mut keys = Vec::from_iter(positions.iter().map(|&position| 2 * position));
+        for &v in self.order.iter().filter(|&&v| is_zero[v as usize]) {
+            let free = graph.row(v as usize).iter().filter(|&&u| !is_taken[u as usize]);
+            if let Some(&partner) = free.min_by_key(|&&u| positions[u as usize]) {
+                is_taken[partner as usize] = true;
+                keys[v as usize] = keys[v as usize].max(keys[partner as usize] + 1);
+            }
+        }
+        let mut order = self.order.to_vec();
+        order.sort_by_key(|&v| keys[v as usize]);
+        let postponed = counted(graph, order);
+        if postponed.entries <= MOST_GROWTH_BY_POSTPONING * self.entries { postponed } else { self }
+    }
+}
+
+/// An order of the columns that keeps an LU sparse whichever rows it exchanges, by COLAMD (Davis, Gilbert,
+/// Larimore and Ng, 2004). Ties are broken at random, since entries that grow in one order seldom do in
+/// another.
+pub fn for_any_pivots(columns: &Csr, meter: &mut Meter) -> Result<Vec<u32>, Halt> {
+    let (n, stored) = (columns.n(), columns.stored());
+    let mut shuffled = Vec::from_iter(0..n as u32);
+    fastrand::Rng::with_seed(0).shuffle(&mut shuffled);
+    let columns = Csr::from_fn(n, stored, |at, rows| rows.extend(columns.row(shuffled[at] as usize)));
+    interruptibly(8.0 * FillOrder::nanoseconds(n, stored), meter, move || {
+        let (mut order, mut positions) = (vec![0; n], vec![0; n]);
+        let mut room = scratch(colamd::order_scratch::<u32>(n, n, stored))?;
+        let done = colamd::order(
+            &mut order,
+            &mut positions,
+            as_faer(&columns),
+            Default::default(),
+            MemStack::new(&mut room),
+        );
+        done.map(|()| order.into_iter().map(|at| shuffled[at as usize]).collect())
+            .map_err(|_| Halt::OutOfMemory)
+    })?
 }
 
 pub(super) fn as_faer(lines: &Csr) -> SymbolicSparseColMatRef<'_, u32> {

@@ -1,20 +1,24 @@
-//! Substitution with sparse factors: forwards through L, then D, then backwards through Lᴴ.
+//! Substitution with sparse factors: forwards through L, then D, then backwards through Mᴴ, which may be Lᴴ.
 
 use hallband_band::kernel::{InstructionSet, Job, LaneCount, Lanes, Vector, VectorOf};
 use hallband_band::{Scalar, Through};
 
-use super::cholesky::{Shape, Sparse, Supernode};
+use super::symbolic::{Shape, Supernode};
 
 /// So many columns of a supernode share one pass over the rows below them.
 const COLUMNS: usize = 4;
 
-/// The factors, `R` right-hand sides that lie by rows and are overwritten, and which factors to go
-/// through.
-pub(super) struct Substitution<'a, T: Scalar, const R: usize>(
-    pub &'a Sparse<T>,
-    pub &'a mut [T],
-    pub Through,
-);
+pub(super) struct Substitution<'a, T: Scalar, const R: usize> {
+    pub shape: &'a Shape,
+    /// The values of the factor to go forwards through, and of that to go backwards through.
+    pub sides: [&'a [T]; 2],
+    pub reciprocals: &'a [T],
+    /// Whether D is conjugated.
+    pub is_adjoint: bool,
+    /// `R` right-hand sides, which lie by rows and are overwritten.
+    pub x: &'a mut [T],
+    pub through: Through,
+}
 
 impl<T: Scalar, const R: usize> Job for Substitution<'_, T, R>
 where
@@ -24,28 +28,28 @@ where
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) {
-        let (factors, x) = (self.0, self.1.as_chunks_mut::<R>().0);
-        if self.2 != Through::Upper {
-            forwards::<T, I, R>(factors, x);
+        let x = self.x.as_chunks_mut::<R>().0;
+        if self.through.has_lower() {
+            forwards::<T, I, R>(self.shape, self.sides[0], x);
         }
-        if self.2 == Through::All {
-            for (row, &reciprocal) in x.iter_mut().zip(&factors.reciprocals) {
-                *row = VectorOf::<T, I, R>::load(row).times_real(reciprocal).to_array();
+        if self.through.has_diagonal() {
+            for (row, &reciprocal) in x.iter_mut().zip(self.reciprocals) {
+                let reciprocal = if self.is_adjoint { reciprocal.conj() } else { reciprocal };
+                *row = VectorOf::<T, I, R>::load(row).times(reciprocal).to_array();
             }
         }
-        if self.2 != Through::Lower {
-            backwards::<T, I, R>(factors, x);
+        if self.through.has_upper() {
+            backwards::<T, I, R>(self.shape, self.sides[1], x);
         }
     }
 }
 
 #[inline(always)]
-fn forwards<T: Scalar, I: InstructionSet, const R: usize>(factors: &Sparse<T>, x: &mut [[T; R]])
+fn forwards<T: Scalar, I: InstructionSet, const R: usize>(shape: &Shape, cells: &[T], x: &mut [[T; R]])
 where
     Lanes: LaneCount<R>,
 {
-    let cells = &factors.cells[..];
-    match &factors.symbolic.shape {
+    match shape {
         Shape::Simplicial(shape) => {
             let (starts, rows) = (shape.col_ptr(), shape.row_idx());
             for column in 0..x.len() {
@@ -57,7 +61,7 @@ where
                 }
             }
         }
-        Shape::Supernodal(shape) => {
+        Shape::Supernodal(shape, _) => {
             let mut local = Vec::new();
             for at in 0..shape.n_supernodes() {
                 let node = Supernode::of(shape, at);
@@ -80,12 +84,11 @@ where
 }
 
 #[inline(always)]
-fn backwards<T: Scalar, I: InstructionSet, const R: usize>(factors: &Sparse<T>, x: &mut [[T; R]])
+fn backwards<T: Scalar, I: InstructionSet, const R: usize>(shape: &Shape, cells: &[T], x: &mut [[T; R]])
 where
     Lanes: LaneCount<R>,
 {
-    let cells = &factors.cells[..];
-    match &factors.symbolic.shape {
+    match shape {
         Shape::Simplicial(shape) => {
             let (starts, rows) = (shape.col_ptr(), shape.row_idx());
             for column in (0..x.len()).rev() {
@@ -99,7 +102,7 @@ where
                 x[column] = sum.to_array();
             }
         }
-        Shape::Supernodal(shape) => {
+        Shape::Supernodal(shape, _) => {
             let mut local = Vec::new();
             for at in (0..shape.n_supernodes()).rev() {
                 let node = Supernode::of(shape, at);

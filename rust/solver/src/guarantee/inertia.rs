@@ -1,0 +1,92 @@
+//! Counts the positive and the negative eigenvalues of a Hermitian matrix, or refuses to.
+//!
+//! By Sylvester's law the signs of D are the inertia of `F = L D Lᴴ`, which is only near A. On the way from F
+//! to A, an eigenvalue can cross zero only if `I - F⁻¹A` has an eigenvalue of 1 or more. Refinement
+//! multiplies each error by that matrix, so the signs are those of A if it makes random errors vanish.
+
+use hallband_band::{Buffer, Real, Scalar};
+use hallband_base::{Halt, Meter};
+
+use super::System;
+use super::attempts::PERTURBATION;
+use crate::Number;
+use crate::matrix::Matrix;
+use crate::plans::{self, Context, Factored, Problem, Recipe};
+use crate::report::Error;
+use crate::settings::Settings;
+
+/// So many random errors must each shrink to this norm, from entries of about 1. An error's part along a
+/// given direction is that small with about the same chance.
+const TRIALS: (usize, f64) = (2, 1e-6);
+/// After this many steps, each must halve the error.
+const FREE_STEPS: usize = 2;
+/// The moves of the diagonal that are tried in turn. A larger one mends smaller pivots, but hides larger
+/// eigenvalues.
+const PERTURBATIONS: [f64; 5] = [0.0, PERTURBATION, 1e-8, 1e-5, 1e-14];
+
+impl<T: Number> System<T> {
+    /// The number of negative eigenvalues. All others are positive.
+    pub(crate) fn negative_eigenvalues(&self, context: &mut Context<T>) -> Result<usize, Error> {
+        if !self.matrix.is_nearly_hermitian() {
+            return Err(Error::NotHermitian);
+        }
+        let attempt = self.slot.latest().0;
+        if attempt.is_hermitian()
+            && let Some(factored) = self.factors_of(attempt, context)?
+            && let Some(count) = confirmed_negatives(&self.matrix, &factored, context.meter)?
+        {
+            return Ok(count);
+        }
+        if self.settings.memory_limit.is_some() {
+            self.release();
+        }
+        // These factors serve nothing else, so either method may make them.
+        let settings = Settings { method: None, ..self.settings };
+        hallband_base::memory::require(
+            size_of::<T::Double>() * (2 * self.matrix.values.len() + 16 * self.matrix.n()),
+        )?;
+        let matrix = self.matrix.converted::<T::Double>()?;
+        let problem = Problem { analysis: &self.layout.analysis, matrix: &matrix, settings: &settings };
+        let mut context = Context { meter: context.meter, spare: Buffer::default() };
+        for (is_second_choice, perturbation) in
+            [false, true].into_iter().flat_map(|choice| PERTURBATIONS.map(|each| (choice, each)))
+        {
+            let recipe = Recipe::Hermitian { must_be_definite: false, perturbation };
+            if let Some(factored) = plans::factor(&problem, recipe, is_second_choice, &mut context)?
+                && let Some(count) = confirmed_negatives(&matrix, &factored, context.meter)?
+            {
+                return Ok(count);
+            }
+        }
+        Err(Error::UnknownInertia)
+    }
+}
+
+/// The number of negative pivots, if refinement with these factors contracts.
+fn confirmed_negatives<T: Scalar>(
+    matrix: &Matrix<T>,
+    factored: &Factored<T>,
+    meter: &mut Meter,
+) -> Result<Option<usize>, Halt> {
+    let (units, zero, mut rng) =
+        (matrix.rough_units(), vec![[T::ZERO]; matrix.n()], fastrand::Rng::with_seed(0));
+    let norm = |x: &[[T; 1]]| {
+        x.iter().zip(&units).map(|([value], unit)| (value.size() * unit).powi(2)).sum::<f64>().sqrt()
+    };
+    for _ in 0..TRIALS.0 {
+        let mut error =
+            Vec::from_iter(units.iter().map(|unit| [T::from_f64((2.0 * rng.f64() - 1.0) / unit)]));
+        let mut last = f64::INFINITY;
+        for step in 0.. {
+            let residual = matrix.operator(false).precise_residual(&error, &zero, 0.0).values;
+            let correction = factored.substitute(&residual, false, meter)?;
+            error.iter_mut().zip(correction).for_each(|([value], [by])| *value = *value + by);
+            match norm(&error) {
+                left if left <= TRIALS.1 => break,
+                left if left.is_finite() && (step < FREE_STEPS || left <= last / 2.0) => last = left,
+                _ => return Ok(None),
+            }
+        }
+    }
+    Ok(Some(factored.factors.pivots().values.iter().filter(|pivot| pivot.re().wide() < 0.0).count()))
+}
