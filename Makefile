@@ -6,7 +6,7 @@ ASSERTING := target/asserting-site
 PYTEST := PYTHONPATH=$(abspath $(ASSERTING)) $(BIN)/pytest --numprocesses auto --dist worksteal
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: $(ASSERTING) setup demo test test-rust test-quick test-cuda test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
+.PHONY: $(ASSERTING) setup demo docs test test-rust test-quick test-cuda test-aarch64 test-pythons test-windows lint format dist dist-macos bench-setup clean
 
 setup: .venv/installed .venv/tools
 
@@ -22,7 +22,10 @@ setup: .venv/installed .venv/tools
 demo: .venv/installed
 	$(BIN)/hallband demo
 
-test: lint $(ASSERTING) test-rust
+docs: .venv/tools
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs target/docs
+
+test: lint docs $(ASSERTING) test-rust
 	$(PYTEST)
 
 # ARGS goes to cargo test.
