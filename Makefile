@@ -70,6 +70,7 @@ lint: .venv/tools
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest hallband._core
 	$(BIN)/python validation/ptx.py --check
+	$(BIN)/python validation/notices.py --check
 	cd validation && ../$(BIN)/python -c "import mutate; mutate.mutated_sources()"
 
 format: .venv/tools

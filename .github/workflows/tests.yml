@@ -1,6 +1,12 @@
 name: tests
 
-on: [push, pull_request, workflow_dispatch]
+on:
+  push:
+    branches: ["**"]
+  pull_request:
+  workflow_dispatch:
+  # A tag is tested by the workflow that publishes it.
+  workflow_call:
 
 permissions:
   contents: read
@@ -26,6 +32,11 @@ jobs:
         with:
           # The oldest NumPy that the metadata allows has no wheels for a later one.
           python-version: "3.11"
+          cache: pip
+      - uses: ./.github/actions/rust
+        with:
+          # This is the oldest that Cargo.toml allows.
+          version: "1.95.0"
       - run: bash .ci/run
 
   rust:
@@ -37,6 +48,7 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v7
+      - uses: ./.github/actions/rust
       - run: cargo test --locked --workspace --exclude hallband-bindings --no-fail-fast
 
   pytest:
@@ -53,6 +65,8 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
+          cache: pip
+      - uses: ./.github/actions/rust
       # As in `make test`, the build keeps the debug assertions.
       - run: python -m pip install --config-settings=build-args="--config .cargo/assertions.toml --locked" ".[test]"
       - run: python -m pytest
