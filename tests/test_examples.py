@@ -27,7 +27,7 @@ import scipy.io
 from hallband._cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 PRINTED = {
     "beam_modes": [r"band=\(3, 3\)", r"wave numbers 1\.8751 4\.6941 7\.8548\n"],
