@@ -1,4 +1,9 @@
-"""Graph and sparse-matrix bandwidth: exact recognition, narrow orderings, proved bounds."""
+"""Graph and sparse-matrix bandwidth: exact recognition, narrow orderings, proved bounds.
+
+`minimize` finds a narrow ordering, `recognize` decides whether a width can be reached, and `solve`
+and `factorize` solve linear systems. The examples in the docstrings assume
+``import hallband as hb`` and ``import numpy as np``.
+"""
 
 from hallband import _pickles, generate
 from hallband._core import __version__

@@ -21,8 +21,6 @@ Limits: TypeAlias = tuple[float | None, int | None, int]
 # The same limits followed by the progress callback, which is how the core takes them.
 Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
 
-_DEFAULT_LIMITS: Limits = (None, None, _core.DEFAULT_MEMORY_LIMIT)
-
 
 def integer(name: str, value: int, least: int, most: int | None = None) -> int:
     if type(value) is not int:
@@ -35,12 +33,9 @@ def integer(name: str, value: int, least: int, most: int | None = None) -> int:
     return value
 
 
-def _is_real(value: object) -> bool:
-    return isinstance(value, numbers.Real)
-
-
 def non_negative(name: str, value: Any) -> float:
-    if type(value) is not float and (type(value) is bool or not _is_real(value)):
+    is_real = type(value) is float or (type(value) is not bool and isinstance(value, numbers.Real))
+    if not is_real:
         raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
     if not value >= 0:
         raise ValueError(f"{name} must be 0 or more, not {value}")
@@ -83,6 +78,19 @@ def limits(time_limit: float | None, threads: int | None, memory_limit: int | No
     )
 
 
+def seed(value: int) -> int:
+    return integer("seed", value, 0, 2**64 - 1)
+
+
+def border(value: int | str, n: int) -> int | None:
+    """Returns the number of vertices in the border, or None for "auto"."""
+    if not isinstance(value, str):
+        return integer("border", value, 0, n)
+    if value != "auto":
+        raise ValueError(f"border must be a number of vertices or 'auto', not {value!r}")
+    return None
+
+
 def card(device: str) -> int | None:
     """Returns the number of the GPU that `device` names, or None for the CPU."""
     if not (isinstance(device, str) and (found := re.fullmatch(r"cpu|cuda(:[0-9]{1,6})?", device))):
@@ -91,7 +99,7 @@ def card(device: str) -> int | None:
 
 
 def no_limits() -> Options:
-    return *_DEFAULT_LIMITS, None
+    return None, None, _core.DEFAULT_MEMORY_LIMIT, None
 
 
 def ordering(name: str, value: Any) -> NDArray[np.int64]:

@@ -8,9 +8,9 @@ import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
-PathLike: TypeAlias = str | os.PathLike[str]
+from hallband._types import PathLike
 
 
 def checked_path(name: str, path: Any) -> PathLike:

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any, TypeAlias, final
+from typing import Any, Literal, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -154,7 +154,7 @@ class Solver:
     @property
     def dtype(self) -> np.dtype[Any]: ...
     @property
-    def method(self) -> str: ...
+    def method(self) -> Literal["band", "sparse"]: ...
     @property
     def is_definite(self) -> bool: ...
     @property

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments
 from hallband._arguments import inverse_of
-from hallband._input.matrix import MatrixLike, labelled, need_of
+from hallband._input.matrix import labelled, need_of
 from hallband._input.sparse import significant, to_canonical
-from hallband._results import Arrangement, Ordering, OrderingLike, Width, renumbered, shown
+from hallband._results import Arrangement, Ordering, OrderingLike, renumbered, shown
 from hallband._search.measure import measure
+from hallband._types import MatrixLike, Objective, Width
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,17 +40,27 @@ def plot(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Figure:
-    """Draw the pattern of `A` with its band outlined, as numbered and under `result`.
+    """Draw the pattern of a matrix with its band outlined, as numbered and as reordered.
 
-    Args:
-        A: A square matrix, graph or path.
-        result: A result of `minimize`, which also gets a panel of its two bounds over time; an
-            `Arrangement`, with its value and any blocks; a yes from `recognize`; or a permutation.
-            Without it only `A` as numbered is drawn.
-        figure: Where to draw, such as `matplotlib.pyplot.figure()` for a window. By default a
-            new figure that pyplot does not manage.
-        tol: Entries with `|value| <= tol` are not drawn.
-        keep_zeros: Draw every stored entry, whatever its value.
+    Parameters
+    ----------
+    A, tol, keep_zeros
+        As in `minimize`.
+    result : permutation or result, optional
+        The ordering for the second panel. An `Ordering` also gets a panel of its bounds over time,
+        and an `Arrangement` shows its value or its blocks.
+    figure : matplotlib.figure.Figure, optional
+        Pass ``matplotlib.pyplot.figure()`` for a window. By default pyplot is not involved.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure. Drawing it needs the ``plot`` extra.
+
+    Examples
+    --------
+    >>> A = hb.generate.random_banded(50, 5, rng=0)
+    >>> hb.plot(A, hb.minimize(A)).savefig("band.png")
     """
     require_matplotlib()
     from matplotlib.figure import Figure
@@ -57,7 +68,7 @@ def plot(
     tol = _arguments.non_negative("tol", tol)
     array, labels = labelled(A, need_of(tol, keep_zeros))
     entries, result = to_canonical(array, keep_zeros).tocoo(), renumbered("result", result, labels)
-    drawn = significant(entries.data, tol) | keep_zeros
+    drawn = significant(entries.data, tol) | bool(keep_zeros)
     n, rows, columns = entries.shape[0], entries.row[drawn], entries.col[drawn]
     inverse = None if result is None else inverse_of("result", result, n)
     history = result.history if isinstance(result, Ordering) else []
@@ -79,7 +90,7 @@ def plot(
         for panel, title, perm in zip(
             axes, ("As numbered", "Reordered"), (None, result), strict=True
         ):
-            value = measure(A, result.objective, perm, **keywords)
+            value = measure(A, cast(Objective, result.objective), perm, **keywords)
             panel.set_title(f"{title}: {result.objective} {shown(value)}")
     if history:
         _draw_history(axes[2], history)

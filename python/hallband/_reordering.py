@@ -14,11 +14,11 @@ from hallband._input import frames, graphs
 from hallband._input.alignment import is_counting
 from hallband._input.files import read
 from hallband._input.files.matrix_file import MatrixFile
-from hallband._input.matrix import MatrixLike, labelled
+from hallband._input.matrix import labelled
 from hallband._input.sparse import square_size, to_canonical
 
 
-def permuted(matrix: MatrixLike, perm: NDArray[np.intp], labels: list[Any] | None = None) -> Any:
+def permuted(matrix: Any, perm: NDArray[np.intp], labels: list[Any] | None = None) -> Any:
     """`matrix[perm][:, perm]`, for every kind of input. `labels` are those of the new order."""
     if frames.is_frame(matrix):
         return _permuted_frame(matrix, perm, labels)

@@ -8,24 +8,28 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hallband._arguments import by_labels
-from hallband._input.matrix import MatrixLike
+from hallband._arguments import by_labels, ordering
 from hallband._reordering import permuted
+from hallband._types import MatrixLike, Width
 
 _NO_REASON = "no reason was recorded"
-
-Width: TypeAlias = int | Any
-"""An int, or with `weighted=True` a float."""
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """Lower bounds on the bandwidth.
+    """Lower bounds on the bandwidth, as `bounds` returns them.
 
-    Attributes:
-        alpha, gamma: Proposition 3.4 of Varona's paper, taken per connected component and
-            maximised.
-        lower: The best of these and the other cheap bounds.
+    Attributes
+    ----------
+    alpha, gamma : int
+        The bounds of Proposition 3.4 in Varona's paper, each the greatest over the components.
+    lower : int
+        The best of these and the other cheap bounds.
+
+    Examples
+    --------
+    >>> hb.bounds(np.ones((5, 5)))
+    Bounds(alpha=2, gamma=4, lower=4)
     """
 
     alpha: int
@@ -35,7 +39,20 @@ class Bounds:
 
 @dataclass(slots=True)
 class Stats:
-    """What a call cost: search `nodes` over all engines and threads, and wall-clock `seconds`."""
+    """What a call cost.
+
+    Attributes
+    ----------
+    nodes : int
+        The search nodes of all engines and threads. An arrangement counts none.
+    seconds : float
+        The wall-clock time.
+
+    Examples
+    --------
+    >>> hb.minimize(np.eye(3)).stats
+    Stats(nodes=0, seconds=...)
+    """
 
     nodes: int
     seconds: float
@@ -48,15 +65,23 @@ class Stats:
 class Progress:
     """The state of a running call, as a `progress` callable receives it.
 
-    Attributes:
-        seconds: Time since the search began.
-        nodes: Search nodes so far.
-        fraction: The share of the estimated total time that has passed, counting earlier runs
-            from the same checkpoint. It is 0 while `seconds_left` is None.
-        lower_bound, bandwidth: In `minimize`, the best so far; otherwise None.
-        seconds_left: An estimate from random samples of the search, or None if there is no sound
-            one. It assumes that no (narrower) ordering turns up, and ignores `time_limit`.
-        value: In `arrange` and `block_tridiagonal`, the best so far; otherwise None.
+    Attributes
+    ----------
+    seconds, nodes : float, int
+        The time and the search nodes since the search began.
+    seconds_left : float or None
+        An estimate from random samples of the search, if there is a sound one. It assumes that no
+        narrower ordering turns up, and ignores `time_limit`.
+    fraction : float
+        The share of the estimated time that has passed, with earlier runs from the same
+        checkpoint. It is 0 without an estimate.
+    lower_bound, bandwidth, value : int, float or None
+        The best so far. `minimize` sets the first two, and an arrangement sets the last.
+
+    Examples
+    --------
+    >>> seen = []
+    >>> _ = hb.minimize(np.ones((4, 4)), progress=lambda state: seen.append(state.bandwidth))
     """
 
     seconds: float
@@ -70,18 +95,24 @@ class Progress:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Recognition:
-    """Whether a matrix can be reordered to bandwidth at most `k`.
+    """Whether a matrix can be reordered to bandwidth at most `k`, as `recognize` returns it.
 
-    Attributes:
-        feasible: True, False, or None when a limit ran out. `bool(result)` is the same, except
-            that it raises ValueError for None.
-        perm: On a yes, the vertex at each position, so that `A[perm][:, perm]` is narrow enough.
-        inverse: On a yes, the position of each vertex.
-        k: The bandwidth that was asked about.
-        method: The method that was asked for.
-        reason: What decided it, in words.
-        stats: What it cost.
-        labels: For a graph or file that names its vertices, the name at each position.
+    Attributes
+    ----------
+    feasible : bool or None
+        The answer, or None if it is undecided. ``bool(result)`` raises ValueError for None.
+    perm, inverse, labels, stats
+        As in `Ordering`. The first three are None unless the answer is yes.
+    k, method
+        The arguments of the call.
+    reason : str
+        What decided the answer, or left it undecided.
+
+    Examples
+    --------
+    >>> answer = hb.recognize(np.eye(3, k=2), 1)
+    >>> bool(answer), hb.bandwidth(np.eye(3, k=2), answer.perm)
+    (True, 1)
     """
 
     feasible: bool | None
@@ -102,23 +133,59 @@ class Recognition:
         return f"Recognition(feasible={self.feasible}, k={self.k}, reason={self.reason!r})"
 
 
+def apply(self: Ordering | Arrangement, A: MatrixLike) -> Any:
+    """Reorder the rows and the columns of a matrix.
+
+    Parameters
+    ----------
+    A : matrix, graph or path
+        A matrix of the same size. If both it and this result have labels, they are aligned.
+
+    Returns
+    -------
+    ndarray, DataFrame or CSR matrix
+        A copy, which is dense for a dense `A`, a DataFrame for a DataFrame, and otherwise CSR.
+
+    Examples
+    --------
+    >>> A = np.eye(3, k=2)
+    >>> hb.bandwidth(hb.minimize(A).apply(A))
+    1
+    """
+    return permuted(A, self.perm, self.labels)
+
+
 @dataclass(eq=False, repr=False, slots=True)
 class Ordering:
-    """A narrow ordering, with a proved limit on how much narrower any other can be.
+    """A narrow ordering and a proved lower bound, as `minimize` returns them.
 
-    Attributes:
-        perm: The vertex at each position, so that `A[perm][:, perm]` is the reordered matrix.
-        inverse: The position of each vertex.
-        bandwidth: The bandwidth under `perm`.
-        lower_bound: No ordering is narrower than this.
-        optimal: Whether the two are equal.
-        initial_bandwidth: The bandwidth of `initial` if that was given, else as numbered.
-        stats: What it cost.
-        history: `(seconds, lower_bound, bandwidth)` whenever one of the two moved.
-        labels: For a graph or file that names its vertices, the name at each position.
-        reason: What established `lower_bound`, in words. Vertices are counted from 0.
-        border: How many vertices at the end of `perm` stand outside the band. `bandwidth` and
-            `lower_bound` are those of the other vertices.
+    Attributes
+    ----------
+    perm, inverse : ndarray
+        The vertex at each position, so that ``A[perm][:, perm]`` is the reordered matrix, and the
+        position of each vertex.
+    labels : list or None
+        The name at each position, if the input names its vertices.
+    bandwidth, lower_bound : int or float
+        The width under `perm`, and a width that no ordering can go below.
+    optimal : bool
+        Whether the two are equal.
+    reason : str
+        What established the lower bound. It counts vertices from 0.
+    initial_bandwidth : int or float
+        The width under `initial` if that was given, and otherwise as numbered.
+    border : int
+        How many vertices at the end of `perm` stand outside the band and its two bounds.
+    history : list of tuple
+        ``(seconds, lower_bound, bandwidth)`` whenever one of the bounds moved.
+    stats : Stats
+        What the call cost.
+
+    Examples
+    --------
+    >>> best = hb.minimize({"a": ["c"], "b": ["c"]})
+    >>> best.bandwidth, best.optimal, best.labels[1]
+    (1, True, 'c')
     """
 
     perm: NDArray[np.intp]
@@ -138,9 +205,7 @@ class Ordering:
         for name, value in ({"reason": _NO_REASON, "border": 0} | state[1]).items():
             setattr(self, name, value)
 
-    def apply(self, A: MatrixLike) -> Any:
-        """A reordered copy of `A`: dense for a dense input, a DataFrame for one, else CSR."""
-        return permuted(A, self.perm, self.labels)
+    apply = apply
 
     def __repr__(self) -> str:
         names = ["bandwidth", "lower_bound", "optimal", "initial_bandwidth"]
@@ -150,19 +215,24 @@ class Ordering:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Arrangement:
-    """An ordering with a small value of some objective. Nothing is proved about other orderings.
+    """An ordering from `arrange` or `block_tridiagonal`. It proves nothing about other orderings.
 
-    Attributes:
-        perm: The vertex at each position, so that `A[perm][:, perm]` is the reordered matrix.
-        inverse: The position of each vertex.
-        objective: As it was given to `arrange`, or "blocks" from `block_tridiagonal`.
-        value: The objective under `perm`. For blocks, the sum of their cubed sizes.
-        initial_value: The objective under `initial` if that was given, else as numbered. It can be
-            below `value` only if that ordering does not respect `first` and `last`. For blocks,
-            that ordering is cut into the smallest possible ones from the first row on.
-        stats: What it cost. No search nodes are counted.
-        labels: For a graph or file that names its vertices, the name at each position.
-        offsets: For blocks, the position at which each begins, and then the number of rows.
+    Attributes
+    ----------
+    perm, inverse, labels, stats
+        As in `Ordering`.
+    objective : str
+        The objective of `arrange`, or "blocks".
+    value, initial_value : int or float
+        The objective under `perm`, and under `initial` or else as numbered. For blocks, that
+        ordering is cut into the smallest possible ones from the first row on.
+    offsets : ndarray or None
+        For blocks, the position at which each begins, and then the number of rows.
+
+    Examples
+    --------
+    >>> hb.arrange(np.eye(3, k=2), "quadratic")
+    Arrangement(objective='quadratic', value=1, initial_value=4)
     """
 
     perm: NDArray[np.intp]
@@ -174,9 +244,7 @@ class Arrangement:
     labels: list[Any] | None = None
     offsets: NDArray[np.intp] | None = None
 
-    def apply(self, A: MatrixLike) -> Any:
-        """A reordered copy of `A`: dense for a dense input, a DataFrame for one, else CSR."""
-        return permuted(A, self.perm, self.labels)
+    apply = apply
 
     def __repr__(self) -> str:
         blocks = "" if self.offsets is None else f", blocks={len(self.offsets) - 1}"
@@ -191,8 +259,8 @@ OrderingLike: TypeAlias = ArrayLike | Ordering | Arrangement | Recognition
 class Slogdet(NamedTuple):
     """A determinant is `sign * exp(logabsdet)`."""
 
-    sign: Any
-    logabsdet: Any
+    sign: np.inexact[Any]
+    logabsdet: np.floating[Any]
 
 
 class Inertia(NamedTuple):
@@ -203,11 +271,34 @@ class Inertia(NamedTuple):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. `result` is the best `Ordering` or `Arrangement` until then."""
+    """The KeyboardInterrupt with which Ctrl-C ends `minimize`, `arrange` or `block_tridiagonal`.
 
-    def __init__(self, result: Any) -> None:
+    Attributes
+    ----------
+    result : Ordering or Arrangement
+        The best that the search had found.
+
+    Examples
+    --------
+    >>> try:
+    ...     best = hb.minimize(np.ones((4, 4)), effort="exact")
+    ... except hb.Interrupted as stop:
+    ...     best = stop.result
+    """
+
+    def __init__(self, result: Ordering | Arrangement) -> None:
         super().__init__(result)
-        self.result = result
+        self.result: Any = result
+
+
+def raise_with(result: Ordering | Arrangement, raised: BaseException | None) -> None:
+    """Raises what stopped a search, if anything did, so that its best result is not lost."""
+    if isinstance(raised, KeyboardInterrupt):
+        raise Interrupted(result) from None
+    if isinstance(raised, MemoryError | RuntimeError):
+        raised.result = result  # type: ignore[union-attr]
+    if raised is not None:
+        raise raised
 
 
 def shown(width: Width) -> str:
@@ -220,6 +311,13 @@ def renumbered(name: str, given: Any, labels: list[Any] | None) -> Any:
         return given
     perm = by_labels(name, given.perm, given.labels, labels)
     return given if perm is given.perm else replace(given, perm=perm, inverse=np.argsort(perm))
+
+
+def order_of(
+    name: str, given: OrderingLike | None, labels: list[Any] | None
+) -> NDArray[np.int64] | None:
+    """The optional ordering in the argument `name`, as the core takes it."""
+    return None if given is None else ordering(name, renumbered(name, given, labels))
 
 
 def labels_in_order(labels: list[Any] | None, perm: NDArray[np.intp] | None) -> list[Any] | None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import scipy
 
@@ -12,18 +10,30 @@ from hallband import _arguments, _core
 __all__ = ["random_banded"]
 
 
-def random_banded(n: int, k: int, p: float = 0.5, rng: Any = None) -> scipy.sparse.csr_array:
-    """A random symmetric 0/1 matrix with zero diagonal and, as numbered, bandwidth exactly `k`.
+def random_banded(
+    n: int, k: int, p: float = 0.5, rng: int | np.random.Generator | None = None
+) -> scipy.sparse.csr_array:
+    """Make a random symmetric band, as in Section 5.1 of Varona's paper.
 
-    This is the generator of Section 5.1 of Varona's paper: each pair of vertices at distance at
-    most `k` is an edge with probability `p`, and every distance from 1 to `k` has at least one
-    edge. The labels are not shuffled.
+    Parameters
+    ----------
+    n, k : int
+        The number of vertices, and the bandwidth as numbered, from 0 to ``n - 1``.
+    p : float, default 0.5
+        The probability, above 0, that two vertices at most `k` apart are joined. Every distance
+        from 1 to `k` gets at least one edge.
+    rng : int or numpy.random.Generator, optional
+        The seed or the source of the random numbers.
 
-    Args:
-        n: The number of vertices, at least 1.
-        k: The bandwidth, from 0 to `n - 1`.
-        p: The edge probability, above 0 and at most 1.
-        rng: A seed or a `numpy.random.Generator`.
+    Returns
+    -------
+    scipy.sparse.csr_array
+        A matrix of zeros and ones with an empty diagonal. Its rows are not shuffled.
+
+    Examples
+    --------
+    >>> hb.bandwidth(hb.generate.random_banded(100, 7, rng=0))
+    7
     """
     n = _arguments.integer("n", n, 1, _core.MAX_VERTICES)
     k = _arguments.integer("k", k, 0, n - 1)

@@ -1,6 +1,6 @@
-"""SciPy's implicit integrators with hallband's factors, for `solve_ivp(..., method=BDF)`.
+"""SciPy's implicit integrators with hallband's factors, for the `method` of ``solve_ivp``.
 
-They gain most with a sparse `jac` or a `jac_sparsity`.
+They gain most with a sparse `jac` or a `jac_sparsity`. This module needs its own import.
 """
 
 from __future__ import annotations
@@ -50,8 +50,24 @@ class _Refactoring:
 
 
 class BDF(_Refactoring, scipy.integrate.BDF):  # type: ignore[misc]
-    """`scipy.integrate.BDF`, with the same arguments."""
+    """``scipy.integrate.BDF`` with hallband's factors. It takes the same arguments.
+
+    Examples
+    --------
+    >>> from scipy.integrate import solve_ivp
+    >>> from hallband.integrate import BDF
+    >>> print(solve_ivp(lambda t, y: -y, (0, 1), [1.0], method=BDF).y[0, -1].round(2))
+    0.37
+    """
 
 
 class Radau(_Refactoring, scipy.integrate.Radau):  # type: ignore[misc]
-    """`scipy.integrate.Radau`, with the same arguments."""
+    """``scipy.integrate.Radau`` with hallband's factors. It takes the same arguments.
+
+    Examples
+    --------
+    >>> from scipy.integrate import solve_ivp
+    >>> from hallband.integrate import Radau
+    >>> print(solve_ivp(lambda t, y: -y, (0, 1), [1.0], method=Radau).y[0, -1].round(2))
+    0.37
+    """

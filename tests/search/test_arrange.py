@@ -263,3 +263,10 @@ def test_the_command_names_pins_by_the_labels_of_a_file(tmp_path, capsys):
     assert (labels[0], labels[-1]) == (1, 3)
     assert main(["arrange", str(path), "linear", "--first", "0"]) == 2
     assert "no vertex is labelled '0'" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("keep_zeros", [0, 1, False, True])
+def test_a_plot_takes_any_truth_value_for_keep_zeros(keep_zeros):
+    matrix = sp.csr_array(([1.0, 1.0, 1.0, 0.0], ([0, 0, 1, 4], [0, 1, 3, 0])), (5, 5))
+    [axes] = hb.plot(matrix, keep_zeros=keep_zeros).axes
+    assert axes.get_title() == f"As numbered: bandwidth {4 if keep_zeros else 2}"

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import hallband as hb
@@ -239,3 +240,25 @@ def test_dask_serves_the_command_line_and_survives_a_killed_worker(dense, hard, 
 
         lost = hb.recognize(*hard, executor=client, progress=close, time_limit=100)
         assert (lost.feasible, "time limit" in lost.reason) == (None, False)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("size", "expected"), [(None, "no workers"), ((1, 8), "does not grow"), ((1, 1), None)]
+)
+def test_a_dask_cluster_that_holds_a_search_back_is_named_once(hard, monkeypatch, size, expected):
+    from distributed import Client, LocalCluster
+
+    monkeypatch.setattr("hallband._search.executors.workers._SECONDS_BETWEEN_RECOUNTS", 0.1)
+    settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1 if size else 0, **settings) as cluster,
+        Client(cluster) as client,
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        if size:
+            cluster.adapt(minimum=size[0], maximum=size[1])
+        warnings.simplefilter("always", RuntimeWarning)
+        assert hb.recognize(*hard, executor=client, time_limit=4).feasible is None
+    said = [str(each.message) for each in caught if "hallband" in str(each.message)]
+    assert [expected in message for message in said] == ([True] if expected else [])

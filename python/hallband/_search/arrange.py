@@ -12,31 +12,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._input.matrix import MatrixLike, labelled_graph
+from hallband._input.matrix import labelled_graph
 from hallband._results import (
     Arrangement,
-    Interrupted,
     OrderingLike,
     Stats,
     labels_in_order,
-    renumbered,
+    order_of,
+    raise_with,
 )
 from hallband._search.measure import checked_objective
 from hallband._search.minimize import EFFORTS
 from hallband._search.progress import ProgressArgument, reporter_for
+from hallband._types import Effort, MatrixLike, Objective
 
 Rows: TypeAlias = int | Iterable[int] | None
 
 
 def arrange(
     A: MatrixLike,
-    objective: str,
+    objective: Objective,
     *,
     weighted: bool = False,
     first: Rows = None,
     last: Rows = None,
     initial: OrderingLike | None = None,
-    effort: str | None = None,
+    effort: Effort | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -44,32 +45,38 @@ def arrange(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Arrangement:
-    """Find an ordering of `A` with a small value of `objective`. No bound is proved.
+    """Find an ordering with a small profile, sum of lengths or cut, or with pinned ends.
 
-    The result is never worse than `A` as numbered or than `initial`, provided that those
-    orderings respect `first` and `last`.
+    Parameters
+    ----------
+    A : matrix, graph or path
+        As in `minimize`.
+    objective : {"profile", "linear", "quadratic", "cut", "bandwidth"}
+        The value to make small, as `measure` defines it.
+    first, last : int or iterable of int, optional
+        The rows that take the first and the last positions, in any order among themselves. They
+        are numbers counted from 0, even if the vertices have labels.
+    effort : {"fast", "balanced", "exact"}, optional
+        As in `minimize`, but "exact" proves nothing and needs a `time_limit`. It ends sooner on a
+        small graph where it has long gained nothing.
+    weighted, initial, time_limit, seed, threads, progress, tol, keep_zeros : optional
+        As in `minimize`.
 
-    Args:
-        A: A square matrix, graph or path.
-        objective: "profile", "linear", "quadratic", "cut" or "bandwidth", as in `measure`.
-        weighted: Let each edge weigh `|a_ij|`. The values are then floats.
-        first, last: Row numbers, counted from 0, that take the first and the last positions, in
-            any order among themselves. They are row numbers also if the vertices have labels.
-        initial: A permutation or an earlier result to start from.
-        effort: "fast" for a few sweeps, "balanced" for a fixed amount of work, or "exact" to go on
-            until `time_limit`. That proves nothing here, and ends sooner on a small graph. The
-            default is "balanced", or "exact" with a time limit.
-        time_limit: Seconds after which the best ordering so far is returned.
-        seed: With the same seed and no time limit, any number of threads gives the same ordering.
-        threads: How many threads may work; by default one per core.
-        progress: True for a bar on standard error, or a callable that receives a `Progress` a
-            few times a second. An exception from it stops the search and reaches the caller.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry an edge, whatever its value.
+    Returns
+    -------
+    Arrangement
+        It is never worse than `A` as numbered or `initial`, if those respect `first` and `last`.
 
-    Raises:
-        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
-        MemoryError: If the search had begun, it has such a `result` too.
+    Raises
+    ------
+    Interrupted, MemoryError
+        As in `minimize`, with the best `result` so far.
+
+    Examples
+    --------
+    >>> chain = hb.arrange({"a": ["c"], "b": ["c"]}, "linear", first=1)
+    >>> chain.labels, chain.value
+    (['b', 'c', 'a'], 2)
     """
     request = checked_objective(objective, weighted), effort, seed
     reading, limits = (tol, keep_zeros, weighted), (time_limit, threads)
@@ -82,7 +89,7 @@ def block_tridiagonal(
     last: Rows = None,
     *,
     initial: OrderingLike | None = None,
-    effort: str | None = None,
+    effort: Effort | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -90,18 +97,29 @@ def block_tridiagonal(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Arrangement:
-    """Order `A` into small blocks, each coupled only to the one before and the one after.
+    """Order a matrix into small blocks, each coupled only to the one before and the one after.
 
-    Block `i` holds the rows `perm[offsets[i]:offsets[i + 1]]` of the result. Its `value` is the sum
-    of the cubed sizes, which is what a recursive Green's function or a block elimination costs. It
-    is never above that of the breadth-first levels from `first` or from `last`.
+    Parameters
+    ----------
+    A : matrix, graph or path
+        As in `minimize`.
+    first, last : int or iterable of int, optional
+        The rows that must lie in the first and the last block, such as the sites at two leads.
+    initial, effort, time_limit, seed, threads, progress, tol, keep_zeros : optional
+        As in `arrange`, whose exceptions it raises too.
 
-    Args:
-        A: A square matrix, graph or path.
-        first, last: Row numbers, counted from 0, that lie within the first and the last block,
-            such as the sites that touch two leads.
+    Returns
+    -------
+    Arrangement
+        Block `i` has the rows ``perm[offsets[i]:offsets[i + 1]]``. The `value` is the sum of the
+        cubed sizes, which is what block elimination costs. It is never above that of the
+        breadth-first levels from `first` or from `last`.
 
-    The other arguments and the exceptions are those of `arrange`.
+    Examples
+    --------
+    >>> ring = hb.from_edges([(0, 1), (1, 2), (2, 3), (3, 0)])
+    >>> print(hb.block_tridiagonal(ring, first=0, last=2).offsets)
+    [0 1 3 4]
     """
     reading, limits = (tol, keep_zeros, False), (time_limit, threads)
     return _search(A, reading, ("blocks", effort, seed), (first, last), initial, limits, progress)
@@ -118,26 +136,20 @@ def _search(
 ) -> Arrangement:
     started, (objective, effort, seed), weighted = perf_counter(), request, reading[2]
     effort = _checked_effort(effort, limits[0])
-    settings = objective, effort, _arguments.integer("seed", seed, 0, 2**64 - 1)
+    settings = objective, effort, _arguments.seed(seed)
     pins = _rows("first", ends[0]), _rows("last", ends[1])
     # These heuristics need memory only in proportion to the graph, so they get no memory limit.
     checked_limits = _arguments.limits(*limits, sys.maxsize)
     reporter = reporter_for(progress, "arranging", weighted, objective)
     graph, labels = labelled_graph(matrix, *reading)
-    initial = renumbered("initial", initial, labels)
-    start = None if initial is None else _arguments.ordering("initial", initial)
+    start = order_of("initial", initial, labels)
     with nullcontext() if reporter is None else closing(reporter):
         found, raised = _core.arrange(graph, settings, pins, start, (*checked_limits, reporter))
     (perm, inverse), sizes, value, initial_value = found
     offsets = np.cumsum([0, *sizes], dtype=np.intp) if objective == "blocks" else None
     stats, names = Stats(0, perf_counter() - started), labels_in_order(labels, perm)
     result = Arrangement(perm, inverse, objective, value, initial_value, stats, names, offsets)
-    if isinstance(raised, KeyboardInterrupt):
-        raise Interrupted(result) from None
-    if isinstance(raised, MemoryError):
-        raised.result = result  # type: ignore[attr-defined]
-    if raised is not None:
-        raise raised
+    raise_with(result, raised)
     return result
 
 

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._search.batches import Batch, GraphsLike, at_item
+from hallband._search.batches import Batch, at_item
 from hallband._search.executors.chunks import in_order
-from hallband._search.executors.workers import ExecutorLike, Workers, check_executor
+from hallband._search.executors.workers import Workers, check_executor
+from hallband._types import ExecutorLike, GraphsLike
 
 # A graph of up to `_SURELY_QUICK` vertices takes microseconds, so a stack of them starts with large
 # chunks. Any other graph may take hours, and is sent alone until the pace is known.
@@ -29,24 +30,32 @@ def bandwidths(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> NDArray[np.int64]:
-    """The exact bandwidth of each graph, in input order; -1 where a limit ran out.
+    """Compute the exact bandwidth of each graph. This is the quickest way through many tiny ones.
 
-    It is the quickest way through many tiny graphs. `minimize_many` gives the orderings too.
+    Parameters
+    ----------
+    graphs : array, file or iterable
+        An (N, n, n) array; a graph6 or sparse6 file, as a path, an open file or its bytes; or an
+        iterable of anything that `minimize` takes. A file's blank lines, comments and headers are
+        skipped. As items they are refused, and so is a file of several graphs.
+    threads : int, optional
+        How many graphs are searched at once. The default is as in `minimize`.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        It gets the graphs in chunks. If its tasks keep failing, RuntimeError is raised.
+    time_limit, memory_limit, tol, keep_zeros : optional
+        As in `minimize`. The limits hold for each graph.
 
-    Args:
-        graphs: An (N, n, n) array; a graph6 or sparse6 file, as a path or an open file; or an
-            iterable of such lines as bytes, or of anything that `minimize` takes. In a file,
-            blank lines, comments and headers get no entry.
-        time_limit: Seconds for each graph.
-        threads: How many graphs are searched at once; by default one per core or worker.
-        executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
-            graphs in chunks. By default threads of this process do.
-        memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry of a sparse matrix an edge, whatever its value.
+    Returns
+    -------
+    ndarray of int64
+        The bandwidths in the order of the input, with -1 where a limit ran out.
+
+    Examples
+    --------
+    >>> print(hb.bandwidths([np.ones((5, 5)), b"Cx"]))
+    [4 2]
     """
     limits = _arguments.limits(time_limit, threads, memory_limit)
-    tol = _arguments.non_negative("tol", tol)
     check_executor(executor)
     batch = Batch(graphs, (tol, keep_zeros, False))
     chunks = [widths for widths, _ in measured(batch, "auto", limits, executor, keeps_lines=False)]

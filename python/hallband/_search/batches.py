@@ -7,12 +7,12 @@ import io
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import scipy
 
-from hallband import _core
+from hallband import _arguments, _core
 from hallband._input.files import read
 from hallband._input.files.formats import graph6
 from hallband._input.files.matrix_file import MatrixFile
@@ -22,23 +22,11 @@ from hallband._input.matrix import edge_marks, labelled_graph
 from hallband._input.sparse import NUMERIC_KINDS
 from hallband._search import streams
 
-GraphsLike: TypeAlias = Any
-"""An (N, n, n) array, a graph6 file as a path or an open file, or an iterable of graphs."""
-
 _BYTES = (bytes, bytearray, memoryview)
 # However quick its graphs are, a chunk is limited in size to bound its memory. These are the limits
 # on its number of converted graphs, on their total of vertices and edges, and on the entries of a
 # slice of an (N, n, n) array.
 _MOST_GRAPHS, _LARGEST_SIZE, _MOST_ENTRIES = 1000, 200_000, 4_000_000
-
-
-def at_graph(index: int, error: Exception) -> Exception:
-    return located(f"graph {index} (counted from 0)", error)
-
-
-def located(place: str, error: Exception) -> Exception:
-    is_ours = type(error) in (TypeError, ValueError, MemoryError)
-    return type(error)(f"{place}: {error}") if is_ours else error
 
 
 class Batch:
@@ -50,7 +38,8 @@ class Batch:
         labels: For `take_graphs`, the labels of the graphs that have been taken.
     """
 
-    def __init__(self, graphs: GraphsLike, conversion: tuple[float, bool, bool]) -> None:
+    def __init__(self, graphs: Any, conversion: tuple[float, bool, bool]) -> None:
+        _arguments.non_negative("tol", conversion[0])
         self._graphs, self._conversion = graphs, conversion
         self.file_name = _file_name(graphs)
         self.stack = _as_stack(graphs)
@@ -169,10 +158,12 @@ def _size_of(taken: _core.Graph | bytes) -> int:
 
 def at_item(file_name: str | None, index: int, error: Exception) -> Exception:
     """The error with its place: a line of a file, or an item of anything else."""
-    return located(f"{file_name}: line {index + 1}", error) if file_name else at_graph(index, error)
+    place = f"{file_name}: line {index + 1}" if file_name else f"graph {index} (counted from 0)"
+    is_ours = type(error) in (TypeError, ValueError, MemoryError)
+    return type(error)(f"{place}: {error}") if is_ours else error
 
 
-def _file_name(graphs: GraphsLike) -> str | None:
+def _file_name(graphs: Any) -> str | None:
     if isinstance(graphs, str) and "\n" in graphs and graph6.looks_like_line(graphs.split("\n")[0]):
         raise TypeError("a str is taken for a path; pass graph6 text as bytes")
     if isinstance(graphs, str | os.PathLike):
@@ -187,7 +178,7 @@ def _file_name(graphs: GraphsLike) -> str | None:
     return name if name and isinstance(name, str) else "the graph6 text"
 
 
-def _as_stack(graphs: GraphsLike) -> Any:
+def _as_stack(graphs: Any) -> Any:
     """The graphs as one array, if they are square matrices of numbers. Masked entries become 0."""
     if not (isinstance(graphs, np.ndarray) and graphs.ndim == 3):
         return None
@@ -196,7 +187,7 @@ def _as_stack(graphs: GraphsLike) -> Any:
     return np.asarray(np.ma.filled(graphs, 0)) if is_plain else None
 
 
-def _iterator_over(graphs: GraphsLike) -> Iterator[Any]:
+def _iterator_over(graphs: Any) -> Iterator[Any]:
     is_single = scipy.sparse.issparse(graphs) and graphs.ndim == 2
     is_single |= isinstance(graphs, MatrixFile) or is_graph(graphs) or is_frame(graphs)
     if is_single or (isinstance(graphs, np.ndarray) and graphs.ndim == 2):

@@ -6,6 +6,7 @@ import errno
 import os
 import stat
 import sys
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._atomic_writes import PathLike, checked_path
-from hallband._input.matrix import MatrixLike, labelled, magnitudes_of, need_of
+from hallband._atomic_writes import checked_path
+from hallband._input.matrix import labelled, magnitudes_of, need_of
 from hallband._input.sparse import significant, square_size, to_canonical
-from hallband._results import Width
 from hallband._search.progress import ProgressArgument, reporter_for
+from hallband._types import MatrixLike, PathLike, Width
 
 _DEFAULT_MEMORY_LIMIT = min(4 << 30, sys.maxsize)
 _CAUSES = (
@@ -28,18 +29,35 @@ _CAUSES = (
 
 
 class InvalidCertificate(ValueError):
-    """The certificate does not prove its claims about this graph. The text names the step."""
+    """A ValueError that names the step at which a certificate fails for this graph.
+
+    Examples
+    --------
+    >>> _ = hb.minimize(np.ones((4, 4)), certificate="clique.gz")
+    >>> hb.verify(np.eye(4), "clique.gz")
+    Traceback (most recent call last):
+    hallband.InvalidCertificate: clique.gz: ...
+    """
 
 
 @dataclass(frozen=True)
 class Verification:
-    """What a certificate proves.
+    """What a certificate proves, as `verify` returns it.
 
-    Attributes:
-        lower_bound: No ordering is narrower than this. It is 0 if only an ordering is given.
-        bandwidth: The width of the certificate's ordering, or None if it has none.
-        optimal: Whether the two are equal.
-        weighted: Whether they are weighted bandwidths.
+    Attributes
+    ----------
+    lower_bound : int or float
+        No ordering is narrower than this. It is 0 if the certificate has only an ordering.
+    bandwidth : int, float or None
+        The width of the certificate's ordering, if it has one.
+    optimal, weighted : bool
+        Whether the two are equal, and whether they are weighted bandwidths.
+
+    Examples
+    --------
+    >>> _ = hb.recognize(np.ones((4, 4)), 2, certificate="no.gz")
+    >>> hb.verify(np.ones((4, 4)), "no.gz")
+    Verification(lower_bound=3, bandwidth=None, optimal=False, weighted=False)
     """
 
     lower_bound: Width
@@ -59,21 +77,28 @@ def verify(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Verification:
-    """Check a certificate against `A`, with code that shares nothing with the solver.
+    """Check a certificate against a matrix or a graph, with code that the searches do not share.
 
-    Args:
-        A: The square matrix, graph or path that the certificate is meant for.
-        certificate: A file from `recognize` or `minimize`. It says whether weights count.
-        time_limit: Seconds after which TimeoutError is raised.
-        threads: How many threads may work on the steps for which the checker has to redo a search;
-            by default one per core.
-        progress: True for a bar on standard error, or a callable that receives a `Progress`.
-        memory_limit: Bytes beyond which MemoryError is raised; 4 GiB by default.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry an edge, whatever its value.
+    Parameters
+    ----------
+    A, threads, progress, tol, keep_zeros
+        As in `minimize`.
+    certificate : path
+        A file from `recognize` or `minimize`. It says itself whether weights count.
+    time_limit, memory_limit : optional
+        The seconds and the bytes, by default 4 GiB, past which TimeoutError or MemoryError is
+        raised.
 
-    Raises:
-        InvalidCertificate: If any step fails. It is a ValueError.
+    Returns
+    -------
+    Verification
+        What the certificate proves. If a step fails, `InvalidCertificate` is raised instead.
+
+    Examples
+    --------
+    >>> _ = hb.minimize(np.ones((4, 4)), certificate="clique.gz")
+    >>> hb.verify(np.ones((4, 4)), "clique.gz").optimal
+    True
     """
     path = Path(checked_path("certificate", certificate))
     if stat.S_ISDIR(path.stat().st_mode):
@@ -82,11 +107,8 @@ def verify(
     limits = _arguments.limits(time_limit, threads, memory)
     edges_for = partial(_edges, A, _arguments.non_negative("tol", tol), keep_zeros)
     reporter = reporter_for(progress, "checking")
-    try:
+    with nullcontext() if reporter is None else closing(reporter):
         proved, problem = _core.verify(os.fspath(path), edges_for, (*limits, reporter))
-    finally:
-        if reporter is not None:
-            reporter.close()
     if proved is None:
         raise InvalidCertificate(f"{path}: {problem}. {_CAUSES}")
     weighted, lower, width = proved

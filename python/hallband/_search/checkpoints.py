@@ -16,7 +16,7 @@ import numpy as np
 
 from hallband import _core
 from hallband._atomic_writes import atomic_write
-from hallband._results import Width
+from hallband._types import Width
 
 Question: TypeAlias = dict[str, Any]
 

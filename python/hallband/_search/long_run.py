@@ -12,17 +12,17 @@ from typing import Any
 
 from hallband import _arguments, _core
 from hallband._arguments import Limits, Options
-from hallband._atomic_writes import PathLike, atomic_write, target_of, temporary_beside
+from hallband._atomic_writes import atomic_write, target_of, temporary_beside
 from hallband._input.files.matrix_file import MatrixFile
-from hallband._input.matrix import MatrixLike
 from hallband._search.certificates import verify
 from hallband._search.checkpoints import CheckpointFile, Question
 from hallband._search.executors.task_pump import TaskPump
-from hallband._search.executors.workers import ExecutorLike, Workers, check_executor
+from hallband._search.executors.workers import Workers, check_executor
 from hallband._search.locks import locking
 from hallband._search.merging import keep_stronger
 from hallband._search.progress import Reporter
 from hallband._search.signals import on_sigterm
+from hallband._types import ExecutorLike, MatrixLike, PathLike
 
 
 class LongRun:

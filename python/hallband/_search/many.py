@@ -8,11 +8,12 @@ from typing import Any
 
 from hallband import _arguments, _core
 from hallband._results import Ordering, Recognition
-from hallband._search.batches import Batch, GraphsLike, at_graph
+from hallband._search.batches import Batch, at_item
 from hallband._search.executors.chunks import in_order
-from hallband._search.executors.workers import ExecutorLike, Workers, check_executor
+from hallband._search.executors.workers import Workers, check_executor
 from hallband._search.minimize import checked_request, to_ordering
 from hallband._search.recognize import checked_question, to_recognition
+from hallband._types import Effort, ExecutorLike, GraphsLike, Method, MinimizeMethod
 
 
 def recognize_many(
@@ -20,7 +21,7 @@ def recognize_many(
     k: float,
     *,
     executor: ExecutorLike = None,
-    method: str = "auto",
+    method: Method = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
     weighted: bool = False,
@@ -29,24 +30,31 @@ def recognize_many(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Iterator[Recognition]:
-    """`recognize` on each graph, lazily and in input order, several graphs at a time.
+    """Run `recognize` on each graph of a collection or a stream, several at a time.
 
-    An error is raised when the iterator reaches the graph that caused it. The arguments not
-    named here are those of `recognize`, and the limits hold for each graph.
+    Parameters
+    ----------
+    graphs, executor, threads
+        As in `bandwidths`.
+    k, method, time_limit, weighted, depth, memory_limit, tol, keep_zeros
+        As in `recognize`. The limits hold for each graph.
 
-    Args:
-        graphs: An (N, n, n) array; a graph6 or sparse6 file, as a path or an open file; or any
-            iterable, even an endless one, of such lines as bytes or of matrices, graphs or paths.
-        k: The bandwidth to reach.
-        executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
-            graphs in chunks. By default threads of this process do.
-        threads: How many graphs are searched at once; by default one per core or worker.
+    Returns
+    -------
+    iterator of Recognition
+        It is lazy, so the input may be endless. It follows the order of the input, and raises an
+        error only when it reaches the graph that caused it.
+
+    Examples
+    --------
+    >>> [result.feasible for result in hb.recognize_many([b"C~", b"Cx"], 2)]
+    [False, True]
     """
     k, question = checked_question(k, method, depth, weighted)
-    search = partial(_search, "recognize_each", question)
-    found = _each(
-        graphs, search, executor, (time_limit, threads, memory_limit), (tol, keep_zeros, weighted)
-    )
+    search = partial(_search, _core.recognize_each, question)
+    limits = _arguments.limits(time_limit, threads, memory_limit)
+    check_executor(executor)
+    found = _each(Batch(graphs, (tol, keep_zeros, weighted)), search, executor, limits)
     return (to_recognition(*each, k, method) for each in found)
 
 
@@ -54,8 +62,8 @@ def minimize_many(
     graphs: GraphsLike,
     *,
     executor: ExecutorLike = None,
-    effort: str = "exact",
-    method: str = "auto",
+    effort: Effort = "exact",
+    method: MinimizeMethod = "auto",
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -64,52 +72,53 @@ def minimize_many(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Iterator[Ordering]:
-    """`minimize` on each graph, lazily and in input order; exact by default.
+    """Run `minimize` on each graph of a collection or a stream, several at a time.
 
-    The arguments are those of `recognize_many` and `minimize`.
+    Parameters
+    ----------
+    graphs, executor, threads
+        As in `bandwidths`.
+    effort, method, time_limit, seed, weighted, memory_limit, tol, keep_zeros : optional
+        As in `minimize`, but the default effort is "exact". The limits hold for each graph.
+
+    Returns
+    -------
+    iterator of Ordering
+        It is lazy and ordered, as that of `recognize_many` is.
+
+    Examples
+    --------
+    >>> [result.bandwidth for result in hb.minimize_many([b"C~", b"Cx"])]
+    [3, 2]
     """
-    search = partial(_search, "minimize_each", checked_request(effort, method, seed))
-    found = _each(
-        graphs, search, executor, (time_limit, threads, memory_limit), (tol, keep_zeros, weighted)
-    )
+    search = partial(_search, _core.minimize_each, checked_request(effort, method, seed))
+    limits = _arguments.limits(time_limit, threads, memory_limit)
+    check_executor(executor)
+    found = _each(Batch(graphs, (tol, keep_zeros, weighted)), search, executor, limits)
     return (to_ordering(*each) for each in found)
 
 
 def _search(
-    function: str,
+    function: Callable[..., Any],
     arguments: tuple[Any, ...],
     options: _arguments.Options,
     _: int,
     graphs: list[Any],
 ) -> tuple[int, Any]:
-    results, error = getattr(_core, function)(graphs, *arguments, options)
+    results, error = function(graphs, *arguments, options)
     return len(results) if error is None else len(graphs), (results, error)
 
 
 def _each(
-    graphs: Any,
-    search: Callable[..., tuple[int, Any]],
-    executor: ExecutorLike,
-    limits: tuple[float | None, int | None, int | None],
-    conversion: tuple[float, bool, bool],
+    batch: Batch, search: Callable[..., Any], executor: ExecutorLike, limits: _arguments.Limits
 ) -> Iterator[tuple[Any, int, float, list[Any] | None]]:
-    """Checks the arguments at once; then yields each result, nodes, seconds and labels."""
-    time_limit, threads, memory_limit = _arguments.limits(*limits)
-    _arguments.non_negative("tol", conversion[0])
-    check_executor(executor)
-    batch = Batch(graphs, conversion)
-
-    def results() -> Iterator[tuple[Any, int, float, list[Any] | None]]:
-        workers, index = Workers(executor, threads), 0
+    """Yields the result, the nodes, the seconds and the labels of each graph."""
+    (time_limit, threads, memory_limit), index = limits, 0
+    with Workers(executor, threads) as workers, batch:
         solve = partial(search, (time_limit, 1, memory_limit, workers.stop_check))
-        with workers, batch:
-            for found, error in in_order(solve, batch.take_graphs, workers):
-                yield from (
-                    (result, nodes, seconds, batch.labels.popleft())
-                    for result, nodes, seconds in found
-                )
-                index += len(found)
-                if error is not None:
-                    raise at_graph(index, error)
-
-    return results()
+        for found, error in in_order(solve, batch.take_graphs, workers):
+            for result, nodes, seconds in found:
+                yield result, nodes, seconds, batch.labels.popleft()
+            index += len(found)
+            if error is not None:
+                raise at_item(None, index, error)

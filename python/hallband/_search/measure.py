@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import get_args
 
 from hallband import _arguments, _core
-from hallband._input.matrix import MatrixLike, labelled_graph, to_graph
-from hallband._results import Bounds, OrderingLike, Width, renumbered
+from hallband._input.matrix import labelled_graph, to_graph
+from hallband._results import Bounds, OrderingLike, order_of
+from hallband._types import MatrixLike, Objective, Width
 
-OBJECTIVES = ["profile", "linear", "quadratic", "cut", "bandwidth"]
+OBJECTIVES = list(get_args(Objective))
 
 
 def bandwidth(
@@ -22,56 +20,87 @@ def bandwidth(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Width:
-    """The largest `|i - j|` over the off-diagonal nonzeros of `A`, or of `A[perm][:, perm]`.
+    """Measure the largest ``|i - j|`` over the nonzeros of a matrix.
 
-    Args:
-        A: A square matrix, graph or path.
-        perm: The vertex at each position, or a result. By default `A` is measured as numbered.
-        weighted: Measure the largest `|a_ij| * |i - j|` instead, as a float.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry an edge, whatever its value.
+    Parameters
+    ----------
+    A : matrix, graph or path
+        As in `minimize`.
+    perm : permutation or result, optional
+        The ordering under which `A` is measured. By default it is measured as numbered.
+    weighted, tol, keep_zeros : optional
+        As in `minimize`.
+
+    Returns
+    -------
+    int or float
+        The bandwidth, which is a float if `weighted` is true.
+
+    Examples
+    --------
+    >>> hb.bandwidth(np.eye(3, k=2)), hb.bandwidth(np.eye(3, k=2), [0, 2, 1])
+    (2, 1)
     """
     graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
-    return graph.width(_order(perm, labels))
+    return graph.width(order_of("perm", perm, labels))
 
 
 def profile(
     A: MatrixLike, perm: OrderingLike | None = None, *, tol: float = 0, keep_zeros: bool = False
 ) -> int:
-    """The envelope size of the symmetric pattern of `A`, or of `A[perm][:, perm]`.
+    """Measure the size of the envelope of the symmetric pattern of a matrix.
 
-    That is the sum over the rows of the distance from the first nonzero to the diagonal. The
-    arguments mean what they do in `bandwidth`.
+    Parameters
+    ----------
+    A, perm, tol, keep_zeros
+        As in `bandwidth`.
+
+    Returns
+    -------
+    int
+        The sum over the rows of the distance from the first nonzero to the diagonal.
+
+    Examples
+    --------
+    >>> hb.profile(np.ones((3, 3)))
+    3
     """
     return int(measure(A, "profile", perm, tol=tol, keep_zeros=keep_zeros))
 
 
 def measure(
     A: MatrixLike,
-    objective: str,
+    objective: Objective,
     perm: OrderingLike | None = None,
     *,
     weighted: bool = False,
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Width:
-    """The value of an objective of `arrange` for `A`, or for `A[perm][:, perm]`.
+    """Measure an objective of `arrange`. Each edge counts once, and has the length ``|i - j|``.
 
-    Each edge counts once, and its length is `|i - j|`. The value is an exact int, or with
-    `weighted=True` a float. The other arguments mean what they do in `bandwidth`.
+    Parameters
+    ----------
+    A, perm, weighted, tol, keep_zeros
+        As in `bandwidth`.
+    objective : {"profile", "linear", "quadratic", "cut", "bandwidth"}
+        "linear" is the sum of weight times length, "quadratic" is that of weight times squared
+        length, and "cut" is the greatest weight that crosses one gap. The other two are as the
+        functions of those names, and "profile" takes no weights.
 
-    Args:
-        objective: "profile", as `profile` gives it; "linear", the sum of weight times length;
-            "quadratic", the sum of weight times squared length; "cut", the greatest weight of the
-            edges that cross one gap; or "bandwidth", the greatest weight times length.
+    Returns
+    -------
+    int or float
+        The exact value, or a float if `weighted` is true.
+
+    Examples
+    --------
+    >>> [hb.measure(np.ones((3, 3)), name) for name in ("linear", "quadratic", "cut")]
+    [4, 6, 2]
     """
-    objective = checked_objective(objective, weighted)
+    checked_objective(objective, weighted)
     graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
-    return _core.measure(graph, objective, _order(perm, labels))
-
-
-def _order(perm: OrderingLike | None, labels: list[Any] | None) -> NDArray[np.int64] | None:
-    return None if perm is None else _arguments.ordering("perm", renumbered("perm", perm, labels))
+    return _core.measure(graph, objective, order_of("perm", perm, labels))
 
 
 def checked_objective(objective: str, weighted: bool) -> str:
@@ -89,14 +118,22 @@ def bounds(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Bounds:
-    """Lower bounds on the bandwidth of every ordering of `A`. Takes up to O(nm) time.
+    """Compute lower bounds on the bandwidth of every ordering, in up to O(nm) time.
 
-    Args:
-        A: A square matrix, graph or path.
-        time_limit: Seconds after which TimeoutError is raised.
-        threads: How many threads may work; by default one per core.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry an edge, whatever its value.
+    Parameters
+    ----------
+    A, time_limit, threads, tol, keep_zeros
+        As in `minimize`, but TimeoutError is raised when the time runs out.
+
+    Returns
+    -------
+    Bounds
+        Its `lower` is the best of them.
+
+    Examples
+    --------
+    >>> hb.bounds({"hub": ["a", "b", "c", "d"]}).lower
+    2
     """
     limits = _arguments.limits(time_limit, threads, None)
     return Bounds(*to_graph(A, tol, keep_zeros).bounds((*limits, None)))

@@ -5,41 +5,33 @@ from __future__ import annotations
 import warnings
 from functools import partial
 from time import perf_counter
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._atomic_writes import PathLike
-from hallband._input.matrix import MatrixLike, labelled_graph, to_graph
-from hallband._results import (
-    Interrupted,
-    Ordering,
-    OrderingLike,
-    Stats,
-    labels_in_order,
-    renumbered,
-)
-from hallband._search import borders
+from hallband._input.matrix import labelled_graph, to_graph
+from hallband._results import Ordering, OrderingLike, Stats, labels_in_order, raise_with, renumbered
 from hallband._search.checkpoints import question_of
-from hallband._search.executors.workers import ExecutorLike, TasksKeepFailing
+from hallband._search.executors.workers import TasksKeepFailing
 from hallband._search.long_run import LongRun
 from hallband._search.progress import ProgressArgument, reporter_for
+from hallband._types import Border, Effort, ExecutorLike, MatrixLike, MinimizeMethod, PathLike
 
-EFFORTS = ["fast", "balanced", "exact"]
+EFFORTS = list(get_args(Effort))
 MINIMIZE_METHODS = [*_core.METHODS, "rcm", "gps"]
 
 
 def minimize(
     A: MatrixLike,
     *,
-    effort: str | None = None,
-    method: str = "auto",
+    effort: Effort | None = None,
+    method: MinimizeMethod = "auto",
     time_limit: float | None = None,
     initial: OrderingLike | None = None,
-    border: int | str = 0,
+    border: Border = 0,
     seed: int = 0,
     threads: int | None = None,
     device: str = "cpu",
@@ -52,50 +44,75 @@ def minimize(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Ordering:
-    """Find a narrow ordering of `A`, and prove a lower bound on all orderings.
+    """Find a narrow ordering of a matrix or a graph, and prove a lower bound on all orderings.
 
-    The result is never wider than `A` as numbered or than `initial`. The call returns as soon as
-    the two bounds meet.
+    Parameters
+    ----------
+    A : matrix, graph or path
+        A square sparse or dense array, a DataFrame, a networkx, igraph or rustworkx graph, a dict
+        of neighbours, a graph6 or sparse6 line as bytes, a path, or a `MatrixFile`. Duplicates are
+        summed, the diagonal is ignored, and the pattern is made symmetric.
+    effort : {"fast", "balanced", "exact"}, optional
+        "fast" makes a few breadth-first sweeps, "balanced" does a bounded amount of work, and
+        "exact" goes on until the ordering is proved optimal. The default is "balanced", or "exact"
+        with a `time_limit` or a named `method`.
+    method : str, default "auto"
+        The name of one exact engine, as in `recognize`, or the heuristic "rcm" or "gps".
+    time_limit : float, optional
+        The seconds of search after which the best ordering so far is returned. Reading the input
+        does not count. A limit that leaves time for "balanced" never gives a worse result.
+    initial : permutation or result, optional
+        An ordering to start from. The lower bound is proved anew.
+    border : int or "auto", default 0
+        This many vertices of greatest degree, or weight, go to the end, and the width and the bound
+        are those of the others. "auto" takes as many as make a linear solve cheaper, often none.
+        An `initial` result keeps its own border if `border` is its size or "auto".
+    seed : int, default 0
+        Without a time limit, "fast" and "balanced" give the same ordering for the same seed on any
+        number of threads. Other searches repeat exactly only on one thread.
+    threads : int, optional
+        The default is the lesser of ``OMP_NUM_THREADS`` and ``RAYON_NUM_THREADS``, or else one per
+        usable core. With an executor, this many tasks run at once, by default one per worker.
+    device : str, default "cpu"
+        "cuda" or "cuda:1" lets that GPU help with hard refutations. It never changes an answer.
+    progress : bool or callable, optional
+        True draws a bar on standard error. A callable receives a `Progress` a few times a second,
+        and an exception from it stops the search and reaches the caller.
+    weighted : bool, default False
+        Whether the width is the largest ``|a_ij| * |i - j|``, as a float.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        It gets the long searches of the "exact" effort in pieces. If its tasks keep failing, the
+        best ordering so far is returned with a RuntimeWarning.
+    certificate : path, optional
+        A file to write, from which `verify` can check the ordering and the bound, also after the
+        time limit or Ctrl-C. Whatever an older file there proves better for `A` is kept.
+    checkpoint : path, optional
+        A file that is read if it exists and written regularly, so that the same call goes on where
+        it stopped. One that is damaged, or is for another question, raises ValueError.
+    memory_limit : int, optional
+        The bytes that one engine's tables may take, by default 1 GiB.
+    tol : float, default 0
+        Entries with ``|value| <= tol`` are not edges.
+    keep_zeros : bool, default False
+        Whether every stored entry is an edge, whatever its value.
 
-    Args:
-        A: A square matrix, a graph, a path, or one graph6 or sparse6 line as bytes.
-        effort: "fast" for a few breadth-first sweeps, "balanced" for a fixed amount of work,
-            "exact" to go on until the ordering is proved optimal or `time_limit` runs out. The
-            default is "balanced", or "exact" when a time limit or an exact engine is named.
-        method: "auto", one exact engine by name, or the classic heuristic "rcm" or "gps".
-        time_limit: Seconds after which the best ordering so far is returned.
-        initial: A permutation or an earlier result to start from.
-        border: This many vertices of greatest degree go to the end of the ordering, and the width
-            and the bound are those of the others. "auto" takes as many as make a linear solve
-            cheaper.
-        seed: With the same seed and no time limit, "fast" and "balanced" return the same
-            ordering on any number of threads.
-        threads: How many threads may work; by default one per core. With an executor, how many
-            tasks are out at once; by default one per worker.
-        device: "cpu", or "cuda" or "cuda:1" to let that GPU help with hard refutations at high
-            bandwidth. It never changes an answer.
-        progress: True for a bar on standard error, or a callable that receives a `Progress` a
-            few times a second. An exception from it stops the search and reaches the caller.
-        weighted: Minimise the largest `|a_ij| * |i - j|` instead. The widths are then floats.
-        executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
-            long searches of the "exact" effort in pieces. If its tasks keep failing, the best
-            ordering so far is returned with a RuntimeWarning.
-        certificate: A file to write, from which `verify` can check the ordering and the bound,
-            also after the time limit or Ctrl-C. What an older file proves better for `A` is kept.
-        checkpoint: A file that is read if it exists, and written now and then and at every stop.
-            So the same call, repeated, goes on where it stopped. One that is damaged, or is for
-            another graph or question, raises ValueError and stays as it is.
-        memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry an edge, whatever its value.
+    Returns
+    -------
+    Ordering
+        It is never wider than `A` as numbered, or than `initial` with the same border.
 
-    Raises:
-        Interrupted: On Ctrl-C. It is a KeyboardInterrupt whose `result` is the best so far.
-        MemoryError: If the search had begun, it has such a `result` too.
-        RuntimeError: If there is no driver or no such card. If CUDA fails later, the error has such
-            a `result` too.
-        OSError: If the certificate, or at the end the checkpoint, cannot be written. It has the
-            `result` too.
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C. Its `result` is the best ordering so far.
+    MemoryError, OSError, RuntimeError
+        If memory runs out, a file cannot be written, or the GPU is missing or fails. Once the
+        search has begun, these have a `result` too.
+
+    Examples
+    --------
+    >>> hb.minimize({"hub": ["a", "b", "c", "d"]}, time_limit=10)
+    Ordering(bandwidth=2, lower_bound=2, optimal=True, initial_bandwidth=4)
     """
     started = perf_counter()
     if effort is None:
@@ -110,7 +127,9 @@ def minimize(
     initial = renumbered("initial", initial, labels)
     start = None if initial is None else _arguments.ordering("initial", initial)
     outside = _choose_border(graph, border, initial)
-    inner = borders.inner_graph(graph, outside)
+    # The border's vertices lose their edges but keep their numbers, so that the reason for a lower
+    # bound names the other vertices as the user does.
+    inner = graph.without_border(outside) if outside else graph
     if outside and limits[0] is not None:
         limits = max(limits[0] - (perf_counter() - started), 0), *limits[1:]
     search = partial(_core.minimize, inner, settings, start)
@@ -121,21 +140,15 @@ def minimize(
         if getattr(initial, "border", 0) != len(outside):
             result.initial_bandwidth = graph.width(start)
     run.raise_if_unsaved(result)
-    if isinstance(raised, KeyboardInterrupt):
-        raise Interrupted(result) from None
-    if isinstance(raised, MemoryError | RuntimeError):
-        raised.result = result  # type: ignore[attr-defined]
     if isinstance(raised, TasksKeepFailing):
         warnings.warn(f"the search ended early: {raised}", RuntimeWarning, stacklevel=2)
-    elif raised is not None:
-        raise raised
+    else:
+        raise_with(result, raised)
     return result
 
 
-def _choose_border(
-    graph: _core.Graph, border: int | str, initial: OrderingLike | None
-) -> list[int]:
-    count = borders.checked(border, graph.n)
+def _choose_border(graph: _core.Graph, border: Border, initial: OrderingLike | None) -> list[int]:
+    count = _arguments.border(border, graph.n)
     if count == 0:
         return []
     if isinstance(initial, Ordering) and initial.border and count in (None, initial.border):
@@ -146,9 +159,10 @@ def _choose_border(
 def _set_border(
     result: Ordering, inner: _core.Graph, border: list[int], labels: list[Any] | None
 ) -> None:
-    result.perm, result.border = borders.moved_to_end(result.perm, border), len(border)
+    """Moves the border to the end, which lengthens no edge among the other vertices."""
+    result.perm = np.concatenate([result.perm[~np.isin(result.perm, border)], border])
     result.inverse[result.perm] = np.arange(inner.n)
-    result.labels = labels_in_order(labels, result.perm)
+    result.labels, result.border = labels_in_order(labels, result.perm), len(border)
     if (width := inner.width(result.perm)) != result.bandwidth:
         result.bandwidth, result.optimal = width, width == result.lower_bound
         result.history.append((result.stats.seconds, result.lower_bound, width))
@@ -158,7 +172,7 @@ def checked_request(effort: str, method: str, seed: int) -> tuple[str, str, int]
     return (
         _arguments.choice("effort", effort, EFFORTS),
         _arguments.choice("method", method, MINIMIZE_METHODS),
-        _arguments.integer("seed", seed, 0, 2**64 - 1),
+        _arguments.seed(seed),
     )
 
 
@@ -178,26 +192,34 @@ def reverse_cuthill_mckee(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> NDArray[np.signedinteger[Any]]:
-    """A drop-in for SciPy's function: `perm` such that `graph[perm][:, perm]` is narrow.
+    """Order a matrix by reverse Cuthill-McKee, as a replacement for SciPy's function.
 
-    Each component starts from the best of four vertices. If the matrix is narrower as
-    numbered, the identity is returned.
+    Parameters
+    ----------
+    graph : matrix, graph or path
+        As `A` in `minimize`. The pattern is always made symmetric, so one triangle is enough.
+    symmetric_mode : bool, default False
+        As in SciPy, True makes every stored entry an edge, unless `tol` is given.
+    start : int, optional
+        The row from which its component is ordered, and which therefore comes last in it. By
+        default each component starts from the best of four vertices.
+    tol, keep_zeros : optional
+        As in `minimize`.
 
-    Args:
-        graph: A square matrix, graph or path.
-        symmetric_mode: As in SciPy, the values then do not matter: unless `tol` is given, every
-            stored entry is an edge. The pattern is made symmetric either way, so a single stored
-            triangle gives the right result.
-        start: The row from which its component is ordered, and so the last of that component in
-            `perm`. The identity is then never returned instead.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry an edge, whatever its value.
+    Returns
+    -------
+    ndarray
+        The row at each position. Without `start`, this is the identity if that is narrower.
+
+    Examples
+    --------
+    >>> print(hb.reverse_cuthill_mckee(hb.from_edges([(0, 2), (2, 3), (3, 1)]), start=0))
+    [1 3 2 0]
     """
-    limits = _arguments.limits(None, 1, None)
     ignores_values = bool(symmetric_mode) and tol == 0 and scipy.sparse.issparse(graph)
     pattern = to_graph(graph, tol, keep_zeros or ignores_values)
     if start is not None:
         start = _arguments.integer("start", start, 0, pattern.n - 1)
-    perm = pattern.reverse_cuthill_mckee(start, (*limits, None))
+    perm = pattern.reverse_cuthill_mckee(start, (None, 1, _core.DEFAULT_MEMORY_LIMIT, None))
     is_wide = getattr(getattr(graph, "indices", None), "dtype", None) == np.int64
     return perm.astype(np.int64) if is_wide else perm

@@ -7,13 +7,13 @@ from time import perf_counter
 from typing import Any
 
 from hallband import _arguments, _core
-from hallband._atomic_writes import PathLike
-from hallband._input.matrix import MatrixLike, labelled_graph
-from hallband._results import Recognition, Stats, Width, labels_in_order
+from hallband._input.matrix import labelled_graph
+from hallband._results import Recognition, Stats, labels_in_order
 from hallband._search.checkpoints import question_of
-from hallband._search.executors.workers import ExecutorLike, TasksKeepFailing
+from hallband._search.executors.workers import TasksKeepFailing
 from hallband._search.long_run import LongRun
 from hallband._search.progress import ProgressArgument, reporter_for
+from hallband._types import ExecutorLike, MatrixLike, Method, PathLike, Width
 
 _AUTO = "auto"
 _NO_LIMITS = _arguments.no_limits()
@@ -23,7 +23,7 @@ def recognize(
     A: MatrixLike,
     k: float,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
     device: str = "cpu",
@@ -37,42 +37,51 @@ def recognize(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> Recognition:
-    """Decide whether `A` can be reordered to bandwidth at most `k`, and find the ordering.
+    """Decide whether a matrix or a graph can be reordered to bandwidth at most `k`.
 
-    Args:
-        A: A square matrix, a graph, a path, or one graph6 or sparse6 line as bytes.
-        k: The bandwidth to reach: an integer, or with `weighted` a real number.
-        method: "auto", or one engine by name.
-        time_limit: Seconds after which the result is undecided. Running out is never a no.
-        threads: How many threads may work; by default one per core. With 1 and no time limit,
-            runs repeat exactly.
-            With an executor, how many tasks are out at once; by default one per worker.
-        device: "cpu", or "cuda" or "cuda:1" to let that GPU help with hard refutations at high
-            bandwidth. It never changes an answer.
-        progress: True for a bar on standard error, or a callable that receives a `Progress` a
-            few times a second. An exception from it stops the search and reaches the caller.
-        weighted: Ask for `|a_ij| * |i - j| <= k` on every edge instead.
-        executor: A `concurrent.futures.Executor` or a `dask.distributed.Client` that gets the
-            long searches in pieces. If its tasks keep failing, the result is undecided.
-        certificate: A file to write, from which `verify` can check a yes or a no. An undecided
-            result writes none. What an older file proves better for `A` is kept.
-        checkpoint: A file that is read if it exists, and written now and then and at every stop.
-            So the same call, repeated, goes on where it stopped. One that is damaged, or is for
-            another graph or `k`, raises ValueError and stays as it is.
-        depth: For "mb-ps": how many last positions to enumerate; 2 by default.
-        memory_limit: Bytes that an engine's tables may take; 1 GiB by default.
-        tol: Entries with `|value| <= tol` are no edges.
-        keep_zeros: Make every stored entry an edge, whatever its value.
+    Parameters
+    ----------
+    A : matrix, graph or path
+        As in `minimize`.
+    k : int or float
+        The bandwidth to reach. It must be an integer unless `weighted` is true.
+    method : str, default "auto"
+        "auto" lets bounds, heuristics and exact engines take turns. The single engines are "sets",
+        "windows", "gurari-sudborough", "mb-id", "mb-ps", "left-to-right", "both-ways", and for
+        ``k >= (n - 1) // 2`` also "hall", "hall-lex" and "hall-heap".
+    depth : int, optional
+        How many last positions "mb-ps" enumerates, by default 2.
+    time_limit, memory_limit, executor, certificate : optional
+        As in `minimize`. If a limit runs out or the tasks keep failing, the answer is undecided,
+        never a no, and no certificate is written.
+    threads, device, progress, weighted, checkpoint, tol, keep_zeros : optional
+        As in `minimize`.
 
-    Raises:
-        RuntimeError: If there is no driver or no such card, or if CUDA fails.
-        OSError: If the certificate, or at the end the checkpoint, cannot be written. It has the
-            call's `result`.
+    Returns
+    -------
+    Recognition
+        The answer and its reason, and on a yes the ordering.
+
+    Raises
+    ------
+    OSError
+        If the certificate or the checkpoint cannot be written. The error has the `result`.
+
+    Examples
+    --------
+    >>> star = {"hub": ["a", "b", "c", "d"]}
+    >>> hb.recognize(star, 1).feasible, hb.recognize(star, 2).feasible
+    (False, True)
     """
     started = perf_counter()
     k, question = checked_question(k, method, depth, weighted)
     run = None
-    if progress is None and executor is certificate is checkpoint is None and device == "cpu":
+    if (
+        progress is None
+        and executor is None
+        and certificate is checkpoint is None
+        and device == "cpu"
+    ):
         # On a tiny graph, the steps of the other branch would take much of the call.
         options = _NO_LIMITS
         if not time_limit is threads is memory_limit is None:

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from hallband import _core
 from hallband._arguments import places
 from hallband._input import frames
-from hallband._input.matrix import MatrixLike
 from hallband._input.sparse import to_canonical
 from hallband._solver import arrays
 from hallband._solver.labels import Axes, require_one_order, with_axes
 from hallband._solver.settings import checked_settings
 from hallband._solver.warning import warned
+from hallband._types import Assumption, MatrixLike
 
 
 def solve_many(
@@ -25,25 +25,35 @@ def solve_many(
     *,
     shift: ArrayLike | None = None,
     values: ArrayLike | None = None,
-    assume_a: str | None = None,
+    assume_a: Assumption | None = None,
     check: bool = True,
     threads: int | None = None,
 ) -> NDArray[Any]:
-    """Solve N systems that have the pattern of `A`. Row `i` of the result solves system `i`.
+    """Solve N systems that share one pattern, each with the guarantee of `solve`.
 
-    Narrow systems run side by side in the lanes of the processor's vectors. Each system has the
-    same guarantee as in `solve`, and an error or a warning names the first that it concerns.
+    Narrow systems run side by side in the processor's vectors. An error or a warning names the
+    first system that it concerns.
 
-    Args:
-        A: A square matrix with n rows.
-        b: The right-hand sides, of shape (N, n). The result has the higher precision of the
-            matrices and `b`.
-        shift: `shift[i]` is added to the diagonal of system `i`. Its shape is (N,) or (N, n), or it
-            is one number for all.
-        values: `values[i]` are the entries of system `i`, shaped and ordered as `A.data` is. By
-            default all have those of `A`.
-        assume_a, check: As in `factorize`.
-        threads: How many threads may work; by default one per core.
+    Parameters
+    ----------
+    A, assume_a, check, threads
+        As in `factorize`.
+    b : array_like of shape (N, n)
+        A right-hand side in each row.
+    shift : number or array_like of shape (N,) or (N, n), optional
+        ``shift[i]`` is added to the diagonal of system `i`.
+    values : array_like, optional
+        ``values[i]`` takes the place of ``A.data`` in system `i`.
+
+    Returns
+    -------
+    ndarray of shape (N, n)
+        A solution in each row, in the higher precision of the matrices and `b`.
+
+    Examples
+    --------
+    >>> hb.solve_many(np.eye(2), [[2, 4], [2, 4]], shift=[1, 3]).tolist()
+    [[1.0, 2.0], [0.5, 1.0]]
     """
     settings = checked_settings("auto", assume_a, 0, values is not None, None, check, threads)
     source, axes = with_axes(A)

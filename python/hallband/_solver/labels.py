@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hallband._arguments import places
 from hallband._input import frames
 from hallband._input.alignment import loose_name
-from hallband._input.matrix import MatrixLike, labelled
+from hallband._input.matrix import labelled
 
 
 class Axes(NamedTuple):
@@ -35,7 +35,7 @@ class Axes(NamedTuple):
             own = self.labels if not set(given).isdisjoint(self.labels) else own
         return places(name, given, own, f"the matrix's {'columns' if is_unknowns else 'rows'}")
 
-    def arrange_matrix(self, name: str, matrix: MatrixLike) -> Any:
+    def arrange_matrix(self, name: str, matrix: Any) -> Any:
         """Converts another matrix to an array. If it has labels, they put it in this order."""
         if frames.is_frame(matrix):
             rows = self.places(name, matrix.index.tolist())
@@ -73,7 +73,7 @@ class Axes(NamedTuple):
         return pandas.DataFrame(x, index, b.columns if frames.is_frame(b) else None)
 
 
-def with_axes(matrix: MatrixLike) -> tuple[Any, Axes | None]:
+def with_axes(matrix: Any) -> tuple[Any, Axes | None]:
     """Returns the input as something array-like, and its labels if it has any."""
     array, labels = labelled(matrix)
     if labels is None or not frames.is_frame(matrix):

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._input.matrix import MatrixLike, labelled
+from hallband._input.matrix import labelled
 from hallband._input.sparse import significant, to_canonical
 from hallband._results import OrderingLike, renumbered
+from hallband._types import MatrixLike
 
 
 def to_banded(
@@ -20,16 +21,25 @@ def to_banded(
     tol: float = 0,
     keep_zeros: bool = False,
 ) -> tuple[tuple[int, int], NDArray[Any]]:
-    """`((l, u), ab)` for `A[perm][:, perm]`, as `scipy.linalg.solve_banded` takes them.
+    """Pack a matrix in LAPACK's band storage.
 
-    Args:
-        A: A square matrix, graph or path.
-        perm: The vertex at each position, or a result of `minimize`. By default none.
-        tol: Off-diagonal entries with `|value| <= tol` are left out.
-        keep_zeros: Make the band wide enough for every stored entry, and leave none out.
+    Parameters
+    ----------
+    A, tol, keep_zeros
+        As in `factorize`.
+    perm : permutation or result, optional
+        The ordering to apply first. By default the matrix is packed as numbered.
 
-    Raises:
-        MemoryError: The band would not fit in memory.
+    Returns
+    -------
+    tuple
+        ``((l, u), ab)`` for ``A[perm][:, perm]``, as ``scipy.linalg.solve_banded`` takes them.
+
+    Examples
+    --------
+    >>> extent, ab = hb.to_banded([[1, 2], [0, 3]])
+    >>> extent, ab.tolist()
+    ((0, 1), [[0, 2], [1, 3]])
     """
     tol = _arguments.non_negative("tol", tol)
     array, labels = labelled(A)

@@ -19,7 +19,7 @@ class InverseOperator(scipy.sparse.linalg.LinearOperator):  # type: ignore[misc]
         self,
         shape: tuple[int, int],
         dtype: np.dtype[Any],
-        solve: Callable[[Any, str], Any],
+        solve: Callable[[Any, Any], Any],
         align: Callable[[Any, str], Any],
         trans: tuple[str, str] = ("N", "H"),
     ) -> None:

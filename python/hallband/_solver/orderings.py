@@ -9,13 +9,12 @@ import scipy
 from numpy.typing import NDArray
 
 from hallband import _arguments, _core
-from hallband._input.matrix import MatrixLike
 from hallband._input.sparse import significant, to_canonical
 from hallband._results import Ordering, OrderingLike, Stats, labels_in_order
-from hallband._search import borders
-from hallband._search.minimize import checked_request, minimize
+from hallband._search.minimize import minimize
 from hallband._solver.arrays import Indices
 from hallband._solver.settings import Settings
+from hallband._types import Border, Effort, MatrixLike
 
 
 class Request(NamedTuple):
@@ -23,8 +22,8 @@ class Request(NamedTuple):
 
     ordering: OrderingLike | None = None
     pattern: MatrixLike | None = None
-    border: int | str = "auto"
-    effort: str | None = None
+    border: Border = "auto"
+    effort: Effort | None = None
     time_limit: float | None = None
     seed: int = 0
 
@@ -36,16 +35,12 @@ def searched(
     if request.ordering is not None:
         return request.ordering if isinstance(request.ordering, Ordering) else None
     if request.effort is None and request.time_limit is None:
-        if request.seed != 0:
-            checked_request("fast", "auto", request.seed)
+        _arguments.seed(request.seed)
         return None
     tol, keep_zeros = settings.tol, settings.keep_zeros
     if room is not None:
-        source, tol, keep_zeros = (
-            _joined(to_canonical(source, keep_zeros), room, settings),
-            0,
-            False,
-        )
+        source = _joined(to_canonical(source, keep_zeros), room, settings)
+        tol, keep_zeros = 0, False
     return minimize(
         source,
         effort=request.effort,
@@ -68,10 +63,10 @@ def _joined(matrix: scipy.sparse.csr_array, room: Indices, settings: Settings) -
 
 
 def given_order(
-    ordering: OrderingLike | None, border: int | str, n: int
+    ordering: OrderingLike | None, border: Border, n: int
 ) -> tuple[NDArray[np.int64] | None, int | None]:
     """The permutation and the size of the border. The solver chooses whichever is None."""
-    count = borders.checked(border, n)
+    count = _arguments.border(border, n)
     if ordering is None:
         return None, count
     if isinstance(ordering, Ordering):
@@ -82,11 +77,6 @@ def given_order(
         count = _arguments.integer("the ordering's border", ordering.border, 0, len(ordering.perm))
     _arguments.inverse_of("ordering", ordering, n)
     return _arguments.ordering("ordering", ordering), count
-
-
-def with_labels(ordering: Ordering, labels: list[Any] | None) -> Ordering:
-    ordering.labels = labels_in_order(labels, ordering.perm)
-    return ordering
 
 
 def unproved(solver: _core.Solver, labels: list[Any] | None) -> Ordering:

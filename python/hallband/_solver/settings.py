@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import sys
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
-from hallband import _arguments, _core
+from hallband import _arguments
+from hallband._types import SolverMethod
 
-METHODS = ["auto", "band", "sparse"]
+METHODS = list(get_args(SolverMethod))
 ASSUMPTIONS = {
     "gen": "gen",
     "sym": "sym",
@@ -49,10 +49,7 @@ def checked_settings(
 ) -> Settings:
     if assume_a is not None:
         assume_a = ASSUMPTIONS[_arguments.choice("assume_a", assume_a, list(ASSUMPTIONS))]
-    if memory_limit is not None:
-        memory_limit = min(_arguments.integer("memory_limit", memory_limit, 1), sys.maxsize)
-    if threads is not None:
-        threads = _arguments.integer("threads", threads, 1, _core.MAX_THREADS)
+    _, threads, most_bytes = _arguments.limits(None, threads, memory_limit)
     if not isinstance(check, bool | np.bool_):
         raise TypeError(f"check must be True or False, not {check!r}")
     tol = _arguments.non_negative("tol", tol)
@@ -61,7 +58,7 @@ def checked_settings(
         assume_a,
         0.0 if keep_zeros else tol,
         bool(keep_zeros),
-        memory_limit,
+        None if memory_limit is None else most_bytes,
         bool(check),
         threads,
         is_for_one_solve,

@@ -12,7 +12,8 @@ from time import perf_counter
 
 from hallband import _core
 from hallband._arguments import Limits, Options
-from hallband._search.executors.workers import ExecutorLike, Workers
+from hallband._search.executors.workers import Workers
+from hallband._types import ExecutorLike
 
 TASK_WORK = 80_000_000
 """The budget of one task, in the core's units of work.

@@ -6,21 +6,19 @@ import contextlib
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from typing import Any, TypeAlias
+from typing import Any
 
 from hallband import _core
-
-ExecutorLike: TypeAlias = Any
-"""A `concurrent.futures.Executor` or a `dask.distributed.Client`."""
 
 # The executor is given up once this many tasks for each worker have failed in a row.
 _ATTEMPTS = 3
 _SECONDS_BETWEEN_RECOUNTS = 5
 
 
-def check_executor(executor: ExecutorLike) -> None:
+def check_executor(executor: Any) -> None:
     if not (executor is None or isinstance(executor, Executor) or _is_dask_client(executor)):
         raise TypeError(
             "executor must be a concurrent.futures.Executor or a dask.distributed.Client, "
@@ -30,7 +28,7 @@ def check_executor(executor: ExecutorLike) -> None:
         raise ValueError("executor must be a blocking Dask client, not an asynchronous one")
 
 
-def _is_dask_client(executor: ExecutorLike) -> bool:
+def _is_dask_client(executor: Any) -> bool:
     client = getattr(sys.modules.get("distributed"), "Client", None)
     return client is not None and isinstance(executor, client)
 
@@ -45,14 +43,15 @@ class Workers:
     Leaving the `with` block cancels the tasks that have not run. The user's executor stays open.
     """
 
-    def __init__(self, executor: ExecutorLike, count: int | None) -> None:
+    def __init__(self, executor: Any, count: int | None) -> None:
         self._client = executor if _is_dask_client(executor) else None
         self._executor = self._client.get_executor(pure=False) if self._client else executor
         # The user may pass the result of `Client.get_executor`, which tells neither the size nor
         # the state of its cluster. Those have to be asked of the client behind it.
         client = getattr(self._executor, "_client", None)
         self._dask: Any = client if _is_dask_client(client) else None
-        self._count, self._recount_at = count or 0, float("inf") if count else 0.0
+        self._given, self._count, self._recount_at = count, 0, 0.0
+        self._has_sent, self._warned = False, set[str]()
         self._running: set[Future[Any]] = set()
         self._threads: list[threading.Thread] = []
         self._is_closed, self._failures = False, 0
@@ -68,7 +67,27 @@ class Workers:
                 # The scheduler may go away at this very moment.
                 with contextlib.suppress(Exception):
                     self._count = sum(self._dask.nthreads().values())
-        return max(self._count, 1)
+                if self._has_sent:
+                    self._warn_of_too_few_workers()
+        return self._given or max(self._count, 1)
+
+    def _warn_of_too_few_workers(self) -> None:
+        adaptive: Any = getattr(self._dask.cluster, "_adaptive", None)
+        is_adapting = getattr(adaptive, "periodic_callback", None) is not None
+        if self._count == 0:
+            message = "the Dask cluster has no workers, so hallband is waiting for one"
+        elif is_adapting and adaptive.minimum < adaptive.maximum:
+            # Dask adds a worker only for several seconds of queued tasks. A search cannot queue
+            # that much, since each of its tasks follows from the reports of earlier ones.
+            message = (
+                "an adaptive Dask cluster does not grow for hallband's short tasks; use "
+                "cluster.scale(n) in place of adapt, or cluster.adapt(minimum=n, maximum=n)"
+            )
+        else:
+            return
+        if message not in self._warned:
+            self._warned.add(message)
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
 
     def ended(self, futures: Collection[Future[Any]], seconds: float) -> list[Future[Any]]:
         """Waits up to `seconds` for one of the futures to end, and returns all that have ended."""
@@ -111,6 +130,7 @@ class Workers:
                 future = self._executor.submit(function, *arguments)
         except Exception as error:
             future.set_exception(error)
+        self._has_sent = True
         self._running.add(future)
         future.add_done_callback(self._running.discard)
         return future
