@@ -15,16 +15,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import hallband as hb
-import named_graphs
 import numpy as np
 import questions
-import weighted
+from couplings_and_devices import atom_arrays
+from graphs import grid, torus
 from hallband import _core
-from harness import check, print_header, print_row, shuffled
+from harness import add_data_argument, check, markdown_header, print_row, shuffled
+from matrices import patterns
 
 
 class Workload(NamedTuple):
-    draw: Callable[[Path, int], list[Any]]
+    draw: Callable[[Path | None, int], list[Any]]
     """Questions to recognise, or matrices to minimise."""
     work_limit: float
     seeds: int
@@ -32,24 +33,24 @@ class Workload(NamedTuple):
     """Names of switches to turn off, and settings such as `listing-size=6`."""
 
 
-def _harwell_boeing(step: int, data: Path, seed: int) -> list[Any]:
-    return list(questions.matrices_in(data / "harwell-boeing", seed).values())[seed % step :: step]
+def _harwell_boeing(step: int, data: Path | None, seed: int) -> list[Any]:
+    return list(patterns(data, "harwell-boeing", seed).values())[seed % step :: step]
 
 
-def _large(data: Path, seed: int) -> list[Any]:
-    return list(questions.matrices_in(data / "large", seed).values())
+def _large(data: Path | None, seed: int) -> list[Any]:
+    return list(patterns(data, "large", seed).values())
 
 
-def _meshes(_: Path, seed: int) -> list[Any]:
-    graphs = [named_graphs.grid(100, 100), named_graphs.torus(80), named_graphs.grid(15, 15, 15)]
+def _meshes(_: Path | None, seed: int) -> list[Any]:
+    graphs = [grid(100, 100), torus(80), grid(15, 15, 15)]
     return [shuffled(graph, np.random.default_rng(seed)) for graph in graphs]
 
 
-def _weighted(_: Path, seed: int) -> list[Any]:
-    return [couplings for _, couplings in weighted.instances(seed)]
+def _weighted(_: Path | None, seed: int) -> list[Any]:
+    return [couplings for _, couplings in atom_arrays(seed)]
 
 
-def _hubs(data: Path, seed: int) -> list[Any]:
+def _hubs(data: Path | None, seed: int) -> list[Any]:
     """The Harwell-Boeing graphs with a vertex of several times the mean degree."""
     matrices = _harwell_boeing(1, data, seed)
     return [A for A in matrices if np.diff(A.indptr).max() > 8 * A.nnz / A.shape[0]]
@@ -84,13 +85,13 @@ _NOT_SWITCHES = {"work-limit", "warm-ups", "kernel", "listing-size", "snapshot-w
 
 
 @cache
-def _cases(name: str, data: Path) -> list[Any]:
+def _cases(name: str, data: Path | None) -> list[Any]:
     _core.tune({})
     workload = WORKLOADS[name]
     return [case for seed in range(workload.seeds) for case in workload.draw(data, seed)]
 
 
-def _run(name: str, data: Path, change: str | None) -> Any:
+def _run(name: str, data: Path | None, change: str | None) -> Any:
     """For each case the work, whether it was settled, the width and the bound."""
     cases, changes = _cases(name, data), [change] if change else []
     off = ["listing"] * name.endswith("without the listing") + [c for c in changes if "=" not in c]
@@ -100,7 +101,7 @@ def _run(name: str, data: Path, change: str | None) -> Any:
     rows = []
     for case in cases:
         if isinstance(case, tuple):
-            method = "windows" if name == "windows alone" else "auto"
+            method: Any = "windows" if name == "windows alone" else "auto"
             result = hb.recognize(case[0], case[1], threads=1, method=method)
             check(case[0], result, case[2])
             figures = (result.feasible is not None, 1.0, 1.0)
@@ -128,7 +129,9 @@ def main(options: argparse.Namespace) -> None:
     tested = {change for each in WORKLOADS.values() for change in each.changes.split()}
     if untested := dict(_core.SETTINGS).keys() - _NOT_SWITCHES - tested:
         raise AssertionError(f"no workload is listed for {untested}")
-    print_header("Cases", "Switched off", "Work, times", "Settled", "Width", "Lower bound")
+    print(
+        markdown_header("Cases", "Switched off", "Work, times", "Settled", "Width", "Lower bound")
+    )
     with ProcessPoolExecutor() as pool:
         for name in options.only:
             changes = options.changes or WORKLOADS[name].changes.split()
@@ -146,7 +149,7 @@ def main(options: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder of benchmark matrices")
+    add_data_argument(parser)
     parser.add_argument("--only", nargs="+", choices=WORKLOADS, default=list(WORKLOADS))
     parser.add_argument("--changes", nargs="+", help="switches, or settings as NAME=VALUE")
     main(parser.parse_args())

@@ -1,7 +1,8 @@
-"""Inputs for benches/arrangements.py: couplings between sites, and devices between leads."""
+"""Generated couplings between sites or atoms, and devices between leads."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -13,6 +14,11 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.special import entr
 
 Array = NDArray[Any]
+
+SIZES = (20, 36, 50, 80, 120, 200)
+JITTER = 0.1
+# Points per unit area, at a minimum spacing of 1. Adding random points jams at about 0.7.
+CLOUD_DENSITY = 0.4
 
 
 def _mutual_information(n: int, rng: np.random.Generator) -> Array:
@@ -99,3 +105,26 @@ def devices(seed: int) -> Iterator[tuple[str, sp.csr_array, Array, Array]]:
     x, y, _ = np.mgrid[-15:16, -60:61, -4:5]
     solid = (abs(y) <= 4) | (abs(x) <= 4)
     yield "Solid cross", *_device(solid, x == -15, x == 15, seed)
+
+
+def _lattice(n: int, rng: np.random.Generator, triangular: bool) -> Array:
+    rows, columns = np.divmod(np.arange(n), math.ceil(n**0.5))
+    points = np.c_[columns + triangular * (rows % 2) / 2, rows * (0.75**0.5 if triangular else 1)]
+    return np.asarray(rng.permutation(points) + rng.uniform(-JITTER, JITTER, (n, 2)))
+
+
+def _cloud(n: int, rng: np.random.Generator) -> Array:
+    points = np.empty((0, 2))
+    while len(points) < n:
+        point = rng.uniform(0, (n / CLOUD_DENSITY) ** 0.5, 2)
+        if (np.linalg.norm(points - point, axis=1) >= 1).all():
+            points = np.vstack([points, point])
+    return points
+
+
+def atom_arrays(seed: int) -> Iterator[tuple[str, Array]]:
+    rng = np.random.default_rng(seed)
+    for n in SIZES:
+        shapes = {"square": _lattice(n, rng, False), "triangular": _lattice(n, rng, True)}
+        for name, points in (shapes | {"cloud": _cloud(n, rng)}).items():
+            yield name, squareform(pdist(points) ** -6.0)

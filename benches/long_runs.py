@@ -1,4 +1,4 @@
-"""Runs of hours in small: stopping and resuming, the time left, executors, and certificates."""
+"""Runs of hours in small: stopping and resuming, the time left, and executors."""
 
 from __future__ import annotations
 
@@ -11,21 +11,26 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import hallband as hb
 import numpy as np
+from graphs import NAMED_GRAPHS, queens, random_graph
 from hallband import _arguments, _core
 from hallband._input.matrix import to_graph
 from hallband._search.executors.task_pump import TASK_WORK
-from harness import best_times, check, print_header, print_row, run_sections, shuffled
-from named_graphs import NAMED_GRAPHS, queens
-from questions import random_graph
+from harness import best_times, check, print_header, print_note, print_row, run_sections, shuffled
+from peers import is_installed
 
 
-def _refutations(seed: int) -> Iterator[tuple[str, Any, int]]:
+def _refutations(options: Namespace) -> Iterator[tuple[str, Any, int]]:
     """Each takes some seconds. The queens come as numbered and shuffled."""
+    seed = options.seed
+    if options.quick:
+        yield "G(150, ½) at 128", random_graph(150, 0.5, seed), 128
+        return
     yield "G(300, ½) at 275", random_graph(300, 0.5, seed), 275
     yield "G(130, 0.3) at 98", random_graph(130, 0.3, seed), 98
     yield "G(600, 0.7) at 582", random_graph(600, 0.7, seed), 582
@@ -41,7 +46,7 @@ def resuming(options: Namespace) -> None:
     """On one thread. The work leaves out the turn that a stop cuts short; the time has it."""
     _core.tune({})
     print_header("refutation", "one run, s", "stops", "work over one run", "time over one run")
-    for name, matrix, k in _refutations(options.seed):
+    for name, matrix, k in _refutations(options):
         refute = partial(hb.recognize, matrix, k, threads=1)
         whole, work = refute(), _work()
         check(matrix, whole, False)
@@ -59,11 +64,12 @@ def foresight(options: Namespace) -> None:
     """`seconds_left` over the truth, in the first report after each share of the run."""
     shares = (0.1, 0.25, 0.5, 0.75)
     calls: list[tuple[str, partial[Any]]] = []
-    calls += [(name, partial(hb.recognize, *case)) for name, *case in _refutations(options.seed)]
-    calls.append(("13×13 queens at 120", partial(hb.recognize, queens(13), 120)))
-    calls.append(("13×13 queens, `minimize`", partial(hb.minimize, queens(13), effort="exact")))
-    dense = random_graph(300, 0.5, options.seed)
-    calls.append(("G(300, ½), `minimize`", partial(hb.minimize, dense, effort="exact")))
+    calls += [(name, partial(hb.recognize, *case)) for name, *case in _refutations(options)]
+    if not options.quick:
+        board, dense = queens(13), random_graph(300, 0.5, options.seed)
+        calls.append(("13×13 queens at 120", partial(hb.recognize, board, 120)))
+        calls.append(("13×13 queens, `minimize`", partial(hb.minimize, board, effort="exact")))
+        calls.append(("G(300, ½), `minimize`", partial(hb.minimize, dense, effort="exact")))
     print_header("run", "seconds", *(f"after {share:.0%}" for share in shares))
     for name, call in calls:
         states: list[hb.Progress] = []
@@ -84,7 +90,7 @@ def _simulate(graph: _core.Graph, k: int, workers: int) -> tuple[int, float, flo
     """
     limits, answers = (*_arguments.limits(None, 1, None), None), []
     dispatcher = _core.Dispatcher(TASK_WORK, workers)
-    arguments = graph, k, "auto", None, limits, (None, None, dispatcher, False)
+    arguments = graph, k, "auto", None, limits, (None, None, dispatcher, False, None)
     search = threading.Thread(target=lambda: answers.append(_core.recognize(*arguments)[0][0]))
     started = time.perf_counter()
     search.start()
@@ -96,7 +102,7 @@ def _simulate(graph: _core.Graph, k: int, workers: int) -> tuple[int, float, flo
     while task or running:
         if task:
             before = time.perf_counter()
-            report = _core.run_task(*task[1:], limits)
+            report = _core.run_task(*task[1:], limits, None)
             seconds = time.perf_counter() - before
             heapq.heappush(running, (clock + seconds, task[0], report))
             count, work = count + 1, work + seconds
@@ -113,9 +119,10 @@ def _simulate(graph: _core.Graph, k: int, workers: int) -> tuple[int, float, flo
 
 def splitting(options: Namespace) -> None:
     """G(400, ½) at 374 on a simulated cluster, whose messages take no time."""
-    matrix, k = random_graph(400, 0.5, options.seed), 374
+    n, k = (250, 227) if options.quick else (400, 374)
+    matrix = random_graph(n, 0.5, options.seed)
     alone = hb.recognize(matrix, k, threads=1).stats.seconds
-    print(f"One thread takes {alone:.1f} s.\n")
+    print_note(f"One thread takes {alone:.1f} s.")
     titles = "tasks", "work over unsplit", "planning, s", "predicted speed-up", "messages, s"
     print_header("pieces at once", *titles)
     for workers in (100, 1000):
@@ -127,7 +134,7 @@ def executors(options: Namespace) -> None:
     """`minimize` on the named graphs that two threads prove in 0.4 to 8 s."""
     print_header("graph", "two threads, s", "an executor of two threads, s", "ratio")
     with ThreadPoolExecutor(2) as executor:
-        for name, named in NAMED_GRAPHS.items():
+        for name, named in islice(NAMED_GRAPHS.items(), 2 if options.quick else None):
             matrix = shuffled(named.build(), np.random.default_rng(options.seed))
             first = hb.minimize(matrix, time_limit=8, threads=2)
             if first.optimal and first.stats.seconds > 0.4:
@@ -138,9 +145,12 @@ def executors(options: Namespace) -> None:
 
 
 def dask(options: Namespace) -> None:
+    """A refutation on local Dask workers of one thread each, beside as many threads."""
+    if not is_installed("Dask"):
+        return
     from distributed import Client, LocalCluster
 
-    _, matrix, k = next(_refutations(options.seed))
+    _, matrix, k = next(_refutations(options))
     refute = partial(hb.recognize, matrix, k)
     check(matrix, refute(), False)
     settings = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -153,19 +163,5 @@ def dask(options: Namespace) -> None:
     print_row(*times)
 
 
-def checking(options: Namespace) -> None:
-    """Certificates of listings, solved and checked on all threads."""
-    print_header("refutation", "solve, s", "with a certificate, s", "check, s", "ratio", "bytes")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "proof.gz"
-        for name, matrix, k in _refutations(options.seed):
-            refute = partial(hb.recognize, matrix, k)
-            calls = refute, partial(refute, certificate=path), partial(hb.verify, matrix, path)
-            plain, certified, checked = best_times(calls, 0)
-            print_row(name, plain, certified, checked, checked / plain, path.stat().st_size)
-            path.unlink()
-
-
 if __name__ == "__main__":
-    # Dask comes last, since it leaves OMP_NUM_THREADS=1 in the environment.
-    run_sections(__doc__, [resuming, foresight, splitting, executors, checking, dask])
+    run_sections(__doc__, [resuming, foresight, splitting, executors, dask])

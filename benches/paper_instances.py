@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,18 +24,20 @@ class InstanceClass(NamedTuple):
     matrices: list[sp.csr_array]
 
 
-def classes(seed: int) -> list[InstanceClass]:
-    """Kept on disk, because drawing the negative instances takes minutes."""
+def classes(seed: int, quick: bool = False) -> list[InstanceClass]:
+    """All are kept on disk, because the largest negative instances are rare and slow to draw."""
+    if quick:
+        return list(_draw_classes(seed, _SMALL[:1], ()))
     kept = Path(__file__).parent.parent / f"target/paper-instances-{seed}.pickle"
     if not kept.exists():
         kept.parent.mkdir(exist_ok=True)
-        kept.write_bytes(pickle.dumps(list(_draw_classes(seed))))
+        kept.write_bytes(pickle.dumps(list(_draw_classes(seed, _SMALL, _LARGE))))
     return list(pickle.loads(kept.read_bytes()))
 
 
-def _draw_classes(seed: int) -> Iterator[InstanceClass]:
+def _draw_classes(seed: int, small: Sequence[int], large: Sequence[int]) -> Iterator[InstanceClass]:
     rng = np.random.default_rng(seed)
-    tables = [(_SMALL, True), (_SMALL, False), (_LARGE, True), (_LARGE, False)]
+    tables = [(small, True), (small, False), (large, True), (large, False)]
     for table, (sizes, feasible) in enumerate(tables, 1):
         draw = _affirmative if feasible else _negative
         for n in sizes:

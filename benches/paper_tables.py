@@ -11,22 +11,22 @@ import statistics
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import hallband as hb
 import numpy as np
 import paper_instances
 import scipy.sparse as sp
 from harness import best_times, check, markdown_header, markdown_row
-from sage_peer import Sage
+from peers import Sage, is_installed
 
-METHODS = ["auto", "hall-lex", "gurari-sudborough", "mb-id", "left-to-right"]
-COLUMNS = [*METHODS, "sage"]
+METHODS: list[Any] = ["auto", "hall-lex", "gurari-sudborough", "mb-id", "left-to-right"]
 TITLES = {1: "small graphs, yes", 2: "small graphs, no", 3: "larger, yes", 4: "larger, no"}
 REPEAT_SECONDS = 0.05
 
 
 def solve(
-    matrix: sp.csr_array, k: int, feasible: bool, sage: Sage, time_limit: float
+    matrix: sp.csr_array, k: int, feasible: bool, sage: Sage | None, time_limit: float
 ) -> dict[str, float]:
     """The least seconds of each method that answers in time."""
     seconds, quick = {}, {}
@@ -41,7 +41,7 @@ def solve(
             elif result.stats.seconds < REPEAT_SECONDS:
                 [seconds[method]] = best_times([call], REPEAT_SECONDS / 5)
     seconds.update(zip(quick, best_times(list(quick.values()), REPEAT_SECONDS), strict=True))
-    if outcome := sage.recognize(matrix, k, time_limit):
+    if sage and (outcome := sage.recognize(matrix, k, time_limit)):
         if outcome[0] != feasible:
             raise AssertionError("Sage disagrees")
         seconds["sage"] = outcome[1]
@@ -74,19 +74,22 @@ def main() -> None:
     parser.add_argument("output", type=Path, help="written with the suffixes .md and .csv")
     parser.add_argument("--time-limit", type=float, default=90, help="seconds per call")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--quick", action="store_true", help="only the graphs of 12 vertices")
     options = parser.parse_args()
-    sage, lines, rows, worst, last_table = Sage(), [], [], 0.0, 0
-    for table, n, k, feasible, matrices in paper_instances.classes(options.seed):
+    sage = Sage() if is_installed("SageMath") else None
+    columns = [*METHODS, "sage"] if sage else METHODS
+    lines, rows, worst, last_table = [], [], 0.0, 0
+    for table, n, k, feasible, matrices in paper_instances.classes(options.seed, options.quick):
         seconds = defaultdict(list)
         for matrix in matrices:
             for method, time in solve(matrix, k, feasible, sage, options.time_limit).items():
                 seconds[method].append(time)
-        summaries = {method: summarise(seconds[method]) for method in COLUMNS}
-        rows += [{"table": table, "n": n, "k": k, "method": m} | summaries[m] for m in COLUMNS]
+        summaries = {method: summarise(seconds[method]) for method in columns}
+        rows += [{"table": table, "n": n, "k": k, "method": m} | summaries[m] for m in columns]
         if table != last_table:
             lines += [
                 f"\n### Table {table}: {TITLES[table]}\n",
-                markdown_header("n", "k", *COLUMNS),
+                markdown_header("n", "k", *columns),
             ]
         lines.append(markdown_row(n, k, *map(cell, summaries.values())))
         print(lines[-1], flush=True)
