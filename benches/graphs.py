@@ -44,7 +44,7 @@ def elements(n: int, dimensions: int, unknowns: int) -> sp.csr_array:
 def network(n: int) -> sp.csr_array:
     """A random tree whose first vertices are hubs, with a few more edges."""
     rng, children = np.random.default_rng(0), np.r_[1:n, 1:n:10]
-    parents = (children * rng.random(len(children)) ** 2).astype(int)
+    parents = (children * rng.random(len(children)) ** 3).astype(int)
     lower = sp.csr_array((np.ones(len(children)), (children, parents)), shape=(n, n))
     return lower + lower.T
 

@@ -14,6 +14,7 @@ from harness import (
     mean_and_worst,
     minimized,
     print_header,
+    print_note,
     print_row,
     run_sections,
     timed,
@@ -34,6 +35,9 @@ def harwell_boeing(options: Namespace) -> None:
         selected_patterns(options, "harwell-boeing"),
         0.1 if options.quick else SECONDS,
     )
+    if not matrices:
+        print_note("No matrix has such a name.")
+        return
     published = {name: PUBLISHED_BOUNDS[name] for name in matrices if name in PUBLISHED_BOUNDS}
     early, final, rcm = {}, {}, {}
     titles = "Lower bound", "Width", "Published lower bound", "Published width"

@@ -58,6 +58,9 @@ def samples(options: Namespace) -> None:
         for record in csv.DictReader(table.read_text("utf-8").splitlines()):
             try:
                 graph = to_graph(table.parent / record["file"], 0, False)
+            except ImportError as error:
+                print_note(f"{record['file']} is skipped: {error}.")
+                continue
             except ValueError:
                 may_refuse = (
                     record.get("may_refuse") == "yes" or "also acceptable" in record["note"]
