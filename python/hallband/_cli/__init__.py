@@ -1,7 +1,5 @@
 """The `hallband` command."""
 
-from __future__ import annotations
-
 import errno
 import io
 import json
@@ -11,7 +9,7 @@ import sys
 from collections.abc import Sequence
 
 from hallband._cli.commands import ERROR, INTERRUPTED, print_error
-from hallband._cli.parser import UsageError, build_parser
+from hallband._cli.parser import build_parser
 from hallband._search.signals import on_sigterm
 
 _TERMINATED = 128 + signal.SIGTERM
@@ -40,21 +38,15 @@ def _run(arguments: Sequence[str] | None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         options = build_parser().parse_args(arguments)
+        if getattr(options, "progress", False) is None:
+            options.progress = sys.stderr.isatty()
         report = options.command(options)
         if report.text is not None:
             print(json.dumps(report.fields) if options.json else report.text, flush=True)
     except KeyboardInterrupt:
         print("hallband: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except (
-        UsageError,
-        OSError,
-        ValueError,
-        TypeError,
-        MemoryError,
-        RuntimeError,
-        ImportError,
-    ) as error:
+    except (OSError, ValueError, TypeError, MemoryError, RuntimeError, ImportError) as error:
         if _is_closed_pipe(error):
             # The program that read our output has exited. Redirecting to the null device keeps
             # Python from complaining when it flushes at exit.
@@ -67,8 +59,6 @@ def _run(arguments: Sequence[str] | None) -> int:
 
 def _is_closed_pipe(error: Exception) -> bool:
     # Windows reports a write to a closed pipe as an invalid argument.
-    is_invalid = isinstance(error, OSError) and (error.errno, error.filename) == (
-        errno.EINVAL,
-        None,
-    )
-    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)

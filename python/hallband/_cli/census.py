@@ -1,7 +1,5 @@
 """The census command: the graphs of a graph6 stream, counted or listed by exact bandwidth."""
 
-from __future__ import annotations
-
 import contextlib
 import sys
 from argparse import Namespace
@@ -12,7 +10,7 @@ from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 from hallband._cli.cluster import connect
-from hallband._cli.commands import INTERRUPTED, UNDECIDED, Report, shows_progress
+from hallband._cli.commands import INTERRUPTED, UNDECIDED, Report
 from hallband._search.bandwidths import measured
 from hallband._search.batches import Batch
 from hallband._search.progress import open_bar
@@ -30,7 +28,7 @@ def census(options: Namespace) -> Report:
     with contextlib.ExitStack() as stack:
         client = stack.enter_context(connect(options.scheduler))
         # A progress bar would garble the listed lines if both went to the terminal.
-        has_bar = shows_progress(options) and not (lists_lines and sys.stdout.isatty())
+        has_bar = options.progress and not (lists_lines and sys.stdout.isatty())
         bar = stack.enter_context(open_bar(unit=" graphs")) if has_bar else None
         chunks = measured(batch, options.method, limits, client, lists_lines)
         try:
@@ -54,10 +52,8 @@ def _listing(widths: NDArray[np.int64], lines: list[bytes], wanted: int | None) 
     """
     rows = np.flatnonzero(widths != _core.NO_GRAPH if wanted is None else widths == wanted).tolist()
     graphs = [lines[row].strip().rpartition(b"<<")[2].decode() for row in rows]
-    if wanted is not None:
-        return "".join(f"{graph}\n" for graph in graphs)
-    pairs = zip(graphs, widths[rows].tolist(), strict=True)
-    return "".join(f"{graph} {width}\n" for graph, width in pairs)
+    ends = [f" {width}" if wanted is None else "" for width in widths[rows].tolist()]
+    return "".join(f"{graph}{end}\n" for graph, end in zip(graphs, ends, strict=True))
 
 
 def _after_listing(tally: Counter[int], status: int) -> Report:

@@ -1,13 +1,11 @@
 """What each command does and reports."""
 
-from __future__ import annotations
-
 import dataclasses
+import inspect
 import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,10 +37,9 @@ def info(options: Namespace) -> Report:
     fields: dict[str, Any] = {"n": graph.n, "edges": graph.edges, "components": graph.components()}
     fields["bandwidth"] = graph.width(None)
     try:
-        found = hb.bounds(file, time_limit=options.time_limit, **_graph_keywords(options))
-        fields |= _fields(found)
+        fields |= _fields(_call(options, hb.bounds, file))
     except TimeoutError:
-        lower = hb.minimize(file, effort="fast", **_graph_keywords(options)).lower_bound
+        lower = _call(options, hb.minimize, file, effort="fast", time_limit=None).lower_bound
         fields |= {"alpha": None, "gamma": None, "lower": lower}
     fields["format"] = file.format
     titles = {"bandwidth": "bandwidth as numbered", "lower": "lower bound"}
@@ -57,50 +54,37 @@ def recognize(options: Namespace) -> Report:
     outputs.check(options)
     if not (options.weighted or isinstance(options.k, int)):
         raise ValueError(f"K must be a whole number without --weighted, not {options.k}")
-    file, keywords = _read(options), _search_keywords(options) | {"depth": options.depth}
-    result, trouble = _search(options, partial(hb.recognize, file, options.k, **keywords))
+    file = _read(options)
+    result, trouble = _search(options, hb.recognize, file, options.k)
     written, trouble = _write(options, file, result, trouble)
     answer, status = _ANSWERS[result.feasible]
     lines = [f"{answer}: {result.reason}", _cost(result.stats)]
     if result.perm is not None:
-        keywords = _graph_keywords(options)
-        width = hb.bandwidth(file, result.perm, weighted=options.weighted, **keywords)
+        width = _call(options, hb.bandwidth, file, result.perm)
         lines += [f"checked bandwidth: {width}", _ordering(result, trouble)]
-    return Report(
-        "\n".join(lines + written), _fields(result) | {"notes": file.notes}, trouble or status
-    )
+    return _report(lines + written, result, file, trouble or status)
 
 
 def minimize(options: Namespace) -> Report:
     outputs.check(options)
-    file, keywords = _read(options), _search_keywords(options)
-    keywords |= {"effort": options.effort, "seed": options.seed, "border": options.border}
-    result, trouble = _search(options, partial(hb.minimize, file, **keywords))
+    file = _read(options)
+    result, trouble = _search(options, hb.minimize, file)
     lines = ["interrupted; the best so far:"] if trouble == INTERRUPTED else []
     written, trouble = _write(options, file, result, trouble)
     lines += [_gap(result), _cost(result.stats), _ordering(result, trouble)]
-    lines += [f"lower bound: {result.reason}", *written]
-    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, trouble)
+    return _report([*lines, f"lower bound: {result.reason}", *written], result, file, trouble)
 
 
 def arrange(options: Namespace) -> Report:
     outputs.check(options)
     if options.objective == "blocks" and options.weighted:
         raise ValueError("the cost of blocks depends on their sizes alone, so they take no weights")
-    file, names = _read(options), ("effort", "time_limit", "seed", "threads")
-    keywords = {name: getattr(options, name) for name in names} | _graph_keywords(options)
-    keywords |= {
-        end: rows_named(f"--{end}", getattr(options, end), file) for end in ("first", "last")
-    }
-    keywords["progress"], status = shows_progress(options), 0
-    try:
-        if options.objective == "blocks":
-            result = hb.block_tridiagonal(file, **keywords)
-        else:
-            result = hb.arrange(file, options.objective, weighted=options.weighted, **keywords)
-    except hb.Interrupted as interrupted:
-        result, status = interrupted.result, INTERRUPTED
-    lines = ["interrupted; the best so far:"] if status else []
+    file = _read(options)
+    options.first = rows_named("--first", options.first, file)
+    options.last = rows_named("--last", options.last, file)
+    search = hb.block_tridiagonal if options.objective == "blocks" else hb.arrange
+    result, status = _search(options, search, file)
+    lines = ["interrupted; the best so far:"] if status == INTERRUPTED else []
     written, status = _write(options, file, result, status)
     lines.append(f"{result.objective} {result.value}, from {result.initial_value}")
     lines += [f"in {result.stats.seconds:.3g} s", _ordering(result, status)]
@@ -108,25 +92,30 @@ def arrange(options: Namespace) -> Report:
         sizes = np.diff(result.offsets).tolist()
         rest = " ... (--json prints all offsets)" if len(sizes) > 12 else ""
         lines.append(f"sizes of the {len(sizes)} blocks: {' '.join(map(str, sizes[:12]))}{rest}")
-    return Report("\n".join(lines + written), _fields(result) | {"notes": file.notes}, status)
+    return _report(lines + written, result, file, status)
 
 
-def _search(options: Namespace, search: Callable[..., Any]) -> tuple[Any, int]:
+def _call(options: Namespace, function: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
+    """Fills each later parameter of `function` with the option of its name, if there is one."""
+    given = vars(options) | more
+    names = list(inspect.signature(function).parameters)[len(arguments) :]
+    return function(*arguments, **{name: given[name] for name in names if name in given})
+
+
+def _search(options: Namespace, search: Callable[..., Any], *arguments: Any) -> tuple[Any, int]:
     """Runs a search, and returns its result and an exit status.
 
     The status is 0 unless the search was interrupted, ran out of memory or lost its GPU, or one of
     its files could not be written. Trouble that leaves no result is raised instead.
     """
-    with connect(options.scheduler) as client:
+    with connect(getattr(options, "scheduler", None)) as client:
         try:
-            return search(executor=client), 0
+            return _call(options, search, *arguments, executor=client), 0
         except hb.Interrupted as interrupted:
             return interrupted.result, INTERRUPTED
         except KeyboardInterrupt:
-            if options.checkpoint is not None and os.path.exists(options.checkpoint):
-                print(
-                    f"hallband: the same command goes on from {options.checkpoint}", file=sys.stderr
-                )
+            if (checkpoint := getattr(options, "checkpoint", None)) and os.path.exists(checkpoint):
+                print(f"hallband: the same command goes on from {checkpoint}", file=sys.stderr)
             raise
         except (OSError, MemoryError, RuntimeError) as error:
             if not hasattr(error, "result"):
@@ -151,6 +140,10 @@ def _write(
     return lines, ERROR if errors else status
 
 
+def _report(lines: list[str], result: Any, file: hb.MatrixFile, status: int) -> Report:
+    return Report("\n".join(lines), _fields(result) | {"notes": file.notes}, status)
+
+
 def print_error(error: Exception) -> None:
     if isinstance(error, OSError) and error.filename is not None:
         lines = [f"{error.filename}: {error.strerror}"]
@@ -162,16 +155,13 @@ def print_error(error: Exception) -> None:
 
 def verify(options: Namespace) -> Report:
     file = _read(options)
-    limits = {name: getattr(options, name) for name in ("time_limit", "threads", "memory_limit")}
-    keywords = limits | _graph_keywords(options) | {"progress": shows_progress(options)}
     try:
-        proved = hb.verify(file, options.certificate, **keywords)
+        proved = _call(options, hb.verify, file, options.certificate)
     except hb.InvalidCertificate as error:
         fields = {"valid": False, "reason": str(error), "notes": file.notes}
         return Report(escaped(f"invalid: {error}"), fields, 1)
-    claims = [f"at least {proved.lower_bound}"] * bool(
-        proved.lower_bound or proved.bandwidth is None
-    )
+    has_lower_bound = proved.lower_bound or proved.bandwidth is None
+    claims = [f"at least {proved.lower_bound}"] if has_lower_bound else []
     claims += [] if proved.bandwidth is None else [f"at most {proved.bandwidth}"]
     claim = f"exactly {proved.bandwidth}" if proved.optimal else " and ".join(claims)
     text = f"valid: the {'weighted ' * proved.weighted}bandwidth is {claim}"
@@ -198,30 +188,13 @@ def demo(options: Namespace) -> Report:
 
 
 def _read(options: Namespace) -> hb.MatrixFile:
-    names = ("format", "encoding", "columns", "member")
-    choices = {name: getattr(options, name) for name in names}
     if options.file == "-":
-        file = parse(sys.stdin.buffer.read(), "standard input", **choices)
+        file: hb.MatrixFile = _call(options, parse, sys.stdin.buffer.read(), "standard input")
     else:
-        file = hb.read(options.file, **choices)
+        file = _call(options, hb.read, options.file)
     for note in file.notes:
         print(f"hallband: note: {note}", file=sys.stderr)
     return file
-
-
-def _graph_keywords(options: Namespace) -> dict[str, Any]:
-    return {"tol": options.tol, "keep_zeros": options.keep_zeros}
-
-
-def _search_keywords(options: Namespace) -> dict[str, Any]:
-    names = ["method", "time_limit", "threads", "memory_limit", "weighted"]
-    names += ["device", "certificate", "checkpoint"]
-    limits = {name: getattr(options, name) for name in names}
-    return limits | _graph_keywords(options) | {"progress": shows_progress(options)}
-
-
-def shows_progress(options: Namespace) -> bool:
-    return bool(sys.stderr.isatty() if options.progress is None else options.progress)
 
 
 def _fields(result: Any) -> Any:

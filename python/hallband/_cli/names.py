@@ -1,7 +1,5 @@
 """How vertices are named in the file of --perm, and so in --first and --last."""
 
-from __future__ import annotations
-
 import csv
 import io
 import json
@@ -56,22 +54,18 @@ def rows_named(flag: str, lists: list[str] | None, file: hb.MatrixFile) -> list[
     row_of = {str(form(label)): at for form in forms for at, label in enumerate(file.labels or [])}
     for text in lists or []:
         # A label may itself hold a comma.
-        for name in [text] if row_of and text in row_of else map(str.strip, text.split(",")):
-            if row_of and name in row_of:
-                rows.append(row_of[name])
-            elif row_of:
-                example = next(iter(row_of))
+        for name in [text] if text in row_of else map(str.strip, text.split(",")):
+            found = _ROWS.fullmatch(name)
+            span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+            if row_of and name not in row_of:
                 raise ValueError(
                     f"{flag}: no vertex is labelled {name!r}; this file names its vertices, "
-                    f"such as {example!r}"
+                    f"such as {next(iter(row_of))!r}"
                 )
-            elif (found := _ROWS.fullmatch(name)) and int(found[1]) <= int(
-                found[2] or found[1]
-            ) < n:
-                rows += range(int(found[1]), int(found[2] or found[1]) + 1)
-            else:
+            if not (row_of or (span and span[-1] < n)):
                 raise ValueError(
                     f"{flag} takes rows from 0 to {n - 1}, or ascending ranges of them such as "
                     f"0-{n - 1}, not {name!r}"
                 )
+            rows += [row_of[name]] if row_of else span
     return rows

@@ -1,7 +1,5 @@
 """The files that commands write. Each appears whole or not at all."""
 
-from __future__ import annotations
-
 import bz2
 import gzip
 import io
