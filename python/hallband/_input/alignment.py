@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,9 +39,8 @@ def align(rows: list[Any], columns: list[Any], remedy: str | None) -> Alignment:
     each side has names that the other lacks, every name becomes a vertex. Where the names leave it
     open, the ValueError advises `remedy`, and without one they are paired in order.
     """
-    keys: list[Callable[[Any], str]] = [str, loose_name]
-    for key in keys:
-        row_keys, column_keys = list(map(key, rows)), list(map(key, columns))
+    for key in (str, loose_name):
+        row_keys, column_keys = [key(name) for name in rows], [key(name) for name in columns]
         vertex = {name: at for at, name in enumerate(row_keys)}
         if row_keys == column_keys:
             return by_position(rows)

@@ -1,8 +1,6 @@
 """Sparse matrices from lists of entries or of edges."""
 
-from __future__ import annotations
-
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy
@@ -10,12 +8,13 @@ from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 
+Array: TypeAlias = NDArray[Any]
+# As a string it does not load `scipy.sparse`.
+Csr: TypeAlias = "scipy.sparse.csr_array"
 _MIRRORS = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conj}
 
 
-def matrix_from(
-    n: int, rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], symmetry: str
-) -> scipy.sparse.csr_array:
+def matrix_from(n: int, rows: Array, columns: Array, values: Array, symmetry: str) -> Csr:
     """Mirrors the off-diagonal entries unless `symmetry` is "general", and sums duplicates."""
     if symmetry != "general":
         off = rows != columns
@@ -34,9 +33,7 @@ def matrix_from(
     return matrix
 
 
-def matrix_from_triangle(
-    n: int, rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], symmetry: str
-) -> scipy.sparse.csr_array:
+def matrix_from_triangle(n: int, rows: Array, columns: Array, values: Array, symmetry: str) -> Csr:
     """As `matrix_from`, for a file that should list one triangle of a symmetric matrix.
 
     Some list both. An entry and its mirror image then count once, and must agree.
@@ -58,12 +55,12 @@ def matrix_from_triangle(
     return matrix
 
 
-def complex_from(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[np.complex128]:
+def complex_from(real: Array, imaginary: Array) -> NDArray[np.complex128]:
     # Arithmetic would turn an infinite part into NaN.
     return np.stack([real, imaginary], axis=1).view(np.complex128).ravel()
 
 
-def pattern_from(n: int, tails: NDArray[Any], heads: NDArray[Any]) -> scipy.sparse.csr_array:
+def pattern_from(n: int, tails: Array, heads: Array) -> Csr:
     """An undirected graph, with a 1 in both directions of each edge however often it is listed."""
     graph = matrix_from(n, tails, heads, np.ones(len(tails)), "symmetric")
     graph.data[:] = 1
@@ -85,12 +82,8 @@ def is_lone(n: int, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> NDAr
 
 
 def graph_from(
-    n: int,
-    tails: NDArray[Any],
-    heads: NDArray[Any],
-    weights: NDArray[Any],
-    is_directed: bool = False,
-) -> scipy.sparse.csr_array:
+    n: int, tails: Array, heads: Array, weights: Array, is_directed: bool = False
+) -> Csr:
     """Builds a weighted adjacency matrix from a list of edges.
 
     An undirected edge is entered in both directions, unless the list already has both. The weights

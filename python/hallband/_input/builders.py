@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 import scipy
@@ -15,25 +15,43 @@ from hallband._input.assembly import graph_from, pattern_from
 from hallband._input.frames import is_frame, is_pandas
 from hallband._input.sparse import numeric
 
+Rows: TypeAlias = ArrayLike | Iterable[Iterable[int]]
 _PYRAMID = 5
 """A pyramid, with 5 nodes, is the largest cell that has over two thirds of them in one face."""
 
 
 def from_edges(
-    edges: ArrayLike | Iterable[Any], n: int | None = None, weights: ArrayLike | None = None
+    edges: Rows, n: int | None = None, weights: ArrayLike | None = None
 ) -> scipy.sparse.csr_array:
-    """The adjacency matrix of an undirected graph whose vertices are counted from 0.
+    """Build the adjacency matrix of an undirected graph whose vertices are counted from 0.
 
-    Args:
-        edges: The two ends of each edge, as an E by 2 or a 2 by E array. 2 by 2 counts as E by 2.
-        n: The number of vertices; by default one more than the largest end.
-        weights: One for each edge; by default 1. A weight counts for both directions unless both
-            are listed. Those of a repeated edge are summed, and if they cancel, the edge keeps
-            their largest magnitude.
+    Parameters
+    ----------
+    edges : array_like or iterable of pairs
+        The two ends of each edge, in the shape (E, 2) or (2, E). (2, 2) counts as (E, 2).
+    n : int, optional
+        The number of vertices. By default it is one more than the largest end.
+    weights : array_like, optional
+        One for each edge, by default 1. It counts for both directions unless both are listed.
+        Those of a repeated edge are summed; if they cancel, it keeps their largest magnitude.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        The n by n matrix of the weights.
+
+    Raises
+    ------
+    ValueError
+        If a shape is wrong, a value is missing, or an end is no whole number from 0 to n - 1.
+
+    Examples
+    --------
+    >>> hb.from_edges([(0, 2), (2, 1)], weights=[5, 7]).toarray().tolist()
+    [[0.0, 0.0, 5.0], [0.0, 0.0, 7.0], [5.0, 7.0, 0.0]]
     """
     ends = _vertices("edges", _sized(edges, "edges"))
-    if ends.shape == (0,):
-        ends = ends.reshape(0, 2)
+    ends = ends.reshape(0, 2) if ends.shape == (0,) else ends
     if ends.ndim != 2 or 2 not in ends.shape:
         hint = "; pass a third column as weights" if ends.shape[1:] == (3,) else ""
         raise ValueError(f"edges must have shape (E, 2) or (2, E), not {ends.shape}{hint}")
@@ -58,18 +76,38 @@ def from_edges(
     return graph_from(n, tails, heads, values)
 
 
-def from_elements(cells: Iterable[Any], n: int | None = None) -> scipy.sparse.csr_array:
-    """The graph that joins every two nodes of each cell of a mesh, with nodes counted from 0.
+def from_elements(
+    cells: Rows | Iterable[Rows] | Mapping[str, Rows], n: int | None = None
+) -> scipy.sparse.csr_array:
+    """Build the graph that joins every two nodes of each cell of a mesh, counted from 0.
 
-    Args:
-        cells: The nodes of each cell: an array with a row for each, lists of different lengths,
-            or a list or dict of such arrays, as meshio has one for each kind of cell.
-        n: The number of nodes; by default one more than the largest.
+    Parameters
+    ----------
+    cells : array_like, iterable, dict or meshio.Mesh
+        The nodes of each cell: an array with a row for each, lists of different lengths, or a list
+        or dict of such blocks, as meshio has one for each kind of cell, polyhedra too.
+    n : int, optional
+        The number of nodes. By default it is one more than the largest.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+        The symmetric n by n matrix with a 1 for each edge, and nothing on its diagonal.
+
+    Raises
+    ------
+    ValueError
+        If a node is no whole number from 0 to n - 1, or the cells seem to stand in columns.
+
+    Examples
+    --------
+    >>> hb.bandwidth(hb.from_elements([[0, 1, 2], [1, 2, 3]]))
+    2
     """
     # meshio's mesh holds a list of blocks, and a block holds an array.
-    cells = getattr(cells, "cells", cells)
-    cells = [cells] if isinstance(getattr(cells, "type", None), str) else cells
-    blocks = [_checked_block(block) for block in _blocks(cells)]
+    held = getattr(cells, "cells", cells)
+    is_block = isinstance(getattr(held, "type", None), str)
+    blocks = [_checked_block(block) for block in _blocks([held] if is_block else held)]
     nodes = np.concatenate([np.zeros(0, np.int64), *(block.ravel() for block in blocks)])
     n = _vertex_count(n, nodes)
     sizes = np.concatenate([[0], *(np.full(len(block), block.shape[1]) for block in blocks)])
@@ -92,10 +130,8 @@ def _blocks(cells: Any) -> Iterator[NDArray[np.int64]]:
         if str(kind).startswith("polyhedron"):
             # meshio lists the faces of each polyhedron, and the nodes of each face.
             yield from _blocks([np.unique(np.concatenate(faces)) for faces in item])
-        elif isinstance(item, list | tuple) and item and all(map(np.iterable, item)):
+        elif (isinstance(item, list | tuple) and all(map(np.iterable, item))) or np.ndim(item) == 2:
             yield from _blocks(item)
-        elif np.ndim(item) == 2:
-            yield from _blocks(item if hasattr(item, "ndim") else np.asarray(item))
         elif np.ndim(item) == 1:
             cell = item.compressed() if np.ma.isMaskedArray(item) else item
             by_size.setdefault(len(cell), []).append(cell)
@@ -114,14 +150,10 @@ def _with_kind(item: Any) -> tuple[Any, Any]:
 
 def _checked_block(block: NDArray[np.int64]) -> NDArray[np.int64]:
     """Refuses an array that seems to hold a cell in each column instead of each row."""
-
-    def repeats(axis: int) -> bool:
-        return bool((np.diff(np.sort(block, axis), axis=axis) == 0).any())
-
     size = block.shape[1]
-    if not 1 < len(block) < size or repeats(0):
+    if not 1 < len(block) < size or (np.diff(np.sort(block, 0), axis=0) == 0).any():
         return block
-    if repeats(1):
+    if (np.diff(np.sort(block, 1), axis=1) == 0).any():
         raise ValueError(
             f"cells of shape {block.shape} repeat nodes within rows but not within columns; if "
             "each column is a cell, pass the transpose, and otherwise leave out the repeats"
@@ -165,9 +197,7 @@ def _vertices(name: str, values: Any) -> NDArray[np.int64]:
 
 def _vertex_count(n: int | None, vertices: NDArray[np.int64]) -> int:
     needed = int(vertices.max(initial=-1)) + 1
-    if n is None:
-        return needed
-    n = _arguments.integer("n", n, 0, _core.MAX_VERTICES)
+    n = needed if n is None else _arguments.integer("n", n, 0, _core.MAX_VERTICES)
     if n < needed:
         raise ValueError(f"there is a vertex {needed - 1}, but n is {n}, and counting starts at 0")
     return n

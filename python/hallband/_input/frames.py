@@ -4,14 +4,11 @@ pandas is optional and slow to import, so a DataFrame is recognised through `sys
 passes one has already imported it.
 """
 
-from __future__ import annotations
-
 import sys
 from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from hallband._input import alignment
 from hallband._input.column_names import is_weight, named_ends
@@ -54,12 +51,16 @@ def values_of(frame: Any, found: alignment.Alignment) -> Any:
         fills = [dtype.fill_value for dtype in frame.dtypes]
         if all(fill == 0 or fill != fill for fill in fills):
             return _stored_entries(frame)
-    missing = frame.isna().to_numpy()
+    rows, columns, missing = frame.index.tolist(), frame.columns.tolist(), frame.isna().to_numpy()
+    # A pivot table has NaN where there is no edge, but in an array NaN counts as a nonzero.
+    if len(gaps := np.argwhere(missing & np.not_equal.outer(found.rows, found.columns))):
+        raise ValueError(
+            f"the DataFrame has no value at {(rows[gaps[0, 0]], columns[gaps[0, 1]])}, which could "
+            "mean an edge or none; pass frame.fillna(0) for none, or frame.fillna(1)"
+        )
     if missing.any():
-        _refuse_missing(frame, missing, found)
         frame = frame.astype(object).where(~missing, np.nan)
     values = numeric(frame.to_numpy(), "the DataFrame's entries")
-    rows, columns = frame.index.tolist(), frame.columns.tolist()
     if any(map(alignment.ends_in_totals, (rows, columns), (columns, rows), (values, values.T))):
         raise ValueError(
             "the DataFrame's last row or column looks like totals; drop it, or pass "
@@ -68,24 +69,10 @@ def values_of(frame: Any, found: alignment.Alignment) -> Any:
     return values
 
 
-def _stored_entries(frame: Any) -> scipy.sparse.csc_array:
+def _stored_entries(frame: Any) -> Any:
     columns = [column.array for _, column in frame.items()]
     starts = np.cumsum([0, *(len(column.sp_values) for column in columns)])
     values = np.concatenate([column.sp_values for column in columns])
     rows = np.concatenate([column.sp_index.to_int_index().indices for column in columns])
     values = numeric(values, "the DataFrame's entries")
     return scipy.sparse.csc_array((values, rows, starts), shape=frame.shape)
-
-
-def _refuse_missing(frame: Any, missing: NDArray[np.bool_], found: alignment.Alignment) -> None:
-    """Raises ValueError if a value off the diagonal is missing, because that is ambiguous.
-
-    A pivot table has NaN where there is no edge, but in an array NaN counts as a nonzero.
-    """
-    gaps = np.argwhere(missing & np.not_equal.outer(found.rows, found.columns))
-    if len(gaps):
-        row, column = frame.index.tolist()[gaps[0, 0]], frame.columns.tolist()[gaps[0, 1]]
-        raise ValueError(
-            f"the DataFrame has no value at ({row!r}, {column!r}), which could mean an edge or "
-            "none; pass frame.fillna(0) for none, or frame.fillna(1)"
-        )

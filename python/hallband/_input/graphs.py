@@ -4,76 +4,63 @@ None of those libraries is imported here. Their classes are looked up in `sys.mo
 whoever passes such a graph has already imported its library.
 """
 
-from __future__ import annotations
-
 import numbers
 import sys
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
-import scipy
 
-from hallband._input.assembly import matrix_from
+from hallband._input.assembly import Csr, matrix_from
 from hallband._input.column_names import named_ends
 from hallband._input.sparse import ACCEPTED, numeric
 
-
-class EdgeList(NamedTuple):
-    labels: list[Any] | None
-    n: int
-    ends: list[tuple[int, int]]
-    weights: list[Any]
-    is_directed: bool
+# The labels, the number of vertices, the ends and weights of the edges, and whether they are arcs.
+_Edges: TypeAlias = tuple[list[Any] | None, int, list[tuple[int, int]], list[Any], bool]
+_CLASSES = ["networkx.Graph", "igraph.Graph", "rustworkx.PyGraph", "rustworkx.PyDiGraph"]
 
 
 def is_graph(graph: Any) -> bool:
-    return isinstance(graph, Mapping) or _converter(graph) is not _from_neighbours
+    return isinstance(graph, Mapping) or _library_of(graph) is not None
 
 
-def to_array(graph: Any, is_weighted: bool) -> tuple[scipy.sparse.csr_array, list[Any] | None]:
+def to_array(graph: Any, is_weighted: bool) -> tuple[Csr, list[Any] | None]:
     """The adjacency matrix and the labels. Without weights every edge is a 1."""
-    edges = _converter(graph)(graph)
-    rows, columns = np.array(edges.ends, dtype=np.int64).reshape(-1, 2).T
+    labels, n, ends, given, is_directed = _edges_of(graph)
+    rows, columns = np.array(ends, dtype=np.int64).reshape(-1, 2).T
     weights = np.ones(len(rows))
     if is_weighted:
-        given = [1 if weight is None else weight for weight in edges.weights]
-        wrong = next((weight for weight in given if not hasattr(weight, "__abs__")), None)
-        if wrong is not None:
-            raise TypeError(f"the edge weights must be numbers, but one is {wrong!r}")
+        given = [1 if weight is None else weight for weight in given]
+        if wrong := [weight for weight in given if not hasattr(weight, "__abs__")]:
+            raise TypeError(f"the edge weights must be numbers, but one is {wrong[0]!r}")
         weights = numeric(np.array(given), "the edge weights")
-    symmetry = "general" if edges.is_directed else "symmetric"
-    return matrix_from(edges.n, rows, columns, weights, symmetry), edges.labels
+    return matrix_from(n, rows, columns, weights, "general" if is_directed else "symmetric"), labels
 
 
-def _converter(graph: Any) -> Callable[[Any], EdgeList]:
-    for (module, name), convert in _CONVERTERS.items():
-        kind = getattr(sys.modules.get(module), name, None)
+def _library_of(graph: Any) -> str | None:
+    for library, name in (each.split(".") for each in _CLASSES):
+        kind = getattr(sys.modules.get(library), name, None)
         if isinstance(kind, type) and isinstance(graph, kind):
-            return convert
-    return _from_neighbours
+            return library
+    return None
 
 
-def _from_networkx(graph: Any) -> EdgeList:
-    return _numbered(list(graph), list(graph.edges(data="weight")), graph.is_directed())
-
-
-def _from_igraph(graph: Any) -> EdgeList:
-    names = graph.vs["name"] if "name" in graph.vs.attributes() else None
-    weights = graph.es["weight"] if "weight" in graph.es.attributes() else [1] * graph.ecount()
-    return EdgeList(names, graph.vcount(), graph.get_edgelist(), weights, graph.is_directed())
-
-
-def _from_rustworkx(graph: Any) -> EdgeList:
-    edges = [(u, v, _payload_weight(payload)) for u, v, payload in graph.weighted_edge_list()]
-    # Removing a node leaves a gap in the indices, so they serve as labels.
-    return _numbered(list(graph.node_indices()), edges, hasattr(graph, "successors"))
-
-
-def _numbered(labels: list[Any], edges: list[tuple[Any, Any, Any]], is_directed: bool) -> EdgeList:
+def _edges_of(graph: Any) -> _Edges:
+    if (library := _library_of(graph)) is None:
+        return _from_neighbours(graph)
+    if library == "igraph":
+        names = graph.vs["name"] if "name" in graph.vs.attributes() else None
+        weights = graph.es["weight"] if "weight" in graph.es.attributes() else [1] * graph.ecount()
+        return names, graph.vcount(), graph.get_edgelist(), weights, graph.is_directed()
+    if library == "networkx":
+        labels, edges = list(graph), list(graph.edges(data="weight"))
+    else:
+        # Removing a node leaves a gap in rustworkx's indices, so they serve as labels.
+        labels = list(graph.node_indices())
+        edges = [(u, v, _payload_weight(payload)) for u, v, payload in graph.weighted_edge_list()]
     number = {label: at for at, label in enumerate(labels)}
     ends = [(number[u], number[v]) for u, v, _ in edges]
-    return EdgeList(labels, len(labels), ends, [weight for _, _, weight in edges], is_directed)
+    return labels, len(labels), ends, [edge[2] for edge in edges], hasattr(graph, "successors")
 
 
 def _payload_weight(payload: Any) -> Any:
@@ -82,14 +69,14 @@ def _payload_weight(payload: Any) -> Any:
     return payload if isinstance(payload, numbers.Number) else None
 
 
-def _from_neighbours(graph: Mapping[Any, Any]) -> EdgeList:
+def _from_neighbours(graph: Mapping[Any, Any]) -> _Edges:
     """Numbers the keys first, and then any neighbours that are not keys, as they appear."""
     _refuse_edges_as_keys(graph)
     _refuse_rows_as_values(graph)
     number = {vertex: at for at, vertex in enumerate(graph)}
     arcs: dict[tuple[int, int], Any] = {}
-    for vertex, neighbours in graph.items():
-        for neighbour, weight in _weighted_neighbours(graph, vertex, neighbours):
+    for vertex in graph:
+        for neighbour, weight in _weighted_neighbours(graph, vertex):
             arcs[number[vertex], number.setdefault(neighbour, len(number))] = weight
     _refuse_two_spellings(list(number), len(graph))
     ends = named_ends(list(graph)) if len(graph) < len(number) else None
@@ -105,17 +92,13 @@ def _from_neighbours(graph: Mapping[Any, Any]) -> EdgeList:
             "DataFrame of it for none, or lists of neighbours"
         )
     arcs = {(v, u): weight for (u, v), weight in arcs.items()} | arcs
-    return EdgeList(list(number), len(number), list(arcs), list(arcs.values()), True)
+    return list(number), len(number), list(arcs), list(arcs.values()), True
 
 
 def _refuse_edges_as_keys(graph: Mapping[Any, Any]) -> None:
     """Refuses a mapping from edges to their attributes, such as networkx's `G.edges`."""
-    if graph and all(
-        isinstance(key, tuple)
-        and isinstance(value, Mapping)
-        and not any(isinstance(each, tuple) for each in value)
-        for key, value in graph.items()
-    ):
+    are_edges = all(isinstance(key, tuple) and isinstance(graph[key], Mapping) for key in graph)
+    if graph and are_edges and not any(isinstance(v, tuple) for key in graph for v in graph[key]):
         raise ValueError(
             "the keys could be edges with their attributes, or vertices; for edges pass the graph "
             "itself or from_edges of the keys, and for vertices give lists of neighbours"
@@ -151,10 +134,8 @@ def _refuse_two_spellings(vertices: list[Any], keys: int) -> None:
             )
 
 
-def _weighted_neighbours(
-    graph: Mapping[Any, Any], vertex: Any, neighbours: Any
-) -> Iterable[tuple[Any, Any]]:
-    if isinstance(neighbours, Mapping):
+def _weighted_neighbours(graph: Mapping[Any, Any], vertex: Any) -> list[tuple[Any, Any]]:
+    if isinstance(neighbours := graph[vertex], Mapping):
         return [(each, _payload_weight(payload)) for each, payload in neighbours.items()]
     if isinstance(neighbours, str | bytes) or not isinstance(neighbours, Iterable):
         raise TypeError(
@@ -170,11 +151,3 @@ def _weighted_neighbours(
                 "weight; give weights as a dict from each neighbour to its weight"
             )
     return [(each, None) for each in listed]
-
-
-_CONVERTERS: dict[tuple[str, str], Callable[[Any], EdgeList]] = {
-    ("networkx", "Graph"): _from_networkx,
-    ("igraph", "Graph"): _from_igraph,
-    ("rustworkx", "PyGraph"): _from_rustworkx,
-    ("rustworkx", "PyDiGraph"): _from_rustworkx,
-}

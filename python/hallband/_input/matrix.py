@@ -1,9 +1,8 @@
 """Converts anything that a user may pass as a matrix to an array or to the core's graph."""
 
-from __future__ import annotations
-
+import contextlib
 import os
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import scipy
@@ -17,14 +16,11 @@ from hallband._input.files.formats import graph6
 from hallband._input.files.matrix_file import MatrixFile
 from hallband._input.sparse import significant, square_size, to_canonical, to_compressed, to_dense
 
-MatrixLike: TypeAlias = Any
-"""A square array, nested list, DataFrame, graph, dict, path, MatrixFile or graph6 line."""
-
 _DOUBLE = np.dtype(np.float64)
 _READ_IN_PLACE = frozenset(map(np.dtype, (np.float64, np.int64, np.uint8)))
 
 
-def labelled(matrix: MatrixLike, need: Need = "values") -> tuple[Any, list[Any] | None]:
+def labelled(matrix: Any, need: Need = "values") -> tuple[Any, list[Any] | None]:
     """Returns the input as something array-like, and the names of its vertices if it has any."""
     if scipy.sparse.issparse(matrix) or isinstance(matrix, np.ndarray):
         return matrix, None
@@ -46,14 +42,12 @@ def need_of(tol: float, keep_zeros: bool, weighted: bool = False) -> Need:
     return "weights" if weighted else "pattern" if keep_zeros else "weights" if tol else "edges"
 
 
-def to_graph(
-    matrix: MatrixLike, tol: float, keep_zeros: bool, weighted: bool = False
-) -> _core.Graph:
+def to_graph(matrix: Any, tol: float, keep_zeros: bool, weighted: bool = False) -> _core.Graph:
     return labelled_graph(matrix, tol, keep_zeros, weighted)[0]
 
 
 def labelled_graph(
-    matrix: MatrixLike, tol: float, keep_zeros: bool, weighted: bool = False
+    matrix: Any, tol: float, keep_zeros: bool, weighted: bool = False
 ) -> tuple[_core.Graph, list[Any] | None]:
     """Sums duplicates, drops small entries and the diagonal, then makes the pattern symmetric."""
     if type(tol) is not int or tol != 0:
@@ -66,7 +60,10 @@ def labelled_graph(
         raise TypeError("weighted must be True or False; a graph's edges give their 'weight'")
     array, labels = labelled(matrix, need_of(tol, keep_zeros, weighted))
     if weighted:
-        return _weighted_graph(to_canonical(array), 0 if keep_zeros else tol), labels
+        csr = to_canonical(array)
+        magnitudes = magnitudes_of(csr.data, 0 if keep_zeros else tol)
+        indptr, indices = csr.indptr.astype(np.int64), csr.indices.astype(np.int64)
+        return _core.Graph.from_weighted_csr(csr.shape[0], indptr, indices, magnitudes), labels
     if not scipy.sparse.issparse(array):
         return _dense_graph(array, 0 if keep_zeros else tol), labels
     return _plain_graph(to_compressed(array, keep_zeros), tol, keep_zeros), labels
@@ -74,16 +71,14 @@ def labelled_graph(
 
 def _dense_graph(matrix: Any, tol: float) -> _core.Graph:
     if type(matrix) is np.ndarray and not tol and matrix.dtype in _READ_IN_PLACE:
-        try:
+        # The core refuses an unusual layout as well as an invalid array. The general path below
+        # converts the first, and gives a clear message for the second.
+        with contextlib.suppress(TypeError, ValueError):
             return _core.Graph.from_dense(matrix)
-        except (TypeError, ValueError):
-            # The core refuses an unusual layout as well as an invalid array. The general path below
-            # converts the first, and gives a clear message for the second.
-            pass
     return _core.Graph.from_dense(edge_marks(to_dense(matrix), tol))
 
 
-def edge_marks(values: NDArray[Any], tol: float) -> NDArray[np.uint8]:
+def edge_marks(values: np.ndarray, tol: float) -> NDArray[np.uint8]:
     """A new contiguous array of the same shape, which is 0 where an entry is no edge."""
     return significant(values.ravel(), tol).view(np.uint8).reshape(values.shape)
 
@@ -105,7 +100,7 @@ def _plain_graph(matrix: Any, tol: float, keep_zeros: bool) -> _core.Graph:
     return _plain_graph(to_canonical(matrix), tol, keep_zeros) if graph is None else graph
 
 
-def magnitudes_of(values: NDArray[Any], tol: float) -> NDArray[np.float64]:
+def magnitudes_of(values: np.ndarray, tol: float) -> NDArray[np.float64]:
     """The weight of each entry, or 0 where it is no edge."""
     # A magnitude that overflows is refused like an infinite one.
     with np.errstate(over="ignore"):
@@ -113,9 +108,3 @@ def magnitudes_of(values: NDArray[Any], tol: float) -> NDArray[np.float64]:
         magnitudes: NDArray[np.float64] = np.abs(wide)
     magnitudes[magnitudes <= tol] = 0
     return magnitudes
-
-
-def _weighted_graph(matrix: scipy.sparse.csr_array, tol: float) -> _core.Graph:
-    magnitudes = magnitudes_of(matrix.data, tol)
-    indptr, indices = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
-    return _core.Graph.from_weighted_csr(square_size(matrix.shape), indptr, indices, magnitudes)

@@ -78,7 +78,7 @@ def square_size(shape: tuple[int, ...]) -> int:
     return shape[0]
 
 
-def significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
+def significant(values: np.ndarray, tol: float) -> NDArray[np.bool_]:
     if values.dtype.kind not in NUMERIC_KINDS or values.ndim != 1:
         raise TypeError(f"the stored values must be a vector of numbers, not of {values.dtype}")
     if not tol:
@@ -89,13 +89,13 @@ def significant(values: NDArray[Any], tol: float) -> NDArray[np.bool_]:
     return np.asarray(~(np.abs(wide) <= tol))
 
 
-def _supported(values: NDArray[Any]) -> NDArray[Any]:
+def _supported(values: np.ndarray) -> np.ndarray:
     """The values in a dtype that SciPy's sparse routines take."""
     dtype = np.float32 if values.dtype.type is np.float16 else values.dtype.newbyteorder("=")
     return values.astype(dtype, copy=False)
 
 
-def to_dense(matrix: Any) -> NDArray[Any]:
+def to_dense(matrix: Any) -> np.ndarray:
     """A square array of numbers, which may be the input itself. Masked entries become 0."""
     try:
         array = np.asarray(np.ma.filled(matrix, 0) if np.ma.isMaskedArray(matrix) else matrix)
@@ -109,7 +109,7 @@ def to_dense(matrix: Any) -> NDArray[Any]:
     return numeric(array, "the matrix's entries")
 
 
-def numeric(array: NDArray[Any], what: str) -> NDArray[Any]:
+def numeric(array: np.ndarray, what: str) -> np.ndarray:
     if array.dtype.kind == "O" and all(hasattr(value, "__abs__") for value in array.flat):
         try:
             is_complex = any(map(np.iscomplexobj, array.flat))

@@ -82,7 +82,7 @@ def test_a_label_may_start_with_a_hash():
 def test_labels_that_look_alike():
     assert read("Zoë,Al\nZoe\u0308,Bo\n").labels == ["Al", "Bo", "Zoë"]
     for other in ("AL", "Al.", "\uff21l"):
-        with pytest.raises(ValueError, match=r"one vertex or two.*'edgelist' for two"):
+        with pytest.raises(ValueError, match=r"one vertex or two.*'edgelist'"):
             read(f"Zoe,Al\nZoe,{other}\n")
         assert len(read(f"Zoe,Al\nZoe,{other}\n", format="edgelist").labels) == 3
     assert read("1e+05,7\n100000,8\n7,8\n").labels == [7, 8, 100000]
@@ -331,7 +331,7 @@ def test_long_lists_of_names_read_as_the_general_reader_has_them(
         return file.labels, file.notes, str(file.matrix.toarray().tolist())
 
     general = outcome()
-    monkeypatch.setattr("hallband._input.files.tables.sheet.SAMPLE_ROWS", 15)
+    monkeypatch.setattr("hallband._input.files.tables.cells.SAMPLE_ROWS", 15)
     assert outcome() == general
 
 

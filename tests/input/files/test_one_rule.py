@@ -120,7 +120,7 @@ def test_no_format_is_advised_whose_structure_the_file_lacks(text):
     assert "format" not in str(refusal.value)
 
 
-@pytest.mark.parametrize("text", ["[0,1,3]\n[1,2,0]\n[2,0,1]\n[3,1,2]\n", "(1,2),\n(2,3),\n"])
+@pytest.mark.parametrize("text", ["[0,1,3]\n[1,2,0]\n[2,0,1]\n[3,1,2]\n", "{1, 2}\n{2, 3}\n"])
 def test_brackets_are_not_taken_into_labels(text):
     with pytest.raises(ValueError, match="brackets"):
         read(text)

@@ -30,26 +30,39 @@ def read(
 ) -> MatrixFile:
     """Read a square matrix or a graph, which may be compressed or in a tar or zip archive.
 
-    Args:
-        path: The file.
-        format: By default detected. One of "matrix-market", "harwell-boeing" (Rutherford-Boeing
-            too), "triplets", "dense", "mat", "petsc", "npz", "npy", "xlsx", "edgelist",
-            "adjlist", "sif", "metis", "dimacs", "pace", "optsicom", "graph6", "sparse6", "gml",
-            "graphml", "gexf", "pajek", "gal" and "inla".
-        encoding: The code page of the labels. By default UTF-8, UTF-16, UTF-32 and Windows-1252
-            are recognised.
-        columns: In a list of edges or entries, the two ends and perhaps the weight, each by its
-            header or by its number from 0.
-        member: Which file of an archive, sheet of a workbook, or variable of a `.mat` or `.npz`
-            file to read, where there are several.
+    Parameters
+    ----------
+    path : str or path-like
+        The file. The manual's page "File formats" says how its format is found.
+    format : str, optional
+        One of "matrix-market", "harwell-boeing" (Rutherford-Boeing too), "triplets", "dense",
+        "mat", "petsc", "npz", "npy", "xlsx", "edgelist", "adjlist", "sif", "metis", "dimacs",
+        "pace", "optsicom", "graph6", "sparse6", "gml", "graphml", "gexf", "pajek", "gal", "inla".
+    encoding : str, optional
+        The code page of the labels. UTF-8, UTF-16, UTF-32 and Windows-1252 are found without it.
+    columns : sequence of str or int, optional
+        The two ends and perhaps the weight in a list of edges, each by header or number from 0.
+    member : str, optional
+        Which file of an archive, sheet of a workbook, or variable of a .mat or .npz file to read.
 
-    Raises:
-        ValueError: The file is damaged, not square, beyond a limit on size, or could be read in
-            more than one way.
-        ImportError: A workbook needs hallband's "files" extra.
+    Returns
+    -------
+    MatrixFile
+        The matrix, with the labels of its vertices.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, not square, beyond a limit on size, or could mean two graphs.
+    ImportError
+        If it is a workbook, and the ``files`` extra is not installed.
+
+    Examples
+    --------
+    >>> np.savetxt("roads.csv", ["from,to,length", "Oslo,Riga,2.5", "Riga,Bern,4"], "%s")
+    >>> hb.read("roads.csv").labels
+    ['Bern', 'Oslo', 'Riga']
     """
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a string or a path, not {type(path).__name__}")
     file = parse(Path(path).read_bytes(), os.fspath(path), format, encoding, columns, member)
     return replace(file, _path=str(Path(path).resolve()))
 

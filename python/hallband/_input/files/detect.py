@@ -10,9 +10,9 @@ import re
 
 from hallband._input.alignment import not_square
 from hallband._input.files.document import Document
-from hallband._input.files.formats import FORMATS, adjacency_lists, dense, triplets
+from hallband._input.files.formats import FORMATS, adjacency_lists, dense, edge_list, triplets
+from hallband._input.files.tables.cells import Sheet
 from hallband._input.files.tables.layout import ASK
-from hallband._input.files.tables.sheet import Sheet
 
 _EXPORT = "export it as Matrix Market, CSV or GraphML"
 _UNREAD_BINARY = {
@@ -88,9 +88,11 @@ def _by_rows(document: Document, named: list[str]) -> list[str]:
         return named
     if not named and adjacency_lists.are_mutual(document):
         return ["adjlist"]
-    if headed := [name for name, format in FORMATS.items() if format.header(document)]:
+    tables = {"dense": dense, "edgelist": edge_list}
+    if headed := [name for name, format in tables.items() if format.has_header(document)]:
         return headed
-    found = [name for name, format in FORMATS.items() if format.structure(document)]
+    rivals = {"adjlist": adjacency_lists} | tables
+    found = [name for name, format in rivals.items() if format.has_structure(document)]
     if found == ["adjlist"] and adjacency_lists.is_closed(document):
         return found
     damaged = [name for name in ("gal", "inla") if FORMATS[name].has_counts(document)]

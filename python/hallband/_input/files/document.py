@@ -1,7 +1,5 @@
 """What a reader is given, a file with views of its lines and rows, and what it returns."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import re
@@ -10,13 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-import scipy
-
 from hallband._arguments import Columns
+from hallband._input.assembly import Csr
 from hallband._input.files.containers.archives import Unwrapped
 from hallband._input.files.containers.text import to_utf8
 from hallband._input.files.refusals import checked_size
-from hallband._input.files.tables import banners, counts, listing, sheet
+from hallband._input.files.tables import cells, listing
+from hallband._input.files.tables.claims import Claims, in_banner, in_counts
 from hallband._input.files.tables.layout import layout_of
 from hallband._input.files.tables.numerals import is_count
 
@@ -33,7 +31,7 @@ Need: TypeAlias = Literal["pattern", "edges", "weights", "values"]
 
 
 class Parsed(NamedTuple):
-    matrix: scipy.sparse.csr_array
+    matrix: Csr
     labels: list[Any] | None = None
     notes: Sequence[str] = ()
     zeros_are_edges: bool = False
@@ -98,30 +96,30 @@ class Document:
         return checked_size(rows, len(self.file.content))
 
     @cached_property
-    def banner(self) -> banners.Claims:
-        return banners.claims_of(self.text, self.file.extension)
+    def banner(self) -> Claims:
+        return in_banner(self.text, self.file.extension)
 
     @cached_property
-    def first_rows(self) -> sheet.Sheet:
-        return sheet.read(self.banner.text, self.delimiter, sample=True)
+    def first_rows(self) -> cells.Sheet:
+        return cells.sheet_of(self.banner.text, self.delimiter, sample=True)
 
     @cached_property
-    def claims(self) -> banners.Claims:
+    def claims(self) -> Claims:
         """What the file says above its rows, in a banner or else in a line of counts."""
         if self.banner.format or self.format == "dense":
             return self.banner
-        return counts.claims_of(self.banner, self.first_rows, self.format)
+        return in_counts(self.banner, self.first_rows, self.format)
 
     @cached_property
-    def sample(self) -> sheet.Sheet:
+    def sample(self) -> cells.Sheet:
         """The first rows below any counts."""
         return self.first_rows.without(self.claims.rows_of_counts)
 
     @cached_property
-    def rows(self) -> sheet.Sheet:
+    def rows(self) -> cells.Sheet:
         if self.sample.is_whole:
             return self.sample
-        whole = sheet.read(self.banner.text, self.sample.delimiter)
+        whole = cells.sheet_of(self.banner.text, self.sample.delimiter)
         return whole.without(self.claims.rows_of_counts)
 
     @property
@@ -143,3 +141,13 @@ class Document:
                 if quick := listing.read_plain(self.banner.text, self.sample, layout):
                     return quick
         return listing.read(self.rows, layout_of(self.rows, columns, self.is_vouched_for))
+
+    def shape(self) -> tuple[int, int] | None:
+        """As claimed. A lone count is of the vertices or of the rows; only all rows show which."""
+        shape, labels = self.claims.shape, self.pairs.labels
+        if not (shape and self.claims.rows_of_counts and self.claims.stored is None):
+            return shape
+        n, used = shape[0], labels[-1] + (labels[0] == 0) if self.pairs.has_indices else 0
+        if n != len(labels) and (used <= n <= 2 * used) == (n == len(self.pairs.tails)):
+            raise ValueError(f"the lone {n} could count vertices or edges; write both, as 'N M'")
+        return shape if used <= n <= 2 * used or n == len(labels) else None

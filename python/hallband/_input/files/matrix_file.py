@@ -13,17 +13,28 @@ from hallband._input.files.document import Need
 
 @dataclass(frozen=True, eq=False)
 class MatrixFile:
-    """What a file holds. Every function that takes a matrix takes this too.
+    """What `read` found in a file. Every function that takes a matrix takes this too.
 
-    Attributes:
-        matrix: The values, with stored zeros kept.
-        labels: The name of each vertex, if the file names them; otherwise None.
-        format: The format that was read.
-        notes: How the file was read, in words.
+    Attributes
+    ----------
+    matrix : scipy.sparse.csr_array
+        The values, with stored zeros kept.
+    labels : list or None
+        The name of each row, if the file names its vertices.
+    format : str
+        The format that was read.
+    notes : list of str
+        Which member, columns and attribute were read, in words.
+
+    Examples
+    --------
+    >>> np.save("identity.npy", np.eye(3))
+    >>> hb.read("identity.npy")
+    MatrixFile(format='npy', n=3, stored_entries=3)
     """
 
     matrix: scipy.sparse.csr_array
-    labels: list[Any] | None
+    labels: list[int | float | str] | None
     format: str
     notes: list[str] = field(default_factory=list)
     _zeros_are_edges: bool = False

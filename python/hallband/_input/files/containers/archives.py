@@ -7,7 +7,7 @@ import tarfile
 import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from hallband._input.files.containers.compression import decompress
 from hallband._input.files.refusals import Refusal, check_expansion, listed, reporting_damage
@@ -18,6 +18,8 @@ _DOCUMENTATION = re.compile(
 )
 _MATRIX_MARKET_SHAPE = re.compile(rb"%%MatrixMarket.*\n(?:%.*\n)*\s*(\d+)\s+(\d+)\s")
 _DAMAGED = "it is no readable archive, but damaged or encrypted"
+# It gives the member of a name, or at most so many of its bytes.
+_Read: TypeAlias = Callable[[str, int | None], bytes]
 
 
 class Unwrapped(NamedTuple):
@@ -105,9 +107,7 @@ def _from_tar(content: bytes, wanted: str | None, stored: int) -> tuple[str, byt
         return _extract(list(files), wanted, read)
 
 
-def _extract(
-    names: list[str], wanted: str | None, read: Callable[[str, int | None], bytes]
-) -> tuple[str, bytes]:
+def _extract(names: list[str], wanted: str | None, read: _Read) -> tuple[str, bytes]:
     if wanted is None:
         names = _without_companions([name for name in names if not _DOCUMENTATION.search(name)])
         if 1 < len(names) < 100:

@@ -5,20 +5,19 @@ import gzip
 import io
 import lzma
 import re
-from collections.abc import Callable
 from typing import Any
 
 from hallband._input.files.refusals import check_expansion, reporting_damage
 
 DAMAGED = "the compressed file is damaged or cut off"
-_OPENERS: dict[bytes, Callable[[Any], Any]] = {
+_OPENERS: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
 
 
-def opener_for(head: bytes) -> Callable[[Any], Any] | None:
+def opener_for(head: bytes) -> Any:
     return next((opener for magic, opener in _OPENERS.items() if re.match(magic, head)), None)
 
 

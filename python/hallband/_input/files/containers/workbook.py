@@ -38,10 +38,8 @@ def sheet_of(file: archives.Unwrapped) -> archives.Unwrapped:
         title = archives.choose(wide or list(tables)[:1], file.member, "sheets")
         formula = _UNCOMPUTED.search(archive.read(sheets[title]._worksheet_path))
     if formula:
-        raise ValueError(
-            f"the formula in {formula[1].decode()} has no stored value; save the workbook from a "
-            "spreadsheet program"
-        )
+        cell = formula[1].decode()
+        raise ValueError(f"the formula in {cell} has no stored value; save it from a spreadsheet")
     rows, text = tables[title], io.StringIO()
     check_expansion((width := max(map(len, rows), default=0)) * len(rows), file.stored_bytes)
     csv.writer(text, "excel-tab").writerows(row + [""] * (width - len(row)) for row in rows)

@@ -1,13 +1,12 @@
-"""The table of formats: how each is read, and what in a file speaks for it."""
+"""The table of formats: how each is read, and which marks in a file speak for it."""
 
 import re
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from hallband._input.files.document import EDGE_EXTENSIONS, TRIPLET_EXTENSIONS, Document, Parsed
+from hallband._input.files.formats import adjacency_lists as lists
 from hallband._input.files.formats import (
-    adjacency_lists,
     dense,
     edge_list,
     gml,
@@ -16,7 +15,6 @@ from hallband._input.files.formats import (
     matlab,
     matrix_market,
     metis,
-    neighbours,
     numbered_edges,
     numpy_files,
     pajek,
@@ -28,20 +26,14 @@ from hallband._input.files.formats import (
 Test: TypeAlias = Callable[[Document], object]
 
 
-def _never(_: Document) -> bool:
-    return False
-
-
 class Format(NamedTuple):
     parse: Callable[[Document], Parsed]
     extensions: tuple[str, ...] = ()
-    magic: Test = _never
+    magic: Test = lambda _: False
     """The signature of a binary format."""
-    signature: Test = _never
-    has_counts: Test = _never
+    signature: Test = lambda _: False
+    has_counts: Test = lambda _: False
     """Whether it begins with this format's counts. They agree if it can then be read."""
-    header: Test = _never
-    structure: Test = _never
 
 
 def _magic(pattern: bytes) -> Test:
@@ -66,24 +58,14 @@ FORMATS = {
     "gexf": Format(xml_graphs.parse_gexf, signature=_begins(rb"<(\w+:)?gexf\b")),
     "gml": Format(gml.parse, ("gml",), signature=_begins(gml.SIGNATURE)),
     "pajek": Format(pajek.parse, signature=_begins(pajek.SIGNATURE)),
-    "graph6": Format(graph6.parse, ("g6",), signature=partial(graph6.has_signature, mark="")),
-    "sparse6": Format(graph6.parse, ("s6",), signature=partial(graph6.has_signature, mark=":")),
+    "graph6": Format(graph6.parse, ("g6",), signature=lambda file: graph6.is_marked(file, "")),
+    "sparse6": Format(graph6.parse, ("s6",), signature=lambda file: graph6.is_marked(file, ":")),
     "metis": Format(metis.parse, ("graph", "mgraph", "metis"), has_counts=metis.has_header),
-    "gal": Format(neighbours.parse, ("gal",), has_counts=neighbours.begins_as_gal),
-    "inla": Format(neighbours.parse, has_counts=neighbours.begins_as_inla),
-    "sif": Format(adjacency_lists.parse_sif, ("sif",)),
-    "adjlist": Format(
-        adjacency_lists.parse_adjlist,
-        ("adjlist",),
-        signature=adjacency_lists.has_colons,
-        structure=adjacency_lists.has_structure,
-    ),
-    "dense": Format(dense.parse, header=dense.has_header, structure=dense.has_structure),
-    "edgelist": Format(
-        edge_list.parse,
-        EDGE_EXTENSIONS,
-        header=edge_list.has_header,
-        structure=edge_list.has_structure,
-    ),
+    "gal": Format(lists.parse_counted, ("gal",), has_counts=lists.begins_as_gal),
+    "inla": Format(lists.parse_counted, has_counts=lists.begins_as_inla),
+    "sif": Format(lists.parse_sif, ("sif",)),
+    "adjlist": Format(lists.parse, ("adjlist",), signature=lists.has_colons),
+    "dense": Format(dense.parse),
+    "edgelist": Format(edge_list.parse, EDGE_EXTENSIONS),
     "triplets": Format(triplets.parse, TRIPLET_EXTENSIONS),
 }

@@ -1,17 +1,15 @@
 """A square table of numbers, perhaps with names above the columns or beside the rows."""
 
 import statistics
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hallband._input import alignment
 from hallband._input.column_names import is_total
 from hallband._input.files.document import Document, Need, Parsed
 from hallband._input.files.tables import cells, numerals
-from hallband._input.files.tables.cells import Row
-from hallband._input.files.tables.sheet import Sheet
+from hallband._input.files.tables.cells import Row, Sheet
 
 
 class Table(NamedTuple):
@@ -27,7 +25,7 @@ class Table(NamedTuple):
     @property
     def is_numeric(self) -> bool:
         filled = [cell for row in self.rows[:5] for cell in row.cells if cell]
-        are_meant = 4 * sum(map(numerals.is_meant_as_number, filled)) > 3 * len(filled)
+        are_meant = 4 * sum(map(numerals.is_number_like, filled)) > 3 * len(filled)
         return are_meant and numerals.are_mostly_numbers(filled)
 
 
@@ -91,7 +89,7 @@ def _split_names(rows: list[Row]) -> Table:
     first, *rest = rows
     counting = [[str(at + base) for at in range(len(first.cells))] for base in (0, 1)]
     has_corner = _has_corner(first, rest)
-    words = [cell for cell in first.cells[1:] if cell and not numerals.is_meant_as_number(cell)]
+    words = [cell for cell in first.cells[1:] if cell and not numerals.is_number_like(cell)]
     has_header = has_corner or 2 * len(words) > len(first.cells) - 1
     has_header |= first.cells in counting and len(rest) == len(first.cells)
     body = rest if has_header else rows
@@ -118,7 +116,7 @@ def _has_corner(first: Row, rest: list[Row]) -> bool:
     corner, *across = first.cells
     if not rest or numerals.is_number(corner):
         return False
-    if across == down and not all(map(numerals.is_meant_as_number, across)):
+    if across == down and not all(map(numerals.is_number_like, across)):
         return True
     sides = [[numerals.whole_number(name) for name in side] for side in (across, down)]
     are_distinct = all(None not in side and len(set(side)) == len(side) > 1 for side in sides)
@@ -159,7 +157,7 @@ def parse(document: Document) -> Parsed:
     return Parsed(found.arrange(values), found.labels if rows or columns else None, doubts=doubts)
 
 
-def _values(table: Table, sheet: Sheet) -> NDArray[Any]:
+def _values(table: Table, sheet: Sheet) -> np.ndarray:
     width, height = table.width, len(table.rows)
     # A few long rows would make the padding of all others huge.
     if width * height > 4 * sum(row.written for row in table.rows):

@@ -1,20 +1,16 @@
 """McKay's graph6 and sparse6 formats: one graph on each line."""
 
-from __future__ import annotations
-
 import re
 
-import scipy
-
 from hallband import _core
-from hallband._input.assembly import pattern_from
+from hallband._input.assembly import Csr, pattern_from
 from hallband._input.files.document import Document, Parsed
 
 SEVERAL_GRAPHS = "it holds several graphs, and the first was read"
 _LINE = re.compile(r"\s*(?:>>(?:graph|sparse)6<<)?(:?)([?-~]+)\s*$")
 
 
-def has_signature(document: Document, mark: str) -> bool:
+def is_marked(document: Document, mark: str) -> bool:
     """Whether each line has only its letters, after the `mark` that tells the two formats apart."""
     head = [line.text.strip() for line in document.lines("#", 20)]
     matches = [_LINE.match(line) for line in head]
@@ -43,6 +39,6 @@ def looks_like_line(text: str) -> bool:
     return _LINE.match(text) is not None
 
 
-def to_matrix(line: bytes) -> scipy.sparse.csr_array:
+def to_matrix(line: bytes) -> Csr:
     n, ends = _core.read_graph6(line)
     return pattern_from(n, ends[::2], ends[1::2])

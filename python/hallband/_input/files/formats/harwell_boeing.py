@@ -3,12 +3,10 @@
 import itertools
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hallband._input.assembly import complex_from, matrix_from, matrix_from_triangle
+from hallband._input.assembly import Array, complex_from, matrix_from, matrix_from_triangle
 from hallband._input.files.document import Document, Line, Parsed
 from hallband._input.files.tables.numerals import read_table
 
@@ -73,7 +71,7 @@ def parse(document: Document) -> Parsed:
 
 def _section(
     body: Iterator[Line], cards: int, form: str, count: int, what: str, kind: str, n: int = 0
-) -> NDArray[Any]:
+) -> Array:
     """Fields are split at blanks where that gives enough of them, and else by their width."""
     section = list(itertools.islice(body, min(cards, count)))
     fields = [line.text.split() for line in section]
@@ -133,9 +131,7 @@ def _cut(line: str, spans: list[slice]) -> list[str]:
     return [line[span].replace(" ", "") or "0" for span in written]
 
 
-def _element_entries(
-    starts: NDArray[Any], variables: NDArray[Any], symmetry: str
-) -> tuple[NDArray[Any], NDArray[Any]]:
+def _element_entries(starts: Array, variables: Array, symmetry: str) -> tuple[Array, Array]:
     """Each element is a dense block, stored by columns; a symmetric one as its lower triangle."""
     rows, columns = [variables[:0]], [variables[:0]]
     for element in np.split(variables, starts[1:-1]):

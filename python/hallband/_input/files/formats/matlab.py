@@ -47,14 +47,13 @@ def parse(document: Document) -> Parsed:
             declared = _load(content, as_declared=True)[name]
             dtype = float if scipy.sparse.issparse(declared) else declared.dtype.type
             matrix = matrix.astype(dtype)
-    zeros = arrays.get("Problem.Zeros") if name == "Problem.A" else None
-    if zeros is not None and zeros.shape == matrix.shape:
         # MATLAB stores no zeros, so the collection lists them apart.
-        with refusals.reporting_damage(_DAMAGED):
+        zeros = arrays.get("Problem.Zeros") if name == "Problem.A" else None
+        if zeros is not None and zeros.shape == matrix.shape:
             stored, extra = matrix.tocoo(), to_canonical(zeros).tocoo()
-        rows, columns = np.r_[stored.row, extra.row], np.r_[stored.col, extra.col]
-        values = np.r_[stored.data, np.zeros(extra.nnz, matrix.dtype)]
-        matrix = matrix_from(matrix.shape[0], rows, columns, values, "general")
+            rows, columns = np.r_[stored.row, extra.row], np.r_[stored.col, extra.col]
+            values = np.r_[stored.data, np.zeros(extra.nnz, matrix.dtype)]
+            matrix = matrix_from(matrix.shape[0], rows, columns, values, "general")
     return Parsed(matrix, notes=[f"read the variable {name!r}"])
 
 

@@ -13,12 +13,8 @@ from hallband._input.assembly import complex_from, matrix_from, matrix_from_tria
 from hallband._input.files.document import Document, Line, Parsed
 from hallband._input.files.tables.numerals import read_table
 
-_VALUE_FIELDS = {
-    **dict.fromkeys(["real", "double"], ("real",)),
-    **dict.fromkeys(["integer", "unsigned-integer"], ("integer",)),
-    "complex": ("real", "real"),
-    "pattern": (),
-}
+_VALUE_FIELDS = {"real": ["real"], "integer": ["integer"], "complex": ["real"] * 2, "pattern": []}
+_SYNONYMS = {"double": "real", "unsigned-integer": "integer"}
 _BANNER = re.compile(r"[ \t%]*matrixmarket", re.IGNORECASE)
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
@@ -30,6 +26,7 @@ def banner_of(document: Document) -> Line | None:
 def parse(document: Document) -> Parsed:
     banner = banner_of(document)
     words = banner.text.lower().lstrip(" \t%").split()[1:5] if banner else []
+    words = [_SYNONYMS.get(word, word) for word in words]
     if odd := set(words) - {"matrix", "coordinate", "array", *_VALUE_FIELDS, *_SYMMETRIES}:
         raise ValueError(f"the banner has {min(odd)!r}, which is no layout, field or symmetry")
     is_array, top = "array" in words, banner.number if banner else 0

@@ -34,9 +34,7 @@ def parse(document: Document) -> Parsed:
     for line, words in zip(body, rows, strict=True):
         if len(words) < skipped or (len(words) - skipped) % step:
             raise line.error(f"the format code {code:03} does not fit {len(words)} numbers")
-        if not all(
-            numerals.is_count(word) and 1 <= int(word) <= n for word in words[skipped::step]
-        ):
+        if not all(numerals.is_count(v) and 1 <= int(v) <= n for v in words[skipped::step]):
             raise line.error(f"neighbours must be whole numbers from 1 to {n}")
     cells = [word for words in rows for word in words[skipped:]]
     tails = np.repeat(np.arange(len(rows)), [(len(words) - skipped) // step for words in rows])

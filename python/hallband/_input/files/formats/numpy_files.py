@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import scipy
+from numpy.lib import format as npy
 
 from hallband._input.builders import from_edges
 from hallband._input.files.containers import archives
@@ -41,10 +42,8 @@ def parse(document: Document) -> Parsed:
 
 def _check_header(stream: Any, size: int) -> None:
     """NumPy allocates what the header promises before it reads."""
-    if np.lib.format.read_magic(stream) == (1, 0):
-        shape, _, dtype = np.lib.format.read_array_header_1_0(stream)
-    else:
-        shape, _, dtype = np.lib.format.read_array_header_2_0(stream)
+    is_old = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(stream)
     promised = math.prod(max(side, 1) for side in shape) * max(dtype.itemsize, 1)
     if dtype.hasobject:
         raise Refusal("it holds a pickle, which is never opened; save an array of numbers")

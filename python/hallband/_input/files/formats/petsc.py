@@ -5,11 +5,8 @@ sixteen are two doubles or a quadruple. Reading one as the other leaves traces: 
 random size, or needlessly many digits.
 """
 
-from typing import Any
-
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from hallband._input.files.document import Document, Parsed, doubting_numbers
 from hallband._input.files.refusals import reporting_damage
@@ -63,7 +60,7 @@ def _scalar_size(content: bytes, start: int, count: int, index_size: int) -> int
     raise ValueError(f"it promises {count} entries, but is cut off or has other data after them")
 
 
-def _values(data: bytes, size: int) -> tuple[NDArray[Any], str | None]:
+def _values(data: bytes, size: int) -> tuple[np.ndarray, str | None]:
     """The values, and the other type if the bytes leave open whether that was meant."""
     if size == 4:
         return np.frombuffer(data, ">f4").astype("f4"), None
@@ -77,7 +74,7 @@ def _values(data: bytes, size: int) -> tuple[NDArray[Any], str | None]:
     return pairs.astype(f"c{size}") if is_complex else _real(data, size), other if is_open else None
 
 
-def _judge(real: NDArray[Any], pairs: NDArray[Any]) -> tuple[bool, bool]:
+def _judge(real: np.ndarray, pairs: np.ndarray) -> tuple[bool, bool]:
     """Whether the pairs are the right reading, and whether that is in doubt. Doubles are usual."""
     are_doubles, parts = pairs.itemsize == 16, np.isfinite(pairs.real) & (pairs.imag != 0)
     if not parts.any():
@@ -103,11 +100,11 @@ def _judge(real: NDArray[Any], pairs: NDArray[Any]) -> tuple[bool, bool]:
     return is_certain, not is_certain
 
 
-def _real(data: bytes, size: int) -> NDArray[Any]:
+def _real(data: bytes, size: int) -> np.ndarray:
     return np.frombuffer(data, ">f8").astype("f8") if size == 8 else _quads(data)
 
 
-def _quads(data: bytes) -> NDArray[Any]:
+def _quads(data: bytes) -> np.ndarray:
     """IEEE's numbers of 128 bits, which NumPy lacks, rounded to doubles."""
     high, low = np.frombuffer(data, ">u8").reshape(-1, 2).T
     fraction = 1 + (high % 2**48 + low / 2.0**64) / 2.0**48
@@ -116,6 +113,6 @@ def _quads(data: bytes) -> NDArray[Any]:
     return np.asarray(np.where(high >> 63, -sizes, sizes))
 
 
-def _digits(values: NDArray[Any]) -> int:
+def _digits(values: np.ndarray) -> int:
     texts = map(np.format_float_scientific, abs(values[values != 0]))
     return sum(len(text.partition("e")[0]) - 1 for text in texts)

@@ -3,11 +3,8 @@
 They are never mirrored or renumbered.
 """
 
-from typing import Any
-
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from hallband._input import column_names as names
 from hallband._input.assembly import complex_from, is_lone, matrix_from, matrix_from_triangle
@@ -68,7 +65,7 @@ def parse(document: Document) -> Parsed:
 
     (rows, columns), base = pairs.indices(), min(claims.base, pairs.labels[0])
     used = pairs.labels[-1] + 1 - base
-    if not claims.shape:
+    if not document.shape():
         last = int(rows[-1]) + 1 - base, int(columns[-1]) + 1 - base
         n = document.square_size(*last if _ends_with_its_size(pairs) else [used])
     elif used > n or claims.stored not in (None, len(rows)):
@@ -85,7 +82,7 @@ def parse(document: Document) -> Parsed:
     return Parsed(matrix, list(range(base, base + n)), notes)
 
 
-def _values(document: Document) -> NDArray[Any]:
+def _values(document: Document) -> np.ndarray:
     """Unless a column is named, the numbers after the indices: a value, or its complex parts."""
     pairs, layout = document.pairs, document.pairs.layout
     numeric = [at for at in layout.other_numbers() if at > max(layout.ends)]

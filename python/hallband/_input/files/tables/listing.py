@@ -14,10 +14,9 @@ from numpy.typing import NDArray
 from hallband import _arguments, _core
 from hallband._input.alignment import sorted_labels
 from hallband._input.column_names import is_total
-from hallband._input.files.tables import header, numerals
-from hallband._input.files.tables.cells import Row, column, is_numeric
-from hallband._input.files.tables.layout import Layout
-from hallband._input.files.tables.sheet import Sheet
+from hallband._input.files.tables import numerals
+from hallband._input.files.tables.cells import Row, Sheet, column, is_numeric
+from hallband._input.files.tables.layout import Layout, recurs
 
 
 class Listing(NamedTuple):
@@ -27,7 +26,7 @@ class Listing(NamedTuple):
     tails: NDArray[np.intp]
     """Places in `labels`."""
     heads: NDArray[np.intp]
-    weights: NDArray[Any] | None
+    weights: np.ndarray | None
     """NaN where one is missing."""
 
     @property
@@ -74,7 +73,7 @@ def _is_totals(last: Row, rows: list[Row], ends: tuple[int, int]) -> bool:
         return not any(labels)
     are_numbered = all(cell.isdecimal() for end in ends for cell in column(rows, end))
     is_worded = any(map(is_total, labels))
-    return not all(labels) or (is_worded and (are_numbered or not header.recurs(last, ends, rows)))
+    return not all(labels) or (is_worded and (are_numbered or not recurs(last, ends, rows)))
 
 
 def numbered(cells: list[str]) -> tuple[list[Any], NDArray[np.intp]]:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 
@@ -34,7 +33,7 @@ def is_number(cell: str) -> bool:
     return bool(is_spelled) or cell.lower() in _TRUTH
 
 
-def is_meant_as_number(cell: str) -> bool:
+def is_number_like(cell: str) -> bool:
     """Also what stands where a number should, such as `(3)`, `5%` or `n/a`."""
     has_only_digits = any(map(str.isdigit, cell)) and not any(map(str.isalpha, cell))
     return has_only_digits or is_number(cell) or is_missing(cell)
@@ -67,12 +66,12 @@ def is_fraction(cell: str) -> bool:
 
 def read_table(
     text: bytes, fields: list[str], n: int = 0, start: int = 0, comment_marks: str = ""
-) -> list[NDArray[Any]]:
+) -> list[np.ndarray]:
     """Reads lines of plain numbers quickly, in the core. `_core.read_table` lists the fields."""
     return _core.read_table(text, start, comment_marks.encode(), fields, n, _arguments.no_limits())
 
 
-def to_array(cells: list[str], delimiter: str, lines: Sequence[Any]) -> NDArray[Any]:
+def to_array(cells: list[str], delimiter: str, lines: Sequence[Any]) -> np.ndarray:
     """A missing number is NaN. `lines` has the row or line of each cell, for errors."""
     if not re.search(r"[^\d.eE+-]", "".join(cells), re.ASCII):
         with contextlib.suppress(ValueError):

@@ -1,7 +1,14 @@
-"""What KONECT, GeoDa, Octave, R, MATLAB and networkx say above the rows that they write."""
+"""What a file claims above its rows, in the banner of a tool or in a line of counts.
+
+Two counts are the vertices and the edges, and one is either. Three are the rows, columns and
+entries of a matrix. CHOLMOD adds a fourth number, which is not 0 if only one triangle is stored.
+"""
 
 import re
 from typing import NamedTuple
+
+from hallband._input.files.tables import numerals
+from hallband._input.files.tables.cells import Row, Sheet
 
 _MARKET = re.compile(rb"(?i)\s*%+matrixmarket.* (general|symmetric|skew-symmetric|hermitian)")
 # A flag, the number of vertices, and the names of a map and of its key; or only that number.
@@ -19,6 +26,8 @@ _NETWORKX = re.compile(rb"#.*\n# GMT .*\n#.*\n")
 _PRINTED = re.compile(rb"(?m)^[ \t]*\( *(\d+), *(\d+)\)[ \t]+(?:-> )?(?=[^\s(]\S*[ \t]*$)")
 _DISPLAY_HEAD = re.compile(rb"\s*(?:\w+ =\s+)?(?:(?=.*[Ss]parse)\D*(\d+)\D+(\d+).*\s+)?")
 _SCIPY_HEAD = re.compile(rb"\s*<[^>]*with (\d+) stored elements and shape \((\d+), (\d+)\)>\s*.*")
+_NO_TUPLE = re.compile(rb"(?m)^(?![ \t]*(?:#|$|\([^(){\n,]*,[^(){\n]*\),?[ \t]*$))")
+_COUNTS = re.compile(r"(\d{1,18} ){1,3}|(\d{1,18} ){3}-?[01] ([012] )?", re.ASCII)
 
 
 class Claims(NamedTuple):
@@ -40,7 +49,7 @@ class Claims(NamedTuple):
     """The formats that the file can have, if its counts agree with the rows."""
 
 
-def claims_of(text: bytes, extension: str) -> Claims:
+def in_banner(text: bytes, extension: str) -> Claims:
     head = text[:4096]
     if market := _MARKET.match(head):
         return Claims(text, symmetry=market[1].lower().decode(), has_counts=True)
@@ -74,6 +83,9 @@ def claims_of(text: bytes, extension: str) -> Claims:
         return Claims(_PRINTED.sub(rb"\1 \2 ", _blanked(text, top.end())), "triplets", shape)
     if re.search(rb"(?m)^ *[#%] type: ", head):
         return _octave_variable(text)
+    if not _NO_TUPLE.search(text):
+        # Each line is one tuple, so it is a row and no label. Python prints single quotation marks.
+        text = re.sub(rb"(?<!\w)'|'(?!\w)", b'"', re.sub(rb"\(|\),?", b"", text))
     return Claims(text, has_counts=extension in ("mtx", "mm", "tri"))
 
 
@@ -102,3 +114,65 @@ def _octave_variable(text: bytes) -> Claims:
 def _blanked(text: bytes, end: int) -> bytes:
     """Line numbers stay as they are."""
     return b"\n" * text.count(b"\n", 0, end) + text[end:]
+
+
+def in_counts(banner: Claims, sample: Sheet, format: str | None) -> Claims:
+    """A line is counts if it agrees with the rows, or is unlike them. Otherwise it is a row."""
+    # Two counts may also stand on a line each.
+    lines = 2 if [len(row.cells) for row in sample.rows[:2]] == [1, 1] else 1
+    words, rows = [cell for row in sample.rows[:lines] for cell in row.cells], sample.rows[lines:]
+    if not (rows and _COUNTS.fullmatch(" ".join([*words, ""]))):
+        return banner
+    numbers, widths = list(map(int, words)), {len(row.cells) for row in rows}
+    if len(numbers) == 1:
+        # GAL, INLA and adjacency lists may begin so too. They prevail, so this has no `readings`.
+        labels = {cell for row in sample.rows for cell in row.cells}
+        has_lists = sorted(labels) == sorted(row.cells[0] for row in sample.rows)
+        if has_lists or widths not in ({2}, {3}) or len(rows) < 3:
+            return banner
+        return Claims(banner.text, "edgelist", (numbers[0], numbers[0]), rows_of_counts=1)
+    n, columns, promised, triangle = [numbers[0]] * (len(numbers) == 2) + [*numbers, 0][:4]
+    body = b"" if sample.is_whole else banner.text.split(b"\n", rows[0].number - 1)[-1]
+    found = len(re.findall(rb'\n[ \t"]*\w', b"\n" + body)) or len(rows)
+    pairs = {tuple(row.cells[:2]) for row in rows}
+    is_mirrored = not sample.is_whole or all(pair[::-1] in pairs for pair in pairs)
+    if len(numbers) == 2 and found == 2 * promised and is_mirrored:
+        promised = found
+
+    is_like_a_row = lines == 1 and len(numbers) in widths
+    fits = _has_these_vertices(rows, n, columns)
+    agrees = fits and found == promised and min(widths) > 1
+    # As an entry, `N N M` would be the last of a matrix, so at the top it marks a damaged file.
+    is_of_a_matrix = len(numbers) > 2 and (banner.has_counts or (n == columns and not format))
+    is_unlike = not is_like_a_row and len(widths) == 1 and len(rows) > 1
+    are_counts = agrees or is_unlike or (fits and is_of_a_matrix)
+    if not are_counts or (is_like_a_row and format == "edgelist"):
+        return banner
+
+    kind = "edgelist" if len(numbers) == 2 else "triplets"
+    if len(numbers) == 3 and sample.delimiter in " \t":
+        is_market = not sample.titles and not any("0" in pair for pair in pairs)
+        kind = "optsicom" if widths == {2} else "matrix-market" if is_market else kind
+    readings = (kind,) * agrees
+    if is_like_a_row and not (format or banner.has_counts):
+        # An edge from a vertex far above all others may agree by chance, and so may a small table.
+        are_low = all(numerals.is_count(v) and 2 * int(v) + 2 < n for pair in pairs for v in pair)
+        if kind == "edgelist" and are_low and sample.is_whole:
+            raise sample.rows[0].error(
+                "it could be an edge, or count the vertices and edges; give the format 'edgelist' "
+                f"if it is an edge, and otherwise write it as '{n} {n} {found}'"
+            )
+        readings = (kind, "dense") if found + 1 == len(numbers) > 2 else readings
+    symmetry = "hermitian" if triangle else banner.symmetry
+    claims = Claims(banner.text, kind, (n, columns), promised, symmetry)
+    return claims._replace(rows_of_counts=lines, readings=readings)
+
+
+def _has_these_vertices(rows: list[Row], n: int, columns: int) -> bool:
+    sides = [{row.cell(end) for row in rows} for end in (0, 1)]
+    labels = sides[0] | sides[1]
+    if not all(map(numerals.is_count, labels)):
+        return "" not in labels and len(labels) <= n and not any(map(numerals.is_number, labels))
+    # They count from 0 or from 1, or else are exactly so many numbers of any size.
+    tail, head = (max(map(int, side)) + ("0" in labels) for side in sides)
+    return (tail <= n and head <= columns) or len(labels) == n == columns > 3
