@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 import itertools
 from collections.abc import Iterator
+from typing import get_args
 
 import hallband as hb
 import networkx as nx
 import numpy as np
-from hallband._core import METHODS, kernel
+from hallband._core import kernel
+from hallband._types import Method
 from numpy.typing import NDArray
 from sage.all__sagemath_graphs import Graph
 from sage.graphs.graph_decompositions.bandwidth import bandwidth as sage_bandwidth
@@ -41,7 +43,7 @@ def comparisons(rng: np.random.Generator) -> Iterator[tuple[str, bool]]:
     result = hb.minimize(matrix, effort="exact", threads=threads)
     yield "minimize", result.lower_bound == result.bandwidth == truth
     yield "bounds", hb.bounds(matrix).lower <= truth
-    for method, k in itertools.product(METHODS, {max(truth - 1, 0), truth}):
+    for method, k in itertools.product(get_args(Method), {max(truth - 1, 0), truth}):
         if k >= (len(matrix) - 1) // 2 or not method.startswith("hall"):
             found = hb.recognize(
                 matrix, k, method=method, threads=threads, time_limit=SECONDS_PER_CALL
