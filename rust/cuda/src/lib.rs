@@ -14,6 +14,8 @@ use cudarc::nvrtc::Ptx;
 pub const MOST_MISSING: usize = 32;
 /// The far set of a task may have at most so many members.
 pub const MOST_COLUMNS: usize = 128;
+/// A list may have at most so many rows, since the kernel keeps its limits in 16 bits.
+pub const MOST_ROWS: usize = u16::MAX as usize;
 /// A warp's stack and its other arrays must fit in the 48 KiB of shared memory that every card grants.
 pub const MOST_STACK_WORDS: usize = 5600;
 /// No card keeps more blocks resident on one multiprocessor.
@@ -111,7 +113,7 @@ impl Card {
     pub fn list(&self, batch: &Batch) -> Result<Listed, String> {
         let Batch { rows, len, threshold, limits, tasks, chosen, room } = *batch;
         let (count, stack_words) = (tasks.len() / chosen, room.stack_words.min(MOST_STACK_WORDS));
-        assert!(count > 0 && (1..=MOST_MISSING).contains(&limits.len()) && len < 1 << 16);
+        assert!(count > 0 && (1..=MOST_MISSING).contains(&limits.len()) && len <= MOST_ROWS);
         assert!(
             limits.iter().all(|&limit| limit as usize <= len)
                 && tasks.iter().all(|&row| (row as usize) < len)

@@ -13,9 +13,10 @@ use super::recognize::with_threads;
 use super::tactics::ask;
 use super::{Eager, graphs, oracle};
 use crate::options::settings;
-use crate::problem::smallest_high_k;
+use crate::problem::{Instance, smallest_high_k};
 use crate::proof::Tactic;
-use crate::proof::engines::listing::{Subtrees, tested_card};
+use crate::proof::engines::listing::{ListingSearch, Subtrees, tested_card};
+use crate::proof::engines::{Piece, Search, Turn};
 
 const AMPLE: Room = Room { stack_words: MOST_STACK_WORDS, sets: 1 << 18, nodes: u32::MAX };
 
@@ -138,5 +139,24 @@ fn a_lone_planted_order_is_found_and_a_narrower_one_is_refuted_with_a_certificat
             }
         }
         assert!(refuted > 8, "{refuted}");
+    });
+}
+
+/// Planning tries several sizes on the same lists, so a deep one can still describe a much larger set.
+#[test]
+fn a_sample_ignores_the_lists_of_an_earlier_plan() {
+    with_card(|| {
+        let graph = graphs::planted(60, 35, 0.3, &mut Rng::with_seed(144));
+        let high = Instance::new(graphs::plain(&graph, 35)).uniform().unwrap().high().unwrap();
+        let control = with_threads(1).with_card(Some(0));
+        let mut meter = control.meter();
+        let mut search = ListingSearch::new(high, &mut meter).unwrap();
+        for size in [12, 2] {
+            search.start(Piece::new(ListingSearch::plan_code(size, 0, control.options()), 1.0));
+            for _ in 0..20 {
+                let turn = search.advance(meter.work() + 1, &mut meter).unwrap();
+                assert!(matches!(turn, Turn::Paused | Turn::Yes(_)), "{turn:?}");
+            }
+        }
     });
 }

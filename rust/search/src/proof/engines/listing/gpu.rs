@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hallband_base::{Halt, Meter};
-use hallband_cuda::{MOST_COLUMNS, MOST_MISSING, Room};
+use hallband_cuda::{MOST_COLUMNS, MOST_MISSING, MOST_ROWS, Room};
 
 use super::descend::{Descend, far_set};
 use super::list::{List, Shape};
@@ -74,7 +74,8 @@ impl ListingSearch {
         };
         let list = &self.lists[depth];
         let (first, end) = (list.next, list.end);
-        if list.shape != Shape::Line || !(list.offered..end).contains(&first) || list.missing > MOST_MISSING {
+        let fits = list.shape == Shape::Line && list.missing <= MOST_MISSING && list.len <= MOST_ROWS;
+        if !(fits && (list.offered..end).contains(&first)) {
             return Ok(false);
         } else if list.missing == 1 {
             return Ok(true);

@@ -152,18 +152,22 @@ impl ListingSearch {
                 };
             work += factor * shortfall * (meter.work() - before - opening) as f64;
         }
-        if let List { shape: Shape::Circle, len, ref rows, child_count, .. } = self.lists[depth]
-            && self.depth > depth
-        {
-            self.pass_work += factor * pass_work(len, rows.words(), child_count) as f64;
-        }
         let children = if self.depth > depth { 0..self.lists[depth].end } else { 0..0 };
         let weights = Vec::from_iter(children.map(|child| self.weight(depth, child)));
         meter.spend(150 + 10 * weights.len())?;
         strata[stratum].opened += 1.0;
         strata[stratum].work += (meter.work() - before) as f64;
+        // The list of a leaf may not have been built, and then still describes a node of another plan.
+        if weights.is_empty() {
+            self.depth = depth;
+            return Ok(ControlFlow::Continue(work));
+        }
+        let List { shape, len, missing, ref rows, child_count, .. } = self.lists[depth];
+        if shape == Shape::Circle {
+            self.pass_work += factor * pass_work(len, rows.words(), child_count) as f64;
+        }
         // Only nodes that lack equally many vertices have weights that can be compared.
-        let stratum = 2 * self.lists[depth].missing + usize::from(self.lists[depth].shape == Shape::Circle);
+        let stratum = 2 * missing + usize::from(shape == Shape::Circle);
         for (at, factor) in strata[stratum].pick(&weights, factor, allowance) {
             (self.lists[depth].next, self.depth) = (at, depth + 1);
             match self.sample_node((stratum, factor), strata, allowance, meter)? {
