@@ -33,10 +33,8 @@ pub fn check_first(graph: &Graph, input: &mut Input) -> Result<()> {
             // The ball of radius `d` around `v` lies within radius `d + e` of a vertex at distance `e`.
             // So if `e` is below the excess, that vertex cannot come first either, and needs no search of
             // its own.
-            nearest
-                .iter()
-                .take_while(|&&(distance, _)| distance < excess)
-                .for_each(|&(_, u)| is_ruled_out[u] = true);
+            let covered = nearest.iter().take_while(|&&(distance, _)| distance < excess);
+            covered.for_each(|&(_, u)| is_ruled_out[u] = true);
         }
     }
     Ok(())
@@ -50,8 +48,7 @@ pub fn check_first(graph: &Graph, input: &mut Input) -> Result<()> {
 /// if there are more than `span + 1` of them.
 pub fn check_spine(graph: &Graph, input: &mut Input) -> Result<()> {
     let (n, most) = (graph.n(), graph.n().saturating_mul(graph.n()));
-    let (left, right, count) = (input.number(most)?, input.number(most)?, input.number(n + 1)?);
-    let path = input.distinct(count, n)?;
+    let (left, right, path) = (input.number(most)?, input.number(most)?, input.counted(n)?);
     let mut offsets = vec![left];
     for (&u, &v) in path.iter().zip(path.iter().skip(1)) {
         let reach =

@@ -43,10 +43,8 @@ impl Graph {
         let mut links = vec![Vec::new(); n];
         for (u, v, weight) in edges.filter(|(u, v, _)| u != v) {
             let weight = if is_weighted { weight } else { 1.0 };
-            require!(
-                u < n && v < n && weight > 0.0 && weight.is_finite(),
-                "the graph has a bad edge {u}, {v}"
-            );
+            let is_valid = u < n && v < n && weight > 0.0 && weight.is_finite();
+            require!(is_valid, "the graph has a bad edge {u}, {v}");
             input.reserve(2 * BYTES_PER_LINK)?;
             links[u].push(Link { to: v, weight, reach: 0 });
             links[v].push(Link { to: u, weight, reach: 0 });
@@ -115,10 +113,8 @@ impl Graph {
     pub fn power(&self, reach: usize, input: &mut Input) -> Result<Self> {
         let mut links = Vec::new();
         for v in 0..self.n() {
-            let near = self
-                .distances(&[(0, v)], reach + 1, input)?
-                .into_iter()
-                .filter(|&(far, u)| u != v && far <= reach);
+            let nearest = self.distances(&[(0, v)], reach + 1, input)?;
+            let near = nearest.into_iter().filter(|&(far, u)| u != v && far <= reach);
             links.push(near.map(|(_, to)| Link { to, weight: f64::INFINITY, reach }).collect::<Vec<_>>());
             input.reserve(links[v].len() * BYTES_PER_LINK)?;
         }
@@ -168,10 +164,8 @@ impl Graph {
         for (row, &v) in self.links.iter().zip(&image) {
             input.work(3 * row.len())?;
             self.links[v].iter().for_each(|link| reaches[link.to] = Some(link.reach));
-            require!(
-                row.iter().all(|link| reaches[image[link.to]] == Some(link.reach)),
-                "this is no automorphism"
-            );
+            let is_kept = |link: &Link| reaches[image[link.to]] == Some(link.reach);
+            require!(row.iter().all(is_kept), "this is no automorphism");
             self.links[v].iter().for_each(|link| reaches[link.to] = None);
         }
         Ok(image)
@@ -185,16 +179,14 @@ impl Graph {
         let (n, mut earlier, mut is_listed) = (self.n(), vec![None; self.n()], vec![false; self.n()]);
         require!(input.step()? == "twins", "expected `twins`");
         for _ in 0..input.number(n + 1)? {
-            let class = input.number(n + 1).and_then(|size| input.distinct(size, n))?;
+            let class = input.counted(n)?;
             for &v in &class {
                 require!(!std::mem::replace(&mut is_listed[v], true), "vertex {v} is in two classes");
             }
             for (&u, &v) in class.iter().zip(class.iter().skip(1)) {
                 let others = |of: usize| {
-                    self.links[of]
-                        .iter()
-                        .filter(|link| link.to != u && link.to != v)
-                        .map(|link| (link.to, link.reach))
+                    let links = self.links[of].iter().filter(|link| link.to != u && link.to != v);
+                    links.map(|link| (link.to, link.reach))
                 };
                 require!(others(u).eq(others(v)), "{u} and {v} are no twins");
                 earlier[v] = Some(u);

@@ -155,6 +155,11 @@ impl<'a> Input<'a> {
         Ok(vertices)
     }
 
+    /// Reads how many numbers follow, and then those. They must all differ, and be below `n`.
+    pub fn counted(&mut self, n: usize) -> Result<Vec<usize>> {
+        self.number(n + 1).and_then(|count| self.distinct(count, n))
+    }
+
     /// Counts simple operations, and now and then asks whether to go on.
     pub fn work(&mut self, amount: usize) -> Result<()> {
         self.work += amount;

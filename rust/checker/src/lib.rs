@@ -51,10 +51,8 @@ impl<'a> Certificate<'a> {
         let mut input = Input::new(decompressed(file)?, limits);
         let version = input.checking(|input| {
             require!(input.step()? == "hallband-certificate", "this is no hallband certificate");
-            require!(
-                ["1", "2", "3"].contains(&input.word()?),
-                "the format version is not 1, 2 or 3; a later release may read it"
-            );
+            let is_known = ["1", "2", "3"].contains(&input.word()?);
+            require!(is_known, "the format version is not 1, 2 or 3; a later release may read it");
             let version = input.as_number(4)?;
             let kind = input.step()?;
             require!(kind == "plain" || kind == "weighted", "expected `plain` or `weighted`");
@@ -115,10 +113,7 @@ fn refute(mut graph: Graph, version: usize, input: &mut Input) -> Result<()> {
         let n = graph.n();
         graph = match input.step()? {
             "heavy" => graph.without_lighter_than(input.real()?),
-            "subgraph" => input
-                .number(n + 1)
-                .and_then(|count| input.distinct(count, n))
-                .map(|kept| graph.induced(&kept))?,
+            "subgraph" => graph.induced(&input.counted(n)?),
             "relax" => graph.relaxed(input.number(n)?),
             "power" => graph.power(input.number(n)?, input)?,
             "ball" => return counting::check_ball(&graph, input).and_then(|()| input.step().map(drop)),

@@ -20,16 +20,12 @@ type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 fn read_matrix(path: &str) -> Fallible<(usize, Vec<Edge>)> {
     let mut lines = decompressed(BufReader::new(File::open(path)?))?.lines();
     let banner = lines.next().transpose()?.unwrap_or_default().to_lowercase();
-    let (values, is_mirrored) = match banner
-        .trim_start_matches('\u{feff}')
-        .split_whitespace()
-        .collect::<Vec<_>>()[..]
-    {
-        ["%%matrixmarket", "matrix", "coordinate", field, symmetry] => {
-            (usize::from(field != "pattern") + usize::from(field == "complex"), symmetry != "general")
-        }
-        _ => return Err("not a Matrix Market file in coordinate form; `hallband verify` reads others".into()),
+    let words: Vec<&str> = banner.trim_start_matches('\u{feff}').split_whitespace().collect();
+    let ["%%matrixmarket", "matrix", "coordinate", field, symmetry] = words[..] else {
+        return Err("not a Matrix Market file in coordinate form; `hallband verify` reads others".into());
     };
+    let values = usize::from(field != "pattern") + usize::from(field == "complex");
+    let is_mirrored = symmetry != "general";
     let (mut size, mut edges, mut stored) = (None, Vec::new(), HashSet::new());
     for line in lines {
         let line = line?;

@@ -21,7 +21,7 @@ use std::collections::HashMap;
 use crate::graph::Graph;
 use crate::input::{Error, Input, Result, require};
 use crate::pieces::Rules;
-use crate::sets::{Set, both, count_both, holds, set_of};
+use crate::sets::{Set, both, count_both, holds, members, set_of};
 
 /// How much a refutation of a prefix shows; higher is stronger. A verdict `v >= 1` says that the prefix
 /// cannot be completed even if the deadlines of all prefixes shorter than `v` are ignored. So a verdict
@@ -85,10 +85,8 @@ impl<'a> Prefixes<'a> {
         input.reserve((n * radii.len()).saturating_mul(set_bytes))?;
         for v in 0..n {
             let mut distance = vec![usize::MAX; n];
-            graph
-                .distances(&[(0, v)], radii[radii.len() - 1].0 * k, input)?
-                .into_iter()
-                .for_each(|(far, u)| distance[u] = far);
+            let nearest = graph.distances(&[(0, v)], radii[radii.len() - 1].0 * k, input)?;
+            nearest.into_iter().for_each(|(far, u)| distance[u] = far);
             for (radius, rows) in &mut radii {
                 input.work(n)?;
                 rows.push(set_of(n, (0..n).filter(|&u| distance[u] > *radius * k)));
@@ -254,10 +252,8 @@ impl<'a> Prefixes<'a> {
         let [.., parent, node] = nodes else {
             return Err(Error::Invalid("the empty prefix has no sibling".into()));
         };
-        require!(
-            parent.refuted.contains(&(sibling, WITHOUT_DEADLINES)),
-            "vertex {sibling} is not refuted so"
-        );
+        let is_dead = parent.refuted.contains(&(sibling, WITHOUT_DEADLINES));
+        require!(is_dead, "vertex {sibling} is not refuted so");
         let left = &node.beyond[0];
         require!(both(left, &self.radii[0].1[sibling]) == *left, "vertex {sibling} has other neighbours");
         Ok(WITHOUT_DEADLINES)
@@ -312,10 +308,7 @@ impl Rules for Prefixes<'_> {
             "=" => self.recalled(&piece.nodes[size].unplaced)?,
             "~" => {
                 let image = self.graph.read_automorphism(input)?;
-                self.recalled(&set_of(
-                    n,
-                    (0..n).filter(|&v| holds(&piece.nodes[size].unplaced, v)).map(|v| image[v]),
-                ))?
+                self.recalled(&set_of(n, members(&piece.nodes[size].unplaced).map(|v| image[v])))?
             }
             "d" => self.dominated(&piece.nodes, input.number(n)?)?,
             "!" => CONDITIONAL,
@@ -338,9 +331,8 @@ impl Rules for Prefixes<'_> {
         }
         let last = piece.nodes[size].last;
         self.pop(piece, input);
-        piece.nodes.last_mut().map_or(Ok(true), |parent| {
-            refute_child(parent, last, verdict);
-            Ok(false)
-        })
+        let Some(parent) = piece.nodes.last_mut() else { return Ok(true) };
+        refute_child(parent, last, verdict);
+        Ok(false)
     }
 }

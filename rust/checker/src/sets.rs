@@ -13,6 +13,10 @@ pub fn set_of(n: usize, members: impl Iterator<Item = usize>) -> Set {
     set
 }
 
+pub fn members(set: &[u64]) -> impl Iterator<Item = usize> {
+    (0..64 * set.len()).filter(|&v| holds(set, v))
+}
+
 /// The intersection of two sets.
 pub fn both(a: &[u64], b: &[u64]) -> Set {
     a.iter().zip(b).map(|(a, b)| a & b).collect()

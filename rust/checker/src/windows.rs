@@ -188,13 +188,14 @@ impl<'a> Windows<'a> {
                 }
             }
             input.work(100 * self.graph.n())?;
-            cuts = match [0, 1].map(|side| self.past_full_intervals(&earliest, side)) {
-                [Some(left), Some(right)] if left.is_empty() && right.is_empty() => {
-                    return Ok(Some(earliest));
-                }
-                [Some(left), Some(right)] => [left, right].concat(),
-                _ => return Ok(None),
+            let [Some(left), Some(right)] = [0, 1].map(|side| self.past_full_intervals(&earliest, side))
+            else {
+                return Ok(None);
             };
+            cuts = [left, right].concat();
+            if cuts.is_empty() {
+                return Ok(Some(earliest));
+            }
         }
     }
 
@@ -244,24 +245,17 @@ impl Rules for Windows<'_> {
                     (usize::from(input.is_at("<")), input.number(n)?, input.number(n + 1)?);
                 let cuts = [Cut { side: 0, vertex, position: at }, Cut { side: 1, vertex, position: n - at }];
                 input.reserve(self.case_bytes())?;
-                piece.branches.push(Branch {
-                    before: piece.case.clone(),
-                    opposite: cuts[1 - side],
-                    orbits: Slots::new(n),
-                });
+                let (before, opposite) = (piece.case.clone(), cuts[1 - side]);
+                piece.branches.push(Branch { before, opposite, orbits: Slots::new(n) });
                 piece.case = self.with(piece.case.take(), vec![cuts[side]], input)?;
             }
             "~" => self.add_automorphism(piece, input)?,
             "mirror" => {
                 let vertex = input.number(n)?;
-                require!(
-                    piece.may_mirror && piece.branches.is_empty(),
-                    "the mirror is used up, or a cut is assumed"
-                );
-                require!(
-                    self.twin_before[0][vertex].is_none(),
-                    "vertex {vertex} is not the first of its twins"
-                );
+                let is_allowed = piece.may_mirror && piece.branches.is_empty();
+                require!(is_allowed, "the mirror is used up, or a cut is assumed");
+                let is_first = self.twin_before[0][vertex].is_none();
+                require!(is_first, "vertex {vertex} is not the first of its twins");
                 // If the vertex stands in the right half, then reversing the order and sorting the twins
                 // again puts it in the left half, since it is the first of its class.
                 piece.may_mirror = false;

@@ -40,14 +40,8 @@ impl Case {
                 _ => {}
             }
         }
-        Self {
-            chosen,
-            far,
-            listed,
-            missing,
-            labels: (0..listing.n()).collect(),
-            next_row: AtomicUsize::new(0),
-        }
+        let labels = (0..listing.n()).collect();
+        Self { chosen, far, listed, missing, labels, next_row: AtomicUsize::new(0) }
     }
 
     pub fn arc_count(&self) -> usize {
@@ -82,9 +76,8 @@ pub fn read(listing: &Listing, graph: &Graph, version: usize, input: &mut Input)
         if input.is_at("~") {
             let image = graph.read_automorphism(input)?;
             let keeps_far_set = (0..n).all(|v| holds(&case.far, v) == holds(&case.far, image[v]));
-            let [listed, images] = [false, true].map(|is_mapped| {
-                set_of(n, case.listed.iter().map(|&v| if is_mapped { image[v] } else { v }))
-            });
+            let listed = set_of(n, case.listed.iter().copied());
+            let images = set_of(n, case.listed.iter().map(|&v| image[v]));
             require!(keeps_far_set && listed == images, "it moves the far set or the listed vertices");
             input.reserve(8 * n)?;
             automorphisms.push(image);

@@ -16,7 +16,7 @@ use super::Listing;
 use super::cases::Case;
 use super::chains::{Chains, MEMO_BYTES};
 use crate::input::{Error, Result};
-use crate::sets::{count, count_both, holds};
+use crate::sets::{count, count_both, holds, members};
 
 /// A shorter list keeps its columns, since dropping them would take longer than it saves.
 const SHORTEST_NARROWED: usize = 32;
@@ -101,7 +101,7 @@ impl List {
 
     /// Drops the columns outside the far set, which leaves every count as it was.
     fn narrow(&mut self, far: &[u64]) {
-        let columns = Vec::from_iter((0..64 * self.words).filter(|&column| holds(far, column)));
+        let columns = Vec::from_iter(members(far));
         let mut rows = Vec::with_capacity(self.len * self.words);
         for row in (0..self.len).map(|at| self.row(at)) {
             let word_of =
@@ -131,13 +131,8 @@ pub struct Lister<'a> {
 impl<'a> Lister<'a> {
     pub fn new(listing: &'a Listing) -> Self {
         let has_twins = listing.first_twin.iter().enumerate().any(|(v, &twin)| v != twin);
-        Self {
-            listing,
-            chosen: Vec::new(),
-            chains: Chains::new(listing),
-            has_twins,
-            processor: pulp::Arch::new(),
-        }
+        let (chains, processor) = (Chains::new(listing), pulp::Arch::new());
+        Self { listing, chosen: Vec::new(), chains, has_twins, processor }
     }
 
     /// The bytes that a thread needs for its stack, and in all. Neither the listing nor the search for a

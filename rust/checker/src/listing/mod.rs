@@ -25,7 +25,7 @@ use crate::graph::Graph;
 use crate::input::{Error, Input, Result, require};
 use crate::pieces;
 use crate::prefixes::Prefixes;
-use crate::sets::{Set, holds, set_of};
+use crate::sets::{Set, holds, members, set_of};
 use cases::Case;
 use lists::Lister;
 
@@ -61,7 +61,7 @@ impl Listing<'_> {
 
     /// The set together with all twins of its members.
     fn with_twins(&self, set: &[u64]) -> Set {
-        let classes = set_of(self.n(), (0..self.n()).filter(|&v| holds(set, v)).map(|v| self.first_twin[v]));
+        let classes = set_of(self.n(), members(set).map(|v| self.first_twin[v]));
         set_of(self.n(), (0..self.n()).filter(|&v| holds(&classes, self.first_twin[v])))
     }
 }
@@ -83,8 +83,7 @@ pub fn check(graph: &Graph, version: usize, input: &mut Input) -> Result<()> {
         is_stopped: AtomicBool::new(false),
     };
     while input.step()? == "opening" {
-        let members = input.number(n + 1).and_then(|count| input.distinct(count, n))?;
-        let opening = set_of(n, members.into_iter());
+        let opening = set_of(n, input.counted(n)?.into_iter());
         require!(listing.with_twins(&opening) == opening, "it holds only part of a class of twins");
         input.reserve(n / 8 + 64)?;
         prefixes.restrict(size, opening.clone(), input);
