@@ -70,20 +70,17 @@ pub fn find(number: usize) -> Result<(), String> {
     if !unsafe { sys::is_culib_present() } {
         return Err("no NVIDIA driver is installed, so the device must be \"cpu\"".into());
     } else if *OWNER.get_or_init(std::process::id) != std::process::id() {
-        return Err(
-            "CUDA cannot work in a process that was forked after its use; use the start method \"spawn\""
-                .into(),
-        );
+        let advice = "use the start method \"spawn\"";
+        return Err(format!("CUDA cannot work in a process that was forked after its use; {advice}"));
     }
     let count = match CudaContext::device_count() {
         Err(DriverError(sys::CUresult::CUDA_ERROR_NO_DEVICE)) => 0,
         count => count.map_err(describe)? as usize,
     };
-    if number < count {
-        Ok(())
-    } else {
-        Err(format!("there is no card cuda:{number}; the driver sees {count}"))
+    if number >= count {
+        return Err(format!("there is no card cuda:{number}; the driver sees {count}"));
     }
+    Ok(())
 }
 
 /// A GPU with the kernel loaded. Any number of threads may use it at once.
@@ -114,10 +111,8 @@ impl Card {
         let Batch { rows, len, threshold, limits, tasks, chosen, room } = *batch;
         let (count, stack_words) = (tasks.len() / chosen, room.stack_words.min(MOST_STACK_WORDS));
         assert!(count > 0 && (1..=MOST_MISSING).contains(&limits.len()) && len <= MOST_ROWS);
-        assert!(
-            limits.iter().all(|&limit| limit as usize <= len)
-                && tasks.iter().all(|&row| (row as usize) < len)
-        );
+        assert!(limits.iter().all(|&limit| limit as usize <= len));
+        assert!(tasks.iter().all(|&row| (row as usize) < len));
         // These are the fields of `Sizes` in the kernel.
         let sizes = [len, rows.len() / len, limits.len(), chosen, count, stack_words, room.sets];
         let plan = [&sizes.map(|size| size as u32)[..], &[room.nodes, threshold], limits, tasks].concat();

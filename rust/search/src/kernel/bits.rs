@@ -25,6 +25,11 @@ pub fn count(set: &[u64]) -> usize {
     set.iter().map(|word| word.count_ones() as usize).sum()
 }
 
+/// The size of the intersection of two sets.
+pub fn count_shared(words: impl Iterator<Item = u64>, set: &[u64]) -> usize {
+    words.zip(set).map(|(ours, theirs)| (ours & theirs).count_ones() as usize).sum()
+}
+
 /// Returns the word in which the bits of these vertices are set. They must all have the same `v / 64`.
 #[inline]
 pub fn word_of(vertices: &[u32]) -> u64 {

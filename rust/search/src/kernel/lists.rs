@@ -154,7 +154,7 @@ pub fn first_bits(count: usize) -> u64 {
 /// A bit must move down by the number of zeros of the mask below it. Round `r` moves by 2ʳ the bits for
 /// which that number has bit `r` set, and `moves[r]` marks where they stand by then. The bits keep their
 /// order, so they never collide.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Columns {
     pub(super) mask: u64,
     pub(super) moves: [u64; 6],
@@ -183,10 +183,5 @@ impl Columns {
             word = word ^ moving | moving >> (1 << round);
         }
         word
-    }
-
-    #[inline(always)]
-    pub fn count(&self) -> usize {
-        self.mask.count_ones() as usize
     }
 }

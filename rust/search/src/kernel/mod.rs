@@ -30,7 +30,7 @@ pub use rows::{BitRows, LANES, Lanes};
 use hallband_base::{Control, Error, invalid, lock};
 
 /// The environment variable that forces a kernel.
-pub const KERNEL_VARIABLE: &str = "HALLBAND_KERNEL";
+const KERNEL_VARIABLE: &str = "HALLBAND_KERNEL";
 
 /// The warning that a kernel has failed its self-test, until [`Backend::take_warning`] collects it.
 static WARNING: Mutex<Option<String>> = Mutex::new(None);
@@ -103,11 +103,9 @@ impl Backend {
         let mut backends = Vec::new();
         #[cfg(target_arch = "x86_64")]
         backends.extend(x86::Supported::detect().map(Self::X86));
-        backends.extend([
-            #[cfg(target_arch = "aarch64")]
-            Self::Neon,
-            Self::Portable,
-        ]);
+        #[cfg(target_arch = "aarch64")]
+        backends.push(Self::Neon);
+        backends.push(Self::Portable);
         #[cfg(all(test, target_arch = "x86_64"))]
         backends.extend(x86::Supported::detect().filter_map(x86::Supported::without_pext).map(Self::X86));
         backends

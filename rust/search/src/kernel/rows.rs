@@ -38,6 +38,7 @@ impl Lanes {
 /// Rows of bits, all of the same length. As [`Self::non_neighbours`] builds them, row `v` holds the
 /// vertices other than `v` that are not adjacent to `v`. Searches also keep copies with fewer rows or
 /// columns in this form.
+#[derive(Default)]
 pub struct BitRows {
     words: usize,
     blocks: Vec<Lanes>,
@@ -63,11 +64,9 @@ impl BitRows {
             meter.spend(4 * words + neighbours.len())?;
             let block = &mut blocks[v as usize / LANES * words..][..words];
             for (word, lanes) in block.iter_mut().enumerate() {
-                let in_word = if word + 1 == words {
-                    neighbours.len()
-                } else {
-                    neighbours.partition_point(|&u| u as usize / 64 == word)
-                };
+                let is_in_word = |&u: &u32| u as usize / 64 == word;
+                let in_word =
+                    if word + 1 == words { neighbours.len() } else { neighbours.partition_point(is_in_word) };
                 lanes.0[v as usize % LANES] = everyone[word] ^ bits::word_of(&neighbours[..in_word]);
                 neighbours = &neighbours[in_word..];
             }

@@ -10,29 +10,6 @@ use super::{Backend, BitRows, Job, Kernel, LANES, Lanes, bits};
 /// kernels widen their sums of bytes.
 const WORDS: [usize; 9] = [1, 2, 3, 4, 5, 15, 16, 17, 33];
 
-/// Tests `count_block` on full, empty and random rows, and `at_least` with each resulting count as the
-/// threshold.
-struct Sample;
-
-impl Job for Sample {
-    type Output = Vec<([u32; LANES], u8)>;
-
-    #[inline(always)]
-    fn run<K: Kernel>(self, kernel: K) -> Self::Output {
-        let (mut rng, mut results) = (fastrand::Rng::with_seed(0), Vec::new());
-        for (words, is_full) in WORDS.into_iter().flat_map(|words| [(words, false), (words, true)]) {
-            let mut word = |lane: usize| [u64::MAX, 0].get(lane).copied().unwrap_or_else(|| rng.u64(..));
-            let block: Vec<Lanes> = (0..words).map(|_| Lanes(std::array::from_fn(&mut word))).collect();
-            let set: Vec<u64> = (0..words).map(|_| word(if is_full { 0 } else { LANES })).collect();
-            let counts = kernel.count_block(&block, &set);
-            for threshold in counts {
-                results.push((counts, kernel.at_least(counts, threshold)));
-            }
-        }
-        results
-    }
-}
-
 /// Returns the partners of each of so many rows in a tile of that length.
 pub(super) struct AllPartners(pub usize);
 
@@ -44,15 +21,26 @@ impl Comparison for AllPartners {
     }
 }
 
-/// Tests the list kernels, on tiles of several lengths and on rows with several numbers of columns.
-struct ListSample;
+/// Runs every operation of a kernel on fixed data, and collects the results.
+struct Sample;
 
-impl Job for ListSample {
+impl Job for Sample {
     type Output = Vec<u64>;
 
     #[inline(always)]
     fn run<K: Kernel>(self, kernel: K) -> Self::Output {
         let (mut rng, mut results) = (fastrand::Rng::with_seed(0), Vec::new());
+        // Each block has a full, an empty and some random rows, and each count serves as a threshold.
+        for (words, is_full) in WORDS.into_iter().flat_map(|words| [(words, false), (words, true)]) {
+            let mut word = |lane: usize| [u64::MAX, 0].get(lane).copied().unwrap_or_else(|| rng.u64(..));
+            let block: Vec<Lanes> = (0..words).map(|_| Lanes(std::array::from_fn(&mut word))).collect();
+            let set: Vec<u64> = (0..words).map(|_| word(if is_full { 0 } else { LANES })).collect();
+            let counts = kernel.count_block(&block, &set);
+            for count in counts {
+                results.extend([u64::from(count), kernel.at_least(counts, count).into()]);
+            }
+        }
+        // The list kernels get tiles of several lengths, and rows with several numbers of columns.
         let mut rows: Vec<u64> = (0..TILE + OVERHANG).map(|_| rng.u64(..) | rng.u64(..)).collect();
         rows[..2].fill(u64::MAX);
         for (columns, len) in
@@ -83,7 +71,6 @@ impl Job for ListSample {
 
 pub fn agrees_with_portable(backend: Backend) -> bool {
     backend.run(Sample) == Backend::Portable.run(Sample)
-        && backend.run(ListSample) == Backend::Portable.run(ListSample)
 }
 
 /// Returns the first of `candidates` that passes `test`, or the portable kernel if none does. If any was
@@ -91,11 +78,11 @@ pub fn agrees_with_portable(backend: Backend) -> bool {
 pub fn first_sound(candidates: &[Backend], test: impl Fn(Backend) -> bool) -> (Backend, Option<String>) {
     let failed = candidates.iter().take_while(|&&backend| !test(backend)).count();
     let chosen = candidates.get(failed).copied().unwrap_or(Backend::Portable);
-    let warning = || {
-        let (first, chosen) = (candidates[0].name(), chosen.name());
+    let warning = candidates[..failed].first().map(|first| {
+        let (first, chosen) = (first.name(), chosen.name());
         format!(
             "the {first} kernel counts wrongly on this processor, so {chosen} is used; please report this"
         )
-    };
-    (chosen, (failed > 0).then(warning))
+    });
+    (chosen, warning)
 }

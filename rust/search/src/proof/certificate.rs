@@ -66,12 +66,8 @@ impl LowerBound {
     pub fn stored(&self) -> Result<StoredBound, Error> {
         let ((rule, witness), mut bytes) = (self.evidence().describe(&|v| v), Vec::new());
         let proof = Proof::of(self).map(|proof| proof.copy_to(&mut bytes).map(|()| proof.version()));
-        Ok(StoredBound {
-            width: self.width(),
-            rule,
-            witness,
-            proof: proof.transpose()?.map(|version| (version, bytes)),
-        })
+        let proof = proof.transpose()?.map(|version| (version, bytes));
+        Ok(StoredBound { width: self.width(), rule, witness, proof })
     }
 }
 
@@ -110,36 +106,31 @@ impl<'a> Proof<'a> {
 /// Appends the lines for `evidence` to `text`, which holds the reductions that lead to it. Returns `None`
 /// if the checker does not know one of the rules, or steps are missing.
 fn spell_out(evidence: &Evidence, text: String) -> Option<Proof<'_>> {
-    let (step, inner) = match evidence {
+    let count = |step: String| Some(Proof::Fresh(format!("{text}{step}\n"), None));
+    let reduce = |step: String, inner| spell_out(inner, format!("{text}{step}\n"));
+    match evidence {
         Evidence::Edge(centre, _)
         | Evidence::Ball { centre, .. }
         | Evidence::Star(Some(centre))
-        | Evidence::ReachBall(Some((centre, ..))) => (format!("ball {centre}"), None),
+        | Evidence::ReachBall(Some((centre, ..))) => count(format!("ball {centre}")),
         Evidence::EveryBall | Evidence::LeastDegree(_) | Evidence::Star(None) | Evidence::ReachBall(None) => {
-            ("first".into(), None)
+            count("first".into())
         }
         Evidence::Spine { path, k, margins: [left, right] } => {
-            (format!("relax {k}\nspine {} {} {}", left * k, right * k, counted(path)), None)
+            count(format!("relax {k}\nspine {} {} {}", left * k, right * k, counted(path)))
         }
-        Evidence::Search(_, Some(transcript)) => {
-            return transcript.is_whole().then_some(Proof::Fresh(text, Some(transcript)));
-        }
+        Evidence::Search(_, Some(steps)) => steps.is_whole().then_some(Proof::Fresh(text, Some(steps))),
         Evidence::Stored(stored) => {
-            return stored.proof.as_ref().map(|(version, bytes)| Proof::Stored(*version, bytes));
+            stored.proof.as_ref().map(|(version, text)| Proof::Stored(*version, text))
         }
-        Evidence::Power(distance, inner) => (format!("power {distance}"), Some(inner)),
-        Evidence::LongestReach(reach, inner) => (format!("relax {reach}"), Some(inner)),
+        Evidence::Power(distance, inner) => reduce(format!("power {distance}"), inner),
+        Evidence::LongestReach(reach, inner) => reduce(format!("relax {reach}"), inner),
         Evidence::HeavyEdges(weight, inner) | Evidence::BindingEdges(weight, inner) => {
-            (format!("heavy {weight:?}"), Some(inner))
+            reduce(format!("heavy {weight:?}"), inner)
         }
         Evidence::Subgraph(vertices, inner) | Evidence::Component(vertices, inner) => {
-            (format!("subgraph {}", counted(vertices)), Some(inner))
+            reduce(format!("subgraph {}", counted(vertices)), inner)
         }
-        Evidence::Trivial | Evidence::Spectrum | Evidence::Search(_, None) => return None,
-    };
-    let text = format!("{text}{step}\n");
-    match inner {
-        Some(inner) => spell_out(inner, text),
-        None => Some(Proof::Fresh(text, None)),
+        Evidence::Trivial | Evidence::Spectrum | Evidence::Search(_, None) => None,
     }
 }

@@ -73,67 +73,58 @@ pub struct StoredBound {
 impl Evidence {
     /// The rule and the witness in words. `name` gives the number by which the user knows a vertex.
     pub(super) fn describe(&self, name: &dyn Fn(Vertex) -> Vertex) -> (String, Option<String>) {
+        const NO_FIRST: &str = "no vertex can come first";
+        let by = |rule: &str, witness: String| (rule.into(), Some(witness));
+        let (alpha, gamma) = ("the lower bound alpha", "the lower bound gamma");
+        let (star, reach_ball) = ("ranking the edges at a vertex", "counting the vertices within reach");
         let within = |vertices: &[Vertex], inner: &Self| inner.describe(&|v| name(vertices[v as usize]));
         let on = |(rule, witness), place: String| (format!("{rule} {place}"), witness);
-        let (rule, witness) = match self {
-            Self::Trivial => ("the lack of edges", None),
+        match self {
+            Self::Trivial => ("the lack of edges".into(), None),
             Self::Edge(u, v) => {
-                ("a single edge", Some(format!("it joins vertices {} and {}", name(*u), name(*v))))
+                by("a single edge", format!("it joins vertices {} and {}", name(*u), name(*v)))
             }
             Self::Ball { centre, radius: 1, others } => {
-                ("the lower bound alpha", Some(format!("vertex {} has {others} neighbours", name(*centre))))
+                by(alpha, format!("vertex {} has {others} neighbours", name(*centre)))
             }
-            Self::Ball { centre, radius, others } => (
-                "the lower bound alpha",
-                Some(format!("{others} vertices lie within {radius} edges of vertex {}", name(*centre))),
-            ),
-            Self::EveryBall => ("the lower bound gamma", Some("no vertex can come first".into())),
-            Self::LeastDegree(degree) => (
-                "the lower bound gamma",
-                Some(format!("whichever vertex is first has {degree} or more neighbours")),
-            ),
-            Self::Spine { path, .. } => (
-                "packing along a long path",
-                Some(format!(
-                    "it leads from vertex {} to vertex {}",
-                    name(path[0]),
-                    name(path[path.len() - 1])
-                )),
-            ),
-            Self::Spectrum => ("the second eigenvalue of a weighted Laplacian", None),
-            Self::Star(centre) => (
-                "ranking the edges at a vertex",
-                Some(centre.map_or("no vertex can come first".into(), |v| {
-                    format!("those at vertex {} cannot all be short", name(v))
-                })),
-            ),
-            Self::ReachBall(ball) => (
-                "counting the vertices within reach",
-                Some(ball.map_or("no vertex can come first".into(), |(centre, radius, others)| {
-                    format!("{others} vertices must be within {radius} positions of vertex {}", name(centre))
-                })),
-            ),
-            Self::Search(engine, _) => (*engine, None),
+            Self::Ball { centre, radius, others } => {
+                by(alpha, format!("{others} vertices lie within {radius} edges of vertex {}", name(*centre)))
+            }
+            Self::EveryBall => by(gamma, NO_FIRST.into()),
+            Self::LeastDegree(degree) => {
+                by(gamma, format!("whichever vertex is first has {degree} or more neighbours"))
+            }
+            Self::Spine { path, .. } => {
+                let (first, last) = (name(path[0]), name(path[path.len() - 1]));
+                by("packing along a long path", format!("it leads from vertex {first} to vertex {last}"))
+            }
+            Self::Spectrum => ("the second eigenvalue of a weighted Laplacian".into(), None),
+            Self::Star(None) => by(star, NO_FIRST.into()),
+            Self::Star(Some(v)) => by(star, format!("those at vertex {} cannot all be short", name(*v))),
+            Self::ReachBall(None) => by(reach_ball, NO_FIRST.into()),
+            Self::ReachBall(Some((centre, radius, others))) => {
+                let v = name(*centre);
+                by(reach_ball, format!("{others} vertices must be within {radius} positions of vertex {v}"))
+            }
+            Self::Search(engine, _) => (engine.to_string(), None),
             Self::Power(distance, inner) => {
                 let witness = format!("the pairs that must be within {distance} positions cannot all be");
-                return (on(inner.describe(name), "on a power of the graph".into()).0, Some(witness));
+                by(&format!("{} on a power of the graph", inner.describe(name).0), witness)
             }
             Self::LongestReach(reach, inner) => {
-                return on(inner.describe(name), format!("with every edge allowed length {reach}"));
+                on(inner.describe(name), format!("with every edge allowed length {reach}"))
             }
             Self::HeavyEdges(weight, inner) => {
-                return on(inner.describe(name), format!("on the edges of weight {weight:?} or more"));
+                on(inner.describe(name), format!("on the edges of weight {weight:?} or more"))
             }
-            Self::BindingEdges(_, inner) => return inner.describe(name),
+            Self::BindingEdges(_, inner) => inner.describe(name),
             Self::Subgraph(vertices, inner) => {
-                let place =
-                    format!("on the {} vertices nearest to vertex {}", vertices.len(), name(vertices[0]));
-                return on(within(vertices, inner), place);
+                let (count, centre) = (vertices.len(), name(vertices[0]));
+                on(within(vertices, inner), format!("on the {count} vertices nearest to vertex {centre}"))
             }
-            Self::Component(vertices, inner) => return within(vertices, inner),
-            Self::Stored(stored) => (stored.rule.as_str(), stored.witness.clone()),
-        };
-        (rule.into(), witness)
+            Self::Component(vertices, inner) => within(vertices, inner),
+            Self::Stored(stored) => (stored.rule.clone(), stored.witness.clone()),
+        }
     }
 }
 

@@ -18,7 +18,7 @@ use super::engines::listing::ListingSearch;
 use super::engines::sets::SetTeam;
 use super::engines::subgraphs::Subgraphs;
 use super::engines::width_two::WidthTwo;
-use super::engines::windows::{Strategy, WindowSearch};
+use super::engines::windows::WindowSearch;
 use super::engines::{BallTest, Batch, Divisible, Engine, Search, SpectrumTest, Turn};
 use super::evidence::{Evidence, LowerBound, SubgraphPolicy, Verdict};
 use super::parallel::threads::WorkStealing;
@@ -108,12 +108,8 @@ impl RunningTactic {
     /// ended in a halt, a "yes" or giving up, since the engine may then have dropped pieces that it has
     /// not refuted.
     pub fn paused(&self, instance: &Instance, spent: u64) -> Option<PausedSearch> {
-        Some(PausedSearch {
-            batch: self.divisible()?.unfinished()?,
-            question: instance.question(),
-            tactic: self.tactic,
-            spent,
-        })
+        let batch = self.divisible()?.unfinished()?;
+        Some(PausedSearch { question: instance.question(), tactic: self.tactic, batch, spent })
     }
 
     /// Continues from `paused`, if that comes from the same tactic and instance. Otherwise it is ignored.
@@ -191,13 +187,13 @@ fn build(
     meter: &mut Meter,
 ) -> Result<Built, Halt> {
     let graph = instance.graph();
-    let windows = |strategy, meter: &mut Meter| {
+    let windows = |block, meter: &mut Meter| {
         meter.spend(60 * graph.n() + 10 * graph.arcs())?;
-        Ok(divisible(WindowSearch::new(instance, strategy, meter.control), meter))
+        Ok(divisible(WindowSearch::new(instance, block, meter.control), meter))
     };
     Ok(match (tactic, instance.reaches()) {
-        (Tactic::Halving, _) => windows(Strategy::Halving, meter)?,
-        (Tactic::EndFilling(block), _) => windows(Strategy::EndFilling(block), meter)?,
+        (Tactic::Halving, _) => windows(None, meter)?,
+        (Tactic::EndFilling(block), _) => windows(Some(block), meter)?,
         (Tactic::CuthillMcKee, _) => {
             whole(Settled::guess(cuthill_mckee::from_periphery(graph, meter)?.order))
         }

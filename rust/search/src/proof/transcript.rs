@@ -135,22 +135,13 @@ impl Clone for Log {
 }
 
 impl Log {
-    /// Begins a transcript, if the call wants a certificate. `search` makes its first line, which names
-    /// the search and its parameters. `twins` are the classes of twins whose order the search fixes.
-    pub fn new(control: &Control, search: impl FnOnce() -> String, twins: &[Vec<Vertex>]) -> Self {
-        Self::of_version(1, control, search, twins)
-    }
-
-    /// Like [`Self::new`], for a search whose steps need this version of the certificate format.
-    pub fn of_version(
-        version: u32,
-        control: &Control,
-        search: impl FnOnce() -> String,
-        twins: &[Vec<Vertex>],
-    ) -> Self {
+    /// Begins a transcript, if the call wants a certificate. Its steps need this `version` of the format.
+    /// `search` is its first line, which names the search and its parameters. `twins` are the classes of
+    /// twins whose order the search fixes.
+    pub fn new(control: &Control, version: u32, search: fmt::Arguments, twins: &[Vec<Vertex>]) -> Self {
         let Some(destination) = control.certificate().cloned() else { return Self::default() };
         let classes: String = twins.iter().map(|class| format!("{}\n", counted(class))).collect();
-        let text = format!("{}\ntwins {}\n{classes}", search(), twins.len()).into_bytes();
+        let text = format!("{search}\ntwins {}\n{classes}", twins.len()).into_bytes();
         let spool = Mutex::new(Spool { compressed: None, text, piece: None, has_gap: false });
         let transcript = Transcript { version, destination, spool, pieces: AtomicU32::new(1) };
         Self { transcript: Some(Arc::new(transcript)), ..Self::default() }

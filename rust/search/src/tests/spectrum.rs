@@ -42,8 +42,8 @@ fn bound(graph: &Graph) -> usize {
     let control = with_threads(1);
     let mut meter = control.meter();
     let mut spectrum = Spectrum::new(graph, &mut meter).unwrap();
-    while spectrum.advance(&(0..graph.n()), &mut meter).unwrap() {}
-    spectrum.bound().map_or(0, |bound| bound.width() as usize)
+    let (bound, _) = spectrum.advance(&(0..graph.n()), u64::MAX, &mut meter).unwrap();
+    bound.map_or(0, |bound| bound.width() as usize)
 }
 
 #[test]

@@ -18,15 +18,12 @@ use super::{Job, Kernel, LANES, Lanes};
 const LOW_NIBBLES: u64 = 0x0f0f_0f0f_0f0f_0f0f;
 const NIBBLE_POPCOUNTS: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
 
+/// AVX2, and perhaps more, as detected on this CPU.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Extension {
-    Vpopcntdq,
-    Avx2 { has_fast_pext: bool },
+pub struct Supported {
+    has_avx512: bool,
+    has_fast_pext: bool,
 }
-
-/// An instruction set extension that was detected on this CPU.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Supported(Extension);
 
 impl Supported {
     pub fn detect() -> impl Iterator<Item = Self> {
@@ -36,34 +33,24 @@ impl Supported {
             && is_x86_feature_detected!("bmi2");
         let avx512 = avx2 && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw");
         let vpopcntdq = avx512 && is_x86_feature_detected!("avx512vpopcntdq");
-        let plain = Extension::Avx2 { has_fast_pext: has_fast_pext() };
-        [(vpopcntdq, Extension::Vpopcntdq), (avx2, plain)]
-            .into_iter()
-            .filter_map(|(detected, extension)| detected.then_some(Self(extension)))
+        let kernels = [vpopcntdq.then_some(true), avx2.then_some(false)].into_iter().flatten();
+        kernels.map(|has_avx512| Self { has_avx512, has_fast_pext: has_fast_pext() })
     }
 
     /// The same kernel as it runs on a processor whose `pext` is slow.
     #[cfg(test)]
     pub fn without_pext(self) -> Option<Self> {
-        matches!(self.0, Extension::Avx2 { .. }).then_some(Self(Extension::Avx2 { has_fast_pext: false }))
+        (!self.has_avx512).then_some(Self { has_fast_pext: false, ..self })
     }
 
     pub fn name(self) -> &'static str {
-        match self.0 {
-            Extension::Vpopcntdq => "avx512",
-            Extension::Avx2 { .. } => "avx2",
-        }
+        if self.has_avx512 { "avx512" } else { "avx2" }
     }
 
     pub fn run<J: Job>(self, job: J) -> J::Output {
         // SAFETY: `detect` alone makes a `Supported`, after finding every feature that the
         // function chosen here enables.
-        unsafe {
-            match self.0 {
-                Extension::Vpopcntdq => run_vpopcntdq(job),
-                Extension::Avx2 { has_fast_pext } => run_avx2(job, has_fast_pext),
-            }
-        }
+        unsafe { if self.has_avx512 { run_vpopcntdq(job) } else { run_avx2(job, self.has_fast_pext) } }
     }
 }
 
@@ -87,13 +74,6 @@ fn has_fast_pext() -> bool {
     let (vendor, version) = unsafe { (__cpuid(0).ebx, __cpuid(1).eax) };
     let family = (version >> 8 & 0xf) + (version >> 20 & 0xff);
     !matches!(&vendor.to_le_bytes(), b"Auth" | b"Hygo") || family >= 0x19
-}
-
-/// Whether the sums of bytes must be widened after this word: after every 16th, and after the last. A
-/// byte grows by up to 8 for each word, so it could overflow at the 32nd.
-#[inline(always)]
-fn ends_byte_sum(word: usize, words: usize) -> bool {
-    word % 16 == 15 || word + 1 == words
 }
 
 #[derive(Clone, Copy)]
@@ -160,7 +140,8 @@ impl Kernel for Avx2 {
                     bytes[half] = _mm256_add_epi8(bytes[half], _mm256_shuffle_epi8(table, low));
                     bytes[half] = _mm256_add_epi8(bytes[half], _mm256_shuffle_epi8(table, high));
                 }
-                if ends_byte_sum(at, set.len()) {
+                // A byte grows by up to 8 for each word, so its sum must be widened before the 32nd.
+                if at % 16 == 15 || at + 1 == set.len() {
                     // Rows `i` and `i + 4` share a 64-bit lane, with 32 bits each. The final permutation
                     // sorts them.
                     let second = _mm256_slli_epi64::<32>(_mm256_sad_epu8(bytes[1], zero));

@@ -104,12 +104,12 @@ struct Shared {
 }
 
 /// One thread's scratch space for growing a ball.
-enum Grower {
-    /// A breadth-first search over the adjacency lists.
-    Queue(Levels),
-    /// The same in rows of bits, for dense graphs. `outside` is the vertices beyond the ball, `frontier`
-    /// those that joined it last, and `before` is `outside` as it was one radius earlier.
-    Bits { outside: Vec<u64>, frontier: Vec<u64>, before: Vec<u64> },
+struct Grower {
+    /// A breadth-first search over the adjacency lists, for a graph without rows of bits.
+    levels: Levels,
+    /// With rows, these hold the vertices beyond the ball, and those that joined it last.
+    outside: Vec<u64>,
+    frontier: Vec<u64>,
 }
 
 impl BallScan {
@@ -128,13 +128,12 @@ impl BallScan {
             }
         }
         let best = AtomicUsize::new(if ball == Ball::Alpha { *interest.start() } else { *interest.end() });
-        let next_centre = AtomicUsize::new(0);
         let shared = Shared {
             graph: graph.clone(),
             ball,
             rows: None,
             centres,
-            next_centre,
+            next_centre: AtomicUsize::new(0),
             promising: Mutex::default(),
             is_done: graph.vertices().map(|_| AtomicBool::new(false)).collect(),
             interest,
@@ -160,27 +159,25 @@ impl BallScan {
         } else {
             (meter.threads_for(8 * graph.n()), budget)
         };
-        self.growers.resize_with(threads, || self.shared.grower());
+        let grower = || Grower { levels: Levels::new(graph.n()), outside: Vec::new(), frontier: Vec::new() };
+        self.growers.resize_with(threads, grower);
         let (before, shared) = (meter.work(), &self.shared);
-        meter
-            .fan_out(&mut self.growers, |grower, meter| {
-                let until = meter.work().saturating_add((budget / threads as u64).max(1));
-                while meter.work() < until
-                    && !shared.is_settled()
-                    && let Some(centre) = shared.take_centre()
-                {
-                    shared.measure(centre, grower, meter)?;
-                }
-                Ok(())
-            })
-            // A halt leaves a centre half measured, so the minimum proves nothing. Resetting it withdraws γ.
-            .inspect_err(|_| {
-                if shared.ball == Ball::Gamma {
-                    shared.best.store(*shared.interest.start(), Relaxed);
-                }
-            })?;
+        let outcome = meter.fan_out(&mut self.growers, |grower, meter| {
+            let until = meter.work().saturating_add((budget / threads as u64).max(1));
+            while meter.work() < until
+                && !shared.is_settled()
+                && let Some(centre) = shared.take_centre()
+            {
+                shared.measure(centre, grower, meter)?;
+            }
+            Ok(())
+        });
+        // A halt leaves a centre half measured, so the minimum proves nothing. Resetting it withdraws γ.
+        if outcome.is_err() && shared.ball == Ball::Gamma {
+            shared.best.store(*shared.interest.start(), Relaxed);
+        }
         self.spent += meter.work() - before;
-        Ok(self.is_complete())
+        outcome.map(|()| self.is_complete())
     }
 
     fn is_complete(&self) -> bool {
@@ -190,11 +187,8 @@ impl BallScan {
     /// The most that the scan can still prove within the range of interest. For γ, it falls as the scan
     /// goes on.
     pub fn ceiling(&self) -> usize {
-        if self.shared.ball == Ball::Gamma {
-            self.shared.best.load(Relaxed)
-        } else {
-            *self.shared.interest.end()
-        }
+        let Shared { ball, best, interest, .. } = &self.shared;
+        if *ball == Ball::Gamma { best.load(Relaxed) } else { *interest.end() }
     }
 
     /// What is proved so far, if that is above the start of the interest. A minimum over only some
@@ -210,16 +204,6 @@ impl BallScan {
 }
 
 impl Shared {
-    fn grower(&self) -> Grower {
-        match &self.rows {
-            Some(rows) => {
-                let empty = vec![0; rows.words()];
-                Grower::Bits { outside: empty.clone(), frontier: empty.clone(), before: empty }
-            }
-            None => Grower::Queue(Levels::new(self.graph.n())),
-        }
-    }
-
     fn take_centre(&self) -> Option<Vertex> {
         let next = || {
             lock(&self.promising)
@@ -267,10 +251,8 @@ impl Shared {
             }
             self.best.fetch_max(one_sided.div_ceil(2), Relaxed);
         }
-        if let Grower::Queue(levels) = grower
-            && sizes.len() > FEWEST_RADII_TO_COVER
-        {
-            self.cover_neighbourhood(levels, sizes, meter)?;
+        if self.rows.is_none() && sizes.len() > FEWEST_RADII_TO_COVER {
+            self.cover_neighbourhood(&mut grower.levels, sizes, meter)?;
         }
         meter.spend(40)
     }
@@ -320,40 +302,32 @@ impl Shared {
         radius: usize,
         meter: &mut Meter,
     ) -> Result<usize, Halt> {
-        match (grower, &self.rows) {
-            (Grower::Queue(levels), _) => {
-                if radius == 2 {
-                    levels.restart(&[centre]);
-                    levels.deepen(&self.graph);
-                }
-                meter.spend(10 + levels.deepen(&self.graph).unwrap_or(0))?;
-                Ok(levels.visited().len() - 1)
+        let Grower { levels, outside, frontier } = grower;
+        let Some(rows) = &self.rows else {
+            if radius == 2 {
+                levels.restart(&[centre]);
+                levels.deepen(&self.graph);
             }
-            (Grower::Bits { outside, frontier, before }, rows) => {
-                let rows = rows.as_ref().expect("a bit grower is made only with rows");
-                let words = rows.words();
-                if radius == 2 {
-                    (0..words).for_each(|at| outside[at] = rows.row(centre, words).word(at));
-                    frontier.fill(0);
-                    self.graph.neighbours(centre).iter().for_each(|&v| bits::toggle(frontier, v));
-                }
-                before.clone_from(outside);
-                for v in bits::members(frontier) {
-                    meter.spend(4 + words)?;
-                    let left = (0..words).fold(0, |left, at| {
-                        outside[at] &= rows.row(v, words).word(at);
-                        left | outside[at]
-                    });
-                    if left == 0 {
-                        break;
-                    }
-                }
-                for ((word, before), outside) in frontier.iter_mut().zip(&*before).zip(&*outside) {
-                    *word = before ^ outside;
-                }
-                Ok(self.graph.n() - 1 - bits::count(outside))
+            meter.spend(10 + levels.deepen(&self.graph).unwrap_or(0))?;
+            return Ok(levels.visited().len() - 1);
+        };
+        let words = rows.words();
+        if radius == 2 {
+            (*outside, *frontier) = (rows.words_of(centre).collect(), vec![0; words]);
+            self.graph.neighbours(centre).iter().for_each(|&v| bits::toggle(frontier, v));
+        }
+        for v in bits::members(&std::mem::replace(frontier, outside.clone())) {
+            meter.spend(4 + words)?;
+            let left = (0..words).fold(0, |left, at| {
+                outside[at] &= rows.row(v, words).word(at);
+                left | outside[at]
+            });
+            if left == 0 {
+                break;
             }
         }
+        frontier.iter_mut().zip(&*outside).for_each(|(was_outside, outside)| *was_outside ^= outside);
+        Ok(self.graph.n() - 1 - bits::count(outside))
     }
 }
 
@@ -362,29 +336,16 @@ impl Shared {
 /// radius 1.
 pub fn quick_bound(graph: &Graph, centre: Vertex, meter: &mut Meter) -> Result<LowerBound, Halt> {
     let hub = graph.vertices().max_by_key(|&v| graph.degree(v)).unwrap_or(centre);
-    let star = Crowd { centre: hub, radius: 1, others: graph.degree(hub) };
-    let mut bound =
-        star.or_denser(densest_around(graph, centre, &mut Levels::new(graph.n()), meter)?).bound(graph);
-    let least = graph.vertices().map(|v| graph.degree(v)).min().unwrap_or(0);
-    bound.raise(LowerBound::new(least as f64, Evidence::LeastDegree(least)));
-    Ok(bound)
-}
-
-fn densest_around(
-    graph: &Graph,
-    centre: Vertex,
-    levels: &mut Levels,
-    meter: &mut Meter,
-) -> Result<Crowd, Halt> {
-    let mut densest = Crowd::default();
+    let mut densest = Crowd { centre: hub, radius: 1, others: graph.degree(hub) };
+    let mut levels = Levels::new(graph.n());
     levels.restart(&[centre]);
     while let Some(work) = levels.deepen(graph) {
         meter.spend(work)?;
-        densest = densest.or_denser(Crowd {
-            centre,
-            radius: levels.depth() - 1,
-            others: levels.visited().len() - 1,
-        });
+        let (radius, others) = (levels.depth() - 1, levels.visited().len() - 1);
+        densest = densest.or_denser(Crowd { centre, radius, others });
     }
-    Ok(densest)
+    let mut bound = densest.bound(graph);
+    let least = graph.vertices().map(|v| graph.degree(v)).min().unwrap_or(0);
+    bound.raise(LowerBound::new(least as f64, Evidence::LeastDegree(least)));
+    Ok(bound)
 }

@@ -42,15 +42,7 @@ impl ComponentBounds {
     /// graph.
     pub fn new(input: &Input, centre: Vertex, meter: &mut Meter) -> Result<(Self, LowerBound), Halt> {
         let weight = matches!(input, Input::Weighted(_)).then(|| input.lightest());
-        let all = Self {
-            graph: input.graph().clone(),
-            weight,
-            vertices: None,
-            scans: [None, None],
-            spectrum: None,
-        };
-        let bound = all.lift(quick_bound(&all.graph, centre, meter)?);
-        let mut best = (all, bound);
+        let mut best = Self::on(input.graph().clone(), weight, None).with_quick_bound(centre, meter)?;
         if let Input::Weighted(weighted) = input
             && !input.is_even_within(NEARLY_EVEN)
         {
@@ -70,15 +62,16 @@ impl ComponentBounds {
         let largest = components.largest();
         let (graph, vertices) = (components.subgraph(largest, meter)?, components.members(largest).into());
         let centre = cuthill_mckee::from_periphery(&graph, meter)?.order[graph.n() / 2];
-        let bounds = Self {
-            graph,
-            weight: Some(heavy.lightest()),
-            vertices: Some(vertices),
-            scans: [None, None],
-            spectrum: None,
-        };
-        let bound = bounds.lift(quick_bound(&bounds.graph, centre, meter)?);
-        Ok((bounds, bound))
+        Self::on(graph, Some(heavy.lightest()), Some(vertices)).with_quick_bound(centre, meter)
+    }
+
+    fn on(graph: Arc<Graph>, weight: Option<f64>, vertices: Option<Arc<[Vertex]>>) -> Self {
+        Self { graph, weight, vertices, scans: [None, None], spectrum: None }
+    }
+
+    fn with_quick_bound(self, centre: Vertex, meter: &mut Meter) -> Result<(Self, LowerBound), Halt> {
+        let bound = self.lift(quick_bound(&self.graph, centre, meter)?);
+        Ok((self, bound))
     }
 
     /// Turns a bound on the plain bandwidth of `self.graph` into a bound on the input.
@@ -125,16 +118,11 @@ impl ComponentBounds {
         budget: u64,
         meter: &mut Meter,
     ) -> Result<(Option<LowerBound>, bool), Halt> {
-        let (interest, until) =
-            (self.length_for(open.start)..self.length_for(open.end), meter.work() + budget);
+        let interest = self.length_for(open.start)..self.length_for(open.end);
         let Some(mut spectrum) = self.spectrum.take() else { return Ok((None, false)) };
-        while spectrum.advance(&interest, meter)? {
-            if meter.work() >= until {
-                self.spectrum = Some(spectrum);
-                return Ok((None, true));
-            }
-        }
-        Ok((spectrum.bound().map(|bound| self.lift(bound)), false))
+        let (bound, goes_on) = spectrum.advance(&interest, budget, meter)?;
+        self.spectrum = goes_on.then_some(spectrum);
+        Ok((bound.map(|bound| self.lift(bound)), goes_on))
     }
 
     /// Runs the spine bound. The verdict is "no" if it finds a bound above `known`. Otherwise, unless it

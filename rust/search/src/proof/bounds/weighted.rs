@@ -14,6 +14,7 @@ use hallband_base::{Halt, Meter};
 
 use crate::graph::{Distances, Graph, Vertex, Weighted, stretch};
 use crate::problem::Input;
+use crate::proof::engines::{Engine, Turn};
 use crate::proof::evidence::{Evidence, LowerBound};
 
 /// Every edge has length 1 or more, so no order is narrower than the heaviest weight.
@@ -77,34 +78,33 @@ impl ReachBalls {
         let mut centres: Vec<Vertex> = graph.vertices().collect();
         let crowding = |v| reaches[graph.arc_range(v)].iter().map(|&reach| (1 << 28) / u64::from(reach));
         centres.sort_by_cached_key(|&v| crowding(v).sum::<u64>());
-        let distances = Distances::new(graph.n());
-        Self {
-            graph: graph.clone(),
-            reaches: reaches.clone(),
-            distances,
-            centres,
-            has_possible_first: false,
-            overfull: None,
+        let (distances, graph, reaches) = (Distances::new(graph.n()), graph.clone(), reaches.clone());
+        Self { graph, reaches, distances, centres, has_possible_first: false, overfull: None }
+    }
+}
+
+impl Engine for ReachBalls {
+    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
+        let until = meter.work().saturating_add(budget);
+        while meter.work() < until {
+            let Some(centre) = self.centres.pop() else {
+                return Ok(if self.has_possible_first { Turn::GaveUp } else { Turn::No });
+            };
+            // Once γ has failed only α is left, and beyond n / 2 the two sides have room for all vertices.
+            let radius = if self.has_possible_first { self.graph.n() / 2 } else { self.graph.n() };
+            let nearest = self.distances.around(&self.graph, &self.reaches, centre, radius, meter)?;
+            let overfull =
+                |sides: u32| nearest.iter().zip(1..).find(|&(&(distance, _), rank)| rank > sides * distance);
+            self.has_possible_first |= overfull(1).is_none();
+            if let Some((&(distance, _), rank)) = overfull(2) {
+                self.overfull = Some((centre, distance as usize, rank as usize));
+                return Ok(Turn::No);
+            }
         }
+        Ok(Turn::Paused)
     }
 
-    /// Measures one more centre; returns whether the scan has ended.
-    pub fn advance(&mut self, meter: &mut Meter) -> Result<bool, Halt> {
-        let Some(&centre) = self.centres.last() else { return Ok(true) };
-        // Once γ has failed only α is left, and beyond n / 2 the two sides have room for all vertices.
-        let radius = if self.has_possible_first { self.graph.n() / 2 } else { self.graph.n() };
-        let nearest = self.distances.around(&self.graph, &self.reaches, centre, radius, meter)?;
-        let overfull =
-            |sides: u32| nearest.iter().zip(1..).find(|&(&(distance, _), rank)| rank > sides * distance);
-        self.has_possible_first |= overfull(1).is_none();
-        self.overfull = overfull(2).map(|(&(distance, _), rank)| (centre, distance as usize, rank as usize));
-        self.centres.pop();
-        Ok(self.overfull.is_some())
-    }
-
-    /// Returns the evidence that no order exists, if the centres so far have shown that.
-    pub fn refutation(&self) -> Option<Evidence> {
-        let has_no_first = self.centres.is_empty() && !self.has_possible_first;
-        (self.overfull.is_some() || has_no_first).then_some(Evidence::ReachBall(self.overfull))
+    fn evidence(&self, _: &'static str) -> Evidence {
+        Evidence::ReachBall(self.overfull)
     }
 }

@@ -227,8 +227,7 @@ impl Search for Algorithm1 {
     }
 
     fn remaining(&self) -> f64 {
-        self.untried
-            .get(self.first_open)
-            .map_or(0.0, |values| self.share_per_value * (values.len() + 1) as f64)
+        let untried = self.untried.get(self.first_open);
+        untried.map_or(0.0, |values| self.share_per_value * (values.len() + 1) as f64)
     }
 }

@@ -5,7 +5,7 @@
 use hallband_base::{Halt, Meter};
 
 use super::{Engine, Turn};
-use crate::proof::bounds::{BallScan, ReachBalls, Spectrum};
+use crate::proof::bounds::{BallScan, Spectrum};
 use crate::proof::evidence::Evidence;
 
 /// The bound alpha or gamma. The scan must have been made for the range `k..=k + 1`, so that any bound
@@ -32,33 +32,15 @@ pub struct SpectrumTest(pub Spectrum, pub usize);
 
 impl Engine for SpectrumTest {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        let (Self(spectrum, k), until) = (self, meter.work().saturating_add(budget));
-        while meter.work() < until {
-            if !spectrum.advance(&(*k..*k + 1), meter)? {
-                let refutes = spectrum.bound().is_some_and(|bound| bound.width() > *k as f64);
-                return Ok(if refutes { Turn::No } else { Turn::GaveUp });
-            }
-        }
-        Ok(Turn::Paused)
+        let Self(spectrum, k) = self;
+        Ok(match spectrum.advance(&(*k..*k + 1), budget, meter)? {
+            (Some(bound), _) if bound.width() > *k as f64 => Turn::No,
+            (_, true) => Turn::Paused,
+            (_, false) => Turn::GaveUp,
+        })
     }
 
     fn evidence(&self, _: &'static str) -> Evidence {
         Evidence::Spectrum
-    }
-}
-
-impl Engine for ReachBalls {
-    fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        let until = meter.work().saturating_add(budget);
-        while meter.work() < until {
-            if self.advance(meter)? {
-                return Ok(if self.refutation().is_some() { Turn::No } else { Turn::GaveUp });
-            }
-        }
-        Ok(Turn::Paused)
-    }
-
-    fn evidence(&self, name: &'static str) -> Evidence {
-        self.refutation().unwrap_or(Evidence::Search(name, None))
     }
 }

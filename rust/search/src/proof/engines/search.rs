@@ -46,7 +46,7 @@ impl Forecast {
 pub type Path = Vec<u32>;
 
 /// A subtree of a search.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Piece {
     pub path: Path,
     /// Its estimated share of the whole tree.
@@ -60,6 +60,11 @@ impl Piece {
 
     pub const fn new(path: Path, share: f64) -> Self {
         Self { path, share, number: 0 }
+    }
+
+    /// The subtree of one child of the node at `parent`.
+    pub fn below(parent: &[u32], child: u32, share: f64) -> Self {
+        Self::new([parent, &[child]].concat(), share)
     }
 }
 
@@ -119,16 +124,10 @@ impl Batch {
 
     /// Estimates how many words of memory the batch takes.
     pub fn size(&self) -> usize {
-        let openings =
-            self.listing_state.iter().flat_map(|listing_state| &listing_state.openings).map(Vec::len);
+        let openings = self.listing_state.iter().flat_map(|state| &state.openings).map(Vec::len);
         let nogoods = self.nogoods.iter().map(|known| known.parent.len() + known.children.len());
-        self.pieces
-            .iter()
-            .map(|piece| piece.path.len())
-            .chain(nogoods)
-            .chain(openings)
-            .map(|len| len + 10)
-            .sum()
+        let paths = self.pieces.iter().map(|piece| piece.path.len());
+        paths.chain(nogoods).chain(openings).map(|len| len + 10).sum()
     }
 }
 
@@ -155,8 +154,6 @@ pub trait Search: Send + Sized {
     const SPLITS: bool = true;
     /// Whether the search records nogoods, which then travel with its pieces.
     const LEARNS: bool = false;
-    /// Whether it writes its certificate in [`Self::conclude`], and not step by step as it searches.
-    const PROVES_AFTERWARDS: bool = false;
 
     /// Returns another worker on the same instance. It must be given a piece before it can advance.
     fn helper(&self) -> Self;
@@ -207,17 +204,17 @@ pub trait Search: Send + Sized {
 
     /// Takes over the listing state of an earlier search. If any of that search's pieces are left, the first
     /// must have been started already.
-    fn adopt(&mut self, _outline: ListingState) {}
+    fn adopt(&mut self, _state: ListingState) {}
 
-    /// Called on the first worker once every piece is refuted. Gives up if a certificate is wanted
-    /// and cannot be written.
-    fn conclude(&mut self, _meter: &mut Meter) -> Result<Turn, Halt> {
-        Ok(Turn::No)
-    }
-
-    /// Returns the steps written so far, if the call wants a certificate.
+    /// Returns the steps written so far, if the search writes them for a certificate as it goes.
     fn transcript(&self) -> Option<Arc<Transcript>> {
         None
+    }
+
+    /// Returns the steps of the whole refutation, or `None` if it has none. It is called on the first worker
+    /// once every piece is refuted, if the call wants a certificate.
+    fn prove(&self, _meter: &mut Meter) -> Result<Option<Arc<Transcript>>, Halt> {
+        Ok(self.transcript())
     }
 
     fn import_nogoods(&mut self, _nogoods: &[ChildNogoods]) {}

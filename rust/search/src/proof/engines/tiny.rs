@@ -70,19 +70,9 @@ struct TinySearch<'a> {
 impl<'a> TinySearch<'a> {
     #[inline(always)]
     fn new(graph: &'a TinyGraph, nodes_left: u32) -> Self {
-        let (neighbours, mut vertices) = (graph.rows(), 0);
-        for &row in neighbours {
-            vertices |= row;
-        }
-        Self {
-            neighbours,
-            blocks: graph.blocks(),
-            vertices,
-            nodes_left,
-            order: [0; _],
-            due: [0; _],
-            untried: [0; _],
-        }
+        let (neighbours, blocks) = (graph.rows(), graph.blocks());
+        let vertices = neighbours.iter().fold(0, |vertices, row| vertices | row);
+        Self { neighbours, blocks, vertices, nodes_left, order: [0; _], due: [0; _], untried: [0; _] }
     }
 
     /// Returns the vertices that can be placed next without leaving more than `k` of the `unplaced`

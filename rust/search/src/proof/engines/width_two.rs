@@ -132,10 +132,8 @@ fn first_vertices(graph: &Graph, paths: &SuspendedPaths) -> Vec<Vertex> {
         let arc = graph.arc_range(v).start;
         paths.end(arc).1.abs_diff(paths.end(arc + 1).1) <= TOLERANCE
     };
-    graph
-        .vertices()
-        .filter(|&v| graph.degree(v) == 1 || (graph.degree(v) == 2 && is_near_middle(v)))
-        .collect()
+    let may_be_first = |&v: &Vertex| graph.degree(v) == 1 || (graph.degree(v) == 2 && is_near_middle(v));
+    graph.vertices().filter(may_be_first).collect()
 }
 
 impl Engine for WidthTwo {

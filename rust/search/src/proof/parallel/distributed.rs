@@ -209,10 +209,9 @@ impl DistributedSearch {
         }
         let Some(sent) = self.out.get(&receipt.number).cloned() else { return Outcome::Lost };
         debug_assert_eq!(turn == Turn::No, left.pieces.is_empty());
-        self.listing_state
-            .iter_mut()
-            .zip(left.listing_state.take())
-            .for_each(|(listing_state, found)| listing_state.merge(found));
+        if let (Some(state), Some(found)) = (&mut self.listing_state, left.listing_state.take()) {
+            state.merge(found);
+        }
         self.remember(std::mem::take(&mut left.nogoods));
         if self.learns() {
             for path in self.finished_paths(&sent, &left).into_iter().rev() {

@@ -8,7 +8,7 @@
 //! Every piece passes through the [`Ledger`], so the answer is "no" only when all of them are refuted.
 
 use std::collections::VecDeque;
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 use hallband_base::{Halt, Meter, OnDrop, WARM_UPS, lock};
@@ -18,6 +18,7 @@ use crate::options::runtime::SLICE_WORK;
 use crate::options::settings::SNAPSHOT_WORDS;
 use crate::proof::engines::{Batch, Divisible, Engine, Forecast, Piece, Search, Turn};
 use crate::proof::evidence::Evidence;
+use crate::proof::transcript::Transcript;
 
 const IDLE_POLL: Duration = Duration::from_millis(5);
 
@@ -47,6 +48,8 @@ pub struct WorkStealing<S> {
     /// A separate search for estimates, because drawing samples would make a worker drop its piece.
     sampler: Option<S>,
     snapshot_words: usize,
+    /// The steps of the refutation, once it is complete and if the call wants a certificate.
+    proof: Option<Arc<Transcript>>,
 }
 
 impl<S: Search> WorkStealing<S> {
@@ -61,26 +64,29 @@ impl<S: Search> WorkStealing<S> {
             has_recruited: false,
             sampler: None,
             snapshot_words: meter.control.options().get(SNAPSHOT_WORDS) as usize,
+            proof: None,
         }
     }
 
     fn run_alone(&mut self, until: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let (worker, ledger) = (&mut self.workers[0], &mut lock(&self.board).ledger);
         while worker.loan.is_some() || worker.take_piece(ledger) {
-            match worker.search.advance(until, meter)? {
-                Turn::No => {
-                    worker.loan.take().into_iter().for_each(|loan| ledger.settle(loan, VecDeque::new()))
-                }
-                turn => return Ok(turn),
-            }
+            let turn = worker.search.advance(until, meter)?;
+            let Some(loan) = worker.loan.take_if(|_| turn == Turn::No) else { return Ok(turn) };
+            ledger.settle(loan, VecDeque::new());
         }
         Ok(if ledger.is_refuted() { Turn::No } else { Turn::GaveUp })
+    }
+
+    /// The searches that hold a piece.
+    fn busy(&self) -> impl Iterator<Item = &S> {
+        self.workers.iter().filter(|worker| worker.loan.is_some()).map(|worker| &worker.search)
     }
 
     /// Whether the search writes its steps for a certificate as it goes. Those must come from one
     /// unbroken search, so it can then be neither saved nor resumed.
     fn is_logging(&self) -> bool {
-        !S::PROVES_AFTERWARDS && self.workers[0].search.transcript().is_some()
+        self.workers[0].search.transcript().is_some()
     }
 
     /// Adds a helper for each further thread, as far as memory allows.
@@ -110,26 +116,28 @@ impl<S: Search> WorkStealing<S> {
 
 impl<S: Search> Engine for WorkStealing<S> {
     fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        let control = meter.control;
-        if S::SPLITS && !self.has_recruited && self.spent >= control.solo_work() && meter.threads() > 1 {
+        let (control, solo_work) = (meter.control, meter.control.solo_work());
+        if S::SPLITS && !self.has_recruited && self.spent >= solo_work && meter.threads() > 1 {
             self.recruit(meter);
         }
         let before = meter.work();
         let is_refuted = lock(&self.board).ledger.is_refuted();
         let turn = match self.workers.len() {
             _ if is_refuted => Turn::No,
-            1 if self.spent < control.solo_work() => {
-                self.run_alone(before + budget.min(control.solo_work()), meter)?
-            }
+            1 if self.spent < solo_work => self.run_alone(before + budget.min(solo_work), meter)?,
             1 => self.run_alone(before.saturating_add(budget), meter)?,
             _ => self.run_together(budget, meter)?,
         };
         self.spent += meter.work() - before;
-        if turn == Turn::No { self.workers[0].search.conclude(meter) } else { Ok(turn) }
+        if turn == Turn::No && control.certificate().is_some() {
+            self.proof = self.workers[0].search.prove(meter)?;
+            return Ok(if self.proof.is_some() { Turn::No } else { Turn::GaveUp });
+        }
+        Ok(turn)
     }
 
     fn evidence(&self, name: &'static str) -> Evidence {
-        Evidence::Search(name, self.workers[0].search.transcript())
+        Evidence::Search(name, self.proof.clone())
     }
 }
 
@@ -138,15 +146,13 @@ impl<S: Search> Divisible for WorkStealing<S> {
         if self.is_logging() {
             return None;
         }
-        let (first, busy) =
-            (&self.workers[0].search, self.workers.iter().filter(|worker| worker.loan.is_some()));
-        let mut pieces: VecDeque<Piece> =
-            busy.flat_map(|worker| worker.search.unfinished(self.snapshot_words)).collect();
+        let first = &self.workers[0].search;
+        let mut pieces =
+            VecDeque::from_iter(self.busy().flat_map(|each| each.unfinished(self.snapshot_words)));
         pieces.extend(lock(&self.board).ledger.waiting().iter().cloned());
         let mut batch = Batch { pieces, nogoods: Vec::new(), listing_state: first.listing_state() };
         if S::LEARNS {
-            batch.nogoods =
-                batch.ancestors().into_iter().map(|parent| first.export_nogoods(parent)).collect();
+            batch.nogoods.extend(batch.ancestors().into_iter().map(|parent| first.export_nogoods(parent)));
         }
         Some(batch)
     }
@@ -180,13 +186,8 @@ impl<S: Search> Divisible for WorkStealing<S> {
     }
 
     fn fraction_done(&self) -> f64 {
-        let held = self
-            .workers
-            .iter()
-            .filter(|worker| worker.loan.is_some())
-            .map(|worker| worker.search.remaining());
         let waiting: f64 = lock(&self.board).ledger.waiting().iter().map(|piece| piece.share).sum();
-        (1.0 - held.sum::<f64>() - waiting).clamp(0.0, 1.0)
+        (1.0 - self.busy().map(S::remaining).sum::<f64>() - waiting).clamp(0.0, 1.0)
     }
 }
 
@@ -228,9 +229,8 @@ impl<S: Search> Worker<S> {
                 (Turn::Paused, Some(loan)) => {
                     // Without warm-ups it splits even if no worker is waiting yet, so that tiny graphs get
                     // divided too.
-                    if state.ledger.waiting().is_empty()
-                        && (state.hungry > 0 || !meter.control.is_on(WARM_UPS))
-                    {
+                    let is_wanted = state.hungry > 0 || !meter.control.is_on(WARM_UPS);
+                    if is_wanted && state.ledger.waiting().is_empty() {
                         state.ledger.take_spare(&loan, self.search.split());
                         changed.notify_all();
                     }

@@ -32,6 +32,7 @@ const PANEL: usize = 96;
 /// In such an update, this many floating-point operations count as one unit of work.
 const FLOPS_PER_WORK: u64 = 28;
 
+#[derive(Default)]
 pub struct Inertia {
     shift: f64,
     /// A square of `size` rows, stored by rows. It holds the upper triangle of the matrix from row and
@@ -55,16 +56,7 @@ impl Inertia {
         let panel = (width / 4).clamp(ROWS_BY_HAND, PANEL);
         let size = (width + width / 2 + 2 * panel).min(n);
         memory::admit(size.saturating_pow(2).saturating_mul(size_of::<f64>()), meter.control.memory_limit())?;
-        Ok(Self {
-            shift,
-            front: vec![0.0; size * size],
-            size,
-            base: 0,
-            next: 0,
-            end: 0,
-            panel,
-            negative: None,
-        })
+        Ok(Self { shift, front: vec![0.0; size * size], size, panel, ..Self::default() })
     }
 
     /// An estimate of the work of the whole factorisation, in the graph's present numbering.
@@ -121,12 +113,11 @@ impl Inertia {
             .fold(self.end, usize::max);
         if end - self.base > self.size {
             let (size, by, kept) = (self.size, rows.start - self.base, self.end - rows.start);
-            let entries = &mut self.front;
             for row in 0..kept {
-                entries.copy_within((row + by) * size + by..(row + by) * size + by + kept, row * size);
-                entries[row * size + kept..(row + 1) * size].fill(0.0);
+                self.front.copy_within((row + by) * size + by..(row + by) * size + by + kept, row * size);
+                self.front[row * size + kept..(row + 1) * size].fill(0.0);
             }
-            entries[kept * size..].fill(0.0);
+            self.front[kept * size..].fill(0.0);
             self.base = rows.start;
         }
         self.end = end;
@@ -169,8 +160,7 @@ impl Inertia {
     /// Turns one row into a row of R, and subtracts its contribution from the later rows before `until`.
     fn factor_row(&mut self, row: usize, until: usize, end: usize) -> bool {
         let size = self.size;
-        let entries = &mut self.front;
-        let (ours, later) = entries[row * size..].split_at_mut(size);
+        let (ours, later) = self.front[row * size..].split_at_mut(size);
         let (pivot, root) = (ours[row], ours[row].abs().sqrt());
         if !pivot.is_normal() || (pivot < 0.0 && self.negative.is_some()) {
             return false;

@@ -18,6 +18,14 @@ mod inertia;
 use std::ops::Range;
 use std::sync::Arc;
 
+use hallband_base::{Halt, Meter};
+pub use inertia::Inertia;
+
+use crate::graph::{Graph, NONE};
+use crate::heuristics::cuthill_mckee;
+use crate::laplacian::{Eigenvectors, Laplacian};
+use crate::proof::evidence::{Evidence, LowerBound};
+
 /// The iterations of the eigenvalue solver before any reweighting.
 const FIRST_ITERATIONS: usize = 6;
 /// The most rounds of reweighting.
@@ -33,15 +41,7 @@ const MOST_GAIN: f64 = 1.6;
 /// The factorisation tries to confirm these shares of the estimated eigenvalue, in turn.
 const DISCOUNTS: [f64; 3] = [0.997, 0.96, 0.8];
 
-pub use inertia::Inertia;
-
-use crate::graph::{Graph, NONE};
-use crate::heuristics::cuthill_mckee;
-use crate::laplacian::{Eigenvectors, Laplacian};
-use crate::proof::evidence::{Evidence, LowerBound};
-use hallband_base::{Halt, Meter};
-
-enum SpectrumStep {
+enum Stage {
     Unstarted,
     /// The weights are being improved. `best` holds the best so far, and the width that they seem to prove.
     Reweighting {
@@ -67,7 +67,7 @@ pub struct Spectrum {
     /// Its vertices are numbered in a narrow order, because the factorisation's cost grows with the
     /// square of the band's width.
     laplacian: Laplacian,
-    stage: SpectrumStep,
+    stage: Stage,
 }
 
 impl Spectrum {
@@ -77,7 +77,7 @@ impl Spectrum {
         let graph = Arc::new(graph.induced(&order, &mut vec![NONE; graph.n()], meter)?);
         Ok(Self {
             laplacian: Laplacian::new(graph.clone(), vec![1.0; graph.arcs()]),
-            stage: SpectrumStep::Unstarted,
+            stage: Stage::Unstarted,
         })
     }
 
@@ -88,43 +88,56 @@ impl Spectrum {
             + Inertia::cost(self.laplacian.graph())
     }
 
-    /// Takes one step. Only a bound above the start of `interest` is wanted, and none beyond its end is
-    /// sought. Returns whether there are more steps to take. After a halt there are none, and no bound.
-    pub fn advance(&mut self, interest: &Range<usize>, meter: &mut Meter) -> Result<bool, Halt> {
-        self.stage = match std::mem::replace(&mut self.stage, SpectrumStep::Done(None)) {
-            SpectrumStep::Unstarted => {
+    /// Works for about `budget`. Only a bound above the start of `interest` is wanted, and none beyond its
+    /// end is sought. Returns the bound, if there is one, and whether work is left. After a halt there is
+    /// neither.
+    pub fn advance(
+        &mut self,
+        interest: &Range<usize>,
+        budget: u64,
+        meter: &mut Meter,
+    ) -> Result<(Option<LowerBound>, bool), Halt> {
+        let until = meter.work().saturating_add(budget);
+        loop {
+            self.stage = self.step(interest, meter)?;
+            match &self.stage {
+                Stage::Done(bound) => return Ok((bound.clone(), false)),
+                _ if meter.work() >= until => return Ok((None, true)),
+                _ => {}
+            }
+        }
+    }
+
+    fn step(&mut self, interest: &Range<usize>, meter: &mut Meter) -> Result<Stage, Halt> {
+        Ok(match std::mem::replace(&mut self.stage, Stage::Done(None)) {
+            Stage::Unstarted => {
                 let mut solver = Eigenvectors::new(&self.laplacian, meter)?;
                 solver.iterate(&self.laplacian, FIRST_ITERATIONS, meter)?;
-                SpectrumStep::Reweighting { round: 0, solver, best: (Vec::new(), 0.0) }
+                Stage::Reweighting { round: 0, solver, best: (Vec::new(), 0.0) }
             }
-            SpectrumStep::Reweighting { round, solver, best } => {
+            Stage::Reweighting { round, solver, best } => {
                 self.reweigh(round, solver, best, interest, meter)?
             }
-            SpectrumStep::Settling { iterations, mut solver } => {
+            Stage::Settling { iterations, mut solver } => {
                 let before = solver.least();
                 solver.iterate(&self.laplacian, 1, meter)?;
                 match iterations < MOST_LAST_ITERATIONS && (solver.least() / before - 1.0).abs() > SETTLED {
-                    true => SpectrumStep::Settling { iterations: iterations + 1, solver },
+                    true => Stage::Settling { iterations: iterations + 1, solver },
                     false => self.confirm(0, solver.least(), interest, meter)?,
                 }
             }
-            SpectrumStep::Confirming { attempt, estimate, mut inertia } => {
+            Stage::Confirming { attempt, estimate, mut inertia } => {
                 match inertia.advance(&self.laplacian, meter)? {
-                    None => SpectrumStep::Confirming { attempt, estimate, inertia },
+                    None => Stage::Confirming { attempt, estimate, inertia },
                     Some(proved) if proved > 0.0 => {
                         let width = width_for(&self.laplacian, proved).ceil();
-                        SpectrumStep::Done(Some(LowerBound::new(width, Evidence::Spectrum)))
+                        Stage::Done(Some(LowerBound::new(width, Evidence::Spectrum)))
                     }
                     Some(_) => self.confirm(attempt + 1, estimate, interest, meter)?,
                 }
             }
             done => done,
-        };
-        Ok(!matches!(self.stage, SpectrumStep::Done(_)))
-    }
-
-    pub fn bound(&self) -> Option<LowerBound> {
-        if let SpectrumStep::Done(bound) = &self.stage { bound.clone() } else { None }
+        })
     }
 
     /// One round of improving the weights. It abandons the bound if further rounds are unlikely to lift
@@ -137,10 +150,10 @@ impl Spectrum {
         mut best: (Vec<f64>, f64),
         interest: &Range<usize>,
         meter: &mut Meter,
-    ) -> Result<SpectrumStep, Halt> {
+    ) -> Result<Stage, Halt> {
         let width = width_for(&self.laplacian, solver.least());
         if round > 0 && MOST_GAIN * width.max(best.1) <= interest.start as f64 {
-            return Ok(SpectrumStep::Done(None));
+            return Ok(Stage::Done(None));
         } else if width > best.1 || round == 0 {
             best = (self.laplacian.weights().to_vec(), width);
         }
@@ -150,8 +163,8 @@ impl Spectrum {
         solver.adapt_to(&self.laplacian, meter)?;
         solver.iterate(&self.laplacian, ITERATIONS_PER_ROUND, meter)?;
         Ok(match is_last {
-            true => SpectrumStep::Settling { iterations: 0, solver },
-            false => SpectrumStep::Reweighting { round: round + 1, solver, best },
+            true => Stage::Settling { iterations: 0, solver },
+            false => Stage::Reweighting { round: round + 1, solver, best },
         })
     }
 
@@ -167,18 +180,15 @@ impl Spectrum {
         estimate: f64,
         interest: &Range<usize>,
         meter: &Meter,
-    ) -> Result<SpectrumStep, Halt> {
-        let Some(discount) = DISCOUNTS.get(attempt) else { return Ok(SpectrumStep::Done(None)) };
+    ) -> Result<Stage, Halt> {
+        let Some(discount) = DISCOUNTS.get(attempt) else { return Ok(Stage::Done(None)) };
         let refuted = width_for(&self.laplacian, discount * estimate).floor().min(interest.end as f64 - 1.0);
         if refuted < interest.start as f64 {
-            return Ok(SpectrumStep::Done(None));
+            return Ok(Stage::Done(None));
         }
         let shift = (1.0001 * refuted / width_for(&self.laplacian, 1.0)).powi(2);
-        Ok(SpectrumStep::Confirming {
-            attempt,
-            estimate,
-            inertia: Inertia::new(&self.laplacian, shift, meter)?,
-        })
+        let inertia = Inertia::new(&self.laplacian, shift, meter)?;
+        Ok(Stage::Confirming { attempt, estimate, inertia })
     }
 }
 

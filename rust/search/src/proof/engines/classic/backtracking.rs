@@ -69,7 +69,7 @@ impl<R: Rule> Backtracking<R> {
         let (graph, k) = (instance.graph(), instance.k());
         let partial =
             Partial { graph: graph.clone(), k, placed: Vec::new(), position: vec![NONE; graph.n()] };
-        Self { rule, partial, piece: Piece::new(Vec::new(), 0.0), untried: Vec::new(), frames: Vec::new() }
+        Self { rule, partial, piece: Piece::default(), untried: Vec::new(), frames: Vec::new() }
     }
 
     fn push_frame(&mut self, meter: &mut Meter) -> Result<(), Halt> {
@@ -159,7 +159,7 @@ impl<R: Rule> Search for Backtracking<R> {
         };
         let (given, share) = (self.untried_at(depth), self.frames[depth].1);
         self.frames[depth + 1..].iter_mut().for_each(|frame| frame.0 -= given.len());
-        let piece = |v| Piece::new([&self.partial.placed[..depth], &[v]].concat(), share);
+        let piece = |v| Piece::below(&self.partial.placed[..depth], v, share);
         self.untried.drain(given).rev().map(piece).collect()
     }
 
@@ -169,16 +169,12 @@ impl<R: Rule> Search for Backtracking<R> {
             return vec![self.piece.clone()];
         }
         let pieces_at = |depth: usize| {
-            let piece =
-                move |&v| Piece::new([&self.partial.placed[..depth], &[v]].concat(), self.frames[depth].1);
+            let piece = move |&v| Piece::below(&self.partial.placed[..depth], v, self.frames[depth].1);
             self.untried[self.untried_at(depth)].iter().rev().map(piece)
         };
         let first = self.piece.path.len();
-        let cut = depth_to_cut(
-            first,
-            (first..=depth).map(|depth| self.untried_at(depth).len() * depth),
-            most_words,
-        );
+        let words = (first..=depth).map(|depth| self.untried_at(depth).len() * depth);
+        let cut = depth_to_cut(first, words, most_words);
         let unopened =
             cut.map(|depth| Piece::new(self.partial.placed[..depth].to_vec(), self.frames[depth - 1].1));
         unopened.into_iter().chain((0..cut.unwrap_or(depth + 1)).rev().flat_map(pieces_at)).collect()

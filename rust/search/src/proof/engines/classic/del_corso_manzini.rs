@@ -83,10 +83,9 @@ impl MbPs {
                 let is_within_reach = |v: Vertex, (at, &u): (usize, &Vertex)| {
                     length - at <= k * distances[v as usize * n + u as usize] as usize
                 };
-                for v in graph
-                    .vertices()
-                    .filter(|&v| tail.iter().enumerate().all(|entry| is_within_reach(v, entry)))
-                {
+                let can_precede =
+                    |&v: &Vertex| tail.iter().enumerate().all(|entry| is_within_reach(v, entry));
+                for v in graph.vertices().filter(can_precede) {
                     let start = longer.len();
                     grow(&mut longer, start + length + 1, limit)?;
                     longer[start..start + length].copy_from_slice(tail);

@@ -62,10 +62,9 @@ impl Search for HallSearch {
         self.packed.forget();
         self.piece.share *= 1.0 - given.len() as f64 / (frame.children_end - frame.first_child) as f64;
         frame.children_end = frame.next_child + 1;
-        let path_to = |child: &Candidate| [&self.walk.prefix.vertices()[..depth], &[child.vertex()]].concat();
         let piece = |child: &Candidate| Piece {
             number: self.walk.log.give(&[depth as u32, child.vertex()]),
-            ..Piece::new(path_to(child), share)
+            ..Piece::below(&self.walk.prefix.vertices()[..depth], child.vertex(), share)
         };
         given.iter().map(piece).collect()
     }
@@ -96,9 +95,9 @@ impl Search for HallSearch {
             let first = frame.next_child + usize::from(depth < prefix.len());
             let mut untried = self.candidates[first..frame.children_end].to_vec();
             untried.sort_unstable_by(|a, b| b.cmp(a));
-            let piece =
-                |child: Candidate| Piece::new([&prefix[..depth], &[child.vertex()]].concat(), shares[depth]);
-            pieces.extend(untried.into_iter().map(piece));
+            pieces.extend(
+                untried.iter().map(|child| Piece::below(&prefix[..depth], child.vertex(), shares[depth])),
+            );
         }
         pieces
     }

@@ -94,9 +94,16 @@ impl HallSearch {
         Ok(Self::of(Shared::new(instance, rows, meter.control), meter.control))
     }
 
-    /// Returns a search for an order with this opening. It takes little memory, since each thread of
-    /// the listing search runs its own. `rows` holds the non-neighbours of each vertex.
-    pub fn with_opening(instance: &High, rows: Arc<BitRows>, opening: Opening, control: &Control) -> Self {
+    /// Returns a search for an order with this opening, which writes its steps to `log`. It takes little
+    /// memory, since each thread of the listing search runs its own. `rows` holds the non-neighbours of each
+    /// vertex.
+    pub fn with_opening(
+        instance: &High,
+        rows: Arc<BitRows>,
+        opening: Opening,
+        log: Log,
+        control: &Control,
+    ) -> Self {
         let whole = Shared::new(instance, rows, control);
         // The stack of candidates may take a quarter of the limit, and must have room for all `n`
         // vertices at every depth.
@@ -105,6 +112,7 @@ impl HallSearch {
         let mut search = Self::of(Shared { opening: Some(opening), memory_limit, ..whole }, control);
         // An automorphism may take an order with this opening to one without it.
         search.walk.ignore_symmetry();
+        search.walk.log = log;
         search
     }
 
@@ -114,12 +122,6 @@ impl HallSearch {
             let Shared { graph, length, .. } = &*self.shared;
             self.walk.log = steps::new_log(control, graph.n() - length - 1, &[1], &twin_classes(graph));
         }
-        self
-    }
-
-    /// Makes the search write its steps to `log`, as one part of a larger proof.
-    pub fn writing_to(mut self, log: Log) -> Self {
-        self.walk.log = log;
         self
     }
 
@@ -135,7 +137,7 @@ impl HallSearch {
 
     pub(super) fn on(shared: Arc<Shared>, walk: Walk) -> Self {
         Self {
-            piece: Piece::new(Vec::new(), 0.0),
+            piece: Piece::default(),
             walk,
             frames: Vec::with_capacity(shared.length),
             candidates: Vec::new(),

@@ -150,14 +150,11 @@ impl Chains {
         // A vertex that takes only one member from the far set also adds one to the closure. Every
         // chain stays a chain if that vertex is put before it, so no other step needs to be tried.
         let [closure, nearly, ..] = scratch.within.each_ref().map(|set| set.as_flattened());
-        match (0..words).find(|&word| nearly[word] != closure[word]) {
-            Some(word) => {
-                scratch.candidates.push(64 * word as u32 + (nearly[word] ^ closure[word]).trailing_zeros())
-            }
-            None => {
-                self.backend.run(ListCandidates(self, scratch, needed));
-                meter.spend(40 + n * words / 6)?;
-            }
+        if let Some(word) = (0..words).find(|&word| nearly[word] != closure[word]) {
+            scratch.candidates.push(64 * word as u32 + (nearly[word] ^ closure[word]).trailing_zeros());
+        } else {
+            self.backend.run(ListCandidates(self, scratch, needed));
+            meter.spend(40 + n * words / 6)?;
         }
         let mut leads_on = false;
         for at in first..scratch.candidates.len() {

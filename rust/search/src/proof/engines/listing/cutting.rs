@@ -62,7 +62,7 @@ impl Job for Cut<'_> {
         let mut filled = 0;
         for word in (0..far.len()).filter(|&word| far[word] != 0) {
             let (kept, into, shift) = (kernel.columns(far[word]), filled / 64, filled % 64);
-            filled += kept.count();
+            filled += far[word].count_ones() as usize;
             for at in 0..picked.len() {
                 let part =
                     kernel.extract(source[BitRows::place(picked[at] as usize, word, far.len())], &kept);

@@ -6,8 +6,9 @@ use super::cutting::CutBelow;
 use super::list::{List, Shape};
 use super::state::{ListingSearch, Phase, Shared};
 use crate::kernel::{BitRows, Job, Kernel, bits};
-use crate::proof::engines::hall::{HallSearch, Opening};
-use crate::proof::engines::{Piece, Search, Turn};
+use crate::proof::engines::Turn;
+use crate::proof::engines::hall::Opening;
+use crate::proof::transcript::Log;
 
 /// Opens at least one node, and goes on until the meter reads the given work or a set must be completed.
 /// To *open* a node is to build its list.
@@ -22,7 +23,7 @@ impl Job for Descend<'_, '_> {
         let shared = &*search.shared.clone();
         let (threshold, path_length) = (search.threshold(), search.path().len());
         if let Phase::AtRoot = search.phase {
-            search.make_room(shared)?;
+            search.make_room(meter.control.memory_limit())?;
         } else if let Some(end) = search.take_child() {
             return Ok(end);
         }
@@ -86,11 +87,11 @@ pub(super) fn far_set(rows: &BitRows, lists: &[List]) -> impl Iterator<Item = u6
 }
 
 impl ListingSearch {
-    fn make_room(&mut self, shared: &Shared) -> Result<(), Halt> {
+    fn make_room(&mut self, memory_limit: usize) -> Result<(), Halt> {
         // The circle and the listed sets have a depth each.
-        let (n, count) = (shared.first_twin.len(), self.plan.size + 2);
+        let (n, count) = (self.shared.n(), self.plan.size + 2);
         while self.lists.len() < count {
-            self.lists.push(List::new(n, shared.memory_limit / 8 / count)?);
+            self.lists.push(List::new(n, memory_limit / 8 / count)?);
         }
         Ok(())
     }
@@ -155,10 +156,7 @@ impl ListingSearch {
             }
         }
         let opening = Opening { size: self.plan.size, vertices };
-        let mut search =
-            HallSearch::with_opening(&shared.instance, shared.rows.clone(), opening, meter.control);
-        search.start(Piece::WHOLE);
-        self.completion = Some(Box::new(search));
+        self.completion = Some(Box::new(shared.completion(opening, Log::default(), meter.control)));
         meter.spend(2000)
     }
 }

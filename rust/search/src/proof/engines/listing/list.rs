@@ -16,16 +16,18 @@ use crate::graph::Vertex;
 use crate::kernel::lists::{OVERHANG, TILE};
 use crate::kernel::{BitRows, Kernel, bits};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Shape {
     /// An automorphism relates some of its rows. It has no limits, and one child for each orbit.
     Orbits,
     /// Its children are not rows, but the arcs at which a set can start.
     Circle,
     /// It lies below a circle.
+    #[default]
     Line,
 }
 
+#[derive(Default)]
 pub(super) struct List {
     pub(super) shape: Shape,
     pub(super) len: usize,
@@ -59,21 +61,13 @@ impl List {
         let mut partners = Vec::new();
         grow(&mut partners, n * n.div_ceil(TILE), byte_limit)?;
         Ok(Self {
-            shape: Shape::Line,
-            len: 0,
             vertices: vec![0; n + 8],
             rows: BitRows::empty(n + OVERHANG, bits::words_for(n), byte_limit)?,
             far: vec![0],
-            missing: 0,
             limits: vec![0; n],
-            arcs: Vec::new(),
             partners,
             children: vec![0; n],
-            child_count: 0,
-            next: 0,
-            end: 0,
-            opened: 0,
-            offered: 0,
+            ..Self::default()
         })
     }
 

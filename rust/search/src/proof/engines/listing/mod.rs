@@ -32,6 +32,8 @@ mod samples;
 mod state;
 mod steps;
 mod subtrees;
+#[cfg(test)]
+mod tests;
 mod top;
 
 pub use state::ListingSearch;

@@ -49,8 +49,7 @@ impl Orbits {
     }
 
     /// Sorts `rows` so that those of each orbit are side by side. Returns false if the orbits are too
-    /// small to use. The result depends on nothing but
-    /// the arguments, so every worker builds the same list.
+    /// small to use. The result depends on nothing but the arguments, so every worker builds the same list.
     #[cold]
     pub(super) fn group(
         &mut self,

@@ -94,11 +94,8 @@ impl Comparison for Sieve<'_> {
         };
         for at in 0..self.count {
             let row = children[at] as usize;
-            keep(
-                children,
-                row,
-                Partners { mask: partners_of(row), later: self.in_next_tile[row].from(0) as u64 },
-            );
+            let found = Partners { mask: partners_of(row), later: self.in_next_tile[row].from(0) as u64 };
+            keep(children, row, found);
         }
         for row in self.newcomers {
             keep(children, row, Partners { mask: partners_of(row) & first_bits(row % TILE), later: 0 });

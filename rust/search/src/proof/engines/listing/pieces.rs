@@ -17,14 +17,12 @@ use crate::proof::transcript::Transcript;
 /// A path is the code of a plan and then a child of each list. The empty path has no plan yet, so the
 /// worker that starts it makes one.
 impl Search for ListingSearch {
-    const PROVES_AFTERWARDS: bool = true;
-
     fn helper(&self) -> Self {
         Self::on(self.shared.clone())
     }
 
     fn helper_bytes(&self) -> usize {
-        3 * self.lists.len() * BitRows::bytes_for(self.shared.first_twin.len())
+        3 * self.lists.len() * BitRows::bytes_for(self.shared.n())
     }
 
     fn start(&mut self, piece: Piece) {
@@ -106,8 +104,7 @@ impl Search for ListingSearch {
         if let Phase::Planning(_) = self.phase {
             return vec![Piece::WHOLE];
         } else if self.is_on_the_way() || unopened == Some(self.path().len()) {
-            let path = [&self.plan.code(&self.shared.options), self.path()].concat();
-            return vec![Piece::new(path, self.piece.share)];
+            return vec![Piece::new([&self.code_of(self.plan), self.path()].concat(), self.piece.share)];
         }
         let lists = Vec::from_iter(self.own_lists().take_while(|&(depth, ..)| unopened != Some(depth)));
         let untried = |(depth, list, unit): (usize, &List, f64)| {
@@ -139,22 +136,22 @@ impl Search for ListingSearch {
     }
 
     fn listing_state(&self) -> Option<ListingState> {
-        let mut listing_state = ListingState {
-            plan: self.plan.code(&self.shared.options).to_vec(),
-            sample_work: None,
+        let (plan, sample_work) = match &self.phase {
+            Phase::Planning(chooser) => (chooser.best, Some(chooser.sample_work)),
+            _ => (self.plan, None),
+        };
+        Some(ListingState {
+            plan: self.code_of(plan),
+            sample_work,
             forecast: self.forecast,
             unforeseen: self.shared.completion_work.load(Relaxed),
             openings: lock(&self.shared.openings).clone(),
-        };
-        if let Phase::Planning(chooser) = &self.phase {
-            chooser.describe(&mut listing_state, &self.shared.options);
-        }
-        Some(listing_state)
+        })
     }
 
     fn adopt(&mut self, listing_state: ListingState) {
-        (self.plan, self.forecast) =
-            (Plan::of(&listing_state.plan).unwrap_or(self.plan), listing_state.forecast);
+        self.plan = Plan::of(&listing_state.plan).unwrap_or(self.plan);
+        self.forecast = listing_state.forecast;
         match (&mut self.phase, listing_state.sample_work) {
             (Phase::Planning(chooser), Some(sample_work)) => chooser.resume(self.plan, sample_work),
             (Phase::Planning(_), None) => self.phase = Phase::Listing,
@@ -164,16 +161,8 @@ impl Search for ListingSearch {
         *lock(&self.shared.openings) = listing_state.openings;
     }
 
-    fn conclude(&mut self, meter: &mut Meter) -> Result<Turn, Halt> {
-        if meter.control.certificate().is_none() {
-            return Ok(Turn::No);
-        }
-        self.proof = self.write_proof(meter)?;
-        Ok(if self.proof.is_some() { Turn::No } else { Turn::GaveUp })
-    }
-
-    fn transcript(&self) -> Option<Arc<Transcript>> {
-        self.proof.clone()
+    fn prove(&self, meter: &mut Meter) -> Result<Option<Arc<Transcript>>, Halt> {
+        self.write_proof(meter)
     }
 }
 
@@ -188,10 +177,9 @@ impl ListingSearch {
     /// Returns the piece for one child of the list at `depth`. `unit` is the share of the whole tree
     /// for each unit of that list's weights, as [`Self::own_lists`] gives it.
     fn piece_of(&self, depth: usize, child: usize, unit: f64) -> Piece {
-        let list = &self.lists[depth];
-        let mut path = self.plan.code(&self.shared.options).to_vec();
-        path.extend(self.lists[..depth].iter().map(|list| list.opened as u32).chain([list.children[child]]));
-        Piece::new(path, (unit * self.weight(depth, child)).min(1.0))
+        let mut path = self.code_of(self.plan);
+        path.extend(self.lists[..depth].iter().map(|list| list.opened as u32));
+        Piece::below(&path, self.lists[depth].children[child], (unit * self.weight(depth, child)).min(1.0))
     }
 
     /// The lists in use below the piece's path, each with its depth and with the share of the whole

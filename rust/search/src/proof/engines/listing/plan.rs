@@ -8,7 +8,7 @@ use hallband_base::{Halt, Meter, Options};
 use super::state::{ListingSearch, Phase};
 use crate::options::settings;
 use crate::options::symmetry::WARM_UP_PASSES;
-use crate::proof::engines::{ListingState, Piece, Turn};
+use crate::proof::engines::{Path, Piece, Turn};
 
 /// Samples of this much work may well be off by a factor of two, and their error falls with the root of their
 /// work. Near the best plan the cost is flat, so a change must gain more than that error.
@@ -39,9 +39,9 @@ impl Plan {
     pub(super) const CODE_LENGTH: usize = 4;
 
     /// Encodes the plan as the start of a path. The code includes the option that changes the tree.
-    pub(super) fn code(self, options: &Options) -> [u32; Self::CODE_LENGTH] {
-        [self.size, self.symmetric_depth, self.passes, options.is_on(settings::TWINS).into()]
-            .map(|part| part as u32)
+    pub(super) fn code(self, options: &Options) -> Path {
+        let parts = [self.size, self.symmetric_depth, self.passes, options.is_on(settings::TWINS).into()];
+        parts.map(|part| part as u32).to_vec()
     }
 
     pub(super) fn of(path: &[u32]) -> Option<Self> {
@@ -51,8 +51,9 @@ impl Plan {
 }
 
 /// The sizes that a round tries, in this order. A change is repeated while it gains.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Change {
+    #[default]
     None,
     Larger,
     Smaller,
@@ -60,8 +61,9 @@ enum Change {
 
 /// Looks for the cheapest plan by trying small changes to the best one so far. Each round uses larger
 /// samples than the last, until they would cost too large a share of the search itself.
+#[derive(Default)]
 pub(super) struct PlanChooser {
-    best: Plan,
+    pub(super) best: Plan,
     cost: f64,
     pass_work: f64,
     /// `cost` is the least of several noisy estimates, and so tends to be too low. That would end the
@@ -70,7 +72,7 @@ pub(super) struct PlanChooser {
     change: Change,
     /// Whether larger sets have won in this round, in which case smaller ones are not tried.
     has_grown: bool,
-    sample_work: u64,
+    pub(super) sample_work: u64,
     spent: u64,
 }
 
@@ -87,26 +89,13 @@ impl PlanChooser {
             0 => (1..=length / 2).find(is_rare).unwrap_or(length.div_ceil(2)),
             fixed => fixed.min(length),
         };
-        Self {
-            best: Plan { size, symmetric_depth: 0, passes: 0 },
-            cost: f64::INFINITY,
-            pass_work: 0.0,
-            upper_cost: 0.0,
-            change: Change::None,
-            has_grown: false,
-            sample_work: SAMPLE_WORK.0,
-            spent: 0,
-        }
+        let best = Plan { size, ..Plan::default() };
+        Self { best, cost: f64::INFINITY, sample_work: SAMPLE_WORK.0, ..Self::default() }
     }
 
     /// Goes back to the start of the round in which an earlier run stopped.
     pub(super) fn resume(&mut self, best: Plan, sample_work: u64) {
         (self.best, self.sample_work, self.spent) = (best, sample_work, sample_work);
-    }
-
-    pub(super) fn describe(&self, listing_state: &mut ListingState, options: &Options) {
-        (listing_state.plan, listing_state.sample_work) =
-            (self.best.code(options).to_vec(), Some(self.sample_work));
     }
 }
 
@@ -126,7 +115,7 @@ impl ListingSearch {
         };
         if (1..=self.shared.instance.end_length()).contains(&size) {
             let plan = Plan { size, ..chooser.best };
-            let tree = Piece::new(plan.code(&self.shared.options).to_vec(), 1.0);
+            let tree = Piece::new(self.code_of(plan), 1.0);
             self.plan = plan;
             let sampled = self.sample(&[tree], meter.control.warm_up(chooser.sample_work), meter)?;
             self.piece = Piece::WHOLE;
@@ -173,9 +162,8 @@ impl ListingSearch {
         self.forecast = Some(chooser.cost.max(chooser.upper_cost / 2.0) + chooser.spent as f64);
         self.weigh_card(chooser.cost, meter);
         if is_over {
-            let passes =
-                SEPARATING_SHARE * chooser.cost / meter.control.warm_up(chooser.pass_work as u64) as f64;
-            let passes = MOST_PASSES.min(passes.sqrt() as usize);
+            let pass_work = meter.control.warm_up(chooser.pass_work as u64) as f64;
+            let passes = MOST_PASSES.min((SEPARATING_SHARE * chooser.cost / pass_work).sqrt() as usize);
             (self.plan, self.phase) = (Plan { passes, ..chooser.best }, Phase::AtRoot);
         } else {
             self.phase = Phase::Planning(chooser);

@@ -100,19 +100,18 @@ impl ListingSearch {
             for (at, factor) in top.pick(&shares, 1.0, allowance) {
                 let before = meter.work();
                 self.start(pieces[at].clone());
-                while self.has_own_plan() && self.depth < self.path().len() {
+                if !self.has_own_plan() {
+                    return Ok(ControlFlow::Break(Turn::GaveUp));
+                }
+                while self.depth < self.path().len() {
                     if self.shared.backend.run(Descend(self, 0, meter))? != Turn::Paused {
                         return Ok(ControlFlow::Break(Turn::GaveUp));
                     }
                 }
                 (top.opened, top.work) = (top.opened + 1.0, top.work + (100 + meter.work() - before) as f64);
-                match self
-                    .has_own_plan()
-                    .then(|| self.sample_node((0, factor), &mut strata, allowance, meter))
-                    .transpose()?
-                {
-                    Some(ControlFlow::Continue(work)) => total += work,
-                    ended => return Ok(ended.unwrap_or(ControlFlow::Break(Turn::GaveUp))),
+                match self.sample_node((0, factor), &mut strata, allowance, meter)? {
+                    ControlFlow::Continue(work) => total += work,
+                    found => return Ok(found),
                 }
             }
         }
@@ -144,12 +143,12 @@ impl ListingSearch {
         let is_listed = self.lists[..depth].last().is_some_and(|list| list.missing == 1);
         let mut work = factor * opening as f64 * if is_listed { self.gain() } else { 1.0 };
         if let Some(mut search) = self.completion.take() {
-            let shortfall =
-                match search.advance(meter.work() + allowance.max(LEAST_COMPLETION_WORK), meter)? {
-                    Turn::No => 1.0,
-                    Turn::Paused => UNFINISHED_FACTOR,
-                    found => return Ok(ControlFlow::Break(found)),
-                };
+            let until = meter.work() + allowance.max(LEAST_COMPLETION_WORK);
+            let shortfall = match search.advance(until, meter)? {
+                Turn::No => 1.0,
+                Turn::Paused => UNFINISHED_FACTOR,
+                found => return Ok(ControlFlow::Break(found)),
+            };
             work += factor * shortfall * (meter.work() - before - opening) as f64;
         }
         let children = if self.depth > depth { 0..self.lists[depth].end } else { 0..0 };

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 
-use hallband_base::{Halt, Meter, Options};
+use hallband_base::{Control, Halt, Meter, Options};
 
 use super::chains::{ChainScratch, Chains};
 use super::list::List;
@@ -14,9 +14,9 @@ use crate::graph::{Vertex, twin_classes};
 use crate::kernel::{Backend, BitRows};
 use crate::options::settings;
 use crate::problem::High;
-use crate::proof::engines::Piece;
-use crate::proof::engines::hall::HallSearch;
-use crate::proof::transcript::Transcript;
+use crate::proof::engines::hall::{HallSearch, Opening};
+use crate::proof::engines::{Path, Piece, Search};
+use crate::proof::transcript::Log;
 
 /// What all threads of one listing search share.
 pub(super) struct Shared {
@@ -25,7 +25,6 @@ pub(super) struct Shared {
     pub(super) rows: Arc<BitRows>,
     pub(super) backend: Backend,
     pub(super) options: Options,
-    pub(super) memory_limit: usize,
     pub(super) twins: Vec<Vec<Vertex>>,
     /// For each vertex, the first of its twins, or itself.
     pub(super) first_twin: Vec<Vertex>,
@@ -36,6 +35,19 @@ pub(super) struct Shared {
     pub(super) uses_card: AtomicBool,
     /// See [`ListingState::openings`](crate::proof::engines::ListingState).
     pub(super) openings: Mutex<BTreeSet<Vec<u64>>>,
+}
+
+impl Shared {
+    pub(super) fn n(&self) -> usize {
+        self.first_twin.len()
+    }
+
+    /// Starts the search for an order with this opening, which writes its steps to `log`.
+    pub(super) fn completion(&self, opening: Opening, log: Log, control: &Control) -> HallSearch {
+        let mut search = HallSearch::with_opening(&self.instance, self.rows.clone(), opening, log, control);
+        search.start(Piece::WHOLE);
+        search
+    }
 }
 
 pub struct ListingSearch {
@@ -63,8 +75,6 @@ pub struct ListingSearch {
     pub(super) orbits: Orbits,
     /// The Hall search for an order that begins with the latest listed set. The listing waits until it ends.
     pub(super) completion: Option<Box<HallSearch>>,
-    /// The certificate's steps. They are written only once the whole tree is refuted, if the call wants them.
-    pub(super) proof: Option<Arc<Transcript>>,
 }
 
 pub(super) enum Phase {
@@ -88,7 +98,6 @@ impl ListingSearch {
             rows,
             backend: Backend::of(control),
             options: control.options().clone(),
-            memory_limit: control.memory_limit(),
             twins,
             first_twin,
             completion_work: AtomicU64::new(0),
@@ -99,7 +108,7 @@ impl ListingSearch {
 
     pub(super) fn on(shared: Arc<Shared>) -> Self {
         Self {
-            piece: Piece::new(Vec::new(), 0.0),
+            piece: Piece::default(),
             phase: Phase::Listing,
             plan: Plan::default(),
             forecast: None,
@@ -109,34 +118,13 @@ impl ListingSearch {
             depth: 0,
             lists_on_path: 0,
             named: 0,
-            cutting: (vec![0; shared.first_twin.len() + 8], Vec::new()),
-            last_rows: vec![0; shared.first_twin.len()],
+            cutting: (vec![0; shared.n() + 8], Vec::new()),
+            last_rows: vec![0; shared.n()],
             scratch: shared.chains.scratch(),
             orbits: Orbits::default(),
             completion: None,
-            proof: None,
             shared,
         }
-    }
-
-    /// Returns the path that names the whole tree under the given plan.
-    #[cfg(test)]
-    pub fn plan_code(size: usize, symmetric_depth: usize, options: &Options) -> Vec<u32> {
-        Plan { size, symmetric_depth, passes: 1 }.code(options).to_vec()
-    }
-
-    /// How many lists the piece that was just started has yet to build on its path.
-    #[cfg(test)]
-    pub fn lists_to_rebuild(&self) -> usize {
-        self.path().len() - self.lists_on_path
-    }
-
-    /// Treats a pending completion as having failed, and returns its far set.
-    #[cfg(test)]
-    pub fn skip_completion(&mut self) -> Option<Vec<u64>> {
-        self.completion.take()?;
-        self.shared.chains.mark_refuted(&self.scratch);
-        Some(self.scratch.listed.clone())
     }
 
     /// Returns the least size that the far set of a listed set may have, which is `d - size + 1`.
@@ -145,10 +133,15 @@ impl ListingSearch {
         (self.shared.instance.end_length() + 1 - self.plan.size) as u32
     }
 
+    /// Returns the path of the whole tree under this plan.
+    pub(super) fn code_of(&self, plan: Plan) -> Path {
+        plan.code(&self.shared.options)
+    }
+
     /// Whether the piece's path was made under the same options as this search has. Under other options
     /// it could name another subtree.
     pub(super) fn has_own_plan(&self) -> bool {
-        self.piece.path.starts_with(&self.plan.code(&self.shared.options))
+        self.piece.path.starts_with(&self.code_of(self.plan))
     }
 
     /// Returns the children that lead to the present piece, which is its path without the plan.

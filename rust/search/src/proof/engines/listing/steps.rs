@@ -14,7 +14,7 @@ use super::list::Shape;
 use super::state::ListingSearch;
 use crate::kernel::bits;
 use crate::options::listing::MOST_OPENINGS;
-use crate::proof::engines::hall::{HallSearch, Opening};
+use crate::proof::engines::hall::Opening;
 use crate::proof::engines::{Piece, Search, Turn};
 use crate::proof::transcript::{Log, Transcript, counted, listed};
 
@@ -26,26 +26,21 @@ impl ListingSearch {
     /// openings to keep, or the call wants no certificate.
     pub(super) fn write_proof(&self, meter: &mut Meter) -> Result<Option<Arc<Transcript>>, Halt> {
         let (shared, openings) = (&*self.shared, lock(&self.shared.openings).clone());
-        let k = shared.instance.graph().n() - shared.instance.end_length() - 1;
-        let header = || format!("listing {k} {}", self.plan.size);
-        let log = Log::of_version(FORMAT_VERSION, meter.control, header, &shared.twins);
+        let (k, size) = (shared.n() - shared.instance.end_length() - 1, self.plan.size);
+        let log = Log::new(meter.control, FORMAT_VERSION, format_args!("listing {k} {size}"), &shared.twins);
         let Some(transcript) = log.transcript().filter(|_| openings.len() < MOST_OPENINGS) else {
             return Ok(None);
         };
         for vertices in openings {
             transcript.add_line(&format!("opening {}", counted(&Vec::from_iter(bits::members(&vertices)))));
-            let opening = Opening { size: self.plan.size, vertices };
-            let mut search =
-                HallSearch::with_opening(&shared.instance, shared.rows.clone(), opening, meter.control)
-                    .writing_to(log.clone());
-            search.start(Piece::WHOLE);
+            let mut search = shared.completion(Opening { size, vertices }, log.clone(), meter.control);
             if search.advance(u64::MAX, meter)? != Turn::No {
                 return Ok(None);
             }
             transcript.add_line("done");
         }
         let mut top = self.helper();
-        top.start(Piece::new(self.plan.code(&shared.options).to_vec(), 1.0));
+        top.start(Piece::new(self.code_of(self.plan), 1.0));
         top.write_case(&transcript, meter)?;
         Ok(Some(transcript))
     }
@@ -59,7 +54,7 @@ impl ListingSearch {
         self.completion = None;
         let list = &self.lists[depth];
         if self.depth > depth && list.shape == Shape::Circle {
-            let mut arcs = vec![0; self.shared.first_twin.len()];
+            let mut arcs = vec![0; self.shared.n()];
             list.vertices.iter().zip(&list.arcs).for_each(|(&v, &arc)| arcs[v as usize] = arc);
             transcript.add_line(&format!("circle{}", listed(&arcs)));
         } else if self.depth > depth {

@@ -1,5 +1,6 @@
 //! Some subtrees of a list, in the form that a GPU takes: all sets that begin with one of the *tasks*.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use hallband_base::lock;
@@ -44,9 +45,9 @@ impl Subtrees {
         for task in self.tasks() {
             let far = self.far_set(task);
             for next in task[self.chosen - 1] + 1..self.limits[self.chosen] {
-                let shared =
-                    far.iter().zip(&self.rows[next as usize]).map(|(far, row)| (far & row).count_ones());
-                if shared.sum::<u32>() >= self.threshold {
+                if bits::count_shared(far.iter().copied(), &self.rows[next as usize])
+                    >= self.threshold as usize
+                {
                     tasks.extend(task.iter().chain([&next]));
                 }
             }
@@ -61,15 +62,8 @@ impl Subtrees {
         }
         let Self { ref rows, threshold, ref limits, ref tasks, chosen } = *self;
         let words = Vec::from_iter((0..rows[0].len()).flat_map(|word| rows.iter().map(move |row| row[word])));
-        let listed = card.list(&Batch {
-            rows: &words,
-            len: rows.len(),
-            threshold,
-            limits: &limits[chosen..],
-            tasks,
-            chosen,
-            room,
-        })?;
+        let (len, limits) = (rows.len(), &limits[chosen..]);
+        let listed = card.list(&Batch { rows: &words, len, threshold, limits, tasks, chosen, room })?;
         let with_all_columns = |&[task, ref kept @ ..]: &[u64; 3]| {
             let mut far = self.far_set(&tasks[task as usize * chosen..][..chosen]);
             let dropped = bits::members(&far).zip(0..).filter(|&(_, column)| !bits::contains(kept, column));
@@ -83,21 +77,20 @@ impl Subtrees {
     pub fn is_listed_rightly(&self, card: &Card, room: Room) -> Result<bool, String> {
         let (listed, mut whole) = (self.list_on(card, room)?, self.clone());
         (self.chosen..self.limits.len()).for_each(|_| whole.divide());
-        let mut families = [
-            Vec::from_iter(listed.sets.into_iter().map(|set| set.1)),
-            whole.tasks().map(|task| whole.far_set(task)).collect(),
-        ];
-        families.iter_mut().for_each(|family| family.sort());
-        Ok(families[0] == families[1] && !listed.nodes.contains(&0))
+        let mut found = Vec::from_iter(listed.sets.into_iter().map(|set| set.1));
+        let mut expected = Vec::from_iter(whole.tasks().map(|task| whole.far_set(task)));
+        found.sort();
+        expected.sort();
+        Ok(found == expected && !listed.nodes.contains(&0))
     }
 }
 
 /// Returns the card with this number. At its first use in a process it is started, and tested on a sample
 /// whose far sets take one word or two.
 pub fn tested_card(number: usize) -> Result<Arc<Card>, String> {
-    static CARDS: Mutex<Vec<(usize, Arc<Card>)>> = Mutex::new(Vec::new());
+    static CARDS: Mutex<BTreeMap<usize, Arc<Card>>> = Mutex::new(BTreeMap::new());
     let mut cards = lock(&CARDS);
-    if let Some((_, card)) = cards.iter().find(|(known, _)| *known == number) {
+    if let Some(card) = cards.get(&number) {
         return Ok(card.clone());
     }
     let (card, mut rng) = (Arc::new(Card::start(number)?), fastrand::Rng::with_seed(0));
@@ -107,6 +100,5 @@ pub fn tested_card(number: usize) -> Result<Arc<Card>, String> {
     if !sample.is_listed_rightly(&card, Room { stack_words: 1000, sets: 10_000, nodes: u32::MAX })? {
         return Err(format!("the kernel counts wrongly on cuda:{number}; please report this"));
     }
-    cards.push((number, card.clone()));
-    Ok(card)
+    Ok(cards.entry(number).or_insert(card).clone())
 }

@@ -16,21 +16,15 @@ impl ListingSearch {
     #[inline(never)]
     pub(super) fn open_near_root(&mut self, shared: &Shared, meter: &mut Meter) -> Result<usize, Halt> {
         let (depth, threshold, graph) = (self.depth, self.threshold() as usize, shared.instance.graph());
-        let (above, [list, ..]) = self.lists.split_at_mut(depth) else {
-            unreachable!("each depth has a list")
-        };
-        let (rows, vertices) = above
-            .last()
-            .map_or((&*shared.rows, &shared.chains.everyone), |parent| (&parent.rows, &parent.vertices));
+        let (above, below) = self.lists.split_at_mut(depth);
+        let (list, whole) = (&mut below[0], (&*shared.rows, &shared.chains.everyone));
+        let (rows, vertices) = above.last().map_or(whole, |parent| (&parent.rows, &parent.vertices));
         let (first, far, mut picked) = match above.last() {
             None => {
                 list.missing = self.plan.size;
                 let has_enough = |&v: &Vertex| graph.n() - graph.degree(v) > threshold;
-                (
-                    self.plan.size - 1,
-                    bits::full(graph.n()),
-                    Vec::from_iter(graph.vertices().filter(has_enough)),
-                )
+                let picked = Vec::from_iter(graph.vertices().filter(has_enough));
+                (self.plan.size - 1, bits::full(graph.n()), picked)
             }
             Some(circle) if circle.shape == Shape::Circle => {
                 let (picked, first) = list.unroll(circle);
@@ -47,12 +41,7 @@ impl ListingSearch {
         if first >= picked.len() {
             return Ok(usize::MAX);
         } else if above.last().is_none_or(|parent| parent.shape == Shape::Orbits) {
-            let size = |&row: &u32| {
-                rows.words_of(row)
-                    .zip(&far)
-                    .map(|(row, far)| (row & far).count_ones() as usize)
-                    .sum::<usize>()
-            };
+            let size = |&row: &u32| bits::count_shared(rows.words_of(row), &far);
             // A certificate names the rows of a list with orbits, and its checker lists no row that holds the
             // whole far set.
             let may_look =

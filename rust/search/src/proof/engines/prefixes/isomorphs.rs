@@ -8,7 +8,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use hallband_base::{Halt, Meter, memory};
 
@@ -17,7 +17,6 @@ use super::prefix::Prefix;
 use super::reason::{Known, Reason};
 use crate::graph::{Automorphism, Graph, Symmetry, Vertex, mix};
 use crate::kernel::{BitRows, Kernel, LANES, bits};
-use crate::options::settings;
 use crate::options::symmetry::WASTE_DIVISOR;
 
 /// The memory that an entry takes beside its vertices, including the spare capacity of the tables.
@@ -37,7 +36,7 @@ struct Entry {
 }
 
 /// The refuted sets that all threads of a search have kept.
-struct SharedIsomorphs {
+pub struct SharedIsomorphs {
     symmetry: Symmetry,
     by_fingerprint: RwLock<HashMap<u64, Vec<Entry>>>,
     /// For each size, whether any set of that size is kept. Other sizes need no fingerprint.
@@ -46,36 +45,15 @@ struct SharedIsomorphs {
     byte_limit: usize,
 }
 
-/// The shared table, which is set up by the first thread that asks for it.
-#[derive(Default)]
-pub struct LazyIsomorphs(OnceLock<Option<Arc<SharedIsomorphs>>>);
-
-impl LazyIsomorphs {
-    /// A view for one thread; `None` if the graph seems to have no automorphism.
-    pub fn view(
-        &self,
-        graph: &Arc<Graph>,
-        twins: &[Vec<Vertex>],
-        meter: &mut Meter,
-    ) -> Result<Option<Isomorphs>, Halt> {
-        let found = if self.0.get().is_some() { None } else { SharedIsomorphs::of(graph, twins, meter)? };
-        Ok(self.0.get_or_init(|| found).as_ref().map(|shared| Isomorphs::new(shared, meter)))
-    }
-}
-
 impl SharedIsomorphs {
-    fn of(graph: &Arc<Graph>, twins: &[Vec<Vertex>], meter: &mut Meter) -> Result<Option<Arc<Self>>, Halt> {
-        if !meter.control.is_on(settings::SYMMETRY) {
-            return Ok(None);
-        }
-        Ok(Symmetry::of(graph, twins, meter)?.map(|symmetry| {
-            Arc::new(Self {
-                symmetry,
-                by_fingerprint: RwLock::default(),
-                has_size: (0..=graph.n()).map(|_| AtomicBool::new(false)).collect(),
-                bytes: AtomicUsize::new(0),
-                byte_limit: meter.control.memory_limit() / 8,
-            })
+    /// Returns `None` if the graph seems to have no automorphism.
+    pub fn of(graph: &Arc<Graph>, twins: &[Vec<Vertex>], meter: &mut Meter) -> Result<Option<Self>, Halt> {
+        Ok(Symmetry::of(graph, twins, meter)?.map(|symmetry| Self {
+            symmetry,
+            by_fingerprint: RwLock::default(),
+            has_size: (0..=graph.n()).map(|_| AtomicBool::new(false)).collect(),
+            bytes: AtomicUsize::new(0),
+            byte_limit: meter.control.memory_limit() / 8,
         }))
     }
 }
@@ -93,13 +71,12 @@ pub struct Isomorphs {
 }
 
 impl Isomorphs {
-    fn new(shared: &Arc<SharedIsomorphs>, meter: &Meter) -> Self {
-        let threshold = meter.control.warm_up(shared.symmetry.typical_work());
+    pub fn new(shared: &Arc<SharedIsomorphs>, meter: &Meter) -> Self {
         Self {
             shared: shared.clone(),
             symmetry: shared.symmetry.helper(),
             recent: VecDeque::new(),
-            threshold,
+            threshold: meter.control.warm_up(shared.symmetry.typical_work()),
             gains: vec![0; shared.has_size.len()],
         }
     }

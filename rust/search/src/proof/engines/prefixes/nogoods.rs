@@ -5,6 +5,9 @@
 //! Whole keys are stored, because a hash collision would be a false "no". Losing an entry only costs
 //! time, so writers never wait and a full table overwrites.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, AtomicUsize, fence};
@@ -154,46 +157,4 @@ fn store(table: &[AtomicU64], key: &[u64], value: u32) -> bool {
     slot[1..].iter().zip(key).for_each(|(stored, &word)| stored.store(word, Relaxed));
     slot[0].store((header & !(WRITE - 1)).wrapping_add(2 * WRITE) | u64::from(value), Release);
     header == 0
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn key_of(value: u32) -> [u64; 3] {
-        [u64::from(value % 7), u64::from(value / 7), u64::from(value % 5)]
-    }
-
-    #[test]
-    fn a_growing_table_keeps_nearly_everything() {
-        let nogoods = Nogoods::new(3, 1 << 24, 0);
-        (1..=20_000).for_each(|value| nogoods.insert(&key_of(value), value));
-        assert!((1..=20_000).filter(|&value| nogoods.get(&key_of(value)) == Some(value)).count() > 18_000);
-        assert!((20_001..40_000).all(|value| nogoods.get(&key_of(value)).is_none()));
-    }
-
-    #[test]
-    fn racing_writers_in_a_tiny_table_never_produce_a_key_nobody_stored() {
-        for byte_limit in [0, 256, 4096] {
-            let nogoods = Nogoods::new(3, byte_limit, 0);
-            std::thread::scope(|scope| {
-                for seed in 0..3 {
-                    let (nogoods, mut rng) = (&nogoods, fastrand::Rng::with_seed(seed));
-                    scope.spawn(move || {
-                        for _ in 0..100_000 {
-                            let (stored, asked) = (2 * rng.u32(1..30), rng.u32(1..60));
-                            nogoods.insert(&key_of(stored), stored);
-                            assert!(
-                                nogoods
-                                    .get(&key_of(asked))
-                                    .is_none_or(|value| value == asked && value % 2 == 0)
-                            );
-                        }
-                    });
-                }
-            });
-            let bytes: usize = (0..GENERATIONS).map(|generation| 8 * nogoods.table(generation).len()).sum();
-            assert!(bytes <= byte_limit);
-        }
-    }
 }

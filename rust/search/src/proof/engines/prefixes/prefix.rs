@@ -24,14 +24,8 @@ impl Prefix {
         let unplaced = bits::full(n);
         let mut allowed = vec![0; (length + 1) * unplaced.len()];
         allowed[..unplaced.len()].copy_from_slice(&unplaced);
-        Self {
-            n,
-            length,
-            vertices: Vec::with_capacity(length),
-            unplaced,
-            allowed,
-            slack: Vec::with_capacity(length),
-        }
+        let (vertices, slack) = (Vec::with_capacity(length), Vec::with_capacity(length));
+        Self { n, length, vertices, unplaced, allowed, slack }
     }
 
     #[inline(always)]
@@ -119,10 +113,8 @@ impl Prefix {
     /// Whether each slack is what its definition says, and not overdrawn unless that is allowed.
     pub fn has_true_slack(&self, may_be_overdrawn: bool, words: usize) -> bool {
         self.open_conditions().map(|size| (size, self.slack[size - 1])).all(|(size, slack)| {
-            let free =
-                self.allowed(size, words).iter().zip(&self.unplaced).map(|(a, b)| (a & b).count_ones());
-            slack == free.sum::<u32>() as i32 - (self.length - size + 1) as i32
-                && (slack >= 0 || may_be_overdrawn)
+            let free = bits::count_shared(self.allowed(size, words).iter().copied(), &self.unplaced);
+            slack == free as i32 - (self.length - size + 1) as i32 && (slack >= 0 || may_be_overdrawn)
         })
     }
 

@@ -22,5 +22,5 @@ pub const OVERDRAWN: &str = "!";
 /// Starts the log of a search that applies the prefix test at these radii, and places these twins in
 /// the order of their numbers. The log does nothing unless the call wants a certificate.
 pub fn new_log(control: &Control, k: usize, radii: &[u32], twins: &[Vec<Vertex>]) -> Log {
-    Log::new(control, || format!("prefixes {k} {}", counted(radii)), twins)
+    Log::new(control, 1, format_args!("prefixes {k} {}", counted(radii)), twins)
 }

@@ -12,11 +12,11 @@
 //! which save far more than the trials cost. A trial that reaches a complete prefix or runs too long is
 //! abandoned, and is said to have *failed*. The Hall search makes no trials.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hallband_base::{Control, Halt, Meter, Options};
 
-use super::isomorphs::{Isomorphs, LazyIsomorphs};
+use super::isomorphs::{Isomorphs, SharedIsomorphs};
 use super::nogoods::Nogoods;
 use super::prefix::Prefix;
 use super::reason::{Known, Reason};
@@ -35,7 +35,8 @@ pub struct Tables {
     pub twins: Vec<Vec<Vertex>>,
     /// The key of a prefix is the set of the vertices that it leaves unplaced.
     nogoods: Nogoods,
-    isomorphs: LazyIsomorphs,
+    /// The first thread that looks for automorphisms sets this, to `None` if it finds none.
+    isomorphs: OnceLock<Option<Arc<SharedIsomorphs>>>,
 }
 
 impl Tables {
@@ -45,7 +46,7 @@ impl Tables {
             graph: graph.clone(),
             twins: if options.is_on(settings::TWINS) { twin_classes(graph) } else { Vec::new() },
             nogoods: Nogoods::new(bits::words_for(graph.n()), bytes, expected),
-            isomorphs: LazyIsomorphs::default(),
+            isomorphs: OnceLock::new(),
         }
     }
 
@@ -133,7 +134,12 @@ impl Walk {
     #[cold]
     pub fn look_for_symmetry(&mut self, tables: &Tables, meter: &mut Meter) -> Result<(), Halt> {
         self.symmetry_due = None;
-        self.isomorphs = tables.isomorphs.view(&tables.graph, &tables.twins, meter)?;
+        if tables.isomorphs.get().is_none() && self.options.is_on(settings::SYMMETRY) {
+            let found = SharedIsomorphs::of(&tables.graph, &tables.twins, meter)?;
+            tables.isomorphs.get_or_init(|| found.map(Arc::new));
+        }
+        let shared = tables.isomorphs.get().and_then(Option::as_ref);
+        self.isomorphs = shared.map(|shared| Isomorphs::new(shared, meter));
         Ok(())
     }
 

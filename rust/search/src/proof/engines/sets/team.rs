@@ -61,12 +61,8 @@ impl Engine for SetTeam {
         let (spent, answer) = (AtomicU64::new(0), OnceLock::new());
         meter.fan_out(&mut self.searches, |search, meter| {
             while spent.load(Relaxed) < budget && answer.get().is_none() {
-                let before = meter.work();
-                match search.shared.backend.run(Advance(
-                    search,
-                    before + control.warm_up(SLICE_WORK),
-                    meter,
-                ))? {
+                let (before, slice) = (meter.work(), control.warm_up(SLICE_WORK));
+                match search.shared.backend.run(Advance(search, before + slice, meter))? {
                     Turn::Paused => _ = spent.fetch_add(meter.work() - before + 1, Relaxed),
                     turn => _ = answer.set(turn),
                 }

@@ -15,8 +15,8 @@ pub struct Intervals {
     matched: Slots,
     closed: Slots,
     closed_runs: Vec<Range<usize>>,
-    /// The position that the last pass gave each vertex.
-    positions: Vec<u32>,
+    /// Distinct positions within the windows, from the last successful [`Self::close`].
+    pub positions: Vec<u32>,
 }
 
 impl Intervals {
@@ -63,11 +63,6 @@ impl Intervals {
             }
         }
         Ok(found)
-    }
-
-    /// Distinct positions within the windows, from the last successful [`Self::close`].
-    pub fn positions(&self) -> &[u32] {
-        &self.positions
     }
 
     fn sort_by_limit(&mut self, domains: &Domains, side: usize) {

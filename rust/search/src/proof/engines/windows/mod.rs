@@ -24,4 +24,4 @@ mod search;
 mod slots;
 mod tree;
 
-pub use tree::{Strategy, WindowSearch};
+pub use tree::WindowSearch;

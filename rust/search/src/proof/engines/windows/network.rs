@@ -22,7 +22,7 @@ pub struct Network {
     links: Vec<Link>,
     /// For each vertex and side, the twin that must stand before it as seen from that side, or [`NONE`].
     earlier_twin: Vec<[Vertex; 2]>,
-    twins: Vec<Vec<Vertex>>,
+    pub twins: Vec<Vec<Vertex>>,
 }
 
 impl Network {
@@ -57,10 +57,6 @@ impl Network {
             earlier_twin[pair[0] as usize][1] = pair[1];
         }
         Self { offsets, links, earlier_twin, twins }
-    }
-
-    pub fn twins(&self) -> &[Vec<Vertex>] {
-        &self.twins
     }
 
     pub fn n(&self) -> usize {

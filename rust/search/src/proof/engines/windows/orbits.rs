@@ -49,7 +49,7 @@ impl Orbits {
     ) -> Result<(Vec<Vertex>, Vec<Automorphism>), Halt> {
         let (mut orbit, mut generators, control) = (vec![cut.vertex()], Vec::new(), meter.control);
         if self.shared.get().is_none() && work >= control.warm_up(WARM_UP_PASSES * self.graph.size() as u64) {
-            let found = Symmetry::of(&self.graph, network.twins(), meter)?;
+            let found = Symmetry::of(&self.graph, &network.twins, meter)?;
             self.shared.get_or_init(|| found);
         }
         let Some(Some(shared)) = self.shared.get() else { return Ok(Default::default()) };

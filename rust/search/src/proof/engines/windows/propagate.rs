@@ -63,7 +63,7 @@ impl Propagator {
     /// Returns a distinct position for each vertex within its window. This is valid only right after a
     /// successful [`Self::impose`].
     pub fn positions(&self) -> &[u32] {
-        self.intervals.positions()
+        &self.intervals.positions
     }
 
     /// Whether no window is empty, and none could be narrowed by a single edge.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hallband_base::{Halt, Meter};
 
 use super::domains::Cut;
-use super::tree::{Frame, State, Strategy, WindowSearch};
+use super::tree::{Frame, State, WindowSearch};
 use crate::proof::engines::{Piece, Search, Turn, depth_to_cut};
 use crate::proof::transcript::Transcript;
 
@@ -13,7 +13,7 @@ impl WindowSearch {
     fn begin_look_ahead(&mut self) -> State {
         self.candidates.clear();
         self.survivors.clear();
-        if let (Strategy::EndFilling(block), true) = (self.strategy, self.mirror_broken) {
+        if let (Some(block), true) = (self.block, self.mirror_broken) {
             self.propose_fillers(block as i32);
             if !self.candidates.is_empty() {
                 return State::Filling;
@@ -25,8 +25,8 @@ impl WindowSearch {
 }
 
 /// Returns the piece in which all these cuts hold. Its path has two numbers for each: the end and the limit.
-fn piece_of(cuts: impl Iterator<Item = Cut>, share: f64) -> Piece {
-    Piece::new(cuts.flat_map(|cut| [cut.end as u32, cut.limit as u32]).collect(), share)
+fn piece_of(cuts: &[Cut], last: Option<Cut>, share: f64) -> Piece {
+    Piece::new(cuts.iter().chain(&last).flat_map(|cut| [cut.end as u32, cut.limit as u32]).collect(), share)
 }
 
 /// Returns the share of the whole tree under the opposite cuts that these frames have yet to search.
@@ -48,11 +48,8 @@ impl Search for WindowSearch {
         self.propagator.domains.undo(self.root);
         self.frames.clear();
         self.waiting.clear();
-        self.cuts = piece
-            .path
-            .chunks_exact(2)
-            .map(|cut| Cut { end: cut[0] as usize, limit: cut[1] as i32 })
-            .collect();
+        let cut = |&[end, limit]: &[u32; 2]| Cut { end: end as usize, limit: limit as i32 };
+        self.cuts = piece.path.as_chunks().0.iter().map(cut).collect();
         (self.state, self.share) = (State::Unstarted, piece.share);
         self.mirror_broken = !(self.cuts.is_empty() && self.breaks_mirror);
     }
@@ -93,8 +90,8 @@ impl Search for WindowSearch {
 
     fn split(&mut self) -> Vec<Piece> {
         let give = |(frame, depth): (&mut Frame, u32)| {
-            let cuts = self.cuts[..frame.cuts_before].iter().copied().chain([frame.opposite.take()?]);
-            Some(Piece { number: self.log.give(&[depth]), ..piece_of(cuts, frame.share) })
+            let piece = piece_of(&self.cuts[..frame.cuts_before], Some(frame.opposite.take()?), frame.share);
+            Some(Piece { number: self.log.give(&[depth]), ..piece })
         };
         self.frames.iter_mut().zip(0..).find_map(give).into_iter().collect()
     }
@@ -106,15 +103,12 @@ impl Search for WindowSearch {
             return vec![Piece::WHOLE];
         }
         let opposite = |frame: &Frame| {
-            Some(piece_of(
-                self.cuts[..frame.cuts_before].iter().copied().chain([frame.opposite?]),
-                frame.share,
-            ))
+            Some(piece_of(&self.cuts[..frame.cuts_before], Some(frame.opposite?), frame.share))
         };
         let cut = depth_to_cut(0, self.frames.iter().map(|frame| 2 * frame.cuts_before), most_words);
         let (upper, lower) = self.frames.split_at(cut.unwrap_or(self.frames.len()));
         let cuts = &self.cuts[..lower.first().map_or(self.cuts.len(), |frame| frame.cuts_before)];
-        let present = piece_of(cuts.iter().copied(), (self.share + open_share(lower)).min(1.0));
+        let present = piece_of(cuts, None, (self.share + open_share(lower)).min(1.0));
         [present].into_iter().chain(upper.iter().rev().filter_map(opposite)).collect()
     }
 

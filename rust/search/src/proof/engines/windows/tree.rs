@@ -15,15 +15,6 @@ use crate::proof::transcript::Log;
 /// In a certificate, the step that ends a case which has no order.
 const REFUTED: &str = ".";
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Strategy {
-    /// Halve the window for which both halves narrow the other windows most.
-    Halving,
-    /// Divide the positions into blocks of this size, and choose the set of vertices for the outermost
-    /// block that is still undecided.
-    EndFilling(u32),
-}
-
 /// A cut that was taken while its opposite may still need a search.
 #[derive(Clone)]
 pub(super) struct Frame {
@@ -53,7 +44,9 @@ pub(super) enum State {
 #[derive(Clone)]
 pub struct WindowSearch {
     pub(super) propagator: Propagator,
-    pub(super) strategy: Strategy,
+    /// With a size, the search divides the positions into such blocks, and chooses the set of vertices for
+    /// the outermost block that is still undecided. Without one, it only halves windows.
+    pub(super) block: Option<u32>,
     pub(super) root: Mark,
     pub(super) state: State,
     /// Everything imposed on the way to this node.
@@ -80,15 +73,15 @@ pub struct WindowSearch {
 }
 
 impl WindowSearch {
-    pub fn new(instance: &Instance, strategy: Strategy, control: &Control) -> Self {
+    pub fn new(instance: &Instance, block: Option<u32>, control: &Control) -> Self {
         let (graph, options) = (instance.graph(), control.options());
         let mut propagator =
             Propagator::new(Network::new(instance, options), options.is_on(settings::PACKING));
         Self {
-            log: Log::new(control, || "windows".into(), propagator.network.twins()),
+            log: Log::new(control, 1, format_args!("windows"), &propagator.network.twins),
             root: propagator.domains.mark(),
             propagator,
-            strategy,
+            block,
             state: State::Unstarted,
             cuts: Vec::new(),
             frames: Vec::new(),
@@ -144,7 +137,7 @@ impl WindowSearch {
     pub(super) fn branch(&mut self, cut: Cut, waiting_from: usize, meter: &mut Meter) -> Result<State, Halt> {
         meter.count_nodes(1);
         self.log_assumption(cut);
-        let block = if let Strategy::EndFilling(block) = self.strategy { block } else { 1 };
+        let block = self.block.unwrap_or(1);
         let taken = (f64::from(block) / (self.waiting.len() - waiting_from + 1) as f64).min(0.5);
         self.frames.push(Frame {
             before: self.propagator.domains.mark(),
@@ -165,9 +158,7 @@ impl WindowSearch {
                 self.propagator.domains.undo(frame.before);
                 self.cuts.truncate(frame.cuts_before);
                 self.share = frame.share;
-                if let State::Fresh =
-                    self.impose_on_orbit(opposite, self.work - frame.work_at_entry, meter)?
-                {
+                if self.impose_on_orbit(opposite, self.work - frame.work_at_entry, meter)? {
                     return self.branch_on_waiting(frame.waiting_from, meter).map(Some);
                 }
             } else {
@@ -181,8 +172,9 @@ impl WindowSearch {
     }
 
     /// Imposes the opposite of a refuted cut, and its images under the automorphisms that are found.
-    /// `cut_work` is what the refutation cost, and decides whether those are worth looking for.
-    fn impose_on_orbit(&mut self, opposite: Cut, cut_work: u64, meter: &mut Meter) -> Result<State, Halt> {
+    /// `cut_work` is what the refutation cost, and decides whether those are worth looking for. Returns
+    /// false on a contradiction.
+    fn impose_on_orbit(&mut self, opposite: Cut, cut_work: u64, meter: &mut Meter) -> Result<bool, Halt> {
         let (state, first) = ((&*self.propagator.network, &self.propagator.domains), self.cuts.len());
         if let Some(orbits) = &mut self.orbits {
             let (images, generators) = orbits.of(opposite, state, (cut_work, self.work), meter)?;
@@ -193,7 +185,7 @@ impl WindowSearch {
         self.log.step(REFUTED, &[]);
         self.cuts.push(opposite);
         self.propagator.domains.extend_trail(meter.control.memory_limit() / 4)?;
-        Ok(if self.propagator.impose(&self.cuts[first..], meter)? { State::Fresh } else { State::Failed })
+        self.propagator.impose(&self.cuts[first..], meter)
     }
 
     pub(super) fn branch_on_waiting(&mut self, from: usize, meter: &mut Meter) -> Result<State, Halt> {
