@@ -148,15 +148,14 @@ fn a_sample_ignores_the_lists_of_an_earlier_plan() {
     with_card(|| {
         let graph = graphs::planted(60, 35, 0.3, &mut Rng::with_seed(144));
         let high = Instance::new(graphs::plain(&graph, 35)).uniform().unwrap().high().unwrap();
-        let control = with_threads(1).with_card(Some(0));
-        let mut meter = control.meter();
-        let mut search = ListingSearch::new(high, &mut meter).unwrap();
-        for size in [12, 2] {
+        let (on_cpu, on_card) = (with_threads(1), with_threads(1).with_card(Some(0)));
+        let mut search = ListingSearch::new(high, &mut on_card.meter()).unwrap();
+        for (size, control) in [(12, &on_cpu), (2, &on_card)] {
             search.start(Piece::new(ListingSearch::plan_code(size, 0, control.options()), 1.0));
-            for _ in 0..20 {
-                let turn = search.advance(meter.work() + 1, &mut meter).unwrap();
-                assert!(matches!(turn, Turn::Paused | Turn::Yes(_)), "{turn:?}");
-            }
+            let mut meter = control.meter();
+            let mut turns = (0..200).map(|_| search.advance(meter.work() + 1, &mut meter).unwrap());
+            let end = turns.find(|turn| *turn != Turn::Paused);
+            assert!(matches!(end, None | Some(Turn::Yes(_))), "{end:?}");
         }
     });
 }
