@@ -14,6 +14,8 @@ use cudarc::nvrtc::Ptx;
 pub const MOST_MISSING: usize = 32;
 /// The far set of a task may have at most so many members.
 pub const MOST_COLUMNS: usize = 128;
+/// A list may have at most so many rows, since the kernel keeps its limits in 16 bits.
+pub const MOST_ROWS: usize = u16::MAX as usize;
 /// A warp's stack and its other arrays must fit in the 48 KiB of shared memory that every card grants.
 pub const MOST_STACK_WORDS: usize = 5600;
 /// No card keeps more blocks resident on one multiprocessor.
@@ -68,20 +70,17 @@ pub fn find(number: usize) -> Result<(), String> {
     if !unsafe { sys::is_culib_present() } {
         return Err("no NVIDIA driver is installed, so the device must be \"cpu\"".into());
     } else if *OWNER.get_or_init(std::process::id) != std::process::id() {
-        return Err(
-            "CUDA cannot work in a process that was forked after its use; use the start method \"spawn\""
-                .into(),
-        );
+        let advice = "use the start method \"spawn\"";
+        return Err(format!("CUDA cannot work in a process that was forked after its use; {advice}"));
     }
     let count = match CudaContext::device_count() {
         Err(DriverError(sys::CUresult::CUDA_ERROR_NO_DEVICE)) => 0,
         count => count.map_err(describe)? as usize,
     };
-    if number < count {
-        Ok(())
-    } else {
-        Err(format!("there is no card cuda:{number}; the driver sees {count}"))
+    if number >= count {
+        return Err(format!("there is no card cuda:{number}; the driver sees {count}"));
     }
+    Ok(())
 }
 
 /// A GPU with the kernel loaded. Any number of threads may use it at once.
@@ -111,11 +110,9 @@ impl Card {
     pub fn list(&self, batch: &Batch) -> Result<Listed, String> {
         let Batch { rows, len, threshold, limits, tasks, chosen, room } = *batch;
         let (count, stack_words) = (tasks.len() / chosen, room.stack_words.min(MOST_STACK_WORDS));
-        assert!(count > 0 && (1..=MOST_MISSING).contains(&limits.len()) && len < 1 << 16);
-        assert!(
-            limits.iter().all(|&limit| limit as usize <= len)
-                && tasks.iter().all(|&row| (row as usize) < len)
-        );
+        assert!(count > 0 && (1..=MOST_MISSING).contains(&limits.len()) && len <= MOST_ROWS);
+        assert!(limits.iter().all(|&limit| limit as usize <= len));
+        assert!(tasks.iter().all(|&row| (row as usize) < len));
         // These are the fields of `Sizes` in the kernel.
         let sizes = [len, rows.len() / len, limits.len(), chosen, count, stack_words, room.sets];
         let plan = [&sizes.map(|size| size as u32)[..], &[room.nodes, threshold], limits, tasks].concat();

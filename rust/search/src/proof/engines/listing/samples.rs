@@ -100,19 +100,18 @@ impl ListingSearch {
             for (at, factor) in top.pick(&shares, 1.0, allowance) {
                 let before = meter.work();
                 self.start(pieces[at].clone());
-                while self.has_own_plan() && self.depth < self.path().len() {
+                if !self.has_own_plan() {
+                    return Ok(ControlFlow::Break(Turn::GaveUp));
+                }
+                while self.depth < self.path().len() {
                     if self.shared.backend.run(Descend(self, 0, meter))? != Turn::Paused {
                         return Ok(ControlFlow::Break(Turn::GaveUp));
                     }
                 }
                 (top.opened, top.work) = (top.opened + 1.0, top.work + (100 + meter.work() - before) as f64);
-                match self
-                    .has_own_plan()
-                    .then(|| self.sample_node((0, factor), &mut strata, allowance, meter))
-                    .transpose()?
-                {
-                    Some(ControlFlow::Continue(work)) => total += work,
-                    ended => return Ok(ended.unwrap_or(ControlFlow::Break(Turn::GaveUp))),
+                match self.sample_node((0, factor), &mut strata, allowance, meter)? {
+                    ControlFlow::Continue(work) => total += work,
+                    found => return Ok(found),
                 }
             }
         }
@@ -144,26 +143,30 @@ impl ListingSearch {
         let is_listed = self.lists[..depth].last().is_some_and(|list| list.missing == 1);
         let mut work = factor * opening as f64 * if is_listed { self.gain() } else { 1.0 };
         if let Some(mut search) = self.completion.take() {
-            let shortfall =
-                match search.advance(meter.work() + allowance.max(LEAST_COMPLETION_WORK), meter)? {
-                    Turn::No => 1.0,
-                    Turn::Paused => UNFINISHED_FACTOR,
-                    found => return Ok(ControlFlow::Break(found)),
-                };
+            let until = meter.work() + allowance.max(LEAST_COMPLETION_WORK);
+            let shortfall = match search.advance(until, meter)? {
+                Turn::No => 1.0,
+                Turn::Paused => UNFINISHED_FACTOR,
+                found => return Ok(ControlFlow::Break(found)),
+            };
             work += factor * shortfall * (meter.work() - before - opening) as f64;
-        }
-        if let List { shape: Shape::Circle, len, ref rows, child_count, .. } = self.lists[depth]
-            && self.depth > depth
-        {
-            self.pass_work += factor * pass_work(len, rows.words(), child_count) as f64;
         }
         let children = if self.depth > depth { 0..self.lists[depth].end } else { 0..0 };
         let weights = Vec::from_iter(children.map(|child| self.weight(depth, child)));
         meter.spend(150 + 10 * weights.len())?;
         strata[stratum].opened += 1.0;
         strata[stratum].work += (meter.work() - before) as f64;
+        // The list of a leaf may not have been built, and then still describes a node of another plan.
+        if weights.is_empty() {
+            self.depth = depth;
+            return Ok(ControlFlow::Continue(work));
+        }
+        let List { shape, len, missing, ref rows, child_count, .. } = self.lists[depth];
+        if shape == Shape::Circle {
+            self.pass_work += factor * pass_work(len, rows.words(), child_count) as f64;
+        }
         // Only nodes that lack equally many vertices have weights that can be compared.
-        let stratum = 2 * self.lists[depth].missing + usize::from(self.lists[depth].shape == Shape::Circle);
+        let stratum = 2 * missing + usize::from(shape == Shape::Circle);
         for (at, factor) in strata[stratum].pick(&weights, factor, allowance) {
             (self.lists[depth].next, self.depth) = (at, depth + 1);
             match self.sample_node((stratum, factor), strata, allowance, meter)? {
