@@ -23,7 +23,7 @@ BAND_MUTATIONS: dict[str, list[Mutation]] = {
         Mutation("exchanges beyond the frontier", "step.places.is_some()", "false"),
     ],
     "lu/mod.rs": [
-        Mutation("parity of the corner", "last.has_odd_exchanges", "false"),
+        Mutation("parity of the corner", "corner.has_odd_exchanges()", "false"),
         Mutation("parity", "exchanges % 2 == 1", "false"),
     ],
     "lu/solve.rs": [

@@ -2,6 +2,7 @@
 //! factors can do.
 
 use hallband_base::{Halt, Meter};
+use num_complex::Complex64;
 
 use crate::buffer::Buffer;
 use crate::kernel::Isa;
@@ -33,13 +34,6 @@ impl From<Halt> for Failure {
     }
 }
 
-/// The determinant is the product of the pivots, negated after an odd number of row exchanges.
-pub struct Pivots<T> {
-    /// The pivot of each column, in the order of elimination.
-    pub values: Vec<T>,
-    pub has_odd_exchanges: bool,
-}
-
 /// The triangular factors of a matrix, in the order and the scale in which it was factored.
 pub trait Factors<T>: Send + Sync {
     /// How many rows `x` must have in `substitute`. This can exceed the order of the matrix, for instance
@@ -50,7 +44,14 @@ pub trait Factors<T>: Send + Sync {
     /// (not conjugated). `x` is stored row by row, and has either one column or [`GROUP`] of them.
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt>;
 
-    fn pivots(&self) -> Pivots<T>;
+    /// The pivot of each column, in the order of elimination. They are in double precision because factors
+    /// in that precision may serve a matrix in single, whose range cannot hold them.
+    fn pivots(&self) -> Vec<Complex64>;
+
+    /// The determinant is the product of the pivots, negated after an odd number of row exchanges.
+    fn has_odd_exchanges(&self) -> bool {
+        false
+    }
 
     /// How many numbers are stored.
     fn stored(&self) -> usize;

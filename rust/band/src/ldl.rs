@@ -9,10 +9,11 @@
 use std::ops::Range;
 
 use hallband_base::{Halt, Meter};
+use num_complex::Complex64;
 
 use crate::buffer::Buffer;
 use crate::factors::{
-    BandLdl, CholeskyFactors, Factors, Failure, Inverse, Pivots, Through, Workspace, conjugated_if,
+    BandLdl, CholeskyFactors, Factors, Failure, Inverse, Through, Workspace, conjugated_if,
 };
 use crate::input::{Entries, Envelope, Places};
 use crate::scalar::Scalar;
@@ -268,10 +269,9 @@ impl<T: Scalar> Factors<T> for TwoEnded<T> {
         conjugated_if(x, transposed, |x| self.sweep_both(x, Through::All, Some(meter)))
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        let mut pivots = self.halves[0].pivots();
-        pivots.values.extend(self.halves[1].pivots().values.iter().rev().skip(self.separator.len()));
-        pivots
+    fn pivots(&self) -> Vec<Complex64> {
+        let [first, second] = self.halves.each_ref().map(|half| half.pivots());
+        first.into_iter().chain(second.into_iter().rev().skip(self.separator.len())).collect()
     }
 
     fn stored(&self) -> usize {

@@ -32,9 +32,7 @@ pub use backward_error::{BackwardErrors, Equations, UNDERFLOW_MARGIN};
 pub use buffer::{Buffer, zeros};
 pub use compiled::Compiled;
 pub use extremes::{are_finite, has_zero, largest_size};
-pub use factors::{
-    CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, conjugated_if,
-};
+pub use factors::{CholeskyFactors, Factors, Failure, GROUP, Inverse, Through, Workspace, conjugated_if};
 pub use full_band::FullBand;
 pub use input::{Entries, Envelope, Places};
 pub use scalar::{Real, Scalar};

@@ -189,8 +189,8 @@ fn product<T: Compiled>(values: impl Iterator<Item = T>, is_odd: bool) -> (T, f6
 
 fn assert_determinant<T: Compiled>(dense: &Dense<T>, factors: &dyn Factors<T>, seed: u64) {
     let (pivots, expected) = (factors.pivots(), determinant(dense.clone()));
-    assert_eq!(pivots.values.len(), dense.len());
-    let found = product(pivots.values.into_iter(), pivots.has_odd_exchanges);
+    assert_eq!(pivots.len(), dense.len());
+    let found = product(pivots.into_iter().map(Scalar::converted::<T>), factors.has_odd_exchanges());
     assert!((found.0 - expected.0).size() + (found.1 - expected.1).abs() < 1e4 * T::EPSILON, "seed {seed}");
 }
 

@@ -19,10 +19,11 @@ mod solve;
 use std::sync::Arc;
 
 use hallband_base::{Halt, Meter};
+use num_complex::Complex64;
 
 use crate::buffer::Buffer;
 use crate::factors::{
-    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, conjugated_if,
+    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Through, Workspace, conjugated_if,
 };
 use crate::input::{Entries, Envelope};
 use crate::kernel::Isa;
@@ -138,10 +139,9 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Pivots<T> {
+    fn pivots(&self) -> Vec<Complex64> {
         let reciprocals = &self.tiles_and_reciprocals().1[..self.n];
-        let values = reciprocals.iter().map(|reciprocal| T::from_f64(1.0 / reciprocal.re().wide())).collect();
-        Pivots { values, has_odd_exchanges: false }
+        reciprocals.iter().map(|reciprocal| (1.0 / reciprocal.re().wide()).into()).collect()
     }
 
     fn stored(&self) -> usize {

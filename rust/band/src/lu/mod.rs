@@ -23,9 +23,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hallband_base::{Halt, Meter};
+use num_complex::Complex64;
 
 use crate::buffer::Buffer;
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workspace};
+use crate::factors::{Factors, Failure, GROUP, Workspace};
 use crate::full_band::FullBand;
 use crate::input::{Entries, Envelope, Places};
 use crate::kernel::Isa;
@@ -242,24 +243,22 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        let (analysis, mut values, mut start) =
-            (&self.analysis, Vec::with_capacity(self.pivot_rows.len()), 0);
+    fn pivots(&self) -> Vec<Complex64> {
+        let (analysis, side) = (&self.analysis, self.analysis.side);
+        let (mut pivots, mut start) = (Vec::with_capacity(self.padded_rows()), 0);
         for (panel, &bottom) in analysis.bottoms.iter().enumerate() {
-            values.extend(
-                (0..analysis.side).map(|at| self.cells[start + at * (analysis.side + 1)].reciprocal()),
-            );
-            start += (1 + bottom as usize - panel + analysis.border_tiles()) * analysis.side.pow(2);
+            let diagonal = self.cells[start..].iter().step_by(side + 1).take(side);
+            pivots.extend(diagonal.map(|cell| cell.reciprocal().converted::<Complex64>()));
+            start += (1 + bottom as usize - panel + analysis.border_tiles()) * side * side;
         }
-        values.truncate(analysis.inner);
+        pivots.truncate(analysis.inner);
+        pivots.extend(self.corner.iter().flat_map(|corner| corner.pivots()));
+        pivots
+    }
+
+    fn has_odd_exchanges(&self) -> bool {
         let exchanges = (0..).zip(&self.pivot_rows).filter(|&(row, &pivot)| row != pivot).count();
-        let mut has_odd_exchanges = exchanges % 2 == 1;
-        if let Some(corner) = &self.corner {
-            let last = corner.pivots();
-            values.extend(last.values);
-            has_odd_exchanges ^= last.has_odd_exchanges;
-        }
-        Pivots { values, has_odd_exchanges }
+        (exchanges % 2 == 1) != self.corner.as_ref().is_some_and(|corner| corner.has_odd_exchanges())
     }
 
     fn stored(&self) -> usize {

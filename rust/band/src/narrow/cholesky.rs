@@ -6,11 +6,12 @@
 //! zeros, so the first rows need no code of their own.
 
 use hallband_base::{Halt, Meter};
+use num_complex::Complex64;
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::Buffer;
 use crate::factors::{
-    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Through, Workspace, conjugated_if,
+    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Through, Workspace, conjugated_if,
 };
 use crate::input::{Entries, Envelope};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
@@ -121,12 +122,9 @@ impl<T: Scalar> Factors<T> for Rowwise<T> {
         meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        let pivot = |row: &[T]| T::from_f64(1.0 / row[self.analysis.width].re().wide());
-        Pivots {
-            values: self.cells.chunks(self.analysis.width + 1).map(pivot).collect(),
-            has_odd_exchanges: false,
-        }
+    fn pivots(&self) -> Vec<Complex64> {
+        let width = self.analysis.width;
+        self.cells.chunks(width + 1).map(|row| (1.0 / row[width].re().wide()).into()).collect()
     }
 
     fn stored(&self) -> usize {

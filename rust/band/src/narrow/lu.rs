@@ -10,10 +10,11 @@
 //! stored step. They are parameters because stable Rust cannot compute an array's length from `W`.
 
 use hallband_base::{Halt, Meter};
+use num_complex::Complex64;
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::{Buffer, zeros};
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workspace};
+use crate::factors::{Factors, Failure, GROUP, Workspace};
 use crate::input::{Entries, Envelope};
 use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
@@ -149,13 +150,12 @@ impl<T: Scalar> Factors<T> for Stepwise<T> {
         meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        let values =
-            self.cells.chunks(3 * self.analysis.width + 1).map(|step| step[0].reciprocal()).collect();
-        Pivots {
-            values,
-            has_odd_exchanges: self.distances.iter().filter(|&&distance| distance > 0).count() % 2 == 1,
-        }
+    fn pivots(&self) -> Vec<Complex64> {
+        self.cells.chunks(3 * self.analysis.width + 1).map(|step| step[0].reciprocal().converted()).collect()
+    }
+
+    fn has_odd_exchanges(&self) -> bool {
+        self.distances.iter().filter(|&&distance| distance > 0).count() % 2 == 1
     }
 
     fn stored(&self) -> usize {

@@ -4,7 +4,7 @@
 //! to A, an eigenvalue can cross zero only if `I - F⁻¹A` has an eigenvalue of 1 or more. Refinement
 //! multiplies each error by that matrix, so the signs are those of A if it makes random errors vanish.
 
-use hallband_band::{Buffer, Real, Scalar};
+use hallband_band::{Buffer, Scalar};
 use hallband_base::{Halt, Meter};
 
 use super::System;
@@ -88,5 +88,5 @@ fn confirmed_negatives<T: Scalar>(
             }
         }
     }
-    Ok(Some(factored.factors.pivots().values.iter().filter(|pivot| pivot.re().wide() < 0.0).count()))
+    Ok(Some(factored.factors.pivots().iter().filter(|pivot| pivot.re < 0.0).count()))
 }

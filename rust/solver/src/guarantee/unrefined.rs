@@ -32,18 +32,23 @@ impl<T: Number> System<T> {
         is_allowed: impl Fn(Attempt) -> bool,
         context: &mut Context<T>,
     ) -> Result<WithWarning<Arc<Factored<T>>>, Error> {
+        let stable_error = STABLE_ROUNDINGS * T::EPSILON;
         let (grade, factored) = self.until_good(is_allowed, context, |factored, context| {
             if self.is_trusted(factored) {
                 return Ok(Grade::Passed);
             }
             let (response, error) = own_probe(&self.matrix, factored, context.meter)?;
-            if is_clearly_regular::<T>(response, error) && error <= STABLE_ROUNDINGS * T::EPSILON {
+            if is_clearly_regular::<T>(response, error) && error <= stable_error {
                 return Ok(Grade::Passed);
             }
             let Estimate { radius, change, mean_change, .. } =
                 *estimate(&self.matrix, factored, context.meter)?;
-            let change = change.max(mean_change);
-            let is_stable = radius.is_finite() && change <= STABLE_ROUNDINGS * T::EPSILON * radius;
+            // Inverse iteration sees only the mode that the inverse magnifies most. A bad pivot may have
+            // spoilt another, which the probe's backward error shows, since that looks at each equation.
+            let is_suspect = !factored.has_safe_pivots() && error.is_finite() && error > stable_error;
+            let unseen = if is_suspect && error * radius > T::EPSILON.sqrt() { error * radius } else { 0.0 };
+            let change = change.max(mean_change).max(unseen);
+            let is_stable = radius.is_finite() && change <= stable_error * radius;
             let is_good = match change <= T::EPSILON.sqrt() {
                 true => is_stable || factored.has_safe_pivots(),
                 false => is_stable && !T::IS_SINGLE,

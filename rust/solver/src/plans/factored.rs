@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use faer::c64;
 use hallband_band::{CholeskyFactors, Factors, Real, Scalar, Through};
 use hallband_base::permutation::inverse;
 use hallband_base::{Halt, Meter};
@@ -132,8 +133,8 @@ impl<T: Scalar> Factored<T> {
         through: Through,
         meter: &mut Meter,
     ) -> Result<Vec<[T; R]>, Halt> {
-        let root = |pivot: T| 1.0 / pivot.re().wide().sqrt();
-        let roots = self.roots.get_or_init(|| self.factors.pivots().values.into_iter().map(root).collect());
+        let root = |pivot: c64| 1.0 / pivot.re.sqrt();
+        let roots = self.roots.get_or_init(|| self.factors.pivots().into_iter().map(root).collect());
         let scale = |x: &mut [[T; R]]| {
             x.iter_mut()
                 .zip(roots)
@@ -195,24 +196,21 @@ impl<T: Scalar> Factored<T> {
     /// The size of each column's pivot, in the user's numbering. If the matrix was scaled, so are the
     /// pivots.
     pub fn pivot_sizes(&self) -> Vec<f64> {
-        scattered(self.factors.pivots().values.into_iter().map(T::size).collect(), &self.columns)
+        scattered(self.factors.pivots().into_iter().map(c64::size).collect(), &self.columns)
     }
 
     pub fn log_determinant(&self) -> LogDeterminant {
-        let pivots = self.factors.pivots();
-        let is_odd = pivots.has_odd_exchanges
+        let is_odd = self.factors.has_odd_exchanges()
             ^ (self.rows != self.columns && is_odd(&self.rows) != is_odd(&self.columns));
-        let (mut sign, mut logarithms) =
-            ([if is_odd { -1.0 } else { 1.0 }, 0.0], Vec::with_capacity(pivots.values.len()));
-        for pivot in pivots.values {
-            let modulus = pivot.modulus();
-            let (re, im) = (pivot.re().wide() / modulus, pivot.im().wide() / modulus);
-            sign = [sign[0] * re - sign[1] * im, sign[0] * im + sign[1] * re];
-            logarithms.push(modulus.ln());
-        }
+        let (pivots, first) = (self.factors.pivots(), if is_odd { -c64::ONE } else { c64::ONE });
+        let sign = pivots.iter().fold(first, |sign, pivot| sign * (pivot / pivot.modulus()));
+        let logarithms = Vec::from_iter(pivots.into_iter().map(|pivot| pivot.modulus().ln()));
         let exponents: f64 =
             self.scales.iter().flat_map(|scales| scales.iter().flatten()).map(|scale| scale.log2()).sum();
-        (sign.map(|part| part / sign[0].hypot(sign[1])), pairwise_sum(&logarithms) - exponents * 2.0_f64.ln())
+        (
+            [sign.re, sign.im].map(|part| part / sign.re.hypot(sign.im)),
+            pairwise_sum(&logarithms) - exponents * 2.0_f64.ln(),
+        )
     }
 }
 

@@ -3,7 +3,8 @@
 //! A long row or a poor condition can leave factors in single precision too far from their matrix for
 //! refinement to converge, or for results that cannot be refined.
 
-use hallband_band::{Buffer, CholeskyFactors, Factors, Inverse, Pivots, Scalar, Through};
+use faer::c64;
+use hallband_band::{Buffer, CholeskyFactors, Factors, Inverse, Scalar, Through};
 use hallband_base::{Halt, Meter, memory};
 
 use super::{Context, Factored, Problem, Recipe};
@@ -52,9 +53,12 @@ impl<T: Number> Factors<T> for InDouble<T> {
         Self::on_copy(x, |x| self.0.substitute(x, transposed, meter))
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        let Pivots { values, has_odd_exchanges } = self.0.pivots();
-        Pivots { values: values.into_iter().map(Scalar::converted).collect(), has_odd_exchanges }
+    fn pivots(&self) -> Vec<c64> {
+        self.0.pivots()
+    }
+
+    fn has_odd_exchanges(&self) -> bool {
+        self.0.has_odd_exchanges()
     }
 
     fn stored(&self) -> usize {

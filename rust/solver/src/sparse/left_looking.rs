@@ -12,8 +12,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use faer::c64;
 use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
-use hallband_band::{Buffer, Factors, Failure, GROUP, Pivots, Scalar, Workspace, zeros};
+use hallband_band::{Buffer, Factors, Failure, GROUP, Scalar, Workspace, zeros};
 use hallband_base::{Csr, Halt, Meter, NONE, memory};
 
 /// The bytes of indices that come with each entry of the factors.
@@ -332,11 +333,8 @@ impl<T: Scalar> Factors<T> for Lu<T> {
         meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        Pivots {
-            values: self.reciprocals().iter().map(|each| each.reciprocal()).collect(),
-            has_odd_exchanges: false,
-        }
+    fn pivots(&self) -> Vec<c64> {
+        self.reciprocals().iter().map(|each| each.reciprocal().converted()).collect()
     }
 
     fn stored(&self) -> usize {

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use faer::c64;
 use faer::dyn_stack::{MemStack, StackReq};
 use faer::sparse::SparseColMatRef;
 use faer::sparse::linalg::cholesky::simplicial::SymbolicSimplicialCholesky;
@@ -11,7 +12,7 @@ use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 use faer::sparse::linalg::cholesky::{simplicial, supernodal};
 use hallband_band::kernel::Isa;
 use hallband_band::{
-    Buffer, CholeskyFactors, Factors, Failure, GROUP, Inverse, Pivots, Real, Scalar, Through, Workspace,
+    Buffer, CholeskyFactors, Factors, Failure, GROUP, Inverse, Real, Scalar, Through, Workspace,
     conjugated_if,
 };
 use hallband_base::permutation::inverse;
@@ -220,11 +221,8 @@ impl<T: Number> Factors<T> for Sparse<T> {
         meter.spend(2 * self.cells.len())
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        Pivots {
-            values: self.reciprocals.iter().map(|&each| Scalar::reciprocal(each)).collect(),
-            has_odd_exchanges: false,
-        }
+    fn pivots(&self) -> Vec<c64> {
+        self.reciprocals.iter().map(|&each| Scalar::reciprocal(each).converted()).collect()
     }
 
     fn stored(&self) -> usize {
