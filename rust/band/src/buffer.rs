@@ -19,18 +19,13 @@ pub fn zeros<T: Zeroable>(length: usize) -> Result<Vec<T>, Halt> {
 /// An array that starts on a cache line, so that no vector straddles two.
 ///
 /// Reusing one saves the page faults of new memory, which cost as much as factoring a narrow band.
+#[derive(Default)]
 pub struct Buffer<T> {
     cells: Vec<T>,
     start: usize,
     length: usize,
     /// Factors in two parts hand on both.
     second: Option<Box<Self>>,
-}
-
-impl<T> Default for Buffer<T> {
-    fn default() -> Self {
-        Self { cells: Vec::new(), start: 0, length: 0, second: None }
-    }
 }
 
 impl<T: Scalar> Buffer<T> {

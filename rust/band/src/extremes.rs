@@ -1,5 +1,4 @@
-//! Vectorised scans of a matrix's values: for the largest size, for values that are not finite, and for
-//! zeros.
+//! Vectorised scans of a matrix's values: for the largest size, and for values that are not finite.
 
 use crate::kernel::{InstructionSet, Isa, Job, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
@@ -11,10 +10,6 @@ pub fn largest_size<T: Scalar>(values: &[T], isa: Isa) -> f64 {
 
 pub fn are_finite<T: Scalar>(values: &[T], isa: Isa) -> bool {
     isa.run(Finite(values))
-}
-
-pub fn has_zero<T: Scalar>(values: &[T], isa: Isa) -> bool {
-    isa.run(Zero(values))
 }
 
 /// Splits the values into whole groups of eight and a last group with the rest. That one is padded with
@@ -59,22 +54,5 @@ impl<T: Scalar> Job for Finite<'_, T> {
             sums = sums.add(VectorOf::<T, I, 8>::load(chunk).times_real(T::Real::ZERO));
         }
         sums.sum() == T::ZERO
-    }
-}
-
-struct Zero<'a, T>(&'a [T]);
-
-impl<T: Scalar> Job for Zero<'_, T> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn run<I: InstructionSet>(self) -> bool {
-        let (chunks, last) = in_eights(self.0);
-        for chunk in chunks {
-            if VectorOf::<T, I, 8>::load(chunk).sizes().position_of(T::Real::ZERO).is_some() {
-                return true;
-            }
-        }
-        last.contains(&T::ZERO)
     }
 }

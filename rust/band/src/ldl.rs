@@ -78,10 +78,8 @@ impl Analysis {
             let halves = [envelope.firsts[..end].to_vec(), reversed.collect()].map(|mut firsts| {
                 let start = firsts.len() - width;
                 firsts[start..].iter_mut().for_each(|first| *first = (start as u32).min(*first));
-                Kernel::new(
-                    &Envelope { firsts: firsts.clone(), lasts: firsts, extent: (width, 0) },
-                    is_complex,
-                )
+                let envelope = Envelope { firsts: firsts.clone(), lasts: firsts, extent: (width, 0) };
+                Kernel::new(&envelope, is_complex)
             });
             (end - width..end, halves)
         });

@@ -31,7 +31,7 @@ mod tile;
 pub use backward_error::{BackwardErrors, Equations, UNDERFLOW_MARGIN};
 pub use buffer::{Buffer, zeros};
 pub use compiled::Compiled;
-pub use extremes::{are_finite, has_zero, largest_size};
+pub use extremes::{are_finite, largest_size};
 pub use factors::{CholeskyFactors, Factors, Failure, GROUP, Inverse, Through, Workspace, conjugated_if};
 pub use full_band::FullBand;
 pub use input::{Entries, Envelope, Places};

@@ -13,6 +13,7 @@ use crate::kernel::{InstructionSet, Pair, Register};
 pub trait Scalar:
     Pod
     + Debug
+    + Default
     + PartialEq
     + Send
     + Sync
@@ -31,7 +32,6 @@ pub trait Scalar:
     const IS_COMPLEX: bool;
     const EPSILON: f64;
     const LEAST_NORMAL: f64;
-    const LARGEST: f64;
     /// The square root of the least normal number, rounded up. A product of two larger numbers is never
     /// subnormal.
     const TINY: f64;
@@ -151,7 +151,6 @@ macro_rules! scalars {
             const IS_COMPLEX: bool = false;
             const EPSILON: f64 = <$real>::EPSILON as f64;
             const LEAST_NORMAL: f64 = <$real>::MIN_POSITIVE as f64;
-            const LARGEST: f64 = <$real>::MAX as f64;
             const TINY: f64 = $tiny;
 
             #[inline(always)]
@@ -186,7 +185,6 @@ macro_rules! scalars {
             const IS_COMPLEX: bool = true;
             const EPSILON: f64 = <$real>::EPSILON as f64;
             const LEAST_NORMAL: f64 = <$real>::MIN_POSITIVE as f64;
-            const LARGEST: f64 = <$real>::MAX as f64;
             const TINY: f64 = $tiny;
 
             #[inline(always)]

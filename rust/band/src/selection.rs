@@ -9,7 +9,6 @@ use std::time::{Duration, Instant};
 
 use hallband_base::{Control, Limits};
 
-use crate::buffer::Buffer;
 use crate::factors::{Failure, GROUP, Workspace};
 use crate::full_band::FullBand;
 use crate::input::{Entries, Envelope, Places};
@@ -77,44 +76,16 @@ impl<T: Compiled> Sample<T> {
         let meter = &mut control.meter();
         let band = FullBand { starts: &self.starts, lower: WIDTH as usize, upper: WIDTH as usize };
         let entries = Entries { places: Places::Full(band), values: &self.values };
-        let (first, second) = (
-            ldl::Analysis::new(&self.envelope, T::IS_COMPLEX),
-            lu::Analysis::new(&self.envelope, T::IS_COMPLEX),
-        );
+        let ldl = ldl::Analysis::new(&self.envelope, T::IS_COMPLEX);
+        let lu = Arc::new(lu::Analysis::new(&self.envelope, T::IS_COMPLEX));
         let mut x = vec![T::ONE; ROWS as usize * GROUP];
-        let factors = (T::kernels().ldl)(
-            &first,
-            [entries; 2],
-            true,
-            Workspace { isa, spare: Buffer::default(), meter },
-        )?;
+        let factors = (T::kernels().ldl)(&ldl, [entries; 2], true, Workspace::without_spare(isa, meter))?;
         factors.substitute(&mut x, false, meter)?;
-        let factors = (T::kernels().lu)(
-            &Arc::new(second),
-            entries,
-            1.0,
-            Workspace { isa, spare: Buffer::default(), meter },
-        )?;
+        let factors = (T::kernels().lu)(&lu, entries, 1.0, Workspace::without_spare(isa, meter))?;
         factors.substitute(&mut x, false, meter)?;
         Ok(x)
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use num_complex::Complex;
-
-    use super::*;
-
-    #[test]
-    fn the_faster_instruction_set_wins_only_with_the_right_solutions() {
-        let (quick, slow) = (Duration::from_micros(1), Duration::from_micros(2));
-        assert!(wins((&[1.0], quick), (&[1.0], slow)));
-        assert!(!wins((&[1.0], slow), (&[1.0], quick)));
-        assert!(!wins((&[1.1], quick), (&[1.0], slow)));
-        assert!(!wins((&[f64::NAN], quick), (&[1.0], slow)));
-        let [plain, widest] =
-            [0, 512].map(|bits| Sample::<Complex<f32>>::new().solve(Isa::up_to(bits)).unwrap());
-        assert!(wins((&widest, quick), (&plain, slow)));
-    }
-}
+mod tests;

@@ -38,5 +38,5 @@ pub use layout::{Band, BandOrder, FindOrder, Layout};
 pub use matrix::{Format, Matrix, Structure};
 pub use number::Number;
 pub use plans::Context;
-pub use report::{Error, Singularity, Warning, WithWarning};
+pub use report::{Answer, Error, Singularity, Warning};
 pub use settings::{Assumption, Method, Settings};

@@ -12,10 +12,8 @@ use crate::guarantee::{Batch, Operation, Outcome, Precedent, System};
 use crate::layout::Layout;
 use crate::matrix::Matrix;
 use crate::plans::{Context, LogDeterminant};
-use crate::report::{Error, WithWarning};
+use crate::report::{Answer, Error};
 use crate::settings::Settings;
-
-type Answer<R> = Result<WithWarning<R>, Error>;
 
 /// [`Layout::matrix`], [`System::new`], the methods of [`System`] that work with its factors, and
 /// [`Batch::solve`].

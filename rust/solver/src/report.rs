@@ -61,7 +61,7 @@ pub enum Warning {
 }
 
 /// A result, and any warning about it.
-pub type WithWarning<T> = (T, Option<Warning>);
+pub type Answer<T> = Result<(T, Option<Warning>), Error>;
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {

@@ -34,6 +34,10 @@ pub struct Settings {
     pub assumption: Assumption,
     /// Entries off the diagonal with a modulus up to this count as zero.
     pub tol: f64,
+    /// Whether the pattern has all stored entries, and not only those that count as nonzero.
+    pub keep_zeros: bool,
+    /// With `None`, there is one thread for each core.
+    pub threads: Option<usize>,
     /// The bytes that the factors may take. With `None`, the limit is the machine's available memory.
     pub memory_limit: Option<usize>,
     /// Whether to test the condition of the matrix and check each solution. If not, only the factors whose

@@ -29,6 +29,8 @@ fn factor<T: Number>(dense: &Dense<T>, method: Method, rng: &mut Rng) -> Result<
         method: Some(method),
         assumption: Assumption::Nothing,
         tol: 0.0,
+        keep_zeros: false,
+        threads: None,
         memory_limit: None,
         check: true,
         is_for_one_solve: false,
@@ -40,7 +42,7 @@ fn factor<T: Number>(dense: &Dense<T>, method: Method, rng: &mut Rng) -> Result<
     let as_numbered: FindOrder = |rows, _, _| Ok(Ok(((0..rows.n() as u32).collect(), 0)));
     let structure = Arc::new(Structure::new(&starts, &columns, Format::Rows).unwrap());
     with_context(|context| {
-        let layout = Layout::new(structure, Some(&values), None, (order, as_numbered), &settings)?;
+        let layout = Layout::new(structure, &values, None, (order, as_numbered), &settings)?;
         let matrix = (T::entry_points().matrix)(&layout, Cow::Owned(values), &[], &settings)?;
         (T::entry_points().factor)(Arc::new(layout), matrix, settings, None, context)
     })

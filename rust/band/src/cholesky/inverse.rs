@@ -62,27 +62,18 @@ where
             }
             let (triangle, count) = (&tiles[place(column, column)], rows.len());
             for slot in 0..count {
-                multipliers[slot] = transposed::<T, I, B, false>(&over_triangle::<T, I, B>(
-                    &tiles[place(rows[slot], column)],
-                    triangle,
-                ));
+                let multiplier = over_triangle::<T, I, B>(&tiles[place(rows[slot], column)], triangle);
+                multipliers[slot] = transposed::<T, I, B, false>(&multiplier);
             }
             for slot in 0..count {
-                let mut found = zero;
-                subtract_products::<T, I, B, false>(
-                    &mut found,
-                    &window[slot * slots..][..count],
-                    multipliers,
-                );
+                let (mut found, known) = (zero, &window[slot * slots..][..count]);
+                subtract_products::<T, I, B, false>(&mut found, known, multipliers);
                 window[count * slots + slot] = transposed::<T, I, B, true>(&found);
                 (window[slot * slots + count], inverse[place(rows[slot], column)]) = (found, found);
             }
             let mut diagonal = inverse_of_diagonal_tile::<T, I, B>(triangle, &reciprocals[column * B..]);
-            subtract_products::<T, I, B, false>(
-                &mut diagonal,
-                &window[count * slots..][..count],
-                multipliers,
-            );
+            let known = &window[count * slots..][..count];
+            subtract_products::<T, I, B, false>(&mut diagonal, known, multipliers);
             (window[count * slots + count], inverse[place(column, column)]) =
                 (hermitian_part::<T, I, B>(&diagonal), diagonal);
             rows.push(column);

@@ -136,11 +136,8 @@ where
                 for extra in if self.has_mixed_rows { all.clone() } else { own..all.end.min(own + 2) } {
                     let coefficients = self.tiles[(ring.1 + extra) * self.height + slot];
                     let original = from_ref(&originals[column * all.len() + extra - all.start]);
-                    subtract_products::<T, I, B, false>(
-                        &mut self.tiles[start + slot],
-                        &[coefficients],
-                        original,
-                    );
+                    let fill = &mut self.tiles[start + slot];
+                    subtract_products::<T, I, B, false>(fill, &[coefficients], original);
                 }
             }
         }
@@ -171,10 +168,8 @@ where
         let (ring, extra_columns) = self.tiles.split_at_mut(analysis.front.1 * self.height);
         for (at, column) in extra_columns.chunks_exact_mut(self.height).enumerate() {
             extras[at] = [[T::ZERO; B]; B];
-            step.apply::<I>(
-                column,
-                (at < analysis.border_tiles() || self.has_mixed_rows).then_some(&mut extras[at]),
-            );
+            let is_in_use = at < analysis.border_tiles() || self.has_mixed_rows;
+            step.apply::<I>(column, is_in_use.then_some(&mut extras[at]));
         }
         let (before, from) = ring.split_at_mut(self.column_slot * self.height);
         let right = from.chunks_exact_mut(self.height).skip(1).chain(before.chunks_exact_mut(self.height));

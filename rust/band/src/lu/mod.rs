@@ -39,6 +39,7 @@ const LONGEST_ROWS: [usize; 2] = [4, 48];
 
 /// The layout of the factors. It has room for any row exchanges, so it serves any values. `inner` and
 /// `border` count rows of the matrix, and the other positions and lengths count tiles.
+#[derive(Default)]
 pub struct Analysis {
     inner: usize,
     border: usize,
@@ -82,21 +83,7 @@ impl Analysis {
         (1..bottoms.len()).for_each(|panel| bottoms[panel] = bottoms[panel].max(bottoms[panel - 1]));
         let dense = || Envelope::new(vec![0; border], vec![border as u32 - 1; border]);
         let corner = (border > 0).then(|| Arc::new(Self::new(&dense(), is_complex)));
-        let multiplications = corner.as_ref().map_or([0.0; 2], |corner| corner.multiplications);
-        let (front, lower_tiles, upper_tiles) = ((1, 1), 0, 0);
-        Self {
-            inner,
-            border,
-            side,
-            reaches,
-            bottoms,
-            front,
-            lower_tiles,
-            upper_tiles,
-            corner,
-            multiplications,
-        }
-        .measured()
+        Self { inner, border, side, reaches, bottoms, front: (1, 1), corner, ..Self::default() }.measured()
     }
 
     /// Fills in the sizes and the work by going through the panels without values. `furthest` is the frontier
@@ -104,6 +91,7 @@ impl Analysis {
     fn measured(mut self) -> Self {
         let (border, extras, per_product) =
             (self.border_tiles(), self.extra_tiles(), self.side.pow(3) as f64);
+        self.multiplications = self.corner.as_ref().map_or([0.0; 2], |corner| corner.multiplications);
         let (mut admitted, mut furthest, mut frontier) = (0, 0, 0);
         for (panel, &bottom) in self.bottoms.iter().enumerate() {
             furthest =
@@ -182,11 +170,7 @@ impl Analysis {
             let places =
                 Places::Full(FullBand { starts: &starts, lower: self.border - 1, upper: self.border - 1 });
             let dense = Entries { places, values: &values };
-            factors.corner = Some(analysis.factor(
-                dense,
-                threshold,
-                Workspace { isa, spare: Buffer::default(), meter },
-            )?);
+            factors.corner = Some(analysis.factor(dense, threshold, Workspace::without_spare(isa, meter))?);
         }
         Ok(Box::new(factors))
     }

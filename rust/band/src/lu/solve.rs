@@ -37,14 +37,8 @@ where
         let Tiled { analysis, cells, upper_tiles, pivot_rows, frontiers, .. } = factors;
         let (lower, rest) = as_tiles::<T, B>(cells).split_at(analysis.lower_tiles);
         let (originals, upper) = rest.split_at(rest.len() - analysis.upper_tiles);
-        let parts = Parts::<T, B, R> {
-            analysis,
-            lower,
-            originals,
-            upper: &upper[..*upper_tiles],
-            pivot_rows,
-            frontiers,
-        };
+        let upper = &upper[..*upper_tiles];
+        let parts = Parts::<T, B, R> { analysis, lower, originals, upper, pivot_rows, frontiers };
         let blocks = x.as_chunks_mut().0.as_chunks_mut().0;
         match (transposed, is_forward) {
             (false, true) => parts.through_lower::<I>(blocks),
@@ -132,11 +126,8 @@ where
             for column in if border > 0 { self.passed(panel) } else { 0..0 } {
                 for at in 0..coefficients.len() {
                     let original = from_ref(&self.originals[column * coefficients.len() + at]);
-                    Sweep::<T, I, B, R>::pull::<false>(
-                        &mut extras[coefficients.start + at],
-                        original,
-                        &x[column..],
-                    );
+                    let product = &mut extras[coefficients.start + at];
+                    Sweep::<T, I, B, R>::pull::<false>(product, original, &x[column..]);
                 }
             }
         }
@@ -184,11 +175,8 @@ where
             Sweep::<T, I, B, R>::prefetch(tiles, false);
             let (unknown, known) = x[panel..].split_first_mut().expect("each panel has unknowns");
             if border > 0 {
-                Sweep::<T, I, B, R>::pull::<false>(
-                    unknown,
-                    &tiles[1 + below..],
-                    &known[panels - panel - 1..],
-                );
+                let in_border = &known[panels - panel - 1..];
+                Sweep::<T, I, B, R>::pull::<false>(unknown, &tiles[1 + below..], in_border);
             }
             Sweep::<T, I, B, R>::pull::<false>(unknown, &tiles[1..=below], known);
             Sweep::<T, I, B, R>::triangle::<false, true>(unknown, |i, k| tiles[0][i][k]);

@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 use hallband_base::{DEFAULT_MEMORY_LIMIT, memory};
 use hallband_solver::{
-    BandOrder, Buffer, Context, Error, Layout, Matrix, Number, Operation, Settings, System, Through,
-    WithWarning, are_finite,
+    Answer, BandOrder, Buffer, Context, Error, FindOrder, Layout, Matrix, Number, Operation, Settings,
+    System, Through, are_finite,
 };
 use numpy::{
     Complex32, Complex64, Element, PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1,
@@ -67,7 +67,7 @@ macro_rules! with_values {
 use with_values;
 
 /// One of the four number types in which the solver works, with its variant of `AnySystem`.
-trait Value: Number + Element {
+trait Value: Number<Double: Element> + Element {
     /// NumPy's name for the type, for use in messages.
     const NAME: &str;
 
@@ -105,53 +105,39 @@ type Warned<T> = (T, Option<String>);
 #[pyclass(frozen, name = "Solver", module = "hallband._core")]
 pub struct PySolver {
     system: AnySystem,
-    caller: Caller,
 }
 
-/// What all solvers of one `Factorization` have in common.
-#[derive(Clone, Copy)]
-struct Caller {
-    threads: Option<usize>,
+/// Runs `work` detached from the interpreter but interruptible by Ctrl-C, and turns its error into a Python
+/// exception.
+fn run<T: Value, R: Send>(
+    py: Python<'_>,
+    settings: &Settings,
+    work: impl FnOnce(&mut Context<T>) -> Result<R, Error> + Send,
+) -> PyResult<R> {
+    let ended = supervise(py, CallLimits(None, settings.threads, DEFAULT_MEMORY_LIMIT, None), |control| {
+        work(&mut Context { meter: &mut control.meter(), spare: Buffer::default() })
+    });
+    ended.unless_raised()?.0.map_err(|error| messages::error(error, settings))
 }
 
-impl Caller {
-    /// Runs `work` detached from the interpreter but interruptible by Ctrl-C, and turns its error into a
-    /// Python exception.
-    fn run<T: Value, R: Send>(
-        &self,
-        py: Python<'_>,
-        settings: &Settings,
-        work: impl FnOnce(&mut Context<T>) -> Result<R, Error> + Send,
-    ) -> PyResult<R> {
-        let ended = supervise(py, CallLimits(None, self.threads, DEFAULT_MEMORY_LIMIT, None), |control| {
-            work(&mut Context { meter: &mut control.meter(), spare: Buffer::default() })
-        });
-        ended.unless_raised()?.0.map_err(|error| messages::error(error, settings))
-    }
-
-    /// A matrix that was accepted once must open from its pickle, even on a machine that rounds differently.
-    /// So with `is_loading`, no warning is an error.
-    fn solver<T: Value>(self, system: System<T>, is_loading: bool) -> PyResult<Warned<PySolver>> {
-        let (_, warning) = match system.warning {
-            Some(warning) if is_loading => ((), Some(messages::text(warning, T::NAME))),
-            warning => warned::<T, _>(((), warning))?,
-        };
-        Ok((PySolver { system: T::wrap(system), caller: self }, warning))
-    }
-
-    /// Runs `work` on a system, and words the warning that comes with its result.
-    fn ask<T: Value, R: Send>(
-        &self,
-        py: Python<'_>,
-        system: &System<T>,
-        work: impl FnOnce(&mut Context<T>) -> Result<WithWarning<R>, Error> + Send,
-    ) -> PyResult<Warned<R>> {
-        warned::<T, _>(self.run(py, &system.settings, work)?)
-    }
-}
-
-fn warned<T: Value, R>((result, warning): WithWarning<R>) -> PyResult<Warned<R>> {
+/// Runs `work` on a system, and words the warning that comes with its result.
+fn ask<T: Value, R: Send>(
+    py: Python<'_>,
+    system: &System<T>,
+    work: impl FnOnce(&mut Context<T>) -> Answer<R> + Send,
+) -> PyResult<Warned<R>> {
+    let (result, warning) = run(py, &system.settings, work)?;
     Ok((result, warning.map(|warning| messages::warning(warning, T::NAME)).transpose()?))
+}
+
+/// A matrix that was accepted once must open from its pickle, even on a machine that rounds differently. So
+/// with `is_loading`, no warning is an error.
+fn solver<T: Value>(system: System<T>, is_loading: bool) -> PyResult<Warned<PySolver>> {
+    let warning = match system.warning {
+        Some(warning) if is_loading => Some(messages::text(warning, T::NAME)),
+        warning => warning.map(|warning| messages::warning(warning, T::NAME)).transpose()?,
+    };
+    Ok((PySolver { system: T::wrap(system) }, warning))
 }
 
 fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
@@ -187,7 +173,7 @@ impl PySolver {
             }
             (None, border) => BandOrder::Quick(border),
         };
-        let (caller, plain) = (Caller { threads: settings.threads }, settings.plain()?);
+        let plain = settings.plain()?;
         with_values!(values, values => {
             if values.len() != structure.stored() {
                 return Ok(None);
@@ -195,13 +181,13 @@ impl PySolver {
             // The values are copied before detaching, since other threads may then write to the user's array.
             // Their contents are checked only in the copy, so `unshared` is not needed.
             let values = copied(values)?;
-            let made = caller.run(py, &plain, |context| {
-                let counted = (!settings.keep_zeros).then_some(&values[..]);
-                let layout = Layout::new(Arc::new(structure), counted, room.as_ref(), (order, hallband_search::bordered_order), &plain)?;
+            let made = run(py, &plain, |context| {
+                let order = (order, hallband_search::bordered_order as FindOrder);
+                let layout = Layout::new(Arc::new(structure), &values, room.as_ref(), order, &plain)?;
                 let matrix = (Number::entry_points().matrix)(&layout, Cow::Owned(values), &[], &plain)?;
                 (Number::entry_points().factor)(Arc::new(layout), matrix, plain, None, context)
             })?;
-            caller.solver(made, settings.is_loading).map(Some)
+            solver(made, settings.is_loading).map(Some)
         })
     }
 
@@ -237,51 +223,51 @@ impl PySolver {
             let shift = shift.map(|shift| shift.extract::<PyReadonlyArray1<_>>()).transpose()?;
             let shift = shift.as_ref().map_or(Ok(&[][..]), |shift| shift.as_slice())?;
             let matrix = (Number::entry_points().matrix)(&layout, Cow::Borrowed(values), shift, &settings).map_err(worded)?;
-            let made = self.caller.run(py, &settings, |context| {
+            let made = run(py, &settings, |context| {
                 context.spare = self.release_for(&matrix);
                 let precedent = with_system!(&self.system, system => system.precedent());
                 (Number::entry_points().factor)(layout, matrix, settings, Some(precedent), context)
             })?;
-            self.caller.solver(made, false).map(Some)
+            solver(made, false).map(Some)
         })
     }
 
     /// Solves with the matrix or its transpose. `b` must have the solver's type, C order, and as many rows as
     /// the matrix.
     fn solve<'py>(&self, b: Array<'py>, transposed: bool) -> PyResult<Warned<Array<'py>>> {
-        with_system!(&self.system, system => self.solve_with(system, b, Operation::Whole { transposed }))
+        with_system!(&self.system, system => solve_with(system, b, Operation::Whole { transposed }))
     }
 
     /// Like `solve`, but with only the lower Cholesky factor, or only its conjugate transpose.
     fn half_solve<'py>(&self, b: Array<'py>, is_adjoint: bool) -> PyResult<Warned<Array<'py>>> {
         let through = if is_adjoint { Through::Upper } else { Through::Lower };
-        with_system!(&self.system, system => self.solve_with(system, b, Operation::Half(through)))
+        with_system!(&self.system, system => solve_with(system, b, Operation::Half(through)))
     }
 
     /// Returns the entries of the inverse at all positions of `pattern` if `is_whole`, and otherwise only its
     /// diagonal.
     fn selected_inverse<'py>(&self, py: Python<'py>, is_whole: bool) -> PyResult<Warned<Array<'py>>> {
         with_system!(&self.system, system => {
-            let (values, warning) = self.caller.ask(py, system, |context| (Number::entry_points().selected_inverse)(system, is_whole, context))?;
+            let (values, warning) = ask(py, system, |context| (Number::entry_points().selected_inverse)(system, is_whole, context))?;
             Ok((PyArray1::from_vec(py, values).into_any(), warning))
         })
     }
 
     /// Returns the real and imaginary parts of the determinant's sign, and the logarithm of its modulus.
     fn slogdet(&self, py: Python<'_>) -> PyResult<Warned<([f64; 2], f64)>> {
-        with_system!(&self.system, system => self.caller.ask(py, system, |context| (Number::entry_points().log_determinant)(system, context)))
+        with_system!(&self.system, system => ask(py, system, |context| (Number::entry_points().log_determinant)(system, context)))
     }
 
     /// How many numbers the factors store.
     fn stored(&self, py: Python<'_>) -> PyResult<usize> {
         with_system!(&self.system, system => {
-            self.caller.run(py, &system.settings, |context| (Number::entry_points().stored)(system, context))
+            run(py, &system.settings, |context| (Number::entry_points().stored)(system, context))
         })
     }
 
     fn negative_eigenvalues(&self, py: Python<'_>) -> PyResult<usize> {
         with_system!(&self.system, system => {
-            self.caller.run(py, &system.settings, |context| (Number::entry_points().negative_eigenvalues)(system, context))
+            run(py, &system.settings, |context| (Number::entry_points().negative_eigenvalues)(system, context))
         })
     }
 
@@ -289,7 +275,7 @@ impl PySolver {
     /// border, and the numbers of diagonals below and above the main one.
     fn order<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyArray1<u32>>, usize, Extent)> {
         let (layout, settings) = with_system!(&self.system, system => (&system.layout, &system.settings));
-        let (order, envelope) = self.caller.run::<f64, _>(py, settings, |context| {
+        let (order, envelope) = run::<f64, _>(py, settings, |context| {
             let band = layout.band(context.meter.control)?;
             Ok((band.order()?, &band.envelope))
         })?;
@@ -357,25 +343,23 @@ impl PySolver {
             Buffer::default()
         })
     }
+}
 
-    fn solve_with<'py, T: Value>(
-        &self,
-        system: &System<T>,
-        b: Array<'py>,
-        operation: Operation,
-    ) -> PyResult<Warned<Array<'py>>> {
-        let (py, b) = (b.py(), b.cast_into::<PyArrayDyn<T>>()?.try_readonly()?);
-        if b.shape().first() != Some(&system.matrix.n()) || !b.is_c_contiguous() {
-            return Err(PyValueError::new_err("b must have C order, and a row for each of the matrix's"));
-        }
-        let (sides, count) = (copied(b.as_slice()?)?, b.shape()[1..].iter().product());
-        if !are_finite(&sides, system.matrix.isa) {
-            return Err(PyValueError::new_err("b must not hold NaN or infinity"));
-        }
-        let (x, warning) = self
-            .caller
-            .ask(py, system, |context| (T::entry_points().solve)(system, sides, count, operation, context))?;
-        let x = PyArray1::from_vec(py, x);
-        Ok((if b.ndim() == 1 { x.into_any() } else { x.reshape(b.shape())?.into_any() }, warning))
+fn solve_with<'py, T: Value>(
+    system: &System<T>,
+    b: Array<'py>,
+    operation: Operation,
+) -> PyResult<Warned<Array<'py>>> {
+    let (py, b) = (b.py(), b.cast_into::<PyArrayDyn<T>>()?.try_readonly()?);
+    if b.shape().first() != Some(&system.matrix.n()) || !b.is_c_contiguous() {
+        return Err(PyValueError::new_err("b must have C order, and a row for each of the matrix's"));
     }
+    let (sides, count) = (copied(b.as_slice()?)?, b.shape()[1..].iter().product());
+    if !are_finite(&sides, system.matrix.isa) {
+        return Err(PyValueError::new_err("b must not hold NaN or infinity"));
+    }
+    let (x, warning) =
+        ask(py, system, |context| (T::entry_points().solve)(system, sides, count, operation, context))?;
+    let x = PyArray1::from_vec(py, x);
+    Ok((if b.ndim() == 1 { x.into_any() } else { x.reshape(b.shape())?.into_any() }, warning))
 }

@@ -39,21 +39,14 @@ pub struct Batch<'a, T: Number> {
     pub b: &'a [T],
 }
 
-pub struct Outcome<T> {
-    pub x: Vec<T>,
-    /// Each warning with the number of its system, in ascending order.
-    pub warnings: Vec<(usize, Warning)>,
-    /// The first system that has failed, and its error. The solutions are then incomplete.
-    pub error: Option<(usize, Error)>,
-}
+/// The number of a system, and its warning or its error.
+type Report = (usize, Result<Warning, Error>);
 
-/// A run of consecutive systems, from number `first` on, which one thread solves.
-struct Portion<'a, T> {
-    first: usize,
-    x: &'a mut [T],
-    warnings: Vec<(usize, Warning)>,
-    error: Option<(usize, Error)>,
-}
+/// The solutions, and the reports in ascending order. Both are complete only up to the first error.
+pub type Outcome<T> = (Vec<T>, Vec<Report>);
+
+/// A run of consecutive systems, which one thread solves: the number of the first, and their outcome.
+type Portion<'a, T> = (usize, &'a mut [T], Vec<Report>);
 
 /// One system's part of an array, which is the whole array if all systems share it.
 fn part<T>(all: &[T], length: usize, system: usize) -> &[T] {
@@ -67,13 +60,13 @@ impl<T: Number> Batch<'_, T> {
         let unit = if narrow.is_some() { GROUP } else { 1 };
         let size =
             (ENTRIES_IN_A_JOB / self.layout.analysis.pattern.stored().max(1)).max(1).next_multiple_of(unit);
-        let job = |(at, x)| Portion { first: at * size, x, warnings: Vec::new(), error: None };
+        let job = |(at, x)| (at * size, x, Vec::new());
         let mut jobs: Vec<Portion<T>> = x.chunks_mut((size * n).max(1)).enumerate().map(job).collect();
         let first_error = AtomicUsize::new(usize::MAX);
-        let work = |job: &mut Portion<T>, meter: &mut Meter| {
+        let work = |(start, x, reports): &mut Portion<T>, meter: &mut Meter| {
             let (mut context, mut room, mut previous) =
                 (Context { meter, spare: Buffer::default() }, Vec::new(), None);
-            for (first, x) in (job.first..).step_by(unit).zip(job.x.chunks_mut(unit * n)) {
+            for (first, x) in (*start..).step_by(unit).zip(x.chunks_mut(unit * n)) {
                 let isa = fastest_isa::<T>(self.settings.vector_bits);
                 let are_done = match &narrow {
                     Some(narrow) => {
@@ -88,14 +81,11 @@ impl<T: Number> Batch<'_, T> {
                     if system > first_error.load(Relaxed) {
                         return Ok(());
                     }
-                    match self.solve_alone(system, x, &mut previous, &mut context) {
-                        Ok(warning) => job.warnings.extend(warning.map(|warning| (system, warning))),
-                        Err(error) => {
-                            first_error.fetch_min(system, Relaxed);
-                            job.error = Some((system, error));
-                            return Ok(());
-                        }
+                    let report = self.solve_alone(system, x, &mut previous, &mut context).transpose();
+                    if let Some(Err(_)) = report {
+                        first_error.fetch_min(system, Relaxed);
                     }
+                    reports.extend(report.map(|report| (system, report)));
                 }
             }
             Ok(())
@@ -105,9 +95,8 @@ impl<T: Number> Batch<'_, T> {
         let (first, rest) = jobs.split_at_mut(usize::from(narrow.is_none() && !self.b.is_empty()));
         first.iter_mut().try_for_each(|job| work(job, context.meter))?;
         context.meter.alone_if(rest.len() < FEWEST_JOBS_TO_SHARE, |meter| meter.fan_out(rest, work))?;
-        let error = jobs.iter_mut().find_map(|job| job.error.take());
-        let warnings = jobs.into_iter().flat_map(|job| job.warnings).collect();
-        Ok(Outcome { x, warnings, error })
+        let reports = jobs.into_iter().flat_map(|(.., reports)| reports).collect();
+        Ok((x, reports))
     }
 
     fn n(&self) -> usize {
@@ -171,12 +160,8 @@ impl<T: Number> Batch<'_, T> {
         let values = Cow::Borrowed(part(self.values, self.layout.structure().stored(), at));
         let matrix = self.layout.matrix(values, part(self.shifts, self.shift_length, at), &self.settings)?;
         let system = System::new(self.layout.clone(), matrix, self.settings, previous.take(), context)?;
-        let (found, warning) = system.solve(
-            part(self.b, x.len(), at).to_vec(),
-            1,
-            Operation::Whole { transposed: false },
-            context,
-        )?;
+        let b = part(self.b, x.len(), at).to_vec();
+        let (found, warning) = system.solve(b, 1, Operation::Whole { transposed: false }, context)?;
         x.copy_from_slice(&found);
         (context.spare, *previous) = (system.release(), Some(system.precedent()));
         Ok(system.warning.or(warning))

@@ -13,11 +13,10 @@ use std::sync::LazyLock;
 use hallband_band::{Real, Scalar, largest_size};
 use hallband_base::{Halt, Meter};
 
-use super::refine;
-use super::refine::{Grade, Refiner, peaks};
+use super::refine::{self, Grade, Refiner, peaks};
 use crate::Number;
 use crate::matrix::{Matrix, Operator, cached};
-use crate::plans::{Estimate, Factored, Origin};
+use crate::plans::{Estimate, Factored};
 use crate::report::Warning;
 
 /// The user is warned if rounding can move a result by this share of it.
@@ -150,8 +149,7 @@ pub fn examine<T: Number>(
 
 /// Multiplying the unknowns by these puts them on one scale, whatever units the user has chosen.
 fn units<T: Scalar>(matrix: &Matrix<T>, factored: &Factored<T>) -> Vec<f64> {
-    let earlier =
-        if let Origin::SparseLu(pivoted) = &factored.origin { pivoted.scales.as_ref() } else { None };
+    let earlier = factored.origin.pivoted().and_then(|pivoted| pivoted.scales.as_ref());
     match factored.scales.as_ref().or(earlier) {
         _ if factored.factors.is_cholesky() => {
             (0..matrix.n()).map(|row| matrix.diagonal(row).size().sqrt()).collect()

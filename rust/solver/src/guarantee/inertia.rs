@@ -5,7 +5,7 @@
 //! multiplies each error by that matrix, so the signs are those of A if it makes random errors vanish.
 
 use hallband_band::{Buffer, Scalar};
-use hallband_base::{Halt, Meter};
+use hallband_base::{Halt, Meter, memory};
 
 use super::System;
 use super::attempts::PERTURBATION;
@@ -42,17 +42,15 @@ impl<T: Number> System<T> {
         }
         // These factors serve nothing else, so either method may make them.
         let settings = Settings { method: None, ..self.settings };
-        hallband_base::memory::require(
-            size_of::<T::Double>() * (2 * self.matrix.values.len() + 16 * self.matrix.n()),
-        )?;
+        memory::require(size_of::<T::Double>() * (2 * self.matrix.values.len() + 16 * self.matrix.n()))?;
         let matrix = self.matrix.converted::<T::Double>()?;
-        let problem = Problem { analysis: &self.layout.analysis, matrix: &matrix, settings: &settings };
         let mut context = Context { meter: context.meter, spare: Buffer::default() };
         for (is_second_choice, perturbation) in
             [false, true].into_iter().flat_map(|choice| PERTURBATIONS.map(|each| (choice, each)))
         {
             let recipe = Recipe::Hermitian { must_be_definite: false, perturbation };
-            if let Some(factored) = plans::factor(&problem, recipe, is_second_choice, &mut context)?
+            let problem = Problem::new(&self.layout.analysis, &matrix, &settings, recipe);
+            if let Some(factored) = plans::factor(problem, is_second_choice, &mut context)?
                 && let Some(count) = confirmed_negatives(&matrix, &factored, context.meter)?
             {
                 return Ok(count);

@@ -57,7 +57,7 @@ pub struct Precedent {
     analysis: Arc<Analysis>,
     /// The first attempt that is worth making.
     attempt: Attempt,
-    origin: Origin,
+    pivoted: Option<Arc<Pivoted>>,
 }
 
 impl<T: Number> System<T> {
@@ -72,25 +72,20 @@ impl<T: Number> System<T> {
     ) -> Result<Self, Error> {
         let precedent = precedent.filter(|precedent| Arc::ptr_eq(&precedent.analysis, &layout.analysis));
         // Only `L D Lᴴ` can tell whether a matrix with a positive diagonal is definite.
-        let first = precedent
-            .as_ref()
-            .filter(|_| !matrix.survey.has_positive_diagonal)
-            .map(|precedent| precedent.attempt);
-        let ((responses, methods), slot) =
-            (Default::default(), Slot::empty(first.unwrap_or(Attempt::Hermitian)));
-        let earlier = precedent.and_then(|precedent| {
-            if let Origin::SparseLu(pivoted) = precedent.origin { Some(pivoted) } else { None }
-        });
+        let first = match &precedent {
+            Some(precedent) if !matrix.survey.has_positive_diagonal => precedent.attempt,
+            _ => Attempt::Hermitian,
+        };
         let mut system = Self {
             layout,
             matrix,
             settings,
             is_definite: false,
             warning: None,
-            responses,
-            slot,
-            methods,
-            earlier,
+            responses: Default::default(),
+            slot: Slot::empty(first),
+            methods: Default::default(),
+            earlier: precedent.and_then(|precedent| precedent.pivoted),
         };
         let examine = |factored: &Factored<T>, context: &mut Context<T>| {
             // Even without checks, a perturbation must not hide that the matrix is singular.
@@ -133,7 +128,7 @@ impl<T: Number> System<T> {
             Attempt::Perturbed => attempt,
             _ => Attempt::Reused,
         };
-        Precedent { analysis: self.layout.analysis.clone(), attempt, origin }
+        Precedent { analysis: self.layout.analysis.clone(), attempt, pivoted: origin.pivoted().cloned() }
     }
 
     /// Whether results go unmeasured. They do without checks, if the pivots make the factors stable in
@@ -141,10 +136,6 @@ impl<T: Number> System<T> {
     fn is_trusted(&self, factored: &Factored<T>) -> bool {
         !self.settings.check
             && (factored.has_safe_pivots() || (factored.is_unpivoted && self.matrix.survey.is_dominant()))
-    }
-
-    fn problem(&self) -> Problem<'_, T> {
-        Problem { analysis: &self.layout.analysis, matrix: &self.matrix, settings: &self.settings }
     }
 
     /// How many numbers the factors store.
@@ -177,15 +168,11 @@ impl<T: Number> System<T> {
         let factored = self.slot.get_or_make(attempt, context, |context| {
             let settings =
                 Settings { method: taken.get().copied().or(self.settings.method), ..self.settings };
-            let problem = Problem { settings: &settings, ..self.problem() };
+            let problem = Problem::new(&self.layout.analysis, &self.matrix, &settings, recipe);
+            let is_second_choice = attempt >= Attempt::OtherThreshold && taken.get().is_none();
             let made = match attempt.is_in_double() && T::IS_SINGLE {
-                true => plans::factor_in_double(&problem, recipe, context),
-                false => plans::factor(
-                    &problem,
-                    recipe,
-                    attempt >= Attempt::OtherThreshold && taken.get().is_none(),
-                    context,
-                ),
+                true => plans::factor_in_double(problem, context),
+                false => plans::factor(problem, is_second_choice, context),
             }?;
             Ok(made.inspect(|factored| _ = taken.set(factored.origin.method())))
         })?;
@@ -228,10 +215,10 @@ impl<T: Number> System<T> {
         context.spare = self.release();
         self.matrix.matching(Start::Largest, context.meter)?;
         let nearby = self.matrix.nudged()?;
-        let problem = Problem { matrix: &nearby, ..self.problem() };
         let recipe = Recipe::Lu { pivoting: Pivoting::Partial, scaling: None };
+        let problem = Problem::new(&self.layout.analysis, &nearby, &self.settings, recipe);
         for is_second_choice in [false, true] {
-            let factored = match plans::factor(&problem, recipe, is_second_choice, context) {
+            let factored = match plans::factor(problem, is_second_choice, context) {
                 Ok(Some(factored)) => factored,
                 Ok(None) | Err(Error::TooLarge(..) | Error::TooManyEntries) => continue,
                 Err(error) => return Err(error),

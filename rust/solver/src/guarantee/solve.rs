@@ -1,18 +1,18 @@
 //! Takes right-hand sides through the factors in groups, and through safer factors where they fail.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use hallband_band::kernel::{LaneCount, Lanes};
 use hallband_band::{GROUP, Scalar, Through, are_finite};
-use hallband_base::{Halt, Meter, memory};
+use hallband_base::{Halt, Meter, lock, memory};
 
 use super::refine::{Grade, ROUNDINGS, Refiner};
 use super::{System, condition};
 use crate::Number;
 use crate::matrix::cached;
 use crate::plans::{Context, Factored};
-use crate::report::{Error, Warning, WithWarning};
+use crate::report::{Answer, Error, Warning};
 
 /// Fewer columns than this are quicker one by one than as a group that is nearly empty.
 const FEWEST_IN_GROUP: usize = 3;
@@ -53,7 +53,7 @@ struct Sides<T> {
 
 impl<T: Scalar> Sides<T> {
     fn read<const R: usize>(&self, columns: &Range<usize>) -> Vec<[T; R]> {
-        let cells = self.cells.lock().unwrap_or_else(PoisonError::into_inner);
+        let cells = lock(&self.cells);
         let lanes = |row: &[T]| {
             std::array::from_fn(|lane| if lane < columns.len() { row[columns.start + lane] } else { T::ZERO })
         };
@@ -61,7 +61,7 @@ impl<T: Scalar> Sides<T> {
     }
 
     fn write(&self, columns: &Range<usize>, x: &[T]) {
-        let mut cells = self.cells.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cells = lock(&self.cells);
         let lanes = x.len() * self.count / cells.len();
         for (row, found) in cells.chunks_exact_mut(self.count).zip(x.chunks_exact(lanes)) {
             row[columns.clone()].copy_from_slice(&found[..columns.len()]);
@@ -77,7 +77,7 @@ impl<T: Number> System<T> {
         count: usize,
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<WithWarning<Vec<T>>, Error> {
+    ) -> Answer<Vec<T>> {
         let is_transposed = matches!(operation, Operation::Whole { transposed: true });
         let transpose = usize::from(is_transposed) * 3 * self.matrix.values.len();
         memory::require((8 * self.matrix.n() * count.min(2 * GROUP) + transpose) * size_of::<T>())?;
@@ -102,18 +102,11 @@ impl<T: Number> System<T> {
         Ok(work(&factored, context)?.warning().or(warning))
     }
 
-    fn solve_one(
-        &self,
-        b: &[T],
-        operation: Operation,
-        context: &mut Context<T>,
-    ) -> Result<WithWarning<Vec<T>>, Error> {
+    fn solve_one(&self, b: &[T], operation: Operation, context: &mut Context<T>) -> Answer<Vec<T>> {
         let mut best = None;
         let warning = self.with_factors(operation, context, |factored, context| {
-            Ok(keep_better(
-                &mut best,
-                self.checked::<1>(factored, b.as_chunks().0, operation, context.meter)?,
-            ))
+            let found = self.checked::<1>(factored, b.as_chunks().0, operation, context.meter)?;
+            Ok(keep_better(&mut best, found))
         })?;
         Ok((best.expect("there is at least one attempt").0, warning))
     }
@@ -123,7 +116,7 @@ impl<T: Number> System<T> {
         sides: Sides<T>,
         operation: Operation,
         context: &mut Context<T>,
-    ) -> Result<WithWarning<Vec<T>>, Error> {
+    ) -> Answer<Vec<T>> {
         let count = sides.count;
         let grouped = if count % GROUP < FEWEST_IN_GROUP { count - count % GROUP } else { count };
         let spans = (0..grouped).step_by(GROUP).map(|first| first..grouped.min(first + GROUP));
@@ -152,7 +145,7 @@ impl<T: Number> System<T> {
         for Group { columns, best } in groups {
             best.filter(|best| !best.1.is_final()).inspect(|(x, _)| sides.write(&columns, x));
         }
-        Ok((sides.cells.into_inner().unwrap_or_else(PoisonError::into_inner), warning))
+        Ok((std::mem::take(&mut *lock(&sides.cells)), warning))
     }
 
     /// Solves with these factors and grades the result. A half solve has no residual, and can fail

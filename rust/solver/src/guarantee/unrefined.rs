@@ -12,7 +12,7 @@ use super::{Attempt, Grade, System};
 use crate::Number;
 use crate::matrix::{Symmetry, SystemPattern};
 use crate::plans::{Context, Estimate, Factored, LogDeterminant};
-use crate::report::{Error, Warning, WithWarning};
+use crate::report::{Answer, Error, Warning};
 use crate::settings::{Assumption, Settings};
 
 /// Factors count as stable if they err as if the matrix had changed by this many roundings.
@@ -31,7 +31,7 @@ impl<T: Number> System<T> {
         &self,
         is_allowed: impl Fn(Attempt) -> bool,
         context: &mut Context<T>,
-    ) -> Result<WithWarning<Arc<Factored<T>>>, Error> {
+    ) -> Answer<Arc<Factored<T>>> {
         let stable_error = STABLE_ROUNDINGS * T::EPSILON;
         let (grade, factored) = self.until_good(is_allowed, context, |factored, context| {
             if self.is_trusted(factored) {
@@ -60,15 +60,12 @@ impl<T: Number> System<T> {
     }
 
     /// The Cholesky factors of a matrix that has halves, and any warning about them.
-    pub(super) fn halves(&self, context: &mut Context<T>) -> Result<WithWarning<Arc<Factored<T>>>, Error> {
+    pub(super) fn halves(&self, context: &mut Context<T>) -> Answer<Arc<Factored<T>>> {
         let found = self.accurate_factors(Attempt::is_hermitian, context)?;
         if found.0.factors.is_cholesky() { Ok(found) } else { Err(Error::Breakdown) }
     }
 
-    pub(crate) fn log_determinant(
-        &self,
-        context: &mut Context<T>,
-    ) -> Result<WithWarning<LogDeterminant>, Error> {
+    pub(crate) fn log_determinant(&self, context: &mut Context<T>) -> Answer<LogDeterminant> {
         // A complex determinant has an imaginary part, however small, unless the matrix is exactly Hermitian.
         let symmetry = self.matrix.symmetry;
         let is_hermitian = symmetry == Symmetry::Exact || (symmetry == Symmetry::Rounded && !T::IS_COMPLEX);
@@ -79,11 +76,7 @@ impl<T: Number> System<T> {
 
     /// The inverse at each entry of the pattern if `is_whole`, or else only on the diagonal. The matrix
     /// must have halves.
-    pub(crate) fn selected_inverse(
-        &self,
-        is_whole: bool,
-        context: &mut Context<T>,
-    ) -> Result<WithWarning<Vec<T>>, Error> {
+    pub(crate) fn selected_inverse(&self, is_whole: bool, context: &mut Context<T>) -> Answer<Vec<T>> {
         // An entry without a mirror may lie outside the factor, which has read only one triangle.
         // Such a matrix is factored again on a pattern that has both.
         let Some(layout) = is_whole.then(|| self.layout.symmetrised()).transpose()?.flatten() else {
@@ -101,16 +94,14 @@ impl<T: Number> System<T> {
         pattern: &SystemPattern,
         is_whole: bool,
         context: &mut Context<T>,
-    ) -> Result<WithWarning<Vec<T>>, Error> {
+    ) -> Answer<Vec<T>> {
         let (factored, warning) = self.halves(context)?;
         let size = if factored.is_in_double { size_of::<T::Double>() } else { size_of::<T>() };
         let bytes = (factored.factors.stored() * size) as f64;
         // The inverse is as large as the factors. The user's limit must cover both, whereas the machine's
         // available memory already excludes the factors.
-        if !context.has_room_for(
-            if self.settings.memory_limit.is_some() { 2.0 * bytes } else { bytes },
-            &self.settings,
-        ) {
+        let needed = if self.settings.memory_limit.is_some() { 2.0 * bytes } else { bytes };
+        if !context.has_room_for(needed, &self.settings) {
             return Err(Error::InverseTooLarge(2.0 * bytes));
         }
         memory::require(bytes as usize + size_of::<T>() * pattern.stored())?;

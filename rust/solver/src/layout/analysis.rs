@@ -15,10 +15,15 @@ use crate::sparse::{FillOrder, Purpose, Symbolic};
 pub(crate) struct Analysis {
     pub pattern: Arc<SystemPattern>,
     pub order: (BandOrder, FindOrder),
-    is_for_one_solve: bool,
-    band: OnceLock<Band>,
+    pub is_for_one_solve: bool,
     /// How often the pattern has outgrown its band.
     pub band_changes: usize,
+    parts: Parts,
+}
+
+#[derive(Default)]
+struct Parts {
+    band: OnceLock<Band>,
     /// A band whose rows have their own order, and the zeros of the diagonal that it leaves out.
     own_rows: OnceLock<(Band, Vec<bool>)>,
     cholesky_order: OnceLock<FillOrder>,
@@ -29,18 +34,7 @@ pub(crate) struct Analysis {
 
 impl Analysis {
     pub fn new(pattern: Arc<SystemPattern>, order: (BandOrder, FindOrder), is_for_one_solve: bool) -> Self {
-        let (band, own_rows, cholesky_order, symbolic, lu_order) = Default::default();
-        Self {
-            pattern,
-            order,
-            is_for_one_solve,
-            band,
-            band_changes: 0,
-            own_rows,
-            cholesky_order,
-            symbolic,
-            lu_order,
-        }
+        Self { pattern, order, is_for_one_solve, band_changes: 0, parts: Parts::default() }
     }
 
     /// The analysis for a pattern with more entries. It keeps the band's order as long as the band has room
@@ -49,16 +43,16 @@ impl Analysis {
         let fits = |old: &Band| {
             Some(old.for_pattern(&pattern)).filter(|new| new.envelope.extent == old.envelope.extent)
         };
-        let band = self.band.get().and_then(fits);
+        let band = self.parts.band.get().and_then(fits);
         let band_changes = self.band_changes + usize::from(band.is_none());
-        let band = band.map_or_else(OnceLock::new, OnceLock::from);
-        Self { band, band_changes, ..Self::new(pattern, self.order.clone(), self.is_for_one_solve) }
+        let parts = Parts { band: band.map_or_else(OnceLock::new, OnceLock::from), ..Parts::default() };
+        Self { parts, band_changes, ..Self::new(pattern, self.order.clone(), self.is_for_one_solve) }
     }
 
     pub fn band(&self, control: &Control) -> Result<&Band, Error> {
-        cached(&self.band, || {
+        cached(&self.parts.band, || {
             super::require_room(self.pattern.n(), self.pattern.stored())?;
-            Band::new(&self.pattern, (&self.order.0, self.order.1), self.is_for_one_solve, control)
+            Band::new(self, control)
         })
     }
 
@@ -76,7 +70,7 @@ impl Analysis {
         if 2 * is_zero.iter().filter(|&&is_zero| is_zero).count() <= is_zero.len() {
             return Ok(None);
         }
-        let (band, left_out) = cached(&self.own_rows, || {
+        let (band, left_out) = cached(&self.parts.own_rows, || {
             Band::with_own_rows(&self.pattern, &is_zero, self.order.1, control)
                 .map(|band| (band, is_zero.clone()))
         })?;
@@ -90,15 +84,10 @@ impl Analysis {
         purpose: Purpose,
         meter: &mut Meter,
     ) -> Result<&FillOrder, Halt> {
-        cached(&self.cholesky_order, || {
-            let rows = &self.pattern.rows;
-            let graph = if self.pattern.mirrors().lone.is_empty() {
-                rows.clone()
-            } else {
-                Arc::new(rows.symmetrised())
-            };
-            let order =
-                FillOrder::quick(graph.clone(), meter)?.or_dissected(graph.clone(), purpose, meter)?;
+        cached(&self.parts.cholesky_order, || {
+            let (rows, is_symmetric) = (&self.pattern.rows, self.pattern.mirrors().lone.is_empty());
+            let graph = if is_symmetric { rows.clone() } else { Arc::new(rows.symmetrised()) };
+            let order = FillOrder::quick(graph.clone(), meter)?.or_dissected(&graph, purpose, meter)?;
             Ok(order.with_zeros_postponed(&graph, &matrix.zero_diagonal()))
         })
     }
@@ -109,11 +98,13 @@ impl Analysis {
         is_supernodal: bool,
         meter: &mut Meter,
     ) -> Result<&Arc<Symbolic>, Halt> {
-        cached(&self.symbolic, || Symbolic::new(&self.pattern.rows, fill, is_supernodal, meter).map(Arc::new))
+        cached(&self.parts.symbolic, || {
+            Symbolic::new(&self.pattern.rows, fill, is_supernodal, meter).map(Arc::new)
+        })
     }
 
     pub fn last_lu_order(&self) -> Option<Arc<LuOrder>> {
-        lock(&self.lu_order).clone()
+        lock(&self.parts.lu_order).clone()
     }
 
     /// The order for a sparse LU under the matching `row_of`, or else with the diagonal as it is.
@@ -124,12 +115,12 @@ impl Analysis {
         meter: &mut Meter,
     ) -> Result<Arc<LuOrder>, Halt> {
         let row_of = row_of.map_or_else(|| (0..matrix.n() as u32).collect(), <[u32]>::to_vec);
-        if let Some(order) =
-            self.last_lu_order().filter(|order| order.row_of == row_of && matrix.has_zeros_at(&order.is_zero))
-        {
+        let is_suitable =
+            |order: &Arc<LuOrder>| order.row_of == row_of && matrix.has_zeros_at(&order.is_zero);
+        if let Some(order) = self.last_lu_order().filter(is_suitable) {
             return Ok(order);
         }
         let order = Arc::new(LuOrder::new(&self.pattern, row_of, matrix.zero_diagonal(), meter)?);
-        Ok(lock(&self.lu_order).insert(order).clone())
+        Ok(lock(&self.parts.lu_order).insert(order).clone())
     }
 }

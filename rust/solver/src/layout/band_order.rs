@@ -7,10 +7,11 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use hallband_band::{Envelope, Places, ldl, lu};
+use hallband_band::{Envelope, FullBand, Places, ldl, lu};
 use hallband_base::permutation::inverse;
 use hallband_base::{Control, Csr, Halt};
 
+use super::Analysis;
 use crate::matrix::SystemPattern;
 use crate::report::Error;
 
@@ -54,18 +55,14 @@ pub struct Band {
 }
 
 impl Band {
-    pub(crate) fn new(
-        pattern: &SystemPattern,
-        (order, find_order): (&BandOrder, FindOrder),
-        is_for_one_solve: bool,
-        control: &Control,
-    ) -> Result<Self, Error> {
+    pub(crate) fn new(analysis: &Analysis, control: &Control) -> Result<Self, Error> {
+        let (pattern, (order, find_order)) = (&*analysis.pattern, &analysis.order);
         let (order, border) = match *order {
             BandOrder::Given(ref order, border) => (order.clone(), border),
             BandOrder::Quick(border) => {
                 let numbered = Self::with_order(pattern, None, None, 0);
                 let (lower, upper) = numbered.envelope.extent;
-                let is_narrow = is_for_one_solve && lower.max(upper) <= NARROW_ENOUGH;
+                let is_narrow = analysis.is_for_one_solve && lower.max(upper) <= NARROW_ENOUGH;
                 if border.unwrap_or(0) == 0 && (numbered.is_full(pattern.stored()) || is_narrow) {
                     return Ok(numbered);
                 }
@@ -95,18 +92,15 @@ impl Band {
                 let places = nonzeros.row(row).iter().map(|&column| positions[column as usize]);
                 places.fold((n, 0), |(first, last), place| (first.min(place), last.max(place)))
             }));
-            let mut keys = Vec::from_iter(
-                (0..n).zip(&ends).map(|(row, ends)| u64::from(ends.0 + ends.1) << 32 | u64::from(row)),
-            );
+            let key = |(row, ends): (u32, &(u32, u32))| u64::from(ends.0 + ends.1) << 32 | u64::from(row);
+            let mut keys = Vec::from_iter((0..n).zip(&ends).map(key));
             keys.sort_unstable();
             let rows = Vec::from_iter(keys.into_iter().map(|key| key as u32));
             let reach =
                 |(at, &row): (u32, &u32)| (ends[row as usize].0.min(at), ends[row as usize].1.max(at));
             let (firsts, lasts) = (0..).zip(&rows).map(reach).unzip();
-            Self::of(
-                [rows, columns, positions].map(|each| Some(Arc::new(each))),
-                Envelope::new(firsts, lasts),
-            )
+            let orders = [rows, columns, positions].map(|each| Some(Arc::new(each)));
+            Self::of(orders, Envelope::new(firsts, lasts))
         };
         let mut band = with_columns((0..n).collect());
         if !band.is_full(nonzeros.stored()) {
@@ -145,21 +139,15 @@ impl Band {
         if let Some(band) = pattern.full_band().filter(|_| order.is_none() && border == 0) {
             let firsts = (0..inner).map(|row| row.saturating_sub(band.lower as u32)).collect();
             let lasts = (0..inner).map(|row| (row + band.upper as u32).min(inner - 1)).collect();
-            return Self::of(
-                [None, None, None],
-                Envelope { firsts, lasts, extent: (band.lower, band.upper) },
-            );
+            let extent = (band.lower, band.upper);
+            return Self::of([None, None, None], Envelope { firsts, lasts, extent });
         }
         let (mut firsts, mut lasts) = (vec![0; n], vec![0; n]);
         for row in 0..n {
             let columns = pattern.rows.row(row);
             let Some(positions) = &positions else {
-                let inside = if border == 0 {
-                    columns.len()
-                } else {
-                    columns.partition_point(|&column| column < inner)
-                };
-                (firsts[row], lasts[row]) = (columns[0], columns[inside.saturating_sub(1)]);
+                let last = columns.iter().rfind(|&&column| column < inner);
+                (firsts[row], lasts[row]) = (columns[0], *last.unwrap_or(&columns[0]));
                 continue;
             };
             let at = positions[row] as usize;
@@ -191,10 +179,13 @@ impl Band {
             .get_or_init(|| Arc::new(lu::Analysis::new(&self.envelope, is_complex)))
     }
 
+    fn as_full<'a>(&self, pattern: &'a SystemPattern) -> Option<FullBand<'a>> {
+        pattern.full_band().filter(|_| self.rows.is_none() && self.envelope.border() == 0)
+    }
+
     /// Where the entries are in the band's order.
     pub(crate) fn places<'a>(&'a self, pattern: &'a SystemPattern) -> Places<'a> {
-        if let Some(band) = pattern.full_band().filter(|_| self.rows.is_none() && self.envelope.border() == 0)
-        {
+        if let Some(band) = self.as_full(pattern) {
             return Places::Full(band);
         }
         let (rows, sources) =
@@ -204,8 +195,7 @@ impl Band {
 
     /// The same for the lower triangle of each half of `L D Lᴴ`.
     pub(crate) fn halves<'a>(&'a self, pattern: &'a SystemPattern, is_complex: bool) -> [Places<'a>; 2] {
-        if let Some(band) = pattern.full_band().filter(|_| self.rows.is_none() && self.envelope.border() == 0)
-        {
+        if let Some(band) = self.as_full(pattern) {
             return [Places::Full(band), Places::Reversed(band)];
         }
         let lists = self.halves[usize::from(is_complex)].get_or_init(|| {

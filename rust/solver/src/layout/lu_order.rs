@@ -37,13 +37,8 @@ impl LuOrder {
     ) -> Result<Self, Halt> {
         let matched = Csr::from_fn(pattern.n(), pattern.stored(), |position, columns| {
             let row = row_of[position];
-            columns.extend(
-                pattern
-                    .rows
-                    .row(row as usize)
-                    .iter()
-                    .filter(|&&column| column != row || !is_zero[row as usize]),
-            );
+            let is_entry = |&&column: &&u32| column != row || !is_zero[row as usize];
+            columns.extend(pattern.rows.row(row as usize).iter().filter(is_entry));
         });
         let blocks = blocks_of(&matched);
         let within = matched.filtered(|row, column, _| blocks[row] == blocks[column]);
@@ -70,11 +65,9 @@ impl LuOrder {
         meter: &mut Meter,
     ) -> Result<([Vec<u32>; 2], Columns), Halt> {
         let block = |column: &u32| self.blocks[*column as usize];
+        let within = || self.matched.filtered(|row, column, _| self.blocks[row] == self.blocks[column]);
         let mut columns = match suits_any_pivots {
-            true => for_any_pivots(
-                &self.matched.filtered(|row, column, _| self.blocks[row] == self.blocks[column]).transposed(),
-                meter,
-            )?,
+            true => for_any_pivots(&within().transposed(), meter)?,
             false => self.within_blocks.order.to_vec(),
         };
         columns.sort_by_key(block);
@@ -93,14 +86,12 @@ impl LuOrder {
     /// The order for an LU by supernodes, which knows no blocks, and its graph.
     pub fn whole(&self, purpose: Purpose, meter: &mut Meter) -> Result<&(Arc<Csr>, FillOrder), Halt> {
         cached(&self.whole, || {
-            let graph =
-                if self.is_reducible { Arc::new(self.matched.symmetrised()) } else { self.graph.clone() };
-            let quick = if self.is_reducible {
-                FillOrder::quick(graph.clone(), meter)?
-            } else {
-                self.within_blocks.clone()
-            };
-            Ok((graph.clone(), quick.or_dissected(graph, purpose, meter)?))
+            let (mut graph, mut quick) = (self.graph.clone(), self.within_blocks.clone());
+            if self.is_reducible {
+                graph = Arc::new(self.matched.symmetrised());
+                quick = FillOrder::quick(graph.clone(), meter)?;
+            }
+            quick.or_dissected(&graph, purpose, meter).map(|order| (graph, order))
         })
     }
 
@@ -118,9 +109,8 @@ impl LuOrder {
                     is_inside(&row, &column) && self.is_entry(rows[row as usize], fill.order[column as usize])
                 })
             };
-            Ok(Arc::new(
-                Symbolic::new(graph, fill, true, meter)?.for_both_sides(triangle(u32::ge), triangle(u32::le)),
-            ))
+            let symbolic = Symbolic::new(graph, fill, true, meter)?;
+            Ok(Arc::new(symbolic.for_both_sides(triangle(u32::ge), triangle(u32::le))))
         })
     }
 }

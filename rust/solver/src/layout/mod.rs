@@ -7,8 +7,7 @@ mod lu_order;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use hallband_band::kernel::Isa;
-use hallband_band::{Scalar, fastest_isa, has_zero};
+use hallband_band::{Scalar, fastest_isa};
 use hallband_base::{Control, Csr, memory};
 
 pub(crate) use analysis::Analysis;
@@ -39,33 +38,32 @@ fn is_negligible<T: Scalar>(value: T, tol: f64) -> bool {
     value == T::ZERO || (tol > 0.0 && value.modulus() <= tol)
 }
 
-fn has_negligible<T: Scalar>(values: &[T], tol: f64) -> bool {
-    if tol > 0.0 {
-        values.iter().any(|&value| is_negligible(value, tol))
-    } else {
-        has_zero(values, Isa::up_to(256))
+/// The `stored` entries that are on the diagonal or not negligible. `sources` are those of
+/// [`Structure::rows`].
+fn significant<T: Scalar>(stored: &Arc<Csr>, sources: Option<&[u32]>, values: &[T], tol: f64) -> Arc<Csr> {
+    // A fold, unlike `any`, is compiled to vectors.
+    if tol == 0.0 && values.iter().fold(true, |all, &value| all & (value != T::ZERO)) {
+        return stored.clone();
     }
+    let value = |at: usize| values[sources.map_or(at, |sources| sources[at] as usize)];
+    Arc::new(stored.filtered(|row, column, at| row == column || !is_negligible(value(at), tol)))
 }
 
 impl Layout {
-    /// The pattern holds the entries whose `values` are not negligible, or all stored entries if no
-    /// values are given. It also holds the stored entries of `room`, where later values may have
-    /// nonzeros.
+    /// The pattern holds the entries whose `values` are not negligible, or with `keep_zeros` all stored
+    /// entries. It also holds the stored entries of `room`, where later values may have nonzeros.
     pub fn new<T: Scalar>(
         structure: Arc<Structure>,
-        values: Option<&[T]>,
+        values: &[T],
         room: Option<&Structure>,
         order: (BandOrder, FindOrder),
         settings: &Settings,
     ) -> Result<Self, Error> {
         require_room(structure.n(), structure.stored())?;
         let (stored, sources) = structure.rows();
-        let mut rows = match values.filter(|values| has_negligible(values, settings.tol)) {
-            None => stored.clone(),
-            Some(values) => Arc::new(stored.filtered(|row, column, at| {
-                let source = sources.as_ref().map_or(at, |sources| sources[at] as usize);
-                row == column || !is_negligible(values[source], settings.tol)
-            })),
+        let mut rows = match settings.keep_zeros {
+            true => stored.clone(),
+            false => significant(&stored, sources.as_deref(), values, settings.tol),
         };
         if let Some(room) = room {
             require_room(room.n(), room.stored())?;
@@ -87,20 +85,11 @@ impl Layout {
         require_room(structure.n(), structure.stored())?;
         let ((stored, sources), old) = (structure.rows(), &self.analysis);
         let value_map = ValueMap::new(structure.clone(), &stored, sources.clone(), &old.pattern);
-        let mut new = value_map
-            .left_out
-            .iter()
-            .filter(|entry| !is_negligible(values[entry.source as usize], settings.tol))
-            .peekable();
-        if new.peek().is_none() {
-            return Ok(Self { value_map, analysis: old.clone() });
+        let shared = Self { value_map, analysis: old.clone() };
+        if shared.holds(values, settings) {
+            return Ok(shared);
         }
-        let added = Csr::from_fn(stored.n(), 0, |row, columns| {
-            columns.extend(
-                std::iter::from_fn(|| new.next_if(|entry| entry.row as usize == row))
-                    .map(|entry| entry.column),
-            );
-        });
+        let added = significant(&stored, sources.as_deref(), values, settings.tol);
         let pattern = pattern_of(Arc::new(old.pattern.rows.union(&added)), settings);
         let value_map = ValueMap::new(structure, &stored, sources, &pattern);
         Ok(Self { value_map, analysis: Arc::new(old.grown(pattern)) })
@@ -126,7 +115,7 @@ impl Layout {
     /// Whether this layout serves new values in the same arrays, which it does if all those that its
     /// pattern leaves out are still negligible.
     pub fn holds<T: Scalar>(&self, values: &[T], settings: &Settings) -> bool {
-        self.value_map.left_out.iter().all(|entry| is_negligible(values[entry.source as usize], settings.tol))
+        self.value_map.left_out.iter().all(|&source| is_negligible(values[source as usize], settings.tol))
     }
 
     /// The matrix of the `given` values, with `shift` added to its diagonal. The shift is empty, one
@@ -159,12 +148,7 @@ impl Layout {
 
 /// The pattern of these rows. If one triangle may stand for both, it also gets the mirror of each entry.
 fn pattern_of(rows: Arc<Csr>, settings: &Settings) -> Arc<SystemPattern> {
-    Arc::new(SystemPattern::new(
-        if settings.assumption.mirrors() && rows.extent_if_full().is_none_or(|(lower, upper)| lower != upper)
-        {
-            Arc::new(rows.symmetrised())
-        } else {
-            rows
-        },
-    ))
+    let lacks_mirrors =
+        settings.assumption.mirrors() && rows.extent_if_full().is_none_or(|(lower, upper)| lower != upper);
+    Arc::new(SystemPattern::new(if lacks_mirrors { Arc::new(rows.symmetrised()) } else { rows }))
 }

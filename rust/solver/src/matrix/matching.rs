@@ -102,14 +102,9 @@ struct Paths {
 
 impl<'a> Search<'a> {
     fn new(rows: &'a Csr, exponents: Vec<i32>, start: Start) -> Self {
-        let n = rows.n();
-        let mut search = Self {
-            rows,
-            exponents,
-            shifts: [vec![0; n], vec![0; n]],
-            row_of: vec![NONE; n],
-            column_of: vec![NONE; n],
-        };
+        let (n, unpaired) = (rows.n(), vec![NONE; rows.n()]);
+        let shifts = [vec![0; n], vec![0; n]];
+        let mut search = Self { rows, exponents, shifts, row_of: unpaired.clone(), column_of: unpaired };
         for sweep in 0..if start == Start::Means { 2 * SWEEPS_OF_MEANS } else { 0 } {
             let (side, mut sums) = (1 - sweep % 2, vec![(0_i64, 0_i64); n]);
             for row in 0..n {
@@ -118,10 +113,9 @@ impl<'a> Search<'a> {
                     (*sum, *count) = (*sum + i64::from(slack), *count + 1);
                 }
             }
-            search.shifts[side]
-                .iter_mut()
-                .zip(sums)
-                .for_each(|(shift, (sum, count))| *shift += (sum / count.max(1)) as i32);
+            for (shift, (sum, count)) in search.shifts[side].iter_mut().zip(sums) {
+                *shift += (sum / count.max(1)) as i32;
+            }
         }
         // The largest entry of each row is brought to 1, and then that of each column.
         let mut least = vec![i32::MAX; n];
@@ -129,10 +123,9 @@ impl<'a> Search<'a> {
             search.shifts[0][row] += search.slacks(row).map(|(_, slack)| slack).min().unwrap_or(0);
             search.slacks(row).for_each(|(column, slack)| least[column] = least[column].min(slack));
         }
-        search.shifts[1]
-            .iter_mut()
-            .zip(least)
-            .for_each(|(shift, least)| *shift += if least == i32::MAX { 0 } else { least });
+        for (shift, least) in search.shifts[1].iter_mut().zip(least) {
+            *shift += if least == i32::MAX { 0 } else { least };
+        }
         search
     }
 
@@ -146,6 +139,16 @@ impl<'a> Search<'a> {
 
     fn pair(&mut self, row: usize, column: usize) {
         (self.row_of[column], self.column_of[row]) = (row as u32, column as u32);
+    }
+
+    /// Pairs the free column `end` with the row from which it was reached, that row's old column likewise,
+    /// and so on back to the unpaired root.
+    fn flip_path(&mut self, mut end: u32, reached_from: impl Fn(usize) -> u32) {
+        while end != NONE {
+            let row = reached_from(end as usize);
+            self.row_of[end as usize] = row;
+            end = std::mem::replace(&mut self.column_of[row as usize], end);
+        }
     }
 
     /// Pairs rows with free columns at entries without slack, first on the diagonal and then anywhere.
@@ -219,11 +222,7 @@ impl<'a> Search<'a> {
             self.shifts[1][column] -= gain;
             self.shifts[0][self.row_of[column] as usize] += gain;
         }
-        while end != NONE {
-            let row = reached[end as usize].1;
-            self.row_of[end as usize] = row;
-            end = std::mem::replace(&mut self.column_of[row as usize], end);
-        }
+        self.flip_path(end, |column| reached[column].1);
         touched.drain(..).for_each(|column| reached[column as usize].0 = i32::MAX);
         queue.clear();
         Some(work)
@@ -235,10 +234,8 @@ impl<'a> Search<'a> {
         let n = self.rows.n();
         loop {
             // Each row to be visited, and the root of its tree.
-            let mut queue: Vec<[u32; 2]> = (0..n as u32)
-                .filter(|&row| self.column_of[row as usize] == NONE)
-                .map(|row| [row, row])
-                .collect();
+            let unpaired = (0..n as u32).filter(|&row| self.column_of[row as usize] == NONE);
+            let mut queue = Vec::from_iter(unpaired.map(|row| [row, row]));
             let Some(&[first, _]) = queue.first() else { return Ok(Ok(())) };
             let (mut before, mut next, mut has_grown) = (vec![NONE; n], 0, false);
             while let Some(&[row, root]) = queue.get(next) {
@@ -253,11 +250,8 @@ impl<'a> Search<'a> {
                         }
                     }
                 }
-                while end != NONE {
-                    let row = before[end as usize];
-                    self.row_of[end as usize] = row;
-                    (end, has_grown) = (std::mem::replace(&mut self.column_of[row as usize], end), true);
-                }
+                has_grown |= end != NONE;
+                self.flip_path(end, |column| before[column]);
             }
             if !has_grown {
                 return Ok(Err(first as usize));

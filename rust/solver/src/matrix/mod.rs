@@ -72,16 +72,14 @@ impl<T: Scalar> Matrix<T> {
             return Err(Error::NotFinite);
         }
         if let Assumption::Within(lower, upper) = assumption {
-            let is_stray = |&(row, at): &(usize, usize)| {
-                let column = pattern.rows.indices[at] as usize;
-                (row.saturating_sub(column) > lower || column.saturating_sub(row) > upper)
-                    && values[at] != T::ZERO
-            };
-            let mut entries =
-                (0..pattern.n()).flat_map(|row| pattern.rows.span(row).map(move |at| (row, at)));
-            if let Some((row, at)) = entries.find(is_stray) {
-                return Err(Error::Outside(row, pattern.rows.indices[at] as usize));
-            }
+            let mut stray = None;
+            pattern.rows.for_each(|row, column, at| {
+                let is_outside = row.saturating_sub(column) > lower || column.saturating_sub(row) > upper;
+                if is_outside && values[at] != T::ZERO {
+                    stray.get_or_insert(Error::Outside(row, column));
+                }
+            });
+            stray.map_or(Ok(()), Err)?;
         }
         let symmetry = Symmetry::of(&pattern, &values, isa);
         if assumption.mirrors()
@@ -217,10 +215,8 @@ impl<T: Scalar> Matrix<T> {
     /// The same matrix in another precision. What was a rounding error in its symmetry still counts as one.
     pub(crate) fn converted<U: Scalar>(&self) -> Result<Matrix<U>, Error> {
         let values = self.values.iter().map(|value| value.converted()).collect();
-        Ok(Matrix {
-            symmetry: self.symmetry,
-            ..Matrix::new(self.pattern.clone(), values, Assumption::General, self.isa)?
-        })
+        let matrix = Matrix::new(self.pattern.clone(), values, Assumption::General, self.isa)?;
+        Ok(Matrix { symmetry: self.symmetry, ..matrix })
     }
 
     /// A copy with a small random change to each entry, well above its rounding error. If the matrix is

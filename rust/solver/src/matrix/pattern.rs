@@ -31,19 +31,11 @@ impl SystemPattern {
     /// The rows must be sorted. They are shared with the caller, unless the diagonal has to be added.
     pub fn new(rows: Arc<Csr>) -> Self {
         let extent_if_full = rows.extent_if_full();
-        let place = |row: usize| {
-            rows.row(row).binary_search(&(row as u32)).ok().map(|at| rows.starts[row] + at as u32)
+        let place = |(row, start): (u32, &u32)| match extent_if_full {
+            Some((lower, _)) => Some(start + row.min(lower as u32)),
+            None => rows.row(row as usize).binary_search(&row).ok().map(|at| start + at as u32),
         };
-        let diagonal = match extent_if_full {
-            Some((lower, _)) => Some(
-                (0..rows.n() as u32)
-                    .zip(&rows.starts)
-                    .map(|(row, start)| start + row.min(lower as u32))
-                    .collect(),
-            ),
-            None => (0..rows.n()).map(place).collect(),
-        };
-        let Some(diagonal) = diagonal else {
+        let Some(diagonal) = (0..rows.n() as u32).zip(&rows.starts).map(place).collect() else {
             let identity = Csr::from_fn(rows.n(), rows.n(), |row, columns| columns.push(row as u32));
             return Self::new(Arc::new(rows.union(&identity)));
         };

@@ -77,12 +77,9 @@ impl Structure {
         // The lines are sorted if the indices fail to rise only where one line ends and the next begins.
         let falls: u32 =
             indices.iter().zip(indices.get(1..).unwrap_or(&[])).map(|(a, b)| u32::from(a >= b)).sum();
-        let joints = lines
-            .starts
-            .windows(2)
-            .filter(|ends| 0 < ends[0] && ends[0] < ends[1])
-            .map(|ends| ends[0] as usize);
-        let is_sorted = falls == joints.map(|at| u32::from(indices[at - 1] >= indices[at])).sum::<u32>();
+        let joints = lines.starts.windows(2).filter(|ends| 0 < ends[0] && ends[0] < ends[1]);
+        let falls_at = |at: u32| u32::from(indices[at as usize - 1] >= indices[at as usize]);
+        let is_sorted = falls == joints.map(|ends| falls_at(ends[0])).sum::<u32>();
         let has_repeats = || {
             let (mut last_line_with, mut found) = (vec![usize::MAX; lines.n()], false);
             lines.for_each(|line, index, _| {

@@ -19,14 +19,8 @@ pub struct ValueMap {
     /// For each entry of the pattern, the index of its value in the user's array, or `NONE` if it has
     /// none. The whole is `None` if the user's values already lie exactly as the pattern's do.
     sources: Option<Vec<u32>>,
-    /// The user's entries that the pattern lacks.
-    pub left_out: Vec<LeftOut>,
-}
-
-pub struct LeftOut {
-    pub source: u32,
-    pub row: u32,
-    pub column: u32,
+    /// The indices in the user's array of the entries that the pattern lacks.
+    pub left_out: Vec<u32>,
 }
 
 impl ValueMap {
@@ -48,7 +42,7 @@ impl ValueMap {
                 while targets.next_if(|&(_, &other)| other < column).is_some() {}
                 match targets.next_if(|&(_, &other)| other == column) {
                     Some((target, _)) => placed[target] = source,
-                    None => left_out.push(LeftOut { source, row: row as u32, column }),
+                    None => left_out.push(source),
                 }
             }
         }

@@ -1,11 +1,12 @@
 //! The plans that factor the matrix as a band with a border, by the kernels of `hallband-band`.
 
-use hallband_band::{Compiled, Entries, Scalar, narrow};
+use hallband_band::{Entries, Scalar, narrow};
 use hallband_base::Meter;
 
-use super::{Context, Factored, Origin, Pivoting, Plan, Planned, Problem, Recipe, nanoseconds};
+use super::{Factored, Origin, Pivoting, Planned, Problem, Recipe, nanoseconds, offer};
+use crate::Number;
 use crate::layout::{Band, BandOrder};
-use crate::matrix::{DIAGONAL_BONUS, Start};
+use crate::matrix::DIAGONAL_BONUS;
 
 /// Under threshold pivoting, the diagonal entry stays the pivot if it has this share of its column's largest.
 /// Scaling brings many entries to about the size of the best pivot, and such near ties should not cause
@@ -26,13 +27,8 @@ fn rates_for(side: usize, rates: [[f64; 3]; 3]) -> [f64; 3] {
     rates[side / 4]
 }
 
-pub(super) fn hermitian<'a, T: Compiled>(
-    problem: &'a Problem<T>,
-    recipe: Recipe,
-    _: f64,
-    meter: &mut Meter,
-) -> Planned<'a, T> {
-    let Recipe::Hermitian { must_be_definite, perturbation } = recipe else { return Ok(None) };
+pub(super) fn hermitian<'a, T: Number>(problem: Problem<'a, T>, meter: &mut Meter) -> Planned<'a, T> {
+    let Recipe::Hermitian { must_be_definite, perturbation } = problem.recipe else { return Ok(None) };
     let (matrix, band) = (problem.matrix, problem.analysis.band(meter.control)?);
     let analysis = band.ldl(T::IS_COMPLEX);
     let stored = analysis.stored() as f64;
@@ -40,52 +36,33 @@ pub(super) fn hermitian<'a, T: Compiled>(
         let rates = rates_for(side, [[20.0, 6.0, 0.7], [20.0, 2.5, 0.1], [10.0, 2.2, 0.05]]);
         nanoseconds::<T>([matrix.n() as f64, stored, multiplications], rates)
     });
-    let carry_out = move |context: &mut Context<T>| {
+    offer(time, stored * size_of::<T>() as f64, move |context| {
         let values = matrix.hermitian_values(perturbation);
         let lower =
             band.halves(&matrix.pattern, T::IS_COMPLEX).map(|places| Entries { places, values: &values });
         let factors = (T::kernels().ldl)(analysis, lower, must_be_definite, context.workspace(matrix))?;
         Ok(Factored::new(factors, Origin::Band(None), band.rows.clone()))
-    };
-    Ok(Some(Plan {
-        nanoseconds: time,
-        bytes: stored * size_of::<T>() as f64,
-        carry_out: Box::new(carry_out),
-    }))
+    })
 }
 
-pub(super) fn lu_with_own_rows<'a, T: Compiled>(
-    problem: &'a Problem<T>,
-    recipe: Recipe,
-    _: f64,
-    meter: &mut Meter,
-) -> Planned<'a, T> {
-    let Recipe::Lu { pivoting, scaling } = recipe else { return Ok(None) };
+pub(super) fn own_rows_lu<'a, T: Number>(problem: Problem<'a, T>, meter: &mut Meter) -> Planned<'a, T> {
+    let Recipe::Lu { .. } = problem.recipe else { return Ok(None) };
     let band = problem.analysis.band_with_own_rows(problem.matrix, meter.control)?;
-    Ok(band.map(|band| lu_in(problem, band, Origin::Band(Some(band.envelope.extent)), pivoting, scaling)))
+    band.map_or(Ok(None), |band| lu_in(problem, band, Origin::Band(Some(band.envelope.extent))))
 }
 
-pub(super) fn lu<'a, T: Compiled>(
-    problem: &'a Problem<T>,
-    recipe: Recipe,
-    to_beat: f64,
-    meter: &mut Meter,
-) -> Planned<'a, T> {
-    let Recipe::Lu { pivoting, scaling } = recipe else { return Ok(None) };
+pub(super) fn lu<'a, T: Number>(problem: Problem<'a, T>, meter: &mut Meter) -> Planned<'a, T> {
     // Where rows have their own order, it is not worth looking for a common one.
-    if to_beat.is_finite() && matches!(problem.analysis.order.0, BandOrder::Quick(None)) {
+    let has_rival = problem.to_beat.is_finite() && matches!(problem.analysis.order.0, BandOrder::Quick(None));
+    if has_rival || !matches!(problem.recipe, Recipe::Lu { .. }) {
         return Ok(None);
     }
-    Ok(Some(lu_in(problem, problem.analysis.band(meter.control)?, Origin::Band(None), pivoting, scaling)))
+    lu_in(problem, problem.analysis.band(meter.control)?, Origin::Band(None))
 }
 
-fn lu_in<'a, T: Compiled>(
-    &Problem { matrix, settings, .. }: &'a Problem<T>,
-    band: &'a Band,
-    origin: Origin,
-    pivoting: Pivoting,
-    scaling: Option<Start>,
-) -> Plan<'a, T> {
+fn lu_in<'a, T: Number>(problem: Problem<'a, T>, band: &'a Band, origin: Origin) -> Planned<'a, T> {
+    let Recipe::Lu { pivoting, scaling } = problem.recipe else { return Ok(None) };
+    let Problem { matrix, settings, .. } = problem;
     let (n, narrow) = (matrix.n(), narrow::Lu::new(&band.envelope));
     let (mut time, numbers) = match narrow {
         Some(narrow) => (narrow_time::<T>(n, narrow.stored() as f64), narrow.stored()),
@@ -96,16 +73,14 @@ fn lu_in<'a, T: Compiled>(
             let [least, most] = tiles.multiplications;
             let multiplications = if pivoting == Pivoting::None { least } else { (3.0 * least + most) / 4.0 };
             let rates = rates_for(tiles.side, [[50.0, 3.0, 2.0], [40.0, 1.8, 0.2], [40.0, 1.5, 0.13]]);
-            (
-                nanoseconds::<T>([n as f64, tiles.stored() as f64, multiplications], rates),
-                tiles.stored() + tiles.working(),
-            )
+            let counts = [n as f64, tiles.stored() as f64, multiplications];
+            (nanoseconds::<T>(counts, rates), tiles.stored() + tiles.working())
         }
     };
     if scaling.is_some() && !settings.is_for_one_solve {
         time += nanoseconds::<T>([n as f64, matrix.values.len() as f64, 0.0], SCALING_RATES);
     }
-    let carry_out = move |context: &mut Context<T>| {
+    offer(time, (numbers * size_of::<T>()) as f64, move |context| {
         let matching = scaling.map(|start| matrix.matching(start, context.meter)).transpose()?;
         let scales = matching.map(|matching| matching.scales.clone());
         let threshold = match (pivoting, matching) {
@@ -119,8 +94,8 @@ fn lu_in<'a, T: Compiled>(
             _ => 1.0,
         };
         let values = matrix.scaled_values(scales.as_deref());
-        let (entries, workspace) =
-            (Entries { places: band.places(&matrix.pattern), values: &values }, context.workspace(matrix));
+        let entries = Entries { places: band.places(&matrix.pattern), values: &values };
+        let workspace = context.workspace(matrix);
         let factors = match narrow {
             Some(narrow) => (T::kernels().narrow_lu)(&narrow, entries, threshold, workspace),
             None => (T::kernels().lu)(band.lu(T::IS_COMPLEX), entries, threshold, workspace),
@@ -132,6 +107,5 @@ fn lu_in<'a, T: Compiled>(
             is_unpivoted: pivoting == Pivoting::None,
             ..Factored::new(factors, origin, band.columns.clone())
         })
-    };
-    Plan { nanoseconds: time, bytes: (numbers * size_of::<T>()) as f64, carry_out: Box::new(carry_out) }
+    })
 }

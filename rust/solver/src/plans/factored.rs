@@ -22,6 +22,10 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
+    pub fn pivoted(&self) -> Option<&Arc<Pivoted>> {
+        if let Self::SparseLu(pivoted) = self { Some(pivoted) } else { None }
+    }
+
     pub fn method(&self) -> Method {
         if let Self::Band(_) = self { Method::Band } else { Method::Sparse }
     }
@@ -113,10 +117,8 @@ impl<T: Scalar> Factored<T> {
         self.factors.substitute(x.as_flattened_mut(), transposed, meter)?;
         x.truncate(b.len());
         let mut x = scattered(x, orders[second]);
-        if let Some(scales) = scales {
-            x.iter_mut()
-                .zip(&scales[second])
-                .for_each(|(row, &scale)| *row = row.map(|value| value.scaled(scale)));
+        for (row, &scale) in x.iter_mut().zip(scales.map_or(&[][..], |scales| &scales[second])) {
+            *row = row.map(|value| value.scaled(scale));
         }
         Ok(x)
     }

@@ -7,21 +7,20 @@ use faer::c64;
 use hallband_band::{Buffer, CholeskyFactors, Factors, Inverse, Scalar, Through};
 use hallband_base::{Halt, Meter, memory};
 
-use super::{Context, Factored, Problem, Recipe};
+use super::{Context, Factored, Problem};
 use crate::Number;
 use crate::report::Error;
 
 pub(crate) fn factor_in_double<T: Number>(
-    problem: &Problem<T>,
-    recipe: Recipe,
+    problem: Problem<T>,
     context: &mut Context<T>,
 ) -> Result<Option<Factored<T>>, Error> {
-    let Problem { analysis, matrix, settings } = *problem;
+    let Problem { analysis, matrix, settings, recipe, .. } = problem;
     context.spare = Buffer::default();
     memory::require(2 * size_of::<T::Double>() * matrix.values.len())?;
-    let problem = Problem { analysis, matrix: &matrix.converted()?, settings };
+    let matrix = matrix.converted()?;
     let mut context = Context { meter: context.meter, spare: Buffer::default() };
-    Ok(super::factor(&problem, recipe, false, &mut context)?.map(|found| {
+    Ok(super::factor(Problem::new(analysis, &matrix, settings, recipe), false, &mut context)?.map(|found| {
         let Factored { factors, origin, rows, columns, scales, is_strict, .. } = found;
         let unscaled = Factored::new(Box::new(InDouble(factors)), origin, columns);
         Factored { rows, scales, is_strict, is_in_double: true, ..unscaled }

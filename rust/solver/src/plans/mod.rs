@@ -58,11 +58,26 @@ pub(crate) enum Pivoting {
     Partial,
 }
 
-/// What is to be factored.
+/// What is to be factored, and how.
+#[derive(Clone, Copy)]
 pub(crate) struct Problem<'a, T> {
     pub analysis: &'a Analysis,
     pub matrix: &'a Matrix<T>,
     pub settings: &'a Settings,
+    pub recipe: Recipe<'a>,
+    /// The nanoseconds of the quickest rival so far. No plan needs to be made that would take longer.
+    to_beat: f64,
+}
+
+impl<'a, T> Problem<'a, T> {
+    pub fn new(
+        analysis: &'a Analysis,
+        matrix: &'a Matrix<T>,
+        settings: &'a Settings,
+        recipe: Recipe<'a>,
+    ) -> Self {
+        Self { analysis, matrix, settings, recipe, to_beat: f64::INFINITY }
+    }
 }
 
 /// One way to carry out a recipe. The rates behind the times were measured on one core with AVX2, in double
@@ -73,21 +88,30 @@ struct Plan<'a, T> {
     carry_out: Work<'a, T>,
 }
 
+/// Offers to carry out a recipe in this time and with factors of this size.
+fn offer<'a, T>(
+    nanoseconds: f64,
+    bytes: f64,
+    work: impl FnOnce(&mut Context<T>) -> Made<T> + 'a,
+) -> Planned<'a, T> {
+    Ok(Some(Plan { nanoseconds, bytes, carry_out: Box::new(work) }))
+}
+
 type Work<'a, T> = Box<dyn FnOnce(&mut Context<T>) -> Made<T> + 'a>;
 type Made<T> = Result<Factored<T>, Error>;
 
 /// Returns `None` if the method does not apply to the recipe, or if it cannot beat a time. Finding that out
 /// must be quick, since a plan may need an ordering.
-type Planner<T> = for<'a> fn(&'a Problem<'a, T>, Recipe<'a>, f64, &mut Meter) -> Planned<'a, T>;
+type Planner<T> = for<'a> fn(Problem<'a, T>, &mut Meter) -> Planned<'a, T>;
 type Planned<'a, T> = Result<Option<Plan<'a, T>>, Error>;
 
 fn methods<T: Number>() -> [(Method, Planner<T>); 7] {
     [
         (Method::Band, band::hermitian),
-        (Method::Band, band::lu_with_own_rows),
+        (Method::Band, band::own_rows_lu),
         (Method::Band, band::lu),
         (Method::Sparse, sparse_cholesky::plan),
-        (Method::Sparse, sparse_lu::with_earlier_pivots),
+        (Method::Sparse, sparse_lu::reuse),
         (Method::Sparse, sparse_lu::by_columns),
         (Method::Sparse, sparse_lu::by_supernodes),
     ]
@@ -119,29 +143,26 @@ impl<'m, T: Scalar> Context<'_, 'm, T> {
 /// other kind, band or sparse, unless that would take too long. Returns `None` if there is no such plan, or
 /// it meets a zero pivot.
 pub(crate) fn factor<T: Number>(
-    problem: &Problem<T>,
-    recipe: Recipe,
+    problem: Problem<T>,
     is_second_choice: bool,
     context: &mut Context<T>,
 ) -> Result<Option<Factored<T>>, Error> {
     memory::require(3 * size_of::<T>() * problem.matrix.values.len())?;
     let wanted = if problem.matrix.n() == 0 { Some(Method::Band) } else { problem.settings.method };
     let (mut plans, mut refusal) = (Vec::<(Method, Plan<T>)>::new(), None);
-    for (method, planner) in
-        methods::<T>().into_iter().filter(|row| wanted.is_none_or(|wanted| wanted == row.0))
-    {
-        // In a full band nothing fills in, so no order can do better.
-        let is_full = problem.matrix.pattern.full_band().is_some();
+    // In a full band nothing fills in, so no order can do better.
+    let is_full = problem.matrix.pattern.full_band().is_some();
+    for (method, planner) in methods().into_iter().filter(|row| wanted.is_none_or(|wanted| wanted == row.0)) {
         let rivals = plans.iter().filter(|(other, _)| *other == method || !is_second_choice);
         let time = |(other, plan): &(Method, Plan<T>)| {
             if is_full && *other != method { 0.0 } else { plan.nanoseconds }
         };
-        match planner(problem, recipe, rivals.map(time).fold(f64::INFINITY, f64::min), context.meter) {
-            Ok(Some(plan)) if context.has_room_for(plan.bytes, problem.settings) => {
-                plans.push((method, plan))
+        let to_beat = rivals.map(time).fold(f64::INFINITY, f64::min);
+        match planner(Problem { to_beat, ..problem }, context.meter) {
+            Ok(Some(plan)) if !context.has_room_for(plan.bytes, problem.settings) => {
+                refusal = Some(Error::TooLarge(method, plan.bytes))
             }
-            Ok(Some(plan)) => refusal = Some(Error::TooLarge(method, plan.bytes)),
-            Ok(None) => {}
+            Ok(plan) => plans.extend(plan.map(|plan| (method, plan))),
             Err(Error::TooManyEntries) => refusal = Some(Error::TooManyEntries),
             Err(error) => return Err(error),
         }

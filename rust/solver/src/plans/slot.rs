@@ -3,12 +3,12 @@
 //! A call holds its own `Arc` of the factors that it works with, so another thread can replace or release
 //! them meanwhile. Only one thread at a time makes factors. The others wait, and then share them.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
-use std::thread::ThreadId;
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use hallband_band::Buffer;
+use hallband_base::{OnDrop, lock};
 
 use super::{Context, Factored, Origin};
 use crate::Number;
@@ -31,21 +31,6 @@ struct State<K, T> {
     maker: Option<(u32, ThreadId)>,
 }
 
-/// Lets other threads make factors again when it is dropped.
-struct Making<'a, K, T>(&'a Slot<K, T>);
-
-impl<K, T> Drop for Making<'_, K, T> {
-    fn drop(&mut self) {
-        self.0.lock().maker = None;
-    }
-}
-
-impl<K, T> Slot<K, T> {
-    fn lock(&self) -> MutexGuard<'_, State<K, T>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
 impl<K: Copy + PartialEq, T: Number> Slot<K, T> {
     pub fn empty(key: K) -> Self {
         Self(Mutex::new(State { latest: (key, Origin::Band(None)), factored: None, maker: None }))
@@ -53,15 +38,13 @@ impl<K: Copy + PartialEq, T: Number> Slot<K, T> {
 
     /// The key and the origin of the factors that were made last.
     pub fn latest(&self) -> (K, Origin) {
-        self.lock().latest.clone()
+        lock(&self.0).latest.clone()
     }
 
     /// Gives up the factors, and returns their memory unless another thread is using them.
     pub fn release(&self) -> Buffer<T> {
-        let factored = self.lock().factored.take();
-        factored
-            .and_then(Arc::into_inner)
-            .map_or_else(Buffer::default, |factored| factored.factors.into_buffer())
+        let factored = lock(&self.0).factored.take();
+        factored.and_then(Arc::into_inner).map_or_else(Buffer::default, |last| last.factors.into_buffer())
     }
 
     /// The factors with this key. If they must be made, the present ones are released first, so after a
@@ -73,14 +56,15 @@ impl<K: Copy + PartialEq, T: Number> Slot<K, T> {
         make: impl FnOnce(&mut Context<T>) -> Result<Option<Factored<T>>, Error>,
     ) -> Result<Option<Arc<Factored<T>>>, Error> {
         let _making = loop {
-            let mut state = self.lock();
+            let mut state = lock(&self.0);
             if state.latest.0 == key && state.factored.is_some() {
                 return Ok(state.factored.clone());
             }
             let own = (std::process::id(), thread::current().id());
             if state.maker.is_none_or(|(process, thread)| process != own.0 || thread == own.1) {
                 state.maker = Some(own);
-                break Making(self);
+                // However this call ends, other threads may then make factors again.
+                break OnDrop(|| lock(&self.0).maker = None);
             }
             drop(state);
             thread::sleep(WAIT);
@@ -91,7 +75,7 @@ impl<K: Copy + PartialEq, T: Number> Slot<K, T> {
             context.spare = released;
         }
         let Some(factored) = make(context)?.map(Arc::new) else { return Ok(None) };
-        let mut state = self.lock();
+        let mut state = lock(&self.0);
         state.latest = (key, factored.origin.clone());
         let replaced = state.factored.replace(factored.clone());
         drop((state, replaced));

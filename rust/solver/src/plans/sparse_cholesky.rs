@@ -3,7 +3,7 @@
 use hallband_band::Failure;
 use hallband_base::Meter;
 
-use super::{Context, Factored, Origin, Plan, Planned, Problem, Recipe, nanoseconds};
+use super::{Factored, Origin, Planned, Problem, Recipe, nanoseconds, offer};
 use crate::Number;
 use crate::report::Error;
 use crate::sparse::{FillOrder, Purpose};
@@ -22,54 +22,47 @@ fn uses_supernodes(fill: &FillOrder) -> bool {
     nanoseconds::<f64>(counts, SUPERNODAL_RATES) < nanoseconds::<f64>(counts, SIMPLICIAL_RATES)
 }
 
+/// What the order is for, if so many `sides` are computed: one for `L D Lᴴ`, and two for an LU.
+pub(super) fn purpose<T: Number>(problem: Problem<T>, sides: f64) -> Purpose {
+    let nanoseconds_per_multiplication = nanoseconds::<T>([0.0, 0.0, sides], SUPERNODAL_RATES);
+    Purpose { nanoseconds_per_multiplication, is_for_one_solve: problem.settings.is_for_one_solve }
+}
+
 /// An optimistic estimate of this plan's time, which assumes no fill and so needs no ordering. A band
 /// that is quicker than this is taken without making the plan.
-fn least_nanoseconds<T: Number>(problem: &Problem<T>) -> f64 {
+fn least_nanoseconds<T: Number>(problem: Problem<T>) -> f64 {
     let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
     let (entries, multiplications) = FillOrder::least(n, stored);
     let times = [SIMPLICIAL_RATES, SUPERNODAL_RATES]
         .map(|rates| nanoseconds::<T>([n as f64, entries, multiplications], rates));
-    let without_fill = times[0].min(times[1]);
-    without_fill
-        + if problem.settings.is_for_one_solve { 2.0 * FillOrder::nanoseconds(n, stored) } else { 5000.0 }
+    let ordering =
+        if problem.settings.is_for_one_solve { 2.0 * FillOrder::nanoseconds(n, stored) } else { 5000.0 };
+    times[0].min(times[1]) + ordering
 }
 
-pub(super) fn plan<'a, T: Number>(
-    problem: &'a Problem<T>,
-    recipe: Recipe,
-    to_beat: f64,
-    meter: &mut Meter,
-) -> Planned<'a, T> {
-    let Recipe::Hermitian { must_be_definite, perturbation } = recipe else { return Ok(None) };
-    if to_beat < least_nanoseconds(problem) {
+pub(super) fn plan<'a, T: Number>(problem: Problem<'a, T>, meter: &mut Meter) -> Planned<'a, T> {
+    let Recipe::Hermitian { must_be_definite, perturbation } = problem.recipe else { return Ok(None) };
+    if problem.to_beat < least_nanoseconds(problem) {
         return Ok(None);
     }
-    let Problem { analysis, matrix, .. } = *problem;
-    let nanoseconds_per_multiplication = nanoseconds::<T>([0.0, 0.0, 1.0], SUPERNODAL_RATES);
-    let purpose =
-        Purpose { nanoseconds_per_multiplication, is_for_one_solve: problem.settings.is_for_one_solve };
-    let fill = analysis.cholesky_order(matrix, purpose, meter)?;
+    let Problem { analysis, matrix, settings, .. } = problem;
+    let fill = analysis.cholesky_order(matrix, purpose(problem, 1.0), meter)?;
     if fill.entries >= f64::from(i32::MAX) {
         return Err(Error::TooManyEntries);
     }
-    let (numbers, indices) = if !uses_supernodes(fill) {
-        (fill.entries, fill.entries)
-    } else if problem
-        .settings
-        .memory_limit
-        .is_some_and(|limit| fill.entries * size_of::<T>() as f64 <= limit as f64)
-    {
-        // The user has set a limit that the factor may just meet, so its exact size is worth the
-        // analysis.
-        let (numbers, indices) = problem.analysis.symbolic(fill, true, meter)?.stored();
-        (numbers as f64, indices as f64)
-    } else {
-        (SUPERNODAL_EXCESS * fill.entries, 0.0)
+    let (numbers, indices) = match settings.memory_limit {
+        _ if !uses_supernodes(fill) => (fill.entries, fill.entries),
+        // The user has set a limit that the factor may just meet, so its exact size is worth the analysis.
+        Some(limit) if fill.entries * size_of::<T>() as f64 <= limit as f64 => {
+            let (numbers, indices) = analysis.symbolic(fill, true, meter)?.stored();
+            (numbers as f64, indices as f64)
+        }
+        _ => (SUPERNODAL_EXCESS * fill.entries, 0.0),
     };
-    let bytes = (numbers + problem.matrix.n() as f64) * size_of::<T>() as f64 + 4.0 * indices;
+    let bytes = (numbers + matrix.n() as f64) * size_of::<T>() as f64 + 4.0 * indices;
     let rates = if uses_supernodes(fill) { SUPERNODAL_RATES } else { SIMPLICIAL_RATES };
     let time = nanoseconds::<T>([matrix.n() as f64, fill.entries, fill.multiplications], rates);
-    let carry_out = move |context: &mut Context<T>| {
+    offer(time, bytes, move |context| {
         let symbolic = analysis.symbolic(fill, uses_supernodes(fill), context.meter)?;
         let factors =
             symbolic.factor(&matrix.hermitian_values(perturbation), 0.0, time, context.workspace(matrix))?;
@@ -77,6 +70,5 @@ pub(super) fn plan<'a, T: Number>(
             return Err(Failure::Pivot.into());
         }
         Ok(Factored::new(factors, Origin::SparseHermitian, Some(fill.order.clone())))
-    };
-    Ok(Some(Plan { nanoseconds: time, bytes, carry_out: Box::new(carry_out) }))
+    })
 }

@@ -10,15 +10,15 @@ use std::sync::Arc;
 use hallband_band::{Factors, Failure, Scalar};
 use hallband_base::{Halt, Meter};
 
-use super::sparse_cholesky::{SUPERNODAL_EXCESS, SUPERNODAL_RATES};
-use super::{Context, Factored, Made, Origin, Pivoting, Plan, Planned, Problem, Recipe, nanoseconds};
+use super::sparse_cholesky::{SUPERNODAL_EXCESS, SUPERNODAL_RATES, purpose};
+use super::{Context, Factored, Made, Origin, Pivoting, Planned, Problem, Recipe, nanoseconds, offer};
 use crate::Number;
 use crate::layout::LuOrder;
 use crate::matrix::{Matrix, Scales, Start};
 use crate::report::Error;
 use crate::settings::Method;
 use crate::sparse::left_looking::{self, BYTES_OF_INDICES, Shape};
-use crate::sparse::{FillOrder, Purpose, Symbolic};
+use crate::sparse::{FillOrder, Symbolic};
 
 /// Nanoseconds for each row, each entry of the factors and each multiplication, by columns: with a search for
 /// the pivots and the pattern, and without.
@@ -34,7 +34,6 @@ pub(crate) struct Pivoted {
     order: Arc<LuOrder>,
     /// The row and the column at each position.
     orders: [Arc<Vec<u32>>; 2],
-    is_on_diagonal: bool,
     pub scales: Option<Arc<Scales>>,
     elimination: Elimination,
 }
@@ -46,15 +45,6 @@ enum Elimination {
 }
 
 impl Pivoted {
-    fn new(
-        order: Arc<LuOrder>,
-        orders: [Arc<Vec<u32>>; 2],
-        scales: Option<Arc<Scales>>,
-        elimination: Elimination,
-    ) -> Arc<Self> {
-        Arc::new(Self { order, is_on_diagonal: orders[0] == orders[1], orders, scales, elimination })
-    }
-
     fn factor<T: Number>(self: &Arc<Self>, matrix: &Matrix<T>, context: &mut Context<T>) -> Made<T> {
         let workspace = context.workspace(matrix);
         Ok(match &self.elimination {
@@ -77,28 +67,24 @@ impl Pivoted {
     ) -> Factored<T> {
         let [rows, columns] = self.orders.clone().map(Some);
         let is_exact = self.scales.is_none() || matches!(self.elimination, Elimination::Columns(_));
+        let is_unpivoted = is_exact && rows == columns;
         let unscaled = Factored::new(factors, Origin::SparseLu(self.clone()), columns);
-        Factored { rows, scales, is_unpivoted: self.is_on_diagonal && is_exact, ..unscaled }
+        Factored { rows, scales, is_unpivoted, ..unscaled }
     }
 }
 
-pub(super) fn with_earlier_pivots<'a, T: Number>(
-    problem: &'a Problem<T>,
-    recipe: Recipe<'a>,
-    _: f64,
-    _: &mut Meter,
-) -> Planned<'a, T> {
-    let Recipe::Reuse(pivoted) = recipe else { return Ok(None) };
+pub(super) fn reuse<'a, T: Number>(problem: Problem<'a, T>, _: &mut Meter) -> Planned<'a, T> {
+    let Recipe::Reuse(pivoted) = problem.recipe else { return Ok(None) };
+    if !problem.matrix.has_zeros_at(&pivoted.order.is_zero) {
+        return Ok(None);
+    }
     let numbers = match &pivoted.elimination {
         Elimination::Columns(shape) => shape.stored(),
         Elimination::Supernodes(symbolic, _) => symbolic.stored().0,
     };
-    let carry_out = |context: &mut Context<T>| {
+    offer(0.0, (numbers * size_of::<T>()) as f64, move |context| {
         Ok(Factored { is_reused: true, ..pivoted.factor(problem.matrix, context)? })
-    };
-    let plan =
-        Plan { nanoseconds: 0.0, bytes: (numbers * size_of::<T>()) as f64, carry_out: Box::new(carry_out) };
-    Ok(problem.matrix.has_zeros_at(&pivoted.order.is_zero).then_some(plan))
+    })
 }
 
 /// The rows, the entries and the multiplications of an LU with this symmetric fill.
@@ -108,9 +94,9 @@ fn counts(fill: &FillOrder) -> [f64; 3] {
 
 /// Matches and orders the matrix, unless even an optimistic estimate at these rates cannot beat a time.
 fn order_for<T: Scalar>(
-    &Problem { analysis, matrix, settings }: &Problem<T>,
+    Problem { analysis, matrix, settings, to_beat, .. }: Problem<T>,
     pivoting: Pivoting,
-    (rates, to_beat): ([f64; 3], f64),
+    rates: [f64; 3],
     meter: &mut Meter,
 ) -> Result<Option<Arc<LuOrder>>, Error> {
     let (n, stored) = (matrix.n(), matrix.pattern.stored());
@@ -132,37 +118,30 @@ fn order_for<T: Scalar>(
 }
 
 /// Pivots can stay on the matched diagonal only in the matching's scales.
-fn scales_for<T: Scalar>(
-    matrix: &Matrix<T>,
-    pivoting: Pivoting,
-    scaling: Option<Start>,
-    meter: &mut Meter,
-) -> Result<Option<Arc<Scales>>, Error> {
-    let start = scaling.or((pivoting == Pivoting::Threshold).then_some(Start::Largest));
-    start.map(|start| Ok(matrix.matching(start, meter)?.scales.clone())).transpose()
+fn scales_for<T: Scalar>(problem: Problem<T>, meter: &mut Meter) -> Result<Option<Arc<Scales>>, Error> {
+    let start = match problem.recipe {
+        Recipe::Lu { scaling: Some(start), .. } => start,
+        Recipe::Lu { pivoting: Pivoting::Threshold, .. } => Start::Largest,
+        _ => return Ok(None),
+    };
+    Ok(Some(problem.matrix.matching(start, meter)?.scales.clone()))
 }
 
-pub(super) fn by_columns<'a, T: Number>(
-    problem: &'a Problem<T>,
-    recipe: Recipe,
-    to_beat: f64,
-    meter: &mut Meter,
-) -> Planned<'a, T> {
-    let Recipe::Lu { pivoting, scaling } = recipe else { return Ok(None) };
-    let (&Problem { matrix, settings, .. }, is_strict) = (problem, pivoting == Pivoting::Partial);
+pub(super) fn by_columns<'a, T: Number>(problem: Problem<'a, T>, meter: &mut Meter) -> Planned<'a, T> {
+    let Recipe::Lu { pivoting, .. } = problem.recipe else { return Ok(None) };
+    let (Problem { matrix, settings, .. }, is_strict) = (problem, pivoting == Pivoting::Partial);
     let rates = COLUMN_RATES[usize::from(!settings.is_for_one_solve)];
-    let Some(order) = order_for(problem, pivoting, (rates, to_beat), meter)? else { return Ok(None) };
-    let ([n, entries, multiplications], excess) =
-        (counts(&order.within_blocks), if is_strict { FILL_FOR_ANY_PIVOTS } else { 1.0 });
-    let (entries, size) = (
-        (excess * entries - n).min(n * n).max(matrix.values.len() as f64),
-        size_of::<T>() + BYTES_OF_INDICES,
-    );
+    let Some(order) = order_for(problem, pivoting, rates, meter)? else { return Ok(None) };
+    let [n, entries, multiplications] = counts(&order.within_blocks);
+    let excess = if is_strict { FILL_FOR_ANY_PIVOTS } else { 1.0 };
+    let entries = (excess * entries - n).min(n * n).max(matrix.values.len() as f64);
+    let multiplications = (excess * excess * multiplications).min(n * n * n / 3.0);
     if entries >= f64::from(i32::MAX) {
         return Err(Error::TooManyEntries);
     }
-    let carry_out = move |context: &mut Context<T>| {
-        let scales = scales_for(matrix, pivoting, scaling, context.meter)?;
+    let size = size_of::<T>() + BYTES_OF_INDICES;
+    offer(nanoseconds::<T>([n, entries, multiplications], rates), entries * size as f64, move |context| {
+        let scales = scales_for(problem, context.meter)?;
         let ([mut rows, columns], entries) = order.by_blocks(&matrix.pattern, is_strict, context.meter)?;
         let threshold = match pivoting {
             Pivoting::None => 0.0,
@@ -171,71 +150,45 @@ pub(super) fn by_columns<'a, T: Number>(
         };
         // Row exchanges can add fill that no estimate foresees.
         let most = settings.memory_limit.map_or(usize::MAX, |limit| limit / size).min(i32::MAX as usize);
-        let values = matrix.scaled_values(scales.as_deref());
-        let factors = match left_looking::factor(
-            (entries, &values),
-            &mut rows,
-            (threshold, most),
-            context.workspace(matrix),
-        ) {
-            Err(Failure::Halt(Halt::MemoryLimit)) => {
-                Err(Error::TooLarge(Method::Sparse, ((most + 1) * size) as f64))
-            }
-            factors => factors.map_err(Error::from),
-        }?;
-        let pivoted = Pivoted::new(
-            order,
-            [rows, columns].map(Arc::new),
-            scales,
-            Elimination::Columns(factors.shape.clone()),
-        );
-        Ok(Factored { is_strict, ..pivoted.with(Box::new(factors), pivoted.scales.clone()) })
-    };
-    let time =
-        nanoseconds::<T>([n, entries, (excess * excess * multiplications).min(n * n * n / 3.0)], rates);
-    Ok(Some(Plan { nanoseconds: time, bytes: entries * size as f64, carry_out: Box::new(carry_out) }))
+        let (values, workspace) = (matrix.scaled_values(scales.as_deref()), context.workspace(matrix));
+        let factors = left_looking::factor((entries, &values), &mut rows, (threshold, most), workspace);
+        if let Err(Failure::Halt(Halt::MemoryLimit)) = factors {
+            return Err(Error::TooLarge(Method::Sparse, ((most + 1) * size) as f64));
+        }
+        let (factors, orders) = (factors?, [rows, columns].map(Arc::new));
+        let elimination = Elimination::Columns(factors.shape.clone());
+        let pivoted = Arc::new(Pivoted { order, orders, scales: scales.clone(), elimination });
+        Ok(Factored { is_strict, ..pivoted.with(Box::new(factors), scales) })
+    })
 }
 
-pub(super) fn by_supernodes<'a, T: Number>(
-    problem: &'a Problem<T>,
-    recipe: Recipe,
-    to_beat: f64,
-    meter: &mut Meter,
-) -> Planned<'a, T> {
-    let Recipe::Lu { pivoting: pivoting @ (Pivoting::None | Pivoting::Threshold), scaling } = recipe else {
+pub(super) fn by_supernodes<'a, T: Number>(problem: Problem<'a, T>, meter: &mut Meter) -> Planned<'a, T> {
+    let Recipe::Lu { pivoting: pivoting @ (Pivoting::None | Pivoting::Threshold), .. } = problem.recipe
+    else {
         return Ok(None);
     };
-    let (&Problem { matrix, settings, .. }, [per_row, per_entry, per_multiplication]) =
-        (problem, SUPERNODAL_RATES);
+    let (matrix, [per_row, per_entry, per_multiplication]) = (problem.matrix, SUPERNODAL_RATES);
     // Dissection may yet save most of the multiplications.
     let hoped = [2.0 * per_row, per_entry, per_multiplication / 4.0];
-    let Some(order) = order_for(problem, pivoting, (hoped, to_beat), meter)? else { return Ok(None) };
-    let nanoseconds_per_multiplication = nanoseconds::<T>([0.0, 0.0, 2.0], SUPERNODAL_RATES);
-    let purpose = Purpose { nanoseconds_per_multiplication, is_for_one_solve: settings.is_for_one_solve };
+    let Some(order) = order_for(problem, pivoting, hoped, meter)? else { return Ok(None) };
+    let purpose = purpose(problem, 2.0);
     let counts = counts(&order.whole(purpose, meter)?.1);
     if counts[1] >= f64::from(u32::MAX) {
         return Err(Error::TooManyEntries);
     }
     let time = nanoseconds::<T>(counts, [2.0 * per_row, per_entry, per_multiplication]);
-    let numbers = match settings.memory_limit {
+    let numbers = match problem.settings.memory_limit {
         Some(limit) if counts[1] * size_of::<T>() as f64 <= limit as f64 => {
             order.symbolic(&matrix.pattern, purpose, meter)?.stored().0 as f64
         }
         _ => SUPERNODAL_EXCESS * counts[1],
     };
-    let carry_out = move |context: &mut Context<T>| {
+    offer(time, numbers * size_of::<T>() as f64, move |context| {
         let columns = order.whole(purpose, context.meter)?.1.order.clone();
-        let elimination =
-            Elimination::Supernodes(order.symbolic(&matrix.pattern, purpose, context.meter)?.clone(), time);
-        let (orders, scales) = (
-            [Arc::new(order.rows_for(&columns)), columns],
-            scales_for(matrix, pivoting, scaling, context.meter)?,
-        );
-        Pivoted::new(order, orders, scales, elimination).factor(matrix, context)
-    };
-    Ok(Some(Plan {
-        nanoseconds: time,
-        bytes: numbers * size_of::<T>() as f64,
-        carry_out: Box::new(carry_out),
-    }))
+        let symbolic = order.symbolic(&matrix.pattern, purpose, context.meter)?.clone();
+        let orders = [Arc::new(order.rows_for(&columns)), columns];
+        let (scales, elimination) =
+            (scales_for(problem, context.meter)?, Elimination::Supernodes(symbolic, time));
+        Arc::new(Pivoted { order, orders, scales, elimination }).factor(matrix, context)
+    })
 }

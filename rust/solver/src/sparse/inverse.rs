@@ -68,35 +68,23 @@ pub(super) fn by_supernodes<'a, T: Number>(
     factor: &[T],
     meter: &mut Meter,
 ) -> Result<Inverse<'a, T>, Halt> {
-    let nodes: Vec<Supernode> = (0..shape.n_supernodes()).map(|at| Supernode::of(shape, at)).collect();
-    let node_of: Vec<u32> =
-        (0..).zip(&nodes).flat_map(|(at, node)| std::iter::repeat_n(at, node.width)).collect();
+    let (nodes, node_of) = (Vec::from_iter(Supernode::all(shape)), Supernode::owners(shape));
     let room = PANEL * nodes.iter().map(Supernode::height).max().unwrap_or(0);
     let (mut inverse, mut scratch) = (Buffer::<T>::zeroed(factor.len())?, Buffer::<T>::zeroed(3 * room)?);
     let ((multipliers, rest), mut below, mut places) = (scratch.split_at_mut(room), Vec::new(), Vec::new());
     let (gathered, found) = rest.split_at_mut(room);
     for node in nodes.iter().rev() {
-        let block = MatRef::from_column_major_slice(
-            &factor[node.start..][..node.width * node.height()],
-            node.height(),
-            node.width,
-        );
+        let cells = &factor[node.start..][..node.width * node.height()];
+        let block = MatRef::from_column_major_slice(cells, node.height(), node.width);
         for first in (0..node.width).step_by(PANEL).rev() {
             let (width, height) = (PANEL.min(node.width - first), node.height() - first);
             below.clear();
-            below.extend(
-                (node.first + first + width..node.first + node.width)
-                    .map(|row| row as u32)
-                    .chain(node.below.iter().copied()),
-            );
+            below.extend(node.rows_after(first + width));
             let (triangle, lower) = block.submatrix(first, first, height, width).split_at_row(width);
             let mut multipliers = matrix(multipliers, below.len(), width);
             multipliers.copy_from(lower);
-            solve_unit_upper_triangular_in_place(
-                triangle.transpose(),
-                multipliers.rb_mut().transpose_mut(),
-                Par::Seq,
-            );
+            let transposed = multipliers.rb_mut().transpose_mut();
+            solve_unit_upper_triangular_in_place(triangle.transpose(), transposed, Par::Seq);
 
             found[..height * width].fill(T::ZERO);
             let (mut corner, mut column) = matrix(found, height, width).split_at_row_mut(width);
@@ -107,27 +95,12 @@ pub(super) fn by_supernodes<'a, T: Number>(
                 let count =
                     rows.partition_point(|&row| (row as usize) < other.first + other.width).min(PANEL);
                 gather(&inverse, other, rows, count, &mut places, gathered);
-                let (known, (own, later)) = (
-                    matrix(gathered, rows.len(), count),
-                    multipliers.rb().subrows(done, rows.len()).split_at_row(count),
-                );
-                matmul(
-                    column.rb_mut().subrows_mut(done, rows.len()),
-                    Accum::Add,
-                    known.rb(),
-                    own,
-                    -T::ONE,
-                    Par::Seq,
-                );
+                let known = matrix(gathered, rows.len(), count);
+                let (own, later) = multipliers.rb().subrows(done, rows.len()).split_at_row(count);
+                let mut sums = column.rb_mut().subrows_mut(done, rows.len());
+                matmul(sums.rb_mut(), Accum::Add, known.rb(), own, -T::ONE, Par::Seq);
                 let beneath = known.rb().subrows(count, later.nrows());
-                matmul(
-                    column.rb_mut().subrows_mut(done, count),
-                    Accum::Add,
-                    beneath.adjoint(),
-                    later,
-                    -T::ONE,
-                    Par::Seq,
-                );
+                matmul(sums.subrows_mut(0, count), Accum::Add, beneath.adjoint(), later, -T::ONE, Par::Seq);
                 done += count;
             }
 

@@ -55,11 +55,8 @@ pub struct Shape {
 
 fn reciprocal_of<T: Scalar>(pivot: T) -> Result<T, Failure> {
     let reciprocal = pivot.reciprocal();
-    if reciprocal.size() > 0.0 && reciprocal.size() < f64::INFINITY {
-        Ok(reciprocal)
-    } else {
-        Err(Failure::Pivot)
-    }
+    let is_usable = reciprocal.size() > 0.0 && reciprocal.size() < f64::INFINITY;
+    if is_usable { Ok(reciprocal) } else { Err(Failure::Pivot) }
 }
 
 /// A factor that grows column by column. Its rows have their numbers from before any exchange.
@@ -290,12 +287,8 @@ impl Shape {
             workspace.meter.spend(10 + span.len() * own.len())?;
             for (&earlier, entry) in above.indices[span.clone()].iter().zip(&mut upper[span]) {
                 *entry = std::mem::replace(&mut x[earlier as usize], T::ZERO);
-                subtract_column(
-                    &mut x,
-                    below.row(earlier as usize),
-                    &lower[below.span(earlier as usize)],
-                    *entry,
-                );
+                let span = below.span(earlier as usize);
+                subtract_column(&mut x, &below.indices[span.clone()], &lower[span], *entry);
             }
             let reciprocal = reciprocal_of(std::mem::replace(&mut x[column], T::ZERO))?;
             for (&row, entry) in below.row(column).iter().zip(&mut lower[own]) {

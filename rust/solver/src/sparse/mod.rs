@@ -14,8 +14,7 @@ mod solve;
 mod supernodal;
 mod symbolic;
 
-use std::sync::mpsc;
-use std::sync::mpsc::RecvTimeoutError;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use faer::dyn_stack::{MemBuffer, StackReq};

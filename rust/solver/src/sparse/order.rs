@@ -65,11 +65,8 @@ impl FillOrder {
     /// Orders by minimum degree. `graph` must be symmetric and sorted, with its diagonal.
     pub fn quick(graph: Arc<Csr>, meter: &mut Meter) -> Result<Self, Halt> {
         if graph.stored() == graph.n() {
-            return Ok(Self {
-                order: graph.indices.clone().into(),
-                entries: graph.n() as f64,
-                multiplications: 0.0,
-            });
+            let order = Arc::new(graph.indices.clone());
+            return Ok(Self { order, entries: graph.n() as f64, multiplications: 0.0 });
         }
         interruptibly(4.0 * Self::nanoseconds(graph.n(), graph.stored()), meter, move || {
             by_minimum_degree(&graph)
@@ -77,7 +74,7 @@ impl FillOrder {
     }
 
     /// Takes nested dissection instead of the quick order, if that is worth trying and turns out better.
-    pub fn or_dissected(self, graph: Arc<Csr>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
+    pub fn or_dissected(self, graph: &Arc<Csr>, purpose: Purpose, meter: &mut Meter) -> Result<Self, Halt> {
         let (n, stored, quick) = (graph.n(), graph.stored(), self);
         let dissection_time = 5000.0 * n as f64 + 250.0 * stored as f64;
         let pays_at_once =
@@ -88,7 +85,7 @@ impl FillOrder {
         if !(can_help && (pays_at_once || pays_in_time) && memory::has_room(400 * n + 100 * stored)) {
             return Ok(quick);
         }
-        let order = quick.order.clone();
+        let (graph, order) = (graph.clone(), quick.order.clone());
         let dissected = interruptibly(dissection_time, meter, move || by_dissection(&graph, &order))?;
         Ok(if dissected.multiplications < quick.multiplications { dissected } else { quick })
     }
@@ -126,15 +123,10 @@ pub fn for_any_pivots(columns: &Csr, meter: &mut Meter) -> Result<Vec<u32>, Halt
     interruptibly(8.0 * FillOrder::nanoseconds(n, stored), meter, move || {
         let (mut order, mut positions) = (vec![0; n], vec![0; n]);
         let mut room = scratch(colamd::order_scratch::<u32>(n, n, stored))?;
-        let done = colamd::order(
-            &mut order,
-            &mut positions,
-            as_faer(&columns),
-            Default::default(),
-            MemStack::new(&mut room),
-        );
-        done.map(|()| order.into_iter().map(|at| shuffled[at as usize]).collect())
-            .map_err(|_| Halt::OutOfMemory)
+        let (pattern, stack) = (as_faer(&columns), MemStack::new(&mut room));
+        let done = colamd::order(&mut order, &mut positions, pattern, Default::default(), stack);
+        done.map_err(|_| Halt::OutOfMemory)?;
+        Ok(order.into_iter().map(|at| shuffled[at as usize]).collect())
     })?
 }
 
@@ -188,11 +180,8 @@ fn minimum_degree(graph: &Csr) -> Result<FillOrder, Halt> {
     let count =
         amd::order(&mut order, &mut positions, as_faer(graph), Default::default(), MemStack::new(&mut room));
     let count = count.map_err(|_| Halt::OutOfMemory)?;
-    Ok(FillOrder {
-        order: order.into(),
-        entries: count.n_div + graph.n() as f64,
-        multiplications: count.n_mult_subs_ldl,
-    })
+    let entries = count.n_div + graph.n() as f64;
+    Ok(FillOrder { order: order.into(), entries, multiplications: count.n_mult_subs_ldl })
 }
 
 /// Dissects each large component that is left without the densest vertices, which go last. The others keep
@@ -240,11 +229,8 @@ fn by_dissection(graph: &Csr, quick: &[u32]) -> FillOrder {
 
 fn dissected(graph: &Csr) -> Option<Vec<i32>> {
     let options = MetisOptions { niparts: 4, fm_passes: 6, ..Default::default() };
-    let pattern = CscPattern::new(
-        graph.n(),
-        bytemuck::cast_slice(&graph.starts),
-        bytemuck::cast_slice(&graph.indices),
-    )?;
+    let [starts, indices] = [&graph.starts, &graph.indices].map(|each| bytemuck::cast_slice(each));
+    let pattern = CscPattern::new(graph.n(), starts, indices)?;
     feral_metis::metis_order_full(&pattern, &options).ok().map(|(order, ..)| order)
 }
 

@@ -61,7 +61,7 @@ where
                 }
             }
         }
-        Shape::Supernodal(shape, _) => {
+        Shape::Supernodal(_, shape) => {
             let mut local = Vec::new();
             for at in 0..shape.n_supernodes() {
                 let node = Supernode::of(shape, at);
@@ -102,7 +102,7 @@ where
                 x[column] = sum.to_array();
             }
         }
-        Shape::Supernodal(shape, _) => {
+        Shape::Supernodal(_, shape) => {
             let mut local = Vec::new();
             for at in (0..shape.n_supernodes()).rev() {
                 let node = Supernode::of(shape, at);

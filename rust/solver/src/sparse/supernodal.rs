@@ -42,9 +42,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new(shape: &SymbolicSupernodalCholesky<u32>) -> Self {
-        let nodes = Vec::from_iter((0..shape.n_supernodes()).map(|at| Supernode::of(shape, at)));
-        let owners =
-            Vec::from_iter((0..).zip(&nodes).flat_map(|(at, node)| std::iter::repeat_n(at, node.width)));
+        let (nodes, owners) = (Vec::from_iter(Supernode::all(shape)), Supernode::owners(shape));
         let targets = Csr::<usize>::from_fn(nodes.len(), 0, |at, targets| {
             let runs = nodes[at].below.chunk_by(|&a, &b| owners[a as usize] == owners[b as usize]);
             targets.extend(runs.map(|run| owners[run[0] as usize]));
@@ -103,8 +101,7 @@ impl<T: Number> Elimination<'_, T> {
                 [&mut first, &mut second].map(|side| side.split_off_mut(..node.width * node.height()));
             sides.map(Option::unwrap_or_default)
         };
-        let nodes = (0..self.shape.n_supernodes()).map(|at| Supernode::of(self.shape, at));
-        let mut blocks = Vec::from_iter(nodes.map(blocks_of));
+        let mut blocks = Vec::from_iter(Supernode::all(self.shape).map(blocks_of));
         let finished = vec![OnceLock::new(); blocks.len()];
         let mut with_blocks =
             |job: &Vec<usize>| Vec::from_iter(job.iter().map(|&at| (at, std::mem::take(&mut blocks[at]))));
@@ -116,9 +113,7 @@ impl<T: Number> Elimination<'_, T> {
                 job.drain(..).try_for_each(|(at, sides)| {
                     let node = Supernode::of(self.shape, at);
                     let mut blocks = Blocks { sides, height: node.height() };
-                    let rows = (node.first as u32..(node.first + node.width) as u32)
-                        .chain(node.below.iter().copied());
-                    rows.zip(0..).for_each(|(row, place)| places[row as usize] = place);
+                    node.rows_after(0).zip(0..).for_each(|(row, place)| places[row as usize] = place);
                     for side in 0..self.triangles.len() {
                         self.load(side, node, blocks.sides[side], &places);
                         by_rows(blocks.split(side, 0).1, &mut room, meter, |first, rows, room, meter| {
@@ -161,10 +156,7 @@ impl<T: Number> Elimination<'_, T> {
             let index_of = |place: usize| match place {
                 0 => start,
                 _ if place == node.height() => from.below.len(),
-                _ => {
-                    start
-                        + from.below[start..].partition_point(|&row| (places[row as usize] as usize) < place)
-                }
+                _ => start + from.below[start..].partition_point(|&row| places[row as usize] < place as u32),
             };
             let (top, bottom) = (index_of(first), index_of(first + rows.nrows()));
             let end = bottom.min(index_of(node.width));
@@ -188,15 +180,8 @@ impl<T: Number> Elimination<'_, T> {
             matmul(into, Accum::Replace, left, right.adjoint(), T::ONE, Par::Seq);
             targets.clear();
             targets.extend(from.below[top..bottom].iter().map(|&row| places[row as usize] - first as u32));
-            let (columns, terms) = (&from.below[start..end], &product[..size]);
-            self.isa.run(Scatter {
-                rows: rows.rb_mut(),
-                targets,
-                columns,
-                first: node.first,
-                terms,
-                above: top - start,
-            });
+            let (columns, terms, above) = (&from.below[start..end], &product[..size], top - start);
+            self.isa.run(Scatter { rows: rows.rb_mut(), targets, columns, first: node.first, terms, above });
             meter.spend(100 + size * (8 + from.width) / 16)?;
         }
         Ok(())
@@ -204,16 +189,11 @@ impl<T: Number> Elimination<'_, T> {
 }
 
 /// One thread's working memory.
+#[derive(Default)]
 struct Room<T> {
     scaled: Vec<T>,
     product: Vec<T>,
     targets: Vec<u32>,
-}
-
-impl<T> Default for Room<T> {
-    fn default() -> Self {
-        Self { scaled: Vec::new(), product: Vec::new(), targets: Vec::new() }
-    }
 }
 
 /// Runs `work` on parts of equally many rows, each with the index of its first.
@@ -316,10 +296,8 @@ impl<T: Number> Blocks<'_, T> {
             let right = times_pivots(other, self.height, (next.clone(), done.clone()), &mut scaled).adjoint();
             let (left, rest) = self.split(side, next.start);
             by_rows(rest.get_mut(next.start..end, ..next.len()), room, meter, |row, part, _, meter| {
-                let (left, work) = (
-                    left.submatrix(next.start + row, done.start, part.nrows(), done.len()),
-                    part.nrows() * next.len(),
-                );
+                let left = left.submatrix(next.start + row, done.start, part.nrows(), done.len());
+                let work = part.nrows() * next.len();
                 matmul(part, Accum::Add, left, right, -T::ONE, Par::Seq);
                 meter.spend(work * done.len() / 16)
             })?;
@@ -350,23 +328,17 @@ impl<T: Number> Blocks<'_, T> {
                 let columns =
                     self.sides[count - 1 - side][panel.start * height..panel.end * height].chunks(height);
                 square.clear();
-                square.extend(
-                    columns.flat_map(|column| &column[panel.clone()]).map(|&entry| Scalar::conj(entry)),
-                );
+                square.extend(columns.flat_map(|column| &column[panel.clone()]).copied().map(Scalar::conj));
                 let square = MatRef::from_column_major_slice(&square, panel.len(), panel.len());
-                by_rows(
-                    self.split(side, panel.start).1.get_mut(end.., ..panel.len()),
-                    room,
-                    meter,
-                    |_, mut part, _, meter| {
-                        solve_unit_lower_triangular_in_place(square, part.rb_mut().transpose_mut(), Par::Seq);
-                        for (at, column) in part.rb_mut().col_iter_mut().enumerate() {
-                            let reciprocal = Scalar::reciprocal(square[(at, at)]);
-                            column.iter_mut().for_each(|entry| *entry *= reciprocal);
-                        }
-                        meter.spend(part.nrows() * panel.len() * panel.len() / 16)
-                    },
-                )?;
+                let below = self.split(side, panel.start).1.get_mut(end.., ..panel.len());
+                by_rows(below, room, meter, |_, mut part, _, meter| {
+                    solve_unit_lower_triangular_in_place(square, part.rb_mut().transpose_mut(), Par::Seq);
+                    for (at, column) in part.rb_mut().col_iter_mut().enumerate() {
+                        let reciprocal = Scalar::reciprocal(square[(at, at)]);
+                        column.iter_mut().for_each(|entry| *entry *= reciprocal);
+                    }
+                    meter.spend(part.nrows() * panel.len() * panel.len() / 16)
+                })?;
             }
         }
         Ok(())

@@ -7,9 +7,8 @@ use std::sync::Arc;
 use faer::c64;
 use faer::dyn_stack::{MemStack, StackReq};
 use faer::sparse::SparseColMatRef;
-use faer::sparse::linalg::cholesky::simplicial::SymbolicSimplicialCholesky;
-use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
-use faer::sparse::linalg::cholesky::{simplicial, supernodal};
+use faer::sparse::linalg::cholesky::simplicial::{self, SymbolicSimplicialCholesky};
+use faer::sparse::linalg::cholesky::supernodal::{self, SymbolicSupernodalCholesky};
 use hallband_band::kernel::Isa;
 use hallband_band::{
     Buffer, CholeskyFactors, Factors, Failure, GROUP, Inverse, Real, Scalar, Through, Workspace,
@@ -32,7 +31,7 @@ pub(super) enum Shape {
     /// Each column is stored by itself, with its own row indices.
     Simplicial(SymbolicSimplicialCholesky<u32>),
     /// A *supernode* is a run of columns with one pattern, stored as a dense block by columns.
-    Supernodal(Box<SymbolicSupernodalCholesky<u32>>, Schedule),
+    Supernodal(Schedule, Box<SymbolicSupernodalCholesky<u32>>),
 }
 
 pub struct Symbolic {
@@ -66,17 +65,14 @@ impl Symbolic {
         let stack = MemStack::new(&mut room);
         let tree = simplicial::prefactorize_symbolic_cholesky(&mut parents, &mut counts, upper, stack);
         let shape = if is_supernodal {
-            let shape = supernodal::factorize_supernodal_symbolic_cholesky(
+            supernodal::factorize_supernodal_symbolic_cholesky(
                 upper,
                 tree,
                 &counts,
                 stack,
                 Default::default(),
-            );
-            shape.map(|shape| {
-                let schedule = Schedule::new(&shape);
-                Shape::Supernodal(Box::new(shape), schedule)
-            })
+            )
+            .map(|shape| Shape::Supernodal(Schedule::new(&shape), Box::new(shape)))
         } else {
             simplicial::factorize_simplicial_symbolic_cholesky(upper, tree, &counts, stack)
                 .map(Shape::Simplicial)
@@ -93,7 +89,7 @@ impl Symbolic {
     pub fn stored(&self) -> (usize, usize) {
         match &self.shape {
             Shape::Simplicial(shape) => (shape.len_val(), shape.row_idx().len()),
-            Shape::Supernodal(shape, _) => {
+            Shape::Supernodal(_, shape) => {
                 (self.triangles.len() * shape.len_val(), 2 * shape.row_idx().len())
             }
         }
@@ -111,12 +107,12 @@ impl Symbolic {
         let Workspace { isa, spare, meter } = workspace;
         let (mut cells, mut reciprocals) = (spare.resized(self.stored().0)?, Vec::with_capacity(self.n()));
         match &self.shape {
-            Shape::Supernodal(shape, schedule) => {
+            Shape::Supernodal(schedule, shape) => {
                 let elimination =
                     Elimination { shape, schedule, triangles: &self.triangles, values, isa, least_pivot };
                 meter
                     .alone_if(nanoseconds < LEAST_SHARED_WORK, |meter| elimination.run(&mut cells, meter))?;
-                for node in (0..shape.n_supernodes()).map(|at| Supernode::of(shape, at)) {
+                for node in Supernode::all(shape) {
                     let pivots = cells[node.start..].iter().step_by(node.height() + 1).take(node.width);
                     reciprocals.extend(pivots.map(|&pivot| Scalar::reciprocal(pivot)));
                 }
@@ -205,6 +201,20 @@ impl<'a> Supernode<'a> {
         }
     }
 
+    pub fn all(shape: &'a SymbolicSupernodalCholesky<u32>) -> impl Iterator<Item = Self> {
+        (0..shape.n_supernodes()).map(|at| Self::of(shape, at))
+    }
+
+    /// The supernode of each column.
+    pub fn owners(shape: &'a SymbolicSupernodalCholesky<u32>) -> Vec<u32> {
+        (0..).zip(Self::all(shape)).flat_map(|(at, node)| std::iter::repeat_n(at, node.width)).collect()
+    }
+
+    /// The rows of the block, without the first `skipped`.
+    pub fn rows_after(self, skipped: usize) -> impl Iterator<Item = u32> {
+        ((self.first + skipped) as u32..(self.first + self.width) as u32).chain(self.below.iter().copied())
+    }
+
     #[inline(always)]
     pub fn height(&self) -> usize {
         self.width + self.below.len()
@@ -246,7 +256,7 @@ impl<T: Number> CholeskyFactors<T> for Sparse<T> {
     fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
         match &self.symbolic.shape {
             Shape::Simplicial(shape) => super::inverse::by_columns(shape, &self.cells, meter),
-            Shape::Supernodal(shape, _) => super::inverse::by_supernodes(shape, &self.cells, meter),
+            Shape::Supernodal(_, shape) => super::inverse::by_supernodes(shape, &self.cells, meter),
         }
     }
 }
