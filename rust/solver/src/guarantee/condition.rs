@@ -33,6 +33,11 @@ const PROBE_MARGIN: f64 = 0.01;
 /// Right-hand sides repeat after this many rows. It is a prime, so that no mesh is in step with it.
 const PERIOD: usize = 4093;
 const MOST_ITERATIONS: usize = 4;
+/// A random error has vanished once it has shrunk to this norm, from entries of about 1. Its part along a
+/// given direction is that small with about the same chance.
+const VANISHED: f64 = 1e-6;
+/// After this many steps, each must halve a random error.
+const FREE_STEPS: usize = 2;
 
 /// Numbers with random signs, between 1/2 and 1 in size so that no row is left out of a right-hand side. The
 /// seed is fixed, so that verdicts repeat.
@@ -217,9 +222,47 @@ pub fn estimate<'a, T: Scalar>(
         let mean_change = correction.iter().zip(&x).map(share).sum::<f64>() / x.len() as f64;
         let terms = operator.times_sizes(|at| [radius / units[at]]);
         let error = residual.iter().zip(terms).map(|([left], [sum])| left.size() / sum).fold(0.0, f64::max);
-        let change = largest(&correction) / radius;
+        let mut change = largest(&correction) / radius;
+        // Only the mode that grows most has been seen. Factors that err by more than it allows may have
+        // spoilt another, and so hide that the matrix is singular.
+        if change < DOUBTFUL && !factored.has_safe_pivots() {
+            let may_hide =
+                (DOUBTFUL..f64::INFINITY).contains(&(own_probe(matrix, factored, meter)?.1 * radius));
+            if may_hide && !contracts(matrix, factored, &units, 1, meter)? {
+                change = 1.0;
+            }
+        }
         Ok(Estimate { radius, change, mean_change, error, most_moved: most_moved(&x, 0) })
     })
+}
+
+/// Whether refinement with these factors makes so many random errors vanish, in these `units`.
+pub fn contracts<T: Scalar>(
+    matrix: &Matrix<T>,
+    factored: &Factored<T>,
+    units: &[f64],
+    trials: usize,
+    meter: &mut Meter,
+) -> Result<bool, Halt> {
+    let (zero, mut rng) = (vec![[T::ZERO]; matrix.n()], fastrand::Rng::with_seed(0));
+    let norm = |x: &[[T; 1]]| {
+        x.iter().zip(units).map(|([value], unit)| (value.size() * unit).powi(2)).sum::<f64>().sqrt()
+    };
+    for _ in 0..trials {
+        let random = |unit: &f64| [T::from_f64((2.0 * rng.f64() - 1.0) / unit)];
+        let (mut error, mut last) = (Vec::from_iter(units.iter().map(random)), f64::INFINITY);
+        for step in 0.. {
+            let residual = matrix.operator(false).precise_residual(&error, &zero, 0.0).values;
+            let correction = factored.substitute(&residual, false, meter)?;
+            error.iter_mut().zip(correction).for_each(|([value], [by])| *value = *value + by);
+            match norm(&error) {
+                left if left <= VANISHED => break,
+                left if left.is_finite() && (step < FREE_STEPS || left <= last / 2.0) => last = left,
+                _ => return Ok(false),
+            }
+        }
+    }
+    Ok(true)
 }
 
 /// Whether rounding each term of the equations could visibly change one of the solutions `x`, given a rough

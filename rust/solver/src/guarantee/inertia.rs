@@ -9,17 +9,15 @@ use hallband_base::{Halt, Meter, memory};
 
 use super::System;
 use super::attempts::PERTURBATION;
+use super::condition::contracts;
 use crate::Number;
 use crate::matrix::Matrix;
 use crate::plans::{self, Context, Factored, Problem, Recipe};
 use crate::report::Error;
 use crate::settings::Settings;
 
-/// So many random errors must each shrink to this norm, from entries of about 1. An error's part along a
-/// given direction is that small with about the same chance.
-const TRIALS: (usize, f64) = (2, 1e-6);
-/// After this many steps, each must halve the error.
-const FREE_STEPS: usize = 2;
+/// So many random errors must each vanish.
+const TRIALS: usize = 2;
 /// The moves of the diagonal that are tried in turn. A larger one mends smaller pivots, but hides larger
 /// eigenvalues.
 const PERTURBATIONS: [f64; 5] = [0.0, PERTURBATION, 1e-8, 1e-5, 1e-14];
@@ -66,25 +64,8 @@ fn confirmed_negatives<T: Scalar>(
     factored: &Factored<T>,
     meter: &mut Meter,
 ) -> Result<Option<usize>, Halt> {
-    let (units, zero, mut rng) =
-        (matrix.rough_units(), vec![[T::ZERO]; matrix.n()], fastrand::Rng::with_seed(0));
-    let norm = |x: &[[T; 1]]| {
-        x.iter().zip(&units).map(|([value], unit)| (value.size() * unit).powi(2)).sum::<f64>().sqrt()
-    };
-    for _ in 0..TRIALS.0 {
-        let mut error =
-            Vec::from_iter(units.iter().map(|unit| [T::from_f64((2.0 * rng.f64() - 1.0) / unit)]));
-        let mut last = f64::INFINITY;
-        for step in 0.. {
-            let residual = matrix.operator(false).precise_residual(&error, &zero, 0.0).values;
-            let correction = factored.substitute(&residual, false, meter)?;
-            error.iter_mut().zip(correction).for_each(|([value], [by])| *value = *value + by);
-            match norm(&error) {
-                left if left <= TRIALS.1 => break,
-                left if left.is_finite() && (step < FREE_STEPS || left <= last / 2.0) => last = left,
-                _ => return Ok(None),
-            }
-        }
+    if !contracts(matrix, factored, &matrix.rough_units(), TRIALS, meter)? {
+        return Ok(None);
     }
     Ok(Some(factored.factors.pivots().iter().filter(|pivot| pivot.re < 0.0).count()))
 }

@@ -61,7 +61,8 @@ pub(crate) struct Factored<T> {
 pub(crate) struct Estimate {
     /// A rough estimate of the spectral radius of `|A⁻¹||A|`: the growth in the last round.
     pub radius: f64,
-    /// The share by which a step of refinement changes the last solution.
+    /// The share by which a step of refinement changes the last solution, or 1 if the factors are found to
+    /// have spoilt another mode.
     pub change: f64,
     /// The mean of that share for each unknown by itself, which also shows errors in the small ones.
     pub mean_change: f64,
