@@ -23,9 +23,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hallband_base::{Halt, Meter};
+use num_complex::Complex64;
 
 use crate::buffer::Buffer;
-use crate::factors::{Factors, Failure, GROUP, Pivots, Workspace};
+use crate::factors::{Factors, Failure, GROUP, Workspace};
 use crate::full_band::FullBand;
 use crate::input::{Entries, Envelope, Places};
 use crate::kernel::Isa;
@@ -38,6 +39,7 @@ const LONGEST_ROWS: [usize; 2] = [4, 48];
 
 /// The layout of the factors. It has room for any row exchanges, so it serves any values. `inner` and
 /// `border` count rows of the matrix, and the other positions and lengths count tiles.
+#[derive(Default)]
 pub struct Analysis {
     inner: usize,
     border: usize,
@@ -81,21 +83,7 @@ impl Analysis {
         (1..bottoms.len()).for_each(|panel| bottoms[panel] = bottoms[panel].max(bottoms[panel - 1]));
         let dense = || Envelope::new(vec![0; border], vec![border as u32 - 1; border]);
         let corner = (border > 0).then(|| Arc::new(Self::new(&dense(), is_complex)));
-        let multiplications = corner.as_ref().map_or([0.0; 2], |corner| corner.multiplications);
-        let (front, lower_tiles, upper_tiles) = ((1, 1), 0, 0);
-        Self {
-            inner,
-            border,
-            side,
-            reaches,
-            bottoms,
-            front,
-            lower_tiles,
-            upper_tiles,
-            corner,
-            multiplications,
-        }
-        .measured()
+        Self { inner, border, side, reaches, bottoms, front: (1, 1), corner, ..Self::default() }.measured()
     }
 
     /// Fills in the sizes and the work by going through the panels without values. `furthest` is the frontier
@@ -103,6 +91,7 @@ impl Analysis {
     fn measured(mut self) -> Self {
         let (border, extras, per_product) =
             (self.border_tiles(), self.extra_tiles(), self.side.pow(3) as f64);
+        self.multiplications = self.corner.as_ref().map_or([0.0; 2], |corner| corner.multiplications);
         let (mut admitted, mut furthest, mut frontier) = (0, 0, 0);
         for (panel, &bottom) in self.bottoms.iter().enumerate() {
             furthest =
@@ -181,11 +170,7 @@ impl Analysis {
             let places =
                 Places::Full(FullBand { starts: &starts, lower: self.border - 1, upper: self.border - 1 });
             let dense = Entries { places, values: &values };
-            factors.corner = Some(analysis.factor(
-                dense,
-                threshold,
-                Workspace { isa, spare: Buffer::default(), meter },
-            )?);
+            factors.corner = Some(analysis.factor(dense, threshold, Workspace::without_spare(isa, meter))?);
         }
         Ok(Box::new(factors))
     }
@@ -242,24 +227,22 @@ impl<T: Scalar> Factors<T> for Tiled<T> {
         meter.spend(self.cells.len())
     }
 
-    fn pivots(&self) -> Pivots<T> {
-        let (analysis, mut values, mut start) =
-            (&self.analysis, Vec::with_capacity(self.pivot_rows.len()), 0);
+    fn pivots(&self) -> Vec<Complex64> {
+        let (analysis, side) = (&self.analysis, self.analysis.side);
+        let (mut pivots, mut start) = (Vec::with_capacity(self.padded_rows()), 0);
         for (panel, &bottom) in analysis.bottoms.iter().enumerate() {
-            values.extend(
-                (0..analysis.side).map(|at| self.cells[start + at * (analysis.side + 1)].reciprocal()),
-            );
-            start += (1 + bottom as usize - panel + analysis.border_tiles()) * analysis.side.pow(2);
+            let diagonal = self.cells[start..].iter().step_by(side + 1).take(side);
+            pivots.extend(diagonal.map(|cell| cell.reciprocal().converted::<Complex64>()));
+            start += (1 + bottom as usize - panel + analysis.border_tiles()) * side * side;
         }
-        values.truncate(analysis.inner);
+        pivots.truncate(analysis.inner);
+        pivots.extend(self.corner.iter().flat_map(|corner| corner.pivots()));
+        pivots
+    }
+
+    fn has_odd_exchanges(&self) -> bool {
         let exchanges = (0..).zip(&self.pivot_rows).filter(|&(row, &pivot)| row != pivot).count();
-        let mut has_odd_exchanges = exchanges % 2 == 1;
-        if let Some(corner) = &self.corner {
-            let last = corner.pivots();
-            values.extend(last.values);
-            has_odd_exchanges ^= last.has_odd_exchanges;
-        }
-        Pivots { values, has_odd_exchanges }
+        (exchanges % 2 == 1) != self.corner.as_ref().is_some_and(|corner| corner.has_odd_exchanges())
     }
 
     fn stored(&self) -> usize {
