@@ -50,6 +50,12 @@ def _weighted(_: Path | None, seed: int) -> list[Any]:
     return [couplings for _, couplings in atom_arrays(seed)]
 
 
+def _weighted_refutations(data: Path | None, seed: int) -> list[Any]:
+    """Widths below the bound that the default effort proves."""
+    bounds = [(A, hb.minimize(A, weighted=True).lower_bound) for A in _weighted(data, seed)]
+    return [(A, share * bound, False) for A, bound in bounds for share in (0.6, 0.8, 0.95)]
+
+
 def _hubs(data: Path | None, seed: int) -> list[Any]:
     """The Harwell-Boeing graphs with a vertex of several times the mean degree."""
     matrices = _harwell_boeing(1, data, seed)
@@ -72,13 +78,10 @@ WORKLOADS = {
     ),
     "sparse": Workload(questions.sparse, 2e8, 3, "postponing halving packing mirror"),
     "harwell-boeing": Workload(partial(_harwell_boeing, 1), 1e8, 1, "alpha gamma barycentre swaps"),
-    "harwell-boeing, long": Workload(
-        partial(_harwell_boeing, 4), TEN_SECONDS, 1, "powers last-winner spreading"
-    ),
-    "hubs": Workload(_hubs, TEN_SECONDS, 1, "held-hub"),
+    "hubs": Workload(_hubs, TEN_SECONDS, 1, "spreading held-hub"),
     "meshes": Workload(_meshes, 2e9, 1, "spectrum"),
     "large": Workload(_large, 5e8, 1, "multilevel envelope"),
-    "weighted": Workload(_weighted, 1e8, 1, "reach-balls"),
+    "weighted": Workload(_weighted_refutations, 1e9, 1, "reach-balls powers"),
 }
 # These settings serve the tests, and switch no rule.
 _NOT_SWITCHES = {"work-limit", "warm-ups", "kernel", "listing-size", "snapshot-words"}
@@ -102,11 +105,13 @@ def _run(name: str, data: Path | None, change: str | None) -> Any:
     for case in cases:
         if isinstance(case, tuple):
             method: Any = "windows" if name == "windows alone" else "auto"
-            result = hb.recognize(case[0], case[1], threads=1, method=method)
+            result = hb.recognize(
+                case[0], case[1], threads=1, method=method, weighted=name == "weighted"
+            )
             check(case[0], result, case[2])
             figures = (result.feasible is not None, 1.0, 1.0)
         else:
-            best = hb.minimize(case, effort="exact", threads=1, weighted=name == "weighted")
+            best = hb.minimize(case, effort="exact", threads=1)
             figures = (best.optimal, best.bandwidth, best.lower_bound)
         spent = sum(work for work, _ in _core.take_accounts().values())
         # A call costs about this much before any tactic has a turn.

@@ -184,3 +184,9 @@ def test_assumed_shapes_are_solved_and_anything_outside_is_refused(name, lower, 
     for call in calls * (name != "banded"):
         with pytest.raises(ValueError, match=r"assume_a says that entry .* is zero"):
             call(wider)
+
+
+def test_rcond_where_the_inverse_decays_to_subnormal_numbers():
+    matrix = sp.diags_array([1j, 10 + 1j, 1], offsets=[-1, 0, 1], shape=(700, 700))
+    exact = 1 / np.linalg.cond(matrix.toarray(), 1).real
+    assert exact <= 1.001 * hb.factorize(matrix).rcond() <= 3 * exact

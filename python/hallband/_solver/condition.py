@@ -24,7 +24,10 @@ def reciprocal(solver: _core.Solver) -> float:
         x = solver.solve(np.ascontiguousarray(b * unit, dtype), transposed)[0]
         if not np.isfinite(x).all():
             raise OverflowError
-        return x.astype(np.promote_types(dtype, float))
+        # SciPy divides by the moduli, which overflows for subnormal complex numbers.
+        return np.where(
+            np.abs(x) < np.finfo(float).tiny, 0, x.astype(np.promote_types(dtype, float))
+        )
 
     def adjoint(b: Any) -> Any:
         return inverse(b.conj(), True).conj()
