@@ -1,5 +1,6 @@
 //! What all threads of one call share: the stop flag, the deadline, the pool of threads and the progress.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
@@ -10,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::{Accounts, Destination, Error, Halt, Meter, Options, Setting, WARM_UPS, WORK_LIMIT, memory};
+use crate::{Destination, Error, Halt, Meter, Options, Setting, WARM_UPS, WORK_LIMIT, memory};
 
 /// Below this much work, starting threads costs more than it saves.
 const SOLO_WORK: u64 = 1_000_000;
@@ -63,10 +64,23 @@ pub fn available_cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
+/// The moment at which something began. By default that is now.
+pub struct Start(pub Instant);
+
+impl Default for Start {
+    fn default() -> Self {
+        Self(Instant::now())
+    }
+}
+
+/// The work and the seconds that have been booked under each name, for benchmarks.
+pub type Accounts = Mutex<BTreeMap<&'static str, (u64, f64)>>;
+
 /// The limits and the shared state of one call.
+#[derive(Default)]
 pub struct Control<'a> {
     pub(crate) limits: Limits,
-    started: Instant,
+    started: Start,
     halt: OnceLock<Halt>,
     pub(crate) nodes: AtomicU64,
     progress: Mutex<Progress>,
@@ -79,7 +93,8 @@ pub struct Control<'a> {
     /// The number of the GPU that may help, and what has gone wrong with it.
     card: Option<usize>,
     card_failure: OnceLock<String>,
-    workers: usize,
+    /// How many workers of an executor wait for tasks, or 0 until a search may hand them any.
+    workers: AtomicUsize,
     earlier_runs: u64,
     pub(crate) accounts: Option<&'a Accounts>,
     /// The bytes that must stay available for allocations that do not ask first.
@@ -91,24 +106,7 @@ pub struct Control<'a> {
 impl<'a> Control<'a> {
     /// Starts the clock.
     pub fn new(limits: Limits) -> Self {
-        Self {
-            limits,
-            started: Instant::now(),
-            halt: OnceLock::new(),
-            nodes: AtomicU64::new(0),
-            progress: Mutex::default(),
-            observer: None,
-            pool: OnceLock::new(),
-            options: Options::default(),
-            certificate: None,
-            card: None,
-            card_failure: OnceLock::new(),
-            workers: 1,
-            earlier_runs: 0,
-            accounts: None,
-            headroom: AtomicUsize::new(0),
-            memory_checked_at: AtomicU64::new(0),
-        }
+        Self { limits, ..Self::default() }
     }
 
     /// Changes some settings, for tests and for benchmarks that measure what each is worth.
@@ -150,14 +148,14 @@ impl<'a> Control<'a> {
         self.card_failure.get().map(String::as_str)
     }
 
-    /// Says how many workers of an executor wait for tasks from this call.
-    pub fn with_workers(mut self, workers: usize) -> Self {
-        self.workers = workers.max(1);
-        self
+    /// Says that from now on, so many workers of an executor wait for tasks from this call.
+    pub fn engage_workers(&self, workers: usize) {
+        self.workers.store(workers, Relaxed);
     }
 
+    /// The number of engaged workers, or 1 if the call works alone.
     pub fn workers(&self) -> usize {
-        self.workers
+        self.workers.load(Relaxed).max(1)
     }
 
     /// Says that the call resumes a checkpoint on which `runs` earlier calls have worked.
@@ -235,7 +233,7 @@ impl<'a> Control<'a> {
 
     /// The time since the call began.
     pub fn seconds(&self) -> f64 {
-        self.started.elapsed().as_secs_f64()
+        self.started.0.elapsed().as_secs_f64()
     }
 
     /// Search nodes of all meters, as of their last poll or drop.
@@ -282,7 +280,7 @@ impl<'a> Control<'a> {
         if self.certificate_error().is_some() {
             return Err(self.stop(Halt::Interrupted));
         }
-        let elapsed = self.started.elapsed();
+        let elapsed = self.started.0.elapsed();
         if self.limits.time.is_some_and(|limit| elapsed >= limit) {
             return Err(self.stop(Halt::TimeLimit));
         }

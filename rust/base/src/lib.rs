@@ -1,7 +1,6 @@
 //! What the search, the solver and the readers all need: limits, counted work, threads, the probe of free
 //! memory, errors, sparse patterns and permutations.
 
-mod accounts;
 mod control;
 mod csr;
 mod destination;
@@ -12,8 +11,9 @@ mod meter;
 mod options;
 pub mod permutation;
 
-pub use accounts::Accounts;
-pub use control::{Control, DEFAULT_MEMORY_LIMIT, Limits, Observer, Progress, available_cores, lock};
+pub use control::{
+    Accounts, Control, DEFAULT_MEMORY_LIMIT, Limits, Observer, Progress, Start, available_cores, lock,
+};
 pub use csr::{Csr, FEWEST_ROWS_TO_PREFETCH, MAX_VERTICES, NONE, Vertex};
 pub use destination::Destination;
 pub use error::{Error, Halt};

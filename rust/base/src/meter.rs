@@ -89,10 +89,7 @@ impl<'a> Meter<'a> {
 
     /// How many jobs [`Self::fan_out`] runs at once. The first call may start the threads.
     pub fn threads(&self) -> usize {
-        (!self.is_alone)
-            .then(|| self.control.pool())
-            .flatten()
-            .map_or(1, |pool| pool.current_num_threads() + 1)
+        if self.is_alone { 1 } else { self.control.pool().map_or(1, |pool| pool.current_num_threads() + 1) }
     }
 
     /// The number of threads, halved until there is memory for each to take `bytes`.
@@ -112,7 +109,9 @@ impl<'a> Meter<'a> {
         self.is_booking |= opened.is_some();
         let result = work(self);
         if let Some((accounts, before, started)) = opened {
-            accounts.add(account, self.work - before, started.elapsed());
+            let mut accounts = lock(accounts);
+            let (work, seconds) = accounts.entry(account).or_default();
+            (*work, *seconds) = (*work + self.work - before, *seconds + started.elapsed().as_secs_f64());
             self.is_booking = false;
         }
         result

@@ -81,16 +81,10 @@ impl Marks<'_> {
 pub fn pattern(n: usize, indptr: &Indices, indices: &Indices, keep: Option<&[bool]>) -> PyResult<Pattern> {
     use Indices::{Narrow, Wide};
     match (indptr, indices) {
-        (Narrow(indptr), Narrow(indices)) => {
-            Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep)
-        }
-        (Narrow(indptr), Wide(indices)) => {
-            Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep)
-        }
-        (Wide(indptr), Narrow(indices)) => {
-            Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep)
-        }
-        (Wide(indptr), Wide(indices)) => Pattern::from_csr(n, indptr.as_slice()?, indices.as_slice()?, keep),
+        (Narrow(rows), Narrow(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
+        (Narrow(rows), Wide(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
+        (Wide(rows), Narrow(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
+        (Wide(rows), Wide(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
     }
     .map_err(to_python_error)
 }

@@ -1,9 +1,9 @@
 //! Lets Python carry the tasks of one search to an executor, and their reports back. Tasks, graphs and
 //! reports all cross to Python as bytes.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use hallband_base::Halt;
+use hallband_base::{Halt, lock};
 use hallband_search::{Backend, Dispatcher, Input, Report, Task};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -17,8 +17,6 @@ type TaskParts = (u64, Py<PyBytes>, Vec<u8>);
 #[pyclass(frozen, name = "Dispatcher", module = "hallband._core")]
 pub struct PyDispatcher {
     pub dispatcher: Arc<Dispatcher>,
-    /// The number of workers that the executor had when the call began.
-    pub workers: usize,
     /// The graph of the latest task and its serialised form. Nearly every task has the same graph as the one
     /// before, so this saves serialising it again.
     latest: Mutex<Option<(Input, Py<PyBytes>)>>,
@@ -36,14 +34,14 @@ fn is_same(a: &Input, b: &Input) -> bool {
 impl PyDispatcher {
     #[new]
     fn new(task_work: u64, workers: usize) -> Self {
-        Self { dispatcher: Arc::new(Dispatcher::new(task_work)), workers, latest: Mutex::default() }
+        Self { dispatcher: Arc::new(Dispatcher::new(task_work, workers)), latest: Mutex::default() }
     }
 
     fn next_task(&self, py: Python<'_>, idle: usize) -> PyResult<Option<TaskParts>> {
         let Some((number, input, task)) = py.detach(|| self.dispatcher.next_task(idle)) else {
             return Ok(None);
         };
-        let mut latest = self.latest.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut latest = lock(&self.latest);
         let graph = match latest.take().filter(|(known, _)| is_same(known, &input)) {
             Some((_, graph)) => graph,
             None => PyBytes::new(py, &to_bytes(&input)?).unbind(),
@@ -79,10 +77,8 @@ pub fn run_task(
     card.map(|number| find_card(py, number)).transpose()?;
     Backend::selected().map_err(to_python_error)?;
     let (input, task): (Input, Task) = (from_bytes(graph)?, from_bytes(task)?);
-    match supervise_search(py, options, Some(Extras::card(card)), |_, control| task.run(input, control))
-        .unless_raised()?
-        .0
-    {
+    let run = supervise_search(py, options, Some(Extras::card(card)), |_, control| task.run(input, control));
+    match run.unless_raised()?.0 {
         Err(Halt::TimeLimit) => Ok(None),
         report => to_bytes(&report.map_err(halt_to_python_error)?).map(Some),
     }

@@ -1,8 +1,9 @@
 //! The standard library's lock on a file, which Python has only in a different form for each system.
 
 use std::fs::{File, TryLockError};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
+use hallband_base::lock;
 use pyo3::prelude::*;
 
 /// Holds an exclusive lock until it is closed, or the process ends in any way.
@@ -22,6 +23,6 @@ impl PyFileLock {
     }
 
     fn close(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
+        lock(&self.0).take();
     }
 }

@@ -1,7 +1,7 @@
 //! Recognition and minimisation, of one graph or of a batch.
 
 use hallband_base::{Control, Error, Halt};
-use hallband_search::{Method, Minimized, Recognition, Request, Vertex};
+use hallband_search::{Method, Minimized, Recognition, Request};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
@@ -36,16 +36,11 @@ pub fn method(name: &str, depth: Option<usize>) -> PyResult<Method> {
         .map_err(to_python_error)
 }
 
-fn request<'a>(
-    effort: &str,
-    method: &str,
-    initial: Option<&'a [Vertex]>,
-    seed: u64,
-) -> PyResult<Request<'a>> {
+fn request(effort: &str, method: &str, seed: u64) -> PyResult<Request<'static>> {
     convert::backend()?;
     let (effort, approach) =
         (effort.parse().map_err(to_python_error)?, method.parse().map_err(to_python_error)?);
-    Ok(Request { effort, approach, initial, seed })
+    Ok(Request { effort, approach, initial: None, seed })
 }
 
 fn ordering<'py>(py: Python<'py>, graph: &PyGraph, found: Minimized) -> Ordering<'py> {
@@ -87,7 +82,7 @@ pub fn minimize<'py>(
 ) -> PyResult<Outcome<Ordering<'py>>> {
     let (effort, name, seed) = settings;
     let initial = initial.map(|initial| convert::order(&initial, graph.n())).transpose()?;
-    let request = request(&effort, &name, initial.as_deref(), seed)?;
+    let request = Request { initial: initial.as_deref(), ..request(&effort, &name, seed)? };
     let run = supervise_search(py, options, extras, |run, control| {
         hallband_search::minimize_in(run, &graph.0, &request, control)
     });
@@ -144,12 +139,7 @@ pub fn minimize_each<'py>(
     seed: u64,
     options: CallLimits,
 ) -> PyResult<Outcomes<Ordering<'py>>> {
-    let request = request(effort, name, None, seed)?;
-    each(
-        py,
-        &graphs,
-        options,
-        |graph, control| hallband_search::minimize(&graph.0, &request, control),
-        |graph, found| ordering(py, graph, found),
-    )
+    let request = request(effort, name, seed)?;
+    let solve = |graph: &PyGraph, control: &Control| hallband_search::minimize(&graph.0, &request, control);
+    each(py, &graphs, options, solve, |graph, found| ordering(py, graph, found))
 }

@@ -75,29 +75,25 @@ pub fn supervise_search<T: Send>(
     work: impl FnOnce(&LongRun, &Control) -> T + Send,
 ) -> Supervised<T> {
     let Extras(certificate, checkpoint, dispatcher, estimates_time, card) = extras.unwrap_or_default();
-    let (checkpoint, dispatcher) = (checkpoint.as_ref().map(Py::get), dispatcher.as_ref().map(Py::get));
+    let checkpoint = checkpoint.as_ref().map(Py::get);
     let run = LongRun {
         checkpoint: checkpoint.map(|given| given.checkpoint.clone()),
-        dispatcher: dispatcher.map(|given| given.dispatcher.clone()),
+        dispatcher: dispatcher.as_ref().map(|given| given.get().dispatcher.clone()),
         estimates_time,
     };
-    let ((result, nodes, halt, unwritten, failure), raised) = observe(py, options, |limits, observer, _| {
+    let (ended, raised) = observe(py, options, |limits, observer, _| {
         let control = new_control(limits, observer)
             .with_card(card)
-            .after_runs(checkpoint.map_or(0, |given| given.earlier_runs))
-            .with_workers(dispatcher.map_or(1, |given| given.workers));
+            .after_runs(checkpoint.map_or(0, |given| given.earlier_runs));
         let control = certificate.into_iter().fold(control, Control::with_certificate);
         let result = work(&run, &control);
         let failure = control.card_failure().map(|failure| PyRuntimeError::new_err(failure.to_owned()));
-        (result, control.nodes(), control.halted(), control.certificate_error(), failure)
+        let out_of_memory = control.halted().filter(|&halt| halt == Halt::OutOfMemory);
+        let raised = failure.or_else(|| out_of_memory.map(halt_to_python_error));
+        let unwritten = control.certificate_error().map(to_python_error);
+        Supervised { result, nodes: control.nodes(), raised, unwritten }
     });
-    let out_of_memory = || halt.filter(|&halt| halt == Halt::OutOfMemory).map(halt_to_python_error);
-    Supervised {
-        result,
-        nodes,
-        raised: raised.or(failure).or_else(out_of_memory),
-        unwritten: unwritten.map(to_python_error),
-    }
+    Supervised { raised: raised.or(ended.raised), ..ended }
 }
 
 /// Gives each graph of a batch its own control, until the batch should end.

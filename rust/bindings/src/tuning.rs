@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
-use hallband_base::{Accounts, Control, Options};
+use hallband_base::{Accounts, Control, Options, lock};
 use hallband_search::SETTINGS;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 static OPTIONS: RwLock<Option<Options>> = RwLock::new(None);
-static ACCOUNTS: Accounts = Accounts::new();
+static ACCOUNTS: Accounts = Accounts::new(BTreeMap::new());
 
 /// Makes later calls use the defaults, except for the given `settings`. Those calls also record their work
 /// for `take_accounts`.
@@ -18,10 +18,8 @@ pub fn tune(settings: BTreeMap<String, f64>) -> PyResult<()> {
     let mut options = Options::default();
     for (name, &value) in &settings {
         let setting = SETTINGS.iter().find(|setting| setting.name == name);
-        options = options.with(
-            *setting.ok_or_else(|| PyValueError::new_err(format!("there is no setting {name:?}")))?,
-            value,
-        );
+        let unknown = || PyValueError::new_err(format!("there is no setting {name:?}"));
+        options = options.with(*setting.ok_or_else(unknown)?, value);
     }
     *OPTIONS.write().unwrap_or_else(PoisonError::into_inner) = Some(options);
     Ok(())
@@ -31,7 +29,7 @@ pub fn tune(settings: BTreeMap<String, f64>) -> PyResult<()> {
 /// function.
 #[pyfunction]
 pub fn take_accounts() -> BTreeMap<&'static str, (u64, f64)> {
-    ACCOUNTS.take()
+    std::mem::take(&mut lock(&ACCOUNTS))
 }
 
 pub fn applied_to(control: Control) -> Control {

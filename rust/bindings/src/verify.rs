@@ -5,13 +5,15 @@ use std::fs::File;
 use std::io;
 use std::io::{BufReader, Read};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use hallband_checker::{Certificate, Error, Limits};
+use hallband_base::{Halt, Start, memory};
+use hallband_checker::{Certificate, Edge, Error, Limits};
 use numpy::PyReadonlyArray1;
-use pyo3::exceptions::{PyMemoryError, PyTimeoutError};
+use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
+use crate::convert::{halt_to_python_error, to_python_error};
 use crate::interpreter::call;
 use crate::supervise::{CallLimits, default_threads};
 
@@ -23,10 +25,11 @@ type Indices<'py> = PyReadonlyArray1<'py, i64>;
 type Outcome = (Option<(bool, f64, Option<f64>)>, String);
 
 /// The deadline, signals and progress of one check.
+#[derive(Default)]
 struct Watch {
     seconds: Option<f64>,
     callback: Option<Py<PyAny>>,
-    started: Instant,
+    started: Start,
     due: Cell<Duration>,
     bytes_read: Cell<u64>,
     size: u64,
@@ -39,7 +42,7 @@ struct Watch {
 impl Watch {
     /// Checks signals and the deadline, and reports progress, if that is due. Returns whether to go on.
     fn poll(&self) -> bool {
-        let elapsed = self.started.elapsed();
+        let elapsed = self.started.0.elapsed();
         if elapsed >= self.due.get() {
             self.due.set(elapsed + REPORT_INTERVAL);
             return self.attached(|py| self.report(py, elapsed.as_secs_f64())).is_some();
@@ -56,7 +59,7 @@ impl Watch {
     fn report(&self, py: Python<'_>, elapsed: f64) -> PyResult<()> {
         py.check_signals()?;
         if self.seconds.is_some_and(|limit| elapsed >= limit) {
-            return Err(PyTimeoutError::new_err("the time limit ran out"));
+            return Err(halt_to_python_error(Halt::TimeLimit));
         }
         let Some(&may_have_listing) = self.may_have_listing.get() else { return Ok(()) };
         let (read, unread) = (self.bytes_read.get(), self.size.saturating_sub(self.bytes_read.get()));
@@ -87,22 +90,11 @@ impl Read for Watched<'_> {
 /// of each edge.
 #[pyfunction]
 pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: CallLimits) -> PyResult<Outcome> {
-    let (CallLimits(seconds, threads, memory, callback), started) = (options, Instant::now());
+    let CallLimits(seconds, threads, memory, callback) = options;
     let threads = threads.map_or_else(|| default_threads(py), Ok)?;
     py.detach(|| {
         let file = File::open(path)?;
-        let (size, due, bytes_read, raised) =
-            (file.metadata()?.len(), Cell::default(), Cell::new(0), OnceCell::new());
-        let watch = Watch {
-            seconds,
-            callback,
-            started,
-            due,
-            bytes_read,
-            size,
-            may_have_listing: OnceCell::new(),
-            raised,
-        };
+        let watch = Watch { seconds, callback, size: file.metadata()?.len(), ..Watch::default() };
         let limits = Limits { memory, threads, poll: Box::new(|| watch.poll()) };
         let checked = Certificate::open(BufReader::new(Watched(file, &watch)), limits).and_then(|opened| {
             let is_weighted = opened.is_weighted();
@@ -124,17 +116,11 @@ pub fn verify(py: Python<'_>, path: PathBuf, edges_for: Py<PyAny>, options: Call
     })
 }
 
-fn edges(
-    py: Python<'_>,
-    edges_for: &Py<PyAny>,
-    is_weighted: bool,
-) -> PyResult<(usize, Vec<hallband_checker::Edge>)> {
+fn edges(py: Python<'_>, edges_for: &Py<PyAny>, is_weighted: bool) -> PyResult<(usize, Vec<Edge>)> {
     let arrays = call(edges_for.bind(py), (is_weighted,))?;
     let (n, rows, columns, weights): (usize, Indices, Indices, PyReadonlyArray1<f64>) = arrays.extract()?;
     let ends = rows.as_slice()?.iter().zip(columns.as_slice()?);
-    hallband_base::memory::require(200 * ends.len() + 100 * n).map_err(crate::convert::to_python_error)?;
-    Ok((
-        n,
-        ends.zip(weights.as_slice()?).map(|((&u, &v), &weight)| (u as usize, v as usize, weight)).collect(),
-    ))
+    memory::require(200 * ends.len() + 100 * n).map_err(to_python_error)?;
+    let edges = ends.zip(weights.as_slice()?).map(|((&u, &v), &weight)| (u as usize, v as usize, weight));
+    Ok((n, edges.collect()))
 }

@@ -215,6 +215,7 @@ impl<'a> Recognizer<'a> {
         let until = meter.work() + meter.control.warm_up(COMPONENT_TURN);
         while meter.work() < until {
             match portfolio.take_turn(meter)? {
+                Verdict::Open if self.run.estimates_time => portfolio.estimate_time(meter)?,
                 Verdict::Open => {}
                 verdict => {
                     self.conclude(component, portfolio.latest(), verdict);

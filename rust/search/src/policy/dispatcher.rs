@@ -69,17 +69,15 @@ struct Queue {
 pub struct Dispatcher {
     queue: Mutex<Queue>,
     has_ended: Condvar,
-    typical_work: u64,
+    pub(super) typical_work: u64,
+    pub(super) workers: usize,
 }
 
 impl Dispatcher {
-    /// `typical_work` is the work that a task is planned to take at first.
-    pub fn new(typical_work: u64) -> Self {
-        Self { queue: Mutex::default(), has_ended: Condvar::new(), typical_work }
-    }
-
-    pub(super) fn typical_work(&self) -> u64 {
-        self.typical_work
+    /// `typical_work` is the work that a task is planned to take at first, and `workers` is how many the
+    /// executor has.
+    pub fn new(typical_work: u64, workers: usize) -> Self {
+        Self { queue: Mutex::default(), has_ended: Condvar::new(), typical_work, workers }
     }
 
     /// Takes over a search. It gets no task until the returned handle grants it some work.

@@ -166,6 +166,12 @@ impl Sides {
         };
         portfolio.favour(self.last_winner);
         let verdict = portfolio.take_turn(meter)?;
+        // The samples for an estimate count as work, so a progress report would change the result of the
+        // balanced effort.
+        let estimates_time = self.run.estimates_time && self.effort == Effort::Exact;
+        if estimates_time && matches!(verdict, Verdict::Open) {
+            portfolio.estimate_time(meter)?;
+        }
         side.spent += meter.work() - before;
         let stride = side.stride.filter(|_| !self.is_one_width_open).unwrap_or(1);
         if let Verdict::No(_) = verdict {
@@ -184,7 +190,7 @@ impl Sides {
             (Verdict::GaveUp, _) if stride == 1 => side.is_stuck = true,
             _ => side.stride = Some(stride / 2),
         }
-        if self.run.estimates_time {
+        if estimates_time {
             let seconds_left = self.seconds_left(open);
             meter.control.publish(|progress| progress.seconds_left = seconds_left);
         }
@@ -199,7 +205,7 @@ impl Sides {
         let last =
             portfolios.find(|portfolio| self.input.least_width_above(portfolio.limit()) >= open.end)?;
         let has_stood = last.due_by_forecast().is_some() || last.spent() as f64 >= WORK_WITHIN_SIGHT / 30.0;
-        last.seconds_left().filter(|_| self.effort == Effort::Exact && has_stood)
+        last.seconds_left().filter(|_| has_stood)
     }
 
     /// Chooses the next width of a side, and makes its attempt. Returns `None` if the method needs a higher k

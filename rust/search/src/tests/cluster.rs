@@ -31,11 +31,12 @@ struct ClusterState {
 
 impl BadCluster {
     pub fn new(memory: usize, rng: &mut Rng) -> Self {
-        let dispatcher = Some(Arc::new(Dispatcher::new(1 << rng.u32(6..16))));
+        let (work, estimates_time, workers) = (1 << rng.u32(6..16), rng.bool(), 1 << rng.u32(..6));
+        let dispatcher = Some(Arc::new(Dispatcher::new(work, workers)));
         Self {
-            run: LongRun { dispatcher, estimates_time: rng.bool(), checkpoint: None },
+            run: LongRun { dispatcher, estimates_time, checkpoint: None },
             limits: Limits { memory, threads: Some(1), time: None },
-            workers: 1 << rng.u32(..6),
+            workers,
             state: Mutex::new(ClusterState { out: Vec::new(), tasks: 0, rng: rng.fork() }),
         }
     }
@@ -63,7 +64,7 @@ impl BadCluster {
             self.step();
             true
         };
-        call(Control::new(self.limits).eager().with_workers(self.workers).observed_by(&observer))
+        call(Control::new(self.limits).eager().observed_by(&observer))
     }
 
     pub fn tasks(&self) -> usize {

@@ -4,14 +4,14 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use fastrand::Rng;
-use hallband_base::{Control, Limits, Progress};
+use hallband_base::{BLOCK, Control, Limits, Progress};
 
 use super::recognize::with_threads;
 use super::{Eager, graphs, oracle};
 use crate::graph::Graph;
 use crate::heuristics::{Annealing, LocalSearch, Refiner, Spreading, cuthill_mckee, gibbs_poole_stockmeyer};
 use crate::problem::{Input, MeasuredOrder, smallest_high_k};
-use crate::{Approach, Effort, Method, Minimized, Request, minimize};
+use crate::{Approach, Dispatcher, Effort, LongRun, Method, Minimized, Request, minimize, minimize_in};
 
 pub const AUTO: Approach = Approach::Search(Method::Auto);
 
@@ -110,6 +110,35 @@ fn the_lower_bound_stays_below_a_planted_order_and_threads_change_nothing() {
             one.width
         );
     }
+}
+
+#[test]
+fn threads_change_nothing_on_a_graph_of_several_blocks() {
+    let (mut rng, columns, n) = (Rng::with_seed(27), 200, BLOCK as u32 + 7000);
+    let mesh = (0..n).flat_map(|v| [(v, v + u32::from(v % columns > 0)), (v, v + columns)]);
+    let edges = Vec::from_iter(mesh.filter(|&(_, v)| v < n && rng.u8(..8) > 0));
+    let graph = Arc::new(Graph::from_edges(n as usize, &edges).unwrap());
+    // With four threads or more, the two workers of the local search share out blocks in their turn.
+    let [one, five] =
+        [1, 5].map(|threads| run(&graph, &request(Effort::Balanced, AUTO), &with_threads(threads)));
+    assert!(one.order == five.order && one.lower_bound == five.lower_bound);
+}
+
+#[test]
+fn progress_reports_and_an_executor_leave_the_balanced_effort_as_it_is() {
+    let input = Input::Plain(graphs::planted(110, 85, 0.35, &mut Rng::with_seed(28)));
+    let dispatcher = Some(Arc::new(Dispatcher::new(1_000_000, 1000)));
+    let runs = [
+        LongRun::default(),
+        LongRun { estimates_time: true, ..LongRun::default() },
+        LongRun { dispatcher, ..LongRun::default() },
+    ];
+    let [plain, reported, shared] = runs.map(|run| {
+        let control = with_threads(1);
+        let found = minimize_in(&run, &input, &request(Effort::Balanced, AUTO), &control).unwrap();
+        (control.nodes(), found.lower_bound, found.order)
+    });
+    assert_eq!([&reported, &shared], [&plain; 2]);
 }
 
 #[test]

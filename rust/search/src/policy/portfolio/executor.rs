@@ -39,7 +39,7 @@ impl Portfolio {
     /// Moves the searches that have proved long to the executor.
     pub(super) fn dispatch_long_searches(&mut self, meter: &Meter) {
         let Some(dispatcher) = &self.run.dispatcher else { return };
-        let (task_work, workers) = (dispatcher.typical_work() as f64, meter.control.workers());
+        let (task_work, workers) = (dispatcher.typical_work as f64, meter.control.workers());
         for (at, runner) in self.runners.iter_mut().enumerate() {
             let has_proved_long = 2.0 * runner.spent_here as f64 >= task_work;
             let is_long = match self.forecast {

@@ -60,6 +60,9 @@ impl Portfolio {
         run: &LongRun,
         meter: &Meter,
     ) -> Self {
+        // The workers count only from here on, so that they cannot sway the balanced effort, which gives
+        // them nothing to do.
+        run.dispatcher.as_ref().inspect(|dispatcher| meter.control.engage_workers(dispatcher.workers));
         let mut entries = tactics::tactics(&instance, method);
         entries.retain(|&(tactic, ..)| takes_part(tactic) && tactic.is_on(meter.control));
         let mut portfolio = Self {
@@ -196,7 +199,6 @@ impl Decide for Portfolio {
             Verdict::Open => {
                 self.save_if_due(false, meter);
                 self.dispatch_long_searches(meter);
-                self.estimate_time(meter)?;
             }
             Verdict::Yes(_) | Verdict::GaveUp => {}
         }

@@ -52,10 +52,11 @@ impl Portfolio {
         self.time_left.seconds
     }
 
-    /// Estimates the seconds that are left, and draws new samples for that if they are due.
-    pub(super) fn estimate_time(&mut self, meter: &mut Meter) -> Result<(), Halt> {
+    /// Estimates the seconds that are left, and draws new samples for that if they are due. Call it only
+    /// after a turn that left the verdict open.
+    pub fn estimate_time(&mut self, meter: &mut Meter) -> Result<(), Halt> {
         self.time_left.seconds = None;
-        let Some((at, forecast)) = self.forecast.filter(|_| self.run.estimates_time) else { return Ok(()) };
+        let Some((at, forecast)) = self.forecast else { return Ok(()) };
         let (spent, owed) = (self.spent() as f64, self.owed_to_rivals((at, forecast)));
         let pace = self.time_left.pace(meter.control.seconds(), spent);
         // An estimate would mislead if the forecast leaves out too much. So it would on a graph that does
