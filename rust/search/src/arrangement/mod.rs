@@ -10,16 +10,12 @@
 mod annealing;
 mod attempts;
 mod blocks;
-mod costs;
+pub mod costs;
 mod criterion;
-mod part;
+pub mod part;
 mod search;
 mod sloan;
 mod starts;
 
-#[cfg(test)]
-pub use costs::{Cost, Crossings, Fronts, Line, PeakCut, Squares, Stretches, Sums};
 pub use criterion::{Criterion, Value, are_tridiagonal, blocks_of};
-#[cfg(test)]
-pub use part::Part;
 pub use search::OrderSearch;

@@ -73,11 +73,6 @@ impl Graph {
         self.neighbours(u).binary_search(&v).ok().map(|at| self.0.starts[u as usize] + at)
     }
 
-    #[cfg(test)]
-    pub(crate) fn has_edge(&self, u: Vertex, v: Vertex) -> bool {
-        self.arc(u, v).is_some()
-    }
-
     /// A generous estimate of the bytes that one step of a search may allocate.
     pub fn working_bytes(&self) -> usize {
         self.n().saturating_mul(200).saturating_add(self.arcs().saturating_mul(32))

@@ -21,9 +21,9 @@ mod penalties;
 mod pinned;
 mod planner;
 mod ranking;
-mod refiner;
+pub mod refiner;
 mod repair;
-mod spreading;
+pub mod spreading;
 mod swaps;
 pub mod sweep;
 mod thresholds;
@@ -35,8 +35,3 @@ pub use local_search::LocalSearch;
 pub use pinned::narrowed_within_pins;
 pub use ranking::Ranker;
 pub use thresholds::by_thresholds;
-#[cfg(test)]
-pub use {
-    refiner::Refiner,
-    spreading::{Annealing, Spreading},
-};

@@ -9,6 +9,12 @@ use hallband_base::{Control, Limits};
 use crate::graph::{Components, Graph, Weighted};
 use crate::problem::{Goal, Input};
 
+impl Graph {
+    pub(crate) fn has_edge(&self, u: u32, v: u32) -> bool {
+        self.arc(u, v).is_some()
+    }
+}
+
 pub fn from_rule(n: usize, mut adjacent: impl FnMut(usize, usize) -> bool) -> Arc<Graph> {
     let pairs = (0..n).flat_map(|v| (0..v).map(move |u| (u, v)));
     let edges: Vec<_> = pairs.filter(|&(u, v)| adjacent(u, v)).map(|(u, v)| (u as u32, v as u32)).collect();

@@ -9,7 +9,9 @@ use hallband_base::{BLOCK, Control, Limits, Progress};
 use super::recognize::with_threads;
 use super::{Eager, graphs, oracle};
 use crate::graph::Graph;
-use crate::heuristics::{Annealing, LocalSearch, Refiner, Spreading, cuthill_mckee, gibbs_poole_stockmeyer};
+use crate::heuristics::refiner::Refiner;
+use crate::heuristics::spreading::{Annealing, Spreading};
+use crate::heuristics::{LocalSearch, cuthill_mckee, gibbs_poole_stockmeyer};
 use crate::problem::{Input, MeasuredOrder, smallest_high_k};
 use crate::{Approach, Dispatcher, Effort, LongRun, Method, Minimized, Request, minimize, minimize_in};
 
