@@ -19,7 +19,7 @@ use hallband_base::{Halt, Meter};
 
 use super::costs::{Cost, Crossings, Fronts, Line, PeakCut, Reading, Squares, Stretches, Sums};
 use super::criterion::Criterion;
-use super::part::{Candidate, Part};
+use super::part::{Attempt, Candidate, Part};
 use crate::graph::Vertex;
 
 /// The costs are updated move by move, so a smaller relative gain than this may be only rounding error.
@@ -64,24 +64,19 @@ pub struct Regime {
     pub sharpness: (f64, f64),
 }
 
-/// Anneals from `start`, and improves `best` with what it finds, even if it is halted.
-pub fn anneal(
-    part: &Part,
-    start: Vec<Vertex>,
-    regime: Regime,
-    best: &mut Candidate,
-    rng: &mut Rng,
-    meter: &mut Meter,
-) -> Result<(), Halt> {
-    let run = match part.criterion {
-        Criterion::Profile => Annealing::<Sums<Fronts>>::run,
-        Criterion::Linear => Annealing::<Sums<Crossings>>::run,
-        Criterion::Quadratic => Annealing::<Squares>::run,
-        Criterion::Cut => Annealing::<PeakCut>::run,
-        Criterion::Bandwidth => Annealing::<Stretches>::run,
-        Criterion::Blocks => unreachable!("blocks are no function of the order"),
-    };
-    run(part, Line::new(start), regime, best, rng.fork(), meter)
+impl Attempt<'_> {
+    /// Anneals from `start`, and improves the best order with what it finds, even if it is halted.
+    pub fn anneal(&mut self, start: Vec<Vertex>, regime: Regime, meter: &mut Meter) -> Result<(), Halt> {
+        let run = match self.part.criterion {
+            Criterion::Profile => Annealing::<Sums<Fronts>>::run,
+            Criterion::Linear => Annealing::<Sums<Crossings>>::run,
+            Criterion::Quadratic => Annealing::<Squares>::run,
+            Criterion::Cut => Annealing::<PeakCut>::run,
+            Criterion::Bandwidth => Annealing::<Stretches>::run,
+            Criterion::Blocks => unreachable!("blocks are no function of the order"),
+        };
+        run(self, Line::new(start), regime, meter)
+    }
 }
 
 struct Annealing<'a, C> {
@@ -96,14 +91,8 @@ struct Annealing<'a, C> {
 }
 
 impl<'a, C: Cost<'a>> Annealing<'a, C> {
-    fn run(
-        part: &'a Part,
-        line: Line,
-        regime: Regime,
-        best: &mut Candidate,
-        rng: Rng,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
+    fn run(attempt: &mut Attempt<'a>, line: Line, regime: Regime, meter: &mut Meter) -> Result<(), Halt> {
+        let (part, best, rng) = (attempt.part, &mut *attempt.best, attempt.rng.fork());
         meter.spend(200 + 4 * part.n() + C::SET_UP_PASSES * part.pass())?;
         let range = ((regime.work / regime.span.len() as u64 / WORK_PER_RANGE) as usize).max(LEAST_RANGE);
         let mut annealing =

@@ -9,14 +9,12 @@ use std::ops::Range;
 use fastrand::Rng;
 use hallband_base::{Halt, Meter};
 
-use super::annealing::{Regime, anneal};
-use super::blocks;
+use super::annealing::Regime;
 use super::costs::{Cost, Line, PeakCut};
 use super::criterion::Criterion;
-use super::part::{Candidate, Part, between};
-use super::starts::{Ends, Guide, Modes, Survey, by_distances, follow, smooth};
+use super::part::{Attempt, Candidate, Part, between};
+use super::starts::{Ends, Guide, Modes, RELAXATION_SWEEPS, Survey, smooth};
 use crate::graph::Vertex;
-use crate::options::guides::RELAXATION_SWEEPS;
 use crate::problem::{Pins, Zone};
 
 /// The descent that ends the fast effort gets this many passes.
@@ -68,18 +66,18 @@ const RUN_SHARE: f64 = 0.2;
 /// criteria other than the profile and blocks, the Fiedler vector. A short local search without uphill moves
 /// ends it. The eigenvectors may take `eigen_work`. Returns what it has learnt of the part's shape.
 pub fn quick(part: &Part, eigen_work: u64, best: &mut Candidate, meter: &mut Meter) -> Result<Survey, Halt> {
-    let (mut survey, rng) =
-        (Survey { ends: Ends::new(part, 0, meter)?, modes: Modes::default() }, &mut Rng::with_seed(0));
+    let mut survey = Survey { ends: Ends::new(part, 0, meter)?, modes: Modes::default() };
+    let mut attempt = Attempt { part, best, rng: &mut Rng::with_seed(0) };
     match part.criterion {
-        Criterion::Blocks => return blocks::quick(part, &survey.ends, best, meter).map(|()| survey),
-        Criterion::Profile => by_distances(part, &survey.ends, best, meter)?,
+        Criterion::Blocks => return attempt.quick_blocks(&survey.ends, meter).map(|()| survey),
+        Criterion::Profile => attempt.by_distances(&survey.ends, meter)?,
         _ => {
             let mut coordinates = survey.ends.coordinates();
             smooth(part, &mut coordinates, RELAXATION_SWEEPS, meter)?;
-            follow(part, Guide::ranking(part, &coordinates, survey.ends.depth, meter)?, 0, best, rng, meter)?;
+            attempt.follow(Guide::ranking(part, &coordinates, survey.ends.depth, meter)?, 0, meter)?;
             survey.modes = Modes::new(part, eigen_work, meter)?;
             if let Some(fiedler) = survey.modes.fiedler() {
-                follow(part, Guide::ranking(part, fiedler, survey.ends.depth, meter)?, 0, best, rng, meter)?;
+                attempt.follow(Guide::ranking(part, fiedler, survey.ends.depth, meter)?, 0, meter)?;
             }
         }
     }
@@ -92,49 +90,44 @@ pub fn quick(part: &Part, eigen_work: u64, best: &mut Candidate, meter: &mut Met
         cooling: 1.0,
         sharpness: (QUICK_SHARPNESS, QUICK_SHARPNESS),
     };
-    anneal(part, best.order.clone(), descent, best, rng, meter)?;
-    Ok(survey)
+    attempt.anneal(attempt.best.order.clone(), descent, meter).map(|()| survey)
 }
 
-/// The attempts of one worker on one part.
-pub struct Attempts<'a> {
-    pub part: &'a Part,
-    pub survey: &'a Survey,
-    pub best: Candidate,
-    pub rng: Rng,
-}
+/// A number of attempts, and the probability that one takes a new start instead of the best order so far.
+pub type Plan = (u64, f64);
 
-impl Attempts<'_> {
-    /// Shares `work` among `count` attempts, or fewer if each would get too little. Each takes a new start
-    /// with the probability `freshness`, and otherwise the best order so far.
-    pub fn run(&mut self, work: u64, (count, freshness): (u64, f64), meter: &mut Meter) -> Result<(), Halt> {
-        let (part, ends_at) = (self.part, meter.work() + work);
+impl Attempt<'_> {
+    /// Shares `work` among the attempts of the plan, or fewer if each would get too little.
+    pub fn run(&mut self, survey: &Survey, work: u64, plan: Plan, meter: &mut Meter) -> Result<(), Halt> {
+        let (part, ends_at, (count, freshness)) = (self.part, meter.work() + work, plan);
         let planned = (work / count).max(LEAST_PASSES * part.pass() as u64);
         while meter.work() < ends_at {
             let left = ends_at - meter.work();
             let (work, started) = (if 2 * left < 3 * planned { left } else { planned }, meter.work());
             let is_fresh = self.rng.f64() < freshness;
-            if part.criterion == Criterion::Blocks {
-                blocks::attempt(part, self.survey, is_fresh, work, &mut self.best, &mut self.rng, meter)?;
+            if part.criterion == Criterion::Blocks && is_fresh {
+                self.fresh_blocks(survey, work, meter)?;
+            } else if part.criterion == Criterion::Blocks {
+                self.reheat_blocks(work, meter)?;
             } else if !is_fresh && self.rng.f64() < SEGMENT_CHANCE {
                 self.rework_segments(work, meter)?;
             } else {
-                let start = if is_fresh { self.fresh_start(work / 2, meter)? } else { self.best.clone() };
-                let regime =
-                    regime(part, 0..part.n(), work.saturating_sub(meter.work() - started), &mut self.rng);
+                let start =
+                    if is_fresh { self.fresh_start(survey, work / 2, meter)? } else { self.best.clone() };
+                let regime = regime(part, 0..part.n(), work.saturating_sub(meter.work() - started), self.rng);
                 self.best.improve(start.clone());
-                anneal(part, start.order, regime, &mut self.best, &mut self.rng, meter)?;
+                self.anneal(start.order, regime, meter)?;
             }
         }
         Ok(())
     }
 
     /// Builds a new order from a coarser graph, from the eigenvectors, or from the distances to two ends.
-    fn fresh_start(&mut self, work: u64, meter: &mut Meter) -> Result<Candidate, Halt> {
-        let (part, rng, mut start) = (self.part, &mut self.rng, Candidate::NONE);
+    fn fresh_start(&mut self, survey: &Survey, work: u64, meter: &mut Meter) -> Result<Candidate, Halt> {
+        let (part, rng, mut start) = (self.part, &mut *self.rng, Candidate::NONE);
         let coordinates = match rng.f64() {
             chance if chance < COARSE_CHANCE => from_coarser(part, work / 2, rng, meter)?,
-            chance if chance < COARSE_CHANCE + MODES_CHANCE => self.survey.modes.mixture(rng),
+            chance if chance < COARSE_CHANCE + MODES_CHANCE => survey.modes.mixture(rng),
             _ => None,
         };
         let coordinates = match coordinates {
@@ -142,13 +135,13 @@ impl Attempts<'_> {
             None => {
                 let ends = Ends::new(part, rng.u32(part.graph().vertices()), meter)?;
                 if part.criterion == Criterion::Profile {
-                    by_distances(part, &ends, &mut start, meter)?;
+                    Attempt { part, best: &mut start, rng }.by_distances(&ends, meter)?;
                 }
                 ends.coordinates().iter().map(|coordinate| coordinate + rng.f32()).collect()
             }
         };
-        let guide = Guide::ranking(part, &coordinates, self.survey.ends.depth, meter)?;
-        follow(part, guide, work / 2, &mut start, rng, meter)?;
+        let guide = Guide::ranking(part, &coordinates, survey.ends.depth, meter)?;
+        Attempt { part, best: &mut start, rng }.follow(guide, work / 2, meter)?;
         Ok(start)
     }
 
@@ -156,10 +149,10 @@ impl Attempts<'_> {
     /// it. The gains of different segments add up, whereas an attempt on the whole must get all right at
     /// once.
     fn rework_segments(&mut self, work: u64, meter: &mut Meter) -> Result<(), Halt> {
-        let (part, rng, n, ends_at) = (self.part, &mut self.rng, self.part.n(), meter.work() + work);
+        let (part, n, ends_at) = (self.part, self.part.n(), meter.work() + work);
         let (mut peak, mut value_at_peak) = (None, f64::INFINITY);
         while meter.work() < ends_at {
-            let mut order = self.best.order.clone();
+            let (mut order, rng) = (self.best.order.clone(), &mut *self.rng);
             // Only a segment that holds the greatest cut can lower it.
             if part.criterion == Criterion::Cut && self.best.value < value_at_peak {
                 meter.spend(3 * part.pass())?;
@@ -186,7 +179,7 @@ impl Attempts<'_> {
             let (span, sweeps) = (around(2 + 3 * length / 4), SEGMENT_SWEEPS.0 / rng.f64());
             let work = (sweeps.min(SEGMENT_SWEEPS.1) * WORK_PER_VISIT * span.len() as f64) as u64;
             let regime = regime(part, span, work.min(ends_at.saturating_sub(meter.work())), rng);
-            anneal(part, order, regime, &mut self.best, rng, meter)?;
+            self.anneal(order, regime, meter)?;
         }
         Ok(())
     }
@@ -236,9 +229,10 @@ fn from_coarser(part: &Part, work: u64, rng: &mut Rng, meter: &mut Meter) -> Res
     let coarser_work = (COARSER_SHARE * work as f64) as u64;
     let coordinates = from_coarser(&coarse, coarser_work, rng, meter)?.unwrap_or_else(|| ends.coordinates());
     let mut best = Candidate::NONE;
-    follow(&coarse, Guide::ranking(&coarse, &coordinates, ends.depth, meter)?, 0, &mut best, rng, meter)?;
-    let regime = regime(&coarse, 0..coarse.n(), work - coarser_work, rng);
-    anneal(&coarse, best.order.clone(), regime, &mut best, rng, meter)?;
+    let mut attempt = Attempt { part: &coarse, best: &mut best, rng };
+    attempt.follow(Guide::ranking(&coarse, &coordinates, ends.depth, meter)?, 0, meter)?;
+    let regime = regime(&coarse, 0..coarse.n(), work - coarser_work, attempt.rng);
+    attempt.anneal(attempt.best.order.clone(), regime, meter)?;
     let steps = Guide::along(best.order, coarse.n()).steps;
     let mut coordinates: Vec<f32> = pair_of.iter().map(|&pair: &Vertex| steps[pair as usize]).collect();
     smooth(part, &mut coordinates, 1, meter)?;

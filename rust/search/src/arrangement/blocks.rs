@@ -14,11 +14,10 @@
 //! the envelope refiner does for the bandwidth. The result guides the next round. Finally, annealing moves
 //! single vertices to adjacent blocks.
 
-use fastrand::Rng;
 use hallband_base::{Halt, Meter};
 
-use super::criterion::Criterion;
-use super::part::{Candidate, Part, between};
+use super::criterion::{Criterion, block_of_each};
+use super::part::{Attempt, Candidate, Part, between};
 use super::starts::{Ends, Guide, Survey, smooth};
 use crate::graph::Vertex;
 use crate::heuristics::Ranker;
@@ -35,6 +34,9 @@ const MOST_IDLE_ROUNDS: usize = 10;
 const HEAT: (f64, f64) = (0.1, 3.0);
 /// The range of the largest random term in a guide, as a multiple of the number of blocks.
 const LEAN: (f64, f64) = (0.1, 10.0);
+
+/// The block of each vertex, and the number of blocks.
+type Numbering = (Vec<u32>, usize);
 
 /// The lowest and the highest block that each vertex may take, if there are `count` blocks.
 struct Ranges {
@@ -116,63 +118,84 @@ fn cubes(part: &Part, sizes: &[u32]) -> f64 {
     Criterion::Blocks.value(part.graph(), |_| 1.0, &[], sizes)
 }
 
-/// The fast effort: breadth-first levels from either end, a few rounds of levelling, and a short descent.
-pub fn quick(part: &Part, ends: &Ends, best: &mut Candidate, meter: &mut Meter) -> Result<(), Halt> {
-    let (ranges, rng) = (Ranges::new(ends, 0), &mut Rng::with_seed(0));
-    for levels in [&ranges.highest, &ranges.lowest] {
-        best.improve(candidate(part, levels, ranges.count));
+impl Attempt<'_> {
+    /// The fast effort: breadth-first levels from either end, a few rounds of levelling, and a short descent.
+    pub fn quick_blocks(&mut self, ends: &Ends, meter: &mut Meter) -> Result<(), Halt> {
+        let (part, ranges) = (self.part, Ranges::new(ends, 0));
+        for levels in [&ranges.highest, &ranges.lowest] {
+            self.best.improve(candidate(part, levels, ranges.count));
+        }
+        let work = QUICK_PASSES * part.pass() as u64;
+        let mut coordinates = ends.coordinates();
+        // The vertices are numbered breadth-first, so this breaks ties in a way that keeps neighbours together.
+        coordinates.iter_mut().enumerate().for_each(|(v, each)| *each += v as f32 / part.n() as f32);
+        let guide = Guide::ranking(part, &coordinates, ends.depth, meter)?;
+        let levelled = level(part, &ranges, guide.order, work, meter)?;
+        self.settle((levelled, ranges.count), work / 4, 0.0, meter)
     }
-    let work = QUICK_PASSES * part.pass() as u64;
-    let mut coordinates = ends.coordinates();
-    // The vertices are numbered breadth-first, so this breaks ties in a way that keeps neighbours together.
-    coordinates.iter_mut().enumerate().for_each(|(v, each)| *each += v as f32 / part.n() as f32);
-    let guide = Guide::ranking(part, &coordinates, ends.depth, meter)?;
-    let levelled = level(part, &ranges, guide.order, work, meter)?;
-    anneal(part, levelled, ranges.count, (work / 4, 0.0), best, rng, meter)
-}
 
-/// Anneals the blocks of `best` or, if `is_fresh`, those from levelling along a new random guide.
-pub fn attempt(
-    part: &Part,
-    survey: &Survey,
-    is_fresh: bool,
-    work: u64,
-    best: &mut Candidate,
-    rng: &mut Rng,
-    meter: &mut Meter,
-) -> Result<(), Halt> {
-    let (started, heat) = (meter.work(), between(HEAT, rng));
-    if !is_fresh {
-        let mut block_of = vec![0; part.n()];
-        let blocks =
-            (0..).zip(&best.sizes).flat_map(|(block, &size)| std::iter::repeat_n(block, size as usize));
-        best.order.iter().zip(blocks).for_each(|(&v, block)| block_of[v as usize] = block);
-        return anneal(part, block_of, best.sizes.len(), (work, heat), best, rng, meter);
+    /// Anneals the blocks of the best order.
+    pub fn reheat_blocks(&mut self, work: u64, meter: &mut Meter) -> Result<(), Halt> {
+        let (Candidate { order, sizes, .. }, heat) = (&*self.best, between(HEAT, self.rng));
+        self.settle((block_of_each(order, sizes), sizes.len()), work, heat, meter)
     }
-    let ends = Ends::new(part, rng.u32(part.graph().vertices()), meter)?;
-    // The greatest number of blocks is nearly always best, but some small graphs do better with one fewer.
-    let ranges = Ranges::new(&ends, u32::from(rng.u8(..8) == 0));
-    // Two side branches that leave at the same place are best put in different blocks, but the distances from
-    // the ends cannot tell them apart. So the guide gets a *lean*, a smooth random term that can.
-    let mut coordinates = ends.coordinates();
-    let mut lean =
-        survey.modes.mixture(rng).unwrap_or_else(|| (0..part.n()).map(|_| rng.f32() - 0.5).collect());
-    smooth(part, &mut lean, 2, meter)?;
-    let largest = lean.iter().fold(f32::MIN_POSITIVE, |largest, entry| entry.abs().max(largest));
-    let share = ranges.count as f32 * between(LEAN, rng) as f32;
-    let share = if rng.bool() { share } else { -share };
-    coordinates.iter_mut().zip(lean).for_each(|(coordinate, lean)| *coordinate += share * (lean / largest));
-    let guide = Guide::ranking(part, &coordinates, ends.depth, meter)?;
-    let levelled = level(part, &ranges, guide.order, work / 2, meter)?;
-    anneal(
-        part,
-        levelled,
-        ranges.count,
-        (work.saturating_sub(meter.work() - started), heat),
-        best,
-        rng,
-        meter,
-    )
+
+    /// Anneals the blocks from levelling along a new random guide.
+    pub fn fresh_blocks(&mut self, survey: &Survey, work: u64, meter: &mut Meter) -> Result<(), Halt> {
+        let (part, rng, started) = (self.part, &mut *self.rng, meter.work());
+        let heat = between(HEAT, rng);
+        let ends = Ends::new(part, rng.u32(part.graph().vertices()), meter)?;
+        // The greatest number of blocks is nearly always best, but some small graphs do better with one fewer.
+        let ranges = Ranges::new(&ends, u32::from(rng.u8(..8) == 0));
+        // Two side branches that leave at the same place are best put in different blocks, but the distances from
+        // the ends cannot tell them apart. So the guide gets a *lean*, a smooth random term that can.
+        let mut coordinates = ends.coordinates();
+        let mut lean =
+            survey.modes.mixture(rng).unwrap_or_else(|| (0..part.n()).map(|_| rng.f32() - 0.5).collect());
+        smooth(part, &mut lean, 2, meter)?;
+        let largest = lean.iter().fold(f32::MIN_POSITIVE, |largest, entry| entry.abs().max(largest));
+        let share = ranges.count as f32 * between(LEAN, rng) as f32;
+        let share = if rng.bool() { share } else { -share };
+        coordinates
+            .iter_mut()
+            .zip(lean)
+            .for_each(|(coordinate, lean)| *coordinate += share * (lean / largest));
+        let guide = Guide::ranking(part, &coordinates, ends.depth, meter)?;
+        let levelled = level(part, &ranges, guide.order, work / 2, meter)?;
+        self.settle((levelled, ranges.count), work.saturating_sub(meter.work() - started), heat, meter)
+    }
+
+    /// Moves single vertices to adjacent blocks where the rule for neighbours allows, and improves the best
+    /// order. `heat` is the first temperature, in units of the difference in size between two blocks.
+    fn settle(&mut self, start: Numbering, work: u64, heat: f64, meter: &mut Meter) -> Result<(), Halt> {
+        let (Attempt { part, best, rng }, (mut block_of, count)) = (self, start);
+        let (mut sizes, sweeps) = (sizes_of(&block_of, count), (work / (3 * part.pass() as u64)).max(1));
+        for sweep in 0..sweeps {
+            let warmth = heat * (1.0 - 1.25 * sweep as f64 / sweeps as f64).max(0.0);
+            for v in part.graph().vertices().filter(|&v| part.pins.zone(v) == Zone::Free) {
+                let (block, random) = (block_of[v as usize], rng.u64(..));
+                let to = if random & 1 == 0 { block.wrapping_sub(1) } else { block + 1 };
+                let Some(&size) = sizes.get(to as usize) else { continue };
+                // The move changes the sum of cubes by this, times three times the two sizes together. The
+                // leading zeros of a random word are a cheap stand-in for an exponential variate.
+                let excess = f64::from(size) + 1.0 - f64::from(sizes[block as usize]);
+                let is_allowed = |&u: &Vertex| block_of[u as usize].abs_diff(to) <= 1;
+                if excess <= warmth * f64::from(random.leading_zeros())
+                    && part.graph().neighbours(v).iter().all(is_allowed)
+                {
+                    (sizes[block as usize], sizes[to as usize]) = (sizes[block as usize] - 1, size + 1);
+                    block_of[v as usize] = to;
+                }
+            }
+            let halted = meter.spend(3 * part.pass());
+            if (sweep + 1 == sweeps || halted.is_err() || part.n() < 100) && cubes(part, &sizes) < best.value
+            {
+                **best = candidate(part, &block_of, count);
+            }
+            halted?;
+        }
+        Ok(())
+    }
 }
 
 /// Runs rounds of levelling from the guide `order`, and returns the block of each vertex in the best round.
@@ -240,42 +263,4 @@ fn envelope(
     }
     meter.spend(3 * part.pass())?;
     Ok(heights)
-}
-
-/// Moves single vertices to adjacent blocks where the rule for neighbours allows, and improves `best`. `heat`
-/// is the first temperature, in units of the difference in size between two blocks.
-fn anneal(
-    part: &Part,
-    mut block_of: Vec<u32>,
-    count: usize,
-    (work, heat): (u64, f64),
-    best: &mut Candidate,
-    rng: &mut Rng,
-    meter: &mut Meter,
-) -> Result<(), Halt> {
-    let (mut sizes, sweeps) = (sizes_of(&block_of, count), (work / (3 * part.pass() as u64)).max(1));
-    for sweep in 0..sweeps {
-        let warmth = heat * (1.0 - 1.25 * sweep as f64 / sweeps as f64).max(0.0);
-        for v in part.graph().vertices().filter(|&v| part.pins.zone(v) == Zone::Free) {
-            let (block, random) = (block_of[v as usize], rng.u64(..));
-            let to = if random & 1 == 0 { block.wrapping_sub(1) } else { block + 1 };
-            let Some(&size) = sizes.get(to as usize) else { continue };
-            // The move changes the sum of cubes by this, times three times the two sizes together. The
-            // leading zeros of a random word are a cheap stand-in for an exponential variate.
-            let excess = f64::from(size) + 1.0 - f64::from(sizes[block as usize]);
-            let is_allowed = |&u: &Vertex| block_of[u as usize].abs_diff(to) <= 1;
-            if excess <= warmth * f64::from(random.leading_zeros())
-                && part.graph().neighbours(v).iter().all(is_allowed)
-            {
-                (sizes[block as usize], sizes[to as usize]) = (sizes[block as usize] - 1, size + 1);
-                block_of[v as usize] = to;
-            }
-        }
-        let halted = meter.spend(3 * part.pass());
-        if (sweep + 1 == sweeps || halted.is_err() || part.n() < 100) && cubes(part, &sizes) < best.value {
-            *best = candidate(part, &block_of, count);
-        }
-        halted?;
-    }
-    Ok(())
 }

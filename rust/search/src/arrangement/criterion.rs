@@ -111,12 +111,8 @@ impl Criterion {
         match self {
             Self::Profile => sum(&|v| {
                 let here = positions[v as usize];
-                T::from(
-                    here - graph
-                        .neighbours(v)
-                        .iter()
-                        .fold(here, |first, &u| first.min(positions[u as usize])),
-                )
+                let first = graph.neighbours(v).iter().map(|&u| positions[u as usize]).fold(here, u32::min);
+                T::from(here - first)
             }),
             Self::Linear => sum(&|v| stretches(v).fold(zero, |sum, (stretch, _)| sum + stretch)),
             Self::Quadratic => {
@@ -155,11 +151,9 @@ impl Criterion {
 /// last pin takes all the rest.
 pub fn blocks_of(graph: &Graph, pins: &Pins, order: &[Vertex]) -> Vec<u32> {
     let (n, positions) = (order.len(), signed_inverse(order));
-    let end_of =
-        |end: Zone| order.iter().enumerate().filter(move |&(_, &v)| pins.zone(v) == end).map(|(at, _)| at);
+    let mut end = order.iter().rposition(|&v| pins.zone(v) == Zone::First).unwrap_or(0) + 1;
+    let last_begins_by = order.iter().position(|&v| pins.zone(v) == Zone::Last);
     let (mut sizes, mut start) = (Vec::new(), 0);
-    let (mut end, last_begins_by) =
-        (end_of(Zone::First).next_back().unwrap_or(0) + 1, end_of(Zone::Last).next());
     while start < n {
         if last_begins_by.is_some_and(|position| position < end) {
             end = n;
@@ -171,22 +165,27 @@ pub fn blocks_of(graph: &Graph, pins: &Pins, order: &[Vertex]) -> Vec<u32> {
     sizes
 }
 
+/// The block of each vertex, if `order` is cut into blocks of these sizes.
+pub fn block_of_each(order: &[Vertex], sizes: &[u32]) -> Vec<u32> {
+    let mut block_of = vec![0; order.len()];
+    let blocks = (0..).zip(sizes).flat_map(|(block, &size)| std::iter::repeat_n(block, size as usize));
+    order.iter().zip(blocks).for_each(|(&v, block)| block_of[v as usize] = block);
+    block_of
+}
+
 /// Whether blocks of these sizes cover the permutation `order`, hold the pins at their ends, and let no
 /// edge skip a block.
 pub fn are_tridiagonal(graph: &Graph, pins: &Pins, order: &[Vertex], sizes: &[u32]) -> bool {
     if sizes.contains(&0) || sizes.iter().map(|&size| size as usize).sum::<usize>() != order.len() {
         return false;
     }
-    let mut block_of = vec![0; order.len()];
-    let blocks =
-        sizes.iter().enumerate().flat_map(|(block, &size)| std::iter::repeat_n(block, size as usize));
-    order.iter().zip(blocks).for_each(|(&v, block)| block_of[v as usize] = block);
+    let block_of = block_of_each(order, sizes);
     graph.vertices().all(|v| {
         let block = block_of[v as usize];
         let is_in_place = match pins.zone(v) {
             Zone::First => block == 0,
             Zone::Free => true,
-            Zone::Last => block + 1 == sizes.len(),
+            Zone::Last => block as usize + 1 == sizes.len(),
         };
         is_in_place && graph.neighbours(v).iter().all(|&u| block_of[u as usize] <= block + 1)
     })

@@ -47,6 +47,14 @@ impl Candidate {
     }
 }
 
+/// What every method of arranging works with: a part, the order that it is to improve on, and its random
+/// numbers.
+pub struct Attempt<'a> {
+    pub part: &'a Part,
+    pub best: &'a mut Candidate,
+    pub rng: &'a mut Rng,
+}
+
 impl Part {
     pub fn new(laplacian: Laplacian, pins: Pins, criterion: Criterion, is_connected: bool) -> Self {
         let (graph, mut table) = (laplacian.graph(), Vec::new());

@@ -15,19 +15,19 @@ use fastrand::Rng;
 use hallband_base::permutation::inverse;
 use hallband_base::{Halt, Meter};
 
-use super::attempts::{Attempts, quick};
+use super::attempts::{Plan, quick};
 use super::criterion::Criterion;
-use super::part::{Candidate, Part};
+use super::part::{Attempt, Candidate, Part};
 use super::starts::{Modes, Survey};
 use crate::graph::{Components, Graph, NONE, Vertex};
 use crate::laplacian::Laplacian;
 use crate::options::local_search::REPEATABLE_WORKERS;
 use crate::problem::{Input, Pins, Zone};
 
-/// For each of those rounds, a worker's attempts and the chance that one starts afresh.
-const FIRST_ROUNDS: [(u64, f64); 3] = [(16, 1.0), (3, 0.5), (2, 0.0)];
+/// What a worker does in each round of the balanced effort.
+const FIRST_ROUNDS: [Plan; 3] = [(16, 1.0), (3, 0.5), (2, 0.0)];
 /// The same for later rounds, which cycle through these.
-const LATER_ROUNDS: [(u64, f64); 3] = [(16, 0.5), (2, 0.5), (4, 0.5)];
+const LATER_ROUNDS: [Plan; 3] = [(16, 0.5), (2, 0.5), (4, 0.5)];
 /// A part is finished after this much work without a gain, times its vertices cubed.
 const PATIENCE_PER_CUBE: f64 = 3e4;
 /// For a maximum, a part below this share of the worst gets no work.
@@ -46,8 +46,8 @@ struct PartSearch {
     /// The positions that the part takes in the whole order.
     span: Range<usize>,
     best: Candidate,
-    /// What is known of the part's shape. It is `None` until [`OrderSearch::begin`] has run.
-    survey: Option<Survey>,
+    /// What is known of the part's shape. It is empty until [`OrderSearch::begin`] has run.
+    survey: Survey,
     /// The work since `best` last improved.
     idle_work: u64,
 }
@@ -65,14 +65,6 @@ pub struct OrderSearch {
 
 /// The graph with its weights, what is minimised, and the pins.
 type Assignment<'a> = (&'a Input, Criterion, &'a Pins);
-
-/// For each component, whether it holds a first pin and whether it holds a last pin.
-fn pinned_ends(components: &Components, pins: &Pins) -> Vec<[bool; 2]> {
-    let touches = |component, end| components.members(component).iter().any(|&v| pins.zone(v) == end);
-    (0..components.count())
-        .map(|component| [Zone::First, Zone::Last].map(|end| touches(component, end)))
-        .collect()
-}
 
 /// Returns two orders that put the `free` vertices into the order `host`. One has them together in the gap
 /// that the fewest edges cross, which lengthens few edges by much. The other spreads them evenly, which
@@ -109,7 +101,10 @@ impl OrderSearch {
         let (input, criterion, pins) = assignment;
         let components = Components::of(input.graph());
         meter.spend(10 * input.graph().size())?;
-        let ends = pinned_ends(&components, pins);
+        // For each component, whether it holds a first pin and whether it holds a last pin.
+        let touches = |at, end| components.members(at).iter().any(|&v| pins.zone(v) == end);
+        let ends_of = |at| [touches(at, Zone::First), touches(at, Zone::Last)];
+        let ends = Vec::from_iter((0..components.count()).map(ends_of));
         let is_spanned = ends.contains(&[true; 2]);
         let zone_of = |ends: &[bool; 2]| match ends {
             [false, false] => Zone::Free,
@@ -167,14 +162,11 @@ impl OrderSearch {
             let part = Part::new(laplacian, pins.on(members), criterion, components == 1);
             let mut best = Candidate::NONE;
             for positions in &starts {
-                let mut keys: Vec<u64> = (0..)
-                    .zip(members)
-                    .map(|(local, &v)| u64::from(positions[v as usize]) << 32 | local)
-                    .collect();
-                keys.sort_unstable();
-                best.improve(part.candidate(keys.iter().map(|&key| key as Vertex).collect(), meter)?);
+                let mut order = Vec::from_iter(part.graph().vertices());
+                order.sort_by_cached_key(|&local| positions[members[local as usize] as usize]);
+                best.improve(part.candidate(order, meter)?);
             }
-            parts.push(PartSearch { part, span, best, survey: None, idle_work: 0 });
+            parts.push(PartSearch { part, span, best, survey: Survey::default(), idle_work: 0 });
         }
         Ok(Self { criterion, vertices, parts, rng: Rng::with_seed(seed), rounds: 0 })
     }
@@ -198,7 +190,7 @@ impl OrderSearch {
         meter.alone_if(whole < LEAST_PASS_FOR_THREADS, |meter| {
             meter.fan_out(&mut self.parts, |PartSearch { part, best, survey, .. }, meter| {
                 let work = (QUICK_EIGEN_PASSES + QUICK_EIGEN_WORK / whole as u64) * part.pass() as u64;
-                *survey = Some(quick(part, work, best, meter)?);
+                *survey = quick(part, work, best, meter)?;
                 Ok(())
             })
         })
@@ -220,10 +212,8 @@ impl OrderSearch {
         // The fast effort may have skipped the eigenvectors, or had too little work for them.
         if self.rounds == 0 {
             meter.fan_out(&mut open, |PartSearch { part, survey, .. }, meter| {
-                if let Some(Survey { modes, .. }) =
-                    survey.as_mut().filter(|survey| survey.modes.fiedler().is_none())
-                {
-                    *modes = Modes::new(part, share(part), meter)?;
+                if survey.modes.fiedler().is_none() {
+                    survey.modes = Modes::new(part, share(part), meter)?;
                 }
                 Ok(())
             })?;
@@ -232,17 +222,15 @@ impl OrderSearch {
             FIRST_ROUNDS.get(self.rounds).copied().unwrap_or(LATER_ROUNDS[self.rounds % LATER_ROUNDS.len()]);
         self.rounds += 1;
         let mut jobs = Vec::new();
-        for (at, PartSearch { part, survey, best, .. }) in open.iter().map(|each| &**each).enumerate() {
-            let workers = if share(part) < meter.control.solo_work() { 1 } else { workers };
-            for survey in survey.iter().cycle().take(workers) {
-                let attempts = Attempts { part, survey, best: best.clone(), rng: self.rng.fork() };
-                jobs.push((at, attempts, share(part) / workers as u64));
-            }
+        for (at, PartSearch { part, best, .. }) in open.iter().map(|each| &**each).enumerate() {
+            let count = if share(part) < meter.control.solo_work() { 1 } else { workers };
+            jobs.extend((0..count).map(|_| (at, best.clone(), self.rng.fork(), share(part) / count as u64)));
         }
-        let outcome = meter.fan_out(&mut jobs, |(_, attempts, work), meter| attempts.run(*work, plan, meter));
-        let results: Vec<_> =
-            jobs.into_iter().map(|(at, attempts, work)| (at, attempts.best, work)).collect();
-        for (at, found, work) in results {
+        let outcome = meter.fan_out(&mut jobs, |(at, best, rng, work), meter| {
+            let PartSearch { part, survey, .. } = &*open[*at];
+            Attempt { part, best, rng }.run(survey, *work, plan, meter)
+        });
+        for (at, found, _, work) in jobs {
             let is_better = found.value < open[at].best.value;
             open[at].idle_work = if is_better { 0 } else { open[at].idle_work + work.max(1) };
             open[at].best.improve(found);

@@ -13,12 +13,11 @@ use fastrand::Rng;
 use hallband_base::{Halt, Meter};
 
 use super::criterion::Criterion;
-use super::part::{Candidate, Part};
+use super::part::{Attempt, Candidate, Part};
 use super::sloan::sloan;
 use crate::graph::{Levels, NONE, Vertex};
 use crate::heuristics::{Ranker, narrowed_within_pins};
 use crate::laplacian::Eigenvectors;
-use crate::options::guides::RELAXATION_SWEEPS;
 use crate::problem::Zone;
 
 /// The fewest iterations for eigenvectors that are worth starting, and the most.
@@ -35,12 +34,15 @@ const PULLS: (f32, f32) = (0.03, 4.0);
 const MOST_PULLS: usize = 4;
 /// One order by Sloan's method takes about this many passes.
 const PASSES_PER_SLOAN: usize = 20;
+/// Coordinates are averaged in this many sweeps before they are sorted.
+pub const RELAXATION_SWEEPS: usize = 3;
 /// Those sweeps and the sorting take about this many passes.
 const PASSES_PER_RELAXATION: usize = 12;
 /// A sweep moves each vertex this share of the way to the mean of its neighbours.
 const SMOOTHING_STEP: f32 = 0.7;
 
 /// What all attempts on one part know of its shape.
+#[derive(Default)]
 pub struct Survey {
     pub ends: Ends,
     pub modes: Modes,
@@ -79,6 +81,7 @@ impl Guide {
 
 /// The distances from the two ends of a part. An end is the set of vertices pinned there or, if there are
 /// none, a vertex far from the other end.
+#[derive(Default)]
 pub struct Ends {
     /// Each vertex's distance from the first end, and from the last. It is [`NONE`] if there is no path.
     pub distances: [Vec<u32>; 2],
@@ -98,7 +101,7 @@ impl Ends {
             levels.explore(graph, &[root], meter)?;
             roots[0].extend(far_end(&levels));
         }
-        let mut ends = Self { distances: Default::default(), depth: 0, orders: Default::default() };
+        let mut ends = Self::default();
         for side in if roots[0].is_empty() { [1, 0] } else { [0, 1] } {
             if roots[side].is_empty() {
                 roots[side].extend(far_end(&levels));
@@ -142,13 +145,10 @@ impl Ends {
     }
 }
 
-/// The lowest eigenvectors of the Laplacian of a connected part, apart from the constant one.
+/// The lowest eigenvectors of the Laplacian of a connected part, apart from the constant one. Each is divided
+/// by the square root of its eigenvalue over the first's, so that the smoother ones dominate a mixture.
 #[derive(Default)]
-pub struct Modes {
-    /// Each is divided by the square root of its eigenvalue over the first's, so that the smoother ones
-    /// dominate a mixture.
-    vectors: Vec<Vec<f32>>,
-}
+pub struct Modes(Vec<Vec<f32>>);
 
 impl Modes {
     /// Computes the vectors in at most about `work`. There are none if that or the memory is too little, or
@@ -174,21 +174,19 @@ impl Modes {
             entries.iter().map(|entry| (scale * entry) as f32).collect::<Vec<_>>()
         };
         let vectors = solver.pairs().take(MODES).map(scaled);
-        Ok(Self {
-            vectors: vectors.take_while(|vector| vector.iter().all(|entry| entry.is_finite())).collect(),
-        })
+        Ok(Self(vectors.take_while(|vector| vector.iter().all(|entry| entry.is_finite())).collect()))
     }
 
     /// The Fiedler vector, which belongs to the least eigenvalue after 0.
     pub fn fiedler(&self) -> Option<&[f32]> {
-        self.vectors.first().map(Vec::as_slice)
+        self.0.first().map(Vec::as_slice)
     }
 
     /// Returns the Fiedler vector plus random multiples of the others. If the least eigenvalue is repeated,
     /// as on a square grid, that vector points in an arbitrary direction and a mixture may do better.
     pub fn mixture(&self, rng: &mut Rng) -> Option<Vec<f32>> {
         let (mut sum, spread) = (self.fiedler()?.to_vec(), 4.0 * rng.f32() * rng.f32());
-        for vector in &self.vectors[1..] {
+        for vector in &self.0[1..] {
             let share = spread * (rng.f32() - 0.5);
             sum.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += share * entry);
         }
@@ -196,95 +194,71 @@ impl Modes {
     }
 }
 
-/// Improves `best` with Sloan's method under his own guide, in both directions and with several pulls.
-pub fn by_distances(part: &Part, ends: &Ends, best: &mut Candidate, meter: &mut Meter) -> Result<(), Halt> {
-    // Pins fix the direction, so only the guide towards the last end applies.
-    for side in if part.pins.is_empty() { 0..2 } else { 1..2 } {
-        by_sloan(part, &ends.towards(part, side), &QUICK_PULLS, best, meter)?;
-    }
-    Ok(())
-}
-
-fn by_sloan(
-    part: &Part,
-    guide: &Guide,
-    pulls: &[f32],
-    best: &mut Candidate,
-    meter: &mut Meter,
-) -> Result<(), Halt> {
-    for &pull in pulls {
-        let to_beat = if part.criterion == Criterion::Profile { best.value } else { f64::INFINITY };
-        match sloan(part, guide, pull, to_beat, meter)? {
-            Some((order, value)) if to_beat.is_finite() => {
-                *best = Candidate { order, sizes: Vec::new(), value }
-            }
-            Some((order, _)) => best.improve(part.candidate(order, meter)?),
-            None => {}
+impl Attempt<'_> {
+    /// Tries Sloan's method under his own guide, in both directions and with several pulls.
+    pub fn by_distances(&mut self, ends: &Ends, meter: &mut Meter) -> Result<(), Halt> {
+        // Pins fix the direction, so only the guide towards the last end applies.
+        for side in if self.part.pins.is_empty() { 0..2 } else { 1..2 } {
+            let guide = ends.towards(self.part, side);
+            QUICK_PULLS.iter().try_for_each(|&pull| self.by_sloan(&guide, pull, meter))?;
         }
+        Ok(())
     }
-    Ok(())
-}
 
-/// Improves `best` with orders that follow `guide`, and its reverse where that differs. It spends about
-/// `work`, but makes at least one order.
-pub fn follow(
-    part: &Part,
-    guide: Guide,
-    work: u64,
-    best: &mut Candidate,
-    rng: &mut Rng,
-    meter: &mut Meter,
-) -> Result<(), Halt> {
-    // Only pins and the profile tell the two directions apart.
-    let is_directed = !part.pins.is_empty() || part.criterion == Criterion::Profile;
-    let backwards = is_directed.then(|| guide.reversed(part));
-    let passes = work as usize / part.pass() / (1 + usize::from(is_directed));
-    for guide in [Some(guide), backwards].into_iter().flatten() {
-        match part.criterion {
-            Criterion::Profile | Criterion::Linear | Criterion::Cut => {
-                let count = (passes / PASSES_PER_SLOAN).clamp(1, MOST_PULLS);
-                let (least, most) = PULLS;
-                let pull = |at| least * (most / least).powf((at as f32 + rng.f32()) / count as f32);
-                by_sloan(part, &guide, &(0..count).map(pull).collect::<Vec<_>>(), best, meter)?;
-            }
-            Criterion::Quadratic => relax(part, &guide.order, passes, best, meter)?,
-            Criterion::Bandwidth => {
-                let order = narrowed_within_pins(
-                    &part.laplacian,
-                    &part.pins,
-                    guide.order.clone(),
-                    passes,
-                    rng,
-                    meter,
-                )?;
-                best.improve(part.candidate(order, meter)?);
-            }
-            Criterion::Blocks => {}
-        }
-        best.improve(part.candidate(guide.order, meter)?);
+    fn by_sloan(&mut self, guide: &Guide, pull: f32, meter: &mut Meter) -> Result<(), Halt> {
+        let to_beat = if self.part.criterion == Criterion::Profile { self.best.value } else { f64::INFINITY };
+        let Some((order, value)) = sloan(self.part, guide, pull, to_beat, meter)? else { return Ok(()) };
+        self.best.improve(match to_beat.is_finite() {
+            true => Candidate { order, sizes: Vec::new(), value },
+            false => self.part.candidate(order, meter)?,
+        });
+        Ok(())
     }
-    Ok(())
-}
 
-/// Moves each vertex to the weighted mean of its neighbours and ranks them again, for as long as that helps.
-fn relax(
-    part: &Part,
-    order: &[Vertex],
-    passes: usize,
-    best: &mut Candidate,
-    meter: &mut Meter,
-) -> Result<(), Halt> {
-    let (mut guide, mut last_value) = (Guide::along(order.to_vec(), part.n()), f64::INFINITY);
-    for _ in 0..(passes / PASSES_PER_RELAXATION).max(1) {
-        smooth(part, &mut guide.steps, RELAXATION_SWEEPS, meter)?;
-        guide = Guide::ranking(part, &guide.steps, part.n(), meter)?;
-        let candidate = part.candidate(guide.order.clone(), meter)?;
-        if candidate.value >= std::mem::replace(&mut last_value, candidate.value) {
-            break;
+    /// Tries orders that follow `guide`, and its reverse where that differs. It spends about `work`, but
+    /// makes at least one order.
+    pub fn follow(&mut self, guide: Guide, work: u64, meter: &mut Meter) -> Result<(), Halt> {
+        let part @ Part { laplacian, pins, .. } = self.part;
+        // Only pins and the profile tell the two directions apart.
+        let is_directed = !pins.is_empty() || part.criterion == Criterion::Profile;
+        let backwards = is_directed.then(|| guide.reversed(part));
+        let passes = work as usize / part.pass() / (1 + usize::from(is_directed));
+        for guide in [Some(guide), backwards].into_iter().flatten() {
+            match part.criterion {
+                Criterion::Profile | Criterion::Linear | Criterion::Cut => {
+                    let (count, (least, most)) = ((passes / PASSES_PER_SLOAN).clamp(1, MOST_PULLS), PULLS);
+                    for at in 0..count {
+                        let pull = least * (most / least).powf((at as f32 + self.rng.f32()) / count as f32);
+                        self.by_sloan(&guide, pull, meter)?;
+                    }
+                }
+                Criterion::Quadratic => self.relax(&guide.order, passes, meter)?,
+                Criterion::Bandwidth => {
+                    let order = narrowed_within_pins(laplacian, pins, &guide.order, passes, self.rng, meter)?;
+                    self.best.improve(part.candidate(order, meter)?);
+                }
+                Criterion::Blocks => {}
+            }
+            self.best.improve(part.candidate(guide.order, meter)?);
         }
-        best.improve(candidate);
+        Ok(())
     }
-    Ok(())
+
+    /// Moves each vertex to the weighted mean of its neighbours and ranks them again, while that helps.
+    fn relax(&mut self, order: &[Vertex], passes: usize, meter: &mut Meter) -> Result<(), Halt> {
+        let part = self.part;
+        let (mut guide, mut last_value) = (Guide::along(order.to_vec(), part.n()), f64::INFINITY);
+        for _ in 0..(passes / PASSES_PER_RELAXATION).max(1) {
+            smooth(part, &mut guide.steps, RELAXATION_SWEEPS, meter)?;
+            guide = Guide::ranking(part, &guide.steps, part.n(), meter)?;
+            let candidate = part.candidate(guide.order.clone(), meter)?;
+            if candidate.value >= std::mem::replace(&mut last_value, candidate.value) {
+                break;
+            }
+            self.best.improve(candidate);
+        }
+        Ok(())
+    }
 }
 
 /// Moves each vertex's coordinate towards the weighted mean of its neighbours', in each of `sweeps` sweeps.

@@ -26,7 +26,7 @@ const PASSES_PER_ROUND: usize = 8;
 pub fn narrowed_within_pins(
     laplacian: &Laplacian,
     pins: &Pins,
-    order: Vec<Vertex>,
+    order: &[Vertex],
     passes: usize,
     rng: &mut Rng,
     meter: &mut Meter,
@@ -34,7 +34,7 @@ pub fn narrowed_within_pins(
     let graph = laplacian.graph();
     let rounds = (passes / PASSES_PER_ROUND).clamp(4, small_graphs::ROUNDS.1 as usize);
     let scales: Option<Arc<[f32]>> = scales_of(graph, laplacian.weights()).map(|(_, scales)| scales);
-    let mut best = MeasuredOrder::measured(graph, order, meter)?;
+    let mut best = MeasuredOrder::measured(graph, order.to_vec(), meter)?;
     if scales.is_none() {
         let envelope = EnvelopeMiddle::new(&best, rounds.div_ceil(4), FIRST_REACH.0..1.0);
         envelope.within(pins).finish(graph, &mut best, rng, meter)?;

@@ -235,11 +235,6 @@ pub mod swaps {
     pub const MOST_ARCS: [usize; 2] = [1_000_000, 1 << 31];
 }
 
-pub mod guides {
-    /// Coordinates are averaged in this many sweeps before they are sorted.
-    pub const RELAXATION_SWEEPS: usize = 3;
-}
-
 pub mod local_search {
     /// A repeatable search has this many workers, so that any number of threads gives one order.
     pub const REPEATABLE_WORKERS: usize = 2;
