@@ -6,7 +6,7 @@
 use hallband_base::{Control, Error, Meter};
 
 use super::minimize::{Request, minimize};
-use crate::arrangement::{Criterion, OrderSearch, Value, are_tridiagonal, blocks_of};
+use crate::arrangement::{Criterion, OrderSearch, Value, are_tridiagonal};
 use crate::graph::Vertex;
 use crate::options::local_search::REPEATABLE_WORKERS;
 use crate::policy::Effort;
@@ -57,7 +57,8 @@ pub fn arrange(input: &Input, brief: &Brief, control: &Control) -> Result<Arrang
     // Measuring the bandwidth is a cheap way to check that the initial order is a permutation, which it
     // must be before it is cut into blocks.
     brief.initial.map(|initial| graph.width(initial)).transpose()?;
-    let initial_value = brief.criterion.measure(input, Some(initial), &brief.sizes_for(input, initial))?;
+    let sizes = brief.criterion.blocks_of(graph, brief.pins, initial);
+    let initial_value = brief.criterion.measure(input, Some(initial), &sizes)?;
     let mut arranger = Arranger { input, brief, control, best: None, initial_value };
     let mut starts = vec![numbered];
     starts.extend(brief.initial.map(<[Vertex]>::to_vec));
@@ -78,16 +79,6 @@ pub fn arrange(input: &Input, brief: &Brief, control: &Control) -> Result<Arrang
     arranger.best.ok_or_else(|| Error::Unverified("no ordering was kept".into()))
 }
 
-impl Brief<'_> {
-    fn sizes_for(&self, input: &Input, order: &[Vertex]) -> Vec<u32> {
-        if self.criterion == Criterion::Blocks {
-            blocks_of(input.graph(), self.pins, order)
-        } else {
-            Vec::new()
-        }
-    }
-}
-
 struct Arranger<'a> {
     input: &'a Input,
     brief: &'a Brief<'a>,
@@ -100,7 +91,7 @@ impl Arranger<'_> {
     /// Offers any permutation as a result, after moving its pinned vertices to their ends.
     fn offer_order(&mut self, mut order: Vec<Vertex>) -> Result<(), Error> {
         self.brief.pins.enforce(&mut order);
-        let sizes = self.brief.sizes_for(self.input, &order);
+        let sizes = self.brief.criterion.blocks_of(self.input.graph(), self.brief.pins, &order);
         self.offer((order, sizes))
     }
 
@@ -142,11 +133,8 @@ impl Arranger<'_> {
                 None if effort == Effort::Balanced => break,
                 None => {
                     let workers = meter.threads_for(self.input.graph().working_bytes());
-                    (
-                        (meter.work() as f64 / 2.0)
-                            .min(LONGEST_ROUND.max(4.0 * budget as f64) * workers as f64),
-                        workers,
-                    )
+                    let longest = LONGEST_ROUND.max(4.0 * budget as f64) * workers as f64;
+                    (longest.min(meter.work() as f64 / 2.0), workers)
                 }
             };
             // An annealing that the deadline cuts short gives nothing, so the last one is planned to fit.

@@ -14,7 +14,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use hallband_base::permutation::checked_inverse;
+use hallband_base::permutation::inverse;
 use hallband_base::{Control, Error, Halt, Meter};
 
 use super::history::History;
@@ -124,15 +124,9 @@ pub fn minimize_in(
         checkpoint.drop_outdated(lower.width(), width);
     }
     write_certificate(input, Some(&order), Some(&lower), control)?;
-    let history = history.end(lower.width(), width, control);
-    Ok(Minimized {
-        order,
-        width,
-        lower_bound: lower.width(),
-        reason: lower.reason(input),
-        initial_width,
-        history,
-    })
+    let (lower_bound, reason) = (lower.width(), lower.reason(input));
+    let history = history.end(lower_bound, width, control);
+    Ok(Minimized { order, width, lower_bound, reason, initial_width, history })
 }
 
 struct Minimizer<'a> {
@@ -239,7 +233,7 @@ struct Stage {
 impl Stage {
     fn new(binding: Input, floor: f64, order: Option<&[Vertex]>, lower: f64) -> Self {
         let components = Components::of(binding.graph());
-        let positions = order.and_then(|order| checked_inverse(order, order.len()).ok());
+        let positions = order.map(inverse);
         let order = order.map_or_else(|| components.order().to_vec(), |order| components.regroup(order));
         let estimate = |component| {
             (binding.width_of_component(components.members(component), positions.as_deref()), component)
@@ -274,10 +268,8 @@ impl Stage {
             minimizer.save(width, || self.present_order(), meter);
             let Minimizer { lower, history, .. } = minimizer;
             history.record(lower.width(), width, meter.control);
-            let exempt_work = open
-                .peek()
-                .and_then(|&(_, _, at): &(_, _, usize)| self.searches[at].as_ref())
-                .map_or(0, |(_, search)| search.exempt_work());
+            let widest = open.peek().and_then(|&(_, _, at): &(_, _, usize)| self.searches[at].as_ref());
+            let exempt_work = widest.map_or(0, |(_, search)| search.exempt_work());
             let (at, is_new) = match self.unopened.pop_if(|(width, _)| *width > widest_open) {
                 Some((_, component)) => (self.open(component, request, meter)?, true),
                 None if meter.work() - exempt_work >= budget => return Ok(false),

@@ -15,11 +15,13 @@ use hallband_base::{Control, Error, Halt, Meter, invalid};
 
 use crate::graph::{Components, TinyGraph, Vertex};
 use crate::options::checkpoints::WORK_PER_SAVED_WORD;
-use crate::options::effort::COMPONENT_TURN;
 use crate::policy::{LongRun, Method, Portfolio};
 use crate::problem::{Goal, Input, Instance, smallest_high_k};
 use crate::proof::bounds::edge_bound;
 use crate::proof::{Classic, Decide, LowerBound, Tactic, Verdict, decide_at_once, write_certificate};
+
+/// The work of one component's turn in a recognition. Most need only one.
+const COMPONENT_TURN: u64 = 5_000_000;
 
 const FOUND: &str = " found an ordering";
 
@@ -37,11 +39,8 @@ pub struct Recognition {
 impl Recognition {
     fn refuted(goal: &Goal, bound: &LowerBound) -> Result<Self, Error> {
         let too_low = || Error::Unverified(format!("a lower bound does not exceed {}", goal.describe()));
-        Ok(Self {
-            feasible: Some(false),
-            order: None,
-            reason: bound.reason_against(goal).ok_or_else(too_low)?,
-        })
+        let reason = bound.reason_against(goal).ok_or_else(too_low)?;
+        Ok(Self { feasible: Some(false), order: None, reason })
     }
 
     fn verified(goal: &Goal, order: Vec<Vertex>, reason: String) -> Result<Self, Error> {
@@ -135,7 +134,6 @@ struct Recognizer<'a> {
     /// Some component's portfolio has given up. The others go on, since one of them may still give a "no".
     is_stuck: bool,
     refutation: Option<LowerBound>,
-    is_met_as_given: bool,
 }
 
 impl<'a> Recognizer<'a> {
@@ -165,12 +163,11 @@ impl<'a> Recognizer<'a> {
             finder: None,
             is_stuck: false,
             refutation: bound.filter(|bound| bound.width() > goal.limit).or_else(edge),
-            is_met_as_given: method == Method::Auto && goal.is_met_as_numbered(),
         })
     }
 
     fn decide(&mut self, control: &Control) -> Result<Recognition, Error> {
-        if self.is_met_as_given {
+        if self.method == Method::Auto && self.goal.is_met_as_numbered() {
             return Recognition::as_given(&self.goal);
         }
         let (mut meter, mut save_due) = (control.meter(), 0);
@@ -225,9 +222,8 @@ impl<'a> Recognizer<'a> {
         }
         // With several components open, there is no telling which of them will decide.
         let is_last = self.open.is_empty() && self.unopened.is_empty();
-        meter
-            .control
-            .publish(|progress| progress.seconds_left = portfolio.seconds_left().filter(|_| is_last));
+        let seconds_left = portfolio.seconds_left().filter(|_| is_last);
+        meter.control.publish(|progress| progress.seconds_left = seconds_left);
         self.open.push_back((component, portfolio));
         Ok(())
     }
@@ -235,15 +231,10 @@ impl<'a> Recognizer<'a> {
     /// Makes the portfolio for a component. Returns `None` if it meets the goal without a search.
     fn begin(&mut self, component: usize, meter: &mut Meter) -> Result<Option<Portfolio>, Halt> {
         let (longest, limit) = (self.components.span(component).len() - 1, self.goal.limit);
-        if self.binding.heaviest() * longest as f64 <= limit {
-            return Ok(None);
-        }
         let members = self.components.members(component);
-        if self
-            .resumed
-            .as_deref()
-            .is_some_and(|at| self.binding.width_of_component(members, Some(at)) <= limit)
-        {
+        let is_met_at = |positions| self.binding.width_of_component(members, Some(positions)) <= limit;
+        let is_short = self.binding.heaviest() * longest as f64 <= limit;
+        if is_short || self.resumed.as_deref().is_some_and(is_met_at) {
             return Ok(None);
         }
         let graph = self.components.subgraph(component, meter)?;

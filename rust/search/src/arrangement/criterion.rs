@@ -144,25 +144,28 @@ impl Criterion {
             }
         }
     }
-}
 
-/// Cuts `order` into tridiagonal blocks, and returns their sizes. The first block is just long enough for the
-/// first pins. Each later one ends with the last neighbour of the block before, and the one that reaches a
-/// last pin takes all the rest.
-pub fn blocks_of(graph: &Graph, pins: &Pins, order: &[Vertex]) -> Vec<u32> {
-    let (n, positions) = (order.len(), signed_inverse(order));
-    let mut end = order.iter().rposition(|&v| pins.zone(v) == Zone::First).unwrap_or(0) + 1;
-    let last_begins_by = order.iter().position(|&v| pins.zone(v) == Zone::Last);
-    let (mut sizes, mut start) = (Vec::new(), 0);
-    while start < n {
-        if last_begins_by.is_some_and(|position| position < end) {
-            end = n;
+    /// Cuts `order` into tridiagonal blocks, and returns their sizes. There are none except under
+    /// [`Self::Blocks`]. The first block is just long enough for the first pins. Each later one
+    /// ends with the last neighbour of the block before, and the one that reaches a last pin takes the rest.
+    pub(crate) fn blocks_of(self, graph: &Graph, pins: &Pins, order: &[Vertex]) -> Vec<u32> {
+        if self != Self::Blocks {
+            return Vec::new();
         }
-        sizes.push((end - start) as u32);
-        let reached = order[start..end].iter().flat_map(|&v| graph.neighbours(v));
-        (start, end) = (end, reached.map(|&u| positions[u as usize] as usize).fold(end, usize::max) + 1);
+        let (n, positions) = (order.len(), signed_inverse(order));
+        let mut end = order.iter().rposition(|&v| pins.zone(v) == Zone::First).unwrap_or(0) + 1;
+        let last_begins_by = order.iter().position(|&v| pins.zone(v) == Zone::Last);
+        let (mut sizes, mut start) = (Vec::new(), 0);
+        while start < n {
+            if last_begins_by.is_some_and(|position| position < end) {
+                end = n;
+            }
+            sizes.push((end - start) as u32);
+            let reached = order[start..end].iter().flat_map(|&v| graph.neighbours(v));
+            (start, end) = (end, reached.map(|&u| positions[u as usize] as usize).fold(end, usize::max) + 1);
+        }
+        sizes
     }
-    sizes
 }
 
 /// The block of each vertex, if `order` is cut into blocks of these sizes.

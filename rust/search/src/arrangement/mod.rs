@@ -17,5 +17,5 @@ mod search;
 mod sloan;
 mod starts;
 
-pub use criterion::{Criterion, Value, are_tridiagonal, blocks_of};
+pub use criterion::{Criterion, Value, are_tridiagonal};
 pub use search::OrderSearch;

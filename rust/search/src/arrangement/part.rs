@@ -4,7 +4,7 @@ use fastrand::Rng;
 use hallband_base::permutation::inverse;
 use hallband_base::{Halt, Meter};
 
-use super::criterion::{Criterion, blocks_of};
+use super::criterion::Criterion;
 use crate::graph::{Graph, Vertex};
 use crate::laplacian::Laplacian;
 use crate::problem::Pins;
@@ -100,10 +100,7 @@ impl Part {
     pub fn candidate(&self, mut order: Vec<Vertex>, meter: &mut Meter) -> Result<Candidate, Halt> {
         meter.spend(2 * self.pass())?;
         self.pins.enforce(&mut order);
-        let sizes = match self.criterion {
-            Criterion::Blocks => blocks_of(self.graph(), &self.pins, &order),
-            _ => Vec::new(),
-        };
+        let sizes = self.criterion.blocks_of(self.graph(), &self.pins, &order);
         Ok(Candidate { value: self.value_at(&inverse(&order), &sizes), order, sizes })
     }
 }

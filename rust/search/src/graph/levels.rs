@@ -90,6 +90,11 @@ impl Levels {
         self.starts.len()
     }
 
+    /// The number of vertices in the largest level.
+    pub fn width(&self) -> usize {
+        self.starts.windows(2).map(|pair| pair[1] - pair[0]).fold(self.last_level().len(), usize::max)
+    }
+
     pub fn last_level(&self) -> &[Vertex] {
         &self.visited[self.starts.last().copied().unwrap_or(0)..]
     }

@@ -68,11 +68,8 @@ impl Pattern {
             (start, offsets[row as usize + 1]) = (end, kept);
         }
         targets.truncate(kept);
-        Ok(Self {
-            rows: Graph(Csr { starts: offsets, indices: targets }),
-            is_symmetric: false,
-            had_duplicates,
-        })
+        let rows = Graph(Csr { starts: offsets, indices: targets });
+        Ok(Self { rows, is_symmetric: false, had_duplicates })
     }
 
     /// Builds the pattern of a matrix of at most 64 rows. Turning each row into one word of bits sorts it and
@@ -196,12 +193,8 @@ impl Graph {
             offsets[row + 1] = end;
         }
         targets.truncate(offsets[n]);
-        Ok(Pattern {
-            rows: Self(Csr { starts: offsets, indices: targets }),
-            is_symmetric: false,
-            had_duplicates: false,
-        }
-        .into_graph())
+        let rows = Self(Csr { starts: offsets, indices: targets });
+        Ok(Pattern { rows, is_symmetric: false, had_duplicates: false }.into_graph())
     }
 
     /// Builds a graph from edges in either direction. Loops and repeats are ignored.

@@ -48,6 +48,13 @@ pub struct Schedule {
     pub held_hub: Option<(Vertex, i32)>,
 }
 
+impl Schedule {
+    /// Makes a schedule that holds no hub.
+    pub fn new(rounds: usize, step: f32, heat: f32) -> Self {
+        Self { rounds, step, heat, held_hub: None }
+    }
+}
+
 pub struct Barycentre {
     schedule: Schedule,
     round: usize,
@@ -172,10 +179,8 @@ impl Block {
             *pull = *weight * square;
         }
         if let Some(scales) = scales {
-            self.pulls
-                .iter_mut()
-                .zip(&scales[self.arcs.clone()])
-                .for_each(|(pull, scale)| *pull *= scale * scale);
+            let arcs = self.pulls.iter_mut().zip(&scales[self.arcs.clone()]);
+            arcs.for_each(|(pull, scale)| *pull *= scale * scale);
         }
     }
 }

@@ -5,8 +5,12 @@
 
 use fastrand::Rng;
 
-use crate::options::small_graphs::{NICHE, POOL_SIZE};
 use crate::problem::MeasuredOrder;
+
+/// Each worker keeps this many good orders to vary.
+const POOL_SIZE: usize = 6;
+/// Two orders are alike if their positions differ on average by less than this share of the width.
+const NICHE: f32 = 0.15;
 
 #[derive(Default)]
 pub struct ElitePool {

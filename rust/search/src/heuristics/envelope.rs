@@ -20,6 +20,11 @@ use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
 use crate::problem::{MeasuredOrder, Pins, width_at};
 
+/// The reach of the first round as a share of the width, and its spread.
+pub const FIRST_REACH: (f32, f32) = (0.4, 1.6);
+/// The reaches of the first and the last round where the order comes from a coarser graph.
+pub const REACH_AFTER_COARSER: Range<f32> = 0.6..0.95;
+
 const UNREACHED: f32 = f32::MAX;
 
 pub struct EnvelopeMiddle {
@@ -38,6 +43,7 @@ pub struct EnvelopeMiddle {
 impl EnvelopeMiddle {
     pub fn new(start: &MeasuredOrder, rounds: usize, reach: Range<f32>) -> Self {
         let n = start.order.len();
+        let envelope = |is_from_back| Envelope { is_from_back, values: Vec::new(), queue: vec![0; n + 1] };
         Self {
             layout: start.clone(),
             narrowest: start.width,
@@ -45,11 +51,7 @@ impl EnvelopeMiddle {
             rounds,
             reach,
             positions: vec![0; n],
-            envelopes: [false, true].map(|is_from_back| Envelope {
-                is_from_back,
-                values: Vec::new(),
-                queue: vec![0; n + 1],
-            }),
+            envelopes: [false, true].map(envelope),
             ranker: Ranker::default(),
         }
     }

@@ -27,13 +27,6 @@ pub fn gibbs_poole_stockmeyer(graph: &Graph, meter: &mut Meter) -> Result<Measur
     MeasuredOrder::measured(graph, number(graph, &level, near.visited()[0], meter)?, meter)
 }
 
-/// The number of vertices in the largest level.
-fn level_width(levels: &Levels) -> usize {
-    let same_level =
-        |&u: &Vertex, &v: &Vertex| levels.distances()[u as usize] == levels.distances()[v as usize];
-    levels.visited().chunk_by(same_level).map(<[Vertex]>::len).max().unwrap_or(0)
-}
-
 /// Returns equally deep level structures from both ends of a pseudo-diameter. The one whose root has the
 /// lower degree comes first.
 fn diameter_ends(graph: &Graph, meter: &mut Meter) -> Result<(Levels, Levels), Halt> {
@@ -50,8 +43,8 @@ fn diameter_ends(graph: &Graph, meter: &mut Meter) -> Result<(Levels, Levels), H
                 std::mem::swap(&mut near, &mut trial);
                 continue 'deeper;
             }
-            if level_width(&trial) < narrowest {
-                narrowest = level_width(&trial);
+            if trial.width() < narrowest {
+                narrowest = trial.width();
                 std::mem::swap(&mut far, &mut trial);
             }
         }
@@ -75,7 +68,7 @@ fn combine_levels(graph: &Graph, near: &Levels, far: &Levels, meter: &mut Meter)
     let groups = Components::of(&Arc::new(graph.induced(&disputed, &mut vec![NONE; graph.n()], meter)?));
     let mut largest_first: Vec<usize> = (0..groups.count()).collect();
     largest_first.sort_by_key(|&group| Reverse(groups.span(group).len()));
-    let on_a_tie = usize::from(level_width(far) < level_width(near));
+    let on_a_tie = usize::from(far.width() < near.width());
     for group in largest_first {
         meter.spend(40 * groups.span(group).len())?;
         let members = || groups.order()[groups.span(group)].iter().map(|&at| disputed[at as usize]);

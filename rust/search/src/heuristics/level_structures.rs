@@ -58,12 +58,8 @@ pub fn level_structures(
     if best.width <= enough {
         return Ok(());
     }
-    EnvelopeMiddle::new(best, ENVELOPE_ROUNDS, ENVELOPE_REACH..1.0).finish(
-        graph,
-        best,
-        &mut Rng::with_seed(0),
-        meter,
-    )
+    let envelope = EnvelopeMiddle::new(best, ENVELOPE_ROUNDS, ENVELOPE_REACH..1.0);
+    envelope.finish(graph, best, &mut Rng::with_seed(0), meter)
 }
 
 /// Makes the Cuthill–McKee order from each list of roots at the same time, and improves `best` with them.

@@ -57,28 +57,19 @@ impl LocalSearch {
     /// Runs one turn of about `budget` work. A worker stops early once it has an order of width `enough` or
     /// less. What the workers have found is kept even after a halt.
     pub fn run(&mut self, budget: u64, enough: f64, meter: &mut Meter) -> Result<(), Halt> {
-        let size = self.input.graph().size();
-        let is_brief = budget < meter.control.solo_work() / 8 && size < MOST_SIZE_ALONE;
-        meter.alone_if(is_brief, |meter| {
-            let bytes = BYTES_PER_ENTRY * size;
-            let count = match self.is_repeatable {
-                true => REPEATABLE_WORKERS,
-                false if meter.threads() == 1 => 1,
-                false => *self.worker_count.get_or_insert_with(|| {
-                    (meter.control.memory_limit() / bytes).clamp(1, meter.threads_for(bytes))
-                }),
-            };
-            self.run_together(count, budget, enough, meter)
-        })
+        let is_brief = budget < meter.control.solo_work() / 8 && self.input.graph().size() < MOST_SIZE_ALONE;
+        meter.alone_if(is_brief, |meter| self.run_workers(budget, enough, meter))
     }
 
-    fn run_together(
-        &mut self,
-        count: usize,
-        budget: u64,
-        enough: f64,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
+    fn run_workers(&mut self, budget: u64, enough: f64, meter: &mut Meter) -> Result<(), Halt> {
+        let bytes = BYTES_PER_ENTRY * self.input.graph().size();
+        let count = match self.is_repeatable {
+            true => REPEATABLE_WORKERS,
+            false if meter.threads() == 1 => 1,
+            false => *self.worker_count.get_or_insert_with(|| {
+                (meter.control.memory_limit() / bytes).clamp(1, meter.threads_for(bytes))
+            }),
+        };
         while self.workers.len() < count {
             self.workers
                 .push((Worker::new(&self.input, self.workers.len(), self.rng.fork()), MeasuredOrder::NONE));

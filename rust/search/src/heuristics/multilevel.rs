@@ -10,13 +10,12 @@ use hallband_base::{Halt, Meter};
 
 use super::barycentre::{Barycentre, Schedule};
 use super::cuthill_mckee;
-use super::envelope::EnvelopeMiddle;
-use super::ranking::Ranker;
+use super::envelope::{EnvelopeMiddle, REACH_AFTER_COARSER};
+use super::ranking::ranked;
 use super::refiner::Refiner;
 use crate::graph::{Graph, NONE, Vertex};
-use crate::options::envelope::REACH_AFTER_COARSER;
 use crate::options::{large_graphs, small_graphs};
-use crate::problem::{MeasuredOrder, width_at};
+use crate::problem::MeasuredOrder;
 
 /// A graph of at most this many clusters is ordered directly.
 const COARSEST: usize = 500;
@@ -39,31 +38,19 @@ pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> 
     if clusters.n() < 3 {
         return random_start(graph, rng, meter);
     } else if clusters.n() <= COARSEST {
+        let schedule = Schedule::new(rounds.clamp(ROUNDS.0, ROUNDS.1), small_graphs::STEP, HEAT);
         for _ in 0..(rounds / ROUNDS.1).clamp(1, MOST_STARTS) {
-            let schedule = Schedule {
-                rounds: rounds.clamp(ROUNDS.0, ROUNDS.1),
-                step: small_graphs::STEP,
-                heat: HEAT,
-                held_hub: None,
-            };
             let first = random_start(&clusters, rng, meter)?;
             Barycentre::new(&clusters, &first, schedule).finish(&clusters, &mut coarse, rng, meter)?;
         }
     } else {
         // Halving the rounds makes each level cost half as much as the one before, however little it shrinks.
-        coarse = start(&clusters, (rounds / 2).max(1), rng, meter)?;
-        EnvelopeMiddle::new(
-            &coarse,
-            (rounds / 2).clamp(1, large_graphs::ENVELOPE_ROUNDS.0),
-            REACH_AFTER_COARSER.0..REACH_AFTER_COARSER.1,
-        )
-        .finish(&clusters, &mut coarse, rng, meter)?;
-        let schedule = Schedule {
-            rounds: (rounds / 2).clamp(1, ROUNDS.1),
-            step: large_graphs::STEP,
-            heat: 0.0,
-            held_hub: None,
-        };
+        let rounds = (rounds / 2).max(1);
+        coarse = start(&clusters, rounds, rng, meter)?;
+        let envelope_rounds = rounds.min(large_graphs::ENVELOPE_ROUNDS.0);
+        let envelope = EnvelopeMiddle::new(&coarse, envelope_rounds, REACH_AFTER_COARSER);
+        envelope.finish(&clusters, &mut coarse, rng, meter)?;
+        let schedule = Schedule::new(rounds.min(ROUNDS.1), large_graphs::STEP, 0.0);
         Barycentre::new(&clusters, &coarse, schedule).finish(&clusters, &mut coarse, rng, meter)?;
     }
     interpolate(graph, &cluster_of, &coarse, meter)
@@ -96,8 +83,8 @@ fn coarsen(graph: &Graph, rng: &mut Rng, meter: &mut Meter) -> Result<(Graph, Ve
         }
     }
     let nearest = |v: Vertex| {
-        let cores = [&v].into_iter().chain(graph.neighbours(v)).map(|&u| core_of[u as usize]);
-        cores.into_iter().find(|&core| core != NONE).unwrap_or(0)
+        let mut cores = [&v].into_iter().chain(graph.neighbours(v)).map(|&u| core_of[u as usize]);
+        cores.find(|&core| core != NONE).unwrap_or(0)
     };
     let cluster_of: Vec<Vertex> = graph.vertices().map(nearest).collect();
     Ok((graph.quotient(&cluster_of, count as usize, meter)?, cluster_of))
@@ -121,7 +108,5 @@ fn interpolate(
         }
         meter.spend(12 * graph.n() + 2 * graph.arcs())?;
     }
-    let (mut order, mut positions) = (vec![0; graph.n()], vec![0; graph.n()]);
-    Ranker::default().rank(&coordinates, &mut order, &mut positions, meter)?;
-    Ok(MeasuredOrder { order, width: width_at(graph, &positions, meter)? })
+    ranked(graph, &coordinates, meter)
 }

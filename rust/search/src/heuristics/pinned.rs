@@ -3,18 +3,15 @@
 //! The main local search knows no pins. But the envelope and barycentre refiners end each round by sorting
 //! the vertices, and that step can put the pinned ones back at their ends. So those two are used here.
 
-use std::sync::Arc;
-
 use fastrand::Rng;
 use hallband_base::{Halt, Meter};
 
 use super::barycentre::{Barycentre, Schedule};
-use super::envelope::EnvelopeMiddle;
+use super::envelope::{EnvelopeMiddle, FIRST_REACH};
 use super::refiner::Refiner;
 use super::worker::scales_of;
 use crate::graph::Vertex;
 use crate::laplacian::Laplacian;
-use crate::options::envelope::FIRST_REACH;
 use crate::options::{large_graphs, small_graphs};
 use crate::problem::{MeasuredOrder, Pins};
 
@@ -33,22 +30,19 @@ pub fn narrowed_within_pins(
 ) -> Result<Vec<Vertex>, Halt> {
     let graph = laplacian.graph();
     let rounds = (passes / PASSES_PER_ROUND).clamp(4, small_graphs::ROUNDS.1 as usize);
-    let scales: Option<Arc<[f32]>> = scales_of(graph, laplacian.weights()).map(|(_, scales)| scales);
+    let scales = scales_of(graph, laplacian.weights()).map(|(_, scales)| scales);
     let mut best = MeasuredOrder::measured(graph, order.to_vec(), meter)?;
     if scales.is_none() {
         let envelope = EnvelopeMiddle::new(&best, rounds.div_ceil(4), FIRST_REACH.0..1.0);
         envelope.within(pins).finish(graph, &mut best, rng, meter)?;
     }
-    let is_small = graph.n() <= small_graphs::MOST_VERTICES;
-    let (step, heat) =
-        if is_small { (small_graphs::STEP, small_graphs::HEAT.0) } else { (large_graphs::STEP, 0.0) };
-    let mut refiner =
-        Barycentre::new(graph, &best, Schedule { rounds, step, heat, held_hub: None }).within(pins);
-    let mut best = MeasuredOrder {
-        width: if scales.is_none() { best.width as f64 } else { f64::INFINITY },
-        order: best.order,
+    let schedule = match graph.n() <= small_graphs::MOST_VERTICES {
+        true => Schedule::new(rounds, small_graphs::STEP, small_graphs::HEAT.0),
+        false => Schedule::new(rounds, large_graphs::STEP, 0.0),
     };
-    refiner = refiner.scaled(scales);
+    let width = if scales.is_none() { best.width as f64 } else { f64::INFINITY };
+    let mut refiner = Barycentre::new(graph, &best, schedule).within(pins).scaled(scales);
+    let mut best = MeasuredOrder { order: best.order, width };
     for _ in 0..rounds {
         refiner.step(graph, rng, meter)?;
         refiner.found().inspect(|&(order, longest)| best.improve_with(order, longest));

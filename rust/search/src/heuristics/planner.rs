@@ -13,15 +13,18 @@ use hallband_base::{Halt, Meter};
 
 use super::barycentre::Schedule;
 use super::elite_pool::ElitePool;
+use super::envelope::{FIRST_REACH, REACH_AFTER_COARSER};
 use super::multilevel::random_start;
 use super::spreading::Annealing;
 use super::{cuthill_mckee, multilevel};
 use crate::graph::Vertex;
-use crate::options::{envelope, large_graphs as large, settings, small_graphs as small, spreading, swaps};
+use crate::options::{large_graphs as large, settings, small_graphs as small, spreading};
 use crate::problem::{Input, MeasuredOrder};
 
 /// Weights within this ratio let the refiners run that ignore weights.
 const ROUGHLY_EVEN: f64 = 2.0;
+/// The most arcs on which swaps are fast enough: in general, and on a thin order.
+const MOST_ARCS_FOR_SWAPS: [usize; 2] = [1_000_000, 1 << 31];
 
 #[derive(Debug, Clone)]
 pub enum RefinerPlan {
@@ -44,7 +47,7 @@ pub struct Planner {
     is_even: bool,
     rng: Rng,
     /// The number of attempts so far. It starts at the worker's index, so that workers begin differently.
-    attempts: usize,
+    pub attempts: usize,
     /// The vertices of highest degree, highest first. It is empty exactly if the graph counts as large.
     hubs: Vec<Vertex>,
     pool: ElitePool,
@@ -104,7 +107,7 @@ impl Planner {
             self.plan_small(best, meter)?
         };
         let is_on = |switch| meter.control.is_on(switch);
-        let may_swap = self.input.graph().arcs() <= swaps::MOST_ARCS[usize::from(self.is_thin(best))];
+        let may_swap = self.input.graph().arcs() <= MOST_ARCS_FOR_SWAPS[usize::from(self.is_thin(best))];
         stages.retain(|stage| match stage {
             RefinerPlan::Envelope { .. } => self.is_even && is_on(settings::ENVELOPE),
             RefinerPlan::Barycentre(_) => is_on(settings::BARYCENTRE),
@@ -112,10 +115,6 @@ impl Planner {
             RefinerPlan::Swaps { .. } => may_swap && is_on(settings::SWAPS),
         });
         Ok((start, stages))
-    }
-
-    pub fn attempts(&self) -> usize {
-        self.attempts
     }
 
     /// The length that an edge of typical weight may have at this order's width. Without weights it is the
@@ -187,17 +186,14 @@ impl Planner {
 
     fn spread(&mut self, best: &MeasuredOrder<f64>, patience: u64) -> Attempt {
         self.last_spreading = self.attempts;
-        let parent = self.parent(best);
+        let parent = self.parent(best).unwrap_or_else(|| best.clone());
         let most_sweeps = spreading::SWEEPS.1.min(spreading::MOST_SWEEPS_PER_VERTEX * best.order.len());
         let annealing = Annealing {
             sweeps: most_sweeps.min(spreading::SWEEPS.0 * self.attempts),
             heat: self.around(spreading::HEAT),
             greed: self.around(spreading::GREED),
         };
-        (
-            parent.unwrap_or_else(|| best.clone()),
-            vec![RefinerPlan::Spreading(annealing), RefinerPlan::Swaps { patience }],
-        )
+        (parent, vec![RefinerPlan::Spreading(annealing), RefinerPlan::Swaps { patience }])
     }
 
     /// Plans an attempt from a new breadth-first order. With `from_hub` that begins at the vertex of highest
@@ -217,7 +213,7 @@ impl Planner {
         };
         let mut stages = Vec::new();
         if (from_hub || held.is_none()) && self.rng.bool() {
-            let first_reach = self.around(envelope::FIRST_REACH);
+            let first_reach = self.around(FIRST_REACH);
             stages.push(RefinerPlan::Envelope { rounds: rounds / small::ENVELOPE_DIVISOR + 1, first_reach });
         }
         // A hub about one width from the end can have a neighbour at every position on that side.
@@ -245,24 +241,19 @@ impl Planner {
             |planner: &mut Self| attempt == 2 || (attempt > 2 && planner.chance(large::START_CHANCES.0));
         let (start, first_reach) = if meter.control.is_on(settings::MULTILEVEL) && is_multilevel(self) {
             let passes = grown(large::MULTILEVEL_PASSES);
-            (Some(multilevel::start(&graph, passes, &mut self.rng, meter)?), envelope::REACH_AFTER_COARSER.0)
+            (Some(multilevel::start(&graph, passes, &mut self.rng, meter)?), REACH_AFTER_COARSER.start)
         } else if attempt == 1 {
-            (None, envelope::FIRST_REACH.0)
+            (None, FIRST_REACH.0)
         } else if self.is_even && self.chance(large::START_CHANCES.1) {
-            (Some(random_start(&graph, &mut self.rng, meter)?), self.around(envelope::FIRST_REACH))
+            (Some(random_start(&graph, &mut self.rng, meter)?), self.around(FIRST_REACH))
         } else {
-            (None, self.around(envelope::FIRST_REACH))
+            (None, self.around(FIRST_REACH))
         };
         let has_heat = !self.is_even || (length > 1 && self.rng.bool());
         let heat = if has_heat { self.around(large::HEAT) } else { 0.0 };
         let mut stages = vec![
             RefinerPlan::Envelope { rounds: grown(large::ENVELOPE_ROUNDS), first_reach },
-            RefinerPlan::Barycentre(Schedule {
-                rounds: grown(large::BARYCENTRE_ROUNDS),
-                step: large::STEP,
-                heat,
-                held_hub: None,
-            }),
+            RefinerPlan::Barycentre(Schedule::new(grown(large::BARYCENTRE_ROUNDS), large::STEP, heat)),
             RefinerPlan::Swaps { patience: grown(large::SWAP_PATIENCE) as u64 },
         ];
         // If the graph is a shuffled band with random entries, its breadth-first order needs only local

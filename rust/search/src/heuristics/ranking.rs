@@ -3,7 +3,7 @@
 use hallband_base::{BLOCK, Halt, Meter};
 
 use crate::graph::{Graph, Vertex};
-use crate::problem::Pins;
+use crate::problem::{MeasuredOrder, Pins, width_at};
 
 /// Returns the vertices sorted by degree within blocks of consecutive numbers. Runs of equal degree let the
 /// processor predict where each loop over neighbours ends, and the blocks keep nearby vertices in the cache.
@@ -11,6 +11,13 @@ pub fn visiting_sequence(graph: &Graph) -> Vec<Vertex> {
     let mut sequence: Vec<Vertex> = graph.vertices().collect();
     sequence.chunks_mut(1024).for_each(|block| block.sort_by_key(|&v| graph.degree(v)));
     sequence
+}
+
+/// Returns the order of the vertices by their coordinates.
+pub fn ranked(graph: &Graph, coordinates: &[f32], meter: &mut Meter) -> Result<MeasuredOrder, Halt> {
+    let (mut order, mut positions) = (vec![0; graph.n()], vec![0; graph.n()]);
+    Ranker::default().rank(coordinates, &mut order, &mut positions, meter)?;
+    Ok(MeasuredOrder { order, width: width_at(graph, &positions, meter)? })
 }
 
 /// Sorts vertices by their coordinates. It is a bucket sort, which takes about linear time if the coordinates

@@ -15,10 +15,10 @@ use fastrand::Rng;
 use hallband_base::{Halt, Meter};
 
 use super::penalties::Penalties;
-use super::ranking::{Ranker, visiting_sequence};
+use super::ranking::{ranked, visiting_sequence};
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
-use crate::problem::{MeasuredOrder, width_at};
+use crate::problem::MeasuredOrder;
 
 /// The last temperature, as a share of the first.
 const COOLING: f32 = 0.07;
@@ -111,10 +111,7 @@ impl Spreading {
             let ((first, last), slot) = (self.limits(graph, v), self.slots[v as usize]);
             slot as f32 + (first + last - 2 * slot) as f32 / (4 * self.reach + 1) as f32
         };
-        let coordinates: Vec<f32> = graph.vertices().map(coordinate).collect();
-        let mut positions = vec![0; graph.n()];
-        Ranker::default().rank(&coordinates, &mut self.layout.order, &mut positions, meter)?;
-        self.layout.width = width_at(graph, &positions, meter)?;
+        self.layout = ranked(graph, &Vec::from_iter(graph.vertices().map(coordinate)), meter)?;
         debug_assert!((self.layout.width as i32) < self.record.0);
         Ok(())
     }

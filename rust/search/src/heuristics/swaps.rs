@@ -88,7 +88,7 @@ impl<R: Reaches + 'static> Refiner for Swaps<R> {
             self.fruitless += meter.work() - before;
         }
         // There is no schedule to be part of the way through. Reporting half of it as done makes the worker
-        // accept every order as this refiner's result (see `SETTLED` in the options).
+        // accept every order as this refiner's result (see `SETTLED` there).
         Ok(if self.fruitless < self.patience { 0.5 } else { 1.0 })
     }
 

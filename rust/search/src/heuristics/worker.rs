@@ -144,7 +144,7 @@ impl Worker {
                 if start.width <= (1.0 + CLOSE_SHARE) * best.width + input.lightest() {
                     // An order close to the best may well beat it, but often only after a long repair. A
                     // young search cannot afford that, so the patience grows with the attempts.
-                    let growth = self.planner.attempts() / 2;
+                    let growth = self.planner.attempts / 2;
                     patience *= (CLOSE_PATIENCE.0 + growth as u64).min(CLOSE_PATIENCE.1);
                 }
                 if self.scales.is_some() {

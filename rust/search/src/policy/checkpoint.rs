@@ -115,10 +115,8 @@ impl Checkpoint {
     /// Forgets the attempts that can no longer move either bound. The one that gave the lower bound
     /// stays, since a later run can make a certificate from a finished listing.
     pub(crate) fn drop_outdated(&self, lower: f64, width: f64) {
-        lock(&self.0)
-            .unfinished
-            .attempts
-            .retain(|attempt| attempt.bound >= lower && attempt.question.1 < width);
+        let attempts = &mut lock(&self.0).unfinished.attempts;
+        attempts.retain(|attempt| attempt.bound >= lower && attempt.question.1 < width);
     }
 
     pub(super) fn attempt(&self, instance: &Instance) -> Option<SavedAttempt> {
@@ -133,13 +131,10 @@ impl Checkpoint {
     /// earlier one is kept, since that tactic may just not have had a turn in this run.
     pub(super) fn save_attempt(&self, mut attempt: SavedAttempt) {
         let attempts = &mut lock(&self.0).unfinished.attempts;
-        for earlier in
-            attempts.extract_if(.., |earlier| earlier.question == attempt.question).collect::<Vec<_>>()
-        {
-            for search in earlier.searches {
-                if attempt.searches.iter().all(|newer| newer.tactic() != search.tactic()) {
-                    attempt.searches.push(search);
-                }
+        let replaced = attempts.extract_if(.., |earlier| earlier.question == attempt.question);
+        for search in replaced.flat_map(|earlier| earlier.searches) {
+            if attempt.searches.iter().all(|newer| newer.tactic() != search.tactic()) {
+                attempt.searches.push(search);
             }
         }
         attempts.push(attempt);

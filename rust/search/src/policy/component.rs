@@ -20,15 +20,39 @@ use super::side::{Direction, Sides};
 use crate::graph::Vertex;
 use crate::heuristics;
 use crate::heuristics::cuthill_mckee;
-use crate::options::schedule::{
-    BRIEF_WORK, EARLY_BALL_WORK, HEAD_START, LARGE_TURN_PASSES, SPECTRUM_DELAY, SPECTRUM_WEIGHT,
-    STALE_FACTOR, STALE_PASSES, TURN, WEIGHTS_WHEN_BALANCED, WEIGHTS_WHEN_CLOSING, WEIGHTS_WHEN_FRESH,
-    WEIGHTS_WHEN_IN_SIGHT, WEIGHTS_WHEN_OUT_OF_TIME, WEIGHTS_WHEN_STALE, WORK_WITHIN_SIGHT,
-};
+use crate::options::schedule::{BRIEF_WORK, SPECTRUM_DELAY, TURN, WORK_WITHIN_SIGHT};
 use crate::options::spectrum;
 use crate::problem::{Input, MeasuredOrder};
 use crate::proof::bounds::{Ball, ComponentBounds};
 use crate::proof::{LowerBound, Tactic, Verdict};
+
+// The weights of the local search, of each bound, and of the sides that climb and descend.
+
+/// While the Hall search expects to settle the bandwidth soon.
+const WEIGHTS_WHEN_CLOSING: [u64; 4] = [4, 1, 4, 90];
+/// While it expects that later.
+const WEIGHTS_WHEN_IN_SIGHT: [u64; 4] = [3, 1, 20, 76];
+/// If it may not end before the deadline.
+const WEIGHTS_WHEN_OUT_OF_TIME: [u64; 4] = [8, 1, 55, 36];
+/// Under the balanced effort.
+const WEIGHTS_WHEN_BALANCED: [u64; 4] = [88, 3, 9, 1];
+/// While the local search has lately gained.
+const WEIGHTS_WHEN_FRESH: [u64; 4] = [72, 3, 20, 4];
+/// Once it has not.
+const WEIGHTS_WHEN_STALE: [u64; 4] = [24, 3, 60, 12];
+/// The local search is stale after this many times the work that it had done at its last gain.
+const STALE_FACTOR: u64 = 8;
+/// It gets this many more passes first, up to this much work.
+const STALE_PASSES: (u64, u64) = (50_000, 400_000_000);
+/// On a dense graph, all but the Hall search wait this many passes.
+const HEAD_START: u64 = 8;
+/// For this much of their work, α and γ have a third of the local search's weight.
+const EARLY_BALL_WORK: u64 = 160_000_000;
+/// The weight of the eigenvalue bound, once it has begun.
+const SPECTRUM_WEIGHT: u64 = 2000;
+/// On a graph of several blocks, a turn of the local search takes this many passes. Its longest steps
+/// must fit in a turn, or the other workers would wait for them.
+const LARGE_TURN_PASSES: u64 = 300;
 
 /// The spine bound cannot pause, and gains most on thin graphs. So it waits a pass for each this much of the
 /// width.
@@ -75,13 +99,9 @@ impl ComponentSearch {
         start: MeasuredOrder<f64>,
         (approach, effort, seed): (Approach, Effort, u64),
     ) -> Self {
+        let is_repeatable = effort == Effort::Balanced;
         Self {
-            local_search: heuristics::LocalSearch::new(
-                input.clone(),
-                start,
-                seed,
-                effort == Effort::Balanced,
-            ),
+            local_search: heuristics::LocalSearch::new(input.clone(), start, seed, is_repeatable),
             input,
             vertices: vertices.into(),
             approach,
@@ -267,9 +287,9 @@ impl ComponentSearch {
                 // If the bound has risen, the spine runs once more, since its order for that may be a good
                 // one.
                 (Spine, _) => {
-                    return bounds
-                        .pack_spine(open.start, meter)
-                        .inspect(|verdict| *is_open = matches!(verdict, Verdict::No(_)));
+                    let verdict = bounds.pack_spine(open.start, meter)?;
+                    *is_open = matches!(verdict, Verdict::No(_));
+                    return Ok(verdict);
                 }
                 (Spectrum, None) => {
                     self.spectrum_cost = Some(bounds.spectrum_cost(meter)?);

@@ -16,11 +16,21 @@ use std::time::Duration;
 
 use hallband_base::{Control, lock};
 
-use crate::options::tasks::{
-    LONGEST_TASK, MOST_EXTENSION, OVERRUN, ROUNDS_LEFT, SCARCE_DIVISOR, TASK_DIVISOR,
-};
 use crate::problem::Input;
 use crate::proof::{DistributedSearch, Outcome, Receipt, Report, Task, Verdict};
+
+/// A task is planned for at most this many times the typical work of a task.
+const LONGEST_TASK: u64 = 12;
+/// The tasks that are out at once are planned for the search's work so far divided by this.
+const TASK_DIVISOR: u64 = 64;
+/// Near the forecast end, tasks shrink so that each worker has this many still to do.
+const ROUNDS_LEFT: f64 = 2.0;
+/// A task may take this many times the work planned for it.
+const OVERRUN: u64 = 2;
+/// If pieces are too few for all workers, a task returns after its planned work divided by this.
+const SCARCE_DIVISOR: u64 = 16;
+/// A piece that cannot be cut up gets at most this many times a task's usual budget.
+const MOST_EXTENSION: u64 = 1 << 20;
 
 /// What the tasks of one search have done since its portfolio last asked.
 #[derive(Default)]
@@ -207,13 +217,8 @@ impl Client {
             quota -= share;
             quota >= 0.0
         };
-        let count = self
-            .search
-            .waiting_shares()
-            .take(waiting.div_ceil(idle))
-            .take_while(is_within_quota)
-            .count()
-            .max(1);
+        let shares = self.search.waiting_shares().take(waiting.div_ceil(idle));
+        let count = shares.take_while(is_within_quota).count().max(1);
         // With too few pieces to go round, this task should soon return with more.
         let budget = if waiting - count < idle { work.div_ceil(SCARCE_DIVISOR) } else { OVERRUN * work };
         (count, self.extension.saturating_mul(budget))

@@ -5,12 +5,20 @@ use std::str::FromStr;
 use hallband_base::{Control, Error, invalid};
 
 use crate::graph::Graph;
-use crate::options::effort::{
-    BALANCED_FIXED, BALANCED_FIXED_PER_VERTEX, BALANCED_PER_ARC, BALANCED_PER_VERTEX, PATIENT_SHARE,
-};
 use crate::problem::Input;
 use crate::proof::Classic;
 use crate::proof::engines::algorithm1::Enumeration;
+
+/// The balanced effort gets this much work beside its linear part.
+const BALANCED_FIXED: u64 = 350_000_000;
+/// On a small graph, that fixed work is at most this for each vertex.
+const BALANCED_FIXED_PER_VERTEX: u64 = 2_000_000;
+/// The balanced effort gets this much more work for each vertex.
+const BALANCED_PER_VERTEX: u64 = 4500;
+/// The balanced effort gets this much more work for each arc.
+const BALANCED_PER_ARC: u64 = 350;
+/// It stops sooner if its fixed work and this share of the rest go by without a narrower order.
+const PATIENT_SHARE: f64 = 0.45;
 
 /// Which exact engines run. It is parsed from its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

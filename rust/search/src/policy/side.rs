@@ -17,13 +17,23 @@ use super::long_run::LongRun;
 use super::method::{Effort, Method};
 use super::open_widths::OpenWidths;
 use super::portfolio::{Portfolio, suits_hall_below};
-use crate::options::schedule::{
-    ALLOWANCE_PASSES, BRIEF_WORK, CHEAP_PASSES, FIRST_STRIDE_DIVISOR, MOST_VERTICES_FOR_BRIEF_WINDOWS, PACES,
-    TURN, WORK_WITHIN_SIGHT,
-};
+use crate::options::schedule::{BRIEF_WORK, TURN, WORK_WITHIN_SIGHT};
 use crate::options::settings;
 use crate::problem::{Goal, Input, Instance, smallest_high_k};
 use crate::proof::{Decide, Role, Tactic, Verdict};
+
+/// Beyond this, the balanced effort has no window search.
+const MOST_VERTICES_FOR_BRIEF_WINDOWS: usize = 20_000;
+/// The first stride is the number of open widths divided by this.
+const FIRST_STRIDE_DIVISOR: usize = 4;
+/// A stride up, and one down, is shortened after at least so many passes.
+const ALLOWANCE_PASSES: (u64, u64) = (300, 10);
+/// An answer that cost fewer passes than this doubles the stride.
+const CHEAP_PASSES: u64 = 33;
+/// So does one that cost less than all of its side's work divided by the first number. An attempt may
+/// take the second times that work. The second pair is for climbing by the Hall search, whose cost rises
+/// slowly and evenly.
+const PACES: [(u64, f64); 2] = [(8, 0.25), (3, 3.0)];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -136,10 +146,8 @@ impl Sides {
 
     /// The work after which the climbing side expects an answer, or 0 if it cannot tell.
     pub fn work_to_climb(&self, meter: &Meter) -> f64 {
-        self.sides[Direction::Up as usize]
-            .portfolio()
-            .and_then(|portfolio| portfolio.work_left(meter))
-            .unwrap_or(0.0)
+        let portfolio = self.sides[Direction::Up as usize].portfolio();
+        portfolio.and_then(|portfolio| portfolio.work_left(meter)).unwrap_or(0.0)
     }
 
     fn pace(&self, direction: Direction, open: &Range<f64>) -> (u64, f64) {
@@ -227,11 +235,8 @@ impl Sides {
             Direction::Down => (widths.len() - stride, ALLOWANCE_PASSES.1),
         };
         let allowance = passes * graph.size() as u64 + (patience * side.spent as f64) as u64;
-        let limit = widths.get(at).max(if self.method.needs_high_k() {
-            smallest_high_k(graph.n()) as f64
-        } else {
-            0.0
-        });
+        let least = if self.method.needs_high_k() { smallest_high_k(graph.n()) } else { 0 };
+        let limit = widths.get(at).max(least as f64);
         if !widths.spans(limit) {
             return Ok(None);
         } else if let Input::Weighted(_) = self.input {

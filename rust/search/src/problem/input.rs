@@ -44,9 +44,7 @@ impl Input {
             bytes.extend((graph.degree(v) as u32).to_le_bytes());
             bytes.extend(graph.neighbours(v).iter().flat_map(|u| u.to_le_bytes()));
             if let Self::Weighted(weighted) = self {
-                bytes.extend(
-                    weighted.weights()[graph.arc_range(v)].iter().flat_map(|weight| weight.to_le_bytes()),
-                );
+                bytes.extend(weighted.weights_at(v).iter().flat_map(|weight| weight.to_le_bytes()));
             }
             hash.update(&bytes);
         }

@@ -18,9 +18,7 @@ impl MeasuredOrder {
     pub const WORST: Self = Self { order: Vec::new(), width: usize::MAX };
 
     pub fn measured(graph: &Graph, order: Vec<Vertex>, meter: &mut Meter) -> Result<Self, Halt> {
-        let mut layout = Self { order, width: 0 };
-        layout.width = width_at(graph, &layout.positions(), meter)?;
-        Ok(layout)
+        Ok(Self { width: width_at(graph, &signed_inverse(&order), meter)?, order })
     }
 }
 

@@ -194,9 +194,7 @@ impl Sweep {
             }
         })
     }
-}
 
-impl Sweep {
     /// Continues for about `budget`.
     pub fn run(&mut self, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
         let until = meter.work().saturating_add(budget);

@@ -13,9 +13,11 @@ use std::time::{Duration, Instant};
 use hallband_base::{Halt, Meter, WARM_UPS};
 
 use super::Portfolio;
-use crate::options::tasks::TASKS_WORTH_RIVALS;
 use crate::policy::fair_share::turn_after;
 use crate::proof::{Tactic, Verdict};
+
+/// The rivals of a forecast search go to an executor only if it has this many tasks per worker.
+const TASKS_WORTH_RIVALS: f64 = 10.0;
 
 const LONGEST_WAIT: Duration = Duration::from_millis(5);
 

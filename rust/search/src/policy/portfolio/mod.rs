@@ -19,13 +19,18 @@ use super::fair_share::{FairShare, turn_after};
 use super::long_run::LongRun;
 use super::method::{Effort, Method};
 use crate::options::checkpoints::{LEAST_WORK_TO_SAVE, TURN_DIVISOR};
-use crate::options::schedule::{HEAVY, RIVALS_SHARE, UNFORESEEN};
+use crate::options::schedule::HEAVY;
 use crate::problem::Instance;
 use crate::proof::engines::Forecast;
 use crate::proof::{Decide, Tactic, Verdict};
 use runner::Runner;
 pub use tactics::suits_hall_below;
 use time_left::TimeLeft;
+
+/// The other tactics get this share of a forecast before its search gets all work.
+const RIVALS_SHARE: f64 = 0.03;
+/// Beyond this share of work outside a forecast, they get so many times as much.
+const UNFORESEEN: (f64, f64) = (0.1, 5.0);
 
 pub struct Portfolio {
     instance: Instance,

@@ -18,11 +18,8 @@ impl Portfolio {
 
     /// Resumes from what the checkpoint has saved for this instance, if anything.
     pub(super) fn restore(&mut self) {
-        let Some(saved) =
-            self.run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.attempt(&self.instance))
-        else {
-            return;
-        };
+        let Some(checkpoint) = &self.run.checkpoint else { return };
+        let Some(saved) = checkpoint.attempt(&self.instance) else { return };
         if saved.share.0 == self.tactic_list() {
             self.share = saved.share.1;
         }
@@ -43,10 +40,8 @@ impl Portfolio {
         }
         let paused = |at: usize| self.runners[at].paused(&self.instance, self.share.spent(at));
         let searches: Vec<PausedSearch> = (0..self.runners.len()).filter_map(paused).collect();
-        let (goal, words) = (
-            self.instance.goal(),
-            searches.iter().map(|search| search.size(self.instance.graph().n())).sum::<usize>(),
-        );
+        let goal = self.instance.goal();
+        let words: usize = searches.iter().map(|search| search.size(goal.graph().n())).sum();
         self.save_due = meter.work() + least.max(meter.control.warm_up(WORK_PER_SAVED_WORD * words as u64));
         checkpoint.save_attempt(SavedAttempt {
             question: self.instance.question(),

@@ -8,14 +8,28 @@
 use crate::graph::Graph;
 use crate::heuristics::sweep::Pace;
 use crate::kernel::{BitRows, bits};
-use crate::options::density::{DENSE_DIVISOR, LOWEST_DEGREE_DIVISOR};
-use crate::options::schedule::{HEAVY, LIGHT, NORMAL, SEARCH_DELAY, SET_UP_DELAY, SPECTRUM_DELAY};
-use crate::options::{spectrum, sweep};
+use crate::options::density::DENSE_DIVISOR;
+use crate::options::schedule::{HEAVY, SPECTRUM_DELAY};
+use crate::options::spectrum;
 use crate::policy::method::Method;
 use crate::problem::{Input, Instance, Reaches, smallest_high_k};
 use crate::proof::Tactic;
 use crate::proof::bounds::Ball::{Alpha, Gamma};
 
+/// A graph does not suit the Hall search if some degree is below the mean divided by this.
+const LOWEST_DEGREE_DIVISOR: usize = 8;
+
+/// The weight of a tactic that has little hope beside the others.
+const LIGHT: u64 = 2;
+/// The usual weight of a tactic.
+const NORMAL: u64 = 8;
+/// The passes before the window search starts.
+const SEARCH_DELAY: u64 = 4;
+/// A tactic with a costly set-up waits for this much more work.
+const SET_UP_DELAY: u64 = 10_000;
+
+/// The sweeps run up to this k. Beyond it, each position has too many states.
+const LARGEST_K_FOR_SWEEPS: usize = 8;
 /// Each node of the set search takes quadratic time.
 const MOST_VERTICES_FOR_SETS: usize = 1500;
 /// Each list of the listing, and each power of a graph, takes quadratic time and memory.
@@ -59,7 +73,7 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
     // The listing waits for about the cost of its first sample, since the Hall search often finds an order
     // sooner.
     let listing = rows / 2 + (SET_UP_DELAY + rows / 16 * ((n - k).pow(2) as u64).min(1 << 24) + pass) / hall;
-    let (is_narrow, is_long) = (is_plain && k <= sweep::LARGEST_K, n > 100 * k);
+    let (is_narrow, is_long) = (is_plain && k <= LARGEST_K_FOR_SWEEPS, n > 100 * k);
     let (has_windows, sweeps) =
         (is_auto || method == Method::Windows, if is_long { HEAVY / 2 } else { LIGHT });
     #[rustfmt::skip]
@@ -70,8 +84,8 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
         (HallProbes,           has_hall,                                     rows / 2 + 8 * (rows + SET_UP_DELAY) / hall, hall / 2),
         (Listing,              has_hall && n <= MOST_VERTICES_FOR_TABLES,    listing,                   LIGHT),
         (CuthillMcKee,         is_auto,                                      cheap,                     LIGHT),
-        (Ball(Alpha), is_plain || !is_auto,                      cheap,                     NORMAL / 2),
-        (Ball(Gamma), is_plain || !is_auto,                      cheap,                     NORMAL / 2),
+        (Ball(Alpha),          is_plain || !is_auto,                         cheap,                     NORMAL / 2),
+        (Ball(Gamma),          is_plain || !is_auto,                         cheap,                     NORMAL / 2),
         (Spine,                is_plain,                                     cheap + pass,              LIGHT),
         (WidthTwo,             is_plain && k == 2,                           cheap + pass,              HEAVY),
         (Sweep,                is_narrow,                                    soon + pass,               sweeps),
@@ -89,12 +103,8 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
                                                                              searches + SPECTRUM_DELAY * pass / NORMAL, 2 * NORMAL),
     ];
     let mut entries = Vec::with_capacity(table_of_tactics.len());
-    entries.extend(
-        table_of_tactics
-            .iter()
-            .filter(|row| row.1)
-            .map(|&(tactic, _, delay, weight)| (tactic, delay, weight)),
-    );
+    let rows = table_of_tactics.into_iter().filter(|&(_, runs, ..)| runs);
+    entries.extend(rows.map(|(tactic, _, delay, weight)| (tactic, delay, weight)));
     // A power helps only if its width is high enough for the Hall search, but not so high that every order
     // fits. The largest two such radii refute the most. With uneven reaches, any distance will do.
     let distances = match is_even {
@@ -105,12 +115,10 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
         (smallest_high_k(n).max(if is_even { 2 * k } else { 1 })..n - 1).contains(&distance)
     };
     match method {
-        Auto if n <= MOST_VERTICES_FOR_TABLES => entries.extend(
-            distances
-                .into_iter()
-                .filter(is_useful)
-                .map(|distance| (HallOnPower(distance), searches + table / 6, LIGHT)),
-        ),
+        Auto if n <= MOST_VERTICES_FOR_TABLES => {
+            let entry = |distance| (HallOnPower(distance), searches + table / 6, LIGHT);
+            entries.extend(distances.into_iter().filter(is_useful).map(entry));
+        }
         // As in the paper's comparison of algorithms, α and γ run to their end first.
         Method::Algorithm1(enumeration) => entries.push((Algorithm1(enumeration), LAST, 1)),
         Method::Classic(classic) => entries.push((Classic(classic), LAST, 1)),

@@ -7,7 +7,11 @@
 use hallband_base::{Halt, Meter};
 
 use super::Portfolio;
-use crate::options::time_left::{SAMPLE_WORK, WORK_PER_SAMPLE_WORK};
+
+/// The least and the most work of one batch of samples.
+const SAMPLE_WORK: (u64, u64) = (300_000, 20_000_000);
+/// The next batch is drawn after this many times the cost of the last.
+const WORK_PER_SAMPLE_WORK: u64 = 50;
 
 /// The pace is measured over at most twice this many seconds.
 const LONGEST_WINDOW: f64 = 30.0;
