@@ -127,7 +127,8 @@ impl Attempt<'_> {
         }
         let work = QUICK_PASSES * part.pass() as u64;
         let mut coordinates = ends.coordinates();
-        // The vertices are numbered breadth-first, so this breaks ties in a way that keeps neighbours together.
+        // The vertices are numbered breadth-first, so this breaks ties in a way that keeps neighbours
+        // together.
         coordinates.iter_mut().enumerate().for_each(|(v, each)| *each += v as f32 / part.n() as f32);
         let guide = Guide::ranking(part, &coordinates, ends.depth, meter)?;
         let levelled = level(part, &ranges, guide.order, work, meter)?;
@@ -145,10 +146,11 @@ impl Attempt<'_> {
         let (part, rng, started) = (self.part, &mut *self.rng, meter.work());
         let heat = between(HEAT, rng);
         let ends = Ends::new(part, rng.u32(part.graph().vertices()), meter)?;
-        // The greatest number of blocks is nearly always best, but some small graphs do better with one fewer.
+        // The greatest number of blocks is nearly always best, but some small graphs do better with one
+        // fewer.
         let ranges = Ranges::new(&ends, u32::from(rng.u8(..8) == 0));
-        // Two side branches that leave at the same place are best put in different blocks, but the distances from
-        // the ends cannot tell them apart. So the guide gets a *lean*, a smooth random term that can.
+        // Two side branches that leave at the same place are best put in different blocks, but the distances
+        // from the ends cannot tell them apart. So the guide gets a *lean*, a smooth random term that can.
         let mut coordinates = ends.coordinates();
         let mut lean =
             survey.modes.mixture(rng).unwrap_or_else(|| (0..part.n()).map(|_| rng.f32() - 0.5).collect());
@@ -156,10 +158,7 @@ impl Attempt<'_> {
         let largest = lean.iter().fold(f32::MIN_POSITIVE, |largest, entry| entry.abs().max(largest));
         let share = ranges.count as f32 * between(LEAN, rng) as f32;
         let share = if rng.bool() { share } else { -share };
-        coordinates
-            .iter_mut()
-            .zip(lean)
-            .for_each(|(coordinate, lean)| *coordinate += share * (lean / largest));
+        coordinates.iter_mut().zip(lean).for_each(|(each, lean)| *each += share * (lean / largest));
         let guide = Guide::ranking(part, &coordinates, ends.depth, meter)?;
         let levelled = level(part, &ranges, guide.order, work / 2, meter)?;
         self.settle((levelled, ranges.count), work.saturating_sub(meter.work() - started), heat, meter)

@@ -1,4 +1,4 @@
-//! Suspended paths, the paths whose inner vertices have degree 2. A path ends at leaves or at *junctions*, the
+//! Suspended paths, whose inner vertices have degree 2. A path ends at leaves or at *junctions*, the
 //! vertices of degree 3 or more. Listing them once lets a search jump to the end of a path in one step.
 
 use super::{Graph, Vertex};

@@ -174,8 +174,8 @@ impl Sides {
         };
         portfolio.favour(self.last_winner);
         let verdict = portfolio.take_turn(meter)?;
-        // The samples for an estimate count as work, so a progress report would change the result of the
-        // balanced effort.
+        // The samples for an estimate count as work, so under the balanced effort they would let a
+        // progress callback change the result.
         let estimates_time = self.run.estimates_time && self.effort == Effort::Exact;
         if estimates_time && matches!(verdict, Verdict::Open) {
             portfolio.estimate_time(meter)?;
