@@ -13,9 +13,11 @@ use std::time::{Duration, Instant};
 use hallband_base::{Halt, Meter, WARM_UPS};
 
 use super::Portfolio;
-use crate::options::tasks::TASKS_WORTH_RIVALS;
 use crate::policy::fair_share::turn_after;
 use crate::proof::{Tactic, Verdict};
+
+/// The rivals of a forecast search go to an executor only if it has this many tasks per worker.
+const TASKS_WORTH_RIVALS: f64 = 10.0;
 
 const LONGEST_WAIT: Duration = Duration::from_millis(5);
 
@@ -39,7 +41,7 @@ impl Portfolio {
     /// Moves the searches that have proved long to the executor.
     pub(super) fn dispatch_long_searches(&mut self, meter: &Meter) {
         let Some(dispatcher) = &self.run.dispatcher else { return };
-        let (task_work, workers) = (dispatcher.typical_work() as f64, meter.control.workers());
+        let (task_work, workers) = (dispatcher.typical_work as f64, meter.control.workers());
         for (at, runner) in self.runners.iter_mut().enumerate() {
             let has_proved_long = 2.0 * runner.spent_here as f64 >= task_work;
             let is_long = match self.forecast {

@@ -19,13 +19,18 @@ use super::fair_share::{FairShare, turn_after};
 use super::long_run::LongRun;
 use super::method::{Effort, Method};
 use crate::options::checkpoints::{LEAST_WORK_TO_SAVE, TURN_DIVISOR};
-use crate::options::schedule::{HEAVY, RIVALS_SHARE, UNFORESEEN};
+use crate::options::schedule::HEAVY;
 use crate::problem::Instance;
 use crate::proof::engines::Forecast;
 use crate::proof::{Decide, Tactic, Verdict};
 use runner::Runner;
 pub use tactics::suits_hall_below;
 use time_left::TimeLeft;
+
+/// The other tactics get this share of a forecast before its search gets all work.
+const RIVALS_SHARE: f64 = 0.03;
+/// Beyond this share of work outside a forecast, they get so many times as much.
+const UNFORESEEN: (f64, f64) = (0.1, 5.0);
 
 pub struct Portfolio {
     instance: Instance,
@@ -60,6 +65,9 @@ impl Portfolio {
         run: &LongRun,
         meter: &Meter,
     ) -> Self {
+        // The workers count only from here on, so that they cannot sway the balanced effort, which gives
+        // them nothing to do.
+        run.dispatcher.as_ref().inspect(|dispatcher| meter.control.engage_workers(dispatcher.workers));
         let mut entries = tactics::tactics(&instance, method);
         entries.retain(|&(tactic, ..)| takes_part(tactic) && tactic.is_on(meter.control));
         let mut portfolio = Self {
@@ -196,7 +204,6 @@ impl Decide for Portfolio {
             Verdict::Open => {
                 self.save_if_due(false, meter);
                 self.dispatch_long_searches(meter);
-                self.estimate_time(meter)?;
             }
             Verdict::Yes(_) | Verdict::GaveUp => {}
         }
