@@ -77,7 +77,9 @@ WORKLOADS = {
         questions.symmetric, 1e9, 2, "sets symmetry commit dominance nogoods trials"
     ),
     "sparse": Workload(questions.sparse, 2e8, 3, "postponing halving packing mirror"),
-    "harwell-boeing": Workload(partial(_harwell_boeing, 1), 1e8, 1, "alpha gamma barycentre swaps"),
+    "harwell-boeing": Workload(
+        partial(_harwell_boeing, 1), 1e8, 1, "alpha gamma barycentre swaps last-winner"
+    ),
     "hubs": Workload(_hubs, TEN_SECONDS, 1, "spreading held-hub"),
     "meshes": Workload(_meshes, 2e9, 1, "spectrum"),
     "large": Workload(_large, 5e8, 1, "multilevel envelope"),

@@ -309,7 +309,6 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("stars", "rank.div_ceil(sides)", "rank / sides + 1"),
         Mutation("balls of reaches", "rank > sides * distance", "rank >= sides * distance"),
     ],
-    ("graph/derived.rs", "tactics::"): [Mutation("powers", "(0..radius)", "(0..radius + 1)")],
     ("graph/distances.rs", "weighted::"): [
         Mutation("closure", "radius", "radius + 1", ", meter)?.iter()"),
     ],
@@ -325,7 +324,8 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation(
             "induced subgraphs",
             "graph.induced(members, &mut self.scratch, meter)?",
-            "graph.induced(members, &mut self.scratch, meter)?.power(2, meter)?",
+            "{ let part = graph.induced(members, &mut self.scratch, meter)?; "
+            "part.closure(&vec![1; part.arcs()], 2, meter)? }",
         ),
     ],
     ("proof/bounds/component.rs", "weighted::"): [
@@ -338,7 +338,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
     ("problem/instance.rs", "tactics::"): [
         Mutation("longest reach", "reaches.into_iter().max()", "Some(median)"),
         Mutation("high k", "self.k >= smallest_high_k(self.graph.n())", "true"),
-        Mutation("radius of a power", "distance / k", "distance / k + 1"),
+        Mutation("radius of a power", "vec![k as u32;", "vec![k as u32 - 1;"),
     ],
     ("api/recognize.rs", "weighted::"): [
         Mutation(

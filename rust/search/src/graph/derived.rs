@@ -2,7 +2,7 @@
 
 use hallband_base::{Csr, Halt, Meter};
 
-use super::{Graph, Levels, NONE, Vertex};
+use super::{Graph, NONE, Vertex};
 use crate::kernel::BitRows;
 
 impl Graph {
@@ -32,20 +32,6 @@ impl Graph {
         let mut stays = vec![true; self.n()];
         vertices.iter().for_each(|&v| stays[v as usize] = false);
         Self(self.0.filtered(|v, u, _| stays[v] && stays[u]))
-    }
-
-    /// The graph that joins all vertices at most `radius` apart.
-    pub(crate) fn power(&self, radius: usize, meter: &mut Meter) -> Result<Self, Halt> {
-        let mut levels = Levels::new(self.n());
-        let lists = Csr::try_from_fn(self.n(), 0, |v, targets| {
-            levels.restart(&[v as Vertex]);
-            let work: usize = (0..radius).map_while(|_| levels.deepen(self)).sum();
-            targets.extend(
-                self.vertices().filter(|&u| u != v as Vertex && levels.distances()[u as usize] != NONE),
-            );
-            meter.spend(work + 3 * self.n())
-        });
-        lists.map(Self)
     }
 
     pub(crate) fn non_neighbours(&self, meter: &mut Meter) -> Result<BitRows, Halt> {

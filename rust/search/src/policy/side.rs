@@ -46,7 +46,7 @@ pub struct Sides {
     method: Method,
     effort: Effort,
     run: LongRun,
-    /// The instance of the latest attempt. The next is made from it, to reuse the powers of the graph.
+    /// The instance of the latest attempt. The next is made from it, to reuse its digest.
     instance: Option<Instance>,
     /// One for each [`Direction`].
     sides: [Side; 2],

@@ -7,10 +7,9 @@
 //! Every order that meets an instance also fits each `Uniform` or `High` that is made from it. So
 //! refuting one of those refutes the instance, and a "no" is sound whichever engine is scheduled.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 
-use hallband_base::{Halt, Meter, lock, memory};
+use hallband_base::{Halt, Meter, memory};
 
 use super::input::{Digest, Goal, Input};
 use crate::graph::{Graph, Vertex};
@@ -85,8 +84,6 @@ pub struct PerArc {
 pub struct Instance {
     goal: Goal,
     reaches: Reaches,
-    /// The powers of the graph built so far, by radius. Instances for other limits share them.
-    powers: Arc<Mutex<BTreeMap<usize, Arc<Graph>>>>,
     digest: OnceLock<Digest>,
 }
 
@@ -111,13 +108,13 @@ impl Instance {
                 }
             }
         };
-        Self { goal, reaches, powers: Arc::default(), digest: OnceLock::new() }
+        Self { goal, reaches, digest: OnceLock::new() }
     }
 
-    /// The instance for the same graph and another limit. The two share their powers of the graph.
+    /// The instance for the same graph and another limit. The digest is not computed again.
     pub fn with_limit(&self, limit: f64) -> Self {
         let goal = Goal { input: self.goal.input.clone(), limit };
-        Self { powers: self.powers.clone(), digest: self.digest.clone(), ..Self::new(goal) }
+        Self { digest: self.digest.clone(), ..Self::new(goal) }
     }
 
     pub fn goal(&self) -> &Goal {
@@ -151,18 +148,11 @@ impl Instance {
     pub fn power(&self, distance: usize, meter: &mut Meter) -> Result<Option<Uniform>, Halt> {
         let graph = self.graph();
         memory::admit(graph.n().pow(2) * size_of::<Vertex>(), meter.control.memory_limit() / 8)?;
-        let power = match self.reaches {
-            Reaches::PerArc(ref reaches) => Arc::new(graph.closure(&reaches.of, distance, meter)?),
-            Reaches::Equal(k) => {
-                let (mut powers, radius) = (lock(&self.powers), distance / k);
-                if !powers.contains_key(&radius) {
-                    // A power takes quadratic memory, and the next limits will need only radii near this one.
-                    powers.retain(|built, _| built.abs_diff(radius) <= 2);
-                    powers.insert(radius, Arc::new(graph.power(radius, meter)?));
-                }
-                powers[&radius].clone()
-            }
+        let reaches = match &self.reaches {
+            Reaches::PerArc(reaches) => reaches.of.clone(),
+            &Reaches::Equal(k) => vec![k as u32; graph.arcs()].into(),
         };
+        let power = Arc::new(graph.closure(&reaches, distance, meter)?);
         // This skips `Uniform::new`, because a power may be disconnected if some reach exceeds
         // `distance`. Only the Hall search is given a power, and it does not mind.
         Ok((distance + 1 < graph.n()).then_some(Uniform { graph: power, k: distance }))

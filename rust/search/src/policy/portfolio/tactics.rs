@@ -105,19 +105,10 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
     let mut entries = Vec::with_capacity(table_of_tactics.len());
     let rows = table_of_tactics.into_iter().filter(|&(_, runs, ..)| runs);
     entries.extend(rows.map(|(tactic, _, delay, weight)| (tactic, delay, weight)));
-    // A power helps only if its width is high enough for the Hall search, but not so high that every order
-    // fits. The largest two such radii refute the most. With uneven reaches, any distance will do.
-    let distances = match is_even {
-        true => [0, 1].map(|less| ((n - 2) / k).saturating_sub(less) * k),
-        false => [4, 5].map(|sixths| sixths * n / 6),
-    };
-    let is_useful = |&distance: &usize| {
-        (smallest_high_k(n).max(if is_even { 2 * k } else { 1 })..n - 1).contains(&distance)
-    };
     match method {
-        Auto if n <= MOST_VERTICES_FOR_TABLES => {
-            let entry = |distance| (HallOnPower(distance), searches + table / 6, LIGHT);
-            entries.extend(distances.into_iter().filter(is_useful).map(entry));
+        // With even reaches a power adds nothing to the other tactics.
+        Auto if !is_even && n <= MOST_VERTICES_FOR_TABLES => {
+            entries.extend([4, 5].map(|sixths| (HallOnPower(sixths * n / 6), searches + table / 6, LIGHT)))
         }
         // As in the paper's comparison of algorithms, α and γ run to their end first.
         Method::Algorithm1(enumeration) => entries.push((Algorithm1(enumeration), LAST, 1)),
