@@ -30,11 +30,13 @@ pub struct Tile<'a> {
     pub start: usize,
     pub len: usize,
     /// No row has a bit in this column or a later one.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     pub columns: u32,
     /// The bits that partners share, at least 1 and at most `columns`.
     pub threshold: u32,
 }
 
+#[cfg(target_arch = "x86_64")]
 impl<'a> Tile<'a> {
     /// Entry `block * WORDS + word` has one word of eight of the tile's rows.
     #[inline(always)]
