@@ -78,11 +78,13 @@ format: .venv/tools
 	$(BIN)/ruff check --fix --quiet --exit-zero
 	$(BIN)/ruff format
 
-# Zig links against an old C library, so the wheel runs on any Linux since about 2014.
+# Zig links against an old C library, so the wheel runs on any Linux since about 2014. Its own unwinder would crash
+# when glibc ends a daemon thread with that of GCC, so the wheel links to the latter, as any other Rust build does.
 dist: setup
 	$(BIN)/python -m pip install --quiet "maturin[zig]"
 	rm -f dist/*.whl dist/*.tar.gz
-	PATH="$(abspath $(BIN)):$$PATH" maturin build --release --locked --zig --compatibility manylinux2014 --out dist
+	PATH="$(abspath $(BIN)):$$PATH" maturin build --release --locked --zig --compatibility manylinux2014 --out dist \
+		-- -C link-arg=$(realpath $(shell $(CC) -print-file-name=libgcc_s.so.1))
 	$(BIN)/maturin sdist --out dist
 
 dist-macos:
