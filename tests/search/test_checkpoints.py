@@ -139,6 +139,7 @@ def test_ctrl_c_writes_it(path, hard):
     assert header_of(path)["question"] == {"k": hard[1], "weighted": False}
 
 
+@pytest.mark.skipif(os.name != "posix", reason="removes a folder that holds an open file")
 def test_a_disk_that_goes_away_costs_neither_the_result_nor_the_certificate(tmp_path, hard):
     folder, proof = tmp_path / "disk", tmp_path / "proof.gz"
     folder.mkdir()

@@ -136,8 +136,10 @@ class Slow:
     __array__ = dawdle
 
 class SlowExit:
-    def __del__(self, sleep=time.sleep):
-        sleep(0.2)
+    # On Windows, time.sleep fails this late.
+    def __del__(self, lock=threading.Lock()):
+        lock.acquire()
+        lock.acquire(timeout=0.2)
 
 def repeat():
     while hb.minimize(np.ones((4, 4)), certificate=sys.argv[2]):

@@ -350,6 +350,9 @@ fn the_circle_lists_the_whole_family_of_far_sets() {
             0 => (rng.usize(100..=330), 0.5, rng.usize(1..=2)),
             1 => (rng.usize(65..=100), 0.6, rng.usize(3..=4)),
             2 => (rng.usize(65..=70), 0.65, 5),
+            // Some of these lengths put a limit on either side of the edge of a tile.
+            3 => (124 + round / 75, 0.6, 3),
+            4 => (92 + round / 75, 0.6, 4),
             _ => (rng.usize(8..=22), 0.1 + 0.4 * rng.f64(), rng.usize(1..=8)),
         };
         let graph = graphs::from_rule(n, |u, v| v - u == 1 || rng.f64() < density);
