@@ -55,7 +55,8 @@ def test_a_certificate_that_does_not_fit_leaves_the_result_and_the_old_file():
 
 def test_steps_that_do_not_fit_stop_the_search_but_spare_its_checkpoint():
     matrix = shuffled(nx.hypercube_graph(8))
-    keywords = {"method": "sets", "certificate": "proof", "checkpoint": "run"}
+    # The checkpoint holds the bound's proof, whose size varies with the races between threads.
+    keywords = {"method": "sets", "certificate": "proof", "checkpoint": "run", "threads": 1}
     with room_for(20_000), pytest.raises(OSError, match="proof") as best:
         hb.minimize(matrix, **keywords)
     result = best.value.result
