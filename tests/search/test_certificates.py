@@ -191,10 +191,15 @@ def test_a_listing_is_certified_from_an_executor_and_its_check_can_be_stopped(pa
     with ThreadPoolExecutor(2) as executor:
         assert not hb.recognize(queens(12), 102, executor=executor, certificate=path)
     assert {b"listing", b"~"} <= set(gzip.decompress(path.read_bytes()).split())
-    reports = []
+
+    def stop(report):
+        raise TimeoutError(report)
+
+    with pytest.raises(TimeoutError) as stopped:
+        hb.verify(queens(12), path, threads=1, progress=stop)
+    assert stopped.value.args[0].seconds_left is None
     with pytest.raises(TimeoutError):
-        hb.verify(queens(12), path, time_limit=0.3, threads=1, progress=reports.append)
-    assert {report.seconds_left for report in reports} == {None}
+        hb.verify(queens(12), path, time_limit=0.05, threads=1)
     with pytest.raises(MemoryError):
         hb.verify(queens(12), path, memory_limit=8 << 20)
     assert hb.verify(queens(12), path, threads=3).lower_bound == 103
@@ -229,7 +234,7 @@ def test_limits_and_progress(path):
     assert pickle.loads(pickle.dumps(proved)).lower_bound == 23
 
 
-def test_what_has_no_certificate_is_refused_and_nothing_is_lost(path):
+def test_what_has_no_certificate_is_refused_and_nothing_is_lost(path, hard):
     path.write_text("earlier")
     for method in ("hall-lex", "mb-id", "gurari-sudborough", "rcm"):
         with pytest.raises(ValueError, match="with a certificate, the method must be"):
@@ -244,8 +249,7 @@ def test_what_has_no_certificate_is_refused_and_nothing_is_lost(path):
         hb.minimize(PETERSEN, certificate=True)
     with pytest.raises(FileNotFoundError, match="absent"):
         hb.verify(PETERSEN, path.with_name("absent"))
-    hard = np.triu(np.random.default_rng(0).random((300, 300)) < 0.5, 1)
-    assert hb.recognize(hard, 274, time_limit=0.2, certificate=path).feasible is None
+    assert hb.recognize(*hard, time_limit=0.2, certificate=path).feasible is None
     assert [each.read_text() for each in path.parent.iterdir()] == ["earlier"]
 
 

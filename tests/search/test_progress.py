@@ -40,15 +40,15 @@ def test_a_run_of_hours_is_foreseen_at_once(hard):
 def test_the_fraction_follows_the_nodes():
     """Nodes are the clock here, since a busy machine would disturb the seconds."""
     states = []
-    result = hb.recognize(queens(13), 118, threads=1, progress=states.append)
+    result = hb.recognize(queens(13), 120, threads=1, progress=states.append)
     later = [state for state in states if state.nodes > result.stats.nodes / 10]
     errors = sorted(abs(state.fraction - state.nodes / result.stats.nodes) for state in later)
     assert errors[len(errors) // 2] < 0.25
 
 
 def test_a_minimisation_foresees_its_last_refutation():
-    state = first_estimate(hb.minimize, queens(13))
-    assert state.lower_bound <= 121 <= state.bandwidth
+    state = first_estimate(hb.minimize, queens(14), threads=2)
+    assert state.lower_bound <= 140 <= state.bandwidth
 
 
 @pytest.mark.parametrize("k", [None, 76])
