@@ -18,7 +18,7 @@ import hallband as hb
 import numpy as np
 import questions
 from couplings_and_devices import atom_arrays
-from graphs import grid, torus
+from graphs import grid, random_graph, torus
 from hallband import _core
 from harness import add_data_argument, check, markdown_header, print_row, shuffled
 from matrices import patterns
@@ -33,8 +33,12 @@ class Workload(NamedTuple):
     """Names of switches to turn off, and settings such as `listing-size=6`."""
 
 
-def _harwell_boeing(step: int, data: Path | None, seed: int) -> list[Any]:
-    return list(patterns(data, "harwell-boeing", seed).values())[seed % step :: step]
+def _harwell_boeing(data: Path | None, seed: int) -> list[Any]:
+    return list(patterns(data, "harwell-boeing", seed).values())
+
+
+def _sparse_random(_: Path | None, seed: int) -> list[Any]:
+    return [random_graph(n, degree / n, seed) for n in (700, 1400) for degree in (6, 12)]
 
 
 def _large(data: Path | None, seed: int) -> list[Any]:
@@ -58,7 +62,7 @@ def _weighted_refutations(data: Path | None, seed: int) -> list[Any]:
 
 def _hubs(data: Path | None, seed: int) -> list[Any]:
     """The Harwell-Boeing graphs with a vertex of several times the mean degree."""
-    matrices = _harwell_boeing(1, data, seed)
+    matrices = _harwell_boeing(data, seed)
     return [A for A in matrices if np.diff(A.indptr).max() > 8 * A.nnz / A.shape[0]]
 
 
@@ -69,19 +73,21 @@ WORKLOADS = {
     "dense, without the listing": Workload(questions.dense, 3e8, 2, "pair-look-ahead sleep-sets"),
     "queens": Workload(questions.queens, 2e9, 3, "listing symmetry"),
     "structured": Workload(questions.structured, 2e8, 8, "hall-probes twins"),
-    "windows alone": Workload(questions.tiny, 1e8, 1, "block-filling"),
     "tiny": Workload(questions.tiny, 1e8, 2, "tiny"),
-    "narrow": Workload(questions.narrow, TEN_SECONDS, 2, "spine sweep strands width-two"),
-    "obstacles": Workload(questions.obstacles, TEN_SECONDS, 1, "subgraphs"),
-    "symmetric": Workload(
-        questions.symmetric, 1e9, 2, "sets symmetry commit dominance nogoods trials"
-    ),
-    "sparse": Workload(questions.sparse, 2e8, 3, "postponing halving packing mirror"),
-    "harwell-boeing": Workload(
-        partial(_harwell_boeing, 1), 1e8, 1, "alpha gamma barycentre swaps last-winner"
-    ),
-    "hubs": Workload(_hubs, TEN_SECONDS, 1, "spreading held-hub"),
-    "meshes": Workload(_meshes, 2e9, 1, "spectrum"),
+    "tiny, windows alone": Workload(questions.tiny, 1e8, 1, "block-filling"),
+    "caterpillars": Workload(questions.caterpillars, 2e9, 2, "spine"),
+    "narrow bands": Workload(questions.narrow_bands, 2e9, 2, "sweep"),
+    "long paths": Workload(questions.long_paths, 2e9, 6, "strands"),
+    "width two": Workload(questions.width_two, 2e9, 4, "width-two"),
+    "obstacles": Workload(questions.obstacles, 2e9, 4, "subgraphs"),
+    "symmetric": Workload(questions.symmetric, 1e9, 2, "sets symmetry commit nogoods trials"),
+    "sparse": Workload(questions.sparse, 2e8, 3, "dominance postponing halving"),
+    "sparse, windows alone": Workload(questions.sparse, 2e8, 2, "packing mirror"),
+    "harwell-boeing": Workload(_harwell_boeing, 1e8, 1, "alpha gamma barycentre swaps"),
+    "harwell-boeing, longer": Workload(_harwell_boeing, 2e9, 1, "last-winner"),
+    "hubs": Workload(_hubs, TEN_SECONDS, 1, "held-hub"),
+    "sparse random": Workload(_sparse_random, 2e9, 4, "spreading"),
+    "meshes": Workload(_meshes, 2e9, 2, "spectrum"),
     "large": Workload(_large, 5e8, 1, "multilevel envelope"),
     "weighted": Workload(_weighted_refutations, 1e9, 1, "reach-balls powers"),
 }
@@ -104,16 +110,16 @@ def _run(name: str, data: Path | None, change: str | None) -> Any:
     _core.tune(dict.fromkeys(off, 0.0) | settings | {"work-limit": WORKLOADS[name].work_limit})
     _core.take_accounts()
     rows = []
-    for case in cases:
+    for seed, case in enumerate(cases):
         if isinstance(case, tuple):
-            method: Any = "windows" if name == "windows alone" else "auto"
+            method: Any = "windows" if name.endswith("windows alone") else "auto"
             result = hb.recognize(
                 case[0], case[1], threads=1, method=method, weighted=name == "weighted"
             )
             check(case[0], result, case[2])
             figures = (result.feasible is not None, 1.0, 1.0)
         else:
-            best = hb.minimize(case, effort="exact", threads=1)
+            best = hb.minimize(case, effort="exact", threads=1, seed=seed)
             figures = (best.optimal, best.bandwidth, best.lower_bound)
         spent = sum(work for work, _ in _core.take_accounts().values())
         # A call costs about this much before any tactic has a turn.

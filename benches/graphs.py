@@ -165,25 +165,17 @@ def _with_leaves(graph: sp.csr_array, stems: ArrayLike) -> sp.csr_array:
     return sp.csr_array((np.ones(len(rows)), (rows, columns)), shape=(n, n))
 
 
-def _caterpillar(n: int, k: int, overfull: bool) -> sp.csr_array:
+def caterpillar(n: int, k: int, overfull: bool) -> sp.csr_array:
     """Exactly as dense as k allows; overfull, it is too dense only over half of its length."""
     spine = n // k
     extra = [spine // 4] * (k - 1) + [3 * spine // 4] if overfull else []
     return _with_leaves(band(spine, 1), [*np.repeat(np.arange(spine), k - 1), *extra])
 
 
-def _ladder(rail: sp.csr_array) -> sp.csr_array:
-    return sp.csr_array(sp.kronsum(rail, band(2, 1)))
-
-
-def _path_with_tree(n: int) -> sp.csr_array:
+def path_with_tree(n: int) -> sp.csr_array:
     """A local obstruction to k = 2 that no density bound sees."""
     graph = _with_leaves(band(n, 1), [n // 2, n // 2 - 3, n // 2 - 3, n // 2 + 3, n // 2 + 3])
     return _with_leaves(graph, [n, n + 5, n + 6, n + 6, n + 6])
-
-
-def _holed_band(n: int, k: int) -> sp.csr_array:
-    return sp.csr_array(band(n, 1) + hb.generate.random_banded(n, k, 0.7, rng=0))
 
 
 def planted_tree(n: int, k: int, rng: np.random.Generator) -> sp.csr_array:
@@ -203,23 +195,3 @@ def theta(*lengths: int) -> sp.csr_array:
 
 def cycle_with_leaves(n: int, leaves: int, rng: np.random.Generator) -> sp.csr_array:
     return _with_leaves(band(n, 1, n - 1), rng.choice(n, leaves, replace=False))
-
-
-# How to build each at about n vertices, and its bandwidth.
-NARROW_GRAPHS: dict[str, tuple[Callable[[int], sp.csr_array], int]] = {
-    "path": (lambda n: band(n, 1), 1),
-    "cycle": (lambda n: band(n, 1, n - 1), 2),
-    "path with a tree in it": (_path_with_tree, 3),
-    "ladder": (lambda n: _ladder(band(n // 2, 1)), 2),
-    "ladder with a leaf": (lambda n: _with_leaves(_ladder(band(n // 2, 1)), [n // 5]), 3),
-    "circular ladder": (lambda n: _ladder(band(n // 2, 1, n // 2 - 1)), 4),
-    "caterpillar, 1 leg": (partial(_caterpillar, k=2, overfull=False), 2),
-    "caterpillar, 2 legs": (partial(_caterpillar, k=3, overfull=False), 3),
-    "overfull caterpillar, 1 leg": (partial(_caterpillar, k=2, overfull=True), 3),
-    "overfull caterpillar, 2 legs": (partial(_caterpillar, k=3, overfull=True), 4),
-    "pentadiagonal": (lambda n: band(n, 1, 2), 2),
-    "pentadiagonal with holes": (partial(_holed_band, k=2), 2),
-    "pentadiagonal with holes, p = 0.9": (lambda n: hb.generate.random_banded(n, 2, 0.9, 0), 2),
-    "heptadiagonal with holes": (partial(_holed_band, k=3), 3),
-    "heptadiagonal with holes, p = 0.6": (lambda n: hb.generate.random_banded(n, 3, 0.6, 0), 3),
-}

@@ -42,18 +42,43 @@ def structured(_: Path | None, seed: int) -> list[Question]:
     return questions
 
 
-def narrow(_: Path | None, seed: int) -> list[Question]:
+def _planted(known: list[tuple[Any, int]], rng: np.random.Generator) -> list[Question]:
+    return [(shuffled(matrix, rng), k, True) for matrix, k in known]
+
+
+def caterpillars(_: Path | None, seed: int) -> list[Question]:
+    """Caterpillars that are as dense as k allows, and ones that are just too dense."""
     rng = np.random.default_rng(seed)
-    questions: list[Question] = []
-    for build, bandwidth in graphs.NARROW_GRAPHS.values():
-        matrix = shuffled(build(10_000), rng)
-        questions += [
-            (matrix, k, k == bandwidth) for k in (bandwidth - 1, bandwidth) if 1 <= k <= 3
-        ]
-    for k in (2, 3, 3, 3):
-        questions.append((shuffled(graphs.planted_tree(3000, k, rng), rng), k, True))
-    questions.append((shuffled(graphs.theta(500, 1000, 1500), rng), 2, False))
-    return questions
+    shapes = [(k, overfull) for k in (2, 3, 5, 12) for overfull in (False, True)]
+    return [
+        (shuffled(graphs.caterpillar(10_000, k, overfull), rng), k, not overfull)
+        for k, overfull in shapes
+    ]
+
+
+def narrow_bands(_: Path | None, seed: int) -> list[Question]:
+    rng = np.random.default_rng(seed)
+    shapes = [(k, p) for k in (3, 4, 6, 8) for p in (0.6, 0.8)]
+    return _planted([(hb.generate.random_banded(10_000, k, p, rng), k) for k, p in shapes], rng)
+
+
+def long_paths(_: Path | None, seed: int) -> list[Question]:
+    """Thin trees and theta graphs."""
+    rng = np.random.default_rng(seed)
+    trees = [(graphs.planted_tree(5000, k, rng), k) for k in (3, 4)]
+    thetas = [(graphs.theta(*rng.integers(100, 3000, k)), k) for k in (3, 4)]
+    return _planted(trees + thetas, rng)
+
+
+def width_two(_: Path | None, seed: int) -> list[Question]:
+    """Long graphs on which k = 2 is settled by one spot, or by the lengths of their paths."""
+    rng = np.random.default_rng(seed)
+    refuted = [graphs.path_with_tree(10_000), graphs.theta(*rng.integers(100, 3000, 3))]
+    return [
+        *((shuffled(matrix, rng), 2, False) for matrix in refuted),
+        (shuffled(graphs.cycle_with_leaves(10_000, 1, rng), rng), 2, True),
+        (shuffled(graphs.planted_tree(10_000, 2, rng), rng), 2, True),
+    ]
 
 
 def _below(widths: dict[str, int], seed: int) -> list[Question]:
