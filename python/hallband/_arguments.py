@@ -20,6 +20,7 @@ Columns: TypeAlias = tuple[str | int, ...]
 Limits: TypeAlias = tuple[float | None, int | None, int]
 # The same limits followed by the progress callback, which is how the core takes them.
 Options: TypeAlias = tuple[float | None, int | None, int, Callable[..., object] | None]
+NO_LIMITS: Options = None, None, _core.DEFAULT_MEMORY_LIMIT, None
 
 
 def integer(name: str, value: int, least: int, most: int | None = None) -> int:
@@ -96,10 +97,6 @@ def card(device: str) -> int | None:
     if not (isinstance(device, str) and (found := re.fullmatch(r"cpu|cuda(:[0-9]{1,6})?", device))):
         raise ValueError(f"device must be 'cpu', 'cuda' or a card such as 'cuda:1', not {device!r}")
     return None if device == "cpu" else int((found[1] or ":0")[1:])
-
-
-def no_limits() -> Options:
-    return None, None, _core.DEFAULT_MEMORY_LIMIT, None
 
 
 def ordering(name: str, value: Any) -> NDArray[np.int64]:

@@ -10,25 +10,16 @@ from collections.abc import Sequence
 
 from hallband._cli.commands import ERROR, INTERRUPTED, print_error
 from hallband._cli.parser import build_parser
-from hallband._search.signals import on_sigterm
+from hallband._search.signals import Sigterm, on_sigterm
 
 _TERMINATED = 128 + signal.SIGTERM
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
-    is_terminated = False
-
-    def stop() -> None:
-        # A scheduler may repeat the signal, which must not cut the writing of the results short.
-        nonlocal is_terminated
-        if not is_terminated:
-            is_terminated = True
-            raise KeyboardInterrupt
-
-    with on_sigterm(stop):
+    with on_sigterm(sigterm := Sigterm(interrupts=True)):
         status = _run(arguments)
-    return _TERMINATED if is_terminated and status == INTERRUPTED else status
+    return _TERMINATED if sigterm.has_come and status == INTERRUPTED else status
 
 
 def _run(arguments: Sequence[str] | None) -> int:

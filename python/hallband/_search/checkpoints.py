@@ -18,7 +18,8 @@ from hallband import _core
 from hallband._atomic_writes import atomic_write
 from hallband._types import Width
 
-Question: TypeAlias = dict[str, Any]
+Question: TypeAlias = tuple[Width | None, bool]
+"""`k`, which is None for `minimize`, and whether weights count."""
 
 _SIGNATURE, _VERSION = b"hallband-checkpoint", 1
 _DIGEST_BYTES = hashlib.sha256().digest_size
@@ -29,12 +30,7 @@ _SHARE_OF_RUN, _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.02, 0.5, 60.0
 _SHARE_FOR_WRITING = 0.02
 
 
-def question_of(k: Width | None, weighted: bool) -> Question:
-    """Returns what a checkpoint must match apart from its graph. `k` is None for `minimize`."""
-    return {"k": k, "weighted": bool(weighted)}
-
-
-def _described(question: Question) -> str:
+def _described(question: dict[str, Any]) -> str:
     call = "minimize" if question["k"] is None else f"recognize at k = {question['k']}"
     return f"{call} with weights" if question["weighted"] else call
 
@@ -51,7 +47,8 @@ class CheckpointFile:
     def __init__(self, path: Path, graph: _core.Graph, question: Question) -> None:
         self._path, self._started, self._due = path, perf_counter(), _SHORTEST_INTERVAL
         sizes = {"vertices": graph.n, "edges": graph.edges}
-        self._identity = {"question": question, "graph": sizes | {"sha256": graph.digest().hex()}}
+        asked: dict[str, Any] = {"k": question[0], "weighted": bool(question[1])}
+        self._identity = {"question": asked, "graph": sizes | {"sha256": graph.digest().hex()}}
         self._earlier_runs, self.earlier_seconds = 0, 0.0
         try:
             is_new = not path.exists()

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import signal
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,7 +20,7 @@ from hallband._search.executors.workers import Workers, check_executor
 from hallband._search.locks import locking
 from hallband._search.merging import keep_stronger
 from hallband._search.progress import Reporter
-from hallband._search.signals import on_sigterm
+from hallband._search.signals import Sigterm, on_sigterm
 from hallband._types import ExecutorLike, MatrixLike, PathLike
 
 
@@ -73,11 +72,11 @@ class LongRun:
                 Workers(self._executor, 1).fork_now()
                 _core.find_card(self._card)
             if self._checkpoint is not None:
-                duties.append(whole_run.enter_context(_postponing_sigterm()))
+                whole_run.enter_context(on_sigterm(sigterm := Sigterm(interrupts=False)))
                 whole_run.enter_context(locking(self._checkpoint))
                 file = CheckpointFile(self._checkpoint, graph, question)
-                stack.enter_context(self._writing_at_the_end(file))
-                duties.append(file.write_if_due)
+                stack.push(lambda _, error, __: self._write_checkpoint(file, error))
+                duties += [sigterm.interrupt_if_come, file.write_if_due]
                 contents = file.contents
                 if reporter is not None:
                     reporter.earlier_seconds = file.earlier_seconds
@@ -122,46 +121,14 @@ class LongRun:
             self._write_error.result = result  # type: ignore[attr-defined]
             raise self._write_error
 
-    @contextmanager
-    def _writing_at_the_end(self, file: CheckpointFile) -> Iterator[None]:
-        has_run = True
-        try:
-            yield
-        except ValueError:
+    def _write_checkpoint(self, file: CheckpointFile, raised: BaseException | None) -> None:
+        if isinstance(raised, ValueError):
             # The core has refused an argument, so no search ran and there is nothing to save.
-            has_run = False
+            return
+        try:
+            file.write()
+        except KeyboardInterrupt:
+            file.write()
             raise
-        finally:
-            try:
-                if has_run:
-                    file.write()
-            except KeyboardInterrupt:
-                file.write()
-                raise
-            except OSError as error:
-                self._write_error = error
-
-
-@contextmanager
-def _postponing_sigterm() -> Iterator[Callable[[], None]]:
-    """Delays a SIGTERM that would end the process until after the block, so that work is saved.
-
-    Yields a function that raises KeyboardInterrupt once the signal has come. The search calls it
-    regularly, so that the block ends soon.
-    """
-    has_come = False
-
-    def note() -> None:
-        nonlocal has_come
-        has_come = True
-
-    def raise_if_come() -> None:
-        if has_come:
-            raise KeyboardInterrupt
-
-    try:
-        with on_sigterm(note):
-            yield raise_if_come
-    finally:
-        if has_come:
-            signal.raise_signal(signal.SIGTERM)
+        except OSError as error:
+            self._write_error = error

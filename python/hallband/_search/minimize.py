@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from hallband import _arguments, _core
 from hallband._input.matrix import labelled_graph, to_graph
 from hallband._results import Ordering, OrderingLike, Stats, labels_in_order, raise_with, renumbered
-from hallband._search.checkpoints import question_of
 from hallband._search.executors.workers import TasksKeepFailing
 from hallband._search.long_run import LongRun
 from hallband._search.progress import ProgressArgument, reporter_for
@@ -133,7 +132,7 @@ def minimize(
     if outside and limits[0] is not None:
         limits = max(limits[0] - (perf_counter() - started), 0), *limits[1:]
     search = partial(_core.minimize, inner, settings, start)
-    found, nodes, raised = run.search(search, inner, question_of(None, weighted), limits)
+    found, nodes, raised = run.search(search, inner, (None, weighted), limits)
     result = to_ordering(found, nodes, perf_counter() - started, labels)
     if outside:
         _set_border(result, inner, outside, labels)
@@ -153,7 +152,7 @@ def _choose_border(graph: _core.Graph, border: Border, initial: OrderingLike | N
         return []
     if isinstance(initial, Ordering) and initial.border and count in (None, initial.border):
         return list(initial.perm[-initial.border :].tolist())
-    return graph.choose_border(count, _arguments.no_limits())
+    return graph.choose_border(count, _arguments.NO_LIMITS)
 
 
 def _set_border(

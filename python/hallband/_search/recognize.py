@@ -9,14 +9,12 @@ from typing import Any
 from hallband import _arguments, _core
 from hallband._input.matrix import labelled_graph
 from hallband._results import Recognition, Stats, labels_in_order
-from hallband._search.checkpoints import question_of
 from hallband._search.executors.workers import TasksKeepFailing
 from hallband._search.long_run import LongRun
 from hallband._search.progress import ProgressArgument, reporter_for
 from hallband._types import ExecutorLike, MatrixLike, Method, PathLike, Width
 
 _AUTO = "auto"
-_NO_LIMITS = _arguments.no_limits()
 
 
 def recognize(
@@ -83,7 +81,7 @@ def recognize(
         and device == "cpu"
     ):
         # On a tiny graph, the steps of the other branch would take much of the call.
-        options = _NO_LIMITS
+        options = _arguments.NO_LIMITS
         if not time_limit is threads is memory_limit is None:
             options = *_arguments.limits(time_limit, threads, memory_limit), None
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
@@ -94,7 +92,7 @@ def recognize(
         run = LongRun(A, (tol, keep_zeros), reporter, executor, certificate, checkpoint, device)
         graph, labels = labelled_graph(A, tol, keep_zeros, weighted)
         search = partial(_core.recognize, graph, *question)
-        answer, nodes, raised = run.search(search, graph, question_of(k, weighted), limits)
+        answer, nodes, raised = run.search(search, graph, (k, weighted), limits)
         if isinstance(raised, TasksKeepFailing):
             answer, raised = (None, None, str(raised)) if answer[0] is None else answer, None
     result = to_recognition(answer, nodes, perf_counter() - started, labels, k, method)

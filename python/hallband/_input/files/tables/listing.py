@@ -123,7 +123,7 @@ def read_plain(text: bytes, sample: Sheet, layout: Layout) -> Listing | None:
 
 def _read_names(body: bytes, delimiter: str, layout: Layout) -> Listing | None:
     fields = len(layout.names), layout.ends, layout.weight
-    found = _core.read_named_edges(body, delimiter, fields, _arguments.no_limits())
+    found = _core.read_named_edges(body, delimiter, fields, _arguments.NO_LIMITS)
     if found is None:
         return None
     cells, ends, weights = found

@@ -68,7 +68,7 @@ def read_table(
     text: bytes, fields: list[str], n: int = 0, start: int = 0, comment_marks: str = ""
 ) -> list[np.ndarray]:
     """Reads lines of plain numbers quickly, in the core. `_core.read_table` lists the fields."""
-    return _core.read_table(text, start, comment_marks.encode(), fields, n, _arguments.no_limits())
+    return _core.read_table(text, start, comment_marks.encode(), fields, n, _arguments.NO_LIMITS)
 
 
 def to_array(cells: list[str], delimiter: str, lines: Sequence[Any]) -> np.ndarray:
