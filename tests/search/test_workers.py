@@ -171,7 +171,7 @@ def test_workers_of_another_build_refuse_the_work():
     with pytest.raises(RuntimeError, match="must match"):
         pickle.loads(graph.replace(_core.BUILD.encode(), other.encode()))
     with pytest.raises(RuntimeError, match="must match"):
-        bandwidths._measure(other, ("auto", (None, 1, 1 << 20, None)), None, False, 0, [b"C~"])
+        bandwidths._measure(other, "auto", None, False, (None, 1, 1 << 20, None), 0, [b"C~"])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")

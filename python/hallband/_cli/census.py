@@ -23,14 +23,15 @@ def census(options: Namespace) -> Report:
         raise ValueError("--select and --each print lines, so they cannot be used with --json")
     if options.select is not None:
         _arguments.integer("K", options.select, 0)
-    batch = Batch(sys.stdin.buffer if options.file == "-" else options.file, (0, False, False))
+    graphs = sys.stdin.buffer if options.file == "-" else options.file
     tally: Counter[int] = Counter()
     with contextlib.ExitStack() as stack:
         client = stack.enter_context(connect(options.scheduler))
         # A progress bar would garble the listed lines if both went to the terminal.
         has_bar = options.progress and not (lists_lines and sys.stdout.isatty())
         bar = stack.enter_context(open_bar(unit=" graphs")) if has_bar else None
-        chunks = measured(batch, options.method, limits, client, lists_lines)
+        batch = Batch(graphs, (0, False, False), client, has_labels=False)
+        chunks = measured(batch, options.method, limits, lists_lines)
         try:
             for widths, lines in stack.enter_context(contextlib.closing(chunks)):
                 found, counts = np.unique(widths[widths != _core.NO_GRAPH], return_counts=True)

@@ -11,13 +11,7 @@ from numpy.typing import NDArray
 
 from hallband import _arguments, _core
 from hallband._search.batches import Batch, at_item
-from hallband._search.executors.chunks import in_order
-from hallband._search.executors.workers import Workers, check_executor
 from hallband._types import ExecutorLike, GraphsLike
-
-# A graph of up to `_SURELY_QUICK` vertices takes microseconds, so a stack of them starts with large
-# chunks. Any other graph may take hours, and is sent alone until the pace is known.
-_SURELY_QUICK, _FIRST_QUICK_CHUNK = 12, 512
 
 
 def bandwidths(
@@ -56,43 +50,38 @@ def bandwidths(
     [4 2]
     """
     limits = _arguments.limits(time_limit, threads, memory_limit)
-    check_executor(executor)
-    batch = Batch(graphs, (tol, keep_zeros, False))
-    chunks = [widths for widths, _ in measured(batch, "auto", limits, executor, keeps_lines=False)]
+    batch = Batch(graphs, (tol, keep_zeros, False), executor, has_labels=False)
+    chunks = [widths for widths, _ in measured(batch, "auto", limits, keeps_lines=False)]
     found = (widths[widths != _core.NO_GRAPH] for widths in chunks)
     return np.concatenate([np.empty(0, np.int64), *found])
 
 
 def measured(
-    batch: Batch, method: str, limits: _arguments.Limits, executor: ExecutorLike, keeps_lines: bool
+    batch: Batch, method: str, limits: _arguments.Limits, keeps_lines: bool
 ) -> Generator[tuple[NDArray[np.int64], list[bytes]], None, None]:
     """Yields the bandwidths of each chunk in order, and its input lines if `keeps_lines`.
 
     In place of a bandwidth there may be `_core.UNDECIDED` or `_core.NO_GRAPH`.
     """
-    time_limit, threads, memory_limit = limits
-    with Workers(executor, threads) as workers, batch:
-        options = (time_limit, 1, memory_limit, workers.stop_check)
-        measure = partial(_measure, _core.BUILD, (method, options), batch.file_name, keeps_lines)
-        is_quick = batch.stack is not None and batch.stack.shape[1] <= _SURELY_QUICK
-        first_size = _FIRST_QUICK_CHUNK if is_quick else 1
-        yield from in_order(measure, batch.take_unconverted, workers, first_size)
+    measure = partial(_measure, _core.BUILD, method, batch.file_name, keeps_lines)
+    return batch.outcomes(measure, limits)
 
 
 def _measure(
     build: str,
-    arguments: tuple[str, _arguments.Options],
+    method: str,
     file_name: str | None,
     keeps_lines: bool,
+    options: _arguments.Options,
     first: int,
     items: Any,
 ) -> tuple[int, tuple[NDArray[np.int64], list[bytes]]]:
     _core.check_build(build)
     try:
         if isinstance(items, list):
-            widths = _core.bandwidths_of_items(items, *arguments)
+            widths = _core.bandwidths_of_items(items, method, options)
         else:
-            widths = _core.bandwidths_of_stack(np.ascontiguousarray(items), *arguments)
+            widths = _core.bandwidths_of_stack(np.ascontiguousarray(items), method, options)
     except (ValueError, MemoryError) as error:
         raise at_item(file_name, first, error) from None
     return len(widths), (widths, items[: len(widths)] if keeps_lines else [])

@@ -1,4 +1,4 @@
-"""Reads any collection or stream of graphs in chunks that can be sent to a worker."""
+"""Reads any collection or stream of graphs in chunks, and sends those to workers."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ import contextlib
 import io
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,28 +22,36 @@ from hallband._input.graphs import is_graph
 from hallband._input.matrix import edge_marks, labelled_graph
 from hallband._input.sparse import NUMERIC_KINDS
 from hallband._search import streams
+from hallband._search.executors.chunks import in_order
+from hallband._search.executors.workers import Workers, check_executor
 
 _BYTES = (bytes, bytearray, memoryview)
 # However quick its graphs are, a chunk is limited in size to bound its memory. These are the limits
 # on its number of converted graphs, on their total of vertices and edges, and on the entries of a
 # slice of an (N, n, n) array.
 _MOST_GRAPHS, _LARGEST_SIZE, _MOST_ENTRIES = 1000, 200_000, 4_000_000
+# A graph of up to `_SURELY_QUICK` vertices takes microseconds, so a stack of them starts with large
+# chunks. Any other graph may take hours, and is sent alone until the pace is known.
+_SURELY_QUICK, _FIRST_QUICK_CHUNK = 12, 512
 
 
 class Batch:
-    """Checks the kind of `graphs` at once, and reads them as they are taken within a `with` block.
+    """Checks the kind of `graphs` at once, and reads them only as `outcomes` needs them.
 
     Attributes:
         file_name: The name of the graph6 file for error messages, or None for any other input.
-        stack: If the graphs are one (N, n, n) array, the part that `take_unconverted` has left.
-        labels: For `take_graphs`, the labels of the graphs that have been taken.
+        labels: With `has_labels`, the labels of the graphs that have been taken.
     """
 
-    def __init__(self, graphs: Any, conversion: tuple[float, bool, bool]) -> None:
+    def __init__(
+        self, graphs: Any, conversion: tuple[float, bool, bool], executor: Any, has_labels: bool
+    ) -> None:
+        check_executor(executor)
         _arguments.non_negative("tol", conversion[0])
         self._graphs, self._conversion = graphs, conversion
+        self._executor, self._has_labels = executor, has_labels
         self.file_name = _file_name(graphs)
-        self.stack = _as_stack(graphs)
+        self._stack = None if has_labels else _as_stack(graphs)
         self._items = None if self.file_name else _iterator_over(graphs)
         self._lines: streams.Lines | None = None
         self._files = contextlib.ExitStack()
@@ -50,29 +59,30 @@ class Batch:
         self._error: Exception | None = None
         self.labels: deque[list[Any] | None] = deque()
 
-    def __enter__(self) -> Batch:
-        return self
+    def outcomes(
+        self, solve: Callable[..., tuple[int, Any]], limits: _arguments.Limits
+    ) -> Generator[Any, None, None]:
+        """As `in_order`, with the options for one graph as the first argument of `solve`."""
+        time_limit, threads, memory_limit = limits
+        is_quick = self._stack is not None and self._stack.shape[1] <= _SURELY_QUICK
+        with contextlib.closing(Workers(self._executor, threads)) as workers, self._files:
+            solve = partial(solve, (time_limit, 1, memory_limit, workers.stop_check))
+            yield from in_order(solve, self._take, workers, _FIRST_QUICK_CHUNK if is_quick else 1)
 
-    def __exit__(self, *_: object) -> None:
-        self._files.close()
+    def _take(self, count: int) -> Any:
+        """Returns up to `count` graphs, and none only at the end of the input.
 
-    def take_graphs(self, count: int) -> list[Any]:
-        """Returns up to `count` converted graphs, and none only at the end of the input."""
-        return self._take(count, self._convert_with_labels)
-
-    def take_unconverted(self, count: int) -> Any:
-        """Like `take_graphs`, but records no labels, and leaves what it can to the core.
-
-        A chunk of an (N, n, n) array comes as a new array that is 0 where there is no edge. Lines
-        of graph6 stay bytes unless `tol` has to be applied.
+        Without `has_labels`, it leaves what it can to the core. A chunk of an (N, n, n) array then
+        comes as a new array that is 0 where there is no edge, and lines of graph6 stay bytes unless
+        `tol` has to be applied.
         """
         tol, keep_zeros, _ = self._conversion
-        if self.file_name and not tol:
+        if self.file_name and not (tol or self._has_labels):
             return self._take_lines(count)
-        if self.stack is None:
-            return self._take(count, self._convert_unless_line)
-        count = max(1, min(count, _MOST_ENTRIES // max(1, self.stack.shape[1] ** 2)))
-        chunk, self.stack = self.stack[:count], self.stack[count:]
+        if self._stack is None:
+            return self._take_items(count)
+        count = max(1, min(count, _MOST_ENTRIES // max(1, self._stack.shape[1] ** 2)))
+        chunk, self._stack = self._stack[:count], self._stack[count:]
         return edge_marks(chunk, 0 if keep_zeros else tol)
 
     def _take_lines(self, count: int) -> list[bytes]:
@@ -89,7 +99,7 @@ class Batch:
         file = io.BytesIO(self._graphs) if isinstance(self._graphs, _BYTES) else self._graphs
         return io.BufferedReader(streams.Borrowed(file))
 
-    def _take(self, count: int, convert: Callable[[Any], Any]) -> list[Any]:
+    def _take_items(self, count: int) -> list[Any]:
         """Converts each graph as it is drawn, since a generator may go on to change it."""
         if self._items is None:
             self._items = iter(lambda: b"".join(self._take_lines(1)), b"")
@@ -99,7 +109,7 @@ class Batch:
             while self._error is None and len(taken) < count and size < _LARGEST_SIZE:
                 item = next(self._items)
                 if not self.file_name or streams.holds_graph(item):
-                    taken.append(self._converted(item, convert))
+                    taken.append(self._converted(item))
                     size += _size_of(taken[-1])
                 self._taken += 1
         except StopIteration:
@@ -110,14 +120,14 @@ class Batch:
             raise self._error
         return taken
 
-    def _converted(self, item: Any, convert: Callable[[Any], Any]) -> Any:
+    def _converted(self, item: Any) -> _core.Graph | bytes:
         try:
             if not isinstance(item, _BYTES):
-                return convert(item)
+                return self._convert(item)
             if not streams.holds_graph(line := bytes(item)):
                 # Skipping it would pair every later result with the wrong item.
                 raise ValueError("the line holds no graph; leave it out, or pass the file itself")
-            return convert(line)
+            return self._convert(line) if self._conversion[0] or self._has_labels else line
         except (TypeError, ValueError) as error:
             raise at_item(self.file_name, self._taken, error) from None
         except FileNotFoundError as error:
@@ -125,7 +135,7 @@ class Batch:
                 error.strerror = f"{error.strerror} (a graph6 line must be bytes, not str)"
             raise
 
-    def _convert(self, item: Any) -> tuple[_core.Graph, list[Any] | None]:
+    def _convert(self, item: Any) -> _core.Graph:
         tol, _, weighted = self._conversion
         if isinstance(item, str | os.PathLike):
             item = read(item)
@@ -135,18 +145,12 @@ class Batch:
                     "or hb.read(path) in the list for the first"
                 )
         if tol or weighted or not isinstance(item, bytes):
-            return labelled_graph(item, *self._conversion)
-        return _core.Graph.from_graph6(item), None
-
-    def _convert_with_labels(self, item: Any) -> _core.Graph:
-        graph, labels = self._convert(item)
-        self.labels.append(labels)
+            graph, labels = labelled_graph(item, *self._conversion)
+        else:
+            graph, labels = _core.Graph.from_graph6(item), None
+        if self._has_labels:
+            self.labels.append(labels)
         return graph
-
-    def _convert_unless_line(self, item: Any) -> _core.Graph | bytes:
-        if isinstance(item, bytes) and not self._conversion[0]:
-            return item
-        return self._convert(item)[0]
 
 
 def _size_of(taken: _core.Graph | bytes) -> int:

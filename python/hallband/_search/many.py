@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from functools import partial
 from typing import Any
 
 from hallband import _arguments, _core
 from hallband._results import Ordering, Recognition
 from hallband._search.batches import Batch, at_item
-from hallband._search.executors.chunks import in_order
-from hallband._search.executors.workers import Workers, check_executor
 from hallband._search.minimize import checked_request, to_ordering
 from hallband._search.recognize import checked_question, to_recognition
 from hallband._types import Effort, ExecutorLike, GraphsLike, Method, MinimizeMethod
@@ -53,9 +52,8 @@ def recognize_many(
     k, question = checked_question(k, method, depth, weighted)
     search = partial(_search, _core.recognize_each, question)
     limits = _arguments.limits(time_limit, threads, memory_limit)
-    check_executor(executor)
-    found = _each(Batch(graphs, (tol, keep_zeros, weighted)), search, executor, limits)
-    return (to_recognition(*each, k, method) for each in found)
+    batch = Batch(graphs, (tol, keep_zeros, weighted), executor, has_labels=True)
+    return (to_recognition(*each, k, method) for each in _each(batch, search, limits))
 
 
 def minimize_many(
@@ -93,9 +91,8 @@ def minimize_many(
     """
     search = partial(_search, _core.minimize_each, checked_request(effort, method, seed))
     limits = _arguments.limits(time_limit, threads, memory_limit)
-    check_executor(executor)
-    found = _each(Batch(graphs, (tol, keep_zeros, weighted)), search, executor, limits)
-    return (to_ordering(*each) for each in found)
+    batch = Batch(graphs, (tol, keep_zeros, weighted), executor, has_labels=True)
+    return (to_ordering(*each) for each in _each(batch, search, limits))
 
 
 def _search(
@@ -110,13 +107,12 @@ def _search(
 
 
 def _each(
-    batch: Batch, search: Callable[..., Any], executor: ExecutorLike, limits: _arguments.Limits
+    batch: Batch, search: Callable[..., Any], limits: _arguments.Limits
 ) -> Iterator[tuple[Any, int, float, list[Any] | None]]:
     """Yields the result, the nodes, the seconds and the labels of each graph."""
-    (time_limit, threads, memory_limit), index = limits, 0
-    with Workers(executor, threads) as workers, batch:
-        solve = partial(search, (time_limit, 1, memory_limit, workers.stop_check))
-        for found, error in in_order(solve, batch.take_graphs, workers):
+    index = 0
+    with closing(batch.outcomes(search, limits)) as outcomes:
+        for found, error in outcomes:
             for result, nodes, seconds in found:
                 yield result, nodes, seconds, batch.labels.popleft()
             index += len(found)

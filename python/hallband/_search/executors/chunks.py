@@ -37,7 +37,7 @@ class _Chunk:
     error: Exception | None = None
 
 
-def in_order(solve: Solve, take: Take, workers: Workers, first_size: int = 1) -> Iterator[Any]:
+def in_order(solve: Solve, take: Take, workers: Workers, first_size: int) -> Iterator[Any]:
     """Yields the outcome of each chunk, in the order of the input.
 
     An error, whether from `solve` or from `take`, is raised only after the outcomes of all earlier

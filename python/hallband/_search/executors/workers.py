@@ -40,7 +40,7 @@ class TasksKeepFailing(RuntimeError):
 class Workers:
     """Runs tasks on the user's executor, or without one on threads of this process.
 
-    Leaving the `with` block cancels the tasks that have not run. The user's executor stays open.
+    `close` cancels the tasks that have not run. The user's executor stays open.
     """
 
     def __init__(self, executor: Any, count: int | None) -> None:
@@ -161,12 +161,6 @@ class Workers:
         thread = threading.Thread(target=run, name="hallband", daemon=True)
         thread.start()
         self._threads = [*filter(threading.Thread.is_alive, self._threads), thread]
-
-    def __enter__(self) -> Workers:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def close(self) -> None:
         self._is_closed = True
