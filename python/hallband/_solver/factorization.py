@@ -432,16 +432,11 @@ def factorize(
     [1. 2.]
     """
     settings = checked_settings(method, assume_a, tol, keep_zeros, memory_limit, check, threads)
-    source, axes = with_axes(A)
-    labels = None if axes is None else axes.labels
-    ordering = renumbered("ordering", ordering, labels)
     request = orderings.Request(ordering, pattern, border, effort, time_limit, seed)
-    solver, found = _factor(source, axes, request, settings, None)
+    solver, axes, used = _factor(A, request, settings, None)
     factors = Factorization(solver, settings, axes)
-    if found is not None:
-        factors.ordering = found
-        if found is not ordering:
-            found.labels = labels_in_order(labels, found.perm)
+    if isinstance(used, Ordering):
+        factors.ordering = used
     return factors
 
 
@@ -487,44 +482,42 @@ def solve(
     settings = checked_settings(
         method, assume_a, tol, keep_zeros, memory_limit, check, threads, True
     )
-    source, axes = with_axes(A)
     given = arrays.numbers(b, "b")
-    ordering = renumbered("ordering", ordering, axes and axes.labels)
     request = orderings.Request(ordering, pattern, border, effort, time_limit, seed)
-    solver, _ = _factor(source, axes, request, settings, given)
+    solver, axes, _ = _factor(A, request, settings, given)
     return _solve(solver, given if axes is None else b, "N", axes)
 
 
 def _factor(
-    source: Any,
-    axes: Axes | None,
-    request: orderings.Request,
-    settings: Settings,
-    b: NDArray[Any] | None,
-) -> tuple[_core.Solver, Ordering | None]:
+    matrix: MatrixLike, request: orderings.Request, settings: Settings, b: NDArray[Any] | None
+) -> tuple[_core.Solver, Axes | None, OrderingLike | None]:
     """Factors the matrix, in the precision of `b` if that is higher than its own.
 
-    Also returns the `Ordering` that the user gave or that `minimize` found, if there is one.
+    Also returns its labels, and the ordering that the user gave or that `minimize` found.
     """
+    source, axes = with_axes(matrix)
+    labels = None if axes is None else axes.labels
+    ordering = renumbered("ordering", request.ordering, labels)
     room = None
     if request.pattern is not None:
         pattern = request.pattern
         pattern = pattern if axes is None else axes.arrange_matrix("pattern", pattern)
         room = arrays.canonical_arrays(labelled(pattern, "edges")[0], True)[0]
 
-    def factored(matrix: arrays.Compressed) -> Any:
-        indices, values = matrix
+    def factored(compressed: arrays.Compressed) -> Any:
+        indices, values = compressed
         n = arrays.rows_of(indices)
         if room is not None and len(room[0]) != n + 1:
             raise ValueError(f"pattern must have {n} rows, not {len(room[0]) - 1}")
         if b is not None:
             arrays.right_hand_sides(b, n)
             values = values.astype(np.promote_types(values.dtype, b.real.dtype), copy=False)
-        perm, border = orderings.given_order(found or request.ordering, request.border, n)
+        perm, border = orderings.given_order(ordering, request.border, n)
         return _core.Solver.factor((indices, values), room, (perm, border), settings)
 
-    found = orderings.searched(source, room, request, settings)
-    return warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), found
+    if ordering is None and (ordering := orderings.searched(source, room, request, settings)):
+        ordering.labels = labels_in_order(labels, ordering.perm)
+    return warned(*arrays.with_compressed(source, settings.keep_zeros, factored)), axes, ordering
 
 
 def _solve(

@@ -31,9 +31,7 @@ class Request(NamedTuple):
 def searched(
     source: Any, room: Indices | None, request: Request, settings: Settings
 ) -> Ordering | None:
-    """Returns the user's `Ordering`, or one from `minimize` if a search is asked for, or None."""
-    if request.ordering is not None:
-        return request.ordering if isinstance(request.ordering, Ordering) else None
+    """Returns an ordering from `minimize`, or None if no search is asked for."""
     if request.effort is None and request.time_limit is None:
         _arguments.seed(request.seed)
         return None

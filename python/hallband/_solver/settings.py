@@ -7,20 +7,15 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from hallband import _arguments
-from hallband._types import SolverMethod
+from hallband._types import Assumption, SolverMethod
 
 METHODS = list(get_args(SolverMethod))
-ASSUMPTIONS = {
-    "gen": "gen",
-    "sym": "sym",
-    "her": "her",
-    "pos": "pos",
+ASSUMPTIONS: dict[str, str | None] = {name: name for name in get_args(Assumption)} | {
     "general": "gen",
     "symmetric": "sym",
     "hermitian": "her",
     "positive definite": "pos",
     "banded": None,
-    **{name: name for name in ("diagonal", "tridiagonal", "lower triangular", "upper triangular")},
 }
 
 
