@@ -117,18 +117,13 @@ def _draw_pattern(
         extent=(-0.5, n - 0.5, n - 0.5, -0.5),
         interpolation="nearest",
     )
+    # The lines that are drawn over the picture must not add a margin to it.
+    axes.autoscale(False)
     near, far = [-0.5, inner - width - 1.5], [width + 0.5, inner - 0.5]
-    axes.plot(near, far, far, near, color=_BAND, linewidth=0.8, scalex=False, scaley=False)
+    axes.plot(near, far, far, near, color=_BAND, linewidth=0.8)
     if border:
         edge = inner - 0.5
-        axes.plot(
-            [-0.5, edge, edge],
-            [edge, edge, -0.5],
-            color=_BOUND,
-            scalex=False,
-            scaley=False,
-            clip_on=False,
-        )
+        axes.plot([-0.5, edge, edge], [edge, edge, -0.5], color=_BOUND, clip_on=False)
     axes.set_title(f"{title} {width:,}" + f", border {border:,}" * bool(border))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True))
@@ -138,7 +133,7 @@ def _draw_blocks(axes: Axes, offsets: NDArray[np.intp]) -> None:
     """Outlines the blocks on the diagonal, with one staircase above it and one below."""
     corners = np.repeat(offsets - 0.5, 2)
     early, late = corners[:-1], corners[1:]
-    axes.plot(early, late, late, early, color=_BOUND, linewidth=0.8, scalex=False, scaley=False)
+    axes.plot(early, late, late, early, color=_BOUND, linewidth=0.8)
     axes.set_title(f"{len(offsets) - 1:,} blocks of up to {np.diff(offsets).max(initial=0):,} rows")
 
 
