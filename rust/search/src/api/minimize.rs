@@ -17,7 +17,6 @@ use std::sync::Arc;
 use hallband_base::permutation::inverse;
 use hallband_base::{Control, Error, Halt, Meter};
 
-use super::history::History;
 use crate::graph::{Components, Vertex};
 use crate::heuristics::by_thresholds;
 use crate::options::checkpoints::WORK_PER_SAVED_WORD;
@@ -45,18 +44,6 @@ pub struct Request<'a> {
 impl Default for Request<'_> {
     fn default() -> Self {
         Self { effort: Effort::Balanced, approach: Approach::Search(Method::Auto), initial: None, seed: 0 }
-    }
-}
-
-impl Request<'_> {
-    /// The effort to begin with. Under a deadline, the exact effort first repeats the balanced one step
-    /// for step. So if there is time for that, its order is never wider and its bound never weaker than
-    /// the balanced effort's.
-    fn first_effort(&self, control: &Control) -> Effort {
-        match (self.effort, self.approach) {
-            (Effort::Exact, Approach::Search(Method::Auto)) if control.has_deadline() => Effort::Balanced,
-            (effort, _) => effort,
-        }
     }
 }
 
@@ -97,16 +84,21 @@ pub fn minimize_in(
     let given_width = input.width_as_numbered();
     let initial_width = request.initial.map_or(Ok(given_width), |initial| input.width(initial))?;
     let start = given_width.min(initial_width);
-    let order = request.initial.filter(|_| initial_width <= given_width).map(<[Vertex]>::to_vec);
+    let order = request.initial.filter(|_| initial_width <= given_width);
+    // Under a deadline, the exact effort first repeats the balanced one step for step. So if there is time
+    // for that, its order is never wider and its bound never weaker than the balanced effort's.
+    let effort = match (request.effort, request.approach) {
+        (Effort::Exact, Approach::Search(Method::Auto)) if control.has_deadline() => Effort::Balanced,
+        (effort, _) => effort,
+    };
     let mut minimizer = Minimizer {
         run,
         input,
         request,
-        effort: request.first_effort(control),
-        order,
-        width: start,
+        effort,
+        best: MeasuredOrder { order: order.unwrap_or_default().to_vec(), width: start },
         lower: edge_bound(input),
-        history: History::default(),
+        history: Vec::new(),
         saved: (0.0, f64::INFINITY),
         save_due: 0,
     };
@@ -114,8 +106,8 @@ pub fn minimize_in(
     // A halt is no error here: it leaves a valid order and a valid bound, and those are the result.
     let _ = minimizer.narrow(&mut control.meter());
 
-    let Minimizer { order, lower, history, .. } = minimizer;
-    let order = order.unwrap_or_else(|| input.graph().vertices().collect());
+    let Minimizer { best, lower, mut history, .. } = minimizer;
+    let order = if best.order.is_empty() { input.graph().vertices().collect() } else { best.order };
     let width = input.width(&order).ok().filter(|width| (lower.width()..=start).contains(width));
     let width = width.ok_or_else(|| Error::Unverified("the ordering and its bounds disagree".into()))?;
     if let Some(checkpoint) = &run.checkpoint {
@@ -125,7 +117,7 @@ pub fn minimize_in(
     }
     write_certificate(input, Some(&order), Some(&lower), control)?;
     let (lower_bound, reason) = (lower.width(), lower.reason(input));
-    let history = history.end(lower_bound, width, control);
+    history.push((control.seconds(), lower_bound, width));
     Ok(Minimized { order, width, lower_bound, reason, initial_width, history })
 }
 
@@ -133,14 +125,13 @@ struct Minimizer<'a> {
     run: &'a LongRun,
     input: &'a Input,
     request: &'a Request<'a>,
-    /// The effort in force, which may begin below the requested one: see [`Request::first_effort`].
+    /// The effort in force, which may begin below the requested one.
     effort: Effort,
-    /// `None` for the order 0, 1, 2, ...
-    order: Option<Vec<Vertex>>,
-    /// The width of `order`. It is brought up to date only between stages.
-    width: f64,
+    /// An empty order stands for 0, 1, 2, ... The width is brought up to date only between stages.
+    best: MeasuredOrder<f64>,
     lower: LowerBound,
-    history: History,
+    /// See [`Minimized::history`].
+    history: Vec<(f64, f64, f64)>,
     /// The lower bound and the width that were last saved to the checkpoint.
     saved: (f64, f64),
     /// No new order is saved until the meter has counted this much work, since copying one takes time.
@@ -155,10 +146,7 @@ impl Minimizer<'_> {
         if let Some(order) = checkpoint.order() {
             // The earlier run began with the balanced effort, so this one need not repeat it.
             self.effort = self.request.effort;
-            let width = self.input.width(&order)?;
-            if width < self.width {
-                (self.order, self.width) = (Some(order), width);
-            }
+            self.best.improve_with(&order, self.input.width(&order)?);
         }
         Ok(())
     }
@@ -180,37 +168,46 @@ impl Minimizer<'_> {
         }
     }
 
+    /// Adds the bound and `width` to the history and to progress reports, if either has moved.
+    fn record(&mut self, width: f64, control: &Control) {
+        let (lower, last) = (self.lower.width(), self.history.last());
+        // A new stage starts from an upper bound on its width, which may be above what the last stage
+        // reached. The recorded width must never rise.
+        let width = last.map_or(width, |last| last.2.min(width));
+        debug_assert!(last.is_none_or(|last| last.1 <= lower) && lower <= width);
+        if last.is_none_or(|last| (last.1, last.2) != (lower, width)) {
+            self.history.push((control.seconds(), lower, width));
+            control.publish(|progress| progress.bounds = Some((lower, width)));
+        }
+    }
+
     /// Runs stages until the bounds meet, or the effort is spent.
     fn narrow(&mut self, meter: &mut Meter) -> Result<(), Halt> {
-        self.history.record(self.lower.width(), self.width, meter.control);
+        self.record(self.best.width, meter.control);
         if let Input::Weighted(weighted) = self.input {
             meter.spend(20 * weighted.graph().size())?;
             self.lower.raise(star_bound(weighted));
-            let mut best = MeasuredOrder { order: Vec::new(), width: self.width };
-            let found = by_thresholds(weighted, self.lower.width(), &mut best, meter);
-            if best.width < self.width {
-                (self.order, self.width) = (Some(best.order), best.width);
-            }
-            found?;
+            by_thresholds(weighted, self.lower.width(), &mut self.best, meter)?;
         }
-        while self.width > self.lower.width() {
-            let floor = self.lower.width().max(STAGE_FLOOR * self.width).min(self.width.next_down());
+        while self.best.width > self.lower.width() {
+            let floor =
+                self.lower.width().max(STAGE_FLOOR * self.best.width).min(self.best.width.next_down());
             let (binding, floor) = match self.input.without_light_edges(floor) {
                 Some(binding) => (binding, floor),
                 None => (self.input.clone(), 0.0),
             };
-            let mut stage = Stage::new(binding, floor, self.order.as_deref(), self.lower.width());
+            let mut stage = Stage::new(binding, floor, &self.best.order, self.lower.width());
             let mut reached_floor = stage.run(self, meter);
             if reached_floor == Ok(false) && self.effort != self.request.effort {
                 self.effort = self.request.effort;
                 stage.searches.iter_mut().flatten().for_each(|(_, search)| search.lift_budget());
                 reached_floor = stage.run(self, meter);
             }
-            let order = self.order.insert(stage.present_order());
+            self.best.order = stage.present_order();
             if !reached_floor? || floor == 0.0 {
                 break;
             }
-            self.width = self.input.measure(order, meter)?;
+            self.best.width = self.input.measure(&self.best.order, meter)?;
         }
         Ok(())
     }
@@ -231,10 +228,11 @@ struct Stage {
 }
 
 impl Stage {
-    fn new(binding: Input, floor: f64, order: Option<&[Vertex]>, lower: f64) -> Self {
+    /// An empty `order` stands for 0, 1, 2, ...
+    fn new(binding: Input, floor: f64, order: &[Vertex], lower: f64) -> Self {
         let components = Components::of(binding.graph());
-        let positions = order.map(inverse);
-        let order = order.map_or_else(|| components.order().to_vec(), |order| components.regroup(order));
+        let given = (!order.is_empty()).then_some(order);
+        let (positions, order) = (given.map(inverse), components.regroup(given));
         let estimate = |component| {
             (binding.width_of_component(components.members(component), positions.as_deref()), component)
         };
@@ -266,8 +264,8 @@ impl Stage {
             gain = if width < gain.0 { (width, meter.work()) } else { gain };
             let budget = budget.min(gain.1.saturating_add(effort.patience(input.graph())));
             minimizer.save(width, || self.present_order(), meter);
-            let Minimizer { lower, history, .. } = minimizer;
-            history.record(lower.width(), width, meter.control);
+            minimizer.record(width, meter.control);
+            let lower = &mut minimizer.lower;
             let widest = open.peek().and_then(|&(_, _, at): &(_, _, usize)| self.searches[at].as_ref());
             let exempt_work = widest.map_or(0, |(_, search)| search.exempt_work());
             let (at, is_new) = match self.unopened.pop_if(|(width, _)| *width > widest_open) {

@@ -4,7 +4,6 @@
 mod arrange;
 mod bandwidths;
 mod border;
-mod history;
 mod minimize;
 mod rcm;
 mod recognize;

@@ -146,8 +146,7 @@ impl<'a> Recognizer<'a> {
             check_is_high(goal.limit as usize, &components)?;
         }
         let saved = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.order());
-        let order =
-            saved.as_ref().map_or_else(|| components.order().to_vec(), |saved| components.regroup(saved));
+        let order = components.regroup(saved.as_deref());
         let bound = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.bound(control));
         let edge = || (goal.input.heaviest() > goal.limit).then(|| edge_bound(&goal.input));
         Ok(Self {

@@ -59,13 +59,15 @@ impl Components {
                 let members = &components.discovered[components.span(component)];
                 members.iter().for_each(|&v| components.component_of[v as usize] = component as u32);
             }
-            components.members = components.regroup(&components.members);
+            components.members = components.regroup(Some(&components.members));
         }
         components
     }
 
     /// Sorts the permutation `order` by component, and keeps the sequence within each. No edge gets longer.
-    pub fn regroup(&self, order: &[Vertex]) -> Vec<Vertex> {
+    /// `None` means the order 0, 1, 2, ...
+    pub fn regroup(&self, order: Option<&[Vertex]>) -> Vec<Vertex> {
+        let Some(order) = order else { return self.members.clone() };
         let (mut grouped, mut cursors) = (vec![0; order.len()], self.starts.clone());
         for &v in order {
             let cursor = &mut cursors[self.component_of[v as usize] as usize];
@@ -84,14 +86,9 @@ impl Components {
         (0..self.count()).max_by_key(|&component| self.span(component).len()).unwrap_or(0)
     }
 
-    /// The positions that a component takes in [`Self::order`].
+    /// The positions that a component takes in an order from [`Self::regroup`].
     pub fn span(&self, component: usize) -> Range<usize> {
         self.starts[component]..self.starts[component + 1]
-    }
-
-    /// All vertices, one component after another and ascending within each.
-    pub fn order(&self) -> &[Vertex] {
-        &self.members
     }
 
     /// The vertices of a component, ascending.

@@ -71,7 +71,7 @@ fn combine_levels(graph: &Graph, near: &Levels, far: &Levels, meter: &mut Meter)
     let on_a_tie = usize::from(far.width() < near.width());
     for group in largest_first {
         meter.spend(40 * groups.span(group).len())?;
-        let members = || groups.order()[groups.span(group)].iter().map(|&at| disputed[at as usize]);
+        let members = || groups.members(group).iter().map(|&at| disputed[at as usize]);
         let widest = [0, 1].map(|side| {
             members().for_each(|v| sizes[choices(v)[side] as usize] += 1);
             let widest = members().map(|v| sizes[choices(v)[side] as usize]).max();
