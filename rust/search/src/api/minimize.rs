@@ -273,7 +273,7 @@ impl Stage {
                 None if meter.work() - exempt_work >= budget => return Ok(false),
                 None => (open.pop().map_or(0, |(_, _, at)| at), false),
             };
-            let Some((_, search)) = &mut self.searches[at] else { continue };
+            let Some((component, search)) = &mut self.searches[at] else { continue };
             meter.spend(200)?;
             if is_new {
                 search.begin(lower, run, meter)?;
@@ -283,7 +283,8 @@ impl Stage {
             if search.width() > self.floor.max(lower.width()) {
                 open.push(rank(at, search));
             } else {
-                self.close(at);
+                search.write_order(&mut self.order[self.components.span(*component)]);
+                self.searches[at] = None;
             }
         }
     }
@@ -299,22 +300,11 @@ impl Stage {
         Ok(self.searches.len() - 1)
     }
 
-    /// Ends a search, and keeps its best order.
-    fn close(&mut self, at: usize) {
-        if let Some((component, search)) = self.searches[at].take() {
-            copy_order(&search, &mut self.order[self.components.span(component)]);
-        }
-    }
-
     fn present_order(&self) -> Vec<Vertex> {
         let mut order = self.order.clone();
         for (component, search) in self.searches.iter().flatten() {
-            copy_order(search, &mut order[self.components.span(*component)]);
+            search.write_order(&mut order[self.components.span(*component)]);
         }
         order
     }
-}
-
-fn copy_order(search: &ComponentSearch, slots: &mut [Vertex]) {
-    slots.iter_mut().zip(search.order()).for_each(|(slot, v)| *slot = v);
 }

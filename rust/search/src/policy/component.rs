@@ -128,9 +128,12 @@ impl ComponentSearch {
         (self.share.spent(Alpha as usize) + self.share.spent(Gamma as usize)).min(EARLY_BALL_WORK)
     }
 
-    /// The best order, in the vertices of the whole graph.
-    pub fn order(&self) -> impl Iterator<Item = Vertex> {
-        self.local_search.best().order.iter().map(|&v| self.vertices[v as usize])
+    /// Writes the best order to `slots`, in the vertices of the whole graph.
+    pub fn write_order(&self, slots: &mut [Vertex]) {
+        slots
+            .iter_mut()
+            .zip(&self.local_search.best().order)
+            .for_each(|(slot, &v)| *slot = self.vertices[v as usize]);
     }
 
     fn raise(&self, lower: &mut LowerBound, found: LowerBound) {
