@@ -33,26 +33,15 @@ const GAIN: (f64, f64) = (0.8, 3.0);
 pub fn choose_border(input: &Input, count: Option<usize>, control: &Control) -> Result<Vec<Vertex>, Halt> {
     let graph = input.graph();
     control.keep_room_for(graph.working_bytes())?;
+    let Some(count) = count else { return paying_border(graph, &mut control.meter()) };
     let mut ranked: Vec<Vertex> = graph.vertices().collect();
-    let count = match (count, input) {
-        (Some(count), Input::Weighted(weighted)) => {
-            // Positive numbers sort as their bits do.
-            ranked.sort_by_cached_key(|&v| {
-                Reverse(weighted.weights_at(v).iter().fold(0.0, |a, b| a + b).to_bits())
-            });
-            count
-        }
-        (Some(count), _) => {
-            ranked.sort_by_key(|&v| Reverse(graph.degree(v)));
-            count
-        }
-        (None, _) => {
-            let median = median_degree(graph);
-            ranked.retain(|&v| graph.degree(v) > median);
-            ranked.sort_by_key(|&v| Reverse(graph.degree(v)));
-            paying_count(graph, &ranked, median, &mut control.meter())?
-        }
-    };
+    match input {
+        Input::Plain(_) => ranked.sort_by_key(|&v| Reverse(graph.degree(v))),
+        // Positive numbers sort as their bits do.
+        Input::Weighted(weighted) => ranked.sort_by_cached_key(|&v| {
+            Reverse(weighted.weights_at(v).iter().fold(0.0, |a, b| a + b).to_bits())
+        }),
+    }
     ranked.truncate(count);
     Ok(ranked)
 }
@@ -63,12 +52,14 @@ fn median_degree(graph: &Graph) -> usize {
     if degrees.is_empty() { 2 } else { 2.max(*degrees.select_nth_unstable(graph.n() / 2).1) }
 }
 
-/// Returns how many of `ranked` to put in the border, which is 0 unless that gains clearly. `ranked`
-/// holds the vertices above the `median` degree, by descending degree.
+/// Returns the vertices of the highest degrees as a border, or none unless that gains clearly.
 ///
 /// Each trial costs an ordering, so only a few sizes are tried: those at which the degrees drop sharply,
 /// and the one that takes exactly the hubs.
-fn paying_count(graph: &Graph, ranked: &[Vertex], median: usize, meter: &mut Meter) -> Result<usize, Halt> {
+fn paying_border(graph: &Graph, meter: &mut Meter) -> Result<Vec<Vertex>, Halt> {
+    let median = median_degree(graph);
+    let mut ranked: Vec<Vertex> = graph.vertices().filter(|&v| graph.degree(v) > median).collect();
+    ranked.sort_by_key(|&v| Reverse(graph.degree(v)));
     let degree = |rank: usize| ranked.get(rank).map_or(median, |&v| graph.degree(v));
     let hubs = ranked.partition_point(|&v| graph.degree(v) > HUB_DEGREE * median);
     let ends_a_group = |&count: &usize| {
@@ -79,7 +70,7 @@ fn paying_count(graph: &Graph, ranked: &[Vertex], median: usize, meter: &mut Met
     let counts = (1..=ranked.len().min(graph.n() / SIZE_DIVISOR)).rev().filter(ends_a_group);
     let counts: Vec<usize> = counts.take(MOST_TRIALS).collect();
     if counts.is_empty() {
-        return Ok(0);
+        return Ok(Vec::new());
     }
     // Without a border, the width is at least half the largest degree. If that degree is huge, this bound
     // serves as the estimate, and saves ordering the whole graph.
@@ -96,7 +87,7 @@ fn paying_count(graph: &Graph, ranked: &[Vertex], median: usize, meter: &mut Met
             }
         }
     }
-    Ok(best)
+    Ok(ranked[..best].to_vec())
 }
 
 /// Returns the input with the same vertices, but without the edges at any vertex of `border`.
