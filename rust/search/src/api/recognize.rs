@@ -15,7 +15,7 @@ use hallband_base::{Control, Error, Halt, Meter, invalid};
 
 use crate::graph::{Components, TinyGraph, Vertex};
 use crate::options::checkpoints::WORK_PER_SAVED_WORD;
-use crate::policy::{LongRun, Method, Portfolio};
+use crate::policy::{Approach, LongRun, Method, Portfolio};
 use crate::problem::{Goal, Input, Instance, smallest_high_k};
 use crate::proof::bounds::edge_bound;
 use crate::proof::{Classic, Decide, LowerBound, Tactic, Verdict, decide_at_once, write_certificate};
@@ -139,7 +139,7 @@ struct Recognizer<'a> {
 impl<'a> Recognizer<'a> {
     fn new(run: &'a LongRun, goal: &Goal, method: Method, control: &Control) -> Result<Self, Error> {
         control.require_room_for(goal.graph().working_bytes())?;
-        method.check_suits(&goal.input, control)?;
+        Approach::Search(method).check_suits(&goal.input, control)?;
         let binding = goal.input.without_light_edges(goal.limit).unwrap_or_else(|| goal.input.clone());
         let components = Components::of(binding.graph());
         if method.needs_high_k() {

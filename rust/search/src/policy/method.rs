@@ -61,26 +61,10 @@ impl Method {
         }
     }
 
-    /// Refuses a method that cannot take the input's weights, or cannot give the certificate that is
-    /// wanted.
-    pub(crate) fn check_suits(self, input: &Input, control: &Control) -> Result<(), Error> {
-        match (self, input) {
-            (Self::Algorithm1(_) | Self::Classic(_), _) if control.certificate().is_some() => {
-                Err(no_certificate())
-            }
-            (Self::Auto | Self::Windows, _) | (_, Input::Plain(_)) => Ok(()),
-            _ => Err(invalid!("with weights, the method must be \"auto\" or \"windows\"")),
-        }
-    }
-
     /// Whether the method works only where the two ends of an order do not overlap.
     pub(crate) fn needs_high_k(self) -> bool {
         matches!(self, Self::Hall | Self::Algorithm1(_))
     }
-}
-
-fn no_certificate() -> Error {
-    invalid!("with a certificate, the method must be \"auto\", \"hall\", \"sets\" or \"windows\"")
 }
 
 impl FromStr for Method {
@@ -143,11 +127,17 @@ impl FromStr for Approach {
 }
 
 impl Approach {
+    /// Refuses an approach that cannot take the input's weights, or cannot give the certificate that is
+    /// wanted.
     pub(crate) fn check_suits(self, input: &Input, control: &Control) -> Result<(), Error> {
+        let certifies =
+            matches!(self, Self::Search(Method::Auto | Method::Hall | Method::Sets | Method::Windows));
         match (self, input) {
-            (Self::Search(method), _) => method.check_suits(input, control),
-            _ if control.certificate().is_some() => Err(no_certificate()),
-            (_, Input::Plain(_)) => Ok(()),
+            _ if control.certificate().is_some() && !certifies => Err(invalid!(
+                "with a certificate, the method must be \"auto\", \"hall\", \"sets\" or \"windows\""
+            )),
+            (Self::Search(Method::Auto | Method::Windows), _) | (_, Input::Plain(_)) => Ok(()),
+            (Self::Search(_), _) => Err(invalid!("with weights, the method must be \"auto\" or \"windows\"")),
             _ => Err(invalid!("\"rcm\" and \"gps\" take no weights; use the method \"auto\"")),
         }
     }
