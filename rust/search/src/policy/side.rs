@@ -59,18 +59,13 @@ pub struct Sides {
 struct Side {
     /// `None` before its first attempt.
     stride: Option<usize>,
-    /// Its portfolio, and its allowance.
-    attempt: Option<(Portfolio, u64)>,
+    attempt: Option<Portfolio>,
+    /// The allowance of its latest attempt.
+    allowance: u64,
     /// It gets no more turns, because its method cannot take the next width, or has given up on a single
     /// step.
     is_stuck: bool,
     spent: u64,
-}
-
-impl Side {
-    fn portfolio(&self) -> Option<&Portfolio> {
-        self.attempt.as_ref().map(|(portfolio, _)| portfolio)
-    }
 }
 
 impl Sides {
@@ -110,9 +105,9 @@ impl Sides {
     pub fn narrow_to(&mut self, open: &Range<f64>) {
         self.is_one_width_open = OpenWidths::new(&self.input, open).len() == 1;
         for side in &mut self.sides {
-            side.attempt.take_if(|(portfolio, _)| !open.contains(&portfolio.limit()));
+            side.attempt.take_if(|portfolio| !open.contains(&portfolio.limit()));
         }
-        if let [Some(up), Some(down)] = self.sides.each_ref().map(Side::portfolio)
+        if let [Some(up), Some(down)] = [&self.sides[0].attempt, &self.sides[1].attempt]
             && (up.limit() == down.limit() || self.is_one_width_open)
         {
             let behind = &mut self.sides[usize::from(down.spent() < up.spent())];
@@ -137,7 +132,7 @@ impl Sides {
     /// graph that suits the Hall search, it is likely to find the narrowest order as well as prove it.
     pub fn work_to_close(&self, meter: &Meter) -> f64 {
         let side = &self.sides[Direction::Down as usize];
-        match side.portfolio().filter(|portfolio| portfolio.spent() >= TURN.1) {
+        match side.attempt.as_ref().filter(|portfolio| portfolio.spent() >= TURN.1) {
             _ if side.is_stuck => f64::INFINITY,
             Some(portfolio) => portfolio.work_left(meter).unwrap_or(f64::INFINITY),
             None => BRIEF_WORK,
@@ -146,7 +141,7 @@ impl Sides {
 
     /// The work after which the climbing side expects an answer, or 0 if it cannot tell.
     pub fn work_to_climb(&self, meter: &Meter) -> f64 {
-        let portfolio = self.sides[Direction::Up as usize].portfolio();
+        let portfolio = self.sides[Direction::Up as usize].attempt.as_ref();
         portfolio.and_then(|portfolio| portfolio.work_left(meter)).unwrap_or(0.0)
     }
 
@@ -168,7 +163,7 @@ impl Sides {
             attempt => attempt,
         };
         let side = &mut self.sides[direction as usize];
-        let Some((mut portfolio, allowance)) = attempt else {
+        let Some(mut portfolio) = attempt else {
             side.is_stuck = true;
             return Ok(Verdict::Open);
         };
@@ -187,11 +182,11 @@ impl Sides {
         }
         // An answer that cost little beside all earlier ones suggests that the next is cheap too.
         let was_cheap =
-            portfolio.spent() < (side.spent / divisor).max(CHEAP_PASSES * pass).min(allowance / 2);
+            portfolio.spent() < (side.spent / divisor).max(CHEAP_PASSES * pass).min(side.allowance / 2);
         let is_promising =
-            portfolio.spent() as f64 + portfolio.work_left(meter).unwrap_or(0.0) < allowance as f64;
+            portfolio.spent() as f64 + portfolio.work_left(meter).unwrap_or(0.0) < side.allowance as f64;
         match (&verdict, direction) {
-            (Verdict::Open, _) if stride == 1 || is_promising => side.attempt = Some((portfolio, allowance)),
+            (Verdict::Open, _) if stride == 1 || is_promising => side.attempt = Some(portfolio),
             (Verdict::No(_), Direction::Up) | (Verdict::Yes(_), Direction::Down) => {
                 side.stride = Some(stride << u32::from(was_cheap))
             }
@@ -209,7 +204,7 @@ impl Sides {
     /// narrower order would change that time a lot, so there is no estimate until one has been sought for a
     /// while.
     fn seconds_left(&self, open: &Range<f64>) -> Option<f64> {
-        let mut portfolios = self.sides.iter().filter_map(Side::portfolio);
+        let mut portfolios = self.sides.iter().filter_map(|side| side.attempt.as_ref());
         let last =
             portfolios.find(|portfolio| self.input.least_width_above(portfolio.limit()) >= open.end)?;
         let has_stood = last.due_by_forecast().is_some() || last.spent() as f64 >= WORK_WITHIN_SIGHT / 30.0;
@@ -223,7 +218,7 @@ impl Sides {
         direction: Direction,
         open: &Range<f64>,
         meter: &mut Meter,
-    ) -> Result<Option<(Portfolio, u64)>, Halt> {
+    ) -> Result<Option<Portfolio>, Halt> {
         let (graph, widths) = (self.input.graph(), OpenWidths::new(&self.input, open));
         let patience = self.pace(direction, open).1;
         let side = &mut self.sides[direction as usize];
@@ -234,7 +229,7 @@ impl Sides {
             Direction::Up => (stride - 1, ALLOWANCE_PASSES.0 + 2 * graph.n().min(2000) as u64),
             Direction::Down => (widths.len() - stride, ALLOWANCE_PASSES.1),
         };
-        let allowance = passes * graph.size() as u64 + (patience * side.spent as f64) as u64;
+        side.allowance = passes * graph.size() as u64 + (patience * side.spent as f64) as u64;
         let least = if self.method.needs_high_k() { smallest_high_k(graph.n()) } else { 0 };
         let limit = widths.get(at).max(least as f64);
         if !widths.spans(limit) {
@@ -255,6 +250,6 @@ impl Sides {
         // The balanced effort must repeat exactly, and is over before a task could return.
         let dispatcher = self.run.dispatcher.clone().filter(|_| self.effort == Effort::Exact);
         let run = LongRun { dispatcher, ..self.run.clone() };
-        Ok(Some((Portfolio::of(instance, self.method, takes_part, self.last_winner, &run, meter), allowance)))
+        Ok(Some(Portfolio::of(instance, self.method, takes_part, self.last_winner, &run, meter)))
     }
 }
