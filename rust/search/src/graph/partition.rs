@@ -23,7 +23,7 @@ pub struct Partition {
 
 impl Partition {
     /// The partition with all vertices in one cell.
-    fn whole(n: usize) -> Self {
+    pub fn whole(n: usize) -> Self {
         let vertices: Vec<Vertex> = (0..n as Vertex).collect();
         Self {
             places: vertices.clone(),
@@ -60,6 +60,7 @@ impl Partition {
 }
 
 /// Refines partitions of one graph, and counts the work.
+#[derive(Default)]
 pub struct Refinement {
     /// The number by which each vertex is about to be split off: a colour, or its neighbours in the splitter.
     keys: Vec<u32>,
@@ -77,22 +78,7 @@ pub struct Refinement {
 
 impl Refinement {
     pub fn new(n: usize) -> Self {
-        Self {
-            keys: vec![0; n],
-            keyed: Vec::new(),
-            keyed_in: vec![0; n],
-            touched_cells: Vec::new(),
-            splitters: Vec::new(),
-            is_splitter: vec![false; n],
-            work: 0,
-        }
-    }
-
-    /// The coarsest stable partition.
-    pub fn of_whole(&mut self, graph: &Graph) -> Partition {
-        let mut partition = Partition::whole(graph.n());
-        self.recolour(graph, &mut partition, graph.vertices().map(|v| (v, graph.degree(v) as u32)));
-        partition
+        Self { keys: vec![0; n], keyed_in: vec![0; n], is_splitter: vec![false; n], ..Self::default() }
     }
 
     /// Splits a stable partition by `colours`, which are 0 where not given, and stabilises it.

@@ -47,26 +47,25 @@ impl Symmetry {
     /// separate rule for exchanging twins. Returns `None` if a brief search finds none but the identity.
     pub fn of(graph: &Arc<Graph>, twins: &[Vec<Vertex>], meter: &mut Meter) -> Result<Option<Self>, Halt> {
         let mut refinement = Refinement::new(graph.n());
-        let mut root = refinement.of_whole(graph);
+        let mut root = Partition::whole(graph.n());
+        // Splitting by degree is what the one cell would do as a splitter, so this gives the coarsest stable
+        // partition.
+        refinement.recolour(graph, &mut root, graph.vertices().map(|v| (v, graph.degree(v) as u32)));
         refinement.recolour(graph, &mut root, twins.iter().flat_map(|class| class.iter().copied().zip(1..)));
         let marks = vec![NONE; graph.n()];
-        let mut symmetry = Self { graph: graph.clone(), root, refinement, wrong_guesses: 0, marks };
-        Ok(symmetry.has_any(meter)?.then_some(symmetry))
-    }
-
-    fn has_any(&mut self, meter: &mut Meter) -> Result<bool, Halt> {
-        let root = self.root.clone();
+        let mut symmetry =
+            Self { graph: graph.clone(), root: root.clone(), refinement, wrong_guesses: 0, marks };
         let pairs = root.cells().flat_map(|cell| {
             let members = root.cell(cell);
             members[1..].iter().map(|&other| (members[0], other))
         });
         for (v, u) in pairs.take(MOST_ROOT_TRIALS) {
-            meter.spend(self.take_work())?;
-            if self.moving(&root, v, u).is_some() {
-                return Ok(true);
+            meter.spend(symmetry.take_work())?;
+            if symmetry.moving(&root, v, u).is_some() {
+                return Ok(Some(symmetry));
             }
         }
-        meter.spend(self.take_work()).map(|()| false)
+        meter.spend(symmetry.take_work()).map(|()| None)
     }
 
     /// About what finding one automorphism costs.
