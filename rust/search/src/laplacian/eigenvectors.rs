@@ -31,7 +31,7 @@ pub struct Eigenvectors {
     values: Entries,
     corrections: Vec<Entries>,
     scratch: Vec<Entries>,
-    multigrid: Option<Box<Multigrid>>,
+    multigrid: Option<Multigrid>,
 }
 
 impl Eigenvectors {
@@ -103,7 +103,7 @@ impl Eigenvectors {
             *residual = std::array::from_fn(of);
         }
         self.corrections.fill([0.0; BLOCK]);
-        improve(laplacian, self.multigrid.as_deref_mut(), &self.scratch, &mut self.corrections);
+        improve(laplacian, self.multigrid.as_mut(), &self.scratch, &mut self.corrections);
         centre(&mut self.corrections);
     }
 

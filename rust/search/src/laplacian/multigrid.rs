@@ -24,7 +24,7 @@ pub struct Multigrid {
 
 impl Multigrid {
     /// Builds the hierarchy below `fine`. Returns `None` if that graph is too small to coarsen.
-    pub fn below(fine: &Laplacian, meter: &mut Meter) -> Result<Option<Box<Self>>, Halt> {
+    pub fn below(fine: &Laplacian, meter: &mut Meter) -> Result<Option<Self>, Halt> {
         let (pair_of, pairs) = fine.merge_pairs(meter)?;
         if pairs.graph().n() < 4 {
             return Ok(None);
@@ -34,14 +34,9 @@ impl Multigrid {
             return Ok(None);
         }
         let cluster_of = pair_of.iter().map(|&pair| cluster_of_pair[pair as usize]).collect();
-        let (empty, coarser) = (vec![[0.0; BLOCK]; coarse.graph().n()], Self::below(&coarse, meter)?);
-        Ok(Some(Box::new(Self {
-            cluster_of,
-            coarse,
-            right_sides: empty.clone(),
-            correction: empty,
-            coarser,
-        })))
+        let empty = vec![[0.0; BLOCK]; coarse.graph().n()];
+        let coarser = Self::below(&coarse, meter)?.map(Box::new);
+        Ok(Some(Self { cluster_of, coarse, right_sides: empty.clone(), correction: empty, coarser }))
     }
 
     /// Sums the residual over each cluster, solves for it on the coarse graph, and adds the result to
