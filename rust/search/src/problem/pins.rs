@@ -78,10 +78,7 @@ impl Pins {
 
     /// The pins of a subgraph whose vertex `i` is `vertices[i]` here.
     pub(crate) fn on(&self, vertices: &[Vertex]) -> Self {
-        match self.is_empty() {
-            true => Self::default(),
-            false => Self::from_zones(vertices.iter().map(|&v| self.zone(v)).collect()),
-        }
+        Self::from_zones(vertices.iter().map(|&v| self.zone(v)).collect())
     }
 
     /// Moves the pinned vertices to their ends, and otherwise keeps the order.
