@@ -58,20 +58,10 @@ fn available() -> u64 {
     on_machine.into_iter().chain(in_group).min().unwrap_or(u64::MAX)
 }
 
-/// Whether `bytes` and the margin fit under the process's `ulimit`, or `None` if it has none. This is used in
-/// place of a trial allocation, which near the limit could make another thread's real one fail.
-fn is_within_cap(bytes: usize) -> Option<bool> {
-    left_under_cap().map(|left| bytes.saturating_add(MARGIN) as u64 <= left)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn left_under_cap() -> Option<u64> {
-    None
-}
-
-/// The bytes that `ulimit -v` or `ulimit -d` leave, if either is set.
+/// Whether `bytes` and the margin fit under `ulimit -v` and `ulimit -d`, or `None` if neither is set. This is
+/// used in place of a trial allocation, which near the limit could make another thread's real one fail.
 #[cfg(target_os = "linux")]
-fn left_under_cap() -> Option<u64> {
+fn is_within_cap(bytes: usize) -> Option<bool> {
     use rustix::process::{Resource, getrlimit};
 
     let left = |(resource, field): (Resource, usize)| {
@@ -80,7 +70,13 @@ fn left_under_cap() -> Option<u64> {
             std::fs::read_to_string("/proc/self/statm").ok()?.split(' ').nth(field)?.parse().ok()?;
         Some(cap.saturating_sub(pages * rustix::param::page_size() as u64))
     };
-    [(Resource::As, 0), (Resource::Data, 5)].into_iter().filter_map(left).min()
+    let least = [(Resource::As, 0), (Resource::Data, 5)].into_iter().filter_map(left).min()?;
+    Some(bytes.saturating_add(MARGIN) as u64 <= least)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_within_cap(_bytes: usize) -> Option<bool> {
+    None
 }
 
 /// Whether `bytes` can be allocated.

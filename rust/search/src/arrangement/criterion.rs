@@ -62,11 +62,6 @@ impl FromStr for Criterion {
 }
 
 impl Criterion {
-    /// Whether the value is the greatest of its terms, rather than their sum.
-    pub(crate) fn is_maximum(self) -> bool {
-        matches!(self, Self::Cut | Self::Bandwidth)
-    }
-
     /// The value of `order`, which is first checked to be a permutation. `None` means the order 0, 1, 2, ...
     /// `sizes` gives the sizes of the blocks for [`Self::Blocks`], and the other criteria ignore it.
     pub fn measure(self, input: &Input, order: Option<&[Vertex]>, sizes: &[u32]) -> Result<Value, Error> {

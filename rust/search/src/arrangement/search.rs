@@ -201,7 +201,8 @@ impl OrderSearch {
     pub fn round(&mut self, work: u64, workers: usize, meter: &mut Meter) -> Result<bool, Halt> {
         let worst = self.parts.iter().map(|each| each.best.value).fold(0.0, f64::max);
         // Under a maximum only the worst part decides the value, so one that is far better needs no work.
-        let floor = if self.criterion.is_maximum() { BINDING_SHARE * worst } else { 0.0 };
+        let is_maximum = matches!(self.criterion, Criterion::Cut | Criterion::Bandwidth);
+        let floor = if is_maximum { BINDING_SHARE * worst } else { 0.0 };
         let may_gain = |each: &&mut PartSearch| {
             each.best.value > floor
                 && (each.idle_work as f64) < PATIENCE_PER_CUBE * (each.part.n() as f64).powi(3)

@@ -119,10 +119,6 @@ impl Weighted {
         width
     }
 
-    pub(crate) fn width_as_numbered(&self) -> f64 {
-        self.width_at(self.graph.vertices(), |v| v)
-    }
-
     /// The width of `order`, which is first checked to be a permutation.
     pub(crate) fn width(&self, order: &[Vertex]) -> Result<f64, Error> {
         let positions = checked_inverse(order, self.graph.n())?;

@@ -69,10 +69,6 @@ impl Sweeper {
     fn by_degree(&mut self, graph: &Graph, roots: &[Vertex], meter: &mut Meter) -> Result<usize, Halt> {
         self.sweep(graph, roots, |new| new.sort_by_key(|&u| graph.degree(u)), meter)
     }
-
-    fn last(&self) -> Vertex {
-        self.queue[self.len - 1]
-    }
 }
 
 /// Orders a connected graph from `roots`, which must be distinct. With `rng`, each vertex's new neighbours
@@ -137,7 +133,7 @@ pub fn reversed(graph: &Graph, start: Option<Vertex>, meter: &mut Meter) -> Resu
         let least_degree = members.min_by_key(|&v| (graph.degree(v), v));
         // `None` stands for the last vertex of the previous sweep.
         for root in [None, None, least_degree, None] {
-            let width = sweeper.by_degree(graph, &[root.unwrap_or(sweeper.last())], meter)?;
+            let width = sweeper.by_degree(graph, &[root.unwrap_or(sweeper.queue[sweeper.len - 1])], meter)?;
             if width < narrowest {
                 narrowest = width;
                 whole.order.truncate(first);

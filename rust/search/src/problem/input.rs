@@ -55,7 +55,7 @@ impl Input {
     pub fn width_as_numbered(&self) -> f64 {
         match self {
             Self::Plain(graph) => graph.width_as_numbered() as f64,
-            Self::Weighted(weighted) => weighted.width_as_numbered(),
+            Self::Weighted(weighted) => weighted.width_at(self.graph().vertices(), |v| v),
         }
     }
 
