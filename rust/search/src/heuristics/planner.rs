@@ -161,13 +161,31 @@ impl Planner {
         // The second attempt begins at a true hub, and every other fresh start after that.
         let is_second = has_hub && self.attempts == 2;
         let parent = self.parent(best).filter(|_| !is_second && self.chance(small::PARENT_CHANCE));
-        let (start, mut stages) = match parent {
-            Some(parent) => self.vary(parent, rounds, held),
-            None => {
-                let from_hub = is_second || (has_hub && self.attempts > 2 && self.rng.bool());
-                self.start_afresh(long_edge, rounds, held, from_hub, meter)?
+        let mut stages = Vec::new();
+        let (start, held_hub) = if let Some(parent) = parent {
+            // The jitter shakes the parent up, but a held hub stays near its old position.
+            let long_edge = self.long_edge(&parent);
+            let held_hub =
+                held.map(|hub| (hub, self.near(parent.positions()[hub as usize] as f32, long_edge)));
+            (parent, held_hub)
+        } else {
+            // A breadth-first order from the vertex of highest degree puts all its non-neighbours on one side
+            // of it, which other starts seldom do.
+            let from_hub = is_second || (has_hub && self.attempts > 2 && self.rng.bool());
+            let start = match from_hub {
+                true => cuthill_mckee::from_roots(&graph, &self.hubs[..1], Some(&mut self.rng), meter)?,
+                false => random_start(&graph, &mut self.rng, meter)?,
+            };
+            if (from_hub || held.is_none()) && self.rng.bool() {
+                let rounds = rounds / small::ENVELOPE_DIVISOR + 1;
+                stages.push(RefinerPlan::Envelope { rounds, first_reach: self.around(FIRST_REACH) });
             }
+            // A hub about one width from the end can have a neighbour at every position on that side.
+            let position = self.near(long_edge, long_edge).min(graph.n() as i32 / 2);
+            (self.input.weighed(start, meter)?, held.map(|hub| (hub, position)))
         };
+        let heat = self.around(small::HEAT);
+        stages.push(RefinerPlan::Barycentre(Schedule { rounds, step: small::STEP, heat, held_hub }));
         stages.push(RefinerPlan::Swaps { patience: length as u64 });
         Ok((start, stages))
     }
@@ -194,42 +212,6 @@ impl Planner {
             greed: self.around(spreading::GREED),
         };
         (parent, vec![RefinerPlan::Spreading(annealing), RefinerPlan::Swaps { patience }])
-    }
-
-    /// Plans an attempt from a new breadth-first order. With `from_hub` that begins at the vertex of highest
-    /// degree, and so puts all its non-neighbours on one side of it, which other starts seldom do.
-    fn start_afresh(
-        &mut self,
-        long_edge: f32,
-        rounds: usize,
-        held: Option<Vertex>,
-        from_hub: bool,
-        meter: &mut Meter,
-    ) -> Result<Attempt, Halt> {
-        let graph = self.input.graph().clone();
-        let start = match from_hub {
-            true => cuthill_mckee::from_roots(&graph, &self.hubs[..1], Some(&mut self.rng), meter)?,
-            false => random_start(&graph, &mut self.rng, meter)?,
-        };
-        let mut stages = Vec::new();
-        if (from_hub || held.is_none()) && self.rng.bool() {
-            let first_reach = self.around(FIRST_REACH);
-            stages.push(RefinerPlan::Envelope { rounds: rounds / small::ENVELOPE_DIVISOR + 1, first_reach });
-        }
-        // A hub about one width from the end can have a neighbour at every position on that side.
-        let position = self.near(long_edge, long_edge).min(graph.n() as i32 / 2);
-        let heat = self.around(small::HEAT);
-        let held_hub = held.map(|hub| (hub, position));
-        stages.push(RefinerPlan::Barycentre(Schedule { rounds, step: small::STEP, heat, held_hub }));
-        Ok((self.input.weighed(start, meter)?, stages))
-    }
-
-    /// Plans an attempt that shakes `parent` up with jitter. A held hub is held near its old position.
-    fn vary(&mut self, parent: MeasuredOrder<f64>, rounds: usize, held: Option<Vertex>) -> Attempt {
-        let long_edge = self.long_edge(&parent);
-        let held_hub = held.map(|hub| (hub, self.near(parent.positions()[hub as usize] as f32, long_edge)));
-        let schedule = Schedule { rounds, step: small::STEP, heat: self.around(small::HEAT), held_hub };
-        (parent, vec![RefinerPlan::Barycentre(schedule)])
     }
 
     /// The first attempt refines the best order, and the second takes a multilevel start. Later ones choose
