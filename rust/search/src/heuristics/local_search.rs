@@ -24,8 +24,7 @@ const MOST_SIZE_ALONE: usize = 10_000;
 /// result does not depend on the number of threads. Otherwise there is a worker for each thread, and all draw
 /// on one budget, so that no thread waits for a slower one.
 pub struct LocalSearch {
-    /// Each worker, with the narrowest order of its present turn that beats `best`.
-    workers: Vec<(Worker, MeasuredOrder<f64>)>,
+    workers: Vec<Worker>,
     best: MeasuredOrder<f64>,
     rng: Rng,
     input: Input,
@@ -71,15 +70,14 @@ impl LocalSearch {
             }),
         };
         while self.workers.len() < count {
-            self.workers
-                .push((Worker::new(&self.input, self.workers.len(), self.rng.fork()), MeasuredOrder::NONE));
+            self.workers.push(Worker::new(&self.input, self.workers.len(), self.rng.fork()));
         }
         let (best, spent_by_all) = (&self.best, AtomicU64::new(0));
-        let ran = meter.fan_out(&mut self.workers[..count], |(worker, record), meter| {
+        let ran = meter.fan_out(&mut self.workers[..count], |worker, meter| {
             let (start, mut spent) = (meter.work(), 0);
-            while spent < budget && record.width > enough && best.width > enough {
+            while spent < budget && worker.record.width > enough && best.width > enough {
                 let before = meter.work();
-                worker.step(best, record, meter)?;
+                worker.step(best, meter)?;
                 spent = match self.is_repeatable {
                     true => (meter.work() - start) * count as u64,
                     false => spent_by_all.fetch_add(meter.work() - before, Relaxed) + meter.work() - before,
@@ -87,8 +85,8 @@ impl LocalSearch {
             }
             Ok(())
         });
-        for (_, record) in &mut self.workers {
-            self.best.improve(&std::mem::replace(record, MeasuredOrder::NONE));
+        for worker in &mut self.workers {
+            self.best.improve(&std::mem::replace(&mut worker.record, MeasuredOrder::NONE));
         }
         ran
     }

@@ -31,6 +31,8 @@ const UNEVEN_PATIENCE: u64 = 2;
 const SETTLED: f32 = 0.5;
 
 pub struct Worker {
+    /// The narrowest order of the present turn that beats the best one from before it.
+    pub record: MeasuredOrder<f64>,
     input: Input,
     /// The weight of each vertex's heaviest edge, averaged over the vertices. A width divided by this is
     /// about the length that an edge which matters may have.
@@ -73,6 +75,7 @@ impl Worker {
         let typical_weight = typical_weight.unwrap_or(input.heaviest());
         Self {
             planner: Planner::new(input, typical_weight, place, rng.fork()),
+            record: MeasuredOrder::NONE,
             input: input.clone(),
             typical_weight,
             scales,
@@ -84,19 +87,14 @@ impl Worker {
         }
     }
 
-    /// Does a little work, and improves `record` with any order that is narrower than `best`.
-    pub fn step(
-        &mut self,
-        best: &MeasuredOrder<f64>,
-        record: &mut MeasuredOrder<f64>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
+    /// Does a little work, and improves its record with any order that is narrower than `best`.
+    pub fn step(&mut self, best: &MeasuredOrder<f64>, meter: &mut Meter) -> Result<(), Halt> {
         let Some(refiner) = &mut self.refiner else { return self.begin_stage(best, meter) };
         let done = refiner.step(self.input.graph(), &mut self.rng, meter)?;
         if let Some((order, longest)) = refiner.found() {
             let estimate = longest * self.typical_weight;
             let to_beat =
-                if done >= SETTLED { self.child.width } else { 0.0 }.max(best.width.min(record.width));
+                if done >= SETTLED { self.child.width } else { 0.0 }.max(best.width.min(self.record.width));
             let is_new = estimate != self.last_estimate || self.child.order.is_empty();
             let width = match self.input {
                 Input::Plain(_) => estimate,
@@ -107,7 +105,7 @@ impl Worker {
                 _ => f64::INFINITY,
             };
             if width < best.width {
-                record.improve_with(order, width);
+                self.record.improve_with(order, width);
             }
             if done >= SETTLED {
                 self.child.improve_with(order, width);
