@@ -277,7 +277,7 @@ impl Stage {
             meter.spend(200)?;
             if is_new {
                 search.begin(lower, run, meter)?;
-            } else if !search.take_turn(self.floor, lower, meter)? {
+            } else if !search.take_turn(lower, meter)? {
                 return Ok(false);
             }
             if search.width() > self.floor.max(lower.width()) {
@@ -296,7 +296,8 @@ impl Stage {
         let input = self.binding.on(Arc::new(graph), &vertices, meter)?;
         let (start, settings) =
             (input.measured(present, meter)?, (request.approach, request.effort, request.seed));
-        self.searches.push(Some((component, ComponentSearch::new(input, vertices, start, settings))));
+        self.searches
+            .push(Some((component, ComponentSearch::new(input, vertices, start, self.floor, settings))));
         Ok(self.searches.len() - 1)
     }
 

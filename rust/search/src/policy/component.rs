@@ -80,6 +80,8 @@ pub struct ComponentSearch {
     vertices: Arc<[Vertex]>,
     approach: Approach,
     effort: Effort,
+    /// The local search stops at this width, since a narrower order would gain nothing.
+    enough: f64,
     local_search: heuristics::LocalSearch,
     /// `None` unless the quick orders and the quick bound have left a gap for a search.
     provers: Option<(ComponentBounds, Sides)>,
@@ -97,6 +99,7 @@ impl ComponentSearch {
         input: Input,
         vertices: Vec<Vertex>,
         start: MeasuredOrder<f64>,
+        enough: f64,
         (approach, effort, seed): (Approach, Effort, u64),
     ) -> Self {
         let is_repeatable = effort == Effort::Balanced;
@@ -106,6 +109,7 @@ impl ComponentSearch {
             vertices: vertices.into(),
             approach,
             effort,
+            enough,
             provers: None,
             is_open: [false; ENTRIES.len()],
             spectrum_cost: None,
@@ -190,19 +194,14 @@ impl ComponentSearch {
         self.provers.iter_mut().for_each(|(_, sides)| sides.lift_budget());
     }
 
-    /// Gives one entry a turn, and returns false if none is left that could use one. The local search
-    /// stops at the width `enough`. Both that and `lower` must be below the present width.
-    pub fn take_turn(
-        &mut self,
-        enough: f64,
-        lower: &mut LowerBound,
-        meter: &mut Meter,
-    ) -> Result<bool, Halt> {
+    /// Gives one entry a turn, and returns false if none is left that could use one. Both `lower` and the
+    /// width that is enough must be below the present width.
+    pub fn take_turn(&mut self, lower: &mut LowerBound, meter: &mut Meter) -> Result<bool, Halt> {
         let (open, before) = (lower.width()..self.width(), meter.work());
         self.provers.iter_mut().for_each(|(_, sides)| sides.narrow_to(&open));
         let weights = self.weights(meter);
         let Some(at) = self.share.next(|at| weights[at] > 0) else { return Ok(false) };
-        match self.run(ENTRIES[at], &open, enough, meter)? {
+        match self.run(ENTRIES[at], &open, meter)? {
             Verdict::No(found) => self.raise(lower, found),
             Verdict::Yes(order) => self.local_search.offer(&self.input.measured(order, meter)?),
             Verdict::Open | Verdict::GaveUp => {}
@@ -263,26 +262,20 @@ impl ComponentSearch {
             && self.spent() >= self.spectrum_cost.map_or(SPECTRUM_DELAY * pass, |cost| cost / 8)
     }
 
-    fn run(
-        &mut self,
-        entry: Entry,
-        open: &Range<f64>,
-        enough: f64,
-        meter: &mut Meter,
-    ) -> Result<Verdict, Halt> {
+    fn run(&mut self, entry: Entry, open: &Range<f64>, meter: &mut Meter) -> Result<Verdict, Halt> {
         let (spent, total) = (self.share.spent(entry as usize), self.spent());
         let Some((bounds, sides)) = &mut self.provers else { return Ok(Verdict::GaveUp) };
         let (budget, is_open) = (turn_after(spent, meter), &mut self.is_open[entry as usize]);
         let mut advance = |meter: &mut Meter| {
             let (found, goes_on) = match (entry, self.spectrum_cost) {
-                (Climb, _) => return sides.take_turn(Direction::Up, open, meter),
-                (Descend, _) => return sides.take_turn(Direction::Down, open, meter),
+                (Climb, _) => return sides.take_turn(Direction::Up, meter),
+                (Descend, _) => return sides.take_turn(Direction::Down, meter),
                 (LocalSearch, _) => {
                     let turn = match self.input.graph() {
                         graph if graph.n() > BLOCK => LARGE_TURN_PASSES * graph.size() as u64,
                         _ => (total / 8).clamp(TURN.0, TURN.1),
                     };
-                    self.local_search.run(turn, enough.max(open.start), meter)?;
+                    self.local_search.run(turn, self.enough.max(open.start), meter)?;
                     (None, false)
                 }
                 (Alpha, _) => bounds.scan(Ball::Alpha, open, budget, meter)?,

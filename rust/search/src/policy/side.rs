@@ -50,6 +50,8 @@ pub struct Sides {
     instance: Option<Instance>,
     /// One for each [`Direction`].
     sides: [Side; 2],
+    /// The open widths, as of the last [`Self::narrow_to`].
+    open: Range<f64>,
     is_one_width_open: bool,
     /// The tactic that made the last refutation, and so is likely to make the next.
     last_winner: Option<Tactic>,
@@ -81,6 +83,7 @@ impl Sides {
             run,
             instance: None,
             sides,
+            open: 0.0..f64::INFINITY,
             is_one_width_open: false,
             last_winner: None,
         }
@@ -103,6 +106,7 @@ impl Sides {
     /// Drops the attempts on widths that are no longer open. If both sides have come to ask the same, it
     /// drops the attempt that has had less work.
     pub fn narrow_to(&mut self, open: &Range<f64>) {
+        self.open = open.clone();
         self.is_one_width_open = OpenWidths::new(&self.input, open).len() == 1;
         for side in &mut self.sides {
             side.attempt.take_if(|portfolio| !open.contains(&portfolio.limit()));
@@ -145,21 +149,17 @@ impl Sides {
         portfolio.and_then(|portfolio| portfolio.work_left(meter)).unwrap_or(0.0)
     }
 
-    fn pace(&self, direction: Direction, open: &Range<f64>) -> (u64, f64) {
-        PACES[usize::from(direction == Direction::Up && suits_hall_below(&self.input, open.end))]
+    fn pace(&self, direction: Direction) -> (u64, f64) {
+        PACES[usize::from(direction == Direction::Up && suits_hall_below(&self.input, self.open.end))]
     }
 
-    /// Gives one side a turn. If that ends its attempt, it also chooses the side's next stride.
-    pub fn take_turn(
-        &mut self,
-        direction: Direction,
-        open: &Range<f64>,
-        meter: &mut Meter,
-    ) -> Result<Verdict, Halt> {
+    /// Gives one side a turn on the widths that [`Self::narrow_to`] has left open. If that ends its attempt,
+    /// it also chooses the side's next stride.
+    pub fn take_turn(&mut self, direction: Direction, meter: &mut Meter) -> Result<Verdict, Halt> {
         let (before, pass) = (meter.work(), self.input.graph().size() as u64);
-        let divisor = self.pace(direction, open).0;
+        let divisor = self.pace(direction).0;
         let attempt = match self.sides[direction as usize].attempt.take() {
-            None => self.begin_attempt(direction, open, meter)?,
+            None => self.begin_attempt(direction, meter)?,
             attempt => attempt,
         };
         let side = &mut self.sides[direction as usize];
@@ -194,7 +194,7 @@ impl Sides {
             _ => side.stride = Some(stride / 2),
         }
         if estimates_time {
-            let seconds_left = self.seconds_left(open);
+            let seconds_left = self.seconds_left();
             meter.control.publish(|progress| progress.seconds_left = seconds_left);
         }
         Ok(verdict)
@@ -203,26 +203,21 @@ impl Sides {
     /// Estimates the time to refute the width just below the best order's, which would close the gap. A
     /// narrower order would change that time a lot, so there is no estimate until one has been sought for a
     /// while.
-    fn seconds_left(&self, open: &Range<f64>) -> Option<f64> {
+    fn seconds_left(&self) -> Option<f64> {
         let mut portfolios = self.sides.iter().filter_map(|side| side.attempt.as_ref());
         let last =
-            portfolios.find(|portfolio| self.input.least_width_above(portfolio.limit()) >= open.end)?;
+            portfolios.find(|portfolio| self.input.least_width_above(portfolio.limit()) >= self.open.end)?;
         let has_stood = last.due_by_forecast().is_some() || last.spent() as f64 >= WORK_WITHIN_SIGHT / 30.0;
         last.seconds_left().filter(|_| has_stood)
     }
 
     /// Chooses the next width of a side, and makes its attempt. Returns `None` if the method needs a higher k
     /// than any that is open.
-    fn begin_attempt(
-        &mut self,
-        direction: Direction,
-        open: &Range<f64>,
-        meter: &mut Meter,
-    ) -> Result<Option<Portfolio>, Halt> {
-        let (graph, widths) = (self.input.graph(), OpenWidths::new(&self.input, open));
-        let patience = self.pace(direction, open).1;
+    fn begin_attempt(&mut self, direction: Direction, meter: &mut Meter) -> Result<Option<Portfolio>, Halt> {
+        let (graph, widths) = (self.input.graph(), OpenWidths::new(&self.input, &self.open));
+        let patience = self.pace(direction).1;
         let side = &mut self.sides[direction as usize];
-        let gallops = direction == Direction::Up || suits_hall_below(&self.input, open.end);
+        let gallops = direction == Direction::Up || suits_hall_below(&self.input, self.open.end);
         let stride = side.stride.unwrap_or(usize::from(gallops) * widths.len() / FIRST_STRIDE_DIVISOR);
         let stride = *side.stride.insert(stride.clamp(1, widths.len().div_ceil(2)));
         let (at, passes) = match direction {
