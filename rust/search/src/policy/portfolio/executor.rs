@@ -69,15 +69,10 @@ impl Portfolio {
     ///
     /// If this process has nothing to do itself, the tasks may work without limit, and it waits briefly for
     /// them. That counts as one unit of work for each nanosecond, so that whoever takes turns with this
-    /// portfolio still gets them.
-    pub(super) fn take_remote_turn(
-        &mut self,
-        at: usize,
-        due: Option<usize>,
-        meter: &mut Meter,
-    ) -> Result<(), Halt> {
+    /// portfolio still gets them. With `is_due`, all work is this search's due, and the others get none.
+    pub(super) fn grant_turn(&mut self, at: usize, is_due: bool, meter: &mut Meter) -> Result<(), Halt> {
         let Some(remote) = self.runners[at].remote() else { return Ok(()) };
-        if due.is_none() && (0..self.runners.len()).any(|other| self.is_ready(other, meter)) {
+        if !is_due && (0..self.runners.len()).any(|other| self.is_ready(other, meter)) {
             let size = (meter.control.workers() as f64 / meter.threads() as f64).max(1.0);
             let work = turn_after(self.spent() / 4, meter);
             remote.grant(size * size * work as f64);
@@ -85,9 +80,8 @@ impl Portfolio {
             return Ok(());
         }
         for (other, runner) in self.runners.iter().enumerate() {
-            runner.remote().inspect(|remote| {
-                remote.grant(if due.is_none_or(|due| due == other) { f64::INFINITY } else { 0.0 })
-            });
+            let work = if is_due && other != at { 0.0 } else { f64::INFINITY };
+            runner.remote().inspect(|remote| remote.grant(work));
         }
         let started = Instant::now();
         remote.wait(LONGEST_WAIT * u32::from(meter.control.is_on(WARM_UPS)));

@@ -173,7 +173,7 @@ impl Portfolio {
         let next = || self.share.next(|at| self.is_ready(at, meter) || self.runners[at].remote().is_some());
         let Some(at) = due.or_else(next) else { return Ok(Verdict::GaveUp) };
         if !self.runners[at].is_local() {
-            return self.take_remote_turn(at, due, meter).map(|()| Verdict::Open);
+            return self.grant_turn(at, due.is_some(), meter).map(|()| Verdict::Open);
         }
         let (before, mut budget) = (meter.work(), turn_after(self.runners[at].spent_here, meter));
         // A stop loses the turn that is under way, so that is kept to a small part of the run.
