@@ -58,7 +58,7 @@ pub fn level_structures(
     if best.width <= enough {
         return Ok(());
     }
-    let envelope = EnvelopeMiddle::new(best, ENVELOPE_ROUNDS, ENVELOPE_REACH..1.0);
+    let mut envelope = EnvelopeMiddle::new(best, ENVELOPE_ROUNDS, ENVELOPE_REACH..1.0);
     envelope.finish(graph, best, &mut Rng::with_seed(0), meter)
 }
 

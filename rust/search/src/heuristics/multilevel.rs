@@ -48,8 +48,12 @@ pub fn start(graph: &Graph, passes: usize, rng: &mut Rng, meter: &mut Meter) -> 
         let rounds = (rounds / 2).max(1);
         coarse = start(&clusters, rounds, rng, meter)?;
         let envelope_rounds = rounds.min(large_graphs::ENVELOPE_ROUNDS.0);
-        let envelope = EnvelopeMiddle::new(&coarse, envelope_rounds, REACH_AFTER_COARSER);
-        envelope.finish(&clusters, &mut coarse, rng, meter)?;
+        EnvelopeMiddle::new(&coarse, envelope_rounds, REACH_AFTER_COARSER).finish(
+            &clusters,
+            &mut coarse,
+            rng,
+            meter,
+        )?;
         let schedule = Schedule::new(rounds.min(ROUNDS.1), large_graphs::STEP, 0.0);
         Barycentre::new(&clusters, &coarse, schedule).finish(&clusters, &mut coarse, rng, meter)?;
     }

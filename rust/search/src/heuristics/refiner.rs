@@ -18,15 +18,12 @@ pub trait Refiner: Send {
 
     /// Runs the refiner to its end, improving `best` on the way. It must be one that ignores edge weights.
     fn finish(
-        mut self,
+        &mut self,
         graph: &Graph,
         best: &mut MeasuredOrder,
         rng: &mut Rng,
         meter: &mut Meter,
-    ) -> Result<(), Halt>
-    where
-        Self: Sized,
-    {
+    ) -> Result<(), Halt> {
         loop {
             let done = self.step(graph, rng, meter)?;
             self.found().inspect(|&(order, longest)| best.improve_with(order, longest as usize));
