@@ -47,11 +47,7 @@ mod api;
 #[cfg(test)]
 mod tests;
 
-pub use api::{
-    Arranged, Brief, Minimized, Recognition, Request, arrange, bordered_order, choose_border,
-    exact_bandwidth, minimize, minimize_in, recognize, recognize_in, reverse_cuthill_mckee, tiny_bandwidth,
-    without_border,
-};
+pub use api::*;
 pub use arrangement::{Criterion, Value};
 pub use graph::{Graph, MAX_VERTICES, Pattern, TinyGraph, Vertex, Weighted};
 pub use kernel::Backend;
