@@ -15,7 +15,7 @@ use hallband_base::{Control, Error, Halt, Meter, invalid};
 
 use crate::graph::{Components, TinyGraph, Vertex};
 use crate::options::checkpoints::WORK_PER_SAVED_WORD;
-use crate::policy::{LongRun, Method, Portfolio};
+use crate::policy::{Approach, LongRun, Method, Portfolio};
 use crate::problem::{Goal, Input, Instance, smallest_high_k};
 use crate::proof::bounds::edge_bound;
 use crate::proof::{Classic, Decide, LowerBound, Tactic, Verdict, decide_at_once, write_certificate};
@@ -139,15 +139,14 @@ struct Recognizer<'a> {
 impl<'a> Recognizer<'a> {
     fn new(run: &'a LongRun, goal: &Goal, method: Method, control: &Control) -> Result<Self, Error> {
         control.require_room_for(goal.graph().working_bytes())?;
-        method.check_suits(&goal.input, control)?;
+        Approach::Search(method).check_suits(&goal.input, control)?;
         let binding = goal.input.without_light_edges(goal.limit).unwrap_or_else(|| goal.input.clone());
         let components = Components::of(binding.graph());
         if method.needs_high_k() {
             check_is_high(goal.limit as usize, &components)?;
         }
         let saved = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.order());
-        let order =
-            saved.as_ref().map_or_else(|| components.order().to_vec(), |saved| components.regroup(saved));
+        let order = components.regroup(saved.as_deref());
         let bound = run.checkpoint.as_ref().and_then(|checkpoint| checkpoint.bound(control));
         let edge = || (goal.input.heaviest() > goal.limit).then(|| edge_bound(&goal.input));
         Ok(Self {

@@ -50,6 +50,8 @@ pub struct Sides {
     instance: Option<Instance>,
     /// One for each [`Direction`].
     sides: [Side; 2],
+    /// The open widths, as of the last [`Self::narrow_to`].
+    open: Range<f64>,
     is_one_width_open: bool,
     /// The tactic that made the last refutation, and so is likely to make the next.
     last_winner: Option<Tactic>,
@@ -59,18 +61,13 @@ pub struct Sides {
 struct Side {
     /// `None` before its first attempt.
     stride: Option<usize>,
-    /// Its portfolio, and its allowance.
-    attempt: Option<(Portfolio, u64)>,
+    attempt: Option<Portfolio>,
+    /// The allowance of its latest attempt.
+    allowance: u64,
     /// It gets no more turns, because its method cannot take the next width, or has given up on a single
     /// step.
     is_stuck: bool,
     spent: u64,
-}
-
-impl Side {
-    fn portfolio(&self) -> Option<&Portfolio> {
-        self.attempt.as_ref().map(|(portfolio, _)| portfolio)
-    }
 }
 
 impl Sides {
@@ -86,6 +83,7 @@ impl Sides {
             run,
             instance: None,
             sides,
+            open: 0.0..f64::INFINITY,
             is_one_width_open: false,
             last_winner: None,
         }
@@ -108,11 +106,12 @@ impl Sides {
     /// Drops the attempts on widths that are no longer open. If both sides have come to ask the same, it
     /// drops the attempt that has had less work.
     pub fn narrow_to(&mut self, open: &Range<f64>) {
+        self.open = open.clone();
         self.is_one_width_open = OpenWidths::new(&self.input, open).len() == 1;
         for side in &mut self.sides {
-            side.attempt.take_if(|(portfolio, _)| !open.contains(&portfolio.limit()));
+            side.attempt.take_if(|portfolio| !open.contains(&portfolio.limit()));
         }
-        if let [Some(up), Some(down)] = self.sides.each_ref().map(Side::portfolio)
+        if let [Some(up), Some(down)] = [&self.sides[0].attempt, &self.sides[1].attempt]
             && (up.limit() == down.limit() || self.is_one_width_open)
         {
             let behind = &mut self.sides[usize::from(down.spent() < up.spent())];
@@ -137,7 +136,7 @@ impl Sides {
     /// graph that suits the Hall search, it is likely to find the narrowest order as well as prove it.
     pub fn work_to_close(&self, meter: &Meter) -> f64 {
         let side = &self.sides[Direction::Down as usize];
-        match side.portfolio().filter(|portfolio| portfolio.spent() >= TURN.1) {
+        match side.attempt.as_ref().filter(|portfolio| portfolio.spent() >= TURN.1) {
             _ if side.is_stuck => f64::INFINITY,
             Some(portfolio) => portfolio.work_left(meter).unwrap_or(f64::INFINITY),
             None => BRIEF_WORK,
@@ -146,29 +145,25 @@ impl Sides {
 
     /// The work after which the climbing side expects an answer, or 0 if it cannot tell.
     pub fn work_to_climb(&self, meter: &Meter) -> f64 {
-        let portfolio = self.sides[Direction::Up as usize].portfolio();
+        let portfolio = self.sides[Direction::Up as usize].attempt.as_ref();
         portfolio.and_then(|portfolio| portfolio.work_left(meter)).unwrap_or(0.0)
     }
 
-    fn pace(&self, direction: Direction, open: &Range<f64>) -> (u64, f64) {
-        PACES[usize::from(direction == Direction::Up && suits_hall_below(&self.input, open.end))]
+    fn pace(&self, direction: Direction) -> (u64, f64) {
+        PACES[usize::from(direction == Direction::Up && suits_hall_below(&self.input, self.open.end))]
     }
 
-    /// Gives one side a turn. If that ends its attempt, it also chooses the side's next stride.
-    pub fn take_turn(
-        &mut self,
-        direction: Direction,
-        open: &Range<f64>,
-        meter: &mut Meter,
-    ) -> Result<Verdict, Halt> {
+    /// Gives one side a turn on the widths that [`Self::narrow_to`] has left open. If that ends its attempt,
+    /// it also chooses the side's next stride.
+    pub fn take_turn(&mut self, direction: Direction, meter: &mut Meter) -> Result<Verdict, Halt> {
         let (before, pass) = (meter.work(), self.input.graph().size() as u64);
-        let divisor = self.pace(direction, open).0;
+        let divisor = self.pace(direction).0;
         let attempt = match self.sides[direction as usize].attempt.take() {
-            None => self.begin_attempt(direction, open, meter)?,
+            None => self.begin_attempt(direction, meter)?,
             attempt => attempt,
         };
         let side = &mut self.sides[direction as usize];
-        let Some((mut portfolio, allowance)) = attempt else {
+        let Some(mut portfolio) = attempt else {
             side.is_stuck = true;
             return Ok(Verdict::Open);
         };
@@ -187,11 +182,11 @@ impl Sides {
         }
         // An answer that cost little beside all earlier ones suggests that the next is cheap too.
         let was_cheap =
-            portfolio.spent() < (side.spent / divisor).max(CHEAP_PASSES * pass).min(allowance / 2);
+            portfolio.spent() < (side.spent / divisor).max(CHEAP_PASSES * pass).min(side.allowance / 2);
         let is_promising =
-            portfolio.spent() as f64 + portfolio.work_left(meter).unwrap_or(0.0) < allowance as f64;
+            portfolio.spent() as f64 + portfolio.work_left(meter).unwrap_or(0.0) < side.allowance as f64;
         match (&verdict, direction) {
-            (Verdict::Open, _) if stride == 1 || is_promising => side.attempt = Some((portfolio, allowance)),
+            (Verdict::Open, _) if stride == 1 || is_promising => side.attempt = Some(portfolio),
             (Verdict::No(_), Direction::Up) | (Verdict::Yes(_), Direction::Down) => {
                 side.stride = Some(stride << u32::from(was_cheap))
             }
@@ -199,7 +194,7 @@ impl Sides {
             _ => side.stride = Some(stride / 2),
         }
         if estimates_time {
-            let seconds_left = self.seconds_left(open);
+            let seconds_left = self.seconds_left();
             meter.control.publish(|progress| progress.seconds_left = seconds_left);
         }
         Ok(verdict)
@@ -208,33 +203,28 @@ impl Sides {
     /// Estimates the time to refute the width just below the best order's, which would close the gap. A
     /// narrower order would change that time a lot, so there is no estimate until one has been sought for a
     /// while.
-    fn seconds_left(&self, open: &Range<f64>) -> Option<f64> {
-        let mut portfolios = self.sides.iter().filter_map(Side::portfolio);
+    fn seconds_left(&self) -> Option<f64> {
+        let mut portfolios = self.sides.iter().filter_map(|side| side.attempt.as_ref());
         let last =
-            portfolios.find(|portfolio| self.input.least_width_above(portfolio.limit()) >= open.end)?;
+            portfolios.find(|portfolio| self.input.least_width_above(portfolio.limit()) >= self.open.end)?;
         let has_stood = last.due_by_forecast().is_some() || last.spent() as f64 >= WORK_WITHIN_SIGHT / 30.0;
         last.seconds_left().filter(|_| has_stood)
     }
 
     /// Chooses the next width of a side, and makes its attempt. Returns `None` if the method needs a higher k
     /// than any that is open.
-    fn begin_attempt(
-        &mut self,
-        direction: Direction,
-        open: &Range<f64>,
-        meter: &mut Meter,
-    ) -> Result<Option<(Portfolio, u64)>, Halt> {
-        let (graph, widths) = (self.input.graph(), OpenWidths::new(&self.input, open));
-        let patience = self.pace(direction, open).1;
+    fn begin_attempt(&mut self, direction: Direction, meter: &mut Meter) -> Result<Option<Portfolio>, Halt> {
+        let (graph, widths) = (self.input.graph(), OpenWidths::new(&self.input, &self.open));
+        let patience = self.pace(direction).1;
         let side = &mut self.sides[direction as usize];
-        let gallops = direction == Direction::Up || suits_hall_below(&self.input, open.end);
+        let gallops = direction == Direction::Up || suits_hall_below(&self.input, self.open.end);
         let stride = side.stride.unwrap_or(usize::from(gallops) * widths.len() / FIRST_STRIDE_DIVISOR);
         let stride = *side.stride.insert(stride.clamp(1, widths.len().div_ceil(2)));
         let (at, passes) = match direction {
             Direction::Up => (stride - 1, ALLOWANCE_PASSES.0 + 2 * graph.n().min(2000) as u64),
             Direction::Down => (widths.len() - stride, ALLOWANCE_PASSES.1),
         };
-        let allowance = passes * graph.size() as u64 + (patience * side.spent as f64) as u64;
+        side.allowance = passes * graph.size() as u64 + (patience * side.spent as f64) as u64;
         let least = if self.method.needs_high_k() { smallest_high_k(graph.n()) } else { 0 };
         let limit = widths.get(at).max(least as f64);
         if !widths.spans(limit) {
@@ -255,6 +245,6 @@ impl Sides {
         // The balanced effort must repeat exactly, and is over before a task could return.
         let dispatcher = self.run.dispatcher.clone().filter(|_| self.effort == Effort::Exact);
         let run = LongRun { dispatcher, ..self.run.clone() };
-        Ok(Some((Portfolio::of(instance, self.method, takes_part, self.last_winner, &run, meter), allowance)))
+        Ok(Some(Portfolio::of(instance, self.method, takes_part, self.last_winner, &run, meter)))
     }
 }
