@@ -25,7 +25,7 @@ use super::parallel::threads::WorkStealing;
 use super::tactic::{Classic, Orders, Reach, Refutations, Tactic};
 use crate::heuristics::cuthill_mckee;
 use crate::heuristics::sweep::Sweep;
-use crate::problem::{Digest, Input, Instance, Reaches, Uniform};
+use crate::problem::{Digest, Input, Instance, Reaches};
 
 /// All that a tree search has yet to refute, in a form that can go to a checkpoint or an executor.
 ///
@@ -191,36 +191,25 @@ fn build(
         meter.spend(60 * graph.n() + 10 * graph.arcs())?;
         Ok(divisible(WindowSearch::new(instance, block, meter.control), meter))
     };
-    Ok(match (tactic, instance.reaches()) {
-        (Tactic::Halving, _) => windows(None, meter)?,
-        (Tactic::EndFilling(block), _) => windows(Some(block), meter)?,
+    let uniform = match (tactic, instance.reaches()) {
+        (Tactic::Halving, _) => return windows(None, meter),
+        (Tactic::EndFilling(block), _) => return windows(Some(block), meter),
         (Tactic::CuthillMcKee, _) => {
-            whole(Settled::guess(cuthill_mckee::from_periphery(graph, meter)?.order))
+            return Ok(whole(Settled(Ok(cuthill_mckee::from_periphery(graph, meter)?.order))));
         }
-        (Tactic::LocalSearch, _) => whole(Heuristics::new(instance.goal(), meter)?),
-        (Tactic::ReachBalls, Reaches::PerArc(reaches)) => whole(ReachBalls::new(graph, &reaches.of)),
-        (Tactic::HallOnPower(distance), _) => {
-            build_uniform(Tactic::Hall, instance.power(distance, meter)?, policy, meter)?
+        (Tactic::LocalSearch, _) => return Heuristics::new(instance.goal(), meter).map(whole),
+        (Tactic::ReachBalls, Reaches::PerArc(reaches)) => {
+            return Ok(whole(ReachBalls::new(graph, &reaches.of)));
         }
-        _ => build_uniform(tactic, instance.uniform(), policy, meter)?,
-    })
-}
-
-/// Builds an engine that needs the same reach for all edges. The Hall engines also need that reach to be
-/// high.
-fn build_uniform(
-    tactic: Tactic,
-    uniform: Option<Uniform>,
-    policy: SubgraphPolicy,
-    meter: &mut Meter,
-) -> Result<Built, Halt> {
+        (Tactic::HallOnPower(distance), _) => instance.power(distance, meter)?,
+        _ => instance.uniform(),
+    };
+    // The other engines need the same reach for all edges. The Hall engines also need that reach to be high.
     let Some(uniform) = uniform else { return Ok(Built::Nothing) };
     let (graph, k) = (uniform.graph(), uniform.k());
     Ok(match tactic {
         Tactic::Ball(ball) => whole(BallTest(BallScan::new(graph, ball, k..=k + 1))),
-        Tactic::Spine => {
-            whole(Spine::of(graph, meter)?.order(k, meter)?.map_or_else(Settled::refuted, Settled::guess))
-        }
+        Tactic::Spine => whole(Settled(Spine::of(graph, meter)?.order(k, meter)?)),
         Tactic::Sweep => whole(Sweep::new(&uniform, meter)?),
         Tactic::Strands(pace) => Sweep::along_paths(&uniform, pace, meter)?.map_or(Built::Nothing, whole),
         Tactic::WidthTwo => WidthTwo::new(&uniform, meter)?.map_or(Built::Nothing, whole),
@@ -239,7 +228,7 @@ fn build_uniform(
             Classic::BothWays => divisible(Backtracking::new(&uniform, Layered::new(graph, true)), meter),
         },
         _ => match (tactic, uniform.high()) {
-            (Tactic::Hall, Some(high)) => {
+            (Tactic::Hall | Tactic::HallOnPower(_), Some(high)) => {
                 divisible(HallSearch::new(&high, meter)?.logged(meter.control), meter)
             }
             (Tactic::Listing, Some(high)) => divisible(ListingSearch::new(high, meter)?, meter),

@@ -13,27 +13,17 @@ use crate::heuristics::{LocalSearch, cuthill_mckee};
 use crate::problem::{Goal, MeasuredOrder};
 use crate::proof::evidence::Evidence;
 
-/// A tactic that did all its work while it was built, and only has to report the result.
-pub struct Settled(Turn, Option<Evidence>);
-
-impl Settled {
-    /// Reports an order that may be too wide. The caller measures it before accepting it.
-    pub fn guess(order: Vec<Vertex>) -> Self {
-        Self(Turn::Yes(order), None)
-    }
-
-    pub fn refuted(evidence: Evidence) -> Self {
-        Self(Turn::No, Some(evidence))
-    }
-}
+/// A tactic that did all its work while it was built, and only has to report the result. That is a
+/// refutation, or else an order that may be too wide, which the caller measures before accepting it.
+pub struct Settled(pub Result<Vec<Vertex>, Evidence>);
 
 impl Engine for Settled {
     fn run(&mut self, _: u64, _: &mut Meter) -> Result<Turn, Halt> {
-        Ok(std::mem::replace(&mut self.0, Turn::GaveUp))
+        Ok(self.0.clone().map_or(Turn::No, Turn::Yes))
     }
 
     fn evidence(&self, name: &'static str) -> Evidence {
-        self.1.clone().unwrap_or(Evidence::Search(name, None))
+        self.0.clone().err().unwrap_or(Evidence::Search(name, None))
     }
 }
 
