@@ -255,7 +255,6 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
     ],
     ("proof/engines/search.rs", "pausing::"): [
         Mutation("openings of a task", "self.openings.extend(other.openings)", "()"),
-        Mutation("rest of a task", "self.unfinished(most_words)", "Vec::new()"),
     ],
     ("proof/engines/hall/pieces.rs", "pausing::"): [
         Mutation(
@@ -268,6 +267,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("unfinished branches", "upper.iter().rev()", "upper[..0].iter().rev()"),
     ],
     ("proof/parallel/threads.rs", "pausing::"): [
+        Mutation("rest of a task", "search.unfinished(self.snapshot_words)", "Vec::new()"),
         Mutation(
             "unfinished waiting pieces",
             "pieces.extend(lock(&self.board).ledger.waiting().iter().cloned())",

@@ -92,7 +92,7 @@ impl RunningTactic {
         Ok(verdict(self.tactic, instance, turn, || engine.evidence(self.tactic.name())))
     }
 
-    /// See [`Search::work_on`].
+    /// See [`Divisible::work_on`].
     pub(super) fn work_on(
         &mut self,
         batch: &mut Batch,

@@ -19,7 +19,8 @@ pub trait Engine: Send {
 
 /// An engine whose tree can be cut into pieces, for a checkpoint or for other workers.
 pub trait Divisible: Engine {
-    /// Searches the given pieces instead of the whole tree. See [`super::Search::work_on`].
+    /// Searches the given pieces instead of the whole tree, for about `budget`. After [`Turn::Paused`] the
+    /// batch holds pieces that cover all that was not refuted. Its nogoods are brought up to date.
     fn work_on(&mut self, batch: &mut Batch, budget: u64, meter: &mut Meter) -> Result<Turn, Halt>;
 
     /// Returns all that it has yet to refute, which is an empty batch after a "no". Returns `None` for a

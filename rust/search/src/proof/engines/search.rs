@@ -10,7 +10,6 @@ use hallband_base::{Halt, Meter};
 use serde::{Deserialize, Serialize};
 
 use crate::options::listing::MOST_OPENINGS;
-use crate::options::settings::SNAPSHOT_WORDS;
 use crate::problem::Turn;
 use crate::proof::transcript::Transcript;
 
@@ -221,33 +220,5 @@ pub trait Search: Send + Sized {
 
     fn export_nogoods(&self, parent: Path) -> ChildNogoods {
         ChildNogoods { parent, children: Vec::new() }
-    }
-
-    /// Searches the pieces for about `budget`. After [`Turn::Paused`] the batch holds pieces
-    /// that cover all that was not refuted. Its nogoods are brought up to date.
-    fn work_on(&mut self, batch: &mut Batch, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        let until = meter.work().saturating_add(budget);
-        let most_words = meter.control.options().get(SNAPSHOT_WORDS) as usize;
-        let mut parents = if Self::LEARNS { batch.ancestors() } else { BTreeSet::new() };
-        self.import_nogoods(&batch.nogoods);
-        while meter.work() < until
-            && let Some(piece) = batch.pieces.pop_front()
-        {
-            self.start(piece);
-            match self.advance(until, meter)? {
-                Turn::No => {}
-                Turn::Paused => {
-                    let rest = self.unfinished(most_words);
-                    rest.into_iter().rev().for_each(|piece| batch.pieces.push_front(piece));
-                }
-                decided => return Ok(decided),
-            }
-        }
-        batch.listing_state = self.listing_state();
-        if Self::LEARNS {
-            parents.extend(batch.ancestors());
-        }
-        batch.nogoods = parents.into_iter().map(|parent| self.export_nogoods(parent)).collect();
-        Ok(if batch.pieces.is_empty() { Turn::No } else { Turn::Paused })
     }
 }

@@ -7,7 +7,7 @@
 //!
 //! Every piece passes through the [`Ledger`], so the answer is "no" only when all of them are refuted.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -16,7 +16,7 @@ use hallband_base::{Halt, Meter, OnDrop, WARM_UPS, lock};
 use super::ledger::{Ledger, Loan};
 use crate::options::runtime::SLICE_WORK;
 use crate::options::settings::SNAPSHOT_WORDS;
-use crate::proof::engines::{Batch, Divisible, Engine, Forecast, Piece, Search, Turn};
+use crate::proof::engines::{Batch, Divisible, Engine, Forecast, Path, Piece, Search, Turn};
 use crate::proof::evidence::Evidence;
 use crate::proof::transcript::Transcript;
 
@@ -89,6 +89,16 @@ impl<S: Search> WorkStealing<S> {
         self.workers[0].search.transcript().is_some()
     }
 
+    /// Gives `batch` the present listing state, and the nogoods at `parents` and above its own pieces.
+    fn attach_findings(&self, batch: &mut Batch, mut parents: BTreeSet<Path>) {
+        let first = &self.workers[0].search;
+        batch.listing_state = first.listing_state();
+        if S::LEARNS {
+            parents.extend(batch.ancestors());
+        }
+        batch.nogoods = parents.into_iter().map(|parent| first.export_nogoods(parent)).collect();
+    }
+
     /// Adds a helper for each further thread, as far as memory allows.
     fn recruit(&mut self, meter: &Meter) {
         let (control, bytes) = (meter.control, self.workers[0].search.helper_bytes());
@@ -146,14 +156,11 @@ impl<S: Search> Divisible for WorkStealing<S> {
         if self.is_logging() {
             return None;
         }
-        let first = &self.workers[0].search;
         let mut pieces =
             VecDeque::from_iter(self.busy().flat_map(|each| each.unfinished(self.snapshot_words)));
         pieces.extend(lock(&self.board).ledger.waiting().iter().cloned());
-        let mut batch = Batch { pieces, nogoods: Vec::new(), listing_state: first.listing_state() };
-        if S::LEARNS {
-            batch.nogoods.extend(batch.ancestors().into_iter().map(|parent| first.export_nogoods(parent)));
-        }
+        let mut batch = Batch { pieces, ..Batch::default() };
+        self.attach_findings(&mut batch, BTreeSet::new());
         Some(batch)
     }
 
@@ -178,7 +185,24 @@ impl<S: Search> Divisible for WorkStealing<S> {
     }
 
     fn work_on(&mut self, batch: &mut Batch, budget: u64, meter: &mut Meter) -> Result<Turn, Halt> {
-        self.workers[0].search.work_on(batch, budget, meter)
+        let (search, until) = (&mut self.workers[0].search, meter.work().saturating_add(budget));
+        let parents = if S::LEARNS { batch.ancestors() } else { BTreeSet::new() };
+        search.import_nogoods(&batch.nogoods);
+        while meter.work() < until
+            && let Some(piece) = batch.pieces.pop_front()
+        {
+            search.start(piece);
+            match search.advance(until, meter)? {
+                Turn::No => {}
+                Turn::Paused => {
+                    let rest = search.unfinished(self.snapshot_words);
+                    rest.into_iter().rev().for_each(|piece| batch.pieces.push_front(piece));
+                }
+                decided => return Ok(decided),
+            }
+        }
+        self.attach_findings(batch, parents);
+        Ok(if batch.pieces.is_empty() { Turn::No } else { Turn::Paused })
     }
 
     fn forecast(&self) -> Option<Forecast> {
