@@ -92,8 +92,6 @@ pub struct DistributedSearch {
     ledger: Ledger,
     /// The pieces of each task that is out, by the number of its receipt.
     out: BTreeMap<u64, Batch>,
-    /// How many receipts have been issued.
-    receipts: u64,
     /// The plan and the findings of a listing search. Other searches have none.
     listing_state: Option<ListingState>,
     spent: u64,
@@ -122,7 +120,6 @@ impl DistributedSearch {
             tactic,
             ledger: Ledger::new(batch.pieces.clone()),
             out: BTreeMap::new(),
-            receipts: 0,
             listing_state: batch.listing_state.take(),
             spent,
             done: 1.0 - share_of(&batch),
@@ -179,7 +176,7 @@ impl DistributedSearch {
     }
 
     pub fn tasks_out(&self) -> usize {
-        self.ledger.loans()
+        self.out.len()
     }
 
     /// Makes a task of the first `count` waiting pieces, which may work for about `budget`.
@@ -187,10 +184,10 @@ impl DistributedSearch {
         let (loan, pieces) = self.ledger.lend(count)?;
         let sent = Batch { pieces, ..Batch::default() };
         let batch = Batch { nogoods: self.nogoods_above(&sent), ..sent.clone() };
-        self.receipts += 1;
-        self.out.insert(self.receipts, sent);
+        let number = self.out.last_key_value().map_or(0, |(latest, _)| latest + 1);
+        self.out.insert(number, sent);
         let task = Task { limit: self.instance.goal().limit, tactic: self.tactic, batch, budget };
-        Some((task, Receipt { loan, number: self.receipts }))
+        Some((task, Receipt { loan, number }))
     }
 
     /// Replaces a task's pieces with what its report has left of them. Without a report, they all wait again.

@@ -30,10 +30,6 @@ impl Ledger {
         &self.waiting
     }
 
-    pub fn loans(&self) -> usize {
-        self.loans
-    }
-
     /// Lends the first `count` waiting pieces. Returns `None` if fewer are waiting, or if `count` is 0.
     pub fn lend(&mut self, count: usize) -> Option<(Loan, VecDeque<Piece>)> {
         (1..=self.waiting.len()).contains(&count).then(|| {
