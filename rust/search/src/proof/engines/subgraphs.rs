@@ -62,10 +62,6 @@ impl Subgraphs {
         }
     }
 
-    fn members(&self) -> &[Vertex] {
-        &self.levels.visited()[..self.size]
-    }
-
     /// Sets up the search of the next neighbourhood, beginning a new round if need be. Returns `None`
     /// when there is nothing more to try.
     fn next_neighbourhood(&mut self, meter: &mut Meter) -> Result<Option<Box<dyn Decide>>, Halt> {
@@ -110,7 +106,7 @@ impl Engine for Subgraphs {
             match search.take_turn(meter)? {
                 Verdict::No(bound) if bound.width() > self.whole.k() as f64 => {
                     let inner = Arc::new(bound.evidence().clone());
-                    self.witness = Some(Evidence::Subgraph(self.members().into(), inner));
+                    self.witness = Some(Evidence::Subgraph(self.levels.visited()[..self.size].into(), inner));
                     return Ok(Turn::No);
                 }
                 Verdict::Open => {

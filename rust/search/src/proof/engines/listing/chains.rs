@@ -48,6 +48,7 @@ pub(super) struct Chains {
 }
 
 /// One thread's working space.
+#[derive(Default)]
 pub(super) struct ChainScratch {
     /// The far sets of the present chain, one after another.
     sets: Vec<u64>,
@@ -94,12 +95,10 @@ impl Chains {
 
     pub(super) fn scratch(&self) -> ChainScratch {
         ChainScratch {
-            sets: Vec::new(),
-            candidates: Vec::new(),
             members: vec![0; self.everyone.len() + 4],
             within: std::array::from_fn(|_| self.full.clone()),
             listed: vec![0; self.rows.words()],
-            nodes_left: 0,
+            ..ChainScratch::default()
         }
     }
 

@@ -59,10 +59,6 @@ impl Network {
         Self { offsets, links, earlier_twin, twins }
     }
 
-    pub fn n(&self) -> usize {
-        self.earlier_twin.len()
-    }
-
     #[inline(always)]
     pub fn links(&self, v: Vertex) -> &[Link] {
         &self.links[self.offsets[v as usize]..self.offsets[v as usize + 1]]

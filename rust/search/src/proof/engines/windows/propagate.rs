@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use hallband_base::{Halt, Meter};
+use hallband_base::{Halt, Meter, Options};
 
 use super::domains::{Contradiction, Cut, Domains, End, Queue, end_of};
 use super::intervals::Intervals;
 use super::network::{Link, Network};
 use super::slots::Slots;
 use crate::graph::Vertex;
+use crate::options::settings;
+use crate::problem::Instance;
 
 /// Work between two chances to stop in the middle of one propagation.
 const BATCH_WORK: usize = 50_000;
@@ -27,16 +29,16 @@ pub struct Propagator {
 }
 
 impl Propagator {
-    pub fn new(network: Network, packs: bool) -> Self {
-        let n = network.n();
+    pub fn new(instance: &Instance, options: &Options) -> Self {
+        let n = instance.graph().n();
         Self {
-            network: Arc::new(network),
+            network: Arc::new(Network::new(instance, options)),
             domains: Domains::new(n),
             intervals: Intervals::default(),
             crowded: Queue::new(2 * n),
             slots: Slots::default(),
             stale: [true; 2],
-            packs,
+            packs: options.is_on(settings::PACKING),
         }
     }
 
@@ -60,10 +62,15 @@ impl Propagator {
         Ok(settled.is_ok())
     }
 
-    /// Returns a distinct position for each vertex within its window. This is valid only right after a
-    /// successful [`Self::impose`].
-    pub fn positions(&self) -> &[u32] {
-        &self.intervals.positions
+    /// Returns the order given by the matching that propagation left behind, if it happens to keep every
+    /// edge within its reach. This is valid only right after a successful [`Self::impose`].
+    pub fn matched_order(&self) -> Option<Vec<Vertex>> {
+        let (vertices, positions) = (0..self.domains.n() as Vertex, &self.intervals.positions);
+        vertices.clone().all(|v| !self.network.is_overstretched(v, positions)).then(|| {
+            let mut order: Vec<Vertex> = vertices.collect();
+            order.sort_unstable_by_key(|&v| positions[v as usize]);
+            order
+        })
     }
 
     /// Whether no window is empty, and none could be narrowed by a single edge.

@@ -63,9 +63,9 @@ impl Search for WindowSearch {
                     self.refresh(meter)?
                 }
                 State::Fresh => {
-                    meter.spend(100 + 20 * self.propagator.network.n())?;
+                    meter.spend(100 + 20 * self.propagator.domains.n())?;
                     debug_assert!(self.propagator.is_at_fixed_point());
-                    if let Some(order) = self.matched_order() {
+                    if let Some(order) = self.propagator.matched_order() {
                         return Ok(Turn::Yes(order));
                     }
                     self.begin_look_ahead()

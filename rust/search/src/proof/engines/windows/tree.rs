@@ -4,10 +4,8 @@ use hallband_base::{Control, Halt, Meter};
 
 use super::activity::Activity;
 use super::domains::{Cut, Mark, end_of};
-use super::network::Network;
 use super::orbits::Orbits;
 use super::propagate::Propagator;
-use crate::graph::Vertex;
 use crate::options::settings;
 use crate::problem::{Instance, Reaches};
 use crate::proof::transcript::Log;
@@ -75,8 +73,7 @@ pub struct WindowSearch {
 impl WindowSearch {
     pub fn new(instance: &Instance, block: Option<u32>, control: &Control) -> Self {
         let (graph, options) = (instance.graph(), control.options());
-        let mut propagator =
-            Propagator::new(Network::new(instance, options), options.is_on(settings::PACKING));
+        let mut propagator = Propagator::new(instance, options);
         Self {
             log: Log::new(control, 1, format_args!("windows"), &propagator.network.twins),
             root: propagator.domains.mark(),
@@ -197,17 +194,5 @@ impl WindowSearch {
             }
         }
         Ok(State::Fresh)
-    }
-
-    /// Returns the order given by the matching that propagation left behind, if it happens to keep
-    /// every edge within its reach.
-    pub(super) fn matched_order(&self) -> Option<Vec<Vertex>> {
-        let (network, positions) = (&self.propagator.network, self.propagator.positions());
-        let vertices = 0..network.n() as Vertex;
-        vertices.clone().all(|v| !network.is_overstretched(v, positions)).then(|| {
-            let mut order: Vec<Vertex> = vertices.collect();
-            order.sort_unstable_by_key(|&v| positions[v as usize]);
-            order
-        })
     }
 }
