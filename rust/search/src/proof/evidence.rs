@@ -13,7 +13,7 @@ use crate::problem::{Goal, Input, Instance};
 
 /// Why a lower bound holds. A variant that holds further evidence is a *reduction*: it derives another
 /// graph or an easier question, and the inner evidence is about that.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub enum Evidence {
     /// No width is negative.
     Trivial,
@@ -129,7 +129,7 @@ impl Evidence {
 }
 
 /// A width that no order is below, with the evidence for that.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct LowerBound {
     width: f64,
     evidence: Evidence,

@@ -109,12 +109,6 @@ impl fmt::Debug for Transcript {
     }
 }
 
-impl PartialEq for Transcript {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other)
-    }
-}
-
 /// One thread's buffer of steps for a transcript. If no certificate is wanted, it does nothing.
 ///
 /// A thread must flush its steps before another can learn of what they prove, for instance through a

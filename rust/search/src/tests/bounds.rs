@@ -80,7 +80,7 @@ fn gamma_is_withheld_until_every_vertex_is_measured() {
     );
     let mut turns = 0;
     while !balls.advance(1, &mut control.meter()).unwrap() {
-        assert_eq!(balls.bound(), None);
+        assert!(balls.bound().is_none());
         turns += 1;
     }
     assert!(turns > 10 && balls.bound().unwrap().width() == 2.0);
