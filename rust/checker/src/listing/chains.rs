@@ -19,7 +19,10 @@ use crate::sets::{Set, both, count, count_both, set_of};
 /// A thread forgets which far sets lead on when its table of them takes this many bytes.
 pub const MEMO_BYTES: usize = 8 << 20;
 
-impl Listing<'_> {
+/// Whether each far set that one thread has met before leads on.
+pub type Memo = HashMap<Set, bool>;
+
+impl Listing {
     /// The common non-neighbours of the vertices.
     pub(super) fn far_set(&self, vertices: &[usize]) -> Set {
         let mut far =
@@ -27,53 +30,41 @@ impl Listing<'_> {
         vertices.iter().for_each(|&v| far.iter_mut().zip(&self.rows[v]).for_each(|(word, row)| *word &= row));
         far
     }
-}
-
-pub struct Chains<'a> {
-    listing: &'a Listing<'a>,
-    /// Whether each far set that was met before leads on.
-    known: HashMap<Set, bool>,
-}
-
-impl<'a> Chains<'a> {
-    pub fn new(listing: &'a Listing) -> Self {
-        Self { listing, known: HashMap::new() }
-    }
 
     /// Rejects the certificate unless the far set of `chosen` is ruled out. Returns whether that far set
     /// leads on. If it does not, the larger sets that hold `chosen` need no test.
-    pub fn test(&mut self, chosen: &[usize]) -> Result<bool> {
-        let (listing, far) = (self.listing, self.listing.far_set(chosen));
-        if !self.leads_on(&far)? {
+    pub(super) fn test(&self, chosen: &[usize], memo: &mut Memo) -> Result<bool> {
+        let far = self.far_set(chosen);
+        if !self.leads_on(&far, memo)? {
             return Ok(false);
         }
-        let is_in_closure = |&v: &usize| count_both(&far, &listing.rows[v]) == count(&far);
-        let closure = set_of(listing.n(), (0..listing.n()).filter(is_in_closure));
+        let is_in_closure = |&v: &usize| count_both(&far, &self.rows[v]) == count(&far);
+        let closure = set_of(self.n(), (0..self.n()).filter(is_in_closure));
         let is_refuted =
-            !self.leads_on(&closure)? || listing.openings.contains(&listing.with_twins(&closure));
+            !self.leads_on(&closure, memo)? || self.openings.contains(&self.with_twins(&closure));
         require!(is_refuted, "an order may begin with the vertices {chosen:?}");
         Ok(true)
     }
 
     /// `has_chain`, with its answers remembered.
-    fn leads_on(&mut self, far: &Set) -> Result<bool> {
-        if let Some(&known) = self.known.get(far) {
+    fn leads_on(&self, far: &Set, memo: &mut Memo) -> Result<bool> {
+        if let Some(&known) = memo.get(far) {
             return Ok(known);
-        } else if self.listing.is_stopped.load(Relaxed) {
+        } else if self.is_stopped.load(Relaxed) {
             return Err(Error::Stopped);
         }
-        let leads_on = self.has_chain(far)?;
-        if self.known.len() * (8 * far.len() + 64) > MEMO_BYTES {
-            self.known.clear();
+        let leads_on = self.has_chain(far, memo)?;
+        if memo.len() * (8 * far.len() + 64) > MEMO_BYTES {
+            memo.clear();
         }
-        self.known.insert(far.clone(), leads_on);
+        memo.insert(far.clone(), leads_on);
         Ok(leads_on)
     }
 
     /// Searches for a chain. A vertex *misses* those members of the far set that its row lacks, so the
     /// closure is the vertices that miss none.
-    fn has_chain(&mut self, far: &Set) -> Result<bool> {
-        let (Listing { rows, length, .. }, size) = (self.listing, count(far));
+    fn has_chain(&self, far: &Set, memo: &mut Memo) -> Result<bool> {
+        let (Listing { rows, length, .. }, size) = (self, count(far));
         let misses = Vec::from_iter(rows.iter().map(|row| size - count_both(far, row)));
         let within = |most: usize| misses.iter().filter(|&&misses| misses <= most).count();
         let closure = within(0);
@@ -90,10 +81,10 @@ impl<'a> Chains<'a> {
         // one to each closure that lacks it. So it can go before any chain, and no other step need be
         // tried.
         if let Some(v) = misses.iter().position(|&misses| misses == 1) {
-            return self.leads_on(&both(far, &rows[v]));
+            return self.leads_on(&both(far, &rows[v]), memo);
         }
         for v in (0..rows.len()).filter(|&v| misses[v] > 0 && size - misses[v] + closure >= *length) {
-            if self.leads_on(&both(far, &rows[v]))? {
+            if self.leads_on(&both(far, &rows[v]), memo)? {
                 return Ok(true);
             }
         }

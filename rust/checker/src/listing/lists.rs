@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Listing;
 use super::cases::Case;
-use super::chains::{Chains, MEMO_BYTES};
+use super::chains::{MEMO_BYTES, Memo};
 use crate::input::{Error, Result};
 use crate::sets::{count, count_both, holds, members};
 
@@ -121,9 +121,9 @@ impl List {
 
 /// One thread's part in the listing.
 pub struct Lister<'a> {
-    listing: &'a Listing<'a>,
+    listing: &'a Listing,
     chosen: Vec<usize>,
-    chains: Chains<'a>,
+    memo: Memo,
     has_twins: bool,
     processor: pulp::Arch,
 }
@@ -131,8 +131,7 @@ pub struct Lister<'a> {
 impl<'a> Lister<'a> {
     pub fn new(listing: &'a Listing) -> Self {
         let has_twins = listing.first_twin.iter().enumerate().any(|(v, &twin)| v != twin);
-        let (chains, processor) = (Chains::new(listing), pulp::Arch::new());
-        Self { listing, chosen: Vec::new(), chains, has_twins, processor }
+        Self { listing, chosen: Vec::new(), memo: Memo::new(), has_twins, processor: pulp::Arch::new() }
     }
 
     /// The bytes that a thread needs for its stack, and in all. Neither the listing nor the search for a
@@ -166,7 +165,7 @@ impl<'a> Lister<'a> {
         if self.listing.is_stopped.load(Relaxed) {
             return Err(Error::Stopped);
         }
-        let leads_on = missing > 0 || self.chains.test(&self.chosen)?;
+        let leads_on = missing > 0 || self.listing.test(&self.chosen, &mut self.memo)?;
         Ok(leads_on && self.chosen.len() < self.listing.size)
     }
 

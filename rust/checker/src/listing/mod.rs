@@ -32,9 +32,9 @@ use lists::Lister;
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
 /// What all threads of a listing share.
-struct Listing<'a> {
+struct Listing {
     /// For each vertex, the others that are not adjacent to it.
-    rows: &'a [Set],
+    rows: Vec<Set>,
     /// `n - k - 1`, which the format calls `d`. Only the first `length` positions are more than `k`
     /// before some other position.
     length: usize,
@@ -49,7 +49,7 @@ struct Listing<'a> {
     is_stopped: AtomicBool,
 }
 
-impl Listing<'_> {
+impl Listing {
     fn n(&self) -> usize {
         self.rows.len()
     }
@@ -72,10 +72,9 @@ pub fn check(graph: &Graph, version: usize, input: &mut Input) -> Result<()> {
     let size = input.number(n - k)?;
     require!(size > 0, "the sets are empty");
     let mut prefixes = Prefixes::new(graph, k, vec![1], input)?;
-    let rows = prefixes.non_neighbours().to_vec();
     input.reserve(n * (n / 8 + 64))?;
     let mut listing = Listing {
-        rows: &rows,
+        rows: prefixes.non_neighbours().to_vec(),
         length: n - k - 1,
         size,
         first_twin: prefixes.first_twins(),
