@@ -14,17 +14,14 @@ use crate::checkpoint::PyCheckpoint;
 use crate::convert::{halt_to_python_error, to_python_error};
 use crate::dispatcher::PyDispatcher;
 use crate::interpreter::call;
-use crate::{tuning, unshared};
+use crate::tuning::new_control;
+use crate::unshared;
 
 /// A batch starts no further graph after this long, so that Python can share the remaining graphs among idle
 /// workers.
 const LONGEST_BATCH: Duration = Duration::from_millis(250);
 
 pub const MAX_THREADS: usize = 1024;
-
-fn new_control(limits: Limits, observer: Observer) -> Control {
-    tuning::applied_to(Control::new(limits)).observed_by(observer)
-}
 
 /// The time limit in seconds, the number of threads, the memory limit in bytes, and the progress callback.
 /// Python has validated all of them.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
-use hallband_base::{Accounts, Control, Options, lock};
+use hallband_base::{Accounts, Control, Limits, Observer, Options, lock};
 use hallband_search::SETTINGS;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -32,7 +32,9 @@ pub fn take_accounts() -> BTreeMap<&'static str, (u64, f64)> {
     std::mem::take(&mut lock(&ACCOUNTS))
 }
 
-pub fn applied_to(control: Control) -> Control {
+/// Makes the control of one call, with the options that `tune` has set.
+pub fn new_control(limits: Limits, observer: Observer) -> Control {
+    let control = Control::new(limits).observed_by(observer);
     match OPTIONS.read().unwrap_or_else(PoisonError::into_inner).clone() {
         Some(options) => control.with_options(options).with_accounts(&ACCOUNTS),
         None => control,
