@@ -75,13 +75,6 @@ impl Crowd {
 
 /// Computes α or γ of a connected graph by growing a ball around every vertex, a few centres at a time.
 pub struct BallScan {
-    shared: Shared,
-    growers: Vec<Grower>,
-    spent: u64,
-}
-
-/// The part of a scan that all its threads use.
-struct Shared {
     graph: Arc<Graph>,
     ball: Ball,
     /// The non-neighbours of each vertex as bits, if the graph is dense and there is memory for them.
@@ -101,6 +94,8 @@ struct Shared {
     best: AtomicUsize,
     /// For α, the densest ball so far, which is the witness of the bound.
     densest: Mutex<Crowd>,
+    growers: Vec<Grower>,
+    spent: u64,
 }
 
 /// One thread's scratch space for growing a ball.
@@ -128,7 +123,7 @@ impl BallScan {
             }
         }
         let best = AtomicUsize::new(if ball == Ball::Alpha { *interest.start() } else { *interest.end() });
-        let shared = Shared {
+        Self {
             graph: graph.clone(),
             ball,
             rows: None,
@@ -139,17 +134,18 @@ impl BallScan {
             interest,
             best,
             densest: Mutex::default(),
-        };
-        Self { shared, growers: Vec::new(), spent: 0 }
+            growers: Vec::new(),
+            spent: 0,
+        }
     }
 
     /// Works for about `budget`. Returns whether the scan is complete, so that no centre is left that
     /// matters.
     pub fn advance(&mut self, budget: u64, meter: &mut Meter) -> Result<bool, Halt> {
-        let (control, graph) = (meter.control, &self.shared.graph);
+        let (control, graph) = (meter.control, &self.graph);
         let is_dense = graph.arcs() > graph.n() * bits::words_for(graph.n());
         if self.growers.is_empty() && is_dense {
-            self.shared.rows = match graph.non_neighbours(meter) {
+            self.rows = match graph.non_neighbours(meter) {
                 Err(Halt::MemoryLimit) => None,
                 rows => Some(rows?),
             };
@@ -161,49 +157,45 @@ impl BallScan {
         };
         let grower = || Grower { levels: Levels::new(graph.n()), outside: Vec::new(), frontier: Vec::new() };
         self.growers.resize_with(threads, grower);
-        let (before, shared) = (meter.work(), &self.shared);
-        let outcome = meter.fan_out(&mut self.growers, |grower, meter| {
+        let (before, mut growers) = (meter.work(), std::mem::take(&mut self.growers));
+        let outcome = meter.fan_out(&mut growers, |grower, meter| {
             let until = meter.work().saturating_add((budget / threads as u64).max(1));
             while meter.work() < until
-                && !shared.is_settled()
-                && let Some(centre) = shared.take_centre()
+                && !self.is_settled()
+                && let Some(centre) = self.take_centre()
             {
-                shared.measure(centre, grower, meter)?;
+                self.measure(centre, grower, meter)?;
             }
             Ok(())
         });
         // A halt leaves a centre half measured, so the minimum proves nothing. Resetting it withdraws γ.
-        if outcome.is_err() && shared.ball == Ball::Gamma {
-            shared.best.store(*shared.interest.start(), Relaxed);
+        if outcome.is_err() && self.ball == Ball::Gamma {
+            self.best.store(*self.interest.start(), Relaxed);
         }
-        self.spent += meter.work() - before;
+        (self.growers, self.spent) = (growers, self.spent + meter.work() - before);
         outcome.map(|()| self.is_complete())
     }
 
     fn is_complete(&self) -> bool {
-        self.shared.is_settled() || self.shared.next_centre.load(Relaxed) >= self.shared.centres.len()
+        self.is_settled() || self.next_centre.load(Relaxed) >= self.centres.len()
     }
 
     /// The most that the scan can still prove within the range of interest. For γ, it falls as the scan
     /// goes on.
     pub fn ceiling(&self) -> usize {
-        let Shared { ball, best, interest, .. } = &self.shared;
-        if *ball == Ball::Gamma { best.load(Relaxed) } else { *interest.end() }
+        if self.ball == Ball::Gamma { self.best.load(Relaxed) } else { *self.interest.end() }
     }
 
     /// What is proved so far, if that is above the start of the interest. A minimum over only some
     /// of the vertices is no bound, so γ appears at the very end.
     pub fn bound(&self) -> Option<LowerBound> {
-        let Shared { graph, ball, interest, best, densest, .. } = &self.shared;
-        let best = Some(best.load(Relaxed)).filter(|best| best > interest.start())?;
-        match ball {
-            Ball::Alpha => Some(lock(densest).bound(graph)),
+        let best = Some(self.best.load(Relaxed)).filter(|best| best > self.interest.start())?;
+        match self.ball {
+            Ball::Alpha => Some(lock(&self.densest).bound(&self.graph)),
             Ball::Gamma => self.is_complete().then(|| LowerBound::new(best as f64, Evidence::EveryBall)),
         }
     }
-}
 
-impl Shared {
     fn take_centre(&self) -> Option<Vertex> {
         let next = || {
             lock(&self.promising)
