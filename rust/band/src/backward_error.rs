@@ -5,7 +5,7 @@
 //! of rows or columns changes it. A complex equation counts as two real ones, so that a tiny imaginary
 //! part is not lost beside a large real one.
 
-use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector, VectorOf};
+use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
 /// Subnormal numbers have no relative precision. So each unknown and each right-hand side counts as larger
@@ -14,19 +14,13 @@ pub const UNDERFLOW_MARGIN: f64 = 16.0;
 
 /// `N` equations, from which the terms are subtracted one by one.
 #[derive(Clone, Copy)]
-pub struct Equations<T: Scalar, I: InstructionSet, const N: usize>
-where
-    Lanes: LaneCount<N>,
-{
+pub struct Equations<T: Lanes<N>, I: InstructionSet, const N: usize> {
     pub residual: VectorOf<T, I, N>,
     /// The sum of the magnitudes of the right-hand side and the terms.
     pub scale: VectorOf<T, I, N>,
 }
 
-impl<T: Scalar, I: InstructionSet, const N: usize> Equations<T, I, N>
-where
-    Lanes: LaneCount<N>,
-{
+impl<T: Lanes<N>, I: InstructionSet, const N: usize> Equations<T, I, N> {
     #[inline(always)]
     pub fn of(b: VectorOf<T, I, N>) -> Self {
         Self { residual: b, scale: b.magnitudes() }
@@ -44,19 +38,13 @@ where
 }
 
 /// The worst backward error so far, in each of `N` lanes.
-pub struct BackwardErrors<T: Scalar, I: InstructionSet, const N: usize>
-where
-    Lanes: LaneCount<N>,
-{
+pub struct BackwardErrors<T: Lanes<N>, I: InstructionSet, const N: usize> {
     worst: VectorOf<T, I, N>,
     /// The sum of the scales times zero, which becomes NaN if one of them is not finite.
     poison: VectorOf<T, I, N>,
 }
 
-impl<T: Scalar, I: InstructionSet, const N: usize> BackwardErrors<T, I, N>
-where
-    Lanes: LaneCount<N>,
-{
+impl<T: Lanes<N>, I: InstructionSet, const N: usize> BackwardErrors<T, I, N> {
     #[inline(always)]
     #[expect(clippy::new_without_default)]
     pub fn new() -> Self {

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
 
 #[derive(Clone, Copy)]
@@ -63,10 +63,7 @@ pub(crate) struct TileRow<'a, T, const B: usize> {
     ends: [usize; B],
 }
 
-impl<T: Scalar, const B: usize> TileRow<'_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> TileRow<'_, T, B> {
     /// Returns the rows of the tile in column of tiles number `tile`, with zeros outside the band.
     #[inline(always)]
     pub fn lines<I: InstructionSet>(&self, tile: usize) -> [VectorOf<T, I, B>; B] {

@@ -3,7 +3,7 @@
 use hallband_base::{Csr, prefetch};
 
 use crate::full_band::FullBand;
-use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector};
+use crate::kernel::{InstructionSet, Lanes, Vector};
 use crate::scalar::Scalar;
 use crate::tile::Tile;
 
@@ -128,7 +128,7 @@ impl<T: Scalar> Entries<'_, T> {
         tiles: &mut [Tile<T, B>],
         (inner, border_tiles): (usize, usize),
     ) where
-        Lanes: LaneCount<B>,
+        T: Lanes<B>,
     {
         if let Places::Full(band) = self.places {
             let rows = band.block::<T, B>(self.values, block);

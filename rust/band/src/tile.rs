@@ -15,8 +15,7 @@ use std::marker::PhantomData;
 
 use hallband_base::prefetch;
 
-use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector, VectorOf};
-use crate::scalar::Scalar;
+use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf};
 
 pub type Tile<T, const B: usize> = [[T; B]; B];
 
@@ -53,10 +52,7 @@ pub(crate) use with_side;
 
 /// How many vectors of `N` numbers a loop accumulates at once. They get half of the processor's
 /// registers, which leaves the other half for the operands.
-const fn sums_at_once<T: Scalar, I: InstructionSet, const N: usize>() -> usize
-where
-    Lanes: LaneCount<N>,
-{
+const fn sums_at_once<T: Lanes<N>, I: InstructionSet, const N: usize>() -> usize {
     let fitting = I::REGISTERS / 2 / VectorOf::<T, I, N>::PARTS;
     if fitting == 0 { 1 } else { fitting }
 }
@@ -64,13 +60,11 @@ where
 /// `tile -= left[k] · right[k]ᵀ`, summed over all `k` of `left`, where the lines of all three are read as
 /// columns. `right` is conjugated if `CONJUGATE`.
 #[inline(always)]
-pub fn subtract_products<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
+pub fn subtract_products<T: Lanes<B>, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
     tile: &mut Tile<T, B>,
     left: &[Tile<T, B>],
     right: &[Tile<T, B>],
-) where
-    Lanes: LaneCount<B>,
-{
+) {
     let (left, count) = (left.as_flattened(), const { sums_at_once::<T, I, B>() }.min(B));
     let right = &right.as_flattened()[..left.len()];
     for part in 0..B / count {
@@ -94,12 +88,10 @@ pub fn subtract_products<T: Scalar, I: InstructionSet, const B: usize, const CON
 /// If the lines of `tile` are rows, it becomes `L⁻¹ · tile`, and if they are columns, `tile · L⁻ᵀ`.
 /// Subnormal results are set to zero.
 #[inline(always)]
-pub fn divide_by_triangle<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
+pub fn divide_by_triangle<T: Lanes<B>, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
     tile: &mut Tile<T, B>,
     triangle: &Tile<T, B>,
-) where
-    Lanes: LaneCount<B>,
-{
+) {
     let mut lines = [VectorOf::<T, I, B>::zero(); B];
     for line in 0..B {
         lines[line] = Vector::load(&tile[line]);
@@ -124,10 +116,7 @@ const BYTES_AHEAD: usize = 2048;
 /// with several it runs across them. `CONJUGATE` applies to the tiles.
 pub struct Sweep<T, I, const B: usize, const R: usize>(PhantomData<(T, I)>);
 
-impl<T: Scalar, I: InstructionSet, const B: usize, const R: usize> Sweep<T, I, B, R>
-where
-    Lanes: LaneCount<B> + LaneCount<R>,
-{
+impl<T: Lanes<B> + Lanes<R>, I: InstructionSet, const B: usize, const R: usize> Sweep<T, I, B, R> {
     /// Prefetches as many bytes as these tiles have, `BYTES_AHEAD` after them in a forward sweep and
     /// before them in a backward one. It does nothing for tiles of side 1.
     #[inline(always)]
@@ -250,12 +239,9 @@ where
 /// Returns the transpose of a tile, conjugated if `CONJUGATE`. This also converts between storage by
 /// columns and by rows.
 #[inline(always)]
-pub fn transposed<T: Scalar, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
+pub fn transposed<T: Lanes<B>, I: InstructionSet, const B: usize, const CONJUGATE: bool>(
     tile: &Tile<T, B>,
-) -> Tile<T, B>
-where
-    Lanes: LaneCount<B>,
-{
+) -> Tile<T, B> {
     let (mut lines, mut result) = ([VectorOf::<T, I, B>::zero(); B], *tile);
     for line in 0..B {
         lines[line] = Vector::load(&tile[line]);

@@ -13,7 +13,7 @@ use hallband_base::{Meter, awaited};
 
 use crate::factors::Failure;
 use crate::input::Entries;
-use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 use crate::tile::{Tile, divide_by_triangle, subtract_products};
 
@@ -42,15 +42,12 @@ const FAILED: u8 = 2;
 ///
 /// Threads take the rows in sequence, and each waits only when it comes to a column whose own row is not
 /// finished. The arithmetic is the same as without threads.
-pub(super) fn eliminate<T: Scalar, const B: usize>(
+pub(super) fn eliminate<T: Lanes<B>, const B: usize>(
     problem: Problem<T>,
     mut tiles: &mut [Tile<T, B>],
     reciprocals: &mut [[T; B]],
     meter: &mut Meter,
-) -> Result<bool, Failure>
-where
-    Lanes: LaneCount<B>,
-{
+) -> Result<bool, Failure> {
     let (offsets, count) = (problem.offsets, reciprocals.len());
     let mean = tiles.len() / count.max(1);
     let is_wide = mean * B >= LEAST_SHARED.0 && count * work_of_row::<B>(mean) >= LEAST_SHARED.1;
@@ -90,7 +87,7 @@ impl<T: Scalar> Problem<'_, T> {
         reciprocals: &mut [T; B],
     ) -> u8
     where
-        Lanes: LaneCount<B>,
+        T: Lanes<B>,
     {
         let first = block + 1 - row.len();
         self.lower.load::<I, B>(block, first, row, (self.n, 0));
@@ -134,10 +131,7 @@ struct SharedRow<'a, 'f, T, const B: usize> {
     reciprocals: &'a mut [T; B],
 }
 
-impl<T: Scalar, const B: usize> Job for SharedRow<'_, '_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> Job for SharedRow<'_, '_, T, B> {
     type Output = u8;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 
@@ -155,10 +149,7 @@ struct AllRows<'a, 'm, T, const B: usize> {
     meter: &'a mut Meter<'m>,
 }
 
-impl<T: Scalar, const B: usize> Job for AllRows<'_, '_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> Job for AllRows<'_, '_, T, B> {
     type Output = Result<u8, Failure>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 
@@ -183,12 +174,10 @@ where
 /// Factors a tile on the diagonal, and writes the reciprocals of its pivots. The tile is left with the
 /// strictly lower triangle of L, and zeros elsewhere. The caller checks the pivots.
 #[inline(always)]
-fn factor_diagonal_tile<T: Scalar, I: InstructionSet, const B: usize>(
+fn factor_diagonal_tile<T: Lanes<B>, I: InstructionSet, const B: usize>(
     tile: &mut Tile<T, B>,
     reciprocals: &mut [T; B],
-) where
-    Lanes: LaneCount<B>,
-{
+) {
     let mut rest = [VectorOf::<T, I, B>::zero(); B];
     for column in 0..B {
         rest[column] = Vector::load(&tile[column]);

@@ -15,8 +15,7 @@ use hallband_base::{Halt, Meter};
 
 use super::Tiled;
 use crate::buffer::Buffer;
-use crate::kernel::{InstructionSet, Job, LaneCount, Lanes, Vector, VectorOf};
-use crate::scalar::Scalar;
+use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf};
 use crate::tile::{Tile, as_tiles, as_tiles_mut, subtract_products, transposed};
 
 pub(super) struct Recurrence<'a, 'm, T, const B: usize> {
@@ -26,10 +25,7 @@ pub(super) struct Recurrence<'a, 'm, T, const B: usize> {
     pub meter: &'a mut Meter<'m>,
 }
 
-impl<T: Scalar, const B: usize> Job for Recurrence<'_, '_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> Job for Recurrence<'_, '_, T, B> {
     type Output = Result<(), Halt>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 
@@ -96,13 +92,10 @@ fn most_below(offsets: &[usize]) -> usize {
 
 /// `tile · triangle⁻¹`, for a unit lower triangle.
 #[inline(always)]
-fn over_triangle<T: Scalar, I: InstructionSet, const B: usize>(
+fn over_triangle<T: Lanes<B>, I: InstructionSet, const B: usize>(
     tile: &Tile<T, B>,
     triangle: &Tile<T, B>,
-) -> Tile<T, B>
-where
-    Lanes: LaneCount<B>,
-{
+) -> Tile<T, B> {
     let mut result = *tile;
     for column in (0..B).rev() {
         let mut sum = VectorOf::<T, I, B>::load(&result[column]);
@@ -116,13 +109,10 @@ where
 
 /// `(triangle · D · triangleᴴ)⁻¹`.
 #[inline(always)]
-fn inverse_of_diagonal_tile<T: Scalar, I: InstructionSet, const B: usize>(
+fn inverse_of_diagonal_tile<T: Lanes<B>, I: InstructionSet, const B: usize>(
     triangle: &Tile<T, B>,
     reciprocals: &[T],
-) -> Tile<T, B>
-where
-    Lanes: LaneCount<B>,
-{
+) -> Tile<T, B> {
     let (mut identity, mut product) = ([[T::ZERO; B]; B], [[T::ZERO; B]; B]);
     (0..B).for_each(|at| identity[at][at] = T::ONE);
     let adjoint = transposed::<T, I, B, true>(&over_triangle::<T, I, B>(&identity, triangle));
@@ -138,10 +128,7 @@ where
 /// Returns `(tile + tileᴴ) / 2`. Rounding leaves a diagonal tile of the inverse slightly non-Hermitian,
 /// and without this correction that error could grow from column to column.
 #[inline(always)]
-fn hermitian_part<T: Scalar, I: InstructionSet, const B: usize>(tile: &Tile<T, B>) -> Tile<T, B>
-where
-    Lanes: LaneCount<B>,
-{
+fn hermitian_part<T: Lanes<B>, I: InstructionSet, const B: usize>(tile: &Tile<T, B>) -> Tile<T, B> {
     let mut result = transposed::<T, I, B, true>(tile);
     for line in 0..B {
         let sum = VectorOf::<T, I, B>::load(&result[line]).add(Vector::load(&tile[line]));

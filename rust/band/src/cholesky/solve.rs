@@ -8,8 +8,7 @@ use std::slice::from_ref;
 
 use super::Tiled;
 use crate::factors::Through;
-use crate::kernel::{InstructionSet, Job, LaneCount, Lanes, Vector, VectorOf};
-use crate::scalar::Scalar;
+use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf};
 use crate::tile::{Block, Sweep, as_tiles};
 
 pub(super) struct Substitution<'a, T, const B: usize, const R: usize>(
@@ -18,10 +17,7 @@ pub(super) struct Substitution<'a, T, const B: usize, const R: usize>(
     pub Through,
 );
 
-impl<T: Scalar, const B: usize, const R: usize> Job for Substitution<'_, T, B, R>
-where
-    Lanes: LaneCount<B> + LaneCount<R>,
-{
+impl<T: Lanes<B> + Lanes<R>, const B: usize, const R: usize> Job for Substitution<'_, T, B, R> {
     type Output = ();
     const HAS_WIDE_VECTORS: bool = R > 1 && B > 1 && size_of::<[T; R]>() >= 64;
 

@@ -21,7 +21,7 @@ mod vector;
 mod x86;
 
 pub use register::{Pair, Register};
-pub use vector::{LaneCount, Lanes, Vector, VectorOf};
+pub use vector::{Lanes, Vector, VectorOf};
 
 /// The registers of one kind of processor.
 ///

@@ -83,26 +83,28 @@ pub trait Vector<T: Scalar, const N: usize>: Copy {
 }
 
 /// The vector of `N` numbers of type `T` under the instruction set `I`.
-pub type VectorOf<T, I, const N: usize> = <Lanes as LaneCount<N>>::Of<T, I>;
+pub type VectorOf<T, I, const N: usize> = <T as Lanes<N>>::Vector<I>;
 
-/// The bound `Lanes: LaneCount<N>` says that there are vectors of `N` numbers.
-pub struct Lanes;
-
-/// Maps a number of lanes `N` to its vector type. It has nothing to do with the width of a band.
-pub trait LaneCount<const N: usize> {
-    type Of<T: Scalar, I: InstructionSet>: Vector<T, N>;
+/// A type of number that has vectors of `N` lanes. Every type has them for 1, 4 and 8.
+pub trait Lanes<const N: usize>: Scalar {
+    type Vector<I: InstructionSet>: Vector<Self, N>;
+    /// As many real numbers in double precision, for sums that need it.
+    type Doubles<I: InstructionSet>: Vector<f64, N>;
 }
 
-impl LaneCount<1> for Lanes {
-    type Of<T: Scalar, I: InstructionSet> = Single<T, I>;
+impl<T: Scalar> Lanes<1> for T {
+    type Vector<I: InstructionSet> = Single<T, I>;
+    type Doubles<I: InstructionSet> = Single<f64, I>;
 }
 
-impl LaneCount<4> for Lanes {
-    type Of<T: Scalar, I: InstructionSet> = Packed<T, T::Four<I>, 4>;
+impl<T: Scalar> Lanes<4> for T {
+    type Vector<I: InstructionSet> = Packed<T, T::Four<I>, 4>;
+    type Doubles<I: InstructionSet> = Packed<f64, I::F64x4, 4>;
 }
 
-impl LaneCount<8> for Lanes {
-    type Of<T: Scalar, I: InstructionSet> = Packed<T, T::Eight<I>, 8>;
+impl<T: Scalar> Lanes<8> for T {
+    type Vector<I: InstructionSet> = Packed<T, T::Eight<I>, 8>;
+    type Doubles<I: InstructionSet> = Packed<f64, I::F64x8, 8>;
 }
 
 /// A vector of one lane. With it, tiles of side 1 and a single right-hand side need no loops of their own.

@@ -20,8 +20,7 @@ use super::{Analysis, Tiled};
 use crate::buffer::Buffer;
 use crate::factors::Failure;
 use crate::input::Entries;
-use crate::kernel::{InstructionSet, Job, LaneCount, Lanes};
-use crate::scalar::Scalar;
+use crate::kernel::{InstructionSet, Job, Lanes};
 use crate::tile::{Tile, as_tiles_mut, subtract_products};
 
 /// A thread's share of a step takes at least about this many nanoseconds.
@@ -45,10 +44,7 @@ struct Front<'a, T, const B: usize> {
     has_mixed_rows: bool,
 }
 
-impl<T: Scalar, const B: usize> Front<'_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> Front<'_, T, B> {
     /// How many rows of tiles of the band lie below the diagonal in the present panel.
     #[inline(always)]
     fn below(&self) -> usize {
@@ -202,10 +198,7 @@ pub(super) struct Elimination<'a, 'm, T, const B: usize> {
     pub meter: &'a mut Meter<'m>,
 }
 
-impl<T: Scalar, const B: usize> Job for Elimination<'_, '_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> Job for Elimination<'_, '_, T, B> {
     /// The dense corner that is still to be factored, row by row.
     type Output = Result<Vec<T>, Failure>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;

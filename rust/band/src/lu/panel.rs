@@ -2,21 +2,18 @@
 //! one column at a time, and the only place where the tiled LU chooses pivots.
 
 use crate::factors::Failure;
-use crate::kernel::{InstructionSet, LaneCount, Lanes, Vector, VectorOf};
-use crate::scalar::{Real, Scalar};
+use crate::kernel::{InstructionSet, Lanes, Vector, VectorOf};
+use crate::scalar::Real;
 use crate::tile::Tile;
 
 /// Factors the panel in place, and returns the row of the panel with which each of its first `B` rows was
 /// exchanged. An exchange moves the whole row of the panel, earlier multipliers included. So the other
 /// columns can have all `B` exchanges first, and then one update.
 #[inline(always)]
-pub(super) fn factor_panel<T: Scalar, I: InstructionSet, const B: usize>(
+pub(super) fn factor_panel<T: Lanes<B>, I: InstructionSet, const B: usize>(
     panel: &mut [Tile<T, B>],
     threshold: f64,
-) -> Result<[usize; B], Failure>
-where
-    Lanes: LaneCount<B>,
-{
+) -> Result<[usize; B], Failure> {
     let (mut pivot_rows, mut reciprocals) = ([0; B], [T::ZERO; B]);
     for step in 0..B {
         let row = if threshold > 0.0 { choose_pivot::<T, I, B>(panel, step, threshold) } else { step };
@@ -57,14 +54,11 @@ where
 /// Returns the row of the panel that gives column `step` its pivot: the diagonal's if its size is at
 /// least `threshold` times the largest on or below the diagonal, and otherwise a row with the largest.
 #[inline(always)]
-fn choose_pivot<T: Scalar, I: InstructionSet, const B: usize>(
+fn choose_pivot<T: Lanes<B>, I: InstructionSet, const B: usize>(
     panel: &[Tile<T, B>],
     step: usize,
     threshold: f64,
-) -> usize
-where
-    Lanes: LaneCount<B>,
-{
+) -> usize {
     let first = VectorOf::<T, I, B>::zero().with_lanes_from(step, Vector::load(&panel[0][step])).sizes();
     let mut sizes = first;
     for at in 1..panel.len() {

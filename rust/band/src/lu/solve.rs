@@ -13,8 +13,7 @@ use std::ops::Range;
 use std::slice::from_ref;
 
 use super::{Analysis, Tiled};
-use crate::kernel::{InstructionSet, Job, LaneCount, Lanes};
-use crate::scalar::Scalar;
+use crate::kernel::{InstructionSet, Job, Lanes};
 use crate::tile::{Block, Sweep, Tile, as_tiles};
 
 pub(super) struct Substitution<'a, T, const B: usize, const R: usize> {
@@ -24,10 +23,7 @@ pub(super) struct Substitution<'a, T, const B: usize, const R: usize> {
     pub is_forward: bool,
 }
 
-impl<T: Scalar, const B: usize, const R: usize> Job for Substitution<'_, T, B, R>
-where
-    Lanes: LaneCount<B> + LaneCount<R>,
-{
+impl<T: Lanes<B> + Lanes<R>, const B: usize, const R: usize> Job for Substitution<'_, T, B, R> {
     type Output = ();
     const HAS_WIDE_VECTORS: bool = R > 1 && B > 1 && size_of::<[T; R]>() >= 64;
 
@@ -59,10 +55,7 @@ struct Parts<'a, T, const B: usize, const R: usize> {
     frontiers: &'a [u32],
 }
 
-impl<T: Scalar, const B: usize, const R: usize> Parts<'_, T, B, R>
-where
-    Lanes: LaneCount<B> + LaneCount<R>,
-{
+impl<T: Lanes<B> + Lanes<R>, const B: usize, const R: usize> Parts<'_, T, B, R> {
     /// How many tiles of the band lie below the diagonal in this panel.
     #[inline(always)]
     fn below(&self, panel: usize) -> usize {

@@ -5,8 +5,7 @@
 use std::slice::from_ref;
 
 use super::panel::exchange;
-use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes};
-use crate::scalar::Scalar;
+use crate::kernel::{InstructionSet, Isa, Job, Lanes};
 use crate::tile::{Tile, divide_by_triangle, subtract_products, transposed};
 
 /// The slot that comes `distance` after another in a ring.
@@ -29,10 +28,7 @@ pub(super) struct Step<'a, T, const B: usize> {
     pub places: Option<&'a [usize; B]>,
 }
 
-impl<T: Scalar, const B: usize> Step<'_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> Step<'_, T, B> {
     /// Exchanges the rows of `column`. If `upper` is given, it then moves the tile of the pivot rows
     /// there, as a tile of U stored by rows, and subtracts its multiples from the other tiles.
     #[inline(always)]
@@ -62,10 +58,7 @@ type Column<'a, T, const B: usize> = (&'a mut [Tile<T, B>], Option<&'a mut Tile<
 /// One thread's columns.
 pub(super) struct Share<'a, 'c, T, const B: usize>(pub Step<'a, T, B>, pub &'a mut [Column<'c, T, B>]);
 
-impl<T: Scalar, const B: usize> Job for Share<'_, '_, T, B>
-where
-    Lanes: LaneCount<B>,
-{
+impl<T: Lanes<B>, const B: usize> Job for Share<'_, '_, T, B> {
     type Output = ();
     const HAS_WIDE_VECTORS: bool = size_of::<[T; B]>() == 64;
 

@@ -14,7 +14,7 @@ use crate::factors::{
     BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Through, Workspace, conjugated_if,
 };
 use crate::input::{Entries, Envelope};
-use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
 
 const WIDEST: usize = 4;
@@ -199,10 +199,7 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Recurrence<'_, T, W, S> 
 
 struct Substitution<'a, T, const W: usize, const S: usize, const R: usize>(&'a [T], &'a mut [T], Through);
 
-impl<T: Scalar, const W: usize, const S: usize, const R: usize> Job for Substitution<'_, T, W, S, R>
-where
-    Lanes: LaneCount<R>,
-{
+impl<T: Lanes<R>, const W: usize, const S: usize, const R: usize> Job for Substitution<'_, T, W, S, R> {
     type Output = ();
 
     #[inline(always)]

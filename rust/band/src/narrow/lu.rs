@@ -16,7 +16,7 @@ use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::{Buffer, zeros};
 use crate::factors::{Factors, Failure, GROUP, Workspace};
 use crate::input::{Entries, Envelope};
-use crate::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
+use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf};
 use crate::scalar::Scalar;
 
 const WIDEST: usize = 3;
@@ -173,10 +173,8 @@ struct Substitution<'a, T, const W: usize, const L: usize, const S: usize, const
     transposed: bool,
 }
 
-impl<T: Scalar, const W: usize, const L: usize, const S: usize, const R: usize> Job
+impl<T: Lanes<R>, const W: usize, const L: usize, const S: usize, const R: usize> Job
     for Substitution<'_, T, W, L, S, R>
-where
-    Lanes: LaneCount<R>,
 {
     type Output = ();
 

@@ -4,7 +4,7 @@
 //! matrix is so ill-conditioned that this could leave it less than half of its digits, corrections from
 //! precise residuals must have settled to that many.
 
-use hallband_band::kernel::{LaneCount, Lanes};
+use hallband_band::kernel::Lanes;
 use hallband_band::{Real, Scalar};
 use hallband_base::{Halt, Meter};
 
@@ -75,7 +75,7 @@ impl<T: Scalar> Refiner<'_, T> {
         meter: &mut Meter,
     ) -> Result<(Vec<[T; R]>, Grade), Halt>
     where
-        Lanes: LaneCount<R>,
+        T: Lanes<R>,
     {
         let mut x = self.substitute(b, meter)?;
         let change = if may_lose_half::<T>(response) { self.settle(&mut x, b, meter)? } else { 0.0 };
@@ -99,7 +99,7 @@ impl<T: Scalar> Refiner<'_, T> {
     /// change, relative to `x`.
     fn settle<const R: usize>(&self, x: &mut [[T; R]], b: &[[T; R]], meter: &mut Meter) -> Result<f64, Halt>
     where
-        Lanes: LaneCount<R>,
+        T: Lanes<R>,
     {
         let mut last = f64::INFINITY;
         loop {
@@ -123,7 +123,7 @@ impl<T: Scalar> Refiner<'_, T> {
         meter: &mut Meter,
     ) -> Result<f64, Halt>
     where
-        Lanes: LaneCount<R>,
+        T: Lanes<R>,
     {
         if error <= tolerance {
             return Ok(error);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use hallband_band::kernel::{LaneCount, Lanes};
+use hallband_band::kernel::Lanes;
 use hallband_band::{GROUP, Scalar, Through, are_finite};
 use hallband_base::{Halt, Meter, lock, memory};
 
@@ -158,7 +158,7 @@ impl<T: Number> System<T> {
         meter: &mut Meter,
     ) -> Result<Graded<T>, Halt>
     where
-        Lanes: LaneCount<R>,
+        T: Lanes<R>,
     {
         let check = self.settings.check;
         let (x, grade) = match operation {

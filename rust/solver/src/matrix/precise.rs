@@ -1,6 +1,6 @@
 //! Residuals as if they had been computed in twice the precision, which takes a few times as long.
 
-use hallband_band::kernel::{InstructionSet, Job, LaneCount, Lanes, Vector, VectorOf};
+use hallband_band::kernel::{InstructionSet, Job, Lanes, Vector};
 use hallband_band::{Real, Scalar, UNDERFLOW_MARGIN};
 
 use super::residual::{Operator, Residual};
@@ -12,7 +12,7 @@ impl<T: Scalar> Operator<'_, T> {
     /// The residual is set to zero in each equation whose backward error is at most `ignored`.
     pub fn precise_residual<const R: usize>(&self, x: &[[T; R]], b: &[[T; R]], ignored: f64) -> Residual<T, R>
     where
-        Lanes: LaneCount<R>,
+        T: Lanes<R>,
     {
         self.isa.run(Precise { operator: *self, x, b, ignored })
     }
@@ -25,10 +25,7 @@ struct Precise<'a, T: Scalar, const R: usize> {
     ignored: f64,
 }
 
-impl<T: Scalar, const R: usize> Job for Precise<'_, T, R>
-where
-    Lanes: LaneCount<R>,
-{
+impl<T: Lanes<R>, const R: usize> Job for Precise<'_, T, R> {
     type Output = Residual<T, R>;
 
     #[inline(always)]
@@ -54,26 +51,23 @@ where
     }
 }
 
-impl<T: Scalar, const R: usize> Precise<'_, T, R>
-where
-    Lanes: LaneCount<R>,
-{
+impl<T: Lanes<R>, const R: usize> Precise<'_, T, R> {
     /// The real and the imaginary part of one equation times `unit`, with a right-hand side in each lane.
     #[inline(always)]
-    fn equations<I: InstructionSet>(&self, row: usize, unit: f64) -> [Sum<I, R>; 2] {
+    fn equations<I: InstructionSet>(&self, row: usize, unit: f64) -> [Sum<T, I, R>; 2] {
         let (columns, [b_re, b_im]) = (self.operator.lines.row(row), parts::<T, I, R>(&self.b[row]));
         let entries = &self.operator.values[self.operator.lines.span(row)];
         let (mut re, mut im, mut row_sum) =
-            (Sum::<I, R>::of(b_re.times(unit)), Sum::<I, R>::of(b_im.times(unit)), unit);
+            (Sum::<T, I, R>::of(b_re.times(unit)), Sum::<T, I, R>::of(b_im.times(unit)), unit);
         for at in 0..entries.len() {
             let [x_re, x_im] = parts::<T, I, R>(&self.x[columns[at] as usize]);
             let (a_re, a_im) = (entries[at].re().wide() * unit, entries[at].im().wide() * unit);
-            re.add_product::<T>(-a_re, x_re);
+            re.add_product(-a_re, x_re);
             row_sum += a_re.abs();
             if T::IS_COMPLEX {
-                re.add_product::<T>(a_im, x_im);
-                im.add_product::<T>(-a_re, x_im);
-                im.add_product::<T>(-a_im, x_re);
+                re.add_product(a_im, x_im);
+                im.add_product(-a_re, x_im);
+                im.add_product(-a_im, x_re);
                 row_sum += a_im.abs();
             }
         }
@@ -85,10 +79,7 @@ where
 
 /// The real parts and the imaginary parts, in double precision.
 #[inline(always)]
-fn parts<T: Scalar, I: InstructionSet, const R: usize>(values: &[T; R]) -> [VectorOf<f64, I, R>; 2]
-where
-    Lanes: LaneCount<R>,
-{
+fn parts<T: Lanes<R>, I: InstructionSet, const R: usize>(values: &[T; R]) -> [T::Doubles<I>; 2] {
     let [mut re, mut im] = [[0.0; R]; 2];
     for lane in 0..R {
         (re[lane], im[lane]) = (values[lane].re().wide(), values[lane].im().wide());
@@ -99,26 +90,20 @@ where
 /// A sum of products, the sum of the rounding errors made in it, and the sum of their magnitudes. Each
 /// error can be computed exactly, so adding them at the end doubles the precision (Ogita, Rump and Oishi,
 /// 2005).
-struct Sum<I: InstructionSet, const R: usize>
-where
-    Lanes: LaneCount<R>,
-{
-    value: VectorOf<f64, I, R>,
-    lost: VectorOf<f64, I, R>,
-    scale: VectorOf<f64, I, R>,
+struct Sum<T: Lanes<R>, I: InstructionSet, const R: usize> {
+    value: T::Doubles<I>,
+    lost: T::Doubles<I>,
+    scale: T::Doubles<I>,
 }
 
-impl<I: InstructionSet, const R: usize> Sum<I, R>
-where
-    Lanes: LaneCount<R>,
-{
+impl<T: Lanes<R>, I: InstructionSet, const R: usize> Sum<T, I, R> {
     #[inline(always)]
-    fn of(value: VectorOf<f64, I, R>) -> Self {
+    fn of(value: T::Doubles<I>) -> Self {
         Self { value, lost: Vector::zero(), scale: value.magnitudes() }
     }
 
     #[inline(always)]
-    fn add_product<T: Scalar>(&mut self, a: f64, x: VectorOf<f64, I, R>) {
+    fn add_product(&mut self, a: f64, x: T::Doubles<I>) {
         let product = x.times(a);
         let sum = self.value.add(product);
         // For numbers in single precision, plain doubles are already precise enough.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
+use hallband_band::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf};
 use hallband_band::{BackwardErrors, Equations, Scalar};
 use hallband_base::Csr;
 
@@ -36,7 +36,7 @@ impl<T: Scalar> Operator<'_, T> {
     /// The residual in the precision of `T`.
     pub fn residual<const R: usize>(&self, x: &[[T; R]], b: &[[T; R]]) -> Residual<T, R>
     where
-        Lanes: LaneCount<R>,
+        T: Lanes<R>,
     {
         self.isa.run(Quick { operator: *self, x, b })
     }
@@ -65,10 +65,7 @@ struct Quick<'a, T: Scalar, const R: usize> {
     b: &'a [[T; R]],
 }
 
-impl<T: Scalar, const R: usize> Job for Quick<'_, T, R>
-where
-    Lanes: LaneCount<R>,
-{
+impl<T: Lanes<R>, const R: usize> Job for Quick<'_, T, R> {
     type Output = Residual<T, R>;
     const HAS_WIDE_VECTORS: bool = size_of::<[T; 4]>() == 64;
 
@@ -111,15 +108,12 @@ where
 
 /// Subtracts the terms with these columns and entries from `b`.
 #[inline(always)]
-fn minus_terms<T: Scalar, I: InstructionSet, const R: usize>(
+fn minus_terms<T: Lanes<R>, I: InstructionSet, const R: usize>(
     b: VectorOf<T, I, R>,
     columns: &[u32],
     entries: &[T],
     x: &[[T; R]],
-) -> Equations<T, I, R>
-where
-    Lanes: LaneCount<R>,
-{
+) -> Equations<T, I, R> {
     let (mut equations, mut done) = (Equations::<T, I, R>::of(b), 0);
     if R == 1 && entries.len() >= 8 {
         let lanes = along_row::<T, I>(columns, entries, x.as_flattened());

@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use faer::c64;
-use hallband_band::kernel::{InstructionSet, Isa, Job, LaneCount, Lanes, Vector, VectorOf};
+use hallband_band::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf};
 use hallband_band::{Buffer, Factors, Failure, GROUP, Scalar, Workspace, zeros};
 use hallband_base::{Csr, Halt, Meter, NONE, memory};
 
@@ -342,10 +342,7 @@ impl<T: Scalar> Factors<T> for Lu<T> {
 /// The factors, the right-hand sides, and whether to solve with the transpose.
 struct Substitution<'a, T, const R: usize>(&'a Lu<T>, &'a mut [[T; R]], bool);
 
-impl<T: Scalar, const R: usize> Job for Substitution<'_, T, R>
-where
-    Lanes: LaneCount<R>,
-{
+impl<T: Lanes<R>, const R: usize> Job for Substitution<'_, T, R> {
     type Output = ();
 
     #[inline(always)]
@@ -370,14 +367,12 @@ where
 
 /// Subtracts the term of each entry in the columns `run[0]..run[1]`.
 #[inline(always)]
-fn subtract_terms<T: Scalar, I: InstructionSet, const R: usize, const BACKWARDS: bool>(
+fn subtract_terms<T: Lanes<R>, I: InstructionSet, const R: usize, const BACKWARDS: bool>(
     x: &mut [[T; R]],
     (Triangle { by_columns, columns }, values): (&Triangle, &[T]),
     run: &[u32],
     transposed: bool,
-) where
-    Lanes: LaneCount<R>,
-{
+) {
     let span = by_columns.starts[run[0] as usize] as usize..by_columns.starts[run[1] as usize] as usize;
     let (rows, columns, values) = (&by_columns.indices[span.clone()], &columns[span.clone()], &values[span]);
     let (targets, sources) = if transposed { (columns, rows) } else { (rows, columns) };

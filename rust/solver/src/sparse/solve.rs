@@ -1,6 +1,6 @@
 //! Substitution with sparse factors: forwards through L, then D, then backwards through Mᴴ, which may be Lᴴ.
 
-use hallband_band::kernel::{InstructionSet, Job, LaneCount, Lanes, Vector, VectorOf};
+use hallband_band::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf};
 use hallband_band::{Scalar, Through};
 
 use super::symbolic::{Shape, Supernode};
@@ -20,10 +20,7 @@ pub(super) struct Substitution<'a, T: Scalar, const R: usize> {
     pub through: Through,
 }
 
-impl<T: Scalar, const R: usize> Job for Substitution<'_, T, R>
-where
-    Lanes: LaneCount<R>,
-{
+impl<T: Lanes<R>, const R: usize> Job for Substitution<'_, T, R> {
     type Output = ();
 
     #[inline(always)]
@@ -45,10 +42,7 @@ where
 }
 
 #[inline(always)]
-fn forwards<T: Scalar, I: InstructionSet, const R: usize>(shape: &Shape, cells: &[T], x: &mut [[T; R]])
-where
-    Lanes: LaneCount<R>,
-{
+fn forwards<T: Lanes<R>, I: InstructionSet, const R: usize>(shape: &Shape, cells: &[T], x: &mut [[T; R]]) {
     match shape {
         Shape::Simplicial(shape) => {
             let (starts, rows) = (shape.col_ptr(), shape.row_idx());
@@ -84,10 +78,7 @@ where
 }
 
 #[inline(always)]
-fn backwards<T: Scalar, I: InstructionSet, const R: usize>(shape: &Shape, cells: &[T], x: &mut [[T; R]])
-where
-    Lanes: LaneCount<R>,
-{
+fn backwards<T: Lanes<R>, I: InstructionSet, const R: usize>(shape: &Shape, cells: &[T], x: &mut [[T; R]]) {
     match shape {
         Shape::Simplicial(shape) => {
             let (starts, rows) = (shape.col_ptr(), shape.row_idx());
@@ -141,13 +132,11 @@ fn columns<T, const C: usize>(block: &[T], first: usize, height: usize) -> [&[T]
 
 /// The forward step for `C` columns: finds their unknowns, and subtracts their terms from the rows below.
 #[inline(always)]
-fn push<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
+fn push<T: Lanes<R>, I: InstructionSet, const R: usize, const C: usize>(
     block: &[T],
     first: usize,
     local: &mut [[T; R]],
-) where
-    Lanes: LaneCount<R>,
-{
+) {
     let (columns, local) = (columns::<T, C>(block, first, local.len()), &mut local[first..]);
     let mut known = [VectorOf::<T, I, R>::zero(); C];
     for row in 0..C {
@@ -178,13 +167,11 @@ fn push<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
 
 /// The backward step for `C` columns: finds their unknowns from those of the rows below, through `Lᴴ`.
 #[inline(always)]
-fn pull<T: Scalar, I: InstructionSet, const R: usize, const C: usize>(
+fn pull<T: Lanes<R>, I: InstructionSet, const R: usize, const C: usize>(
     block: &[T],
     first: usize,
     local: &mut [[T; R]],
-) where
-    Lanes: LaneCount<R>,
-{
+) {
     let (columns, local) = (columns::<T, C>(block, first, local.len()), &mut local[first..]);
     let (mut along, mut row) = ([VectorOf::<T, I, 4>::zero(); C], C);
     while R == 1 && row + 4 <= local.len() {
