@@ -117,12 +117,6 @@ impl Through {
     }
 }
 
-/// The `L D Lᴴ` of one kernel, definite or not.
-pub(crate) trait BandLdl<T>: Factors<T> + CholeskyFactors<T> {
-    /// An entry of L within the envelope, or on the diagonal the reciprocal of the pivot.
-    fn cell(&mut self, row: usize, column: usize) -> &mut T;
-}
-
 /// Looks up an entry of the inverse by row and column. The entry must be on or below the diagonal, and
 /// within the pattern of L.
 pub type Inverse<'a, T> = Box<dyn Fn(usize, usize) -> T + 'a>;

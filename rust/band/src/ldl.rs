@@ -7,16 +7,16 @@
 //! and is as stable.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use hallband_base::{Halt, Meter};
 use num_complex::Complex64;
 
 use crate::buffer::Buffer;
-use crate::factors::{
-    BandLdl, CholeskyFactors, Factors, Failure, Inverse, Through, Workspace, conjugated_if,
-};
+use crate::factors::{CholeskyFactors, Factors, Failure, Inverse, Through, Workspace, conjugated_if};
 use crate::input::{Entries, Envelope, Places};
-use crate::scalar::Scalar;
+use crate::kernel::Isa;
+use crate::scalar::{Real, Scalar};
 use crate::{FullBand, cholesky, narrow};
 
 /// A band is factored from both ends if it is the first number times as long as it is wide, so that the
@@ -26,16 +26,17 @@ const LONG: (usize, usize) = (500, 1 << 21);
 /// An envelope can be far larger from the other end. The halves may have this many times the whole's entries.
 const MOST_GROWTH: f64 = 1.1;
 
+#[derive(Clone)]
 enum Kernel {
     /// The narrowest bands keep their last rows in registers.
     Narrow(narrow::Cholesky),
-    Tiled(cholesky::Analysis),
+    Tiled(Arc<cholesky::Analysis>),
 }
 
 impl Kernel {
     fn new(envelope: &Envelope, is_complex: bool) -> Self {
-        narrow::Cholesky::new(envelope)
-            .map_or_else(|| Self::Tiled(cholesky::Analysis::new(envelope, is_complex)), Self::Narrow)
+        let tiled = || Self::Tiled(Arc::new(cholesky::Analysis::new(envelope, is_complex)));
+        narrow::Cholesky::new(envelope).map_or_else(tiled, Self::Narrow)
     }
 
     fn stored(&self) -> usize {
@@ -45,15 +46,88 @@ impl Kernel {
         }
     }
 
+    /// Where an entry of L within the envelope is stored, or on the diagonal the reciprocal of the pivot.
+    fn place(&self, row: usize, column: usize) -> usize {
+        match self {
+            Self::Narrow(narrow) => narrow.place(row, column),
+            Self::Tiled(tiles) => tiles.place(row, column),
+        }
+    }
+
     fn factor<T: Scalar>(
         &self,
         lower: Entries<T>,
         must_be_definite: bool,
         workspace: Workspace<T>,
-    ) -> Result<Box<dyn BandLdl<T>>, Failure> {
-        match self {
-            Self::Narrow(narrow) => narrow.factor(lower, must_be_definite, workspace),
-            Self::Tiled(tiles) => tiles.factor(lower, must_be_definite, workspace),
+    ) -> Result<OneEnded<T>, Failure> {
+        let Workspace { isa, spare, meter } = workspace;
+        let mut cells = spare.resized(self.stored())?;
+        let (n, is_definite) = match self {
+            Self::Narrow(narrow) => (narrow.n, narrow.factor(isa, lower, &mut cells, meter)?),
+            Self::Tiled(tiles) => (tiles.n, tiles.factor(isa, lower, must_be_definite, &mut cells, meter)?),
+        };
+        if must_be_definite && !is_definite {
+            return Err(Failure::Pivot);
+        }
+        Ok(OneEnded { isa, n, kernel: self.clone(), cells, is_definite })
+    }
+}
+
+/// The factors that one kernel has made, of a whole band or of a half.
+struct OneEnded<T> {
+    isa: Isa,
+    n: usize,
+    kernel: Kernel,
+    cells: Buffer<T>,
+    is_definite: bool,
+}
+
+impl<T> OneEnded<T> {
+    fn cell(&mut self, row: usize, column: usize) -> &mut T {
+        &mut self.cells[self.kernel.place(row, column)]
+    }
+}
+
+impl<T: Scalar> Factors<T> for OneEnded<T> {
+    fn padded_rows(&self) -> usize {
+        if let Kernel::Tiled(tiles) = &self.kernel { tiles.padded_rows() } else { self.n }
+    }
+
+    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
+        conjugated_if(x, transposed, |x| self.sweep(x, Through::All));
+        meter.spend(self.cells.len())
+    }
+
+    fn pivots(&self) -> Vec<Complex64> {
+        let cells = &self.cells[..];
+        (0..self.n).map(|row| (1.0 / cells[self.kernel.place(row, row)].re().wide()).into()).collect()
+    }
+
+    fn stored(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn as_cholesky(&self) -> Option<&dyn CholeskyFactors<T>> {
+        self.is_definite.then_some(self)
+    }
+
+    fn into_buffer(self: Box<Self>) -> Buffer<T> {
+        self.cells
+    }
+}
+
+impl<T: Scalar> CholeskyFactors<T> for OneEnded<T> {
+    fn sweep(&self, x: &mut [T], through: Through) {
+        match &self.kernel {
+            Kernel::Narrow(narrow) => narrow.sweep(self.isa, &self.cells, x, through),
+            Kernel::Tiled(tiles) => tiles.sweep(self.isa, &self.cells, x, through),
+        }
+    }
+
+    fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
+        match &self.kernel {
+            Kernel::Narrow(narrow) => narrow.inverse(self.isa, &self.cells, meter),
+            Kernel::Tiled(tiles) => tiles.inverse(self.isa, &self.cells, meter),
         }
     }
 }
@@ -115,7 +189,7 @@ impl Analysis {
         workspace: Workspace<T>,
     ) -> Result<Box<dyn Factors<T>>, Failure> {
         let Some((separator, kernels)) = &self.halves else {
-            return Ok(self.whole.factor(lower[0], must_be_definite, workspace)?);
+            return Ok(Box::new(self.whole.factor(lower[0], must_be_definite, workspace)?));
         };
         if let Places::Full(FullBand { starts, .. }) = &mut lower[0].places {
             *starts = &starts[..=separator.end];
@@ -145,7 +219,7 @@ fn product<T: Scalar>(factor: &Triangle<T>, (i, j): (usize, usize), count: usize
 
 /// Both halves end with factors of the separator's Schur complement, the second in reverse order.
 struct TwoEnded<T> {
-    halves: [Box<dyn BandLdl<T>>; 2],
+    halves: [OneEnded<T>; 2],
     n: usize,
     separator: Range<usize>,
     /// The separator's pivots in each half.
@@ -158,7 +232,7 @@ struct TwoEnded<T> {
 
 impl<T: Scalar> TwoEnded<T> {
     fn joined(
-        mut halves: [Box<dyn BandLdl<T>>; 2],
+        mut halves: [OneEnded<T>; 2],
         n: usize,
         separator: Range<usize>,
         first_half: Entries<T>,
@@ -281,7 +355,7 @@ impl<T: Scalar> Factors<T> for TwoEnded<T> {
     }
 
     fn into_buffer(self: Box<Self>) -> Buffer<T> {
-        let [first, second] = self.halves.map(|half| half.into_buffer());
+        let [first, second] = self.halves.map(|half| half.cells);
         first.with(second)
     }
 }

@@ -13,13 +13,14 @@ use std::slice::from_ref;
 
 use hallband_base::{Halt, Meter};
 
-use super::Tiled;
+use super::Analysis;
 use crate::buffer::Buffer;
 use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf};
 use crate::tile::{Tile, as_tiles, as_tiles_mut, subtract_products, transposed};
 
 pub(super) struct Recurrence<'a, 'm, T, const B: usize> {
-    pub factors: &'a Tiled<T>,
+    pub analysis: &'a Analysis,
+    pub cells: &'a [T],
     /// Receives the result, in the same layout as the tiles of L.
     pub inverse: &'a mut [T],
     pub meter: &'a mut Meter<'m>,
@@ -32,7 +33,7 @@ impl<T: Lanes<B>, const B: usize> Job for Recurrence<'_, '_, T, B> {
     #[inline(always)]
     fn run<I: InstructionSet>(self) -> Self::Output {
         let (offsets, (tiles, reciprocals)) =
-            (&self.factors.offsets[..], self.factors.tiles_and_reciprocals());
+            (&self.analysis.offsets[..], self.analysis.tiles_and_reciprocals(self.cells));
         let (tiles, inverse, zero) =
             (as_tiles::<T, B>(tiles), as_tiles_mut::<T, B>(self.inverse), [[T::ZERO; B]; B]);
         let first = |block: usize| block + 1 - (offsets[block + 1] - offsets[block]);

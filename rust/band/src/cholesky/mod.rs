@@ -16,18 +16,13 @@ mod factor;
 mod inverse;
 mod solve;
 
-use std::sync::Arc;
-
 use hallband_base::{Halt, Meter};
-use num_complex::Complex64;
 
 use crate::buffer::Buffer;
-use crate::factors::{
-    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Through, Workspace, conjugated_if,
-};
+use crate::factors::{Failure, GROUP, Inverse, Through};
 use crate::input::{Entries, Envelope};
 use crate::kernel::Isa;
-use crate::scalar::{Real, Scalar};
+use crate::scalar::Scalar;
 use crate::tile::{as_tiles_mut, with_side};
 
 /// Tiles have side 1 if the mean length of a row of the envelope is at most the first number, side 4 up
@@ -37,11 +32,11 @@ const LONGEST_ROWS: [usize; 2] = [3, 24];
 
 /// The layout of the factor in tiles. It depends only on the pattern, so it serves any values.
 pub struct Analysis {
-    n: usize,
+    pub n: usize,
     /// The number of rows and of columns in a tile: 1, 4 or 8.
     pub side: usize,
     /// The index of the first tile of each row of tiles, followed by the total number of tiles.
-    offsets: Arc<Vec<usize>>,
+    offsets: Vec<usize>,
     /// An estimate of the multiplications in one factorisation, for choosing a method.
     pub multiplications: f64,
 }
@@ -66,111 +61,75 @@ impl Analysis {
             // if the matrix were dense.
             products += (length * (length + 1) / 2).min(offsets[block + 1] - offsets[first]) as f64;
         }
-        Self { n, side, offsets: Arc::new(offsets), multiplications: products * side.pow(3) as f64 }
+        Self { n, side, offsets, multiplications: products * side.pow(3) as f64 }
     }
 
-    fn padded_rows(&self) -> usize {
+    pub fn padded_rows(&self) -> usize {
         (self.offsets.len() - 1) * self.side
     }
 
-    /// How many numbers the factors store: the tiles of L, and the reciprocals of D.
+    /// How many numbers the factors store: the tiles of L with zeros on and above the diagonal, and then the
+    /// reciprocals of D.
     pub fn stored(&self) -> usize {
         self.offsets[self.offsets.len() - 1] * self.side.pow(2) + self.padded_rows()
     }
 
-    /// Factors the matrix whose entries on and below the diagonal are in `lower`. A pivot that is zero or
-    /// not finite gives [`Failure::Pivot`], and with `must_be_definite` so does a negative one.
-    pub(crate) fn factor<T: Scalar>(
+    /// Fills `cells` with the factors of the matrix whose entries on and below the diagonal are in `lower`, and
+    /// returns whether all pivots are positive. A pivot that is zero or not finite gives [`Failure::Pivot`],
+    /// and with `must_be_definite` so does a negative one.
+    pub fn factor<T: Scalar>(
         &self,
+        isa: Isa,
         lower: Entries<T>,
         must_be_definite: bool,
-        workspace: Workspace<T>,
-    ) -> Result<Box<dyn BandLdl<T>>, Failure> {
-        let Workspace { isa, spare, meter } = workspace;
-        let (n, side, offsets, mut cells) = (self.n, self.side, &self.offsets, spare.resized(self.stored())?);
+        cells: &mut [T],
+        meter: &mut Meter,
+    ) -> Result<bool, Failure> {
+        let problem = factor::Problem { isa, n: self.n, offsets: &self.offsets, lower, must_be_definite };
         let (tiles, reciprocals) = cells.split_at_mut(self.stored() - self.padded_rows());
-        let is_definite = with_side!(side, T, B => {
-            let (tiles, reciprocals) = (as_tiles_mut::<T, B>(tiles), reciprocals.as_chunks_mut().0);
-            factor::eliminate(factor::Problem { isa, n, offsets, lower, must_be_definite }, tiles, reciprocals, meter)
-        })?;
-        Ok(Box::new(Tiled { isa, n, side, offsets: offsets.clone(), cells, is_definite }))
-    }
-}
-
-/// The finished factors, in the layout of their [`Analysis`].
-struct Tiled<T> {
-    isa: Isa,
-    n: usize,
-    side: usize,
-    offsets: Arc<Vec<usize>>,
-    /// The tiles of L with zeros on and above the diagonal, and then the reciprocals of D.
-    cells: Buffer<T>,
-    is_definite: bool,
-}
-
-impl<T: Scalar> Tiled<T> {
-    fn tiles_and_reciprocals(&self) -> (&[T], &[T]) {
-        self.cells.split_at(self.cells.len() - self.padded_rows())
+        with_side!(self.side, T, B => {
+            factor::eliminate(problem, as_tiles_mut::<T, B>(tiles), reciprocals.as_chunks_mut().0, meter)
+        })
     }
 
-    /// Where an entry within the envelope is stored.
-    fn place(&self, row: usize, column: usize) -> usize {
+    fn tiles_and_reciprocals<'a, T>(&self, cells: &'a [T]) -> (&'a [T], &'a [T]) {
+        cells.split_at(cells.len() - self.padded_rows())
+    }
+
+    /// Where an entry within the envelope lies among the tiles.
+    fn place_in_tiles(&self, row: usize, column: usize) -> usize {
         let (side, shift) = (self.side, self.side.ilog2());
         let tile = self.offsets[(row >> shift) + 1] - 1 - ((row >> shift) - (column >> shift));
         (tile * side + (column & (side - 1))) * side + (row & (side - 1))
     }
-}
 
-impl<T: Scalar> BandLdl<T> for Tiled<T> {
-    fn cell(&mut self, row: usize, column: usize) -> &mut T {
-        let at =
-            if row == column { self.cells.len() - self.padded_rows() + row } else { self.place(row, column) };
-        &mut self.cells[at]
-    }
-}
-
-impl<T: Scalar> Factors<T> for Tiled<T> {
-    fn padded_rows(&self) -> usize {
-        (self.offsets.len() - 1) * self.side
-    }
-
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
-        conjugated_if(x, transposed, |x| self.sweep(x, Through::All));
-        meter.spend(self.cells.len())
-    }
-
-    fn pivots(&self) -> Vec<Complex64> {
-        let reciprocals = &self.tiles_and_reciprocals().1[..self.n];
-        reciprocals.iter().map(|reciprocal| (1.0 / reciprocal.re().wide()).into()).collect()
-    }
-
-    fn stored(&self) -> usize {
-        self.cells.len()
-    }
-
-    fn as_cholesky(&self) -> Option<&dyn CholeskyFactors<T>> {
-        self.is_definite.then_some(self)
-    }
-
-    fn into_buffer(self: Box<Self>) -> Buffer<T> {
-        self.cells
-    }
-}
-
-impl<T: Scalar> CholeskyFactors<T> for Tiled<T> {
-    fn sweep(&self, x: &mut [T], through: Through) {
-        with_side!(self.side, T, B => if x.len() == self.padded_rows() {
-            self.isa.run(solve::Substitution::<T, B, 1>(self, x, through))
+    /// Where an entry of L is stored, or on the diagonal the reciprocal of the pivot.
+    pub fn place(&self, row: usize, column: usize) -> usize {
+        if row == column {
+            self.stored() - self.padded_rows() + row
         } else {
-            self.isa.run(solve::Substitution::<T, B, GROUP>(self, x, through))
+            self.place_in_tiles(row, column)
+        }
+    }
+
+    pub fn sweep<T: Scalar>(&self, isa: Isa, cells: &[T], x: &mut [T], through: Through) {
+        with_side!(self.side, T, B => if x.len() == self.padded_rows() {
+            isa.run(solve::Substitution::<T, B, 1> { analysis: self, cells, x, through })
+        } else {
+            isa.run(solve::Substitution::<T, B, GROUP> { analysis: self, cells, x, through })
         })
     }
 
-    fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
-        let mut cells = Buffer::zeroed(self.cells.len())?;
+    pub fn inverse<T: Scalar>(
+        &self,
+        isa: Isa,
+        cells: &[T],
+        meter: &mut Meter,
+    ) -> Result<Inverse<'_, T>, Halt> {
+        let mut inverse = Buffer::zeroed(cells.len())?;
         with_side!(self.side, T, B => {
-            self.isa.run(inverse::Recurrence::<T, B> { factors: self, inverse: &mut cells, meter })
+            isa.run(inverse::Recurrence::<T, B> { analysis: self, cells, inverse: &mut inverse, meter })
         })?;
-        Ok(Box::new(move |row, column| cells[self.place(row, column)]))
+        Ok(Box::new(move |row, column| inverse[self.place_in_tiles(row, column)]))
     }
 }

@@ -6,16 +6,17 @@
 
 use std::slice::from_ref;
 
-use super::Tiled;
+use super::Analysis;
 use crate::factors::Through;
 use crate::kernel::{InstructionSet, Job, Lanes, Vector, VectorOf};
 use crate::tile::{Block, Sweep, as_tiles};
 
-pub(super) struct Substitution<'a, T, const B: usize, const R: usize>(
-    pub &'a Tiled<T>,
-    pub &'a mut [T],
-    pub Through,
-);
+pub(super) struct Substitution<'a, T, const B: usize, const R: usize> {
+    pub analysis: &'a Analysis,
+    pub cells: &'a [T],
+    pub x: &'a mut [T],
+    pub through: Through,
+}
 
 impl<T: Lanes<B> + Lanes<R>, const B: usize, const R: usize> Job for Substitution<'_, T, B, R> {
     type Output = ();
@@ -23,8 +24,8 @@ impl<T: Lanes<B> + Lanes<R>, const B: usize, const R: usize> Job for Substitutio
 
     #[inline(always)]
     fn run<I: InstructionSet>(self) {
-        let Self(factors, x, through) = self;
-        let (offsets, (tiles, reciprocals)) = (&factors.offsets[..], factors.tiles_and_reciprocals());
+        let Self { analysis, cells, x, through } = self;
+        let (offsets, (tiles, reciprocals)) = (&analysis.offsets[..], analysis.tiles_and_reciprocals(cells));
         let tiles = as_tiles::<T, B>(tiles);
         let blocks: &mut [Block<T, B, R>] = x.as_chunks_mut().0.as_chunks_mut().0;
         let count_if = |is_needed| if is_needed { offsets.len() - 1 } else { 0 };

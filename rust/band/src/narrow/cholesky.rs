@@ -6,13 +6,10 @@
 //! zeros, so the first rows need no code of their own.
 
 use hallband_base::{Halt, Meter};
-use num_complex::Complex64;
 
 use super::{ROWS_AT_ONCE, with_width};
 use crate::buffer::Buffer;
-use crate::factors::{
-    BandLdl, CholeskyFactors, Factors, Failure, GROUP, Inverse, Through, Workspace, conjugated_if,
-};
+use crate::factors::{Failure, GROUP, Inverse, Through};
 use crate::input::{Entries, Envelope};
 use crate::kernel::{InstructionSet, Isa, Job, Lanes, Vector, VectorOf};
 use crate::scalar::{Real, Scalar};
@@ -22,7 +19,7 @@ const WIDEST: usize = 4;
 /// The analysis of a narrow `L D Lᴴ`, which is only the order of the matrix and its width.
 #[derive(Clone, Copy)]
 pub struct Cholesky {
-    n: usize,
+    pub n: usize,
     width: usize,
 }
 
@@ -37,22 +34,46 @@ impl Cholesky {
         self.n * (self.width + 1)
     }
 
-    /// As [`crate::cholesky::Analysis::factor`].
-    pub(crate) fn factor<T: Scalar>(
+    /// As [`crate::cholesky::Analysis::factor`], except that it always allows negative pivots.
+    pub fn factor<T: Scalar>(
         &self,
+        isa: Isa,
         lower: Entries<T>,
-        must_be_definite: bool,
-        workspace: Workspace<T>,
-    ) -> Result<Box<dyn BandLdl<T>>, Failure> {
-        let Workspace { isa, spare, meter } = workspace;
-        let mut cells = spare.resized(self.stored())?;
-        let is_definite = with_width!(self.width, W in [1, 2, 3, 4] => {
+        cells: &mut [T],
+        meter: &mut Meter,
+    ) -> Result<bool, Failure> {
+        with_width!(self.width, W in [1, 2, 3, 4] => {
             isa.run(Elimination::<T, W, { W + 1 }> { lower, rows: cells.as_chunks_mut().0, meter })
-        })?;
-        if must_be_definite && !is_definite {
-            return Err(Failure::Pivot);
-        }
-        Ok(Box::new(Rowwise { isa, analysis: *self, cells, is_definite }))
+        })
+    }
+
+    /// Where an entry of L is stored, or on the diagonal the reciprocal of the pivot.
+    pub fn place(&self, row: usize, column: usize) -> usize {
+        (row + 1) * self.width + column
+    }
+
+    pub fn sweep<T: Scalar>(&self, isa: Isa, cells: &[T], x: &mut [T], through: Through) {
+        with_width!(self.width, W in [1, 2, 3, 4] => if x.len() == self.n {
+            isa.run(Substitution::<T, W, { W + 1 }, 1>(cells, x, through))
+        } else {
+            isa.run(Substitution::<T, W, { W + 1 }, GROUP>(cells, x, through))
+        })
+    }
+
+    pub fn inverse<T: Scalar>(
+        &self,
+        isa: Isa,
+        cells: &[T],
+        meter: &mut Meter,
+    ) -> Result<Inverse<'_, T>, Halt> {
+        let mut inverse = Buffer::zeroed(cells.len())?;
+        meter.spend(cells.len())?;
+        with_width!(self.width, W in [1, 2, 3, 4] => {
+            isa.run(Recurrence::<T, W, { W + 1 }>(cells, &mut inverse));
+            // Each column has `W + 1` entries from the diagonal down, so this is
+            // `column * (W + 1) + (row - column)`.
+            Ok(Box::new(move |row, column| inverse[column * W + row]))
+        })
     }
 }
 
@@ -105,69 +126,7 @@ impl<T: Scalar, const W: usize, const S: usize> Job for Elimination<'_, '_, T, W
     }
 }
 
-struct Rowwise<T> {
-    isa: Isa,
-    analysis: Cholesky,
-    cells: Buffer<T>,
-    is_definite: bool,
-}
-
-impl<T: Scalar> Factors<T> for Rowwise<T> {
-    fn padded_rows(&self) -> usize {
-        self.analysis.n
-    }
-
-    fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
-        conjugated_if(x, transposed, |x| self.sweep(x, Through::All));
-        meter.spend(self.cells.len())
-    }
-
-    fn pivots(&self) -> Vec<Complex64> {
-        let width = self.analysis.width;
-        self.cells.chunks(width + 1).map(|row| (1.0 / row[width].re().wide()).into()).collect()
-    }
-
-    fn stored(&self) -> usize {
-        self.cells.len()
-    }
-
-    fn as_cholesky(&self) -> Option<&dyn CholeskyFactors<T>> {
-        self.is_definite.then_some(self)
-    }
-
-    fn into_buffer(self: Box<Self>) -> Buffer<T> {
-        self.cells
-    }
-}
-
-impl<T: Scalar> BandLdl<T> for Rowwise<T> {
-    fn cell(&mut self, row: usize, column: usize) -> &mut T {
-        &mut self.cells[(row + 1) * self.analysis.width + column]
-    }
-}
-
-impl<T: Scalar> CholeskyFactors<T> for Rowwise<T> {
-    fn sweep(&self, x: &mut [T], through: Through) {
-        with_width!(self.analysis.width, W in [1, 2, 3, 4] => if x.len() == self.analysis.n {
-            self.isa.run(Substitution::<T, W, { W + 1 }, 1>(&self.cells, x, through))
-        } else {
-            self.isa.run(Substitution::<T, W, { W + 1 }, GROUP>(&self.cells, x, through))
-        })
-    }
-
-    fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
-        let mut cells = Buffer::zeroed(self.cells.len())?;
-        meter.spend(cells.len())?;
-        with_width!(self.analysis.width, W in [1, 2, 3, 4] => {
-            self.isa.run(Recurrence::<T, W, { W + 1 }>(&self.cells, &mut cells));
-            // Each column has `W + 1` entries from the diagonal down, so this is
-            // `column * (W + 1) + (row - column)`.
-            Ok(Box::new(move |row, column| cells[column * W + row]))
-        })
-    }
-}
-
-/// The recurrence of [`CholeskyFactors::selected_inverse`]. It reads the factors from the first slice,
+/// The recurrence of [`crate::CholeskyFactors::selected_inverse`]. It reads the factors from the first slice,
 /// and writes the band of the inverse to the second, column after column and each from the diagonal down.
 struct Recurrence<'a, T, const W: usize, const S: usize>(&'a [T], &'a mut [T]);
 
