@@ -12,6 +12,20 @@
 //! This crate only computes. Which method to use, and whether its results can be trusted, is decided in
 //! `hallband-solver`.
 
+/// Evaluates `$body` with the constant `$N` set to a value that is known only at run time. The body is
+/// compiled once for each value that is listed.
+macro_rules! with_constant {
+    ($value:expr, $N:ident in [$($each:literal),+] => $body:expr) => {
+        match $value {
+            $($each => {
+                const $N: usize = $each;
+                $body
+            })+
+            _ => unreachable!("the analysis was made for one of these values"),
+        }
+    };
+}
+
 mod backward_error;
 mod buffer;
 mod cholesky;

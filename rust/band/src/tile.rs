@@ -33,18 +33,10 @@ pub fn as_tiles_mut<T, const B: usize>(cells: &mut [T]) -> &mut [Tile<T, B>] {
 /// time. Plans never give complex tiles the side 8, so that case is not instantiated.
 macro_rules! with_side {
     ($side:expr, $T:ty, $B:ident => $body:expr) => {
-        if $side == 1 {
-            const $B: usize = 1;
-            $body
-        } else if const { <$T>::IS_COMPLEX } {
-            const $B: usize = 4;
-            $body
-        } else if $side == 4 {
-            const $B: usize = 4;
-            $body
+        if const { <$T>::IS_COMPLEX } {
+            with_constant!($side, $B in [1, 4] => $body)
         } else {
-            const $B: usize = 8;
-            $body
+            with_constant!($side, $B in [1, 4, 8] => $body)
         }
     };
 }

@@ -7,7 +7,7 @@
 
 use hallband_base::{Halt, Meter};
 
-use super::{ROWS_AT_ONCE, with_width};
+use super::ROWS_AT_ONCE;
 use crate::buffer::Buffer;
 use crate::factors::{Failure, GROUP, Inverse, Through};
 use crate::input::{Entries, Envelope};
@@ -42,7 +42,7 @@ impl Cholesky {
         cells: &mut [T],
         meter: &mut Meter,
     ) -> Result<bool, Failure> {
-        with_width!(self.width, W in [1, 2, 3, 4] => {
+        with_constant!(self.width, W in [1, 2, 3, 4] => {
             isa.run(Elimination::<T, W, { W + 1 }> { lower, rows: cells.as_chunks_mut().0, meter })
         })
     }
@@ -53,7 +53,7 @@ impl Cholesky {
     }
 
     pub fn sweep<T: Scalar>(&self, isa: Isa, cells: &[T], x: &mut [T], through: Through) {
-        with_width!(self.width, W in [1, 2, 3, 4] => if x.len() == self.n {
+        with_constant!(self.width, W in [1, 2, 3, 4] => if x.len() == self.n {
             isa.run(Substitution::<T, W, { W + 1 }, 1>(cells, x, through))
         } else {
             isa.run(Substitution::<T, W, { W + 1 }, GROUP>(cells, x, through))
@@ -68,7 +68,7 @@ impl Cholesky {
     ) -> Result<Inverse<'_, T>, Halt> {
         let mut inverse = Buffer::zeroed(cells.len())?;
         meter.spend(cells.len())?;
-        with_width!(self.width, W in [1, 2, 3, 4] => {
+        with_constant!(self.width, W in [1, 2, 3, 4] => {
             isa.run(Recurrence::<T, W, { W + 1 }>(cells, &mut inverse));
             // Each column has `W + 1` entries from the diagonal down, so this is
             // `column * (W + 1) + (row - column)`.

@@ -12,7 +12,7 @@
 use hallband_base::{Halt, Meter};
 use num_complex::Complex64;
 
-use super::{ROWS_AT_ONCE, with_width};
+use super::ROWS_AT_ONCE;
 use crate::buffer::{Buffer, zeros};
 use crate::factors::{Factors, Failure, GROUP, Workspace};
 use crate::input::{Entries, Envelope};
@@ -48,7 +48,7 @@ impl Lu {
     ) -> Result<Box<dyn Factors<T>>, Failure> {
         let Workspace { isa, spare, meter } = workspace;
         let (mut cells, mut distances) = (spare.resized(self.stored())?, zeros(self.n)?);
-        with_width!(self.width, W in [1, 2, 3] => {
+        with_constant!(self.width, W in [1, 2, 3] => {
             let (steps, distances) = (cells.as_chunks_mut().0, &mut distances);
             isa.run(Elimination::<T, W, { 2 * W + 1 }, { 3 * W + 1 }> { entries, threshold, steps, distances, meter })
         })?;
@@ -142,7 +142,7 @@ impl<T: Scalar> Factors<T> for Stepwise<T> {
     }
 
     fn substitute(&self, x: &mut [T], transposed: bool, meter: &mut Meter) -> Result<(), Halt> {
-        with_width!(self.analysis.width, W in [1, 2, 3] => if x.len() == self.padded_rows() {
+        with_constant!(self.analysis.width, W in [1, 2, 3] => if x.len() == self.padded_rows() {
             self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, 1> { factors: self, x, transposed })
         } else {
             self.isa.run(Substitution::<T, W, { 2 * W + 1 }, { 3 * W + 1 }, GROUP> { factors: self, x, transposed })

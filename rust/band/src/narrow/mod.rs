@@ -15,17 +15,3 @@ pub use side_by_side::{Measures, SideBySide, Systems};
 
 /// How many rows are eliminated between two checks for Ctrl-C and for a bad pivot.
 const ROWS_AT_ONCE: usize = 1 << 14;
-
-/// Evaluates `$body` with the constant `$W` as the width, which must be one of those listed.
-macro_rules! with_width {
-    ($width:expr, $W:ident in [$($each:literal),+] => $body:expr) => {
-        match $width {
-            $($each => {
-                const $W: usize = $each;
-                $body
-            })+
-            _ => unreachable!("the analysis was made for one of these widths"),
-        }
-    };
-}
-use with_width;

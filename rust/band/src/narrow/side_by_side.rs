@@ -9,7 +9,6 @@
 
 use hallband_base::Halt;
 
-use super::with_width;
 use crate::backward_error::{BackwardErrors, Equations};
 use crate::buffer::zeros;
 use crate::factors::GROUP;
@@ -85,7 +84,7 @@ impl SideBySide {
             *room = zeros(self.order.len() * (4 * self.width + 7))?;
         }
         Ok(
-            with_width!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, S, W> { analysis: self, systems, x, room })),
+            with_constant!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, S, W> { analysis: self, systems, x, room })),
         )
     }
 }
