@@ -14,18 +14,12 @@ use crate::convert::{Indices, to_python_error};
 #[derive(FromPyObject)]
 pub struct Compressed<'py>(Indices<'py>, Indices<'py>, PyBackedStr);
 
-/// Evaluates `$body` with both arrays as slices, or gives `$otherwise` if they differ in type.
-macro_rules! with_slices {
+/// Evaluates `$body` with both arrays, or gives `$otherwise` if they differ in type.
+macro_rules! with_arrays {
     ($compressed:expr, ($starts:ident, $indices:ident) => $body:expr, $otherwise:expr) => {
         match (&$compressed.0, &$compressed.1) {
-            (Indices::Narrow(starts), Indices::Narrow(indices)) => {
-                let ($starts, $indices) = (starts.as_slice()?, indices.as_slice()?);
-                $body
-            }
-            (Indices::Wide(starts), Indices::Wide(indices)) => {
-                let ($starts, $indices) = (starts.as_slice()?, indices.as_slice()?);
-                $body
-            }
+            (Indices::Narrow($starts), Indices::Narrow($indices)) => $body,
+            (Indices::Wide($starts), Indices::Wide($indices)) => $body,
             _ => $otherwise,
         }
     };
@@ -41,14 +35,17 @@ impl Compressed<'_> {
     }
 
     pub fn structure(&self) -> PyResult<Option<Structure>> {
-        Ok(with_slices!(self, (starts, indices) => {
+        Ok(with_arrays!(self, (starts, indices) => {
+            let (starts, indices) = (starts.as_slice()?, indices.as_slice()?);
             memory::require(8 * starts.len() + 4 * indices.len()).map_err(to_python_error)?;
             Structure::new(starts, indices, self.format())
         }, None))
     }
 
     pub fn matches(&self, structure: &Structure) -> PyResult<bool> {
-        Ok(with_slices!(self, (starts, indices) => structure.matches(starts, indices, self.format()), false))
+        Ok(with_arrays!(self, (starts, indices) => {
+            structure.matches(starts.as_slice()?, indices.as_slice()?, self.format())
+        }, false))
     }
 }
 

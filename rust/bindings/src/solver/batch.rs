@@ -53,7 +53,7 @@ fn solve<'py, T: Value>(
     let mut warnings = Vec::new();
     for (system, report) in reports {
         let text = match report {
-            Ok(warning) => messages::warning(warning, T::NAME),
+            Ok(warning) => messages::warning(warning, T::NAME, false),
             // A stop or a lack of memory is not about any one system.
             Err(error @ Error::Failure(_)) => return Err(messages::error(error, &settings)),
             Err(error) => Err(messages::error(error, &settings)),

@@ -96,18 +96,13 @@ fn singularity(cause: Singularity) -> String {
     }
 }
 
-/// Returns the text of a warning. A matrix that is singular to working precision gives an error
-/// instead.
-pub fn warning(warning: Warning, dtype: &str) -> PyResult<String> {
-    match warning {
-        Warning::Singular(_) => Err(LinAlgError::new_err(text(warning, dtype))),
-        _ => Ok(text(warning, dtype)),
-    }
-}
-
-pub fn text(warning: Warning, dtype: &str) -> String {
+/// Returns the text of a warning. A matrix that is singular to working precision gives an error instead.
+///
+/// A matrix that was accepted once must open from its pickle, even on a machine that rounds differently. So
+/// with `is_loading`, no warning is an error.
+pub fn warning(warning: Warning, dtype: &str, is_loading: bool) -> PyResult<String> {
     const CONSEQUENCE: &str = "the solution may be far from the true one";
-    match warning {
+    Ok(match warning {
         Warning::IllConditioned(condition) => format!(
             "the matrix is ill-conditioned for {dtype}, with a condition number near {condition:.0e}: {CONSEQUENCE}"
         ),
@@ -122,6 +117,9 @@ pub fn text(warning: Warning, dtype: &str) -> String {
         Warning::RoughFactors => {
             "no method gives accurate factors: the result may be far from the true one".into()
         }
-        Warning::Singular(unknown) => singularity(Singularity::Numerical(unknown)),
-    }
+        Warning::Singular(unknown) if is_loading => singularity(Singularity::Numerical(unknown)),
+        Warning::Singular(unknown) => {
+            return Err(LinAlgError::new_err(singularity(Singularity::Numerical(unknown))));
+        }
+    })
 }

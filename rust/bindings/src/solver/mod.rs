@@ -5,6 +5,7 @@ mod arguments;
 mod batch;
 mod messages;
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -70,23 +71,14 @@ use with_values;
 trait Value: Number<Double: Element> + Element {
     /// NumPy's name for the type, for use in messages.
     const NAME: &str;
-
-    fn wrap(system: System<Self>) -> AnySystem;
-    fn of(any: &AnySystem) -> Option<&System<Self>>;
+    const VARIANT: fn(System<Self>) -> AnySystem;
 }
 
 macro_rules! values {
     ($($type:ty: $variant:ident, $name:literal;)+) => {$(
         impl Value for $type {
             const NAME: &str = $name;
-
-            fn wrap(system: System<Self>) -> AnySystem {
-                AnySystem::$variant(system)
-            }
-
-            fn of(any: &AnySystem) -> Option<&System<Self>> {
-                if let AnySystem::$variant(system) = any { Some(system) } else { None }
-            }
+            const VARIANT: fn(System<Self>) -> AnySystem = AnySystem::$variant;
         }
     )+};
 }
@@ -127,17 +119,13 @@ fn ask<T: Value, R: Send>(
     work: impl FnOnce(&mut Context<T>) -> Answer<R> + Send,
 ) -> PyResult<Warned<R>> {
     let (result, warning) = run(py, &system.settings, work)?;
-    Ok((result, warning.map(|warning| messages::warning(warning, T::NAME)).transpose()?))
+    Ok((result, warning.map(|warning| messages::warning(warning, T::NAME, false)).transpose()?))
 }
 
-/// A matrix that was accepted once must open from its pickle, even on a machine that rounds differently. So
-/// with `is_loading`, no warning is an error.
 fn solver<T: Value>(system: System<T>, is_loading: bool) -> PyResult<Warned<PySolver>> {
-    let warning = match system.warning {
-        Some(warning) if is_loading => Some(messages::text(warning, T::NAME)),
-        warning => warning.map(|warning| messages::warning(warning, T::NAME)).transpose()?,
-    };
-    Ok((PySolver { system: T::wrap(system) }, warning))
+    let warning =
+        system.warning.map(|warning| messages::warning(warning, T::NAME, is_loading)).transpose()?;
+    Ok((PySolver { system: T::VARIANT(system) }, warning))
 }
 
 fn copied<T: Copy>(values: &[T]) -> PyResult<Vec<T>> {
@@ -338,9 +326,9 @@ impl PySolver {
     /// Gives up the factors, and returns their memory for reuse if the new matrix has the same number type.
     /// The argument serves only to name that type.
     fn release_for<T: Value>(&self, _: &Matrix<T>) -> Buffer<T> {
-        T::of(&self.system).map(System::release).unwrap_or_else(|| {
-            with_system!(&self.system, system => drop(system.release()));
-            Buffer::default()
+        with_system!(&self.system, system => {
+            let released: &mut dyn Any = &mut system.release();
+            released.downcast_mut().map(std::mem::take).unwrap_or_default()
         })
     }
 }
