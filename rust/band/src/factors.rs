@@ -20,12 +20,6 @@ pub struct Workspace<'a, 'm, T> {
     pub meter: &'a mut Meter<'m>,
 }
 
-impl<'a, 'm, T: Scalar> Workspace<'a, 'm, T> {
-    pub(crate) fn without_spare(isa: Isa, meter: &'a mut Meter<'m>) -> Self {
-        Self { isa, spare: Buffer::default(), meter }
-    }
-}
-
 /// Why a factorisation did not finish.
 #[derive(Debug)]
 pub enum Failure {

@@ -14,7 +14,7 @@ use crate::full_band::FullBand;
 use crate::input::{Entries, Envelope, Places};
 use crate::kernel::Isa;
 use crate::scalar::Real;
-use crate::{Compiled, ldl, lu};
+use crate::{Buffer, Compiled, ldl, lu};
 
 const ROWS: u32 = 96;
 const WIDTH: u32 = 48;
@@ -79,10 +79,10 @@ impl<T: Compiled> Sample<T> {
         let ldl = ldl::Analysis::new(&self.envelope, T::IS_COMPLEX);
         let lu = Arc::new(lu::Analysis::new(&self.envelope, T::IS_COMPLEX));
         let mut x = vec![T::ONE; ROWS as usize * GROUP];
-        let factors = (T::kernels().ldl)(&ldl, [entries; 2], true, Workspace::without_spare(isa, meter))?;
-        factors.substitute(&mut x, false, meter)?;
-        let factors = (T::kernels().lu)(&lu, entries, 1.0, Workspace::without_spare(isa, meter))?;
-        factors.substitute(&mut x, false, meter)?;
+        let workspace = Workspace { isa, spare: Buffer::default(), meter };
+        (T::kernels().ldl)(&ldl, [entries; 2], true, workspace)?.substitute(&mut x, false, meter)?;
+        let workspace = Workspace { isa, spare: Buffer::default(), meter };
+        (T::kernels().lu)(&lu, entries, 1.0, workspace)?.substitute(&mut x, false, meter)?;
         Ok(x)
     }
 }

@@ -170,7 +170,8 @@ impl Analysis {
             let places =
                 Places::Full(FullBand { starts: &starts, lower: self.border - 1, upper: self.border - 1 });
             let dense = Entries { places, values: &values };
-            factors.corner = Some(analysis.factor(dense, threshold, Workspace::without_spare(isa, meter))?);
+            let workspace = Workspace { isa, spare: Buffer::default(), meter };
+            factors.corner = Some(analysis.factor(dense, threshold, workspace)?);
         }
         Ok(Box::new(factors))
     }

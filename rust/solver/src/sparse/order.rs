@@ -55,13 +55,6 @@ impl FillOrder {
         120.0 * n as f64 + 15.0 * stored as f64
     }
 
-    /// The entries and the multiplications of a factor in the best case: nothing fills in, and all
-    /// columns are equally long.
-    pub fn least(n: usize, stored: usize) -> (f64, f64) {
-        let (n, below) = (n as f64, (stored - n) as f64 / 2.0);
-        (n + below, below * below / (2.0 * n))
-    }
-
     /// Orders by minimum degree. `graph` must be symmetric and sorted, with its diagonal.
     pub fn quick(graph: Arc<Csr>, meter: &mut Meter) -> Result<Self, Halt> {
         if graph.stored() == graph.n() {
