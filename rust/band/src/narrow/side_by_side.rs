@@ -83,9 +83,9 @@ impl SideBySide {
         if room.is_empty() {
             *room = zeros(self.order.len() * (4 * self.width + 7))?;
         }
-        Ok(
-            with_constant!(self.width, W in [1, 2, 3, 4] => isa.run(Solve::<T, S, W> { analysis: self, systems, x, room })),
-        )
+        Ok(with_constant!(self.width, W in [1, 2, 3, 4] => {
+            isa.run(Solve::<T, S, W> { analysis: self, systems, x, room })
+        }))
     }
 }
 
