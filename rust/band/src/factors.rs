@@ -20,12 +20,6 @@ pub struct Workspace<'a, 'm, T> {
     pub meter: &'a mut Meter<'m>,
 }
 
-impl<'a, 'm, T: Scalar> Workspace<'a, 'm, T> {
-    pub(crate) fn without_spare(isa: Isa, meter: &'a mut Meter<'m>) -> Self {
-        Self { isa, spare: Buffer::default(), meter }
-    }
-}
-
 /// Why a factorisation did not finish.
 #[derive(Debug)]
 pub enum Failure {
@@ -115,12 +109,6 @@ impl Through {
     pub fn has_upper(self) -> bool {
         matches!(self, Self::All | Self::Upper)
     }
-}
-
-/// The `L D Lᴴ` of one kernel, definite or not.
-pub(crate) trait BandLdl<T>: Factors<T> + CholeskyFactors<T> {
-    /// An entry of L within the envelope, or on the diagonal the reciprocal of the pivot.
-    fn cell(&mut self, row: usize, column: usize) -> &mut T;
 }
 
 /// Looks up an entry of the inverse by row and column. The entry must be on or below the diagonal, and
