@@ -36,31 +36,11 @@ pub mod weights {
     pub const NEARLY_EVEN: f64 = 1.1;
 }
 
-/// A *task* takes some pieces of a search to a worker of an executor. Its length is planned in work.
-pub mod tasks {
-    /// A task may always search for this many times the work of its set-up.
-    pub const SET_UP_FACTOR: u64 = 4;
-    /// This much work may go into merging a refuted subtree's nogoods into one.
-    pub const REVIEW_WORK: u64 = 1_000_000;
-}
-
 pub mod checkpoints {
     /// A search is saved at most once in this much work.
     pub const LEAST_WORK_TO_SAVE: u64 = 2_000_000;
     /// A large state is saved less often: once in this much work for each word.
     pub const WORK_PER_SAVED_WORD: u64 = 200;
-    /// A stop loses the turn in progress, so a turn is at most the work so far divided by this.
-    pub const TURN_DIVISOR: u64 = 16;
-}
-
-pub mod certificates {
-    /// The compression level of gzip.
-    pub const COMPRESSION: u32 = 2;
-}
-
-pub mod listing {
-    /// A listing that has completed so many sets gives no certificate.
-    pub const MOST_OPENINGS: usize = 100_000;
 }
 
 pub mod symmetry {
@@ -143,20 +123,4 @@ pub mod spreading {
 pub mod local_search {
     /// A repeatable search has this many workers, so that any number of threads gives one order.
     pub const REPEATABLE_WORKERS: usize = 2;
-}
-
-pub mod hall {
-    /// The nodes after which twins and nogoods are worth setting up.
-    pub const WARM_UP_NODES: u64 = 24;
-    /// The misses that a lookup of a nogood pays for by a hit, and the most saved up.
-    pub const LOOKUP_CREDIT: (u32, u32) = (32, 4096);
-    /// A probe may take this many times the nodes of a straight dive.
-    pub const DIVES_PER_PROBE: u64 = 3;
-}
-
-pub mod sets {
-    /// A trial may take the first number of nodes, or those so far divided by the second.
-    pub const TRIAL_NODES: (u64, u64) = (1000, 8);
-    /// Trials that fail may cost one in this many nodes.
-    pub const TRIAL_WASTE_RATIO: u64 = 2;
 }

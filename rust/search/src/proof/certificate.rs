@@ -8,9 +8,8 @@ use flate2::{Compression, GzBuilder};
 use hallband_base::{Control, Error};
 
 use super::evidence::{Evidence, LowerBound, StoredBound};
-use super::transcript::{Transcript, compress, counted, listed};
+use super::transcript::{COMPRESSION, Transcript, compress, counted, listed};
 use crate::graph::Vertex;
-use crate::options::certificates::COMPRESSION;
 use crate::problem::Input;
 
 /// Writes the certificate of a result, with its order and its bound where there are any. It does nothing

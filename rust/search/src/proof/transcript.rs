@@ -20,8 +20,9 @@ use flate2::write::GzEncoder;
 use hallband_base::{Control, Destination, lock};
 
 use crate::graph::Vertex;
-use crate::options::certificates::COMPRESSION;
 
+/// The compression level of gzip.
+pub const COMPRESSION: u32 = 2;
 /// A thread passes its steps on once it holds this many bytes of them.
 const THREAD_BYTES: usize = 1 << 15;
 /// This many bytes of text are compressed at a time, as one gzip member.

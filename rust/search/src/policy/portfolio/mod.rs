@@ -18,7 +18,7 @@ use hallband_base::{Halt, Meter};
 use super::fair_share::{FairShare, turn_after};
 use super::long_run::LongRun;
 use super::method::{Effort, Method};
-use crate::options::checkpoints::{LEAST_WORK_TO_SAVE, TURN_DIVISOR};
+use crate::options::checkpoints::LEAST_WORK_TO_SAVE;
 use crate::options::schedule::HEAVY;
 use crate::problem::Instance;
 use crate::proof::engines::Forecast;
@@ -31,6 +31,8 @@ use time_left::TimeLeft;
 const RIVALS_SHARE: f64 = 0.03;
 /// Beyond this share of work outside a forecast, they get so many times as much.
 const UNFORESEEN: (f64, f64) = (0.1, 5.0);
+/// With a checkpoint, a turn is at most the work so far divided by this.
+const TURN_DIVISOR: u64 = 16;
 
 pub struct Portfolio {
     instance: Instance,

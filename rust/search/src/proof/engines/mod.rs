@@ -25,4 +25,6 @@ pub mod windows;
 pub use crate::problem::Turn;
 pub use counting::{BallTest, SpectrumTest};
 pub use engine::{Divisible, Engine};
-pub use search::{Batch, ChildNogoods, Forecast, ListingState, Path, Piece, Search, depth_to_cut};
+pub use search::{
+    Batch, ChildNogoods, Forecast, ListingState, MOST_OPENINGS, Path, Piece, Search, depth_to_cut,
+};

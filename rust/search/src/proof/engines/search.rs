@@ -9,9 +9,11 @@ use std::sync::Arc;
 use hallband_base::{Halt, Meter};
 use serde::{Deserialize, Serialize};
 
-use crate::options::listing::MOST_OPENINGS;
 use crate::problem::Turn;
 use crate::proof::transcript::Transcript;
+
+/// A listing that has completed so many sets gives no certificate.
+pub const MOST_OPENINGS: usize = 100_000;
 
 /// A search's prediction of its own cost. Only the listing search makes one, from samples of its tree.
 #[derive(Debug, Clone, Copy)]

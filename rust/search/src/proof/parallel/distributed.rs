@@ -17,12 +17,16 @@ use hallband_base::{Control, Halt, Meter};
 use serde::{Deserialize, Serialize};
 
 use super::ledger::{Ledger, Loan};
-use crate::options::tasks::{REVIEW_WORK, SET_UP_FACTOR};
 use crate::problem::{Goal, Input, Instance};
 use crate::proof::engines::{Batch, ChildNogoods, Forecast, ListingState, Path, Piece, Turn};
 use crate::proof::evidence::{Evidence, Verdict};
 use crate::proof::running::{PausedSearch, RunningTactic, verdict};
 use crate::proof::tactic::Tactic;
+
+/// A task may always search for this many times the work of its set-up.
+const SET_UP_FACTOR: u64 = 4;
+/// This much work may go into merging a refuted subtree's nogoods into one.
+const REVIEW_WORK: u64 = 1_000_000;
 
 /// Pieces of one search, with all but the graph that is needed to search them anywhere.
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -5,9 +5,8 @@
 use hallband_base::{Halt, Meter};
 
 use super::frame::sleeps_below;
-use super::state::{HallSearch, Shared};
+use super::state::{HallSearch, LOOKUP_CREDIT, Shared};
 use crate::kernel::{Kernel, bits};
-use crate::options::hall::LOOKUP_CREDIT;
 use crate::options::settings;
 use crate::proof::engines::prefixes::{Candidate, Reason};
 use crate::proof::engines::{Piece, Turn, right_end};

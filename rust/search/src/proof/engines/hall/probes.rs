@@ -8,8 +8,10 @@ use hallband_base::{Halt, Meter};
 
 use super::state::HallSearch;
 use crate::graph::Vertex;
-use crate::options::hall::DIVES_PER_PROBE;
 use crate::proof::engines::{Engine, Piece, Search, Turn};
+
+/// A probe may take this many times the nodes of a straight dive.
+const DIVES_PER_PROBE: u64 = 3;
 
 pub struct HallProbes {
     search: HallSearch,

@@ -8,12 +8,15 @@ use super::frame::Frame;
 use super::look_ahead::PackedRows;
 use crate::graph::{Graph, twin_classes};
 use crate::kernel::{Backend, BitRows, LANES};
-use crate::options::hall::{LOOKUP_CREDIT, WARM_UP_NODES};
 use crate::problem::High;
 use crate::proof::engines::Piece;
 use crate::proof::engines::prefixes::{Candidate, Tables, Walk, steps};
 use crate::proof::transcript::Log;
 
+/// The nodes after which twins and nogoods are worth setting up.
+const WARM_UP_NODES: u64 = 24;
+/// The misses that a lookup of a nogood pays for by a hit, and the most saved up.
+pub(super) const LOOKUP_CREDIT: (u32, u32) = (32, 4096);
 /// The most memory for the tables of the search that completes one set.
 const COMPLETION_BYTES: usize = 16 << 20;
 

@@ -10,8 +10,7 @@ use super::list::List;
 use super::plan::{Plan, PlanChooser};
 use super::state::{ListingSearch, Phase};
 use crate::kernel::BitRows;
-use crate::options::listing::MOST_OPENINGS;
-use crate::proof::engines::{Forecast, ListingState, Piece, Search, Turn, depth_to_cut};
+use crate::proof::engines::{Forecast, ListingState, MOST_OPENINGS, Piece, Search, Turn, depth_to_cut};
 use crate::proof::transcript::Transcript;
 
 /// A path is the code of a plan and then a child of each list. The empty path has no plan yet, so the

@@ -13,9 +13,8 @@ use super::descend::Descend;
 use super::list::Shape;
 use super::state::ListingSearch;
 use crate::kernel::bits;
-use crate::options::listing::MOST_OPENINGS;
 use crate::proof::engines::hall::Opening;
-use crate::proof::engines::{Piece, Search, Turn};
+use crate::proof::engines::{MOST_OPENINGS, Piece, Search, Turn};
 use crate::proof::transcript::{Log, Transcript, counted, listed};
 
 /// The first version of the certificate format that has circles.

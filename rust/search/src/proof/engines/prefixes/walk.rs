@@ -23,10 +23,14 @@ use super::reason::{Known, Reason};
 use super::steps;
 use crate::graph::{Graph, Vertex, twin_classes};
 use crate::kernel::{BitRows, Kernel, bits};
-use crate::options::sets::{TRIAL_NODES, TRIAL_WASTE_RATIO};
 use crate::options::settings;
 use crate::options::symmetry::WARM_UP_PASSES;
 use crate::proof::transcript::Log;
+
+/// A trial may take the first number of nodes, or those so far divided by the second.
+const TRIAL_NODES: (u64, u64) = (1000, 8);
+/// Trials that fail may cost one in this many nodes.
+const TRIAL_WASTE_RATIO: u64 = 2;
 
 /// What all threads of one search share in order to prune: the twins, the nogoods, and the refuted sets
 /// that are kept for matching under automorphisms.
