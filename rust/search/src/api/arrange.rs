@@ -8,7 +8,7 @@ use hallband_base::{Control, Error, Meter};
 use super::minimize::{Request, minimize};
 use crate::arrangement::{Criterion, OrderSearch, Value, are_tridiagonal};
 use crate::graph::Vertex;
-use crate::options::local_search::REPEATABLE_WORKERS;
+use crate::options::REPEATABLE_WORKERS;
 use crate::policy::Effort;
 use crate::problem::{Input, Pins};
 

@@ -19,7 +19,7 @@ use hallband_base::{Control, Error, Halt, Meter};
 
 use crate::graph::{Components, Vertex};
 use crate::heuristics::by_thresholds;
-use crate::options::checkpoints::WORK_PER_SAVED_WORD;
+use crate::options::WORK_PER_SAVED_WORD;
 use crate::policy::{Approach, ComponentSearch, Effort, LongRun, Method};
 use crate::problem::{Input, MeasuredOrder};
 use crate::proof::bounds::{edge_bound, star_bound};

@@ -14,7 +14,7 @@ use hallband_base::permutation::checked_inverse;
 use hallband_base::{Control, Error, Halt, Meter, invalid};
 
 use crate::graph::{Components, TinyGraph, Vertex};
-use crate::options::checkpoints::WORK_PER_SAVED_WORD;
+use crate::options::WORK_PER_SAVED_WORD;
 use crate::policy::{Approach, LongRun, Method, Portfolio};
 use crate::problem::{Goal, Input, Instance, smallest_high_k};
 use crate::proof::bounds::edge_bound;

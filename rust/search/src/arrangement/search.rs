@@ -21,7 +21,7 @@ use super::part::{Attempt, Candidate, Part};
 use super::starts::{Modes, Survey};
 use crate::graph::{Components, Graph, NONE, Vertex};
 use crate::laplacian::Laplacian;
-use crate::options::local_search::REPEATABLE_WORKERS;
+use crate::options::REPEATABLE_WORKERS;
 use crate::problem::{Input, Pins, Zone};
 
 /// What a worker does in each round of the balanced effort.

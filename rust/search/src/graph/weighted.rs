@@ -10,7 +10,7 @@ use hallband_base::{Error, Halt, Meter, invalid, memory};
 use serde::{Deserialize, Serialize};
 
 use super::{Graph, Pattern, Vertex};
-use crate::options::weights::HAIR;
+use crate::options::HAIR;
 
 /// How many sets of heavy edges are tried for starts and for bounds.
 const THRESHOLDS: i32 = 8;

@@ -12,7 +12,7 @@ use super::cuthill_mckee;
 use super::envelope::EnvelopeMiddle;
 use super::refiner::Refiner;
 use crate::graph::{Graph, Vertex};
-use crate::options::density::DENSE_DIVISOR;
+use crate::options::DENSE_DIVISOR;
 use crate::problem::MeasuredOrder;
 
 /// The fast effort sweeps from a whole last level if it holds the width divided by this.

@@ -10,7 +10,7 @@ use fastrand::Rng;
 use hallband_base::{Halt, Meter};
 
 use super::worker::Worker;
-use crate::options::local_search::REPEATABLE_WORKERS;
+use crate::options::REPEATABLE_WORKERS;
 use crate::problem::{Input, MeasuredOrder};
 
 /// An estimate of the most memory that one worker holds, for each vertex and each arc.

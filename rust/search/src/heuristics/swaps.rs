@@ -10,8 +10,8 @@ use hallband_base::{Halt, Meter};
 use super::refiner::Refiner;
 use super::repair::{Reaches, Repair};
 use crate::graph::{Graph, Vertex};
+use crate::options::HAIR;
 use crate::options::small_graphs::MOST_VERTICES;
-use crate::options::weights::HAIR;
 use crate::problem::{Input, MeasuredOrder};
 
 /// With weights, swaps on a large graph aim at this share of the width, unless that is a big step.

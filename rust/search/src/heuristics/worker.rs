@@ -16,7 +16,7 @@ use super::refiner::Refiner;
 use super::spreading::Spreading;
 use super::swaps::swaps;
 use crate::graph::Graph;
-use crate::options::weights::HAIR;
+use crate::options::HAIR;
 use crate::problem::{Input, MeasuredOrder};
 
 /// The barycentre refiner counts no edge as lighter than this share of a typical one.

@@ -4,55 +4,45 @@
 //! A pair of a value and a *spread* stands for a random number between the value divided by the spread and
 //! the value times the spread.
 
-/// Entries that take turns get work in proportion to their *weights*.
-pub mod schedule {
-    /// A Hall search that forecasts less work than this, a minute, is in sight.
-    pub const WORK_WITHIN_SIGHT: f64 = 6e10;
-    /// Without a deadline, it ends soon if it forecasts less than this.
-    pub const BRIEF_WORK: f64 = 1.5e8;
-    /// The eigenvalue bound is set up after this many passes of other work.
-    pub const SPECTRUM_DELAY: u64 = 300;
-    /// The least and the most work in a turn.
-    pub const TURN: (u64, u64) = (10_000, 30_000_000);
-    /// The weight of a tactic on the graphs that it is made for.
-    pub const HEAVY: u64 = 64;
-}
+/// A Hall search that forecasts less work than this, a minute, is in sight.
+pub const WORK_WITHIN_SIGHT: f64 = 6e10;
+/// Without a deadline, it ends soon if it forecasts less than this.
+pub const BRIEF_WORK: f64 = 1.5e8;
+/// The eigenvalue bound is set up after this many passes of other work.
+pub const SPECTRUM_DELAY: u64 = 300;
+/// The least and the most work in a turn.
+pub const TURN: (u64, u64) = (10_000, 30_000_000);
+/// Tactics get work in proportion to their *weights*. This is the weight of one on the graphs that it is
+/// made for.
+pub const HEAVY: u64 = 64;
 
-pub mod runtime {
-    /// A thread searches for this much work between two looks at what the threads share.
-    pub const SLICE_WORK: u64 = 100_000;
-}
+/// The eigenvalue bound is not tried on a smaller graph, where the searches do better.
+pub const FEWEST_VERTICES_FOR_SPECTRUM: usize = 200;
 
-pub mod density {
-    /// A graph is dense if it has more than one in this many of all possible arcs.
-    pub const DENSE_DIVISOR: usize = 5;
-}
+/// A thread searches for this much work between two looks at what the threads share.
+pub const SLICE_WORK: u64 = 100_000;
 
-/// Graphs with edge weights, where the width is the greatest weight times length.
-pub mod weights {
-    /// Weights within this ratio are first searched as if they were equal.
-    pub const HAIR: f64 = 1.001;
-    /// Weights within this ratio let the tactics run that give all edges the same reach.
-    pub const NEARLY_EVEN: f64 = 1.1;
-}
+/// A repeatable local search has this many workers, so that any number of threads gives one order.
+pub const REPEATABLE_WORKERS: usize = 2;
 
-pub mod checkpoints {
-    /// A search is saved at most once in this much work.
-    pub const LEAST_WORK_TO_SAVE: u64 = 2_000_000;
-    /// A large state is saved less often: once in this much work for each word.
-    pub const WORK_PER_SAVED_WORD: u64 = 200;
-}
+/// A graph is dense if it has more than one in this many of all possible arcs.
+pub const DENSE_DIVISOR: usize = 5;
+
+/// Edge weights within this ratio are first searched as if they were equal.
+pub const HAIR: f64 = 1.001;
+/// Edge weights within this ratio let the tactics run that give all edges the same reach.
+pub const NEARLY_EVEN: f64 = 1.1;
+
+/// A search is saved to a checkpoint at most once in this much work.
+pub const LEAST_WORK_TO_SAVE: u64 = 2_000_000;
+/// A large state is saved less often: once in this much work for each word.
+pub const WORK_PER_SAVED_WORD: u64 = 200;
 
 pub mod symmetry {
     /// A search looks for automorphisms once it has cost so many passes.
     pub const WARM_UP_PASSES: u64 = 500;
     /// Failed searches for automorphisms may cost what the others save, plus all work divided by this.
     pub const WASTE_DIVISOR: u64 = 32;
-}
-
-pub mod spectrum {
-    /// The bound is not tried on a smaller graph, where the searches do better.
-    pub const FEWEST_VERTICES: usize = 200;
 }
 
 /// The attempts of the local search on a small graph. A *hub* is a vertex of high degree, which may be *held*
@@ -118,9 +108,4 @@ pub mod spreading {
     pub const HEAT: (f32, f32) = (0.6, 2.0);
     /// The share of jumps that go as far as they can, and its spread.
     pub const GREED: (f32, f32) = (0.4, 1.8);
-}
-
-pub mod local_search {
-    /// A repeatable search has this many workers, so that any number of threads gives one order.
-    pub const REPEATABLE_WORKERS: usize = 2;
 }

@@ -20,8 +20,7 @@ use super::side::{Direction, Sides};
 use crate::graph::Vertex;
 use crate::heuristics;
 use crate::heuristics::cuthill_mckee;
-use crate::options::schedule::{BRIEF_WORK, SPECTRUM_DELAY, TURN, WORK_WITHIN_SIGHT};
-use crate::options::spectrum;
+use crate::options::{BRIEF_WORK, FEWEST_VERTICES_FOR_SPECTRUM, SPECTRUM_DELAY, TURN, WORK_WITHIN_SIGHT};
 use crate::problem::{Input, MeasuredOrder};
 use crate::proof::bounds::{Ball, ComponentBounds};
 use crate::proof::{LowerBound, Tactic, Verdict};
@@ -179,7 +178,7 @@ impl ComponentSearch {
             (Spine, false) => pass * (self.input.shortest_reach(self.width()) as u64).div_ceil(THIN_WIDTH),
             (_, false) => pass,
         }));
-        let has_spectrum = method == Method::Auto && graph.n() >= spectrum::FEWEST_VERTICES && !is_dense;
+        let has_spectrum = method == Method::Auto && graph.n() >= FEWEST_VERTICES_FOR_SPECTRUM && !is_dense;
         for (entry, tactic) in [Alpha, Gamma, Spine, Spectrum].map(|entry| (entry, entry.tactic())) {
             self.is_open[entry as usize] = tactic.is_on(meter.control) && (entry != Spectrum || has_spectrum);
         }

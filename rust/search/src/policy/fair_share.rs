@@ -9,7 +9,7 @@
 use hallband_base::Meter;
 use serde::{Deserialize, Serialize};
 
-use crate::options::schedule::TURN;
+use crate::options::TURN;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct FairShare {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::graph::stretch;
-use crate::options::weights::HAIR;
+use crate::options::HAIR;
 use crate::problem::Input;
 
 /// The ratio between neighbouring widths that a minimisation asks about.

@@ -17,8 +17,7 @@ use super::long_run::LongRun;
 use super::method::{Effort, Method};
 use super::open_widths::OpenWidths;
 use super::portfolio::{Portfolio, suits_hall_below};
-use crate::options::schedule::{BRIEF_WORK, TURN, WORK_WITHIN_SIGHT};
-use crate::options::settings;
+use crate::options::{BRIEF_WORK, TURN, WORK_WITHIN_SIGHT, settings};
 use crate::problem::{Goal, Input, Instance, smallest_high_k};
 use crate::proof::{Decide, Role, Tactic, Verdict};
 

@@ -12,7 +12,7 @@ use sha2::{Digest as _, Sha256};
 
 use super::measured_order::{MeasuredOrder, width_at};
 use crate::graph::{Graph, Vertex, Weighted, reach, stretch};
-use crate::options::weights::{HAIR, NEARLY_EVEN};
+use crate::options::{HAIR, NEARLY_EVEN};
 
 /// A hash that identifies an [`Input`], so that saved work is never applied to another graph.
 pub type Digest = [u8; 32];

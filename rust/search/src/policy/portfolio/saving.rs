@@ -7,7 +7,7 @@
 use hallband_base::Meter;
 
 use super::Portfolio;
-use crate::options::checkpoints::{LEAST_WORK_TO_SAVE, WORK_PER_SAVED_WORD};
+use crate::options::{LEAST_WORK_TO_SAVE, WORK_PER_SAVED_WORD};
 use crate::policy::checkpoint::SavedAttempt;
 use crate::proof::{PausedSearch, Tactic};
 

@@ -8,9 +8,7 @@
 use crate::graph::Graph;
 use crate::heuristics::sweep::Pace;
 use crate::kernel::{BitRows, bits};
-use crate::options::density::DENSE_DIVISOR;
-use crate::options::schedule::{HEAVY, SPECTRUM_DELAY};
-use crate::options::spectrum;
+use crate::options::{DENSE_DIVISOR, FEWEST_VERTICES_FOR_SPECTRUM, HEAVY, SPECTRUM_DELAY};
 use crate::policy::method::Method;
 use crate::problem::{Input, Instance, Reaches, smallest_high_k};
 use crate::proof::Tactic;
@@ -99,7 +97,7 @@ pub fn tactics(instance: &Instance, method: Method) -> Vec<Entry> {
         (Subgraphs,            is_plain && n > 500.max(32 * k),              searches,                  if is_narrow { HEAVY / 2 } else { LIGHT }),
         (Sets,                 is_plain && n <= MOST_VERTICES_FOR_SETS,      searches + SET_UP_DELAY + table / sets, sets),
         (Sets,                 method == Method::Sets,                       searches,                  NORMAL),
-        (Spectrum,             is_plain && n >= spectrum::FEWEST_VERTICES && !is_narrow && !suits_hall,
+        (Spectrum,             is_plain && n >= FEWEST_VERTICES_FOR_SPECTRUM && !is_narrow && !suits_hall,
                                                                              searches + SPECTRUM_DELAY * pass / NORMAL, 2 * NORMAL),
     ];
     let mut entries = Vec::with_capacity(table_of_tactics.len());

@@ -18,7 +18,7 @@ use super::spectral::Spectrum;
 use super::spine::Spine;
 use crate::graph::{Components, Graph, Vertex, Weighted, reach, stretch};
 use crate::heuristics::cuthill_mckee;
-use crate::options::weights::NEARLY_EVEN;
+use crate::options::NEARLY_EVEN;
 use crate::problem::Input;
 use crate::proof::evidence::{Evidence, LowerBound, Verdict};
 

@@ -14,7 +14,7 @@ use std::time::Duration;
 use hallband_base::{Halt, Meter, OnDrop, WARM_UPS, lock};
 
 use super::ledger::{Ledger, Loan};
-use crate::options::runtime::SLICE_WORK;
+use crate::options::SLICE_WORK;
 use crate::options::settings::SNAPSHOT_WORDS;
 use crate::proof::engines::{Batch, Divisible, Engine, Forecast, Path, Piece, Search, Turn};
 use crate::proof::evidence::Evidence;

@@ -13,7 +13,7 @@ use hallband_base::{Halt, Meter};
 
 use super::state::{SetSearch, Shared};
 use crate::kernel::{Job, Kernel};
-use crate::options::runtime::SLICE_WORK;
+use crate::options::SLICE_WORK;
 use crate::problem::Uniform;
 use crate::proof::engines::prefixes::{Walk, steps};
 use crate::proof::engines::{Engine, Turn};
