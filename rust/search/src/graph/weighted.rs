@@ -125,7 +125,8 @@ impl Weighted {
         Ok(self.width_at(self.graph.vertices(), |v| positions[v as usize]))
     }
 
-    fn longest(&self) -> u32 {
+    /// The greatest length that an edge has in any order.
+    pub(crate) fn longest(&self) -> u32 {
         self.graph.n().saturating_sub(1) as u32
     }
 

@@ -183,8 +183,7 @@ impl Input {
     /// *binding*. Returns `None` if there is none to drop.
     pub(crate) fn without_light_edges(&self, limit: f64) -> Option<Self> {
         let Self::Weighted(weighted) = self else { return None };
-        let longest = self.graph().n().saturating_sub(1) as u32;
-        let is_binding = |weight| stretch(weight, longest) > limit;
+        let is_binding = |weight| stretch(weight, weighted.longest()) > limit;
         (!is_binding(weighted.lightest())).then(|| Self::Weighted(Arc::new(weighted.filtered(is_binding))))
     }
 

@@ -30,12 +30,6 @@ pub struct Uniform {
 }
 
 impl Uniform {
-    /// Returns `None` if `k` is so large that every order fits.
-    fn new(graph: Arc<Graph>, k: usize) -> Option<Self> {
-        debug_assert!(k >= 1 && graph.count_components() == 1);
-        (k + 1 < graph.n()).then_some(Self { graph, k })
-    }
-
     pub fn graph(&self) -> &Arc<Graph> {
         &self.graph
     }
@@ -139,7 +133,8 @@ impl Instance {
     /// still miss the goal. Returns `None` if every order fits it.
     pub fn uniform(&self) -> Option<Uniform> {
         let (Reaches::Equal(k) | Reaches::PerArc(PerArc { longest: k, .. })) = self.reaches;
-        Uniform::new(self.graph().clone(), k)
+        debug_assert!(k >= 1 && self.graph().count_components() == 1);
+        (k + 1 < self.graph().n()).then(|| Uniform { graph: self.graph().clone(), k })
     }
 
     /// Builds the *power* that joins all pairs of vertices which the reaches keep within `distance`
@@ -148,13 +143,10 @@ impl Instance {
     pub fn power(&self, distance: usize, meter: &mut Meter) -> Result<Option<Uniform>, Halt> {
         let graph = self.graph();
         memory::admit(graph.n().pow(2) * size_of::<Vertex>(), meter.control.memory_limit() / 8)?;
-        let reaches = match &self.reaches {
-            Reaches::PerArc(reaches) => reaches.of.clone(),
-            &Reaches::Equal(k) => vec![k as u32; graph.arcs()].into(),
-        };
+        let reaches = self.goal.input.reaches(self.goal.limit);
         let power = Arc::new(graph.closure(&reaches, distance, meter)?);
-        // This skips `Uniform::new`, because a power may be disconnected if some reach exceeds
-        // `distance`. Only the Hall search is given a power, and it does not mind.
+        // A power may be disconnected if some reach exceeds `distance`. Only the Hall search is given a
+        // power, and it does not mind.
         Ok((distance + 1 < graph.n()).then_some(Uniform { graph: power, k: distance }))
     }
 }
