@@ -245,7 +245,7 @@ impl<'a> Recognizer<'a> {
             self.components.embed(component, &Vec::from_iter(goal.graph().vertices()), &mut self.order);
             return Ok(None);
         }
-        Ok(Some(Portfolio::new(Instance::new(goal), self.method, self.run, meter)))
+        Ok(Some(Portfolio::new(Instance::new(goal), self.method, |_| true, None, self.run, meter)))
     }
 }
 

@@ -244,6 +244,6 @@ impl Sides {
         // The balanced effort must repeat exactly, and is over before a task could return.
         let dispatcher = self.run.dispatcher.clone().filter(|_| self.effort == Effort::Exact);
         let run = LongRun { dispatcher, ..self.run.clone() };
-        Ok(Some(Portfolio::of(instance, self.method, takes_part, self.last_winner, &run, meter)))
+        Ok(Some(Portfolio::new(instance, self.method, takes_part, self.last_winner, &run, meter)))
     }
 }

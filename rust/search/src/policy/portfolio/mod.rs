@@ -52,13 +52,9 @@ pub struct Portfolio {
 }
 
 impl Portfolio {
-    pub fn new(instance: Instance, method: Method, run: &LongRun, meter: &Meter) -> Self {
-        Self::of(instance, method, |_| true, None, run, meter)
-    }
-
     /// Makes a portfolio of some of the method's tactics, and resumes what the checkpoint has saved for the
     /// instance. The `favourite` starts without its usual delay.
-    pub(super) fn of(
+    pub fn new(
         instance: Instance,
         method: Method,
         takes_part: impl Fn(Tactic) -> bool,
@@ -217,5 +213,5 @@ impl Decide for Portfolio {
 pub fn search_subgraph(instance: Instance, meter: &Meter) -> Option<Box<dyn Decide>> {
     let takes_part =
         |tactic| !matches!(tactic, Tactic::Subgraphs | Tactic::HallOnPower(_) | Tactic::Spectrum);
-    Some(Box::new(Portfolio::of(instance, Method::Auto, takes_part, None, &LongRun::default(), meter)))
+    Some(Box::new(Portfolio::new(instance, Method::Auto, takes_part, None, &LongRun::default(), meter)))
 }
