@@ -10,7 +10,7 @@ use hallband_base::{Error, Halt, Meter, invalid, memory};
 use serde::{Deserialize, Serialize};
 
 use super::{Graph, Pattern, Vertex};
-use crate::options::weights::HAIR;
+use crate::options::HAIR;
 
 /// How many sets of heavy edges are tried for starts and for bounds.
 const THRESHOLDS: i32 = 8;
@@ -125,7 +125,8 @@ impl Weighted {
         Ok(self.width_at(self.graph.vertices(), |v| positions[v as usize]))
     }
 
-    fn longest(&self) -> u32 {
+    /// The greatest length that an edge has in any order.
+    pub(crate) fn longest(&self) -> u32 {
         self.graph.n().saturating_sub(1) as u32
     }
 

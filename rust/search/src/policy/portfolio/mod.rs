@@ -18,8 +18,7 @@ use hallband_base::{Halt, Meter};
 use super::fair_share::{FairShare, turn_after};
 use super::long_run::LongRun;
 use super::method::{Effort, Method};
-use crate::options::checkpoints::{LEAST_WORK_TO_SAVE, TURN_DIVISOR};
-use crate::options::schedule::HEAVY;
+use crate::options::{HEAVY, LEAST_WORK_TO_SAVE};
 use crate::problem::Instance;
 use crate::proof::engines::Forecast;
 use crate::proof::{Decide, Tactic, Verdict};
@@ -31,6 +30,8 @@ use time_left::TimeLeft;
 const RIVALS_SHARE: f64 = 0.03;
 /// Beyond this share of work outside a forecast, they get so many times as much.
 const UNFORESEEN: (f64, f64) = (0.1, 5.0);
+/// With a checkpoint, a turn is at most the work so far divided by this.
+const TURN_DIVISOR: u64 = 16;
 
 pub struct Portfolio {
     instance: Instance,
@@ -51,13 +52,9 @@ pub struct Portfolio {
 }
 
 impl Portfolio {
-    pub fn new(instance: Instance, method: Method, run: &LongRun, meter: &Meter) -> Self {
-        Self::of(instance, method, |_| true, None, run, meter)
-    }
-
     /// Makes a portfolio of some of the method's tactics, and resumes what the checkpoint has saved for the
     /// instance. The `favourite` starts without its usual delay.
-    pub(super) fn of(
+    pub fn new(
         instance: Instance,
         method: Method,
         takes_part: impl Fn(Tactic) -> bool,
@@ -216,5 +213,5 @@ impl Decide for Portfolio {
 pub fn search_subgraph(instance: Instance, meter: &Meter) -> Option<Box<dyn Decide>> {
     let takes_part =
         |tactic| !matches!(tactic, Tactic::Subgraphs | Tactic::HallOnPower(_) | Tactic::Spectrum);
-    Some(Box::new(Portfolio::of(instance, Method::Auto, takes_part, None, &LongRun::default(), meter)))
+    Some(Box::new(Portfolio::new(instance, Method::Auto, takes_part, None, &LongRun::default(), meter)))
 }
