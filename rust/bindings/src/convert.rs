@@ -1,10 +1,11 @@
 //! Converts between NumPy arrays and Python exceptions on one side, and the core's types on the other.
 
+use std::any::type_name;
 use std::borrow::Cow;
 
 use hallband_base::{Error, Halt, memory};
 use hallband_search::{Backend, Pattern, Vertex};
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{
     PyKeyboardInterrupt, PyMemoryError, PyOSError, PyRuntimeError, PyRuntimeWarning, PyTimeoutError,
     PyTypeError, PyValueError,
@@ -20,56 +21,39 @@ use crate::unshared;
 /// the very same code can be trusted to resume them correctly.
 pub const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_DIGEST"));
 
-/// An index array of either width that SciPy uses.
-pub enum Indices<'py> {
-    Narrow(PyReadonlyArray1<'py, i32>),
-    Wide(PyReadonlyArray1<'py, i64>),
+/// A vector of the user's, whose entries have one of two types. The usual one is tried first.
+pub enum Either<'py, A: Element, B: Element> {
+    Usual(PyReadonlyArray1<'py, A>),
+    Other(PyReadonlyArray1<'py, B>),
 }
 
 // This is written by hand because the derived version builds an exception for each variant that does not
 // match, which would noticeably slow down calls on small graphs.
-impl<'a, 'py> FromPyObject<'a, 'py> for Indices<'py> {
+impl<'a, 'py, A: Element, B: Element> FromPyObject<'a, 'py> for Either<'py, A, B> {
     type Error = PyErr;
 
     fn extract(array: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
         let array = unshared::array(&array)?;
-        if let Ok(narrow) = array.cast::<PyArray1<i32>>() {
-            return Ok(Self::Narrow(narrow.try_readonly()?));
+        if let Ok(usual) = array.cast::<PyArray1<A>>() {
+            return Ok(Self::Usual(usual.try_readonly()?));
         }
-        array
-            .extract()
-            .map(Self::Wide)
-            .map_err(|_| PyTypeError::new_err("expected a vector of int32 or int64"))
+        let expected = || format!("expected a vector of {} or {}", type_name::<A>(), type_name::<B>());
+        array.extract().map(Self::Other).map_err(|_| PyTypeError::new_err(expected()))
     }
 }
 
-/// Says which stored entries of a sparse matrix are edges: those whose flag is true, or whose value is not 0.
+/// An index array of either width that SciPy uses.
+pub type Indices<'py> = Either<'py, i32, i64>;
+
+/// Says which stored entries of a sparse matrix are edges: those whose value is not 0, or whose flag is true.
 /// Most matrices hold doubles, and testing those here is quicker than making flags with NumPy.
-pub enum Marks<'py> {
-    Flags(PyReadonlyArray1<'py, bool>),
-    Values(PyReadonlyArray1<'py, f64>),
-}
-
-impl<'a, 'py> FromPyObject<'a, 'py> for Marks<'py> {
-    type Error = PyErr;
-
-    fn extract(array: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
-        let array = unshared::array(&array)?;
-        if let Ok(values) = array.cast::<PyArray1<f64>>() {
-            return Ok(Self::Values(values.try_readonly()?));
-        }
-        array
-            .extract()
-            .map(Self::Flags)
-            .map_err(|_| PyTypeError::new_err("expected a vector of bool or float64"))
-    }
-}
+pub type Marks<'py> = Either<'py, f64, bool>;
 
 impl Marks<'_> {
     pub fn to_flags(&self) -> PyResult<Cow<'_, [bool]>> {
         match self {
-            Self::Flags(flags) => Ok(flags.as_slice()?.into()),
-            Self::Values(values) => {
+            Self::Other(flags) => Ok(flags.as_slice()?.into()),
+            Self::Usual(values) => {
                 let values = values.as_slice()?;
                 memory::require(values.len()).map_err(to_python_error)?;
                 Ok(values.iter().map(|&value| value != 0.0).collect())
@@ -79,12 +63,12 @@ impl Marks<'_> {
 }
 
 pub fn pattern(n: usize, indptr: &Indices, indices: &Indices, keep: Option<&[bool]>) -> PyResult<Pattern> {
-    use Indices::{Narrow, Wide};
+    use Either::{Other, Usual};
     match (indptr, indices) {
-        (Narrow(rows), Narrow(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
-        (Narrow(rows), Wide(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
-        (Wide(rows), Narrow(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
-        (Wide(rows), Wide(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
+        (Usual(rows), Usual(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
+        (Usual(rows), Other(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
+        (Other(rows), Usual(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
+        (Other(rows), Other(columns)) => Pattern::from_csr(n, rows.as_slice()?, columns.as_slice()?, keep),
     }
     .map_err(to_python_error)
 }

@@ -18,8 +18,8 @@ pub struct Compressed<'py>(Indices<'py>, Indices<'py>, PyBackedStr);
 macro_rules! with_arrays {
     ($compressed:expr, ($starts:ident, $indices:ident) => $body:expr, $otherwise:expr) => {
         match (&$compressed.0, &$compressed.1) {
-            (Indices::Narrow($starts), Indices::Narrow($indices)) => $body,
-            (Indices::Wide($starts), Indices::Wide($indices)) => $body,
+            (Indices::Usual($starts), Indices::Usual($indices)) => $body,
+            (Indices::Other($starts), Indices::Other($indices)) => $body,
             _ => $otherwise,
         }
     };
