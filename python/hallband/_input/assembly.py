@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from hallband import _arguments, _core
+from hallband import _core
 
 Array: TypeAlias = NDArray[Any]
 # As a string it does not load `scipy.sparse`.
@@ -26,7 +26,7 @@ def matrix_from(n: int, rows: Array, columns: Array, values: Array, symmetry: st
     # values, so any 8-byte type can be passed as its bits.
     rows, columns = (np.ascontiguousarray(each, np.int32) for each in (rows, columns))
     bits = np.ascontiguousarray(values).view(np.uint64)
-    bits, indices, indptr = _core.compress_rows(n, rows, columns, bits, _arguments.NO_LIMITS)
+    bits, indices, indptr = _core.compress_rows(n, rows, columns, bits)
     matrix = scipy.sparse.csr_array((bits.view(values.dtype), indices, indptr), shape=(n, n))
     matrix.has_sorted_indices = True
     matrix.sum_duplicates()

@@ -152,7 +152,7 @@ def _choose_border(graph: _core.Graph, border: Border, initial: OrderingLike | N
         return []
     if isinstance(initial, Ordering) and initial.border and count in (None, initial.border):
         return list(initial.perm[-initial.border :].tolist())
-    return graph.choose_border(count, _arguments.NO_LIMITS)
+    return graph.choose_border(count)
 
 
 def _set_border(
@@ -219,6 +219,6 @@ def reverse_cuthill_mckee(
     pattern = to_graph(graph, tol, keep_zeros or ignores_values)
     if start is not None:
         start = _arguments.integer("start", start, 0, pattern.n - 1)
-    perm = pattern.reverse_cuthill_mckee(start, (None, 1, _core.DEFAULT_MEMORY_LIMIT, None))
+    perm = pattern.reverse_cuthill_mckee(start)
     is_wide = getattr(getattr(graph, "indices", None), "dtype", None) == np.int64
     return perm.astype(np.int64) if is_wide else perm

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use crate::convert;
 use crate::convert::{Permutation, to_python_error};
 use crate::graph::PyGraph;
-use crate::supervise::{CallLimits, supervise};
+use crate::supervise::{CallLimits, supervise_search};
 
 /// The permutation, the sizes of its blocks if the objective has any, its value under the objective, and the
 /// value of the initial ordering.
@@ -53,7 +53,8 @@ pub fn arrange<'py>(
     let pins = &Pins::new(graph.n(), &pins.0.to_vec()?, &pins.1.to_vec()?).map_err(to_python_error)?;
     let initial = initial.map(|initial| convert::order(&initial, graph.n())).transpose()?;
     let brief = Brief { criterion, pins, effort, initial: initial.as_deref(), seed };
-    let run = supervise(py, options, |control| hallband_search::arrange(&graph.0, &brief, control));
+    let run =
+        supervise_search(py, options, None, |_, control| hallband_search::arrange(&graph.0, &brief, control));
     let found = run.result.map_err(to_python_error)?;
     let (value, initial_value) = (number(py, found.value)?, number(py, found.initial_value)?);
     Ok(((convert::permutation(py, &found.order), found.sizes, value, initial_value), run.raised))

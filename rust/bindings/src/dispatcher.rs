@@ -59,8 +59,6 @@ impl PyDispatcher {
     ) -> PyResult<()> {
         let report: Option<Report> = report.map(from_bytes).transpose()?;
         supervise(py, options, |control| self.dispatcher.take_back(number, report, control))
-            .unless_raised()
-            .map(drop)
     }
 }
 
@@ -78,7 +76,7 @@ pub fn run_task(
     Backend::selected().map_err(to_python_error)?;
     let (input, task): (Input, Task) = (from_bytes(graph)?, from_bytes(task)?);
     let run = supervise_search(py, options, Some(Extras::card(card)), |_, control| task.run(input, control));
-    match run.unless_raised()?.0 {
+    match run.unless_raised()? {
         Err(Halt::TimeLimit) => Ok(None),
         report => to_bytes(&report.map_err(halt_to_python_error)?).map(Some),
     }

@@ -1,6 +1,6 @@
 //! The parts of the file readers that touch every byte or entry, and so would be too slow in Python.
 
-use hallband_base::memory;
+use hallband_base::{Halt, Meter, memory};
 use hallband_readers::compress::Arrays;
 use hallband_readers::named_edges::{Layout, NamedEdges};
 use hallband_readers::table::Column;
@@ -10,20 +10,24 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::convert::{halt_to_python_error, to_python_error};
-use crate::supervise::{CallLimits, supervise};
+use crate::supervise::{default_limits, supervise};
+
+/// Runs a reader detached from the interpreter, but interruptible by Ctrl-C.
+fn metered<T: Send>(py: Python<'_>, read: impl FnOnce(&mut Meter) -> Result<T, Halt> + Send) -> PyResult<T> {
+    supervise(py, default_limits(None), |control| read(&mut control.meter()))?.map_err(halt_to_python_error)
+}
 
 /// Reads `text[start:]` as a table with one of `fields` for each column. A field is "index" (a whole number
 /// from 1 to `n`), "integer", "real", "label" or "plain", as `Column` defines them. Any other string is a
 /// keyword that every line must have in that place. Returns one array for each field that is not a keyword.
-#[pyfunction]
+#[pyfunction(signature = (text, fields, n = 0, start = 0, comment_marks = ""))]
 pub fn read_table<'py>(
     py: Python<'py>,
     text: &[u8],
-    start: usize,
-    comment_marks: &[u8],
     fields: Vec<String>,
     n: i32,
-    options: CallLimits,
+    start: usize,
+    comment_marks: &str,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let column = |field: String| match field.as_str() {
         "index" => Column::Index(n, Vec::new()),
@@ -36,10 +40,8 @@ pub fn read_table<'py>(
     let columns = fields.into_iter().map(column).collect();
     let (head, body) = text.split_at(start.min(text.len()));
     let first_line = 1 + head.iter().filter(|&&byte| byte == b'\n').count();
-    let read = supervise(py, options, |control| {
-        table::read(body, first_line, comment_marks, columns, &mut control.meter())
-    });
-    let columns = read.unless_raised()?.0.map_err(halt_to_python_error)?.map_err(to_python_error)?;
+    let read = metered(py, |meter| table::read(body, first_line, comment_marks.as_bytes(), columns, meter))?;
+    let columns = read.map_err(to_python_error)?;
     let array = |column| match column {
         Column::Keyword(_) => None,
         Column::Index(_, values) => Some(PyArray1::from_vec(py, values).into_any()),
@@ -63,7 +65,6 @@ pub fn read_named_edges<'a, 'py>(
     text: &'a [u8],
     delimiter: char,
     fields: (usize, (usize, usize), Option<usize>),
-    options: CallLimits,
 ) -> PyResult<Option<Named<'a, 'py>>> {
     let (width, ends, weight) = fields;
     if ends.0.max(ends.1).max(weight.unwrap_or(0)) >= width {
@@ -71,8 +72,7 @@ pub fn read_named_edges<'a, 'py>(
     }
     let (Ok(text), true) = (str::from_utf8(text), delimiter.is_ascii()) else { return Ok(None) };
     let layout = Layout { delimiter: delimiter as u8, width, ends, weight };
-    let run = supervise(py, options, |control| named_edges::read(text, layout, &mut control.meter()));
-    let edges = run.unless_raised()?.0.map_err(halt_to_python_error)?;
+    let edges = metered(py, |meter| named_edges::read(text, layout, meter))?;
     Ok(edges.map(|NamedEdges { names, ends, weights }| {
         (names, PyArray1::from_vec(py, ends), weight.map(|_| PyArray1::from_vec(py, weights)))
     }))
@@ -88,11 +88,9 @@ pub fn compress_rows<'py>(
     rows: PyReadonlyArray1<'_, i32>,
     columns: PyReadonlyArray1<'_, i32>,
     values: PyReadonlyArray1<'_, u64>,
-    options: CallLimits,
 ) -> PyResult<(Vector<'py, u64>, Vector<'py, i32>, Vector<'py, i32>)> {
     let entries = Arrays { rows: rows.as_slice()?, columns: columns.as_slice()?, values: values.as_slice()? };
-    let run = supervise(py, options, |control| compress::compress(n, &entries, &mut control.meter()));
-    let Arrays { rows, columns, values } = run.unless_raised()?.0.map_err(halt_to_python_error)?;
+    let Arrays { rows, columns, values } = metered(py, |meter| compress::compress(n, &entries, meter))?;
     Ok((PyArray1::from_vec(py, values), PyArray1::from_vec(py, columns), PyArray1::from_vec(py, rows)))
 }
 

@@ -15,7 +15,7 @@ use pyo3::types::PyType;
 use serde::{Deserialize, Serialize};
 
 use crate::convert::{Indices, Marks, halt_to_python_error, to_python_error};
-use crate::supervise::{CallLimits, supervise};
+use crate::supervise::{CallLimits, default_limits, supervise};
 use crate::{convert, unshared};
 
 /// A validated, immutable copy of a matrix's symmetric pattern, perhaps with weights.
@@ -159,18 +159,13 @@ impl PyGraph {
 
     fn bounds(&self, py: Python<'_>, options: CallLimits) -> PyResult<(usize, usize, usize)> {
         let run = supervise(py, options, |control| lower_bounds(self.0.graph(), control));
-        let found = run.unless_raised()?.0.map_err(halt_to_python_error)?;
+        let found = run?.map_err(halt_to_python_error)?;
         Ok((found.alpha, found.gamma, found.lower))
     }
 
-    fn choose_border(
-        &self,
-        py: Python<'_>,
-        count: Option<usize>,
-        options: CallLimits,
-    ) -> PyResult<Vec<Vertex>> {
-        let run = supervise(py, options, |control| choose_border(&self.0, count, control));
-        run.unless_raised()?.0.map_err(halt_to_python_error)
+    fn choose_border(&self, py: Python<'_>, count: Option<usize>) -> PyResult<Vec<Vertex>> {
+        let run = supervise(py, default_limits(None), |control| choose_border(&self.0, count, control));
+        run?.map_err(halt_to_python_error)
     }
 
     fn without_border(&self, py: Python<'_>, border: Vec<Vertex>) -> PyResult<Self> {
@@ -181,10 +176,10 @@ impl PyGraph {
         &self,
         py: Python<'py>,
         start: Option<Vertex>,
-        options: CallLimits,
     ) -> PyResult<Bound<'py, PyArray1<i32>>> {
-        let run = supervise(py, options, |control| reverse_cuthill_mckee(self.0.graph(), start, control));
-        let order = run.unless_raised()?.0.map_err(to_python_error)?.map_err(halt_to_python_error)?;
+        let one_thread = default_limits(Some(1));
+        let run = supervise(py, one_thread, |control| reverse_cuthill_mckee(self.0.graph(), start, control));
+        let order = run?.map_err(to_python_error)?.map_err(halt_to_python_error)?;
         Ok(PyArray1::from_vec(py, order.into_iter().map(|v| v as i32).collect()))
     }
 }

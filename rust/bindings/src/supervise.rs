@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use hallband_base::{Control, Halt, Limits, Observer, Progress, available_cores};
+use hallband_base::{Control, DEFAULT_MEMORY_LIMIT, Halt, Limits, Observer, Progress, available_cores};
 use hallband_search::LongRun;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -27,6 +27,11 @@ pub const MAX_THREADS: usize = 1024;
 /// Python has validated all of them.
 #[derive(FromPyObject)]
 pub struct CallLimits(pub Option<f64>, pub Option<usize>, pub usize, pub Option<Py<PyAny>>);
+
+/// The limits of a call for which the user can set none but, perhaps, the number of threads.
+pub fn default_limits(threads: Option<usize>) -> CallLimits {
+    CallLimits(None, threads, DEFAULT_MEMORY_LIMIT, None)
+}
 
 /// The optional parts of a search: the path of a certificate to write, a checkpoint, the dispatcher of an
 /// executor, whether progress reports should estimate the time that is left, and the number of a GPU.
@@ -51,20 +56,22 @@ pub struct Supervised<T> {
 }
 
 impl<T> Supervised<T> {
-    pub fn unless_raised(self) -> PyResult<(T, u64)> {
-        self.raised.map_or(Ok((self.result, self.nodes)), Err)
+    pub fn unless_raised(self) -> PyResult<T> {
+        self.raised.map_or(Ok(self.result), Err)
     }
 }
 
+/// Runs `work`, and raises the exception that stopped it, if any.
 pub fn supervise<T: Send>(
     py: Python<'_>,
     options: CallLimits,
     work: impl FnOnce(&Control) -> T + Send,
-) -> Supervised<T> {
-    supervise_search(py, options, None, |_, control| work(control))
+) -> PyResult<T> {
+    supervise_search(py, options, None, |_, control| work(control)).unless_raised()
 }
 
-/// Like `supervise`, but also sets up the `Extras` that a recognition or a minimisation may have.
+/// Like `supervise`, but keeps the result of work that was stopped. It also sets up the `Extras` that a
+/// recognition or a minimisation may have.
 pub fn supervise_search<T: Send>(
     py: Python<'_>,
     options: CallLimits,

@@ -9,7 +9,7 @@ use std::any::Any;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use hallband_base::{DEFAULT_MEMORY_LIMIT, memory};
+use hallband_base::memory;
 use hallband_solver::{
     Answer, BandOrder, Buffer, Context, Error, FindOrder, Layout, Matrix, Number, Operation, Settings,
     System, Through, are_finite,
@@ -22,7 +22,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::convert::to_python_error;
-use crate::supervise::{CallLimits, supervise};
+use crate::supervise::{default_limits, supervise};
 use crate::{convert, unshared};
 use arguments::{Compressed, PySettings};
 pub use batch::solve_many;
@@ -106,10 +106,10 @@ fn run<T: Value, R: Send>(
     settings: &Settings,
     work: impl FnOnce(&mut Context<T>) -> Result<R, Error> + Send,
 ) -> PyResult<R> {
-    let ended = supervise(py, CallLimits(None, settings.threads, DEFAULT_MEMORY_LIMIT, None), |control| {
+    let ended = supervise(py, default_limits(settings.threads), |control| {
         work(&mut Context { meter: &mut control.meter(), spare: Buffer::default() })
     });
-    ended.unless_raised()?.0.map_err(|error| messages::error(error, settings))
+    ended?.map_err(|error| messages::error(error, settings))
 }
 
 /// Runs `work` on a system, and words the warning that comes with its result.

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hallband._core import read_table
 from hallband._input.assembly import Array, complex_from, matrix_from, matrix_from_triangle
 from hallband._input.files.document import Document, Line, Parsed
-from hallband._input.files.tables.numerals import read_table
 
 _TYPE_LINE = re.compile(r"\s*([rcipq][suhzr][ae])((?:\s+\d+){3,4})\s*$", re.IGNORECASE)
 _GROUP = re.compile(r"(\d{0,4})\(([^()]*)\)")

@@ -9,9 +9,9 @@ import re
 
 import numpy as np
 
+from hallband._core import read_table
 from hallband._input.assembly import complex_from, matrix_from, matrix_from_triangle, pattern_from
 from hallband._input.files.document import Document, Line, Parsed
-from hallband._input.files.tables.numerals import read_table
 
 _VALUE_FIELDS = {"real": ["real"], "integer": ["integer"], "complex": ["real"] * 2, "pattern": []}
 _SYNONYMS = {"double": "real", "unsigned-integer": "integer"}

@@ -2,9 +2,10 @@
 
 import re
 
+from hallband._core import read_table
 from hallband._input.assembly import graph_from, pattern_from
 from hallband._input.files.document import Document, Line, Parsed
-from hallband._input.files.tables.numerals import is_count, read_table
+from hallband._input.files.tables.numerals import is_count
 
 _COMMENTS = "cC%#"
 

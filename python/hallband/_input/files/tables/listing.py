@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hallband import _arguments, _core
+from hallband import _core
 from hallband._input.alignment import sorted_labels
 from hallband._input.column_names import is_total
 from hallband._input.files.tables import numerals
@@ -123,7 +123,7 @@ def read_plain(text: bytes, sample: Sheet, layout: Layout) -> Listing | None:
 
 def _read_names(body: bytes, delimiter: str, layout: Layout) -> Listing | None:
     fields = len(layout.names), layout.ends, layout.weight
-    found = _core.read_named_edges(body, delimiter, fields, _arguments.NO_LIMITS)
+    found = _core.read_named_edges(body, delimiter, fields)
     if found is None:
         return None
     cells, ends, weights = found
@@ -149,7 +149,7 @@ def _read_numbers(body: bytes, gap: bytes, layout: Layout) -> Listing | None:
         body = body.replace(gap, b" ")
     fields = ["label" if at in layout.ends else "plain" for at in range(width)]
     try:
-        table = numerals.read_table(body, fields)
+        table = _core.read_table(body, fields)
     except ValueError:
         return None
     count = len(table[0])

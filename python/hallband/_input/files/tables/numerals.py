@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from hallband import _arguments, _core
-
 _UNSIGNED = r"(?:(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[edED][-+]?\d+)?|nan|inf(?:inity)?)"
 _REAL = re.compile(rf"[-+]?{_UNSIGNED}", re.IGNORECASE | re.ASCII)
 _COMPLEX = re.compile(rf"\(?(?:[-+]?{_UNSIGNED}(?=[-+]))?[-+]?{_UNSIGNED}[ij]\)?", re.ASCII)
@@ -62,13 +60,6 @@ def whole_number(cell: str) -> int | None:
 def is_fraction(cell: str) -> bool:
     is_decimal = re.fullmatch(r"[-+]?\d*[.,]\d+(e[-+]?\d+)?", cell, re.IGNORECASE)
     return bool(is_decimal) and float(cell.replace(",", ".")) % 1 != 0
-
-
-def read_table(
-    text: bytes, fields: list[str], n: int = 0, start: int = 0, comment_marks: str = ""
-) -> list[np.ndarray]:
-    """Reads lines of plain numbers quickly, in the core. `_core.read_table` lists the fields."""
-    return _core.read_table(text, start, comment_marks.encode(), fields, n, _arguments.NO_LIMITS)
 
 
 def to_array(cells: list[str], delimiter: str, lines: Sequence[Any]) -> np.ndarray:
