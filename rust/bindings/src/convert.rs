@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::interpreter::call_method;
+use crate::interpreter::call;
 use crate::unshared;
 
 /// Identifies this build by its version and a digest of its code. Serialised searches carry it, since only
@@ -103,7 +103,7 @@ pub fn backend() -> PyResult<Backend> {
     if let Some(warning) = Backend::take_warning() {
         Python::attach(|py| {
             let arguments = (warning, py.get_type::<PyRuntimeWarning>(), 2);
-            call_method(py.import("warnings")?.as_any(), "warn", arguments).map(drop)
+            call(&py.import("warnings")?.getattr("warn")?, arguments).map(drop)
         })?;
     }
     Ok(backend)

@@ -43,12 +43,3 @@ pub fn call<'py>(
     // SAFETY: See above.
     unsafe { Bound::from_owned_ptr_or_err(function.py(), result) }
 }
-
-/// Returns `object.name(*arguments)`.
-pub fn call_method<'py>(
-    object: &Bound<'py, PyAny>,
-    name: &str,
-    arguments: impl IntoPyObject<'py, Target = PyTuple>,
-) -> PyResult<Bound<'py, PyAny>> {
-    call(&object.getattr(name)?, arguments)
-}

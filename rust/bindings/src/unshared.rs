@@ -6,14 +6,14 @@
 use pyo3::intern;
 use pyo3::prelude::*;
 
-use crate::interpreter::call_method;
+use crate::interpreter::call;
 
 /// Returns an array that no other Python code can change while this thread stays attached. With the GIL that
 /// is the given array itself, and on the free-threaded interpreter it is a copy.
 pub fn array<'py>(given: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
     if cfg!(Py_GIL_DISABLED) && given.is_instance_of::<numpy::PyUntypedArray>() {
         // "K" keeps the order of the entries in memory.
-        return call_method(given, "copy", ("K",));
+        return call(&given.getattr("copy")?, ("K",));
     }
     Ok(given.clone())
 }
@@ -23,7 +23,7 @@ pub fn array<'py>(given: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
 /// may be a `KeyboardInterrupt`, which must not be dropped.
 pub fn variable(py: Python<'_>, name: &str) -> PyResult<Option<String>> {
     if cfg!(Py_GIL_DISABLED) {
-        let value = call_method(py.import(intern!(py, "os"))?.as_any(), "getenv", (name,))?;
+        let value = call(&py.import(intern!(py, "os"))?.getattr("getenv")?, (name,))?;
         return Ok(value.extract().ok());
     }
     Ok(std::env::var(name).ok())
