@@ -23,8 +23,7 @@ __all__ = [
     "Solver",
     "__version__",
     "arrange",
-    "bandwidths_of_items",
-    "bandwidths_of_stack",
+    "bandwidths_of",
     "check_build",
     "compress_rows",
     "default_threads",
@@ -197,11 +196,8 @@ def minimize(
 def minimize_each(
     graphs: list[Graph], effort: str, name: str, seed: int, options: _Options
 ) -> tuple[list[tuple[_Ordering, int, float]], Exception | None]: ...
-def bandwidths_of_items(
-    items: list[bytes | Graph], method: str, options: _Options
-) -> NDArray[np.int64]: ...
-def bandwidths_of_stack(
-    stack: NDArray[np.uint8], method: str, options: _Options
+def bandwidths_of(
+    chunk: list[bytes | Graph] | NDArray[np.uint8], method: str, options: _Options
 ) -> NDArray[np.int64]: ...
 def check_build(other: str) -> None: ...
 def find_card(number: int) -> None: ...

@@ -78,10 +78,7 @@ def _measure(
 ) -> tuple[int, tuple[NDArray[np.int64], list[bytes]]]:
     _core.check_build(build)
     try:
-        if isinstance(items, list):
-            widths = _core.bandwidths_of_items(items, method, options)
-        else:
-            widths = _core.bandwidths_of_stack(np.ascontiguousarray(items), method, options)
+        widths = _core.bandwidths_of(items, method, options)
     except (ValueError, MemoryError) as error:
         raise at_item(file_name, first, error) from None
     return len(widths), (widths, items[: len(widths)] if keeps_lines else [])

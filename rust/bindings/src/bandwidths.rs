@@ -3,7 +3,7 @@
 use hallband_base::{Error, Halt};
 use hallband_readers::graph6;
 use hallband_search::{Backend, Graph, Input, Method, TinyGraph, exact_bandwidth, tiny_bandwidth};
-use numpy::{PyArray1, PyReadonlyArray3, PyUntypedArrayMethods};
+use numpy::{PyArray1, PyArray3, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
@@ -93,36 +93,30 @@ fn measure_each<'py>(
     Ok(PyArray1::from_vec(py, found?.map_err(to_python_error)?))
 }
 
+/// `chunk` is a list of `Item`s, or a stack of square adjacency matrices in C order. A stack is read in place
+/// while detached, so it must be a private array that no other thread can write to.
 #[pyfunction]
-pub fn bandwidths_of_items<'py>(
-    py: Python<'py>,
-    items: Vec<Item>,
+pub fn bandwidths_of<'py>(
+    chunk: &Bound<'py, PyAny>,
     method: &str,
     options: CallLimits,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    if let Ok(stack) = chunk.cast::<PyArray3<u8>>() {
+        let stack = stack.try_readonly()?;
+        let (count, n, entries) = (stack.shape()[0], stack.shape()[1], stack.as_slice()?);
+        return measure_each(chunk.py(), (count, method, options), |at, measurer| {
+            let matrix = &entries[at * n * n..][..n * n];
+            measurer.measure(TinyGraph::from_dense(n, matrix), || Graph::from_dense(n, matrix).map(plain))
+        });
+    }
+    let items: Vec<Item> = chunk.extract()?;
     let mut edges = Vec::new();
-    measure_each(py, (items.len(), method, options), |at, measurer| match &items[at] {
+    measure_each(chunk.py(), (items.len(), method, options), |at, measurer| match &items[at] {
         Item::Line(line) if graph6::holds_no_graph(line) => Ok(Some(NO_GRAPH)),
         Item::Line(line) => {
             let n = graph6::decode(line, &mut edges)?;
             measurer.measure(TinyGraph::from_edges(n, &edges), || Graph::from_edges(n, &edges).map(plain))
         }
         Item::Graph(input) => measurer.measure(TinyGraph::of(input.graph()), || Ok(input.clone())),
-    })
-}
-
-/// `stack` holds square adjacency matrices. It is read in place while detached, so it must be a private array
-/// that no other thread can write to.
-#[pyfunction]
-pub fn bandwidths_of_stack<'py>(
-    py: Python<'py>,
-    stack: PyReadonlyArray3<'py, u8>,
-    method: &str,
-    options: CallLimits,
-) -> PyResult<Bound<'py, PyArray1<i64>>> {
-    let (count, n, entries) = (stack.shape()[0], stack.shape()[1], stack.as_slice()?);
-    measure_each(py, (count, method, options), |at, measurer| {
-        let matrix = &entries[at * n * n..][..n * n];
-        measurer.measure(TinyGraph::from_dense(n, matrix), || Graph::from_dense(n, matrix).map(plain))
     })
 }

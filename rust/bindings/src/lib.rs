@@ -48,7 +48,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         arrange::{arrange, measure},
-        bandwidths::{bandwidths_of_items, bandwidths_of_stack},
+        bandwidths::bandwidths_of,
         checkpoint::PyCheckpoint,
         convert::check_build,
         dispatcher::{PyDispatcher, run_task},
