@@ -176,7 +176,7 @@ def recognize(
     extras: _Extras | None,
 ) -> tuple[_Answer, int, BaseException | None, OSError | None]: ...
 def recognize_each(
-    graphs: list[Graph], k: float, name: str, depth: int | None, options: _Options
+    k: float, name: str, depth: int | None, graphs: list[Graph], options: _Options
 ) -> tuple[list[tuple[_Answer, int, float]], Exception | None]: ...
 def arrange(
     graph: Graph,
@@ -194,7 +194,7 @@ def minimize(
     extras: _Extras | None,
 ) -> tuple[_Ordering, int, BaseException | None, OSError | None]: ...
 def minimize_each(
-    graphs: list[Graph], effort: str, name: str, seed: int, options: _Options
+    settings: tuple[str, str, int], graphs: list[Graph], options: _Options
 ) -> tuple[list[tuple[_Ordering, int, float]], Exception | None]: ...
 def bandwidths_of(
     chunk: list[bytes | Graph] | NDArray[np.uint8], method: str, options: _Options

@@ -50,7 +50,7 @@ def recognize_many(
     [False, True]
     """
     k, question = checked_question(k, method, depth, weighted)
-    search = partial(_search, _core.recognize_each, question)
+    search = partial(_core.recognize_each, *question)
     limits = _arguments.limits(time_limit, threads, memory_limit)
     batch = Batch(graphs, (tol, keep_zeros, weighted), executor, has_labels=True)
     return (to_recognition(*each, k, method) for each in _each(batch, search, limits))
@@ -89,20 +89,16 @@ def minimize_many(
     >>> [result.bandwidth for result in hb.minimize_many([b"C~", b"Cx"])]
     [3, 2]
     """
-    search = partial(_search, _core.minimize_each, checked_request(effort, method, seed))
+    search = partial(_core.minimize_each, checked_request(effort, method, seed))
     limits = _arguments.limits(time_limit, threads, memory_limit)
     batch = Batch(graphs, (tol, keep_zeros, weighted), executor, has_labels=True)
     return (to_ordering(*each) for each in _each(batch, search, limits))
 
 
 def _search(
-    function: Callable[..., Any],
-    arguments: tuple[Any, ...],
-    options: _arguments.Options,
-    _: int,
-    graphs: list[Any],
+    search: Callable[..., Any], options: _arguments.Options, _: int, graphs: list[Any]
 ) -> tuple[int, Any]:
-    results, error = function(graphs, *arguments, options)
+    results, error = search(graphs, options)
     return len(results) if error is None else len(graphs), (results, error)
 
 
@@ -111,7 +107,7 @@ def _each(
 ) -> Iterator[tuple[Any, int, float, list[Any] | None]]:
     """Yields the result, the nodes, the seconds and the labels of each graph."""
     index = 0
-    with closing(batch.outcomes(search, limits)) as outcomes:
+    with closing(batch.outcomes(partial(_search, search), limits)) as outcomes:
         for found, error in outcomes:
             for result, nodes, seconds in found:
                 yield result, nodes, seconds, batch.labels.popleft()

@@ -30,13 +30,11 @@ fn answer(py: Python<'_>, found: Recognition) -> Answer<'_> {
 /// the user before the search starts.
 pub fn method(name: &str, depth: Option<usize>) -> PyResult<Method> {
     convert::backend()?;
-    let method = name.parse::<Method>();
-    method
-        .and_then(|method| depth.map_or(Ok(method), |depth| method.with_depth(depth)))
-        .map_err(to_python_error)
+    let method: Method = name.parse().map_err(to_python_error)?;
+    depth.map_or(Ok(method), |depth| method.with_depth(depth)).map_err(to_python_error)
 }
 
-fn request(effort: &str, method: &str, seed: u64) -> PyResult<Request<'static>> {
+fn request((effort, method, seed): (String, String, u64)) -> PyResult<Request<'static>> {
     convert::backend()?;
     let (effort, approach) =
         (effort.parse().map_err(to_python_error)?, method.parse().map_err(to_python_error)?);
@@ -80,9 +78,8 @@ pub fn minimize<'py>(
     options: CallLimits,
     extras: Option<Extras>,
 ) -> PyResult<Outcome<Ordering<'py>>> {
-    let (effort, name, seed) = settings;
     let initial = initial.map(|initial| convert::order(&initial, graph.n())).transpose()?;
-    let request = Request { initial: initial.as_deref(), ..request(&effort, &name, seed)? };
+    let request = Request { initial: initial.as_deref(), ..request(settings)? };
     let run = supervise_search(py, options, extras, |run, control| {
         hallband_search::minimize_in(run, &graph.0, &request, control)
     });
@@ -118,10 +115,10 @@ fn each<'py, T: Send, Converted>(
 #[pyfunction]
 pub fn recognize_each<'py>(
     py: Python<'py>,
-    graphs: Vec<Py<PyGraph>>,
     k: f64,
     name: &str,
     depth: Option<usize>,
+    graphs: Vec<Py<PyGraph>>,
     options: CallLimits,
 ) -> PyResult<Outcomes<Answer<'py>>> {
     let method = method(name, depth)?;
@@ -133,13 +130,11 @@ pub fn recognize_each<'py>(
 #[pyfunction]
 pub fn minimize_each<'py>(
     py: Python<'py>,
+    settings: (String, String, u64),
     graphs: Vec<Py<PyGraph>>,
-    effort: &str,
-    name: &str,
-    seed: u64,
     options: CallLimits,
 ) -> PyResult<Outcomes<Ordering<'py>>> {
-    let request = request(effort, name, seed)?;
+    let request = request(settings)?;
     let solve = |graph: &PyGraph, control: &Control| hallband_search::minimize(&graph.0, &request, control);
     each(py, &graphs, options, solve, |graph, found| ordering(py, graph, found))
 }
