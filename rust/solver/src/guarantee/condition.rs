@@ -10,6 +10,7 @@
 
 use std::sync::LazyLock;
 
+use hallband_band::kernel::Lanes;
 use hallband_band::{Real, Scalar, largest_size};
 use hallband_base::{Halt, Meter};
 
@@ -71,34 +72,35 @@ pub fn is_clearly_regular<T: Scalar>(response: f64, error: f64) -> bool {
     !may_lose_half::<T>(response * (error / (refine::ROUNDINGS * T::EPSILON)).max(1.0))
 }
 
-/// Returns the response to the probe, and the backward error of its solution.
-pub fn probe<T: Scalar>(refiner: &Refiner<T>, meter: &mut Meter) -> Result<(f64, f64), Halt> {
-    let Operator { row_sums, isa, .. } = refiner.operator;
-    let mut rhs = Vec::with_capacity(row_sums.len());
-    for sums in row_sums.chunks(PERIOD) {
-        rhs.extend(sums.iter().zip(&*PROBE).map(|(sum, &random)| [sum.times_real(T::Real::rounded(random))]));
-    }
-    let mut x = refiner.substitute(&rhs, meter)?;
-    let (response, error) = (largest_size(x.as_flattened(), isa), refiner.operator.residual(&x, &rhs).error);
-    if may_lose_half::<T>(response) || response <= trusted_response::<T>() {
-        return Ok((response, error));
-    }
-    // The solution leans to the directions that the inverse magnifies, even if the right-hand side has all
-    // but missed them. So a step of the power method shows what the signs have hidden.
-    x.iter_mut().for_each(|[value]| *value = value.conj());
-    let mut back = refiner.factored.substitute(&x, !refiner.transposed, meter)?;
-    back.iter_mut().zip(row_sums).for_each(|([value], sum)| *value = value.times_real(sum.re()));
-    Ok((response.max(largest_size(back.as_flattened(), isa) / response), error))
-}
-
-/// The probe of the matrix itself, which is solved only once with these factors.
-pub fn own_probe<T: Scalar>(
+/// Returns the response of the matrix or its transpose to the probe, and the backward error of its solution.
+/// Each is solved only once with these factors.
+pub fn probe<T: Scalar>(
     matrix: &Matrix<T>,
     factored: &Factored<T>,
+    transposed: bool,
     meter: &mut Meter,
 ) -> Result<(f64, f64), Halt> {
-    let refiner = Refiner { operator: matrix.operator(false), factored, transposed: false };
-    cached(&factored.probe, || probe(&refiner, meter)).copied()
+    cached(&factored.probes[usize::from(transposed)], || {
+        let operator @ Operator { row_sums, isa, .. } = matrix.operator(transposed);
+        let mut rhs = Vec::with_capacity(row_sums.len());
+        for sums in row_sums.chunks(PERIOD) {
+            rhs.extend(
+                sums.iter().zip(&*PROBE).map(|(sum, &random)| [sum.times_real(T::Real::rounded(random))]),
+            );
+        }
+        let mut x = Refiner { operator, factored, transposed, b: &rhs }.substitute(&rhs, meter)?;
+        let (response, error) = (largest_size(x.as_flattened(), isa), operator.residual(&x, &rhs).error);
+        if may_lose_half::<T>(response) || response <= trusted_response::<T>() {
+            return Ok((response, error));
+        }
+        // The solution leans to the directions that the inverse magnifies, even if the right-hand side has
+        // all but missed them. So a step of the power method shows what the signs have hidden.
+        x.iter_mut().for_each(|[value]| *value = value.conj());
+        let mut back = factored.substitute(&x, !transposed, meter)?;
+        back.iter_mut().zip(row_sums).for_each(|([value], sum)| *value = value.times_real(sum.re()));
+        Ok((response.max(largest_size(back.as_flattened(), isa) / response), error))
+    })
+    .copied()
 }
 
 /// What some factors say of their matrix.
@@ -119,8 +121,11 @@ pub fn examine<T: Number>(
     // Dividing each row by its diagonal entry leaves `I - E` with `‖E‖ ≤ 1 - dominance`. So the response is
     // at most this bound, and a small one needs no probe.
     let bound = 2.0 / matrix.survey.dominance.max(0.0);
-    let (response, error) =
-        if check && may_lose_half::<T>(bound) { own_probe(matrix, factored, meter)? } else { (bound, 0.0) };
+    let (response, error) = if check && may_lose_half::<T>(bound) {
+        probe(matrix, factored, false, meter)?
+    } else {
+        (bound, 0.0)
+    };
     if !check || is_clearly_regular::<T>(response, error) {
         return Ok(Verdict { grade: Grade::Passed, warning: None, response });
     }
@@ -227,7 +232,7 @@ pub fn estimate<'a, T: Scalar>(
         // spoilt another, and so hide that the matrix is singular.
         if change < DOUBTFUL && !factored.has_safe_pivots() {
             let may_hide =
-                (DOUBTFUL..f64::INFINITY).contains(&(own_probe(matrix, factored, meter)?.1 * radius));
+                (DOUBTFUL..f64::INFINITY).contains(&(probe(matrix, factored, false, meter)?.1 * radius));
             if may_hide && !contracts(matrix, factored, &units, 1, meter)? {
                 change = 1.0;
             }
@@ -270,8 +275,8 @@ pub fn contracts<T: Scalar>(
 ///
 /// Such rounding moves `x` by at most the precision times `|A⁻¹||A||x|`. One solve with random signs finds
 /// the unknown that is likely to move most. If that looks large, a second solve gives its worst case.
-pub fn is_sensitive<T: Scalar, const R: usize>(
-    refiner: &Refiner<T>,
+pub fn is_sensitive<T: Lanes<R>, const R: usize>(
+    refiner: &Refiner<T, R>,
     x: &[[T; R]],
     condition: f64,
     meter: &mut Meter,

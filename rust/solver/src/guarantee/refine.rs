@@ -52,40 +52,35 @@ impl Grade {
     }
 }
 
-/// The user's matrix or its transpose, and the factors that give first guesses for it.
-#[derive(Clone, Copy)]
-pub struct Refiner<'a, T: Scalar> {
+/// Solutions, and their grade.
+pub type Graded<T> = (Vec<T>, Grade);
+
+/// The user's matrix or its transpose, `R` right-hand sides, and the factors that give first guesses.
+pub struct Refiner<'a, T: Scalar, const R: usize> {
     pub operator: Operator<'a, T>,
     pub factored: &'a Factored<T>,
     pub transposed: bool,
+    pub b: &'a [[T; R]],
 }
 
-impl<T: Scalar> Refiner<'_, T> {
-    pub fn substitute<const R: usize>(&self, b: &[[T; R]], meter: &mut Meter) -> Result<Vec<[T; R]>, Halt> {
+impl<T: Lanes<R>, const R: usize> Refiner<'_, T, R> {
+    pub fn substitute(&self, rhs: &[[T; R]], meter: &mut Meter) -> Result<Vec<[T; R]>, Halt> {
         meter.spend(R * self.operator.values.len())?;
-        self.factored.substitute(b, self.transposed, meter)
+        self.factored.substitute(rhs, self.transposed, meter)
     }
 
     /// Solves and refines until the backward error is at most `tolerance`. `response` is that of the matrix
     /// to its probe.
-    pub fn solve<const R: usize>(
-        &self,
-        b: &[[T; R]],
-        (response, tolerance): (f64, f64),
-        meter: &mut Meter,
-    ) -> Result<(Vec<[T; R]>, Grade), Halt>
-    where
-        T: Lanes<R>,
-    {
-        let mut x = self.substitute(b, meter)?;
-        let change = if may_lose_half::<T>(response) { self.settle(&mut x, b, meter)? } else { 0.0 };
-        let mut residual = self.operator.residual(&x, b);
+    pub fn solve(&self, response: f64, tolerance: f64, meter: &mut Meter) -> Result<Graded<[T; R]>, Halt> {
+        let mut x = self.substitute(self.b, meter)?;
+        let change = if may_lose_half::<T>(response) { self.settle(&mut x, meter)? } else { 0.0 };
+        let mut residual = self.operator.residual(&x, self.b);
         if !may_lose_half::<T>(response) && (tolerance..f64::INFINITY).contains(&residual.error) {
             // Most solutions that fail need no more than one plain step.
             self.correct(&mut x, &residual.values, meter)?;
-            residual = self.operator.residual(&x, b);
+            residual = self.operator.residual(&x, self.b);
         }
-        let error = self.polish(&mut x, b, (residual.error, tolerance), meter)?;
+        let error = self.polish(&mut x, residual.error, tolerance, meter)?;
         let grade = match () {
             () if error > tolerance => Grade::Failed(error),
             () if change > T::EPSILON.sqrt() => Grade::Unsettled(change),
@@ -97,13 +92,10 @@ impl<T: Scalar> Refiner<'_, T> {
 
     /// Corrects `x` until half of its digits stay, or the corrections no longer halve. Returns the last
     /// change, relative to `x`.
-    fn settle<const R: usize>(&self, x: &mut [[T; R]], b: &[[T; R]], meter: &mut Meter) -> Result<f64, Halt>
-    where
-        T: Lanes<R>,
-    {
+    fn settle(&self, x: &mut [[T; R]], meter: &mut Meter) -> Result<f64, Halt> {
         let mut last = f64::INFINITY;
         loop {
-            let change = self.correct(x, &self.operator.precise_residual(x, b, 0.0).values, meter)?;
+            let change = self.correct(x, &self.operator.precise_residual(x, self.b, 0.0).values, meter)?;
             if change <= T::EPSILON.sqrt() || change >= last / 2.0 {
                 return Ok(change);
             }
@@ -115,22 +107,13 @@ impl<T: Scalar> Refiner<'_, T> {
     ///
     /// Only the equations that fall short are corrected. The residuals of the others are rounding errors,
     /// and solving for those would bury the smallest unknowns in new noise at every step.
-    fn polish<const R: usize>(
-        &self,
-        x: &mut [[T; R]],
-        b: &[[T; R]],
-        (error, tolerance): (f64, f64),
-        meter: &mut Meter,
-    ) -> Result<f64, Halt>
-    where
-        T: Lanes<R>,
-    {
+    fn polish(&self, x: &mut [[T; R]], error: f64, tolerance: f64, meter: &mut Meter) -> Result<f64, Halt> {
         if error <= tolerance {
             return Ok(error);
         }
         let (mut least_error, mut least_change, mut idle) = (f64::INFINITY, f64::INFINITY, 0);
         for step in 0.. {
-            let Residual { values, error } = self.operator.precise_residual(x, b, tolerance);
+            let Residual { values, error } = self.operator.precise_residual(x, self.b, tolerance);
             let is_hopeless = idle == MOST_IDLE_STEPS || error.is_infinite();
             if error <= tolerance || step == MOST_STEPS || is_hopeless {
                 return Ok(error);
@@ -144,12 +127,7 @@ impl<T: Scalar> Refiner<'_, T> {
 
     /// Adds the solution for `residual` to `x`, and returns the greatest change in any column, relative to
     /// the largest unknown of that column.
-    fn correct<const R: usize>(
-        &self,
-        x: &mut [[T; R]],
-        residual: &[[T; R]],
-        meter: &mut Meter,
-    ) -> Result<f64, Halt> {
+    fn correct(&self, x: &mut [[T; R]], residual: &[[T; R]], meter: &mut Meter) -> Result<f64, Halt> {
         let correction = self.substitute(residual, meter)?;
         // An unknown that its correction all but cancels was noise. If it should be exactly zero, as a
         // fixed one often should, no number of steps would get it there.

@@ -7,7 +7,7 @@ use hallband_band::kernel::Lanes;
 use hallband_band::{GROUP, Scalar, Through, are_finite};
 use hallband_base::{Halt, Meter, lock, memory};
 
-use super::refine::{Grade, ROUNDINGS, Refiner};
+use super::refine::{Grade, Graded, ROUNDINGS, Refiner};
 use super::{System, condition};
 use crate::Number;
 use crate::matrix::cached;
@@ -29,8 +29,6 @@ pub enum Operation {
     /// One of its two Cholesky factors. The matrix must have those.
     Half(Through),
 }
-
-type Graded<T> = (Vec<T>, Grade);
 
 /// Columns of the right-hand sides that go through the factors together, until their solution passes.
 struct Group<T> {
@@ -171,15 +169,16 @@ impl<T: Number> System<T> {
                 (factored.substitute(b, transposed, meter)?, Grade::Passed)
             }
             Operation::Whole { transposed } => {
-                let refiner = Refiner { operator: self.matrix.operator(transposed), factored, transposed };
-                let probe = || condition::probe(&refiner, meter).map(|(response, _)| response);
-                let demands = match check {
+                let probe =
+                    || condition::probe(&self.matrix, factored, transposed, meter).map(|found| found.0);
+                let (response, tolerance) = match check {
                     true => {
                         (*cached(&self.responses[usize::from(transposed)], probe)?, ROUNDINGS * T::EPSILON)
                     }
                     false => (0.0, T::EPSILON.powf(UNCHECKED_DIGITS)),
                 };
-                refiner.solve(b, demands, meter)?
+                let operator = self.matrix.operator(transposed);
+                Refiner { operator, factored, transposed, b }.solve(response, tolerance, meter)?
             }
         };
         let grade = match grade {

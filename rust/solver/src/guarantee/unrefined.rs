@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hallband_band::are_finite;
 use hallband_base::memory;
 
-use super::condition::{DOUBTFUL, estimate, is_clearly_regular, own_probe};
+use super::condition::{DOUBTFUL, estimate, is_clearly_regular, probe};
 use super::{Attempt, Grade, System};
 use crate::Number;
 use crate::matrix::{Symmetry, SystemPattern};
@@ -37,7 +37,7 @@ impl<T: Number> System<T> {
             if self.is_trusted(factored) {
                 return Ok(Grade::Passed);
             }
-            let (response, error) = own_probe(&self.matrix, factored, context.meter)?;
+            let (response, error) = probe(&self.matrix, factored, false, context.meter)?;
             if is_clearly_regular::<T>(response, error) && error <= stable_error {
                 return Ok(Grade::Passed);
             }

@@ -51,8 +51,9 @@ pub(crate) struct Factored<T> {
     pub is_in_double: bool,
     /// The diagonal of `D^(-1/2)`, once a half solve has needed it.
     pub roots: OnceLock<Vec<f64>>,
-    /// The response and the backward error of the probe, and the estimate, once they have been needed.
-    pub probe: OnceLock<(f64, f64)>,
+    /// The response and the backward error of the probe, for the matrix and for its transpose, and the
+    /// estimate, once they have been needed.
+    pub probes: [OnceLock<(f64, f64)>; 2],
     pub estimate: OnceLock<Estimate>,
 }
 
@@ -93,7 +94,7 @@ impl<T: Scalar> Factored<T> {
             is_reused: false,
             is_in_double: false,
             roots: OnceLock::new(),
-            probe: OnceLock::new(),
+            probes: Default::default(),
             estimate: OnceLock::new(),
         }
     }
