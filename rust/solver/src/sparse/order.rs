@@ -4,6 +4,7 @@
 //! On large meshes, above all in three dimensions, nested dissection (Karypis and Kumar, 1998)
 //! saves half of the work or more. It takes ten times as long, so it is tried only where that pays.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use faer::dyn_stack::MemStack;
@@ -11,10 +12,10 @@ use faer::sparse::SymbolicSparseColMatRef;
 use faer::sparse::linalg::{amd, colamd};
 use feral_metis::{CscPattern, MetisOptions};
 use hallband_base::permutation::inverse;
-use hallband_base::{Csr, Halt, Meter, NONE, memory};
+use hallband_base::{Csr, Halt, Meter, memory};
 
 use super::elimination_tree::EliminationTree;
-use super::{interruptibly, scratch};
+use super::{blocks_of, interruptibly, scratch};
 
 /// A *hub* is a vertex with at least the first number of neighbours, and at least the second number times
 /// the mean degree.
@@ -182,38 +183,22 @@ fn minimum_degree(graph: &Csr) -> Result<FillOrder, Halt> {
 ///
 /// The library could take the whole graph, but it reads every vertex again for each component.
 fn by_dissection(graph: &Csr, quick: &[u32]) -> FillOrder {
-    let is_dense = |v: u32| graph.span(v as usize).len() > most_degree(graph.n());
-    let (mut order, mut rest) = (Vec::with_capacity(graph.n()), vec![true; graph.n()]);
-    // The number of each vertex within its component, once that has been found.
-    let (mut numbers, mut members) = (vec![NONE; graph.n()], Vec::new());
-    for root in 0..graph.n() as u32 {
-        if numbers[root as usize] != NONE || is_dense(root) {
-            continue;
-        }
-        members.clear();
-        members.push(root);
-        numbers[root as usize] = 0;
-        let mut next = 0;
-        while let Some(&v) = members.get(next) {
-            next += 1;
-            for &u in graph.row(v as usize) {
-                if numbers[u as usize] == NONE && !is_dense(u) {
-                    numbers[u as usize] = 0;
-                    members.push(u);
-                }
-            }
-        }
-        if members.len() > SMALL_COMPONENT {
-            members.sort_unstable();
-            (0..).zip(&members).for_each(|(number, &v)| numbers[v as usize] = number);
-            let component = Csr::from_fn(members.len(), 0, |at, neighbours| {
-                let all = graph.row(members[at] as usize).iter().map(|&u| numbers[u as usize]);
-                neighbours.extend(all.filter(|&number| number != NONE));
-            });
-            for v in dissected(&component).into_iter().flatten().map(|at| members[at as usize]) {
-                order.push(v);
-                rest[v as usize] = false;
-            }
+    let (n, is_dense) = (graph.n(), |v: usize| graph.span(v).len() > most_degree(graph.n()));
+    let thinned = graph.filtered(|v, u, _| !is_dense(v) && !is_dense(u));
+    // The blocks of a symmetric pattern are its components, and that of the first vertex is the last.
+    let (blocks, mut vertices) = (blocks_of(&thinned), Vec::from_iter(0..n as u32));
+    vertices.sort_by_key(|&v| Reverse(blocks[v as usize]));
+    let (positions, mut order, mut rest) = (inverse(&vertices), Vec::with_capacity(n), vec![true; n]);
+    let components = vertices.chunk_by(|&v, &u| blocks[v as usize] == blocks[u as usize]);
+    for members in components.filter(|members| members.len() > SMALL_COMPONENT) {
+        let first = positions[members[0] as usize];
+        let component = Csr::from_fn(members.len(), 0, |at, neighbours| {
+            neighbours
+                .extend(thinned.row(members[at] as usize).iter().map(|&u| positions[u as usize] - first));
+        });
+        for v in dissected(&component).into_iter().flatten().map(|at| members[at as usize]) {
+            order.push(v);
+            rest[v as usize] = false;
         }
     }
     order.extend(quick.iter().filter(|&&v| rest[v as usize]));
