@@ -15,7 +15,8 @@ use std::collections::BinaryHeap;
 use hallband_band::Scalar;
 use hallband_base::{Csr, Halt, Meter, NONE};
 
-use super::pattern::SystemPattern;
+use super::{Matrix, cached};
+use crate::report::{Error, Singularity};
 
 /// An entry on the diagonal counts as this many doublings larger than it is. So a pattern that is
 /// nearly symmetric stays so unless there is much to gain, and its factors stay sparse.
@@ -52,26 +53,30 @@ pub struct Matching {
     pub scales: std::sync::Arc<Scales>,
 }
 
-impl Matching {
-    /// If the rows cannot all be paired, the matrix is singular, and the inner error is a row that is
-    /// left over.
-    pub fn of<T: Scalar>(
-        pattern: &SystemPattern,
-        values: &[T],
-        start: Start,
-        meter: &mut Meter,
-    ) -> Result<Result<Self, usize>, Halt> {
-        let exponent = |value: &T| {
-            if *value == T::ZERO { NO_EXPONENT } else { (value.size().to_bits() >> 52) as i32 - 1023 }
-        };
-        let mut exponents: Vec<i32> = values.iter().map(exponent).collect();
-        for &at in &pattern.diagonal {
-            exponents[at as usize] += if values[at as usize] == T::ZERO { 0 } else { DIAGONAL_BONUS };
-        }
-        let mut search = Search::new(&pattern.rows, exponents, start);
-        search.pair_greedily(&pattern.diagonal);
-        search.pair_by_shortest_paths(meter)?;
-        Ok(search.pair_the_rest(meter)?.map(|()| search.finish()))
+impl<T: Scalar> Matrix<T> {
+    /// The matching and its scales, found once for each `start`. It fails if the places of the nonzeros
+    /// alone make the matrix singular.
+    pub(crate) fn matching(&self, start: Start, meter: &mut Meter) -> Result<&Matching, Error> {
+        let Self { pattern, values, .. } = self;
+        cached(&self.matching[start as usize], || {
+            let exponent = |value: &T| {
+                if *value == T::ZERO { NO_EXPONENT } else { (value.size().to_bits() >> 52) as i32 - 1023 }
+            };
+            let mut exponents: Vec<i32> = values.iter().map(exponent).collect();
+            for &at in &pattern.diagonal {
+                exponents[at as usize] += if values[at as usize] == T::ZERO { 0 } else { DIAGONAL_BONUS };
+            }
+            let mut search = Search::new(&pattern.rows, exponents, start);
+            search.pair_greedily(&pattern.diagonal);
+            search.pair_by_shortest_paths(meter)?;
+            let Some(row) = search.pair_the_rest(meter)? else { return Ok(search.finish()) };
+            Err(Error::Singular(self.zero_line().unwrap_or(Singularity::Structural(row))))
+        })
+    }
+
+    fn zero_line(&self) -> Option<Singularity> {
+        let [rows, columns] = self.largest_entries().map(|sizes| sizes.iter().position(|&size| size == 0.0));
+        rows.map(Singularity::ZeroRow).or(columns.map(Singularity::ZeroColumn))
     }
 }
 
@@ -229,14 +234,15 @@ impl<'a> Search<'a> {
     }
 
     /// Completes the matching without regard to sizes. Each round searches breadth first from all
-    /// unpaired rows at once, and pairs every one whose tree reaches a free column.
-    fn pair_the_rest(&mut self, meter: &mut Meter) -> Result<Result<(), usize>, Halt> {
+    /// unpaired rows at once, and pairs every one whose tree reaches a free column. If the rows cannot
+    /// all be paired, it returns one that is left over.
+    fn pair_the_rest(&mut self, meter: &mut Meter) -> Result<Option<usize>, Halt> {
         let n = self.rows.n();
         loop {
             // Each row to be visited, and the root of its tree.
             let unpaired = (0..n as u32).filter(|&row| self.column_of[row as usize] == NONE);
             let mut queue = Vec::from_iter(unpaired.map(|row| [row, row]));
-            let Some(&[first, _]) = queue.first() else { return Ok(Ok(())) };
+            let Some(&[first, _]) = queue.first() else { return Ok(None) };
             let (mut before, mut next, mut has_grown) = (vec![NONE; n], 0, false);
             while let Some(&[row, root]) = queue.get(next) {
                 next += 1;
@@ -254,7 +260,7 @@ impl<'a> Search<'a> {
                 self.flip_path(end, |column| before[column]);
             }
             if !has_grown {
-                return Ok(Err(first as usize));
+                return Ok(Some(first as usize));
             }
             meter.spend(5 * (n + self.rows.stored()))?;
         }

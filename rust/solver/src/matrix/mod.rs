@@ -14,7 +14,6 @@ use std::sync::{Arc, OnceLock};
 
 use hallband_band::kernel::Isa;
 use hallband_band::{Real, Scalar};
-use hallband_base::Meter;
 
 pub use matching::{DIAGONAL_BONUS, Matching, Scales, Start};
 pub use pattern::SystemPattern;
@@ -24,7 +23,7 @@ use survey::Survey;
 pub use symmetry::{ROUNDINGS as MIRROR_ROUNDINGS, Symmetry};
 pub use value_map::ValueMap;
 
-use crate::report::{Error, Singularity};
+use crate::report::Error;
 use crate::settings::Assumption;
 
 /// Rows and columns whose largest entries are within this factor of each other need no scaling.
@@ -227,19 +226,5 @@ impl<T: Scalar> Matrix<T> {
         let values =
             self.values.iter().map(|value| value.scaled(1.0 - T::EPSILON.powf(0.7) * rng.f64())).collect();
         Self::new(self.pattern.clone(), values, Assumption::General, self.isa)
-    }
-
-    fn zero_line(&self) -> Option<Singularity> {
-        let [rows, columns] = self.largest_entries().map(|sizes| sizes.iter().position(|&size| size == 0.0));
-        rows.map(Singularity::ZeroRow).or(columns.map(Singularity::ZeroColumn))
-    }
-
-    /// The matching and its scales, found once for each `start`. It fails if the places of the nonzeros
-    /// alone make the matrix singular.
-    pub(crate) fn matching(&self, start: Start, meter: &mut Meter) -> Result<&Matching, Error> {
-        cached(&self.matching[start as usize], || {
-            let found = Matching::of(&self.pattern, &self.values, start, meter)?;
-            found.map_err(|row| Error::Singular(self.zero_line().unwrap_or(Singularity::Structural(row))))
-        })
     }
 }
