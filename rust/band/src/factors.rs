@@ -65,6 +65,11 @@ pub trait Factors<T>: Send + Sync {
         self.as_cholesky().is_some()
     }
 
+    /// For callers that know these to be Cholesky's.
+    fn cholesky(&self) -> &dyn CholeskyFactors<T> {
+        self.as_cholesky().expect("only Cholesky factors have halves")
+    }
+
     /// Gives up the factors' memory, so that the next factorisation can reuse it as [`Workspace::spare`].
     fn into_buffer(self: Box<Self>) -> Buffer<T>;
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use faer::c64;
-use hallband_band::{CholeskyFactors, Factors, Real, Scalar, Through};
+use hallband_band::{Factors, Real, Scalar, Through};
 use hallband_base::permutation::inverse;
 use hallband_base::{Halt, Meter};
 
@@ -125,10 +125,6 @@ impl<T: Scalar> Factored<T> {
         Ok(x)
     }
 
-    fn cholesky(&self) -> &dyn CholeskyFactors<T> {
-        self.factors.as_cholesky().expect("only Cholesky factors have halves")
-    }
-
     /// Computes `C⁻¹ b`, or `C⁻ᴴ b` for [`Through::Upper`], where `C` is `L D^(1/2)` in the user's
     /// numbering, so that `A = C Cᴴ`. The factors must be Cholesky's.
     pub fn half_substitute<const R: usize>(
@@ -148,7 +144,7 @@ impl<T: Scalar> Factored<T> {
         if through == Through::Upper {
             scale(&mut x);
         }
-        self.cholesky().sweep(x.as_flattened_mut(), through);
+        self.factors.cholesky().sweep(x.as_flattened_mut(), through);
         if through == Through::Lower {
             scale(&mut x);
         }
@@ -165,7 +161,7 @@ impl<T: Scalar> Factored<T> {
         is_whole: bool,
         meter: &mut Meter,
     ) -> Result<Vec<T>, Halt> {
-        let entry = self.cholesky().selected_inverse(meter)?;
+        let entry = self.factors.cholesky().selected_inverse(meter)?;
         let positions = self.rows.as_ref().map(|order| inverse(order));
         let position = |index: usize| positions.as_ref().map_or(index, |positions| positions[index] as usize);
         let at = |row: usize, column: usize| match (position(row), position(column)) {

@@ -30,10 +30,6 @@ pub(crate) fn factor_in_double<T: Number>(
 struct InDouble<T: Number>(Box<dyn Factors<T::Double>>);
 
 impl<T: Number> InDouble<T> {
-    fn cholesky(&self) -> &dyn CholeskyFactors<T::Double> {
-        self.0.as_cholesky().expect("only Cholesky factors are offered as such")
-    }
-
     /// Runs `work` on a copy of `x` in double precision, and rounds the result back into `x`.
     fn on_copy<R>(x: &mut [T], work: impl FnOnce(&mut [T::Double]) -> R) -> R {
         let mut copy: Vec<T::Double> = x.iter().map(|value| value.converted()).collect();
@@ -76,11 +72,11 @@ impl<T: Number> Factors<T> for InDouble<T> {
 
 impl<T: Number> CholeskyFactors<T> for InDouble<T> {
     fn sweep(&self, x: &mut [T], through: Through) {
-        Self::on_copy(x, |x| self.cholesky().sweep(x, through));
+        Self::on_copy(x, |x| self.0.cholesky().sweep(x, through));
     }
 
     fn selected_inverse(&self, meter: &mut Meter) -> Result<Inverse<'_, T>, Halt> {
-        let entry = self.cholesky().selected_inverse(meter)?;
+        let entry = self.0.cholesky().selected_inverse(meter)?;
         Ok(Box::new(move |row, column| entry(row, column).converted()))
     }
 }
