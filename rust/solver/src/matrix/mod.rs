@@ -18,7 +18,7 @@ use hallband_band::{Real, Scalar};
 pub use matching::{DIAGONAL_BONUS, Matching, Scales, Start};
 pub use pattern::SystemPattern;
 pub use residual::{Operator, Residual};
-pub use structure::{Format, Structure};
+pub use structure::{Format, Structure, transposed};
 use survey::Survey;
 pub use symmetry::{ROUNDINGS as MIRROR_ROUNDINGS, Symmetry};
 pub use value_map::ValueMap;

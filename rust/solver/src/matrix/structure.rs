@@ -148,13 +148,16 @@ impl Structure {
         }
         // Transposing sorts the lines. Columns need that once to become rows, and unsorted rows need it
         // twice.
-        let (mut rows, mut sources) = lines.transposed_with_sources();
-        if !by_columns {
-            let again = rows.transposed_with_sources();
-            (rows, sources) = (again.0, again.1.iter().map(|&at| sources[at as usize]).collect());
-        }
+        let once = lines.transposed_with_sources();
+        let (rows, sources) = if by_columns { once } else { transposed(once) };
         (if rows == **lines { lines.clone() } else { Arc::new(rows) }, Some(sources))
     }
+}
+
+/// Transposes entries together with the index of each one's value.
+pub fn transposed((rows, sources): (Csr, Vec<u32>)) -> (Csr, Vec<u32>) {
+    let (columns, places) = rows.transposed_with_sources();
+    (columns, places.into_iter().map(|at| sources[at as usize]).collect())
 }
 
 /// `Structure::rows` for a matrix that is stored by diagonals.

@@ -22,6 +22,7 @@ use super::solve::Substitution;
 use super::supernodal::{Elimination, Schedule};
 use super::{interruptibly, scratch};
 use crate::Number;
+use crate::matrix::transposed;
 
 /// Shorter work than this many nanoseconds starts no threads.
 const LEAST_SHARED_WORK: f64 = 4e6;
@@ -53,7 +54,7 @@ impl Symbolic {
     /// Makes a supernodal analysis that of an unsymmetric matrix within its pattern. `lower` and `upper` are
     /// the reordered triangles by rows, both with the diagonal.
     pub fn for_both_sides(self, lower: (Csr, Vec<u32>), upper: (Csr, Vec<u32>)) -> Self {
-        Self { triangles: vec![by_columns(lower), upper], ..self }
+        Self { triangles: vec![transposed(lower), upper], ..self }
     }
 
     /// Takes the lower triangle by rows. Those are also the columns of the upper one, as faer's analysis
@@ -77,7 +78,7 @@ impl Symbolic {
             simplicial::factorize_simplicial_symbolic_cholesky(upper, tree, &counts, stack)
                 .map(Shape::Simplicial)
         };
-        let triangles = vec![if is_supernodal { by_columns(triangle) } else { triangle }];
+        let triangles = vec![if is_supernodal { transposed(triangle) } else { triangle }];
         Ok(Self { shape: shape.map_err(|_| Halt::OutOfMemory)?, triangles })
     }
 
@@ -147,11 +148,6 @@ impl Symbolic {
             simplicial::factorize_simplicial_numeric_ldlt(cells, matrix, Default::default(), shape, stack);
         done.map(drop).map_err(|_| Failure::Pivot)
     }
-}
-
-fn by_columns((rows, sources): (Csr, Vec<u32>)) -> (Csr, Vec<u32>) {
-    let (columns, places) = rows.transposed_with_sources();
-    (columns, places.into_iter().map(|at| sources[at as usize]).collect())
 }
 
 struct Sparse<T> {
