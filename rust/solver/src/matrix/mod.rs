@@ -151,7 +151,7 @@ impl<T: Scalar> Matrix<T> {
 
     /// The matrix or its transpose, to multiply by.
     pub(crate) fn operator(&self, transposed: bool) -> Operator<'_, T> {
-        let (extent, isa) = (self.pattern.full_band().map(|band| (band.lower, band.upper)), self.isa);
+        let (extent, isa) = (self.pattern.extent_if_full, self.isa);
         if !transposed {
             let (lines, values, row_sums) = (&self.pattern.rows, &self.values, &self.survey.row_sums);
             return Operator { lines, extent_if_full: extent, values, row_sums, isa };

@@ -12,7 +12,7 @@ pub struct SystemPattern {
     /// The number of each entry on the diagonal.
     pub diagonal: Vec<u32>,
     /// The numbers of diagonals below and above the main one, if the entries are exactly those.
-    extent_if_full: Option<(usize, usize)>,
+    pub extent_if_full: Option<(usize, usize)>,
     mirrors: OnceLock<Mirrors>,
     columns: OnceLock<(Csr, Vec<u32>)>,
 }

@@ -96,12 +96,11 @@ impl<T: Scalar> Job for Pass<'_, T> {
             row_sums: Vec::new(),
             largest: 0.0,
         };
-        let regular = match pattern.full_band().filter(|band| band.lower == band.upper).map(|band| band.lower)
-        {
-            Some(1) => survey.take_regular::<I, 3>(&self, &mut row_sums),
-            Some(2) => survey.take_regular::<I, 5>(&self, &mut row_sums),
-            Some(3) => survey.take_regular::<I, 7>(&self, &mut row_sums),
-            Some(4) => survey.take_regular::<I, 9>(&self, &mut row_sums),
+        let regular = match pattern.extent_if_full {
+            Some((1, 1)) => survey.take_regular::<I, 3>(&self, &mut row_sums),
+            Some((2, 2)) => survey.take_regular::<I, 5>(&self, &mut row_sums),
+            Some((3, 3)) => survey.take_regular::<I, 7>(&self, &mut row_sums),
+            Some((4, 4)) => survey.take_regular::<I, 9>(&self, &mut row_sums),
             _ => 0..0,
         };
         for part in [0..regular.start, regular.end..pattern.n()] {
