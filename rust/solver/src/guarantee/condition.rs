@@ -121,11 +121,8 @@ pub fn examine<T: Number>(
     // Dividing each row by its diagonal entry leaves `I - E` with `‖E‖ ≤ 1 - dominance`. So the response is
     // at most this bound, and a small one needs no probe.
     let bound = 2.0 / matrix.survey.dominance.max(0.0);
-    let (response, error) = if check && may_lose_half::<T>(bound) {
-        probe(matrix, factored, false, meter)?
-    } else {
-        (bound, 0.0)
-    };
+    let needs_probe = check && may_lose_half::<T>(bound);
+    let (response, error) = if needs_probe { probe(matrix, factored, false, meter)? } else { (bound, 0.0) };
     if !check || is_clearly_regular::<T>(response, error) {
         return Ok(Verdict { grade: Grade::Passed, warning: None, response });
     }
