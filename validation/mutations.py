@@ -338,7 +338,9 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
     ("problem/instance.rs", "tactics::"): [
         Mutation("longest reach", "reaches.into_iter().max()", "Some(median)"),
         Mutation("high k", "self.k >= smallest_high_k(self.graph.n())", "true"),
-        Mutation("radius of a power", ".reaches(self.goal.limit)", ".reaches(self.goal.limit - 1.0)"),
+        Mutation(
+            "radius of a power", ".reaches(self.goal.limit)", ".reaches(self.goal.limit - 1.0)"
+        ),
     ],
     ("api/recognize.rs", "weighted::"): [
         Mutation(

@@ -38,12 +38,10 @@ pub const LEAST_WORK_TO_SAVE: u64 = 2_000_000;
 /// A large state is saved less often: once in this much work for each word.
 pub const WORK_PER_SAVED_WORD: u64 = 200;
 
-pub mod symmetry {
-    /// A search looks for automorphisms once it has cost so many passes.
-    pub const WARM_UP_PASSES: u64 = 500;
-    /// Failed searches for automorphisms may cost what the others save, plus all work divided by this.
-    pub const WASTE_DIVISOR: u64 = 32;
-}
+/// A search looks for automorphisms once it has cost so many passes.
+pub const SYMMETRY_DELAY: u64 = 500;
+/// Failed searches for automorphisms may cost what the others save, plus all work divided by this.
+pub const WASTE_DIVISOR: u64 = 32;
 
 /// The attempts of the local search on a small graph. A *hub* is a vertex of high degree, which may be *held*
 /// at one position. *Heat* is the barycentre refiner's first jitter, as a share of the width.

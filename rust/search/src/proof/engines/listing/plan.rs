@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use hallband_base::{Halt, Meter, Options};
 
 use super::state::{ListingSearch, Phase};
+use crate::options::SYMMETRY_DELAY;
 use crate::options::settings;
-use crate::options::symmetry::WARM_UP_PASSES;
 use crate::proof::engines::{Path, Piece, Turn};
 
 /// Samples of this much work may well be off by a factor of two, and their error falls with the root of their
@@ -179,7 +179,7 @@ impl ListingSearch {
         let is_worth = |work: u64| cost >= control.warm_up(work) as f64;
         if !(control.is_on(settings::SYMMETRY)
             && plan.symmetric_depth < plan.size.min(self.orbits.deepest + 1)
-            && is_worth(WARM_UP_PASSES * graph.size() as u64))
+            && is_worth(SYMMETRY_DELAY * graph.size() as u64))
         {
             return Ok(false);
         }

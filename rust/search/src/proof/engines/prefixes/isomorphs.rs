@@ -17,7 +17,7 @@ use super::prefix::Prefix;
 use super::reason::{Known, Reason};
 use crate::graph::{Automorphism, Graph, Symmetry, Vertex, mix};
 use crate::kernel::{BitRows, Kernel, LANES, bits};
-use crate::options::symmetry::WASTE_DIVISOR;
+use crate::options::WASTE_DIVISOR;
 
 /// The memory that an entry takes beside its vertices, including the spare capacity of the tables.
 const ENTRY_BYTES: usize = 400;

@@ -23,8 +23,8 @@ use super::reason::{Known, Reason};
 use super::steps;
 use crate::graph::{Graph, Vertex, twin_classes};
 use crate::kernel::{BitRows, Kernel, bits};
+use crate::options::SYMMETRY_DELAY;
 use crate::options::settings;
-use crate::options::symmetry::WARM_UP_PASSES;
 use crate::proof::transcript::Log;
 
 /// A trial may take the first number of nodes, or those so far divided by the second.
@@ -103,7 +103,7 @@ impl Walk {
                 .then(|| control.warm_up(TRIAL_NODES.0)),
             trial: None,
             isomorphs: None,
-            symmetry_due: Some(control.warm_up(WARM_UP_PASSES * graph.size() as u64) - 1),
+            symmetry_due: Some(control.warm_up(SYMMETRY_DELAY * graph.size() as u64) - 1),
         }
     }
 

@@ -8,7 +8,7 @@ use hallband_base::{Halt, Meter};
 use super::domains::{Cut, Domains, end_of};
 use super::network::Network;
 use crate::graph::{Automorphism, Graph, Symmetry, Vertex};
-use crate::options::symmetry::{WARM_UP_PASSES, WASTE_DIVISOR};
+use crate::options::{SYMMETRY_DELAY, WASTE_DIVISOR};
 
 /// At most this many automorphisms are used to find the images of one cut.
 const MOST_GENERATORS: usize = 64;
@@ -48,7 +48,7 @@ impl Orbits {
         meter: &mut Meter,
     ) -> Result<(Vec<Vertex>, Vec<Automorphism>), Halt> {
         let (mut orbit, mut generators, control) = (vec![cut.vertex()], Vec::new(), meter.control);
-        if self.shared.get().is_none() && work >= control.warm_up(WARM_UP_PASSES * self.graph.size() as u64) {
+        if self.shared.get().is_none() && work >= control.warm_up(SYMMETRY_DELAY * self.graph.size() as u64) {
             let found = Symmetry::of(&self.graph, &network.twins, meter)?;
             self.shared.get_or_init(|| found);
         }
