@@ -339,7 +339,7 @@ MUTATIONS: dict[tuple[str, str], list[Mutation]] = {
         Mutation("longest reach", "reaches.into_iter().max()", "Some(median)"),
         Mutation("high k", "self.k >= smallest_high_k(self.graph.n())", "true"),
         Mutation(
-            "radius of a power", ".reaches(self.goal.limit)", ".reaches(self.goal.limit - 1.0)"
+            "radius of a power", "self.goal.limit", "self.goal.limit - 1.0", ");\n        let power"
         ),
     ],
     ("api/recognize.rs", "weighted::"): [
