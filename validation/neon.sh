@@ -26,11 +26,11 @@ expect "$hall" 'addp\tv.*16b' 10
 expect "$hall" 'addv\th.*8h' 10
 
 multiply_add='fml[as]\tv'
-expect 'neon::run.*cholesky::factor::Elimination<f(32|64), 8>' "$multiply_add" 48
+expect 'neon::run.*cholesky::factor::(AllRows|SharedRow)<f(32|64), 8>' "$multiply_add" 48
 expect 'neon::run.*cholesky::solve::Substitution<f(32|64), 8, 8>' "$multiply_add" 48
 expect 'neon::run.*lu::front::Elimination<f(32|64), 8>' "$multiply_add" 48
 expect 'neon::run.*lu::front::Elimination<.*Complex<f64>, 4>' "$multiply_add" 48
 
-expect 'Barycentre as .*Refiner>::step' 'fmul\tv.*4s' 8
+expect '<<hallband_search[a-z:]*Barycentre as .*Refiner>::step::.closure' 'fmul\tv.*4s' 8
 expect 'Repair<.*::best_swap' 'fmul\tv.*4s' 4
 exit $status
