@@ -11,8 +11,9 @@ use crate::convert::{Indices, to_python_error};
 /// The two index arrays of a matrix, and the name of its format. For "csr" and "csc" the arrays are `indptr`
 /// and `indices`. For "dia" the first holds the number of rows and the stored length of a diagonal, and the
 /// second is `offsets`.
-#[derive(FromPyObject)]
-pub struct Compressed<'py>(Indices<'py>, Indices<'py>, PyBackedStr);
+///
+/// It is a plain tuple, since a derived conversion would turn the `MemoryError` of a copy into a `TypeError`.
+pub type Compressed<'py> = (Indices<'py>, Indices<'py>, PyBackedStr);
 
 /// Evaluates `$body` with both arrays, or gives `$otherwise` if they differ in type.
 macro_rules! with_arrays {
@@ -25,28 +26,26 @@ macro_rules! with_arrays {
     };
 }
 
-impl Compressed<'_> {
-    fn format(&self) -> Format {
-        match &*self.2 {
-            "csr" => Format::Rows,
-            "csc" => Format::Columns,
-            _ => Format::Diagonals,
-        }
+fn format_of(matrix: &Compressed) -> Format {
+    match &*matrix.2 {
+        "csr" => Format::Rows,
+        "csc" => Format::Columns,
+        _ => Format::Diagonals,
     }
+}
 
-    pub fn structure(&self) -> PyResult<Option<Structure>> {
-        Ok(with_arrays!(self, (starts, indices) => {
-            let (starts, indices) = (starts.as_slice()?, indices.as_slice()?);
-            memory::require(8 * starts.len() + 4 * indices.len()).map_err(to_python_error)?;
-            Structure::new(starts, indices, self.format())
-        }, None))
-    }
+pub fn structure_of(matrix: &Compressed) -> PyResult<Option<Structure>> {
+    Ok(with_arrays!(matrix, (starts, indices) => {
+        let (starts, indices) = (starts.as_slice()?, indices.as_slice()?);
+        memory::require(8 * starts.len() + 4 * indices.len()).map_err(to_python_error)?;
+        Structure::new(starts, indices, format_of(matrix))
+    }, None))
+}
 
-    pub fn matches(&self, structure: &Structure) -> PyResult<bool> {
-        Ok(with_arrays!(self, (starts, indices) => {
-            structure.matches(starts.as_slice()?, indices.as_slice()?, self.format())
-        }, false))
-    }
+pub fn has_structure(matrix: &Compressed, structure: &Structure) -> PyResult<bool> {
+    Ok(with_arrays!(matrix, (starts, indices) => {
+        structure.matches(starts.as_slice()?, indices.as_slice()?, format_of(matrix))
+    }, false))
 }
 
 /// The fields of `hallband._solver.settings.Settings`. Python has already validated them.

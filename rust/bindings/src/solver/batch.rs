@@ -7,7 +7,7 @@ use numpy::{Complex32, Complex64, Element, PyArray1, PyArrayMethods, PyReadonlyA
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
-use super::arguments::{Compressed, PySettings};
+use super::arguments::{Compressed, PySettings, structure_of};
 use super::{Array, Value, Warned, copied, messages, run, with_values};
 
 /// The values and `b` are flat arrays of one type, and `shifts` has it in double precision. `sizes` are the
@@ -21,7 +21,7 @@ pub fn solve_many<'py>(
     sizes: (usize, usize),
     settings: PySettings,
 ) -> PyResult<Option<Warned<Array<'py>>>> {
-    let Some(structure) = matrix.0.structure()? else { return Ok(None) };
+    let Some(structure) = structure_of(&matrix.0)? else { return Ok(None) };
     with_values!(matrix.1, values => solve((structure, values), &shifts, &b, sizes, settings.plain()?).map(Some))
 }
 

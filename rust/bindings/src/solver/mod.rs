@@ -24,7 +24,7 @@ use pyo3::prelude::*;
 use crate::convert::to_python_error;
 use crate::supervise::{default_limits, supervise};
 use crate::{convert, unshared};
-use arguments::{Compressed, PySettings};
+use arguments::{Compressed, PySettings, has_structure, structure_of};
 pub use batch::solve_many;
 
 type Array<'py> = Bound<'py, PyAny>;
@@ -150,10 +150,10 @@ impl PySolver {
         settings: PySettings,
     ) -> PyResult<Option<Warned<Self>>> {
         let (py, (indices, values)) = (matrix.1.py(), matrix);
-        let Some(structure) = indices.structure()? else { return Ok(None) };
+        let Some(structure) = structure_of(&indices)? else { return Ok(None) };
         let invalid = || PyValueError::new_err("the pattern must be in canonical form");
         let room = room
-            .map(|room| room.structure()?.filter(|room| room.n() == structure.n()).ok_or_else(invalid))
+            .map(|room| structure_of(&room)?.filter(|room| room.n() == structure.n()).ok_or_else(invalid))
             .transpose()?;
         let order = match order {
             (Some(perm), border) => {
@@ -190,9 +190,9 @@ impl PySolver {
     ) -> PyResult<Option<Warned<Self>>> {
         let (indices, array, settings) = (matrix.0, unshared::array(&matrix.1)?, settings.plain()?);
         let (py, layout) = (array.py(), with_system!(&self.system, system => &system.layout));
-        let known = indices.matches(layout.structure())?;
+        let known = has_structure(&indices, layout.structure())?;
         let Some(structure) =
-            (if known { Some(layout.structure().clone()) } else { indices.structure()?.map(Arc::new) })
+            (if known { Some(layout.structure().clone()) } else { structure_of(&indices)?.map(Arc::new) })
         else {
             return Ok(None);
         };
