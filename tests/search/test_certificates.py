@@ -191,17 +191,13 @@ def test_a_listing_is_certified_from_an_executor_and_its_check_can_be_stopped(pa
     with ThreadPoolExecutor(2) as executor:
         assert not hb.recognize(queens(12), 102, executor=executor, certificate=path)
     assert {b"listing", b"~"} <= set(gzip.decompress(path.read_bytes()).split())
-
-    def stop(report):
-        raise TimeoutError(report)
-
-    with pytest.raises(TimeoutError) as stopped:
-        hb.verify(queens(12), path, threads=1, progress=stop)
-    assert stopped.value.args[0].seconds_left is None
     with pytest.raises(TimeoutError):
         hb.verify(queens(12), path, time_limit=0.05, threads=1)
     with pytest.raises(MemoryError):
         hb.verify(queens(12), path, memory_limit=8 << 20)
+    reports = []
+    assert hb.verify(queens(12), path, threads=1, progress=reports.append).lower_bound == 103
+    assert {report.seconds_left for report in reports} == {None}
     assert hb.verify(queens(12), path, threads=3).lower_bound == 103
     with pytest.raises(hb.InvalidCertificate, match="no automorphism"):
         hb.verify(shuffled(queens(12)), path)
