@@ -6,7 +6,7 @@
 
 /// A Hall search that forecasts less work than this, a minute, is in sight.
 pub const WORK_WITHIN_SIGHT: f64 = 6e10;
-/// Without a deadline, it ends soon if it forecasts less than this.
+/// Without a deadline, a Hall search ends soon if it forecasts less than this.
 pub const BRIEF_WORK: f64 = 1.5e8;
 /// The eigenvalue bound is set up after this many passes of other work.
 pub const SPECTRUM_DELAY: u64 = 300;

@@ -32,7 +32,7 @@ pub(super) fn purpose<T: Number>(problem: Problem<T>, sides: f64) -> Purpose {
 /// that is quicker than this is taken without making the plan.
 fn least_nanoseconds<T: Number>(problem: Problem<T>) -> f64 {
     let (n, stored) = (problem.matrix.n(), problem.matrix.pattern.stored());
-    // In the best case all columns are equally long.
+    // In the best case nothing fills in, and all columns are equally long.
     let (rows, below) = (n as f64, (stored - n) as f64 / 2.0);
     let counts = [rows, rows + below, below * below / (2.0 * rows)];
     let times = [SIMPLICIAL_RATES, SUPERNODAL_RATES].map(|rates| nanoseconds::<T>(counts, rates));

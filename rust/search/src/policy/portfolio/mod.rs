@@ -30,7 +30,7 @@ use time_left::TimeLeft;
 const RIVALS_SHARE: f64 = 0.03;
 /// Beyond this share of work outside a forecast, they get so many times as much.
 const UNFORESEEN: (f64, f64) = (0.1, 5.0);
-/// With a checkpoint, a turn is at most the work so far divided by this.
+/// A stop loses the turn in progress, so with a checkpoint a turn is at most the work so far divided by this.
 const TURN_DIVISOR: u64 = 16;
 
 pub struct Portfolio {
